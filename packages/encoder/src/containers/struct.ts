@@ -1,0 +1,102 @@
+import type { Match } from '#schema';
+import type { ColumnWriter, Converter, Decoder } from '../converter.js';
+import { expected } from '../fault.js';
+import type { Field } from '../shape.js';
+import type { StructCode } from '../struct-code.js';
+import type { JsonValue, Row } from '../values.js';
+import { StructWriter, checkCells, childReader } from './parts.js';
+
+type ByKey<T> = Readonly<Record<string, T>>;
+
+function checkObject(value: unknown): ByKey<unknown> {
+  if (typeof value === 'object' && value !== null && !Array.isArray(value)) {
+    return value as ByKey<unknown>;
+  }
+  throw expected('an object', value);
+}
+
+/** Hands each field's converter, writer or reader to the code that walks the struct. */
+export class StructConverter implements Converter {
+  readonly #fields: readonly Field[];
+  readonly #converters: readonly Converter[];
+  readonly #byKey: ByKey<Converter>;
+  readonly #code: StructCode;
+
+  constructor(fields: readonly Field[], converters: readonly Converter[], code: StructCode) {
+    this.#fields = fields;
+    this.#converters = converters;
+    this.#byKey = this.#keyed(converters);
+    this.#code = code;
+  }
+
+  toRow(value: unknown): Row {
+    return this.#code.toRow(checkObject(value), this.#byKey);
+  }
+
+  toJson(value: unknown): JsonValue {
+    return this.#code.toJson(checkObject(value), this.#byKey);
+  }
+
+  parse(input: unknown): unknown {
+    return this.#code.parse(checkObject(input), this.#byKey);
+  }
+
+  writer(capacity: number): ColumnWriter {
+    const writers = this.#converters.map((converter) => converter.writer(capacity));
+    return new ObjectWriter(writers, this.#keyed(writers), this.#code);
+  }
+
+  decoder(match: Match): Decoder {
+    const code = this.#code;
+    const { length: width } = match.source.kind === 'struct' ? match.source.fields : match.parts;
+    const parts = this.#converters.map((converter, position) => {
+      const part = match.parts[position];
+      return part ? converter.decoder(part) : absentDecoder(converter);
+    });
+    const decoders = this.#keyed(parts);
+    const indexes = match.parts.map((part) => part?.index ?? -1);
+    const isInOrder = indexes.every((index, position) => index === position);
+
+    return {
+      fromRow(cell) {
+        const cells = checkCells(cell, width);
+        const ordered = isInOrder ? cells : indexes.map((index) => (index < 0 ? null : cells[index]));
+        return code.fromRow(ordered as Row, decoders);
+      },
+      reader: (column) => {
+        const readers = this.#keyed(
+          parts.map((part, at) =>
+            indexes[at] < 0 ? part.reader(column) : childReader(part, column, indexes[at]),
+          ),
+        );
+        return { read: (index) => code.read(index, readers) };
+      },
+    };
+  }
+
+  #keyed<T>(parts: readonly T[]): ByKey<T> {
+    return Object.fromEntries(this.#fields.map(({ key }, position) => [key, parts[position]]));
+  }
+}
+
+/** A field without a column is what a missing key would be: its default, or absent. */
+function absentDecoder(converter: Converter): Decoder {
+  const absent = (): unknown => converter.parse(undefined);
+  return { fromRow: absent, reader: () => ({ read: absent }) };
+}
+
+class ObjectWriter extends StructWriter {
+  readonly #byKey: ByKey<ColumnWriter>;
+  readonly #code: StructCode;
+
+  constructor(children: readonly ColumnWriter[], byKey: ByKey<ColumnWriter>, code: StructCode) {
+    super(children);
+    this.#byKey = byKey;
+    this.#code = code;
+  }
+
+  write(value: unknown): void {
+    this.#code.write(checkObject(value), this.#byKey);
+    this.length++;
+  }
+}

@@ -1,0 +1,35 @@
+import type { Match } from '#schema';
+import type { Column } from './columns/column.js';
+import type { JsonValue, RowValue } from './values.js';
+
+/**
+ * Everything that can be done with the values of one shape. Each method checks what it is given,
+ * whatever the types say, and throws a `Fault` if that does not fit.
+ */
+export interface Converter {
+  toRow(value: unknown): RowValue;
+  toJson(value: unknown): JsonValue;
+  parse(input: unknown): unknown;
+  /** `capacity` is a guess at the number of values; the writer grows past it. */
+  writer(capacity: number): ColumnWriter;
+  decoder(match: Match): Decoder;
+}
+
+/** The reading half of a converter, fitted to one source. */
+export interface Decoder {
+  readonly fromRow: (cell: unknown) => unknown;
+  /** Reads the slots that are not null. `readerOf` adds the others. */
+  readonly reader: (column: Column) => ColumnReader;
+}
+
+/** Fills one column. After a fault it is of no more use. */
+export interface ColumnWriter {
+  write(value: unknown): void;
+  /** Takes up a slot that lies under a null. */
+  pad(): void;
+  finish(): Column;
+}
+
+export interface ColumnReader {
+  read(index: number): unknown;
+}

@@ -1,0 +1,147 @@
+import { describeValue } from '#errors';
+import { matchSchema, type StructType } from '#schema';
+import { columnsOf, createBatch, type Batch } from './columns/batch.js';
+import { fastConverter, referenceConverter, type Composer } from './compose.js';
+import { wrapping } from './containers/wrapping.js';
+import type { Converter, Decoder } from './converter.js';
+import type { BindOptions, Encoder } from './encoder.js';
+import { explain } from './failure.js';
+import { isArray } from './objects.js';
+import { rowShapeOf, rowTargetOf } from './shape-schema.js';
+import type { Shape } from './shape.js';
+import type { JsonValue, Row } from './values.js';
+
+// From the global registry, so that two installed copies of rowsmith can exchange encoders.
+export const CORE: unique symbol = Symbol.for('rowsmith.encoder.core.v1');
+
+export function coreOf<T>(encoder: Encoder<T>): EncoderCore<T> {
+  const core = (encoder as { [CORE]?: EncoderCore<T> } | null | undefined)?.[CORE];
+  if (core) return core;
+  const wanted = 'an encoder, from a generated file or rowEncoder()';
+  throw new TypeError(`expected ${wanted}, got ${describeValue(encoder)}`);
+}
+
+/** An encoder as the other layers see it: with its shape, and with rows counted across batches. */
+export class EncoderCore<T> {
+  readonly name: string;
+  readonly shape: Shape;
+  readonly schema: StructType;
+  readonly #rowShape: Shape;
+  #values: Converter | undefined;
+  #rows: Converter | undefined;
+
+  constructor(name: string, shape: Shape, schema: StructType) {
+    this.name = name;
+    this.shape = shape;
+    this.schema = schema;
+    this.#rowShape = rowShapeOf(shape);
+  }
+
+  toRow(value: T): Row {
+    try {
+      return (this.#rows ??= this.#rowConverter(fastConverter)).toRow(value) as Row;
+    } catch (thrown) {
+      throw this.#explainWrite(thrown, value);
+    }
+  }
+
+  /** Encodes `values[start]` up to `values[end]`. An error gives the index in `values`. */
+  toColumns(values: readonly T[], start = 0, end?: number): Batch {
+    if (!isArray(values)) throw new TypeError(`expected an array, got ${describeValue(values)}`);
+    const stop = Math.min(end ?? Infinity, values.length);
+    const writer = (this.#rows ??= this.#rowConverter(fastConverter)).writer(stop - start);
+    let row = start;
+    try {
+      for (; row < stop; row++) writer.write(values[row]);
+    } catch (thrown) {
+      throw this.#explainWrite(thrown, values[row], row);
+    }
+    return createBatch(this.schema, writer.finish());
+  }
+
+  toJson(value: T): JsonValue {
+    try {
+      return (this.#values ??= fastConverter(this.shape)).toJson(value);
+    } catch (thrown) {
+      throw explain(thrown, () => referenceConverter(this.shape).toJson(value), this.name);
+    }
+  }
+
+  parse(input: unknown): T {
+    try {
+      return (this.#values ??= fastConverter(this.shape)).parse(input) as T;
+    } catch (thrown) {
+      throw explain(thrown, () => referenceConverter(this.shape).parse(input), this.name);
+    }
+  }
+
+  bind(source: StructType, options?: BindOptions): BoundCore<T> {
+    const target = rowTargetOf(this.#rowShape);
+    const { root, missing, unused } = matchSchema(source, target, this.name, options);
+    const decoder = (compose: Composer): Decoder => this.#rowConverter(compose).decoder(root);
+    let reference: Decoder | undefined;
+    const lazyReference = (): Decoder => (reference ??= decoder(referenceConverter));
+    return new BoundCore(this.name, decoder(fastConverter), lazyReference, missing, unused);
+  }
+
+  #explainWrite(thrown: unknown, value: unknown, row?: number): Error {
+    const retry = (): unknown => this.#rowConverter(referenceConverter).toRow(value);
+    return explain(thrown, retry, this.name, row);
+  }
+
+  #rowConverter(compose: Composer): Converter {
+    const struct = compose(this.#rowShape);
+    if (this.#rowShape === this.shape) return struct;
+    return wrapping(struct, {
+      isWrapped: () => true,
+      unwrap: (value) => ({ value }),
+      wrap: (row) => (row as { value: unknown }).value,
+    });
+  }
+}
+
+/** The reading half of an encoder, fitted to one schema. */
+export class BoundCore<T> {
+  readonly missing: string[];
+  readonly unused: string[];
+  readonly #name: string;
+  readonly #fast: Decoder;
+  readonly #reference: () => Decoder;
+
+  constructor(
+    name: string,
+    fast: Decoder,
+    reference: () => Decoder,
+    missing: string[],
+    unused: string[],
+  ) {
+    this.#name = name;
+    this.#fast = fast;
+    this.#reference = reference;
+    this.missing = missing;
+    this.unused = unused;
+  }
+
+  fromRow(row: Row): T {
+    try {
+      return this.#fast.fromRow(row) as T;
+    } catch (thrown) {
+      throw explain(thrown, () => this.#reference().fromRow(row), this.#name);
+    }
+  }
+
+  /** Adds the batch's rows to `values`. An error gives the index that the row would have there. */
+  readInto(values: T[], batch: Batch): void {
+    const columns = columnsOf(batch);
+    const reader = this.#fast.reader(columns);
+    const first = values.length;
+    const { length } = columns;
+    let index = 0;
+    try {
+      for (; index < length; index++) values.push(reader.read(index) as T);
+    } catch (thrown) {
+      const retry = (): unknown => this.#reference().reader(columns).read(index);
+      throw explain(thrown, retry, this.#name, first + index);
+    }
+  }
+}

@@ -1,0 +1,58 @@
+import { ValueError } from '#errors';
+import { toStructType, type StructType } from '#schema';
+import { columnsOf } from './columns/batch.js';
+import { CORE, EncoderCore, type BoundCore } from './core.js';
+import type { Encoder, ParseResult } from './encoder.js';
+import { schemaOf } from './shape-schema.js';
+import type { Shape } from './shape.js';
+
+/** The methods are closures, so that `values.map(encoder.toRow)` works. */
+export function createEncoder<T>(
+  name: string,
+  shape: Shape,
+  schema: StructType = schemaOf(shape),
+): Encoder<T> {
+  const core = new EncoderCore<T>(name, shape, schema);
+  let boundToItself: BoundCore<T> | undefined;
+  const bound = (source: StructType): BoundCore<T> =>
+    source === schema ? (boundToItself ??= core.bind(schema)) : core.bind(source);
+
+  const safeParse = (input: unknown): ParseResult<T> => {
+    try {
+      return { success: true, data: core.parse(input) };
+    } catch (error) {
+      if (error instanceof ValueError) return { success: false, error };
+      throw error;
+    }
+  };
+
+  const encoder: Encoder<T> = {
+    schema,
+    toRow: (value) => core.toRow(value),
+    fromRow: (row) => bound(schema).fromRow(row),
+    toColumns: (values) => core.toColumns(values),
+    fromColumns(batch) {
+      columnsOf(batch);
+      const values: T[] = [];
+      bound(batch.schema).readInto(values, batch);
+      return values;
+    },
+    toJson: (value) => core.toJson(value),
+    parse: (input) => core.parse(input),
+    safeParse,
+    bind(source, options) {
+      const binding = core.bind(toStructType(source), options);
+      const { missing, unused } = binding;
+      return { fromRow: (row) => binding.fromRow(row), missing, unused };
+    },
+    '~standard': {
+      version: 1,
+      vendor: 'rowsmith',
+      validate(input) {
+        const result = safeParse(input);
+        return result.success ? { value: result.data } : { issues: result.error.issues };
+      },
+    },
+  };
+  return Object.freeze(Object.defineProperty(encoder, CORE, { value: core }));
+}

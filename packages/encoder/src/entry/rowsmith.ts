@@ -1,0 +1,10 @@
+export { FormatError, QueryError, RowsmithError, SchemaError, ValueError } from '#errors';
+export type { Issue } from '#errors';
+export { Option, none, some, type None, type Some } from '#option';
+export { formatSchema, parseSchema } from '#schema';
+export type { DataType, StructField, StructType } from '#schema';
+export type * from '../brands.js';
+export type { Batch } from '../columns/batch.js';
+export type { Binding, Encoder } from '../encoder.js';
+export { rowEncoder } from '../row-encoder.js';
+export type { JsonValue, Row, RowValue } from '../values.js';

@@ -1,0 +1,11 @@
+export { columnsOf, createBatch, type Batch } from './columns/batch.js';
+export { bitAt, bitmapSize, bytesOf, countZeros, halvesOf } from './columns/buffers.js';
+export * from './columns/column.js';
+export { coreOf } from './core.js';
+export { createEncoder } from './create-encoder.js';
+export type { Encoder, Uninferred } from './encoder.js';
+export { SPELLED_NUMBERS } from './leaves/float.js';
+export { isBytes, isInheritedKey } from './objects.js';
+export { dataTypeOf, schemaOf } from './shape-schema.js';
+export * from './shape.js';
+export type * from './values.js';

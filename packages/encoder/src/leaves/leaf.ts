@@ -1,0 +1,30 @@
+import type { AtomicType } from '#schema';
+import { convertingDecoder } from '../columns/readers.js';
+import { convertingWriter } from '../columns/writers.js';
+import type { Converter, Decoder } from '../converter.js';
+
+/** A type without parts. It is its own decoder for a source of exactly its `type`. */
+export interface Leaf extends Omit<Converter, 'decoder'>, Decoder {
+  readonly type: AtomicType;
+}
+
+/** `base`, for only the values that `check` returns rather than throws at. */
+export function narrowed(base: Leaf, check: (value: unknown) => unknown): Leaf {
+  const decoder = convertingDecoder(base, check);
+  return {
+    type: base.type,
+    toRow: (value) => base.toRow(check(value)),
+    fromRow: decoder.fromRow,
+    toJson: (value) => base.toJson(check(value)),
+    parse: (input) => check(base.parse(input)),
+    writer: (capacity) => convertingWriter(base.writer(capacity), check),
+    reader: decoder.reader,
+  };
+}
+
+/** The methods of a leaf whose value, cell and JSON are all one thing, which `check` returns. */
+export function sameInEveryForm(
+  check: (value: unknown) => boolean | number | string,
+): Pick<Leaf, 'toRow' | 'fromRow' | 'toJson' | 'parse'> {
+  return { toRow: check, fromRow: check, toJson: check, parse: check };
+}

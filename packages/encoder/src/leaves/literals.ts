@@ -1,0 +1,63 @@
+import { describeValue } from '#errors';
+import { expected } from '../fault.js';
+import type { Literal, TemplateShape } from '../shape.js';
+import { booleanLeaf } from './boolean.js';
+import { doubleLeaf } from './float.js';
+import { narrowed, type Leaf } from './leaf.js';
+import { bigintLeaf } from './long.js';
+import { stringLeaf } from './string.js';
+
+const MEMBERS_SHOWN = 12;
+
+/** A literal union or an enum, stored as the type of its members. */
+export function oneOfLeaf(members: readonly Literal[]): Leaf {
+  const allowed = new Set<unknown>(members);
+  return narrowed(baseOf(members[0]), (value) => {
+    if (allowed.has(value)) return value;
+    const shown = members.slice(0, MEMBERS_SHOWN).map(describeValue).join(', ');
+    const rest = members.length > MEMBERS_SHOWN ? ` or ${members.length - MEMBERS_SHOWN} more` : '';
+    throw expected(members.length === 1 ? shown : `one of ${shown}${rest}`, value, 'not_a_member');
+  });
+}
+
+function baseOf(member: Literal): Leaf {
+  if (typeof member === 'string') return stringLeaf;
+  if (typeof member === 'number') return doubleLeaf;
+  return typeof member === 'bigint' ? bigintLeaf : booleanLeaf;
+}
+
+export function templateLeaf(template: TemplateShape): Leaf {
+  return narrowed(stringLeaf, (value) => {
+    if (typeof value === 'string' && fitsTemplate(value, template)) return value;
+    const { texts, holes } = template;
+    const pattern = texts.map((text, i) => (i === 0 ? text : `\${${holes[i - 1]}}${text}`));
+    throw expected(`a string of the form \`${pattern.join('')}\``, value, 'not_a_member');
+  });
+}
+
+/**
+ * Matches as the compiler does: a hole ends at the first occurrence of the text after it, or
+ * after one character if another hole follows at once.
+ */
+function fitsTemplate(value: string, { texts, holes }: TemplateShape): boolean {
+  const [head, tail] = [texts[0], texts[holes.length]];
+  if (value.length < head.length + tail.length) return false;
+  if (!value.startsWith(head) || !value.endsWith(tail)) return false;
+
+  const middle = value.slice(head.length, value.length - tail.length);
+  let start = 0;
+  return holes.every((hole, i) => {
+    if (i === holes.length - 1) return fitsHole(middle.slice(start), hole);
+    const delimiter = texts[i + 1];
+    const end = delimiter === '' ? start + 1 : middle.indexOf(delimiter, start);
+    if (end < 0 || end > middle.length) return false;
+    const content = middle.slice(start, end);
+    start = end + delimiter.length;
+    return fitsHole(content, hole);
+  });
+}
+
+function fitsHole(text: string, hole: TemplateShape['holes'][number]): boolean {
+  if (hole === 'number') return text !== '' && Number.isFinite(Number(text));
+  return hole === 'string' || /^-?(0|[1-9]\d*|0x[\da-f]+|0o[0-7]+|0b[01]+)$/i.test(text);
+}

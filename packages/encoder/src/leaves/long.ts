@@ -1,0 +1,79 @@
+import { halvesOf } from '../columns/buffers.js';
+import { withLayout } from '../columns/column.js';
+import { FixedWriter, convertingWriter } from '../columns/writers.js';
+import { expected, fault } from '../fault.js';
+import { notAnInteger } from './integer.js';
+import type { Leaf } from './leaf.js';
+
+export function checkLong(value: unknown): bigint {
+  if (typeof value !== 'bigint') throw expected('a bigint', value);
+  if (BigInt.asIntN(64, value) === value) return value;
+  throw expected('a bigint from -2^63 to 2^63 - 1', value, 'out_of_range');
+}
+
+/** JSON holds a bigint as its digits. A number is taken too, where it cannot have lost any. */
+function parseLong(input: unknown): bigint {
+  if (typeof input === 'bigint') return checkLong(input);
+  if (typeof input === 'string' && /^-?\d{1,64}$/.test(input)) return checkLong(BigInt(input));
+  if (typeof input === 'number' && Number.isSafeInteger(input)) return BigInt(input);
+  if (typeof input === 'number' && Number.isInteger(input)) {
+    throw fault('inexact', `${input} is past 2^53 and may have lost digits; send it as a string`);
+  }
+  throw expected('a bigint, or a string of digits', input);
+}
+
+class LongWriter extends FixedWriter<BigInt64Array> {
+  write(value: unknown): void {
+    const slot = this.claim();
+    this.values[slot] = checkLong(value);
+  }
+}
+
+export const bigintLeaf: Leaf = {
+  type: { kind: 'long' },
+  toRow: checkLong,
+  fromRow: checkLong,
+  toJson: (value) => checkLong(value).toString(),
+  parse: parseLong,
+  writer: (capacity) => new LongWriter(new BigInt64Array(capacity)),
+  reader(column) {
+    const { values } = withLayout(column, 'long');
+    return { read: (index) => values[index] };
+  },
+};
+
+function checkSafeInt(value: unknown): number {
+  // Adding 0 turns -0 into 0.
+  if (typeof value === 'number' && Number.isSafeInteger(value)) return value + 0;
+  throw notAnInteger(value, Number.MIN_SAFE_INTEGER, Number.MAX_SAFE_INTEGER);
+}
+
+function safeIntToLong(value: unknown): bigint {
+  return BigInt(checkSafeInt(value));
+}
+
+function longToSafeInt(cell: unknown): number {
+  const long = checkLong(cell);
+  const value = Number(long);
+  if (Number.isSafeInteger(value)) return value;
+  throw fault('out_of_range', `${long} is too large for a SafeInt; declare the field bigint`);
+}
+
+export const safeIntLeaf: Leaf = {
+  type: { kind: 'long' },
+  toRow: safeIntToLong,
+  fromRow: longToSafeInt,
+  toJson: checkSafeInt,
+  parse: checkSafeInt,
+  writer: (capacity) => convertingWriter(bigintLeaf.writer(capacity), safeIntToLong),
+  reader(column) {
+    const { values } = withLayout(column, 'long');
+    const halves = halvesOf(values);
+    return {
+      read(index) {
+        const value = halves[2 * index + 1] * 2 ** 32 + (halves[2 * index] >>> 0);
+        return Number.isSafeInteger(value) ? value : longToSafeInt(values[index]);
+      },
+    };
+  },
+};

@@ -1,0 +1,57 @@
+import { ANY_ITEM, ANY_KEY, SchemaError, type Issue, type Path } from '#errors';
+import { formatType, toStructType, type DataType, type StructType } from '#schema';
+import { createEncoder } from './create-encoder.js';
+import type { Encoder } from './encoder.js';
+import { cellShapeOf } from './leaves/leaf-of.js';
+import type { Shape } from './shape.js';
+
+/**
+ * An encoder for a schema that is known only at run time. Its values hold row values, such as
+ * strings for timestamps, except that each struct is an object.
+ */
+export function rowEncoder(schema: StructType | string): Encoder<Record<string, unknown>> {
+  const struct = toStructType(schema);
+  const issues: Issue[] = [];
+  const shape = shapeOf(struct, false, [], issues);
+  if (issues.length === 0) return createEncoder('the schema', shape, struct);
+  const remedies = ['Leave those columns out of the schema that you pass to rowEncoder.'];
+  throw new SchemaError('the schema has no encoder', issues, { remedies });
+}
+
+function shapeOf(type: DataType, nullable: boolean, path: Path, issues: Issue[]): Shape {
+  if (nullable) return { kind: 'nullable', empty: 'null', of: shapeOf(type, false, path, issues) };
+
+  switch (type.kind) {
+    case 'array':
+      return {
+        kind: 'array',
+        of: shapeOf(type.elementType, type.containsNull, [...path, ANY_ITEM], issues),
+      };
+    case 'map':
+      return {
+        kind: 'map',
+        key: shapeOf(type.keyType, false, [...path, ANY_KEY], issues),
+        value: shapeOf(type.valueType, type.valueContainsNull, [...path, ANY_ITEM], issues),
+      };
+    case 'struct': {
+      const seen = new Set<string>();
+      const fields = type.fields.map(({ name, type, nullable }) => {
+        if (seen.has(name)) {
+          const message = 'two columns have this name, and an object can hold only one';
+          issues.push({ code: 'ambiguous_column', path: [...path, name], message });
+        }
+        seen.add(name);
+        const shape = shapeOf(type, nullable, [...path, name], issues);
+        return { key: name, shape, optional: false };
+      });
+      return { kind: 'struct', name: 'Row', fields };
+    }
+    case 'unsupported': {
+      const message = `rowsmith cannot read ${formatType(type)}`;
+      issues.push({ code: 'unsupported_type', path, message });
+      return { kind: 'never' };
+    }
+    default:
+      return cellShapeOf(type);
+  }
+}

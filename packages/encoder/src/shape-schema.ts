@@ -1,0 +1,93 @@
+import type { DataType, StructField, StructTarget, StructType, Target } from '#schema';
+import { leafOf } from './leaves/leaf-of.js';
+import { isNullable, perShape, type Shape } from './shape.js';
+
+/** The shape of a whole row. A type that is no struct gets one column, `value`. */
+export function rowShapeOf(shape: Shape): Shape {
+  if (shape.kind === 'struct' || shape.kind === 'tuple') return shape;
+  return { kind: 'struct', name: 'Row', fields: [{ key: 'value', shape, optional: false }] };
+}
+
+export function schemaOf(shape: Shape): StructType {
+  return dataTypeOf(rowShapeOf(shape)) as StructType;
+}
+
+export function rowTargetOf(shape: Shape): StructTarget {
+  return targetOf(rowShapeOf(shape)) as StructTarget;
+}
+
+export const dataTypeOf: (shape: Shape) => DataType = perShape((shape): DataType => {
+  switch (shape.kind) {
+    case 'nullable':
+    case 'option':
+      return dataTypeOf(shape.of);
+    case 'array':
+    case 'set':
+      return {
+        kind: 'array',
+        elementType: dataTypeOf(shape.of),
+        containsNull: isNullable(shape.of),
+      };
+    case 'map':
+    case 'record':
+      return {
+        kind: 'map',
+        keyType: dataTypeOf(shape.key),
+        valueType: dataTypeOf(shape.value),
+        valueContainsNull: isNullable(shape.value),
+      };
+    case 'tuple':
+      return { kind: 'struct', fields: shape.items.map((item, i) => column(`_${i + 1}`, item)) };
+    case 'struct':
+      return {
+        kind: 'struct',
+        fields: shape.fields.map((field) =>
+          column(field.column ?? field.key, field.shape, field.optional),
+        ),
+      };
+    default:
+      return leafOf(shape).type;
+  }
+});
+
+function column(name: string, shape: Shape, optional = false): StructField {
+  return { name, type: dataTypeOf(shape), nullable: optional || isNullable(shape), metadata: {} };
+}
+
+const targetOf: (shape: Shape) => Target = perShape((shape): Target => {
+  switch (shape.kind) {
+    case 'nullable':
+    case 'option':
+      return targetOf(shape.of);
+    case 'array':
+    case 'set':
+      return { kind: 'array', element: targetOf(shape.of) };
+    case 'map':
+    case 'record':
+      return { kind: 'map', key: targetOf(shape.key), value: targetOf(shape.value) };
+    case 'tuple':
+      return {
+        kind: 'struct',
+        byPosition: true,
+        fields: shape.items.map((item, label) => ({
+          label,
+          names: [],
+          mayBeMissing: false,
+          target: targetOf(item),
+        })),
+      };
+    case 'struct':
+      return {
+        kind: 'struct',
+        byPosition: false,
+        fields: shape.fields.map((field) => ({
+          label: field.key,
+          names: [field.column ?? field.key, ...(field.renamedFrom ?? [])],
+          mayBeMissing: field.optional || field.whenMissing !== undefined,
+          target: targetOf(field.shape),
+        })),
+      };
+    default:
+      return leafOf(shape).type;
+  }
+});

@@ -1,0 +1,61 @@
+import type { ColumnReader, ColumnWriter, Converter, Decoder } from './converter.js';
+import { collect } from './fault.js';
+import { getOwn, isInheritedKey, setOwn } from './objects.js';
+import type { Field } from './shape.js';
+import type { JsonObject, Row } from './values.js';
+
+type ByKey<T> = Readonly<Record<string, T>>;
+
+/**
+ * The walks over a struct's fields: all that the generator writes for it, because only these
+ * need a property's name. Each is handed what does the work for each field, by property name.
+ */
+export interface StructCode {
+  toRow(value: ByKey<unknown>, fields: ByKey<Converter>): Row;
+  fromRow(row: Row, fields: ByKey<Decoder>): unknown;
+  toJson(value: ByKey<unknown>, fields: ByKey<Converter>): JsonObject;
+  parse(input: ByKey<unknown>, fields: ByKey<Converter>): unknown;
+  write(value: ByKey<unknown>, columns: ByKey<ColumnWriter>): void;
+  read(index: number, columns: ByKey<ColumnReader>): unknown;
+}
+
+/**
+ * The same walks as loops. They are slower than generated code, but need none, and where that
+ * stops at the first bad field these find every one, with its path.
+ */
+export function loopingCode(fields: readonly Field[]): StructCode {
+  const keys = fields.map(({ key }) => key);
+  const inherited = keys.map(isInheritedKey);
+
+  const get = (object: ByKey<unknown>, at: number): unknown =>
+    inherited[at] ? getOwn(object, keys[at]) : object[keys[at]];
+
+  const each = <T>(make: (key: string, at: number) => T): T[] =>
+    collect(
+      keys.length,
+      (at) => make(keys[at], at),
+      (at) => keys[at],
+    );
+
+  const build = <T>(make: (key: string, at: number) => T | undefined): Record<string, T> => {
+    const object = {};
+    each(make).forEach((value, at) => {
+      if (value !== undefined || !fields[at].optional) setOwn(object, keys[at], value);
+    });
+    return object;
+  };
+
+  return {
+    toRow: (value, converters) => each((key, at) => converters[key].toRow(get(value, at))),
+    fromRow: (row, decoders) => build((key, at) => decoders[key].fromRow(row[at])),
+    toJson: (value, converters) =>
+      build((key, at) => {
+        const member = get(value, at);
+        const isAbsent = member === undefined && fields[at].optional;
+        return isAbsent ? undefined : converters[key].toJson(member);
+      }),
+    parse: (input, converters) => build((key, at) => converters[key].parse(get(input, at))),
+    write: (value, writers) => keys.forEach((key, at) => writers[key].write(get(value, at))),
+    read: (index, readers) => build((key) => readers[key].read(index)),
+  };
+}

@@ -1,0 +1,74 @@
+import { formatIssue, type Issue, type IssueCode, type Path } from './issue.js';
+
+/** A message shows this many issues; `issues` holds them all. */
+const ISSUES_SHOWN = 100;
+
+interface Details {
+  /** Lines that follow the issues and say what to do about them. */
+  readonly remedies?: readonly string[];
+  readonly cause?: unknown;
+}
+
+export interface ValueLocation {
+  /** The row's index in its source, from 0. */
+  readonly row?: number | undefined;
+  readonly file?: string | undefined;
+  /** The line in `file`, from 1. */
+  readonly line?: number | undefined;
+}
+
+/** The base of every error that rowsmith throws on purpose. */
+export class RowsmithError extends Error {
+  override name = 'RowsmithError';
+  readonly issues: readonly Issue[];
+
+  constructor(summary: string, issues: readonly Issue[], details: Details = {}) {
+    const lines = issues.slice(0, ISSUES_SHOWN).map((issue) => `  ${formatIssue(issue)}`);
+    if (issues.length > ISSUES_SHOWN) lines.push(`  and ${issues.length - ISSUES_SHOWN} more`);
+    super(
+      [summary, ...lines, ...(details.remedies ?? [])].join('\n'),
+      details.cause === undefined ? undefined : { cause: details.cause },
+    );
+    this.issues = issues;
+  }
+}
+
+/** A source does not fit a type, which is known without reading a row. */
+export class SchemaError extends RowsmithError {
+  override name = 'SchemaError';
+}
+
+/** One value does not fit its type. */
+export class ValueError extends RowsmithError implements ValueLocation {
+  override name = 'ValueError';
+  readonly row: number | undefined;
+  readonly file: string | undefined;
+  readonly line: number | undefined;
+
+  constructor(summary: string, issues: readonly Issue[], details: Details & ValueLocation = {}) {
+    super(summary, issues, details);
+    this.row = details.row;
+    this.file = details.file;
+    this.line = details.line;
+  }
+}
+
+/** Bytes or text are broken, or past a limit. */
+export class FormatError extends RowsmithError {
+  override name = 'FormatError';
+}
+
+/** An engine refused a query, or failed while running it. */
+export class QueryError extends RowsmithError {
+  override name = 'QueryError';
+}
+
+/** A `FormatError` with one issue: a broken input cannot be read on to find a second. */
+export function formatError(
+  summary: string,
+  code: IssueCode,
+  message: string,
+  path: Path = [],
+): FormatError {
+  return new FormatError(summary, [{ code, path, message }]);
+}

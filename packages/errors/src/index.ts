@@ -1,0 +1,12 @@
+export { describeValue } from './describe.js';
+export {
+  FormatError,
+  QueryError,
+  RowsmithError,
+  SchemaError,
+  ValueError,
+  formatError,
+  type ValueLocation,
+} from './errors.js';
+export { ANY_ITEM, ANY_KEY, formatIssue, formatPath } from './issue.js';
+export type { Issue, IssueCode, Path, PathSegment } from './issue.js';

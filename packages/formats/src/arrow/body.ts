@@ -1,0 +1,131 @@
+import { Type, UnionMode, Version, type DataType, type Field } from '@uwdata/flechette';
+import type { Path } from '#errors';
+import { decompressLz4 } from '../compression/lz4.js';
+import { decompressZstd } from '../compression/zstd.js';
+import { ArrowArray, type Dictionary } from './arrow-array.js';
+import { broken } from './broken.js';
+import type { BatchHeader } from './message.js';
+
+// flechette can do this too, but it decompresses every column and decodes every dictionary at
+// once, from offsets that nobody has checked.
+
+export interface BatchMessage {
+  readonly header: BatchHeader;
+  readonly body: Uint8Array;
+}
+
+/** A compressed buffer begins with its full length, or with this if it was stored as it is. */
+const STORED = -1;
+const PREFIX_SIZE = 8;
+
+/** Deals a batch's nodes and buffers out to its columns. No buffer is read or decompressed yet. */
+export function arraysOf(
+  fields: readonly Field[],
+  message: BatchMessage,
+  dictionaries: ReadonlyMap<number, Dictionary>,
+): ArrowArray[] {
+  const { header } = message;
+  const nodes = new Dealer(header.nodes);
+  const buffers = new Dealer(header.buffers);
+  const variadicCounts = new Dealer(header.variadicCounts);
+
+  const arrayOf = (type: DataType, path: Path): ArrowArray => {
+    const [node] = nodes.take(1);
+    const isView = type.typeId === Type.Utf8View || type.typeId === Type.BinaryView;
+    const regions = [
+      ...buffers.take(bufferCount(type, header.version)),
+      ...buffers.take(isView ? variadicCounts.take(1)[0] : 0),
+    ];
+    const childPath = (name: string): Path => (type.typeId === Type.Struct ? [...path, name] : path);
+    return new ArrowArray({
+      ...node,
+      type,
+      path,
+      buffers: regions.map((region) => () => bufferAt(message, region)),
+      children: childrenOf(type).map((child) => arrayOf(child.type, childPath(child.name))),
+      dictionary: type.typeId === Type.Dictionary ? dictionaries.get(type.id) : undefined,
+    });
+  };
+
+  const arrays = fields.map(({ name, type }) => arrayOf(type, [name]));
+  if (!nodes.isSpent || !buffers.isSpent) throw broken('a batch has more columns than its schema');
+  if (arrays.some(({ length }) => length !== header.rowCount)) {
+    throw broken(`a batch of ${header.rowCount} rows has a column of another length`);
+  }
+  return arrays;
+}
+
+export function childrenOf(type: DataType): readonly Field[] {
+  return 'children' in type ? type.children : [];
+}
+
+/** From the table of buffer layouts in Arrow's columnar format. */
+function bufferCount(type: DataType, version: number): number {
+  switch (type.typeId) {
+    case Type.Null:
+    case Type.RunEndEncoded:
+      return 0;
+    case Type.Struct:
+    case Type.FixedSizeList:
+      return 1;
+    case Type.Utf8:
+    case Type.LargeUtf8:
+    case Type.Binary:
+    case Type.LargeBinary:
+    case Type.ListView:
+    case Type.LargeListView:
+      return 3;
+    case Type.Union:
+      return (type.mode === UnionMode.Dense ? 2 : 1) + (version < Version.V5 ? 1 : 0);
+    default:
+      return 2;
+  }
+}
+
+class Dealer<T> {
+  readonly #items: readonly T[];
+  #taken = 0;
+
+  constructor(items: readonly T[]) {
+    this.#items = items;
+  }
+
+  get isSpent(): boolean {
+    return this.#taken === this.#items.length;
+  }
+
+  take(count: number): T[] {
+    if (count < 0 || this.#taken + count > this.#items.length) {
+      throw broken('a batch has fewer columns than its schema');
+    }
+    return this.#items.slice(this.#taken, (this.#taken += count));
+  }
+}
+
+type Region = BatchHeader['buffers'][number];
+
+function bufferAt(message: BatchMessage, region: Region): Uint8Array {
+  const { codec } = message.header;
+  const bytes = message.body.subarray(region.offset, region.offset + region.length);
+  if (!codec || bytes.length === 0) return bytes;
+  const size = claimedSize(message.body, region);
+  const content = bytes.subarray(PREFIX_SIZE);
+  if (size === STORED) return content;
+  return (codec === 'lz4' ? decompressLz4 : decompressZstd)(content, size);
+}
+
+function claimedSize(body: Uint8Array, { offset, length }: Region): number {
+  if (length < PREFIX_SIZE) throw broken('a compressed buffer lacks its length');
+  const size = Number(new DataView(body.buffer, body.byteOffset).getBigInt64(offset, true));
+  if (size < STORED) throw broken('a compressed buffer has a negative length');
+  if (size >= 2 ** 31) throw broken('a buffer claims to hold over 2 GiB', 'limit');
+  return size;
+}
+
+/** The size of a batch's data once decompressed. */
+export function dataSize({ header, body }: BatchMessage): number {
+  if (!header.codec) return body.length;
+  const sizeOf = (region: Region): number =>
+    region.length === 0 ? 0 : Math.max(claimedSize(body, region), region.length);
+  return header.buffers.reduce((sum, region) => sum + sizeOf(region), 0);
+}

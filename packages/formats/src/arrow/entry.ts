@@ -1,0 +1,34 @@
+import { columnsOf, coreOf, type Encoder, type Uninferred } from '#encoder';
+import type { StructType } from '#schema';
+import { readIpc, readIpcSchema } from './read.js';
+import { writeIpc } from './write.js';
+
+/** Small enough for readers to stream, and to keep each column far below Arrow's 2 GiB. */
+const ROWS_PER_BATCH = 65_536;
+
+/** Encodes values as an Arrow IPC stream. */
+export function toArrow<T>(values: readonly Uninferred<T>[], encoder: Encoder<T>): Uint8Array {
+  const core = coreOf(encoder);
+  const batches = [];
+  let start = 0;
+  do {
+    batches.push(columnsOf(core.toColumns(values, start, start + ROWS_PER_BATCH)));
+    start += ROWS_PER_BATCH;
+  } while (start < values.length);
+  return writeIpc(core.schema, batches);
+}
+
+/** Decodes an Arrow IPC stream or file. Its schema is checked before any row is read. */
+export function fromArrow<T>(bytes: Uint8Array | ArrayBuffer, encoder: Encoder<T>): T[] {
+  const core = coreOf(encoder);
+  const { schema, batches } = readIpc(bytes);
+  const bound = core.bind(schema);
+  const values: T[] = [];
+  for (const batch of batches) bound.readInto(values, batch);
+  return values;
+}
+
+/** The schema of an Arrow IPC stream or file, in Spark's types. */
+export function arrowSchema(bytes: Uint8Array | ArrayBuffer): StructType {
+  return readIpcSchema(bytes);
+}

@@ -1,0 +1,140 @@
+import * as arrow from '@uwdata/flechette';
+import { countZeros, withLayout, type Column, type Spans } from '#encoder';
+import { formatType, type DataType, type StructType } from '#schema';
+import { childrenOf } from './body.js';
+import { FlatBuffer } from './flatbuffer.js';
+import { MESSAGE, RECORD_BATCH } from './message.js';
+
+/** What flechette's encoder reads of a batch. It calls none of a batch's methods. */
+interface RawArray {
+  readonly length: number;
+  readonly nullCount: number;
+  readonly validity?: Uint8Array;
+  readonly offsets?: Int32Array;
+  readonly values?: ArrayBufferView;
+  readonly children?: readonly RawArray[];
+}
+
+/** Writes an IPC stream. Each batch is a struct column as an encoder's writers fill it. */
+export function writeIpc(schema: StructType, batches: readonly Column[]): Uint8Array {
+  const fields = fieldsOf(schema);
+  if (fields.length === 0) return writeRowCounts(batches);
+  const columns = fields.map(({ type }, index) => {
+    const arrays = batches.map((batch) => arrayOf(type, withLayout(batch, 'struct').child(index)));
+    return columnOf(type, arrays);
+  });
+  return encode(fields, columns);
+}
+
+function encode(fields: arrow.Field[], columns: arrow.Column<unknown>[]): Uint8Array {
+  return arrow.tableToIPC(new arrow.Table({ fields }, columns), { format: 'stream' }) as Uint8Array;
+}
+
+function columnOf(type: arrow.DataType, arrays: readonly RawArray[]): arrow.Column<unknown> {
+  const batches = arrays.map((array) => ({ ...array, type })) as arrow.Batch<unknown>[];
+  return new arrow.Column(batches, type);
+}
+
+/**
+ * Rows without columns. flechette takes a batch's length from its first column, so it is given
+ * one of nulls, which has no buffers, and that column's entry is then struck from each batch.
+ */
+function writeRowCounts(batches: readonly Column[]): Uint8Array {
+  const nulls = batches.map(({ length }) => ({ length, nullCount: length }));
+  const bytes = encode([], [columnOf(arrow.nullType(), nulls)]);
+  const view = new DataView(bytes.buffer, bytes.byteOffset);
+  const metadataEnd = (start: number): number => start + 8 + view.getInt32(start + 4, true);
+
+  let start = metadataEnd(0);
+  for (let left = batches.length; left > 0; left--, start = metadataEnd(start)) {
+    const header = new FlatBuffer(bytes.subarray(start + 8)).root.table(MESSAGE.header);
+    const nodes = header?.vector(RECORD_BATCH.nodes, 16);
+    if (nodes) view.setInt32(start + 8 + nodes.start - 4, 0, true);
+  }
+  return bytes;
+}
+
+function fieldsOf(struct: StructType): arrow.Field[] {
+  return struct.fields.map(({ name, type, nullable }) => fieldOf(name, type, nullable));
+}
+
+function fieldOf(name: string, type: DataType, nullable: boolean): arrow.Field {
+  return arrow.field(name, arrowTypeOf(type), nullable || type.kind === 'void');
+}
+
+/** The types, and the names of the children, that Spark itself writes. */
+function arrowTypeOf(type: DataType): arrow.DataType {
+  switch (type.kind) {
+    case 'void':
+      return arrow.nullType();
+    case 'boolean':
+      return arrow.bool();
+    case 'byte':
+      return arrow.int8();
+    case 'short':
+      return arrow.int16();
+    case 'integer':
+      return arrow.int32();
+    case 'long':
+      return arrow.int64();
+    case 'float':
+      return arrow.float32();
+    case 'double':
+      return arrow.float64();
+    case 'decimal':
+      return arrow.decimal128(type.precision, type.scale);
+    case 'string':
+    case 'char':
+    case 'varchar':
+      return arrow.utf8();
+    case 'binary':
+      return arrow.binary();
+    case 'date':
+      return arrow.dateDay();
+    case 'timestamp':
+      return arrow.timestamp(arrow.TimeUnit.MICROSECOND, 'UTC');
+    case 'timestamp_ntz':
+      return arrow.timestamp(arrow.TimeUnit.MICROSECOND);
+    case 'array':
+      return arrow.list(fieldOf('element', type.elementType, type.containsNull));
+    case 'map':
+      return arrow.map(
+        arrow.field('key', arrowTypeOf(type.keyType), false),
+        fieldOf('value', type.valueType, type.valueContainsNull),
+      );
+    case 'struct':
+      return arrow.struct(fieldsOf(type));
+    case 'unsupported':
+      throw new Error(`rowsmith bug: an encoder has a column of type ${formatType(type)}`);
+  }
+}
+
+function arrayOf(type: arrow.DataType, column: Column): RawArray {
+  const { length, validity = new Uint8Array(0) } = column;
+  const base = { length, validity, nullCount: column.validity ? countZeros(validity, length) : 0 };
+  const children = childrenOf(type);
+
+  switch (column.layout) {
+    case 'null':
+      return { length, nullCount: length };
+    case 'bits':
+      return { ...base, values: column.bits };
+    case 'bytes':
+      return { ...base, offsets: offsetsOf(column), values: column.data };
+    case 'list': {
+      const items = arrayOf(children[0].type, column.items);
+      return { ...base, offsets: offsetsOf(column), children: [items] };
+    }
+    case 'struct':
+      return { ...base, children: children.map((field, at) => arrayOf(field.type, column.child(at))) };
+    default:
+      return { ...base, values: column.values };
+  }
+}
+
+/** A writer's spans start at 0 and follow each other without gaps. */
+function offsetsOf({ ends }: Spans): Int32Array {
+  const offsets = new Int32Array(ends.length + 1);
+  offsets.set(ends, 1);
+  return offsets;
+}

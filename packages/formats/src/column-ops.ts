@@ -1,0 +1,136 @@
+import { bitAt, bitmapSize, bytesOf, withLayout } from '#encoder';
+import type { Column, ColumnOf, NumberArray, Spans } from '#encoder';
+
+type Values = NumberArray | BigInt64Array;
+
+/** The column whose slot `i` is slot `slots[i]` of `source`, or null where that is -1. */
+export function takeSlots(source: Column, slots: Int32Array): Column {
+  const { length } = slots;
+  const { validity: sourceBits } = source;
+  const isValid = (slot: number): boolean => slot >= 0 && (!sourceBits || bitAt(sourceBits, slot));
+  const validity = slots.every(isValid) ? undefined : bitmapOf(length, (at) => isValid(slots[at]));
+  const base = { length, validity };
+
+  switch (source.layout) {
+    case 'null':
+      return { layout: 'null', length };
+    case 'bits':
+      return { ...source, ...base, bits: bitmapOf(length, (at) => bitAt(source.bits, slots[at])) };
+    case 'number':
+      return { ...source, ...base, values: takeValues(source.values, slots, 1) };
+    case 'long':
+    case 'timestamp':
+      return { ...source, ...base, values: takeValues(source.values, slots, 1) };
+    case 'decimal':
+      return { ...source, ...base, values: takeValues(source.values, slots, 2) };
+    case 'bytes':
+      return { ...source, ...base, ...takeSpans(source, slots), repeats: true };
+    case 'list':
+      return { ...source, ...base, ...takeSpans(source, slots) };
+    case 'struct':
+      return { ...source, ...base, child: (index) => takeSlots(source.child(index), slots) };
+  }
+}
+
+function takeValues<V extends Values>(values: V, slots: Int32Array, width: number): V {
+  const taken = new (values.constructor as new (length: number) => V)(slots.length * width);
+  slots.forEach((slot, at) => {
+    if (slot < 0) return;
+    for (let word = 0; word < width; word++) taken[at * width + word] = values[slot * width + word];
+  });
+  return taken;
+}
+
+function takeSpans({ starts, ends }: Spans, slots: Int32Array): Spans {
+  return { starts: takeValues(starts, slots, 1), ends: takeValues(ends, slots, 1) };
+}
+
+/** Columns of one type and one encoding, end to end. */
+export function concatColumns(columns: readonly Column[]): Column {
+  if (columns.length === 1) return columns[0];
+  const length = columns.reduce((sum, column) => sum + column.length, 0);
+  const first = columns.find(({ layout }) => layout !== 'null');
+  if (!first || first.layout === 'null') return { layout: 'null', length };
+
+  const all = <L extends Column['layout']>(layout: L): ColumnOf<L>[] =>
+    columns.filter((column) => column.length > 0).map((column) => withLayout(column, layout));
+  const validity = concatBits(all(first.layout), (column) => column.validity);
+  const base = { length, validity };
+
+  switch (first.layout) {
+    case 'bits':
+      return { ...first, ...base, bits: concatBits(all('bits'), (column) => column.bits) };
+    case 'number':
+      return { ...first, ...base, values: concatValues(first.values, all('number')) };
+    case 'long':
+    case 'timestamp':
+    case 'decimal':
+      return { ...first, ...base, values: concatValues(first.values, all(first.layout)) };
+    case 'bytes': {
+      const parts = all('bytes');
+      const data = concatBytes(parts.map((part) => part.data));
+      return { ...first, ...base, data, ...concatSpans(parts, (part) => part.data.length) };
+    }
+    case 'list': {
+      const parts = all('list');
+      const items = concatColumns(parts.map((part) => part.items));
+      return { ...first, ...base, items, ...concatSpans(parts, (part) => part.items.length) };
+    }
+    case 'struct': {
+      // A struct's child may be longer than the struct.
+      const childOf = (part: ColumnOf<'struct'>, index: number): Column =>
+        takeSlots(part.child(index), new Int32Array(part.length).map((_, slot) => slot));
+      const child = (index: number): Column =>
+        concatColumns(all('struct').map((part) => childOf(part, index)));
+      return { ...first, ...base, child };
+    }
+  }
+}
+
+export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {
+  const joined = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    joined.set(part, at);
+    at += part.length;
+  }
+  return joined;
+}
+
+function concatValues<V extends Values>(like: V, parts: readonly { values: Values }[]): V {
+  const { buffer } = concatBytes(parts.map(({ values }) => bytesOf(values)));
+  return new (like.constructor as new (buffer: ArrayBufferLike) => V)(buffer);
+}
+
+function concatSpans<P extends Spans>(parts: readonly P[], sizeOf: (part: P) => number): Spans {
+  const shifted = (side: keyof Spans): Int32Array => {
+    let end = 0;
+    const pieces = parts.map((part) => {
+      const start = end;
+      end += sizeOf(part);
+      return { values: part[side].map((offset) => start + offset) };
+    });
+    return concatValues(new Int32Array(0), pieces);
+  };
+  return { starts: shifted('starts'), ends: shifted('ends') };
+}
+
+/** A part without a bitmap counts as all ones. */
+function concatBits<C extends Column>(
+  parts: readonly C[],
+  bitsOf: (part: C) => Uint8Array | undefined,
+): Uint8Array {
+  const flags = parts.flatMap((part) => {
+    const bits = bitsOf(part);
+    return Array.from({ length: part.length }, (_, slot) => !bits || bitAt(bits, slot));
+  });
+  return bitmapOf(flags.length, (at) => flags[at]);
+}
+
+function bitmapOf(length: number, isSet: (index: number) => boolean): Uint8Array {
+  const bitmap = new Uint8Array(bitmapSize(length));
+  for (let index = 0; index < length; index++) {
+    if (isSet(index)) bitmap[index >> 3] |= 1 << (index & 7);
+  }
+  return bitmap;
+}

@@ -1,0 +1,73 @@
+import { FrameReader } from './frame.js';
+
+// Written here because the JavaScript LZ4 packages are native, asynchronous, or check no bounds.
+// It follows lz4_Frame_format.md and lz4_Block_format.md, and does not verify checksums.
+
+const MAGIC = 0x184d2204;
+const FLAGS = { dictionary: 1, contentChecksum: 4, contentSize: 8, blockChecksum: 16 };
+const STORED_BLOCK = 2 ** 31;
+const MIN_MATCH = 4;
+
+/** One byte of input can lengthen a match by 255 at most. */
+const MAX_RATIO = 255;
+
+/** Decompresses LZ4 frames that hold exactly `size` bytes. */
+export function decompressLz4(bytes: Uint8Array, size: number): Uint8Array {
+  const frame = new FrameReader(bytes, 'LZ4');
+  if (size > bytes.length * MAX_RATIO) {
+    throw frame.broken(`${bytes.length} bytes cannot hold the ${size} that they claim`);
+  }
+  const output = new Uint8Array(size);
+  let written = 0;
+
+  while (!frame.isAtEnd) {
+    if (frame.uint(4) !== MAGIC) throw frame.broken('it is no LZ4 frame');
+    const flags = frame.uint(1);
+    if (flags >> 6 !== 1) throw frame.broken('its frame has an unknown version');
+    if (flags & FLAGS.dictionary) throw frame.broken('it needs a dictionary');
+    frame.take(flags & FLAGS.contentSize ? 10 : 2);
+
+    for (let header = frame.uint(4); header !== 0; header = frame.uint(4)) {
+      const block = frame.take(header % STORED_BLOCK);
+      const decode = header >= STORED_BLOCK ? copyBlock : decodeBlock;
+      written = decode(block, output, written);
+      if (written < 0) throw frame.broken('a block is corrupt');
+      if (flags & FLAGS.blockChecksum) frame.take(4);
+    }
+    if (flags & FLAGS.contentChecksum) frame.take(4);
+  }
+  if (written !== size) throw frame.broken(`it holds ${written} bytes but claims ${size}`);
+  return output;
+}
+
+function copyBlock(block: Uint8Array, output: Uint8Array, start: number): number {
+  if (start + block.length > output.length) return -1;
+  output.set(block, start);
+  return start + block.length;
+}
+
+/** Returns where the output now ends, or -1. A match may reach back into earlier blocks. */
+function decodeBlock(block: Uint8Array, output: Uint8Array, start: number): number {
+  let from = 0;
+  let to = start;
+  // Past the block's end a byte is `undefined`, which makes the length NaN and fails each check.
+  const lengthFrom = (nibble: number): number => {
+    let length = nibble;
+    for (let byte = nibble === 15 ? 255 : 0; byte === 255; length += byte) byte = block[from++];
+    return length;
+  };
+
+  for (;;) {
+    const token = block[from++];
+    const literals = lengthFrom(token >> 4);
+    if (!(from + literals <= block.length && to + literals <= output.length)) return -1;
+    for (const end = from + literals; from < end; ) output[to++] = block[from++];
+    if (from === block.length) return to;
+
+    const distance = block[from++] + block[from++] * 256;
+    const length = lengthFrom(token & 15) + MIN_MATCH;
+    if (!(distance > 0 && distance <= to && to + length <= output.length)) return -1;
+    // Byte by byte, because a match may overlap what it writes.
+    for (const end = to + length; to < end; to++) output[to] = output[to - distance];
+  }
+}

@@ -1,0 +1,8 @@
+import { from, type Option as OptionType } from './option.js';
+
+export { none, some, type None, type Some } from './option.js';
+
+export type Option<T> = OptionType<T>;
+
+/** The ways into an Option, other than `some` and `none`. */
+export const Option = Object.freeze({ from });

@@ -1,0 +1,57 @@
+import { looseName } from './suggest.js';
+
+/** The columns that answer to a field. More than one, or a rival, is a tie. */
+export interface Pairing {
+  readonly columns: readonly number[];
+  /** Other fields that answer to one of those columns just as closely. */
+  readonly rivals: readonly number[];
+}
+
+const SPELLINGS: readonly ((name: string) => string)[] = [
+  (name) => name,
+  (name) => name.toLowerCase(),
+  looseName,
+];
+
+/**
+ * Pairs fields, each a list of names with the current one first, with columns. It goes in rounds
+ * from the exact spelling to the loosest, and a column taken in one round is not offered in the
+ * next: so `id` and `_id` each find their own. Within a spelling, current names go before old.
+ */
+export function pairNames(
+  fields: readonly (readonly string[])[],
+  columns: readonly string[],
+): (Pairing | undefined)[] {
+  const pairings: (Pairing | undefined)[] = fields.map(() => undefined);
+  const free = new Set(columns.keys());
+  const mostNames = fields.reduce((most, names) => Math.max(most, names.length), 0);
+
+  for (const spell of SPELLINGS) {
+    for (let age = 0; age < mostNames; age++) {
+      const waiting = [...fields.keys()].filter((at) => !pairings[at] && age < fields[at].length);
+      if (waiting.length === 0) break;
+      const offered = groupBy(free, (column) => spell(columns[column]));
+
+      for (const [name, askers] of groupBy(waiting, (field) => spell(fields[field][age]))) {
+        const found = offered.get(name);
+        if (found === undefined) continue;
+        for (const column of found) free.delete(column);
+        for (const field of askers) {
+          pairings[field] = { columns: found, rivals: askers.filter((other) => other !== field) };
+        }
+      }
+    }
+  }
+  return pairings;
+}
+
+function groupBy(items: Iterable<number>, keyOf: (item: number) => string): Map<string, number[]> {
+  const groups = new Map<string, number[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    const group = groups.get(key);
+    if (group) group.push(item);
+    else groups.set(key, [item]);
+  }
+  return groups;
+}
