@@ -44,7 +44,7 @@ function shapeOf(type: DataType, nullable: boolean, path: Path, issues: Issue[])
         const shape = shapeOf(type, nullable, [...path, name], issues);
         return { key: name, shape, optional: false };
       });
-      return { kind: 'struct', name: 'Row', fields };
+      return { kind: 'struct', fields };
     }
     case 'unsupported': {
       const message = `rowsmith cannot read ${formatType(type)}`;

@@ -5,7 +5,7 @@ import { isNullable, perShape, type Shape } from './shape.js';
 /** The shape of a whole row. A type that is no struct gets one column, `value`. */
 export function rowShapeOf(shape: Shape): Shape {
   if (shape.kind === 'struct' || shape.kind === 'tuple') return shape;
-  return { kind: 'struct', name: 'Row', fields: [{ key: 'value', shape, optional: false }] };
+  return { kind: 'struct', fields: [{ key: 'value', shape, optional: false }] };
 }
 
 export function schemaOf(shape: Shape): StructType {

@@ -58,7 +58,6 @@ export interface MapShape {
 
 export interface StructShape {
   readonly kind: 'struct';
-  readonly name: string;
   readonly fields: readonly Field[];
   /** Generated code for this struct. Without it, loops over `fields` do the same work. */
   readonly code?: Partial<StructCode>;

@@ -79,7 +79,10 @@ export function concatColumns(columns: readonly Column[]): Column {
     case 'struct': {
       // A struct's child may be longer than the struct.
       const childOf = (part: ColumnOf<'struct'>, index: number): Column =>
-        takeSlots(part.child(index), new Int32Array(part.length).map((_, slot) => slot));
+        takeSlots(
+          part.child(index),
+          new Int32Array(part.length).map((_, slot) => slot),
+        );
       const child = (index: number): Column =>
         concatColumns(all('struct').map((part) => childOf(part, index)));
       return { ...first, ...base, child };

@@ -103,12 +103,17 @@ class Matcher {
         : this.#byName(source, target, place);
     }
 
-    const isContainer = target.kind === 'array' || target.kind === 'map' || target.kind === 'struct';
+    const isContainer =
+      target.kind === 'array' || target.kind === 'map' || target.kind === 'struct';
     if (source.kind === 'unsupported') {
       this.#report('unsupported_type', place.field, `rowsmith cannot read ${formatType(source)}`);
     } else if (isContainer || !isAtomic(source) || !canUpCast(source, target)) {
       const wanted = isContainer ? target.kind.toUpperCase() : formatType(target);
-      this.#report('type_mismatch', place.field, `${formatType(source)} cannot be read as ${wanted}`);
+      this.#report(
+        'type_mismatch',
+        place.field,
+        `${formatType(source)} cannot be read as ${wanted}`,
+      );
     }
     return [];
   }

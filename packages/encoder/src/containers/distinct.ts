@@ -25,7 +25,8 @@ export function checkDistinct(
       return;
     }
     const identity = typeof cell === 'object' && cell !== null ? spell(cell) : cell;
-    if (seen.has(identity)) throw fault('duplicate', `the ${noun} ${describeValue(cell)} is repeated`);
+    if (seen.has(identity))
+      throw fault('duplicate', `the ${noun} ${describeValue(cell)} is repeated`);
     seen.add(identity);
   };
   collect(values.length, visit, segmentOf);

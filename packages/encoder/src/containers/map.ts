@@ -31,19 +31,37 @@ abstract class EntriesConverter implements Converter {
   toRow(value: unknown): RowValue {
     const entries = this.#distinct(this.entriesOf(value));
     const [keys, values] = [this.#key, this.#value];
-    return new Map(convertEntries(entries, (k) => keys.toRow(k), (v) => values.toRow(v)));
+    return new Map(
+      convertEntries(
+        entries,
+        (k) => keys.toRow(k),
+        (v) => values.toRow(v),
+      ),
+    );
   }
 
   toJson(value: unknown): JsonValue {
     const entries = this.#distinct(this.entriesOf(value));
     const [keys, values] = [this.#key, this.#value];
-    return this.buildJson(convertEntries(entries, (k) => keys.toJson(k), (v) => values.toJson(v)));
+    return this.buildJson(
+      convertEntries(
+        entries,
+        (k) => keys.toJson(k),
+        (v) => values.toJson(v),
+      ),
+    );
   }
 
   parse(input: unknown): unknown {
     const [keys, values] = [this.#key, this.#value];
     const entries = this.entriesOfJson(input);
-    return this.#finish(convertEntries(entries, (k) => keys.parse(k), (v) => values.parse(v)));
+    return this.#finish(
+      convertEntries(
+        entries,
+        (k) => keys.parse(k),
+        (v) => values.parse(v),
+      ),
+    );
   }
 
   writer(capacity: number): ColumnWriter {

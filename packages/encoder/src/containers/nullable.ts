@@ -44,7 +44,10 @@ export class NullableConverter implements Converter {
   decoder(match: Match): Decoder {
     const inner = this.inner.decoder(match);
     const empty = this.#empty;
-    return { fromRow: (cell) => (cell === null ? empty : inner.fromRow(cell)), reader: inner.reader };
+    return {
+      fromRow: (cell) => (cell === null ? empty : inner.fromRow(cell)),
+      reader: inner.reader,
+    };
   }
 }
 

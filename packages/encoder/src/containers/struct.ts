@@ -60,7 +60,9 @@ export class StructConverter implements Converter {
     return {
       fromRow(cell) {
         const cells = checkCells(cell, width);
-        const ordered = isInOrder ? cells : indexes.map((index) => (index < 0 ? null : cells[index]));
+        const ordered = isInOrder
+          ? cells
+          : indexes.map((index) => (index < 0 ? null : cells[index]));
         return code.fromRow(ordered as Row, decoders);
       },
       reader: (column) => {

@@ -7,9 +7,10 @@ export type {
   Draft,
   Input,
   ItemOf,
+  JsonOf,
   KeyOf,
   Readers,
   Writers,
 } from '../generated/code.js';
 export { getOwn, setOwn } from '../objects.js';
-export type { JsonObject, Row } from '../values.js';
+export type { Row } from '../values.js';

@@ -25,7 +25,6 @@ type FieldsOf<T> = {
 };
 
 interface StructDefinition<T> {
-  readonly name: string;
   readonly fields: FieldsOf<T>;
   /** The order of the columns, where an object cannot keep it: it moves keys like `2` first. */
   readonly order?: readonly string[];
@@ -113,10 +112,9 @@ export const shape = {
     };
   }> => typed({ kind: 'tuple', items: items.map(untyped) }),
 
-  struct: <T>({ name, fields, order, code }: StructDefinition<T>): ShapeOf<StructForm<T>> =>
+  struct: <T>({ fields, order, code }: StructDefinition<T>): ShapeOf<StructForm<T>> =>
     typed({
       kind: 'struct',
-      name,
       fields: fieldsOf(fields, order && [...order]),
       code: code as unknown as Partial<StructCode>,
     }),

@@ -1,5 +1,5 @@
 import type { Option } from '#option';
-import type { JsonObject, JsonValue, Row, RowValue } from '../values.js';
+import type { JsonValue, Row, RowValue } from '../values.js';
 
 // The types that generated functions are written in: `StructCode`, for one type.
 
@@ -24,29 +24,34 @@ export type Readers<T> = { readonly [K in keyof T]-?: { read(index: number): T[K
 /** An object that has yet to be checked against `T`. */
 export type Input<T> = { readonly [K in keyof T]-?: unknown };
 
+/** Names that every object inherits. Generated code sets those with `setOwn`. */
+type Inherited = keyof typeof Object.prototype | '__proto__';
+
 /** A `T` under construction. */
-export type Draft<T> = { -readonly [K in keyof T]?: T[K] };
+export type Draft<T> = { -readonly [K in keyof T as Exclude<K, Inherited>]?: T[K] };
+
+/** The JSON of a `T`. */
+export type JsonOf<T> = { -readonly [K in keyof T as Exclude<K, Inherited>]?: JsonValue };
 
 export interface CodeFor<T> {
   readonly toRow?: (value: T, fields: Converters<T>) => Row;
   readonly fromRow?: (row: Row, fields: Decoders<T>) => T;
-  readonly toJson?: (value: T, fields: Converters<T>) => JsonObject;
+  readonly toJson?: (value: T, fields: Converters<T>) => object;
   readonly parse?: (input: Input<T>, fields: Converters<T>) => T;
   readonly write?: (value: T, columns: Writers<T>) => void;
   readonly read?: (index: number, columns: Readers<T>) => T;
 }
 
 /** What an Option, an array or a set holds, or the values of a map or a record. */
-export type ItemOf<T> = '~rowsmith.option' extends keyof T
-  ? T extends Option<infer Item>
+export type ItemOf<T> =
+  T extends Option<infer Item>
     ? Item
-    : never
-  : T extends readonly (infer Item)[]
-    ? Item
-    : T extends ReadonlyMap<unknown, infer Item>
+    : T extends readonly (infer Item)[]
       ? Item
-      : T extends ReadonlySet<infer Item>
+      : T extends ReadonlyMap<unknown, infer Item>
         ? Item
-        : T[Exclude<keyof T, symbol>];
+        : T extends ReadonlySet<infer Item>
+          ? Item
+          : T[Exclude<keyof T, symbol>];
 
 export type KeyOf<T> = T extends ReadonlyMap<infer Key, unknown> ? Key : never;

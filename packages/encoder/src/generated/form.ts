@@ -45,19 +45,20 @@ type BrandName<Key> = Key extends `~rowsmith.${infer Name}` ? Name : never;
 /** Whether the keys stand for endlessly many, as `string` and `id-${number}` do. */
 type IsOpen<Keys extends PropertyKey> = Record<never, never> extends Record<Keys, 1> ? true : false;
 
-type FormOfObject<T> = '~rowsmith.option' extends keyof T
-  ? { option: Form<T extends Option<infer Value> ? Value : never> }
-  : T extends Date
-    ? 'Date'
-    : T extends Uint8Array
-      ? 'Uint8Array'
-      : T extends readonly unknown[]
-        ? FormOfArray<T>
-        : T extends ReadonlyMap<infer Key, infer Value>
-          ? { map: [Form<Key>, Form<Value>] }
-          : T extends ReadonlySet<infer Item>
-            ? { set: Form<Item> }
-            : FormOfPlainObject<T, Exclude<keyof T, symbol>>;
+type FormOfObject<T> =
+  T extends Option<infer Value>
+    ? { option: Form<Value> }
+    : T extends Date
+      ? 'Date'
+      : T extends Uint8Array
+        ? 'Uint8Array'
+        : T extends readonly unknown[]
+          ? FormOfArray<T>
+          : T extends ReadonlyMap<infer Key, infer Value>
+            ? { map: [Form<Key>, Form<Value>] }
+            : T extends ReadonlySet<infer Item>
+              ? { set: Form<Item> }
+              : FormOfPlainObject<T, Exclude<keyof T, symbol>>;
 
 type FormOfArray<T extends readonly unknown[]> = number extends T['length']
   ? { array: Form<T[number]> }

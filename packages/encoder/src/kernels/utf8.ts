@@ -113,7 +113,7 @@ export class Utf8Slicer {
   #loadBlock(start: number): void {
     const bytes = this.#data.subarray(start, start + BLOCK_SIZE);
     scratch.set(bytes);
-    for (let i = (bytes.length + 3) >> 2; i-- > 0; ) scratchWords[i] &= 0x7f7f7f7f;
+    for (let i = (bytes.length + 3) >> 2; i-- > 0;) scratchWords[i] &= 0x7f7f7f7f;
     this.#block = decoder.decode(scratch.subarray(0, bytes.length));
     this.#blockStart = start;
     this.#blockEnd = start + bytes.length;

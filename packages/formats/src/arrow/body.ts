@@ -36,7 +36,8 @@ export function arraysOf(
       ...buffers.take(bufferCount(type, header.version)),
       ...buffers.take(isView ? variadicCounts.take(1)[0] : 0),
     ];
-    const childPath = (name: string): Path => (type.typeId === Type.Struct ? [...path, name] : path);
+    const childPath = (name: string): Path =>
+      type.typeId === Type.Struct ? [...path, name] : path;
     return new ArrowArray({
       ...node,
       type,

@@ -73,7 +73,12 @@ export function importViews(array: ArrowArray): Column {
     const [buffer, offset] = [views[view + VIEW.buffer], views[view + VIEW.offset]];
     if (count >= 0 && count <= VIEW.longestInline) {
       starts[row] = 4 * (view + 1);
-    } else if (count > 0 && offset >= 0 && buffer in buffers && offset + count <= buffers[buffer].length) {
+    } else if (
+      count > 0 &&
+      offset >= 0 &&
+      buffer in buffers &&
+      offset + count <= buffers[buffer].length
+    ) {
       starts[row] = bases[buffer] + offset;
     } else {
       throw array.broken('a view lies outside its buffers');

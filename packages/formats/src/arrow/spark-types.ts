@@ -48,7 +48,8 @@ function sparkTypeOf(type: ArrowType, depth: number): DataType {
       return { kind: type.precision === Precision.DOUBLE ? 'double' : 'float' };
     case Type.Decimal: {
       const { precision, scale } = type;
-      if (decimalProblem(precision, scale)) return unsupported(`arrow decimal(${precision},${scale})`);
+      if (decimalProblem(precision, scale))
+        return unsupported(`arrow decimal(${precision},${scale})`);
       return { kind: 'decimal', precision, scale };
     }
     case Type.Utf8:

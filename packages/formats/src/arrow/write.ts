@@ -7,6 +7,7 @@ import { MESSAGE, RECORD_BATCH } from './message.js';
 
 /** What flechette's encoder reads of a batch. It calls none of a batch's methods. */
 interface RawArray {
+  readonly type: arrow.DataType;
   readonly length: number;
   readonly nullCount: number;
   readonly validity?: Uint8Array;
@@ -31,8 +32,7 @@ function encode(fields: arrow.Field[], columns: arrow.Column<unknown>[]): Uint8A
 }
 
 function columnOf(type: arrow.DataType, arrays: readonly RawArray[]): arrow.Column<unknown> {
-  const batches = arrays.map((array) => ({ ...array, type })) as arrow.Batch<unknown>[];
-  return new arrow.Column(batches, type);
+  return new arrow.Column(arrays as arrow.Batch<unknown>[], type);
 }
 
 /**
@@ -40,8 +40,9 @@ function columnOf(type: arrow.DataType, arrays: readonly RawArray[]): arrow.Colu
  * one of nulls, which has no buffers, and that column's entry is then struck from each batch.
  */
 function writeRowCounts(batches: readonly Column[]): Uint8Array {
-  const nulls = batches.map(({ length }) => ({ length, nullCount: length }));
-  const bytes = encode([], [columnOf(arrow.nullType(), nulls)]);
+  const type = arrow.nullType();
+  const nulls = batches.map(({ length }) => ({ type, length, nullCount: length }));
+  const bytes = encode([], [columnOf(type, nulls)]);
   const view = new DataView(bytes.buffer, bytes.byteOffset);
   const metadataEnd = (start: number): number => start + 8 + view.getInt32(start + 4, true);
 
@@ -111,12 +112,17 @@ function arrowTypeOf(type: DataType): arrow.DataType {
 
 function arrayOf(type: arrow.DataType, column: Column): RawArray {
   const { length, validity = new Uint8Array(0) } = column;
-  const base = { length, validity, nullCount: column.validity ? countZeros(validity, length) : 0 };
+  const base = {
+    type,
+    length,
+    validity,
+    nullCount: column.validity ? countZeros(validity, length) : 0,
+  };
   const children = childrenOf(type);
 
   switch (column.layout) {
     case 'null':
-      return { length, nullCount: length };
+      return { type, length, nullCount: length };
     case 'bits':
       return { ...base, values: column.bits };
     case 'bytes':
@@ -126,7 +132,10 @@ function arrayOf(type: arrow.DataType, column: Column): RawArray {
       return { ...base, offsets: offsetsOf(column), children: [items] };
     }
     case 'struct':
-      return { ...base, children: children.map((field, at) => arrayOf(field.type, column.child(at))) };
+      return {
+        ...base,
+        children: children.map((field, at) => arrayOf(field.type, column.child(at))),
+      };
     default:
       return { ...base, values: column.values };
   }

@@ -61,7 +61,7 @@ function decodeBlock(block: Uint8Array, output: Uint8Array, start: number): numb
     const token = block[from++];
     const literals = lengthFrom(token >> 4);
     if (!(from + literals <= block.length && to + literals <= output.length)) return -1;
-    for (const end = from + literals; from < end; ) output[to++] = block[from++];
+    for (const end = from + literals; from < end;) output[to++] = block[from++];
     if (from === block.length) return to;
 
     const distance = block[from++] + block[from++] * 256;

@@ -45,7 +45,7 @@ function frameBounds(frame: FrameReader): { least: number; most: number } {
   const declared = frame.uint(sizeWidth) + (sizeWidth === 2 ? 256 : 0);
 
   let [least, most] = [0, 0];
-  for (let isLast = false; !isLast; ) {
+  for (let isLast = false; !isLast;) {
     const header = frame.uint(3);
     const type = BLOCK_TYPES.at((header >> 1) & 3);
     const size = header >> 3;

@@ -1,0 +1,57 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import tseslint from 'typescript-eslint';
+
+/** Each layer may import only those before it. */
+const LAYERS = ['errors', 'option', 'schema', 'encoder', 'zod', 'codegen', 'formats', 'cli'];
+
+/** These run in browsers and workers. */
+const PORTABLE = ['errors', 'option', 'schema', 'encoder', 'zod', 'formats'];
+
+/** Heavy libraries, each confined to one layer so that no other entry point loads it. */
+const OWNERS = { zod: 'zod', 'ts-morph': 'codegen', '@uwdata/flechette': 'formats' };
+
+function layerRules(layer) {
+  const below = LAYERS.slice(LAYERS.indexOf(layer));
+  const foreign = Object.keys(OWNERS).filter((library) => OWNERS[library] !== layer);
+  const patterns = [
+    { regex: `^#(${below.join('|')})$`, message: 'A layer imports only those above it.' },
+    { regex: '^rowsmith|/(src|dist)/', message: 'Import a layer as #name.' },
+    { regex: `^(${foreign.join('|')})(/|$)`, message: 'That library belongs to another layer.' },
+    ...(PORTABLE.includes(layer) ? [{ regex: '^node:', message: 'This runs in browsers.' }] : []),
+  ];
+  return {
+    files: [`packages/${layer}/src/**`],
+    rules: { 'no-restricted-imports': ['error', { patterns }] },
+  };
+}
+
+export default defineConfig(
+  { ignores: ['**/dist/', '.scratch/'] },
+  js.configs.recommended,
+  { rules: { 'no-eval': 'error', 'no-new-func': 'error', eqeqeq: 'error' } },
+  { languageOptions: { globals: { console: 'readonly', process: 'readonly', URL: 'readonly' } } },
+  {
+    files: ['**/*.ts'],
+    extends: [tseslint.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/no-confusing-void-expression': 'off',
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+      '@typescript-eslint/no-unnecessary-condition': [
+        'error',
+        { allowConstantLoopConditions: true },
+      ],
+      // A Fault is no Error on purpose, and never leaves the encoder.
+      '@typescript-eslint/only-throw-error': ['error', { allow: ['Fault'] }],
+    },
+  },
+  LAYERS.map(layerRules),
+  {
+    // Tests hand the product values that its types forbid.
+    files: ['test/**/*.ts'],
+    extends: [tseslint.configs.disableTypeChecked],
+    rules: { '@typescript-eslint/explicit-function-return-type': 'off' },
+  },
+);

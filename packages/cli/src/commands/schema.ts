@@ -1,0 +1,62 @@
+import { readFileSync, statSync } from 'node:fs';
+import { formatSchema, type SchemaFormat, type StructType } from '#schema';
+import { EXIT, UsageError, didYouMean, parseOptions, print, type Command } from '../command.js';
+
+const FORMATS: readonly SchemaFormat[] = ['tree', 'ddl', 'json'];
+
+const TYPE_REFERENCE = /^(.+\.(?:tsx|[cm]?ts))(?:#(.*))?$/s;
+
+export const schemaCommand: Command = {
+  summary: 'Print the schema of a type or of an Arrow file',
+  help: `Usage: rowsmith schema <file.ts#Type | data file> [options]
+
+Prints a schema in one of Spark's forms. The type must be exported, and needs no @encoder.
+A data file is an Arrow IPC stream or file.
+
+Options:
+  --format <form>       ${FORMATS.join(', ')} (default: tree)
+  --json                The same as --format json
+  -p, --project <path>  The tsconfig, or its folder (default: the nearest; none is needed)`,
+
+  async run(args) {
+    const { values, positionals } = parseOptions(args, {
+      format: { type: 'string' },
+      json: { type: 'boolean' },
+      project: { type: 'string', short: 'p' },
+    });
+    const wanted = values.format ?? (values.json ? 'json' : 'tree');
+    const format = FORMATS.find((name) => name === wanted);
+    if (!format) {
+      const hint = didYouMean(wanted, FORMATS);
+      throw new UsageError(`--format takes ${FORMATS.join(', ')}, not ${wanted}${hint}`);
+    }
+    if (positionals.length !== 1) {
+      throw new UsageError('name one type, as in model.ts#Order, or one data file');
+    }
+
+    const [source] = positionals;
+    const reference = TYPE_REFERENCE.exec(source);
+    const schema = await (reference
+      ? schemaOfType(reference[1], reference[2], values.project)
+      : schemaOfFile(source));
+    print(formatSchema(schema, format).replace(/\n$/, ''));
+    return EXIT.fine;
+  },
+};
+
+async function schemaOfType(file: string, name?: string, project?: string): Promise<StructType> {
+  if (!name) throw new UsageError(`name a type in the file, as in ${file}#Order`);
+  const [{ deriveType }, { schemaOf }] = await Promise.all([
+    import('#codegen'),
+    import('#encoder'),
+  ]);
+  return schemaOf(deriveType(file, name, project).shape);
+}
+
+async function schemaOfFile(file: string): Promise<StructType> {
+  const stats = statSync(file, { throwIfNoEntry: false });
+  if (!stats) throw new UsageError(`there is no ${file}`);
+  if (stats.isDirectory()) throw new UsageError(`${file} is a folder`);
+  const { arrowSchema } = await import('#formats');
+  return arrowSchema(readFileSync(file));
+}

@@ -1,0 +1,72 @@
+import { readFileSync } from 'node:fs';
+import { RowsmithError } from '#errors';
+import { EXIT, UsageError, didYouMean, print, printError } from './command.js';
+import type { Command, ExitStatus } from './command.js';
+import { generateCommand } from './commands/generate.js';
+import { schemaCommand } from './commands/schema.js';
+
+const COMMANDS = new Map<string, Command>([
+  ['generate', generateCommand],
+  ['schema', schemaCommand],
+]);
+
+const HELP = `Usage: rowsmith <command> [options]
+
+Commands:
+${[...COMMANDS].map(([name, { summary }]) => `  ${name.padEnd(10)}${summary}`).join('\n')}
+
+Options:
+  -h, --help     Show this, or a command's own help
+  -v, --version  Show the version
+
+Exit status: 0 fine, 1 the types or the data are at fault, 2 wrong usage.`;
+
+export async function main(args: string[]): Promise<ExitStatus> {
+  try {
+    return await dispatch(args);
+  } catch (error) {
+    return report(error, COMMANDS.has(args[0]) ? `rowsmith ${args[0]}` : 'rowsmith');
+  }
+}
+
+async function dispatch([name, ...args]: string[]): Promise<ExitStatus> {
+  const command = COMMANDS.get(name);
+  if (command && !args.includes('--help') && !args.includes('-h')) return command.run(args);
+
+  switch (name as string | undefined) {
+    case undefined:
+      printError(HELP);
+      return EXIT.usage;
+    case '--version':
+    case '-v':
+      print(version());
+      return EXIT.fine;
+    case '--help':
+    case '-h':
+    case 'help':
+      print(COMMANDS.get(args[0])?.help ?? HELP);
+      return EXIT.fine;
+  }
+  if (!command) throw new UsageError(`unknown command ${name}${didYouMean(name, COMMANDS.keys())}`);
+  print(command.help);
+  return EXIT.fine;
+}
+
+function version(): string {
+  const manifest = readFileSync(new URL('../../../package.json', import.meta.url), 'utf8');
+  return (JSON.parse(manifest) as { version: string }).version;
+}
+
+/** A mistake of the user's gets a message. Anything else is our bug, and keeps its stack trace. */
+function report(error: unknown, invocation: string): ExitStatus {
+  // By name, because the class lives beside the compiler, which is loaded only on use.
+  const isUsage = error instanceof UsageError || (error as Error).name === 'ProjectError';
+  if (isUsage) {
+    printError(`rowsmith: ${(error as Error).message}\nSee \`${invocation} --help\`.`);
+    return EXIT.usage;
+  }
+  const isSystemError = error instanceof Error && 'syscall' in error;
+  if (!(error instanceof RowsmithError) && !isSystemError) throw error;
+  printError(error.name === 'BuildError' ? error.message : `rowsmith: ${error.message}`);
+  return EXIT.faulty;
+}

@@ -1,0 +1,98 @@
+import { ts } from 'ts-morph';
+
+export const TYPE_TAGS = ['encoder', 'columns', 'json'] as const;
+export const FIELD_TAGS = ['column', 'renamedFrom', 'whenMissing', 'transient', 'json'] as const;
+
+export type TagName = (typeof TYPE_TAGS)[number] | (typeof FIELD_TAGS)[number];
+
+/** One of rowsmith's tags, wherever it stands. */
+export interface Tag {
+  readonly name: TagName;
+  /** Up to the next tag or the end of the comment. */
+  readonly text: string;
+  readonly file: ts.SourceFile;
+  readonly position: number;
+  /** The outermost node that the comment documents, if it documents any. */
+  readonly owner: ts.Node | undefined;
+  /** Whether it is in a `/**` comment, as a tag must be. */
+  readonly isDoc: boolean;
+}
+
+const NAMES = [...new Set<string>([...TYPE_TAGS, ...FIELD_TAGS])];
+const ANY_OF_OURS = new RegExp(`@(?:${NAMES.join('|')})\\b`);
+const PLAIN_COMMENT_TAG = new RegExp(`^(?://+|/\\*)\\s*${ANY_OF_OURS.source}`);
+
+/** A code span or a JSON string, which may hold an `@`; or else a tag. */
+const SPAN_OR_TAG = /`[^`\n]*`|"(?:[^"\\\n]|\\.)*"|(?<=^|[\s*/])@([A-Za-z][\w-]*)/g;
+
+const scanned = new WeakMap<ts.SourceFile, { all: Tag[]; byOwner: Map<ts.Node, Tag[]> }>();
+
+/**
+ * Every tag of ours in a file. They are read from the text, because the compiler forgets those
+ * that attach to nothing, and cuts a tag's text short at an `@` inside a string.
+ */
+export function tagsIn(file: ts.SourceFile): readonly Tag[] {
+  return scan(file).all;
+}
+
+export function tagsOn(node: ts.Node): readonly Tag[] {
+  return scan(node.getSourceFile()).byOwner.get(node) ?? [];
+}
+
+function scan(file: ts.SourceFile): { all: Tag[]; byOwner: Map<ts.Node, Tag[]> } {
+  let result = scanned.get(file);
+  if (!result) {
+    const all = ANY_OF_OURS.test(file.text) ? findTags(file) : [];
+    const byOwner = new Map<ts.Node, Tag[]>();
+    for (const tag of all) {
+      if (tag.owner && tag.isDoc) byOwner.set(tag.owner, [...(byOwner.get(tag.owner) ?? []), tag]);
+    }
+    scanned.set(file, (result = { all, byOwner }));
+  }
+  return result;
+}
+
+function findTags(file: ts.SourceFile): Tag[] {
+  const tags: Tag[] = [];
+  const seen = new Set<number>();
+  const read = (comments: ts.CommentRange[] | undefined, owner?: ts.Node): void => {
+    for (const comment of comments ?? []) {
+      if (!seen.has(comment.pos)) tags.push(...tagsOfComment(file, comment, owner));
+      seen.add(comment.pos);
+    }
+  };
+
+  const visit = (node: ts.Node): void => {
+    if (ts.isJSDoc(node) || ts.isJsxText(node)) return;
+    if (!ANY_OF_OURS.test(file.text.slice(node.pos, node.end))) return;
+    if (node !== file && node.kind !== ts.SyntaxKind.SyntaxList) {
+      const owner = ts.isToken(node) ? undefined : node;
+      read(ts.getLeadingCommentRanges(file.text, node.pos), owner);
+      // A comment on the line of the token before it documents nothing, unless a parameter.
+      read(
+        ts.getTrailingCommentRanges(file.text, node.pos),
+        ts.isParameter(node) ? node : undefined,
+      );
+    }
+    for (const child of node.getChildren(file)) visit(child);
+  };
+  visit(file);
+  return tags.sort((a, b) => a.position - b.position);
+}
+
+function tagsOfComment(file: ts.SourceFile, range: ts.CommentRange, owner?: ts.Node): Tag[] {
+  const comment = file.text.slice(range.pos, range.end).replace(/\*+\/$/, '');
+  const isDoc = comment.startsWith('/**');
+  if (!isDoc && !PLAIN_COMMENT_TAG.test(comment)) return [];
+
+  const starts = [...comment.matchAll(SPAN_OR_TAG)].filter((match) => match[0].startsWith('@'));
+  return starts.flatMap((match, at) => {
+    if (!NAMES.includes(match[1])) return [];
+    const text = comment
+      .slice(match.index + match[0].length, starts.at(at + 1)?.index)
+      .replace(/^[ \t]*\*(?!\/)/gm, '')
+      .trim();
+    const position = range.pos + match.index;
+    return [{ name: match[1] as TagName, text, file, position, owner, isDoc }];
+  });
+}

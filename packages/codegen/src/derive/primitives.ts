@@ -1,0 +1,131 @@
+import { ts } from 'ts-morph';
+import type { LeafShape, Literal, SimpleLeafKind, TemplateShape } from '#encoder';
+import { decimalProblem } from '#schema';
+import { compareText, type Complaint } from '../problem.js';
+import { UNPROVABLE } from './model.js';
+import { hasFlags, intersectionMembers } from './type-facts.js';
+
+type Base = 'string' | 'double' | 'bigint' | 'boolean';
+
+const BASES: readonly (readonly [Base, ts.TypeFlags])[] = [
+  ['string', ts.TypeFlags.StringLike],
+  ['double', ts.TypeFlags.NumberLike],
+  ['bigint', ts.TypeFlags.BigIntLike],
+  ['boolean', ts.TypeFlags.BooleanLike],
+];
+
+const BRAND_PREFIX = '~rowsmith.';
+
+/** One member of a union of primitives. */
+interface Member {
+  readonly base: Base;
+  /** The member without its brands. */
+  readonly core: ts.Type;
+  readonly isBranded: boolean;
+  /** The keys of rowsmith's own brands on it. */
+  readonly brands: readonly ts.Symbol[];
+}
+
+export function isPrimitive(type: ts.Type): boolean {
+  return memberOf(type) !== undefined;
+}
+
+function memberOf(type: ts.Type): Member | undefined {
+  const parts = intersectionMembers(type);
+  for (const [base, flags] of BASES) {
+    const core = parts.find((part) => hasFlags(part, flags));
+    if (!core) continue;
+    const brands = parts
+      .flatMap((part) => (part === core ? [] : part.getProperties()))
+      .filter(({ name }) => name.startsWith(BRAND_PREFIX));
+    return { base, core, isBranded: parts.length > 1, brands };
+  }
+  return undefined;
+}
+
+/**
+ * The shape of a union of primitives, a complaint about it, or `undefined` if its members have no
+ * column type in common.
+ */
+export function primitiveShape(
+  checker: ts.TypeChecker,
+  types: readonly ts.Type[],
+): LeafShape | Complaint | undefined {
+  const members = types.flatMap((type) => memberOf(type) ?? []);
+  const [{ base }] = members;
+  if (members.some((member) => member.base !== base)) return undefined;
+  if (members.some(({ brands }) => brands.length > 0)) return brandShape(checker, members);
+
+  const literals = members.map(({ core }) => literalOf(checker, core));
+  const shape = openOrLiteralShape(members, literals);
+  const hasBrandedLiteral = members.some(
+    ({ isBranded }, at) => isBranded && literals[at] !== undefined,
+  );
+  if (shape && hasBrandedLiteral) UNPROVABLE.add(shape);
+  return shape;
+}
+
+function openOrLiteralShape(
+  members: readonly Member[],
+  literals: readonly (Literal | undefined)[],
+): LeafShape | undefined {
+  const [{ base, core }] = members;
+  if (literals.every((literal) => literal !== undefined)) {
+    // The checker orders a union by when it first met each member, which other code can change.
+    const sorted = [...new Set(literals)].sort(compareLiterals);
+    return base === 'boolean' && sorted.length === 2
+      ? { kind: base }
+      : { kind: 'oneOf', members: sorted };
+  }
+  const isOpen = (member: Member, at: number): boolean =>
+    literals[at] === undefined && !hasFlags(member.core, ts.TypeFlags.TemplateLiteral);
+  if (members.some(isOpen)) return { kind: base };
+  return members.length === 1 ? templateShape(core as ts.TemplateLiteralType) : undefined;
+}
+
+function compareLiterals(a: Literal, b: Literal): number {
+  return typeof a === 'string' ? compareText(a, String(b)) : a < b ? -1 : 1;
+}
+
+export function literalOf(checker: ts.TypeChecker, type: ts.Type): Literal | undefined {
+  if (type.isStringLiteral() || type.isNumberLiteral()) return type.value;
+  if (hasFlags(type, ts.TypeFlags.BooleanLiteral)) return checker.typeToString(type) === 'true';
+  if (!hasFlags(type, ts.TypeFlags.BigIntLiteral)) return undefined;
+  const { negative, base10Value } = (type as ts.BigIntLiteralType).value;
+  return negative ? -BigInt(base10Value) : BigInt(base10Value);
+}
+
+function templateShape({ texts, types }: ts.TemplateLiteralType): TemplateShape {
+  const holes = types.map((type) => {
+    const base = memberOf(type)?.base;
+    return base === 'double' ? 'number' : base === 'bigint' ? 'bigint' : 'string';
+  });
+  return { kind: 'template', texts, holes };
+}
+
+function brandShape(checker: ts.TypeChecker, members: readonly Member[]): LeafShape | Complaint {
+  const brands = new Set(members.flatMap((member) => member.brands));
+  const isPure = ({ brands, core }: Member): boolean =>
+    brands.length > 0 && hasFlags(core, ts.TypeFlags.String | ts.TypeFlags.Number);
+  if (brands.size > 1 || !members.every(isPure)) {
+    return {
+      message: "which mixes one of rowsmith's types with another type.",
+      remedy: 'Use the one type that holds all of its values.',
+    };
+  }
+
+  const [brand] = brands;
+  const kind = brand.name.slice(BRAND_PREFIX.length);
+  if (kind !== 'decimal') return { kind: kind as SimpleLeafKind };
+
+  const digits = checker.getTypeOfSymbol(brand).getNonNullableType() as ts.TypeReference;
+  const [precision, scale] = checker
+    .getTypeArguments(digits)
+    .map((type) => literalOf(checker, type));
+  const remedy = 'Give it two numbers, as in Decimal<10, 2>.';
+  if (typeof precision !== 'number' || typeof scale !== 'number') {
+    return { message: 'whose precision and scale are not known.', remedy };
+  }
+  const problem = decimalProblem(precision, scale);
+  return problem ? { message: `but ${problem}.`, remedy } : { kind, precision, scale };
+}

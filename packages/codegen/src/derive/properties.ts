@@ -1,0 +1,60 @@
+import { ts } from 'ts-morph';
+import { compareText } from '../problem.js';
+import { hasObjectFlags } from './type-facts.js';
+
+/** The types that an object type takes its properties from. */
+export function sourcesOf(checker: ts.TypeChecker, type: ts.Type): readonly ts.Type[] {
+  if (type.isIntersection()) return type.types;
+  if (hasObjectFlags(type, ts.ObjectFlags.Mapped)) {
+    // The `T` of `Pick<T, K>` or `Partial<T>`. The checker has no public way to it, and sets it
+    // when it resolves the properties.
+    type.getProperties();
+    const { modifiersType } = type as { modifiersType?: ts.Type };
+    return modifiersType ? [modifiersType] : [];
+  }
+  const declared = hasObjectFlags(type, ts.ObjectFlags.Reference)
+    ? (type as ts.TypeReference).target
+    : type;
+  return declared.isClassOrInterface() ? checker.getBaseTypes(declared) : [];
+}
+
+/**
+ * A type's properties in the order of their columns: as declared, inherited ones first. The
+ * checker's own order will not do, since for `Pick` and `Record` it depends on unrelated code.
+ */
+export function orderedProperties(checker: ts.TypeChecker, type: ts.Type): ts.Symbol[] {
+  const properties = checker.getPropertiesOfType(type);
+  const parents = new Set(properties.map((property) => property.declarations?.[0]?.parent));
+  if (parents.size === 1 && !parents.has(undefined)) {
+    const positionOf = (property: ts.Symbol): number => property.declarations?.[0].pos ?? 0;
+    return properties.toSorted(
+      (a, b) => positionOf(a) - positionOf(b) || compareText(a.name, b.name),
+    );
+  }
+
+  const rank = new Map<string, number>();
+  for (const source of sourcesOf(checker, type)) {
+    for (const { name } of orderedProperties(checker, source)) {
+      if (!rank.has(name)) rank.set(name, rank.size);
+    }
+  }
+  const isMapped = hasObjectFlags(type, ts.ObjectFlags.Mapped);
+  const rankOf = ({ name }: ts.Symbol): number => rank.get(name) ?? rank.size;
+  return properties.toSorted(
+    (a, b) => rankOf(a) - rankOf(b) || (isMapped ? compareText(a.name, b.name) : 0),
+  );
+}
+
+/** The interfaces, classes and literals that a type is made of, its own first. */
+export function declarationsOf(checker: ts.TypeChecker, type: ts.Type): Set<ts.Declaration> {
+  const declarations = new Set<ts.Declaration>();
+  const seen = new Set<ts.Type>();
+  const visit = (next: ts.Type): void => {
+    if (seen.has(next)) return;
+    seen.add(next);
+    for (const declaration of next.getSymbol()?.declarations ?? []) declarations.add(declaration);
+    sourcesOf(checker, next).forEach(visit);
+  };
+  visit(type);
+  return declarations;
+}

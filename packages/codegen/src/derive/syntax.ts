@@ -1,0 +1,16 @@
+import { ts } from 'ts-morph';
+import { locate, problemAt, type Problem } from '../problem.js';
+
+/** The parser recovers from anything, and what it makes of a broken type is not what was meant. */
+export function syntaxProblems(program: ts.Program, file: ts.SourceFile): Problem[] {
+  // Later errors are mostly echoes of the first.
+  return program
+    .getSyntacticDiagnostics(file)
+    .slice(0, 1)
+    .map(({ start, messageText }) =>
+      problemAt(locate(file, start), {
+        message: ts.flattenDiagnosticMessageText(messageText, ' '),
+        remedy: 'Mend the syntax first.',
+      }),
+    );
+}

@@ -1,0 +1,183 @@
+import { ts } from 'ts-morph';
+import type { FieldTags, JsonValue } from '#encoder';
+import { locate, problemAt, type Complaint, type Problem } from '../problem.js';
+import { FIELD_TAGS, TYPE_TAGS, tagsIn, tagsOn, type Tag, type TagName } from './comments.js';
+
+export interface TypeTags {
+  readonly isSnakeCase: boolean;
+}
+
+export interface PropertyTags extends FieldTags {
+  readonly isTransient: boolean;
+}
+
+/** A name as it is, or as a JSON string. */
+const NAME = String.raw`(?:"(?:[^"\\]|\\.)*"|[^\s",]+)`;
+const NAME_LIST = new RegExp(String.raw`^${NAME}(?:\s*,\s*${NAME})*$`);
+
+/** Gives tags their meaning, and reports those that have none. */
+export class TagReader {
+  readonly #problems: Problem[];
+
+  constructor(problems: Problem[]) {
+    this.#problems = problems;
+  }
+
+  typeTags(declarations: readonly ts.Node[]): TypeTags {
+    const tags = declarations.flatMap(tagsOn);
+    this.#isFlagged(tags, 'encoder');
+    const columns = this.#only(tags, 'columns');
+    if (columns && columns.text !== 'snake_case') {
+      this.#badText(columns, 'Write @columns snake_case, which is the only style.');
+    }
+    return { isSnakeCase: columns !== undefined };
+  }
+
+  propertyTags(declarations: readonly ts.Node[]): PropertyTags {
+    const tags = declarations.flatMap(tagsOn);
+    const column = this.#only(tags, 'column');
+    const whenMissing = this.#only(tags, 'whenMissing');
+    const renamedFrom = tags.flatMap((tag) => (tag.name === 'renamedFrom' ? this.#names(tag) : []));
+    const json = whenMissing && this.#json(whenMissing);
+    return {
+      isTransient: this.#isFlagged(tags, 'transient'),
+      ...(column && { column: this.#names(column, 1).at(0) ?? column.text }),
+      ...(renamedFrom.length > 0 && { renamedFrom: [...new Set(renamedFrom)] }),
+      ...(json !== undefined && { whenMissing: json }),
+    };
+  }
+
+  /** Reports the tags inside a declaration, or on it, that stand where they mean nothing. */
+  checkWithin(declaration: ts.Node): void {
+    for (const tag of tagsIn(declaration.getSourceFile())) {
+      if (tag.position >= declaration.pos && tag.position < declaration.end) this.#checkPlace(tag);
+    }
+  }
+
+  /** The same for a file's `@encoder` tags and its top level. Other types' fields do not matter. */
+  checkFile(file: ts.SourceFile): void {
+    const isInStatement = ({ position }: Tag): boolean =>
+      file.statements.some((node) => position >= node.getStart() && position < node.end);
+    for (const tag of tagsIn(file)) {
+      if (tag.name === 'encoder' || !isInStatement(tag)) this.#checkPlace(tag);
+    }
+  }
+
+  report(tag: Tag, complaint: Complaint): void {
+    this.#problems.push(problemAt(locate(tag.file, tag.position), complaint));
+  }
+
+  #checkPlace(tag: Tag): void {
+    const { name, owner } = tag;
+    const isTypeTag = (TYPE_TAGS as readonly string[]).includes(name);
+    const isFieldTag = (FIELD_TAGS as readonly string[]).includes(name);
+    if (!tag.isDoc) {
+      const message = `@${name} is in a plain comment, where it has no effect.`;
+      return this.report(tag, { message, remedy: `Write it as /** @${name} */, or remove it.` });
+    }
+    if (owner && isFieldTag && isField(owner)) return;
+    const isOnEncoder = owner && tagsOn(owner).some((other) => other.name === 'encoder');
+    if (isTypeTag && isOnEncoder && isTypeDeclaration(owner)) return;
+
+    const wanted = [
+      ...(isFieldTag ? ['a field'] : []),
+      ...(name === 'encoder' ? ['an exported type'] : isTypeTag ? ['a type with @encoder'] : []),
+    ].join(' or ');
+    this.report(
+      tag,
+      owner
+        ? {
+            message: `@${name} is not on ${wanted}.`,
+            remedy: `Move it to ${wanted}, or remove it.`,
+          }
+        : {
+            message: `@${name} attaches to nothing.`,
+            remedy: `Start a line with its comment, just above ${wanted}: TypeScript drops one that follows other code on its line.`,
+          },
+    );
+  }
+
+  /** The one tag of this name. Declarations that are merged may repeat it, but not differ. */
+  #only(tags: readonly Tag[], name: TagName): Tag | undefined {
+    const named = tags.filter((tag) => tag.name === name);
+    const rival = named.find(({ text }) => text !== named[0].text);
+    if (rival) {
+      const message = `@${name} is given twice, as ${named[0].text} and as ${rival.text}.`;
+      this.report(rival, { message, remedy: 'Keep one of them.' });
+    }
+    return named.at(0);
+  }
+
+  #isFlagged(tags: readonly Tag[], name: TagName): boolean {
+    const named = tags.filter((tag) => tag.name === name);
+    for (const tag of named) {
+      if (tag.text !== '')
+        this.#badText(tag, `@${name} takes none. Put a description before the tags.`);
+    }
+    return named.length > 0;
+  }
+
+  #names(tag: Tag, most = Infinity): string[] {
+    const texts = NAME_LIST.test(tag.text) ? (tag.text.match(new RegExp(NAME, 'g')) ?? []) : [];
+    const names = texts.map((text) => (text.startsWith('"') ? parseJson(text) : text));
+    const isQuotedWrongly = texts.some((text) => /^(['`]).*\1$/.test(text));
+    if (
+      names.length > 0 &&
+      names.length <= most &&
+      !names.includes(undefined) &&
+      !isQuotedWrongly
+    ) {
+      return names as string[];
+    }
+    const examples = `@${tag.name} placed_at, or @${tag.name} "Placed At"`;
+    this.#badText(tag, `Give a name, as in ${examples}. Put a description before the tags.`);
+    return [];
+  }
+
+  #json(tag: Tag): JsonValue | undefined {
+    const json = parseJson(tag.text);
+    if (json === undefined) {
+      this.#badText(
+        tag,
+        'Give one JSON value, such as 0, "none", null or []. Strings take double quotes.',
+      );
+    }
+    return json;
+  }
+
+  #badText(tag: Tag, remedy: string): void {
+    const found = tag.text === '' ? 'no text' : `unexpected text: ${tag.text.replace(/\s+/g, ' ')}`;
+    this.report(tag, { message: `@${tag.name} has ${found}`, remedy });
+  }
+}
+
+function parseJson(text: string): JsonValue | undefined {
+  try {
+    return JSON.parse(text) as JsonValue;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Object literals count, since `z.infer` makes fields of their properties. */
+function isField(node: ts.Node): boolean {
+  return (
+    ts.isPropertySignature(node) ||
+    ts.isPropertyAssignment(node) ||
+    ts.isShorthandPropertyAssignment(node) ||
+    ts.isPropertyDeclaration(node) ||
+    ts.isAccessor(node)
+  );
+}
+
+export type TypeDeclaration =
+  ts.InterfaceDeclaration | ts.TypeAliasDeclaration | ts.EnumDeclaration | ts.ClassDeclaration;
+
+export function isTypeDeclaration(node: ts.Node): node is TypeDeclaration {
+  return (
+    ts.isInterfaceDeclaration(node) ||
+    ts.isTypeAliasDeclaration(node) ||
+    ts.isEnumDeclaration(node) ||
+    ts.isClassDeclaration(node)
+  );
+}

@@ -1,0 +1,42 @@
+import type { JsonValue, Literal } from '#encoder';
+import { array, between, object, type Code } from './layout.js';
+
+// Every name and value from the user's source passes through here on its way into code.
+
+const PLAIN_KEY = /^[A-Za-z_$][\w$]*$/;
+
+/** Line separators, direction marks and other characters that hide in an editor. */
+const INVISIBLE = /[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu;
+
+export function quote(text: string): string {
+  const body = JSON.stringify(text)
+    .slice(1, -1)
+    .replace(/\\"|\\.|'/g, (match) => (match === '\\"' ? '"' : match === "'" ? "\\'" : match))
+    .replace(INVISIBLE, (character) => `\\u{${(character.codePointAt(0) ?? 0).toString(16)}}`);
+  return `'${body}'`;
+}
+
+export function literal(value: Literal | null): string {
+  if (typeof value === 'string') return quote(value);
+  if (typeof value === 'bigint') return `${value}n`;
+  return Object.is(value, -0) ? '-0' : String(value);
+}
+
+/** `key: value` in an object literal, where a plain `__proto__` would set the prototype. */
+export function entry(key: string, value: Code): Code {
+  const name = key === '__proto__' ? `[${quote(key)}]` : PLAIN_KEY.test(key) ? key : quote(key);
+  return between(`${name}: `, value);
+}
+
+/** `target.key`, or `target['key']`. */
+export function member(target: string, key: string): string {
+  return PLAIN_KEY.test(key) && key !== '__proto__'
+    ? `${target}.${key}`
+    : `${target}[${quote(key)}]`;
+}
+
+export function json(value: JsonValue): Code {
+  if (typeof value !== 'object' || value === null) return literal(value);
+  if (Array.isArray(value)) return array(value.map(json));
+  return object(Object.entries(value).map(([key, item]) => entry(key, json(item))));
+}

@@ -1,0 +1,169 @@
+import { isInheritedKey, type Field } from '#encoder';
+import type { DerivedStruct } from '../derive/model.js';
+import type { FileContext } from './context.js';
+import { array, between, functionOf, object, type Code } from './layout.js';
+import { entry, member, quote } from './literals.js';
+import { Scope, camelCase } from './scope.js';
+
+/** One of the functions that walk a struct's fields. `StructCode` says what each is for. */
+export interface Walk {
+  readonly role: 'toRow' | 'fromRow' | 'toJson' | 'parse' | 'write' | 'read';
+  readonly name: string;
+  readonly source: string;
+}
+
+const PARAMETERS = ['value', 'input', 'row', 'index', 'fields', 'columns', 'json'];
+
+export function emitWalks(file: FileContext, struct: DerivedStruct, type: string): Walk[] {
+  return struct.fields.length === 0 ? [] : new WalkEmitter(file, struct, type).walks();
+}
+
+class WalkEmitter {
+  readonly #file: FileContext;
+  readonly #struct: DerivedStruct;
+  readonly #type: string;
+
+  constructor(file: FileContext, struct: DerivedStruct, type: string) {
+    this.#file = file;
+    this.#struct = struct;
+    this.#type = type;
+  }
+
+  walks(): Walk[] {
+    const { fields } = this.#struct;
+    const type = this.#type;
+    const [subject, name] = [camelCase(type), type[0].toUpperCase() + type.slice(1)];
+    const row = this.#file.runtime.type('Row');
+    const value = `value: ${type}`;
+    const converters = `fields: ${this.#of('Converters')}`;
+
+    return [
+      this.#walk('toRow', `${subject}ToRow`, [value, converters], row, [
+        between(
+          'return ',
+          array(fields.map((field) => this.#convert('fields', 'toRow', field))),
+          ';',
+        ),
+      ]),
+      this.#walk(
+        'fromRow',
+        `${subject}FromRow`,
+        [`row: ${row}`, `fields: ${this.#of('Decoders')}`],
+        type,
+        this.#build(({ key }, at) => `${member('fields', key)}.fromRow(row[${at}])`),
+      ),
+      this.#walk(
+        'toJson',
+        `${subject}ToJson`,
+        [value, converters],
+        this.#of('JsonOf'),
+        this.#toJson(),
+      ),
+      this.#walk(
+        'parse',
+        `parse${name}`,
+        [`input: ${this.#of('Input')}`, converters],
+        type,
+        this.#build((field) => this.#convert('fields', 'parse', field, 'input')),
+      ),
+      this.#walk(
+        'write',
+        `write${name}`,
+        [value, `columns: ${this.#of('Writers')}`],
+        'void',
+        fields.map((field) => `${this.#convert('columns', 'write', field)};`),
+      ),
+      this.#walk(
+        'read',
+        `read${name}`,
+        ['index: number', `columns: ${this.#of('Readers')}`],
+        type,
+        this.#build(({ key }) => `${member('columns', key)}.read(index)`),
+      ),
+    ];
+  }
+
+  #walk(
+    role: Walk['role'],
+    wanted: string,
+    parameters: string[],
+    returns: string,
+    body: Code[],
+  ): Walk {
+    const name = this.#file.scope.mint(wanted);
+    return { role, name, source: functionOf(name, parameters, returns, body) };
+  }
+
+  #of(helper: string): string {
+    return `${this.#file.runtime.type(helper)}<${this.#type}>`;
+  }
+
+  /** `fields.qty.toRow(value.qty)`. */
+  #convert(workers: string, method: string, { key }: Field, source = 'value'): string {
+    return `${member(workers, key)}.${method}(${this.#get(source, key)})`;
+  }
+
+  #get(source: string, key: string): string {
+    if (!isInheritedKey(key)) return member(source, key);
+    return `${this.#file.runtime.value('getOwn')}(${source}, ${quote(key)})`;
+  }
+
+  #set(target: string, key: string, value: string): string {
+    if (!isInheritedKey(key)) return `${member(target, key)} = ${value};`;
+    return `${this.#file.runtime.value('setOwn')}(${target}, ${quote(key)}, ${value});`;
+  }
+
+  /** The fields that an object literal can hold, and those that must be added to it in turn. */
+  #split(): [Field[], Field[]] {
+    const { fields } = this.#struct;
+    const first = fields.findIndex(({ key, optional }) => optional || isInheritedKey(key));
+    return first < 0 ? [[...fields], []] : [fields.slice(0, first), fields.slice(first)];
+  }
+
+  /** Statements that return an object, with its keys in order and without its absent fields. */
+  #build(valueOf: (field: Field, at: number) => string): Code[] {
+    const [head, rest] = this.#split();
+    const literal = object(
+      head.map((field, at) => entry(field.key, valueOf(field, at))),
+      head.length > 1,
+    );
+    if (rest.length === 0 && !this.#struct.isBranded) return [between('return ', literal, ';')];
+
+    const locals = new Scope(this.#file.scope);
+    for (const name of [...PARAMETERS, 'getOwn', 'setOwn']) locals.mint(name);
+    const additions = rest.flatMap((field, at) => {
+      const value = valueOf(field, head.length + at);
+      if (!field.optional) return [this.#set('value', field.key, value)];
+      const local = locals.mint(camelCase(field.key));
+      return [
+        `const ${local} = ${value};`,
+        `if (${local} !== undefined) ${this.#set('value', field.key, local)}`,
+      ];
+    });
+    return [
+      between(`const value: ${this.#of('Draft')} = `, literal, ';'),
+      ...additions,
+      `return value as ${this.#type};`,
+    ];
+  }
+
+  #toJson(): Code[] {
+    const [head, rest] = this.#split();
+    const convert = (field: Field): string => this.#convert('fields', 'toJson', field);
+    const literal = object(
+      head.map((field) => entry(field.key, convert(field))),
+      head.length > 1,
+    );
+    if (rest.length === 0) return [between('return ', literal, ';')];
+
+    const additions = rest.map((field) => {
+      const guard = field.optional ? `if (${this.#get('value', field.key)} !== undefined) ` : '';
+      return guard + this.#set('json', field.key, convert(field));
+    });
+    return [
+      between(`const json: ${this.#of('JsonOf')} = `, literal, ';'),
+      ...additions,
+      'return json;',
+    ];
+  }
+}

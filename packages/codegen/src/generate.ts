@@ -1,0 +1,101 @@
+import { existsSync, readFileSync, rmSync } from 'node:fs';
+import { Derivation } from './derive/derivation.js';
+import { emitFile } from './emit/file.js';
+import { BuildError, displayPath, problemAt, tidyProblems, type Problem } from './problem.js';
+import { headerOf, importPathOf, isGenerated, isOutputName } from './project/outputs.js';
+import { outputOf, readIfPresent, sourceOf, writeWhole } from './project/outputs.js';
+import { Compiler } from './project/program.js';
+import { selectFiles, type Selection } from './project/selection.js';
+
+export interface GenerateOptions {
+  /** The source files to generate for. By default, all of the project's. */
+  readonly files?: readonly string[] | undefined;
+  /** A tsconfig, or its folder. By default the nearest one, if there is any. */
+  readonly project?: string | undefined;
+  /** Change nothing, and only say what would be written or removed. */
+  readonly check?: boolean | undefined;
+}
+
+/** The generated files, as absolute paths. */
+export interface GenerateResult {
+  readonly written: string[];
+  readonly removed: string[];
+  readonly unchanged: string[];
+}
+
+/**
+ * Writes `<file>.encoders.ts` for each file with an `@encoder` in it. If any type cannot be
+ * encoded it changes nothing, and throws a `BuildError` that lists every problem.
+ */
+export function generate(options: GenerateOptions = {}): GenerateResult {
+  const selection = selectFiles(options.files ?? [], options.project);
+  const outputs = emitAll(selection, new Compiler());
+
+  const result: GenerateResult = {
+    written: [],
+    removed: orphans(selection, outputs),
+    unchanged: [],
+  };
+  for (const [file, text] of outputs) {
+    (readIfPresent(file) === text ? result.unchanged : result.written).push(file);
+  }
+  if (!options.check) {
+    for (const file of result.written) writeWhole(file, outputs.get(file) ?? '');
+    for (const file of result.removed) rmSync(file);
+  }
+  return result;
+}
+
+/** The text of each generated file. */
+function emitAll(selection: Selection, compiler: Compiler): Map<string, string> {
+  const outputs = new Map<string, string>();
+  const problems: Problem[] = [];
+
+  for (const [config, files] of selection) {
+    const sources = files.filter(mentionsEncoder);
+    if (sources.length === 0) continue;
+    const derivation = new Derivation(compiler.createProgram(config, sources));
+
+    for (const source of sources) {
+      const roots = derivation.rootsOf(source);
+      if (roots.length === 0) continue;
+      const output = outputOf(source);
+      const obstacle = obstacleAt(output, outputs);
+      if (obstacle) problems.push(obstacle);
+      if (derivation.problems.length > 0) continue;
+      outputs.set(output, emitFile(headerOf(source), importPathOf(source), roots));
+    }
+    problems.push(...derivation.problems);
+  }
+  if (problems.length > 0) throw new BuildError(tidyProblems(problems));
+  return outputs;
+}
+
+function mentionsEncoder(file: string): boolean {
+  const text = existsSync(file) ? readFileSync(file, 'utf8') : '';
+  return text.includes('@encoder') && !isGenerated(text);
+}
+
+function obstacleAt(file: string, outputs: ReadonlyMap<string, string>): Problem | undefined {
+  const location = { file, line: 1, column: 1 };
+  if (outputs.has(file)) {
+    const message = `Two source files would both generate ${displayPath(file)}.`;
+    return problemAt(location, { message, remedy: 'Rename one of them.' });
+  }
+  const text = readIfPresent(file);
+  if (text === undefined || isGenerated(text)) return undefined;
+  const message = 'rowsmith did not write this file, and will not overwrite it.';
+  return problemAt(location, { message, remedy: 'Rename it or delete it.' });
+}
+
+/** Generated files whose source is gone, or was looked at and has no `@encoder` any more. */
+function orphans(selection: Selection, outputs: ReadonlyMap<string, string>): string[] {
+  const selected = new Set([...selection.values()].flat());
+  const candidates = new Set(
+    [...selected].map((file) => (isOutputName(file) ? file : outputOf(file))),
+  );
+  return [...candidates].filter((file) => {
+    const source = outputs.has(file) ? undefined : sourceOf(file, readIfPresent(file) ?? '');
+    return source !== undefined && (selected.has(source) || !existsSync(source));
+  });
+}

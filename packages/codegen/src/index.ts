@@ -1,0 +1,3 @@
+export * from './entry.js';
+export { deriveType, type DerivedType } from './derive-type.js';
+export { ProjectError, displayPath } from './problem.js';

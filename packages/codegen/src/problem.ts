@@ -1,0 +1,78 @@
+import { relative, sep } from 'node:path';
+import type { ts } from 'ts-morph';
+import { RowsmithError, type Issue } from '#errors';
+
+/** Something in the user's source that keeps an encoder from being built. */
+export interface Problem extends Issue {
+  readonly file: string;
+  /** From 1, as `column` is. */
+  readonly line: number;
+  readonly column: number;
+  readonly remedy: string;
+}
+
+export type Location = Pick<Problem, 'file' | 'line' | 'column'>;
+
+/** What is wrong and what to do about it, before it is known where. */
+export interface Complaint {
+  readonly message: string;
+  readonly remedy: string;
+}
+
+/** Every problem of one run. Its message gives each as a compiler would. */
+export class BuildError extends RowsmithError {
+  override name = 'BuildError';
+  declare readonly issues: readonly Problem[];
+
+  constructor(problems: readonly Problem[]) {
+    super('', problems);
+    this.message = problems.map(formatProblem).join('\n\n');
+  }
+}
+
+/** A file, a type or a tsconfig that the caller named is not there, or cannot be used. */
+export class ProjectError extends RowsmithError {
+  override name = 'ProjectError';
+
+  constructor(message: string) {
+    super(message, []);
+  }
+}
+
+export function locate(file: ts.SourceFile, position: number): Location {
+  const { line, character } = file.getLineAndCharacterOfPosition(position);
+  return { file: file.fileName, line: line + 1, column: character + 1 };
+}
+
+export function locateNode(node: ts.Node): Location {
+  return locate(node.getSourceFile(), node.getStart());
+}
+
+export function problemAt(
+  location: Location,
+  complaint: Complaint,
+  path: Issue['path'] = [],
+): Problem {
+  return { ...location, code: 'unsupported_type', path, ...complaint };
+}
+
+/** In the order of the source, and each only once. */
+export function tidyProblems(problems: readonly Problem[]): Problem[] {
+  const unique = new Map(problems.map((problem) => [formatProblem(problem), problem]));
+  return [...unique.values()].sort(
+    (a, b) => compareText(a.file, b.file) || a.line - b.line || a.column - b.column,
+  );
+}
+
+/** By code unit, so that the order is the same in every locale. */
+export function compareText(a: string, b: string): number {
+  return a < b ? -1 : a > b ? 1 : 0;
+}
+
+export function displayPath(file: string): string {
+  return relative(process.cwd(), file).replaceAll(sep, '/');
+}
+
+function formatProblem({ file, line, column, message, remedy }: Problem): string {
+  return `${displayPath(file)}:${line}:${column} - error: ${message}\n${remedy.replace(/^/gm, '  ')}`;
+}

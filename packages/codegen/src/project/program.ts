@@ -1,0 +1,60 @@
+import { Project, ts } from 'ts-morph';
+import type { ProjectConfig } from './config.js';
+
+/** Where ts-morph serves its compiler's `lib.*.d.ts` from, in memory. */
+const LIB_FOLDER = '/node_modules/typescript/lib';
+
+/**
+ * Builds programs with ts-morph's compiler. It goes around ts-morph's `Project`, which knows no
+ * project references. A file whose text has not changed is parsed only once.
+ */
+export class Compiler {
+  readonly #libs = new Project().getModuleResolutionHost();
+  readonly #parsed = new Map<string, ts.SourceFile>();
+
+  createProgram(config: ProjectConfig, extraFiles: readonly string[] = []): ts.Program {
+    const options: ts.CompilerOptions = {
+      // Before TypeScript 6, every installed @types package was visible by default.
+      types: ['*'],
+      ...config.options,
+      // Without it the checker drops `| null`, and with that a column's nullability.
+      strictNullChecks: true,
+      noEmit: true,
+    };
+    return ts.createProgram({
+      rootNames: [...new Set([...config.fileNames, ...extraFiles])],
+      projectReferences: config.references,
+      options,
+      host: this.#host(config, options),
+    });
+  }
+
+  #host(config: ProjectConfig, options: ts.CompilerOptions): ts.CompilerHost {
+    const readFile = (name: string): string | undefined =>
+      (name.startsWith(LIB_FOLDER) ? this.#libs : ts.sys).readFile(name);
+
+    const host: ts.CompilerHost & { useSourceOfProjectReferenceRedirect(): boolean } = {
+      ...ts.createCompilerHost(options),
+      readFile,
+      getCurrentDirectory: () => config.directory,
+      getDefaultLibLocation: () => LIB_FOLDER,
+      getDefaultLibFileName: () => `${LIB_FOLDER}/${ts.getDefaultLibFileName(options)}`,
+      // As an editor does, so that a referenced project need not have been built.
+      useSourceOfProjectReferenceRedirect: () => true,
+      // Tags are read from the comments' text, and most of the libs' bulk is comments.
+      jsDocParsingMode: ts.JSDocParsingMode.ParseForTypeInfo,
+      getSourceFile: (name, parseOptions) => {
+        const text = readFile(name);
+        if (text === undefined) return undefined;
+        const key = `${config.directory}\0${config.path ?? ''}\0${name}`;
+        let file = this.#parsed.get(key);
+        if (file?.text !== text) {
+          file = ts.createSourceFile(name, text, parseOptions, true);
+          this.#parsed.set(key, file);
+        }
+        return file;
+      },
+    };
+    return host;
+  }
+}

@@ -1,0 +1,103 @@
+import { isDeepStrictEqual } from 'node:util';
+import fc from 'fast-check';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { createEncoder } from '#encoder';
+import { ValueError } from 'rowsmith';
+import { toZod } from 'rowsmith/zod';
+import { COMPILERS, Project, STRICTEST, model, tsconfig } from '../support/project.js';
+import { randomTypes, spoil } from '../support/random-types.js';
+import { ROUTES } from '../support/round-trip.js';
+
+const SEED = Number(process.env.SEED ?? 20_240_229);
+const types = randomTypes(80, SEED);
+const picks = fc.infiniteStream(fc.nat()).map((stream) => (limit) => stream.next().value % limit);
+
+let project;
+let encoders;
+
+beforeAll(async () => {
+  const source = types.map(({ text }, at) => `/** @encoder */\nexport type T${at} = ${text};`);
+  project = new Project({
+    'model.ts': model(source.join('\n')),
+    'tsconfig.json': tsconfig(STRICTEST),
+  });
+  encoders = await project.encoders();
+});
+
+// vitest's own equality takes a field named `constructor` for the object's class.
+function expectSame(actual, expected) {
+  if (!isDeepStrictEqual(actual, expected)) expect.fail(actual, expected, 'they differ');
+}
+
+function outcome(action) {
+  try {
+    return { value: action() };
+  } catch (error) {
+    if (!(error instanceof ValueError)) throw error;
+    return { message: error.message, issues: error.issues, row: error.row };
+  }
+}
+
+test.each(COMPILERS)(
+  'the generated file compiles under the strictest options of %s',
+  (compiler) => {
+    expect(project.compile(compiler)).toBe('');
+    expect(project.compile(compiler, '--module', 'esnext', '--moduleResolution', 'bundler')).toBe(
+      '',
+    );
+  },
+);
+
+test('the generated file has no any and no suppression', () => {
+  expect(project.read('model.encoders.ts')).not.toMatch(/\bany\b|@ts-|eslint-|as never|as unknown/);
+});
+
+describe.each(types.map((type, at) => [`T${at}`, type]))('%s', (name, { shape, values }) => {
+  const check = (...args) => fc.assert(fc.property(...args), { seed: SEED, numRuns: 40 });
+  const composed = createEncoder(name, shape);
+
+  test('every pair of methods round-trips, and agrees with the composed encoder', () => {
+    const generated = encoders[`${name}Encoder`];
+    expect(generated.schema).toStrictEqual(composed.schema);
+    check(fc.array(values, { maxLength: 12 }), (all) => {
+      expectSame(composed.fromColumns(generated.toColumns(all)), all);
+      expectSame(generated.fromColumns(composed.toColumns(all)), all);
+      for (const value of all.slice(0, 2)) {
+        for (const route of Object.values(ROUTES)) expectSame(route(generated, value), value);
+        expectSame(generated.toRow(value), composed.toRow(value));
+        expect(JSON.stringify(generated.toJson(value))).toBe(
+          JSON.stringify(composed.toJson(value)),
+        );
+      }
+    });
+  });
+
+  test('the two agree on bad values, and zod agrees with parse', () => {
+    const generated = encoders[`${name}Encoder`];
+    const schema = toZod(generated);
+    check(values, picks, (good, pick) => {
+      const value = spoil(good, pick);
+      const row = spoil(composed.toRow(good), pick);
+      const json = spoil(composed.toJson(good), pick);
+      const uses = [
+        ...Object.values(ROUTES).map((route) => (encoder) => route(encoder, value)),
+        (encoder) => encoder.fromRow(row),
+        (encoder) => encoder.parse(json),
+      ];
+      for (const use of uses)
+        expectSame(
+          outcome(() => use(generated)),
+          outcome(() => use(composed)),
+        );
+      expectSame(
+        outcome(() => generated.toColumns([value])).issues,
+        outcome(() => generated.toRow(value)).issues,
+      );
+
+      for (const input of [good, value, json]) {
+        const [ours, theirs] = [generated.safeParse(input), schema.safeParse(input)];
+        expectSame([theirs.success, theirs.data], [ours.success, ours.data]);
+      }
+    });
+  });
+});

@@ -1,0 +1,114 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { afterAll } from 'vitest';
+import { formatSchema } from 'rowsmith';
+import { BuildError, generate } from 'rowsmith/codegen';
+import { thrown } from './errors.js';
+
+export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+export const CLI = join(ROOT, 'packages/cli/dist/bin.js');
+
+export const COMPILERS = ['typescript5', 'typescript', 'typescript7'];
+
+export const STRICTEST = {
+  strict: true,
+  exactOptionalPropertyTypes: true,
+  noUncheckedIndexedAccess: true,
+  noPropertyAccessFromIndexSignature: true,
+  noImplicitOverride: true,
+  noImplicitReturns: true,
+  noUnusedLocals: true,
+  noUnusedParameters: true,
+  verbatimModuleSyntax: true,
+  declaration: true,
+  skipLibCheck: false,
+};
+
+const folders = [];
+afterAll(() => folders.splice(0).forEach((folder) => rmSync(folder, { recursive: true })));
+
+export function run(command, args, cwd) {
+  const { status, stdout, stderr } = spawnSync(command, args, { cwd, encoding: 'utf8' });
+  return { status, stdout, stderr };
+}
+
+export function tsconfig(compilerOptions = {}, rest = {}) {
+  const defaults = {
+    strict: true,
+    module: 'nodenext',
+    target: 'es2022',
+    lib: ['es2022'],
+    types: [],
+  };
+  return JSON.stringify({ compilerOptions: { ...defaults, ...compilerOptions }, ...rest });
+}
+
+/** A throwaway project. By default it is inside the package, so that it can import `rowsmith`. */
+export class Project {
+  constructor(files, parent = join(ROOT, '.scratch')) {
+    mkdirSync(parent, { recursive: true });
+    this.folder = mkdtempSync(join(parent, 'project-'));
+    folders.push(this.folder);
+    this.write({ 'tsconfig.json': tsconfig(), ...files });
+  }
+
+  path(name) {
+    return join(this.folder, name);
+  }
+
+  /** A file whose text is `undefined` is removed. */
+  write(files) {
+    for (const [name, text] of Object.entries(files)) {
+      mkdirSync(dirname(this.path(name)), { recursive: true });
+      if (text === undefined) rmSync(this.path(name), { force: true });
+      else writeFileSync(this.path(name), text);
+    }
+  }
+
+  read(name) {
+    return existsSync(this.path(name)) ? readFileSync(this.path(name), 'utf8') : undefined;
+  }
+
+  generate(options = {}) {
+    return generate({ project: this.folder, ...options });
+  }
+
+  problems() {
+    return thrown(BuildError, () => this.generate()).issues;
+  }
+
+  /** Generates, and imports what was generated. */
+  async encoders(name = 'model') {
+    this.generate();
+    return this.import(`${name}.encoders`);
+  }
+
+  import(name) {
+    return import(/* @vite-ignore */ this.path(`${name}.ts`));
+  }
+
+  cli(...args) {
+    return run(process.execPath, [CLI, ...args], this.folder);
+  }
+
+  /** What the compiler prints, which is nothing if the project compiles. */
+  compile(compiler = 'typescript7', ...args) {
+    const tsc = join(ROOT, 'node_modules', compiler, 'bin/tsc');
+    const flags = ['-p', '.', '--noEmit', '--pretty', 'false', ...args];
+    const { status, stdout, stderr } = run(process.execPath, [tsc, ...flags], this.folder);
+    return stdout + stderr || (status === 0 ? '' : `exit status ${status}`);
+  }
+}
+
+/** A source file in which all of rowsmith's types are at hand. */
+export function model(source) {
+  const ours = 'Decimal Float Int IsoDate IsoDateTime IsoInstant Option SafeInt SmallInt TinyInt';
+  const used = ours.split(' ').filter((name) => new RegExp(`\\b${name}\\b`).test(source));
+  return `import type { ${used.join(', ')} } from 'rowsmith';\n${source}`;
+}
+
+export function ddlOf(encoder) {
+  return formatSchema(encoder.schema, 'ddl');
+}
