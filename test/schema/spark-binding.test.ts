@@ -8,7 +8,7 @@ describe('up-casts', () => {
   const { types, canUpCast } = sparkJson('upcast.json');
   const schemaOf = (type) => parseSchema({ type: 'struct', fields: [{ name: 'v', type }] });
 
-  /** Where rowsmith differs, as fixtures/spark/README.md lists. */
+  /** Where rowsmith differs, as docs/schemas.md lists. */
   function ourAnswer(from, to) {
     const precision = /^DECIMAL\((\d+)/.exec(from)?.[1];
     if (precision && to === 'DOUBLE') return Number(precision) <= 15;

@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 
-export function hasFlags(type: ts.Type, flags: ts.TypeFlags): boolean {
+export function hasFlags(type: ts.Type, flags: number): boolean {
   return (type.flags & flags) !== 0;
 }
 

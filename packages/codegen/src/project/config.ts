@@ -62,13 +62,10 @@ function loadConfig(path: string): ProjectConfig {
     throw new ProjectError(`${displayPath(path)} cannot be read: ${reason}`);
   };
   const directory = dirname(path);
-  const { config, error } = ts.readConfigFile(path, (name) => ts.sys.readFile(name)) as {
-    config?: unknown;
-    error?: ts.Diagnostic;
-  };
-  if (error) refuse(error);
+  const file = ts.readConfigFile(path, (name) => ts.sys.readFile(name));
+  if (file.error) refuse(file.error);
   // Options that this compiler does not know are no error: the user's may be older or newer.
-  const parsed = ts.parseJsonConfigFileContent(config, ts.sys, directory, undefined, path);
+  const parsed = ts.parseJsonConfigFileContent(file.config, ts.sys, directory, undefined, path);
   parsed.errors.filter(({ code }) => MISSING_BASE.includes(code)).forEach(refuse);
   const { fileNames, options, projectReferences: references = [] } = parsed;
   return { path, directory, fileNames, options, references };

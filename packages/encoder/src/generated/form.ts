@@ -43,7 +43,8 @@ type BrandOf<T> = T extends { readonly '~rowsmith.decimal'?: infer Digits }
 type BrandName<Key> = Key extends `~rowsmith.${infer Name}` ? Name : never;
 
 /** Whether the keys stand for endlessly many, as `string` and `id-${number}` do. */
-type IsOpen<Keys extends PropertyKey> = Record<never, never> extends Record<Keys, 1> ? true : false;
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type -- a literal with no keys is meant
+type IsOpen<Keys extends PropertyKey> = {} extends Record<Keys, 1> ? true : false;
 
 type FormOfObject<T> =
   T extends Option<infer Value>

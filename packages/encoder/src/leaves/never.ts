@@ -14,7 +14,9 @@ export const neverLeaf: Leaf = {
     let length = 0;
     return {
       write: refuse,
-      pad: () => void length++,
+      pad() {
+        length++;
+      },
       finish: (): Column => ({ layout: 'null', length }),
     };
   },

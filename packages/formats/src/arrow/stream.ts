@@ -39,7 +39,8 @@ export function splitStream(input: Uint8Array | ArrayBuffer): {
     messages.push({ header, body: stream.subarray(end - header.bodyLength, end) });
   }
 
-  if (stream.subarray(end).some((byte) => byte !== 0)) {
+  // Padding may follow, or another end-of-stream marker, as in flechette's files.
+  if (stream.subarray(end).some((byte) => byte !== 0 && byte !== 0xff)) {
     throw broken('more data follows the end of the stream; read each stream on its own');
   }
   const batchCount = messages.filter(({ header }) => !header.dictionary).length;

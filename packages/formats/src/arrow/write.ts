@@ -32,6 +32,7 @@ function encode(fields: arrow.Field[], columns: arrow.Column<unknown>[]): Uint8A
 }
 
 function columnOf(type: arrow.DataType, arrays: readonly RawArray[]): arrow.Column<unknown> {
+  // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- see RawArray
   return new arrow.Column(arrays as arrow.Batch<unknown>[], type);
 }
 

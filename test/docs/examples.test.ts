@@ -1,0 +1,17 @@
+import { expect, test } from 'vitest';
+import { ROOT, run } from '../support/project.js';
+
+test.each([
+  [
+    'spark-arrow',
+    [
+      '2024-02-29T12:34:56.789Z #9007199254740993: 2 at 19.90, gift wrap',
+      'Wrote 2 orders back',
+      'warehouses: missing (did you mean warehouse?)',
+    ],
+  ],
+])('examples/%s', (name, lines) => {
+  const result = run(process.execPath, ['--import', 'tsx', `examples/${name}/main.ts`], ROOT);
+  expect(result).toMatchObject({ status: 0, stderr: '' });
+  for (const line of lines) expect(result.stdout).toContain(line);
+});

@@ -1,0 +1,34 @@
+import { runInNewContext } from 'node:vm';
+import { build } from 'esbuild';
+import { expect, test } from 'vitest';
+import { ROOT } from '../support/project.js';
+
+test('the portable entry points run without Node, and load neither the compiler nor zod', async () => {
+  const contents = `
+    export * from 'rowsmith';
+    export * from 'rowsmith/option';
+    export * from 'rowsmith/runtime';
+    export * from 'rowsmith/arrow';
+    export { FooEncoder } from './fixtures/models/shop.encoders.ts';`;
+  const { outputFiles, metafile } = await build({
+    stdin: { contents, resolveDir: ROOT },
+    bundle: true,
+    platform: 'browser',
+    globalName: 'lib',
+    metafile: true,
+    write: false,
+  });
+  const libraries = Object.keys(metafile.inputs)
+    .join()
+    .match(/(?<=node_modules\/)[^/]+/g);
+  expect([...new Set(libraries)].sort()).toStrictEqual(['@uwdata', 'fzstd']);
+
+  const job = `JSON.stringify(
+    lib.fromArrow(lib.toArrow([{ a: 1, b: 'é' }], lib.FooEncoder), lib.FooEncoder))`;
+  const result = runInNewContext(
+    `${outputFiles[0].text};${job}`,
+    { TextEncoder, TextDecoder },
+    { contextCodeGeneration: { strings: false } },
+  );
+  expect(result).toBe('[{"a":1,"b":"é"}]');
+});
