@@ -1,6 +1,8 @@
 import { beforeAll, expect, test } from 'vitest';
 import { COMPILERS, Project, STRICTEST, ddlOf, model, tsconfig } from '../support/project.js';
 
+const WIDE = Array.from({ length: 1100 }, (_, at) => `f${at}`);
+
 /** For each name: a type, and its columns with `!` for NOT NULL. */
 const CASES = {
   Imported: ['Person', 'id INT!,name STRING!,email STRING'],
@@ -21,6 +23,18 @@ const CASES = {
   OpenUnion: [`{ v: 'a' | (string & {}) }`, 'v STRING!'],
   Labelled: ['[x: Int, y: string | null]', '_1 INT!,_2 STRING'],
   BrandedInt: [`{ id: Int & { readonly __brand: 'Id' } }`, 'id INT!'],
+  ByDay: ['{ v: Record<IsoDate, Int> }', 'v MAP<DATE, INT>!'],
+  Frozen: [
+    'Deep<{ qty: Int; price: Decimal<4, 2>[]; at: Date | null }>',
+    'qty INT!,price ARRAY<DECIMAL(4,2)>!,at TIMESTAMP',
+  ],
+  Graded: ['{ v: (1 | 2) & TinyInt }', 'v TINYINT!'],
+  Patterned: ["{ v: `a${string}` | 'zz' }", 'v STRING!'],
+  Listed: ['{ v: Names }', 'v ARRAY<STRING>!'],
+  Wide: [
+    `{ ${WIDE.map((key) => `${key}?: Int;`).join(' ')} }`,
+    WIDE.map((key) => `${key} INT`).join(),
+  ],
   OnlyNull: ['{ v: null }', 'v VOID'],
   Inferred: [
     'z.infer<typeof shared.Signup>',
@@ -72,6 +86,8 @@ beforeAll(async () => {
       import type * as shared from './shared.js';
       interface Employee extends Person { salary: Decimal<8, 2> }
       interface Page<T> { items: T[]; next: string | null }
+      interface Names extends Array<string> {}
+      type Deep<T> = T extends object ? { readonly [K in keyof T]: Deep<T[K]> } : T;
       interface Box<T> { held: T }
       export interface Unrelated { run: () => void; loose: any; tree: Unrelated }
       ${types.join('\n')}`),
@@ -81,6 +97,18 @@ beforeAll(async () => {
 
 test.each(Object.entries(CASES))('%s', (name, [, columns]) => {
   expect(ddlOf(encoders[`${name}Encoder`]).replaceAll(' NOT NULL', '!')).toBe(columns);
+});
+
+test.each([
+  ['Graded', 2, 3],
+  ['Patterned', 'ab', 'z'],
+  ['Patterned', 'zz', 'zzz'],
+])('%s takes %j but not %j', (name, good, bad) => {
+  const { safeParse } = encoders[`${name}Encoder`];
+  expect([safeParse({ v: good }).success, safeParse({ v: bad }).success]).toStrictEqual([
+    true,
+    false,
+  ]);
 });
 
 test('@default gives no default', () => {

@@ -24,6 +24,14 @@ describe('a type that changed after its file was generated', () => {
     ['{ a: Map<string, Int> }', '{ a: Map<string, Float> }'],
     ['[Int, Int]', '[Int, Int, Int]'],
     ['Int', 'number'],
+    ['{ a: Record<string, Int> }', '{ a: Record<IsoDate, Int> }'],
+    ['{ a: string }', '{ a: any }'],
+    [`{ k: 'a'; x: Int } | { k: 'b' }`, `{ k: 'a'; x: Int } | { k: 'b' } | { k: 'c' }`],
+    [`{ k: 'a'; x: Int } | { k: 'b' }`, `{ k: 'a'; x: Int } | { k: 'b' | 'c' }`],
+    [`{ k: 'a'; x: Int } | { k: 'b' }`, `{ k: 'a'; x: Int } | { k: 'b'; y?: Int }`],
+    ['C; export class C { a: Int = 0 }', 'C; export class C { a: Int = 0; b?: Int }'],
+    ['C; export class C { a: Int = 0 }', 'C; export class C { a: Int = 0; getB() { return 1; } }'],
+    ['C; export class C { a: Int = 0 }', 'C; export class C { a: number = 0 }'],
   ];
   const sources = (side) =>
     Object.fromEntries(
@@ -48,7 +56,7 @@ test.each(COMPILERS)('%s refuses the wrong values', (compiler) => {
   const project = new Project({
     'model.ts': model('/** @encoder */\nexport interface Foo { a: Int; b: string }'),
     'use.ts': model(`
-      import type { Batch, Encoder } from 'rowsmith';
+      import { bean, type Batch, type Encoder } from 'rowsmith';
       import { fromArrow, toArrow } from 'rowsmith/arrow';
       import { FooEncoder } from './model.encoders.js';
 
@@ -56,6 +64,24 @@ test.each(COMPILERS)('%s refuses the wrong values', (compiler) => {
       export const wider: SafeInt = small;
       export const right: { a: number; b: string }[] = fromArrow(toArrow([], FooEncoder), FooEncoder);
 
+      class Legacy {
+        private constructor() {}
+        label = '';
+        fetch(): Int { return 1; }
+        put(_: Int): void {}
+      }
+      bean(Legacy, { b: { get: 'fetch', set: 'put' }, label: false }, {
+        create(fields) {
+          fields.b.toFixed();
+          // @ts-expect-error: it was left out
+          fields.label;
+          throw new Error();
+        },
+      });
+      // @ts-expect-error: there is no such method
+      bean(Legacy, { b: { get: 'fetch', set: 'putt' } });
+      // @ts-expect-error: a getter takes no argument
+      bean(Legacy, { b: { get: 'put' } });
       // @ts-expect-error: b is missing
       toArrow([{ a: 1 }], FooEncoder);
       const partial: { a: Int }[] = [];

@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
+import { Ajv2020 } from 'ajv/dist/2020.js';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { createEncoder } from '#encoder';
+import { createEncoder, jsonSchemaOf } from '#encoder';
 import { ValueError } from 'rowsmith';
 import { toZod } from 'rowsmith/zod';
 import { COMPILERS, Project, STRICTEST, model, tsconfig } from '../support/project.js';
@@ -17,9 +18,10 @@ let encoders;
 
 beforeAll(async () => {
   const source = types.map(({ text }, at) => `/** @encoder */\nexport type T${at} = ${text};`);
+  source.unshift(`import type { Holder, Range } from '../../fixtures/models/parts.js';`);
   project = new Project({
     'model.ts': model(source.join('\n')),
-    'tsconfig.json': tsconfig(STRICTEST),
+    'tsconfig.json': tsconfig({ ...STRICTEST, rootDir: '../..' }),
   });
   encoders = await project.encoders();
 });
@@ -69,6 +71,15 @@ describe.each(types.map((type, at) => [`T${at}`, type]))('%s', (name, { shape, v
           JSON.stringify(composed.toJson(value)),
         );
       }
+    });
+  });
+
+  test('its JSON Schema accepts what toJson gives', () => {
+    const validate = new Ajv2020({ strict: false, ownProperties: true }).compile(
+      jsonSchemaOf(name, shape),
+    );
+    check(values, (value) => {
+      expect(validate(composed.toJson(value)) || validate.errors).toBe(true);
     });
   });
 

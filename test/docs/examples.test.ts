@@ -10,6 +10,7 @@ test.each([
       'warehouses: missing (did you mean warehouse?)',
     ],
   ],
+  ['custom-encoders', ["Foo { a: 1, b: 'x' }", 'whole through Arrow: true']],
 ])('examples/%s', (name, lines) => {
   const result = run(process.execPath, ['--import', 'tsx', `examples/${name}/main.ts`], ROOT);
   expect(result).toMatchObject({ status: 0, stderr: '' });

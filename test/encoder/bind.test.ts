@@ -100,6 +100,17 @@ describe('tags', () => {
     ).toBe('new');
   });
 
+  test('the current name wins in any spelling', () => {
+    const row = [7, 'old', null, 1, 'new'];
+    expect(read(CustomerEncoder, `${source}, FullName STRING`, row).fullName).toBe('new');
+  });
+
+  test('a misspelt option is refused', () => {
+    expect(() => CustomerEncoder.bind(source, { unused: 'throw' })).toThrow(
+      "one of 'ignore', 'error'",
+    );
+  });
+
   test('a default does not stand in for a null', () => {
     const binding = CustomerEncoder.bind(`${source}, tier STRING`);
     expect(

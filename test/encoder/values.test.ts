@@ -1,5 +1,6 @@
 import { runInNewContext } from 'node:vm';
 import { describe, expect, test } from 'vitest';
+import { z } from 'zod';
 import { ValueError, none, rowEncoder, some } from 'rowsmith';
 import { toZod } from 'rowsmith/zod';
 import * as kinds from '../../fixtures/models/kinds.encoders.js';
@@ -370,4 +371,26 @@ test("an exception in the user's getter is not taken for a bad value", () => {
     },
   };
   expect(() => FooEncoder.toRow(value)).toThrow(RangeError);
+});
+
+test.each([new Map([['x', 1]]), new Date(0), Promise.resolve({})])('%o is no struct', (value) => {
+  const encoder = rowEncoder('x INT');
+  expect(summary(thrown(ValueError, () => encoder.toColumns([value])))).toStrictEqual([
+    'wrong_type',
+  ]);
+  expect(kinds.NothingEncoder.safeParse(value).success).toBe(false);
+});
+
+test('the search for problems ends after a thousand', () => {
+  const { error } = ContainersEncoder.safeParse({ ...containers, list: Array(50_000).fill('') });
+  expect(error.issues).toHaveLength(1000);
+});
+
+test('a schema cannot be changed', () => {
+  expect(() => rowEncoder('b INT, a INT').schema.fields.reverse()).toThrow(TypeError);
+  expect(() => (FooEncoder.schema.fields[0].type.kind = 'long')).toThrow(TypeError);
+});
+
+test('zod can describe the structure of its input', () => {
+  expect(z.toJSONSchema(toZod(AtomsEncoder), { io: 'input' }).properties.int.type).toBe('integer');
 });

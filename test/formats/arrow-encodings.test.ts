@@ -108,3 +108,9 @@ test.each([
     ).toContain('index 2 is outside its dictionary of 2');
   },
 );
+
+test('a null count of -1 means that the nulls were not counted', () => {
+  const type = new apache.List(new apache.Field('item', new apache.Null(), true));
+  const table = new apache.Table({ v: apache.vectorFromArray([[null]], type) });
+  expect(read(apache.tableToIPC(table))).toStrictEqual([[null]]);
+});

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { Option } from 'rowsmith';
+import { Holder, Range, rangeCodec } from '../../fixtures/models/parts.js';
 
 // A random type is its TypeScript text, the shape it should derive to, and its values.
 
@@ -163,6 +164,83 @@ const tuple = (items) => ({
   values: fc.tuple(...items.map(({ values }) => values)),
 });
 
+const tagged = (key, value, members) => {
+  const { lines, values, shapes } = fieldsOf(members);
+  return {
+    text: `{ ${key}: '${value}'; ${lines.join(' ')} }`,
+    shape: { kind: 'struct', fields: shapes, tag: { key, value } },
+    values: values.map((fields) => ({ [key]: value, ...fields })),
+  };
+};
+
+function union(memberLists) {
+  const variants = memberLists.map((members, at) => tagged('kind', `v${at}`, members));
+  const fields = variants.map(({ shape }) => ({ key: shape.tag.value, shape, optional: false }));
+  return {
+    text: `(${variants.map(({ text }) => text).join(' | ')})`,
+    shape: { kind: 'union', tag: { key: 'kind' }, variants: fields },
+    values: fc.oneof(...variants.map(({ values }) => values)),
+  };
+}
+
+function holder({ text, shape, values }) {
+  const fields = [
+    { key: 'id', shape: { kind: 'int' }, optional: false },
+    { key: 'held', shape, optional: false },
+  ];
+  const access = {
+    isInstance: (value) => value instanceof Holder,
+    fieldsOf: (bean) => ({ id: bean.id, held: bean.getHeld() }),
+    create: ({ id }) => new Holder(id),
+    set: { held: (bean, { held }) => bean.setHeld(held) },
+  };
+  return {
+    text: `Holder<${text}>`,
+    shape: { kind: 'bean', name: 'Holder', of: { kind: 'struct', fields }, access },
+    values: fc.tuple(integer(32), values).map(([id, held]) => new Holder(id).setHeld(held)),
+  };
+}
+
+const range = {
+  text: 'Range',
+  shape: {
+    kind: 'codec',
+    name: 'Range',
+    of: { kind: 'tuple', items: [{ kind: 'int' }, { kind: 'int' }] },
+    codec: () => rangeCodec,
+  },
+  values: fc.tuple(integer(32), integer(32)).map(([from, to]) => new Range(from, to)),
+};
+
+/** The same type, stored as JSON. */
+function storedAsJson(type) {
+  const { text, shape, values } = type;
+  const fields = [{ key: 'a', shape: { kind: 'json', of: inJson(shape) }, optional: false }];
+  return {
+    text: `{\n/** @json */\na: ${text} }`,
+    shape: { kind: 'struct', fields },
+    values: values.map((a) => ({ a })),
+  };
+}
+
+/** Inside JSON, a tag is a field like any other. */
+function inJson(shape) {
+  if (shape.kind === 'json') return shape.of;
+  if (shape.kind === 'union')
+    return { kind: 'anyOf', members: shape.variants.map((one) => inJson(one.shape)) };
+  const copy = { ...shape };
+  for (const key of ['of', 'key', 'value']) if (shape[key]) copy[key] = inJson(shape[key]);
+  if (shape.items) copy.items = shape.items.map(inJson);
+  if (shape.fields)
+    copy.fields = shape.fields.map((field) => ({ ...field, shape: inJson(field.shape) }));
+  if (shape.tag) {
+    const tag = { kind: 'oneOf', members: [shape.tag.value] };
+    copy.fields.unshift({ key: shape.tag.key, shape: tag, optional: false });
+    delete copy.tag;
+  }
+  return copy;
+}
+
 function membersAt(depth) {
   const member = fc.tuple(fc.constantFrom(...KEYS), typeAt(depth), fc.boolean());
   return fc.uniqueArray(member, { selector: ([key]) => key, minLength: 1, maxLength: 5 });
@@ -178,6 +256,12 @@ function presentAt(depth) {
     keyTypes.map(set),
     fc.tuple(keyTypes, inner).map(map),
     inner.map(record),
+    inner.map(holder),
+    fc.constant(range),
+    presentAt(depth - 1).map(storedAsJson),
+    fc
+      .array(fc.oneof(fc.constant([]), membersAt(depth - 1)), { minLength: 2, maxLength: 3 })
+      .map(union),
     fc.array(inner, few).map(tuple),
     { weight: 2, arbitrary: membersAt(depth - 1).map(struct) },
   );

@@ -1,12 +1,15 @@
 import type { Shape } from '#encoder';
 import { Derivation } from './derive/derivation.js';
-import { BuildError, tidyProblems } from './problem.js';
+import { NAMES } from './derive/model.js';
+import { BuildError, ProjectError, tidyProblems } from './problem.js';
 import { Compiler } from './project/program.js';
 import { selectFiles } from './project/selection.js';
 
 export interface DerivedType {
   readonly name: string;
   readonly shape: Shape;
+  /** The name of the type that a part of the shape came from. */
+  readonly nameOf: (part: Shape) => string | undefined;
 }
 
 /** The shape of one exported type, tagged `@encoder` or not. It writes and runs nothing. */
@@ -14,7 +17,8 @@ export function deriveType(file: string, name: string, project?: string): Derive
   const [[config, [source]]] = selectFiles([file], project);
   const derivation = new Derivation(new Compiler().createProgram(config, [source]));
   const root = derivation.rootNamed(source, name);
-  if (!root || derivation.problems.length > 0)
-    throw new BuildError(tidyProblems(derivation.problems));
-  return root;
+  if (derivation.problems.length > 0) throw new BuildError(tidyProblems(derivation.problems));
+  if (!root)
+    throw new ProjectError(`${name} is for a generic class; name an instance of that class`);
+  return { name: root.name, shape: root.shape, nameOf: (part) => NAMES.get(part) };
 }

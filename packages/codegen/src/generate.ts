@@ -2,7 +2,7 @@ import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { Derivation } from './derive/derivation.js';
 import { emitFile } from './emit/file.js';
 import { BuildError, displayPath, problemAt, tidyProblems, type Problem } from './problem.js';
-import { headerOf, importPathOf, isGenerated, isOutputName } from './project/outputs.js';
+import { headerOf, isGenerated, isOutputName } from './project/outputs.js';
 import { outputOf, readIfPresent, sourceOf, writeWhole } from './project/outputs.js';
 import { Compiler } from './project/program.js';
 import { selectFiles, type Selection } from './project/selection.js';
@@ -28,8 +28,15 @@ export interface GenerateResult {
  * encoded it changes nothing, and throws a `BuildError` that lists every problem.
  */
 export function generate(options: GenerateOptions = {}): GenerateResult {
-  const selection = selectFiles(options.files ?? [], options.project);
-  const outputs = emitAll(selection, new Compiler());
+  return generateFor(selectFiles(options.files ?? [], options.project), new Compiler(), options);
+}
+
+export function generateFor(
+  selection: Selection,
+  compiler: Compiler,
+  options: GenerateOptions,
+): GenerateResult {
+  const outputs = emitAll(selection, compiler);
 
   const result: GenerateResult = {
     written: [],
@@ -63,7 +70,7 @@ function emitAll(selection: Selection, compiler: Compiler): Map<string, string> 
       const obstacle = obstacleAt(output, outputs);
       if (obstacle) problems.push(obstacle);
       if (derivation.problems.length > 0) continue;
-      outputs.set(output, emitFile(headerOf(source), importPathOf(source), roots));
+      outputs.set(output, emitFile(headerOf(source), roots));
     }
     problems.push(...derivation.problems);
   }

@@ -12,7 +12,7 @@ export function createEncoder<T>(
   shape: Shape,
   schema: StructType = schemaOf(shape),
 ): Encoder<T> {
-  const core = new EncoderCore<T>(name, shape, schema);
+  const core = new EncoderCore<T>(name, shape, frozen(schema));
   let boundToItself: BoundCore<T> | undefined;
   const bound = (source: StructType): BoundCore<T> =>
     source === schema ? (boundToItself ??= core.bind(schema)) : core.bind(source);
@@ -55,4 +55,12 @@ export function createEncoder<T>(
     },
   };
   return Object.freeze(Object.defineProperty(encoder, CORE, { value: core }));
+}
+
+/** Encoders share the parts of their schemas, and trust their order. */
+function frozen<T>(data: T): T {
+  if (typeof data !== 'object' || data === null || Object.isFrozen(data)) return data;
+  for (const [key, part] of Object.entries(Object.freeze(data)))
+    if (key !== 'metadata') frozen(part);
+  return data;
 }

@@ -17,13 +17,13 @@ export function explain(
   typeName: string,
   row?: number,
 ): RowsmithError {
-  const { issues } = faultOf(retry, asFault(thrown));
+  const { issues, cause } = faultOf(retry, asFault(thrown));
   if (issues.some(({ code }) => code === 'malformed')) {
     return new FormatError(`${row === undefined ? 'the row' : `row ${row}`} is broken`, issues);
   }
   const subject = row === undefined ? 'the value' : `row ${row}`;
   const remedies = [...new Set(issues.flatMap(({ code }) => REMEDIES[code] ?? []))];
-  return new ValueError(`${subject} does not fit ${typeName}`, issues, { row, remedies });
+  return new ValueError(`${subject} does not fit ${typeName}`, issues, { row, remedies, cause });
 }
 
 function asFault(thrown: unknown): Fault {

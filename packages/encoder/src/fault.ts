@@ -1,4 +1,4 @@
-import { describeValue, type Issue, type IssueCode, type PathSegment } from '#errors';
+import { describeValue, type Issue, type IssueCode, type Path, type PathSegment } from '#errors';
 
 /**
  * What a converter throws at a bad value. It is no `Error`, so it costs no stack trace, and it
@@ -7,10 +7,19 @@ import { describeValue, type Issue, type IssueCode, type PathSegment } from '#er
  */
 export class Fault {
   readonly issues: Issue[];
+  /** The first exception in the user's code that led to one of the issues. */
+  cause: unknown;
 
-  constructor(issues: Issue[]) {
+  constructor(issues: Issue[], cause?: unknown) {
     this.issues = issues;
+    this.cause = cause;
   }
+}
+
+/** The fault for an exception in the user's own code, which `culprit` names. */
+export function threw(culprit: string, cause: unknown, path: Path = []): Fault {
+  const reason = cause instanceof Error ? String(cause) : describeValue(cause);
+  return new Fault([{ code: 'invalid_value', path, message: `${culprit} threw ${reason}` }], cause);
 }
 
 export function fault(code: IssueCode, message: string): Fault {
@@ -24,11 +33,16 @@ export function expected(what: string, value: unknown, code: IssueCode = 'wrong_
   return fault(value === null ? 'null_value' : code, message);
 }
 
+/** The search for problems in one value ends here, so that bad input costs little. */
+export const MOST_ISSUES = 1000;
+
 /** Adds what was thrown at `segment` to the faults found so far. Anything else is thrown on. */
 export function gather(found: Fault | undefined, thrown: unknown, segment: PathSegment): Fault {
   if (!(thrown instanceof Fault)) throw thrown;
   const all = found ?? new Fault([]);
+  all.cause ??= thrown.cause;
   for (const issue of thrown.issues) all.issues.push({ ...issue, path: [segment, ...issue.path] });
+  if (all.issues.length >= MOST_ISSUES) throw all;
   return all;
 }
 

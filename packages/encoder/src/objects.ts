@@ -47,3 +47,15 @@ export function setOwn(object: object, key: string, value: unknown): void {
     (object as Record<string, unknown>)[key] = value;
   }
 }
+
+/** An object as a literal makes it, in any realm, or one without a prototype. */
+export function isPlainObject(value: unknown): value is Readonly<Record<string, unknown>> {
+  if (!isRecord(value)) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+/** Sets a class's field, readonly or not. One that its constructor left unset stays unset. */
+export function setField<T extends object>(bean: T, key: keyof T, value: unknown): void {
+  if (!Object.is(bean[key], value)) bean[key] = value as T[keyof T];
+}

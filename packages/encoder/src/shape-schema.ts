@@ -1,10 +1,12 @@
 import type { DataType, StructField, StructTarget, StructType, Target } from '#schema';
 import { leafOf } from './leaves/leaf-of.js';
-import { isNullable, perShape, type Shape } from './shape.js';
+import { isNullable, mayBeMissing, perShape, type Shape } from './shape.js';
+import { storedShape } from './stored-shape.js';
 
 /** The shape of a whole row. A type that is no struct gets one column, `value`. */
 export function rowShapeOf(shape: Shape): Shape {
-  if (shape.kind === 'struct' || shape.kind === 'tuple') return shape;
+  const { kind } = storedShape(shape);
+  if (kind === 'struct' || kind === 'tuple') return shape;
   return { kind: 'struct', fields: [{ key: 'value', shape, optional: false }] };
 }
 
@@ -16,7 +18,8 @@ export function rowTargetOf(shape: Shape): StructTarget {
   return targetOf(rowShapeOf(shape)) as StructTarget;
 }
 
-export const dataTypeOf: (shape: Shape) => DataType = perShape((shape): DataType => {
+export const dataTypeOf: (shape: Shape) => DataType = perShape((declared): DataType => {
+  const shape = storedShape(declared);
   switch (shape.kind) {
     case 'nullable':
     case 'option':
@@ -54,7 +57,8 @@ function column(name: string, shape: Shape, optional = false): StructField {
   return { name, type: dataTypeOf(shape), nullable: optional || isNullable(shape), metadata: {} };
 }
 
-const targetOf: (shape: Shape) => Target = perShape((shape): Target => {
+const targetOf: (shape: Shape) => Target = perShape((declared): Target => {
+  const shape = storedShape(declared);
   switch (shape.kind) {
     case 'nullable':
     case 'option':
@@ -83,7 +87,7 @@ const targetOf: (shape: Shape) => Target = perShape((shape): Target => {
         fields: shape.fields.map((field) => ({
           label: field.key,
           names: [field.column ?? field.key, ...(field.renamedFrom ?? [])],
-          mayBeMissing: field.optional || field.whenMissing !== undefined,
+          mayBeMissing: mayBeMissing(field),
           target: targetOf(field.shape),
         })),
       };

@@ -1,3 +1,4 @@
+import type { Codec } from './custom/codec.js';
 import type { StructCode } from './struct-code.js';
 import type { JsonValue } from './values.js';
 
@@ -7,14 +8,19 @@ export type Shape =
   | NullableShape
   | { readonly kind: 'option' | 'array' | 'set'; readonly of: Shape }
   | MapShape
-  | { readonly kind: 'tuple'; readonly items: readonly Shape[] }
-  | StructShape;
+  | TupleShape
+  | StructShape
+  | UnionShape
+  | BeanShape
+  | CodecShape
+  | JsonShape;
 
 export type LeafShape =
   | { readonly kind: SimpleLeafKind }
   | { readonly kind: 'decimal'; readonly precision: number; readonly scale: number }
-  | { readonly kind: 'oneOf'; readonly members: readonly Literal[] }
-  | TemplateShape;
+  | OneOfShape
+  | TemplateShape
+  | { readonly kind: 'templates'; readonly templates: readonly TemplateShape[] };
 
 export type SimpleLeafKind =
   | 'never'
@@ -32,6 +38,13 @@ export type SimpleLeafKind =
   | 'isoInstant'
   | 'isoDate'
   | 'isoDateTime';
+
+export interface OneOfShape {
+  readonly kind: 'oneOf';
+  readonly members: readonly Literal[];
+  /** For `Level & Int`: what the members are stored as. */
+  readonly of?: SimpleLeafKind;
+}
 
 /** The members of one `oneOf` are all of the same JavaScript type. */
 export type Literal = string | number | bigint | boolean;
@@ -56,12 +69,64 @@ export interface MapShape {
   readonly value: Shape;
 }
 
+export interface TupleShape {
+  readonly kind: 'tuple';
+  readonly items: readonly Shape[];
+  /** In JSON only: the shape of any further items. */
+  readonly rest?: Shape | undefined;
+}
+
 export interface StructShape {
   readonly kind: 'struct';
   readonly fields: readonly Field[];
+  /** The properties that are not stored. */
+  readonly transient?: readonly string[];
+  /** In a union's variant: the property that tells which it is. The union stores that. */
+  readonly tag?: { readonly key: string; readonly value: Literal } | undefined;
+  /** In JSON only: the shape of any other properties. */
+  readonly rest?: Shape | undefined;
   /** Generated code for this struct. Without it, loops over `fields` do the same work. */
   readonly code?: Partial<StructCode>;
 }
+
+/** A discriminated union. */
+export interface UnionShape {
+  readonly kind: 'union';
+  readonly tag: FieldTags & { readonly key: string };
+  /** Each is keyed by its column's name, and is a struct with a `tag`, or a bean of one. */
+  readonly variants: readonly Field[];
+}
+
+/** A class, stored as the struct of its fields. */
+export interface BeanShape {
+  readonly kind: 'bean';
+  readonly name: string;
+  readonly of: StructShape;
+  readonly access: BeanAccess;
+}
+
+export interface BeanAccess<T = unknown, Fields = unknown> {
+  readonly isInstance: (value: unknown) => boolean;
+  readonly fieldsOf: (bean: T) => Fields;
+  readonly create: (fields: Fields) => T;
+  /** For each field that `create` leaves out. They are apart so that a failure has a path. */
+  readonly set?: { readonly [K in keyof Fields]?: (bean: T, fields: Fields) => unknown };
+}
+
+export interface CodecShape {
+  readonly kind: 'codec';
+  readonly name: string;
+  readonly of: Shape;
+  /** Called late, because the codec's module may be the one that imports the generated file. */
+  readonly codec: () => Codec<unknown, unknown>;
+}
+
+/** What is stored as JSON text. All but the first are parts of such a value. */
+export type JsonShape =
+  | { readonly kind: 'json'; readonly of: Shape }
+  | { readonly kind: 'unknown' }
+  | { readonly kind: 'anyOf'; readonly members: readonly Shape[] }
+  | { readonly kind: 'lazy'; readonly resolve: () => Shape };
 
 export interface Field extends FieldTags {
   /** The property's name. */
@@ -81,6 +146,20 @@ export interface FieldTags {
 /** Whether a cell of this shape can be null. */
 export function isNullable(shape: Shape): boolean {
   return shape.kind === 'nullable' || shape.kind === 'option';
+}
+
+/** Whether a source may lack this field's column. */
+export function mayBeMissing(field: Field): boolean {
+  return field.optional || field.whenMissing !== undefined;
+}
+
+export function mayAllBeEmpty(fields: readonly Field[]): boolean {
+  return fields.every((field) => mayBeMissing(field) || isNullable(field.shape));
+}
+
+/** The shape behind a `lazy` one. */
+export function resolved(shape: Shape): Exclude<Shape, { kind: 'lazy' }> {
+  return shape.kind === 'lazy' ? resolved(shape.resolve()) : shape;
 }
 
 /** Caches a function of a shape. Shapes share their parts, so a plain walk would repeat itself. */

@@ -1,10 +1,11 @@
 import type { ColumnReader, ColumnWriter, Converter, Decoder } from './converter.js';
 import { collect } from './fault.js';
+import { literalToJson } from './leaves/literals.js';
 import { getOwn, isInheritedKey, setOwn } from './objects.js';
-import type { Field } from './shape.js';
+import type { StructShape } from './shape.js';
 import type { JsonObject, Row } from './values.js';
 
-type ByKey<T> = Readonly<Record<string, T>>;
+export type ByKey<T> = Readonly<Record<string, T>>;
 
 /**
  * The walks over a struct's fields: all that the generator writes for it, because only these
@@ -23,7 +24,7 @@ export interface StructCode {
  * The same walks as loops. They are slower than generated code, but need none, and where that
  * stops at the first bad field these find every one, with its path.
  */
-export function loopingCode(fields: readonly Field[]): StructCode {
+export function loopingCode({ fields, tag }: StructShape): StructCode {
   const keys = fields.map(({ key }) => key);
   const inherited = keys.map(isInheritedKey);
 
@@ -37,8 +38,12 @@ export function loopingCode(fields: readonly Field[]): StructCode {
       (at) => keys[at],
     );
 
-  const build = <T>(make: (key: string, at: number) => T | undefined): Record<string, T> => {
+  const build = <T>(
+    make: (key: string, at: number) => T | undefined,
+    tagValue: unknown = tag?.value,
+  ): Record<string, T> => {
     const object = {};
+    if (tag) setOwn(object, tag.key, tagValue);
     each(make).forEach((value, at) => {
       if (value !== undefined || !fields[at].optional) setOwn(object, keys[at], value);
     });
@@ -49,11 +54,14 @@ export function loopingCode(fields: readonly Field[]): StructCode {
     toRow: (value, converters) => each((key, at) => converters[key].toRow(get(value, at))),
     fromRow: (row, decoders) => build((key, at) => decoders[key].fromRow(row[at])),
     toJson: (value, converters) =>
-      build((key, at) => {
-        const member = get(value, at);
-        const isAbsent = member === undefined && fields[at].optional;
-        return isAbsent ? undefined : converters[key].toJson(member);
-      }),
+      build(
+        (key, at) => {
+          const member = get(value, at);
+          const isAbsent = member === undefined && fields[at].optional;
+          return isAbsent ? undefined : converters[key].toJson(member);
+        },
+        tag && literalToJson(tag.value),
+      ),
     parse: (input, converters) => build((key, at) => converters[key].parse(get(input, at))),
     write: (value, writers) => keys.forEach((key, at) => writers[key].write(get(value, at))),
     read: (index, readers) => build((key) => readers[key].read(index)),

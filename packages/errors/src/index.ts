@@ -1,3 +1,4 @@
+export { checkChoice } from './choice.js';
 export { describeValue } from './describe.js';
 export {
   FormatError,

@@ -1,4 +1,4 @@
-import { ANY_ITEM, ANY_KEY, SchemaError, formatPath } from '#errors';
+import { ANY_ITEM, ANY_KEY, SchemaError, checkChoice, formatPath } from '#errors';
 import type { Issue, IssueCode, Path } from '#errors';
 import { formatType, quoteName } from './format-ddl.js';
 import { pairNames, type Pairing } from './pair-names.js';
@@ -31,12 +31,15 @@ export interface MatchOptions {
 
 const REMEDIES: Partial<Record<IssueCode, string>> = {
   missing_column:
-    'If the column has another name, tag the field @column or @renamedFrom; if it can be absent, use ? or @whenMissing.',
+    'Rename the column, or in a type, tag its field @column or @renamedFrom; if it can be absent, use ? or @whenMissing.',
   ambiguous_column: 'Rename one of the columns, or give its exact name with @column.',
   type_mismatch: "Change the field's type to fit the column, or cast the column in the source.",
   unsupported_type: 'Leave the field out, or cast the column in the source.',
   unused_column: "Add fields for the unused columns, or pass { unused: 'ignore' }.",
 };
+
+/** A guess compares a name with every spare column, and a message shows no more issues than this. */
+const MOST_GUESSES = 100;
 
 /** Finds every part of `target` in `source`, or throws a `SchemaError` with every mismatch. */
 export function matchSchema(
@@ -45,7 +48,9 @@ export function matchSchema(
   targetName: string,
   options: MatchOptions = {},
 ): SchemaMatch {
-  const matcher = new Matcher(options.unused === 'error');
+  const matcher = new Matcher(
+    checkChoice('unused', options.unused, ['ignore', 'error']) === 'error',
+  );
   const root = matcher.match(source, target, { field: [], column: [] }, 0);
   const { issues, missing, unused } = matcher;
   if (issues.length === 0) return { root, missing, unused };
@@ -145,7 +150,12 @@ class Matcher {
       }
       if (pairing) this.#report('ambiguous_column', path, describeTie(pairing, columns, target));
       else if (field.mayBeMissing) this.missing.push(listedName(path));
-      else this.#report('missing_column', path, describeMissing(field, spare));
+      else
+        this.#report(
+          'missing_column',
+          path,
+          describeMissing(field, this.issues.length < MOST_GUESSES ? spare : []),
+        );
       return undefined;
     });
 

@@ -16,7 +16,8 @@ const SPELLINGS: readonly ((name: string) => string)[] = [
 /**
  * Pairs fields, each a list of names with the current one first, with columns. It goes in rounds
  * from the exact spelling to the loosest, and a column taken in one round is not offered in the
- * next: so `id` and `_id` each find their own. Within a spelling, current names go before old.
+ * next: so `id` and `_id` each find their own. Old names come only after every spelling of the
+ * current ones, since a table under migration has both columns.
  */
 export function pairNames(
   fields: readonly (readonly string[])[],
@@ -26,8 +27,8 @@ export function pairNames(
   const free = new Set(columns.keys());
   const mostNames = fields.reduce((most, names) => Math.max(most, names.length), 0);
 
-  for (const spell of SPELLINGS) {
-    for (let age = 0; age < mostNames; age++) {
+  for (let age = 0; age < mostNames; age++) {
+    for (const spell of SPELLINGS) {
       const waiting = [...fields.keys()].filter((at) => !pairings[at] && age < fields[at].length);
       if (waiting.length === 0) break;
       const offered = groupBy(free, (column) => spell(columns[column]));

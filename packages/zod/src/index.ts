@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { SPELLED_NUMBERS, coreOf, createEncoder, isInheritedKey, perShape } from '#encoder';
+import { coreOf, createEncoder, isInheritedKey, isRecord, mayAllBeEmpty, perShape } from '#encoder';
 import type { Encoder, Field, Shape, StructShape } from '#encoder';
 
 /**
  * A zod schema that accepts what `encoder.parse` accepts, and gives what it gives. Structs, arrays
- * and nulls become zod's own, so that tools which look inside a schema can.
+ * and nulls become zod's own, so that `z.toJSONSchema(schema, { io: 'input' })` shows them.
  */
 export function toZod<T>(encoder: Encoder<T>): z.ZodType<T> {
   return schemaOf(coreOf(encoder).shape) as z.ZodType<T>;
@@ -22,9 +22,6 @@ const schemaOf: (shape: Shape) => z.ZodType = perShape((shape): z.ZodType => {
       return parsed(shape);
     case 'boolean':
       return z.boolean();
-    case 'double':
-    case 'float':
-      return parsed(shape, z.union([z.number(), z.enum([...SPELLED_NUMBERS.keys()]), NOT_FINITE]));
     case 'tinyInt':
     case 'smallInt':
     case 'int':
@@ -42,8 +39,6 @@ const schemaOf: (shape: Shape) => z.ZodType = perShape((shape): z.ZodType => {
   }
 });
 
-const NOT_FINITE = z.custom((input) => typeof input === 'number');
-
 /** Leaves the last word to rowsmith's own `parse`, so that the two cannot disagree. */
 function parsed(shape: Shape, input: z.ZodType = z.unknown()): z.ZodType {
   const { safeParse } = createEncoder<unknown>('the value', shape);
@@ -60,13 +55,16 @@ function parsed(shape: Shape, input: z.ZodType = z.unknown()): z.ZodType {
 function object({ fields }: StructShape): z.ZodType {
   const schema = z.object(Object.fromEntries(fields.map((field) => [field.key, member(field)])));
   // zod keeps `{ x: undefined }` and leaves out a missing key. `parse` goes by the field's type.
-  return schema.overwrite((value) =>
+  const tidied = schema.overwrite((value) =>
     Object.fromEntries(
       fields
         .filter(({ key, optional }) => !optional || value[key] !== undefined)
         .map(({ key }) => [key, value[key]]),
     ),
   );
+  // zod takes a `Map` or a `Date` for an object without keys.
+  const asRecord = (input: unknown): unknown => (isRecord(input) ? input : null);
+  return mayAllBeEmpty(fields) ? z.preprocess(asRecord, tidied) : tidied;
 }
 
 function member({ shape, optional, whenMissing }: Field): z.ZodType {

@@ -1,6 +1,6 @@
-import type { GenerateResult, Problem } from '#codegen';
-import { EXIT, count, parseOptions, print, printError } from '../command.js';
-import type { Command, ExitStatus } from '../command.js';
+import type * as Codegen from '#codegen';
+import { EXIT, UsageError, count, parseOptions, print, printError } from '../command.js';
+import type { Command } from '../command.js';
 
 export const generateCommand: Command = {
   summary: 'Write the encoders for the types tagged @encoder',
@@ -12,53 +12,90 @@ those whose source no longer has one. Without files, it does so for the whole pr
 Options:
   -p, --project <path>  The tsconfig, or its folder (default: the nearest; none is needed)
   --check               Change nothing; exit with 1 if a generated file is out of date
-  --json                Print the result, or the problems, as JSON`,
+  -w, --watch           Generate again whenever a type changes
+  --json                Print the result, or the problems, as JSON; with --watch, a line a run`,
 
   async run(args) {
     const { values, positionals: files } = parseOptions(args, {
       project: { type: 'string', short: 'p' },
       check: { type: 'boolean', default: false },
+      watch: { type: 'boolean', short: 'w', default: false },
       json: { type: 'boolean', default: false },
     });
-    const { BuildError, displayPath, generate } = await import('#codegen');
-
-    let outcome: Outcome = { written: [], removed: [], unchanged: [], problems: [] };
-    let explanation = '';
-    try {
-      const { written, removed, unchanged } = generate({ ...values, files });
-      outcome = {
-        written: written.map(displayPath),
-        removed: removed.map(displayPath),
-        unchanged: unchanged.map(displayPath),
-        problems: [],
-      };
-    } catch (error) {
-      if (!(error instanceof BuildError)) throw error;
-      outcome.problems = error.issues.map((problem) => ({
-        ...problem,
-        file: displayPath(problem.file),
-      }));
-      explanation = `${error.message}\n\n${count(error.issues.length, 'error')}. Nothing was written.`;
+    const { project, check, json } = values;
+    if (check && values.watch) throw new UsageError('--check and --watch exclude each other');
+    const codegen = await import('#codegen');
+    if (values.watch) {
+      watch(codegen, { files, project }, json);
+      return EXIT.fine;
     }
 
-    if (values.json) print(JSON.stringify(outcome, null, 2));
-    else if (explanation) printError(explanation);
-    else describe(outcome, values.check);
-    return statusOf(outcome, values.check);
+    const outcome = outcomeOf(codegen, () => codegen.generate({ files, project, check }));
+    report(outcome, json ? 2 : undefined, check);
+    const isStale = check && hasChanges(outcome);
+    return outcome.problems.length > 0 || isStale ? EXIT.faulty : EXIT.fine;
   },
 };
 
-interface Outcome extends GenerateResult {
-  problems: Problem[];
+interface Outcome extends Codegen.GenerateResult {
+  readonly problems: Codegen.Problem[];
+  readonly explanation?: string;
 }
 
-function statusOf({ written, removed, problems }: Outcome, isCheck: boolean): ExitStatus {
-  const isStale = isCheck && written.length + removed.length > 0;
-  return problems.length > 0 || isStale ? EXIT.faulty : EXIT.fine;
+function watch(codegen: typeof Codegen, options: Codegen.GenerateOptions, json: boolean): void {
+  // What the last run complained of: a run that changes nothing and has no news stays quiet.
+  let complaint: string | undefined;
+  codegen.watch(options, (run) => {
+    const previous = complaint;
+    try {
+      const outcome = outcomeOf(codegen, run);
+      complaint = outcome.explanation ?? '';
+      if (complaint !== previous || hasChanges(outcome))
+        report(outcome, json ? 0 : undefined, false);
+    } catch (error) {
+      // A tsconfig may be broken, or a file gone, for just a moment.
+      complaint = `rowsmith: ${(error as Error).message}`;
+      if (complaint !== previous) printError(complaint);
+    }
+    if (previous === undefined) printError('Watching for changes.');
+  });
 }
 
-function describe({ written, removed, unchanged }: GenerateResult, isCheck: boolean): void {
-  if (written.length + removed.length === 0) {
+function outcomeOf(
+  { BuildError, displayPath }: typeof Codegen,
+  run: () => Codegen.GenerateResult,
+): Outcome {
+  try {
+    const { written, removed, unchanged } = run();
+    return {
+      written: written.map(displayPath),
+      removed: removed.map(displayPath),
+      unchanged: unchanged.map(displayPath),
+      problems: [],
+    };
+  } catch (error) {
+    if (!(error instanceof BuildError)) throw error;
+    const problems = error.issues.map((problem) => ({
+      ...problem,
+      file: displayPath(problem.file),
+    }));
+    const explanation = `${error.message}\n\n${count(problems.length, 'error')}. Nothing was written.`;
+    return { written: [], removed: [], unchanged: [], problems, explanation };
+  }
+}
+
+function hasChanges({ written, removed }: Outcome): boolean {
+  return written.length + removed.length > 0;
+}
+
+function report(outcome: Outcome, jsonIndent: number | undefined, isCheck: boolean): void {
+  const { explanation, ...data } = outcome;
+  const { written, removed, unchanged } = data;
+  if (jsonIndent !== undefined) {
+    print(JSON.stringify(data, null, jsonIndent));
+  } else if (explanation !== undefined) {
+    printError(explanation);
+  } else if (!hasChanges(outcome)) {
     const none = 'No type is tagged /** @encoder */, so there is nothing to generate.';
     print(
       unchanged.length === 0 ? none : `${count(unchanged.length, 'generated file')} up to date.`,

@@ -1,8 +1,9 @@
 import { readFileSync, statSync } from 'node:fs';
-import { formatSchema, type SchemaFormat, type StructType } from '#schema';
+import type { Shape } from '#encoder';
+import { formatSchema, type StructType } from '#schema';
 import { EXIT, UsageError, didYouMean, parseOptions, print, type Command } from '../command.js';
 
-const FORMATS: readonly SchemaFormat[] = ['tree', 'ddl', 'json'];
+const FORMATS = ['tree', 'ddl', 'json', 'json-schema'] as const;
 
 const TYPE_REFERENCE = /^(.+\.(?:tsx|[cm]?ts))(?:#(.*))?$/s;
 
@@ -10,8 +11,8 @@ export const schemaCommand: Command = {
   summary: 'Print the schema of a type or of an Arrow file',
   help: `Usage: rowsmith schema <file.ts#Type | data file> [options]
 
-Prints a schema in one of Spark's forms. The type must be exported, and needs no @encoder.
-A data file is an Arrow IPC stream or file.
+Prints a schema in one of Spark's forms, or the JSON Schema of what toJson gives. The type must be
+exported, and needs no @encoder. A data file is an Arrow IPC stream or file.
 
 Options:
   --format <form>       ${FORMATS.join(', ')} (default: tree)
@@ -36,27 +37,45 @@ Options:
 
     const [source] = positionals;
     const reference = TYPE_REFERENCE.exec(source);
-    const schema = await (reference
-      ? schemaOfType(reference[1], reference[2], values.project)
-      : schemaOfFile(source));
-    print(formatSchema(schema, format).replace(/\n$/, ''));
+    const subject = await (reference
+      ? describeType(reference[1], reference[2], values.project)
+      : describeFile(source));
+    if (format === 'json-schema') {
+      const { jsonSchemaOf } = await import('#encoder');
+      print(JSON.stringify(jsonSchemaOf(subject.name, subject.shape(), subject.nameOf), null, 2));
+    } else {
+      print(formatSchema(subject.schema, format).replace(/\n$/, ''));
+    }
     return EXIT.fine;
   },
 };
 
-async function schemaOfType(file: string, name?: string, project?: string): Promise<StructType> {
+interface Subject {
+  readonly name: string;
+  readonly schema: StructType;
+  /** A file can have a schema, and yet no encoder. */
+  readonly shape: () => Shape;
+  readonly nameOf?: (shape: Shape) => string | undefined;
+}
+
+async function describeType(file: string, name?: string, project?: string): Promise<Subject> {
   if (!name) throw new UsageError(`name a type in the file, as in ${file}#Order`);
   const [{ deriveType }, { schemaOf }] = await Promise.all([
     import('#codegen'),
     import('#encoder'),
   ]);
-  return schemaOf(deriveType(file, name, project).shape);
+  const { shape, nameOf } = deriveType(file, name, project);
+  return { name, schema: schemaOf(shape), shape: () => shape, nameOf };
 }
 
-async function schemaOfFile(file: string): Promise<StructType> {
+async function describeFile(file: string): Promise<Subject> {
   const stats = statSync(file, { throwIfNoEntry: false });
   if (!stats) throw new UsageError(`there is no ${file}`);
   if (stats.isDirectory()) throw new UsageError(`${file} is a folder`);
-  const { arrowSchema } = await import('#formats');
-  return arrowSchema(readFileSync(file));
+  const [{ arrowSchema }, { coreOf, rowEncoder }] = await Promise.all([
+    import('#formats'),
+    import('#encoder'),
+  ]);
+  const schema = arrowSchema(readFileSync(file));
+  return { name: file, schema, shape: () => coreOf(rowEncoder(schema)).shape };
 }

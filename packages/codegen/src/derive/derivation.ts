@@ -2,11 +2,26 @@ import { ts } from 'ts-morph';
 import { closestName } from '#schema';
 import { ProjectError, displayPath, locateNode, problemAt } from '../problem.js';
 import type { Complaint, Problem } from '../problem.js';
+import { importPathOf } from '../project/outputs.js';
+import { Specifiers, exportsOf } from '../project/specifiers.js';
+import { isGenericClass } from './classes/class.js';
 import { tagsIn } from './comments.js';
-import { Deriver } from './deriver.js';
+import { Customs } from './customs.js';
 import type { Root } from './model.js';
+import { RootDeriver } from './root.js';
+import { rootSite } from './site.js';
 import { syntaxProblems } from './syntax.js';
-import { TagReader, isTypeDeclaration, type TypeDeclaration } from './tags.js';
+import { TagReader, isTypeDeclaration } from './tags.js';
+import { isIdentifier } from './type-facts.js';
+
+/** An exported type, bean or codec. */
+interface Candidate {
+  readonly symbol: ts.Symbol;
+  readonly declaration: ts.NamedDeclaration;
+  readonly exportName: string;
+}
+
+type Pending = Omit<Root, 'shape'> & { readonly declaration: ts.Node };
 
 /** Derives the shapes of one program's types, and gathers the problems of them all. */
 export class Derivation {
@@ -14,12 +29,12 @@ export class Derivation {
   readonly #program: ts.Program;
   readonly #checker: ts.TypeChecker;
   readonly #tags = new TagReader(this.problems);
-  /** One for each set of type tags: types under the same rules share their shapes. */
-  readonly #derivers = new Map<string, Deriver>();
+  readonly #customs: Customs;
 
   constructor(program: ts.Program) {
     this.#program = program;
     this.#checker = program.getTypeChecker();
+    this.#customs = new Customs(program, this.problems);
   }
 
   /** The types of a file that are tagged `@encoder`, in the order of the source. */
@@ -29,81 +44,118 @@ export class Derivation {
     if (tags.length === 0 || this.#hasSyntaxErrors(file)) return [];
     this.#tags.checkFile(file);
 
-    const roots = new Map<ts.Symbol, Root | undefined>();
-    for (const { owner, isDoc } of tags) {
-      if (!owner || !isDoc || !isTypeDeclaration(owner)) continue;
-      const symbol = owner.name && this.#checker.getSymbolAtLocation(owner.name);
-      if (symbol && roots.has(symbol)) continue;
-      const exportName = symbol && this.#exportNameOf(symbol, file);
-      if (symbol && exportName !== undefined) {
-        roots.set(symbol, this.#root(symbol, owner, exportName));
-      } else {
-        this.#report(owner, {
-          message: `${owner.name?.text ?? 'This class'} has @encoder, but its file does not export it by name.`,
-          remedy: 'Declare it at the top level of the file, with a name and with export.',
-        });
-      }
-    }
-    return [...roots.values()].filter((root) => root !== undefined);
+    const declarations = tags.flatMap(({ owner, isDoc }): readonly ts.NamedDeclaration[] => {
+      if (!owner || !isDoc) return [];
+      if (isTypeDeclaration(owner)) return [owner];
+      const variables = ts.isVariableStatement(owner) ? owner.declarationList.declarations : [];
+      return variables.filter((variable) => this.#customs.declaredBy(variable));
+    });
+    const exported = this.#candidates(file);
+    const candidates = declarations.flatMap((declaration) => {
+      const found = exported.filter(({ symbol }) => symbol.declarations?.includes(declaration));
+      const best =
+        found.find(({ symbol, exportName }) => exportName === symbol.name) ?? found.at(0);
+      if (best && declaration.name) return [{ ...best, declaration }];
+      this.#report(declaration, {
+        message: `${declaration.name?.getText() ?? 'This class'} has @encoder, but its file does not export it by name.`,
+        remedy: 'Declare it at the top level of the file, with a name and with export.',
+      });
+      return [];
+    });
+    return this.#derive(file, candidates);
   }
 
   rootNamed(fileName: string, name: string): Root | undefined {
     const file = this.#sourceFile(fileName);
     if (this.#hasSyntaxErrors(file)) return undefined;
-    const types = this.#exportsOf(file).flatMap(({ name: exportName, symbol }) => {
-      const declaration = symbol.declarations?.find(isTypeDeclaration);
-      return declaration ? [{ exportName, symbol, declaration }] : [];
-    });
+    const all = this.#candidates(file);
     const found =
-      types.find(({ exportName }) => exportName === name) ??
-      types.find(({ declaration }) => declaration.name?.text === name);
-    if (found) return this.#root(found.symbol, found.declaration, found.exportName);
+      all.find(({ exportName }) => exportName === name) ??
+      all.find(({ declaration }) => declaration.name?.getText() === name) ??
+      all.find(({ declaration }) => this.#customs.declaredBy(declaration)?.name === name);
+    if (found) return this.#derive(file, [found]).at(0);
 
     const guess = closestName(
       name,
-      types.map(({ exportName }) => exportName),
+      all.map(({ exportName }) => exportName),
     );
     const hint = guess === undefined ? '' : ` (did you mean ${guess}?)`;
     throw new ProjectError(`${displayPath(fileName)} exports no type named ${name}${hint}`);
   }
 
-  #root(symbol: ts.Symbol, declaration: TypeDeclaration, exportName: string): Root | undefined {
-    const isIdentifier =
-      exportName !== 'default' && /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(exportName);
-    const name = isIdentifier ? exportName : (declaration.name?.text ?? 'Default');
-    const parameters = ts.isEnumDeclaration(declaration) ? undefined : declaration.typeParameters;
-    if (parameters) {
-      const example = `${name}<${parameters.map(() => 'string').join(', ')}>`;
-      this.#report(declaration, {
-        message: `${name} is generic, and an encoder needs to know every field's type.`,
-        remedy: `Put @encoder on an instance of it: export type My${name} = ${example}.`,
-      });
-      return undefined;
+  #candidates(file: ts.SourceFile): Candidate[] {
+    const module = this.#checker.getSymbolAtLocation(file);
+    return exportsOf(this.#checker, module).flatMap(({ name: exportName, symbol }) => {
+      const declaration = symbol.declarations?.find(
+        (node) => isTypeDeclaration(node) || this.#customs.declaredBy(node),
+      );
+      return declaration ? [{ exportName, symbol, declaration }] : [];
+    });
+  }
+
+  #derive(file: ts.SourceFile, candidates: readonly Candidate[]): Root[] {
+    const deriver = new RootDeriver({
+      program: this.#program,
+      tags: this.#tags,
+      customs: this.#customs,
+      specifiers: new Specifiers(this.#program, file),
+      problems: this.problems,
+    });
+
+    // A class and its bean may both be tagged, and so may each declaration of one interface.
+    const named = new Map<string, Pending>();
+    for (const root of candidates.flatMap((candidate) => this.#pending(file, candidate) ?? [])) {
+      const rival = named.get(root.name);
+      if (!rival || (rival.isCustom && rival.type === root.type)) named.set(root.name, root);
+      else if (rival.type !== root.type) {
+        const message = `Two types of this file would both get ${root.name}Encoder.`;
+        this.#report(root.declaration, { message, remedy: 'Move one of them to another file.' });
+      }
     }
 
-    const tags = this.#tags.typeTags(symbol.declarations ?? []);
-    const key = JSON.stringify(tags);
-    const deriver =
-      this.#derivers.get(key) ?? new Deriver(this.#program, tags, this.#tags, this.problems);
-    this.#derivers.set(key, deriver);
-    this.#tags.checkWithin(declaration);
+    return [...named.values()].map(({ declaration, ...root }) => {
+      const symbol = this.#checker.getSymbolAtLocation(
+        (declaration as ts.NamedDeclaration).name ?? declaration,
+      );
+      const bean = this.#customs.beanFor(root.type);
+      const owners = [
+        ...(symbol?.declarations ?? [declaration]),
+        ...(bean ? [bean.declaration, ...(bean.type.symbol.declarations ?? [])] : []),
+      ].map((node) => (ts.isVariableDeclaration(node) ? node.parent.parent : node));
+      this.#tags.checkWithin(declaration);
+      const tags = this.#tags.typeTags([...new Set(owners)]);
+      return { ...root, shape: deriver.derive(root.type, tags, rootSite(root.name, declaration)) };
+    });
+  }
+
+  #pending(
+    file: ts.SourceFile,
+    { symbol, declaration, exportName }: Candidate,
+  ): Pending | undefined {
+    const local = isIdentifier(exportName)
+      ? exportName
+      : (declaration.name?.getText() ?? 'Default');
+    const tagged = {
+      module: importPathOf(file.fileName, file, this.#program.getCompilerOptions()),
+      name: exportName,
+      local,
+    };
+    const custom = this.#customs.declaredBy(declaration);
+    if (custom) {
+      // Only an instance of a generic class can have an encoder.
+      if ('statics' in custom && isGenericClass(custom.type)) return undefined;
+      return { name: custom.name, type: custom.type, tagged, isCustom: true, declaration };
+    }
+
     const type = this.#checker.getDeclaredTypeOfSymbol(symbol);
-    return { name, exportName, shape: deriver.deriveRoot(type, name, declaration) };
-  }
-
-  #exportNameOf(symbol: ts.Symbol, file: ts.SourceFile): string | undefined {
-    const names = this.#exportsOf(file).flatMap((entry) =>
-      entry.symbol === symbol ? [entry.name] : [],
-    );
-    return names.find((name) => name === symbol.name) ?? names.at(0);
-  }
-
-  #exportsOf(file: ts.SourceFile): { name: string; symbol: ts.Symbol }[] {
-    const module = this.#checker.getSymbolAtLocation(file);
-    return (module ? this.#checker.getExportsOfModule(module) : []).map((symbol) => ({
-      name: symbol.name,
-      symbol: symbol.flags & ts.SymbolFlags.Alias ? this.#checker.getAliasedSymbol(symbol) : symbol,
-    }));
+    const { typeParameters } = declaration as ts.InterfaceDeclaration;
+    if (!typeParameters) return { name: local, type, tagged, isCustom: false, declaration };
+    const example = `${local}<${typeParameters.map(() => 'string').join(', ')}>`;
+    this.#report(declaration, {
+      message: `${local} is generic, and an encoder needs to know every field's type.`,
+      remedy: `Put @encoder on an instance of it: export type My${local} = ${example}.`,
+    });
+    return undefined;
   }
 
   #hasSyntaxErrors(file: ts.SourceFile): boolean {
@@ -118,7 +170,8 @@ export class Derivation {
     return file;
   }
 
-  #report(declaration: TypeDeclaration, complaint: Complaint): void {
-    this.problems.push(problemAt(locateNode(declaration.name ?? declaration), complaint));
+  #report(declaration: ts.Node, complaint: Complaint): void {
+    const node = ts.getNameOfDeclaration(declaration as ts.Declaration) ?? declaration;
+    this.problems.push(problemAt(locateNode(node), complaint));
   }
 }

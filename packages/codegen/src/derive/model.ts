@@ -1,43 +1,131 @@
-import type { Shape, StructShape } from '#encoder';
+import type { ts } from 'ts-morph';
+import { resolved } from '#encoder';
+import type { BeanShape, CodecShape, Literal, Shape, StructShape } from '#encoder';
+
+/** Something that a generated file can import. */
+export interface Export {
+  readonly module: string;
+  /** The name that it is exported under, which may be `default`. */
+  readonly name: string;
+  /** What to call it. */
+  readonly local: string;
+}
 
 /** A type that gets an encoder. */
 export interface Root {
   /** What the encoder is named after. */
   readonly name: string;
-  /** The name that its file exports it under: `name`, or `default`. */
-  readonly exportName: string;
+  readonly type: ts.Type;
   readonly shape: Shape;
+  /** The type itself, or else its bean or codec. */
+  readonly tagged: Export;
+  readonly isCustom: boolean;
 }
 
 /** A struct, with what the emitter must know beyond how it is stored. */
 export interface DerivedStruct extends StructShape {
-  /** The name of its type, if that has one. */
-  readonly name: string | undefined;
-  /** The properties that are not stored. */
+  readonly type: ts.Type;
+  /** How an `@json` line would name it. */
+  readonly entry: readonly string[];
   readonly transient: readonly string[];
   /** The type has a property that exists in the type only, so no object literal has that type. */
   readonly isBranded: boolean;
+  readonly tag?: VariantTag | undefined;
 }
+
+export interface VariantTag {
+  readonly key: string;
+  readonly value: Literal;
+  /** Every value that the variant's type allows. Each is a variant of its own. */
+  readonly values: readonly Literal[];
+  readonly isEnum: boolean;
+}
+
+export interface DerivedCodec extends CodecShape {
+  readonly declared: Export;
+}
+
+export interface DerivedBean extends BeanShape {
+  readonly of: DerivedStruct;
+  /** The class, or else its `bean()`. */
+  readonly declared: Export;
+  readonly isCustom: boolean;
+  readonly isGeneric: boolean;
+  readonly getters: ReadonlyMap<string, Member>;
+  readonly creation: Creation;
+  readonly setters: readonly Setter[];
+  /** Its members that look like fields, stored or not, unless they vary with the compiler. */
+  readonly known: readonly string[] | undefined;
+}
+
+export interface Member {
+  readonly name: string;
+  readonly isMethod: boolean;
+}
+
+export type Creation =
+  | { readonly by: 'create' }
+  /** A field for each parameter; `undefined` leaves one to its default. */
+  | { readonly by: 'arguments'; readonly keys: readonly (string | undefined)[] }
+  | {
+      readonly by: 'object';
+      readonly keys: readonly string[];
+      readonly optional: ReadonlySet<string>;
+    };
+
+export interface Setter extends Member {
+  readonly key: string;
+  /** The property is readonly or optional, so a plain assignment will not do. */
+  readonly isForced: boolean;
+  /** The empty values that the getter gives but the setter does not take. */
+  readonly skips: readonly ('null' | 'undefined')[];
+}
+
+/** Stands in for a type that was refused, so that the walk can go on to find other problems. */
+export const REFUSED: Shape = { kind: 'never' };
 
 /** Shapes whose form the compiler cannot work out from their type, so it is not held to it. */
 export const UNPROVABLE = new WeakSet<Shape>();
 
-/** The shapes directly inside a shape. */
+/** The name of the type that a shape came from, where it has one. */
+export const NAMES = new WeakMap<Shape, string>();
+
+/** The shapes directly inside a shape. A value stored as JSON counts as having none. */
 export function partsOf(shape: Shape): readonly Shape[] {
+  return directParts(shape).map(resolved);
+}
+
+function directParts(shape: Shape): readonly Shape[] {
   switch (shape.kind) {
     case 'nullable':
     case 'option':
     case 'array':
     case 'set':
+    case 'bean':
+    case 'codec':
       return [shape.of];
     case 'map':
     case 'record':
       return [shape.key, shape.value];
     case 'tuple':
-      return shape.items;
+      return shape.rest ? [...shape.items, shape.rest] : shape.items;
     case 'struct':
-      return shape.fields.map((field) => field.shape);
+      return [...shape.fields.map((field) => field.shape), ...(shape.rest ? [shape.rest] : [])];
+    case 'union':
+      return shape.variants.map((variant) => variant.shape);
+    case 'anyOf':
+      return shape.members;
     default:
       return [];
   }
+}
+
+/** Every shape from `root` on, once, going on only through those that `descends` allows. */
+export function reachable(
+  root: Shape,
+  descends: (shape: Shape) => boolean = () => true,
+): Set<Shape> {
+  const found = new Set<Shape>([resolved(root)]);
+  for (const shape of found) if (descends(shape)) partsOf(shape).forEach((part) => found.add(part));
+  return found;
 }

@@ -30,6 +30,10 @@ export function isPrimitive(type: ts.Type): boolean {
   return memberOf(type) !== undefined;
 }
 
+export function baseOf(type: ts.Type): Base | undefined {
+  return memberOf(type)?.base;
+}
+
 function memberOf(type: ts.Type): Member | undefined {
   const parts = intersectionMembers(type);
   for (const [base, flags] of BASES) {
@@ -61,15 +65,15 @@ export function primitiveShape(
   const hasBrandedLiteral = members.some(
     ({ isBranded }, at) => isBranded && literals[at] !== undefined,
   );
-  if (shape && hasBrandedLiteral) UNPROVABLE.add(shape);
+  if (hasBrandedLiteral || shape.kind === 'templates') UNPROVABLE.add(shape);
   return shape;
 }
 
 function openOrLiteralShape(
   members: readonly Member[],
   literals: readonly (Literal | undefined)[],
-): LeafShape | undefined {
-  const [{ base, core }] = members;
+): LeafShape {
+  const [{ base }] = members;
   if (literals.every((literal) => literal !== undefined)) {
     // The checker orders a union by when it first met each member, which other code can change.
     const sorted = [...new Set(literals)].sort(compareLiterals);
@@ -80,10 +84,19 @@ function openOrLiteralShape(
   const isOpen = (member: Member, at: number): boolean =>
     literals[at] === undefined && !hasFlags(member.core, ts.TypeFlags.TemplateLiteral);
   if (members.some(isOpen)) return { kind: base };
-  return members.length === 1 ? templateShape(core as ts.TemplateLiteralType) : undefined;
+
+  const templates = members
+    .filter((_, at) => literals[at] === undefined)
+    .map(({ core }) => templateShape(core as ts.TemplateLiteralType));
+  if (members.length === 1) return templates[0];
+  for (const text of literals) {
+    if (text !== undefined) templates.push({ kind: 'template', texts: [String(text)], holes: [] });
+  }
+  templates.sort((a, b) => compareText(JSON.stringify(a), JSON.stringify(b)));
+  return { kind: 'templates', templates };
 }
 
-function compareLiterals(a: Literal, b: Literal): number {
+export function compareLiterals(a: Literal, b: Literal): number {
   return typeof a === 'string' ? compareText(a, String(b)) : a < b ? -1 : 1;
 }
 
@@ -97,7 +110,7 @@ export function literalOf(checker: ts.TypeChecker, type: ts.Type): Literal | und
 
 function templateShape({ texts, types }: ts.TemplateLiteralType): TemplateShape {
   const holes = types.map((type) => {
-    const base = memberOf(type)?.base;
+    const base = baseOf(type);
     return base === 'double' ? 'number' : base === 'bigint' ? 'bigint' : 'string';
   });
   return { kind: 'template', texts, holes };
@@ -105,9 +118,10 @@ function templateShape({ texts, types }: ts.TemplateLiteralType): TemplateShape 
 
 function brandShape(checker: ts.TypeChecker, members: readonly Member[]): LeafShape | Complaint {
   const brands = new Set(members.flatMap((member) => member.brands));
-  const isPure = ({ brands, core }: Member): boolean =>
-    brands.length > 0 && hasFlags(core, ts.TypeFlags.String | ts.TypeFlags.Number);
-  if (brands.size > 1 || !members.every(isPure)) {
+  const literals = members.flatMap(({ core }) => (core.isNumberLiteral() ? [core.value] : []));
+  const isPure = ({ core }: Member): boolean =>
+    hasFlags(core, ts.TypeFlags.String | ts.TypeFlags.Number) || literals.length === members.length;
+  if (brands.size > 1 || !members.every((member) => member.brands.length > 0 && isPure(member))) {
     return {
       message: "which mixes one of rowsmith's types with another type.",
       remedy: 'Use the one type that holds all of its values.',
@@ -116,6 +130,9 @@ function brandShape(checker: ts.TypeChecker, members: readonly Member[]): LeafSh
 
   const [brand] = brands;
   const kind = brand.name.slice(BRAND_PREFIX.length);
+  if (literals.length > 0) {
+    return { kind: 'oneOf', members: literals.sort(compareLiterals), of: kind as SimpleLeafKind };
+  }
   if (kind !== 'decimal') return { kind: kind as SimpleLeafKind };
 
   const digits = checker.getTypeOfSymbol(brand).getNonNullableType() as ts.TypeReference;

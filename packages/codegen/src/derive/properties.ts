@@ -1,6 +1,7 @@
 import { ts } from 'ts-morph';
 import { compareText } from '../problem.js';
-import { hasObjectFlags } from './type-facts.js';
+import { isPrimitive } from './primitives.js';
+import { hasObjectFlags, isFromLib } from './type-facts.js';
 
 /** The types that an object type takes its properties from. */
 export function sourcesOf(checker: ts.TypeChecker, type: ts.Type): readonly ts.Type[] {
@@ -45,16 +46,27 @@ export function orderedProperties(checker: ts.TypeChecker, type: ts.Type): ts.Sy
   );
 }
 
+/** A type, and all that it takes its properties from. */
+export function ancestryOf(checker: ts.TypeChecker, type: ts.Type): Set<ts.Type> {
+  const types = new Set([type]);
+  for (const next of types) sourcesOf(checker, next).forEach((source) => types.add(source));
+  return types;
+}
+
 /** The interfaces, classes and literals that a type is made of, its own first. */
 export function declarationsOf(checker: ts.TypeChecker, type: ts.Type): Set<ts.Declaration> {
-  const declarations = new Set<ts.Declaration>();
-  const seen = new Set<ts.Type>();
-  const visit = (next: ts.Type): void => {
-    if (seen.has(next)) return;
-    seen.add(next);
-    for (const declaration of next.getSymbol()?.declarations ?? []) declarations.add(declaration);
-    sourcesOf(checker, next).forEach(visit);
-  };
-  visit(type);
-  return declarations;
+  const types = [...ancestryOf(checker, type)];
+  return new Set(types.flatMap((next) => next.getSymbol()?.declarations ?? []));
+}
+
+/** `Readonly<Date>` is a `Date`, and an `Int` that a `DeepReadonly` took for an object is an `Int`. */
+export function unmapped(program: ts.Program, type: ts.Type): ts.Type {
+  if (!hasObjectFlags(type, ts.ObjectFlags.Mapped)) return type;
+  const mapped = sourcesOf(program.getTypeChecker(), type).at(0);
+  const source = mapped && unmapped(program, mapped);
+  if (!source) return type;
+  const isLeaf = (part: ts.Type): boolean =>
+    isFromLib(program, part) && ['Date', 'Uint8Array'].includes(part.symbol.name);
+  const isWhole = source.getProperties().length <= type.getProperties().length;
+  return isWhole && (isPrimitive(source) || isLeaf(source)) ? source : type;
 }

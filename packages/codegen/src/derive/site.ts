@@ -2,34 +2,59 @@ import { ts } from 'ts-morph';
 import { formatPath, type Path, type PathSegment } from '#errors';
 
 /** Where a type is used: its path from the `@encoder` type, and the source to blame. */
-export class Site {
+export interface Site {
   readonly rootName: string;
   readonly path: Path;
+  /** How an `@json` line would name this place: the nearest named type, then properties. */
+  readonly entry: readonly string[];
   /** The declaration that wrote the type. */
   readonly declaration: ts.Node;
   /** The innermost declaration on the way here that the user can edit. */
   readonly editable: ts.Node;
+}
 
-  constructor(rootName: string, declaration: ts.Node, path: Path = [], editable = declaration) {
-    this.rootName = rootName;
-    this.declaration = declaration;
-    this.path = path;
-    this.editable = editable;
-  }
+export function rootSite(rootName: string, declaration: ts.Node): Site {
+  return { rootName, path: [], entry: [rootName], declaration, editable: declaration };
+}
 
-  inside(segment: PathSegment, declaration: ts.Node = this.declaration): Site {
-    const editable = isForeign(declaration) ? this.editable : declaration;
-    return new Site(this.rootName, declaration, [...this.path, segment], editable);
-  }
+export function itemSite(site: Site, segment: PathSegment): Site {
+  return { ...site, path: [...site.path, segment] };
+}
 
-  /** The node to underline. */
-  get node(): ts.Node {
-    return ts.getNameOfDeclaration(this.editable as ts.Declaration) ?? this.editable;
-  }
+export function fieldSite(site: Site, key: string, declaration = site.declaration): Site {
+  const editable = isForeign(declaration) ? site.editable : declaration;
+  return { ...itemSite(site, key), entry: [...site.entry, key], declaration, editable };
+}
 
-  toString(): string {
-    return formatPath([this.rootName, ...this.path]);
-  }
+export function namedSite(site: Site, name: string | undefined): Site {
+  return name === undefined ? site : { ...site, entry: [name] };
+}
+
+/** Whether the place is a field that the user can put a tag on. */
+export function isTaggable(site: Site): boolean {
+  return site.entry.length > 1 && site.declaration === site.editable && isField(site.declaration);
+}
+
+/** Object literals count, since `z.infer` makes fields of their properties. */
+export function isField(node: ts.Node): boolean {
+  return (
+    ts.isPropertySignature(node) ||
+    ts.isPropertyAssignment(node) ||
+    ts.isShorthandPropertyAssignment(node) ||
+    ts.isPropertyDeclaration(node) ||
+    ts.isAccessor(node) ||
+    ts.isMethodDeclaration(node) ||
+    ts.isParameterPropertyDeclaration(node, node.parent)
+  );
+}
+
+/** The node to underline. */
+export function nodeOf({ editable }: Site): ts.Node {
+  return ts.getNameOfDeclaration(editable as ts.Declaration) ?? editable;
+}
+
+export function formatSite({ rootName, path }: Site): string {
+  return formatPath([rootName, ...path]);
 }
 
 export function isForeign(node: ts.Node): boolean {

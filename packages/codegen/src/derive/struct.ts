@@ -1,113 +1,106 @@
 import { ts } from 'ts-morph';
-import { createEncoder, type Field, type Shape } from '#encoder';
-import { formatIssue } from '#errors';
+import type { Shape } from '#encoder';
+import { ANY_ITEM } from '#errors';
+import { deriveRecord } from './containers.js';
 import type { Deriver } from './deriver.js';
-import type { DerivedStruct } from './model.js';
-import { declarationsOf, orderedProperties } from './properties.js';
-import type { Site } from './site.js';
-import { syntaxProblems } from './syntax.js';
-import { isBrandKey, isCallable, isOptional, isSymbolKeyed, nameOf } from './type-facts.js';
-import { unresolvedBase } from './unresolved.js';
+import { checkDeclarations, deriveFields, type FieldSource } from './fields.js';
+import type { DerivedStruct, VariantTag } from './model.js';
+import { orderedProperties } from './properties.js';
+import { isTaggable, itemSite, type Site } from './site.js';
+import { hasFlags, intersectionMembers, isBrandKey, isCallable, isOptional } from './type-facts.js';
+import { isPublic, isSymbolKeyed, textOf } from './type-facts.js';
+
+const UNKNOWN: Shape = { kind: 'unknown' };
+
+const CONTAINERS: Shape[] = [
+  { kind: 'record', key: { kind: 'string' }, value: UNKNOWN },
+  { kind: 'array', of: UNKNOWN },
+];
+const ATOMS: Shape[] = [{ kind: 'string' }, { kind: 'double' }, { kind: 'boolean' }];
 
 /** The shape of an interface, or of any other type whose values are plain objects. */
-export function deriveStruct(deriver: Deriver, type: ts.Type, site: Site): Shape {
+export function deriveObjectType(
+  deriver: Deriver,
+  type: ts.Type,
+  site: Site,
+  inside: Site,
+  tag?: VariantTag,
+): Shape {
   const { checker } = deriver;
-  const declarations = [...declarationsOf(checker, type)];
+  if (isAnyObject(checker, type)) return deriveAnyObject(deriver, type, site);
+  const isObject = intersectionMembers(type).every((part) => hasFlags(part, ts.TypeFlags.Object));
+  if (!isObject || isCallable(type)) {
+    const remedy = isTaggable(site)
+      ? 'Leave it out: make the field optional and mark it /** @transient */.'
+      : 'Leave it out with Omit, or declare a codec for the type that holds it.';
+    return deriver.refuse(type, site, 'which no column can hold.', remedy);
+  }
+
   const properties = orderedProperties(checker, type);
-
-  const methods = properties.filter((property) => isCallable(checker.getTypeOfSymbol(property)));
-  if (
-    type.isClass() ||
-    type.getSymbol()?.declarations?.some(ts.isClassLike) ||
-    methods.length > 2
-  ) {
-    const remedy =
-      'Use a plain type for the data in it, such as a string or an interface without methods.';
-    return deriver.refuse(type, site, 'which is not plain data.', remedy);
+  if (properties.some(isBehaviour)) return refuseBehaviour(deriver, type, site);
+  const named = properties.filter((property) => !isSymbolKeyed(property));
+  const indexes = checker.getIndexInfosOfType(type);
+  if (indexes.length > 0 && named.length === 0) return deriveRecord(deriver, type, site, inside);
+  if (indexes.length > 0 && deriver.rules) {
+    const own =
+      'Move the other keys into a field of type Record<string, …>, or mark it /** @json */.';
+    const reason = 'which has both named fields and an index signature.';
+    return deriver.refuse(type, site, reason, deriver.orJson(site, own));
   }
-  checkDeclarations(deriver, declarations, site);
 
-  const fields: Field[] = [];
-  const transient: string[] = [];
-  for (const property of properties) {
-    if (isSymbolKeyed(property)) {
-      if (isBrandKey(checker, property) || isOptional(property)) continue;
-      const message = `has the symbol key ${checker.symbolToString(property)}, which cannot name a column.`;
-      deriver.report(site, { message, remedy: 'Give it a string key, or make it optional.' });
-      continue;
-    }
-    const field = deriveField(
-      deriver,
-      property,
-      site.inside(property.name, property.declarations?.[0]),
-    );
-    if (field) fields.push(field);
-    else transient.push(property.name);
+  checkDeclarations(deriver, type, site);
+  const required = properties.filter(
+    (property) => isSymbolKeyed(property) && !isOptional(property),
+  );
+  for (const property of required.filter((symbol) => !isBrandKey(checker, symbol))) {
+    const message = `has the symbol key ${checker.symbolToString(property)}, which cannot name a column.`;
+    deriver.report(site, { message, remedy: 'Give it a string key, or make it optional.' });
   }
-  checkColumnNames(deriver, fields, site);
 
-  const isBranded = properties.some((property) => isSymbolKeyed(property) && !isOptional(property));
-  const name = deriver.isFromLib(type) && type.aliasTypeArguments ? undefined : nameOf(type);
-  const struct: DerivedStruct = { kind: 'struct', name, fields, transient, isBranded };
+  const sources = named.map((property): FieldSource => ({
+    key: property.name,
+    type: checker.getTypeOfSymbol(property),
+    optional: isOptional(property),
+    declarations: property.declarations ?? [],
+  }));
+  const other = indexes.find(({ keyType }) => hasFlags(keyType, ts.TypeFlags.String));
+  const struct: DerivedStruct = {
+    ...deriveFields(deriver, type, sources, inside, tag),
+    isBranded: required.length > 0,
+    rest: other && deriver.derive(other.type, itemSite(inside, ANY_ITEM)),
+  };
   return struct;
 }
 
-/** Finds what would make a type look sound while it lacks a field or a tag. */
-function checkDeclarations(deriver: Deriver, declarations: readonly ts.Node[], site: Site): void {
-  for (const declaration of declarations) {
-    if (deriver.program.isSourceFileDefaultLibrary(declaration.getSourceFile())) continue;
-    deriver.problems.push(...syntaxProblems(deriver.program, declaration.getSourceFile()));
-    deriver.tags.checkWithin(declaration);
-    const complaint = unresolvedBase(deriver.checker, declaration);
-    if (complaint) deriver.report(site, complaint);
+/** `object` and `{}`, which say nothing of what a value holds. An empty interface is a choice. */
+function isAnyObject(checker: ts.TypeChecker, type: ts.Type): boolean {
+  if (hasFlags(type, ts.TypeFlags.NonPrimitive)) return true;
+  const isEmpty = hasFlags(type, ts.TypeFlags.Object) && type.getProperties().length === 0;
+  return isEmpty && !type.aliasSymbol && textOf(checker, type) === '{}';
+}
+
+function deriveAnyObject(deriver: Deriver, type: ts.Type, site: Site): Shape {
+  if (deriver.rules) {
+    const remedy = deriver.orJson(site, 'Declare its fields, or mark it /** @json */.');
+    return deriver.refuse(type, site, 'whose content is not known.', remedy);
   }
+  const atoms = hasFlags(type, ts.TypeFlags.NonPrimitive) ? [] : ATOMS;
+  return { kind: 'anyOf', members: [...atoms, ...CONTAINERS] };
 }
 
-/** The field for a property, or `undefined` if it is not stored. */
-function deriveField(deriver: Deriver, property: ts.Symbol, site: Site): Field | undefined {
-  const { isTransient, ...tags } = deriver.tags.propertyTags(property.declarations ?? []);
-  const optional = isOptional(property);
-  if (isTransient) {
-    const message = 'is @transient but required, so a value read back would lack it.';
-    if (!optional) deriver.report(site, { message, remedy: 'Make it optional.' });
-    return undefined;
-  }
-
-  const problemsBefore = deriver.problems.length;
-  const key = property.name;
-  const shape = deriver.derive(deriver.checker.getTypeOfSymbol(property), site, optional);
-  const column = tags.column ?? (deriver.rules.isSnakeCase ? snakeCase(key) : key);
-  const field = { ...tags, key, column, shape, optional };
-  if (deriver.problems.length === problemsBefore) checkDefault(deriver, field, site);
-  return field;
+function isBehaviour(property: ts.Symbol): boolean {
+  const isMethod = (property.flags & ts.SymbolFlags.Method) !== 0;
+  return (isMethod && !isOptional(property)) || !isPublic(property);
 }
 
-/** `placedAt` is `placed_at`, `userID` is `user_id`, and `HTTPStatus` is `http_status`. */
-function snakeCase(name: string): string {
-  return name
-    .replace(/(?<=[\p{Ll}\p{N}])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll})/gu, '_')
-    .replace(/[\s-]+_?/g, '_')
-    .toLowerCase();
-}
-
-function checkDefault(deriver: Deriver, { shape, whenMissing }: Field, site: Site): void {
-  if (whenMissing === undefined) return;
-  const result = createEncoder('the field', shape).safeParse(whenMissing);
-  if (result.success) return;
-  deriver.report(site, {
-    message: `has a @whenMissing that does not fit it: ${result.error.issues.map(formatIssue).join('; ')}.`,
-    remedy: 'Write the value as toJson would.',
-  });
-}
-
-function checkColumnNames(deriver: Deriver, fields: readonly Field[], site: Site): void {
-  const owners = new Map<string, string>();
-  for (const { key, column = key } of fields) {
-    const owner = owners.get(column);
-    if (owner !== undefined) {
-      const message = `would store both ${owner} and ${key} in the column ${column}.`;
-      deriver.report(site, { message, remedy: 'Give one of them another name with @column.' });
-    }
-    owners.set(column, key);
-  }
+function refuseBehaviour(deriver: Deriver, type: ts.Type, site: Site): Shape {
+  const text = textOf(deriver.checker, type);
+  const remedy = /^(Shared)?(Array)?Buffer\b/.test(text)
+    ? 'Declare it as Uint8Array, which a Buffer is.'
+    : [
+        'Use a plain type for its data, or declare a codec for it:',
+        '/** @encoder */',
+        `export const myCodec = codec<${text}, string>({ encode: (value) => …, decode: (text) => … });`,
+      ].join('\n');
+  return deriver.refuse(type, site, 'which is not plain data.', remedy);
 }

@@ -2,13 +2,22 @@ import { ts } from 'ts-morph';
 import type { FieldTags, JsonValue } from '#encoder';
 import { locate, problemAt, type Complaint, type Problem } from '../problem.js';
 import { FIELD_TAGS, TYPE_TAGS, tagsIn, tagsOn, type Tag, type TagName } from './comments.js';
+import { parseEntries } from './json/entries.js';
+import { isField } from './site.js';
 
 export interface TypeTags {
   readonly isSnakeCase: boolean;
+  readonly json: readonly JsonEntry[];
+}
+
+export interface JsonEntry {
+  readonly segments: readonly string[];
+  readonly tag: Tag;
 }
 
 export interface PropertyTags extends FieldTags {
   readonly isTransient: boolean;
+  readonly isJson: boolean;
 }
 
 /** A name as it is, or as a JSON string. */
@@ -30,7 +39,8 @@ export class TagReader {
     if (columns && columns.text !== 'snake_case') {
       this.#badText(columns, 'Write @columns snake_case, which is the only style.');
     }
-    return { isSnakeCase: columns !== undefined };
+    const json = tags.flatMap((tag) => (tag.name === 'json' ? this.#entries(tag) : []));
+    return { isSnakeCase: columns !== undefined, json };
   }
 
   propertyTags(declarations: readonly ts.Node[]): PropertyTags {
@@ -41,6 +51,7 @@ export class TagReader {
     const json = whenMissing && this.#json(whenMissing);
     return {
       isTransient: this.#isFlagged(tags, 'transient'),
+      isJson: this.#isFlagged(tags, 'json'),
       ...(column && { column: this.#names(column, 1).at(0) ?? column.text }),
       ...(renamedFrom.length > 0 && { renamedFrom: [...new Set(renamedFrom)] }),
       ...(json !== undefined && { whenMissing: json }),
@@ -77,11 +88,16 @@ export class TagReader {
     }
     if (owner && isFieldTag && isField(owner)) return;
     const isOnEncoder = owner && tagsOn(owner).some((other) => other.name === 'encoder');
-    if (isTypeTag && isOnEncoder && isTypeDeclaration(owner)) return;
+    if (isTypeTag && isOnEncoder && (isTypeDeclaration(owner) || ts.isVariableStatement(owner)))
+      return;
 
     const wanted = [
       ...(isFieldTag ? ['a field'] : []),
-      ...(name === 'encoder' ? ['an exported type'] : isTypeTag ? ['a type with @encoder'] : []),
+      ...(name === 'encoder'
+        ? ['an exported type, bean or codec']
+        : isTypeTag
+          ? ['a type with @encoder']
+          : []),
     ].join(' or ');
     this.report(
       tag,
@@ -134,6 +150,13 @@ export class TagReader {
     return [];
   }
 
+  #entries(tag: Tag): JsonEntry[] {
+    const entries = parseEntries(tag.text);
+    if (!entries)
+      this.#badText(tag, 'List types and fields, as in @json Extension, Reference.identifier.');
+    return entries?.map((segments) => ({ segments, tag })) ?? [];
+  }
+
   #json(tag: Tag): JsonValue | undefined {
     const json = parseJson(tag.text);
     if (json === undefined) {
@@ -153,21 +176,14 @@ export class TagReader {
 
 function parseJson(text: string): JsonValue | undefined {
   try {
-    return JSON.parse(text) as JsonValue;
+    // 1e999 is JSON, but no number.
+    return JSON.parse(text, (_, value: unknown) => {
+      if (value === Infinity || value === -Infinity) throw new RangeError();
+      return value;
+    }) as JsonValue;
   } catch {
     return undefined;
   }
-}
-
-/** Object literals count, since `z.infer` makes fields of their properties. */
-function isField(node: ts.Node): boolean {
-  return (
-    ts.isPropertySignature(node) ||
-    ts.isPropertyAssignment(node) ||
-    ts.isShorthandPropertyAssignment(node) ||
-    ts.isPropertyDeclaration(node) ||
-    ts.isAccessor(node)
-  );
 }
 
 export type TypeDeclaration =

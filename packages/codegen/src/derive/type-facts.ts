@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph';
+import { compareText } from '../problem.js';
 
 export function hasFlags(type: ts.Type, flags: number): boolean {
   return (type.flags & flags) !== 0;
@@ -42,16 +43,93 @@ export function isCallable(type: ts.Type): boolean {
   return type.getCallSignatures().length > 0 || type.getConstructSignatures().length > 0;
 }
 
-/** The name that a type was declared with, if it has one. */
-export function nameOf(type: ts.Type): string | undefined {
-  const symbol = type.aliasSymbol ?? type.getSymbol();
-  const declared = symbol?.declarations?.map(ts.getNameOfDeclaration).find((name) => name);
-  return declared && ts.isIdentifier(declared) ? declared.text : undefined;
+export function isPublic({ name, valueDeclaration }: ts.Symbol): boolean {
+  const modifiers = valueDeclaration ? ts.getCombinedModifierFlags(valueDeclaration) : 0;
+  const declared = ts.getNameOfDeclaration(valueDeclaration);
+  const isHash = name.startsWith('#') && declared !== undefined && ts.isPrivateIdentifier(declared);
+  return !isHash && (modifiers & ts.ModifierFlags.NonPublicAccessibilityModifier) === 0;
 }
 
-/** The type argument of rowsmith's `Option`, if `type` is its `Some` or its `None`. */
-export function optionArgument(checker: ts.TypeChecker, type: ts.Type): ts.Type | undefined {
-  const marker = type.getProperty('~rowsmith.option');
-  const of = marker && checker.getTypeOfSymbol(marker).getNonNullableType().getProperty('of');
-  return of && checker.getTypeOfSymbol(of);
+export function isFromLib(program: ts.Program, type: ts.Type): boolean {
+  return isLibSymbol(program, type.getSymbol());
+}
+
+function isLibSymbol(program: ts.Program, symbol: ts.Symbol | undefined): boolean {
+  const declarations = symbol?.declarations ?? [];
+  return declarations.some((node) => program.isSourceFileDefaultLibrary(node.getSourceFile()));
+}
+
+export function isIdentifier(name: string): boolean {
+  return name !== 'default' && /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(name);
+}
+
+/** A type's members that have a value, and which of the empty ones it has. */
+export function splitEmpties(type: ts.Type): {
+  members: ts.Type[];
+  hasNull: boolean;
+  hasUndefined: boolean;
+} {
+  const { Null, Undefined, Void, Never } = ts.TypeFlags;
+  const all = unionMembers(type);
+  return {
+    members: all.filter((member) => !hasFlags(member, Null | Undefined | Void | Never)),
+    hasNull: all.some((member) => hasFlags(member, Null)),
+    hasUndefined: all.some((member) => hasFlags(member, Undefined | Void)),
+  };
+}
+
+const ids = new WeakMap<ts.Type, number>();
+let nextId = 0;
+
+/** The same for the same members. `A | B | null` holds no `A | B` that could be compared. */
+export function keyOf(members: readonly ts.Type[]): string {
+  for (const member of members) if (!ids.has(member)) ids.set(member, nextId++);
+  return members
+    .map((member) => ids.get(member))
+    .sort()
+    .join();
+}
+
+/** The name that `members` were declared with. `Partial` and `Array` name no type in particular. */
+export function nameOf(
+  program: ts.Program,
+  type: ts.Type,
+  members: readonly ts.Type[],
+): string | undefined {
+  const whole = members.length === 1 ? members[0] : type.getNonNullableType();
+  for (const symbol of [whole.aliasSymbol, whole.getSymbol(), type.aliasSymbol]) {
+    const declaration = symbol?.declarations?.find((node) => ts.getNameOfDeclaration(node));
+    const name = ts.getNameOfDeclaration(declaration);
+    const isUtility = isLibSymbol(program, symbol) && symbol?.declarations?.some(hasTypeParameters);
+    if (name && ts.isIdentifier(name) && !isUtility) return name.text;
+  }
+  return undefined;
+}
+
+export function hasTypeParameters(node: ts.Node): boolean {
+  return (node as ts.InterfaceDeclaration).typeParameters !== undefined;
+}
+
+export function textOf(checker: ts.TypeChecker, type: ts.Type): string {
+  const { InTypeAlias, UseSingleQuotesForStringLiteralType: quotes } = ts.TypeFormatFlags;
+  // A union is shown by its members, which are what is wrong with it.
+  return checker.typeToString(type, undefined, type.isUnion() ? InTypeAlias | quotes : quotes);
+}
+
+/** An order that other code cannot change. */
+export function compareDeclarations(a: ts.Node | undefined, b: ts.Node | undefined): number {
+  if (!a || !b) return (a ? 1 : 0) - (b ? 1 : 0);
+  return compareText(a.getSourceFile().fileName, b.getSourceFile().fileName) || a.pos - b.pos;
+}
+
+/** One of the types that an Option, a bean or a codec carries for the generator. */
+export function markerOf(
+  checker: ts.TypeChecker,
+  type: ts.Type,
+  kind: 'option' | 'bean' | 'codec',
+  key: string,
+): ts.Type | undefined {
+  const marker = type.getProperty(`~rowsmith.${kind}`);
+  const carried = marker && checker.getTypeOfSymbol(marker).getNonNullableType().getProperty(key);
+  return carried && checker.getTypeOfSymbol(carried);
 }

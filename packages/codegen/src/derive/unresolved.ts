@@ -33,6 +33,7 @@ function isReference(name: ts.Identifier): boolean {
     ts.isTypeReferenceNode(parent) ||
     ts.isExpressionWithTypeArguments(parent) ||
     ts.isTypeQueryNode(parent) ||
+    ts.isCallExpression(parent) ||
     ts.isQualifiedName(parent) ||
     ts.isPropertyAccessExpression(parent)
   );

@@ -1,10 +1,46 @@
-import type { Imports } from './imports.js';
-import type { Scope } from './scope.js';
+import type { Export } from '../derive/model.js';
+import { compareText } from '../problem.js';
+import { Imports } from './imports.js';
+import { Scope } from './scope.js';
 
 /** The file being written. */
-export interface FileContext {
-  readonly scope: Scope;
-  readonly runtime: Imports;
+export class FileContext {
+  readonly scope = new Scope();
+  readonly runtime = new Imports('rowsmith/runtime', this.scope);
   /** Its declarations so far, each before its first use. */
-  readonly blocks: string[];
+  readonly blocks: string[] = [];
+  readonly #modules = new Map<string, Imports>();
+
+  importType({ module, name, local }: Export): string {
+    return this.#importsFrom(module).type(name, local);
+  }
+
+  importValue({ module, name, local }: Export): string {
+    return this.#importsFrom(module).value(name, local);
+  }
+
+  /** `shape.int`. */
+  builder(name: string, family: 'shape' | 'json' = 'shape'): string {
+    return `${this.runtime.value(family)}.${name}`;
+  }
+
+  /** Declares a name for a type. */
+  alias(wanted: string, type: string): string {
+    const name = this.scope.mint(wanted);
+    this.blocks.push(`type ${name} = ${type};`);
+    return name;
+  }
+
+  importStatements(): string[] {
+    const modules = [...this.#modules].sort(([a], [b]) => compareText(a, b));
+    return [this.runtime, ...modules.map(([, imports]) => imports)].flatMap((one) =>
+      one.statements(),
+    );
+  }
+
+  #importsFrom(module: string): Imports {
+    const imports = this.#modules.get(module) ?? new Imports(module, this.scope);
+    this.#modules.set(module, imports);
+    return imports;
+  }
 }

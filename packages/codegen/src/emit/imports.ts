@@ -1,3 +1,4 @@
+import { isIdentifier } from '../derive/type-facts.js';
 import { compareText } from '../problem.js';
 import { between, object, render } from './layout.js';
 import { quote } from './literals.js';
@@ -42,5 +43,5 @@ export class Imports {
 }
 
 function exportName(name: string): string {
-  return /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(name) ? name : quote(name);
+  return name === 'default' || isIdentifier(name) ? name : quote(name);
 }

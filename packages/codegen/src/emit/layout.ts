@@ -18,6 +18,13 @@ export function call(callee: string, ...args: Code[]): Code {
   return { open: `${callee}(`, items: args, close: ')', hugs: args.length === 1 };
 }
 
+/** A call whose last argument, if the call must be broken, is broken alone. */
+export function callEndingIn(callee: string, args: readonly Code[], last: Code): Code {
+  const flat = args.map(flatten);
+  if (flat.includes(undefined)) return call(callee, ...args, last);
+  return between(`${callee}(${flat.map((arg) => `${arg ?? ''}, `).join('')}`, last, ')');
+}
+
 export function array(items: readonly Code[]): Code {
   return { open: '[', items, close: ']' };
 }

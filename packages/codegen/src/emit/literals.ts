@@ -22,10 +22,13 @@ export function literal(value: Literal | null): string {
   return Object.is(value, -0) ? '-0' : String(value);
 }
 
-/** `key: value` in an object literal, where a plain `__proto__` would set the prototype. */
+/** A key in an object literal, where a plain `__proto__` would set the prototype. */
+export function keyText(key: string): string {
+  return key === '__proto__' ? `[${quote(key)}]` : PLAIN_KEY.test(key) ? key : quote(key);
+}
+
 export function entry(key: string, value: Code): Code {
-  const name = key === '__proto__' ? `[${quote(key)}]` : PLAIN_KEY.test(key) ? key : quote(key);
-  return between(`${name}: `, value);
+  return between(`${keyText(key)}: `, value);
 }
 
 /** `target.key`, or `target['key']`. */

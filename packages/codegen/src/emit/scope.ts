@@ -3,7 +3,10 @@ const RESERVED = `any arguments as asserts async await bigint boolean break case
   function globalThis if implements import in infer instanceof interface keyof let module namespace
   never new null number object package private protected public readonly require return static string
   super switch symbol this throw true try type typeof undefined unique unknown var void while with
-  yield Infinity NaN NonNullable Object Promise`.split(/\s+/);
+  yield Infinity NaN NonNullable Object Promise ReturnType`.split(/\s+/);
+
+/** The parameters and locals of generated functions, which must hide nothing. */
+const LOCALS = ['value', 'input', 'row', 'index', 'fields', 'columns', 'result', 'bean'];
 
 /** Hands out identifiers that clash with nothing in it, or in the scope around it. */
 export class Scope {
@@ -11,7 +14,7 @@ export class Scope {
   readonly #outer: Scope | undefined;
 
   constructor(outer?: Scope) {
-    this.#taken = new Set(outer ? [] : RESERVED);
+    this.#taken = new Set(outer ? [] : [...RESERVED, ...LOCALS]);
     this.#outer = outer;
   }
 

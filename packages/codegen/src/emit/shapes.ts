@@ -1,119 +1,102 @@
-import type { Field, Shape } from '#encoder';
-import { UNPROVABLE, partsOf, type DerivedStruct } from '../derive/model.js';
+import type { ts } from 'ts-morph';
+import { storedShape, type Field, type Shape, type UnionShape } from '#encoder';
+import { NAMES, UNPROVABLE, partsOf } from '../derive/model.js';
+import type { DerivedBean, DerivedCodec, DerivedStruct } from '../derive/model.js';
+import { accessCode, declareFields } from './bean.js';
+import { fieldCode, plainCode, tagArguments, transientEntries } from './builders.js';
 import type { FileContext } from './context.js';
-import { array, between, call, object, render, type Code } from './layout.js';
-import { entry, json, literal, quote } from './literals.js';
+import { shapeNumbering } from './identity.js';
+import { JsonEmitter } from './json.js';
+import { array, between, call, callEndingIn, object, render, type Code } from './layout.js';
+import { entry, literal, quote } from './literals.js';
+import { partPlace, type Place } from './place.js';
 import { camelCase, pascalCase } from './scope.js';
 import { emitWalks } from './walks.js';
 
-/**
- * How to refer to the type at some place. A nested type is reached from the root, as in
- * `Order['items'][number]`, because it may be anonymous, unexported or generic.
- */
-export interface Place {
-  readonly type: string;
-  /** What to call the type there if it has no name. */
-  readonly name: string;
-}
-
-const NULLABLE_BUILDERS = { null: 'nullable', undefined: 'orUndefined', either: 'nullish' };
-
-/** Writes shapes as calls to the runtime's builders. Each struct is declared once a file. */
+/** Writes shapes as calls to the runtime's builders. Each struct, class and union is declared once. */
 export class ShapeEmitter {
   readonly #file: FileContext;
-  readonly #importedTypes: ReadonlyMap<Shape, string>;
-  readonly #constants = new Map<Shape, string>();
+  readonly #json: JsonEmitter;
+  /** The types that have a name in the file. */
+  readonly #typeNames: Map<ts.Type, string>;
+  readonly #numberOf = shapeNumbering();
+  readonly #constants = new Map<number, string>();
 
-  constructor(file: FileContext, importedTypes: ReadonlyMap<Shape, string>) {
+  constructor(file: FileContext, typeNames: ReadonlyMap<ts.Type, string>) {
     this.#file = file;
-    this.#importedTypes = importedTypes;
+    this.#json = new JsonEmitter(file);
+    this.#typeNames = new Map(typeNames);
   }
 
   expression(shape: Shape, place: Place): Code {
-    const code = this.#provable(shape, place);
-    return isProvable(shape) ? code : between('', code, ' as never');
+    return proved(shape, this.#code(shape, place));
   }
 
-  #provable(shape: Shape, { type, name }: Place): Code {
-    const { runtime } = this.#file;
-    // A thunk, so that a helper type is imported only if a struct's alias comes to use it.
-    const part = (of: Shape, typeOf: () => string, suffix = ''): Code =>
-      this.#provable(of, { type: this.#needsAlias(of) ? typeOf() : '', name: name + suffix });
-    const item = (): string => `${runtime.type('ItemOf')}<${type}>`;
-
+  #code(shape: Shape, place: Place): Code {
+    const file = this.#file;
     switch (shape.kind) {
       case 'struct':
-        return this.#constants.get(shape) ?? this.#declare(shape as DerivedStruct, { type, name });
-      case 'nullable':
-        return this.#build(
-          NULLABLE_BUILDERS[shape.empty],
-          part(shape.of, () => nonNullable(type)),
-        );
-      case 'option':
-        return this.#build('option', part(shape.of, item));
-      case 'array':
-        return this.#build(
-          'array',
-          part(shape.of, () => `${type}[number]`, 'Item'),
-        );
-      case 'set':
-        return this.#build('set', part(shape.of, item, 'Item'));
-      case 'map':
-      case 'record': {
-        const key = part(shape.key, () => `${runtime.type('KeyOf')}<${type}>`, 'Key');
-        return this.#build(shape.kind, key, part(shape.value, item, 'Value'));
+        return this.#once(shape, () => {
+          const struct = shape as DerivedStruct;
+          return this.#struct(struct, this.#typeName(struct.type, shape, place));
+        });
+      case 'bean':
+        return this.#once(shape, () => this.#bean(shape as DerivedBean, place));
+      case 'union':
+        return this.#once(shape, () => this.#union(shape, place));
+      case 'codec': {
+        const codec = file.importValue((shape as DerivedCodec).declared);
+        const type = (): string => `${file.runtime.type('StoredOf')}<typeof ${codec}>`;
+        const stored = this.expression(shape.of, { type, name: `Stored${pascalCase(shape.name)}` });
+        return call(file.builder('codec'), quote(shape.name), stored, `() => ${codec}`);
       }
-      case 'tuple':
-        return this.#build(
-          'tuple',
-          ...shape.items.map((of, at) => part(of, () => `${type}[${at}]`, `Item${at + 1}`)),
-        );
-      case 'decimal':
-        return this.#build('decimal', literal(shape.precision), literal(shape.scale));
-      case 'oneOf':
-        return this.#build('oneOf', array(shape.members.map(literal)));
-      case 'template':
-        return this.#build(
-          'template',
-          array(shape.texts.map(quote)),
-          array(shape.holes.map(quote)),
-        );
+      case 'json': {
+        const type = shape.of.kind === 'unknown' ? 'unknown' : place.type();
+        return call(`${file.builder('json')}<${type}>`, this.#json.code(shape.of, place.name));
+      }
+      case 'unknown':
+      case 'anyOf':
+      case 'lazy':
+        throw new Error(`rowsmith bug: a shape of kind ${shape.kind} lies outside JSON`);
       default:
-        return this.#builder(shape.kind);
+        return plainCode(file, shape, (of, role) => this.#code(of, partPlace(file, place, role)));
     }
   }
 
-  #needsAlias(shape: Shape): boolean {
-    if (shape.kind !== 'struct') return partsOf(shape).some((part) => this.#needsAlias(part));
-    return !this.#constants.has(shape) && !this.#importedTypes.has(shape);
+  #once(shape: Shape, declare: () => string): string {
+    const number = this.#numberOf(shape);
+    const constant = this.#constants.get(number) ?? declare();
+    this.#constants.set(number, constant);
+    return constant;
   }
 
-  #builder(name: string): string {
-    return `${this.#file.runtime.value('shape')}.${name}`;
+  #typeName(type: ts.Type, shape: Shape, place: Place): string {
+    const wanted = pascalCase(NAMES.get(shape) ?? place.name);
+    const name = this.#typeNames.get(type) ?? this.#file.alias(wanted, place.type());
+    this.#typeNames.set(type, name);
+    return name;
   }
 
-  #build(name: string, ...args: Code[]): Code {
-    return call(this.#builder(name), ...args);
+  #declare(type: string, code: Code): string {
+    const constant = this.#file.scope.mint(`${camelCase(type)}Shape`);
+    this.#file.blocks.push(render(between(`const ${constant} = `, code, ';')));
+    return constant;
   }
 
-  #declare(struct: DerivedStruct, place: Place): string {
-    const { scope, blocks } = this.#file;
-    let type = this.#importedTypes.get(struct);
-    if (type === undefined) {
-      type = scope.mint(pascalCase(struct.name ?? place.name));
-      blocks.push(`type ${type} = ${place.type};`);
-    }
-
+  #struct(struct: DerivedStruct, type: string): string {
+    const file = this.#file;
+    const { tag } = struct;
+    const values = tag ? [...new Set([tag.value, ...tag.values])].map(literal) : [];
     const fields = [
+      ...(tag ? [entry(tag.key, call(file.builder('tag'), ...values))] : []),
       ...struct.fields.map((field) => entry(field.key, this.#field(field, type))),
-      ...struct.transient.map((key) => entry(key, this.#builder('transient'))),
+      ...transientEntries(file, struct),
     ];
     const keys = struct.fields.map(({ key }) => key);
     const objectOrder = Object.keys(Object.fromEntries(keys.map((key) => [key, key])));
     const keepsOrder = keys.every((key, at) => key === objectOrder[at]);
-    const walks = emitWalks(this.#file, struct, type);
+    const walks = emitWalks(file, struct, type);
 
-    const constant = scope.mint(`${camelCase(type)}Shape`);
     const definition = object([
       entry('fields', object(fields, true)),
       ...(keepsOrder ? [] : [entry('order', array(keys.map(quote)))]),
@@ -125,39 +108,65 @@ export class ShapeEmitter {
         ),
       ),
     ]);
-    const builder = call(`${this.#builder('struct')}<${type}>`, definition);
-    blocks.push(
-      render(between(`const ${constant} = `, builder, ';')),
-      ...walks.map(({ source }) => source),
-    );
-    this.#constants.set(struct, constant);
+    const constant = this.#declare(type, call(`${file.builder('struct')}<${type}>`, definition));
+    file.blocks.push(...walks.map(({ source }) => source));
     return constant;
   }
 
   #field(field: Field, owner: string): Code {
-    const { key, column = key, renamedFrom, whenMissing, optional } = field;
-    const type = `${owner}[${quote(key)}]`;
-    const place = { type: optional ? nonNullable(type) : type, name: owner + pascalCase(key) };
-    const shape = this.#provable(field.shape, place);
-    const tags = [
-      ...(column === key ? [] : [entry('column', quote(column))]),
-      ...(renamedFrom ? [entry('renamedFrom', array(renamedFrom.map(quote)))] : []),
-      ...(whenMissing === undefined ? [] : [entry('whenMissing', json(whenMissing))]),
-    ];
-    const args = tags.length === 0 ? [shape] : [shape, object(tags)];
-    const code = optional
-      ? this.#build('optional', ...args)
-      : tags.length > 0
-        ? this.#build('field', ...args)
-        : shape;
-    return isProvable(field.shape) ? code : between('', code, ' as never');
+    const { key, shape, optional } = field;
+    const whole = { type: () => `${owner}[${quote(key)}]`, name: owner + pascalCase(key) };
+    const place = optional ? partPlace(this.#file, whole, 'present') : whole;
+    return proved(shape, fieldCode(this.#file, field, this.#code(shape, place)));
+  }
+
+  #bean(bean: DerivedBean, place: Place): string {
+    const file = this.#file;
+    const isNameable = !bean.isCustom && !bean.isGeneric;
+    const type = isNameable
+      ? file.importValue(bean.declared)
+      : this.#typeName(bean.of.type, bean, place);
+    const fields = declareFields(file, bean, type);
+    const struct = this.#struct(bean.of, fields);
+    const known = bean.known ? bean.known.map(quote).join(' | ') || 'never' : `keyof ${type}`;
+    const members = file.alias(`${type}Members`, known);
+    const builder = `${file.builder('bean')}<${type}, ${fields}, ${members}>`;
+    return this.#declare(
+      type,
+      callEndingIn(builder, [quote(bean.name), struct], accessCode(file, bean)),
+    );
+  }
+
+  #union(union: UnionShape, place: Place): string {
+    const file = this.#file;
+    const name = pascalCase(NAMES.get(union) ?? place.name);
+    let alias: string | undefined;
+    const whole = (): string =>
+      (alias ??= /^[\w$]+$/.test(place.type()) ? place.type() : file.alias(name, place.type()));
+
+    const variants = union.variants.map((variant) => {
+      const { tag } = storedShape(variant.shape) as DerivedStruct;
+      const selector = [union.tag.key, tag?.value ?? null].map(literal).join(', ');
+      const type = (): string => `${file.runtime.type('VariantOf')}<${whole()}, ${selector}>`;
+      const code = this.#code(variant.shape, { type, name: name + pascalCase(variant.key) });
+      return entry(variant.key, fieldCode(file, variant, code));
+    });
+    const [key, tags] = [quote(union.tag.key), tagArguments(union.tag)];
+    const builder = file.builder('union');
+    const code = object(variants, true);
+    return this.#declare(
+      name,
+      tags.length > 0 ? call(builder, key, code, ...tags) : callEndingIn(builder, [key], code),
+    );
   }
 }
 
-function nonNullable(type: string): string {
-  return /^NonNullable<.*>$/.test(type) ? type : `NonNullable<${type}>`;
+/** Where the compiler cannot check a shape against its type, it is told to take it on trust. */
+function proved(shape: Shape, code: Code): Code {
+  return isProvable(shape) ? code : between('', code, ' as never');
 }
 
 function isProvable(shape: Shape): boolean {
-  return shape.kind === 'struct' || (!UNPROVABLE.has(shape) && partsOf(shape).every(isProvable));
+  const checksItself = ['struct', 'bean', 'union', 'codec'].includes(shape.kind);
+  return checksItself || (!UNPROVABLE.has(shape) && partsOf(shape).every(isProvable));
 }

@@ -1,8 +1,8 @@
-import { isInheritedKey, type Field } from '#encoder';
+import { isInheritedKey, literalToJson, type Field } from '#encoder';
 import type { DerivedStruct } from '../derive/model.js';
 import type { FileContext } from './context.js';
 import { array, between, functionOf, object, type Code } from './layout.js';
-import { entry, member, quote } from './literals.js';
+import { entry, json, literal as literalText, member, quote } from './literals.js';
 import { Scope, camelCase } from './scope.js';
 
 /** One of the functions that walk a struct's fields. `StructCode` says what each is for. */
@@ -12,10 +12,13 @@ export interface Walk {
   readonly source: string;
 }
 
-const PARAMETERS = ['value', 'input', 'row', 'index', 'fields', 'columns', 'json'];
+/** The compiler gives up on a function with some 2,000 branches. Loops serve a wider struct. */
+const MOST_OPTIONAL_FIELDS = 400;
 
 export function emitWalks(file: FileContext, struct: DerivedStruct, type: string): Walk[] {
-  return struct.fields.length === 0 ? [] : new WalkEmitter(file, struct, type).walks();
+  const { fields } = struct;
+  const isTooWide = fields.filter(({ optional }) => optional).length > MOST_OPTIONAL_FIELDS;
+  return fields.length === 0 || isTooWide ? [] : new WalkEmitter(file, struct, type).walks();
 }
 
 class WalkEmitter {
@@ -123,14 +126,16 @@ class WalkEmitter {
   /** Statements that return an object, with its keys in order and without its absent fields. */
   #build(valueOf: (field: Field, at: number) => string): Code[] {
     const [head, rest] = this.#split();
-    const literal = object(
-      head.map((field, at) => entry(field.key, valueOf(field, at))),
-      head.length > 1,
-    );
+    const { tag } = this.#struct;
+    const cast = tag?.isEnum ? ` as ${this.#type}[${quote(tag.key)}]` : '';
+    const literal = objectOf([
+      ...(tag ? [entry(tag.key, literalText(tag.value) + cast)] : []),
+      ...head.map((field, at) => entry(field.key, valueOf(field, at))),
+    ]);
     if (rest.length === 0 && !this.#struct.isBranded) return [between('return ', literal, ';')];
 
     const locals = new Scope(this.#file.scope);
-    for (const name of [...PARAMETERS, 'getOwn', 'setOwn']) locals.mint(name);
+    for (const name of ['getOwn', 'setOwn']) locals.mint(name);
     const additions = rest.flatMap((field, at) => {
       const value = valueOf(field, head.length + at);
       if (!field.optional) return [this.#set('value', field.key, value)];
@@ -150,20 +155,25 @@ class WalkEmitter {
   #toJson(): Code[] {
     const [head, rest] = this.#split();
     const convert = (field: Field): string => this.#convert('fields', 'toJson', field);
-    const literal = object(
-      head.map((field) => entry(field.key, convert(field))),
-      head.length > 1,
-    );
+    const { tag } = this.#struct;
+    const literal = objectOf([
+      ...(tag ? [entry(tag.key, json(literalToJson(tag.value)))] : []),
+      ...head.map((field) => entry(field.key, convert(field))),
+    ]);
     if (rest.length === 0) return [between('return ', literal, ';')];
 
     const additions = rest.map((field) => {
       const guard = field.optional ? `if (${this.#get('value', field.key)} !== undefined) ` : '';
-      return guard + this.#set('json', field.key, convert(field));
+      return guard + this.#set('result', field.key, convert(field));
     });
     return [
-      between(`const json: ${this.#of('JsonOf')} = `, literal, ';'),
+      between(`const result: ${this.#of('JsonOf')} = `, literal, ';'),
       ...additions,
-      'return json;',
+      'return result;',
     ];
   }
+}
+
+function objectOf(entries: readonly Code[]): Code {
+  return object(entries, entries.length > 1);
 }

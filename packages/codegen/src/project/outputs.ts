@@ -1,5 +1,6 @@
 import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { ts } from 'ts-morph';
 
 const SOURCE_ENDING = /(?:\.d)?\.([cm]?)tsx?$/;
 const OUTPUT_ENDING = /\.encoders\.[cm]?ts$/;
@@ -10,9 +11,31 @@ export function outputOf(source: string): string {
   return source.replace(SOURCE_ENDING, '.encoders.$1ts');
 }
 
-/** How a generated file imports its source, in a way that every module resolution follows. */
-export function importPathOf(source: string): string {
-  return `./${basename(source).replace(SOURCE_ENDING, '.$1js')}`;
+/**
+ * How the file generated beside `source` imports `file`, which is in `folder` from there. Runtimes
+ * and bundlers differ on endings, so it follows the source's own imports. `.js` suits `tsc`.
+ */
+export function importPathOf(
+  file: string,
+  source: ts.SourceFile,
+  options: ts.CompilerOptions,
+  folder = '.',
+): string {
+  const sample = source.statements
+    .filter(ts.isImportDeclaration)
+    .map(({ moduleSpecifier }) => (moduleSpecifier as ts.StringLiteral).text)
+    .find((path) => /^\.\.?\/(?!.*\.(json|css)$)/.test(path));
+  const name = basename(file);
+  const keepsTs =
+    sample === undefined
+      ? (options.allowImportingTsExtensions ?? options.rewriteRelativeImportExtensions)
+      : SOURCE_ENDING.test(sample);
+  const isBare = sample !== undefined && !/\.[cm]?[jt]sx?$/.test(sample) && /\.tsx?$/.test(name);
+  const spelt =
+    keepsTs && !/\.d\.[cm]?ts$/.test(name)
+      ? name
+      : name.replace(SOURCE_ENDING, isBare ? '' : '.$1js');
+  return `${/^\.\.?(\/|$)/.test(folder) ? '' : './'}${folder}/${spelt}`;
 }
 
 export function isOutputName(file: string): boolean {

@@ -1,5 +1,6 @@
 import { Project, ts } from 'ts-morph';
 import type { ProjectConfig } from './config.js';
+import { isOutputName } from './outputs.js';
 
 /** Where ts-morph serves its compiler's `lib.*.d.ts` from, in memory. */
 const LIB_FOLDER = '/node_modules/typescript/lib';
@@ -11,6 +12,8 @@ const LIB_FOLDER = '/node_modules/typescript/lib';
 export class Compiler {
   readonly #libs = new Project().getModuleResolutionHost();
   readonly #parsed = new Map<string, ts.SourceFile>();
+  /** Every file that has been read from the disk. */
+  readonly filesRead = new Set<string>();
 
   createProgram(config: ProjectConfig, extraFiles: readonly string[] = []): ts.Program {
     const options: ts.CompilerOptions = {
@@ -22,7 +25,10 @@ export class Compiler {
       noEmit: true,
     };
     return ts.createProgram({
-      rootNames: [...new Set([...config.fileNames, ...extraFiles])],
+      // No type is declared in a generated file, and one can be long.
+      rootNames: [
+        ...new Set([...config.fileNames.filter((file) => !isOutputName(file)), ...extraFiles]),
+      ],
       projectReferences: config.references,
       options,
       host: this.#host(config, options),
@@ -46,6 +52,7 @@ export class Compiler {
       getSourceFile: (name, parseOptions) => {
         const text = readFile(name);
         if (text === undefined) return undefined;
+        if (!name.startsWith(LIB_FOLDER)) this.filesRead.add(name);
         const key = `${config.directory}\0${config.path ?? ''}\0${name}`;
         let file = this.#parsed.get(key);
         if (file?.text !== text) {

@@ -8,7 +8,7 @@ import { isArray } from '../objects.js';
 import type { JsonValue, RowValue } from '../values.js';
 import { partOf } from './parts.js';
 
-function checkArray(value: unknown): readonly unknown[] {
+export function checkArray(value: unknown): readonly unknown[] {
   if (isArray(value)) return value;
   throw expected('an array', value);
 }

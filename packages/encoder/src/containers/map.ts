@@ -117,14 +117,7 @@ export class MapConverter extends EntriesConverter {
   }
 
   protected entriesOfJson(input: unknown): readonly Entry[] {
-    if (isMap(input)) return [...input];
-    if (isRecord(input)) return Object.entries(input);
-    if (!isArray(input)) throw expected('an array of [key, value] pairs, or a Map', input);
-    return collect(input.length, (position) => {
-      const pair = input[position];
-      if (isArray(pair) && pair.length === 2) return [pair[0], pair[1]];
-      throw expected('a [key, value] pair', pair);
-    });
+    return entriesOfMapJson(input);
   }
 
   protected buildJson(entries: [JsonValue, JsonValue][]): JsonValue {
@@ -152,9 +145,20 @@ export class RecordConverter extends EntriesConverter {
   }
 }
 
-function entriesOfMap(value: unknown): readonly Entry[] {
+export function entriesOfMap(value: unknown): readonly Entry[] {
   if (isMap(value)) return [...value];
   throw expected('a Map', value);
+}
+
+export function entriesOfMapJson(input: unknown): readonly Entry[] {
+  if (isMap(input)) return [...input];
+  if (isRecord(input)) return Object.entries(input);
+  if (!isArray(input)) throw expected('an array of [key, value] pairs, or a Map', input);
+  return collect(input.length, (position) => {
+    const pair = input[position];
+    if (isArray(pair) && pair.length === 2) return [pair[0], pair[1]];
+    throw expected('a [key, value] pair', pair);
+  });
 }
 
 function convertEntries<K, V>(
@@ -182,7 +186,7 @@ function makeEntries<K, V>(
     } catch (thrown) {
       if (!(thrown instanceof Fault)) throw thrown;
       const issues = thrown.issues.map((issue) => ({ ...issue, message: `key: ${issue.message}` }));
-      throw new Fault(issues);
+      throw new Fault(issues, thrown.cause);
     }
     return [key, makeValue(position)];
   };
@@ -190,7 +194,7 @@ function makeEntries<K, V>(
 }
 
 /** An entry is named by its key where a path can hold that, and else by its position. */
-function segmentOf(key: unknown, position: number): PathSegment {
+export function segmentOf(key: unknown, position: number): PathSegment {
   if (typeof key === 'string' || typeof key === 'number') return key;
   return typeof key === 'bigint' ? String(key) : position;
 }

@@ -1,19 +1,26 @@
 import type { Match } from '#schema';
 import type { ColumnWriter, Converter, Decoder } from '../converter.js';
 import { expected } from '../fault.js';
-import type { Field } from '../shape.js';
-import type { StructCode } from '../struct-code.js';
+import { isRecord } from '../objects.js';
+import { mayAllBeEmpty, type Field } from '../shape.js';
+import type { ByKey, StructCode } from '../struct-code.js';
 import type { JsonValue, Row } from '../values.js';
 import { StructWriter, checkCells, childReader } from './parts.js';
 
-type ByKey<T> = Readonly<Record<string, T>>;
+type Check = (value: unknown) => ByKey<unknown>;
 
-function checkObject(value: unknown): ByKey<unknown> {
+const checkObject: Check = (value) => {
   if (typeof value === 'object' && value !== null && !Array.isArray(value)) {
     return value as ByKey<unknown>;
   }
   throw expected('an object', value);
-}
+};
+
+/** With no field to miss, a `Map` or a `Promise` would pass for an empty struct. */
+const checkRecord: Check = (value) => {
+  if (isRecord(value)) return value;
+  throw expected('an object', value);
+};
 
 /** Hands each field's converter, writer or reader to the code that walks the struct. */
 export class StructConverter implements Converter {
@@ -21,29 +28,31 @@ export class StructConverter implements Converter {
   readonly #converters: readonly Converter[];
   readonly #byKey: ByKey<Converter>;
   readonly #code: StructCode;
+  readonly #check: Check;
 
   constructor(fields: readonly Field[], converters: readonly Converter[], code: StructCode) {
     this.#fields = fields;
     this.#converters = converters;
     this.#byKey = this.#keyed(converters);
+    this.#check = mayAllBeEmpty(fields) ? checkRecord : checkObject;
     this.#code = code;
   }
 
   toRow(value: unknown): Row {
-    return this.#code.toRow(checkObject(value), this.#byKey);
+    return this.#code.toRow(this.#check(value), this.#byKey);
   }
 
   toJson(value: unknown): JsonValue {
-    return this.#code.toJson(checkObject(value), this.#byKey);
+    return this.#code.toJson(this.#check(value), this.#byKey);
   }
 
   parse(input: unknown): unknown {
-    return this.#code.parse(checkObject(input), this.#byKey);
+    return this.#code.parse(this.#check(input), this.#byKey);
   }
 
   writer(capacity: number): ColumnWriter {
     const writers = this.#converters.map((converter) => converter.writer(capacity));
-    return new ObjectWriter(writers, this.#keyed(writers), this.#code);
+    return new ObjectWriter(writers, this.#keyed(writers), this.#code, this.#check);
   }
 
   decoder(match: Match): Decoder {
@@ -90,15 +99,22 @@ function absentDecoder(converter: Converter): Decoder {
 class ObjectWriter extends StructWriter {
   readonly #byKey: ByKey<ColumnWriter>;
   readonly #code: StructCode;
+  readonly #check: Check;
 
-  constructor(children: readonly ColumnWriter[], byKey: ByKey<ColumnWriter>, code: StructCode) {
+  constructor(
+    children: readonly ColumnWriter[],
+    byKey: ByKey<ColumnWriter>,
+    code: StructCode,
+    check: Check,
+  ) {
     super(children);
+    this.#check = check;
     this.#byKey = byKey;
     this.#code = code;
   }
 
   write(value: unknown): void {
-    this.#code.write(checkObject(value), this.#byKey);
+    this.#code.write(this.#check(value), this.#byKey);
     this.length++;
   }
 }

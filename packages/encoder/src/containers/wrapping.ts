@@ -9,13 +9,21 @@ export interface Wrapper {
   readonly unwrap: (value: unknown) => unknown;
   /** `parse` takes a value in its own form as well as in JSON's. */
   readonly isWrapped: (input: unknown) => boolean;
+  /** Where `isWrapped` could only guess: checks the guess against what `parse` made of the input. */
+  readonly confirm?: (input: unknown, parsed: unknown) => void;
 }
 
-export function wrapping(inner: Converter, { wrap, unwrap, isWrapped }: Wrapper): Converter {
+export function wrapping(inner: Converter, wrapper: Wrapper): Converter {
+  const { wrap, unwrap, isWrapped, confirm } = wrapper;
   return {
     toRow: (value) => inner.toRow(unwrap(value)),
     toJson: (value) => inner.toJson(unwrap(value)),
-    parse: (input) => wrap(inner.parse(isWrapped(input) ? unwrap(input) : input)),
+    parse(input) {
+      if (!isWrapped(input)) return wrap(inner.parse(input));
+      const parsed = wrap(inner.parse(unwrap(input)));
+      confirm?.(input, parsed);
+      return parsed;
+    },
     writer: (capacity) => convertingWriter(inner.writer(capacity), unwrap),
     decoder: (match) => convertingDecoder(inner.decoder(match), wrap),
   };

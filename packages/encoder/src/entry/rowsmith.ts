@@ -5,6 +5,8 @@ export { formatSchema, parseSchema } from '#schema';
 export type { DataType, StructField, StructType } from '#schema';
 export type * from '../brands.js';
 export type { Batch } from '../columns/batch.js';
+export { bean, type Bean } from '../custom/bean.js';
+export { codec, type Codec } from '../custom/codec.js';
 export type { Binding, Encoder } from '../encoder.js';
 export { rowEncoder } from '../row-encoder.js';
 export type { JsonValue, Row, RowValue } from '../values.js';

@@ -10,7 +10,11 @@ export type {
   JsonOf,
   KeyOf,
   Readers,
+  StoredOf,
+  TypeOf,
+  VariantOf,
   Writers,
 } from '../generated/code.js';
-export { getOwn, setOwn } from '../objects.js';
+export { json, type JsonType } from '../generated/json-builders.js';
+export { getOwn, setField, setOwn } from '../objects.js';
 export type { Row } from '../values.js';

@@ -1,22 +1,12 @@
 import { createEncoder } from '../create-encoder.js';
-import type { Encoder } from '../encoder.js';
-import type { Field, FieldTags, Literal, Shape, SimpleLeafKind, TemplateShape } from '../shape.js';
+import type { Codec } from '../custom/codec.js';
+import type { Encoder, Uninferred } from '../encoder.js';
+import type { BeanAccess, FieldTags, Literal, SimpleLeafKind, TemplateShape } from '../shape.js';
 import type { StructCode } from '../struct-code.js';
+import { beanOf, codecOf, structOf, typed, untyped } from './built.js';
+import type { AnyShape, Checked, ShapeOf } from './built.js';
 import type { CodeFor } from './code.js';
 import type { Form, StructForm } from './form.js';
-
-/** A shape, known to the compiler by the form that it encodes. */
-export interface ShapeOf<in out F> {
-  /** Exists in the type only. If this does not match, run `npx rowsmith generate`. */
-  readonly '~run rowsmith generate': (form: F) => F;
-}
-
-interface AnyShape {
-  readonly '~run rowsmith generate': unknown;
-}
-
-/** Without `strictNullChecks` the compiler sees other types than the generator did. */
-type Checked<F> = undefined extends string ? AnyShape : ShapeOf<F>;
 
 type FieldsOf<T> = {
   readonly [K in Exclude<keyof T, symbol>]: Pick<T, K> extends Required<Pick<T, K>>
@@ -31,27 +21,22 @@ interface StructDefinition<T> {
   readonly code: CodeFor<T>;
 }
 
-/** What the builders really return. Only a struct's fields may be of the last two kinds. */
-type Built = Shape | (Omit<Field, 'key'> & { kind: 'field' }) | { kind: 'transient' };
+/** The members that could be a class's fields. */
+type Readable<T> = {
+  [K in Exclude<keyof T, symbol>]-?: K extends `get${string}` | `is${string}`
+    ? K
+    : NonNullable<T[K]> extends (...args: never) => unknown
+      ? never
+      : K;
+}[Exclude<keyof T, symbol>];
 
-function typed<F>(built: Built): ShapeOf<F> {
-  return built as unknown as ShapeOf<F>;
-}
+/** Demands a property that no generated file has, once the class has a member that is not `Known`. */
+type Covers<T, Known> = Readonly<Record<Exclude<Readable<T>, Known>, AnyShape>>;
 
-function untyped(shape: AnyShape): Shape {
-  return shape as unknown as Shape;
-}
+type FormOfShape<S> = S extends ShapeOf<infer F> ? F : never;
 
 function leaf<F>(kind: SimpleLeafKind): ShapeOf<F> {
   return typed({ kind });
-}
-
-function fieldsOf(definitions: object, order = Object.keys(definitions)): Field[] {
-  return order.flatMap((key): Field[] => {
-    const built = (definitions as Record<string, Built>)[key];
-    if (built.kind === 'transient') return [];
-    return [built.kind === 'field' ? { ...built, key } : { key, shape: built, optional: false }];
-  });
 }
 
 /** The builders that a generated file describes its types with. */
@@ -83,6 +68,13 @@ export const shape = {
   template: (texts: TemplateShape['texts'], holes: TemplateShape['holes']): ShapeOf<'string'> =>
     typed({ kind: 'template', texts, holes }),
 
+  /** `(1 | 2 | 3) & Int`. */
+  among: <F>(of: ShapeOf<F>, members: readonly number[]): ShapeOf<F> =>
+    typed({ kind: 'oneOf', members, of: untyped(of).kind as SimpleLeafKind }),
+
+  templates: (...templates: ShapeOf<'string'>[]): ShapeOf<'string'> =>
+    typed({ kind: 'templates', templates: templates.map(untyped) as TemplateShape[] }),
+
   nullable: <F>(of: ShapeOf<F>): ShapeOf<F | null> =>
     typed({ kind: 'nullable', of: untyped(of), empty: 'null' }),
 
@@ -108,16 +100,41 @@ export const shape = {
     ...items: Items
   ): ShapeOf<{
     tuple: {
-      [At in Extract<keyof Items, `${number}`>]: Items[At] extends ShapeOf<infer F> ? F : never;
+      [At in Extract<keyof Items, `${number}`>]: FormOfShape<Items[At]>;
     };
   }> => typed({ kind: 'tuple', items: items.map(untyped) }),
 
   struct: <T>({ fields, order, code }: StructDefinition<T>): ShapeOf<StructForm<T>> =>
-    typed({
-      kind: 'struct',
-      fields: fieldsOf(fields, order && [...order]),
-      code: code as unknown as Partial<StructCode>,
-    }),
+    typed({ ...structOf(fields, order), code: code as unknown as Partial<StructCode> }),
+
+  /** `variants` is keyed by column name, and `tags` are those of the tag's own column. */
+  union: <Variants extends Readonly<Record<string, AnyShape>>>(
+    key: string,
+    variants: Variants,
+    tags?: FieldTags,
+  ): ShapeOf<FormOfShape<Variants[keyof Variants]>> =>
+    typed({ kind: 'union', tag: { ...tags, key }, variants: structOf(variants).fields }),
+
+  /** A variant's tag. Any further values are those of other variants of the same type. */
+  tag: <const Values extends readonly [Literal, ...Literal[]]>(
+    ...[value]: Values
+  ): ShapeOf<Form<Values[number]>> => typed({ kind: 'tag', value }),
+
+  /** `Known` lists the members that the generator saw, stored or not. */
+  bean: <T, Fields, Known>(
+    name: string,
+    of: ShapeOf<StructForm<Fields>>,
+    access: BeanAccess<T, Fields> & Covers<T, Known>,
+  ): ShapeOf<Form<T>> => beanOf(name, of, access),
+
+  codec: <T, Stored>(
+    name: string,
+    of: Checked<Form<Uninferred<Stored>>>,
+    codec: () => Codec<T, Stored>,
+  ): ShapeOf<Form<T>> => codecOf(name, of, codec),
+
+  /** A `T` that is stored as JSON text. */
+  json: <T>(of: AnyShape): ShapeOf<Form<T>> => typed({ kind: 'json', of: untyped(of) }),
 
   /** A field with tags. */
   field: <F>(of: ShapeOf<F>, tags: FieldTags): ShapeOf<F> =>

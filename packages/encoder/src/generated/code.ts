@@ -1,4 +1,7 @@
 import type { Option } from '#option';
+import type { Bean } from '../custom/bean.js';
+import type { Codec } from '../custom/codec.js';
+import type { Literal } from '../shape.js';
 import type { JsonValue, Row, RowValue } from '../values.js';
 
 // The types that generated functions are written in: `StructCode`, for one type.
@@ -55,3 +58,21 @@ export type ItemOf<T> =
           : T[Exclude<keyof T, symbol>];
 
 export type KeyOf<T> = T extends ReadonlyMap<infer Key, unknown> ? Key : never;
+
+/** The member of a union whose `Key` can be `Tag`. They are compared as text, to reach enums. */
+export type VariantOf<T, Key extends keyof T, Tag extends Literal> = T extends unknown
+  ? `${Tag}` extends `${T[Key] & Literal}`
+    ? T
+    : never
+  : never;
+
+/** The type that a bean or a codec is for. */
+export type TypeOf<Custom> =
+  Custom extends Bean<{ readonly prototype: infer T }, unknown>
+    ? T
+    : Custom extends Pick<Codec<infer T, never>, 'decode'>
+      ? T
+      : never;
+
+/** What a codec stores its values as. */
+export type StoredOf<Custom> = Custom extends Pick<Codec<never, infer S>, 'encode'> ? S : never;

@@ -5,7 +5,7 @@ import type { Option } from '#option';
  * `shape.struct<T>` demands the form of each property of `T`, exactly. That is how a type that
  * changed after its file was generated fails to compile, even if only from `Int` to `number`.
  */
-export type Form<T> = WithoutAbsorbed<FormOfMember<T>>;
+export type Form<T> = unknown extends T ? 'unknown' : WithoutAbsorbed<FormOfMember<T>>;
 
 /** `'a' | (string & {})` is stored as any string is. */
 type WithoutAbsorbed<F> = Exclude<
@@ -68,7 +68,7 @@ type FormOfArray<T extends readonly unknown[]> = number extends T['length']
 type FormOfPlainObject<T, Keys extends keyof T> = [Keys] extends [never]
   ? StructForm<T>
   : IsOpen<Keys> extends true
-    ? { record: [Form<string extends Keys ? string : Keys>, Form<T[Keys]>] }
+    ? { record: [Form<Exclude<Keys, number>>, Form<T[Keys]>] }
     : StructForm<T>;
 
 /** A struct's fields are checked where its own shape is declared. */

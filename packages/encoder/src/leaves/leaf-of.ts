@@ -36,9 +36,11 @@ export function leafOf(shape: LeafShape): Leaf {
     case 'decimal':
       return decimalLeaf(shape.precision, shape.scale);
     case 'oneOf':
-      return oneOfLeaf(shape.members);
+      return oneOfLeaf(shape.members, shape.of && SIMPLE_LEAVES[shape.of]);
     case 'template':
-      return templateLeaf(shape);
+      return templateLeaf([shape]);
+    case 'templates':
+      return templateLeaf(shape.templates);
     default:
       return SIMPLE_LEAVES[shape.kind];
   }

@@ -1,6 +1,7 @@
 import { describeValue } from '#errors';
 import { expected } from '../fault.js';
 import type { Literal, TemplateShape } from '../shape.js';
+import type { JsonValue } from '../values.js';
 import { booleanLeaf } from './boolean.js';
 import { doubleLeaf } from './float.js';
 import { narrowed, type Leaf } from './leaf.js';
@@ -10,14 +11,18 @@ import { stringLeaf } from './string.js';
 const MEMBERS_SHOWN = 12;
 
 /** A literal union or an enum, stored as the type of its members. */
-export function oneOfLeaf(members: readonly Literal[]): Leaf {
+export function oneOfLeaf(members: readonly Literal[], base = baseOf(members[0])): Leaf {
   const allowed = new Set<unknown>(members);
-  return narrowed(baseOf(members[0]), (value) => {
+  return narrowed(base, (value) => {
     if (allowed.has(value)) return value;
     const shown = members.slice(0, MEMBERS_SHOWN).map(describeValue).join(', ');
     const rest = members.length > MEMBERS_SHOWN ? ` or ${members.length - MEMBERS_SHOWN} more` : '';
     throw expected(members.length === 1 ? shown : `one of ${shown}${rest}`, value, 'not_a_member');
   });
+}
+
+export function literalToJson(member: Literal): JsonValue {
+  return baseOf(member).toJson(member);
 }
 
 function baseOf(member: Literal): Leaf {
@@ -26,12 +31,15 @@ function baseOf(member: Literal): Leaf {
   return typeof member === 'bigint' ? bigintLeaf : booleanLeaf;
 }
 
-export function templateLeaf(template: TemplateShape): Leaf {
+/** Strings that fit any of the templates. */
+export function templateLeaf(templates: readonly TemplateShape[]): Leaf {
   return narrowed(stringLeaf, (value) => {
-    if (typeof value === 'string' && fitsTemplate(value, template)) return value;
-    const { texts, holes } = template;
-    const pattern = texts.map((text, i) => (i === 0 ? text : `\${${holes[i - 1]}}${text}`));
-    throw expected(`a string of the form \`${pattern.join('')}\``, value, 'not_a_member');
+    if (typeof value === 'string' && templates.some((one) => fitsTemplate(value, one)))
+      return value;
+    const patterns = templates.map(({ texts, holes }) =>
+      texts.map((text, i) => (i === 0 ? text : `\${${holes[i - 1]}}${text}`)).join(''),
+    );
+    throw expected(`a string of the form \`${patterns.join('` or `')}\``, value, 'not_a_member');
   });
 }
 
@@ -40,6 +48,7 @@ export function templateLeaf(template: TemplateShape): Leaf {
  * after one character if another hole follows at once.
  */
 function fitsTemplate(value: string, { texts, holes }: TemplateShape): boolean {
+  if (holes.length === 0) return value === texts[0];
   const [head, tail] = [texts[0], texts[holes.length]];
   if (value.length < head.length + tail.length) return false;
   if (!value.startsWith(head) || !value.endsWith(tail)) return false;

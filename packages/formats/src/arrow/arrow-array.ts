@@ -46,9 +46,11 @@ export class ArrowArray {
 
   /** Buffer 0, if any slot is null. */
   get validity(): Uint8Array | undefined {
-    if (this.#nullCount > 0 && !this.#validity) {
+    if (this.#nullCount !== 0 && !this.#validity) {
+      const isUncounted = this.#nullCount < 0;
+      if (isUncounted && this.#buffers[0]().length === 0) return undefined;
       this.#validity = this.buffer(Uint8Array, bitmapSize(this.length), 0);
-      if (countZeros(this.#validity, this.length) !== this.#nullCount) {
+      if (!isUncounted && countZeros(this.#validity, this.length) !== this.#nullCount) {
         throw this.broken('its null count and its validity bits disagree');
       }
     }

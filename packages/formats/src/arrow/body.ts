@@ -123,10 +123,14 @@ function claimedSize(body: Uint8Array, { offset, length }: Region): number {
   return size;
 }
 
-/** The size of a batch's data once decompressed. */
-export function dataSize({ header, body }: BatchMessage): number {
-  if (!header.codec) return body.length;
+/** How much a byte can grow: an LZ4 byte adds 255 to a match, and four of ZSTD repeat 128 KiB. */
+const MAX_RATIOS = { lz4: 255, zstd: 2 ** 15 };
+
+/** The size of a batch's data once decompressed, as far as its claims can be true. */
+export function dataSize({ header: { codec, buffers }, body }: BatchMessage): number {
+  if (!codec) return body.length;
   const sizeOf = (region: Region): number =>
     region.length === 0 ? 0 : Math.max(claimedSize(body, region), region.length);
-  return header.buffers.reduce((sum, region) => sum + sizeOf(region), 0);
+  const claimed = buffers.reduce((sum, region) => sum + sizeOf(region), 0);
+  return Math.min(claimed, body.length * MAX_RATIOS[codec]);
 }

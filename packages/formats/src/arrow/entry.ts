@@ -1,10 +1,8 @@
 import { columnsOf, coreOf, type Encoder, type Uninferred } from '#encoder';
 import type { StructType } from '#schema';
 import { readIpc, readIpcSchema } from './read.js';
+import { ROWS_PER_BATCH } from './stream.js';
 import { writeIpc } from './write.js';
-
-/** Small enough for readers to stream, and to keep each column far below Arrow's 2 GiB. */
-const ROWS_PER_BATCH = 65_536;
 
 /** Encodes values as an Arrow IPC stream. */
 export function toArrow<T>(values: readonly Uninferred<T>[], encoder: Encoder<T>): Uint8Array {

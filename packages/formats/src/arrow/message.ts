@@ -60,7 +60,8 @@ function readBatch(batch: FlatTable, bodyLength: number, version: number): Batch
 
   const nodes = batch.elements(RECORD_BATCH.nodes, 16).map((position) => {
     const [length, nullCount] = [long(position), long(position + 8)];
-    if (nullCount >= 0 && nullCount <= length) return { length, nullCount };
+    // apache-arrow writes -1 where it has not counted.
+    if (length >= 0 && nullCount >= -1 && nullCount <= length) return { length, nullCount };
     throw broken(`a column of ${length} values claims ${nullCount} nulls`);
   });
 

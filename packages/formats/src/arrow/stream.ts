@@ -5,13 +5,17 @@ import { broken } from './broken.js';
 import { FlatBuffer } from './flatbuffer.js';
 import { readHeader, type Header } from './message.js';
 
+/** Small enough for readers to stream, and to keep each column far below Arrow's 2 GiB. */
+export const ROWS_PER_BATCH = 65_536;
+
 const FILE_MAGIC = 'ARROW1';
 const CONTINUATION = -1;
 const FOOTER = { batches: 3 };
 
 /**
  * Null columns, empty structs and runs take no bytes a row, so a wrong length there could ask for
- * any amount of memory. This many such values are allowed beyond one for each bit of data.
+ * any amount of memory. This many such values are allowed, beyond one for each bit of data and an
+ * ordinary batch's worth for each message.
  */
 const MAX_UNBACKED_SLOTS = 2 ** 22;
 
@@ -56,7 +60,7 @@ function checkLengths(messages: readonly BatchMessage[]): void {
   for (const message of messages) {
     const { nodes, rowCount } = message.header;
     const slots = nodes.reduce((most, { length }) => Math.max(most, length), rowCount);
-    unbacked += Math.max(0, slots - 8 * dataSize(message));
+    unbacked += Math.max(0, slots - ROWS_PER_BATCH - 8 * dataSize(message));
     if (unbacked > MAX_UNBACKED_SLOTS || slots >= 2 ** 31) {
       throw broken(`a batch claims ${slots} values, far more than its bytes hold`, 'limit');
     }

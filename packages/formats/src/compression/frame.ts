@@ -11,6 +11,10 @@ export class FrameReader {
     this.#codec = codec;
   }
 
+  get position(): number {
+    return this.#position;
+  }
+
   get isAtEnd(): boolean {
     return this.#position === this.#bytes.length;
   }

@@ -10,33 +10,65 @@ const BLOCK_TYPES = ['raw', 'run', 'compressed'];
 /** The largest window that zstd itself decodes unless told otherwise. */
 const MAX_WINDOW_SIZE = 2 ** 27;
 
+const END_MARK = [0xf3, 0x1c, 0x8a, 0x57, 0xe0, 0x2d, 0xb9, 0x64];
+
+interface Frame {
+  /** The frame up to the end of its last block. */
+  readonly blocks: Uint8Array;
+  readonly lastHeader: number;
+  readonly checksumSize: number;
+  /** How much it can hold. */
+  readonly least: number;
+  readonly most: number;
+}
+
 /** Decompresses Zstandard frames that hold exactly `size` bytes. */
 export function decompressZstd(bytes: Uint8Array, size: number): Uint8Array {
   const frame = new FrameReader(bytes, 'ZSTD');
-  let [least, most] = [0, 0];
-  while (!frame.isAtEnd) {
-    const bounds = frameBounds(frame);
-    least += bounds.least;
-    most += bounds.most;
+  const frames: Frame[] = [];
+  while (!frame.isAtEnd) frames.push(nextFrame(frame, bytes));
+  const spare = size - frames.reduce((sum, { least }) => sum + least, 0);
+  const open = frames.filter(({ least, most }) => least < most);
+  if (open.length > 1) throw frame.broken('several of its frames do not say their size');
+  if (spare < 0 || spare > (open.length === 0 ? 0 : open[0].most - open[0].least)) {
+    throw frame.broken(`it cannot hold the ${size} bytes claimed`);
   }
-  if (size < least || size > most) throw frame.broken(`it cannot hold the ${size} bytes claimed`);
 
-  let output: Uint8Array;
-  try {
-    output = decompress(bytes);
-  } catch (error) {
-    throw frame.broken((error as Error).message);
+  const output = new Uint8Array(size + END_MARK.length);
+  let start = 0;
+  for (const one of frames) {
+    const end = start + one.least + (one.least < one.most ? spare : 0);
+    try {
+      decompress(withEndMark(one), output.subarray(start, end + END_MARK.length));
+    } catch (error) {
+      throw frame.broken((error as Error).message);
+    }
+    if (END_MARK.some((byte, at) => output[end + at] !== byte)) {
+      throw frame.broken(`it does not hold the ${size} bytes claimed`);
+    }
+    start = end;
   }
-  if (output.length !== size) throw frame.broken(`it holds ${output.length} bytes, not ${size}`);
-  return output;
+  return output.subarray(0, size);
 }
 
-/** Steps over one frame, and says how much it can hold. */
-function frameBounds(frame: FrameReader): { least: number; most: number } {
+/**
+ * Without a buffer to fill, fzstd shifts its whole window after each block, however small. With
+ * one, it does not say how much it wrote. So a raw block is added, which shows where the data ends.
+ */
+function withEndMark({ blocks, lastHeader, checksumSize }: Frame): Uint8Array {
+  const marked = new Uint8Array(blocks.length + 3 + END_MARK.length + checksumSize);
+  marked.set(blocks);
+  marked[lastHeader] &= ~1;
+  marked.set([(END_MARK.length << 3) | 1, 0, 0, ...END_MARK], blocks.length);
+  return marked;
+}
+
+function nextFrame(frame: FrameReader, bytes: Uint8Array): Frame {
+  const start = frame.position;
   if (frame.uint(4) !== MAGIC) throw frame.broken('it is no ZSTD frame');
   const descriptor = frame.uint(1);
   const isSingleSegment = (descriptor & 0x20) !== 0;
-  const hasChecksum = (descriptor & 4) !== 0;
+  const checksumSize = descriptor & 4;
   if (!isSingleSegment && 2 ** (10 + (frame.uint(1) >> 3)) > MAX_WINDOW_SIZE) {
     throw frame.broken('its window is larger than 128 MiB');
   }
@@ -44,8 +76,9 @@ function frameBounds(frame: FrameReader): { least: number; most: number } {
   const sizeWidth = [isSingleSegment ? 1 : 0, 2, 4, 8][descriptor >> 6];
   const declared = frame.uint(sizeWidth) + (sizeWidth === 2 ? 256 : 0);
 
-  let [least, most] = [0, 0];
+  let [least, most, lastHeader] = [0, 0, 0];
   for (let isLast = false; !isLast;) {
+    lastHeader = frame.position - start;
     const header = frame.uint(3);
     const type = BLOCK_TYPES.at((header >> 1) & 3);
     const size = header >> 3;
@@ -55,9 +88,10 @@ function frameBounds(frame: FrameReader): { least: number; most: number } {
     most += type === 'compressed' ? MAX_BLOCK_SIZE : size;
     isLast = (header & 1) === 1;
   }
-  if (hasChecksum) frame.take(4);
+  const found = { blocks: bytes.subarray(start, frame.position), lastHeader, checksumSize };
+  frame.take(checksumSize);
 
-  if (sizeWidth === 0) return { least, most };
+  if (sizeWidth === 0) return { ...found, least, most };
   if (declared < least || declared > most) throw frame.broken('its blocks belie its header');
-  return { least: declared, most: declared };
+  return { ...found, least: declared, most: declared };
 }

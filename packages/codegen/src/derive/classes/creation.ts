@@ -1,0 +1,202 @@
+import { ts } from 'ts-morph';
+import type { Creation } from '../model.js';
+import { isPrimitive } from '../primitives.js';
+import { isOptional, splitEmpties } from '../type-facts.js';
+import { bareName, hasModifier, type ClassMembers } from './members.js';
+import type { Slot } from './slots.js';
+
+/** One way to call a constructor or a factory with a class's fields. */
+export interface Call {
+  readonly creation: Exclude<Creation, { by: 'create' }>;
+  /** The fields that it is given. */
+  readonly given: ReadonlySet<string>;
+  /** Those of them that its code may change on their way in. */
+  readonly altered: ReadonlySet<string>;
+  /** The required parameters that no field fits. */
+  readonly lacking: readonly string[];
+}
+
+/** Of the public signatures, the one that lacks nothing and takes the most. */
+export function bestCall(
+  members: ClassMembers,
+  slots: readonly Slot[],
+  signatures: readonly ts.Signature[],
+): Call | undefined {
+  return signatures
+    .filter(
+      ({ declaration }) =>
+        !hasModifier(
+          declaration as ts.Declaration,
+          ts.ModifierFlags.NonPublicAccessibilityModifier,
+        ),
+    )
+    .map(
+      (signature) =>
+        callWithObject(members, slots, signature) ?? callWithArguments(members, slots, signature),
+    )
+    .sort((a, b) => a.lacking.length - b.lacking.length || b.given.size - a.given.size)
+    .at(0);
+}
+
+function fits(
+  { checker }: ClassMembers,
+  slot: Slot,
+  parameter: ts.Symbol,
+  signature: ts.Signature,
+): boolean {
+  // A generic signature's parameters are not known until it is called.
+  return (
+    signature.typeParameters !== undefined ||
+    checker.isTypeAssignableTo(slot.type, checker.getTypeOfSymbol(parameter))
+  );
+}
+
+function slotFor(
+  members: ClassMembers,
+  slots: readonly Slot[],
+  parameter: ts.Symbol,
+): Slot | undefined {
+  const target = assignedField(parameter);
+  const reads = ({ getter }: Slot): boolean => {
+    const mentions = members.mentions(getter.name);
+    return target !== undefined && mentions.has(target) && mentions.size <= 2;
+  };
+  const named = (name: string | undefined): Slot | undefined =>
+    slots.find(({ key }) => key === name) ??
+    slots.find(({ key }) => name !== undefined && bareName(key) === bareName(name));
+  return named(target) ?? named(parameter.name) ?? slots.find(reads);
+}
+
+function callWithArguments(
+  members: ClassMembers,
+  slots: readonly Slot[],
+  signature: ts.Signature,
+): Call {
+  const altered = new Set<string>();
+  const parameters = signature.parameters.filter((one) => !declarationOf(one)?.dotDotDotToken);
+  const keys = parameters.map((parameter) => {
+    const slot = slotFor(members, slots, parameter);
+    if (!slot || !fits(members, slot, parameter, signature)) return undefined;
+    if (mayAlter(parameter, slot)) altered.add(slot.key);
+    return slot.key;
+  });
+  const required = parameters.slice(0, members.requiredCount(signature));
+  return {
+    creation: {
+      by: 'arguments',
+      keys: keys.slice(0, keys.findLastIndex((key) => key !== undefined) + 1),
+    },
+    given: new Set(keys.filter((key) => key !== undefined)),
+    altered,
+    lacking: required.filter((_, at) => keys[at] === undefined).map(({ name }) => name),
+  };
+}
+
+/** `constructor(props: { a: Int; b: string })`. */
+function callWithObject(
+  members: ClassMembers,
+  slots: readonly Slot[],
+  signature: ts.Signature,
+): Call | undefined {
+  const parameter = signature.parameters.at(0);
+  if (!parameter || members.requiredCount(signature) > 1 || slotFor(members, slots, parameter))
+    return undefined;
+  const type = members.checker.getTypeOfSymbol(parameter).getNonNullableType();
+  if (isPrimitive(type) || type.isUnion()) return undefined;
+
+  const given: Slot[] = [];
+  const optional = new Set<string>();
+  for (const property of type.getProperties()) {
+    const slot = slots.find(({ key }) => key === property.name);
+    if (slot && isOptional(property) && splitEmpties(slot.type).hasUndefined)
+      optional.add(slot.key);
+    if (slot && fits(members, slot, property, signature)) given.push(slot);
+    else if (!isOptional(property)) return undefined;
+  }
+  if (given.length === 0) return undefined;
+  const keys = given.map(({ key }) => key);
+  const altered = given
+    .filter((slot) => !slot.setter?.isMethod && canRestore(slot))
+    .map(({ key }) => key);
+  return {
+    creation: { by: 'object', keys, optional },
+    given: new Set(keys),
+    altered: new Set(altered),
+    lacking: [],
+  };
+}
+
+function declarationOf({ valueDeclaration }: ts.Symbol): ts.ParameterDeclaration | undefined {
+  return valueDeclaration && ts.isParameter(valueDeclaration) ? valueDeclaration : undefined;
+}
+
+function statementsOf(parameter: ts.Symbol): readonly ts.Expression[] {
+  const owner = declarationOf(parameter)?.parent;
+  const body = owner && ts.isConstructorDeclaration(owner) ? owner.body : undefined;
+  return (
+    body?.statements.filter(ts.isExpressionStatement).map(({ expression }) => expression) ?? []
+  );
+}
+
+function isUseOf(node: ts.Node, parameter: ts.Symbol): boolean {
+  return ts.isIdentifier(node) && node.text === parameter.name;
+}
+
+/** The `x` of `this.x = parameter`, or of a parameter property. */
+function assignedField(parameter: ts.Symbol): string | undefined {
+  const declaration = declarationOf(parameter);
+  if (declaration && ts.isParameterPropertyDeclaration(declaration, declaration.parent))
+    return parameter.name;
+  for (const node of statementsOf(parameter)) {
+    if (!ts.isBinaryExpression(node) || node.operatorToken.kind !== ts.SyntaxKind.EqualsToken)
+      continue;
+    const { left, right } = node;
+    const isOwn =
+      ts.isPropertyAccessExpression(left) && left.expression.kind === ts.SyntaxKind.ThisKeyword;
+    if (isOwn && isUseOf(right, parameter)) return left.name.text;
+  }
+  return undefined;
+}
+
+/** `this.cents = cents * 100` would change a value each time that it is read back. */
+function mayAlter(parameter: ts.Symbol, slot: Slot): boolean {
+  const takesDefault =
+    declarationOf(parameter)?.initializer !== undefined && splitEmpties(slot.type).hasUndefined;
+  return canRestore(slot) && (takesDefault || assignedField(parameter) === undefined);
+}
+
+/** A readonly object is often copied and then frozen with its owner, so it is left as it was made. */
+function canRestore({ setter, type }: Slot): boolean {
+  return (
+    setter !== undefined && (!setter.isForced || splitEmpties(type).members.every(isPrimitive))
+  );
+}
+
+/** The fields that a bean's `create` reads. If its code does not show that, it may read any. */
+export function fieldsReadBy(create: ts.Node): ReadonlySet<string> | undefined {
+  const code = ts.isPropertyAssignment(create) ? create.initializer : create;
+  if (!ts.isFunctionLike(code)) return undefined;
+  const name = code.parameters.at(0)?.name;
+  const read: (string | undefined)[] = [];
+  const visit = (node: ts.Node): void => {
+    const { parent } = node;
+    if (
+      node !== name &&
+      name &&
+      ts.isIdentifier(name) &&
+      ts.isIdentifier(node) &&
+      node.text === name.text
+    ) {
+      if (!ts.isPropertyAccessExpression(parent)) read.push(undefined);
+      else if (parent.expression === node) read.push(parent.name.text);
+    }
+    ts.forEachChild(node, visit);
+  };
+  visit(code);
+  for (const element of name && ts.isObjectBindingPattern(name) ? name.elements : []) {
+    read.push(
+      element.dotDotDotToken ? undefined : (element.propertyName ?? element.name).getText(),
+    );
+  }
+  return read.every((key) => key !== undefined) ? new Set(read) : undefined;
+}

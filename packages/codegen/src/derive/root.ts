@@ -1,0 +1,78 @@
+import type { ts } from 'ts-morph';
+import type { Shape } from '#encoder';
+import { TOO_DEEP } from '#schema';
+import { builtInOf } from './containers.js';
+import { Deriver, Endless, type Context, type Sighting } from './deriver.js';
+import { formatEntry } from './json/entries.js';
+import { TOO_WIDE, checkLimits } from './json/limits.js';
+import { JsonMarks, resolveMarks } from './json/marks.js';
+import { isPrimitive } from './primitives.js';
+import type { Site } from './site.js';
+import type { TypeTags } from './tags.js';
+import { splitEmpties } from './type-facts.js';
+import { findTag } from './union.js';
+
+/** Derives the `@encoder` types of one file. They share what they store as JSON. */
+export class RootDeriver {
+  readonly #context: Context;
+  #json: Deriver;
+
+  constructor(context: Context) {
+    this.#context = context;
+    this.#json = new Deriver(context);
+  }
+
+  derive(type: ts.Type, { isSnakeCase, json: entries }: TypeTags, site: Site): Shape {
+    const json = this.#json;
+    const marks = new JsonMarks();
+    const deriver = new Deriver(this.#context, { isSnakeCase, marks, json });
+
+    let shape: Shape;
+    try {
+      resolveMarks(marks, this.#context, entries, type, site);
+      // `@json Tree` on `Tree` itself means the trees inside it.
+      const { members, hasNull, hasUndefined } = splitEmpties(type);
+      const isRow =
+        !hasNull && !hasUndefined && marks.hasType(members) && hasFields(deriver, members);
+      shape = isRow ? deriver.present(type, members, site) : deriver.derive(type, site);
+    } catch (error) {
+      if (!(error instanceof Endless)) throw error;
+      this.#json = new Deriver(this.#context);
+      const culprits = commonestNames(error.sightings).join(' and ') || 'it';
+      const message = `is ${TOO_DEEP}, or has ${TOO_WIDE}: ${culprits} goes on making new types.`;
+      return deriver.report(site, { message, remedy: 'Flatten it, or declare a codec for it.' });
+    }
+
+    const complaint = checkLimits(
+      shape,
+      entries.map(({ segments }) => formatEntry(segments)),
+    );
+    if (complaint) deriver.report(site, complaint);
+    for (const check of [...json.deferred.splice(0), ...(complaint ? [] : deriver.deferred)])
+      check();
+    return shape;
+  }
+}
+
+function hasFields(deriver: Deriver, members: readonly ts.Type[]): boolean {
+  const isStruct = (type: ts.Type): boolean =>
+    !isPrimitive(type) &&
+    !builtInOf(deriver, type) &&
+    type.getProperties().length > 0 &&
+    deriver.checker.getIndexInfosOfType(type).length === 0;
+  return (
+    members.every(isStruct) && (members.length === 1 || findTag(deriver, members) !== undefined)
+  );
+}
+
+function commonestNames(sightings: readonly Sighting[]): string[] {
+  const counts = new Map<string, number>();
+  for (const { name } of sightings) {
+    if (name !== undefined) counts.set(name, (counts.get(name) ?? 0) + 1);
+  }
+  const repeated = [...counts].filter(([, count]) => count > 1);
+  return repeated
+    .sort((a, b) => b[1] - a[1])
+    .map(([name]) => name)
+    .slice(0, 2);
+}

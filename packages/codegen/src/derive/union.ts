@@ -1,0 +1,127 @@
+import { ts } from 'ts-morph';
+import type { Field, Literal, Shape } from '#encoder';
+import { looseName } from '#schema';
+import { compareText } from '../problem.js';
+import { builtInOf } from './containers.js';
+import type { Deriver } from './deriver.js';
+import { columnName } from './fields.js';
+import { NAMES, REFUSED } from './model.js';
+import { compareLiterals, isPrimitive, literalOf } from './primitives.js';
+import { namedSite, type Site } from './site.js';
+import { compareDeclarations, hasFlags, isOptional, nameOf, unionMembers } from './type-facts.js';
+
+/** One value of the tag, and the member of the union that has it. */
+interface Case {
+  readonly value: Literal;
+  readonly literal: ts.Type;
+  readonly member: ts.Type;
+  readonly property: ts.Symbol;
+}
+
+/** Where several properties would do, one of these is most likely meant as the tag. */
+const USUAL_TAGS = ['kind', 'type', 'tag', '_tag', '__typename'];
+
+/** The property that tells the members of a union apart, if one does. */
+export function findTag(
+  deriver: Deriver,
+  members: readonly ts.Type[],
+): { key: string; cases: Case[] } | undefined {
+  const isVariant = (member: ts.Type): boolean =>
+    !isPrimitive(member) &&
+    !builtInOf(deriver, member) &&
+    !deriver.context.customs.codecFor([member]);
+  if (!members.every(isVariant)) return undefined;
+
+  const names = members[0].getProperties().map(({ name }) => name);
+  for (const key of [...USUAL_TAGS, ...names.sort(compareText)]) {
+    const found = members.map((member) => casesOf(deriver.checker, member, key));
+    const cases = found.flat();
+    const values = new Set(cases.map(({ value }) => value));
+    const kinds = new Set(cases.map(({ value }) => typeof value));
+    if (found.some(({ length }) => length === 0) || values.size < cases.length || kinds.size > 1)
+      continue;
+    // The checker orders a union by when it first met each member, which other code can change.
+    const declarationOf = ({ member, property }: Case): ts.Node | undefined =>
+      (member.aliasSymbol ?? member.getSymbol() ?? property).declarations?.[0];
+    cases.sort(
+      (a, b) =>
+        compareDeclarations(declarationOf(a), declarationOf(b)) ||
+        compareLiterals(a.value, b.value),
+    );
+    return { key, cases };
+  }
+  return undefined;
+}
+
+function casesOf(checker: ts.TypeChecker, member: ts.Type, key: string): Case[] {
+  const property = member.getProperty(key);
+  if (!property || isOptional(property)) return [];
+  const literals = unionMembers(checker.getTypeOfSymbol(property));
+  const cases = literals.flatMap((literal) => {
+    const value = literalOf(checker, literal);
+    return value === undefined ? [] : [{ value, literal, member, property }];
+  });
+  return cases.length === literals.length ? cases : [];
+}
+
+export function deriveUnion(
+  deriver: Deriver,
+  type: ts.Type,
+  members: readonly ts.Type[],
+  site: Site,
+  unionName: string | undefined,
+): Shape {
+  const found = findTag(deriver, members);
+  if (!found) {
+    const own =
+      'Give its members a shared literal tag, mark it /** @json */, or declare a codec for it.';
+    return deriver.refuse(type, site, 'which no column can hold.', deriver.orJson(site, own));
+  }
+
+  const { key, cases } = found;
+  const { program, tags } = deriver.context;
+  const declarations = cases.flatMap(({ property }) => property.declarations ?? []);
+  const { column = columnName(deriver, key), renamedFrom } = tags.propertyTags(declarations);
+  const taken = new Set([key, column].map(looseName));
+
+  const variants = cases.map((each): Field => {
+    const { value, literal, member, property } = each;
+    const values = cases.filter((other) => other.member === member).map((other) => other.value);
+    const tag = { key, value, values, isEnum: hasFlags(literal, ts.TypeFlags.EnumLiteral) };
+    const name = nameOf(program, member, [member]);
+    const shape = deriver.object(member, namedSite(site, unionName), name, tag);
+    if (name !== undefined && shape !== REFUSED) NAMES.set(shape, name);
+
+    const { whenMissing } = tags.propertyTags(property.declarations ?? []);
+    if (whenMissing !== undefined && whenMissing !== null) {
+      const message = `has a @whenMissing on its tag, ${key}.`;
+      const remedy =
+        "Only @whenMissing null may stand there: it lets a source lack that variant's column.";
+      deriver.report(site, { message, remedy });
+    }
+    const variant = {
+      key: freeName(columnName(deriver, variantName(key, each)), column, taken),
+      shape,
+    };
+    return { ...variant, optional: false, ...(whenMissing === null && { whenMissing }) };
+  });
+  return { kind: 'union', tag: { key, column, ...(renamedFrom && { renamedFrom }) }, variants };
+}
+
+/** `'order.placed'` gives `order_placed`, `ok: true` gives `ok_true`, and `Kind.Disc = 0` gives `Disc`. */
+function variantName(key: string, { value, literal }: Case): string {
+  const isNumericEnum = typeof value === 'number' && hasFlags(literal, ts.TypeFlags.EnumLiteral);
+  const text = isNumericEnum ? literal.symbol.name : String(value).replace(/^-(?=\d)/, 'minus_');
+  const words = (name: string): string[] => name.match(/[\p{L}\p{N}]+/gu) ?? [];
+  const standsAlone = typeof value !== 'boolean' && /^\p{L}/u.test(words(text).join(''));
+  return [...(standsAlone ? [] : words(key)), ...words(text)].join('_').replace(/^(?!\p{L})/u, 'v');
+}
+
+/** Names are kept apart as loosely as binding matches them. */
+function freeName(wanted: string, tagColumn: string, taken: Set<string>): string {
+  const base = looseName(wanted) === looseName(tagColumn) ? `${tagColumn}_${wanted}` : wanted;
+  let name = base;
+  for (let suffix = 2; taken.has(looseName(name)); suffix++) name = `${base}_${suffix}`;
+  taken.add(looseName(name));
+  return name;
+}

@@ -1,0 +1,33 @@
+import { perShape, type Shape } from '#encoder';
+import { partsOf, type DerivedStruct } from '../derive/model.js';
+import { keyOf } from '../derive/type-facts.js';
+
+/**
+ * Numbers shapes, giving equal ones the same number. Each `@encoder` type is derived under its own
+ * tags, and most of what two of them share comes out the same.
+ */
+export function shapeNumbering(): (shape: Shape) => number {
+  const numbers = new Map<string, number>();
+  const numbered = perShape((shape): { number: number } => {
+    const description = JSON.stringify(
+      [shape.kind, factsOf(shape), partsOf(shape).map(numberOf)],
+      spell,
+    );
+    if (!numbers.has(description)) numbers.set(description, numbers.size);
+    return { number: numbers.get(description) ?? 0 };
+  });
+  const numberOf = (shape: Shape): number => numbered(shape).number;
+  return numberOf;
+}
+
+/** What could differ between two shapes at the same place in the same type. */
+function factsOf(shape: Shape): unknown {
+  if (shape.kind === 'union') return [shape.tag, shape.variants.map(({ key }) => key)];
+  if (shape.kind !== 'struct') return undefined;
+  const { type, tag, fields } = shape as DerivedStruct;
+  return [keyOf([type]), tag, fields.map(({ column }) => column)];
+}
+
+function spell(_: string, value: unknown): unknown {
+  return typeof value === 'bigint' ? `${value}n` : value;
+}

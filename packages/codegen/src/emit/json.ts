@@ -1,0 +1,102 @@
+import { resolved, type Shape } from '#encoder';
+import { NAMES, partsOf } from '../derive/model.js';
+import type { DerivedBean, DerivedCodec, DerivedStruct } from '../derive/model.js';
+import { accessCode, declareFields } from './bean.js';
+import { fieldCode, plainCode, transientEntries } from './builders.js';
+import type { FileContext } from './context.js';
+import { between, call, callEndingIn, object, render, type Code } from './layout.js';
+import { entry, quote } from './literals.js';
+import { camelCase, pascalCase } from './scope.js';
+
+/**
+ * Writes the shapes of what is stored as JSON. They may refer to each other in circles, so each
+ * one that has a constant reaches the others through a thunk.
+ */
+export class JsonEmitter {
+  readonly #file: FileContext;
+  readonly #constants = new Map<Shape, string>();
+
+  constructor(file: FileContext) {
+    this.#file = file;
+  }
+
+  code(declared: Shape, placeName: string): Code {
+    const shape = resolved(declared);
+    const known = this.#constants.get(shape);
+    if (known !== undefined) return known;
+    const isNamed = NAMES.has(shape) && shape.kind !== 'codec' && partsOf(shape).length > 0;
+    const hasConstant =
+      isNamed || shape !== declared || shape.kind === 'struct' || shape.kind === 'bean';
+    if (!hasConstant) return this.#body(shape, placeName);
+
+    const file = this.#file;
+    const name = pascalCase(NAMES.get(shape) ?? placeName);
+    const constant = file.scope.mint(`${camelCase(name)}Json`);
+    this.#constants.set(shape, constant);
+    const body = this.#body(shape, name);
+    const isLazy = shape.kind === 'struct' || shape.kind === 'bean';
+    const code = isLazy ? body : call(file.builder('lazy', 'json'), between('() => ', body));
+    file.blocks.push(
+      render(between(`const ${constant}: ${file.runtime.type('JsonType')} = `, code, ';')),
+    );
+    return constant;
+  }
+
+  #body(shape: ReturnType<typeof resolved>, name: string): Code {
+    const file = this.#file;
+    const builder = (kind: string): string => file.builder(kind, 'json');
+    switch (shape.kind) {
+      case 'unknown':
+        return builder('unknown');
+      case 'anyOf':
+        return call(builder('anyOf'), ...shape.members.map((member) => this.code(member, name)));
+      case 'struct':
+        return this.#object(shape as DerivedStruct, name);
+      case 'bean': {
+        const bean = shape as DerivedBean;
+        const type = this.#typeOf(bean);
+        const fields = declareFields(file, bean, type);
+        const args = [quote(bean.name), this.code(bean.of, `${name}Fields`)];
+        return callEndingIn(`${builder('bean')}<${type}, ${fields}>`, args, accessCode(file, bean));
+      }
+      case 'codec': {
+        const codec = file.importValue((shape as DerivedCodec).declared);
+        return call(
+          builder('codec'),
+          quote(shape.name),
+          this.code(shape.of, `Stored${name}`),
+          `() => ${codec}`,
+        );
+      }
+      case 'json':
+      case 'union':
+        throw new Error(`rowsmith bug: a shape of kind ${shape.kind} lies inside JSON`);
+      default:
+        return plainCode(file, shape, (of) => this.code(of, name));
+    }
+  }
+
+  #object(struct: DerivedStruct, name: string): Code {
+    const file = this.#file;
+    const fields = struct.fields.map((field) =>
+      entry(
+        field.key,
+        fieldCode(file, field, this.code(field.shape, name + pascalCase(field.key))),
+      ),
+    );
+    const thunk = between(
+      '() => (',
+      object([...fields, ...transientEntries(file, struct)], true),
+      ')',
+    );
+    const rest = struct.rest ? [between('() => ', this.code(struct.rest, `${name}Value`))] : [];
+    return call(file.builder('object', 'json'), thunk, ...rest);
+  }
+
+  #typeOf({ declared, name, isCustom, isGeneric }: DerivedBean): string {
+    const file = this.#file;
+    const value = file.importValue(declared);
+    if (isCustom) return file.alias(name, `${file.runtime.type('TypeOf')}<typeof ${value}>`);
+    return isGeneric ? file.alias(`Any${name}`, `typeof ${value}.prototype`) : value;
+  }
+}

@@ -1,0 +1,48 @@
+import { expected } from '../fault.js';
+import { getOwn, isInheritedKey, isPlainObject, isRecord, setOwn } from '../objects.js';
+import { perShape, type Field, type MapShape, type Shape, type StructShape } from '../shape.js';
+import type { Steps } from './steps.js';
+import type { JsonWalk } from './walk.js';
+
+export const UNKNOWN: Shape = { kind: 'unknown' };
+
+/** Wide types have few of their fields in any one value, so a value's own keys lead the way. */
+const indexOf = perShape((shape) => {
+  const { fields = [], transient = [] } = shape as Partial<StructShape>;
+  const needed = fields.filter(
+    ({ optional, whenMissing }) => !optional || whenMissing !== undefined,
+  );
+  return {
+    byKey: new Map<string, Field>(fields.map((field) => [field.key, field])),
+    all: fields.map(({ key }) => key),
+    needed: needed.map(({ key }) => key),
+    transient: new Set(transient),
+  };
+});
+
+/** A struct or a record. Every key is kept, in its order, whether the type declares it or not. */
+export function* objectSteps(shape: StructShape | MapShape, value: unknown, walk: JsonWalk): Steps {
+  if (!isRecord(value)) throw expected('an object', value);
+  const { byKey, all, needed, transient } = indexOf(shape);
+  const other = shape.kind === 'struct' ? (shape.rest ?? UNKNOWN) : shape.value;
+
+  const keys = Object.keys(value);
+  // An instance of a class may have its fields as getters.
+  for (const key of isPlainObject(value) ? needed : all) {
+    if (!Object.prototype.propertyIsEnumerable.call(value, key)) keys.push(key);
+  }
+
+  const result = {};
+  for (const key of keys) {
+    if (transient.has(key)) continue;
+    const field = byKey.get(key);
+    let member = isInheritedKey(key) ? getOwn(value, key) : value[key];
+    if (member === undefined && walk.direction === 'parse') member = field?.whenMissing;
+    if (member === undefined && (field ? field.optional : other.kind === 'unknown')) continue;
+    if (shape.kind !== 'struct' && shape.key.kind !== 'string') {
+      yield { shape: shape.key, value: key, segment: key };
+    }
+    setOwn(result, key, yield { shape: field?.shape ?? other, value: member, segment: key });
+  }
+  return result;
+}

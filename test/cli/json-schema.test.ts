@@ -1,0 +1,42 @@
+import { Ajv2020 } from 'ajv/dist/2020.js';
+import { expect, test } from 'vitest';
+import { bundle } from '../../examples/custom-encoders/resources.js';
+import { CLI, ROOT, run } from '../support/project.js';
+
+const order = { id: '1', qty: 2, price: '3.50', placedAt: '2024-02-29T00:00:00.000Z' };
+const tree = (name) => ({
+  name: 'a',
+  children: [{ name: 'b', children: [{ name, children: [] }] }],
+});
+
+test.each([
+  [
+    'fixtures/models/shop.ts#Order',
+    order,
+    [{ ...order, qty: 2 ** 31 }, { ...order, price: '0.001' }, {}],
+  ],
+  [
+    'fixtures/models/unions.ts#Shape',
+    { kind: 'square', side: 1 },
+    [{ kind: 'square' }, { kind: 'oval' }],
+  ],
+  ['fixtures/models/unions.ts#Tree', tree('c'), [tree(1)]],
+  ['fixtures/models/classes.ts#Money', { cents: '5' }, [{ cents: 'five' }]],
+  ['examples/custom-encoders/fhir.ts#Bundle', bundle, [{ ...bundle, type: 'heap' }]],
+  [
+    'fixtures/spark/arrow/spark-zero-rows.arrows',
+    { id: '1', name: null },
+    [{ id: null, name: '' }],
+  ],
+])('the JSON Schema of %s', (source, good, bad) => {
+  const { stdout } = run(
+    process.execPath,
+    [CLI, 'schema', source, '--format', 'json-schema'],
+    ROOT,
+  );
+  const validate = new Ajv2020({ strictTuples: false }).compile(JSON.parse(stdout));
+  expect([good, ...bad].map((json) => validate(json))).toStrictEqual([
+    true,
+    ...bad.map(() => false),
+  ]);
+});
