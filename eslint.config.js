@@ -49,6 +49,11 @@ export default defineConfig(
   },
   LAYERS.map(layerRules),
   {
+    // A generated file spells an enum's member by its value, since the enum may not be exported.
+    files: ['**/*.encoders.ts'],
+    rules: { '@typescript-eslint/no-unsafe-enum-assignment': 'off' },
+  },
+  {
     // Tests hand the product values that its types forbid.
     files: ['test/**/*.ts'],
     extends: [tseslint.configs.disableTypeChecked],

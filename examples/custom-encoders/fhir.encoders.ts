@@ -1229,7 +1229,7 @@ function codingFromRow(row: Row, fields: Decoders<Coding>): Coding {
   if (userSelected !== undefined) value.userSelected = userSelected;
   const userSelected2 = fields._userSelected.fromRow(row[12]);
   if (userSelected2 !== undefined) value._userSelected = userSelected2;
-  return value as Coding;
+  return value;
 }
 
 function codingToJson(value: Coding, fields: Converters<Coding>): JsonOf<Coding> {
@@ -1278,7 +1278,7 @@ function parseCoding(input: Input<Coding>, fields: Converters<Coding>): Coding {
   if (userSelected !== undefined) value.userSelected = userSelected;
   const userSelected2 = fields._userSelected.parse(input._userSelected);
   if (userSelected2 !== undefined) value._userSelected = userSelected2;
-  return value as Coding;
+  return value;
 }
 
 function writeCoding(value: Coding, columns: Writers<Coding>): void {
@@ -1325,7 +1325,7 @@ function readCoding(index: number, columns: Readers<Coding>): Coding {
   if (userSelected !== undefined) value.userSelected = userSelected;
   const userSelected2 = columns._userSelected.read(index);
   if (userSelected2 !== undefined) value._userSelected = userSelected2;
-  return value as Coding;
+  return value;
 }
 
 const metaShape = shape.struct<Meta>({
@@ -1404,7 +1404,7 @@ function metaFromRow(row: Row, fields: Decoders<Meta>): Meta {
   if (security !== undefined) value.security = security;
   const tag = fields.tag.fromRow(row[12]);
   if (tag !== undefined) value.tag = tag;
-  return value as Meta;
+  return value;
 }
 
 function metaToJson(value: Meta, fields: Converters<Meta>): JsonOf<Meta> {
@@ -1453,7 +1453,7 @@ function parseMeta(input: Input<Meta>, fields: Converters<Meta>): Meta {
   if (security !== undefined) value.security = security;
   const tag = fields.tag.parse(input.tag);
   if (tag !== undefined) value.tag = tag;
-  return value as Meta;
+  return value;
 }
 
 function writeMeta(value: Meta, columns: Writers<Meta>): void {
@@ -1500,7 +1500,7 @@ function readMeta(index: number, columns: Readers<Meta>): Meta {
   if (security !== undefined) value.security = security;
   const tag = columns.tag.read(index);
   if (tag !== undefined) value.tag = tag;
-  return value as Meta;
+  return value;
 }
 
 type Narrative = NonNullable<Patient['text']>;
@@ -1673,7 +1673,7 @@ function codeableConceptFromRow(row: Row, fields: Decoders<CodeableConcept>): Co
   if (text !== undefined) value.text = text;
   const text2 = fields._text.fromRow(row[5]);
   if (text2 !== undefined) value._text = text2;
-  return value as CodeableConcept;
+  return value;
 }
 
 function codeableConceptToJson(
@@ -1707,7 +1707,7 @@ function parseCodeableConcept(
   if (text !== undefined) value.text = text;
   const text2 = fields._text.parse(input._text);
   if (text2 !== undefined) value._text = text2;
-  return value as CodeableConcept;
+  return value;
 }
 
 function writeCodeableConcept(value: CodeableConcept, columns: Writers<CodeableConcept>): void {
@@ -1733,7 +1733,7 @@ function readCodeableConcept(index: number, columns: Readers<CodeableConcept>): 
   if (text !== undefined) value.text = text;
   const text2 = columns._text.read(index);
   if (text2 !== undefined) value._text = text2;
-  return value as CodeableConcept;
+  return value;
 }
 
 type Period = NonNullable<Identifier['period']>;
@@ -1788,7 +1788,7 @@ function periodFromRow(row: Row, fields: Decoders<Period>): Period {
   if (end !== undefined) value.end = end;
   const end2 = fields._end.fromRow(row[6]);
   if (end2 !== undefined) value._end = end2;
-  return value as Period;
+  return value;
 }
 
 function periodToJson(value: Period, fields: Converters<Period>): JsonOf<Period> {
@@ -1819,7 +1819,7 @@ function parsePeriod(input: Input<Period>, fields: Converters<Period>): Period {
   if (end !== undefined) value.end = end;
   const end2 = fields._end.parse(input._end);
   if (end2 !== undefined) value._end = end2;
-  return value as Period;
+  return value;
 }
 
 function writePeriod(value: Period, columns: Writers<Period>): void {
@@ -1848,7 +1848,7 @@ function readPeriod(index: number, columns: Readers<Period>): Period {
   if (end !== undefined) value.end = end;
   const end2 = columns._end.read(index);
   if (end2 !== undefined) value._end = end2;
-  return value as Period;
+  return value;
 }
 
 type Reference = NonNullable<Identifier['assigner']>;
@@ -1915,7 +1915,7 @@ function referenceFromRow(row: Row, fields: Decoders<Reference>): Reference {
   if (display !== undefined) value.display = display;
   const display2 = fields._display.fromRow(row[9]);
   if (display2 !== undefined) value._display = display2;
-  return value as Reference;
+  return value;
 }
 
 function referenceToJson(value: Reference, fields: Converters<Reference>): JsonOf<Reference> {
@@ -1955,7 +1955,7 @@ function parseReference(input: Input<Reference>, fields: Converters<Reference>):
   if (display !== undefined) value.display = display;
   const display2 = fields._display.parse(input._display);
   if (display2 !== undefined) value._display = display2;
-  return value as Reference;
+  return value;
 }
 
 function writeReference(value: Reference, columns: Writers<Reference>): void {
@@ -1993,7 +1993,7 @@ function readReference(index: number, columns: Readers<Reference>): Reference {
   if (display !== undefined) value.display = display;
   const display2 = columns._display.read(index);
   if (display2 !== undefined) value._display = display2;
-  return value as Reference;
+  return value;
 }
 
 const identifierShape = shape.struct<Identifier>({
@@ -2066,7 +2066,7 @@ function identifierFromRow(row: Row, fields: Decoders<Identifier>): Identifier {
   if (period !== undefined) value.period = period;
   const assigner = fields.assigner.fromRow(row[11]);
   if (assigner !== undefined) value.assigner = assigner;
-  return value as Identifier;
+  return value;
 }
 
 function identifierToJson(value: Identifier, fields: Converters<Identifier>): JsonOf<Identifier> {
@@ -2112,7 +2112,7 @@ function parseIdentifier(input: Input<Identifier>, fields: Converters<Identifier
   if (period !== undefined) value.period = period;
   const assigner = fields.assigner.parse(input.assigner);
   if (assigner !== undefined) value.assigner = assigner;
-  return value as Identifier;
+  return value;
 }
 
 function writeIdentifier(value: Identifier, columns: Writers<Identifier>): void {
@@ -2156,7 +2156,7 @@ function readIdentifier(index: number, columns: Readers<Identifier>): Identifier
   if (period !== undefined) value.period = period;
   const assigner = columns.assigner.read(index);
   if (assigner !== undefined) value.assigner = assigner;
-  return value as Identifier;
+  return value;
 }
 
 type HumanName = NonNullable<Patient['name']>[number];
@@ -2261,7 +2261,7 @@ function humanNameFromRow(row: Row, fields: Decoders<HumanName>): HumanName {
   if (suffix2 !== undefined) value._suffix = suffix2;
   const period = fields.period.fromRow(row[15]);
   if (period !== undefined) value.period = period;
-  return value as HumanName;
+  return value;
 }
 
 function humanNameToJson(value: HumanName, fields: Converters<HumanName>): JsonOf<HumanName> {
@@ -2319,7 +2319,7 @@ function parseHumanName(input: Input<HumanName>, fields: Converters<HumanName>):
   if (suffix2 !== undefined) value._suffix = suffix2;
   const period = fields.period.parse(input.period);
   if (period !== undefined) value.period = period;
-  return value as HumanName;
+  return value;
 }
 
 function writeHumanName(value: HumanName, columns: Writers<HumanName>): void {
@@ -2375,7 +2375,7 @@ function readHumanName(index: number, columns: Readers<HumanName>): HumanName {
   if (suffix2 !== undefined) value._suffix = suffix2;
   const period = columns.period.read(index);
   if (period !== undefined) value.period = period;
-  return value as HumanName;
+  return value;
 }
 
 type ContactPoint = NonNullable<Patient['telecom']>[number];
@@ -2450,7 +2450,7 @@ function contactPointFromRow(row: Row, fields: Decoders<ContactPoint>): ContactP
   if (rank2 !== undefined) value._rank = rank2;
   const period = fields.period.fromRow(row[11]);
   if (period !== undefined) value.period = period;
-  return value as ContactPoint;
+  return value;
 }
 
 function contactPointToJson(
@@ -2502,7 +2502,7 @@ function parseContactPoint(
   if (rank2 !== undefined) value._rank = rank2;
   const period = fields.period.parse(input.period);
   if (period !== undefined) value.period = period;
-  return value as ContactPoint;
+  return value;
 }
 
 function writeContactPoint(value: ContactPoint, columns: Writers<ContactPoint>): void {
@@ -2546,7 +2546,7 @@ function readContactPoint(index: number, columns: Readers<ContactPoint>): Contac
   if (rank2 !== undefined) value._rank = rank2;
   const period = columns.period.read(index);
   if (period !== undefined) value.period = period;
-  return value as ContactPoint;
+  return value;
 }
 
 type Address = NonNullable<Patient['address']>[number];
@@ -2663,7 +2663,7 @@ function addressFromRow(row: Row, fields: Decoders<Address>): Address {
   if (country2 !== undefined) value._country = country2;
   const period = fields.period.fromRow(row[21]);
   if (period !== undefined) value.period = period;
-  return value as Address;
+  return value;
 }
 
 function addressToJson(value: Address, fields: Converters<Address>): JsonOf<Address> {
@@ -2739,7 +2739,7 @@ function parseAddress(input: Input<Address>, fields: Converters<Address>): Addre
   if (country2 !== undefined) value._country = country2;
   const period = fields.period.parse(input.period);
   if (period !== undefined) value.period = period;
-  return value as Address;
+  return value;
 }
 
 function writeAddress(value: Address, columns: Writers<Address>): void {
@@ -2813,7 +2813,7 @@ function readAddress(index: number, columns: Readers<Address>): Address {
   if (country2 !== undefined) value._country = country2;
   const period = columns.period.read(index);
   if (period !== undefined) value.period = period;
-  return value as Address;
+  return value;
 }
 
 type Attachment = NonNullable<Patient['photo']>[number];
@@ -2916,7 +2916,7 @@ function attachmentFromRow(row: Row, fields: Decoders<Attachment>): Attachment {
   if (creation !== undefined) value.creation = creation;
   const creation2 = fields._creation.fromRow(row[18]);
   if (creation2 !== undefined) value._creation = creation2;
-  return value as Attachment;
+  return value;
 }
 
 function attachmentToJson(value: Attachment, fields: Converters<Attachment>): JsonOf<Attachment> {
@@ -2983,7 +2983,7 @@ function parseAttachment(input: Input<Attachment>, fields: Converters<Attachment
   if (creation !== undefined) value.creation = creation;
   const creation2 = fields._creation.parse(input._creation);
   if (creation2 !== undefined) value._creation = creation2;
-  return value as Attachment;
+  return value;
 }
 
 function writeAttachment(value: Attachment, columns: Writers<Attachment>): void {
@@ -3048,7 +3048,7 @@ function readAttachment(index: number, columns: Readers<Attachment>): Attachment
   if (creation !== undefined) value.creation = creation;
   const creation2 = columns._creation.read(index);
   if (creation2 !== undefined) value._creation = creation2;
-  return value as Attachment;
+  return value;
 }
 
 type PatientContact = NonNullable<Patient['contact']>[number];
@@ -3125,7 +3125,7 @@ function patientContactFromRow(row: Row, fields: Decoders<PatientContact>): Pati
   if (organization !== undefined) value.organization = organization;
   const period = fields.period.fromRow(row[11]);
   if (period !== undefined) value.period = period;
-  return value as PatientContact;
+  return value;
 }
 
 function patientContactToJson(
@@ -3177,7 +3177,7 @@ function parsePatientContact(
   if (organization !== undefined) value.organization = organization;
   const period = fields.period.parse(input.period);
   if (period !== undefined) value.period = period;
-  return value as PatientContact;
+  return value;
 }
 
 function writePatientContact(value: PatientContact, columns: Writers<PatientContact>): void {
@@ -3221,7 +3221,7 @@ function readPatientContact(index: number, columns: Readers<PatientContact>): Pa
   if (organization !== undefined) value.organization = organization;
   const period = columns.period.read(index);
   if (period !== undefined) value.period = period;
-  return value as PatientContact;
+  return value;
 }
 
 type PatientCommunication = NonNullable<Patient['communication']>[number];
@@ -3972,7 +3972,7 @@ function durationFromRow(row: Row, fields: Decoders<Duration>): Duration {
   if (code !== undefined) value.code = code;
   const code2 = fields._code.fromRow(row[12]);
   if (code2 !== undefined) value._code = code2;
-  return value as Duration;
+  return value;
 }
 
 function durationToJson(value: Duration, fields: Converters<Duration>): JsonOf<Duration> {
@@ -4021,7 +4021,7 @@ function parseDuration(input: Input<Duration>, fields: Converters<Duration>): Du
   if (code !== undefined) value.code = code;
   const code2 = fields._code.parse(input._code);
   if (code2 !== undefined) value._code = code2;
-  return value as Duration;
+  return value;
 }
 
 function writeDuration(value: Duration, columns: Writers<Duration>): void {
@@ -4068,7 +4068,7 @@ function readDuration(index: number, columns: Readers<Duration>): Duration {
   if (code !== undefined) value.code = code;
   const code2 = columns._code.read(index);
   if (code2 !== undefined) value._code = code2;
-  return value as Duration;
+  return value;
 }
 
 type Range = NonNullable<TimingRepeat['boundsRange']>;
@@ -4149,7 +4149,7 @@ function quantityFromRow(row: Row, fields: Decoders<Quantity>): Quantity {
   if (code !== undefined) value.code = code;
   const code2 = fields._code.fromRow(row[12]);
   if (code2 !== undefined) value._code = code2;
-  return value as Quantity;
+  return value;
 }
 
 function quantityToJson(value: Quantity, fields: Converters<Quantity>): JsonOf<Quantity> {
@@ -4198,7 +4198,7 @@ function parseQuantity(input: Input<Quantity>, fields: Converters<Quantity>): Qu
   if (code !== undefined) value.code = code;
   const code2 = fields._code.parse(input._code);
   if (code2 !== undefined) value._code = code2;
-  return value as Quantity;
+  return value;
 }
 
 function writeQuantity(value: Quantity, columns: Writers<Quantity>): void {
@@ -4245,7 +4245,7 @@ function readQuantity(index: number, columns: Readers<Quantity>): Quantity {
   if (code !== undefined) value.code = code;
   const code2 = columns._code.read(index);
   if (code2 !== undefined) value._code = code2;
-  return value as Quantity;
+  return value;
 }
 
 const rangeShape = shape.struct<Range>({
@@ -4290,7 +4290,7 @@ function rangeFromRow(row: Row, fields: Decoders<Range>): Range {
   if (low !== undefined) value.low = low;
   const high = fields.high.fromRow(row[4]);
   if (high !== undefined) value.high = high;
-  return value as Range;
+  return value;
 }
 
 function rangeToJson(value: Range, fields: Converters<Range>): JsonOf<Range> {
@@ -4315,7 +4315,7 @@ function parseRange(input: Input<Range>, fields: Converters<Range>): Range {
   if (low !== undefined) value.low = low;
   const high = fields.high.parse(input.high);
   if (high !== undefined) value.high = high;
-  return value as Range;
+  return value;
 }
 
 function writeRange(value: Range, columns: Writers<Range>): void {
@@ -4338,7 +4338,7 @@ function readRange(index: number, columns: Readers<Range>): Range {
   if (low !== undefined) value.low = low;
   const high = columns.high.read(index);
   if (high !== undefined) value.high = high;
-  return value as Range;
+  return value;
 }
 
 const timingRepeatShape = shape.struct<TimingRepeat>({
@@ -4552,7 +4552,7 @@ function timingRepeatFromRow(row: Row, fields: Decoders<TimingRepeat>): TimingRe
   if (offset !== undefined) value.offset = offset;
   const offset2 = fields._offset.fromRow(row[34]);
   if (offset2 !== undefined) value._offset = offset2;
-  return value as TimingRepeat;
+  return value;
 }
 
 function timingRepeatToJson(
@@ -4673,7 +4673,7 @@ function parseTimingRepeat(
   if (offset !== undefined) value.offset = offset;
   const offset2 = fields._offset.parse(input._offset);
   if (offset2 !== undefined) value._offset = offset2;
-  return value as TimingRepeat;
+  return value;
 }
 
 function writeTimingRepeat(value: TimingRepeat, columns: Writers<TimingRepeat>): void {
@@ -4786,7 +4786,7 @@ function readTimingRepeat(index: number, columns: Readers<TimingRepeat>): Timing
   if (offset !== undefined) value.offset = offset;
   const offset2 = columns._offset.read(index);
   if (offset2 !== undefined) value._offset = offset2;
-  return value as TimingRepeat;
+  return value;
 }
 
 const timingShape = shape.struct<Timing>({
@@ -4847,7 +4847,7 @@ function timingFromRow(row: Row, fields: Decoders<Timing>): Timing {
   if (repeat !== undefined) value.repeat = repeat;
   const code = fields.code.fromRow(row[7]);
   if (code !== undefined) value.code = code;
-  return value as Timing;
+  return value;
 }
 
 function timingToJson(value: Timing, fields: Converters<Timing>): JsonOf<Timing> {
@@ -4881,7 +4881,7 @@ function parseTiming(input: Input<Timing>, fields: Converters<Timing>): Timing {
   if (repeat !== undefined) value.repeat = repeat;
   const code = fields.code.parse(input.code);
   if (code !== undefined) value.code = code;
-  return value as Timing;
+  return value;
 }
 
 function writeTiming(value: Timing, columns: Writers<Timing>): void {
@@ -4913,7 +4913,7 @@ function readTiming(index: number, columns: Readers<Timing>): Timing {
   if (repeat !== undefined) value.repeat = repeat;
   const code = columns.code.read(index);
   if (code !== undefined) value.code = code;
-  return value as Timing;
+  return value;
 }
 
 type Ratio = NonNullable<Observation['valueRatio']>;
@@ -4960,7 +4960,7 @@ function ratioFromRow(row: Row, fields: Decoders<Ratio>): Ratio {
   if (numerator !== undefined) value.numerator = numerator;
   const denominator = fields.denominator.fromRow(row[4]);
   if (denominator !== undefined) value.denominator = denominator;
-  return value as Ratio;
+  return value;
 }
 
 function ratioToJson(value: Ratio, fields: Converters<Ratio>): JsonOf<Ratio> {
@@ -4985,7 +4985,7 @@ function parseRatio(input: Input<Ratio>, fields: Converters<Ratio>): Ratio {
   if (numerator !== undefined) value.numerator = numerator;
   const denominator = fields.denominator.parse(input.denominator);
   if (denominator !== undefined) value.denominator = denominator;
-  return value as Ratio;
+  return value;
 }
 
 function writeRatio(value: Ratio, columns: Writers<Ratio>): void {
@@ -5008,7 +5008,7 @@ function readRatio(index: number, columns: Readers<Ratio>): Ratio {
   if (numerator !== undefined) value.numerator = numerator;
   const denominator = columns.denominator.read(index);
   if (denominator !== undefined) value.denominator = denominator;
-  return value as Ratio;
+  return value;
 }
 
 type SampledData = NonNullable<Observation['valueSampledData']>;
@@ -5430,7 +5430,7 @@ function observationReferenceRangeFromRow(
   if (text !== undefined) value.text = text;
   const text2 = fields._text.fromRow(row[10]);
   if (text2 !== undefined) value._text = text2;
-  return value as ObservationReferenceRange;
+  return value;
 }
 
 function observationReferenceRangeToJson(
@@ -5479,7 +5479,7 @@ function parseObservationReferenceRange(
   if (text !== undefined) value.text = text;
   const text2 = fields._text.parse(input._text);
   if (text2 !== undefined) value._text = text2;
-  return value as ObservationReferenceRange;
+  return value;
 }
 
 function writeObservationReferenceRange(
@@ -5526,7 +5526,7 @@ function readObservationReferenceRange(
   if (text !== undefined) value.text = text;
   const text2 = columns._text.read(index);
   if (text2 !== undefined) value._text = text2;
-  return value as ObservationReferenceRange;
+  return value;
 }
 
 type ObservationComponent = NonNullable<Observation['component']>[number];
@@ -6673,7 +6673,7 @@ function bundleEntrySearchFromRow(
   if (score !== undefined) value.score = score;
   const score2 = fields._score.fromRow(row[7]);
   if (score2 !== undefined) value._score = score2;
-  return value as BundleEntrySearch;
+  return value;
 }
 
 function bundleEntrySearchToJson(
@@ -6713,7 +6713,7 @@ function parseBundleEntrySearch(
   if (score !== undefined) value.score = score;
   const score2 = fields._score.parse(input._score);
   if (score2 !== undefined) value._score = score2;
-  return value as BundleEntrySearch;
+  return value;
 }
 
 function writeBundleEntrySearch(
@@ -6751,7 +6751,7 @@ function readBundleEntrySearch(
   if (score !== undefined) value.score = score;
   const score2 = columns._score.read(index);
   if (score2 !== undefined) value._score = score2;
-  return value as BundleEntrySearch;
+  return value;
 }
 
 type BundleEntryRequest = NonNullable<BundleEntry['request']>;
@@ -7243,7 +7243,7 @@ function bundleEntryFromRow(row: Row, fields: Decoders<BundleEntry>): BundleEntr
   if (request !== undefined) value.request = request;
   const response = fields.response.fromRow(row[10]);
   if (response !== undefined) value.response = response;
-  return value as BundleEntry;
+  return value;
 }
 
 function bundleEntryToJson(
@@ -7289,7 +7289,7 @@ function parseBundleEntry(input: Input<BundleEntry>, fields: Converters<BundleEn
   if (request !== undefined) value.request = request;
   const response = fields.response.parse(input.response);
   if (response !== undefined) value.response = response;
-  return value as BundleEntry;
+  return value;
 }
 
 function writeBundleEntry(value: BundleEntry, columns: Writers<BundleEntry>): void {
@@ -7330,7 +7330,7 @@ function readBundleEntry(index: number, columns: Readers<BundleEntry>): BundleEn
   if (request !== undefined) value.request = request;
   const response = columns.response.read(index);
   if (response !== undefined) value.response = response;
-  return value as BundleEntry;
+  return value;
 }
 
 type Signature = NonNullable<Bundle['signature']>;

@@ -30,6 +30,8 @@ const CASES = {
   ],
   Graded: ['{ v: (1 | 2) & TinyInt }', 'v TINYINT!'],
   Patterned: ["{ v: `a${string}` | 'zz' }", 'v STRING!'],
+  Both: ['{ v: { a: Int }[] & { b: Int }[] }', 'v ARRAY<STRUCT<a: INT!, b: INT!>>!'],
+  Int64: ['{ v: number | bigint }', 'v BIGINT!'],
   Listed: ['{ v: Names }', 'v ARRAY<STRING>!'],
   Wide: [
     `{ ${WIDE.map((key) => `${key}?: Int;`).join(' ')} }`,

@@ -1,6 +1,7 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { COMPILERS, Project, STRICTEST, ddlOf, model, tsconfig } from '../support/project.js';
 import { jsonLines } from '../support/remedies.js';
+import { expectRoundTrips } from '../support/round-trip.js';
 
 const tagged = (type, others = '', line = '') =>
   model(`${others}\n/** @encoder ${line} */\nexport type T = ${type};`);
@@ -118,4 +119,13 @@ test('a variant can be added later, and its name never clashes', async () => {
   expect(names).toStrictEqual(['type', 'type_type', 'A_b', 'a_B_2', 'type_2d']);
   const older = { ...TEncoder.schema, fields: TEncoder.schema.fields.slice(0, -1) };
   expect(TEncoder.bind(older).missing).toStrictEqual(['type_2d']);
+});
+
+test('members without a tag come back as themselves, or are refused', async () => {
+  const type = '{ a: { id: number | bigint } | { id: number | bigint; at: Date } }';
+  const { TEncoder } = await new Project({ 'model.ts': tagged(type, '', '@json T.a') }).encoders();
+  for (const a of [{ id: 2n ** 60n }, { id: 1, at: new Date(0) }])
+    expectRoundTrips(TEncoder, { a });
+  const lookalike = { a: { id: 1, at: '1970-01-01T00:00:00Z' } };
+  expect(() => TEncoder.toRow(lookalike)).toThrow('read back as another member');
 });

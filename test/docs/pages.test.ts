@@ -11,7 +11,9 @@ const pages = ['README.md', 'CONTRIBUTING.md', ...docs.map((name) => `docs/${nam
 
 /** Follows a page from the top, as a reader would. */
 function follow(blocks) {
+  const options = { types: ['node'], lib: ['es2023'], skipLibCheck: true };
   const project = new Project({
+    'tsconfig.json': tsconfig(options),
     'orders.arrows': readFileSync('examples/spark-arrow/orders.arrows'),
   });
   const scripts = [];
@@ -34,7 +36,6 @@ function follow(blocks) {
     }
   }
   if (scripts.length === 0) return;
-  const options = { types: ['node'], lib: ['es2023'], skipLibCheck: true };
   project.write({ 'tsconfig.json': tsconfig(options, { files: scripts }) });
   expect(project.compile()).toBe('');
 }

@@ -86,16 +86,16 @@ test('a value that contains itself is refused, and one that shares a part is not
 });
 
 test('members without a tag are each tried once for a value, however deep it lies', () => {
-  const member = (key) => ({
+  const member = (kind) => ({
     kind: 'struct',
     fields: [
       { key: 'next', shape: { kind: 'lazy', resolve: () => union }, optional: true },
-      { key, shape: { kind: 'int' }, optional: false },
+      { key: 'n', shape: { kind }, optional: false },
     ],
   });
-  const union = { kind: 'anyOf', members: [member('x'), member('y')] };
+  const union = { kind: 'anyOf', members: [member('string'), member('int')] };
   let reads = 0;
-  let value = { y: 0 };
+  let value = { n: 0 };
   for (let depth = 0; depth < 16; depth++) {
     const next = value;
     value = {
@@ -103,7 +103,7 @@ test('members without a tag are each tried once for a value, however deep it lie
         reads++;
         return next;
       },
-      y: 1,
+      n: 1,
     };
   }
   createEncoder('T', union).toRow(value);

@@ -58,6 +58,11 @@ const keyTypes = fc.oneof(
 
 const otherLeaves = fc.constantFrom(
   leaf('number', 'double', fc.double()),
+  leaf(
+    '(number | bigint)',
+    'numberOrBigint',
+    fc.oneof(fc.maxSafeInteger(), fc.bigInt(2n ** 53n, 2n ** 63n - 1n)),
+  ),
   leaf('Float', 'float', fc.float()),
   leaf('Date', 'date', dates),
   leaf('Uint8Array', 'binary', fc.uint8Array()),

@@ -30,6 +30,7 @@ export type SimpleLeafKind =
   | 'int'
   | 'safeInt'
   | 'bigint'
+  | 'numberOrBigint'
   | 'float'
   | 'double'
   | 'string'

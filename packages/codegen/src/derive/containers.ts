@@ -66,7 +66,9 @@ export function deriveBuiltIn(
   const kind = BUILT_INS.get(type.symbol.name) ?? 'array';
   if (kind === 'date' || kind === 'binary') return { kind };
   const [first, second] = checker.getTypeArguments(type as ts.TypeReference);
-  if (kind !== 'map') return { kind, of: deriver.derive(first, itemSite(inside, ANY_ITEM)) };
+  // The items of `A[] & B[]` are both.
+  const item = kind === 'array' ? (branded.getNumberIndexType() ?? first) : first;
+  if (kind !== 'map') return { kind, of: deriver.derive(item, itemSite(inside, ANY_ITEM)) };
 
   const keySite = itemSite(inside, ANY_KEY);
   const key = deriver.derive(first, keySite);

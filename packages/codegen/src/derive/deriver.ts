@@ -65,6 +65,7 @@ export class Deriver {
   /** Checks that have to wait until every `lazy` shape can be resolved. */
   readonly deferred: (() => void)[] = [];
   readonly #open = new Set<Sighting>();
+  readonly #faulty = new Set<Sighting>();
   #depth = 0;
   #steps = 0;
 
@@ -169,12 +170,21 @@ export class Deriver {
     const key = keyOf(members);
     const known = this.sightings.get(key);
     if (known && this.#open.has(known)) return { kind: 'lazy', resolve: () => known.shape };
-    if (known && known.shape !== REFUSED) return known.shape;
+    if (known && !this.#faulty.has(known)) return known.shape;
 
     const sighting: Sighting = { name, members, shape: REFUSED };
     this.sightings.set(key, sighting);
     this.#open.add(sighting);
+    const problemsBefore = this.context.problems.length;
     sighting.shape = make();
+    // Its remedy is on the field that uses it, and so is told again for the next such field.
+    const isOnField = name === undefined && sighting.shape.kind === 'record';
+    if (
+      sighting.shape === REFUSED ||
+      (isOnField && this.context.problems.length > problemsBefore)
+    ) {
+      this.#faulty.add(sighting);
+    }
     this.#open.delete(sighting);
     if (name !== undefined && sighting.shape !== REFUSED) NAMES.set(sighting.shape, name);
     return sighting.shape;

@@ -57,7 +57,11 @@ export function primitiveShape(
 ): LeafShape | Complaint | undefined {
   const members = types.flatMap((type) => memberOf(type) ?? []);
   const [{ base }] = members;
-  if (members.some((member) => member.base !== base)) return undefined;
+  if (members.some((member) => member.base !== base)) {
+    const isPlainInteger = (type: ts.Type): boolean =>
+      hasFlags(type, ts.TypeFlags.Number | ts.TypeFlags.BigInt);
+    return types.every(isPlainInteger) ? { kind: 'numberOrBigint' } : undefined;
+  }
   if (members.some(({ brands }) => brands.length > 0)) return brandShape(checker, members);
 
   const literals = members.map(({ core }) => literalOf(checker, core));

@@ -111,9 +111,9 @@ export function hasTypeParameters(node: ts.Node): boolean {
 }
 
 export function textOf(checker: ts.TypeChecker, type: ts.Type): string {
-  const { InTypeAlias, UseSingleQuotesForStringLiteralType: quotes } = ts.TypeFormatFlags;
+  const { InTypeAlias, None, UseSingleQuotesForStringLiteralType: quotes } = ts.TypeFormatFlags;
   // A union is shown by its members, which are what is wrong with it.
-  return checker.typeToString(type, undefined, type.isUnion() ? InTypeAlias | quotes : quotes);
+  return checker.typeToString(type, undefined, quotes | (type.isUnion() ? InTypeAlias : None));
 }
 
 /** An order that other code cannot change. */

@@ -127,13 +127,18 @@ class WalkEmitter {
   #build(valueOf: (field: Field, at: number) => string): Code[] {
     const [head, rest] = this.#split();
     const { tag } = this.#struct;
-    const cast = tag?.isEnum ? ` as ${this.#type}[${quote(tag.key)}]` : '';
+    const cast =
+      tag?.isEnum && typeof tag.value === 'string' ? ` as ${this.#type}[${quote(tag.key)}]` : '';
     const literal = objectOf([
       ...(tag ? [entry(tag.key, literalText(tag.value) + cast)] : []),
       ...head.map((field, at) => entry(field.key, valueOf(field, at))),
     ]);
     if (rest.length === 0 && !this.#struct.isBranded) return [between('return ', literal, ';')];
 
+    const isComplete =
+      !tag &&
+      !this.#struct.isBranded &&
+      this.#struct.fields.every(({ key, optional }) => optional && !isInheritedKey(key));
     const locals = new Scope(this.#file.scope);
     for (const name of ['getOwn', 'setOwn']) locals.mint(name);
     const additions = rest.flatMap((field, at) => {
@@ -148,7 +153,7 @@ class WalkEmitter {
     return [
       between(`const value: ${this.#of('Draft')} = `, literal, ';'),
       ...additions,
-      `return value as ${this.#type};`,
+      isComplete ? 'return value;' : `return value as ${this.#type};`,
     ];
   }
 

@@ -48,6 +48,7 @@ export const shape = {
   int: leaf<'int'>('int'),
   safeInt: leaf<'safeInt'>('safeInt'),
   bigint: leaf<'bigint'>('bigint'),
+  numberOrBigint: leaf<'number' | 'bigint'>('numberOrBigint'),
   float: leaf<'float'>('float'),
   double: leaf<'number'>('double'),
   string: leaf<'string'>('string'),

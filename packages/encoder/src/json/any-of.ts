@@ -8,7 +8,7 @@ import type { JsonWalk } from './walk.js';
 
 type AnyOf = Extract<JsonShape, { kind: 'anyOf' }>;
 
-/** The first member that fits. The generator has made sure that any other would give the same. */
+/** The first member that fits. The generator refuses the unions in which that is often in doubt. */
 export function* anyOfSteps(union: AnyOf, value: unknown, walk: JsonWalk): Steps {
   const candidates = union.members.filter((member) => couldHold(member, value));
   if (candidates.length === 0) throw noCandidate(union.members, value);
@@ -30,11 +30,15 @@ export function* anyOfSteps(union: AnyOf, value: unknown, walk: JsonWalk): Steps
 
 function* firstFit(candidates: readonly Shape[], value: unknown, walk: JsonWalk): Steps {
   const { failures } = walk;
-  for (const shape of candidates) {
+  for (const [at, shape] of candidates.entries()) {
     walk.trials++;
     const result = yield { shape, value };
     walk.trials--;
-    if (walk.failures === failures) return result;
+    if (walk.failures === failures) {
+      const earlier = walk.direction === 'toJson' ? candidates.slice(0, at) : [];
+      if (!earlier.some((other) => walk.wouldParse(other, result))) return result;
+      throw fault('invalid_value', 'as JSON, it would be read back as another member of its union');
+    }
     walk.failures = failures;
   }
   return undefined;

@@ -126,6 +126,8 @@ function leafSchema(shape: LeafShape): JsonObject {
       return integer(Number.MAX_SAFE_INTEGER, Number.MIN_SAFE_INTEGER);
     case 'bigint':
       return text(String.raw`-?\d{1,19}`);
+    case 'numberOrBigint':
+      return { anyOf: [leafSchema({ kind: 'safeInt' }), leafSchema({ kind: 'bigint' })] };
     case 'float':
     case 'double':
       return { anyOf: [{ type: 'number' }, { enum: [...SPELLED_NUMBERS.keys()] }] };

@@ -1,6 +1,13 @@
-import { expected } from '../fault.js';
+import { expected, fault } from '../fault.js';
 import { getOwn, isInheritedKey, isPlainObject, isRecord, setOwn } from '../objects.js';
-import { perShape, type Field, type MapShape, type Shape, type StructShape } from '../shape.js';
+import {
+  mayAllBeEmpty,
+  perShape,
+  type Field,
+  type MapShape,
+  type Shape,
+  type StructShape,
+} from '../shape.js';
 import type { Steps } from './steps.js';
 import type { JsonWalk } from './walk.js';
 
@@ -26,10 +33,14 @@ export function* objectSteps(shape: StructShape | MapShape, value: unknown, walk
   const { byKey, all, needed, transient } = indexOf(shape);
   const other = shape.kind === 'struct' ? (shape.rest ?? UNKNOWN) : shape.value;
 
-  const keys = Object.keys(value);
   // An instance of a class may have its fields as getters.
-  for (const key of isPlainObject(value) ? needed : all) {
-    if (!Object.prototype.propertyIsEnumerable.call(value, key)) keys.push(key);
+  const others = (isPlainObject(value) ? needed : all).filter(
+    (key) => !Object.prototype.propertyIsEnumerable.call(value, key),
+  );
+  const keys = [...Object.keys(value), ...others];
+  // A trial needs no list of problems, and is spared the walk of what the value does have.
+  if (walk.trials > 0 && others.some((key) => !(key in value) && isNeeded(byKey.get(key)))) {
+    throw fault('missing_value', 'a field is missing');
   }
 
   const result = {};
@@ -45,4 +56,8 @@ export function* objectSteps(shape: StructShape | MapShape, value: unknown, walk
     setOwn(result, key, yield { shape: field?.shape ?? other, value: member, segment: key });
   }
   return result;
+}
+
+function isNeeded(field: Field | undefined): boolean {
+  return field !== undefined && !mayAllBeEmpty([field]);
 }

@@ -55,6 +55,17 @@ export class JsonWalk {
     return result;
   }
 
+  wouldParse(shape: Shape, json: unknown): boolean {
+    const trial = new JsonWalk('parse');
+    trial.trials = trial.unions = 1;
+    try {
+      trial.run(shape, json);
+    } catch (thrown) {
+      if (!(thrown instanceof Fault)) throw thrown;
+    }
+    return trial.failures === 0;
+  }
+
   /** Gives a leaf's result. For a container, it starts a frame. */
   #enter({ shape: declared, value, segment }: Part): unknown {
     try {

@@ -8,7 +8,7 @@ import { intLeaf, smallIntLeaf, tinyIntLeaf } from './integer.js';
 import { isoDateLeaf } from './iso-date.js';
 import type { Leaf } from './leaf.js';
 import { oneOfLeaf, templateLeaf } from './literals.js';
-import { bigintLeaf, safeIntLeaf } from './long.js';
+import { bigintLeaf, numberOrBigintLeaf, safeIntLeaf } from './long.js';
 import { neverLeaf } from './never.js';
 import { stringLeaf } from './string.js';
 import { dateLeaf, isoDateTimeLeaf, isoInstantLeaf } from './timestamp.js';
@@ -21,6 +21,7 @@ const SIMPLE_LEAVES: Readonly<Record<SimpleLeafKind, Leaf>> = {
   int: intLeaf,
   safeInt: safeIntLeaf,
   bigint: bigintLeaf,
+  numberOrBigint: numberOrBigintLeaf,
   float: floatLeaf,
   double: doubleLeaf,
   string: stringLeaf,

@@ -1,5 +1,6 @@
 import { halvesOf } from '../columns/buffers.js';
 import { withLayout } from '../columns/column.js';
+import { convertingDecoder } from '../columns/readers.js';
 import { FixedWriter, convertingWriter } from '../columns/writers.js';
 import { expected, fault } from '../fault.js';
 import { notAnInteger } from './integer.js';
@@ -76,4 +77,26 @@ export const safeIntLeaf: Leaf = {
       },
     };
   },
+};
+
+function widen(value: unknown): bigint {
+  return typeof value === 'number' ? safeIntToLong(value) : checkLong(value);
+}
+
+function narrow(long: unknown): number | bigint {
+  const value = Number(checkLong(long));
+  return Number.isSafeInteger(value) ? value : (long as bigint);
+}
+
+/** How OpenAPI generators type an int64. It reads back as a number wherever that is exact. */
+export const numberOrBigintLeaf: Leaf = {
+  type: { kind: 'long' },
+  ...convertingDecoder(bigintLeaf, narrow),
+  toRow: widen,
+  toJson(value) {
+    const narrowed = narrow(widen(value));
+    return typeof narrowed === 'number' ? narrowed : narrowed.toString();
+  },
+  parse: (input) => narrow(parseLong(input)),
+  writer: (capacity) => convertingWriter(bigintLeaf.writer(capacity), widen),
 };

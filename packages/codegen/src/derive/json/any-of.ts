@@ -1,11 +1,12 @@
 import type { ts } from 'ts-morph';
-import { areDisjoint, resolved, type Shape } from '#encoder';
+import { areDisjoint, mayAllBeEmpty, resolved, type Shape } from '#encoder';
 import { compareText } from '../../problem.js';
+import { builtInOf } from '../containers.js';
 import type { Deriver } from '../deriver.js';
 import { REFUSED, reachable } from '../model.js';
 import { baseOf } from '../primitives.js';
 import { namedSite, type Site } from '../site.js';
-import { compareDeclarations, textOf } from '../type-facts.js';
+import { compareDeclarations, isOptional, textOf } from '../type-facts.js';
 
 /** Any union, inside a value that is stored as JSON. */
 export function deriveAnyOf(
@@ -25,9 +26,15 @@ export function deriveAnyOf(
   const declarationOf = ([first]: ts.Type[]): ts.Node | undefined =>
     first.getSymbol()?.declarations?.[0];
   const labelOf = ([first]: ts.Type[]): string => baseOf(first) ?? textOf(checker, first);
+  // The first member that fits is taken, so one that extends another must come before it.
+  const requiredCount = ([first]: ts.Type[]): number =>
+    baseOf(first) || builtInOf(deriver, first)
+      ? 0
+      : first.getProperties().filter((one) => !isOptional(one)).length;
   const shapes = [...groups.values()]
     .sort(
       (a, b) =>
+        requiredCount(b) - requiredCount(a) ||
         compareDeclarations(declarationOf(a), declarationOf(b)) ||
         compareText(labelOf(a), labelOf(b)),
     )
@@ -46,8 +53,26 @@ export function deriveAnyOf(
 function isUnambiguous(members: readonly Shape[]): boolean {
   // Nothing says whether a value is of a codec's type.
   if (members.some(({ kind }) => kind === 'codec')) return false;
-  const overlapping = members.filter((a) => members.some((b) => a !== b && !areDisjoint(a, b)));
-  return overlapping.every((member) => [...reachable(member)].every(isOwnJson));
+  const isPlain = (member: Shape): boolean => [...reachable(member)].every(isOwnJson);
+  return members.every((later, at) =>
+    members
+      .slice(0, at)
+      .every(
+        (earlier) =>
+          areDisjoint(earlier, later) ||
+          needsMore(earlier, later) ||
+          (isPlain(earlier) && isPlain(later)),
+      ),
+  );
+}
+
+/** Whether `a` requires a field that `b` does not have. */
+function needsMore(a: Shape, b: Shape): boolean {
+  const [first, second] = [a, b].map((shape) => (shape.kind === 'bean' ? shape.of : shape));
+  if (first.kind !== 'struct' || second.kind !== 'struct') return false;
+  return first.fields.some(
+    (field) => !mayAllBeEmpty([field]) && second.fields.every(({ key }) => key !== field.key),
+  );
 }
 
 const CONVERTED = new Set(
