@@ -1,3 +1,6 @@
+import { all } from './all.js';
+import { fromOptional } from './java-optional.js';
+import { lookup } from './lookup.js';
 import { from, type Option as OptionType } from './option.js';
 
 export { none, some, type None, type Some } from './option.js';
@@ -5,4 +8,4 @@ export { none, some, type None, type Some } from './option.js';
 export type Option<T> = OptionType<T>;
 
 /** The ways into an Option, other than `some` and `none`. */
-export const Option = Object.freeze({ from });
+export const Option = Object.freeze({ from, fromOptional, all, lookup });

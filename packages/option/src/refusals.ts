@@ -1,0 +1,32 @@
+import { ValueError, describeValue, type Path } from '#errors';
+
+export function wrongType(summary: string, value: unknown): ValueError {
+  const message = `got ${describeValue(value)}`;
+  return new ValueError(summary, [{ code: 'wrong_type', path: [], message }]);
+}
+
+/** Refuses a promise, which would make a Some whether or not a value ever arrives. */
+export function immediate<T>(
+  result: T | PromiseLike<unknown>,
+  source: string,
+  remedy: string,
+  path: Path = [],
+): T {
+  if (!isPromise(result)) return result;
+  // Nobody else holds the promise, and an unhandled rejection would end the process.
+  result.then(undefined, () => undefined);
+  throw new ValueError(`${source} returned a promise`, [
+    { code: 'wrong_type', path, message: remedy },
+  ]);
+}
+
+function isPromise(value: unknown): value is PromiseLike<unknown> {
+  return hasMethod(value, 'then');
+}
+
+export function hasMethod<Name extends string>(
+  value: unknown,
+  name: Name,
+): value is Record<Name, (...parameters: unknown[]) => unknown> {
+  return typeof (value as Partial<Record<Name, unknown>> | null | undefined)?.[name] === 'function';
+}
