@@ -1,0 +1,92 @@
+// What the two rules cost together, beside typescript-eslint's no-unnecessary-condition.
+//   npm run bench:lint [-- folder …]
+import { resolve } from 'node:path';
+import { performance } from 'node:perf_hooks';
+import { Linter } from 'eslint';
+import ts from 'typescript';
+import tseslint from 'typescript-eslint';
+import rowsmith from 'rowsmith/eslint-plugin';
+
+const ROUNDS = 3;
+const DEFAULT_FOLDERS = ['packages', 'node_modules/effect/src/internal'];
+
+const OURS = rowsmith.configs.recommended.rules;
+const THEIRS = { '@typescript-eslint/no-unnecessary-condition': 'error' };
+
+const COMPILER_OPTIONS = {
+  strict: true,
+  noEmit: true,
+  skipLibCheck: true,
+  allowImportingTsExtensions: true,
+  target: ts.ScriptTarget.ESNext,
+  module: ts.ModuleKind.ESNext,
+  moduleResolution: ts.ModuleResolutionKind.Bundler,
+  customConditions: ['rowsmith-source'],
+  types: ['node'],
+};
+
+/** Wraps a plugin so that the time spent in its rules is added to `clock`. */
+function timed(plugin, clock) {
+  const measured =
+    (action) =>
+    (...parameters) => {
+      const start = performance.now();
+      const result = action(...parameters);
+      clock.milliseconds += performance.now() - start;
+      return result;
+    };
+  const mapValues = (object, change) =>
+    Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value)]));
+  const create = (rule) => (context) => mapValues(measured(rule.create)(context), measured);
+  return { rules: mapValues(plugin.rules, (rule) => ({ ...rule, create: create(rule) })) };
+}
+
+/**
+ * The compiler works a type out when it is first asked, and bills whichever rule asked. So each
+ * measurement has a program of its own: fresh, or with its files type-checked beforehand.
+ */
+function measure(folder, rules, isChecked) {
+  const paths = ts.sys.readDirectory(folder, ['.ts'], ['**/*.d.ts']);
+  if (paths.length === 0) throw new Error(`${folder} has no TypeScript sources`);
+  const program = ts.createProgram(paths, COMPILER_OPTIONS);
+  const files = paths.map((path) => program.getSourceFile(path));
+  program.getTypeChecker();
+  if (isChecked) files.forEach((file) => program.getSemanticDiagnostics(file));
+
+  const clock = { milliseconds: 0 };
+  const config = {
+    files: ['**/*.ts'],
+    plugins: {
+      rowsmith: timed(rowsmith, clock),
+      '@typescript-eslint': timed(tseslint.plugin, clock),
+    },
+    languageOptions: { parser: tseslint.parser, parserOptions: { programs: [program] } },
+    linterOptions: { noInlineConfig: true },
+    rules,
+  };
+  const linter = new Linter({ cwd: folder });
+  for (const file of files) linter.verify(file.text, config, file.fileName);
+  if (clock.milliseconds === 0) throw new Error(`no rule ran in ${folder}`);
+  return clock.milliseconds;
+}
+
+const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+
+const given = process.argv.slice(2);
+const rows = [];
+for (const folder of given.length > 0 ? given : DEFAULT_FOLDERS) {
+  for (const isChecked of [true, false]) {
+    const rounds = Array.from({ length: ROUNDS }, () =>
+      [OURS, THEIRS].map((rules) => measure(resolve(folder), rules, isChecked)),
+    );
+    const [ours, theirs] = [0, 1].map((side) => median(rounds.map((round) => round[side])));
+    rows.push({
+      folder,
+      types: isChecked ? 'already checked' : 'fresh',
+      'rowsmith, ms': Math.round(ours),
+      'no-unnecessary-condition, ms': Math.round(theirs),
+      ratio: Number((ours / theirs).toFixed(2)),
+    });
+  }
+}
+console.table(rows);

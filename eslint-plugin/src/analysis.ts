@@ -1,0 +1,45 @@
+import type ts from 'typescript';
+
+/** What every question about a program is asked of. Its answers are remembered with it. */
+export interface Analysis {
+  readonly checker: ts.TypeChecker;
+  /** Names of the project's own Option types, from the rule's options. */
+  readonly optionTypes: readonly string[];
+}
+
+const analyses = new WeakMap<ts.Program, Map<string, Analysis>>();
+
+/** Both rules get the same analysis, so the second reuses the work of the first. */
+export function analysisOf(program: ts.Program, optionTypes: readonly string[]): Analysis {
+  const known = analyses.get(program) ?? new Map<string, Analysis>();
+  const key = optionTypes.join();
+  const analysis = known.get(key) ?? { checker: program.getTypeChecker(), optionTypes };
+  analyses.set(program, known.set(key, analysis));
+  return analysis;
+}
+
+/** Remembers each answer. A question that leads back to itself gets `whileAsking`. */
+export function remembered<Key extends object, Answer>(
+  whileAsking: NoInfer<Answer>,
+  ask: (analysis: Analysis, key: Key) => Answer,
+): (analysis: Analysis, key: Key) => Answer {
+  const answers = new WeakMap<Analysis, Map<Key, Answer>>();
+  return (analysis, key) => {
+    let known = answers.get(analysis);
+    if (!known) answers.set(analysis, (known = new Map<Key, Answer>()));
+    if (!known.has(key)) known.set(key, whileAsking).set(key, ask(analysis, key));
+    return known.get(key) as Answer;
+  };
+}
+
+/** The first answer that `ask` has for any of `items`. */
+export function firstOf<Item, Answer>(
+  items: Iterable<Item>,
+  ask: (item: Item) => Answer | undefined,
+): Answer | undefined {
+  for (const item of items) {
+    const answer = ask(item);
+    if (answer !== undefined) return answer;
+  }
+  return undefined;
+}

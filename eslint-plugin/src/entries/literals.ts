@@ -1,0 +1,47 @@
+import ts from 'typescript';
+import { firstOf, type Analysis } from '../analysis.js';
+import { bare, keyText, nameOf } from '../flow/syntax.js';
+import { NEITHER } from '../types/nullish.js';
+import { SOME_TAG, optionType, type OptionType } from '../types/option-type.js';
+import { promisedType } from '../types/shapes.js';
+import type { Entry } from './entry.js';
+import type { Inlet } from './inlets.js';
+
+const AS_WRITTEN: Inlet = {
+  position: 0,
+  path: [],
+  dropped: NEITHER,
+  isExact: true,
+  isAwaited: false,
+};
+
+/** `{ kind: 'some', value }`, where an Option is expected. */
+export function literalEntries(analysis: Analysis, step: ts.ObjectLiteralExpression): Entry[] {
+  const isCandidate = analysis.optionTypes.length > 0 || step.properties.some(couldBeTag);
+  const option = isCandidate ? optionExpected(analysis, step) : undefined;
+  const input = option && firstOf(step.properties, (property) => valueOf(property, option.field));
+  if (!input) return [];
+  const type = analysis.checker.getTypeAtLocation(input);
+  return [{ form: 'literal', step, callee: undefined, option, inlet: AS_WRITTEN, input, type }];
+}
+
+function couldBeTag(property: ts.ObjectLiteralElementLike): boolean {
+  if (!ts.isPropertyAssignment(property)) return false;
+  const value = bare(property.initializer);
+  return SOME_TAG.test(keyText(value) ?? nameOf(value) ?? '');
+}
+
+function optionExpected(analysis: Analysis, literal: ts.Expression): OptionType | undefined {
+  const expected = analysis.checker.getContextualType(literal);
+  if (!expected) return undefined;
+  return optionType(analysis, promisedType(analysis, expected) ?? expected);
+}
+
+function valueOf(
+  property: ts.ObjectLiteralElementLike,
+  field: string | undefined,
+): ts.Expression | undefined {
+  if (field === undefined || !property.name || keyText(property.name) !== field) return undefined;
+  if (ts.isShorthandPropertyAssignment(property)) return property.name;
+  return ts.isPropertyAssignment(property) ? property.initializer : undefined;
+}

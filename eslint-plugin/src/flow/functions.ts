@@ -1,0 +1,41 @@
+import ts from 'typescript';
+import { firstOf, type Analysis } from '../analysis.js';
+import { isAccess, resolved, symbolOf } from './syntax.js';
+
+export type Implementation = ts.FunctionLikeDeclaration & { readonly body: ts.ConciseBody };
+
+export function isImplementation(node: ts.Node): node is Implementation {
+  return ts.isFunctionLike(node) && 'body' in node && node.body !== undefined;
+}
+
+/** The code that runs when the expression is called, if the program has it. */
+export function implementationOf(
+  analysis: Analysis,
+  callee: ts.Expression,
+): Implementation | undefined {
+  const target = resolved(analysis, callee);
+  if (isImplementation(target)) return target;
+  if (!ts.isIdentifier(target) && !isAccess(target)) return undefined;
+  return firstOf(symbolOf(analysis, target)?.declarations ?? [], (declaration) => {
+    if (ts.isGetAccessor(declaration) || ts.isParameter(declaration)) return undefined;
+    if (isImplementation(declaration)) return declaration;
+    if (ts.isClassLike(declaration)) {
+      return declaration.members.filter(ts.isConstructorDeclaration).find(isImplementation);
+    }
+    const value = ts.hasOnlyExpressionInitializer(declaration) && declaration.initializer;
+    const initializer = value && resolved(analysis, value);
+    return initializer && isImplementation(initializer) ? initializer : undefined;
+  }) as Implementation | undefined;
+}
+
+/** Every expression that the function may return. */
+export function returnsOf({ body }: Implementation): ts.Expression[] {
+  if (!ts.isBlock(body)) return [body];
+  const returned: ts.Expression[] = [];
+  const visit = (node: ts.Node): void => {
+    if (ts.isReturnStatement(node) && node.expression) returned.push(node.expression);
+    else if (!ts.isFunctionLike(node) && !ts.isExpression(node)) ts.forEachChild(node, visit);
+  };
+  visit(body);
+  return returned;
+}

@@ -1,0 +1,79 @@
+import ts from 'typescript';
+import { implementationOf, returnsOf, type Implementation } from '../flow/functions.js';
+import { declarationOf, isAccess, resolved } from '../flow/syntax.js';
+import { ENTRY } from '../types/path.js';
+import { argumentsOf, overloadFor, type Invocation } from '../types/signatures.js';
+import { callBoundary, javaRead } from './boundaries.js';
+import { valueOf } from './expressions.js';
+import { GenericCall } from './generic-call.js';
+import { namedValue } from './references.js';
+import { entering, type Trace } from './trace.js';
+import { CLEAN, anyOf, inside, resultOf, unchecked, type Value } from './value.js';
+
+export function callValue(trace: Trace, call: Invocation): Value {
+  const given = argumentValues(trace, call);
+  const callee = call.expression;
+  const known = ts.isCallExpression(call) ? knownFunction(trace, callee) : undefined;
+  if (known) return resultOf(known, given);
+  if (isComputed(trace, callee)) return resultOf(valueOf(trace, callee), given);
+  // A method of a plain object type has no type parameters of its own to follow.
+  const isPlainMethod =
+    declarationOf(trace.analysis, callee)?.parent.kind === ts.SyntaxKind.TypeLiteral;
+  const read =
+    isPlainMethod && isAccess(callee) ? resultOf(namedValue(trace, callee), given) : CLEAN;
+  return (route) => GenericCall.at(trace, call)?.result(route) ?? read(route);
+}
+
+export function argumentValues(trace: Trace, call: Invocation): Value[] {
+  return argumentsOf(call).map((argument) => valueOf(trace, argument));
+}
+
+/** The function that a name stands for, unless it is a variable that holds one. */
+export function functionValue(trace: Trace, name: ts.Expression): Value | undefined {
+  const known = knownFunction(trace, name);
+  if (known || isComputed(trace, name)) return known;
+  return calledWith((given) => {
+    const signature = overloadFor(trace.analysis.checker.getTypeAtLocation(name), given.length);
+    if (!signature) return CLEAN;
+    return (route) => new GenericCall(trace, name, signature, given).result(route);
+  });
+}
+
+/** A function whose code is in this file. */
+export function codeValue(trace: Trace, code: Implementation): Value {
+  return calledWith((given) => {
+    const inner = entering(trace, code, given);
+    const returned = anyOf(returnsOf(code).map((result) => valueOf(inner, result)));
+    if (!code.asteriskToken) return returned;
+    // What a generator returns is the second type argument of `Generator`.
+    return ([...route]) => {
+      const move = route.shift();
+      return move?.kind === 'item' && move.slot === 1 ? returned(route) : undefined;
+    };
+  });
+}
+
+/** A boundary, or code that can be followed. */
+function knownFunction(trace: Trace, callee: ts.Expression): Value | undefined {
+  const boundary = callBoundary(trace, callee);
+  if (boundary) return calledWith(() => unchecked(boundary));
+  const java = javaRead(trace, callee);
+  if (java) return calledWith(() => inside(unchecked(java), ENTRY));
+  const code = implementationOf(trace.analysis, callee);
+  return code?.getSourceFile() === trace.file ? codeValue(trace, code) : undefined;
+}
+
+/** Whether the function is the result of a call in this file, or a parameter. */
+function isComputed(trace: Trace, callee: ts.Expression): boolean {
+  const target = resolved(trace.analysis, callee);
+  if (target.getSourceFile() !== trace.file) return false;
+  const declaration = ts.isIdentifier(target) && declarationOf(trace.analysis, target);
+  return declaration ? ts.isParameter(declaration) : ts.isCallExpression(target);
+}
+
+function calledWith(result: (given: readonly Value[]) => Value): Value {
+  return ([...route]) => {
+    const move = route.shift();
+    return move?.kind === 'result' ? result(move.given ?? [])(route) : undefined;
+  };
+}

@@ -1,0 +1,53 @@
+import ts from 'typescript';
+import { isImplementation } from '../flow/functions.js';
+import { isAccess, isDefaulting, operandOf } from '../flow/syntax.js';
+import { ENTRY, ITEM, field, startsWith } from '../types/path.js';
+import { isMap } from '../types/shapes.js';
+import { isInvocation } from '../types/signatures.js';
+import { castBoundary, javaBoundary } from './boundaries.js';
+import { callValue, codeValue, functionValue } from './calls.js';
+import { arrayValue, objectValue } from './literals.js';
+import { guarded, namedValue } from './references.js';
+import { lazily, type Trace } from './trace.js';
+import { CLEAN, anyOf, inside, present, unchecked, type Value } from './value.js';
+
+export function valueOf(trace: Trace, node: ts.Expression): Value {
+  return lazily(trace, node, () => (route) => {
+    // Iterating over a map gives its values as the second of each pair.
+    const isPair =
+      startsWith(route, [ITEM, field(1)]) && isMap(trace.analysis.checker.getTypeAtLocation(node));
+    const moves = isPair ? [ENTRY, ...route.slice(2)] : route;
+    const java = moves.at(0)?.kind === 'entry' ? javaBoundary(trace, node) : undefined;
+    return (java ? unchecked(java) : evaluate(trace, node))(moves);
+  });
+}
+
+function evaluate(trace: Trace, node: ts.Expression): Value {
+  const of = (part: ts.Expression): Value => valueOf(trace, part);
+  if (ts.isAssertionExpression(node)) {
+    // The operand first: `JSON.parse` says more than the cast around it.
+    const cast = castBoundary(trace, node);
+    return anyOf([of(node.expression), cast ? unchecked(cast) : CLEAN]);
+  }
+  const operand = operandOf(node);
+  if (operand) return of(operand);
+  if (ts.isConditionalExpression(node)) return anyOf([of(node.whenTrue), of(node.whenFalse)]);
+  if (ts.isBinaryExpression(node)) {
+    if (isDefaulting(node)) return anyOf([present(of(node.left)), of(node.right)]);
+    const isAnd = node.operatorToken.kind === ts.SyntaxKind.AmpersandAmpersandToken;
+    return isAnd ? anyOf([of(node.right), of(node.left)]) : CLEAN;
+  }
+  // `yield*` unwraps an Option or an Effect, as `await` does a promise.
+  if (ts.isYieldExpression(node) && node.asteriskToken && node.expression) {
+    return inside(of(node.expression), ITEM);
+  }
+  if (ts.isObjectLiteralExpression(node)) return objectValue(trace, node);
+  if (ts.isArrayLiteralExpression(node)) return arrayValue(trace, node);
+  if (isImplementation(node)) return codeValue(trace, node);
+  if (isInvocation(node)) return guarded(trace, node, callValue(trace, node));
+  if (!ts.isIdentifier(node) && !isAccess(node)) return CLEAN;
+  return (route) => {
+    const asFunction = route.at(0)?.kind === 'result' ? functionValue(trace, node) : undefined;
+    return (asFunction ?? guarded(trace, node, namedValue(trace, node)))(route);
+  };
+}

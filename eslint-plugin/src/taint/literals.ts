@@ -1,0 +1,51 @@
+import ts from 'typescript';
+import { firstOf } from '../analysis.js';
+import { isImplementation } from '../flow/functions.js';
+import { keyText } from '../flow/syntax.js';
+import { ITEM } from '../types/path.js';
+import { codeValue } from './calls.js';
+import { valueOf } from './expressions.js';
+import type { Trace } from './trace.js';
+import { CLEAN, type Value } from './value.js';
+
+export function objectValue(trace: Trace, literal: ts.ObjectLiteralExpression): Value {
+  return (route) => {
+    const move = route.at(0);
+    if (move?.kind !== 'field' && move?.kind !== 'entry') return undefined;
+    // From the last, since a later property hides an earlier one.
+    for (const property of literal.properties.toReversed()) {
+      if (ts.isSpreadAssignment(property)) {
+        const found = valueOf(trace, property.expression)(route);
+        if (found) return found;
+        continue;
+      }
+      const key = keyText(property.name);
+      const isCertain = key !== undefined && key === move.key;
+      if (!isCertain && key !== undefined && move.key !== undefined) continue;
+      const found = propertyValue(trace, property)(route.slice(1));
+      if (found || isCertain) return found;
+    }
+    return undefined;
+  };
+}
+
+function propertyValue(trace: Trace, property: ts.ObjectLiteralElementLike): Value {
+  if (ts.isPropertyAssignment(property)) return valueOf(trace, property.initializer);
+  if (ts.isShorthandPropertyAssignment(property)) return valueOf(trace, property.name);
+  return isImplementation(property) ? codeValue(trace, property) : CLEAN;
+}
+
+export function arrayValue(trace: Trace, { elements }: ts.ArrayLiteralExpression): Value {
+  return ([...route]) => {
+    const move = route.shift();
+    if (move?.kind !== 'field' && move?.kind !== 'item') return undefined;
+    const chosen = elements.filter(
+      (_, index) => move.kind === 'item' || move.key === String(index),
+    );
+    return firstOf(chosen, (element) =>
+      ts.isSpreadElement(element)
+        ? valueOf(trace, element.expression)([ITEM, ...route])
+        : valueOf(trace, element)(route),
+    );
+  };
+}

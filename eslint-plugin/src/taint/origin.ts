@@ -1,0 +1,24 @@
+import type { Entry } from '../entries/entry.js';
+import { dressed } from '../flow/syntax.js';
+import { argumentsOf, isInvocation } from '../types/signatures.js';
+import { callsOf } from './callers.js';
+import { valueOf } from './expressions.js';
+import { GenericCall } from './generic-call.js';
+import type { Trace } from './trace.js';
+import { CLEAN, anyOf, type Boundary, type Move } from './value.js';
+
+/** The boundary, if the value that gets into the Some was looked up in an unchecked map. */
+export function originOf(trace: Trace, { step, input, inlet }: Entry): Boundary | undefined {
+  const { position, path } = inlet;
+  if (!input) {
+    const inputs = callsOf(trace, step).map((given) => given.at(position as number) ?? CLEAN);
+    return anyOf(inputs)(path);
+  }
+  const route: Move[] = [...path];
+  const call = dressed(input).parent;
+  if (path.at(0)?.kind === 'result' && isInvocation(call)) {
+    const given = GenericCall.at(trace, call)?.handedTo(argumentsOf(call).indexOf(input));
+    route[0] = { kind: 'result', given: given ?? [] };
+  }
+  return valueOf(trace, input)(route);
+}

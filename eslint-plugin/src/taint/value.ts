@@ -1,0 +1,46 @@
+import { firstOf } from '../analysis.js';
+import type { Step } from '../types/path.js';
+
+/** Where a map or record came into the program unchecked. */
+export interface Boundary {
+  /** An offset in the file. */
+  readonly position: number;
+  readonly description: string;
+}
+
+/** A step, and on the way into a function's result, what that function is called with. */
+export type Move = Step & { readonly given?: readonly Value[] };
+
+/**
+ * All that the trace knows of a value is how it answers one question: is the thing at the end of
+ * this route a lookup in an unchecked map, and if so, at which boundary did the map come in?
+ */
+export type Value = (route: readonly Move[]) => Boundary | undefined;
+
+export const CLEAN: Value = () => undefined;
+
+/** What is found by taking `moves` from a value. */
+export function inside(value: Value, ...moves: Move[]): Value {
+  return (route) => value([...moves, ...route]);
+}
+
+export function anyOf(values: readonly Value[]): Value {
+  return (route) => firstOf(values, (value) => value(route));
+}
+
+export function resultOf(callee: Value, given: readonly Value[]): Value {
+  return inside(callee, { kind: 'result', given });
+}
+
+/** The value where it is known not to be null itself. What it holds is as doubtful as before. */
+export function present(value: Value): Value {
+  return (route) => (route.length > 0 ? value(route) : undefined);
+}
+
+/** A value that has just crossed a boundary. Only its maps and records are doubted. */
+export function unchecked(boundary: Boundary): Value {
+  return (route) => {
+    const isData = route.every((move) => move.kind !== 'result');
+    return isData && route.at(-1)?.kind === 'entry' ? boundary : undefined;
+  };
+}

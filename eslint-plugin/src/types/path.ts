@@ -1,0 +1,28 @@
+/** One move from a value to a value inside it. Awaiting is no move. */
+export type Step =
+  /** To what a function returns. */
+  | { readonly kind: 'result' }
+  /** To a value of a map or record, under `key` if that is known. */
+  | { readonly kind: 'entry'; readonly key?: string | undefined }
+  /** To a declared property, or a position in a tuple. */
+  | { readonly kind: 'field'; readonly key: string }
+  /** To what any other container holds, as its type argument number `slot`. */
+  | { readonly kind: 'item'; readonly slot: number };
+
+export const RESULT = { kind: 'result' } as const;
+export const ENTRY = { kind: 'entry' } as const;
+export const ITEM = { kind: 'item', slot: 0 } as const;
+
+export function field(key: string | number): Step {
+  return { kind: 'field', key: String(key) };
+}
+
+export function startsWith(path: readonly Step[], prefix: readonly Step[]): boolean {
+  return prefix.length <= path.length && prefix.every((step, index) => meets(step, path[index]));
+}
+
+function meets(a: Step, b: Step): boolean {
+  if (a.kind === 'field' && b.kind === 'field') return a.key === b.key;
+  if (a.kind === 'item' && b.kind === 'item') return a.slot === b.slot;
+  return a.kind === b.kind;
+}
