@@ -1,5 +1,6 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
+import rowsmith from 'rowsmith/eslint-plugin';
 import tseslint from 'typescript-eslint';
 
 /** Each layer may import only those before it. */
@@ -27,7 +28,7 @@ function layerRules(layer) {
 }
 
 export default defineConfig(
-  { ignores: ['**/dist/', '.scratch/'] },
+  { ignores: ['**/dist/', '.scratch/', 'fixtures/lint-*/'] },
   js.configs.recommended,
   { rules: { 'no-eval': 'error', 'no-new-func': 'error', eqeqeq: 'error' } },
   { languageOptions: { globals: { console: 'readonly', process: 'readonly', URL: 'readonly' } } },
@@ -48,6 +49,20 @@ export default defineConfig(
     },
   },
   LAYERS.map(layerRules),
+  {
+    files: ['eslint-plugin/src/**'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            { regex: '^(#|rowsmith|ts-morph)|/packages/', message: 'The plugin stands alone.' },
+          ],
+        },
+      ],
+    },
+  },
+  { ...rowsmith.configs.recommended, ignores: ['test/**'] },
   {
     // Tests hand the product values that its types forbid.
     files: ['test/**/*.ts'],

@@ -4,3 +4,4 @@ import { readdirSync, rmSync } from 'node:fs';
 for (const layer of readdirSync('packages')) {
   rmSync(`packages/${layer}/dist`, { recursive: true, force: true });
 }
+rmSync('eslint-plugin/dist', { recursive: true, force: true });

@@ -2,6 +2,7 @@ import type ts from 'typescript';
 
 /** What every question about a program is asked of. Its answers are remembered with it. */
 export interface Analysis {
+  readonly program: ts.Program;
   readonly checker: ts.TypeChecker;
   /** Names of the project's own Option types, from the rule's options. */
   readonly optionTypes: readonly string[];
@@ -13,13 +14,13 @@ const analyses = new WeakMap<ts.Program, Map<string, Analysis>>();
 export function analysisOf(program: ts.Program, optionTypes: readonly string[]): Analysis {
   const known = analyses.get(program) ?? new Map<string, Analysis>();
   const key = optionTypes.join();
-  const analysis = known.get(key) ?? { checker: program.getTypeChecker(), optionTypes };
+  const analysis = known.get(key) ?? { program, checker: program.getTypeChecker(), optionTypes };
   analyses.set(program, known.set(key, analysis));
   return analysis;
 }
 
 /** Remembers each answer. A question that leads back to itself gets `whileAsking`. */
-export function remembered<Key extends object, Answer>(
+export function remembered<Key, Answer>(
   whileAsking: NoInfer<Answer>,
   ask: (analysis: Analysis, key: Key) => Answer,
 ): (analysis: Analysis, key: Key) => Answer {

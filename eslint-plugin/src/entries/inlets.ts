@@ -3,9 +3,14 @@ import { remembered, type Analysis } from '../analysis.js';
 import { BOTH, NEITHER, type Nullish } from '../types/nullish.js';
 import { eventualOption, type OptionType } from '../types/option-type.js';
 import { ENTRY, type Step } from '../types/path.js';
-import { placesIn } from '../types/places.js';
+import { placesIn, type Place } from '../types/places.js';
 import { isTypeParameter, membersOf } from '../types/shapes.js';
-import { asDeclared, ownerOf, parameterTypes } from '../types/signatures.js';
+import {
+  asDeclared,
+  hasTypeParameterInScope,
+  ownerOf,
+  parameterTypes,
+} from '../types/signatures.js';
 
 /** A signature that returns an Option of one of its type parameters. */
 export interface Maker {
@@ -43,19 +48,14 @@ export const makerOf = remembered(undefined, (analysis, signature: ts.Signature)
 });
 
 function read(analysis: Analysis, signature: ts.Signature): Maker | undefined {
-  if (!isGeneric(signature)) return undefined;
+  // Spares inferring the return type of every function that cannot be one.
+  if (!signature.typeParameters && !hasTypeParameterInScope(signature.declaration))
+    return undefined;
   const option = eventualOption(analysis, signature.getReturnType());
   const contents = option
     ? membersOf(option.payload).flatMap((part) => contentsOf(analysis, part))
     : [];
   return option && contents.length > 0 ? { signature, option, contents } : undefined;
-}
-
-/** Spares inferring the return types of all the functions that have no type parameter in scope. */
-function isGeneric({ declaration, typeParameters }: ts.Signature): boolean {
-  const declaresSome = (node: ts.Node): boolean =>
-    'typeParameters' in node && !!node.typeParameters;
-  return typeParameters !== undefined || ts.findAncestor(declaration, declaresSome) !== undefined;
 }
 
 function contentsOf(analysis: Analysis, payload: ts.Type): Content[] {
@@ -82,27 +82,33 @@ function boundOf({ checker }: Analysis, parameter: ts.Type): ts.Type | undefined
 
 export function inletsOf(analysis: Analysis, maker: Maker, argumentCount?: number): Inlet[] {
   const { signature, contents } = maker;
+  const placed = (
+    position: Inlet['position'],
+    type: ts.Type,
+  ): (Place & Pick<Inlet, 'position'>)[] =>
+    placesIn(analysis, type).map((place) => ({ ...place, position }));
   const owner = ownerOf(analysis, signature);
-  const inputs = parameterTypes(analysis, signature, argumentCount).map(
-    (type, position): [Inlet['position'], ts.Type] => [position, type],
-  );
-  if (owner) inputs.push(['receiver', owner]);
+  const places = [
+    ...parameterTypes(analysis, signature, argumentCount).flatMap((type, at) => placed(at, type)),
+    ...(owner ? placed('receiver', owner) : []),
+  ];
+  // Beside an Option argument, a `Codec<A, B>` is the step from one Option to the next, not a store.
+  const takesOption = places.some(({ isPayload }) => isPayload);
+  const isStore = ({ path }: Place): boolean => path.length === 1 && path[0].kind === 'item';
 
-  return inputs.flatMap(([position, type]) =>
-    placesIn(analysis, type)
-      .filter((place) => !place.isPayload)
-      .flatMap(({ parameter, path, beside, isAwaited }) =>
-        contents
-          .filter((content) => content.parameter === parameter)
-          .map(({ dropped, relation }) => ({
-            position,
-            path: relation === 'member' ? [...path, ENTRY] : path,
-            dropped: dropped | beside,
-            isExact: relation === 'same' && !isAwaited,
-            isAwaited,
-          })),
-      ),
-  );
+  return places
+    .filter((place) => !place.isPayload && !(takesOption && isStore(place)))
+    .flatMap(({ position, parameter, path, beside, isAwaited }) =>
+      contents
+        .filter((content) => content.parameter === parameter)
+        .map(({ dropped, relation }) => ({
+          position,
+          path: relation === 'member' ? [...path, ENTRY] : path,
+          dropped: dropped | beside,
+          isExact: relation === 'same' && !isAwaited,
+          isAwaited,
+        })),
+    );
 }
 
 /** Whether the signature is a `fromNullable`: one value in, and None for both empty values. */

@@ -1,30 +1,17 @@
 import ts from 'typescript';
 import type { Analysis } from '../analysis.js';
 import { eventualOption } from '../types/option-type.js';
-import {
-  callSignaturesOf,
-  isInvocation,
-  overloadFor,
-  parameterTypes,
-} from '../types/signatures.js';
+import { callSignaturesOf, overloadFor, parameterTypes } from '../types/signatures.js';
 import { makersIn } from './calls.js';
+import { couldMakeSome } from './candidates.js';
 import type { Entry } from './entry.js';
 import { inletsOf, makerOf } from './inlets.js';
 import { inputType } from './input-type.js';
 
-/** Whether the node could be a function that someone else will call. */
-export function isHandedOn(node: ts.Node): node is ts.Expression {
-  const couldBeFunction =
-    ts.isIdentifier(node) || ts.isPropertyAccessExpression(node) || ts.isCallExpression(node);
-  if (!couldBeFunction) return false;
-  const { parent } = node;
-  if (isInvocation(parent)) return parent.expression !== node;
-  if (ts.isPropertyAssignment(parent)) return parent.initializer === node;
-  return ts.isVariableDeclaration(parent) && parent.initializer === node && !!parent.type;
-}
-
 /** `xs.map(some)`, `pipe(x, fromPredicate(p))`, `match({ onRight: some })`. */
 export function pointFreeEntries(analysis: Analysis, step: ts.Expression): Entry[] {
+  // A function that is written out is judged by the steps in its body.
+  if (ts.isFunctionLike(step) || !couldMakeSome(analysis, step)) return [];
   const { checker } = analysis;
   const own = checker.getTypeAtLocation(step);
   if (makersIn(analysis, own).length === 0) return [];

@@ -6,7 +6,7 @@ const namesIn = remembered(new Map(), (_, file: ts.SourceFile) => {
   const names = new Map<string, ts.MemberName[]>();
   const visit = (node: ts.Node): void => {
     if (!ts.isMemberName(node)) {
-      if (!ts.isTypeNode(node)) ts.forEachChild(node, visit);
+      ts.forEachChild(node, visit);
     } else if (!names.get(node.text)?.push(node)) {
       names.set(node.text, [node]);
     }

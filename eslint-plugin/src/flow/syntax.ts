@@ -13,13 +13,16 @@ type Wrapper =
   | ts.SatisfiesExpression
   | ts.AssertionExpression;
 
+const WRAPPERS = new Set([
+  ts.SyntaxKind.ParenthesizedExpression,
+  ts.SyntaxKind.NonNullExpression,
+  ts.SyntaxKind.SatisfiesExpression,
+  ts.SyntaxKind.AsExpression,
+  ts.SyntaxKind.TypeAssertionExpression,
+]);
+
 function isWrapper(node: ts.Node): node is Wrapper {
-  return (
-    ts.isParenthesizedExpression(node) ||
-    ts.isNonNullExpression(node) ||
-    ts.isSatisfiesExpression(node) ||
-    ts.isAssertionExpression(node)
-  );
+  return WRAPPERS.has(node.kind);
 }
 
 /** The expression without the syntax that has no effect at run time. */

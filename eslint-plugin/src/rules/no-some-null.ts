@@ -4,7 +4,7 @@ import { emptyInput } from '../entries/empty-input.js';
 import type { Entry } from '../entries/entry.js';
 import { survivors } from '../entries/safeguards.js';
 import { describeNullish } from '../types/nullish.js';
-import { optionType } from '../types/option-type.js';
+import { eventualOption } from '../types/option-type.js';
 import { isUntyped } from '../types/shapes.js';
 import { entryRule } from './entry-rule.js';
 
@@ -29,6 +29,6 @@ export const noSomeNull = entryRule({
 /** An `Option<void>` says only whether something happened, and no one reads its value. */
 function isOptionOfVoid(analysis: Analysis, { type, option, step }: Entry): boolean {
   const expected = analysis.checker.getContextualType(step);
-  const payloads = [type, option.payload, expected && optionType(analysis, expected)?.payload];
+  const payloads = [type, option.payload, expected && eventualOption(analysis, expected)?.payload];
   return payloads.some((payload) => payload && payload.flags & ts.TypeFlags.Void);
 }

@@ -60,7 +60,9 @@ export function withoutImportOf(
   const successor = edits.find(({ range }) => range[0] === specifier.end);
   if (successor) return [replace(specifier, successor.text.replace(', ', ''))];
   const unused = clause.name ? specifier : clause.parent;
-  return cut(unused.getStart(), unused.end);
+  const lineBreak = /^\r?\n/.exec(use.getSourceFile().text.slice(unused.end))?.[0] ?? '';
+  const isFollowed = edits.some(({ range }) => range[0] === unused.end);
+  return cut(unused.getStart(), unused.end + (isFollowed ? 0 : lineBreak.length));
 }
 
 function isMemberName(name: ts.Identifier): boolean {

@@ -14,6 +14,10 @@ export function originOf(trace: Trace, { step, input, inlet }: Entry): Boundary 
     const inputs = callsOf(trace, step).map((given) => given.at(position as number) ?? CLEAN);
     return anyOf(inputs)(path);
   }
+  // The `T[K]` of a signature is a lookup only if `T` turns out to be a record.
+  const isMember = !inlet.isExact && path.at(-1)?.kind === 'entry';
+  if (isMember && !trace.analysis.checker.getTypeAtLocation(input).getStringIndexType())
+    return undefined;
   const route: Move[] = [...path];
   const call = dressed(input).parent;
   if (path.at(0)?.kind === 'result' && isInvocation(call)) {

@@ -29,6 +29,10 @@ export const optionType = remembered(
   undefined,
   (analysis, type: ts.Type): OptionType | undefined => {
     if (!(type.flags & (ts.TypeFlags.Object | ts.TypeFlags.UnionOrIntersection))) return undefined;
+    // If `Array<T>` is no Option then neither is `Array<string>`, whose members need not be worked out.
+    const generic = typeParametersOf(type).length > 0 ? (type as ts.TypeReference).target : type;
+    if (generic !== type && !optionType(analysis, generic)) return undefined;
+    if (type.getCallSignatures().length > 0) return undefined;
     const members = membersOf(type).filter((member) => !spelledBy(member));
     return (
       byName(analysis, type) ??
@@ -90,7 +94,7 @@ function hasTag(analysis: Analysis, type: ts.Type, tag: RegExp): boolean {
 }
 
 function isTag({ checker }: Analysis, property: ts.Symbol, tag: RegExp): boolean {
-  if (property.flags & ts.SymbolFlags.Method) return false;
+  if (!(property.flags & ts.SymbolFlags.PropertyOrAccessor)) return false;
   const type = checker.getTypeOfSymbol(property);
   if (type.isStringLiteral()) return tag.test(type.value);
   return (type.flags & ts.TypeFlags.EnumLiteral) !== 0 && tag.test(type.symbol.name);

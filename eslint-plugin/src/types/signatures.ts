@@ -69,3 +69,8 @@ export function ownerOf({ checker }: Analysis, signature: ts.Signature): ts.Type
   const symbol = isOwner && parent.name && checker.getSymbolAtLocation(parent.name);
   return symbol ? checker.getDeclaredTypeOfSymbol(symbol) : undefined;
 }
+
+export function hasTypeParameterInScope(node: ts.Node | undefined): boolean {
+  const declaresOne = (it: ts.Node): boolean => 'typeParameters' in it && !!it.typeParameters;
+  return ts.findAncestor(node, declaresOne) !== undefined;
+}

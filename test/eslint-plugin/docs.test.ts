@@ -1,0 +1,29 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import ts from 'typescript';
+import { describe, expect, test } from 'vitest';
+import rowsmith from 'rowsmith/eslint-plugin';
+import { CASES, ROOT, Sources, expectedLines, reportedLines } from './lint.js';
+
+/** A page's TypeScript blocks, each with the settings of the last JSON block before it. */
+function examplesOf(rule) {
+  const page = readFileSync(join(ROOT, 'docs/rules', `${rule}.md`), 'utf8');
+  let rules = {};
+  return [...page.matchAll(/```(ts|json)\n(.*?)```/gs)].flatMap(([, language, code], index) => {
+    if (language === 'json') rules = JSON.parse(code);
+    const text = code.replaceAll('// reported', `// expect: ${rule.replace('no-', '')}`);
+    return language === 'ts' ? [{ path: join(CASES, `${rule}.${index}.ts`), text, rules }] : [];
+  });
+}
+
+describe.each(Object.keys(rowsmith.rules))('the page of %s', (rule) => {
+  const examples = examplesOf(rule);
+  const sources = new Sources(Object.fromEntries(examples.map(({ path, text }) => [path, text])), {
+    moduleDetection: ts.ModuleDetectionKind.Force,
+  });
+
+  test.each(examples)('example %# compiles, and is reported as marked', ({ path, text, rules }) => {
+    expect(sources.compileErrors(path)).toEqual([]);
+    expect(reportedLines(text, sources.lint(path, { rules }))).toEqual(expectedLines(text));
+  });
+});
