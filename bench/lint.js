@@ -1,7 +1,9 @@
 // What the two rules cost together, beside typescript-eslint's no-unnecessary-condition.
 //   npm run bench:lint [-- folder …]
+// With --reports, what they report in those folders.
 import { resolve } from 'node:path';
 import { performance } from 'node:perf_hooks';
+import { parseArgs } from 'node:util';
 import { Linter } from 'eslint';
 import ts from 'typescript';
 import tseslint from 'typescript-eslint';
@@ -65,28 +67,44 @@ function measure(folder, rules, isChecked) {
     rules,
   };
   const linter = new Linter({ cwd: folder });
-  for (const file of files) linter.verify(file.text, config, file.fileName);
+  const reports = files.flatMap(({ text, fileName }) =>
+    linter
+      .verify(text, config, fileName)
+      .filter(({ ruleId }) => ruleId in rules)
+      .map(({ line, ruleId, message }) => `${fileName}:${line} ${ruleId} ${message}`),
+  );
   if (clock.milliseconds === 0) throw new Error(`no rule ran in ${folder}`);
-  return clock.milliseconds;
+  return { milliseconds: clock.milliseconds, fileCount: files.length, reports };
 }
 
 const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 
-const given = process.argv.slice(2);
-const rows = [];
-for (const folder of given.length > 0 ? given : DEFAULT_FOLDERS) {
-  for (const isChecked of [true, false]) {
-    const rounds = Array.from({ length: ROUNDS }, () =>
-      [OURS, THEIRS].map((rules) => measure(resolve(folder), rules, isChecked)),
-    );
-    const [ours, theirs] = [0, 1].map((side) => median(rounds.map((round) => round[side])));
-    rows.push({
-      folder,
-      types: isChecked ? 'already checked' : 'fresh',
-      'rowsmith, ms': Math.round(ours),
-      'no-unnecessary-condition, ms': Math.round(theirs),
-      ratio: Number((ours / theirs).toFixed(2)),
-    });
-  }
+function compare(folder, isChecked) {
+  const rounds = Array.from({ length: ROUNDS }, () =>
+    [OURS, THEIRS].map((rules) => measure(resolve(folder), rules, isChecked).milliseconds),
+  );
+  const [ours, theirs] = [0, 1].map((side) => median(rounds.map((round) => round[side])));
+  return {
+    folder,
+    types: isChecked ? 'already checked' : 'fresh',
+    'rowsmith, ms': Math.round(ours),
+    'no-unnecessary-condition, ms': Math.round(theirs),
+    ratio: Number((ours / theirs).toFixed(2)),
+  };
 }
-console.table(rows);
+
+const { values, positionals } = parseArgs({
+  options: { reports: { type: 'boolean' } },
+  allowPositionals: true,
+});
+const folders = positionals.length > 0 ? positionals : DEFAULT_FOLDERS;
+if (values.reports) {
+  for (const folder of folders) {
+    const { fileCount, reports } = measure(resolve(folder), OURS, false);
+    console.log(
+      [...reports, `${folder}: ${reports.length} reports in ${fileCount} files`].join('\n'),
+    );
+  }
+} else {
+  console.table(folders.flatMap((folder) => [compare(folder, false), compare(folder, true)]));
+}

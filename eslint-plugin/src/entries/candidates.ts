@@ -13,7 +13,10 @@ import { inletsOf, makerOf } from './inlets.js';
  */
 export function couldMakeSome(analysis: Analysis, expression: ts.Expression): boolean {
   const node = bare(expression);
-  if (ts.isCallExpression(node)) return couldMakeSome(analysis, node.expression);
+  if (ts.isCallExpression(node) || ts.isExpressionWithTypeArguments(node))
+    return couldMakeSome(analysis, node.expression);
+  if (ts.isConditionalExpression(node))
+    return couldMakeSome(analysis, node.whenTrue) || couldMakeSome(analysis, node.whenFalse);
   if (ts.isFunctionLike(node)) return node.typeParameters !== undefined;
   if (ts.isIdentifier(node)) {
     const symbol = valueNamed(analysis, node);

@@ -121,6 +121,7 @@ class BackwardWalk {
       return arms.map((arm) => this.#through(arm)).includes(true);
     }
     if (isJump(statement)) return false;
+    if (ts.isForOfStatement(statement) && this.#guard.loop?.(statement)) return false;
     this.#mayHaveRun(statement);
     return !(ts.isWhileStatement(statement) && this.#guard.branch(statement.expression, false));
   }

@@ -74,9 +74,10 @@ export function entryRule(definition: Definition): Rule.RuleModule {
 }
 
 function typedFile(context: Rule.RuleContext): { program: ts.Program; file: ts.Node } {
-  const { parserServices, ast } = context.sourceCode;
-  const { program, esTreeNodeToTSNodeMap } = (parserServices ?? {}) as ParserServices;
-  if (program && esTreeNodeToTSNodeMap) return { program, file: esTreeNodeToTSNodeMap.get(ast) };
+  const { sourceCode } = context;
+  const { program, esTreeNodeToTSNodeMap } = (sourceCode.parserServices ?? {}) as ParserServices;
+  if (program && esTreeNodeToTSNodeMap)
+    return { program, file: esTreeNodeToTSNodeMap.get(sourceCode.ast) };
   throw new Error(
     `${context.id} needs type information. Install typescript-eslint, and add to eslint.config.js:\n` +
       "  { files: ['**/*.ts'], languageOptions: { parser: tseslint.parser, parserOptions: { projectService: true } } }",

@@ -39,9 +39,9 @@ function inScope(
   return firstOf(
     names.sort((a, b) => isUsedHere(b) - isUsedHere(a)),
     (name) => {
-      const meaning = ts.SymbolFlags.Value | ts.SymbolFlags.Alias;
-      const visible = checker.resolveName(name.text, at, meaning, false);
       const symbol = symbolOf(analysis, name);
+      // A local of the same name may hide it.
+      const visible = checker.resolveName(name.text, at, ts.SymbolFlags.Value, false);
       if (!symbol || !visible?.declarations?.includes(name.parent as ts.Declaration))
         return undefined;
       if (word.names.includes(symbol.name) && isWord(analysis, symbol, word, option)) {
@@ -73,9 +73,8 @@ function routeIn(
   word: Word,
   option: OptionType,
 ): string[] | undefined {
-  if (optionType(analysis, holder)) return undefined;
   const direct = memberFor(analysis, holder, word, option);
-  if (direct !== undefined) return [direct];
+  if (direct !== undefined) return optionType(analysis, holder) ? undefined : [direct];
   return firstOf(HOLDERS, (name) => {
     const inner = propertyType(analysis, holder, name);
     const member = inner && memberFor(analysis, inner, word, option);

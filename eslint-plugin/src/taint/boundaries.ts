@@ -49,7 +49,11 @@ function isTaggedInterop(declaration: ts.Declaration): boolean {
 
 export function castBoundary(trace: Trace, cast: ts.AssertionExpression): Boundary | undefined {
   const { checker } = trace.analysis;
-  const from = checker.getTypeAtLocation(cast.expression);
+  let from = checker.getTypeAtLocation(cast.expression);
+  // A test that an `unknown` is an object has said nothing of what is in it.
+  const narrowed =
+    from.flags & ts.TypeFlags.NonPrimitive && symbolOf(trace.analysis, cast.expression);
+  if (narrowed) from = checker.getTypeOfSymbol(narrowed);
   if (!isUntyped(from) || isUntyped(checker.getTypeAtLocation(cast))) return undefined;
   if (isMadeHere(resolved(trace.analysis, cast.expression))) return undefined;
   return {

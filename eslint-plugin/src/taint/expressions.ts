@@ -1,7 +1,9 @@
 import ts from 'typescript';
 import { isImplementation } from '../flow/functions.js';
-import { isAccess, isDefaulting, operandOf } from '../flow/syntax.js';
-import { ENTRY, ITEM, field, startsWith } from '../types/path.js';
+import { reaching } from '../flow/reaching.js';
+import { bare, isAccess, isDefaulting, operandOf } from '../flow/syntax.js';
+import { validation } from '../flow/validation.js';
+import { ENTRY, IN_PAIRS, ITEM, startsWith } from '../types/path.js';
 import { isMap } from '../types/shapes.js';
 import { isInvocation } from '../types/signatures.js';
 import { castBoundary, javaBoundary } from './boundaries.js';
@@ -13,9 +15,8 @@ import { CLEAN, anyOf, inside, present, unchecked, type Value } from './value.js
 
 export function valueOf(trace: Trace, node: ts.Expression): Value {
   return lazily(trace, node, () => (route) => {
-    // Iterating over a map gives its values as the second of each pair.
     const isPair =
-      startsWith(route, [ITEM, field(1)]) && isMap(trace.analysis.checker.getTypeAtLocation(node));
+      startsWith(route, IN_PAIRS) && isMap(trace.analysis.checker.getTypeAtLocation(node));
     const moves = isPair ? [ENTRY, ...route.slice(2)] : route;
     const java = moves.at(0)?.kind === 'entry' ? javaBoundary(trace, node) : undefined;
     return (java ? unchecked(java) : evaluate(trace, node))(moves);
@@ -26,8 +27,7 @@ function evaluate(trace: Trace, node: ts.Expression): Value {
   const of = (part: ts.Expression): Value => valueOf(trace, part);
   if (ts.isAssertionExpression(node)) {
     // The operand first: `JSON.parse` says more than the cast around it.
-    const cast = castBoundary(trace, node);
-    return anyOf([of(node.expression), cast ? unchecked(cast) : CLEAN]);
+    return anyOf([of(node.expression), castValue(trace, node)]);
   }
   const operand = operandOf(node);
   if (operand) return of(operand);
@@ -49,5 +49,20 @@ function evaluate(trace: Trace, node: ts.Expression): Value {
   return (route) => {
     const asFunction = route.at(0)?.kind === 'result' ? functionValue(trace, node) : undefined;
     return (asFunction ?? guarded(trace, node, namedValue(trace, node)))(route);
+  };
+}
+
+function castValue(trace: Trace, cast: ts.AssertionExpression): Value {
+  return (route) => {
+    const boundary = route.length > 0 ? castBoundary(trace, cast) : undefined;
+    if (!boundary || !unchecked(boundary)(route)) return undefined;
+    // Code that has tested every value may cast with a clear conscience.
+    const operand = bare(cast.expression);
+    const { original, assigned } = reaching(
+      trace.analysis,
+      operand,
+      validation(trace.analysis, operand),
+    );
+    return original || assigned.length > 0 ? boundary : undefined;
   };
 }

@@ -6,7 +6,7 @@ import { ITEM } from '../types/path.js';
 import { codeValue } from './calls.js';
 import { valueOf } from './expressions.js';
 import type { Trace } from './trace.js';
-import { CLEAN, type Value } from './value.js';
+import { CLEAN, type Move, type Value } from './value.js';
 
 export function objectValue(trace: Trace, literal: ts.ObjectLiteralExpression): Value {
   return (route) => {
@@ -15,7 +15,12 @@ export function objectValue(trace: Trace, literal: ts.ObjectLiteralExpression): 
     // From the last, since a later property hides an earlier one.
     for (const property of literal.properties.toReversed()) {
       if (ts.isSpreadAssignment(property)) {
-        const found = valueOf(trace, property.expression)(route);
+        // In `{ port: 80, ...parsed }`, the field `port` may be an entry of `parsed`.
+        const isRecord = trace.analysis.checker
+          .getTypeAtLocation(property.expression)
+          .getStringIndexType();
+        const first: Move = isRecord ? { kind: 'entry', key: move.key } : move;
+        const found = valueOf(trace, property.expression)([first, ...route.slice(1)]);
         if (found) return found;
         continue;
       }

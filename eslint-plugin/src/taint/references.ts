@@ -1,10 +1,11 @@
 import ts from 'typescript';
 import { isImplementation, returnsOf } from '../flow/functions.js';
-import { against, validation } from '../flow/guards.js';
+import { against } from '../flow/guards.js';
 import { assignmentsOf } from '../flow/mentions.js';
 import { reaching } from '../flow/reaching.js';
 import { bindingKey } from '../flow/reference.js';
 import { declarationOf, keyOf, type Access } from '../flow/syntax.js';
+import { validation } from '../flow/validation.js';
 import { NULL } from '../types/nullish.js';
 import { optionType } from '../types/option-type.js';
 import { ITEM, field, type Step } from '../types/path.js';

@@ -1,5 +1,5 @@
 import { firstOf } from '../analysis.js';
-import type { Step } from '../types/path.js';
+import { IN_PAIRS, startsWith, type Step } from '../types/path.js';
 
 /** Where a map or record came into the program unchecked. */
 export interface Boundary {
@@ -41,6 +41,8 @@ export function present(value: Value): Value {
 export function unchecked(boundary: Boundary): Value {
   return (route) => {
     const isData = route.every((move) => move.kind !== 'result');
-    return isData && route.at(-1)?.kind === 'entry' ? boundary : undefined;
+    // JSON has no Map, and spells one as a list of pairs.
+    const isLookup = route.at(-1)?.kind === 'entry' || startsWith(route.slice(-2), IN_PAIRS);
+    return isData && isLookup ? boundary : undefined;
   };
 }

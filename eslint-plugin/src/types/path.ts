@@ -17,6 +17,9 @@ export function field(key: string | number): Step {
   return { kind: 'field', key: String(key) };
 }
 
+/** Where a map's values are when it is iterated over. */
+export const IN_PAIRS = [ITEM, field(1)];
+
 export function startsWith(path: readonly Step[], prefix: readonly Step[]): boolean {
   return prefix.length <= path.length && prefix.every((step, index) => meets(step, path[index]));
 }
