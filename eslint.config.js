@@ -4,20 +4,20 @@ import rowsmith from 'rowsmith/eslint-plugin';
 import tseslint from 'typescript-eslint';
 
 /** Each layer may import only those before it. */
-const LAYERS = ['errors', 'option', 'schema', 'encoder', 'zod', 'codegen', 'formats', 'cli'];
+const LAYERS = ['errors', 'option', 'schema', 'encoder', 'zod', 'codegen', 'formats', 'files', 'postgres', 'cli'];
 
 /** These run in browsers and workers. */
 const PORTABLE = ['errors', 'option', 'schema', 'encoder', 'zod', 'formats'];
 
 /** Heavy libraries, each confined to one layer so that no other entry point loads it. */
-const OWNERS = { zod: 'zod', 'ts-morph': 'codegen', '@uwdata/flechette': 'formats' };
+const OWNERS = { zod: 'zod', 'ts-morph': 'codegen', '@uwdata/flechette': 'formats', hyparquet: 'formats' };
 
 function layerRules(layer) {
   const below = LAYERS.slice(LAYERS.indexOf(layer));
   const foreign = Object.keys(OWNERS).filter((library) => OWNERS[library] !== layer);
   const patterns = [
     { regex: `^#(${below.join('|')})$`, message: 'A layer imports only those above it.' },
-    { regex: '^rowsmith|/(src|dist)/', message: 'Import a layer as #name.' },
+    { regex: '^rowsmith|^[.#].*/(src|dist)/', message: 'Import a layer as #name.' },
     { regex: `^(${foreign.join('|')})(/|$)`, message: 'That library belongs to another layer.' },
     ...(PORTABLE.includes(layer) ? [{ regex: '^node:', message: 'This runs in browsers.' }] : []),
   ];
@@ -45,7 +45,7 @@ export default defineConfig(
         { allowConstantLoopConditions: true },
       ],
       // A Fault is no Error on purpose, and never leaves the encoder.
-      '@typescript-eslint/only-throw-error': ['error', { allow: ['Fault'] }],
+      '@typescript-eslint/only-throw-error': ['error', { allow: ['Fault', 'BadSyntax'] }],
     },
   },
   LAYERS.map(layerRules),

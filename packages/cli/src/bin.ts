@@ -4,6 +4,7 @@ import { main } from './main.js';
 // A reader such as `head` may leave before the output ends.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') throw error;
+  process.exit();
 });
 
 process.exitCode = await main(process.argv.slice(2));

@@ -6,7 +6,6 @@ export const EXIT = { fine: 0, faulty: 1, usage: 2 } as const;
 export type ExitStatus = (typeof EXIT)[keyof typeof EXIT];
 
 export interface Command {
-  readonly summary: string;
   readonly help: string;
   run(args: string[]): Promise<ExitStatus>;
 }
@@ -55,5 +54,21 @@ export function printError(text: string): void {
 
 /** `1 file`, `2 files`. */
 export function count(amount: number, noun: string): string {
-  return `${amount} ${noun}${amount === 1 ? '' : 's'}`;
+  return `${amount.toLocaleString('en')} ${noun}${amount === 1 ? '' : 's'}`;
+}
+
+const OPTION_NAMES =
+  /\b(dateFormat|timestampFormat|decimalSeparator|ifExists|(?<=set )escape|(?<=set )encoding)\b/g;
+
+/** The library's messages name its options. This adds their flags, before the `last` lines. */
+export function withFlagNames(lines: readonly string[], last: readonly string[] = []): string {
+  const options = [...new Set(lines.join('\n').match(OPTION_NAMES))];
+  const flags = options.map(
+    (name) => `${name} is --${name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`,
+  );
+  return [
+    ...lines,
+    ...(flags.length > 0 ? [`On the command line, ${flags.join(' and ')}.`] : []),
+    ...last,
+  ].join('\n');
 }

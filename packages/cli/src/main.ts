@@ -1,13 +1,42 @@
 import { readFileSync } from 'node:fs';
 import { RowsmithError } from '#errors';
-import { EXIT, UsageError, didYouMean, print, printError } from './command.js';
+import { EXIT, UsageError, didYouMean, print, printError, withFlagNames } from './command.js';
 import type { Command, ExitStatus } from './command.js';
-import { generateCommand } from './commands/generate.js';
-import { schemaCommand } from './commands/schema.js';
 
-const COMMANDS = new Map<string, Command>([
-  ['generate', generateCommand],
-  ['schema', schemaCommand],
+/** Each is loaded on use, so that no command waits for another's libraries. */
+const COMMANDS = new Map<string, { summary: string; load: () => Promise<{ command: Command }> }>([
+  [
+    'generate',
+    {
+      summary: 'Write the encoders for the types tagged @encoder',
+      load: () => import('./commands/generate.js'),
+    },
+  ],
+  [
+    'schema',
+    {
+      summary: 'Print the schema of a type or of a data file',
+      load: () => import('./commands/schema.js'),
+    },
+  ],
+  [
+    'validate',
+    {
+      summary: 'Say whether data fits a type, and list what does not',
+      load: () => import('./commands/validate.js'),
+    },
+  ],
+  [
+    'convert',
+    { summary: 'Change the format of a data file', load: () => import('./commands/convert.js') },
+  ],
+  [
+    'infer',
+    {
+      summary: 'Print a TypeScript type for a data file',
+      load: () => import('./commands/infer.js'),
+    },
+  ],
 ]);
 
 const HELP = `Usage: rowsmith <command> [options]
@@ -30,7 +59,7 @@ export async function main(args: string[]): Promise<ExitStatus> {
 }
 
 async function dispatch([name, ...args]: string[]): Promise<ExitStatus> {
-  const command = COMMANDS.get(name);
+  const command = await commandNamed(name);
   if (command && !args.includes('--help') && !args.includes('-h')) return command.run(args);
 
   switch (name as string | undefined) {
@@ -44,12 +73,16 @@ async function dispatch([name, ...args]: string[]): Promise<ExitStatus> {
     case '--help':
     case '-h':
     case 'help':
-      print(COMMANDS.get(args[0])?.help ?? HELP);
+      print((await commandNamed(args[0]))?.help ?? HELP);
       return EXIT.fine;
   }
   if (!command) throw new UsageError(`unknown command ${name}${didYouMean(name, COMMANDS.keys())}`);
   print(command.help);
   return EXIT.fine;
+}
+
+async function commandNamed(name: string): Promise<Command | undefined> {
+  return (await COMMANDS.get(name)?.load())?.command;
 }
 
 function version(): string {
@@ -67,6 +100,8 @@ function report(error: unknown, invocation: string): ExitStatus {
   }
   const isSystemError = error instanceof Error && 'syscall' in error;
   if (!(error instanceof RowsmithError) && !isSystemError) throw error;
-  printError(error.name === 'BuildError' ? error.message : `rowsmith: ${error.message}`);
+  printError(
+    error.name === 'BuildError' ? error.message : withFlagNames([`rowsmith: ${error.message}`]),
+  );
   return EXIT.faulty;
 }

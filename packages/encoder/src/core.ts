@@ -1,6 +1,7 @@
 import { describeValue } from '#errors';
-import { matchSchema, type StructType } from '#schema';
-import { columnsOf, createBatch, type Batch } from './columns/batch.js';
+import { matchSchema, type StructTarget, type StructType } from '#schema';
+import { BoundCore } from './bound.js';
+import { createBatch, type Batch } from './columns/batch.js';
 import { fastConverter, referenceConverter, type Composer } from './compose.js';
 import { wrapping } from './containers/wrapping.js';
 import type { Converter, Decoder } from './converter.js';
@@ -37,6 +38,11 @@ export class EncoderCore<T> {
     this.#rowShape = rowShapeOf(shape);
   }
 
+  /** What the type wants of a source. */
+  get target(): StructTarget {
+    return rowTargetOf(this.#rowShape);
+  }
+
   toRow(value: T): Row {
     try {
       return (this.#rows ??= this.#rowConverter(fastConverter)).toRow(value) as Row;
@@ -45,8 +51,8 @@ export class EncoderCore<T> {
     }
   }
 
-  /** Encodes `values[start]` up to `values[end]`. An error gives the index in `values`. */
-  toColumns(values: readonly T[], start = 0, end?: number): Batch {
+  /** Encodes `values[start]` up to `values[end]`. An error gives the index in `values`, plus `firstRow`. */
+  toColumns(values: readonly T[], start = 0, end?: number, firstRow = 0): Batch {
     if (!isArray(values)) throw new TypeError(`expected an array, got ${describeValue(values)}`);
     const stop = Math.min(end ?? Infinity, values.length);
     const writer = (this.#rows ??= this.#rowConverter(fastConverter)).writer(stop - start);
@@ -54,7 +60,7 @@ export class EncoderCore<T> {
     try {
       for (; row < stop; row++) writer.write(values[row]);
     } catch (thrown) {
-      throw this.#explainWrite(thrown, values[row], row);
+      throw this.#explainWrite(thrown, values[row], firstRow + row);
     }
     return createBatch(this.schema, writer.finish());
   }
@@ -76,12 +82,11 @@ export class EncoderCore<T> {
   }
 
   bind(source: StructType, options?: BindOptions): BoundCore<T> {
-    const target = rowTargetOf(this.#rowShape);
-    const { root, missing, unused } = matchSchema(source, target, this.name, options);
-    const decoder = (compose: Composer): Decoder => this.#rowConverter(compose).decoder(root);
-    let reference: Decoder | undefined;
-    const lazyReference = (): Decoder => (reference ??= decoder(referenceConverter));
-    return new BoundCore(this.name, decoder(fastConverter), lazyReference, missing, unused);
+    const match = matchSchema(source, this.target, this.name, options);
+    const decoder = (compose: Composer): Decoder => this.#rowConverter(compose).decoder(match.root);
+    return new BoundCore(this.name, match, decoder(fastConverter), () =>
+      decoder(referenceConverter),
+    );
   }
 
   #explainWrite(thrown: unknown, value: unknown, row?: number): Error {
@@ -97,51 +102,5 @@ export class EncoderCore<T> {
       unwrap: (value) => ({ value }),
       wrap: (row) => (row as { value: unknown }).value,
     });
-  }
-}
-
-/** The reading half of an encoder, fitted to one schema. */
-export class BoundCore<T> {
-  readonly missing: string[];
-  readonly unused: string[];
-  readonly #name: string;
-  readonly #fast: Decoder;
-  readonly #reference: () => Decoder;
-
-  constructor(
-    name: string,
-    fast: Decoder,
-    reference: () => Decoder,
-    missing: string[],
-    unused: string[],
-  ) {
-    this.#name = name;
-    this.#fast = fast;
-    this.#reference = reference;
-    this.missing = missing;
-    this.unused = unused;
-  }
-
-  fromRow(row: Row): T {
-    try {
-      return this.#fast.fromRow(row) as T;
-    } catch (thrown) {
-      throw explain(thrown, () => this.#reference().fromRow(row), this.#name);
-    }
-  }
-
-  /** Adds the batch's rows to `values`. An error gives the index that the row would have there. */
-  readInto(values: T[], batch: Batch): void {
-    const columns = columnsOf(batch);
-    const reader = this.#fast.reader(columns);
-    const first = values.length;
-    const { length } = columns;
-    let index = 0;
-    try {
-      for (; index < length; index++) values.push(reader.read(index) as T);
-    } catch (thrown) {
-      const retry = (): unknown => this.#reference().reader(columns).read(index);
-      throw explain(thrown, retry, this.#name, first + index);
-    }
   }
 }

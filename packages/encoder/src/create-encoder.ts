@@ -1,7 +1,8 @@
 import { ValueError } from '#errors';
 import { toStructType, type StructType } from '#schema';
+import type { BoundCore } from './bound.js';
 import { columnsOf } from './columns/batch.js';
-import { CORE, EncoderCore, type BoundCore } from './core.js';
+import { CORE, EncoderCore } from './core.js';
 import type { Encoder, ParseResult } from './encoder.js';
 import { schemaOf } from './shape-schema.js';
 import type { Shape } from './shape.js';
@@ -42,7 +43,7 @@ export function createEncoder<T>(
     safeParse,
     bind(source, options) {
       const binding = core.bind(toStructType(source), options);
-      const { missing, unused } = binding;
+      const { missing, unused } = binding.match;
       return { fromRow: (row) => binding.fromRow(row), missing, unused };
     },
     '~standard': {

@@ -1,4 +1,10 @@
-import { FormatError, ValueError, type IssueCode, type RowsmithError } from '#errors';
+import {
+  FormatError,
+  ValueError,
+  type IssueCode,
+  type RowsmithError,
+  type ValueLocation,
+} from '#errors';
 import { Fault } from './fault.js';
 
 const REMEDIES: Partial<Record<IssueCode, string>> = {
@@ -17,21 +23,35 @@ export function explain(
   typeName: string,
   row?: number,
 ): RowsmithError {
-  const { issues, cause } = faultOf(retry, asFault(thrown));
-  if (issues.some(({ code }) => code === 'malformed')) {
-    return new FormatError(`${row === undefined ? 'the row' : `row ${row}`} is broken`, issues);
-  }
-  const subject = row === undefined ? 'the value' : `row ${row}`;
-  const remedies = [...new Set(issues.flatMap(({ code }) => REMEDIES[code] ?? []))];
-  return new ValueError(`${subject} does not fit ${typeName}`, issues, { row, remedies, cause });
+  return errorOf(faultOf(retry, asFault(thrown)), typeName, { row });
 }
 
-function asFault(thrown: unknown): Fault {
+export function errorOf(
+  { issues, cause }: Pick<Fault, 'issues' | 'cause'>,
+  typeName: string,
+  place: ValueLocation,
+): RowsmithError {
+  const { row, file, line } = place;
+  const within =
+    line === undefined ? (row === undefined ? 'the value' : `row ${row}`) : `line ${line}`;
+  const subject = file === undefined ? within : `${within} of ${file}`;
+  if (issues.some(({ code }) => code === 'malformed' || code === 'syntax')) {
+    return new FormatError(`${subject} is broken`, issues, place);
+  }
+  const remedies = [...new Set(issues.flatMap(({ code }) => REMEDIES[code] ?? []))];
+  return new ValueError(`${subject} does not fit ${typeName}`, issues, {
+    ...place,
+    remedies,
+    cause,
+  });
+}
+
+export function asFault(thrown: unknown): Fault {
   if (thrown instanceof Fault) return thrown;
   throw thrown;
 }
 
-function faultOf(retry: () => unknown, first: Fault): Fault {
+export function faultOf(retry: () => unknown, first: Fault): Fault {
   try {
     retry();
   } catch (thrown) {

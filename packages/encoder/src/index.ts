@@ -1,15 +1,29 @@
 export { columnsOf, createBatch, type Batch } from './columns/batch.js';
-export { bitAt, bitmapSize, bytesOf, countZeros, halvesOf } from './columns/buffers.js';
+export { bitAt, bitmapSize, bytesOf, countZeros, grown, halvesOf } from './columns/buffers.js';
 export * from './columns/column.js';
-export { coreOf } from './core.js';
+export { coreOf, type EncoderCore } from './core.js';
 export { createEncoder } from './create-encoder.js';
 export type { Encoder, Uninferred } from './encoder.js';
 export { areDisjoint } from './json/candidates.js';
 export { jsonSchemaOf } from './json/json-schema.js';
 export { literalToJson } from './leaves/literals.js';
 export { isBytes, isInheritedKey, isRecord } from './objects.js';
-export { rowEncoder } from './row-encoder.js';
+export { cellEncoder, rowEncoder } from './row-encoder.js';
 export { dataTypeOf, schemaOf } from './shape-schema.js';
 export * from './shape.js';
 export { storedShape } from './stored-shape.js';
 export type * from './values.js';
+export type { BoundCore } from './bound.js';
+export { errorOf } from './failure.js';
+export { Fault, MOST_ISSUES, collect, expected, fault } from './fault.js';
+
+// What a format needs to fill a column from text, and to write one as text.
+export { MILLIS_PER_DAY, daysOf, formatMoment, parseMoment } from './kernels/calendar.js';
+export { storeMicros } from './kernels/ticks.js';
+export { decodeUtf8 } from './kernels/utf8.js';
+export { parseBytes, toBase64 } from './leaves/binary.js';
+export { checkDecimal, unscaledOf } from './leaves/decimal.js';
+export { checkFloat, numberToJson } from './leaves/float.js';
+export { daysOfDate } from './leaves/iso-date.js';
+export { cellReader } from './leaves/leaf-of.js';
+export { checkRange, exactMomentOfText, momentOfText } from './leaves/timestamp.js';

@@ -1,5 +1,13 @@
 import { ANY_ITEM, ANY_KEY, SchemaError, type Issue, type Path } from '#errors';
-import { formatType, toStructType, type DataType, type StructType } from '#schema';
+import {
+  HOLDS_JSON,
+  IN_SOME_PARTS,
+  formatType,
+  toStructType,
+  type DataType,
+  type StructType,
+} from '#schema';
+import { coreOf } from './core.js';
 import { createEncoder } from './create-encoder.js';
 import type { Encoder } from './encoder.js';
 import { cellShapeOf } from './leaves/leaf-of.js';
@@ -17,6 +25,33 @@ export function rowEncoder(schema: StructType | string): Encoder<Record<string, 
   const remedies = ['Leave those columns out of the schema that you pass to rowEncoder.'];
   throw new SchemaError('the schema has no encoder', issues, { remedies });
 }
+
+/** `rowEncoder`, for an inferred schema, whose marks it heeds. */
+export function cellEncoder(schema: StructType): Encoder<Record<string, unknown>> {
+  const withMarks = (shape: Shape, type: DataType): Shape => {
+    if (shape.kind === 'nullable') return { ...shape, of: withMarks(shape.of, type) };
+    if (shape.kind === 'array' && type.kind === 'array')
+      return { ...shape, of: withMarks(shape.of, type.elementType) };
+    if (shape.kind !== 'struct' || type.kind !== 'struct') return shape;
+    const fields = shape.fields.map((field, at) => {
+      const { type: inner, metadata } = type.fields[at];
+      const marked = metadata[HOLDS_JSON] ? ANY_JSON : withMarks(field.shape, inner);
+      return {
+        ...field,
+        shape: marked,
+        ...(metadata[IN_SOME_PARTS] === true && { whenMissing: null }),
+      };
+    });
+    return { ...shape, fields };
+  };
+  return createEncoder('the schema', withMarks(coreOf(rowEncoder(schema)).shape, schema));
+}
+
+const ANY_JSON: Shape = {
+  kind: 'nullable',
+  empty: 'null',
+  of: { kind: 'json', of: { kind: 'unknown' } },
+};
 
 function shapeOf(type: DataType, nullable: boolean, path: Path, issues: Issue[]): Shape {
   if (nullable) return { kind: 'nullable', empty: 'null', of: shapeOf(type, false, path, issues) };

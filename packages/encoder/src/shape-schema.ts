@@ -1,7 +1,9 @@
 import type { DataType, StructField, StructTarget, StructType, Target } from '#schema';
+import { outlineOf } from './json/candidates.js';
 import { leafOf } from './leaves/leaf-of.js';
-import { isNullable, mayBeMissing, perShape, type Shape } from './shape.js';
-import { storedShape } from './stored-shape.js';
+import { isNullable, mayBeMissing, perShape, resolved } from './shape.js';
+import type { Field, Shape, UnionShape } from './shape.js';
+import { storedShape, variantsOf } from './stored-shape.js';
 
 /** The shape of a whole row. A type that is no struct gets one column, `value`. */
 export function rowShapeOf(shape: Shape): Shape {
@@ -58,6 +60,11 @@ function column(name: string, shape: Shape, optional = false): StructField {
 }
 
 const targetOf: (shape: Shape) => Target = perShape((declared): Target => {
+  if (declared.kind === 'codec') return targetOf(declared.of);
+  if (declared.kind === 'date') return { kind: 'timestamp', holds: 'millis' };
+  if (declared.kind === 'json') {
+    return { kind: 'string', holds: mayBeString(declared.of) ? 'json' : 'jsonButNoString' };
+  }
   const shape = storedShape(declared);
   switch (shape.kind) {
     case 'nullable':
@@ -75,8 +82,10 @@ const targetOf: (shape: Shape) => Target = perShape((declared): Target => {
         byPosition: true,
         fields: shape.items.map((item, label) => ({
           label,
-          names: [],
+          names: [`_${label + 1}`],
           mayBeMissing: false,
+          nullable: isNullable(item),
+          isOptional: false,
           target: targetOf(item),
         })),
       };
@@ -84,10 +93,13 @@ const targetOf: (shape: Shape) => Target = perShape((declared): Target => {
       return {
         kind: 'struct',
         byPosition: false,
+        ...(declared.kind === 'union' && { variants: variantFields(declared, shape.fields) }),
         fields: shape.fields.map((field) => ({
           label: field.key,
           names: [field.column ?? field.key, ...(field.renamedFrom ?? [])],
           mayBeMissing: mayBeMissing(field),
+          nullable: field.optional || isNullable(field.shape),
+          isOptional: field.optional && field.whenMissing === undefined,
           target: targetOf(field.shape),
         })),
       };
@@ -95,3 +107,21 @@ const targetOf: (shape: Shape) => Target = perShape((declared): Target => {
       return leafOf(shape).type;
   }
 });
+
+function variantFields(
+  union: UnionShape,
+  fields: readonly Field[],
+): Map<string, number | undefined> {
+  return new Map(
+    variantsOf(union).map(({ tag, column }) => [
+      String(tag),
+      column && fields.findIndex(({ key }) => key === column.key),
+    ]),
+  );
+}
+
+function mayBeString(declared: Shape): boolean {
+  const shape = resolved(declared);
+  if (shape.kind === 'anyOf') return shape.members.some(mayBeString);
+  return outlineOf(shape).kind === 'string';
+}

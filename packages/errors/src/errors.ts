@@ -56,6 +56,14 @@ export class ValueError extends RowsmithError implements ValueLocation {
 /** Bytes or text are broken, or past a limit. */
 export class FormatError extends RowsmithError {
   override name = 'FormatError';
+  readonly file: string | undefined;
+  readonly line: number | undefined;
+
+  constructor(summary: string, issues: readonly Issue[], details: Details & ValueLocation = {}) {
+    super(summary, issues, details);
+    this.file = details.file;
+    this.line = details.line;
+  }
 }
 
 /** An engine refused a query, or failed while running it. */

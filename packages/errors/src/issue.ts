@@ -19,7 +19,9 @@ export type IssueCode =
   | 'syntax'
   | 'truncated'
   | 'malformed'
-  | 'limit';
+  | 'limit'
+  // An engine refused a query.
+  | 'query';
 
 export type PathSegment = string | number;
 

@@ -7,9 +7,13 @@ type Values = NumberArray | BigInt64Array;
 export function takeSlots(source: Column, slots: Int32Array): Column {
   const { length } = slots;
   const { validity: sourceBits } = source;
-  const isValid = (slot: number): boolean => slot >= 0 && (!sourceBits || bitAt(sourceBits, slot));
-  const validity = slots.every(isValid) ? undefined : bitmapOf(length, (at) => isValid(slots[at]));
-  const base = { length, validity };
+  const hasValue = (slot: number): boolean => slot >= 0 && (!sourceBits || bitAt(sourceBits, slot));
+  const validity = slots.every(hasValue)
+    ? undefined
+    : bitmapOf(length, (at) => hasValue(slots[at]));
+  const { absent: sourceAbsent } = source;
+  const absent = sourceAbsent && bitmapOf(length, (at) => bitAt(sourceAbsent, slots[at]));
+  const base = { length, validity, absent };
 
   switch (source.layout) {
     case 'null':
@@ -34,10 +38,19 @@ export function takeSlots(source: Column, slots: Int32Array): Column {
 
 function takeValues<V extends Values>(values: V, slots: Int32Array, width: number): V {
   const taken = new (values.constructor as new (length: number) => V)(slots.length * width);
-  slots.forEach((slot, at) => {
-    if (slot < 0) return;
-    for (let word = 0; word < width; word++) taken[at * width + word] = values[slot * width + word];
-  });
+  // As 32-bit words where it can, so that one loop serves most types and makes no bigints.
+  const words = (width * values.BYTES_PER_ELEMENT) / 4;
+  if (words < 1) {
+    slots.forEach((slot, at) => (taken[at] = slot < 0 ? 0 : values[slot]));
+    return taken;
+  }
+  const from = new Int32Array(values.buffer, values.byteOffset, values.byteLength / 4);
+  const to = new Int32Array(taken.buffer);
+  for (let at = 0; at < slots.length; at++) {
+    const slot = slots[at];
+    if (slot >= 0)
+      for (let word = 0; word < words; word++) to[at * words + word] = from[slot * words + word];
+  }
   return taken;
 }
 
@@ -54,7 +67,10 @@ export function concatColumns(columns: readonly Column[]): Column {
 
   const all = <L extends Column['layout']>(layout: L): ColumnOf<L>[] =>
     columns.filter((column) => column.length > 0).map((column) => withLayout(column, layout));
-  const validity = concatBits(all(first.layout), (column) => column.validity);
+  const hasNulls = columns.some((column) => column.validity);
+  const validity = hasNulls
+    ? concatBits(all(first.layout), (column) => column.validity)
+    : undefined;
   const base = { length, validity };
 
   switch (first.layout) {
@@ -130,10 +146,30 @@ function concatBits<C extends Column>(
   return bitmapOf(flags.length, (at) => flags[at]);
 }
 
-function bitmapOf(length: number, isSet: (index: number) => boolean): Uint8Array {
+export function bitmapOf(length: number, isSet: (index: number) => boolean): Uint8Array {
   const bitmap = new Uint8Array(bitmapSize(length));
   for (let index = 0; index < length; index++) {
     if (isSet(index)) bitmap[index >> 3] |= 1 << (index & 7);
   }
   return bitmap;
+}
+
+export function isValid(column: Column, slot: number): boolean {
+  return column.layout !== 'null' && (!column.validity || bitAt(column.validity, slot));
+}
+
+export function structColumn(length: number, child: (index: number) => Column): Column {
+  const children: Column[] = [];
+  return { layout: 'struct', length, child: (index) => (children[index] ??= child(index)) };
+}
+
+/** A decimal column from each row's unscaled value. */
+export function decimalColumn(length: number, unscaledAt: (row: number) => bigint): Column {
+  const values = new BigInt64Array(2 * length);
+  for (let row = 0; row < length; row++) {
+    const unscaled = unscaledAt(row);
+    values[2 * row] = unscaled;
+    values[2 * row + 1] = unscaled >> 64n;
+  }
+  return { layout: 'decimal', length, values };
 }

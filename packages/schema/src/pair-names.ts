@@ -1,4 +1,5 @@
 import { looseName } from './suggest.js';
+import type { StructTarget } from './target.js';
 
 /** The columns that answer to a field. More than one, or a rival, is a tie. */
 export interface Pairing {
@@ -55,4 +56,29 @@ function groupBy(items: Iterable<number>, keyOf: (item: number) => string): Map<
     else groups.set(key, [item]);
   }
   return groups;
+}
+
+/** For each column, the position of the field that would read it. Binding reports the ties. */
+export function fieldsOfColumns(
+  target: StructTarget,
+  columns: readonly string[],
+): (number | undefined)[] {
+  if (target.byPosition)
+    return columns.map((_, at) => (at < target.fields.length ? at : undefined));
+  const fields: (number | undefined)[] = columns.map(() => undefined);
+  pairNames(
+    target.fields.map(({ names }) => names),
+    columns,
+  ).forEach((pairing, field) => {
+    for (const column of pairing?.columns ?? []) fields[column] = field;
+  });
+  return fields;
+}
+
+/** The round of `pairNames` in which a column would answer to these names, from 0, or Infinity. */
+export function nameRank(names: readonly string[], column: string): number {
+  const rank = names
+    .flatMap((name) => SPELLINGS.map((spell) => spell(name) === spell(column)))
+    .indexOf(true);
+  return rank < 0 ? Infinity : rank;
 }

@@ -69,6 +69,12 @@ export interface UnsupportedType {
   readonly name: string;
 }
 
+// Marks that inference leaves in a field's metadata.
+/** A STRING whose values are JSON of no one type. */
+export const HOLDS_JSON = 'rowsmith.json';
+/** A column that some parts of a folder lack. */
+export const IN_SOME_PARTS = 'rowsmith.partial';
+
 /** How many arrays, maps and structs may enclose a value, not counting the row itself. */
 export const MAX_DEPTH = 100;
 
@@ -93,4 +99,8 @@ export function isAtomic(type: DataType): type is AtomicType {
 
 export function isText(type: DataType): boolean {
   return type.kind === 'string' || type.kind === 'char' || type.kind === 'varchar';
+}
+
+export function nullableField(name: string, type: DataType): StructField {
+  return { name, type, nullable: true, metadata: {} };
 }

@@ -2,8 +2,7 @@ import type * as Codegen from '#codegen';
 import { EXIT, UsageError, count, parseOptions, print, printError } from '../command.js';
 import type { Command } from '../command.js';
 
-export const generateCommand: Command = {
-  summary: 'Write the encoders for the types tagged @encoder',
+export const command: Command = {
   help: `Usage: rowsmith generate [files] [options]
 
 Writes <file>.encoders.ts beside each file that has a type tagged /** @encoder */, and removes

@@ -7,6 +7,8 @@ export type Column = Layout & {
   readonly length: number;
   /** A bit a slot, least significant first, set where there is a value. Absent if none is null. */
   readonly validity?: Uint8Array | undefined;
+  /** Where a source can lack a field in one row, as JSON can: a bit for each null that is such a lack. */
+  readonly absent?: Uint8Array | undefined;
 };
 
 type Layout =

@@ -1,4 +1,6 @@
 import type { Match } from '#schema';
+import { bitAt } from '../columns/buffers.js';
+import { withLayout } from '../columns/column.js';
 import type { ColumnWriter, Converter, Decoder } from '../converter.js';
 import { expected } from '../fault.js';
 import { isRecord } from '../objects.js';
@@ -76,9 +78,17 @@ export class StructConverter implements Converter {
       },
       reader: (column) => {
         const readers = this.#keyed(
-          parts.map((part, at) =>
-            indexes[at] < 0 ? part.reader(column) : childReader(part, column, indexes[at]),
-          ),
+          parts.map((part, at) => {
+            if (indexes[at] < 0) return part.reader(column);
+            const reader = childReader(part, column, indexes[at]);
+            const { absent } = withLayout(column, 'struct').child(indexes[at]);
+            if (!absent || this.#fields[at].whenMissing === undefined) return reader;
+            const converter = this.#converters[at];
+            return {
+              read: (index: number) =>
+                bitAt(absent, index) ? converter.parse(undefined) : reader.read(index),
+            };
+          }),
         );
         return { read: (index) => code.read(index, readers) };
       },

@@ -38,6 +38,7 @@ function kindOf(shape: Shape): JsonKind {
     case 'smallInt':
     case 'int':
     case 'safeInt':
+    case 'numberOrBigint':
     case 'float':
     case 'double':
       return 'number';

@@ -2,11 +2,11 @@ import type { AtomicType } from '#schema';
 import { convertingDecoder } from '../columns/readers.js';
 import { convertingWriter } from '../columns/writers.js';
 import type { Converter } from '../converter.js';
-import { fault } from '../fault.js';
 import { castingDecoder } from '../leaves/casts.js';
 import { stringLeaf } from '../leaves/string.js';
 import type { Shape } from '../shape.js';
 import type { JsonValue } from '../values.js';
+import { parseText } from './parse-text.js';
 import { stringify } from './stringify.js';
 import { JsonWalk } from './walk.js';
 
@@ -28,18 +28,10 @@ export function jsonConverter(shape: Shape): Converter {
     decoder({ source }) {
       const texts = castingDecoder(source as AtomicType, stringLeaf);
       const { fromRow, reader } = convertingDecoder(texts, (text) =>
-        parse(parseText(text as string)),
+        new JsonWalk('parse').run(shape, parseText(text as string)),
       );
       // Other writers store JSON's null as a null cell.
       return { fromRow: (cell) => (cell === null ? parse(null) : fromRow(cell)), reader };
     },
   };
-}
-
-function parseText(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    throw fault('invalid_value', `the text is not JSON: ${(error as SyntaxError).message}`);
-  }
 }

@@ -92,6 +92,9 @@ export class JsonWalk {
 
   #leaf(shape: Shape, value: unknown): unknown {
     const isBare = shape.kind === 'unknown' || (shape.kind === 'double' && this.unions > 0);
+    if (typeof value === 'bigint' && shape.kind === 'unknown') {
+      throw fault('inexact', `a JSON number would not keep ${value}; declare it as a bigint`);
+    }
     if (!isBare) return leafFor(shape)[this.direction](value);
     if (Object.is(value, -0)) this.suitsStringify = false;
     const mayBeOther = shape.kind === 'unknown';

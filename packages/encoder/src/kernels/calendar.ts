@@ -17,7 +17,7 @@ const DATE_TIME_PATTERN = new RegExp(`^${DATE}T${TIME}(Z|[+-]\\d\\d:\\d\\d)?$`);
 const DAYS_BEFORE_MONTH = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365];
 
 /** Days since 1970 in the proleptic Gregorian calendar, or NaN if there is no such date. */
-function daysOf(year: number, month: number, day: number): number {
+export function daysOf(year: number, month: number, day: number): number {
   const isLeap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
   const first = DAYS_BEFORE_MONTH[month - 1] + (isLeap && month > 2 ? 1 : 0);
   const next = DAYS_BEFORE_MONTH[month] + (isLeap && month > 1 ? 1 : 0);

@@ -59,7 +59,7 @@ function copyBytes(value: unknown): Uint8Array {
 /** Few enough to pass as the arguments of one call. */
 const CHUNK_SIZE = 8192;
 
-function toBase64(bytes: Uint8Array): string {
+export function toBase64(bytes: Uint8Array): string {
   let text = '';
   for (let at = 0; at < bytes.length; at += CHUNK_SIZE) {
     text += String.fromCharCode(...bytes.subarray(at, at + CHUNK_SIZE));
@@ -67,7 +67,7 @@ function toBase64(bytes: Uint8Array): string {
   return btoa(text);
 }
 
-function parseBytes(input: unknown): Uint8Array {
+export function parseBytes(input: unknown): Uint8Array {
   if (isBytes(input)) return copyBytes(input);
   if (typeof input !== 'string') throw expected('base64 text or a Uint8Array', input);
   // `atob` forgives spaces and missing padding, and would take many a plain word for base64.

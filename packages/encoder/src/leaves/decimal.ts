@@ -8,7 +8,7 @@ import { sameInEveryForm, type Leaf } from './leaf.js';
 const DECIMAL_TEXT = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?$/;
 
 /** Spells a decimal with exactly `scale` fraction digits. It adds and drops only zeros. */
-function checkDecimal(value: unknown, type: DecimalType): string {
+export function checkDecimal(value: unknown, type: DecimalType): string {
   const parts = typeof value === 'string' ? DECIMAL_TEXT.exec(value) : null;
   if (!parts) {
     const code = typeof value === 'string' ? 'invalid_value' : 'wrong_type';

@@ -49,7 +49,7 @@ export const doubleLeaf: Leaf = {
 };
 
 /** Rounds to the nearest float, but never to infinity. */
-function checkFloat(value: unknown): number {
+export function checkFloat(value: unknown): number {
   const double = checkDouble(value);
   const float = Math.fround(double);
   if (Number.isFinite(float) || !Number.isFinite(double)) return float;

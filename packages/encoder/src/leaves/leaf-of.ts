@@ -1,4 +1,6 @@
 import type { AtomicType, SimpleKind } from '#schema';
+import type { Column } from '../columns/column.js';
+import type { ColumnReader } from '../converter.js';
 import type { LeafShape, SimpleLeafKind } from '../shape.js';
 import { binaryLeaf } from './binary.js';
 import { booleanLeaf } from './boolean.js';
@@ -68,4 +70,9 @@ const CELL_KINDS: Readonly<Record<SimpleKind | 'char' | 'varchar', SimpleLeafKin
 /** The shape whose values are the cells of a column of this type. */
 export function cellShapeOf(type: AtomicType): LeafShape {
   return type.kind === 'decimal' ? type : { kind: CELL_KINDS[type.kind] };
+}
+
+/** Reads the slots of a column that are not null, as cells. */
+export function cellReader(type: AtomicType, column: Column): ColumnReader {
+  return column.layout === 'null' ? { read: () => null } : leafOf(cellShapeOf(type)).reader(column);
 }

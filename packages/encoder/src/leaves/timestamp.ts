@@ -17,7 +17,7 @@ export function checkRange(millis: number): number {
   throw fault('out_of_range', 'the date is outside the years -271821 to 275760');
 }
 
-function momentOfText(value: unknown, zone: Zone): ParsedMoment {
+export function momentOfText(value: unknown, zone: Zone): ParsedMoment {
   const moment = typeof value === 'string' ? parseMoment(value) : undefined;
   if (moment?.hasZone !== (zone === 'Z')) {
     const what = `a time ${zone ? 'with a' : 'with no'} zone, such as "2024-02-29T12:34:56${zone}"`;
@@ -32,7 +32,7 @@ function finerThanMicros(text: string): Fault {
   return fault('inexact', `${message}; truncate it, or use a Date, which keeps milliseconds`);
 }
 
-function exactMomentOfText(value: unknown, zone: Zone): Moment {
+export function exactMomentOfText(value: unknown, zone: Zone): Moment {
   const moment = momentOfText(value, zone);
   if (moment.nanos !== 0) throw finerThanMicros(String(value));
   return moment;

@@ -1,6 +1,6 @@
 import { columnsOf, coreOf, type Encoder, type Uninferred } from '#encoder';
 import type { StructType } from '#schema';
-import { readIpc, readIpcSchema } from './read.js';
+import { IpcDecoder, messagesOf } from './read.js';
 import { ROWS_PER_BATCH } from './stream.js';
 import { writeIpc } from './write.js';
 
@@ -19,8 +19,10 @@ export function toArrow<T>(values: readonly Uninferred<T>[], encoder: Encoder<T>
 /** Decodes an Arrow IPC stream or file. Its schema is checked before any row is read. */
 export function fromArrow<T>(bytes: Uint8Array | ArrayBuffer, encoder: Encoder<T>): T[] {
   const core = coreOf(encoder);
-  const { schema, batches } = readIpc(bytes);
-  const bound = core.bind(schema);
+  const messages = [...messagesOf(bytes)];
+  const decoder = new IpcDecoder(messages[0].bytes);
+  const batches = messages.flatMap((message) => decoder.decode(message) ?? []);
+  const bound = core.bind(decoder.schema);
   const values: T[] = [];
   for (const batch of batches) bound.readInto(values, batch);
   return values;
@@ -28,5 +30,6 @@ export function fromArrow<T>(bytes: Uint8Array | ArrayBuffer, encoder: Encoder<T
 
 /** The schema of an Arrow IPC stream or file, in Spark's types. */
 export function arrowSchema(bytes: Uint8Array | ArrayBuffer): StructType {
-  return readIpcSchema(bytes);
+  const [schema] = messagesOf(bytes);
+  return new IpcDecoder(schema.bytes).schema;
 }

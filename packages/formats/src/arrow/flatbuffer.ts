@@ -60,18 +60,18 @@ export class FlatTable {
   }
 
   int(field: number, size: 1 | 2 | 4 | 8): number {
-    const position = this.#positionOf(field);
+    const position = this.positionOf(field);
     return position === undefined ? 0 : this.buffer.int(position, size);
   }
 
   table(field: number): FlatTable | undefined {
-    const position = this.#positionOf(field);
+    const position = this.positionOf(field);
     return position === undefined ? undefined : this.buffer.tableAt(position);
   }
 
   /** Where a vector's first element is, and how many it has. A string is a vector of bytes. */
   vector(field: number, stride: number): { start: number; count: number } {
-    const position = this.#positionOf(field);
+    const position = this.positionOf(field);
     if (position === undefined) return { start: 0, count: 0 };
     const header = this.buffer.follow(position);
     const count = this.buffer.int(header, 4);
@@ -89,7 +89,7 @@ export class FlatTable {
     return this.elements(field, 4).map((position) => this.buffer.tableAt(position));
   }
 
-  #positionOf(field: number): number | undefined {
+  positionOf(field: number): number | undefined {
     const slot = 4 + 2 * field;
     if (slot >= this.buffer.int(this.#vtable, 2)) return undefined;
     const offset = this.buffer.int(this.#vtable + slot, 2);

@@ -1,6 +1,6 @@
 import { Type } from '@uwdata/flechette';
 import { bitmapSize, type Column, type TimeUnit } from '#encoder';
-import { takeSlots } from '../column-ops.js';
+import { structColumn, takeSlots } from '../column-ops.js';
 import type { ArrowArray, TypeWith } from './arrow-array.js';
 import { importDate, importDecimal, importFloat, importInt, integersOf } from './import-numbers.js';
 import { fixedSpans, importViews, listViewSpans, offsetSpans } from './import-spans.js';
@@ -10,12 +10,11 @@ const TIME_UNITS: readonly TimeUnit[] = ['s', 'ms', 'us', 'ns'];
 
 /** A struct whose children are checked and converted only when they are asked for. */
 export function importStruct(children: readonly ArrowArray[], length: number): Column {
-  const columns: Column[] = [];
   const load = (array: ArrowArray): Column => {
     if (array.length < length) throw array.broken('it is shorter than the struct that holds it');
     return importColumn(array);
   };
-  return { layout: 'struct', length, child: (index) => (columns[index] ??= load(children[index])) };
+  return structColumn(length, (index) => load(children[index]));
 }
 
 /** Brings one of Arrow's many encodings of a type into the one layout that readers know. */

@@ -1,8 +1,7 @@
 import { DateUnit, Precision, Type, type DataType } from '@uwdata/flechette';
-import type { Column } from '#encoder';
+import { MILLIS_PER_DAY, type Column } from '#encoder';
+import { decimalColumn } from '../column-ops.js';
 import type { ArrowArray, TypeWith } from './arrow-array.js';
-
-const MILLIS_PER_DAY = 86_400_000;
 
 export function integersOf(type: DataType, array: ArrowArray): ArrayLike<number | bigint> {
   if (type.typeId !== Type.Int) throw array.broken('its indexes are not integers');
@@ -17,7 +16,7 @@ export function importInt(type: TypeWith<typeof Type.Int>, array: ArrowArray): C
   const { length } = array;
   const values = integersOf(type, array);
   if (values instanceof BigInt64Array) return { layout: 'long', length, values };
-  if (values instanceof BigUint64Array) return decimals(length, (row) => values[row]);
+  if (values instanceof BigUint64Array) return decimalColumn(length, (row) => values[row]);
   if (values instanceof Uint32Array) {
     return { layout: 'long', length, values: BigInt64Array.from(values, BigInt) };
   }
@@ -42,7 +41,7 @@ export function importFloat(type: TypeWith<typeof Type.Float>, array: ArrowArray
 }
 
 /** IEEE 754 binary16: a sign, five bits of exponent and ten of fraction. */
-function fromHalfFloat(bits: number): number {
+export function fromHalfFloat(bits: number): number {
   const sign = bits >> 15 ? -1 : 1;
   const exponent = (bits >> 10) & 0x1f;
   const fraction = (bits & 0x3ff) / 0x400;
@@ -54,29 +53,19 @@ export function importDecimal(type: TypeWith<typeof Type.Decimal>, array: ArrowA
   const { length } = array;
   if (type.bitWidth === 32) {
     const values = array.buffer(Int32Array, length);
-    return decimals(length, (row) => BigInt(values[row]));
+    return decimalColumn(length, (row) => BigInt(values[row]));
   }
   const words = array.buffer(BigInt64Array, (length * type.bitWidth) / 64);
-  if (type.bitWidth === 64) return decimals(length, (row) => words[row]);
+  if (type.bitWidth === 64) return decimalColumn(length, (row) => words[row]);
   if (type.bitWidth === 128) return { layout: 'decimal', length, values: words };
 
-  return decimals(length, (row) => {
+  return decimalColumn(length, (row) => {
     const [low, high, ...rest] = words.subarray(4 * row, 4 * row + 4);
     if (array.isValid(row) && rest.some((word) => word !== high >> 63n)) {
       throw array.broken('a decimal has more digits than its type');
     }
     return (high << 64n) | BigInt.asUintN(64, low);
   });
-}
-
-function decimals(length: number, unscaledAt: (row: number) => bigint): Column {
-  const values = new BigInt64Array(2 * length);
-  for (let row = 0; row < length; row++) {
-    const unscaled = unscaledAt(row);
-    values[2 * row] = unscaled;
-    values[2 * row + 1] = unscaled >> 64n;
-  }
-  return { layout: 'decimal', length, values };
 }
 
 export function importDate(type: TypeWith<typeof Type.Date>, array: ArrowArray): Column {

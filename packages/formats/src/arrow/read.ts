@@ -1,6 +1,6 @@
 import { Type, tableFromIPC, type Field } from '@uwdata/flechette';
-import { createBatch, type Batch, type Column } from '#encoder';
-import { RowsmithError } from '#errors';
+import { bytesOf, createBatch, isBytes, type Batch, type Column } from '#encoder';
+import { RowsmithError, describeValue } from '#errors';
 import type { StructType } from '#schema';
 import { concatColumns } from '../column-ops.js';
 import type { ArrowArray, Dictionary } from './arrow-array.js';
@@ -8,33 +8,43 @@ import { arraysOf, childrenOf, type BatchMessage } from './body.js';
 import { broken } from './broken.js';
 import { importColumn, importStruct } from './import-column.js';
 import { sparkSchemaOf } from './spark-types.js';
-import { schemaMessageOf, splitStream } from './stream.js';
+import { walkIpc, type IpcMessage } from './stream.js';
 
-export interface IpcContent {
-  readonly schema: StructType;
-  /** A column is decompressed and checked when it is first read. */
-  readonly batches: readonly Batch[];
-}
-
-export function readIpcSchema(input: Uint8Array | ArrayBuffer): StructType {
-  return decodeSchema(schemaMessageOf(input)).schema;
-}
-
-export function readIpc(input: Uint8Array | ArrayBuffer): IpcContent {
-  const { schemaMessage, messages } = splitStream(input);
-  const { fields, schema } = decodeSchema(schemaMessage);
-  const dictionaries = new Dictionaries(fields);
-  const batches: Batch[] = [];
-  for (const message of messages) {
-    const { dictionary, rowCount } = message.header;
-    if (dictionary) {
-      dictionaries.add(dictionary.id, dictionary.isDelta, message);
-    } else {
-      const arrays = arraysOf(fields, message, dictionaries.current);
-      batches.push(createBatch(schema, importStruct(arrays, rowCount)));
-    }
+/** The messages of bytes that are in memory. */
+export function* messagesOf(input: unknown): Generator<IpcMessage, void> {
+  if (!isBytes(input) && !(input instanceof ArrayBuffer)) {
+    throw new TypeError(`expected Arrow bytes as a Uint8Array, got ${describeValue(input)}`);
   }
-  return { schema, batches };
+  const bytes = isBytes(input) ? bytesOf(input) : new Uint8Array(input);
+  const walk = walkIpc(bytes.length);
+  for (let step = walk.next(); !step.done;) {
+    const { value } = step;
+    if ('bytes' in value) yield value;
+    step = 'bytes' in value ? walk.next() : walk.next(bytes.subarray(value.start, value.end));
+  }
+}
+
+/** Turns the messages that follow a schema into batches. */
+export class IpcDecoder {
+  readonly schema: StructType;
+  readonly #fields: readonly Field[];
+  readonly #dictionaries: Dictionaries;
+
+  constructor(schemaMessage: Uint8Array = new Uint8Array(0)) {
+    ({ fields: this.#fields, schema: this.schema } = decodeSchema(schemaMessage));
+    this.#dictionaries = new Dictionaries(this.#fields);
+  }
+
+  /** A column is decompressed and checked when it is first read. */
+  decode({ header, bytes: body }: IpcMessage): Batch | undefined {
+    if (header.kind === 'schema') return undefined;
+    if (header.dictionary) {
+      this.#dictionaries.add(header.dictionary.id, header.dictionary.isDelta, { header, body });
+      return undefined;
+    }
+    const arrays = arraysOf(this.#fields, { header, body }, this.#dictionaries.current);
+    return createBatch(this.schema, importStruct(arrays, header.rowCount));
+  }
 }
 
 function decodeSchema(message: Uint8Array): { fields: readonly Field[]; schema: StructType } {
@@ -76,11 +86,12 @@ class Dictionaries {
     parts.push(...arraysOf([field], message, this.current));
     this.#parts.set(id, parts);
 
-    // All the deltas are joined once; a batch sees as many entries as there were before it.
+    // The deltas are joined when they are needed; a batch sees as many entries as there were before it.
     const length = parts.reduce((sum, part) => sum + part.length, 0);
     this.current.set(id, () => {
       let joined = this.#joined.get(parts);
-      if (!joined) this.#joined.set(parts, (joined = concatColumns(parts.map(importColumn))));
+      if (!joined || joined.length < length)
+        this.#joined.set(parts, (joined = concatColumns(parts.map(importColumn))));
       return { ...joined, length };
     });
   }

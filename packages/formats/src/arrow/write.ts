@@ -27,8 +27,18 @@ export function writeIpc(schema: StructType, batches: readonly Column[]): Uint8A
   return encode(fields, columns);
 }
 
-function encode(fields: arrow.Field[], columns: arrow.Column<unknown>[]): Uint8Array {
-  return arrow.tableToIPC(new arrow.Table({ fields }, columns), { format: 'stream' }) as Uint8Array;
+/** An IPC file with one batch, of no rows. Only its footer is of use. */
+export function emptyIpcFile(schema: StructType): Uint8Array {
+  const type = arrow.nullType();
+  return encode(fieldsOf(schema), [columnOf(type, [{ type, length: 0, nullCount: 0 }])], 'file');
+}
+
+function encode(
+  fields: arrow.Field[],
+  columns: arrow.Column<unknown>[],
+  format: 'stream' | 'file' = 'stream',
+): Uint8Array {
+  return arrow.tableToIPC(new arrow.Table({ fields }, columns), { format }) as Uint8Array;
 }
 
 function columnOf(type: arrow.DataType, arrays: readonly RawArray[]): arrow.Column<unknown> {

@@ -14,10 +14,7 @@ const MAX_RATIO = 255;
 /** Decompresses LZ4 frames that hold exactly `size` bytes. */
 export function decompressLz4(bytes: Uint8Array, size: number): Uint8Array {
   const frame = new FrameReader(bytes, 'LZ4');
-  if (size > bytes.length * MAX_RATIO) {
-    throw frame.broken(`${bytes.length} bytes cannot hold the ${size} that they claim`);
-  }
-  const output = new Uint8Array(size);
+  const output = outputFor(frame, bytes.length, size);
   let written = 0;
 
   while (!frame.isAtEnd) {
@@ -38,6 +35,27 @@ export function decompressLz4(bytes: Uint8Array, size: number): Uint8Array {
   }
   if (written !== size) throw frame.broken(`it holds ${written} bytes but claims ${size}`);
   return output;
+}
+
+/** Decompresses bare blocks that together hold exactly `size` bytes. */
+export function decompressLz4Blocks(blocks: readonly Uint8Array[], size: number): Uint8Array {
+  const frame = new FrameReader(new Uint8Array(0), 'LZ4');
+  const output = outputFor(
+    frame,
+    blocks.reduce((sum, { length }) => sum + length, 0),
+    size,
+  );
+  const written = blocks.reduce(
+    (start, block) => (start < 0 ? start : decodeBlock(block, output, start)),
+    0,
+  );
+  if (written !== size) throw frame.broken('a block is corrupt');
+  return output;
+}
+
+function outputFor(frame: FrameReader, inputSize: number, size: number): Uint8Array {
+  if (size <= inputSize * MAX_RATIO) return new Uint8Array(size);
+  throw frame.broken(`${inputSize} bytes cannot hold the ${size} that they claim`);
 }
 
 function copyBlock(block: Uint8Array, output: Uint8Array, start: number): number {

@@ -1,0 +1,154 @@
+import { once } from 'node:events';
+import { cellEncoder, coreOf, type EncoderCore } from '#encoder';
+import {
+  CORRUPT_RECORD,
+  checkWriteOptions,
+  encoded,
+  inferSchema,
+  nullable,
+  outputOf,
+  readParts,
+  sinkOf,
+  writeBatches,
+} from '#files';
+import type { InputOptions, Part, SinkOptions, WriteOptions } from '#files';
+import { nullableField } from '#schema';
+import {
+  EXIT,
+  UsageError,
+  count,
+  parseOptions,
+  print,
+  printError,
+  withFlagNames,
+  type Command,
+} from '../command.js';
+import { ProblemGroups } from '../problem-groups.js';
+import { withProgress } from '../progress.js';
+import { READ_FLAGS, READ_HELP, asUsage, readOptionsOf, separatorOf } from '../read-flags.js';
+import { dataNamed, typeNamed } from '../subject.js';
+
+export const command: Command = {
+  help: `Usage: rowsmith convert <in> <out> [options]
+
+Changes the format of a file or a folder, going by the names. - is standard input, or JSON Lines on
+standard output. Without a type, the columns are those of the input, inferred for CSV and JSON.
+
+Options:
+  -t, --type <type>          Check the rows against a type, and write its columns
+  --mode <mode>              failfast (default), dropmalformed or permissive
+  --unused error             A column that no field reads is a mismatch
+  --to <format>              csv, json, jsonl, parquet or arrow
+  --if-exists <action>       error (default), replace or append
+  --compression <codec>      none, gzip, snappy or brotli
+  --partition-by <a,b>       Write column=value folders
+  --out-sep <text>           The separator of the CSV that is written
+  --spreadsheet              Write CSV for Excel, with formulas defused
+  --json                     Print the counts as JSON
+  -p, --project <path>       The tsconfig, or its folder (default: the nearest; none is needed)
+
+${READ_HELP}`,
+
+  async run(args) {
+    const { values, positionals } = parseOptions(args, {
+      ...READ_FLAGS,
+      type: { type: 'string', short: 't' },
+      mode: { type: 'string' },
+      unused: { type: 'string' },
+      to: { type: 'string' },
+      'if-exists': { type: 'string' },
+      compression: { type: 'string' },
+      'partition-by': { type: 'string' },
+      'out-sep': { type: 'string' },
+      spreadsheet: { type: 'boolean' },
+      json: { type: 'boolean' },
+      project: { type: 'string', short: 'p' },
+    });
+    if (positionals.length !== 2)
+      throw new UsageError('name an input and an output, as in orders.csv orders.parquet');
+    const [source, destination] = positionals;
+    const isPiped = destination === '-';
+    const reading = readOptionsOf(values, { mode: values.mode, unused: values.unused });
+    const writing = {
+      format: values.to ?? (isPiped ? 'jsonl' : undefined),
+      ifExists: values['if-exists'],
+      compression: values.compression,
+      partitionBy: values['partition-by']?.split(','),
+      sep: separatorOf(values['out-sep']),
+      spreadsheet: values.spreadsheet,
+    } as WriteOptions;
+    asUsage(() => checkWriteOptions(writing));
+    if (asUsage(() => outputOf(destination, writing)).isGzip && isPiped)
+      throw new UsageError('standard output is not compressed; pipe it to gzip');
+    if (isPiped && (writing.partitionBy ?? values.json))
+      throw new UsageError('--partition-by and --json need an output other than -');
+
+    const parts = await dataNamed(source);
+    const core =
+      values.type === undefined
+        ? await inferredCore(parts, reading)
+        : (await typeNamed(values.type, values.project)).core;
+    const problems = new ProblemGroups();
+    const counts = { rows: 0, formulas: 0 };
+    await withProgress('Converting', parts, async (onBytes) => {
+      async function* batches(): AsyncGenerator<unknown[]> {
+        for await (const rows of readParts(parts, core, {
+          ...reading,
+          onMalformed: problems.add,
+          onBytes,
+        })) {
+          counts.rows += rows.length;
+          yield rows;
+        }
+      }
+      const options = { ...writing, onFormula: () => counts.formulas++ };
+      await (isPiped
+        ? pipe(batches(), core, options)
+        : writeBatches(destination, batches(), core, options));
+    });
+
+    if (problems.rowCount > 0) {
+      const fate = reading.mode === 'permissive' ? 'kept in part' : 'dropped';
+      printError(
+        withFlagNames(problems.lines(), [
+          `warning: ${count(problems.rowCount, 'malformed row')} ${fate}`,
+        ]),
+      );
+    }
+    if (counts.formulas > 0) {
+      printError(
+        `warning: a spreadsheet would take ${count(counts.formulas, 'cell')} for a formula; --spreadsheet defuses them`,
+      );
+    }
+    if (values.json) print(JSON.stringify({ ...counts, malformedRows: problems.rowCount }));
+    else if (!isPiped) print(`wrote ${count(counts.rows, 'row')} to ${destination}`);
+    return EXIT.fine;
+  },
+};
+
+async function inferredCore(
+  parts: readonly Part[],
+  options: InputOptions,
+): Promise<EncoderCore<unknown>> {
+  const schema = await withProgress('Reading', parts, (onBytes) =>
+    inferSchema(parts, { ...options, onBytes }, nullable),
+  );
+  const hasRecord =
+    options.mode !== 'permissive' || schema.fields.some(({ name }) => name === CORRUPT_RECORD);
+  const fields = hasRecord
+    ? schema.fields
+    : [...schema.fields, nullableField(CORRUPT_RECORD, { kind: 'string' })];
+  return coreOf(cellEncoder({ kind: 'struct', fields })) as EncoderCore<unknown>;
+}
+
+async function pipe(
+  batches: AsyncIterable<unknown[]>,
+  core: EncoderCore<unknown>,
+  options: SinkOptions,
+): Promise<void> {
+  const sink = sinkOf(outputOf('-.arrows', options), core.schema, core.target);
+  for await (const pieces of encoded(batches, core, sink)) {
+    for (const piece of pieces)
+      if (!process.stdout.write(piece)) await once(process.stdout, 'drain');
+  }
+}

@@ -1,0 +1,77 @@
+import { basename } from 'node:path';
+import { cellEncoder, coreOf } from '#encoder';
+import { inferSchema, readParts, type InputOptions, type Part } from '#files';
+import type { DataType, StructType } from '#schema';
+import { EXIT, UsageError, parseOptions, print, printError, type Command } from '../command.js';
+import { ProblemGroups } from '../problem-groups.js';
+import { withProgress } from '../progress.js';
+import { READ_FLAGS, READ_HELP, readOptionsOf } from '../read-flags.js';
+import { dataNamed } from '../subject.js';
+import { typeSource } from '../type-source.js';
+
+export const command: Command = {
+  help: `Usage: rowsmith infer <data file> [options]
+
+Prints a TypeScript type that reads the file, from all of its rows. A column whose values could be
+read in two ways stays a string.
+
+Options:
+  --name <Name>  The type's name (default: from the file's)
+
+${READ_HELP}`,
+
+  async run(args) {
+    const { values, positionals } = parseOptions(args, { ...READ_FLAGS, name: { type: 'string' } });
+    if (positionals.length !== 1) throw new UsageError('name one data file');
+    const options = readOptionsOf(values);
+    const parts = await dataNamed(positionals[0]);
+    const schema = await withProgress('Reading', parts, (onBytes) =>
+      inferSchema(parts, { ...options, onBytes }),
+    );
+    const problems = await withProgress('Checking', parts, (onBytes) =>
+      tryOut(parts, schema, { ...options, onBytes }),
+    );
+
+    const hasNanos = problems.all.some(({ examples }) =>
+      examples[0].message.includes('finer than the microseconds'),
+    );
+    print(
+      typeSource(values.name ?? basename(positionals[0]).replace(/\..*/, ''), schema, hasNanos),
+    );
+    if (problems.all.length === 0 || hasNanos) return EXIT.fine;
+    printError(['Some rows fit no type:', ...problems.lines()].join('\n'));
+    return EXIT.faulty;
+  },
+};
+
+/** Reads the data as it was inferred, to find what a schema does not show. */
+async function tryOut(
+  parts: readonly Part[],
+  schema: StructType,
+  options: InputOptions,
+): Promise<ProblemGroups> {
+  const problems = new ProblemGroups();
+  const isUnique = (name: string): boolean =>
+    schema.fields.filter((field) => field.name === name).length === 1;
+  const fields = schema.fields.filter(
+    (field) => isUnique(field.name) && isWhollyReadable(field.type),
+  );
+  const core = coreOf(cellEncoder({ kind: 'struct', fields }));
+  for await (const rows of readParts(parts, core, {
+    ...options,
+    mode: 'dropmalformed',
+    onMalformed: problems.add,
+  }))
+    rows.length = 0;
+  return problems;
+}
+
+function isWhollyReadable(type: DataType): boolean {
+  if (type.kind === 'array') return isWhollyReadable(type.elementType);
+  if (type.kind === 'map') return [type.keyType, type.valueType].every(isWhollyReadable);
+  if (type.kind !== 'struct') return type.kind !== 'unsupported';
+  return (
+    new Set(type.fields.map(({ name }) => name)).size === type.fields.length &&
+    type.fields.every((field) => isWhollyReadable(field.type))
+  );
+}

@@ -1,0 +1,128 @@
+import { readFileSync, statSync } from 'node:fs';
+import type { EncoderCore } from '#encoder';
+import { RowsmithError } from '#errors';
+import { readParts, type ReadOptions } from '#files';
+import { parseSchema, type StructType } from '#schema';
+import {
+  EXIT,
+  UsageError,
+  count,
+  parseOptions,
+  print,
+  withFlagNames,
+  type Command,
+} from '../command.js';
+import { ProblemGroups } from '../problem-groups.js';
+import { withProgress } from '../progress.js';
+import { READ_FLAGS, READ_HELP, readOptionsOf } from '../read-flags.js';
+import { dataNamed, typeNamed } from '../subject.js';
+
+export const command: Command = {
+  help: `Usage: rowsmith validate <data or schema file> --type <file.ts#Type> [options]
+
+Says whether the data fits the type, and lists what does not. It runs none of your code, and needs
+no generated file. A schema file is DDL in a .ddl or .sql file, or Spark's JSON.
+
+Options:
+  -t, --type <type>     The type, as in model.ts#Order
+  --unused error        A column that no field reads is a problem
+  --json                Print the result as JSON
+  -p, --project <path>  The tsconfig, or its folder (default: the nearest; none is needed)
+
+${READ_HELP}`,
+
+  async run(args) {
+    const { values, positionals } = parseOptions(args, {
+      ...READ_FLAGS,
+      type: { type: 'string', short: 't' },
+      unused: { type: 'string' },
+      json: { type: 'boolean' },
+      project: { type: 'string', short: 'p' },
+    });
+    if (positionals.length !== 1 || values.type === undefined) {
+      throw new UsageError('name one file and a type, as in orders.csv --type model.ts#Order');
+    }
+    const options = readOptionsOf(values, { unused: values.unused });
+    const { core } = await typeNamed(values.type, values.project);
+    const { goodRows, problems, error, isSchema } = await check(positionals[0], core, options);
+    const fits = !error && problems.rowCount === 0;
+    const rows = goodRows + problems.rowCount;
+
+    if (values.json) {
+      const failure = error && { name: error.name, message: error.message, issues: error.issues };
+      print(
+        JSON.stringify(
+          { fits, rows, malformedRows: problems.rowCount, problems: problems.all, error: failure },
+          null,
+          2,
+        ),
+      );
+    } else {
+      const total = `${count(rows, 'row')} read: ${goodRows.toLocaleString('en')} fit ${core.name}, ${problems.rowCount.toLocaleString('en')} do not.`;
+      const summary = isSchema ? `The schema fits ${core.name}.` : total;
+      print(
+        withFlagNames(
+          [...problems.lines(), ...(error ? [error.message] : [])],
+          error && rows === 0 ? [] : [summary],
+        ),
+      );
+    }
+    return fits ? EXIT.fine : EXIT.faulty;
+  },
+};
+
+interface Outcome {
+  goodRows: number;
+  readonly problems: ProblemGroups;
+  /** What kept the rest from being read. */
+  error?: RowsmithError;
+  isSchema?: boolean;
+}
+
+async function check(
+  path: string,
+  core: EncoderCore<unknown>,
+  options: ReadOptions,
+): Promise<Outcome> {
+  const outcome: Outcome = { goodRows: 0, problems: new ProblemGroups() };
+  try {
+    const schema = schemaIn(path);
+    if (schema) {
+      core.bind(schema, options);
+      return { ...outcome, isSchema: true };
+    }
+    const parts = await dataNamed(path);
+    await withProgress('Checking', parts, async (onBytes) => {
+      const reading = {
+        ...options,
+        mode: 'dropmalformed',
+        onMalformed: outcome.problems.add,
+        onBytes,
+      } as const;
+      for await (const rows of readParts(parts, core, reading)) outcome.goodRows += rows.length;
+    });
+  } catch (error) {
+    if (!(error instanceof RowsmithError)) throw error;
+    outcome.error = error;
+  }
+  return outcome;
+}
+
+/** No schema is this large, and data may be. */
+const MOST_SCHEMA_BYTES = 2 ** 24;
+
+function schemaIn(path: string): StructType | undefined {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (!stats?.isFile() || stats.size > MOST_SCHEMA_BYTES || !/\.(ddl|sql|schema|json)$/i.test(path))
+    return undefined;
+  const text = readFileSync(path, 'utf8').replace(/^\ufeff/, '');
+  if (!/\.json$/i.test(path)) return parseSchema(text);
+
+  let json: { type?: unknown; fields?: unknown } | null;
+  try {
+    json = JSON.parse(text) as typeof json;
+  } catch {
+    return undefined;
+  }
+  return json?.type === 'struct' && Array.isArray(json.fields) ? parseSchema(json) : undefined;
+}

@@ -1,0 +1,60 @@
+import { formatIssue, formatPath } from '#errors';
+import type { MalformedRow } from '#files';
+
+const EXAMPLES = 5;
+const MOST_GROUPS = 1000;
+
+export interface ProblemGroup {
+  readonly column: string;
+  readonly code: string;
+  count: number;
+  readonly examples: {
+    file: string | undefined;
+    line: number | undefined;
+    row: number;
+    message: string;
+  }[];
+}
+
+/** Gathers the problems of malformed rows by column and kind, keeping the first few of each. */
+export class ProblemGroups {
+  rowCount = 0;
+  readonly #groups = new Map<string, ProblemGroup>();
+
+  get all(): ProblemGroup[] {
+    return [...this.#groups.values()];
+  }
+
+  readonly add = ({ file, line, row, issues }: MalformedRow): void => {
+    this.rowCount++;
+    for (const issue of issues) {
+      const { code, path } = issue;
+      // A map's keys are in the path too, and there may be any number of those.
+      const shown = this.#groups.size < MOST_GROUPS ? path : path.slice(0, 1);
+      const column = formatPath(
+        shown.map((segment, at) => (typeof segment === 'number' && at > 0 ? '[]' : segment)),
+      );
+      const group = this.#groups.get(`${code} ${column}`) ?? {
+        column,
+        code,
+        count: 0,
+        examples: [],
+      };
+      this.#groups.set(`${code} ${column}`, group);
+      if (group.count++ < EXAMPLES)
+        group.examples.push({ file, line, row, message: formatIssue(issue) });
+    }
+  };
+
+  lines(): string[] {
+    return this.all.flatMap(({ count, examples }) => [
+      ...examples.map(
+        ({ file, line, row, message }) =>
+          `${file ?? 'input'}${line === undefined ? `, row ${row}` : `:${line}`}: ${message}`,
+      ),
+      ...(count > examples.length
+        ? [`  and ${(count - examples.length).toLocaleString('en')} more like these`]
+        : []),
+    ]);
+  }
+}

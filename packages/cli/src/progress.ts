@@ -1,0 +1,34 @@
+import { statSync } from 'node:fs';
+import type { Part } from '#files';
+
+const QUIET_MILLIS = 500;
+const CLEAR_LINE = '\r\x1b[K';
+
+/** Runs a job over some files. On a terminal, one that takes long shows how far it has read. */
+export async function withProgress<T>(
+  verb: string,
+  parts: readonly Part[],
+  job: (onBytes: (count: number) => void) => Promise<T>,
+): Promise<T> {
+  if (!process.stderr.isTTY) return job(() => undefined);
+  const total = parts.reduce(
+    (sum, { file }) => sum + (file === undefined ? 0 : statSync(file).size),
+    0,
+  );
+  let done = 0;
+  let due = performance.now() + QUIET_MILLIS;
+  try {
+    return await job((count) => {
+      done = Math.min(total, done + count);
+      if (performance.now() < due) return;
+      due = performance.now() + QUIET_MILLIS / 5;
+      const megabytes = (total / 1e6).toFixed(0);
+      // The cursor goes back, so that a message writes over this.
+      process.stderr.write(
+        `${CLEAR_LINE}${verb}: ${Math.floor((100 * done) / total)}% of ${megabytes} MB\r`,
+      );
+    });
+  } finally {
+    process.stderr.write(CLEAR_LINE);
+  }
+}

@@ -1,0 +1,48 @@
+import { createReadStream, createWriteStream, mkdtempSync, rmSync, statSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { coreOf, createEncoder, type EncoderCore, type Shape } from '#encoder';
+import { partsOf, type Part } from '#files';
+import { UsageError } from './command.js';
+
+// What a command's arguments name: a type, or data.
+
+const TYPE_REFERENCE = /^(.+\.(?:tsx|[cm]?ts))(?:#(.*))?$/s;
+
+export function isTypeReference(text: string): boolean {
+  return TYPE_REFERENCE.test(text);
+}
+
+export interface NamedType {
+  /** Runs none of the user's code: a class or a codec's type stays in its stored form. */
+  readonly core: EncoderCore<unknown>;
+  readonly nameOf: (shape: Shape) => string | undefined;
+}
+
+export async function typeNamed(
+  reference: string,
+  project: string | undefined,
+): Promise<NamedType> {
+  const [, file = 'model.ts', name = ''] = TYPE_REFERENCE.exec(reference) ?? [];
+  if (name === '') throw new UsageError(`name a type in a file, as in ${file}#Order`);
+  const { deriveType } = await import('#codegen');
+  const { shape, nameOf } = deriveType(file, name, project);
+  return { core: coreOf(createEncoder(name, shape)), nameOf };
+}
+
+/** `-` is standard input. That and any other pipe is saved first, since inference reads it twice. */
+export async function dataNamed(path: string): Promise<Part[]> {
+  if (path === '-' || statSync(path, { throwIfNoEntry: false })?.isFIFO()) {
+    const folder = mkdtempSync(join(tmpdir(), 'rowsmith-'));
+    process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+    const input = path === '-' ? process.stdin : createReadStream(path);
+    await pipeline(input, createWriteStream(join(folder, 'input')));
+    return partsOf(join(folder, 'input'));
+  }
+  return partsOf(path).catch((error: unknown) => {
+    throw (error as NodeJS.ErrnoException).code === 'ENOENT'
+      ? new UsageError(`there is no ${path}`)
+      : error;
+  });
+}

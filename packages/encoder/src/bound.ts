@@ -1,0 +1,64 @@
+import type { SchemaMatch } from '#schema';
+import { columnsOf, type Batch } from './columns/batch.js';
+import type { ColumnReader, Decoder } from './converter.js';
+import { asFault, errorOf, explain, faultOf } from './failure.js';
+import type { Fault } from './fault.js';
+import type { Row } from './values.js';
+
+/** The reading half of an encoder, fitted to one schema. */
+export class BoundCore<T> {
+  readonly match: SchemaMatch;
+  readonly #name: string;
+  readonly #fast: Decoder;
+  readonly #makeReference: () => Decoder;
+  #reference: Decoder | undefined;
+
+  constructor(name: string, match: SchemaMatch, fast: Decoder, makeReference: () => Decoder) {
+    this.#name = name;
+    this.match = match;
+    this.#fast = fast;
+    this.#makeReference = makeReference;
+  }
+
+  fromRow(row: Row): T {
+    try {
+      return this.#fast.fromRow(row) as T;
+    } catch (thrown) {
+      throw explain(thrown, () => this.#slow().fromRow(row), this.#name);
+    }
+  }
+
+  /** Adds the batch's rows to `values`. An error counts rows from `firstRow`. */
+  readInto(values: T[], batch: Batch, firstRow = values.length): void {
+    const failure = this.open(batch).read(values, 0, batch.length);
+    if (failure) throw errorOf(failure.fault, this.#name, { row: firstRow + failure.index });
+  }
+
+  /** For a caller that goes on after a bad row. */
+  open(batch: Batch): BatchReader<T> {
+    const columns = columnsOf(batch);
+    const fast = this.#fast.reader(columns);
+    let reference: ColumnReader | undefined;
+    return {
+      read: (values, start, end) => {
+        let index = start;
+        try {
+          for (; index < end; index++) values.push(fast.read(index) as T);
+          return undefined;
+        } catch (thrown) {
+          const retry = (): unknown => (reference ??= this.#slow().reader(columns)).read(index);
+          return { index, fault: faultOf(retry, asFault(thrown)) };
+        }
+      },
+    };
+  }
+
+  #slow(): Decoder {
+    return (this.#reference ??= this.#makeReference());
+  }
+}
+
+export interface BatchReader<T> {
+  /** Adds the rows from `start` up to `end` to `values`, and stops at the first that does not fit. */
+  read(values: T[], start: number, end: number): { index: number; fault: Fault } | undefined;
+}

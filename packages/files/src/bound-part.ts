@@ -1,0 +1,98 @@
+import { columnsOf, createBatch, withLayout } from '#encoder';
+import type { Batch, BoundCore, Column, EncoderCore } from '#encoder';
+import { Locale, structColumn, takeSlots, type Source, type SourceBatch } from '#formats';
+import { fieldsOfColumns, nullableField, type DataType, type StructType } from '#schema';
+import type { Input } from './input.js';
+import { CORRUPT_RECORD, corruptFieldOf } from './modes.js';
+import { openSource } from './open.js';
+import type { ReadOptions } from './options.js';
+import { partitionColumn } from './partitions.js';
+import type { Part } from './parts.js';
+
+/** A part whose columns, those of its folders among them, are known to fit the type. */
+export interface BoundPart<T> {
+  readonly bound: BoundCore<T>;
+  readonly batches: AsyncIterable<SourceBatch>;
+}
+
+/** A column that has the same value in every row, and is not in the file. */
+interface Supplied {
+  readonly name: string;
+  readonly type: DataType;
+  readonly column: Column;
+}
+
+export async function bindPart<T>(
+  part: Part,
+  input: Input,
+  core: EncoderCore<T>,
+  options: ReadOptions,
+): Promise<BoundPart<T> | undefined> {
+  const { target } = core;
+  const keys = [...part.partition.keys()];
+  const owners = target.byPosition ? [] : fieldsOfColumns(target, keys);
+  const locale = new Locale({ timeZone: options.timeZone, decimalSeparator: '.' });
+  const supplied = keys.map((name, at): Supplied => {
+    const field = target.fields.find((_, index) => index === owners[at]);
+    return { name, ...partitionColumn(part.partition.get(name) ?? null, field, locale, part.file) };
+  });
+
+  const corrupt = corruptFieldOf(target);
+  const isPositional = input.format === 'csv' && options.header === false;
+  const fields = target.fields.filter(
+    (_, at) => !owners.includes(at) && !(isPositional && at === corrupt),
+  );
+  const source = await openSource(
+    input,
+    fields.length < target.fields.length ? { ...target, fields, variants: undefined } : target,
+    options,
+  );
+  if (!source) return undefined;
+
+  const own = source.schema.fields;
+  if (
+    corrupt !== undefined &&
+    !fieldsOfColumns(
+      target,
+      own.map(({ name }) => name),
+    ).includes(corrupt)
+  ) {
+    supplied.push({
+      name: CORRUPT_RECORD,
+      type: { kind: 'string' },
+      column: { layout: 'null', length: 1 },
+    });
+  }
+  // As in Spark, a folder's value stands in for a column of the same name.
+  const kept = [...own.keys()].filter((at) => !keys.includes(own[at].name));
+  const schema: StructType = {
+    kind: 'struct',
+    fields: [
+      ...kept.map((at) => own[at]),
+      ...supplied.map(({ name, type }) => nullableField(name, type)),
+    ],
+  };
+  const bound = core.bind(schema, { unused: options.unused });
+  return { bound, batches: widened(source, bound, schema, kept, supplied) };
+}
+
+async function* widened(
+  source: Source,
+  { match }: BoundCore<unknown>,
+  schema: StructType,
+  kept: readonly number[],
+  supplied: readonly Supplied[],
+): AsyncGenerator<SourceBatch> {
+  const wanted = match.root.parts.flatMap((part) =>
+    part && part.index < kept.length ? [{ ...part, index: kept[part.index] }] : [],
+  );
+  const widen = (batch: Batch): Batch => {
+    const { length, child } = withLayout(columnsOf(batch), 'struct');
+    const columnAt = (at: number): Column =>
+      at < kept.length
+        ? child(kept[at])
+        : takeSlots(supplied[at - kept.length].column, new Int32Array(length));
+    return createBatch(schema, structColumn(length, columnAt));
+  };
+  for await (const one of source.batches(wanted)) yield { ...one, batch: widen(one.batch) };
+}

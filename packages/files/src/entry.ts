@@ -1,0 +1,4 @@
+export { readSchema } from './infer.js';
+export type { MalformedRow, ReadOptions, WriteOptions } from './options.js';
+export { readBatches, readRows } from './read.js';
+export { writeRows } from './write.js';

@@ -1,0 +1,73 @@
+import { JsonPlace, Locale, TextTable, observeCsv, observeJson } from '#formats';
+import { mergeFields, type DataType, type StructField, type StructType } from '#schema';
+import { fromInput, type InputOptions } from './input.js';
+import { naming, openSource } from './open.js';
+import { checkReadOptions, type ReadOptions } from './options.js';
+import { partsOf, type DataSource, type Part } from './parts.js';
+
+/**
+ * A source's schema. That of CSV or JSON is inferred from all of its rows, and as in Spark, every
+ * column of it is nullable.
+ */
+export async function readSchema(
+  source: DataSource,
+  options: ReadOptions = {},
+): Promise<StructType> {
+  checkReadOptions(options);
+  return withoutMarks(await inferSchema(await partsOf(source), options, nullable));
+}
+
+/** With the marks of `HOLDS_JSON` and `IN_SOME_PARTS`. `adjust` is applied to what is inferred. */
+export async function inferSchema(
+  parts: readonly Part[],
+  options: InputOptions,
+  adjust = (field: StructField) => field,
+): Promise<StructType> {
+  const table = new TextTable(new Locale(options));
+  const records = new JsonPlace();
+  const folders = new TextTable(new Locale({ decimalSeparator: '.' }));
+  const declared: (readonly StructField[])[] = [];
+
+  for (const part of parts) {
+    const values = [...part.partition.values()];
+    folders.open([...part.partition.keys()]).forEach((column, at) => column.add(values[at]));
+    await fromInput(part, options, async (input) => {
+      if (input.format === 'csv') return observeCsv(input.text(), table, options, input.naming.sep);
+      if (input.format?.startsWith('json'))
+        return observeJson(input.text(), records, input.format === 'jsonl');
+      const source = await openSource(
+        input,
+        { kind: 'struct', byPosition: false, fields: [] },
+        options,
+      );
+      if (source) declared.push(source.schema.fields);
+    }).catch((error: unknown) => {
+      throw naming(part.file, error);
+    });
+  }
+
+  const inferred = (fields: StructField[]): StructField[] => fields.map(adjust);
+  const lists = [
+    ...declared,
+    ...[table.fields(), records.fields()].filter(({ length }) => length > 0).map(inferred),
+  ];
+  const keys = inferred(folders.fields());
+  const own = mergeFields(lists).filter(({ name }) => !keys.some((key) => key.name === name));
+  return { kind: 'struct', fields: [...own, ...keys] };
+}
+
+/** A field in which everything may be null. */
+export function nullable(field: StructField): StructField {
+  const loosen = (type: DataType): DataType => {
+    if (type.kind === 'array')
+      return { ...type, elementType: loosen(type.elementType), containsNull: true };
+    return type.kind === 'struct' ? { ...type, fields: type.fields.map(nullable) } : type;
+  };
+  return { ...field, type: loosen(field.type), nullable: true };
+}
+
+export function withoutMarks(schema: StructType): StructType {
+  return JSON.parse(
+    JSON.stringify(schema, (key, value: unknown) => (key === 'metadata' ? {} : value)),
+  ) as StructType;
+}

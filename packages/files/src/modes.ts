@@ -1,0 +1,101 @@
+import {
+  columnsOf,
+  createBatch,
+  withLayout,
+  type Batch,
+  type BoundCore,
+  type Column,
+  type EncoderCore,
+} from '#encoder';
+import { SchemaError, type Issue } from '#errors';
+import { StringBuilder, structColumn, takeSlots, type RowFault } from '#formats';
+import { fieldsOfColumns, isAtomTarget, type StructTarget } from '#schema';
+
+export const CORRUPT_RECORD = '_corrupt_record';
+
+/** The position of the field that takes the text of a malformed row, if the type has one. */
+export function corruptFieldOf(target: StructTarget): number | undefined {
+  const at = target.byPosition ? undefined : fieldsOfColumns(target, [CORRUPT_RECORD])[0];
+  const field = target.fields.find((_, index) => index === at);
+  const isText =
+    field && isAtomTarget(field.target) && field.target.kind === 'string' && !field.target.holds;
+  return isText && field.nullable ? at : undefined;
+}
+
+/** `permissive` puts a null wherever a cell was bad, so the type must have room for that. */
+export function checkPermissive({ name, target }: EncoderCore<unknown>): void {
+  const issues = target.fields
+    .filter(({ nullable }) => !nullable)
+    .map(({ label }): Issue => ({
+      code: 'type_mismatch',
+      path: [label],
+      message: 'cannot be null',
+    }));
+  if (corruptFieldOf(target) === undefined) {
+    issues.push({
+      code: 'missing_column',
+      path: [CORRUPT_RECORD],
+      message: 'the type needs this field, as string | null',
+    });
+  }
+  if (issues.length === 0) return;
+  const remedies = [
+    "To go on past bad rows with this type, use mode: 'dropmalformed', and onMalformed to see them.",
+  ];
+  throw new SchemaError(`${name} cannot hold what the permissive mode gives`, issues, { remedies });
+}
+
+/** What the format found in a row, and what the encoder then finds in its other fields. */
+export function mergedIssues(found: RowFault | undefined, more: readonly Issue[]): Issue[] {
+  if (!found) return [...more];
+  // The format has left nulls where it could not read, of which the encoder would complain again.
+  const isEcho = ({ path }: Issue): boolean =>
+    found.isBroken === true ||
+    found.issues.some(
+      (issue) =>
+        issue.path.every((segment, at) => segment === path[at]) ||
+        path.every((segment, at) => segment === issue.path[at]),
+    );
+  return [...found.issues, ...more.filter((issue) => !isEcho(issue))];
+}
+
+/** One malformed row, with null for each field that does not fit, and with its text. */
+export function salvage<T>(
+  core: EncoderCore<T>,
+  bound: BoundCore<T>,
+  batch: Batch,
+  row: number,
+  isBroken: boolean,
+  text: string,
+): T[] {
+  const { target } = core;
+  const { parts } = bound.match.root;
+  const { child } = withLayout(columnsOf(batch), 'struct');
+  const corrupt = parts[corruptFieldOf(target) ?? -1]?.index;
+  const record = new StringBuilder();
+  record.reserve(1);
+  record.set(0, text.toWellFormed());
+
+  const read = (isLost: (column: number) => boolean): { values: T[]; issues: readonly Issue[] } => {
+    const columnAt = (at: number): Column =>
+      at === corrupt
+        ? record.finish(1)
+        : isLost(at)
+          ? { layout: 'null', length: 1 }
+          : takeSlots(child(at), Int32Array.of(row));
+    const values: T[] = [];
+    const failure = bound
+      .open(createBatch(batch.schema, structColumn(1, columnAt)))
+      .read(values, 0, 1);
+    return { values, issues: failure?.fault.issues ?? [] };
+  };
+
+  const first = read(() => isBroken);
+  if (first.values.length > 0) return first.values;
+  const lost = target.fields.flatMap(({ label }, at) =>
+    first.issues.some(({ path }) => path[0] === label) ? [parts[at]?.index] : [],
+  );
+  const second = read((column) => lost.includes(column));
+  // A class may still refuse what is left.
+  return second.values.length > 0 ? second.values : read(() => true).values;
+}

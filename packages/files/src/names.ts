@@ -1,0 +1,35 @@
+import type { Format } from './options.js';
+
+const EXTENSIONS = new Map<string, Format>([
+  ['csv', 'csv'],
+  ['tsv', 'csv'],
+  ['tab', 'csv'],
+  ['json', 'json'],
+  ['jsonl', 'jsonl'],
+  ['ndjson', 'jsonl'],
+  ['parquet', 'parquet'],
+  ['arrow', 'arrow'],
+  ['arrows', 'arrow'],
+  ['feather', 'arrow'],
+  ['ipc', 'arrow'],
+]);
+
+/** What a file's name says of it. */
+export interface Naming {
+  readonly format: Format | undefined;
+  readonly extension: string;
+  readonly isGzip: boolean;
+  readonly sep: string;
+}
+
+export function namingOf(name = ''): Naming {
+  const [, extension = '', gzip = ''] =
+    /(?:\.(?!gz[/\\]*$)(\w+))?(\.gz)?[/\\]*$/.exec(name.toLowerCase()) ?? [];
+  const sep = extension === 'tsv' || extension === 'tab' ? '\t' : ',';
+  return { format: EXTENSIONS.get(extension), extension, isGzip: gzip !== '', sep };
+}
+
+/** As in Spark: `_SUCCESS` and `.crc` files are no data, but `_year=2024` is a partition. */
+export function isHidden(name: string): boolean {
+  return name.startsWith('.') || (name.startsWith('_') && !name.includes('='));
+}

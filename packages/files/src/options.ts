@@ -1,0 +1,143 @@
+import { checkChoice, describeValue, type Issue } from '#errors';
+import { Locale } from '#formats';
+import { closestName } from '#schema';
+
+export const FORMATS = ['csv', 'json', 'jsonl', 'parquet', 'arrow'] as const;
+
+export type Format = (typeof FORMATS)[number];
+
+interface CommonOptions {
+  /** By default it goes by the name, and when reading, by the content too. */
+  readonly format?: Format | undefined;
+  /** CSV's separator. When reading, it is found in the file by default. */
+  readonly sep?: string | undefined;
+  /** Whether CSV has a header, as by default it does. Without one, columns go by position. */
+  readonly header?: boolean | undefined;
+  /** What CSV has for null. An empty cell without quotes is always read as null. */
+  readonly nullValue?: string | undefined;
+}
+
+export interface ReadOptions extends CommonOptions {
+  /** What a row that does not fit does: stop the read, go missing, or keep its good cells. */
+  readonly mode?: 'failfast' | 'dropmalformed' | 'permissive' | undefined;
+  /** Called for each row that `dropmalformed` drops, or that `permissive` keeps a part of. */
+  readonly onMalformed?: ((row: MalformedRow) => void) | undefined;
+  /** Whether a column that no field reads is a mismatch. By default it is ignored. */
+  readonly unused?: 'ignore' | 'error' | undefined;
+  /** What stands before a quote inside quotes. Spark writes a backslash. */
+  readonly escape?: string | undefined;
+  /** A label that `TextDecoder` knows. By default it is UTF-8, UTF-16 or Windows-1252, as found. */
+  readonly encoding?: string | undefined;
+  /** A pattern in Spark's letters, such as `dd/MM/yyyy`. */
+  readonly dateFormat?: string | undefined;
+  readonly timestampFormat?: string | undefined;
+  /** The zone of the times that do not say theirs. By default it is UTC. */
+  readonly timeZone?: string | undefined;
+  readonly decimalSeparator?: '.' | ',' | undefined;
+}
+
+export interface MalformedRow {
+  /** Absent for bytes and streams. */
+  readonly file: string | undefined;
+  /** Its index in that file, from 0. */
+  readonly row: number;
+  /** The line that it starts on and its text, in CSV and JSON. */
+  readonly line: number | undefined;
+  readonly text: string | undefined;
+  readonly issues: readonly Issue[];
+}
+
+export interface WriteOptions extends CommonOptions {
+  readonly ifExists?: 'error' | 'replace' | 'append' | undefined;
+  /** By default, Snappy for Parquet, and gzip for a name that ends in `.gz`. */
+  readonly compression?: 'none' | 'gzip' | 'snappy' | 'brotli' | undefined;
+  /** Columns whose values become `column=value` folders. */
+  readonly partitionBy?: readonly string[] | undefined;
+  /** CSV for Excel: with a byte order mark and CRLF, and with `'` before each formula. */
+  readonly spreadsheet?: boolean | undefined;
+}
+
+/** The words, or the type, that each option takes. */
+type Rules<Options> = Record<
+  keyof Options,
+  readonly string[] | 'string' | 'boolean' | 'function' | 'object'
+>;
+
+const COMMON_RULES: Rules<CommonOptions> = {
+  format: FORMATS,
+  sep: 'string',
+  header: 'boolean',
+  nullValue: 'string',
+};
+
+const READ_RULES: Rules<ReadOptions> = {
+  ...COMMON_RULES,
+  mode: ['failfast', 'dropmalformed', 'permissive'],
+  onMalformed: 'function',
+  unused: ['ignore', 'error'],
+  escape: 'string',
+  encoding: 'string',
+  dateFormat: 'string',
+  timestampFormat: 'string',
+  timeZone: 'string',
+  decimalSeparator: ['.', ','],
+};
+
+const WRITE_RULES: Rules<WriteOptions> = {
+  ...COMMON_RULES,
+  ifExists: ['error', 'replace', 'append'],
+  compression: ['none', 'gzip', 'snappy', 'brotli'],
+  partitionBy: 'object',
+  spreadsheet: 'boolean',
+};
+
+export function checkReadOptions(options: ReadOptions): void {
+  checkOptions(options, READ_RULES);
+  new Locale(options);
+  const { escape, encoding } = options;
+  if (escape !== undefined && !/^[!-~]$/.test(escape)) {
+    throw new TypeError(`escape must be one ASCII character, not ${describeValue(escape)}`);
+  }
+  try {
+    new TextDecoder(encoding);
+  } catch {
+    throw new TypeError(
+      `encoding ${describeValue(encoding)} is not known; write one like "windows-1250"`,
+    );
+  }
+}
+
+export function checkWriteOptions(options: WriteOptions): void {
+  checkOptions(options, WRITE_RULES);
+  const { nullValue = '', sep = ',' } = options;
+  if (/["\r\n]/.test(nullValue) || nullValue.includes(sep)) {
+    throw new TypeError('nullValue cannot hold a quote, a line break or the separator');
+  }
+}
+
+function checkOptions<Options extends CommonOptions>(
+  options: Options,
+  rules: Rules<Options>,
+): void {
+  for (const [name, value] of Object.entries(options) as [keyof Options & string, unknown][]) {
+    if (value === undefined) continue;
+    if (!Object.hasOwn(rules, name)) {
+      const guess = closestName(name, Object.keys(rules));
+      const hint =
+        guess === undefined
+          ? `; there are ${Object.keys(rules).join(', ')}`
+          : ` (did you mean ${guess}?)`;
+      throw new TypeError(`there is no option ${name}${hint}`);
+    }
+    const rule: Rules<Options>[keyof Options] = rules[name];
+    if (typeof rule !== 'string') checkChoice(name, value as string, rule);
+    else if (typeof value !== rule || (rule === 'object' && !Array.isArray(value))) {
+      throw new TypeError(
+        `${name} must be ${rule === 'object' ? 'an array' : `a ${rule}`}, not ${describeValue(value)}`,
+      );
+    }
+  }
+  if (options.sep !== undefined && !/^[^"\r\n]+$/.test(options.sep)) {
+    throw new TypeError(`sep cannot be empty, or hold a quote or a line break`);
+  }
+}

@@ -1,0 +1,86 @@
+import { existsSync } from 'node:fs';
+import { readdir, stat } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { glob, isDynamicPattern } from 'tinyglobby';
+import { isBytes } from '#encoder';
+import { describeValue, formatError } from '#errors';
+import { isHidden } from './names.js';
+import { partitionOf, type Partition } from './partitions.js';
+
+/** A file, a folder or a glob; or the bytes of one file, whole or as a stream. */
+export type DataSource = string | URL | Uint8Array | AsyncIterable<Uint8Array | string>;
+
+/** One file of a source. */
+export interface Part {
+  readonly file: string | undefined;
+  readonly content: Uint8Array | AsyncIterable<Uint8Array | string> | undefined;
+  readonly partition: Partition;
+}
+
+export function pathOf(path: string | URL): string {
+  return path instanceof URL ? fileURLToPath(path) : path;
+}
+
+/** Where a folder waits while it is replaced, and stays if the process is killed just then. */
+export function retiredPathOf(folder: string): string {
+  return join(dirname(folder), `.${basename(folder)}.replaced`);
+}
+
+export async function partsOf(source: DataSource): Promise<Part[]> {
+  if (typeof source !== 'string' && !(source instanceof URL)) {
+    const isStream = Symbol.asyncIterator in Object(source);
+    if (isStream || isBytes(source))
+      return [{ file: undefined, content: source, partition: new Map() }];
+    throw new TypeError(`expected a path, a Uint8Array or a stream, got ${describeValue(source)}`);
+  }
+
+  const named = pathOf(source);
+  const path =
+    !existsSync(named) && existsSync(retiredPathOf(named)) ? retiredPathOf(named) : named;
+  if (!existsSync(path) && isDynamicPattern(path)) return matchesOf(path);
+  return (await stat(path)).isDirectory()
+    ? partsBelow(path, [])
+    : [{ file: path, content: undefined, partition: new Map() }];
+}
+
+async function partsBelow(path: string, folders: readonly string[]): Promise<Part[]> {
+  if (!(await stat(path)).isDirectory()) {
+    return [{ file: path, content: undefined, partition: partitionOf(folders.slice(0, -1)) }];
+  }
+  const parts: Part[][] = [];
+  for (const name of (await readdir(path)).filter((one) => !isHidden(one)).sort(inNaturalOrder)) {
+    parts.push(await partsBelow(join(path, name), [...folders, name]));
+  }
+  return parts.flat();
+}
+
+async function matchesOf(pattern: string): Promise<Part[]> {
+  const segments = pattern.split('/');
+  const fixed = segments.findIndex((segment) => segment !== '' && isDynamicPattern(segment));
+  const base = fixed > 0 ? `${segments.slice(0, fixed).join('/')}/` : '.';
+  const matches = await glob(segments.slice(Math.max(fixed, 0)).join('/'), {
+    cwd: base,
+    onlyFiles: false,
+    expandDirectories: false,
+  });
+
+  // `**` matches a folder and its files both.
+  const parts = new Map<string | undefined, Part>();
+  for (const match of matches.sort(inNaturalOrder)) {
+    const names = match.split('/').filter((name) => name !== '');
+    if (names.some((name) => name !== '.' && isHidden(name))) continue;
+    for (const part of await partsBelow(join(base, match), names)) parts.set(part.file, part);
+  }
+  if (matches.length === 0)
+    throw formatError('there is nothing to read', 'malformed', `no file matches ${pattern}`);
+  return [...parts.values()];
+}
+
+/** `part-2` before `part-10`, and the same in every locale. */
+function inNaturalOrder(a: string, b: string): number {
+  const [first, second] = [a, b].map((name) =>
+    name.replace(/(?<=^|[=/-])\d+(?=$|[-./])/g, (digits) => digits.padStart(20, '0')),
+  );
+  return first < second ? -1 : first > second ? 1 : 0;
+}

@@ -1,0 +1,130 @@
+import { coreOf, errorOf, type Encoder, type EncoderCore, type Fault } from '#encoder';
+import { formatIssue } from '#errors';
+import type { SourceBatch } from '#formats';
+import { bindPart, type BoundPart } from './bound-part.js';
+import { fromInput, withInput, type Input, type InputOptions } from './input.js';
+import { checkPermissive, mergedIssues, salvage } from './modes.js';
+import { naming } from './open.js';
+import { checkReadOptions, type ReadOptions } from './options.js';
+import { partsOf, type DataSource, type Part } from './parts.js';
+
+/** A row group can hold far more rows than a caller wants at once. */
+const MOST_ROWS = 16_384;
+
+/** Reads all of a source. Whatever has a schema or a header is checked before the first row. */
+export async function readRows<T>(
+  source: DataSource,
+  encoder: Encoder<T>,
+  options: ReadOptions = {},
+): Promise<T[]> {
+  const values: T[] = [];
+  for await (const batch of readBatches(source, encoder, options))
+    for (const value of batch) values.push(value);
+  return values;
+}
+
+/** Reads a source in batches of some thousand rows, in memory that does not grow with its size. */
+export async function* readBatches<T>(
+  source: DataSource,
+  encoder: Encoder<T>,
+  options: ReadOptions = {},
+): AsyncIterable<T[]> {
+  checkReadOptions(options);
+  yield* readParts(await partsOf(source), coreOf(encoder), options);
+}
+
+export async function* readParts<T>(
+  parts: readonly Part[],
+  core: EncoderCore<T>,
+  options: InputOptions,
+): AsyncGenerator<T[]> {
+  if (options.mode === 'permissive') checkPermissive(core as EncoderCore<unknown>);
+  // The first part is bound anyway before it gives a row.
+  for (const part of parts.slice(1)) {
+    const quietly = { ...options, onBytes: undefined };
+    await fromInput(part, quietly, (input) => bindPart(part, input, core, options)).catch(
+      (error: unknown) => {
+        throw naming(part.file, error);
+      },
+    );
+  }
+
+  for (const part of parts) {
+    try {
+      yield* withInput(part, options, (input) => readPart(part, input, core, options));
+    } catch (error) {
+      throw naming(part.file, error);
+    }
+  }
+}
+
+async function* readPart<T>(
+  part: Part,
+  input: Input,
+  core: EncoderCore<T>,
+  options: ReadOptions,
+): AsyncGenerator<T[]> {
+  const opened = await bindPart(part, input, core, options);
+  if (!opened) return;
+  let firstRow = 0;
+  for await (const batch of opened.batches) {
+    yield* valuesOf(batch, opened, core, options, { file: part.file, firstRow });
+    firstRow += batch.batch.length;
+  }
+}
+
+function* valuesOf<T>(
+  { batch, faults, locate }: SourceBatch,
+  { bound }: BoundPart<T>,
+  core: EncoderCore<T>,
+  { mode = 'failfast', onMalformed }: ReadOptions,
+  { file, firstRow }: { file: string | undefined; firstRow: number },
+): Generator<T[]> {
+  const reader = bound.open(batch);
+  const faulty = [...(faults?.keys() ?? [])].reverse();
+
+  /** What stands for a malformed row. */
+  const instead = (index: number, fault: Fault | undefined): T[] => {
+    const found = faults?.get(index);
+    const issues = mergedIssues(found, fault?.issues ?? []);
+    const { line, text } = locate?.(index) ?? {};
+    const row = firstRow + index;
+    const error = (): Error =>
+      errorOf({ issues, cause: fault?.cause }, core.name, { row, file, line });
+    if (mode === 'failfast') throw error();
+    onMalformed?.({ file, row, line, text, issues });
+    if (mode === 'dropmalformed') return [];
+    const kept = salvage(
+      core,
+      bound,
+      batch,
+      index,
+      found?.isBroken ?? false,
+      text ?? issues.map(formatIssue).join('; '),
+    );
+    if (kept.length === 0) throw error();
+    return kept;
+  };
+
+  for (let at = 0; at < batch.length;) {
+    const values: T[] = [];
+    for (const end = Math.min(batch.length, at + MOST_ROWS); at < end;) {
+      const stop = Math.min(faulty.at(-1) ?? end, end);
+      if (at === stop) {
+        faulty.pop();
+        values.push(
+          ...instead(
+            at,
+            faults?.get(at)?.isBroken ? undefined : reader.read([], at, at + 1)?.fault,
+          ),
+        );
+        at++;
+      } else {
+        const failure = reader.read(values, at, stop);
+        if (failure) values.push(...instead(failure.index, failure.fault));
+        at = failure ? failure.index + 1 : stop;
+      }
+    }
+    if (values.length > 0) yield values;
+  }
+}

@@ -1,0 +1,125 @@
+import { FormatError, ValueError, type PathSegment } from '#errors';
+import { INTEGER_BITS } from '../text/atoms.js';
+import type { Convention, Spelling } from '../text/spelling.js';
+import { OutOfSight, type Window } from '../text/window.js';
+import type { Layout } from './layout.js';
+import { cellAt } from './rows.js';
+import { recordsOf, type Records } from './tokenize.js';
+
+/** How far past a doubtful value the file is searched for one that settles it. */
+const LOOK_AHEAD = 64 * 2 ** 20;
+
+export interface SpeltColumn {
+  readonly index: number;
+  readonly label: PathSegment;
+  readonly spelling: Spelling;
+}
+
+interface Doubt {
+  readonly text: string;
+  readonly line: number;
+}
+
+/**
+ * `1,234` and `03/04/2024` each have two readings. Before such a value is read, its column's
+ * convention is taken from a value that has only one: in that column, else in another of its kind.
+ */
+export async function settleConventions(
+  columns: readonly SpeltColumn[],
+  records: Records,
+  window: Window,
+  layout: Layout,
+): Promise<void> {
+  const open = columns.filter(
+    ({ spelling }) => spelling.family !== 'other' && !spelling.convention,
+  );
+  const doubts = open.map((column) => observe(column, records));
+
+  for (const [at, column] of open.entries()) {
+    const { spelling } = column;
+    const doubt = doubts[at];
+    if (!doubt) continue;
+    const kin = columns.filter((other) => other.spelling.family === spelling.family);
+    spelling.convention ??= agreed(kin) ?? customary(spelling, doubt.text, layout);
+    if (!spelling.convention) await lookAhead(kin, column, records, window, layout);
+    spelling.convention ??= agreed(kin);
+    if (spelling.convention) continue;
+
+    const issues = spelling
+      .doubt(doubt.text)
+      .issues.map((issue) => ({ ...issue, path: [column.label] }));
+    const summary = `the file does not show how to read the column ${layout.names[column.index]}, on line ${doubt.line}`;
+    throw new ValueError(summary, issues, { line: doubt.line });
+  }
+}
+
+function agreed(columns: readonly SpeltColumn[]): Convention | undefined {
+  const conventions = new Set(columns.flatMap(({ spelling }) => spelling.convention ?? []));
+  return conventions.size === 1 ? [...conventions][0] : undefined;
+}
+
+/** `1.234` is what every program writes, but where semicolons show that commas are taken. */
+export function customary(
+  { family, type }: Spelling,
+  text: string,
+  { dialect }: Layout,
+): Convention | undefined {
+  if (family !== 'number' || dialect.separator[0] === 0x3b) return undefined;
+  return text.includes('.') || type.kind in INTEGER_BITS ? '.' : undefined;
+}
+
+/** Sets the column's convention if a cell shows it, and else gives the first cell that needs it. */
+function observe({ index, spelling }: SpeltColumn, records: Records): Doubt | undefined {
+  const { bytes, starts, ends } = records;
+  const mayTell = spelling.family === 'number' ? hasMark : hasNoLeadingYear;
+  let doubt: Doubt | undefined;
+  for (let record = 0; record < records.count; record++) {
+    const cell = cellAt(records, record, index);
+    if (cell < 0 || !mayTell(bytes, starts[cell], ends[cell])) continue;
+    const text = records.cellText(cell);
+    const shown = spelling.shownBy(text);
+    if (shown === 'either') {
+      doubt ??= { text, line: records.lines[record] };
+    } else if (shown) {
+      spelling.convention = shown;
+      return undefined;
+    }
+  }
+  return doubt;
+}
+
+function hasMark(bytes: Uint8Array, start: number, end: number): boolean {
+  for (let at = start; at < end; at++) if ((bytes[at] | 2) === 0x2e) return true;
+  return false;
+}
+
+function hasNoLeadingYear(bytes: Uint8Array, start: number, end: number): boolean {
+  return (
+    end > start &&
+    !(bytes[start + 4] === 0x2d && bytes[start + 7] === 0x2d && bytes[start + 2] >= 0x30)
+  );
+}
+
+async function lookAhead(
+  kin: readonly SpeltColumn[],
+  { spelling }: SpeltColumn,
+  records: Records,
+  window: Window,
+  { dialect }: Layout,
+): Promise<void> {
+  if (window.isLast) return;
+  try {
+    for await (const later of recordsOf(
+      window.lookAhead(records.consumed, LOOK_AHEAD),
+      dialect,
+      1,
+    )) {
+      for (const column of kin) if (!column.spelling.convention) observe(column, later);
+      if (spelling.convention) return;
+    }
+  } catch (error) {
+    // Broken text is reported when the reading itself gets there.
+    const isBrokenText = error instanceof FormatError && error.line !== undefined;
+    if (!(error instanceof OutOfSight) && !isBrokenText) throw error;
+  }
+}

@@ -1,0 +1,156 @@
+import { Fault, createBatch, type Column } from '#encoder';
+import type { Issue } from '#errors';
+import { fieldsOfColumns, isAtomTarget, isText, nullableField, typeOfTarget } from '#schema';
+import type { StructTarget, StructType, Target, TargetField } from '#schema';
+import { cellParser } from '../json/values.js';
+import type { RowFault, Source, SourceBatch, TextOptions } from '../source.js';
+import { atomBuilder } from '../text/atoms.js';
+import { NULL } from '../text/builder.js';
+import { Locale, NULL_WORD, Spelling } from '../text/spelling.js';
+import { Window, hasBytesAt, utf8 } from '../text/window.js';
+import { settleConventions } from './conventions.js';
+import { findLayout, type Layout } from './layout.js';
+import { cellAt, rowsOf, type BlankRule } from './rows.js';
+import { recordsOf, type Records } from './tokenize.js';
+
+/** Opens CSV in UTF-8. Each column is given the type of the field that will read it. */
+export async function openCsv(
+  chunks: AsyncIterable<Uint8Array>,
+  target: StructTarget,
+  options: TextOptions,
+  preferredSeparator: string,
+): Promise<Source | undefined> {
+  const window = new Window(chunks);
+  const layout = await findLayout(window, options, preferredSeparator, target);
+  return layout && new CsvSource(window, layout, target, options);
+}
+
+/** A row of nulls is written with `""` in a column that is not text. Without one, it is blank. */
+export function blankRule(
+  columns: readonly Target[],
+  mayBeNull: boolean,
+  options: TextOptions,
+): BlankRule {
+  const isAllText = columns.every(
+    (one) => isAtomTarget(one) && (isText(one) || one.kind === 'binary'),
+  );
+  const keeps = mayBeNull && isAllText && options.nullValue === undefined;
+  return {
+    keepsEmptyLines: keeps && columns.length <= 1,
+    keepsEmptyCells: keeps || options.header === false,
+  };
+}
+
+class CsvSource implements Source {
+  readonly schema: StructType;
+  readonly #window: Window;
+  readonly #layout: Layout;
+  readonly #options: TextOptions;
+  readonly #locale: Locale;
+  /** For each column, the field that reads it. */
+  readonly #fields: (TargetField | undefined)[];
+  readonly #spellings: (Spelling | undefined)[];
+
+  constructor(window: Window, layout: Layout, target: StructTarget, options: TextOptions) {
+    const names = layout.names.slice(0, layout.width);
+    this.#window = window;
+    this.#layout = layout;
+    this.#options = options;
+    this.#locale = new Locale(options);
+    this.#fields = fieldsOfColumns(target, names).map((at) =>
+      at === undefined ? undefined : target.fields[at],
+    );
+    this.#spellings = this.#fields.map((field) =>
+      field && isAtomTarget(field.target) ? new Spelling(field.target, this.#locale) : undefined,
+    );
+    const types = this.#fields.map((field) => typeOfTarget(field?.target ?? { kind: 'string' }));
+    this.schema = {
+      kind: 'struct',
+      fields: names.map((name, at) => nullableField(name, types[at])),
+    };
+  }
+
+  async *batches(): AsyncGenerator<SourceBatch> {
+    const [window, layout, fields] = [this.#window, this.#layout, this.#fields];
+    const spelt = this.#spellings.flatMap((spelling, index) =>
+      spelling ? [{ index, spelling, label: fields[index]?.label ?? index }] : [],
+    );
+    const rule = blankRule(
+      fields.map((field) => field?.target ?? { kind: 'string' }),
+      fields.every((field) => field?.nullable ?? true),
+      this.#options,
+    );
+
+    for await (const records of recordsOf(window, layout.dialect, layout.firstLine)) {
+      await settleConventions(spelt, records, window, layout);
+      const { rows, faults } = rowsOf(records, layout, rule);
+      const columns = fields.map((field, index): Column => {
+        if (!field) return { layout: 'null', length: rows.length };
+        return this.#column(records, rows, index, field.target, (row, issues) => {
+          const found: RowFault = faults.get(row) ?? { issues: [] };
+          found.issues.push(
+            ...issues.map((issue) => ({ ...issue, path: [field.label, ...issue.path] })),
+          );
+          faults.set(row, found);
+        });
+      });
+      yield {
+        batch: createBatch(this.schema, {
+          layout: 'struct',
+          length: rows.length,
+          child: (at) => columns[at],
+        }),
+        faults: new Map([...faults].sort(([a], [b]) => a - b)),
+        locate: (row) => ({ line: records.lines[rows[row]], text: records.recordText(rows[row]) }),
+      };
+    }
+  }
+
+  #column(
+    records: Records,
+    rows: Int32Array,
+    index: number,
+    target: Target,
+    report: (row: number, issues: readonly Issue[]) => void,
+  ): Column {
+    const spelling = this.#spellings[index];
+    const atoms = spelling && atomBuilder(spelling.type, spelling.isUtc);
+    const nested = atoms ? undefined : cellParser(target, this.#locale);
+    const builder = atoms ?? nested?.builder;
+    if (!builder) throw new Error('rowsmith bug: a column has no builder');
+    builder.reserve(rows.length);
+    builder.states.fill(NULL);
+
+    const { bytes, starts, ends } = records;
+    const scanner = spelling?.allowsScan ? atoms : undefined;
+    const nullValue = utf8(this.#options.nullValue ?? '');
+    for (let row = 0; row < rows.length; row++) {
+      const cell = cellAt(records, rows[row], index);
+      if (cell < 0) continue;
+      const start = starts[cell];
+      const end = ends[cell];
+      if (
+        start === end ||
+        (end - start === nullValue.length && hasBytesAt(bytes, start, nullValue))
+      )
+        continue;
+      if (!records.isQuoted(cell)) {
+        if (scanner?.scan(row, bytes, start, end)) continue;
+      } else if (scanner) {
+        const content = records.content(cell);
+        if (scanner.scan(row, content, 0, content.length)) continue;
+      }
+
+      try {
+        const text = records.cellText(cell);
+        const plain = spelling?.plain(text) ?? null;
+        if (plain !== null) atoms?.set(row, plain);
+        else if (nested && !NULL_WORD.test(text.trim())) nested.read(row, records.content(cell));
+      } catch (thrown) {
+        if (!(thrown instanceof Fault)) throw thrown;
+        report(row, thrown.issues);
+      }
+    }
+    return builder.finish(rows.length);
+  }
+}

@@ -1,0 +1,215 @@
+import { grown } from '#encoder';
+import { MAX_RECORD_SIZE, brokenText, hasBytesAt, textAt, type Window } from '../text/window.js';
+
+export const QUOTE = 0x22;
+export const SPACE = 0x20;
+const [LF, CR] = [0x0a, 0x0d];
+
+export interface Dialect {
+  readonly separator: Uint8Array;
+  /** What may stand before a quote inside quotes, other than a second quote. */
+  readonly escape: number | undefined;
+  /** A space follows each separator, and is no part of the cell. */
+  readonly skipsSpaces: boolean;
+}
+
+/** Where the cells of some records lie. A quoted cell's span includes its quotes. */
+export class Records {
+  readonly bytes: Uint8Array;
+  readonly dialect: Dialect;
+  count = 0;
+  /** Each record's first cell, and then the number of cells. */
+  firstCells: Int32Array;
+  /** The line that each record starts on, and then the next one. */
+  lines: Float64Array;
+  starts: Int32Array;
+  ends: Int32Array;
+  /** The records in which text follows a closing quote. */
+  readonly misquoted = new Set<number>();
+  /** Where the last whole record ends. */
+  consumed = 0;
+  /** The line of a quote that is still open at the end of the bytes. */
+  openQuoteLine: number | undefined;
+
+  constructor(bytes: Uint8Array, dialect: Dialect) {
+    this.bytes = bytes;
+    this.dialect = dialect;
+    this.firstCells = new Int32Array((bytes.length >> 6) + 2);
+    this.lines = new Float64Array(this.firstCells.length);
+    this.starts = new Int32Array((bytes.length >> 3) + 2);
+    this.ends = new Int32Array(this.starts.length);
+  }
+
+  width(record: number): number {
+    return this.firstCells[record + 1] - this.firstCells[record];
+  }
+
+  isQuoted(cell: number): boolean {
+    return this.ends[cell] > this.starts[cell] && this.bytes[this.starts[cell]] === QUOTE;
+  }
+
+  /** A cell without its quotes and escapes. */
+  content(cell: number): Uint8Array {
+    const [start, end] = [this.starts[cell], this.ends[cell]];
+    if (!this.isQuoted(cell) || this.bytes[end - 1] !== QUOTE)
+      return this.bytes.subarray(start, end);
+    const { escape = QUOTE } = this.dialect;
+    const inner = this.bytes.subarray(start + 1, end - 1);
+    if (!inner.includes(QUOTE) && !inner.includes(escape)) return inner;
+    const plain = new Uint8Array(inner.length);
+    let length = 0;
+    for (let at = 0; at < inner.length; at++) {
+      if (isEscape(inner, at, escape)) at++;
+      plain[length++] = inner[at];
+    }
+    return plain.subarray(0, length);
+  }
+
+  cellText(cell: number): string {
+    if (!this.isQuoted(cell)) return textAt(this.bytes, this.starts[cell], this.ends[cell]);
+    const content = this.content(cell);
+    return textAt(content, 0, content.length);
+  }
+
+  cellTexts(record: number): string[] {
+    return Array.from({ length: this.width(record) }, (_, at) =>
+      this.cellText(this.firstCells[record] + at),
+    );
+  }
+
+  recordText(record: number): string {
+    return textAt(
+      this.bytes,
+      this.starts[this.firstCells[record]],
+      this.ends[this.firstCells[record + 1] - 1],
+    );
+  }
+
+  /** Whether a record has nothing but spaces from its cell number `from` on. */
+  isBlank(record: number, from = 0): boolean {
+    for (let cell = this.firstCells[record] + from; cell < this.firstCells[record + 1]; cell++) {
+      for (let at = this.starts[cell]; at < this.ends[cell]; at++) {
+        // 0x1a ends the files of some old programs.
+        if (this.bytes[at] !== SPACE && this.bytes[at] !== 0x09 && this.bytes[at] !== 0x1a)
+          return false;
+      }
+    }
+    return true;
+  }
+}
+
+function isEscape(bytes: Uint8Array, at: number, escape: number): boolean {
+  const next = bytes[at + 1];
+  return bytes[at] === QUOTE
+    ? next === QUOTE
+    : bytes[at] === escape && (next === QUOTE || next === escape);
+}
+
+/** Finds the whole records in `bytes`, up to `most` of them. */
+export function tokenize(
+  bytes: Uint8Array,
+  isLast: boolean,
+  dialect: Dialect,
+  firstLine: number,
+  most = Infinity,
+): Records {
+  const records = new Records(bytes, dialect);
+  const { separator, skipsSpaces } = dialect;
+  const escape = dialect.escape ?? QUOTE;
+  const lead = separator[0];
+  const { length } = bytes;
+  let { starts, ends } = records;
+  let line = firstLine;
+  let cell = 0;
+  records.lines[0] = line;
+
+  for (let at = 0; at < length || (isLast && cell > records.firstCells[records.count]);) {
+    if (skipsSpaces) while (at < length && bytes[at] === SPACE) at++;
+    const start = at;
+    let end = -1;
+    if (at < length && bytes[at] === QUOTE) {
+      const opened = line;
+      for (at++; at < length; at++) {
+        const byte = bytes[at];
+        if (byte === QUOTE || byte === escape) {
+          if (at + 1 < length && isEscape(bytes, at, escape)) at++;
+          else if (byte === QUOTE) break;
+        } else if (byte === LF || (byte === CR && bytes[at + 1] !== LF)) {
+          line++;
+        }
+      }
+      if (at >= length) {
+        records.openQuoteLine = opened;
+        break;
+      }
+      end = ++at;
+      while (at < length && bytes[at] === SPACE && lead !== SPACE) at++;
+    }
+
+    const plainStart = at;
+    let byte = 0;
+    for (; at < length; at++) {
+      byte = bytes[at];
+      if (
+        byte === lead
+          ? separator.length === 1 || hasBytesAt(bytes, at, separator)
+          : byte <= CR && (byte === LF || byte === CR)
+      )
+        break;
+    }
+    // A CR at the very end may be half of a CRLF.
+    if (!isLast && at + (byte === CR ? 1 : 0) >= length) break;
+    if (end >= 0 && at > plainStart) records.misquoted.add(records.count);
+
+    if (cell === starts.length) [starts, ends] = [grown(starts, cell + 1), grown(ends, cell + 1)];
+    starts[cell] = start;
+    ends[cell++] = end < 0 || at > plainStart ? at : end;
+    if (at < length && byte === lead) {
+      at += separator.length;
+      continue;
+    }
+
+    at += byte === CR && at + 1 < length && bytes[at + 1] === LF ? 2 : 1;
+    const count = ++records.count;
+    if (count === records.firstCells.length) {
+      records.firstCells = grown(records.firstCells, count + 1);
+      records.lines = grown(records.lines, count + 1);
+    }
+    records.firstCells[count] = cell;
+    records.lines[count] = ++line;
+    records.consumed = Math.min(at, length);
+    if (count === most) break;
+  }
+  records.starts = starts;
+  records.ends = ends;
+  return records;
+}
+
+/** The records of a stream, a window at a time. */
+export async function* recordsOf(
+  window: Window,
+  dialect: Dialect,
+  firstLine: number,
+): AsyncGenerator<Records> {
+  for (let line = firstLine; ;) {
+    const records = tokenize(window.bytes, window.isLast, dialect, line);
+    const { count, consumed, openQuoteLine, firstCells, ends } = records;
+    // Only a window's first record can have been begun in an earlier one.
+    if ((count > 0 ? ends[firstCells[1] - 1] : window.bytes.length) > MAX_RECORD_SIZE) {
+      const quote =
+        count === 0 && openQuoteLine ? `; is the quote on line ${openQuoteLine} never closed?` : '';
+      throw brokenText('limit', `the record is longer than 64 MiB${quote}`, line);
+    }
+    if (count > 0) yield records;
+    if (window.isLast && openQuoteLine !== undefined) {
+      throw brokenText(
+        'syntax',
+        `the quote that opens on line ${openQuoteLine} is never closed`,
+        openQuoteLine,
+      );
+    }
+    if (window.isLast) return;
+    line = records.lines[count];
+    await window.advance(consumed);
+  }
+}

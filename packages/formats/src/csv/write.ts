@@ -1,0 +1,79 @@
+import { withLayout, type Column } from '#encoder';
+import { isAtomTarget, isText, type StructTarget, type Target } from '#schema';
+import { isValid } from '../column-ops.js';
+import { jsonWriter } from '../json/write.js';
+import type { Sink } from '../source.js';
+import { textReader } from '../text/cells.js';
+
+export interface CsvWriteOptions {
+  readonly sep: string;
+  readonly header?: boolean | undefined;
+  readonly nullValue?: string | undefined;
+  readonly spreadsheet?: boolean | undefined;
+  /** The file has its start already, and ends its lines with this. */
+  readonly continuedWith?: string | undefined;
+  /** Called for each cell that a spreadsheet would run, and that is written as it is. */
+  readonly onFormula?: (() => void) | undefined;
+}
+
+/** What makes a spreadsheet take a cell for a formula, in ASCII and in full width. */
+const FORMULA = /^(?:\s*[=+\-@＝＋－＠]|[\t\r])/;
+
+/** Quoted wherever it could be taken for another separator, a null, padding or a byte order mark. */
+const NEEDS_QUOTES = /^$|["\r\n,;\t|]|^[\s\ufeff#]|[\s\p{Cc}]$/u;
+
+export function csvSink(target: StructTarget, options: CsvWriteOptions): Sink {
+  const { sep, header = true, nullValue = '', spreadsheet = false, continuedWith } = options;
+  const newline = continuedWith ?? (spreadsheet ? '\r\n' : '\n');
+  const quoted = (text: string): string =>
+    NEEDS_QUOTES.test(text) || text === nullValue || text.includes(sep[0])
+      ? `"${text.replaceAll('"', '""')}"`
+      : text;
+  const defused = (text: string): string => {
+    if (!FORMULA.test(text)) return text;
+    if (!spreadsheet) options.onFormula?.();
+    return spreadsheet ? `'${text}` : text;
+  };
+
+  const cellWriter = (type: Target, column: Column): ((slot: number) => string) => {
+    const read = isAtomTarget(type) ? textReader(type, column) : jsonWriter(type, column);
+    const mayRun = isAtomTarget(type) && (isText(type) || type.kind === 'binary');
+    return (slot) =>
+      isValid(column, slot) ? quoted(mayRun ? defused(read(slot)) : read(slot)) : nullValue;
+  };
+
+  // Bare separators would be taken for a blank row. Where a column is not text, `""` is null too.
+  const marked = target.fields.findIndex(
+    ({ target: type }) => !isAtomTarget(type) || !(isText(type) || type.kind === 'binary'),
+  );
+  const blankRow = target.fields.map(() => '').join(sep);
+  const nullRow = target.fields.map((_, at) => (at === marked ? '""' : '')).join(sep);
+
+  const names = target.fields.map(({ names: [name] }) =>
+    /^sep=/i.test(name) ? `"${name.replaceAll('"', '""')}"` : quoted(defused(name)),
+  );
+  let start =
+    continuedWith === undefined
+      ? (spreadsheet ? '\ufeff' : '') + (header ? names.join(sep) + newline : '')
+      : '';
+  const begin = (): string => {
+    const text = start;
+    start = '';
+    return text;
+  };
+
+  return {
+    write(rows) {
+      const struct = withLayout(rows, 'struct');
+      const cells = target.fields.map((field, at) => cellWriter(field.target, struct.child(at)));
+      let text = begin();
+      for (let row = 0; row < rows.length; row++) {
+        let line = cells.length > 0 ? cells[0](row) : '';
+        for (let at = 1; at < cells.length; at++) line += sep + cells[at](row);
+        text += (line === blankRow ? nullRow : line) + newline;
+      }
+      return [text];
+    },
+    end: () => [begin()],
+  };
+}

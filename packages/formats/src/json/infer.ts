@@ -1,0 +1,119 @@
+import { HOLDS_JSON, MAX_DEPTH, type DataType, type StructField } from '#schema';
+import { NumberRange } from '../text/number-range.js';
+import { Window } from '../text/window.js';
+import { JsonRecords } from './records.js';
+import { CLOSE_ARRAY, CLOSE_OBJECT, OPEN_ARRAY, OPEN_OBJECT, QUOTE, Scanner } from './scanner.js';
+
+/** An object with more keys than this is taken to have data for keys. */
+const MOST_FIELDS = 1000;
+
+type Kind = 'string' | 'number' | 'boolean' | 'array' | 'object' | 'mixed';
+
+/** What has been seen at one place in the records. */
+export class JsonPlace {
+  #kind: Kind | undefined;
+  #valueCount = 0;
+  #hasNull = false;
+  #item: JsonPlace | undefined;
+  readonly #numbers = new NumberRange();
+  readonly #keys = new Map<string, JsonPlace>();
+  readonly #depth: number;
+
+  constructor(depth = 0) {
+    this.#depth = depth;
+  }
+
+  add(scanner: Scanner): void {
+    const first = scanner.peek();
+    if (first === 0x6e) {
+      this.#hasNull = true;
+      return scanner.skip();
+    }
+    const kind = kindOf(first);
+    const isTooLarge =
+      this.#depth >= MAX_DEPTH || (this.#depth > 0 && this.#keys.size > MOST_FIELDS);
+    this.#kind = (this.#kind ?? kind) === kind && !isTooLarge ? kind : 'mixed';
+    this.#valueCount++;
+
+    if (this.#kind === 'array') {
+      this.#item ??= new JsonPlace(this.#depth + 1);
+      for (let more = scanner.enter(CLOSE_ARRAY); more; more = scanner.more(CLOSE_ARRAY))
+        this.#item.add(scanner);
+    } else if (this.#kind === 'object') {
+      for (let more = scanner.enter(CLOSE_OBJECT); more; more = scanner.more(CLOSE_OBJECT)) {
+        scanner.key();
+        const key = scanner.text();
+        const place = this.#keys.get(key) ?? new JsonPlace(this.#depth + 1);
+        this.#keys.set(key, place);
+        place.add(scanner);
+      }
+    } else {
+      scanner.skip();
+      if (this.#kind === 'number') this.#numbers.add(scanner.raw());
+    }
+  }
+
+  /** A field whose values no one type holds is marked, and kept as JSON. */
+  fields(): StructField[] {
+    return [...this.#keys].map(([name, place]) => {
+      const type = place.#type();
+      const nullable = place.#valueCount < this.#valueCount;
+      return {
+        name,
+        type: type ?? { kind: 'string' },
+        nullable,
+        metadata: type ? {} : { [HOLDS_JSON]: true },
+      };
+    });
+  }
+
+  #type(): DataType | undefined {
+    switch (this.#kind) {
+      case undefined:
+      case 'string':
+        return { kind: 'string' };
+      case 'boolean':
+        return { kind: 'boolean' };
+      case 'number':
+        return this.#numbers.type;
+      case 'array': {
+        const item = this.#item ?? new JsonPlace();
+        const elementType = item.#type();
+        return elementType && { kind: 'array', elementType, containsNull: item.#hasNull };
+      }
+      case 'object':
+        return this.#keys.size === 0 || this.#keys.size > MOST_FIELDS
+          ? undefined
+          : { kind: 'struct', fields: this.fields() };
+      case 'mixed':
+        return undefined;
+    }
+  }
+}
+
+function kindOf(first: number): Kind {
+  if (first === QUOTE) return 'string';
+  if (first === OPEN_ARRAY) return 'array';
+  if (first === OPEN_OBJECT) return 'object';
+  return first === 0x74 || first === 0x66 ? 'boolean' : 'number';
+}
+
+/** Shows every record of a file to `root`. Those that are broken, or no objects, say nothing. */
+export async function observeJson(
+  chunks: AsyncIterable<Uint8Array>,
+  root: JsonPlace,
+  isNamedLines: boolean,
+): Promise<void> {
+  const records = await JsonRecords.open(new Window(chunks), isNamedLines);
+  for (;;) {
+    const starts: number[] = [];
+    const window = await records.next({
+      read: (scanner) => scanner.skip(),
+      accept: (start) => starts.push(start),
+      broken: () => undefined,
+    });
+    if (!window) return;
+    const scanner = new Scanner(window.bytes);
+    for (scanner.at of starts) if (scanner.peek() === OPEN_OBJECT) root.add(scanner);
+  }
+}

@@ -1,0 +1,67 @@
+import { createBatch } from '#encoder';
+import { typeOfTarget, type StructTarget, type StructType } from '#schema';
+import type { RowFault, Source, SourceBatch, TextOptions } from '../source.js';
+import { NULL } from '../text/builder.js';
+import { Locale } from '../text/spelling.js';
+import { Window, textAt } from '../text/window.js';
+import { Reading } from './reader.js';
+import { JsonRecords } from './records.js';
+import { valueReader } from './values.js';
+
+/** Opens JSON or JSON Lines in UTF-8. It has no schema of its own, and is read as the target's. */
+export function openJson(
+  chunks: AsyncIterable<Uint8Array>,
+  target: StructTarget,
+  options: TextOptions,
+  isNamedLines: boolean,
+): Source {
+  const schema = typeOfTarget(target) as StructType;
+  const locale = new Locale(options);
+
+  async function* batches(): AsyncGenerator<SourceBatch> {
+    const records = await JsonRecords.open(new Window(chunks), isNamedLines);
+    for (;;) {
+      const reading = new Reading(locale, options.unused === 'error');
+      const reader = valueReader(target, reading);
+      const { builder } = reader;
+      const faults = new Map<number, RowFault>();
+      const starts: number[] = [];
+      const ends: number[] = [];
+
+      const add = (start: number, end: number, found?: RowFault): void => {
+        if (found) faults.set(starts.length, found);
+        if (reading.issues.length > 0) reading.issues = [];
+        starts.push(start);
+        ends.push(end);
+      };
+      const window = await records.next({
+        read(scanner) {
+          builder.reserve(starts.length + 1);
+          reader.read(scanner, starts.length);
+        },
+        accept(start, end) {
+          const isBroken = builder.states[starts.length] === NULL;
+          if (isBroken && reading.issues.length === 0)
+            reading.report('null_value', 'expected an object, got null');
+          add(
+            start,
+            end,
+            reading.issues.length > 0 ? { issues: reading.issues, isBroken } : undefined,
+          );
+        },
+        broken: (start, end, message) =>
+          add(start, end, { issues: [{ code: 'syntax', path: [], message }], isBroken: true }),
+      });
+      if (!window) return;
+      yield {
+        batch: createBatch(schema, { ...builder.finish(starts.length), validity: undefined }),
+        faults,
+        locate: (row) => ({
+          line: window.lineAt(starts[row]),
+          text: textAt(window.bytes, starts[row], ends[row]),
+        }),
+      };
+    }
+  }
+  return { schema, batches };
+}

@@ -1,0 +1,122 @@
+import { Fault, fault } from '#encoder';
+import { isAtomTarget, type Target } from '#schema';
+import { ListBuilder, NULL, VALUE, type Builder } from '../text/builder.js';
+import type { Locale } from '../text/spelling.js';
+import { AtomReader } from './atom.js';
+import { Reading, type ValueReader } from './reader.js';
+import {
+  BadSyntax,
+  CLOSE_ARRAY,
+  CLOSE_OBJECT,
+  END,
+  OPEN_ARRAY,
+  OPEN_OBJECT,
+  Scanner,
+} from './scanner.js';
+import { StructReader } from './struct.js';
+
+export function valueReader(target: Target, reading: Reading): ValueReader {
+  if (isAtomTarget(target)) return new AtomReader(target, reading);
+  if (target.kind === 'array') return new ListReader(valueReader(target.element, reading), reading);
+  if (target.kind === 'struct') {
+    return new StructReader(
+      target,
+      target.fields.map((field) => valueReader(field.target, reading)),
+      reading,
+    );
+  }
+
+  const parts = [target.key, target.value];
+  const fields = parts.map((part, label) => {
+    return {
+      label,
+      names: [label === 0 ? 'key' : 'value'],
+      target: part,
+      mayBeMissing: false,
+      nullable: true,
+      isOptional: false,
+    };
+  });
+  const [key, value] = parts.map((part) => valueReader(part, reading));
+  const pairs = new StructReader(
+    { kind: 'struct', byPosition: true, fields },
+    [key, value],
+    reading,
+  );
+  return new ListReader(pairs, reading, key instanceof AtomReader ? { key, value } : undefined);
+}
+
+/** Reads an array. A map is an array of pairs, or an object if its keys can be spelt as strings. */
+class ListReader implements ValueReader {
+  readonly builder: ListBuilder;
+  readonly #item: ValueReader;
+  readonly #reading: Reading;
+  readonly #entry: { key: AtomReader; value: ValueReader } | undefined;
+
+  constructor(
+    item: ValueReader,
+    reading: Reading,
+    entry?: { key: AtomReader; value: ValueReader },
+  ) {
+    this.builder = new ListBuilder(item.builder);
+    this.#item = item;
+    this.#reading = reading;
+    this.#entry = entry;
+  }
+
+  read(scanner: Scanner, slot: number): void {
+    const { builder } = this;
+    const reading = this.#reading;
+    const first = scanner.peek();
+    const entry = first === OPEN_OBJECT ? this.#entry : undefined;
+    if (first !== OPEN_ARRAY && !entry)
+      return reading.refuse(scanner, builder, slot, this.#entry ? 'an object' : 'an array');
+
+    const start = builder.size;
+    const firstIssue = reading.issues.length;
+    const close = entry ? CLOSE_OBJECT : CLOSE_ARRAY;
+    for (let more = scanner.enter(close); more; more = scanner.more(close)) {
+      const issueCount = reading.issues.length;
+      const item = builder.add();
+      let name: string | undefined;
+      if (entry) {
+        scanner.key();
+        name = scanner.text();
+        entry.key.readString(scanner, item);
+        entry.value.read(scanner, item);
+        builder.items.states[item] = VALUE;
+      } else {
+        this.#item.read(scanner, item);
+      }
+      if (reading.issues.length > issueCount) reading.nest(issueCount, name ?? item - start);
+    }
+    builder.close(slot, start);
+    // As in Spark, one bad item costs the whole list, where one bad field costs only itself.
+    if (reading.issues.length > firstIssue) builder.states[slot] = NULL;
+  }
+}
+
+/** For a format whose cells hold JSON: fills a column from them, and throws a `Fault` at a bad one. */
+export function cellParser(
+  target: Target,
+  locale: Locale,
+): { builder: Builder; read: (slot: number, json: Uint8Array) => void } {
+  const reading = new Reading(locale);
+  const reader = valueReader(target, reading);
+  return {
+    builder: reader.builder,
+    read(slot, json) {
+      const scanner = new Scanner(json);
+      reading.issues = [];
+      try {
+        reader.read(scanner, slot);
+        if (scanner.peek() !== END) throw new BadSyntax('the end');
+      } catch (thrown) {
+        if (!(thrown instanceof BadSyntax)) throw thrown;
+        reader.builder.states[slot] = NULL;
+        throw fault('invalid_value', scanner.explain(thrown));
+      }
+      if (reading.issues.length > 0) throw new Fault(reading.issues);
+    },
+  };
+}

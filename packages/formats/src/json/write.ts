@@ -1,0 +1,96 @@
+import { withLayout, type Column } from '#encoder';
+import {
+  holdsJson,
+  isAtomTarget,
+  isText,
+  type AtomTarget,
+  type StructTarget,
+  type Target,
+} from '#schema';
+import { isValid } from '../column-ops.js';
+import type { Sink } from '../source.js';
+import { textReader } from '../text/cells.js';
+
+type Writer = (slot: number) => string;
+
+/** Writes each slot of a column as JSON, in the form that Spark reads with the column's type. */
+export function jsonWriter(target: Target, column: Column): Writer {
+  if (column.layout === 'null') return () => 'null';
+  const write = presentWriter(target, column);
+  return column.validity ? (slot) => (isValid(column, slot) ? write(slot) : 'null') : write;
+}
+
+function presentWriter(target: Target, column: Column): Writer {
+  if (isAtomTarget(target)) return atomWriter(target, column);
+  if (target.kind === 'struct') return objectWriter(target, column);
+
+  const { starts, ends, items } = withLayout(column, 'list');
+  const list =
+    (open: string, item: Writer, close: string): Writer =>
+    (slot) => {
+      let text = open;
+      for (let at = starts[slot]; at < ends[slot]; at++)
+        text += at > starts[slot] ? `,${item(at)}` : item(at);
+      return text + close;
+    };
+  if (target.kind === 'array') return list('[', jsonWriter(target.element, items), ']');
+
+  const entries = withLayout(items, 'struct');
+  const value = jsonWriter(target.value, entries.child(1));
+  if (isAtomTarget(target.key) && !holdsJson(target.key)) {
+    const key = textReader(target.key, entries.child(0));
+    return list('{', (at) => `${JSON.stringify(key(at))}:${value(at)}`, '}');
+  }
+  const key = jsonWriter(target.key, entries.child(0));
+  return list('[', (at) => `[${key(at)},${value(at)}]`, ']');
+}
+
+function atomWriter(type: AtomTarget, column: Column): Writer {
+  const text = textReader(type, column);
+  if (holdsJson(type)) return text;
+  if (isText(type)) return (slot) => JSON.stringify(text(slot));
+  if (type.kind === 'binary' || type.kind === 'date' || type.kind.startsWith('timestamp'))
+    return (slot) => `"${text(slot)}"`;
+  if (type.kind !== 'float' && type.kind !== 'double') return text;
+  return (slot) => {
+    const number = text(slot);
+    return number.endsWith('N') || number.endsWith('y') ? `"${number}"` : number;
+  };
+}
+
+function objectWriter({ fields, variants }: StructTarget, column: Column): Writer {
+  const members = fields.map(({ names, target, isOptional }, at) => {
+    const child = withLayout(column, 'struct').child(at);
+    const omitsNull = isOptional || variants !== undefined;
+    return {
+      key: `${JSON.stringify(names[0])}:`,
+      child,
+      omitsNull,
+      write: jsonWriter(target, child),
+    };
+  });
+  return (slot) => {
+    let text = '';
+    for (const { key, child, omitsNull, write } of members) {
+      if (!omitsNull || isValid(child, slot)) text += (text === '' ? key : `,${key}`) + write(slot);
+    }
+    return `{${text}}`;
+  };
+}
+
+/** JSON Lines, or one array with a record on each line. `hasRecords` says that the array is begun. */
+export function jsonSink(target: StructTarget, isArray: boolean, hasRecords = false): Sink {
+  let before = hasRecords ? ',\n' : '[\n';
+  return {
+    write(rows) {
+      const write = jsonWriter(target, rows);
+      let text = '';
+      for (let row = 0; row < rows.length; row++) {
+        text += isArray ? before + write(row) : `${write(row)}\n`;
+        before = ',\n';
+      }
+      return [text];
+    },
+    end: () => (isArray ? [before === ',\n' ? '\n]\n' : '[]\n'] : []),
+  };
+}

@@ -1,0 +1,15 @@
+import { RowsmithError, formatError, type FormatError, type IssueCode, type Path } from '#errors';
+
+export function broken(message: string, code: IssueCode = 'malformed', path?: Path): FormatError {
+  return formatError('the Parquet data cannot be read', code, message, path);
+}
+
+/** hyparquet trusts its input, and fails in any way at all on bytes that are wrong. */
+export function guarded<T>(what: string, path: Path, decode: () => T): T {
+  try {
+    return decode();
+  } catch (error) {
+    if (error instanceof RowsmithError) throw error;
+    throw broken(`${what} is corrupt (${(error as Error).message})`, 'malformed', path);
+  }
+}

@@ -1,0 +1,142 @@
+import type { SchemaElement } from 'hyparquet';
+import type { Path } from '#errors';
+import { MAX_DEPTH, TOO_DEEP, type DataType, type StructField } from '#schema';
+import { broken } from './broken.js';
+import { sparkTypeOf } from './logical.js';
+
+/** A part of a file's schema. A value there is not null if its definition level reaches `def`. */
+export type Node = Leaf | Group | List;
+
+interface Base {
+  readonly type: DataType;
+  readonly def: number;
+}
+
+export interface Leaf extends Base {
+  readonly kind: 'leaf';
+  readonly element: SchemaElement;
+  readonly path: Path;
+  readonly rep: number;
+  /** Its position among a row group's columns. */
+  readonly index: number;
+}
+
+export interface Group extends Base {
+  readonly kind: 'group';
+  readonly children: readonly Node[];
+}
+
+/** An array; or a map, whose items are groups of a key and a value. */
+export interface List extends Base {
+  readonly kind: 'list';
+  readonly item: Node;
+}
+
+interface Tree {
+  readonly element: SchemaElement;
+  readonly children: readonly Tree[];
+  readonly index: number;
+}
+
+interface Levels {
+  readonly def: number;
+  readonly rep: number;
+  readonly depth: number;
+  readonly path: Path;
+}
+
+export function schemaTreeOf(elements: readonly SchemaElement[]): {
+  root: Group;
+  leafCount: number;
+} {
+  let [next, leafCount] = [0, 0];
+  const take = (depth: number): Tree => {
+    const element = elements.at(next++);
+    if (typeof element?.name !== 'string') throw broken('its schema is cut short');
+    // A list is two levels here. `contentOf` applies the exact limit; this one guards the stack.
+    if (depth > 2 * MAX_DEPTH + 2) throw broken(`its schema is ${TOO_DEEP}`, 'limit');
+    const children: Tree[] = [];
+    while (children.length < (element.num_children ?? 0)) children.push(take(depth + 1));
+    return {
+      element,
+      children,
+      index: depth > 0 && children.length === 0 && element.type ? leafCount++ : -1,
+    };
+  };
+  const root = groupOf(take(0).children, { def: 0, rep: 0, depth: 0, path: [] });
+  return { root, leafCount };
+}
+
+function groupOf(trees: readonly Tree[], levels: Levels): Group {
+  const children = trees.map((tree) =>
+    fieldOf(tree, { ...levels, path: [...levels.path, tree.element.name] }),
+  );
+  const fields = children.map(({ type, def }, at): StructField => {
+    return { name: trees[at].element.name, type, nullable: def > levels.def, metadata: {} };
+  });
+  return { kind: 'group', type: { kind: 'struct', fields }, def: levels.def, children };
+}
+
+function fieldOf(tree: Tree, levels: Levels): Node {
+  const { repetition_type: repetition } = tree.element;
+  if (repetition === 'REPEATED') return listOf(levels, (inside) => contentOf(tree, inside));
+  return contentOf(tree, { ...levels, def: levels.def + (repetition === 'OPTIONAL' ? 1 : 0) });
+}
+
+function deeper(levels: Levels): Levels {
+  if (levels.depth >= MAX_DEPTH) throw broken(`its schema is ${TOO_DEEP}`, 'limit');
+  return { ...levels, depth: levels.depth + 1 };
+}
+
+function listOf(levels: Levels, itemOf: (inside: Levels) => Node): List {
+  const item = itemOf({ ...deeper(levels), def: levels.def + 1, rep: levels.rep + 1 });
+  const type: DataType = {
+    kind: 'array',
+    elementType: item.type,
+    containsNull: item.def > levels.def + 1,
+  };
+  return { kind: 'list', type, def: levels.def, item };
+}
+
+/** By the rules, old ones included, of "Nested Types" in Parquet's LogicalTypes.md. */
+function contentOf({ element, children, index }: Tree, levels: Levels): Node {
+  const { def, rep, path } = levels;
+  if (index >= 0)
+    return { kind: 'leaf', type: sparkTypeOf(element), def, rep, path, element, index };
+
+  const annotation = element.logical_type?.type ?? element.converted_type;
+  const repeated =
+    children.length === 1 && children[0].element.repetition_type === 'REPEATED'
+      ? children[0]
+      : undefined;
+  const isMap = annotation === 'MAP' || annotation === 'MAP_KEY_VALUE';
+  if (repeated && isMap && repeated.children.length === 2) {
+    const list = listOf(levels, (inside) => groupOf(repeated.children, inside));
+    const [key, value] = (list.item as Group).children;
+    const valueContainsNull = value.def > list.item.def;
+    return {
+      ...list,
+      type: { kind: 'map', keyType: key.type, valueType: value.type, valueContainsNull },
+    };
+  }
+  if (repeated && (isMap || annotation === 'LIST')) {
+    const isItem =
+      repeated.children.length !== 1 ||
+      repeated.children[0].element.repetition_type === 'REPEATED' ||
+      ['array', `${element.name}_tuple`].includes(repeated.element.name);
+    return listOf(levels, (inside) =>
+      isItem ? contentOf(repeated, inside) : fieldOf(repeated.children[0], inside),
+    );
+  }
+  const group = groupOf(children, deeper(levels));
+  if (annotation === 'VARIANT' || children.length === 0) {
+    return {
+      ...group,
+      type: {
+        kind: 'unsupported',
+        name: children.length === 0 ? 'parquet empty group' : 'variant',
+      },
+    };
+  }
+  return group;
+}

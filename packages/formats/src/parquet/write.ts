@@ -1,0 +1,135 @@
+import type { ColumnChunk, CompressionCodec, FileMetaData, RowGroup } from 'hyparquet';
+import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
+import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
+import { writeMetadata } from 'hyparquet-writer/src/metadata.js';
+import { snappyCompress } from 'hyparquet-writer/src/snappy.js';
+import type { Column } from '#encoder';
+import type { StructType } from '#schema';
+import type { Sink } from '../source.js';
+import { utf8 } from '../text/window.js';
+import { shred } from './shred.js';
+import { pageBody } from './write-page.js';
+import { writtenSchema, type WrittenLeaf } from './write-schema.js';
+
+export interface Compressor {
+  readonly codec: CompressionCodec;
+  readonly compress: (bytes: Uint8Array) => Uint8Array;
+}
+
+export const SNAPPY: Compressor = { codec: 'SNAPPY', compress: snappyCompress };
+
+const MAGIC = utf8('PAR1');
+
+/** A row group is held in memory until it is this large, and readers decode one whole. */
+const GROUP_BYTES = 32 * 2 ** 20;
+const GROUP_ROWS = 2 ** 19;
+
+/** One leaf's pages, of the row group that is being filled. */
+interface Pages {
+  readonly parts: Uint8Array[];
+  count: number;
+  size: number;
+  rawSize: number;
+}
+
+/** Writes Parquet, with a page for each batch and column. */
+export class ParquetSink implements Sink {
+  readonly #schema: StructType;
+  readonly #written: ReturnType<typeof writtenSchema>;
+  readonly #compressor: Compressor;
+  readonly #groups: RowGroup[] = [];
+  #pages: Pages[] = [];
+  #rows = 0;
+  #offset = 0;
+
+  constructor(schema: StructType, compressor: Compressor) {
+    this.#schema = schema;
+    this.#written = writtenSchema(schema);
+    this.#compressor = compressor;
+  }
+
+  write(rows: Column): Uint8Array[] {
+    if (rows.length === 0) return [];
+    shred(this.#schema, rows).forEach(([column, entries], at) => {
+      const body = pageBody(column, entries, this.#written.leaves[at].element);
+      this.#addPage(
+        (this.#pages[at] ??= { parts: [], count: 0, size: 0, rawSize: 0 }),
+        body,
+        entries.slots.length,
+      );
+    });
+    this.#rows += rows.length;
+    const size = this.#pages.reduce((sum, { rawSize }) => sum + rawSize, 0);
+    return size >= GROUP_BYTES || this.#rows >= GROUP_ROWS ? this.#flush() : [];
+  }
+
+  end(): Uint8Array[] {
+    const rest = this.#flush();
+    const footer = new ByteWriter();
+    const metadata: FileMetaData = {
+      version: 1,
+      schema: this.#written.elements,
+      num_rows: this.#groups.reduce((sum, group) => sum + group.num_rows, 0n),
+      row_groups: this.#groups,
+      created_by: 'rowsmith',
+      metadata_length: 0,
+    };
+    // The writer has its own copy of hyparquet, whose types may lack the newest annotations.
+    writeMetadata(footer, metadata as Parameters<typeof writeMetadata>[1]);
+    return [...rest, footer.getBytes(), MAGIC];
+  }
+
+  #addPage(pages: Pages, body: Uint8Array, count: number): void {
+    const compressed = this.#compressor.compress(body);
+    const header = new ByteWriter(32);
+    writePageHeader(header, {
+      type: 'DATA_PAGE',
+      uncompressed_page_size: body.length,
+      compressed_page_size: compressed.length,
+      data_page_header: {
+        num_values: count,
+        encoding: 'PLAIN',
+        definition_level_encoding: 'RLE',
+        repetition_level_encoding: 'RLE',
+      },
+    });
+    pages.parts.push(header.getBytes(), compressed);
+    pages.count += count;
+    pages.size += header.offset + compressed.length;
+    pages.rawSize += header.offset + body.length;
+  }
+
+  #flush(): Uint8Array[] {
+    const start = this.#offset === 0 ? [MAGIC] : [];
+    this.#offset ||= MAGIC.length;
+    const pages = this.#pages;
+    if (this.#rows > 0) {
+      this.#groups.push({
+        columns: pages.map((one, at) => this.#chunkOf(one, this.#written.leaves[at])),
+        total_byte_size: BigInt(pages.reduce((sum, { rawSize }) => sum + rawSize, 0)),
+        num_rows: BigInt(this.#rows),
+      });
+    }
+    this.#pages = [];
+    this.#rows = 0;
+    return [...start, ...pages.flatMap(({ parts }) => parts)];
+  }
+
+  #chunkOf({ count, size, rawSize }: Pages, { element, names }: WrittenLeaf): ColumnChunk {
+    const offset = BigInt(this.#offset);
+    this.#offset += size;
+    return {
+      file_offset: offset,
+      meta_data: {
+        type: element.type ?? 'BYTE_ARRAY',
+        encodings: ['PLAIN', 'RLE'],
+        path_in_schema: names,
+        codec: this.#compressor.codec,
+        num_values: BigInt(count),
+        total_uncompressed_size: BigInt(rawSize),
+        total_compressed_size: BigInt(size),
+        data_page_offset: offset,
+      },
+    };
+  }
+}

@@ -1,0 +1,26 @@
+import { cellReader, numberToJson, toBase64, type Column } from '#encoder';
+import type { AtomicType } from '#schema';
+
+/** The text of each slot of a column that is not null, in the spelling that every reader takes. */
+export function textReader(type: AtomicType, column: Column): (slot: number) => string {
+  const cells = cellReader(type, column);
+  switch (type.kind) {
+    case 'binary':
+      return (slot) => toBase64(cells.read(slot) as Uint8Array);
+    case 'float':
+      return (slot) => String(numberToJson(shortestFloat(cells.read(slot) as number)));
+    case 'double':
+      return (slot) => String(numberToJson(cells.read(slot) as number));
+    default:
+      return (slot) => String(cells.read(slot));
+  }
+}
+
+/** The float nearest to 0.1 is written `0.1`. */
+function shortestFloat(float: number): number {
+  for (let digits = 6; digits < 10 && float !== 0; digits++) {
+    const short = Number(float.toPrecision(digits));
+    if (Math.fround(short) === float) return short;
+  }
+  return float;
+}

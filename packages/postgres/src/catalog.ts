@@ -1,0 +1,71 @@
+import type { AtomicType } from '#schema';
+import { run, type PgClient, type Result } from './connection.js';
+
+/** A Postgres type, as far as it matters here. */
+export type PgType =
+  | { readonly kind: 'atom'; readonly type: AtomicType; readonly modifier: number }
+  /** Without a precision that Spark has. */
+  | { readonly kind: 'numeric'; readonly scale: number | undefined }
+  | { readonly kind: 'json' }
+  | { readonly kind: 'array'; readonly element: PgType }
+  | { readonly kind: 'unsupported'; readonly name: string };
+
+// The fixed OIDs of pg_type.dat.
+const ATOMS = new Map<number, AtomicType>([
+  [16, { kind: 'boolean' }],
+  [17, { kind: 'binary' }],
+  [20, { kind: 'long' }],
+  [21, { kind: 'short' }],
+  [23, { kind: 'integer' }],
+  [26, { kind: 'long' }],
+  [700, { kind: 'float' }],
+  [701, { kind: 'double' }],
+  [1082, { kind: 'date' }],
+  [1114, { kind: 'timestamp_ntz' }],
+  [1184, { kind: 'timestamp' }],
+  ...[19, 25, 1042, 1043, 2950].map((oid) => [oid, { kind: 'string' }] as const),
+]);
+const JSON_OIDS = [114, 3802];
+const NUMERIC = 1700;
+const RECORD = 2249;
+
+/** The types of a result's columns. Those that are not built in are looked up. */
+export async function typesOf(client: PgClient, fields: Result['fields']): Promise<PgType[]> {
+  const entries = new Map<number, Result['rows'][number]>();
+  const typeOf = async (oid: number, modifier: number): Promise<PgType> => {
+    const known = builtIn(oid, modifier);
+    if (known) return known;
+    const columns = 'typname, typtype, typcategory, typelem, typdelim, typbasetype, typtypmod';
+    const entry =
+      entries.get(oid) ??
+      (await run(client, `SELECT ${columns} FROM pg_catalog.pg_type WHERE oid = $1`, [oid]))
+        .rows[0];
+    entries.set(oid, entry);
+
+    const [name, kind, category, element, delimiter, base, baseModifier] = entry;
+    if (kind === 'd') return typeOf(Number(base), Number(baseModifier));
+    const isList = category === 'A' && delimiter === ',' && name?.startsWith('_');
+    if (isList) return { kind: 'array', element: await typeOf(Number(element), modifier) };
+    if (kind === 'c' || oid === RECORD)
+      return { kind: 'unsupported', name: 'postgres record; use to_jsonb' };
+    // Enums, times of day, intervals, addresses, ranges and the rest have only their text.
+    return { kind: 'atom', type: { kind: 'string' }, modifier };
+  };
+
+  const types: PgType[] = [];
+  for (const { dataTypeID, dataTypeModifier } of fields)
+    types.push(await typeOf(dataTypeID, dataTypeModifier));
+  return types;
+}
+
+function builtIn(oid: number, modifier: number): PgType | undefined {
+  const type = ATOMS.get(oid);
+  if (type) return { kind: 'atom', type, modifier };
+  if (JSON_OIDS.includes(oid)) return { kind: 'json' };
+  if (oid !== NUMERIC) return undefined;
+  if (modifier < 0) return { kind: 'numeric', scale: undefined };
+  // After 4 is taken off, the precision is the high half, and the scale the low 11 bits, signed.
+  const [precision, scale] = [(modifier - 4) >> 16, ((modifier - 4) << 21) >> 21];
+  if (precision > 38 || scale < 0 || scale > precision) return { kind: 'numeric', scale };
+  return { kind: 'atom', type: { kind: 'decimal', precision, scale }, modifier };
+}

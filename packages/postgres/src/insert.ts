@@ -1,0 +1,131 @@
+import { Fault, columnsOf, coreOf, errorOf, withLayout } from '#encoder';
+import type { Encoder, EncoderCore, Uninferred } from '#encoder';
+import { SchemaError, type Issue } from '#errors';
+import { batchesOf, type Values } from '#formats';
+import { closestName, fieldsOfColumns } from '#schema';
+import { typesOf, type PgType } from './catalog.js';
+import { begin, run, type PgClient } from './connection.js';
+import { mismatch, parameterWriter } from './parameters.js';
+import { quoteIdentifier, quoteTable, type TableName } from './table.js';
+
+/** The protocol counts parameters in 16 bits, and a message must stay far below 1 GiB. */
+const MOST_PARAMETERS = 30_000;
+const MOST_CHARACTERS = 2 ** 24;
+
+interface Destination {
+  readonly name: string;
+  readonly type: PgType;
+}
+
+/** Inserts all of the values, or none. Inside the caller's transaction, it is a part of that. */
+export async function insert<T>(
+  client: PgClient,
+  table: TableName,
+  values: Values<Uninferred<T>>,
+  encoder: Encoder<T>,
+): Promise<void> {
+  const core = coreOf(encoder);
+  const name = quoteTable(table);
+  const transaction = await begin(client);
+  try {
+    const columns = await destinations(transaction.client, name, core);
+    let firstRow = 0;
+    for await (const batch of batchesOf<T>(values)) {
+      for (const rows of statements(batch, core, columns, firstRow)) {
+        await run(transaction.client, insertSql(name, columns, rows.length), rows.flat());
+      }
+      firstRow += batch.length;
+    }
+  } catch (error) {
+    await transaction.end('rollback').catch(() => undefined);
+    throw error;
+  }
+  await transaction.end('commit');
+}
+
+/** The table's column for each field, by the rules of binding. */
+async function destinations<T>(
+  client: PgClient,
+  table: string,
+  { name: typeName, target }: EncoderCore<T>,
+): Promise<Destination[]> {
+  const { fields } = await run(client, `SELECT * FROM ${table} LIMIT 0`);
+  const types = await typesOf(client, fields);
+  const names = fields.map(({ name }) => name);
+  const owners = fieldsOfColumns(target, names);
+
+  const issues: Issue[] = [];
+  const columns = target.fields.map(({ label, names: [wanted], target: source }, position) => {
+    const at = owners.indexOf(position);
+    const guess = closestName(
+      wanted,
+      names.filter((_, index) => owners[index] === undefined),
+    );
+    const problem = at < 0 ? undefined : mismatch(source, types[at]);
+    const report = (code: Issue['code'], message: string): number =>
+      issues.push({ code, path: [label], message });
+    if (at < 0)
+      report(
+        'missing_column',
+        `the table has no such column${guess === undefined ? '' : ` (did you mean ${guess}?)`}`,
+      );
+    else if (owners.lastIndexOf(position) !== at)
+      report('ambiguous_column', 'several columns match it equally well');
+    else if (problem) report('type_mismatch', problem);
+    return { name: names[at], type: types[at] };
+  });
+  if (issues.length > 0)
+    throw new SchemaError(`${typeName} does not fit the table ${table}`, issues);
+  return columns;
+}
+
+/** The parameters of each row, in groups that one statement can take. */
+function* statements<T>(
+  values: readonly T[],
+  core: EncoderCore<T>,
+  columns: readonly Destination[],
+  firstRow: number,
+): Generator<(string | null)[][]> {
+  const { fields } = core.target;
+  const { child } = withLayout(
+    columnsOf(core.toColumns(values, 0, values.length, firstRow)),
+    'struct',
+  );
+  const writers = fields.map(({ target }, at) =>
+    parameterWriter(target, child(at), columns[at].type),
+  );
+
+  let rows: (string | null)[][] = [];
+  let characters = 0;
+  for (let row = 0; row < values.length; row++) {
+    const cells = writers.map((write, at) => {
+      try {
+        return write(row);
+      } catch (thrown) {
+        if (!(thrown instanceof Fault)) throw thrown;
+        const issues = thrown.issues.map((issue) => ({ ...issue, path: [fields[at].label] }));
+        throw errorOf({ issues, cause: undefined }, 'the table', { row: firstRow + row });
+      }
+    });
+    rows.push(cells);
+    characters += cells.reduce((sum, cell) => sum + (cell?.length ?? 0), 0);
+    if (
+      row === values.length - 1 ||
+      rows.length * cells.length >= MOST_PARAMETERS ||
+      characters >= MOST_CHARACTERS
+    ) {
+      yield rows;
+      [rows, characters] = [[], 0];
+    }
+  }
+}
+
+function insertSql(table: string, columns: readonly Destination[], rowCount: number): string {
+  if (columns.length === 0)
+    return `INSERT INTO ${table} SELECT FROM generate_series(1, ${rowCount})`;
+  const rows = Array.from(
+    { length: rowCount },
+    (_, row) => `(${columns.map((__, at) => `$${row * columns.length + at + 1}`).join()})`,
+  );
+  return `INSERT INTO ${table} (${columns.map(({ name }) => quoteIdentifier(name)).join()}) VALUES ${rows.join()}`;
+}

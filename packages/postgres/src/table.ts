@@ -1,0 +1,65 @@
+import { coreOf, type Encoder } from '#encoder';
+import { SchemaError, describeValue } from '#errors';
+import { holdsJson, isAtomTarget, type AtomicType, type StructTarget, type Target } from '#schema';
+import { run, type PgClient } from './connection.js';
+
+/** A table's name as it is spelt, or its schema's and its own. A dot is part of a name. */
+export type TableName = string | readonly [schema: string, table: string];
+
+/** Postgres cuts a longer name short, and says so only in a notice. */
+const MOST_NAME_BYTES = 63;
+
+export function quoteIdentifier(name: string): string {
+  if (typeof name !== 'string') throw new TypeError(`expected a name, got ${describeValue(name)}`);
+  if (name !== '' && !name.includes('\0') && Buffer.byteLength(name) <= MOST_NAME_BYTES)
+    return `"${name.replaceAll('"', '""')}"`;
+  const message = `a name there has 1 to ${MOST_NAME_BYTES} bytes, and no NUL`;
+  throw new SchemaError(`Postgres cannot hold the name ${describeValue(name)}`, [
+    { code: 'unsupported_type', path: [name], message },
+  ]);
+}
+
+export function quoteTable(table: TableName): string {
+  return [table].flat().map(quoteIdentifier).join('.');
+}
+
+const COLUMN_TYPES: Partial<Record<AtomicType['kind'], string>> = {
+  boolean: 'boolean',
+  byte: 'smallint',
+  short: 'smallint',
+  integer: 'integer',
+  long: 'bigint',
+  float: 'real',
+  double: 'double precision',
+  binary: 'bytea',
+  date: 'date',
+  timestamp: 'timestamptz',
+  timestamp_ntz: 'timestamp',
+};
+
+/** An array of arrays is jsonb, since the rows of a Postgres array must all be as long. */
+function columnType(target: Target): string {
+  const isPlain = (type: Target): boolean => isAtomTarget(type) && !holdsJson(type);
+  if (target.kind === 'array' && isPlain(target.element)) return `${columnType(target.element)}[]`;
+  if (!isAtomTarget(target) || !isPlain(target)) return 'jsonb';
+  return target.kind === 'decimal'
+    ? `numeric(${target.precision},${target.scale})`
+    : (COLUMN_TYPES[target.kind] ?? 'text');
+}
+
+export function createTableSql(table: TableName, { fields }: StructTarget): string {
+  const columns = fields.map(
+    ({ names, target, nullable }) =>
+      `\n  ${quoteIdentifier(names[0])} ${columnType(target)}${nullable ? '' : ' NOT NULL'}`,
+  );
+  return `CREATE TABLE ${quoteTable(table)} (${columns.join(',')}\n)`;
+}
+
+/** Creates a table for the type. It is a `QueryError` if there is one already. */
+export async function createTable<T>(
+  client: PgClient,
+  table: TableName,
+  encoder: Encoder<T>,
+): Promise<void> {
+  await run(client, createTableSql(table, coreOf(encoder).target));
+}
