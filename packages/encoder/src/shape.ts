@@ -112,6 +112,11 @@ export interface BeanAccess<T = unknown, Fields = unknown> {
   readonly create: (fields: Fields) => T;
   /** For each field that `create` leaves out. They are apart so that a failure has a path. */
   readonly set?: { readonly [K in keyof Fields]?: (bean: T, fields: Fields) => unknown };
+  /**
+   * Present where the class's code may change a value, so that each instance is checked. These
+   * set the fields that `create` is given, should it not keep them.
+   */
+  readonly repair?: BeanAccess<T, Fields>['set'];
 }
 
 export interface CodecShape {

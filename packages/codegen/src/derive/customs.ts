@@ -3,10 +3,20 @@ import type { Shape } from '#encoder';
 import { compareText, displayPath, locateNode, problemAt } from '../problem.js';
 import type { Complaint, Problem } from '../problem.js';
 import { tagsIn } from './comments.js';
+import { isBuiltIn } from './containers.js';
 import type { Deriver } from './deriver.js';
 import type { DerivedCodec, Export } from './model.js';
 import { isForeign, namedSite, type Site } from './site.js';
-import { hasFlags, keyOf, markerOf, nameOf, splitEmpties, textOf } from './type-facts.js';
+import {
+  hasFlags,
+  hasObjectFlags,
+  isWrittenWith,
+  keyOf,
+  markerOf,
+  nameOf,
+  splitEmpties,
+  textOf,
+} from './type-facts.js';
 import { unresolvedIn } from './unresolved.js';
 
 /** A `bean()` or a `codec()` that is tagged `@encoder`. */
@@ -37,7 +47,7 @@ export class Customs {
   readonly #program: ts.Program;
   readonly #checker: ts.TypeChecker;
   readonly #problems: Problem[];
-  readonly #codecs = new Map<string, CustomCodec>();
+  readonly #codecs = new Map<string, CustomCodec[]>();
   readonly #beans = new Map<ts.Symbol | undefined, CustomBean>();
   readonly #byDeclaration = new Map<ts.Node, CustomBean | CustomCodec>();
 
@@ -56,8 +66,23 @@ export class Customs {
     }
   }
 
-  codecFor(members: readonly ts.Type[]): CustomCodec | undefined {
-    return this.#codecs.size === 0 ? undefined : this.#codecs.get(keyOf(members));
+  /** A union's codec is for its name, so it applies only if `written` has that name in it. */
+  codecFor(members: readonly ts.Type[], written = members[0]): CustomCodec | undefined {
+    if (this.#codecs.size === 0) return undefined;
+    return this.#codecs
+      .get(keyOf(members))
+      ?.find(
+        ({ type }) =>
+          members.length === 1 ||
+          hasFlags(type, ts.TypeFlags.EnumLike) ||
+          isWrittenWith(written, type),
+      );
+  }
+
+  /** The codec for another instance of the same generic class or interface. */
+  codecNear(type: ts.Type): CustomCodec | undefined {
+    if (!hasObjectFlags(type, ts.ObjectFlags.Reference)) return undefined;
+    return [...this.#codecs.values()].flat().find((one) => one.type.getSymbol() === type.symbol);
   }
 
   /** The bean of a generic class serves every instance of it. */
@@ -72,10 +97,11 @@ export class Customs {
   #add(declaration: ts.VariableDeclaration): void {
     const result = this.#read(declaration);
     const custom = 'message' in result ? undefined : result;
-    const rival =
-      custom && (this.codecFor(splitEmpties(custom.type).members) ?? this.beanFor(custom.type));
+    const members = custom ? splitEmpties(custom.type).members : [];
+    const rival = custom && (this.codecFor(members, custom.type) ?? this.beanFor(custom.type));
     if (custom && !rival) {
-      if ('stored' in custom) this.#codecs.set(keyOf(splitEmpties(custom.type).members), custom);
+      const key = keyOf(members);
+      if ('stored' in custom) this.#codecs.set(key, [...(this.#codecs.get(key) ?? []), custom]);
       else this.#beans.set(custom.type.getSymbol(), custom);
       this.#byDeclaration.set(declaration, custom);
     } else if (rival?.declaration !== declaration) {
@@ -83,6 +109,18 @@ export class Customs {
       const complaint = { message: `${declaration.name.getText()} ${message}`, remedy };
       this.#problems.push(problemAt(locateNode(declaration.name), complaint));
     }
+  }
+
+  /** An instance of a generic type, such as `Float32Array`, goes by the name that its codec writes. */
+  #instanceName(type: ts.Type, { initializer }: ts.VariableDeclaration): string | undefined {
+    const isInstance =
+      hasObjectFlags(type, ts.ObjectFlags.Reference) &&
+      (type as ts.TypeReference).target !== type &&
+      !isBuiltIn(this.#program, type);
+    const call = initializer && ts.isCallExpression(initializer) ? initializer : undefined;
+    const written = call?.typeArguments?.at(0);
+    if (!isInstance || !written || !ts.isTypeReferenceNode(written)) return undefined;
+    return (ts.isIdentifier(written.typeName) ? written.typeName : written.typeName.right).text;
   }
 
   #read(declaration: ts.VariableDeclaration): CustomBean | CustomCodec | Complaint {
@@ -96,7 +134,8 @@ export class Customs {
     if (!symbol || !instance) return unresolvedIn(checker, declaration) ?? NEITHER;
 
     const { members, hasNull, hasUndefined } = splitEmpties(instance);
-    const name = nameOf(this.#program, instance, members);
+    const name =
+      this.#instanceName(instance, declaration) ?? nameOf(this.#program, instance, members);
     if (name === undefined || hasNull || hasUndefined || !hasOwnIdentity(checker, members)) {
       const unresolved = hasFlags(instance, ts.TypeFlags.Any) && unresolvedIn(checker, declaration);
       return unresolved || unnamed(textOf(checker, instance));
@@ -127,7 +166,7 @@ function unnamed(text: string): Complaint {
   return {
     message: `is for ${text}, so it could not be told from other uses of that type.`,
     remedy:
-      "Use a named class, interface or union without null, or a brand: type Id = string & { readonly __brand: 'Id' }.",
+      "Give it a name, without null, and use that in its place. A string or a number needs a brand: type Id = string & { readonly __brand: 'Id' }.",
   };
 }
 

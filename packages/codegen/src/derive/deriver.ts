@@ -3,9 +3,10 @@ import type { NullableShape, Shape } from '#encoder';
 import { locateNode, problemAt, type Complaint, type Problem } from '../problem.js';
 import type { Specifiers } from '../project/specifiers.js';
 import { deriveClass, isClassType } from './classes/class.js';
+import { viewedType } from './classes/views.js';
 import { builtInOf, deriveBuiltIn } from './containers.js';
 import { deriveCodec, type Customs } from './customs.js';
-import { deriveAnyOf } from './json/any-of.js';
+import { AMBIGUOUS, deriveAnyOf } from './json/any-of.js';
 import { formatEntry } from './json/entries.js';
 import type { JsonMarks } from './json/marks.js';
 import { NAMES, REFUSED, UNPROVABLE, type VariantTag } from './model.js';
@@ -119,7 +120,7 @@ export class Deriver {
     if (hasFlags(members[0], ts.TypeFlags.Any | ts.TypeFlags.Unknown)) {
       return this.#untyped(members[0], site);
     }
-    const codec = this.context.customs.codecFor(members);
+    const codec = this.context.customs.codecFor(members, type);
     const leaf = codec ? undefined : this.#leaf(type, members, site);
     if (leaf) return leaf;
 
@@ -133,7 +134,7 @@ export class Deriver {
     // A problem in a plain `T[]` belongs to each field that has one.
     const isPlainContainer =
       name === undefined && members.length === 1 && builtInOf(this, members[0]) !== undefined;
-    const shape = isPlainContainer ? make() : this.#once(members, name, make);
+    const shape = isPlainContainer ? make() : this.#once(members, name, make, codec?.type);
     this.#depth--;
     return shape;
   }
@@ -157,7 +158,21 @@ export class Deriver {
   refuse(type: ts.Type, site: Site, reason: string, remedy: string): Shape {
     const text = textOf(this.checker, type);
     const subject = text === formatSite(site) ? 'a type' : `${text},`;
-    return this.report(site, { message: `is ${subject} ${reason}`, remedy });
+    const message = `is ${subject} ${reason}`.replace(
+      /^is a type which (?=cannot|extends|has|is)/,
+      '',
+    );
+    return this.report(site, { message, remedy });
+  }
+
+  /** Whether a union itself would be accepted if it were stored as JSON. */
+  fitsJson(type: ts.Type, members: readonly ts.Type[], site: Site): boolean {
+    const trial = new Deriver({ ...this.context, problems: [] });
+    trial.present(type, members, site);
+    for (const check of trial.deferred) check();
+    return !trial.context.problems.some(
+      ({ path, message }) => path === site.path && message.endsWith(AMBIGUOUS),
+    );
   }
 
   /** The remedy for what JSON can hold. `own` is the one for a field that the user can edit. */
@@ -166,8 +181,13 @@ export class Deriver {
     return `Store it as JSON. Beside the @encoder of ${site.rootName}, write:\n@json ${formatEntry(site.entry)}`;
   }
 
-  #once(members: readonly ts.Type[], name: string | undefined, make: () => Shape): Shape {
-    const key = keyOf(members);
+  #once(
+    members: readonly ts.Type[],
+    name: string | undefined,
+    make: () => Shape,
+    identity?: ts.Type,
+  ): Shape {
+    const key = keyOf(identity ? [identity] : members);
     const known = this.sightings.get(key);
     if (known && this.#open.has(known)) return { kind: 'lazy', resolve: () => known.shape };
     if (known && !this.#faulty.has(known)) return known.shape;
@@ -191,7 +211,9 @@ export class Deriver {
   }
 
   #leaf(type: ts.Type, members: readonly ts.Type[], site: Site): Shape | undefined {
-    const originals = members.map((member) => unmapped(this.context.program, member));
+    const originals = members.map(
+      (member) => viewedType(this, member) ?? unmapped(this.context.program, member),
+    );
     if (originals.some((original, at) => original !== members[at])) {
       const shape = { ...this.present(type, originals, site) };
       UNPROVABLE.add(shape);

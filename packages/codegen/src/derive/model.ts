@@ -50,10 +50,13 @@ export interface DerivedBean extends BeanShape {
   /** The class, or else its `bean()`. */
   readonly declared: Export;
   readonly isCustom: boolean;
-  readonly isGeneric: boolean;
+  /** The name of the class is also that of this type: it is not generic, nor an expression. */
+  readonly isTypeName: boolean;
   readonly getters: ReadonlyMap<string, Member>;
   readonly creation: Creation;
   readonly setters: readonly Setter[];
+  /** The setters of the other fields. Absent if the class only stores and loads, and needs no check. */
+  readonly repairs: readonly Setter[] | undefined;
   /** Its members that look like fields, stored or not, unless they vary with the compiler. */
   readonly known: readonly string[] | undefined;
 }

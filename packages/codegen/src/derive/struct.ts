@@ -1,6 +1,8 @@
 import { ts } from 'ts-morph';
 import type { Shape } from '#encoder';
 import { ANY_ITEM } from '#errors';
+import { isClassType } from './classes/class.js';
+import { codecRemedy } from './codec-remedy.js';
 import { deriveRecord } from './containers.js';
 import type { Deriver } from './deriver.js';
 import { checkDeclarations, deriveFields, type FieldSource } from './fields.js';
@@ -34,6 +36,12 @@ export function deriveObjectType(
       ? 'Leave it out: make the field optional and mark it /** @transient */.'
       : 'Leave it out with Omit, or declare a codec for the type that holds it.';
     return deriver.refuse(type, site, 'which no column can hold.', remedy);
+  }
+
+  if (intersectionMembers(type).some((part) => isClassType(deriver, part))) {
+    const lead = 'Use a subclass that has those members, or declare a codec for it';
+    const reason = 'which is more than its class could rebuild.';
+    return deriver.refuse(type, site, reason, codecRemedy(deriver, type, lead));
   }
 
   const properties = orderedProperties(checker, type);
@@ -97,10 +105,6 @@ function refuseBehaviour(deriver: Deriver, type: ts.Type, site: Site): Shape {
   const text = textOf(deriver.checker, type);
   const remedy = /^(Shared)?(Array)?Buffer\b/.test(text)
     ? 'Declare it as Uint8Array, which a Buffer is.'
-    : [
-        'Use a plain type for its data, or declare a codec for it:',
-        '/** @encoder */',
-        `export const myCodec = codec<${text}, string>({ encode: (value) => …, decode: (text) => … });`,
-      ].join('\n');
+    : codecRemedy(deriver, type, 'Use a plain type for its data, or declare a codec for it');
   return deriver.refuse(type, site, 'which is not plain data.', remedy);
 }

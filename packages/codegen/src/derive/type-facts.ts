@@ -13,6 +13,14 @@ export function unionMembers(type: ts.Type): readonly ts.Type[] {
   return type.isUnion() ? type.types : [type];
 }
 
+/** Whether `type` is the named union `named`, or a union such as `Named | null`. */
+export function isWrittenWith(type: ts.Type, named: ts.Type): boolean {
+  // The checker flattens unions, and has no public way to the form that it keeps for printing.
+  const { origin } = type as { origin?: ts.Type };
+  const parts = origin?.isUnion() ? origin.types : [];
+  return type === named || parts.some((part) => isWrittenWith(part, named));
+}
+
 export function intersectionMembers(type: ts.Type): readonly ts.Type[] {
   return type.isIntersection() ? type.types : [type];
 }

@@ -2,9 +2,11 @@ import { ts } from 'ts-morph';
 import type { Field, Literal, Shape } from '#encoder';
 import { looseName } from '#schema';
 import { compareText } from '../problem.js';
+import { codecRemedy } from './codec-remedy.js';
 import { builtInOf } from './containers.js';
 import type { Deriver } from './deriver.js';
 import { columnName } from './fields.js';
+import { TAG_OR_CODEC } from './json/any-of.js';
 import { NAMES, REFUSED } from './model.js';
 import { compareLiterals, isPrimitive, literalOf } from './primitives.js';
 import { namedSite, type Site } from './site.js';
@@ -75,7 +77,10 @@ export function deriveUnion(
   if (!found) {
     const own =
       'Give its members a shared literal tag, mark it /** @json */, or declare a codec for it.';
-    return deriver.refuse(type, site, 'which no column can hold.', deriver.orJson(site, own));
+    const remedy = deriver.fitsJson(type, members, site)
+      ? deriver.orJson(site, own)
+      : codecRemedy(deriver, type, TAG_OR_CODEC);
+    return deriver.refuse(type, site, 'which no column can hold.', remedy);
   }
 
   const { key, cases } = found;

@@ -28,15 +28,18 @@ export function accessCode(file: FileContext, bean: DerivedBean): Code {
   const getters = [...bean.getters].map(([key, { name, isMethod }]) =>
     entry(key, member('bean', name) + (isMethod ? '()' : '')),
   );
-  const setters = bean.setters.map((setter) =>
-    entry(setter.key, `(bean, fields) => ${setCode(file, setter)}`),
-  );
+  const settersCode = (setters: readonly Setter[]): Code =>
+    object(
+      setters.map((setter) => entry(setter.key, `(bean, fields) => ${setCode(file, setter)}`)),
+      setters.length > 0,
+    );
   return object(
     [
       `isInstance: (value) => value instanceof ${type}`,
       between(`fieldsOf: (${getters.length > 0 ? 'bean' : ''}) => (`, object(getters), ')'),
       between('create: ', createCode(bean, declared, type)),
-      ...(setters.length > 0 ? [entry('set', object(setters, true))] : []),
+      ...(bean.setters.length > 0 ? [entry('set', settersCode(bean.setters))] : []),
+      ...(bean.repairs ? [entry('repair', settersCode(bean.repairs))] : []),
     ],
     true,
   );

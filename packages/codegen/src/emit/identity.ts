@@ -1,5 +1,5 @@
 import { perShape, type Shape } from '#encoder';
-import { partsOf, type DerivedStruct } from '../derive/model.js';
+import { UNPROVABLE, partsOf, type DerivedStruct } from '../derive/model.js';
 import { keyOf } from '../derive/type-facts.js';
 
 /**
@@ -23,6 +23,7 @@ export function shapeNumbering(): (shape: Shape) => number {
 /** What could differ between two shapes at the same place in the same type. */
 function factsOf(shape: Shape): unknown {
   if (shape.kind === 'union') return [shape.tag, shape.variants.map(({ key }) => key)];
+  if (shape.kind === 'bean') return UNPROVABLE.has(shape);
   if (shape.kind !== 'struct') return undefined;
   const { type, tag, fields } = shape as DerivedStruct;
   return [keyOf([type]), tag, fields.map(({ column }) => column)];

@@ -93,10 +93,10 @@ export class JsonEmitter {
     return call(file.builder('object', 'json'), thunk, ...rest);
   }
 
-  #typeOf({ declared, name, isCustom, isGeneric }: DerivedBean): string {
+  #typeOf({ declared, name, isCustom, isTypeName }: DerivedBean): string {
     const file = this.#file;
     const value = file.importValue(declared);
     if (isCustom) return file.alias(name, `${file.runtime.type('TypeOf')}<typeof ${value}>`);
-    return isGeneric ? file.alias(`Any${name}`, `typeof ${value}.prototype`) : value;
+    return isTypeName ? value : file.alias(`Any${name}`, `typeof ${value}.prototype`);
   }
 }

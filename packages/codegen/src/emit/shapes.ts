@@ -122,10 +122,7 @@ export class ShapeEmitter {
 
   #bean(bean: DerivedBean, place: Place): string {
     const file = this.#file;
-    const isNameable = !bean.isCustom && !bean.isGeneric;
-    const type = isNameable
-      ? file.importValue(bean.declared)
-      : this.#typeName(bean.of.type, bean, place);
+    const type = this.#classType(bean, place);
     const fields = declareFields(file, bean, type);
     const struct = this.#struct(bean.of, fields);
     const known = bean.known ? bean.known.map(quote).join(' | ') || 'never' : `keyof ${type}`;
@@ -135,6 +132,16 @@ export class ShapeEmitter {
       type,
       callEndingIn(builder, [quote(bean.name), struct], accessCode(file, bean)),
     );
+  }
+
+  #classType(bean: DerivedBean, place: Place): string {
+    const file = this.#file;
+    if (!bean.isCustom && bean.isTypeName) return file.importValue(bean.declared);
+    if (!UNPROVABLE.has(bean)) return this.#typeName(bean.of.type, bean, place);
+    // The place has a readonly or a branded form of the class.
+    const view = file.alias(`${pascalCase(bean.name)}View`, place.type());
+    const keys = `K in keyof ${view} as Exclude<K, symbol | \`__\${string}\`>`;
+    return file.alias(pascalCase(bean.name), `{ -readonly [${keys}]: ${view}[K] }`);
   }
 
   #union(union: UnionShape, place: Place): string {
@@ -168,5 +175,5 @@ function proved(shape: Shape, code: Code): Code {
 
 function isProvable(shape: Shape): boolean {
   const checksItself = ['struct', 'bean', 'union', 'codec'].includes(shape.kind);
-  return checksItself || (!UNPROVABLE.has(shape) && partsOf(shape).every(isProvable));
+  return !UNPROVABLE.has(shape) && (checksItself || partsOf(shape).every(isProvable));
 }

@@ -1,6 +1,6 @@
 import { Project, ts } from 'ts-morph';
-import type { ProjectConfig } from './config.js';
-import { isOutputName } from './outputs.js';
+import { loadConfigs, type ProjectConfig } from './config.js';
+import { isOutputName, readIfPresent } from './outputs.js';
 
 /** Where ts-morph serves its compiler's `lib.*.d.ts` from, in memory. */
 const LIB_FOLDER = '/node_modules/typescript/lib';
@@ -27,7 +27,11 @@ export class Compiler {
     return ts.createProgram({
       // No type is declared in a generated file, and one can be long.
       rootNames: [
-        ...new Set([...config.fileNames.filter((file) => !isOutputName(file)), ...extraFiles]),
+        ...new Set([
+          ...config.fileNames.filter((file) => !isOutputName(file)),
+          ...extraFiles,
+          ...referencedCustoms(config),
+        ]),
       ],
       projectReferences: config.references,
       options,
@@ -64,4 +68,16 @@ export class Compiler {
     };
     return host;
   }
+}
+
+/** The files of referenced projects that may declare a bean or a codec, which nothing need import. */
+function referencedCustoms({ path, references }: ProjectConfig): string[] {
+  const referenced =
+    path === undefined || references.length === 0 ? [] : loadConfigs(path).slice(1);
+  return referenced
+    .flatMap(({ fileNames }) => fileNames)
+    .filter((file) => {
+      const text = isOutputName(file) ? '' : (readIfPresent(file) ?? '');
+      return text.includes('@encoder') && /\b(bean|codec)\b/.test(text);
+    });
 }

@@ -17,6 +17,17 @@ function followed(checker: ts.TypeChecker, symbol: ts.Symbol): ts.Symbol {
   return symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
 }
 
+function isReferenced(
+  references: ts.ResolvedProjectReference['references'],
+  fileName: string,
+): boolean {
+  return (references ?? []).some(
+    (one) =>
+      one &&
+      (one.commandLine.fileNames.includes(fileName) || isReferenced(one.references, fileName)),
+  );
+}
+
 /** Finds how the file generated beside `source` can import a class, a bean or a codec. */
 export class Specifiers {
   readonly #program: ts.Program;
@@ -33,7 +44,9 @@ export class Specifiers {
     const declaration = symbol.valueDeclaration;
     if (!declaration) return undefined;
     const home = declaration.getSourceFile();
-    const isOwn = this.#program.getRootFileNames().includes(home.fileName);
+    const isOwn =
+      this.#program.getRootFileNames().includes(home.fileName) &&
+      !isReferenced(this.#program.getResolvedProjectReferences(), home.fileName);
     // What belongs to another package or project is imported as the user's own code imports it.
     const found =
       (isOwn ? this.#byPath(symbol, home) : undefined) ??

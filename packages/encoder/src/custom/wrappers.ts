@@ -1,16 +1,15 @@
 import type { Wrapper } from '../containers/wrapping.js';
 import { expected, fault, threw } from '../fault.js';
 import { outlineOf } from '../json/candidates.js';
-import { isArray, isPlainObject } from '../objects.js';
-import { resolved, type BeanShape, type CodecShape } from '../shape.js';
+import { isArray, isBytes, isDate, isMap, isPlainObject, isSet } from '../objects.js';
+import { resolved, type BeanShape, type CodecShape, type Shape } from '../shape.js';
+import { rebuilder } from './rebuild.js';
 
-// The only places where an encoder calls the user's code, and so where exceptions become faults.
+// An encoder calls the user's code only from this folder, where exceptions become faults.
 
-type Setter = (bean: unknown, fields: unknown) => unknown;
-
-export function beanWrapper({ name, access }: BeanShape): Wrapper {
-  const { isInstance, fieldsOf, create, set = {} } = access;
-  const setters = Object.entries<Setter>(set);
+export function beanWrapper(shape: BeanShape): Wrapper {
+  const { name } = shape;
+  const { isInstance, fieldsOf } = shape.access;
   return {
     isWrapped: isInstance,
     unwrap(bean) {
@@ -24,23 +23,22 @@ export function beanWrapper({ name, access }: BeanShape): Wrapper {
           : expected(`an instance of ${name}`, bean);
       }
     },
-    wrap(fields) {
-      let at = -1;
-      try {
-        const bean = create(fields);
-        for (at = 0; at < setters.length; at++) setters[at][1](bean, fields);
-        if (bean !== null && bean !== undefined) return bean;
-      } catch (error) {
-        throw at < 0
-          ? threw(`creating ${name}`, error)
-          : threw('its setter', error, [setters[at][0]]);
-      }
-      throw fault('invalid_value', `the create of ${name} returned nothing`);
-    },
+    wrap: rebuilder(shape),
   };
 }
 
-const STORED_AS_INSTANCES = ['date', 'binary', 'map', 'set', 'bean'];
+/** Whether an object is in the own form of what a codec stores: a `Date` for a date, say. */
+function isStoredForm(stored: Shape, input: object): boolean {
+  const shape = resolved(stored);
+  if (shape.kind === 'bean') return shape.access.isInstance(input);
+  const tests: Partial<Record<Shape['kind'], (value: unknown) => boolean>> = {
+    date: isDate,
+    binary: isBytes,
+    map: isMap,
+    set: isSet,
+  };
+  return tests[shape.kind]?.(input) ?? false;
+}
 
 export function codecWrapper({ name, of, codec }: CodecShape): Wrapper {
   const call = (direction: 'encode' | 'decode', argument: unknown): unknown => {
@@ -72,10 +70,7 @@ export function codecWrapper({ name, of, codec }: CodecShape): Wrapper {
     // accepted if it comes back as an instance of the same class.
     isWrapped: (input) =>
       typeof input === 'object'
-        ? input !== null &&
-          !isArray(input) &&
-          !isPlainObject(input) &&
-          !STORED_AS_INSTANCES.includes(resolved(of).kind)
+        ? input !== null && !isArray(input) && !isPlainObject(input) && !isStoredForm(of, input)
         : typeof input !== outlineOf(of).kind && comesBack(input),
     confirm(input, parsed) {
       if (Object.getPrototypeOf(input) === Object.getPrototypeOf(parsed)) return;

@@ -2,6 +2,7 @@ import { ts } from 'ts-morph';
 import type { Creation } from '../model.js';
 import { isPrimitive } from '../primitives.js';
 import { isOptional, splitEmpties } from '../type-facts.js';
+import { assignedField } from './code.js';
 import { bareName, hasModifier, type ClassMembers } from './members.js';
 import type { Slot } from './slots.js';
 
@@ -10,8 +11,8 @@ export interface Call {
   readonly creation: Exclude<Creation, { by: 'create' }>;
   /** The fields that it is given. */
   readonly given: ReadonlySet<string>;
-  /** Those of them that its code may change on their way in. */
-  readonly altered: ReadonlySet<string>;
+  /** For each of them, the field that a constructor is seen to assign it to. */
+  readonly homes: ReadonlyMap<string, string | undefined>;
   /** The required parameters that no field fits. */
   readonly lacking: readonly string[];
 }
@@ -56,10 +57,15 @@ function slotFor(
   slots: readonly Slot[],
   parameter: ts.Symbol,
 ): Slot | undefined {
-  const target = assignedField(parameter);
-  const reads = ({ getter }: Slot): boolean => {
-    const mentions = members.mentions(getter.name);
-    return target !== undefined && mentions.has(target) && mentions.size <= 2;
+  const target = assignedField(members.checker, parameter.valueDeclaration);
+  const reads = ({ getter, type }: Slot): boolean => {
+    const used = new Set(members.uses(getter.name).map((path) => path.split('.')[0]));
+    // A getter of `this.props.name` does not give what the parameter `props` takes.
+    const isWhole = members.checker.isTypeAssignableTo(
+      type,
+      members.checker.getTypeOfSymbol(parameter),
+    );
+    return target !== undefined && used.has(target) && used.size === 1 && isWhole;
   };
   const named = (name: string | undefined): Slot | undefined =>
     slots.find(({ key }) => key === name) ??
@@ -72,12 +78,12 @@ function callWithArguments(
   slots: readonly Slot[],
   signature: ts.Signature,
 ): Call {
-  const altered = new Set<string>();
+  const homes = new Map<string, string | undefined>();
   const parameters = signature.parameters.filter((one) => !declarationOf(one)?.dotDotDotToken);
   const keys = parameters.map((parameter) => {
     const slot = slotFor(members, slots, parameter);
     if (!slot || !fits(members, slot, parameter, signature)) return undefined;
-    if (mayAlter(parameter, slot)) altered.add(slot.key);
+    homes.set(slot.key, assignedField(members.checker, parameter.valueDeclaration));
     return slot.key;
   });
   const required = parameters.slice(0, members.requiredCount(signature));
@@ -87,7 +93,7 @@ function callWithArguments(
       keys: keys.slice(0, keys.findLastIndex((key) => key !== undefined) + 1),
     },
     given: new Set(keys.filter((key) => key !== undefined)),
-    altered,
+    homes,
     lacking: required.filter((_, at) => keys[at] === undefined).map(({ name }) => name),
   };
 }
@@ -115,61 +121,16 @@ function callWithObject(
   }
   if (given.length === 0) return undefined;
   const keys = given.map(({ key }) => key);
-  const altered = given
-    .filter((slot) => !slot.setter?.isMethod && canRestore(slot))
-    .map(({ key }) => key);
   return {
     creation: { by: 'object', keys, optional },
     given: new Set(keys),
-    altered: new Set(altered),
+    homes: new Map(),
     lacking: [],
   };
 }
 
 function declarationOf({ valueDeclaration }: ts.Symbol): ts.ParameterDeclaration | undefined {
   return valueDeclaration && ts.isParameter(valueDeclaration) ? valueDeclaration : undefined;
-}
-
-function statementsOf(parameter: ts.Symbol): readonly ts.Expression[] {
-  const owner = declarationOf(parameter)?.parent;
-  const body = owner && ts.isConstructorDeclaration(owner) ? owner.body : undefined;
-  return (
-    body?.statements.filter(ts.isExpressionStatement).map(({ expression }) => expression) ?? []
-  );
-}
-
-function isUseOf(node: ts.Node, parameter: ts.Symbol): boolean {
-  return ts.isIdentifier(node) && node.text === parameter.name;
-}
-
-/** The `x` of `this.x = parameter`, or of a parameter property. */
-function assignedField(parameter: ts.Symbol): string | undefined {
-  const declaration = declarationOf(parameter);
-  if (declaration && ts.isParameterPropertyDeclaration(declaration, declaration.parent))
-    return parameter.name;
-  for (const node of statementsOf(parameter)) {
-    if (!ts.isBinaryExpression(node) || node.operatorToken.kind !== ts.SyntaxKind.EqualsToken)
-      continue;
-    const { left, right } = node;
-    const isOwn =
-      ts.isPropertyAccessExpression(left) && left.expression.kind === ts.SyntaxKind.ThisKeyword;
-    if (isOwn && isUseOf(right, parameter)) return left.name.text;
-  }
-  return undefined;
-}
-
-/** `this.cents = cents * 100` would change a value each time that it is read back. */
-function mayAlter(parameter: ts.Symbol, slot: Slot): boolean {
-  const takesDefault =
-    declarationOf(parameter)?.initializer !== undefined && splitEmpties(slot.type).hasUndefined;
-  return canRestore(slot) && (takesDefault || assignedField(parameter) === undefined);
-}
-
-/** A readonly object is often copied and then frozen with its owner, so it is left as it was made. */
-function canRestore({ setter, type }: Slot): boolean {
-  return (
-    setter !== undefined && (!setter.isForced || splitEmpties(type).members.every(isPrimitive))
-  );
 }
 
 /** The fields that a bean's `create` reads. If its code does not show that, it may read any. */

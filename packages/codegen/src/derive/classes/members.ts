@@ -2,6 +2,7 @@ import { ts } from 'ts-morph';
 import type { Member } from '../model.js';
 import { declarationsOf, orderedProperties } from '../properties.js';
 import { isCallable, isPublic, isSymbolKeyed } from '../type-facts.js';
+import { assignmentOf, callOf, descendants, isDataProperty, ownName } from './code.js';
 
 export interface ClassMember extends Member {
   readonly symbol: ts.Symbol;
@@ -22,17 +23,36 @@ export class ClassMembers {
   /** The public ones, in the order of their declarations. */
   readonly all: ReadonlyMap<string, ClassMember>;
   readonly hidden: readonly HiddenField[];
-  readonly #declarations: readonly ts.ClassElement[];
+  /** The members' source, inherited ones too. */
+  readonly elements: readonly ts.ClassElement[];
+  /** A constructor calls `Object.freeze(this)`. */
+  readonly isFrozen: boolean;
+  readonly #type: ts.Type;
 
   constructor(checker: ts.TypeChecker, type: ts.Type) {
     this.checker = checker;
-    const properties = orderedProperties(checker, type);
-    const visible = properties.filter((symbol) => isPublic(symbol) && !isSymbolKeyed(symbol));
-    this.all = new Map(visible.map((symbol) => [symbol.name, memberOf(checker, symbol)]));
-    this.#declarations = [...declarationsOf(checker, type)]
+    this.#type = type;
+    this.elements = [...declarationsOf(checker, type)]
       .filter(ts.isClassLike)
       .flatMap(({ members }) => members);
-    this.hidden = this.#declarations.flatMap(hiddenFieldsOf);
+    const visible = orderedProperties(checker, type).filter(
+      (symbol) => isReadable(symbol) && !isSymbolKeyed(symbol),
+    );
+    this.all = new Map(visible.map((symbol) => [symbol.name, this.#memberOf(symbol)]));
+    this.hidden = this.elements.flatMap(hiddenFieldsOf);
+    this.isFrozen = this.elements
+      .filter(ts.isConstructorDeclaration)
+      .some(({ body }) =>
+        body?.statements.some((one) => callOf(one)?.getText() === 'Object.freeze(this)'),
+      );
+  }
+
+  typeOf({ name, declaration }: HiddenField): ts.Type {
+    // Only the property has the type arguments of a generic base in its type.
+    const property = this.#type.getProperty(name);
+    return property
+      ? this.checker.getTypeOfSymbol(property)
+      : this.checker.getTypeAtLocation(declaration);
   }
 
   /** What reading a member gives, if it can be read. */
@@ -46,12 +66,16 @@ export class ClassMembers {
   /** What a member takes, in each way that it can be written. */
   writeTypes({ isMethod, type, symbol }: ClassMember): ts.Type[] {
     if (isMethod) {
-      return type
-        .getCallSignatures()
-        .filter((one) => one.parameters.length > 0 && this.requiredCount(one) <= 1)
-        .map(({ parameters }) => this.checker.getTypeOfSymbol(parameters[0]));
+      return (
+        type
+          .getCallSignatures()
+          .filter((one) => one.parameters.length > 0 && this.requiredCount(one) <= 1)
+          // What an asynchronous setter stores may come too late.
+          .filter((one) => !one.getReturnType().getProperty('then'))
+          .map(({ parameters }) => this.checker.getTypeOfSymbol(parameters[0]))
+      );
     }
-    if (!(symbol.flags & ts.SymbolFlags.Accessor)) return [type];
+    if (isDataProperty(symbol)) return [type];
     const setter = symbol.declarations?.find(ts.isSetAccessor);
     if (!setter) return [];
     // The declaration of a generic class's setter still has the type parameters in it.
@@ -66,40 +90,57 @@ export class ClassMembers {
     }).length;
   }
 
-  /** The names after `this.` in a member's code, and in the code that it calls. */
-  mentions(name: string): Set<string> {
-    const names = new Set([name]);
-    const visit = (node: ts.Node): void => {
-      if (
-        ts.isPropertyAccessExpression(node) &&
-        node.expression.kind === ts.SyntaxKind.ThisKeyword
-      ) {
-        names.add(node.name.text);
-      }
-      ts.forEachChild(node, visit);
-    };
+  /** What a member's code uses, and the code that it calls: `a` for `this.a`, `a.b` for `this.a.b`. */
+  uses(member: string): string[] {
+    const names = new Set([member]);
+    const paths = new Set<string>();
     for (const next of names) {
-      this.#declarations.filter((node) => node.name?.getText() === next).forEach(visit);
+      const code = this.elements.filter((node) => node.name?.getText() === next);
+      for (const node of code.flatMap(descendants)) {
+        const name = ownName(node);
+        if (name === undefined) continue;
+        names.add(name);
+        paths.add(
+          ts.isPropertyAccessExpression(node.parent) ? `${name}.${node.parent.name.text}` : name,
+        );
+      }
     }
-    return names;
+    return [...paths];
+  }
+
+  #memberOf(symbol: ts.Symbol): ClassMember {
+    const { name, flags, valueDeclaration: node } = symbol;
+    const type = this.checker.getTypeOfSymbol(symbol);
+    const isBound =
+      isCallable(type) &&
+      (ACCESSOR_NAME.test(name) ||
+        (node !== undefined &&
+          (this.#isBoundMethod(node, name) || node.getSourceFile().isDeclarationFile)));
+    return { name, symbol, type, isMethod: (flags & ts.SymbolFlags.Method) !== 0 || isBound };
+  }
+
+  /** `run = () => …` is a method, unless it looks like the default of a callback. */
+  #isBoundMethod(node: ts.Declaration, name: string): boolean {
+    if (!hasFunction(node)) return false;
+    const isReplaced = this.elements
+      .flatMap(descendants)
+      .some((one) => assignmentOf(one)?.field === name);
+    return !isReplaced && (!node.type || hasModifier(node, ts.ModifierFlags.Readonly));
   }
 }
 
-function memberOf(checker: ts.TypeChecker, symbol: ts.Symbol): ClassMember {
-  const { name, flags, valueDeclaration: node } = symbol;
-  const type = checker.getTypeOfSymbol(symbol);
-  const isBound =
-    isCallable(type) &&
-    (ACCESSOR_NAME.test(name) ||
-      (node !== undefined && (hasFunction(node) || node.getSourceFile().isDeclarationFile)));
-  return { name, symbol, type, isMethod: (flags & ts.SymbolFlags.Method) !== 0 || isBound };
+/** An accessor is as public as its getter. */
+function isReadable(symbol: ts.Symbol): boolean {
+  const getter = symbol.declarations?.find(ts.isGetAccessor);
+  if (!getter || ts.isPrivateIdentifier(getter.name)) return isPublic(symbol);
+  return !hasModifier(getter, ts.ModifierFlags.NonPublicAccessibilityModifier);
 }
 
 function isWriteOnly({ flags }: ts.Symbol): boolean {
   return (flags & ts.SymbolFlags.Accessor) === (ts.SymbolFlags.SetAccessor as number);
 }
 
-function hasFunction(node: ts.Node): boolean {
+function hasFunction(node: ts.Node): node is ts.PropertyDeclaration {
   return (
     ts.isPropertyDeclaration(node) &&
     node.initializer !== undefined &&
@@ -123,11 +164,9 @@ function hiddenFieldsOf(element: ts.ClassElement): HiddenField[] {
       hasModifier(node, ts.ModifierFlags.Readonly) &&
       node.initializer !== undefined &&
       ts.isLiteralExpression(node.initializer);
-    // A declaration file writes `#private` for any number of such members.
-    const isState = !isConstant && !hasFunction(node) && name !== '#private';
-    return isHidden && isState && !hasModifier(node, ts.ModifierFlags.Static)
-      ? [{ name, declaration: node }]
-      : [];
+    const isState = !isConstant && !hasModifier(node, ts.ModifierFlags.Static);
+    const field = { name, declaration: node };
+    return isHidden && isState && !hasFunction(node) ? [field] : [];
   });
 }
 

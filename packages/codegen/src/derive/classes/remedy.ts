@@ -1,11 +1,14 @@
-import { ts } from 'ts-morph';
+import type { ts } from 'ts-morph';
 import { camelCase } from '../../emit/scope.js';
 import { member, quote, keyText } from '../../emit/literals.js';
 import type { FieldSpec } from '../customs.js';
 import type { TagReader } from '../tags.js';
+import { loadedField } from './code.js';
 import { bestCall, type Call } from './creation.js';
-import { bareName, type ClassMember, type ClassMembers, type HiddenField } from './members.js';
-import { findSlots, setterOf, type Slot } from './slots.js';
+import { guessGetter, guessSetter } from './guess.js';
+import { bareName, type ClassMembers, type HiddenField } from './members.js';
+import { findSlots, type Slot } from './slots.js';
+import { unreadState } from './unread.js';
 
 export interface Ailing {
   readonly name: string;
@@ -17,13 +20,19 @@ export interface Ailing {
   readonly constructors: readonly ts.Signature[];
 }
 
+export interface BeanRemedy {
+  readonly text: string;
+  /** It leaves nothing out, and nothing for the user to write. */
+  readonly isWhole: boolean;
+}
+
 /** The `bean()` that would most likely mend a class, as source. */
-export function beanRemedy(ailing: Ailing, tags: TagReader): string {
+export function beanRemedy(ailing: Ailing, tags: TagReader): BeanRemedy {
   const { name, members, constructors } = ailing;
   const specs = new Map(ailing.specs);
   for (const field of ailing.unread) {
     const get = guessGetter(members, field)?.name;
-    specs.set(field.name.replace(/^[#_]+/, ''), get === undefined ? false : { get });
+    specs.set(keyFor(field), get === undefined ? false : { get });
   }
 
   const { stored } = findSlots(members, specs, tags);
@@ -44,18 +53,44 @@ export function beanRemedy(ailing: Ailing, tags: TagReader): string {
     specs.set(slot.key, set === undefined ? false : { get: slot.getter.name, set });
   }
 
+  const after = findSlots(members, specs, tags);
+  for (const field of unreadState(members, after.stored, after.skipped, specs, tags)) {
+    specs.set(keyFor(field), false);
+  }
+
+  const added = [...specs].filter(([key, spec]) => ailing.specs.get(key) !== spec);
+  const dropped = added.flatMap(([key, spec]) => (spec === false ? [key] : []));
+  const isState = (key: string): boolean =>
+    members.hidden.some((field) => bareName(field.name) === bareName(key.split('.')[0])) ||
+    stored.some((slot) => slot.key === key && standsForState(slot));
+  const lost = dropped.filter(isState);
+  const guessed = added.flatMap(([, spec]) => (spec ? (spec.set ?? spec.get ?? []) : []));
+
   const entries = [...specs].map(([key, spec]) => `${keyText(key)}: ${specText(spec)}`);
   const fields = entries.length === 0 ? '{}' : `{ ${entries.join(', ')} }`;
   const made = factory ? `${member(name, factory.name)}(${argumentsText(factory.call)})` : '…';
   const options = prefersFactory ? `, { create: (fields) => ${made} }` : '';
-  const hint = [...specs.values()].includes(false)
-    ? ' (false, like @transient, leaves a field out)'
-    : '';
-  return [
+  const hint = dropped.length > 0 ? ' (false, like @transient, leaves a field out)' : '';
+  const text = [
+    ...(lost.length > 0
+      ? [
+          `This bean would lose ${lost.join(', ')}. To keep that, add a getter and a setter, or declare a codec.`,
+        ]
+      : []),
+    ...(guessed.length > 0 ? [`Check what is only a guess here: ${guessed.join(', ')}.`] : []),
     `Say how it is stored, with bean() from 'rowsmith'${hint}:`,
     '/** @encoder */',
     `export const ${camelCase(name)}Bean = bean(${name}, ${fields}${options});`,
   ].join('\n');
+  return { text, isWhole: dropped.length === 0 && call !== undefined };
+}
+
+function keyFor({ name }: HiddenField): string {
+  return name.replace(/^[#_]+/, '');
+}
+
+function standsForState({ getter }: Slot): boolean {
+  return loadedField(getter.symbol) !== undefined;
 }
 
 function specText(spec: FieldSpec): string {
@@ -93,52 +128,4 @@ function bestFactory(
     })
     .sort((a, b) => b.call.given.size - a.call.given.size)
     .at(0);
-}
-
-/** A method that gives the field and no other, or is named after it. */
-function guessGetter(
-  members: ClassMembers,
-  { name, declaration }: HiddenField,
-): ClassMember | undefined {
-  const { checker } = members;
-  const held = checker.getTypeAtLocation(declaration);
-  const candidates = [...members.all.values()].filter((one) => {
-    const type = one.isMethod ? members.readType(one) : undefined;
-    return type !== undefined && checker.isTypeAssignableTo(held, type);
-  });
-  const returnsField = ({ symbol: { valueDeclaration: node } }: ClassMember): boolean =>
-    node !== undefined &&
-    ts.isMethodDeclaration(node) &&
-    node.body?.statements.length === 1 &&
-    node.body.statements[0].getText().replace(/;$/, '') === `return this.${name}`;
-  return (
-    candidates.find(returnsField) ??
-    candidates.find((one) => bareName(one.name).endsWith(bareName(name)))
-  );
-}
-
-/** A method that takes the field's type, and is named after the field or writes what its getter reads. */
-function guessSetter(
-  members: ClassMembers,
-  slot: Slot,
-  taken: ReadonlySet<string>,
-): string | undefined {
-  const key = bareName(slot.key);
-  const state = [...members.mentions(slot.getter.name)].slice(1);
-  const names = [...members.all.values()]
-    .filter(
-      (one) => one.isMethod && !taken.has(one.name) && setterOf(members, slot.key, slot.type, one),
-    )
-    // `withName` makes a copy, and `addName` adds.
-    .map(({ name }) => name)
-    .filter((name) => !/^(with|add|has|is|get|remove)/.test(name));
-  const writes = (name: string): boolean => {
-    const text = members.all.get(name)?.symbol.valueDeclaration?.getText() ?? '';
-    return state.length === 1 && text.includes(`this.${state[0]} = `);
-  };
-  return (
-    names.find(writes) ??
-    names.find((name) => bareName(name).startsWith(`set${key}`)) ??
-    names.find((name) => bareName(name).endsWith(key))
-  );
 }

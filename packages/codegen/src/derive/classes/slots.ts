@@ -2,8 +2,11 @@ import { ts } from 'ts-morph';
 import type { FieldSpec } from '../customs.js';
 import type { FieldSource } from '../fields.js';
 import type { Setter } from '../model.js';
+import { isPrimitive } from '../primitives.js';
+import { isForeign } from '../site.js';
 import type { TagReader } from '../tags.js';
 import { hasFlags, isOptional, splitEmpties } from '../type-facts.js';
+import { descendants, isDataProperty, ownName } from './code.js';
 import {
   bareName,
   fieldNameOf,
@@ -48,12 +51,12 @@ export function findSlots(
       const exists =
         slot ??
         members.all.get(key) ??
-        members.hidden.find(({ name }) => bareName(name) === bareName(key));
+        members.hidden.find(({ name }) => bareName(name) === bareName(key.split('.')[0]));
       return exists ? [] : [`it has no member ${key} to leave out`];
     }
     if (!slot) return [`nothing reads ${key}`];
     return spec.set !== undefined && !slot.setter
-      ? [`${spec.set} does not take what ${slot.getter.name} gives`]
+      ? [`${spec.set} does not take what ${slot.getter.name} gives, or returns a promise`]
       : [];
   });
   return {
@@ -85,7 +88,7 @@ function findGetters(
 
 function ownKey(members: ClassMembers, member: ClassMember): string | undefined {
   const type = members.readType(member);
-  if (!type) return undefined;
+  if (!type || isEmitterMember(member)) return undefined;
   if (!member.isMethod) return member.name;
 
   const key = member.name.startsWith('set') ? undefined : fieldNameOf(member.name);
@@ -95,6 +98,12 @@ function ownKey(members: ClassMembers, member: ClassMember): string | undefined 
   // Beside a public `name`, `getName` is another view of the same thing.
   const isView = key !== undefined && members.all.get(key)?.isMethod === false;
   return isView || (member.name.startsWith('is') && !isBoolean) ? undefined : key;
+}
+
+/** `getMaxListeners` looks like a getter, but listeners are no part of a value. */
+function isEmitterMember({ symbol: { valueDeclaration: node } }: ClassMember): boolean {
+  const owner = node && ts.getNameOfDeclaration(node.parent as ts.Declaration);
+  return owner?.getText() === 'EventEmitter' && isForeign(owner);
 }
 
 function slotOf(
@@ -148,11 +157,14 @@ export function setterOf(
   const taken = members
     .writeTypes(member)
     .find((one) => empties.members.every((part) => checker.isTypeAssignableTo(part, one)));
-  if (!taken) return undefined;
+  const isFrozen = members.isFrozen && !isMethod && isDataProperty(symbol);
+  if (!taken || (isFrozen && !isRecomputed(member))) return undefined;
 
-  const isForced =
-    !isMethod &&
-    (isOptional(symbol) || hasModifier(symbol.valueDeclaration, ts.ModifierFlags.Readonly));
+  const { Readonly, NonPublicAccessibilityModifier } = ts.ModifierFlags;
+  const isGuarded = symbol.declarations?.some((node) =>
+    hasModifier(node, Readonly | NonPublicAccessibilityModifier),
+  );
+  const isForced = !isMethod && (isFrozen || isOptional(symbol) || isGuarded === true);
   const refuses = (empty: ts.Type): boolean =>
     !isForced && !checker.isTypeAssignableTo(empty, taken);
   const skips = [
@@ -162,4 +174,12 @@ export function setterOf(
       : []),
   ];
   return { key, name, isMethod, isForced, skips };
+}
+
+/** Whether a constructor is likely to give a property the same value again, unlike `randomUUID()`. */
+function isRecomputed({ type, symbol: { valueDeclaration: node } }: ClassMember): boolean {
+  const code =
+    node && ts.isPropertyDeclaration(node) && node.initializer ? descendants(node.initializer) : [];
+  const isFresh = code.some(ts.isCallExpression) && !code.some(ownName);
+  return !isFresh && splitEmpties(type).members.every(isPrimitive);
 }

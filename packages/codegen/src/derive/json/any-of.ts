@@ -1,12 +1,16 @@
 import type { ts } from 'ts-morph';
-import { areDisjoint, mayAllBeEmpty, resolved, type Shape } from '#encoder';
+import { areDisjoint, mayAllBeEmpty, resolved, type Field, type Shape } from '#encoder';
 import { compareText } from '../../problem.js';
+import { codecRemedy } from '../codec-remedy.js';
 import { builtInOf } from '../containers.js';
 import type { Deriver } from '../deriver.js';
 import { REFUSED, reachable } from '../model.js';
 import { baseOf } from '../primitives.js';
 import { namedSite, type Site } from '../site.js';
 import { compareDeclarations, isOptional, textOf } from '../type-facts.js';
+
+export const AMBIGUOUS = 'whose members could not be told apart once they are JSON.';
+export const TAG_OR_CODEC = 'Give its members a shared literal tag, or declare a codec for it';
 
 /** Any union, inside a value that is stored as JSON. */
 export function deriveAnyOf(
@@ -42,9 +46,7 @@ export function deriveAnyOf(
 
   deriver.deferred.push(() => {
     if (isUnambiguous(shapes.map(resolved).filter((shape) => shape !== REFUSED))) return;
-    const reason = 'whose members could not be told apart once they are JSON.';
-    const remedy = 'Give its members a shared literal tag, or declare a codec for it.';
-    deriver.refuse(type, site, reason, remedy);
+    deriver.refuse(type, site, AMBIGUOUS, codecRemedy(deriver, type, TAG_OR_CODEC));
   });
   return { kind: 'anyOf', members: shapes };
 }
@@ -61,18 +63,34 @@ function isUnambiguous(members: readonly Shape[]): boolean {
         (earlier) =>
           areDisjoint(earlier, later) ||
           needsMore(earlier, later) ||
+          differByNull(earlier, later) ||
+          differByNull(later, earlier) ||
           (isPlain(earlier) && isPlain(later)),
       ),
   );
 }
 
+function fieldsOf(shape: Shape): readonly Field[] | undefined {
+  const struct = shape.kind === 'bean' ? shape.of : shape;
+  return struct.kind === 'struct' ? struct.fields : undefined;
+}
+
 /** Whether `a` requires a field that `b` does not have. */
 function needsMore(a: Shape, b: Shape): boolean {
-  const [first, second] = [a, b].map((shape) => (shape.kind === 'bean' ? shape.of : shape));
-  if (first.kind !== 'struct' || second.kind !== 'struct') return false;
-  return first.fields.some(
-    (field) => !mayAllBeEmpty([field]) && second.fields.every(({ key }) => key !== field.key),
+  const isLacked = (field: Field): boolean =>
+    fieldsOf(b)?.every(({ key }) => key !== field.key) === true;
+  return fieldsOf(a)?.some((field) => !mayAllBeEmpty([field]) && isLacked(field)) === true;
+}
+
+/** Whether a field is always empty in `a`, and never in `b`. */
+function differByNull(a: Shape, b: Shape): boolean {
+  const empty = fieldsOf(a)?.filter(
+    ({ shape }) => (shape.kind === 'nullable' ? shape.of : shape).kind === 'never',
   );
+  const full = fieldsOf(b)?.filter(
+    (field) => !mayAllBeEmpty([field]) && field.shape.kind !== 'unknown',
+  );
+  return empty?.some(({ key }) => full?.some((other) => other.key === key)) === true;
 }
 
 const CONVERTED = new Set(

@@ -21,7 +21,10 @@ export function checkLimits(root: Shape, written: readonly string[]): Complaint 
   if (cycle.length > 0) {
     const message = `contains a cycle, ${formatCycle(cycle)}, so it would need endlessly many columns.`;
     const cuts = breakCycles(graph);
-    return { message, remedy: cuts ? remedy(narrow(graph, cuts)) : 'Declare a codec for it.' };
+    const cure = cuts ? remedy(narrow(graph, cuts)) : 'Declare a codec for it.';
+    const orDrop =
+      'If a field only refers back to its owner, make it optional and mark it /** @transient */.';
+    return { message, remedy: `${cure}\n${orDrop}` };
   }
 
   const { leaves, depth } = graph.measure(none);

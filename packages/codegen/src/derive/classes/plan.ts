@@ -1,0 +1,79 @@
+import type { ts } from 'ts-morph';
+import type { CustomBean } from '../customs.js';
+import type { Creation, DerivedBean, VariantTag } from '../model.js';
+import { bestCall, fieldsReadBy } from './creation.js';
+import type { ClassMembers } from './members.js';
+import { homeOf, isPlainlyMade, isPlainlySet } from './plain.js';
+import type { Slot } from './slots.js';
+
+/** How to make an instance, what to set afterwards, and why that will not do. */
+export interface Plan extends Pick<DerivedBean, 'creation' | 'setters' | 'repairs'> {
+  /** The fields that nothing could put back. */
+  readonly unset: readonly Slot[];
+  readonly faults: readonly string[];
+}
+
+const BY_CREATE: Creation = { by: 'create' };
+
+export function planCreate(
+  members: ClassMembers,
+  slots: readonly Slot[],
+  { create }: CustomBean,
+): Plan {
+  const read = create && fieldsReadBy(create);
+  const toSet = slots.filter((slot) => slot.isSetterGiven || (read && !read.has(slot.key)));
+  return { creation: BY_CREATE, ...writes(members, slots, toSet), unset: [], faults: [] };
+}
+
+export function planConstructor(
+  members: ClassMembers,
+  slots: readonly Slot[],
+  constructors: readonly ts.Signature[],
+  tag: VariantTag | undefined,
+): Plan {
+  const call = bestCall(members, slots, constructors);
+  if (!call) {
+    const faults = ['its constructor is not public'];
+    return { creation: BY_CREATE, setters: [], repairs: [], unset: [], faults };
+  }
+
+  const isFixedTag = ({ key, setter }: Slot): boolean =>
+    key === tag?.key && tag.values.length === 1 && (!setter || setter.isForced);
+  const toSet = slots.filter(
+    (slot) => slot.isSetterGiven || !(call.given.has(slot.key) || isFixedTag(slot)),
+  );
+  const isPlain = (slot: Slot): boolean => {
+    if (toSet.includes(slot)) return isPlainlySet(members, slot);
+    const home = homeOf(members, slot);
+    return isFixedTag(slot) || (home !== undefined && call.homes.get(slot.key) === home);
+  };
+  const { setters, repairs } = writes(members, slots, toSet);
+  const unset = toSet.filter(({ setter }) => !setter);
+  return {
+    creation: call.creation,
+    setters,
+    repairs: slots.every(isPlain) && isPlainlyMade(members) ? undefined : repairs,
+    unset,
+    faults: [
+      ...call.lacking.map((name) => `no field fits its constructor's parameter ${name}`),
+      ...unset.map(({ getter }) =>
+        members.isFrozen && !getter.isMethod
+          ? `it is frozen, and ${getter.name} has no constructor parameter`
+          : `${getter.name} has no setter and no constructor parameter`,
+      ),
+    ],
+  };
+}
+
+/** A setter that does more than store may touch another field, so the plain ones come last. */
+function writes(
+  members: ClassMembers,
+  slots: readonly Slot[],
+  toSet: readonly Slot[],
+): Pick<Plan, 'setters' | 'repairs'> {
+  const rankOf = (slot: Slot): number => (isPlainlySet(members, slot) ? 1 : 0);
+  return {
+    setters: toSet.toSorted((a, b) => rankOf(a) - rankOf(b)).flatMap(({ setter }) => setter ?? []),
+    repairs: slots.filter((slot) => !toSet.includes(slot)).flatMap(({ setter }) => setter ?? []),
+  };
+}

@@ -1,0 +1,25 @@
+import { ts } from 'ts-morph';
+import { camelCase } from '../emit/scope.js';
+import type { Deriver } from './deriver.js';
+import { hasObjectFlags, nameOf, splitEmpties, textOf } from './type-facts.js';
+
+/** The codec that a type needs, as source. `lead` is a sentence that ends in declaring it. */
+export function codecRemedy({ checker, context }: Deriver, whole: ts.Type, lead: string): string {
+  const type = whole.getNonNullableType();
+  const text = textOf(checker, type);
+  const name = nameOf(context.program, type, splitEmpties(type).members);
+  const near = context.customs.codecNear(type);
+  // A class or an interface is the same type wherever it is written out, unlike the others.
+  const isSpelled = hasObjectFlags(type, ts.ObjectFlags.Reference) && !near;
+  const needsName = near !== undefined || (name === undefined && !isSpelled);
+  const alias = near ? `Other${near.name}` : 'MyType';
+  const subject = needsName ? alias : isSpelled || type.aliasTypeArguments ? text : name;
+  const constant = needsName ? alias : (name ?? type.symbol.name);
+  return [
+    ...(near ? [`${near.symbol.name} is only for ${textOf(checker, near.type)}.`] : []),
+    `${lead}${needsName && !near ? ', under a name that you then use in its place' : ''}:`,
+    ...(needsName ? [`export type ${alias} = ${text};`] : []),
+    '/** @encoder */',
+    `export const ${camelCase(constant)}Codec = codec<${subject ?? text}, string>({ encode: (value) => …, decode: (text) => … });`,
+  ].join('\n');
+}
