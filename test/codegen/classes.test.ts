@@ -82,6 +82,60 @@ describe('a class', () => {
       'new C()',
       [1, ''],
     ],
+    [
+      'with an auto-accessor and a number for a name',
+      'accessor a: Int = 1; 0 = 2;',
+      'Object.assign(new C(), { a: 5 })',
+      [5, 2],
+    ],
+    [
+      'with a private setter',
+      `private _b = ''; get b() { return this._b; } private set b(b: string) { this._b = b; } fill() { this.b = 'x'; return this; }`,
+      'new C().fill()',
+      ['x'],
+    ],
+    [
+      'whose setters return a copy',
+      `private a = ''; private b = ''; getA() { return this.a; } getB() { return this.b; } setA(a: string): C { return Object.assign(new C(), this, { a }); } setB(b: string): C { return Object.assign(new C(), this, { b }); }`,
+      `new C().setA('a').setB('b')`,
+      ['a', 'b'],
+    ],
+    [
+      'whose setter touches another field',
+      `edits: Int = 0; private _n = ''; get n() { return this._n; } set n(n: string) { this._n = n; this.edits++; }`,
+      `Object.assign(new C(), { n: 'x', edits: 7 })`,
+      [7, 'x'],
+    ],
+    [
+      'whose setter needs an earlier field',
+      `max: Int = 0; private _n: Int = 0; get n() { return this._n; } set n(n: Int) { if (n > this.max) throw new RangeError(); this._n = n; }`,
+      'Object.assign(new C(), { max: 9, n: 5 })',
+      [9, 5],
+    ],
+    [
+      'that rewrites a parameter property',
+      'constructor(public a: Int) { this.a *= 10; }',
+      'new C(2)',
+      [20],
+    ],
+    [
+      'that copies what it takes and gives',
+      'private at: Date[]; constructor(at: Date[]) { this.at = at.map((one) => new Date(+one)); } getAt() { return [...this.at]; }',
+      'new C([new Date(0)])',
+      [['1970-01-01T00:00:00.000000Z']],
+    ],
+    [
+      'that keeps its fields in one object',
+      'constructor(protected props: { a: Int; b: string }) {} get a() { return this.props.a; } get b() { return this.props.b; }',
+      `new C({ a: 1, b: 'x' })`,
+      [1, 'x'],
+    ],
+    [
+      'that is frozen, with a constant and a computed field',
+      `kind = 'c'; readonly twice: Int; constructor(readonly a: Int) { this.twice = a * 2; Object.freeze(this); }`,
+      'new C(2)',
+      ['c', 4, 2],
+    ],
     ['without fields', '', 'new C()', []],
   ];
   const sources = CASES.map(
@@ -140,6 +194,27 @@ describe('the error for a class prints the bean that mends it', () => {
       'no getter reads calls',
       'bean(C, { calls: false })',
       [1],
+    ],
+    [
+      'a: Int = 1; private items: string[] = []; get count() { return this.items.length; }',
+      'new C()',
+      'no getter reads items',
+      'bean(C, { items: false, count: false })',
+      [1],
+    ],
+    [
+      `private props = { name: '', hits: 0 }; get name() { return this.props.name; } set name(name: string) { this.props.name = name; }`,
+      `Object.assign(new C(), { name: 'x' })`,
+      'no getter reads props.hits',
+      `bean(C, { 'props.hits': false })`,
+      ['x'],
+    ],
+    [
+      `private n = ''; getName() { return this.n; } appendName(s: string) { this.n += s; } withName(n: string): C { return Object.assign(new C(), { n }); }`,
+      `new C().withName('x')`,
+      'getName has no setter',
+      `bean(C, { name: { get: 'getName', set: 'withName' } })`,
+      ['x'],
     ],
   ];
   const sources = CASES.map(
@@ -200,6 +275,32 @@ test.each([
   [
     'export class T { a = 1 }\n/** @encoder */\nexport const c = codec<T, Int | null>(null!);',
     'stores it as',
+  ],
+  [
+    `/** @encoder */\nexport class T { #u = ''; getU() { return this.#u; } async setU(u: string) { this.#u = u; } }`,
+    'returns a promise',
+  ],
+  [
+    '/** @encoder */\nexport class T { readonly id = Math.random(); constructor() { Object.freeze(this); } }',
+    'it is frozen, and id',
+  ],
+  ['/** @encoder */\nexport class T { check: (a: Int) => boolean = () => true; }', 'T.check is'],
+  ['/** @encoder */\nexport class T { run = () => 1; swap() { this.run = () => 2; } }', 'T.run is'],
+  [
+    'export class P { a = 1 }\n/** @encoder */\nexport interface T { p: P & { _id: string } }',
+    'more than its class',
+  ],
+  [
+    'const make = () => class { a = 1 };\nexport const P = make();\n/** @encoder */\nexport interface T { p: InstanceType<typeof P> }',
+    'class expression',
+  ],
+  [
+    'export class T { #a = [1]; get n() { return this.#a.length; } }\n/** @encoder */\nexport const b = bean(T, { n: false });',
+    'no getter reads #a',
+  ],
+  [
+    'export class T { #a = 1; get a() { return this.#a; } }\n/** @encoder */\nexport const b = bean(T, {}, { create: () => new T() });',
+    'create does not read a',
   ],
   ['/** @encoder */\nexport const c = 1;', 'neither a bean() nor a codec()'],
 ])('%j is refused', (source, message) => {

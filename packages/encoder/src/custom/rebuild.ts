@@ -61,20 +61,35 @@ export function rebuilder({ name, access }: BeanShape): (fields: unknown) => unk
     return { bean, given, changed: changedKeys(fields, given) };
   };
 
+  /** A setter that leaves a field at its default has not tidied a value, unless that was blank. */
+  const isIgnored = (key: string, fields: Fields, given: Fields): boolean => {
+    const value = fields[key] ?? '';
+    const isBlank = typeof value === 'string' && value.trim() === '';
+    if (isBlank || !setters.some(([name]) => name === key)) return false;
+    try {
+      return isSame(fieldsOf(create(fields))[key], given[key]);
+    } catch {
+      return false;
+    }
+  };
+
   const makeChecked = (fields: Fields): unknown => {
     const first = attempt(fields);
     if (first.changed.length === 0) return first.bean;
     // Code that tidies a value, as `trim` does, leaves a tidy one alone. So would code that
     // stamps the time, within one millisecond.
     const second = attempt(first.given);
-    const lost = first.changed.filter((key) => second.changed.includes(key) || isDate(fields[key]));
+    const lost = first.changed.filter(
+      (key) =>
+        second.changed.includes(key) || isDate(fields[key]) || isIgnored(key, fields, first.given),
+    );
     if (lost.length + second.changed.length === 0) return second.bean;
     throw new Fault(
       (lost.length > 0 ? lost : first.changed).map((key) => ({
         code: 'invalid_value',
         path: [key],
         message:
-          `${name} does not give back the ${describeValue(fields[key])} that it is given; ` +
+          `${name} is given ${describeValue(fields[key])} but does not give it back; ` +
           'declare a bean() whose create or setter stores it as it is',
       })),
     );

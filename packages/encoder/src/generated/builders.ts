@@ -31,7 +31,9 @@ type Readable<T> = {
 }[Exclude<keyof T, symbol>];
 
 /** Demands a property that no generated file has, once the class has a member that is not `Known`. */
-type Covers<T, Known> = Readonly<Record<Exclude<Readable<T>, Known>, AnyShape>>;
+type Covers<T, Known> = Readonly<
+  Record<Exclude<`${Readable<T> & (string | number)}`, Known>, AnyShape>
+>;
 
 type FormOfShape<S> = S extends ShapeOf<infer F> ? F : never;
 

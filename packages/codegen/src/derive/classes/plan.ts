@@ -1,10 +1,11 @@
 import type { ts } from 'ts-morph';
 import type { CustomBean } from '../customs.js';
 import type { Creation, DerivedBean, VariantTag } from '../model.js';
+import { isDataProperty } from './code.js';
 import { bestCall, fieldsReadBy } from './creation.js';
-import type { ClassMembers } from './members.js';
+import { fieldNameOf, type ClassMembers } from './members.js';
 import { homeOf, isPlainlyMade, isPlainlySet } from './plain.js';
-import type { Slot } from './slots.js';
+import { misfitFault, type Slot } from './slots.js';
 
 /** How to make an instance, what to set afterwards, and why that will not do. */
 export interface Plan extends Pick<DerivedBean, 'creation' | 'setters' | 'repairs'> {
@@ -22,7 +23,10 @@ export function planCreate(
 ): Plan {
   const read = create && fieldsReadBy(create);
   const toSet = slots.filter((slot) => slot.isSetterGiven || (read && !read.has(slot.key)));
-  return { creation: BY_CREATE, ...writes(members, slots, toSet), unset: [], faults: [] };
+  // A getter that computes its value may well get it from the fields that `create` does read.
+  const unset = toSet.filter((slot) => !slot.setter && homeOf(members, slot) !== undefined);
+  const faults = unset.map(({ key }) => `its create does not read ${key}, which has no setter`);
+  return { creation: BY_CREATE, ...writes(slots, toSet), unset, faults };
 }
 
 export function planConstructor(
@@ -47,7 +51,7 @@ export function planConstructor(
     const home = homeOf(members, slot);
     return isFixedTag(slot) || (home !== undefined && call.homes.get(slot.key) === home);
   };
-  const { setters, repairs } = writes(members, slots, toSet);
+  const { setters, repairs } = writes(slots, toSet);
   const unset = toSet.filter(({ setter }) => !setter);
   return {
     creation: call.creation,
@@ -56,24 +60,24 @@ export function planConstructor(
     unset,
     faults: [
       ...call.lacking.map((name) => `no field fits its constructor's parameter ${name}`),
-      ...unset.map(({ getter }) =>
-        members.isFrozen && !getter.isMethod
-          ? `it is frozen, and ${getter.name} has no constructor parameter`
-          : `${getter.name} has no setter and no constructor parameter`,
-      ),
+      ...unset.map((slot) => whyUnset(members, slot)),
     ],
   };
 }
 
-/** A setter that does more than store may touch another field, so the plain ones come last. */
-function writes(
-  members: ClassMembers,
-  slots: readonly Slot[],
-  toSet: readonly Slot[],
-): Pick<Plan, 'setters' | 'repairs'> {
-  const rankOf = (slot: Slot): number => (isPlainlySet(members, slot) ? 1 : 0);
+function writes(slots: readonly Slot[], toSet: readonly Slot[]): Pick<Plan, 'setters' | 'repairs'> {
   return {
-    setters: toSet.toSorted((a, b) => rankOf(a) - rankOf(b)).flatMap(({ setter }) => setter ?? []),
+    setters: toSet.flatMap(({ setter }) => setter ?? []),
     repairs: slots.filter((slot) => !toSet.includes(slot)).flatMap(({ setter }) => setter ?? []),
   };
+}
+
+function whyUnset(members: ClassMembers, { key, getter }: Slot): string {
+  const misfit = [...members.all.keys()].find(
+    (name) => name.startsWith('set') && fieldNameOf(name) === key,
+  );
+  if (misfit !== undefined) return misfitFault(misfit, getter);
+  return members.isFrozen && isDataProperty(getter.symbol)
+    ? `it is frozen, and ${getter.name} has no constructor parameter`
+    : `${getter.name} has no setter and no constructor parameter`;
 }

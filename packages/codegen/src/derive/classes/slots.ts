@@ -55,15 +55,17 @@ export function findSlots(
       return exists ? [] : [`it has no member ${key} to leave out`];
     }
     if (!slot) return [`nothing reads ${key}`];
-    return spec.set !== undefined && !slot.setter
-      ? [`${spec.set} does not take what ${slot.getter.name} gives, or returns a promise`]
-      : [];
+    return spec.set !== undefined && !slot.setter ? [misfitFault(spec.set, slot.getter)] : [];
   });
   return {
     stored: slots.filter((slot) => !isSkipped(slot)),
     skipped: slots.filter(isSkipped),
     faults,
   };
+}
+
+export function misfitFault(setter: string, getter: ClassMember): string {
+  return `${setter} does not take what ${getter.name} gives, or returns a promise`;
 }
 
 /** For each field, in the order of the class, the member that reads it. */
