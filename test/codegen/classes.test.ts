@@ -82,12 +82,7 @@ describe('a class', () => {
       'new C()',
       [1, ''],
     ],
-    [
-      'with an auto-accessor and a number for a name',
-      'accessor a: Int = 1; 0 = 2;',
-      'Object.assign(new C(), { a: 5 })',
-      [5, 2],
-    ],
+    ['with a number for a name', 'a: Int = 1; 0 = 2;', 'Object.assign(new C(), { a: 5 })', [5, 2]],
     [
       'with a private setter',
       `private _b = ''; get b() { return this._b; } private set b(b: string) { this._b = b; } fill() { this.b = 'x'; return this; }`,
@@ -360,4 +355,12 @@ test.each([
   });
   project.generate();
   expect(project.read('model.encoders.ts')).toContain(`import { C } from '${expected}';`);
+});
+
+// The test runner cannot load `accessor`, so this one is only compiled.
+test('an auto-accessor is a field', () => {
+  const project = new Project({ 'model.ts': '/** @encoder */\nexport class C { accessor a = 1 }' });
+  project.generate();
+  expect(project.read('model.encoders.ts')).toContain('bean.a = fields.a');
+  expect(project.compile()).toBe('');
 });

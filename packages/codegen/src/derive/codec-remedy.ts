@@ -10,16 +10,16 @@ export function codecRemedy({ checker, context }: Deriver, whole: ts.Type, lead:
   const name = nameOf(context.program, type, splitEmpties(type).members);
   const near = context.customs.codecNear(type);
   // A class or an interface is the same type wherever it is written out, unlike the others.
-  const isSpelled = hasObjectFlags(type, ts.ObjectFlags.Reference) && !near;
-  const needsName = near !== undefined || (name === undefined && !isSpelled);
-  const alias = near ? `Other${near.name}` : 'MyType';
-  const subject = needsName ? alias : isSpelled || type.aliasTypeArguments ? text : name;
-  const constant = needsName ? alias : (name ?? type.symbol.name);
+  const isSpelled = hasObjectFlags(type, ts.ObjectFlags.Reference);
+  const needsName = name === undefined && !isSpelled;
+  const known = name ?? (isSpelled ? type.symbol.name : 'MyType');
+  const subject = !needsName && (isSpelled || type.aliasTypeArguments) ? text : known;
+  const constant = camelCase(near ? `Other${known}` : known);
   return [
     ...(near ? [`${near.symbol.name} is only for ${textOf(checker, near.type)}.`] : []),
-    `${lead}${needsName && !near ? ', under a name that you then use in its place' : ''}:`,
-    ...(needsName ? [`export type ${alias} = ${text};`] : []),
+    `${lead}${needsName ? ', under a name that you then use in its place' : ''}:`,
+    ...(needsName ? [`export type ${known} = ${text};`] : []),
     '/** @encoder */',
-    `export const ${camelCase(constant)}Codec = codec<${subject ?? text}, string>({ encode: (value) => …, decode: (text) => … });`,
+    `export const ${constant}Codec = codec<${subject}, string>({ encode: (value) => …, decode: (text) => … });`,
   ].join('\n');
 }

@@ -1,5 +1,5 @@
 import type { ts } from 'ts-morph';
-import type { CustomBean } from '../customs.js';
+import type { CustomBean } from '../custom-declaration.js';
 import type { Creation, DerivedBean, VariantTag } from '../model.js';
 import { isDataProperty } from './code.js';
 import { bestCall, fieldsReadBy } from './creation.js';

@@ -1,7 +1,7 @@
 import type { ts } from 'ts-morph';
 import { camelCase } from '../../emit/scope.js';
 import { member, quote, keyText } from '../../emit/literals.js';
-import type { FieldSpec } from '../customs.js';
+import type { FieldSpec } from '../custom-declaration.js';
 import type { TagReader } from '../tags.js';
 import { loadedField } from './code.js';
 import { bestCall, type Call } from './creation.js';

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import type { FieldSpec } from '../customs.js';
+import type { FieldSpec } from '../custom-declaration.js';
 import type { FieldSource } from '../fields.js';
 import type { Setter } from '../model.js';
 import { isPrimitive } from '../primitives.js';

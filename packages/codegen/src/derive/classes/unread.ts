@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import type { FieldSpec } from '../customs.js';
+import type { FieldSpec } from '../custom-declaration.js';
 import type { TagReader } from '../tags.js';
 import { hasFlags } from '../type-facts.js';
 import { isDataProperty, loadedField } from './code.js';
