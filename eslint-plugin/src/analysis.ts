@@ -28,8 +28,12 @@ export function remembered<Key, Answer>(
   return (analysis, key) => {
     let known = answers.get(analysis);
     if (!known) answers.set(analysis, (known = new Map<Key, Answer>()));
-    if (!known.has(key)) known.set(key, whileAsking).set(key, ask(analysis, key));
-    return known.get(key) as Answer;
+    const found = known.get(key);
+    if (found !== undefined || known.has(key)) return found as Answer;
+    known.set(key, whileAsking);
+    const answer = ask(analysis, key);
+    known.set(key, answer);
+    return answer;
   };
 }
 

@@ -1,11 +1,13 @@
 import ts from 'typescript';
 import type { Analysis } from '../analysis.js';
-import { emptinessOf } from '../flow/emptiness.js';
+import { amongItems, emptinessOf, returnedBy } from '../flow/emptiness.js';
 import { feedOf, filteredOut } from '../flow/filters.js';
-import { implementationOf, returnsOf } from '../flow/functions.js';
-import { BOTH, NEITHER, UNDEFINED, admittedBy, unionOf, type Nullish } from '../types/nullish.js';
+import { implementationOf } from '../flow/functions.js';
+import { isHandedPayload } from '../flow/payloads.js';
+import { BOTH, NEITHER, admittedBy, type Nullish } from '../types/nullish.js';
 import { isUntyped } from '../types/shapes.js';
 import type { Entry } from './entry.js';
+import { isDirect } from './inlets.js';
 
 /** The empty values that, going by the types, may be sent in at this step. */
 export function emptyInput(analysis: Analysis, entry: Entry, generic = NEITHER): Nullish {
@@ -15,15 +17,17 @@ export function emptyInput(analysis: Analysis, entry: Entry, generic = NEITHER):
 
 function allowedByCode(analysis: Analysis, entry: Entry, generic: Nullish): Nullish {
   const { input, inlet, step, type } = entry;
-  if (!input) return BOTH & ~filteredOut(analysis, feedOf(step));
+  const among = (items: ts.Expression | undefined): Nullish =>
+    (isUntyped(type) ? amongItems(analysis, items, generic) : BOTH) & ~filteredOut(analysis, items);
+  if (!input) {
+    const isPassedOn =
+      isUntyped(type) && isDirect(inlet) && isHandedPayload(analysis, step, Number(inlet.position));
+    return isPassedOn ? NEITHER : among(feedOf(step));
+  }
   if (inlet.isAwaited) return BOTH;
   if (inlet.path.length === 0) return emptinessOf(analysis, input, generic);
   if (inlet.path.length > 1) return BOTH;
-  if (inlet.path[0].kind !== 'result') return BOTH & ~filteredOut(analysis, input);
-
+  if (inlet.path[0].kind !== 'result') return among(input);
   const code = implementationOf(analysis, input);
-  if (!code || code.typeParameters) return BOTH;
-  const returned = unionOf(returnsOf(code), (result) => emptinessOf(analysis, result, generic));
-  // A block may end without a `return`, which shows in every type but `any`.
-  return ts.isBlock(code.body) && !isUntyped(type) ? returned | UNDEFINED : returned;
+  return code && !code.typeParameters ? returnedBy(analysis, code, generic) : BOTH;
 }

@@ -1,9 +1,11 @@
 import ts from 'typescript';
 import { remembered, type Analysis } from '../analysis.js';
 import { ruledOutBy } from '../flow/conditions.js';
-import { isPipeStage } from '../flow/filters.js';
+import { feedOf, isPipeStage } from '../flow/filters.js';
 import { implementationOf, isImplementation, type Implementation } from '../flow/functions.js';
-import { declarationOf, nameOf, resolved } from '../flow/syntax.js';
+import { ruledOutAt } from '../flow/guards.js';
+import { indexed, spell } from '../flow/reference.js';
+import { declarationOf, fullyCalled, nameOf, resolved } from '../flow/syntax.js';
 import { BOTH, NEITHER, UNDEFINED, unionOf, type Nullish } from '../types/nullish.js';
 import { callSignaturesOf } from '../types/signatures.js';
 import { emptyInput } from './empty-input.js';
@@ -17,7 +19,8 @@ export function survivors(analysis: Analysis, entry: Entry): Nullish {
   if (inlet.dropped === BOTH) return NEITHER;
   const dropped =
     inlet.dropped |
-    removedNext(analysis, step) |
+    removedNext(analysis, fullyCalled(step)) |
+    byTestOfKey(analysis, entry) |
     (callee ? byPredicates(analysis, entry) | byImplementation(analysis, entry, callee) : NEITHER);
   return BOTH & ~dropped;
 }
@@ -30,6 +33,20 @@ function byPredicates(analysis: Analysis, { step, input, inlet }: Entry): Nullis
   return unionOf(
     callsBehind(analysis, step).flatMap((call) => call.arguments.filter(isPredicate)),
     (predicate) => ruledOutBy(analysis, predicate),
+  );
+}
+
+/** `lookup(map, key)` finds no null where the code has just tested `map[key]` or `map.get(key)`. */
+function byTestOfKey(analysis: Analysis, { step, input, inlet: { path } }: Entry): Nullish {
+  const map = path.length === 1 && path[0].kind !== 'result' ? (input ?? feedOf(step)) : undefined;
+  const holder = map && spell(analysis, map);
+  if (holder === undefined) return NEITHER;
+  const reads = callsBehind(analysis, step)
+    .flatMap((call) => call.arguments.filter((argument) => argument !== map))
+    .flatMap((key) => spell(analysis, key) ?? [])
+    .flatMap((key) => [indexed(holder, key), `${holder}.get(${key})`]);
+  return unionOf(reads, (spelling) =>
+    ruledOutAt(analysis, step, step.getSourceFile(), { spelling, calls: 0 }),
   );
 }
 

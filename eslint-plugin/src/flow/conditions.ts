@@ -8,11 +8,22 @@ import {
   admittedBy,
   commonTo,
   spelledBy,
+  unionOf,
   type Nullish,
 } from '../types/nullish.js';
 import { callSignaturesOf } from '../types/signatures.js';
-import { implementationOf, returnsOf } from './functions.js';
-import { SUBJECT, isReferenceTo, type Reference } from './reference.js';
+import { implementationOf, returnsOf, type Implementation } from './functions.js';
+import { ruledOutAt } from './guards.js';
+import {
+  MOST_CALLS,
+  SUBJECT,
+  asSubject,
+  isInReach,
+  isReferenceTo,
+  within,
+  type Reference,
+} from './reference.js';
+import { refusedBy, successOf } from './schemas.js';
 import { bare, isAccess, nameOf, resolved } from './syntax.js';
 
 const { SyntaxKind } = ts;
@@ -20,7 +31,9 @@ const { SyntaxKind } = ts;
 /** Standard functions that are false of null, and have no type guard to say so. */
 const FALSE_OF_NULL = /^(Boolean|includes|has|test|isFinite|isInteger|isSafeInteger)$/;
 
-/** Bounds the chase through constants and predicates, which may call each other. */
+const NEGATES = /^(not|negate|complement)$/;
+
+/** Bounds the chase through constants, which may name each other. */
 const DEEPEST = 12;
 
 /**
@@ -43,15 +56,13 @@ export function ruledOut(
   if (ts.isPrefixUnaryExpression(node) && node.operator === SyntaxKind.ExclamationToken) {
     return given(node.operand, !outcome);
   }
+  const parsed = successOf(analysis, node, outcome, reference);
+  if (parsed) return refusedBy(analysis, parsed);
   if (ts.isIdentifier(node)) {
     const named = resolved(analysis, node);
     return named === node ? NEITHER : given(named, outcome);
   }
-  if (ts.isCallExpression(node)) {
-    const [first] = node.arguments;
-    if (node.arguments.length === 0 || !isReferenceTo(analysis, first, reference)) return NEITHER;
-    return ruledOutBy(analysis, node.expression, outcome, SUBJECT, depth + 1);
-  }
+  if (ts.isCallExpression(node)) return byCall(analysis, node, outcome, reference);
   if (!ts.isBinaryExpression(node)) return NEITHER;
 
   const { left, right, operatorToken } = node;
@@ -72,24 +83,68 @@ export function ruledOutBy(
   predicate: ts.Expression,
   outcome = true,
   spelling = SUBJECT,
-  depth = 0,
+  calls = 0,
 ): Nullish {
-  let known = NEITHER;
-  if (spelling === SUBJECT) {
-    if (outcome && FALSE_OF_NULL.test(nameOf(predicate) ?? '')) return BOTH;
-    const { checker } = analysis;
-    const signature = callSignaturesOf(checker.getTypeAtLocation(predicate)).at(0);
-    const guarded = signature && checker.getTypePredicateOfSignature(signature)?.type;
-    if (guarded) known = outcome ? BOTH & ~admittedBy(analysis, guarded) : spelledBy(guarded);
+  if (calls >= MOST_CALLS) return NEITHER;
+  const made = resolved(analysis, predicate);
+  if (ts.isCallExpression(made) && NEGATES.test(nameOf(made.expression) ?? '')) {
+    return unionOf(made.arguments, (it) => ruledOutBy(analysis, it, !outcome, spelling, calls + 1));
   }
-  const code = depth <= DEEPEST && implementationOf(analysis, predicate);
+  const known = spelling === SUBJECT ? bySignature(analysis, predicate, outcome) : NEITHER;
+  const code = known !== BOTH && implementationOf(analysis, predicate);
   if (!code || code.parameters.length === 0) return known;
-  const reference = { spelling, subject: code.parameters[0] };
+  const subject = { spelling, bindings: asSubject(code.parameters[0]), calls: calls + 1 };
+  return known | byResults(analysis, code, outcome, subject);
+}
+
+/** `isSet(value)`, or a helper that finds the value itself, such as `has(map, key)`. */
+function byCall(
+  analysis: Analysis,
+  call: ts.CallExpression,
+  outcome: boolean,
+  reference: Reference,
+): Nullish {
+  if (!isInReach(analysis, call, reference)) return NEITHER;
+  const first = call.arguments.at(0);
+  const isSubject = first && isReferenceTo(analysis, first, reference);
+  const code = implementationOf(analysis, call.expression);
+  if (!code)
+    return isSubject
+      ? ruledOutBy(analysis, call.expression, outcome, SUBJECT, reference.calls)
+      : NEITHER;
+  const known = isSubject ? bySignature(analysis, call.expression, outcome) : NEITHER;
+  return known | byResults(analysis, code, outcome, within(analysis, call, code, reference));
+}
+
+function bySignature(analysis: Analysis, predicate: ts.Expression, outcome: boolean): Nullish {
+  if (
+    outcome &&
+    FALSE_OF_NULL.test(nameOf(predicate) ?? '') &&
+    !implementationOf(analysis, predicate)
+  )
+    return BOTH;
+  const { checker } = analysis;
+  const signature = callSignaturesOf(checker.getTypeAtLocation(predicate)).at(0);
+  const guarded = signature && checker.getTypePredicateOfSignature(signature)?.type;
+  if (!guarded) return NEITHER;
+  return outcome ? BOTH & ~admittedBy(analysis, guarded) : spelledBy(guarded);
+}
+
+/** What is ruled out at every `return` that can give `outcome`. */
+function byResults(
+  analysis: Analysis,
+  code: Implementation,
+  outcome: boolean,
+  reference: Reference,
+): Nullish {
   const opposite = outcome ? SyntaxKind.FalseKeyword : SyntaxKind.TrueKeyword;
   const results = returnsOf(code).filter((result) => result.kind !== opposite);
-  if (results.length === 0) return known;
-  return (
-    known | commonTo(results, (result) => ruledOut(analysis, result, outcome, reference, depth))
+  if (results.length === 0) return NEITHER;
+  return commonTo(
+    results,
+    (result) =>
+      ruledOut(analysis, result, outcome, reference) |
+      ruledOutAt(analysis, result, code.body, reference),
   );
 }
 
@@ -159,11 +214,11 @@ export function dereferences(
   reference: Reference,
 ): boolean {
   const node = bare(expression);
-  const within = (part: ts.Expression): boolean => dereferences(analysis, part, reference);
-  if (ts.isBinaryExpression(node)) return within(node.left);
-  if (ts.isTypeOfExpression(node) || ts.isAwaitExpression(node)) return within(node.expression);
-  if (ts.isCallExpression(node)) return within(node.expression) || node.arguments.some(within);
+  const inside = (part: ts.Expression): boolean => dereferences(analysis, part, reference);
+  if (ts.isBinaryExpression(node)) return inside(node.left);
+  if (ts.isTypeOfExpression(node) || ts.isAwaitExpression(node)) return inside(node.expression);
+  if (ts.isCallExpression(node)) return inside(node.expression) || node.arguments.some(inside);
   if (!isAccess(node)) return false;
   const isDirect = !node.questionDotToken && isReferenceTo(analysis, node.expression, reference);
-  return isDirect || within(node.expression);
+  return isDirect || inside(node.expression);
 }

@@ -28,14 +28,21 @@ export function implementationOf(
   }) as Implementation | undefined;
 }
 
+export function isAsync(code: Implementation): boolean {
+  return (ts.getCombinedModifierFlags(code) & ts.ModifierFlags.Async) !== 0;
+}
+
 /** Every expression that the function may return. */
 export function returnsOf({ body }: Implementation): ts.Expression[] {
-  if (!ts.isBlock(body)) return [body];
-  const returned: ts.Expression[] = [];
+  return ts.isBlock(body) ? returnStatementsIn(body).flatMap((it) => it.expression ?? []) : [body];
+}
+
+export function returnStatementsIn(body: ts.Block): ts.ReturnStatement[] {
+  const statements: ts.ReturnStatement[] = [];
   const visit = (node: ts.Node): void => {
-    if (ts.isReturnStatement(node) && node.expression) returned.push(node.expression);
+    if (ts.isReturnStatement(node)) statements.push(node);
     else if (!ts.isFunctionLike(node) && !ts.isExpression(node)) ts.forEachChild(node, visit);
   };
   visit(body);
-  return returned;
+  return statements;
 }

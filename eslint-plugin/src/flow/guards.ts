@@ -1,9 +1,13 @@
 import ts from 'typescript';
 import type { Analysis } from '../analysis.js';
-import type { Nullish } from '../types/nullish.js';
+import { NEITHER, NULL, UNDEFINED, unionOf, type Nullish } from '../types/nullish.js';
 import { byEquality, dereferences, ruledOut } from './conditions.js';
 import { filteredOut } from './filters.js';
-import { spell, type Reference } from './reference.js';
+import { implementationOf, isAsync } from './functions.js';
+import { enforces, isGuardedAt } from './reaching.js';
+import { asSubject, isInReach, spell, within, type Reference } from './reference.js';
+import { parseOf, refusedBy } from './schemas.js';
+import { bare } from './syntax.js';
 
 /** Says which events, on the way to a use of a reference, make it safe. */
 export interface Guard {
@@ -16,14 +20,18 @@ export interface Guard {
   /** A variable or a parameter takes the items of a collection. */
   iteration?(item: ts.Node, collection: ts.Expression | undefined): boolean;
   /** A loop ran to its end. */
-  loop?(loop: ts.ForOfStatement): boolean;
+  loop?(loop: ts.ForInOrOfStatement): boolean;
   /** Whether `??=` is enough. */
   readonly acceptsDefault: boolean;
 }
 
-/** A guard that is met once the value cannot be `empty`. */
-export function against(analysis: Analysis, empty: Nullish, use: ts.Expression): Guard {
-  const reference = referenceOf(analysis, use);
+/** A guard that is met once the value cannot be `empty`. `use` is where the code reads it. */
+export function against(
+  analysis: Analysis,
+  empty: Nullish,
+  reference: Reference,
+  use?: ts.Expression,
+): Guard {
   const isMet = (nullish: Nullish): boolean => (nullish & empty) === empty;
   const branch: Guard['branch'] = (condition, outcome) =>
     isMet(ruledOut(analysis, condition, outcome, reference));
@@ -31,18 +39,45 @@ export function against(analysis: Analysis, empty: Nullish, use: ts.Expression):
     acceptsDefault: true,
     branch,
     completion: (expression) =>
-      dereferences(analysis, expression, reference) || asserts(analysis, expression, branch),
+      dereferences(analysis, expression, reference) ||
+      asserts(analysis, expression, branch) ||
+      isMet(refusedBy(analysis, parseOf(analysis, expression, reference))) ||
+      byHelper(analysis, expression, reference, (inner) => against(analysis, empty, inner)),
     label: (subject, label, equal) =>
       subject.kind === ts.SyntaxKind.TrueKeyword
         ? branch(label, equal)
         : isMet(byEquality(analysis, subject, label, { equal, isLoose: false }, reference)),
     iteration: (item, collection) =>
-      isMet(filteredOut(analysis, collection, spell(analysis, use, item) ?? '')),
+      !!use &&
+      isMet(filteredOut(analysis, collection, spell(analysis, use, asSubject(item)) ?? '')),
   };
 }
 
-export function referenceOf(analysis: Analysis, use: ts.Expression): Reference {
-  return { spelling: spell(analysis, use) ?? '' };
+/** The empty values that the code of `scope` has ruled out by the time it gets to `node`. */
+export function ruledOutAt(
+  analysis: Analysis,
+  node: ts.Node,
+  scope: ts.Node,
+  reference: Reference,
+): Nullish {
+  return unionOf([NULL, UNDEFINED], (empty) =>
+    isGuardedAt(analysis, node, scope, against(analysis, empty, reference)) ? empty : NEITHER,
+  );
+}
+
+/** Whether the expression calls a helper that throws unless its own code meets the guard. */
+export function byHelper(
+  analysis: Analysis,
+  expression: ts.Expression,
+  reference: Reference,
+  guardOf: (inner: Reference) => Guard,
+): boolean {
+  const isAwaited = ts.isAwaitExpression(expression);
+  const call = bare(isAwaited ? expression.expression : expression);
+  if (!ts.isCallExpression(call) || !isInReach(analysis, call, reference)) return false;
+  const code = implementationOf(analysis, call.expression);
+  if (!code || code.asteriskToken || (isAsync(code) && !isAwaited)) return false;
+  return enforces(analysis, code, guardOf(within(analysis, call, code, reference)));
 }
 
 /** `assert(condition)` and `assertIsX(value)` act as a branch that was taken. */

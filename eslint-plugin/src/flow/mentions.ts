@@ -2,17 +2,42 @@ import ts from 'typescript';
 import { remembered, type Analysis } from '../analysis.js';
 import { declarationOf, dressed, isDefaulting } from './syntax.js';
 
-const namesIn = remembered(new Map(), (_, file: ts.SourceFile) => {
-  const names = new Map<string, ts.MemberName[]>();
-  const visit = (node: ts.Node): void => {
-    if (!ts.isMemberName(node)) {
-      ts.forEachChild(node, visit);
-    } else if (!names.get(node.text)?.push(node)) {
-      names.set(node.text, [node]);
-    }
+/** The names in `scope` that read `text`. Only the nodes whose source has it are opened. */
+function namesIn(scope: ts.Node, text: string): ts.Node[] {
+  const source = scope.getSourceFile().text;
+  const names: ts.Node[] = [];
+  let next = source.indexOf(text, scope.pos);
+  const visit = (node: ts.Node): boolean => {
+    if (next < 0) return true;
+    if (node.end <= next) return false;
+    if (ts.isMemberName(node) && node.text === text) names.push(node);
+    ts.forEachChild(node, visit);
+    if (next >= 0 && next < node.end) next = source.indexOf(text, node.end);
+    return false;
   };
-  visit(file);
+  visit(scope);
   return names;
+}
+
+/** A member may be named anywhere in its file, and a variable only in its function. */
+function scopeOf(declaration: ts.Declaration): ts.Node {
+  const isVariable =
+    ts.isVariableDeclaration(declaration) ||
+    ts.isBindingElement(declaration) ||
+    (ts.isParameter(declaration) && !ts.isConstructorDeclaration(declaration.parent));
+  const code = isVariable ? ts.findAncestor(declaration, ts.isFunctionLike) : undefined;
+  return code ?? declaration.getSourceFile();
+}
+
+const namesakesOf = remembered([], (_, declaration: ts.Declaration): readonly ts.Node[] => {
+  const name = ts.getNameOfDeclaration(declaration);
+  if (!name || !ts.isMemberName(name)) return [];
+  return namesIn(scopeOf(declaration), name.text)
+    .filter((other) => other !== name)
+    .map((other) => {
+      const { parent } = other;
+      return ts.isPropertyAccessExpression(parent) && parent.name === other ? parent : other;
+    });
 });
 
 /** The expressions in its own file that name a declaration, `x` or `this.x`, and are `wanted`. */
@@ -21,17 +46,12 @@ export function mentionsOf(
   declaration: ts.Declaration,
   wanted: (mention: ts.Node) => boolean = () => true,
 ): ts.Node[] {
-  const name = ts.getNameOfDeclaration(declaration);
-  if (!name || !ts.isMemberName(name)) return [];
-  const declared = declarationOf(analysis, name);
+  const name = ts.getNameOfDeclaration(declaration) ?? declaration;
   // The syntax is tested first, since resolving a name costs far more.
-  return (namesIn(analysis, declaration.getSourceFile()).get(name.text) ?? [])
-    .filter((other) => other !== name)
-    .map((other) => {
-      const { parent } = other;
-      return ts.isPropertyAccessExpression(parent) && parent.name === other ? parent : other;
-    })
-    .filter((mention) => wanted(mention) && declarationOf(analysis, mention) === declared);
+  return namesakesOf(analysis, declaration).filter(
+    (mention) =>
+      wanted(mention) && declarationOf(analysis, mention) === declarationOf(analysis, name),
+  );
 }
 
 export function isAssignment(node: ts.Node): node is ts.BinaryExpression {

@@ -1,6 +1,8 @@
 import ts from 'typescript';
 import type { Analysis } from '../analysis.js';
+import { UNDEFINED, spelledBy } from '../types/nullish.js';
 import { feedOf } from './filters.js';
+import { returnStatementsIn, type Implementation } from './functions.js';
 import type { Guard } from './guards.js';
 import { assignmentsOf, isAssignment } from './mentions.js';
 import { spell } from './reference.js';
@@ -14,34 +16,77 @@ export interface Reaching {
 }
 
 export function reaching(analysis: Analysis, use: ts.Expression, guard: Guard): Reaching {
-  const walk = new BackwardWalk(analysis, use, guard);
-  const original = walk.reachesStart();
+  const walk = new BackwardWalk(analysis, guard, use);
+  const original = walk.reachesStart(use);
   return { assigned: [...walk.assigned], original };
+}
+
+/** Whether every way to `node`, from the start of `scope`, passes the guard. */
+export function isGuardedAt(
+  analysis: Analysis,
+  node: ts.Node,
+  scope: ts.Node,
+  guard: Guard,
+): boolean {
+  return !new BackwardWalk(analysis, guard).reaches(node, scope);
+}
+
+/** Whether the function returns only once it has passed the guard, and otherwise throws. */
+export function enforces(analysis: Analysis, code: Implementation, guard: Guard): boolean {
+  const { body } = code;
+  if (!ts.isBlock(body)) return guard.completion(body);
+  const walk = new BackwardWalk(analysis, guard);
+  const isGuarded = (exit: ts.ReturnStatement): boolean =>
+    (!!exit.expression && guard.completion(exit.expression)) || !walk.reaches(exit, body);
+  return !walk.throughAll(body.statements) && returnStatementsIn(body).every(isGuarded);
+}
+
+const UNGUARDED: Guard = { acceptsDefault: false, branch: () => false, completion: () => false };
+
+/** Whether the function has a bare `return`, or can run off its end. */
+export function mayReturnNothing(analysis: Analysis, code: Implementation): boolean {
+  const { body } = code;
+  if (!ts.isBlock(body)) return false;
+  if (returnStatementsIn(body).some((exit) => !exit.expression)) return true;
+  // Only the compiler knows whether a `switch` leaves out a case.
+  const last = body.statements.at(-1);
+  if (last && (ts.isSwitchStatement(last) || ts.isIterationStatement(last, false))) {
+    const signature = analysis.checker.getSignatureFromDeclaration(code);
+    return !!signature && (spelledBy(signature.getReturnType()) & UNDEFINED) !== 0;
+  }
+  return new BackwardWalk(analysis, UNGUARDED).throughAll(body.statements);
 }
 
 /** Walks from a use back through the code before it. Each method says whether to go on. */
 class BackwardWalk {
   readonly assigned = new Set<ts.Expression>();
   readonly #analysis: Analysis;
-  readonly #use: ts.Expression;
   readonly #guard: Guard;
+  /** The reference whose assignments are collected, if any. */
   readonly #spelling: string | undefined;
   readonly #declaration: ts.Declaration | undefined;
+  readonly #isVariable: boolean;
 
-  constructor(analysis: Analysis, use: ts.Expression, guard: Guard) {
+  constructor(analysis: Analysis, guard: Guard, use?: ts.Expression) {
     this.#analysis = analysis;
-    this.#use = use;
     this.#guard = guard;
-    this.#spelling = spell(analysis, use);
-    this.#declaration = declarationOf(analysis, use);
+    this.#spelling = use && spell(analysis, use);
+    this.#declaration = use && declarationOf(analysis, use);
+    this.#isVariable = use !== undefined && ts.isIdentifier(use);
   }
 
-  reachesStart(): boolean {
-    if (this.#spelling === undefined) return true;
-    const variable = ts.isIdentifier(this.#use) ? this.#declaration : undefined;
-    for (let node: ts.Node = this.#use; !ts.isSourceFile(node); node = node.parent) {
+  reachesStart(use: ts.Expression): boolean {
+    return this.#spelling === undefined || this.reaches(use, use.getSourceFile());
+  }
+
+  reaches(from: ts.Node, scope: ts.Node): boolean {
+    let isInScope = true;
+    for (let node = from; node !== scope; node = node.parent) {
       if (!this.#outOf(node, node.parent)) return false;
-      if (variable && contains(node.parent, variable)) break;
+      // Past its own declaration a variable has no assignments, but what it is an alias of has tests.
+      if (this.#isVariable && this.#declaration && contains(node.parent, this.#declaration))
+        isInScope = false;
+      if (!isInScope) continue;
       // A loop may have run before, and a function may be called after any assignment.
       if (ts.isIterationStatement(node.parent, false)) this.#mayHaveRun(node.parent);
       if (ts.isFunctionLike(node.parent)) this.#mayHaveRun(node.getSourceFile(), node.parent);
@@ -54,7 +99,7 @@ class BackwardWalk {
     if (ts.isBlock(parent) || ts.isSourceFile(parent) || ts.isCaseOrDefaultClause(parent)) {
       const position = parent.statements.indexOf(node as ts.Statement);
       if (position < 0) return true;
-      if (!this.#throughAll(parent.statements.slice(0, position))) return false;
+      if (!this.throughAll(parent.statements.slice(0, position))) return false;
       return !ts.isCaseOrDefaultClause(parent) || !this.#isGuardedClause(parent);
     }
     if (ts.isIfStatement(parent) && node !== parent.expression) {
@@ -88,21 +133,21 @@ class BackwardWalk {
     const proves = (other: ts.CaseOrDefaultClause, equal: boolean): boolean =>
       ts.isCaseClause(other) && !!this.#guard.label?.(parent.expression, other.expression, equal);
     const previous = clauses[clauses.indexOf(clause) - 1] as ts.CaseOrDefaultClause | undefined;
-    if (previous && this.#throughAll(previous.statements) && !this.#isGuardedClause(previous)) {
+    if (previous && this.throughAll(previous.statements) && !this.#isGuardedClause(previous)) {
       return false;
     }
     if (ts.isCaseClause(clause)) return proves(clause, true);
     return clauses.some((other) => proves(other, false));
   }
 
-  #throughAll(statements: readonly ts.Statement[]): boolean {
+  throughAll(statements: readonly ts.Statement[]): boolean {
     return statements.toReversed().every((statement) => this.#through(statement));
   }
 
   /** From the end of a statement to its start. */
   #through(statement: ts.Statement | undefined): boolean {
     if (!statement) return true;
-    if (ts.isBlock(statement)) return this.#throughAll(statement.statements);
+    if (ts.isBlock(statement)) return this.throughAll(statement.statements);
     if (ts.isExpressionStatement(statement)) return this.#throughExpression(statement.expression);
     if (ts.isVariableStatement(statement)) {
       return !statement.declarationList.declarations.some(
@@ -121,14 +166,15 @@ class BackwardWalk {
       return arms.map((arm) => this.#through(arm)).includes(true);
     }
     if (isJump(statement)) return false;
-    if (ts.isForOfStatement(statement) && this.#guard.loop?.(statement)) return false;
+    const isOverItems = ts.isForOfStatement(statement) || ts.isForInStatement(statement);
+    if (isOverItems && this.#guard.loop?.(statement)) return false;
     this.#mayHaveRun(statement);
     return !(ts.isWhileStatement(statement) && this.#guard.branch(statement.expression, false));
   }
 
   #throughExpression(expression: ts.Expression): boolean {
     const node = bare(expression);
-    if (isAssignment(node) && spell(this.#analysis, node.left) === this.#spelling) {
+    if (isAssignment(node) && this.#isTarget(node.left)) {
       this.assigned.add(node.right);
       return isDefaulting(node) && !this.#guard.acceptsDefault;
     }
@@ -139,10 +185,17 @@ class BackwardWalk {
     return !neverReturns && !this.#guard.completion(node);
   }
 
+  /** An alias keeps its value when what it was read from is assigned. */
+  #isTarget(target: ts.Expression): boolean {
+    if (this.#spelling === undefined || ts.isIdentifier(bare(target)) !== this.#isVariable)
+      return false;
+    return spell(this.#analysis, target) === this.#spelling;
+  }
+
   #mayHaveRun(region: ts.Node, except?: ts.Node): void {
     if (!this.#declaration) return;
     for (const assignment of assignmentsOf(this.#analysis, this.#declaration)) {
-      const isExcepted = except && ts.isIdentifier(this.#use) && contains(except, assignment);
+      const isExcepted = except && this.#isVariable && contains(except, assignment);
       if (contains(region, assignment) && !isExcepted) this.assigned.add(assignment.right);
     }
   }

@@ -1,5 +1,5 @@
 import ts from 'typescript';
-import type { Analysis } from '../analysis.js';
+import { remembered, type Analysis } from '../analysis.js';
 
 export type Access = ts.PropertyAccessExpression | ts.ElementAccessExpression;
 
@@ -79,13 +79,18 @@ export function receiverOf(callee: ts.Expression): ts.Expression | undefined {
   return isAccess(inner) ? inner.expression : undefined;
 }
 
-export function symbolOf({ checker }: Analysis, node: ts.Node): ts.Symbol | undefined {
-  const { parent } = node;
-  const symbol = ts.isShorthandPropertyAssignment(parent)
-    ? checker.getShorthandAssignmentValueSymbol(parent)
-    : checker.getSymbolAtLocation(node);
-  return symbol && symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
-}
+export const symbolOf = remembered(
+  undefined,
+  ({ checker }, node: ts.Node): ts.Symbol | undefined => {
+    const { parent } = node;
+    const symbol = ts.isShorthandPropertyAssignment(parent)
+      ? checker.getShorthandAssignmentValueSymbol(parent)
+      : checker.getSymbolAtLocation(node);
+    return symbol && symbol.flags & ts.SymbolFlags.Alias
+      ? checker.getAliasedSymbol(symbol)
+      : symbol;
+  },
+);
 
 export function declarationOf(analysis: Analysis, node: ts.Node): ts.Declaration | undefined {
   return symbolOf(analysis, node)?.valueDeclaration;
@@ -95,13 +100,19 @@ export function declarationOf(analysis: Analysis, node: ts.Node): ts.Declaration
 export function resolved(analysis: Analysis, node: ts.Expression, hops = 8): ts.Expression {
   const inner = bare(node);
   const declaration = hops > 0 && ts.isIdentifier(inner) && declarationOf(analysis, inner);
-  const isConstant =
-    declaration &&
-    ts.isVariableDeclaration(declaration) &&
-    (declaration.parent.flags & ts.NodeFlags.Const) !== 0;
-  return isConstant && declaration.initializer
+  return declaration && isConstant(declaration) && declaration.initializer
     ? resolved(analysis, declaration.initializer, hops - 1)
     : inner;
+}
+
+export function isConstant(node: ts.Node): node is ts.VariableDeclaration {
+  return ts.isVariableDeclaration(node) && (node.parent.flags & ts.NodeFlags.Const) !== 0;
+}
+
+/** The whole of `f(a)(b)`, given `f(a)`. */
+export function fullyCalled(node: ts.Expression): ts.Expression {
+  const { parent } = node;
+  return ts.isCallExpression(parent) && parent.expression === node ? fullyCalled(parent) : node;
 }
 
 export function contains(outer: ts.Node, inner: ts.Node): boolean {

@@ -3,13 +3,13 @@ import type { Analysis } from '../analysis.js';
 import { NULL } from '../types/nullish.js';
 import { isUntyped, typeArgumentsOf } from '../types/shapes.js';
 import { ruledOut, ruledOutBy } from './conditions.js';
-import { asserts, predicateOf, referenceOf, type Guard } from './guards.js';
-import { SUBJECT, isReferenceTo, type Reference } from './reference.js';
-import { bare, nameOf, receiverOf, resolved } from './syntax.js';
+import { asserts, byHelper, predicateOf, type Guard } from './guards.js';
+import { SUBJECT, asSubject, indexed, isReferenceTo, type Reference } from './reference.js';
+import { callOn, parseOf, successOf } from './schemas.js';
+import { bare, nameOf, receiverOf } from './syntax.js';
 
 /** A guard that is met once a schema, a type guard or a test of each value has vouched for a map. */
-export function validation(analysis: Analysis, use: ts.Expression): Guard {
-  const map = referenceOf(analysis, use);
+export function validation(analysis: Analysis, map: Reference): Guard {
   const branch: Guard['branch'] = (condition, outcome) => {
     const node = bare(condition);
     if (ts.isPrefixUnaryExpression(node)) return branch(node.operand, !outcome);
@@ -18,32 +18,20 @@ export function validation(analysis: Analysis, use: ts.Expression): Guard {
       if (node.operatorToken.kind !== joint) return false;
       return branch(node.left, outcome) || branch(node.right, outcome);
     }
-    if (testsEveryValue(analysis, node, outcome, map)) return true;
-    // `schema.safeParse(map).success`, or `isLabels(map)`.
-    const verdict = nameOf(node) === 'success' ? receiverOf(node) : undefined;
-    const call = outcome && callOn(analysis, verdict ? resolved(analysis, verdict) : node, map);
-    return !!call && (verdict !== undefined || guardsContents(analysis, call));
+    if (testsEveryValue(analysis, node, outcome, map) || successOf(analysis, node, outcome, map))
+      return true;
+    const call = outcome && callOn(analysis, node, map);
+    return !!call && guardsContents(analysis, call);
   };
   return {
     acceptsDefault: false,
     branch,
-    loop: (loop) => leavesAtNull(analysis, loop, map),
-    completion(expression) {
-      const call = callOn(analysis, expression, map);
-      const isParse = call !== undefined && /^parse(Async)?$/.test(nameOf(call.expression) ?? '');
-      return isParse || asserts(analysis, expression, branch);
-    },
+    loop: (loop) => leavesNoNull(analysis, loop, map),
+    completion: (expression) =>
+      parseOf(analysis, expression, map) !== undefined ||
+      asserts(analysis, expression, branch) ||
+      byHelper(analysis, expression, map, (inner) => validation(analysis, inner)),
   };
-}
-
-function callOn(
-  analysis: Analysis,
-  expression: ts.Expression,
-  map: Reference,
-): ts.CallExpression | undefined {
-  const node = bare(ts.isAwaitExpression(expression) ? expression.expression : expression);
-  if (!ts.isCallExpression(node)) return undefined;
-  return node.arguments.some((it) => isReferenceTo(analysis, it, map)) ? node : undefined;
 }
 
 /** `isLabels(x)` vouches for what is in `x`; `isObject(x)` and `Array.isArray(x)` do not. */
@@ -54,7 +42,7 @@ function guardsContents(analysis: Analysis, call: ts.CallExpression): boolean {
   return contents ? !isUntyped(contents) : type.getProperties().length > 0;
 }
 
-/** How a value is spelled on the items of `Object.values(map)` or `Object.entries(map)`. */
+/** How a value is spelled on the items of `Object.values(map)`, its entries or its keys. */
 function valueIn(
   analysis: Analysis,
   items: ts.Expression | undefined,
@@ -63,6 +51,7 @@ function valueIn(
   const call = items && callOn(analysis, items, map);
   const name = call && nameOf(call.expression);
   if (name === 'entries') return `${SUBJECT}.1`;
+  if (name === 'keys') return indexed(map.spelling, SUBJECT);
   return name === 'values' ? SUBJECT : undefined;
 }
 
@@ -78,23 +67,31 @@ function testsEveryValue(
   const spelling = valueIn(analysis, receiverOf(node.expression), map);
   if (spelling === undefined) return false;
   return node.arguments.some(
-    (predicate) => ruledOutBy(analysis, predicate, outcome, spelling) & NULL,
+    (predicate) => ruledOutBy(analysis, predicate, outcome, spelling, map.calls) & NULL,
   );
 }
 
-/** A loop over the values that throws or returns if it meets a null. */
-function leavesAtNull(analysis: Analysis, loop: ts.ForOfStatement, map: Reference): boolean {
-  const spelling = valueIn(analysis, loop.expression, map);
+/** A loop over the map that throws, returns or deletes the entry if it meets a null. */
+function leavesNoNull(analysis: Analysis, loop: ts.ForInOrOfStatement, map: Reference): boolean {
+  const isOverKeys = ts.isForInStatement(loop) && isReferenceTo(analysis, loop.expression, map);
+  const spelling = isOverKeys
+    ? indexed(map.spelling, SUBJECT)
+    : valueIn(analysis, loop.expression, map);
   if (spelling === undefined || !ts.isVariableDeclarationList(loop.initializer)) return false;
-  const value = { spelling, subject: loop.initializer.declarations[0] };
+  const bindings = new Map([
+    ...(map.bindings ?? []),
+    ...asSubject(loop.initializer.declarations[0]),
+  ]);
+  const value = { ...map, spelling, bindings };
   const statementsOf = (body: ts.Statement): readonly ts.Statement[] =>
     ts.isBlock(body) ? body.statements : [body];
+  const disposes = (it: ts.Statement): boolean => {
+    if (!ts.isExpressionStatement(it)) return ts.isThrowStatement(it) || ts.isReturnStatement(it);
+    const holder = ts.isDeleteExpression(it.expression) && receiverOf(it.expression.expression);
+    return !!holder && isReferenceTo(analysis, holder, map);
+  };
   return statementsOf(loop.statement)
     .filter(ts.isIfStatement)
-    .filter((test) =>
-      statementsOf(test.thenStatement).some(
-        (it) => ts.isThrowStatement(it) || ts.isReturnStatement(it),
-      ),
-    )
+    .filter((test) => statementsOf(test.thenStatement).some(disposes))
     .some((test) => ruledOut(analysis, test.expression, false, value) & NULL);
 }

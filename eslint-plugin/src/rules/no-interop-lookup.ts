@@ -3,7 +3,7 @@ import { survivors } from '../entries/safeguards.js';
 import { originOf } from '../taint/origin.js';
 import { startTrace, withoutCallers } from '../taint/trace.js';
 import { NULL } from '../types/nullish.js';
-import { isTypeParameter } from '../types/shapes.js';
+import { isTypeParameter, membersOf, promisedType } from '../types/shapes.js';
 import { entryRule } from './entry-rule.js';
 
 export const noInteropLookup = entryRule({
@@ -15,6 +15,8 @@ export const noInteropLookup = entryRule({
       'in data from {{boundary}} on line {{line}}, which nothing has checked.',
   },
   judge(analysis, entry, { boundaries = [] }) {
+    // The trace looks through a promise, but a Some of the promise itself holds no null.
+    if (membersOf(entry.type).every((member) => promisedType(analysis, member))) return undefined;
     const surviving = survivors(analysis, entry);
     // What the type admits is for no-some-null to report.
     if (!(surviving & NULL) || emptyInput(analysis, entry) & surviving) return undefined;

@@ -2,7 +2,7 @@ import ts from 'typescript';
 import type { Analysis } from '../analysis.js';
 import type { Entry } from '../entries/entry.js';
 import { isPipeStage } from '../flow/filters.js';
-import { declarationOf, symbolOf } from '../flow/syntax.js';
+import { declarationOf, fullyCalled, symbolOf } from '../flow/syntax.js';
 import { optionType } from '../types/option-type.js';
 import { overloadFor } from '../types/signatures.js';
 import { rewriting } from './constructors.js';
@@ -38,8 +38,9 @@ export function asSafeMap(analysis: Analysis, entry: Entry): Suggestion | undefi
 /** Any other step is followed by `flatMap(fromNullable)`, which takes the null out again. */
 export function followedByFlatMap(
   analysis: Analysis,
-  { step, option }: Entry,
+  { option, ...entry }: Entry,
 ): Suggestion | undefined {
+  const step = fullyCalled(entry.step);
   const type = analysis.checker.getTypeAtLocation(step);
   const isOption = optionType(analysis, type) !== undefined;
   const result = isOption ? type : overloadFor(type, 1)?.getReturnType();

@@ -1,6 +1,9 @@
 import ts from 'typescript';
 import { firstOf } from '../analysis.js';
+import { returnedBy } from '../flow/emptiness.js';
+import { implementationOf } from '../flow/functions.js';
 import { bare, nameOf, receiverOf, resolved, symbolOf } from '../flow/syntax.js';
+import { NULL } from '../types/nullish.js';
 import { isJavaMap, isUntyped } from '../types/shapes.js';
 import type { Trace } from './trace.js';
 import type { Boundary } from './value.js';
@@ -23,11 +26,19 @@ function describeBoundary(trace: Trace, target: ts.Expression): string | undefin
   const receiver = receiverOf(target);
   const qualified = `${(receiver && nameOf(receiver)) ?? ''}.${name}`;
 
-  if (qualified === 'JSON.parse') return '`JSON.parse`';
+  const isStandard = declarations.every((it) => it.getSourceFile().isDeclarationFile);
+  if (qualified === 'JSON.parse' && isStandard) return '`JSON.parse`';
   if (name === 'json' && receiver && declarations.every(isBodyReader)) return '`.json()`';
   if (declarations.some(isTaggedInterop)) return `the @interop function \`${name}\``;
   const listed = [qualified, name, symbol?.name].find((it) => trace.boundaries.includes(it ?? ''));
   return listed === undefined ? undefined : `\`${listed}\``;
+}
+
+/** `JSON.parse(text, reviver)`, where the reviver lets no null through. */
+export function revivesNoNull({ analysis }: Trace, call: ts.CallExpression): boolean {
+  const reviver = call.expression.getText() === 'JSON.parse' ? call.arguments.at(1) : undefined;
+  const code = reviver && implementationOf(analysis, reviver);
+  return code !== undefined && !(returnedBy(analysis, code) & NULL);
 }
 
 /** The `json()` of a response or a request, and not `z.json()` or a method that the project wrote. */
@@ -55,7 +66,9 @@ export function castBoundary(trace: Trace, cast: ts.AssertionExpression): Bounda
     from.flags & ts.TypeFlags.NonPrimitive && symbolOf(trace.analysis, cast.expression);
   if (narrowed) from = checker.getTypeOfSymbol(narrowed);
   if (!isUntyped(from) || isUntyped(checker.getTypeAtLocation(cast))) return undefined;
-  if (isMadeHere(resolved(trace.analysis, cast.expression))) return undefined;
+  const source = resolved(trace.analysis, cast.expression);
+  if (isMadeHere(source) || (ts.isCallExpression(source) && revivesNoNull(trace, source)))
+    return undefined;
   return {
     position: cast.type.getStart(),
     description: `a cast from \`${checker.typeToString(from)}\``,

@@ -1,9 +1,9 @@
 import ts from 'typescript';
 import { implementationOf, returnsOf, type Implementation } from '../flow/functions.js';
-import { declarationOf, isAccess, resolved } from '../flow/syntax.js';
+import { declarationOf, isAccess, nameOf, receiverOf, resolved } from '../flow/syntax.js';
 import { ENTRY } from '../types/path.js';
 import { argumentsOf, overloadFor, type Invocation } from '../types/signatures.js';
-import { callBoundary, javaRead } from './boundaries.js';
+import { callBoundary, javaRead, revivesNoNull } from './boundaries.js';
 import { valueOf } from './expressions.js';
 import { GenericCall } from './generic-call.js';
 import { namedValue } from './references.js';
@@ -13,6 +13,11 @@ import { CLEAN, anyOf, inside, resultOf, unchecked, type Value } from './value.j
 export function callValue(trace: Trace, call: Invocation): Value {
   const given = argumentValues(trace, call);
   const callee = call.expression;
+  if (ts.isCallExpression(call) && revivesNoNull(trace, call)) return CLEAN;
+  const bound = nameOf(callee) === 'bind' && given.length === 1 && receiverOf(callee);
+  if (bound) return valueOf(trace, bound);
+  if (nameOf(callee) === 'get' && callee.getText() === 'Reflect.get')
+    return inside(anyOf(given.slice(0, 1)), ENTRY);
   const known = ts.isCallExpression(call) ? knownFunction(trace, callee) : undefined;
   if (known) return resultOf(known, given);
   if (isComputed(trace, callee)) return resultOf(valueOf(trace, callee), given);

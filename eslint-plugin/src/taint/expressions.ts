@@ -1,6 +1,7 @@
 import ts from 'typescript';
 import { isImplementation } from '../flow/functions.js';
 import { reaching } from '../flow/reaching.js';
+import { referenceOf } from '../flow/reference.js';
 import { bare, isAccess, isDefaulting, operandOf } from '../flow/syntax.js';
 import { validation } from '../flow/validation.js';
 import { ENTRY, IN_PAIRS, ITEM, startsWith } from '../types/path.js';
@@ -61,7 +62,7 @@ function castValue(trace: Trace, cast: ts.AssertionExpression): Value {
     const { original, assigned } = reaching(
       trace.analysis,
       operand,
-      validation(trace.analysis, operand),
+      validation(trace.analysis, referenceOf(trace.analysis, operand)),
     );
     return original || assigned.length > 0 ? boundary : undefined;
   };

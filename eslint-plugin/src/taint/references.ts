@@ -3,7 +3,7 @@ import { isImplementation, returnsOf } from '../flow/functions.js';
 import { against } from '../flow/guards.js';
 import { assignmentsOf } from '../flow/mentions.js';
 import { reaching } from '../flow/reaching.js';
-import { bindingKey } from '../flow/reference.js';
+import { bindingKey, referenceOf } from '../flow/reference.js';
 import { declarationOf, keyOf, type Access } from '../flow/syntax.js';
 import { validation } from '../flow/validation.js';
 import { NULL } from '../types/nullish.js';
@@ -25,7 +25,11 @@ export function guarded(trace: Trace, use: ts.Expression, original: Value): Valu
     const found = original(route);
     // Most values are clean, and for those there is no need to look for a guard.
     if (!found && !isAssigned) return undefined;
-    const guard = route.length === 0 ? against(analysis, NULL, use) : validation(analysis, use);
+    const reference = referenceOf(analysis, use);
+    const guard =
+      route.length === 0
+        ? against(analysis, NULL, reference, use)
+        : validation(analysis, reference);
     const reached = reaching(analysis, use, guard);
     if (found && reached.original) return found;
     return anyOf(reached.assigned.map((value) => valueOf(trace, value)))(route);

@@ -2,6 +2,7 @@ import ts from 'typescript';
 import { firstOf, remembered, type Analysis } from '../analysis.js';
 import { spelledBy } from './nullish.js';
 import {
+  genericOf,
   hasProperties,
   membersOf,
   promisedType,
@@ -29,20 +30,19 @@ export const optionType = remembered(
   undefined,
   (analysis, type: ts.Type): OptionType | undefined => {
     if (!(type.flags & (ts.TypeFlags.Object | ts.TypeFlags.UnionOrIntersection))) return undefined;
-    // If `Array<T>` is no Option then neither is `Array<string>`, whose members need not be worked out.
-    const generic = typeParametersOf(type).length > 0 ? (type as ts.TypeReference).target : type;
+    const generic = genericOf(type);
     if (generic !== type && !optionType(analysis, generic)) return undefined;
-    if (type.getCallSignatures().length > 0) return undefined;
     const members = membersOf(type).filter((member) => !spelledBy(member));
-    return (
+    const option =
       byName(analysis, type) ??
       byMethods(analysis, type, members) ??
-      byTags(analysis, type, members)
-    );
+      byTags(analysis, type, members);
+    return option && type.getCallSignatures().length === 0 ? option : undefined;
   },
 );
 
 function byName(analysis: Analysis, type: ts.Type): OptionType | undefined {
+  if (analysis.optionTypes.length === 0) return undefined;
   const isListed = (symbol?: ts.Symbol): boolean =>
     analysis.optionTypes.includes(symbol?.name ?? '');
   const [symbol, payload] = isListed(type.aliasSymbol)
@@ -82,7 +82,7 @@ function byTags(analysis: Analysis, type: ts.Type, members: ts.Type[]): OptionTy
   const own = some
     .getProperties()
     .filter((property) => !(property.flags & ts.SymbolFlags.Method))
-    .filter((property) => !isTag(analysis, property, SOME_TAG) && !isInNone(property));
+    .filter((property) => !SOME_TAG.test(tagIn(analysis, property) ?? '') && !isInNone(property));
   const field = own.length === 1 ? own[0].name : 'value';
   const payload = propertyType(analysis, some, field);
   return payload && { type, payload, field, symbol: some.getSymbol() ?? type.aliasSymbol };
@@ -90,14 +90,23 @@ function byTags(analysis: Analysis, type: ts.Type, members: ts.Type[]): OptionTy
 
 function hasTag(analysis: Analysis, type: ts.Type, tag: RegExp): boolean {
   if (!(type.flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection))) return false;
-  return type.getProperties().some((property) => isTag(analysis, property, tag));
+  // Unless the tag is a type argument, the generic type has it too.
+  const isTagGiven = typeArgumentsOf(analysis, type).some(({ flags }) => flags & ts.TypeFlags.Unit);
+  return tagsOf(analysis, isTagGiven ? type : genericOf(type)).some((text) => tag.test(text));
 }
 
-function isTag({ checker }: Analysis, property: ts.Symbol, tag: RegExp): boolean {
-  if (!(property.flags & ts.SymbolFlags.PropertyOrAccessor)) return false;
+const tagsOf = remembered([], (analysis, type: ts.Type): readonly string[] =>
+  type.getProperties().flatMap((property) => tagIn(analysis, property) ?? []),
+);
+
+function tagIn({ checker }: Analysis, property: ts.Symbol): string | undefined {
+  if (!(property.flags & ts.SymbolFlags.PropertyOrAccessor)) return undefined;
+  const written = (property.valueDeclaration as ts.PropertySignature | undefined)?.type;
+  if (written && (ts.isFunctionTypeNode(written) || ts.isTypeLiteralNode(written)))
+    return undefined;
   const type = checker.getTypeOfSymbol(property);
-  if (type.isStringLiteral()) return tag.test(type.value);
-  return (type.flags & ts.TypeFlags.EnumLiteral) !== 0 && tag.test(type.symbol.name);
+  if (type.isStringLiteral()) return type.value;
+  return type.flags & ts.TypeFlags.EnumLiteral ? type.symbol.name : undefined;
 }
 
 /** "All, some or none" has a case called some, and is no Option. */
@@ -132,8 +141,9 @@ function outputsOf(analysis: Analysis, type: ts.Type): readonly ts.Type[] {
   const promised = promisedType(analysis, type);
   if (promised) return [promised];
   if (!(type.flags & ts.TypeFlags.Object)) return [];
-  const signatures = type.getCallSignatures();
-  if (signatures.length > 0) return signatures.map((signature) => signature.getReturnType());
+  if (genericOf(type).getCallSignatures().length > 0) {
+    return type.getCallSignatures().map((signature) => signature.getReturnType());
+  }
   const typeArguments = typeArgumentsOf(analysis, type);
   if (analysis.checker.isArrayType(type)) return typeArguments;
   // An `Effect<out A>` gives an A, where an `Eq<A>` only describes one.

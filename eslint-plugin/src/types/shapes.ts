@@ -26,6 +26,11 @@ export function typeParametersOf(type: ts.Type): readonly ts.Type[] {
   return (type as ts.TypeReference).target.typeParameters ?? [];
 }
 
+/** `Array<T>` for `Array<string>`: it has the same members, and they are worked out only once. */
+export function genericOf(type: ts.Type): ts.Type {
+  return typeParametersOf(type).length > 0 ? (type as ts.TypeReference).target : type;
+}
+
 export function typeArgumentsOf({ checker }: Analysis, type: ts.Type): readonly ts.Type[] {
   const count = typeParametersOf(type).length;
   // The list may end with the `this` type.
@@ -48,7 +53,8 @@ export function propertyType(
 }
 
 export function hasProperties(type: ts.Type, ...names: string[]): boolean {
-  return names.every((name) => type.getProperty(name) !== undefined);
+  const generic = genericOf(type);
+  return names.every((name) => generic.getProperty(name) !== undefined);
 }
 
 /** What awaiting the type gives, if it is a promise or acts as one. */
