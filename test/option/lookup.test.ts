@@ -43,6 +43,23 @@ test('a get that returns a promise throws, and leaves no unhandled rejection', (
   }
 });
 
+test('a promise in a native map is a value', () => {
+  const pending = Promise.resolve(1);
+  expect(Option.lookup(new Map([['a', pending]]), 'a').toUndefined()).toBe(pending);
+  expect(Option.lookup(new WeakMap([[entries, pending]]), entries).toUndefined()).toBe(pending);
+});
+
+test('a class with only a get is read as its type says, and never gives a silent none', () => {
+  class Repository {
+    name = 'users';
+    get() {
+      return 1;
+    }
+  }
+  expect(Option.lookup(new Repository(), 'name')).toEqual(some('users'));
+  expect(() => Option.lookup(new Repository(), 'a')).toThrow('Option.from(source.get(key))');
+});
+
 test.each([null, undefined, 'text', Promise.resolve({})])('%s is no source', (source) => {
   expect(() => Option.lookup(source, 'length')).toThrow('Option.lookup reads a map or a record');
 });

@@ -2,16 +2,13 @@ import ts from 'typescript';
 import { remembered, type Analysis } from '../analysis.js';
 import { receiverOf } from '../flow/syntax.js';
 import { eventualOption } from '../types/option-type.js';
-
 import { argumentsOf, callSignaturesOf, type Invocation } from '../types/signatures.js';
-import { couldMakeSome } from './candidates.js';
 import type { Entry } from './entry.js';
 import { inletsOf, makerOf, type Maker } from './inlets.js';
 import { inputType } from './input-type.js';
 
 /** `some(x)`, `map(option, f)`, `head(xs)`, `result.toOption()`, `new Some(x)`. */
 export function callEntries(analysis: Analysis, call: Invocation): Entry[] {
-  if (!couldMakeSome(analysis, call.expression)) return [];
   return makersCalled(analysis, call).flatMap((maker) => entriesOf(analysis, call, maker));
 }
 

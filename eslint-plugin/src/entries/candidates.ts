@@ -1,11 +1,22 @@
 import ts from 'typescript';
 import { remembered, type Analysis } from '../analysis.js';
-import { bare, keyOf, isAccess } from '../flow/syntax.js';
+import { bare, keyOf, isAccess, type Access } from '../flow/syntax.js';
 import { BOTH } from '../types/nullish.js';
 import { propertyType } from '../types/shapes.js';
 import { callSignaturesOf } from '../types/signatures.js';
 import { genericMethodsNamed } from './generic-methods.js';
 import { inletsOf, makerOf } from './inlets.js';
+
+// Read once: each export of the compiler is a getter, and these are asked of every call.
+const {
+  Identifier,
+  PropertyAccessExpression,
+  ElementAccessExpression,
+  CallExpression,
+  ExpressionWithTypeArguments,
+  ConditionalExpression,
+} = ts.SyntaxKind;
+const { Value, Alias } = ts.SymbolFlags;
 
 /**
  * Whether an expression could be a function that makes a Some, going by declarations alone.
@@ -13,24 +24,34 @@ import { inletsOf, makerOf } from './inlets.js';
  */
 export function couldMakeSome(analysis: Analysis, expression: ts.Expression): boolean {
   const node = bare(expression);
-  if (ts.isCallExpression(node) || ts.isExpressionWithTypeArguments(node))
-    return couldMakeSome(analysis, node.expression);
-  if (ts.isConditionalExpression(node))
-    return couldMakeSome(analysis, node.whenTrue) || couldMakeSome(analysis, node.whenFalse);
-  if (ts.isFunctionLike(node)) return node.typeParameters !== undefined;
-  if (ts.isIdentifier(node)) {
-    const symbol = valueNamed(analysis, node);
-    return symbol !== undefined && isCandidate(analysis, symbol);
+  switch (node.kind) {
+    case Identifier: {
+      const symbol = valueNamed(analysis, node as ts.Identifier);
+      return symbol !== undefined && isCandidate(analysis, symbol);
+    }
+    case PropertyAccessExpression:
+    case ElementAccessExpression: {
+      const type = staticTypeOf(analysis, node);
+      if (type) return hasLeakySignature(analysis, type);
+      return isLeakyMethod(analysis, keyOf(node as Access) ?? '');
+    }
+    case CallExpression:
+    case ExpressionWithTypeArguments:
+      return couldMakeSome(analysis, (node as ts.CallExpression).expression);
+    case ConditionalExpression: {
+      const { whenTrue, whenFalse } = node as ts.ConditionalExpression;
+      return couldMakeSome(analysis, whenTrue) || couldMakeSome(analysis, whenFalse);
+    }
+    default:
+      // Of the rest, only a function has type parameters.
+      return (node as Partial<ts.ArrowFunction>).typeParameters !== undefined;
   }
-  if (!isAccess(node)) return false;
-  const type = staticTypeOf(analysis, node);
-  return type ? hasLeakySignature(analysis, type) : isLeakyMethod(analysis, keyOf(node) ?? '');
 }
 
 /** A plain search of the scopes, which costs a fraction of `getSymbolAtLocation`. */
 function valueNamed({ checker }: Analysis, name: ts.Identifier): ts.Symbol | undefined {
-  const symbol = checker.resolveName(name.text, name, ts.SymbolFlags.Value, false);
-  return symbol && symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+  const symbol = checker.resolveName(name.text, name, Value, false);
+  return symbol && symbol.flags & Alias ? checker.getAliasedSymbol(symbol) : symbol;
 }
 
 const isCandidate = remembered(false, (analysis, symbol: ts.Symbol): boolean => {
@@ -57,8 +78,12 @@ function staticTypeOf(analysis: Analysis, node: ts.Expression): ts.Type | undefi
     const key = keyOf(node);
     return holder && key !== undefined ? propertyType(analysis, holder, key) : undefined;
   }
-  const symbol = ts.isIdentifier(node) ? valueNamed(analysis, node) : undefined;
-  const declaration = symbol?.valueDeclaration;
+  const symbol = node.kind === Identifier && valueNamed(analysis, node as ts.Identifier);
+  return symbol ? typeOfStatic(analysis, symbol) : undefined;
+}
+
+const typeOfStatic = remembered(undefined, (analysis, symbol: ts.Symbol): ts.Type | undefined => {
+  const declaration = symbol.valueDeclaration;
   if (!declaration || ts.isParameter(declaration) || ts.isBindingElement(declaration))
     return undefined;
   if (ts.isVariableDeclaration(declaration) && !declaration.type) {
@@ -69,7 +94,7 @@ function staticTypeOf(analysis: Analysis, node: ts.Expression): ts.Type | undefi
   const type = analysis.checker.getTypeOfSymbol(symbol);
   // A union may be narrower where it is used.
   return type.isUnion() ? undefined : type;
-}
+});
 
 const isLeakyMethod = remembered(false, (analysis, name: string): boolean =>
   genericMethodsNamed(analysis, name).some((method) => {

@@ -54,8 +54,12 @@ function nameAround({ parent }: ts.Node): ts.Node {
 }
 
 function couldGiveOption({ kind, type }: ts.SignatureDeclaration): boolean {
-  // A type that is one token is a keyword, such as `boolean`.
-  return kind !== SyntaxKind.FunctionDeclaration && !(type && ts.isToken(type));
+  if (kind === SyntaxKind.FunctionDeclaration) return false;
+  if (!type) return true;
+  // An Option of a type parameter is never written as one word, such as `boolean` or `B`.
+  return ts.isTypeReferenceNode(type)
+    ? !!type.typeArguments
+    : !ts.isToken(type) && !ts.isTypePredicateNode(type);
 }
 
 function partsOf(node: ts.Node): readonly ts.Node[] {

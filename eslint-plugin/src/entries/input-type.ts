@@ -1,6 +1,5 @@
 import type ts from 'typescript';
 import type { Analysis } from '../analysis.js';
-
 import type { Inlet, Maker } from './inlets.js';
 
 /**

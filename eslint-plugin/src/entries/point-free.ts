@@ -3,7 +3,6 @@ import type { Analysis } from '../analysis.js';
 import { eventualOption } from '../types/option-type.js';
 import { callSignaturesOf, overloadFor, parameterTypes } from '../types/signatures.js';
 import { makersIn } from './calls.js';
-import { couldMakeSome } from './candidates.js';
 import type { Entry } from './entry.js';
 import { inletsOf, makerOf } from './inlets.js';
 import { inputType } from './input-type.js';
@@ -11,7 +10,7 @@ import { inputType } from './input-type.js';
 /** `xs.map(some)`, `pipe(x, fromPredicate(p))`, `match({ onRight: some })`. */
 export function pointFreeEntries(analysis: Analysis, step: ts.Expression): Entry[] {
   // A function that is written out is judged by the steps in its body.
-  if (ts.isFunctionLike(step) || !couldMakeSome(analysis, step)) return [];
+  if (ts.isFunctionLike(step)) return [];
   const { checker } = analysis;
   const own = checker.getTypeAtLocation(step);
   if (makersIn(analysis, own).length === 0) return [];

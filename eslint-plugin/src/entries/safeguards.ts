@@ -4,7 +4,7 @@ import { ruledOutBy } from '../flow/conditions.js';
 import { feedOf, isPipeStage } from '../flow/filters.js';
 import { implementationOf, isImplementation, type Implementation } from '../flow/functions.js';
 import { ruledOutAt } from '../flow/guards.js';
-import { indexed, spell } from '../flow/reference.js';
+import { indexed, scopeOf, spell } from '../flow/reference.js';
 import { declarationOf, fullyCalled, nameOf, resolved } from '../flow/syntax.js';
 import { BOTH, NEITHER, UNDEFINED, unionOf, type Nullish } from '../types/nullish.js';
 import { callSignaturesOf } from '../types/signatures.js';
@@ -38,16 +38,15 @@ function byPredicates(analysis: Analysis, { step, input, inlet }: Entry): Nullis
 
 /** `lookup(map, key)` finds no null where the code has just tested `map[key]` or `map.get(key)`. */
 function byTestOfKey(analysis: Analysis, { step, input, inlet: { path } }: Entry): Nullish {
-  const map = path.length === 1 && path[0].kind !== 'result' ? (input ?? feedOf(step)) : undefined;
+  const map = path.length === 1 && path[0].kind === 'entry' ? (input ?? feedOf(step)) : undefined;
   const holder = map && spell(analysis, map);
-  if (holder === undefined) return NEITHER;
+  if (!map || holder === undefined) return NEITHER;
+  const scope = scopeOf(analysis, map);
   const reads = callsBehind(analysis, step)
     .flatMap((call) => call.arguments.filter((argument) => argument !== map))
     .flatMap((key) => spell(analysis, key) ?? [])
     .flatMap((key) => [indexed(holder, key), `${holder}.get(${key})`]);
-  return unionOf(reads, (spelling) =>
-    ruledOutAt(analysis, step, step.getSourceFile(), { spelling, calls: 0 }),
-  );
+  return unionOf(reads, (spelling) => ruledOutAt(analysis, step, scope, { spelling, calls: 0 }));
 }
 
 /** The calls that a curried function has been through: in `f(a)(b)`, itself and `f(a)`. */

@@ -37,6 +37,16 @@ export function returnsOf({ body }: Implementation): ts.Expression[] {
   return ts.isBlock(body) ? returnStatementsIn(body).flatMap((it) => it.expression ?? []) : [body];
 }
 
+export function yieldsOf({ body }: Implementation): ts.YieldExpression[] {
+  const yields: ts.YieldExpression[] = [];
+  const visit = (node: ts.Node): void => {
+    if (ts.isYieldExpression(node)) yields.push(node);
+    if (!ts.isFunctionLike(node)) ts.forEachChild(node, visit);
+  };
+  visit(body);
+  return yields;
+}
+
 export function returnStatementsIn(body: ts.Block): ts.ReturnStatement[] {
   const statements: ts.ReturnStatement[] = [];
   const visit = (node: ts.Node): void => {

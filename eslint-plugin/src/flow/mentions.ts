@@ -20,7 +20,7 @@ function namesIn(scope: ts.Node, text: string): ts.Node[] {
 }
 
 /** A member may be named anywhere in its file, and a variable only in its function. */
-function scopeOf(declaration: ts.Declaration): ts.Node {
+function reachOf(declaration: ts.Declaration): ts.Node {
   const isVariable =
     ts.isVariableDeclaration(declaration) ||
     ts.isBindingElement(declaration) ||
@@ -32,7 +32,7 @@ function scopeOf(declaration: ts.Declaration): ts.Node {
 const namesakesOf = remembered([], (_, declaration: ts.Declaration): readonly ts.Node[] => {
   const name = ts.getNameOfDeclaration(declaration);
   if (!name || !ts.isMemberName(name)) return [];
-  return namesIn(scopeOf(declaration), name.text)
+  return namesIn(reachOf(declaration), name.text)
     .filter((other) => other !== name)
     .map((other) => {
       const { parent } = other;

@@ -5,7 +5,7 @@ import { feedOf } from './filters.js';
 import { returnStatementsIn, type Implementation } from './functions.js';
 import type { Guard } from './guards.js';
 import { assignmentsOf, isAssignment } from './mentions.js';
-import { spell } from './reference.js';
+import { scopeOf, spell } from './reference.js';
 import { bare, contains, declarationOf, isDefaulting } from './syntax.js';
 
 /** The values that a reference may have where it is used, with no guard in between. */
@@ -76,17 +76,15 @@ class BackwardWalk {
   }
 
   reachesStart(use: ts.Expression): boolean {
-    return this.#spelling === undefined || this.reaches(use, use.getSourceFile());
+    return this.#spelling === undefined || this.reaches(use, scopeOf(this.#analysis, use));
   }
 
   reaches(from: ts.Node, scope: ts.Node): boolean {
-    let isInScope = true;
+    const variable = this.#isVariable ? this.#declaration : undefined;
     for (let node = from; node !== scope; node = node.parent) {
       if (!this.#outOf(node, node.parent)) return false;
-      // Past its own declaration a variable has no assignments, but what it is an alias of has tests.
-      if (this.#isVariable && this.#declaration && contains(node.parent, this.#declaration))
-        isInScope = false;
-      if (!isInScope) continue;
+      // Each run of its own scope has a new variable.
+      if (variable && contains(node.parent, variable)) continue;
       // A loop may have run before, and a function may be called after any assignment.
       if (ts.isIterationStatement(node.parent, false)) this.#mayHaveRun(node.parent);
       if (ts.isFunctionLike(node.parent)) this.#mayHaveRun(node.getSourceFile(), node.parent);

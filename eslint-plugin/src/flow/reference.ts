@@ -2,7 +2,7 @@ import ts from 'typescript';
 import type { Analysis } from '../analysis.js';
 import type { Implementation } from './functions.js';
 import { assignmentsOf } from './mentions.js';
-import { bare, declarationOf, isAccess, isConstant, keyText, nameOf } from './syntax.js';
+import { bare, contains, declarationOf, isAccess, isConstant, keyText, nameOf } from './syntax.js';
 
 /** How a reference spells the subject: the item that a callback or a loop is looking at. */
 export const SUBJECT = '$';
@@ -24,6 +24,19 @@ export interface Reference {
 
 export function referenceOf(analysis: Analysis, use: ts.Expression): Reference {
   return { spelling: spell(analysis, use) ?? '', calls: 0 };
+}
+
+/** The code around a use, outside of which nothing can name what it reads, and so test it. */
+export function scopeOf(analysis: Analysis, use: ts.Expression): ts.Node {
+  let root = bare(use);
+  while (isAccess(root) || ts.isCallExpression(root) || ts.isAwaitExpression(root))
+    root = bare(root.expression);
+  const declaration = ts.isIdentifier(root) ? declarationOf(analysis, root) : undefined;
+  const isOwn = declaration && standsFor(analysis, declaration) === undefined;
+  const scope = isOwn
+    ? ts.findAncestor(use.parent, (node) => contains(node, declaration))
+    : undefined;
+  return scope ?? use.getSourceFile();
 }
 
 export function asSubject(item: ts.Node): Bindings {

@@ -3,8 +3,10 @@ import { remembered, type Analysis } from '../analysis.js';
 
 export type Access = ts.PropertyAccessExpression | ts.ElementAccessExpression;
 
+const { PropertyAccessExpression, ElementAccessExpression } = ts.SyntaxKind;
+
 export function isAccess(node: ts.Node): node is Access {
-  return ts.isPropertyAccessExpression(node) || ts.isElementAccessExpression(node);
+  return node.kind === PropertyAccessExpression || node.kind === ElementAccessExpression;
 }
 
 type Wrapper =
@@ -116,5 +118,6 @@ export function fullyCalled(node: ts.Expression): ts.Expression {
 }
 
 export function contains(outer: ts.Node, inner: ts.Node): boolean {
-  return ts.findAncestor(inner, (ancestor) => ancestor === outer) !== undefined;
+  const isInRange = outer.pos <= inner.pos && inner.end <= outer.end;
+  return isInRange && outer.getSourceFile() === inner.getSourceFile();
 }

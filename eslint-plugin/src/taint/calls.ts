@@ -1,7 +1,7 @@
 import ts from 'typescript';
-import { implementationOf, returnsOf, type Implementation } from '../flow/functions.js';
+import { implementationOf, returnsOf, yieldsOf, type Implementation } from '../flow/functions.js';
 import { declarationOf, isAccess, nameOf, receiverOf, resolved } from '../flow/syntax.js';
-import { ENTRY } from '../types/path.js';
+import { ENTRY, ITEM } from '../types/path.js';
 import { argumentsOf, overloadFor, type Invocation } from '../types/signatures.js';
 import { callBoundary, javaRead, revivesNoNull } from './boundaries.js';
 import { valueOf } from './expressions.js';
@@ -50,12 +50,28 @@ export function codeValue(trace: Trace, code: Implementation): Value {
     const inner = entering(trace, code, given);
     const returned = anyOf(returnsOf(code).map((result) => valueOf(inner, result)));
     if (!code.asteriskToken) return returned;
-    // What a generator returns is the second type argument of `Generator`.
+    // The type arguments of `Generator` are what it yields and what it returns.
     return ([...route]) => {
       const move = route.shift();
-      return move?.kind === 'item' && move.slot === 1 ? returned(route) : undefined;
+      if (move?.kind !== 'item') return undefined;
+      return (move.slot === 1 ? returned : yielded(inner, code))(route);
     };
   });
+}
+
+function yielded(trace: Trace, code: Implementation): Value {
+  return anyOf(
+    yieldsOf(code).map(({ expression, asteriskToken }) => {
+      // In `Effect.gen` and its kin, `yield*` runs a step and hands out no item.
+      const isList =
+        expression &&
+        trace.analysis.checker.isArrayLikeType(
+          trace.analysis.checker.getTypeAtLocation(expression),
+        );
+      if (!expression || (asteriskToken && !isList)) return CLEAN;
+      return asteriskToken ? inside(valueOf(trace, expression), ITEM) : valueOf(trace, expression);
+    }),
+  );
 }
 
 /** A boundary, or code that can be followed. */

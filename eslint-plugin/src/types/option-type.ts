@@ -30,6 +30,7 @@ export const optionType = remembered(
   undefined,
   (analysis, type: ts.Type): OptionType | undefined => {
     if (!(type.flags & (ts.TypeFlags.Object | ts.TypeFlags.UnionOrIntersection))) return undefined;
+    if (analysis.optionTypes.length === 0 && isFunctionType(type)) return undefined;
     const generic = genericOf(type);
     if (generic !== type && !optionType(analysis, generic)) return undefined;
     const members = membersOf(type).filter((member) => !spelledBy(member));
@@ -86,6 +87,12 @@ function byTags(analysis: Analysis, type: ts.Type, members: ts.Type[]): OptionTy
   const field = own.length === 1 ? own[0].name : 'value';
   const payload = propertyType(analysis, some, field);
   return payload && { type, payload, field, symbol: some.getSymbol() ?? type.aliasSymbol };
+}
+
+/** By its symbol, which spares working out the signatures of every instantiation. */
+function isFunctionType(type: ts.Type): boolean {
+  const declaration = type.getSymbol()?.declarations?.at(0);
+  return declaration !== undefined && ts.isFunctionLike(declaration);
 }
 
 function hasTag(analysis: Analysis, type: ts.Type, tag: RegExp): boolean {

@@ -49,20 +49,32 @@ function read(source: unknown, key: unknown): unknown {
   if (typeof source !== 'object' || source === null) {
     throw wrongType('Option.lookup reads a map or a record', source);
   }
-  if (hasMethod(source, 'getSync') && isMap(source, 'getSync')) return source.getSync(key);
-  if (hasMethod(source, 'get') && isMap(source, 'get')) {
+  // A native map answers at once, so a promise in one is a value like any other.
+  if (source instanceof Map || source instanceof WeakMap) return source.get(key as object);
+  if (hasMethod(source, 'getSync') && isMap(source)) return source.getSync(key);
+  if (hasMethod(source, 'get') && isMap(source)) {
     const remedy = 'use Option.from(await map.get(key))';
     return immediate(source.get(key), "the map's get()", remedy, [segmentOf(key)]);
   }
-  if (hasMethod(source, 'then') && !Object.hasOwn(source, 'then')) {
+  const name = key as PropertyKey;
+  if (Object.hasOwn(source, name)) return Reflect.get(source, name);
+  // These would give none for every key. A record's own `then` or `get` is only an entry.
+  if (inherits(source, 'then')) {
     throw wrongType('Option.lookup reads a map or a record; await it first', source);
   }
-  const name = key as PropertyKey;
-  return Object.hasOwn(source, name) ? Reflect.get(source, name) : undefined;
+  if (inherits(source, 'get') || inherits(source, 'getSync')) {
+    throw wrongType(
+      'Option.lookup knows a map by has() or containsKey(); use Option.from(source.get(key))',
+      source,
+    );
+  }
+  return undefined;
 }
 
-/** A record of functions, such as HTTP handlers, may have a `get` of its own and be no map. */
-function isMap(source: object, getter: string): boolean {
-  const tests = ['has', 'containsKey', 'containsKeySync'];
-  return !Object.hasOwn(source, getter) || tests.some((test) => hasMethod(source, test));
+function isMap(source: object): boolean {
+  return ['has', 'containsKey', 'containsKeySync'].some((test) => hasMethod(source, test));
+}
+
+function inherits(source: object, method: string): boolean {
+  return !Object.hasOwn(source, method) && hasMethod(source, method);
 }
