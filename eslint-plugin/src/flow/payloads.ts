@@ -1,6 +1,6 @@
 import ts from 'typescript';
 import type { Analysis } from '../analysis.js';
-import { optionType } from '../types/option-type.js';
+import { optionType, type OptionType } from '../types/option-type.js';
 import { placesIn } from '../types/places.js';
 import { membersOf } from '../types/shapes.js';
 import { asDeclared, callSignaturesOf, ownerOf, parameterTypes } from '../types/signatures.js';
@@ -8,7 +8,7 @@ import { declarationOf, isAccess, keyOf, resolved } from './syntax.js';
 
 /** Whether the value has just come out of a Some, and so was judged when it went in. */
 export function isPayload(analysis: Analysis, node: ts.Expression): boolean {
-  const optionAt = (holder: ts.Node) =>
+  const optionAt = (holder: ts.Node): OptionType | undefined =>
     optionType(analysis, analysis.checker.getTypeAtLocation(holder));
   if (ts.isYieldExpression(node))
     return !!node.asteriskToken && !!node.expression && !!optionAt(node.expression);
