@@ -1,9 +1,9 @@
 import ts from 'typescript';
-import { implementationOf, returnsOf, type Implementation } from '../flow/functions.js';
-import { declarationOf, isAccess, resolved } from '../flow/syntax.js';
-import { ENTRY } from '../types/path.js';
+import { implementationOf, returnsOf, yieldsOf, type Implementation } from '../flow/functions.js';
+import { declarationOf, isAccess, nameOf, receiverOf, resolved } from '../flow/syntax.js';
+import { ENTRY, ITEM } from '../types/path.js';
 import { argumentsOf, overloadFor, type Invocation } from '../types/signatures.js';
-import { callBoundary, javaRead } from './boundaries.js';
+import { callBoundary, javaRead, revivesNoNull } from './boundaries.js';
 import { valueOf } from './expressions.js';
 import { GenericCall } from './generic-call.js';
 import { namedValue } from './references.js';
@@ -13,6 +13,11 @@ import { CLEAN, anyOf, inside, resultOf, unchecked, type Value } from './value.j
 export function callValue(trace: Trace, call: Invocation): Value {
   const given = argumentValues(trace, call);
   const callee = call.expression;
+  if (ts.isCallExpression(call) && revivesNoNull(trace, call)) return CLEAN;
+  const bound = nameOf(callee) === 'bind' && given.length === 1 && receiverOf(callee);
+  if (bound) return valueOf(trace, bound);
+  if (nameOf(callee) === 'get' && callee.getText() === 'Reflect.get')
+    return inside(anyOf(given.slice(0, 1)), ENTRY);
   const known = ts.isCallExpression(call) ? knownFunction(trace, callee) : undefined;
   if (known) return resultOf(known, given);
   if (isComputed(trace, callee)) return resultOf(valueOf(trace, callee), given);
@@ -45,12 +50,28 @@ export function codeValue(trace: Trace, code: Implementation): Value {
     const inner = entering(trace, code, given);
     const returned = anyOf(returnsOf(code).map((result) => valueOf(inner, result)));
     if (!code.asteriskToken) return returned;
-    // What a generator returns is the second type argument of `Generator`.
+    // The type arguments of `Generator` are what it yields and what it returns.
     return ([...route]) => {
       const move = route.shift();
-      return move?.kind === 'item' && move.slot === 1 ? returned(route) : undefined;
+      if (move?.kind !== 'item') return undefined;
+      return (move.slot === 1 ? returned : yielded(inner, code))(route);
     };
   });
+}
+
+function yielded(trace: Trace, code: Implementation): Value {
+  return anyOf(
+    yieldsOf(code).map(({ expression, asteriskToken }) => {
+      // In `Effect.gen` and its kin, `yield*` runs a step and hands out no item.
+      const isList =
+        expression &&
+        trace.analysis.checker.isArrayLikeType(
+          trace.analysis.checker.getTypeAtLocation(expression),
+        );
+      if (!expression || (asteriskToken && !isList)) return CLEAN;
+      return asteriskToken ? inside(valueOf(trace, expression), ITEM) : valueOf(trace, expression);
+    }),
+  );
 }
 
 /** A boundary, or code that can be followed. */
