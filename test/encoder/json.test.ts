@@ -112,8 +112,12 @@ test('members without a tag are each tried once for a value, however deep it lie
 
 test('an integer past 2^53 in the text keeps its digits, or is refused', () => {
   const row = StoredEncoder.toRow(stored);
-  const term = '{"op":"at","when":"2024-01-01T00:00:00Z","id":9007199254740993,"s":"9007199254740993"}';
-  expect(StoredEncoder.fromRow(row.with(2, term)).term).toMatchObject({ id: 2n ** 53n + 1n, s: '9007199254740993' });
+  const term =
+    '{"op":"at","when":"2024-01-01T00:00:00Z","id":9007199254740993,"s":"9007199254740993"}';
+  expect(StoredEncoder.fromRow(row.with(2, term)).term).toMatchObject({
+    id: 2n ** 53n + 1n,
+    s: '9007199254740993',
+  });
   const error = thrown(ValueError, () => StoredEncoder.fromRow(row.with(0, '[9007199254740993]')));
   expect(summary(error)).toStrictEqual(['inexact anything.0']);
 });

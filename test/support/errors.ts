@@ -16,3 +16,14 @@ export function thrown(type, action) {
 export function summary(error) {
   return error.issues.map(({ code, path }) => `${code} ${path.join('.')}`.trim());
 }
+
+/** The error that `promise` rejects with, which must be a `type`. */
+export async function rejected(type, promise) {
+  const settled = await promise.then(
+    (value) => () => value,
+    (error) => () => {
+      throw error;
+    },
+  );
+  return thrown(type, settled);
+}

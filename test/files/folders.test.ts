@@ -1,0 +1,98 @@
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { RowsmithError, SchemaError, rowEncoder } from 'rowsmith';
+import { readBatches, readRows, writeRows } from 'rowsmith/files';
+import { NothingEncoder } from '../../fixtures/models/kinds.encoders.js';
+import { FooEncoder } from '../../fixtures/models/shop.encoders.js';
+import { rejected } from '../support/errors.js';
+import { folderWith, listing, readCells } from '../support/files.js';
+
+const byA = (x, y) => x.a - y.a;
+
+test('each part is bound on its own, and markers are no parts', async () => {
+  const path = folderWith({
+    'part-0.csv': 'a,b\n1,x\n',
+    'part-1.csv': 'B,new,A\ny,0,2\n',
+    'part-2.csv': '',
+    '.part-0.csv.crc': 'crc',
+    _SUCCESS: '',
+    '_temporary/part-9.csv': 'a,b\n9,z\n',
+  });
+  const rows = [
+    { a: 1, b: 'x' },
+    { a: 2, b: 'y' },
+  ];
+  expect(await readRows(path(), FooEncoder)).toStrictEqual(rows);
+  expect(await readRows(path('part-[01].csv'), FooEncoder)).toStrictEqual(rows);
+});
+
+test.each(['csv', 'parquet', 'arrow'])(
+  'a %s part that does not fit is named before any row',
+  async (format) => {
+    const path = folderWith();
+    await writeRows(path(`part-0.${format}`), [{ a: 1, b: 'x' }], FooEncoder);
+    await writeRows(path(`part-1.${format}`), [], rowEncoder('a INT'));
+    const first = readBatches(path(), FooEncoder)[Symbol.asyncIterator]().next();
+    expect((await rejected(SchemaError, first)).message).toContain(`part-1.${format}`);
+  },
+);
+
+test('a path or a glob that matches nothing is an error, not an empty table', async () => {
+  for (const name of ['none.csv', '*.csv']) {
+    const error = await rejected(RowsmithError, readRows(folderWith()(name), FooEncoder));
+    expect(error.message).toContain(name);
+  }
+});
+
+test.each(['csv', 'json', 'parquet', 'arrow'])(
+  '%s is partitioned, added to and replaced',
+  async (format) => {
+    const folder = folderWith()('table');
+    const encoder = rowEncoder('a INT, city STRING, day DATE');
+    const rows = [
+      { a: 1, city: '../a/b=c%', day: '2024-02-29' },
+      { a: 2, city: null, day: null },
+      { a: 3, city: '007', day: '2024-02-29' },
+    ];
+    const write = (values, ifExists) =>
+      writeRows(folder, values, encoder, { format, partitionBy: ['city', 'day'], ifExists });
+
+    await write(rows.slice(0, 2));
+    expect(listing(folder).filter((name) => !name.includes('/'))).toStrictEqual([
+      '_SUCCESS',
+      'city=..%2Fa%2Fb%3Dc%25',
+      'city=__HIVE_DEFAULT_PARTITION__',
+    ]);
+    await write(rows.slice(2), 'append');
+    expect((await readRows(folder, encoder)).sort(byA)).toStrictEqual(rows);
+    await write(rows.slice(2), 'replace');
+    expect(await readRows(folder, encoder)).toStrictEqual(rows.slice(2));
+  },
+);
+
+test('a folder of other things is not replaced', async () => {
+  const path = folderWith({ 'thesis.docx': 'mine' });
+  const options = { format: 'csv', ifExists: 'replace' };
+  const error = await rejected(RowsmithError, writeRows(path(), [], FooEncoder, options));
+  expect(error.message).toContain('thesis.docx');
+  expect(readFileSync(path('thesis.docx'), 'utf8')).toBe('mine');
+});
+
+test('between the two renames of a replacement, the old table is still read', async () => {
+  const path = folderWith({ '.table.replaced/part-0.csv': 'a\n1\n' });
+  expect(await readCells(path('table'), 'a INT')).toStrictEqual([[1]]);
+  await writeRows(path('table'), [{ a: 2 }], rowEncoder('a INT'), {
+    format: 'csv',
+    ifExists: 'append',
+  });
+  expect(await readCells(path('table'), 'a INT')).toStrictEqual([[1], [2]]);
+});
+
+test.each(['csv', 'json', 'jsonl', 'parquet', 'arrow'])(
+  '%s keeps the count of rows without columns',
+  async (format) => {
+    const path = folderWith()(`a.${format}`);
+    await writeRows(path, [{}, {}, {}], NothingEncoder);
+    expect(await readRows(path, NothingEncoder)).toStrictEqual([{}, {}, {}]);
+  },
+);

@@ -1,0 +1,43 @@
+import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { Readable } from 'node:stream';
+import { afterAll } from 'vitest';
+import { rowEncoder } from 'rowsmith';
+import { readRows } from 'rowsmith/files';
+
+const root = mkdtempSync(join(tmpdir(), 'rowsmith-'));
+afterAll(() => rmSync(root, { recursive: true }));
+
+/** A new folder with these files. Gives the function that makes a path in it. */
+export function folderWith(files = {}) {
+  const folder = mkdtempSync(join(root, 'files-'));
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), content);
+  }
+  return (name = '') => join(folder, name);
+}
+
+export function listing(folder) {
+  return readdirSync(folder, { recursive: true }).sort();
+}
+
+/** The rows of a source as cells. */
+export async function readCells(source, schema, options) {
+  const encoder = rowEncoder(schema);
+  return (await readRows(source, encoder, options)).map(encoder.toRow);
+}
+
+export function readText(format, content, schema, options) {
+  return readCells(Buffer.from(content), schema, { format, ...options });
+}
+
+/** The content as a stream that ends a piece every `size` bytes. */
+export function inPieces(content, size) {
+  const bytes = Buffer.from(content);
+  const count = Math.ceil(bytes.length / size);
+  return Readable.from(
+    Array.from({ length: count }, (_, at) => bytes.subarray(at * size, (at + 1) * size)),
+  );
+}
