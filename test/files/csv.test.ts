@@ -19,7 +19,10 @@ for (const file of publicFiles('csv', /\.csv$/)) {
   test(`${file} is what its JSON says`, async () => {
     const expected = JSON.parse(readFileSync(file.replace(/csv$/, 'json'), 'utf8'));
     const schema = Object.keys(expected[0]).map((name) => `\`${name}\` STRING`);
-    expect(await readRows(file, rowEncoder(schema.join()))).toStrictEqual(expected);
+    // A checkout may have turned the line ends that these files are named for into LF.
+    const text = readFileSync(file, 'utf8');
+    const bytes = Buffer.from(file.includes('_crlf') ? text.replace(/\r?\n/g, '\r\n') : text);
+    expect(await readRows(bytes, rowEncoder(schema.join()))).toStrictEqual(expected);
   });
 }
 
@@ -166,4 +169,16 @@ test('inference keeps as text what a number or a date would change', async () =>
   expect(fields.map(({ type }) => type.kind).join(' ')).toBe(
     'integer long string double boolean date timestamp string',
   );
+});
+
+test("a row that holds a field's name by chance is not taken for the header", async () => {
+  await rejected(SchemaError, csv('x,y\n1,2\nname,5\nbob,6', 'name STRING'));
+  const { fields } = await readSchema(Buffer.from('id,,\n1,2,3\n4,5,6'), { format: 'csv' });
+  expect(fields[0].name).toBe('id');
+});
+
+test('a mark in a whole number is one for thousands, and settles no other column', async () => {
+  const text = 'a\tb\n1,250\t2,500';
+  expect(await csv(text, 'a INT')).toStrictEqual([[1250]]);
+  await rejected(ValueError, csv(text, 'a INT, b DOUBLE'));
 });

@@ -49,7 +49,6 @@ const SQL_TYPES = {
   byte: 'TINYINT',
   timestamp: 'TIMESTAMPTZ',
   timestamp_ntz: 'TIMESTAMP',
-  binary: 'TEXT',
 };
 const isFlat = ({ type }) => !['array', 'map', 'struct'].includes(type.kind);
 
@@ -71,15 +70,14 @@ describe.each(names)('the rows of %s', (name) => {
   test('are the same to DuckDB in our CSV', async () => {
     const path = folderWith()('a.csv');
     await writeRows(path, rows.map(encoder.fromRow), encoder);
-    const types = schema.fields.map(({ name, type: { kind, precision, scale } }) => {
+    const cells = schema.fields.map(({ name, type: { kind, precision, scale } }) => {
+      if (kind === 'string') return `"${name}"`;
+      if (kind === 'binary') return `from_base64("${name}")`;
       const type =
         kind === 'decimal' ? `DECIMAL(${precision},${scale})` : (SQL_TYPES[kind] ?? kind);
-      return `'${name}': '${type}'`;
+      return `nullif("${name}", '')::${type}`;
     });
-    const cells = schema.fields.map(({ name, type }) =>
-      type.kind === 'binary' ? `from_base64("${name}")` : `"${name}"`,
-    );
-    const sql = `select ${cells.join()} from read_csv($1, header = true, auto_detect = false, allow_quoted_nulls = false, columns = {${types.join()}})`;
+    const sql = `select ${cells.join()} from read_csv($1, header = true, all_varchar = true, allow_quoted_nulls = false)`;
     expect(await select(sql, path, schema)).toStrictEqual(rows);
   });
 });

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { RowsmithError, SchemaError, rowEncoder } from 'rowsmith';
-import { readBatches, readRows, writeRows } from 'rowsmith/files';
+import { RowsmithError, SchemaError, formatSchema, rowEncoder } from 'rowsmith';
+import { readBatches, readRows, readSchema, writeRows } from 'rowsmith/files';
 import { NothingEncoder } from '../../fixtures/models/kinds.encoders.js';
 import { FooEncoder } from '../../fixtures/models/shop.encoders.js';
 import { rejected } from '../support/errors.js';
@@ -39,8 +39,7 @@ test.each(['csv', 'parquet', 'arrow'])(
 
 test('a path or a glob that matches nothing is an error, not an empty table', async () => {
   for (const name of ['none.csv', '*.csv']) {
-    const error = await rejected(RowsmithError, readRows(folderWith()(name), FooEncoder));
-    expect(error.message).toContain(name);
+    await expect(readRows(folderWith()(name), FooEncoder)).rejects.toThrow(name);
   }
 });
 
@@ -60,7 +59,7 @@ test.each(['csv', 'json', 'parquet', 'arrow'])(
     await write(rows.slice(0, 2));
     expect(listing(folder).filter((name) => !name.includes('/'))).toStrictEqual([
       '_SUCCESS',
-      'city=..%2Fa%2Fb%3Dc%25',
+      'city=%2E.%2Fa%2Fb%3Dc%25',
       'city=__HIVE_DEFAULT_PARTITION__',
     ]);
     await write(rows.slice(2), 'append');
@@ -70,12 +69,33 @@ test.each(['csv', 'json', 'parquet', 'arrow'])(
   },
 );
 
-test('a folder of other things is not replaced', async () => {
-  const path = folderWith({ 'thesis.docx': 'mine' });
-  const options = { format: 'csv', ifExists: 'replace' };
-  const error = await rejected(RowsmithError, writeRows(path(), [], FooEncoder, options));
-  expect(error.message).toContain('thesis.docx');
-  expect(readFileSync(path('thesis.docx'), 'utf8')).toBe('mine');
+test.each(['thesis.docx', 'package.json', '_notes.txt', '_backup/a.doc'])(
+  'a folder with %s is not replaced',
+  async (name) => {
+    const path = folderWith({ [name]: 'mine' });
+    const options = { format: 'csv', ifExists: 'replace' };
+    const error = await rejected(RowsmithError, writeRows(path(), [], FooEncoder, options));
+    expect(error.issues).toMatchObject([
+      { code: 'conflict', message: expect.stringContaining(name.split('/')[0]) },
+    ]);
+    expect(readFileSync(path(name), 'utf8')).toBe('mine');
+  },
+);
+
+test('parts are added only in the same format, and with a type that reads the old ones', async () => {
+  const folder = folderWith({ 'part-0.csv': 'a\n1\n' })();
+  const add = (schema, format) =>
+    writeRows(folder, [], rowEncoder(schema), { format, ifExists: 'append' });
+  await expect(add('a INT', 'parquet')).rejects.toThrow('its parts are csv');
+  await rejected(SchemaError, add('z INT', 'csv'));
+});
+
+test('what one part leaves in doubt is inferred as text, and so is NA in a folder name', async () => {
+  const path = folderWith({
+    'k=1/a.csv': 'd,x\n25/12/2024,"0,5"',
+    'k=NA/a.csv': 'd,x\n03/04/2024,"1,234"',
+  });
+  expect(formatSchema(await readSchema(path()), 'ddl')).toBe('d STRING,x STRING,k STRING');
 });
 
 test('between the two renames of a replacement, the old table is still read', async () => {

@@ -124,3 +124,9 @@ test.each([
 ])('the options %o are refused', async (options, text) => {
   await expect(readRows(new Uint8Array(), rowEncoder('a INT'), options)).rejects.toThrow(text);
 });
+
+test('a promise from onMalformed is awaited, and its rejection ends the read', async () => {
+  const onMalformed = () => Promise.reject(new Error('the queue is full'));
+  const reading = readText('csv', 'a\nx', 'a INT', { mode: 'dropmalformed', onMalformed });
+  await expect(reading).rejects.toThrow('the queue is full');
+});

@@ -1,6 +1,7 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync, statSync } from 'node:fs';
+import { appendFileSync, chmodSync, readFileSync, statSync } from 'node:fs';
+import { gunzipSync, gzipSync } from 'node:zlib';
 import { tableFromIPC } from 'apache-arrow';
 import { describe, expect, test } from 'vitest';
 import { RowsmithError, SchemaError, ValueError, rowEncoder } from 'rowsmith';
@@ -85,12 +86,15 @@ test('rows are added in the manner of the file, and only under the same header',
   await rejected(SchemaError, add('b.csv'));
 });
 
-test.skipIf(process.platform === 'win32')('a replaced file keeps its permissions', async () => {
-  const path = folderWith({ 'a.csv': '' })('a.csv');
-  spawnSync('chmod', ['600', path]);
-  await writeRows(path, OLD, FooEncoder, { ifExists: 'replace' });
-  expect(statSync(path).mode & 0o777).toBe(0o600);
-});
+test.skipIf(process.platform === 'win32').each(['a.csv', 'table'])(
+  '%s keeps its permissions when it is replaced',
+  async (name) => {
+    const path = folderWith({ 'a.csv': '', 'table/part-0.csv': '' })(name);
+    chmodSync(path, 0o750);
+    await writeRows(path, OLD, FooEncoder, { format: 'csv', ifExists: 'replace' });
+    expect(statSync(path).mode & 0o777).toBe(0o750);
+  },
+);
 
 test('CSV tells null from the empty string, and defuses formulas only for a spreadsheet', async () => {
   const path = folderWith();
@@ -111,4 +115,68 @@ test.each(['a.arrow', 'a.arrows'])('apache-arrow reads %s', async (name) => {
   const bytes = readFileSync(path);
   expect(bytes.toString('latin1').endsWith('ARROW1')).toBe(name === 'a.arrow');
   expect(tableFromIPC(bytes).get(69_999).toJSON()).toStrictEqual(many.at(-1));
+});
+
+test.each(['a.jsonl', 'a.parquet', 'table'])(
+  'appends to %s at the same time all count',
+  async (name) => {
+    const path = folderWith()(name);
+    const options = {
+      ifExists: 'append',
+      ...(name === 'table' && { format: 'csv', partitionBy: ['a'] }),
+    };
+    const rows = many.slice(0, 5);
+    await Promise.all(rows.map((row) => writeRows(path, [row], FooEncoder, options)));
+    expect(await readRows(path, FooEncoder)).toStrictEqual(rows);
+  },
+);
+
+test('an append gives way to a writer that got in between', async () => {
+  const path = folderWith({ 'a.csv': 'a,b\n' })('a.csv');
+  function* rows() {
+    appendFileSync(path, '7,theirs\n');
+    yield* OLD;
+  }
+  await expect(writeRows(path, rows(), FooEncoder, { ifExists: 'append' })).rejects.toThrow(
+    'another writer',
+  );
+  expect(await readRows(path, FooEncoder)).toStrictEqual([{ a: 7, b: 'theirs' }]);
+});
+
+test('an append changes nothing about the old rows', async () => {
+  const path = folderWith({ 'comma.csv': 'x;y\n1,5;a\n', 'packed.csv': gzipSync('x,y\n1.5,a\n') });
+  const encoder = rowEncoder('x DOUBLE, y STRING');
+  const add = (name) =>
+    writeRows(path(name), [{ x: 1.234, y: 'b' }], encoder, { ifExists: 'append' });
+  await expect(add('comma.csv')).rejects.toThrow('decimal commas');
+  await add('packed.csv');
+  expect(String(gunzipSync(readFileSync(path('packed.csv'))))).toBe('x,y\n1.5,a\n1.234,b\n');
+  await writeRows(path('a.parquet'), [], rowEncoder('X INT, y STRING'));
+  await rejected(SchemaError, add('a.parquet'));
+});
+
+test.each([
+  ['a STRING', { header: false }, [{ a: null }, { a: null }]],
+  ['a INT, b STRING', { header: false }, [{ a: null, b: null }]],
+  [
+    'a INT, b STRING',
+    { nullValue: 'NA' },
+    [
+      { a: null, b: 'NA' },
+      { a: 1, b: null },
+    ],
+  ],
+  ['a DOUBLE, b DECIMAL(6,3)', { sep: ';' }, [{ a: 1.234, b: '12.345' }]],
+])('CSV of %s with %o is read back', async (schema, options, rows) => {
+  const [path, encoder] = [folderWith()('a.csv'), rowEncoder(schema)];
+  await writeRows(path, rows, encoder, options);
+  expect(await readRows(path, encoder, options)).toStrictEqual(rows);
+});
+
+test('large values make short batches', async () => {
+  const path = folderWith()('a.arrows');
+  await writeRows(path, Array(5).fill({ a: 1, b: 'x'.repeat(2 ** 23) }), FooEncoder);
+  expect(tableFromIPC(readFileSync(path)).batches.map(({ numRows }) => numRows)).toStrictEqual([
+    2, 2, 1,
+  ]);
 });

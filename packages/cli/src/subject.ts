@@ -33,6 +33,9 @@ export async function typeNamed(
 
 /** `-` is standard input. That and any other pipe is saved first, since inference reads it twice. */
 export async function dataNamed(path: string): Promise<Part[]> {
+  // Unlike a signal's own ending, an exit removes what is half written.
+  process.once('SIGINT', () => process.exit(130));
+  process.once('SIGTERM', () => process.exit(143));
   if (path === '-' || statSync(path, { throwIfNoEntry: false })?.isFIFO()) {
     const folder = mkdtempSync(join(tmpdir(), 'rowsmith-'));
     process.on('exit', () => rmSync(folder, { recursive: true, force: true }));

@@ -36,6 +36,8 @@ export class RowsmithError extends Error {
 /** A source does not fit a type, which is known without reading a row. */
 export class SchemaError extends RowsmithError {
   override name = 'SchemaError';
+  /** The file whose columns do not fit, if the source is one. */
+  declare readonly file?: string;
 }
 
 /** One value does not fit its type. */

@@ -20,6 +20,8 @@ export type IssueCode =
   | 'truncated'
   | 'malformed'
   | 'limit'
+  // What is at a path keeps it from being written.
+  | 'conflict'
   // An engine refused a query.
   | 'query';
 

@@ -1,43 +1,70 @@
 import { isUtf8 } from 'node:buffer';
 import { columnsOf, coreOf, rowEncoder } from '#encoder';
 import { SchemaError, formatError } from '#errors';
-import { csvHeaderOf, type Sink } from '#formats';
-import { fieldsOfColumns, type StructTarget, type StructType } from '#schema';
+import { Locale, TextTable, csvHeaderOf, observeCsv, type Sink } from '#formats';
+import { fieldsOfColumns, formatSchema, type StructTarget, type StructType } from '#schema';
 import type { Chunks } from './chunks.js';
 import { sinkOf, type Continuation, type Output } from './encode.js';
 import { utf16Of } from './encoding.js';
+import { inferSchema, nullable } from './infer.js';
 import { fromInput } from './input.js';
+import type { Job } from './job.js';
 import type { Part } from './parts.js';
+import { conflict } from './publish.js';
 import { readParts } from './read.js';
-import type { StagedFile } from './staged-file.js';
+import { StagedFile } from './staged-file.js';
 
-/** Copies what a file holds to `staged`, and gives the sink that goes on from there. */
-export async function continueFile(
-  file: string,
-  staged: StagedFile,
-  output: Output,
-  schema: StructType,
-  target: StructTarget,
-): Promise<Sink> {
-  const part: Part = { file, content: undefined, partition: new Map() };
+/** Stages what a file holds, and gives the sink that goes on from there. */
+export async function continueFile<T>(job: Job<T>): Promise<{ file: StagedFile; sink: Sink }> {
+  const { path, output } = job;
+  const { schema, target } = job.core;
+  const part: Part = { file: path, content: undefined, partition: new Map() };
+  const isGzip = await fromInput(part, {}, (input) =>
+    Promise.resolve(input.format ? input.isGzip : output.isGzip),
+  );
+  const file = new StagedFile(job.staged, isGzip, job.mode);
+
   if (output.format === 'parquet' || output.format === 'arrow') {
+    await checkSameColumns(part, schema);
     // As cells, which unlike a `Date` keep all that a column holds.
     const core = coreOf(rowEncoder(schema));
     const sink = sinkOf(output, schema, target);
-    for await (const rows of readParts([part], core, { format: output.format, unused: 'error' })) {
-      await staged.write(sink.write(columnsOf(core.toColumns(rows))));
+    for await (const rows of readParts([part], core, { format: output.format })) {
+      await file.write(sink.write(columnsOf(core.toColumns(rows))));
     }
-    return sink;
+    return { file, sink };
   }
 
   const sep = output.format === 'csv' ? await checkedSeparator(part, output, target) : undefined;
   const start = await fromInput(part, {}, async (input) => {
     if (input.format === undefined) return {};
     if (utf16Of(input.head) ?? (input.format === 'parquet' || input.format === 'arrow'))
-      throw notText(file);
-    return copyText(file, input.bytes(), staged, output.format !== 'csv');
+      throw notText(path);
+    return copyText(path, input.bytes(), file, output.format !== 'csv');
   });
-  return sinkOf(output, schema, target, { ...start, ...(sep !== undefined && { sep }) });
+  return {
+    file,
+    sink: sinkOf(output, schema, target, { ...start, ...(sep !== undefined && { sep }) }),
+  };
+}
+
+/** The old rows are written again, and must not come out under other names or types. */
+async function checkSameColumns(part: Part, schema: StructType): Promise<void> {
+  const old = await inferSchema([part], {});
+  const [found, wanted] = [old, schema].map(({ fields }) =>
+    formatSchema({ kind: 'struct', fields: fields.map(nullable) }, 'ddl').replaceAll(
+      ' NOT NULL',
+      '',
+    ),
+  );
+  if (old.fields.length > 0 && found !== wanted) throw otherColumns(part, found, wanted);
+}
+
+function otherColumns({ file = '' }: Part, found: string, wanted: string): SchemaError {
+  const message = `it has the columns ${found}, and the type has ${wanted}`;
+  return new SchemaError(`rows cannot be added to ${file}`, [
+    { code: 'type_mismatch', path: [], message },
+  ]);
 }
 
 function notText(file: string): Error {
@@ -58,12 +85,30 @@ async function checkedSeparator(
   const { names } = found;
   const isInOrder =
     options.header === false || fieldsOfColumns(target, names).every((field, at) => field === at);
-  if (isInOrder && names.length === target.fields.length) return found.sep;
-  const wanted = target.fields.map((field) => field.names[0]).join(', ');
-  const message = `it has the columns ${names.join(', ')}, and the type has ${wanted}`;
-  throw new SchemaError(`rows cannot be added to ${part.file ?? ''}`, [
-    { code: 'column_count', path: [], message },
-  ]);
+  if (!isInOrder || names.length !== target.fields.length) {
+    throw otherColumns(
+      part,
+      names.join(', '),
+      target.fields.map((field) => field.names[0]).join(', '),
+    );
+  }
+
+  const fractional = names.filter((_, at) =>
+    /^(float|double|decimal)$/.test(target.fields[at].target.kind),
+  );
+  if (fractional.length > 0) {
+    const table = new TextTable(new Locale());
+    await fromInput(part, {}, (input) => observeCsv(input.text(), table, options, sep));
+    const name = fractional.find((one) => table.mayHaveDecimalComma(one));
+    if (name !== undefined) {
+      throw conflict(
+        part.file ?? '',
+        `its column ${name} has decimal commas, and new rows would have points`,
+        'Convert it first.',
+      );
+    }
+  }
+  return found.sep;
 }
 
 /** Copies all but the closing bracket of a JSON array, and ends any other text with a line break. */

@@ -1,5 +1,5 @@
-import { brotliCompressSync, constants, crc32, deflateRawSync, gzipSync } from 'node:zlib';
-import { bytesOf } from '#encoder';
+import { brotliCompressSync, constants, gzipSync } from 'node:zlib';
+import { columnsOf, type EncoderCore } from '#encoder';
 import {
   ArrowSink,
   ParquetSink,
@@ -23,6 +23,8 @@ export interface Output {
   readonly extension: string;
   readonly sep: string;
   readonly isGzip: boolean;
+  /** JSON in one array, or Arrow with a footer. Otherwise they are streams. */
+  readonly isEnclosed: boolean;
   readonly options: SinkOptions;
 }
 
@@ -66,12 +68,13 @@ export function outputOf(path: string, options: SinkOptions): Output {
     extension: naming.format === format ? naming.extension : format,
     sep: options.sep ?? naming.sep,
     isGzip: naming.isGzip || (!isParquet && compression === 'gzip'),
+    isEnclosed: format === 'json' || (format === 'arrow' && naming.extension !== 'arrows'),
     options,
   };
 }
 
 export function sinkOf(
-  { format, extension, sep, options }: Output,
+  { format, isEnclosed, sep, options }: Output,
   schema: StructType,
   target: StructTarget,
   start: Continuation = {},
@@ -81,36 +84,28 @@ export function sinkOf(
       return csvSink(target, { ...options, sep: start.sep ?? sep, continuedWith: start.newline });
     case 'json':
     case 'jsonl':
-      return jsonSink(target, format === 'json' && start.newline === undefined, start.hasRecords);
+      return jsonSink(
+        target,
+        start.hasRecords ?? (isEnclosed && start.newline === undefined),
+        start.hasRecords,
+      );
     case 'parquet':
       return new ParquetSink(schema, COMPRESSORS[options.compression ?? 'snappy']);
     case 'arrow':
-      return new ArrowSink(schema, extension !== 'arrows');
+      return new ArrowSink(schema, isEnclosed);
   }
 }
 
-const GZIP_HEADER = Uint8Array.of(0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff);
-
-/** Makes one gzip stream of pieces that are each deflated alone, so that an idle file holds no memory. */
-export class Gzip {
-  #checksum = 0;
-  #size = 0;
-  #header = [GZIP_HEADER];
-
-  write(bytes: Uint8Array): Uint8Array[] {
-    this.#checksum = crc32(bytes, this.#checksum);
-    this.#size += bytes.length;
-    return [
-      ...this.#header.splice(0),
-      deflateRawSync(bytes, { finishFlush: constants.Z_SYNC_FLUSH }),
-    ];
+/** The bytes and the text of one file, in order. */
+export async function* encoded<T>(
+  batches: AsyncIterable<readonly T[]>,
+  core: EncoderCore<T>,
+  sink: Sink,
+): AsyncGenerator<(Uint8Array | string)[]> {
+  let firstRow = 0;
+  for await (const values of batches) {
+    yield sink.write(columnsOf(core.toColumns(values, 0, values.length, firstRow)));
+    firstRow += values.length;
   }
-
-  end(): Uint8Array[] {
-    return [
-      ...this.#header.splice(0),
-      deflateRawSync(''),
-      bytesOf(Uint32Array.of(this.#checksum, this.#size)),
-    ];
-  }
+  yield sink.end();
 }

@@ -1,4 +1,4 @@
-export { outputOf, sinkOf, type SinkOptions } from './encode.js';
+export { encoded, outputOf, sinkOf, type SinkOptions } from './encode.js';
 export * from './entry.js';
 export { inferSchema, nullable, withoutMarks } from './infer.js';
 export type { InputOptions } from './input.js';
@@ -6,4 +6,4 @@ export { CORRUPT_RECORD } from './modes.js';
 export { checkReadOptions, checkWriteOptions } from './options.js';
 export { partsOf, type Part } from './parts.js';
 export { readParts } from './read.js';
-export { encoded, writeBatches } from './write.js';
+export { writeBatches } from './write.js';

@@ -30,7 +30,7 @@ export async function inferSchema(
 
   for (const part of parts) {
     const values = [...part.partition.values()];
-    folders.open([...part.partition.keys()]).forEach((column, at) => column.add(values[at]));
+    folders.open([...part.partition.keys()]).forEach((column, at) => column.add(values[at], false));
     await fromInput(part, options, async (input) => {
       if (input.format === 'csv') return observeCsv(input.text(), table, options, input.naming.sep);
       if (input.format?.startsWith('json'))

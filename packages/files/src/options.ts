@@ -20,8 +20,8 @@ interface CommonOptions {
 export interface ReadOptions extends CommonOptions {
   /** What a row that does not fit does: stop the read, go missing, or keep its good cells. */
   readonly mode?: 'failfast' | 'dropmalformed' | 'permissive' | undefined;
-  /** Called for each row that `dropmalformed` drops, or that `permissive` keeps a part of. */
-  readonly onMalformed?: ((row: MalformedRow) => void) | undefined;
+  /** Called for each row that `dropmalformed` drops, or that `permissive` keeps a part of. A promise is awaited. */
+  readonly onMalformed?: ((row: MalformedRow) => unknown) | undefined;
   /** Whether a column that no field reads is a mismatch. By default it is ignored. */
   readonly unused?: 'ignore' | 'error' | undefined;
   /** What stands before a quote inside quotes. Spark writes a backslash. */

@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { chmod, copyFile, link, mkdir, readdir, rename, rm, stat } from 'node:fs/promises';
+import { copyFile, link, mkdir, readdir, rename, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { RowsmithError } from '#errors';
-import { isHidden, namingOf } from './names.js';
+import { namingOf } from './names.js';
 import { retiredPathOf } from './parts.js';
 
 // What is written becomes visible in one step, and only once all of it is on the disk.
@@ -15,10 +15,14 @@ export function stagingPathOf(path: string): string {
   );
 }
 
-export function alreadyExists(path: string): RowsmithError {
-  return new RowsmithError(`${path} already exists`, [], {
-    remedies: ["Set ifExists to 'replace' or 'append'."],
+export function conflict(path: string, message: string, ...remedies: string[]): RowsmithError {
+  return new RowsmithError(`${path} is left as it is`, [{ code: 'conflict', path: [], message }], {
+    remedies,
   });
+}
+
+export function alreadyExists(path: string): RowsmithError {
+  return conflict(path, 'it already exists', "Set ifExists to 'replace' or 'append'.");
 }
 
 export async function publishFile(
@@ -26,10 +30,7 @@ export async function publishFile(
   path: string,
   mayReplace: boolean,
 ): Promise<void> {
-  if (mayReplace) {
-    if (existsSync(path)) await chmod(staged, (await stat(path)).mode);
-    return rename(staged, path);
-  }
+  if (mayReplace) return rename(staged, path);
   try {
     // Unlike a rename, a link fails if another writer got there first.
     await link(staged, path);
@@ -43,7 +44,11 @@ export async function publishFile(
 export async function recoverFolder(path: string): Promise<void> {
   const retired = retiredPathOf(path);
   if (!existsSync(retired)) return;
-  await (existsSync(path) ? rm(retired, { recursive: true }) : rename(retired, path));
+  if (!existsSync(path)) return rename(retired, path);
+  // Under another name, so that no reader falls back on a folder that is half removed.
+  const doomed = stagingPathOf(path);
+  await rename(retired, doomed);
+  await rm(doomed, { recursive: true });
 }
 
 /** A folder cannot be renamed over another, so the old one steps aside first. Readers know where to. */
@@ -66,21 +71,20 @@ export async function linkContent(path: string, staged: string): Promise<void> {
   }
 }
 
+const MARKER =
+  /^(_SUCCESS|_(common_)?metadata|_(started|committed)_\w+|_temporary|\..+\.(crc|tmp)|\.DS_Store)$/;
+
 /** A slip in a path must not cost a folder of other things. */
 export async function checkReplaceable(path: string, top = path): Promise<void> {
   for (const entry of await readdir(path, { withFileTypes: true })) {
     const { name } = entry;
+    const isPart =
+      name.startsWith('part-') || (path !== top && namingOf(name).format !== undefined);
     if (entry.isDirectory() && name.includes('=')) {
       await checkReplaceable(join(path, name), top);
-      continue;
-    }
-    const isData = name.startsWith('part-') || namingOf(name).format !== undefined;
-    const isMarker = isHidden(name) && /^_[A-Za-z]|\.(crc|tmp)$|^\.DS_Store$/.test(name);
-    if (!isMarker && (entry.isDirectory() || !isData)) {
-      const summary = `${top} is not replaced, because it holds ${join(path, name)}, which is no part of a table`;
-      throw new RowsmithError(summary, [], {
-        remedies: ['Write to another folder, or delete that one yourself.'],
-      });
+    } else if (!MARKER.test(name) && (entry.isDirectory() || !isPart)) {
+      const problem = `it holds ${join(path, name)}, which is no part of a table`;
+      throw conflict(top, problem, 'Write to another folder, or delete that one yourself.');
     }
   }
 }

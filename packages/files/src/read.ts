@@ -73,18 +73,18 @@ async function* readPart<T>(
   }
 }
 
-function* valuesOf<T>(
+async function* valuesOf<T>(
   { batch, faults, locate }: SourceBatch,
   { bound }: BoundPart<T>,
   core: EncoderCore<T>,
   { mode = 'failfast', onMalformed }: ReadOptions,
   { file, firstRow }: { file: string | undefined; firstRow: number },
-): Generator<T[]> {
+): AsyncGenerator<T[]> {
   const reader = bound.open(batch);
   const faulty = [...(faults?.keys() ?? [])].reverse();
 
   /** What stands for a malformed row. */
-  const instead = (index: number, fault: Fault | undefined): T[] => {
+  const instead = async (index: number, fault: Fault | undefined): Promise<T[]> => {
     const found = faults?.get(index);
     const issues = mergedIssues(found, fault?.issues ?? []);
     const { line, text } = locate?.(index) ?? {};
@@ -92,7 +92,7 @@ function* valuesOf<T>(
     const error = (): Error =>
       errorOf({ issues, cause: fault?.cause }, core.name, { row, file, line });
     if (mode === 'failfast') throw error();
-    onMalformed?.({ file, row, line, text, issues });
+    await onMalformed?.({ file, row, line, text, issues });
     if (mode === 'dropmalformed') return [];
     const kept = salvage(
       core,
@@ -112,16 +112,12 @@ function* valuesOf<T>(
       const stop = Math.min(faulty.at(-1) ?? end, end);
       if (at === stop) {
         faulty.pop();
-        values.push(
-          ...instead(
-            at,
-            faults?.get(at)?.isBroken ? undefined : reader.read([], at, at + 1)?.fault,
-          ),
-        );
+        const fault = faults?.get(at)?.isBroken ? undefined : reader.read([], at, at + 1)?.fault;
+        values.push(...(await instead(at, fault)));
         at++;
       } else {
         const failure = reader.read(values, at, stop);
-        if (failure) values.push(...instead(failure.index, failure.fault));
+        if (failure) values.push(...(await instead(failure.index, failure.fault)));
         at = failure ? failure.index + 1 : stop;
       }
     }

@@ -1,17 +1,21 @@
-import { existsSync, realpathSync, statSync } from 'node:fs';
+import { existsSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { mkdir, readdir, rename, rm } from 'node:fs/promises';
-import { basename, dirname, join, resolve } from 'node:path';
-import { columnsOf, coreOf, type Encoder, type EncoderCore, type Uninferred } from '#encoder';
-import { RowsmithError } from '#errors';
-import { batchesOf, type Sink, type Values } from '#formats';
+import { dirname, resolve } from 'node:path';
+import { coreOf, type Encoder, type EncoderCore, type Uninferred } from '#encoder';
+import { batchesOf, type Values } from '#formats';
+import { appendToFolder } from './append-folder.js';
 import { continueFile } from './append.js';
-import { outputOf, sinkOf, type Output, type SinkOptions } from './encode.js';
+import { encoded, outputOf, sinkOf, type SinkOptions } from './encode.js';
+import type { Job } from './job.js';
 import { checkWriteOptions, type WriteOptions } from './options.js';
-import { partsOf, pathOf } from './parts.js';
-import { alreadyExists, checkReplaceable, linkContent, publishFile } from './publish.js';
+import { pathOf } from './parts.js';
+import { alreadyExists, checkReplaceable, conflict, publishFile } from './publish.js';
 import { recoverFolder, stagingPathOf, swapFolder } from './publish.js';
+import { inTurn, watchForChange } from './rivals.js';
 import { StagedFile } from './staged-file.js';
-import { writeParts } from './write-folder.js';
+import { writeParts } from './write-parts.js';
+
+type Action = 'create' | 'replace' | 'append';
 
 /**
  * Writes a file; or a folder of parts, if the path ends in a slash, is a folder, or is partitioned.
@@ -34,114 +38,66 @@ export async function writeBatches<T>(
   options: SinkOptions,
 ): Promise<void> {
   const output = outputOf(named, options);
-  await recoverFolder(resolve(named));
   // Through a symbolic link, so that the link stays one.
   const path = existsSync(named) ? realpathSync(named) : resolve(named);
-  const stats = statSync(path, { throwIfNoEntry: false });
-  const isFolder =
-    /[/\\]$/.test(named) || (options.partitionBy?.length ?? 0) > 0 || stats?.isDirectory() === true;
-  const isTaken =
-    stats !== undefined && !(stats.isDirectory() && (await readdir(path)).length === 0);
-  const action = isTaken ? (options.ifExists ?? 'error') : 'create';
-  if (action === 'error') throw alreadyExists(named);
-  if (stats && !(isFolder ? stats.isDirectory() : stats.isFile())) {
-    throw new RowsmithError(
-      `${named} is not a ${isFolder ? 'folder' : 'regular file'}, so it is left as it is`,
-      [],
-    );
-  }
-
-  await mkdir(dirname(path), { recursive: true });
-  const staged = stagingPathOf(path);
-  try {
-    if (isFolder) {
-      await writeFolder(path, staged, batches, core, output, action);
-    } else {
-      await writeFile(
-        action === 'append' ? path : undefined,
-        new StagedFile(staged, output.isGzip),
-        batches,
-        core,
-        output,
-      );
-      await publishFile(
-        staged,
-        path,
-        options.ifExists !== undefined && options.ifExists !== 'error',
-      );
+  await inTurn(path, async () => {
+    await recoverFolder(path);
+    const stats = statSync(path, { throwIfNoEntry: false });
+    const isFolder =
+      /[/\\]$/.test(named) ||
+      (options.partitionBy?.length ?? 0) > 0 ||
+      stats?.isDirectory() === true;
+    const isTaken =
+      stats !== undefined && !(stats.isDirectory() && (await readdir(path)).length === 0);
+    const action = isTaken ? (options.ifExists ?? 'error') : 'create';
+    if (action === 'error') throw alreadyExists(named);
+    if (stats && !(isFolder ? stats.isDirectory() : stats.isFile())) {
+      throw conflict(named, `it is not a ${isFolder ? 'folder' : 'regular file'}`);
     }
+
+    await mkdir(dirname(path), { recursive: true });
+    const job = { path, staged: stagingPathOf(path), mode: stats?.mode, batches, core, output };
+    await staging(job.staged, (isFolder ? writeFolder : writeFile)(job, action));
+  });
+}
+
+const unfinished = new Set<string>();
+
+function removeUnfinished(): void {
+  for (const staged of unfinished) rmSync(staged, { recursive: true, force: true });
+}
+
+/** Leaves nothing at `staged`, even if the process exits while `work` runs. */
+async function staging(staged: string, work: Promise<void>): Promise<void> {
+  if (unfinished.add(staged).size === 1) process.on('exit', removeUnfinished);
+  try {
+    await work;
   } finally {
+    unfinished.delete(staged);
+    if (unfinished.size === 0) process.off('exit', removeUnfinished);
     await rm(staged, { recursive: true, force: true });
   }
 }
 
-async function writeFile<T>(
-  earlier: string | undefined,
-  file: StagedFile,
-  batches: AsyncIterable<readonly T[]>,
-  core: EncoderCore<T>,
-  output: Output,
-): Promise<void> {
-  const { schema, target } = core;
-  const sink =
-    earlier === undefined
-      ? sinkOf(output, schema, target)
-      : await continueFile(earlier, file, output, schema, target);
+async function writeFile<T>(job: Job<T>, action: Action): Promise<void> {
+  const { path, staged, mode, batches, core, output } = job;
+  const checkUnchanged = action === 'append' ? watchForChange(path) : undefined;
+  const { file, sink } =
+    action === 'append'
+      ? await continueFile(job)
+      : {
+          file: new StagedFile(staged, output.isGzip, mode),
+          sink: sinkOf(output, core.schema, core.target),
+        };
   for await (const pieces of encoded(batches, core, sink)) await file.write(pieces);
   await file.close();
+  checkUnchanged?.();
+  await publishFile(staged, path, action !== 'create' || output.options.ifExists === 'replace');
 }
 
-/** The bytes and the text of one file, in order. */
-export async function* encoded<T>(
-  batches: AsyncIterable<readonly T[]>,
-  core: EncoderCore<T>,
-  sink: Sink,
-): AsyncGenerator<(Uint8Array | string)[]> {
-  let firstRow = 0;
-  for await (const values of batches) {
-    yield sink.write(columnsOf(core.toColumns(values, 0, values.length, firstRow)));
-    firstRow += values.length;
-  }
-  yield sink.end();
-}
-
-async function writeFolder<T>(
-  path: string,
-  staged: string,
-  batches: AsyncIterable<readonly T[]>,
-  core: EncoderCore<T>,
-  output: Output,
-  action: 'create' | 'replace' | 'append',
-): Promise<void> {
-  if (action === 'replace') await checkReplaceable(path);
-  const earlier = action === 'append' ? await partsOf(path) : [];
-  const indexes = earlier.map(({ file = '' }) =>
-    Number(/^part-(\d+)/.exec(basename(file))?.[1] ?? -1),
-  );
-  await writeParts(
-    staged,
-    batches,
-    core,
-    output,
-    indexes.reduce((most, index) => Math.max(most, index), -1) + 1,
-  );
-  if (action === 'create') return rename(staged, path);
-
-  if (action === 'append') {
-    const added = await partsOf(staged);
-    const keysOf = (parts: typeof added): string | undefined =>
-      parts.map(({ partition }) => [...partition.keys()].join(', ')).at(0);
-    const [before, now] = [keysOf(earlier), keysOf(added)];
-    if (before !== undefined && now !== undefined && before !== now) {
-      throw new RowsmithError(
-        `${path} is partitioned by [${before}], and the new rows by [${now}]`,
-        [],
-      );
-    }
-    // One file can be added in one step, which also lets several writers add at once.
-    const only = added.length === 1 && now === '' ? added[0].file : undefined;
-    if (only !== undefined) return rename(only, join(path, basename(only)));
-    await linkContent(path, staged);
-  }
-  await swapFolder(staged, path);
+async function writeFolder<T>(job: Job<T>, action: Action): Promise<void> {
+  if (action === 'append') return appendToFolder(job);
+  if (action === 'replace') await checkReplaceable(job.path);
+  await writeParts(job, 0);
+  await (action === 'replace' ? swapFolder : rename)(job.staged, job.path);
 }

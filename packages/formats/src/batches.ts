@@ -3,14 +3,12 @@ import { describeValue } from '#errors';
 /** Values are encoded this many at a time, which makes a Parquet page or an Arrow batch. */
 export const BATCH_ROWS = 8192;
 
+/** Large values make shorter batches. */
+const BATCH_BYTES = 16 * 2 ** 20;
+
 export type Values<T> = Iterable<T> | AsyncIterable<T>;
 
 export async function* batchesOf<T>(values: Values<T>): AsyncGenerator<readonly T[]> {
-  if (Array.isArray(values)) {
-    for (let at = 0; at < values.length; at += BATCH_ROWS)
-      yield values.slice(at, at + BATCH_ROWS) as T[];
-    return;
-  }
   const iterable = Object(values) as object;
   if (
     typeof values === 'string' ||
@@ -19,17 +17,41 @@ export async function* batchesOf<T>(values: Values<T>): AsyncGenerator<readonly 
     throw new TypeError(`expected an iterable of values, got ${describeValue(values)}`);
   }
 
-  let batch: T[] = [];
+  const batch: T[] = [];
+  let bytes = 0;
+  let usualSize = 0;
+  /** Says whether the batch is full. While values are small, only some are measured. */
+  const add = (value: T): boolean => {
+    if (batch.length % 64 === 0 || usualSize > 2 ** 12) usualSize = roughSize(value);
+    bytes += usualSize;
+    return batch.push(value) === BATCH_ROWS || bytes >= BATCH_BYTES;
+  };
   const take = (): T[] => {
-    const full = batch;
-    batch = [];
-    return full;
+    bytes = 0;
+    return batch.splice(0);
   };
   // `for await` costs a turn of the event loop for each value.
   if (Symbol.iterator in values) {
-    for (const value of values) if (batch.push(value) === BATCH_ROWS) yield take();
+    for (const value of values) if (add(value)) yield take();
   } else {
-    for await (const value of values) if (batch.push(value) === BATCH_ROWS) yield take();
+    for await (const value of values) if (add(value)) yield take();
   }
   if (batch.length > 0) yield batch;
+}
+
+function roughSize(value: unknown): number {
+  let size = 0;
+  // A set's loop also visits what is added during it, and a cycle only once.
+  const parts = new Set([value]);
+  for (const part of parts) {
+    if (typeof part === 'string') size += part.length;
+    else if (ArrayBuffer.isView(part)) size += part.byteLength;
+    else if (typeof part === 'object' && part !== null) {
+      const inner: unknown[] =
+        part instanceof Map || part instanceof Set ? [...part.values()] : Object.values(part);
+      size += 8 * inner.length;
+      for (const one of inner) parts.add(one);
+    }
+  }
+  return size;
 }

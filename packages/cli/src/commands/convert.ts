@@ -146,7 +146,12 @@ async function pipe(
   core: EncoderCore<unknown>,
   options: SinkOptions,
 ): Promise<void> {
-  const sink = sinkOf(outputOf('-.arrows', options), core.schema, core.target);
+  const output = outputOf('-', options);
+  const sink = sinkOf(
+    { ...output, isEnclosed: output.format === 'json' },
+    core.schema,
+    core.target,
+  );
   for await (const pieces of encoded(batches, core, sink)) {
     for (const piece of pieces)
       if (!process.stdout.write(piece)) await once(process.stdout, 'drain');

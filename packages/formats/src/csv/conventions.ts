@@ -40,9 +40,14 @@ export async function settleConventions(
     const doubt = doubts[at];
     if (!doubt) continue;
     const kin = columns.filter((other) => other.spelling.family === spelling.family);
-    spelling.convention ??= agreed(kin) ?? customary(spelling, doubt.text, layout);
-    if (!spelling.convention) await lookAhead(kin, column, records, window, layout);
+    const custom = customary(spelling, doubt.text, layout);
+    // A plain `1.234` is too common to hold a stream up for.
+    const isPlain = custom !== undefined && !doubt.text.includes(',');
+    if (!isPlain && !(spelling.convention ?? agreed(kin)))
+      await lookAhead(kin, column, records, window, layout);
     spelling.convention ??= agreed(kin);
+    spelling.isAssumed = !spelling.convention;
+    spelling.convention ??= custom;
     if (spelling.convention) continue;
 
     const issues = spelling
@@ -54,12 +59,17 @@ export async function settleConventions(
 }
 
 function agreed(columns: readonly SpeltColumn[]): Convention | undefined {
-  const conventions = new Set(columns.flatMap(({ spelling }) => spelling.convention ?? []));
+  const conventions = new Set(
+    columns.flatMap(({ spelling }) => (spelling.isAssumed ? [] : (spelling.convention ?? []))),
+  );
   return conventions.size === 1 ? [...conventions][0] : undefined;
 }
 
-/** `1.234` is what every program writes, but where semicolons show that commas are taken. */
-export function customary(
+/**
+ * `1.234` is what every program writes, but where semicolons show that commas are taken. In a column of
+ * whole numbers, a mark can only be one for thousands.
+ */
+function customary(
   { family, type }: Spelling,
   text: string,
   { dialect }: Layout,

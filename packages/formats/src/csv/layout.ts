@@ -74,14 +74,15 @@ export async function findLayout(
     if (best.records.consumed < window.bytes.length && best.records.count < SAMPLE_SIZE) {
       for await (const records of recordsOf(window, best.records.dialect, firstLine)) void records;
     }
-    if (window.bytes.length === 0 || target?.fields.length !== 0) return undefined;
+    const mayHaveRows = target !== undefined && (!hasHeader || target.fields.length === 0);
+    if (window.bytes.length === 0 || !mayHaveRows) return undefined;
   }
 
   const dialect = { ...best.records.dialect, skipsSpaces: hasSpacedCells(best) };
   const before = best.header < 0 ? Number(hasHeader) : hasHeader ? best.header + 1 : 0;
   const records = sample(dialect, Math.max(before, 1));
   const names =
-    best.header < 0
+    best.header < 0 && hasHeader
       ? []
       : namesOf(hasHeader ? records : best.records, best.header, hasHeader, target);
   const width = names.findLastIndex((name) => name !== '') + 1;
@@ -118,6 +119,10 @@ function filledRecords(records: Records): number[] {
   return Array.from({ length: records.count }, (_, at) => at).filter((at) => !records.isBlank(at));
 }
 
+function filledCells(records: Records, record: number): number {
+  return records.cellTexts(record).filter((text) => text.trim() !== '').length;
+}
+
 function namesOf(
   records: Records,
   header: number,
@@ -152,8 +157,15 @@ function readingOf(records: Records, hasHeader: boolean, target?: StructTarget):
     target?.fields.filter(({ mayBeMissing }) => !mayBeMissing).length ?? 0,
   );
   if (hasHeader && found < needed) {
+    // One name alone may be chance, unless nothing above it looks like a row of the same table.
+    const isSure = (record: number, at: number): boolean =>
+      foundIn(record) > 1 ||
+      filled
+        .slice(0, at)
+        .every((above) => filledCells(records, above) < filledCells(records, record));
     const complete = filled.find(
-      (record) => (found === 0 || record < header) && foundIn(record) >= needed,
+      (record, at) =>
+        (found === 0 || record < header) && foundIn(record) >= needed && isSure(record, at),
     );
     if (complete !== undefined) [header, found] = [complete, foundIn(complete)];
   }
@@ -172,9 +184,7 @@ function readingOf(records: Records, hasHeader: boolean, target?: StructTarget):
 
 /** The first record that is no title: a title has one filled cell, or far fewer than what follows. */
 function likelyHeader(records: Records, filled: readonly number[]): number {
-  const counts = filled.map(
-    (record) => records.cellTexts(record).filter((text) => text.trim() !== '').length,
-  );
+  const counts = filled.map((record) => filledCells(records, record));
   const usual = counts.toSorted((a, b) => a - b).at(Math.floor(counts.length * 0.75)) ?? 0;
   const isHeader = (record: number, at: number): boolean => {
     const [first] = records.cellTexts(record);
@@ -184,7 +194,11 @@ function likelyHeader(records: Records, filled: readonly number[]): number {
     const isApart = filled[at + 1] > record + 1 && count < usual;
     return usual <= 1 || (count > 1 && count * 2 > usual && !isApart);
   };
-  return filled.find(isHeader) ?? filled.at(0) ?? -1;
+  const header = filled.find(isHeader);
+  // A row of numbers is data, so what stands above it was no title.
+  const isData =
+    header !== undefined && records.cellTexts(header).every((text) => /^[-+\d., ]*$/.test(text));
+  return (isData ? undefined : header) ?? filled.at(0) ?? -1;
 }
 
 function hasSpacedCells({ records, header, rows }: Reading): boolean {

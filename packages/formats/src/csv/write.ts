@@ -4,6 +4,7 @@ import { isValid } from '../column-ops.js';
 import { jsonWriter } from '../json/write.js';
 import type { Sink } from '../source.js';
 import { textReader } from '../text/cells.js';
+import { joinLines } from '../text/lines.js';
 
 export interface CsvWriteOptions {
   readonly sep: string;
@@ -22,6 +23,11 @@ const FORMULA = /^(?:\s*[=+\-@＝＋－＠]|[\t\r])/;
 /** Quoted wherever it could be taken for another separator, a null, padding or a byte order mark. */
 const NEEDS_QUOTES = /^$|["\r\n,;\t|]|^[\s\ufeff#]|[\s\p{Cc}]$/u;
 
+/** Between semicolons, `1.234` could be a thousand and more. `1.2340` cannot. */
+function unlikeThousands(number: string): string {
+  return /^-?[1-9]\d{0,2}\.\d{3}$/.test(number) ? `${number}0` : number;
+}
+
 export function csvSink(target: StructTarget, options: CsvWriteOptions): Sink {
   const { sep, header = true, nullValue = '', spreadsheet = false, continuedWith } = options;
   const newline = continuedWith ?? (spreadsheet ? '\r\n' : '\n');
@@ -38,8 +44,9 @@ export function csvSink(target: StructTarget, options: CsvWriteOptions): Sink {
   const cellWriter = (type: Target, column: Column): ((slot: number) => string) => {
     const read = isAtomTarget(type) ? textReader(type, column) : jsonWriter(type, column);
     const mayRun = isAtomTarget(type) && (isText(type) || type.kind === 'binary');
-    return (slot) =>
-      isValid(column, slot) ? quoted(mayRun ? defused(read(slot)) : read(slot)) : nullValue;
+    const isAmbiguous = sep.startsWith(';') && /^(float|double|decimal)$/.test(type.kind);
+    const adjust = mayRun ? defused : isAmbiguous ? unlikeThousands : (text: string) => text;
+    return (slot) => (isValid(column, slot) ? quoted(adjust(read(slot))) : nullValue);
   };
 
   // Bare separators would be taken for a blank row. Where a column is not text, `""` is null too.
@@ -66,13 +73,12 @@ export function csvSink(target: StructTarget, options: CsvWriteOptions): Sink {
     write(rows) {
       const struct = withLayout(rows, 'struct');
       const cells = target.fields.map((field, at) => cellWriter(field.target, struct.child(at)));
-      let text = begin();
-      for (let row = 0; row < rows.length; row++) {
+      const lines = joinLines(rows.length, (row) => {
         let line = cells.length > 0 ? cells[0](row) : '';
         for (let at = 1; at < cells.length; at++) line += sep + cells[at](row);
-        text += (line === blankRow ? nullRow : line) + newline;
-      }
-      return [text];
+        return (line === blankRow ? nullRow : line) + newline;
+      });
+      return [begin(), ...lines];
     },
     end: () => [begin()],
   };

@@ -1,6 +1,6 @@
 import { Fault, decodeUtf8, fault } from '#encoder';
 import { holdsJson, isText, type AtomTarget } from '#schema';
-import { INTEGER_BITS, atomBuilder, type AtomBuilder } from '../text/atoms.js';
+import { INTEGER_BITS, atomBuilder, withoutExponent, type AtomBuilder } from '../text/atoms.js';
 import { NULL } from '../text/builder.js';
 import { specialNumber } from '../text/numbers.js';
 import { Spelling } from '../text/spelling.js';
@@ -59,7 +59,7 @@ export class AtomReader implements ValueReader {
     ) {
       scanner.bare();
       if (!builder.scan(slot, scanner.bytes, scanner.start, scanner.end))
-        this.#set(slot, () => scanner.raw());
+        this.#set(slot, () => this.#bare(scanner.raw()));
       return;
     }
     this.#reading.refuse(scanner, builder, slot, this.#expectation());
@@ -77,6 +77,13 @@ export class AtomReader implements ValueReader {
       }
       return this.#spelling.family === 'time' ? this.#spelling.time(text.trim()) : text;
     });
+  }
+
+  /** JSON has one kind of number, so `2.0` and `2e3` are whole. */
+  #bare(text: string): string {
+    return this.#spelling.type.kind in INTEGER_BITS
+      ? withoutExponent(text).replace(/\.0+$/, '')
+      : text;
   }
 
   #set(slot: number, plain: () => string): void {

@@ -10,6 +10,7 @@ import {
 import { isValid } from '../column-ops.js';
 import type { Sink } from '../source.js';
 import { textReader } from '../text/cells.js';
+import { joinLines } from '../text/lines.js';
 
 type Writer = (slot: number) => string;
 
@@ -84,12 +85,11 @@ export function jsonSink(target: StructTarget, isArray: boolean, hasRecords = fa
   return {
     write(rows) {
       const write = jsonWriter(target, rows);
-      let text = '';
-      for (let row = 0; row < rows.length; row++) {
-        text += isArray ? before + write(row) : `${write(row)}\n`;
+      return joinLines(rows.length, (row) => {
+        const line = isArray ? before + write(row) : `${write(row)}\n`;
         before = ',\n';
-      }
-      return [text];
+        return line;
+      });
     },
     end: () => (isArray ? [before === ',\n' ? '\n]\n' : '[]\n'] : []),
   };

@@ -24,6 +24,9 @@ const MAGIC = utf8('PAR1');
 const GROUP_BYTES = 32 * 2 ** 20;
 const GROUP_ROWS = 2 ** 19;
 
+/** Roughly what a typed array costs beside its bytes, which tells when pages are tiny. */
+const ARRAY_OVERHEAD = 256;
+
 /** One leaf's pages, of the row group that is being filled. */
 interface Pages {
   readonly parts: Uint8Array[];
@@ -48,7 +51,7 @@ export class ParquetSink implements Sink {
     this.#compressor = compressor;
   }
 
-  write(rows: Column): Uint8Array[] {
+  write(rows: Column, mostHeld = GROUP_BYTES): Uint8Array[] {
     if (rows.length === 0) return [];
     shred(this.#schema, rows).forEach(([column, entries], at) => {
       const body = pageBody(column, entries, this.#written.leaves[at].element);
@@ -59,8 +62,11 @@ export class ParquetSink implements Sink {
       );
     });
     this.#rows += rows.length;
-    const size = this.#pages.reduce((sum, { rawSize }) => sum + rawSize, 0);
-    return size >= GROUP_BYTES || this.#rows >= GROUP_ROWS ? this.#flush() : [];
+    const size = this.#pages.reduce(
+      (sum, { rawSize, parts }) => sum + rawSize + parts.length * ARRAY_OVERHEAD,
+      0,
+    );
+    return size >= Math.min(mostHeld, GROUP_BYTES) || this.#rows >= GROUP_ROWS ? this.#flush() : [];
   }
 
   end(): Uint8Array[] {

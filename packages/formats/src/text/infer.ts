@@ -23,13 +23,25 @@ export class TextTable {
     return names.map((name) => {
       const column = this.#columns.get(name) ?? new TextColumn(this.#locale);
       column.fileCount++;
+      column.endFile(this.#hasSemicolons);
       this.#columns.set(name, column);
       return column;
     });
   }
 
+  mayHaveDecimalComma(name: string): boolean {
+    const { shown, doubtful } = this.#columns.get(name)?.numbers ?? {};
+    return (
+      shown === ',' ||
+      (shown === undefined &&
+        doubtful !== undefined &&
+        (this.#hasSemicolons || doubtful.includes(',')))
+    );
+  }
+
   fields(): StructField[] {
     const columns = [...this.#columns.values()];
+    if (this.#fileCount > 1) for (const column of columns) column.endFile(this.#hasSemicolons);
     const settled = columns.filter((column) => column.typeUnder(undefined));
     const agreed = (family: 'numbers' | 'times'): Convention | undefined => {
       const shown = new Set(settled.flatMap((column) => column[family]?.shown ?? []));
@@ -67,11 +79,12 @@ export class TextColumn {
     return !this.#isBoolean && !this.numbers && !this.times;
   }
 
-  add(cell: string | null): void {
+  /** `NA` is a country in a folder's name, where null has a spelling of its own. */
+  add(cell: string | null, takesNullWords = true): void {
     this.hasNull ||= cell === null;
     if (cell === null || this.isText) return;
     const text = cell.trim();
-    if (NULL_WORD.test(text)) {
+    if (takesNullWords && NULL_WORD.test(text)) {
       this.hasNullWord = true;
       return;
     }
@@ -79,6 +92,13 @@ export class TextColumn {
     this.#isBoolean &&= /^(true|false|yes|no)$/i.test(text);
     if (this.numbers && !this.numbers.add(text)) this.numbers = undefined;
     if (this.times && !this.times.add(text)) this.times = undefined;
+  }
+
+  /** Each file is read on its own, so what one leaves in doubt, another cannot settle. */
+  endFile(hasSemicolons: boolean): void {
+    const number = this.numbers?.inFile.end();
+    if (number !== undefined && (hasSemicolons || number.includes(','))) this.numbers = undefined;
+    if (this.times?.inFile.end() !== undefined) this.times = undefined;
   }
 
   /** Nothing, if it is text. `fallback` stands in where its own cells show no convention. */
@@ -89,7 +109,27 @@ export class TextColumn {
   }
 }
 
+/** Whether one file shows how a column's values are to be read. */
+class Evidence {
+  isShown = false;
+  #doubtful: string | undefined;
+
+  add(text: string, shown: Convention | 'either' | undefined): void {
+    if (shown === 'either') this.#doubtful ??= text;
+    else if (shown) this.isShown = true;
+  }
+
+  /** Gives a value that is still in doubt, and starts afresh. */
+  end(): string | undefined {
+    const doubtful = this.isShown ? undefined : this.#doubtful;
+    [this.isShown, this.#doubtful] = [false, undefined];
+    return doubtful;
+  }
+}
+
 class Numbers {
+  readonly inFile = new Evidence();
+  readonly #isGiven: boolean;
   shown: DecimalMark | undefined;
   doubtful: string | undefined;
   readonly #ranges: Record<DecimalMark, NumberRange> = {
@@ -100,13 +140,15 @@ class Numbers {
 
   constructor(mark: DecimalMark | undefined) {
     this.shown = mark;
+    this.#isGiven = mark !== undefined;
   }
 
   add(text: string): boolean {
     // `007` and `+4712345678` are codes, and a number would not keep them.
     if (/^-?0\d|^\+\d{7}/.test(text)) return false;
     const isPlain = /^-?\d+$/.test(text);
-    const shown = isPlain || this.shown ? undefined : markShownBy(text);
+    const shown = isPlain || this.#isGiven || this.inFile.isShown ? undefined : markShownBy(text);
+    this.inFile.add(text, shown);
     if (shown === 'either') this.doubtful ??= text;
     else this.shown ??= shown;
 
@@ -126,6 +168,7 @@ class Numbers {
 }
 
 class Times {
+  readonly inFile = new Evidence();
   shown: DayOrder | undefined;
   readonly #spelling: Spelling;
   readonly #hasPattern: boolean;
@@ -145,6 +188,7 @@ class Times {
     const parts = /^\d+$/.test(text) && !this.#hasPattern ? undefined : spelling.partsOf(text);
     if (!parts) return false;
     const shown = orderShownBy(parts);
+    this.inFile.add(text, shown);
     if (shown === 'either') this.#isDoubtful = true;
     else this.shown ??= shown;
     try {

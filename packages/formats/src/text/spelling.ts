@@ -55,6 +55,8 @@ export class Spelling {
   readonly family: 'number' | 'time' | 'other';
   /** Its decimal mark, or the order of its days and months, once that is known. */
   convention: Convention | undefined;
+  /** No value has shown the convention, so it says nothing about other columns. */
+  isAssumed = false;
   readonly #locale: Locale;
   readonly #patterns: RegExp[];
 

@@ -1,20 +1,21 @@
 import { randomUUID } from 'node:crypto';
-import { mkdir, writeFile } from 'node:fs/promises';
+import { chmod, mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { columnsOf, withLayout, type Column, type EncoderCore } from '#encoder';
 import { SchemaError, ValueError, type Issue } from '#errors';
 import { isValid, structColumn, textReader, type Sink } from '#formats';
 import { closestName, isAtomic, type AtomicType } from '#schema';
-import { sinkOf, type Output } from './encode.js';
+import { sinkOf } from './encode.js';
+import type { Job } from './job.js';
 import { NULL_FOLDER, folderName } from './partitions.js';
 import { StagedFile } from './staged-file.js';
 
+/** How many bytes all the open parts together may hold back. */
+const MEMORY_BUDGET = 64 * 2 ** 20;
+
 /** Writes a folder as Spark does, with one part for each partition. `index` numbers the parts. */
 export async function writeParts<T>(
-  folder: string,
-  batches: AsyncIterable<readonly T[]>,
-  core: EncoderCore<T>,
-  output: Output,
+  { staged: folder, mode, batches, core, output }: Job<T>,
   index: number,
 ): Promise<void> {
   const keys = partitionKeys(core, output.options.partitionBy ?? []);
@@ -32,7 +33,11 @@ export async function writeParts<T>(
     if (!part) {
       // Spark and DuckDB both take a `.json` part for JSON Lines.
       part = {
-        sink: sinkOf(output, schema, target, output.format === 'json' ? { newline: '\n' } : {}),
+        sink: sinkOf(
+          { ...output, isEnclosed: output.isEnclosed && output.format !== 'json' },
+          schema,
+          target,
+        ),
         file: new StagedFile(join(folder, path, name), output.isGzip),
       };
       parts.set(path, part);
@@ -42,6 +47,7 @@ export async function writeParts<T>(
   };
 
   await mkdir(folder);
+  if (mode !== undefined) await chmod(folder, mode);
   if (keys.length === 0) await partIn('');
   let firstRow = 0;
   for await (const values of batches) {
@@ -53,7 +59,14 @@ export async function writeParts<T>(
         'struct',
       );
       const { sink, file } = await partIn(path);
-      await file.write(sink.write(structColumn(group.length, (at) => child(kept[at]))));
+      const share = MEMORY_BUDGET / parts.size;
+      await file.write(
+        sink.write(
+          structColumn(group.length, (at) => child(kept[at])),
+          share,
+        ),
+        share,
+      );
     }
     firstRow += values.length;
   }
