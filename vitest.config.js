@@ -1,11 +1,17 @@
 import { defaultExclude, defineConfig } from 'vitest/config';
 
+/** `npm test` needs only Node. Each of these folders has a mode and a script of its own. */
+const SUITES = ['java', 'postgres'];
+
 export default defineConfig(({ mode }) => ({
   ssr: { resolve: { conditions: ['rowsmith-source'] } },
   test: {
-    // `npm test` needs only Node. `npm run test:java` runs the rest.
-    include: [mode === 'java' ? 'test/java/*.test.ts' : 'test/**/*.test.ts'],
-    exclude: mode === 'java' ? defaultExclude : [...defaultExclude, 'test/java/**'],
+    include: [SUITES.includes(mode) ? `test/${mode}/*.test.ts` : 'test/**/*.test.ts'],
+    exclude: [
+      ...defaultExclude,
+      ...SUITES.filter((suite) => suite !== mode).map((suite) => `test/${suite}/**`),
+    ],
+    globalSetup: mode === 'postgres' ? ['test/postgres/server.ts'] : [],
     // Many tests run a compiler. These limits catch a hang, and measure nothing.
     testTimeout: 180_000,
     hookTimeout: 300_000,

@@ -1,49 +1,20 @@
 import { existsSync, readFileSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { blocksOf, commandsOf, withAssertions } from '../support/markdown.js';
-import { Project, ROOT, run, tsconfig } from '../support/project.js';
+import { blocksOf } from '../support/markdown.js';
+import { ROOT } from '../support/project.js';
+import { follow } from './follow.js';
 
 // CONTRIBUTING.md says how to write an example.
 
 const docs = readdirSync('docs').filter((name) => name.endsWith('.md'));
 const pages = ['README.md', 'CONTRIBUTING.md', ...docs.map((name) => `docs/${name}`)];
 
-/** Follows a page from the top, as a reader would. */
-function follow(blocks) {
-  const options = { types: ['node'], lib: ['es2023'], skipLibCheck: true };
-  const project = new Project({
-    'tsconfig.json': tsconfig(options),
-    'orders.arrows': readFileSync('examples/spark-arrow/orders.arrows'),
-  });
-  const scripts = [];
-  for (const { language, file, text } of blocks) {
-    if (file) {
-      project.write({ [file]: text });
-    } else if (language === 'console') {
-      for (const { args, output } of commandsOf(text)) {
-        const { stdout, stderr } = project.cli(...args);
-        expect((stdout + stderr).trim(), args.join(' ')).toBe(output);
-      }
-    } else {
-      const name = `example${scripts.length + 1}.ts`;
-      const sources = [...text.matchAll(/'\.\/([\w-]+)\.encoders\.js'/g)];
-      for (const [, source] of sources) project.generate({ files: [project.path(`${source}.ts`)] });
-      project.write({ [name]: withAssertions(text) });
-      scripts.push(name);
-      const result = run(process.execPath, ['--import', 'tsx', name], project.folder);
-      expect(result.status, `${text}\n${result.stderr}`).toBe(0);
-    }
-  }
-  if (scripts.length === 0) return;
-  project.write({ 'tsconfig.json': tsconfig(options, { files: scripts }) });
-  expect(project.compile()).toBe('');
-}
-
 describe.each(pages)('%s', (page) => {
   const markdown = readFileSync(page, 'utf8');
   const blocks = blocksOf(markdown);
-  if (blocks.length > 0) test('does what it says', () => follow(blocks));
+  // That page needs a server, so test/postgres follows it.
+  if (blocks.length > 0 && page !== 'docs/postgres.md') test('does what it says', () => follow(blocks));
 
   test('links only to files that exist', () => {
     const links = [...markdown.matchAll(/\]\((?!https:|#)([^)#]+)/g)].map(([, link]) => link);

@@ -1,9 +1,9 @@
 import type { AtomicType } from '#schema';
-import { run, type PgClient, type Result } from './connection.js';
+import { run, type PgClient, type PgField, type Result } from './connection.js';
 
 /** A Postgres type, as far as it matters here. */
 export type PgType =
-  | { readonly kind: 'atom'; readonly type: AtomicType; readonly modifier: number }
+  | { readonly kind: 'atom'; readonly type: AtomicType; readonly oid: number; readonly modifier: number }
   /** Without a precision that Spark has. */
   | { readonly kind: 'numeric'; readonly scale: number | undefined }
   | { readonly kind: 'json' }
@@ -29,8 +29,27 @@ const JSON_OIDS = [114, 3802];
 const NUMERIC = 1700;
 const RECORD = 2249;
 
+/** Asks the catalog, since a role that may insert into a table need not be allowed to read it. */
+export async function columnsOfTable(
+  client: PgClient,
+  quotedTable: string,
+): Promise<{ names: string[]; types: PgType[] }> {
+  const { rows } = await run(
+    client,
+    `SELECT attname, atttypid, atttypmod FROM pg_catalog.pg_attribute
+     WHERE attrelid = $1::pg_catalog.regclass AND attnum > 0 AND NOT attisdropped ORDER BY attnum`,
+    [quotedTable],
+  );
+  const fields = rows.map(([name, oid, modifier]) => ({
+    name: String(name),
+    dataTypeID: Number(oid),
+    dataTypeModifier: Number(modifier),
+  }));
+  return { names: fields.map(({ name }) => name), types: await typesOf(client, fields) };
+}
+
 /** The types of a result's columns. Those that are not built in are looked up. */
-export async function typesOf(client: PgClient, fields: Result['fields']): Promise<PgType[]> {
+export async function typesOf(client: PgClient, fields: readonly PgField[]): Promise<PgType[]> {
   const entries = new Map<number, Result['rows'][number]>();
   const typeOf = async (oid: number, modifier: number): Promise<PgType> => {
     const known = builtIn(oid, modifier);
@@ -49,7 +68,7 @@ export async function typesOf(client: PgClient, fields: Result['fields']): Promi
     if (kind === 'c' || oid === RECORD)
       return { kind: 'unsupported', name: 'postgres record; use to_jsonb' };
     // Enums, times of day, intervals, addresses, ranges and the rest have only their text.
-    return { kind: 'atom', type: { kind: 'string' }, modifier };
+    return { kind: 'atom', type: { kind: 'string' }, oid, modifier };
   };
 
   const types: PgType[] = [];
@@ -60,12 +79,12 @@ export async function typesOf(client: PgClient, fields: Result['fields']): Promi
 
 function builtIn(oid: number, modifier: number): PgType | undefined {
   const type = ATOMS.get(oid);
-  if (type) return { kind: 'atom', type, modifier };
+  if (type) return { kind: 'atom', type, oid, modifier };
   if (JSON_OIDS.includes(oid)) return { kind: 'json' };
   if (oid !== NUMERIC) return undefined;
   if (modifier < 0) return { kind: 'numeric', scale: undefined };
   // After 4 is taken off, the precision is the high half, and the scale the low 11 bits, signed.
   const [precision, scale] = [(modifier - 4) >> 16, ((modifier - 4) << 21) >> 21];
   if (precision > 38 || scale < 0 || scale > precision) return { kind: 'numeric', scale };
-  return { kind: 'atom', type: { kind: 'decimal', precision, scale }, modifier };
+  return { kind: 'atom', type: { kind: 'decimal', precision, scale }, oid, modifier };
 }

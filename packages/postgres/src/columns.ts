@@ -21,6 +21,8 @@ export interface Filler {
 }
 
 const TEXT: AtomTarget = { kind: 'string' };
+/** What `createTable` uses for the types that Postgres lacks. */
+const STAND_INS: Partial<Record<Target['kind'], string>> = { byte: 'short', void: 'string' };
 const NUMBERS = ['byte', 'short', 'integer', 'long', 'float', 'double', 'decimal'];
 
 /**
@@ -30,8 +32,7 @@ const NUMBERS = ['byte', 'short', 'integer', 'long', 'float', 'double', 'decimal
 export function fillerOf(type: PgType, wanted: Target = TEXT): Filler {
   switch (type.kind) {
     case 'atom':
-      // A type that Postgres lacks is stored in the next wider one.
-      return atomFiller(type.type.kind === 'short' && wanted.kind === 'byte' ? wanted : type.type);
+      return atomFiller(STAND_INS[wanted.kind] === type.type.kind ? (wanted as AtomTarget) : type.type);
     case 'numeric':
       return atomFiller(isAtomTarget(wanted) && NUMBERS.includes(wanted.kind) ? wanted : TEXT);
     case 'json': {
@@ -83,11 +84,8 @@ function atomFiller(type: AtomTarget): Filler {
     // `avg` of whole numbers gives 2.0000000000000000.
     if (spelling.family !== 'time')
       return spelling.family === 'number' ? text.replace(/\.0+$/, '') : text;
-    if (/^\d{4,}-/.test(text)) return spelling.time(withIsoYear(text));
-    const reason = text.endsWith('infinity')
-      ? 'is no point in time'
-      : "is not in ISO style; run SET DateStyle = 'ISO'";
-    throw fault('invalid_value', `${JSON.stringify(text)} ${reason}`);
+    if (!text.endsWith('infinity')) return spelling.time(withIsoYear(text));
+    throw fault('invalid_value', `${JSON.stringify(text)} is no point in time`);
   };
   return textFiller(type, builder, (slot, text) => builder.set(slot, plain(text)));
 }

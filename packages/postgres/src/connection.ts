@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto';
 import { QueryError, describeValue } from '#errors';
 
 /** A `Client`, a `Pool` or a pool's client, from `pg`. rowsmith does not import that package. */
@@ -6,8 +5,16 @@ export interface PgClient {
   query(...args: never[]): unknown;
 }
 
+export interface PgField {
+  readonly name: string;
+  readonly dataTypeID: number;
+  readonly dataTypeModifier: number;
+  readonly format?: string;
+}
+
 export interface Result {
-  readonly fields: readonly { name: string; dataTypeID: number; dataTypeModifier: number }[];
+  readonly command: string | null;
+  readonly fields: readonly PgField[];
   readonly rows: readonly (readonly (string | null)[])[];
 }
 
@@ -24,9 +31,7 @@ interface Driver {
 /** Every value comes as the server's text, whatever parsers the program has set. */
 const AS_TEXT = { getTypeParser: () => (text: string) => text };
 
-const NO_TRANSACTION = '25P01';
-
-function driverOf(client: PgClient): Driver {
+export function driverOf(client: PgClient): Driver {
   if (typeof (client as Partial<PgClient> | null)?.query === 'function')
     return client as unknown as Driver;
   throw new TypeError(`expected a Client or a Pool from pg, got ${describeValue(client)}`);
@@ -44,12 +49,15 @@ export async function run(
     values,
     rowMode: 'array',
     types: AS_TEXT,
-    binary: false,
     queryMode: 'extended',
   };
-  return driver.query(config).catch((cause: unknown) => {
+  const result = await driver.query(config).catch((cause: unknown) => {
     throw queryError(cause);
   });
+  // No option of a query overrides the client's, and pg decodes such bytes as UTF-8.
+  if (result.fields.some(({ format }) => format === 'binary'))
+    throw refusal('the client asks for binary results', 'Create it without `binary: true`.');
+  return result;
 }
 
 function queryError(cause: unknown): QueryError {
@@ -67,59 +75,51 @@ function queryError(cause: unknown): QueryError {
   });
 }
 
-/** One connection in a transaction: its own, or a savepoint in the caller's. */
-export interface Transaction {
+export function refusal(message: string, remedy: string): QueryError {
+  const issue = { code: 'query', path: [], message } as const;
+  return new QueryError('the Postgres query failed', [issue], { remedies: [remedy] });
+}
+
+export function isPool(client: PgClient): boolean {
+  return driverOf(client).totalCount !== undefined;
+}
+
+export interface Connection {
   readonly client: PgClient;
-  end(outcome: 'commit' | 'rollback'): Promise<void>;
+  /** A pool drops a connection that may be broken. */
+  release(mayBeBroken: boolean): void;
 }
 
-export async function begin(client: PgClient): Promise<Transaction> {
-  const driver = driverOf(client);
-  if (driver.totalCount !== undefined) return beginInPool(driver);
-
-  const savepoint = `SAVEPOINT ${uniqueName()}`;
-  // Older drivers do not say whether a transaction is open, and then only the server can.
-  const isNested =
-    driver.getTransactionStatus?.() !== 'I' &&
-    (await run(client, savepoint).then(
-      () => true,
-      (error: unknown) => {
-        if (((error as Error).cause as { code?: string }).code === NO_TRANSACTION) return false;
-        throw error;
-      },
-    ));
-  if (!isNested) await run(client, 'BEGIN');
-  return {
-    client,
-    async end(outcome) {
-      if (isNested && outcome === 'rollback') await run(client, `ROLLBACK TO ${savepoint}`);
-      await run(client, isNested ? `RELEASE ${savepoint}` : outcome);
-    },
-  };
-}
-
-async function beginInPool(pool: Driver): Promise<Transaction> {
-  const client = await pool.connect().catch((cause: unknown) => {
+/** One of a pool's connections, or the client itself. */
+export async function connectionOf(given: PgClient): Promise<Connection> {
+  if (!isPool(given)) return { client: given, release: () => undefined };
+  const client = await driverOf(given).connect().catch((cause: unknown) => {
     throw queryError(cause);
   });
   // A connection that dies between two queries fails the next one, and must not end the process.
   const ignore = (): void => undefined;
   client.on('error', ignore);
-  const finish = async (statement: string): Promise<void> => {
-    try {
-      await run(client, statement);
-    } catch (error) {
-      client.release(true);
-      throw error;
-    }
-    if (statement === 'BEGIN') return;
-    client.off('error', ignore);
-    client.release(false);
+  return {
+    client,
+    release(mayBeBroken) {
+      if (!mayBeBroken) client.off('error', ignore);
+      client.release(mayBeBroken);
+    },
   };
-  await finish('BEGIN');
-  return { client, end: finish };
 }
 
-export function uniqueName(): string {
-  return `rowsmith_${randomBytes(6).toString('hex')}`;
+export async function withConnection<R>(
+  given: PgClient,
+  task: (client: PgClient) => Promise<R>,
+): Promise<R> {
+  const connection = await connectionOf(given);
+  let mayBeBroken = false;
+  try {
+    return await task(connection.client);
+  } catch (error) {
+    mayBeBroken = error instanceof QueryError;
+    throw error;
+  } finally {
+    connection.release(mayBeBroken);
+  }
 }

@@ -3,10 +3,11 @@ import type { Encoder, EncoderCore, Uninferred } from '#encoder';
 import { SchemaError, type Issue } from '#errors';
 import { batchesOf, type Values } from '#formats';
 import { closestName, fieldsOfColumns } from '#schema';
-import { typesOf, type PgType } from './catalog.js';
-import { begin, run, type PgClient } from './connection.js';
+import { columnsOfTable, type PgType } from './catalog.js';
+import { refusal, run, withConnection, type PgClient } from './connection.js';
 import { mismatch, parameterWriter } from './parameters.js';
 import { quoteIdentifier, quoteTable, type TableName } from './table.js';
+import { begin, inTransaction, inTurn } from './transaction.js';
 
 /** The protocol counts parameters in 16 bits, and a message must stay far below 1 GiB. */
 const MOST_PARAMETERS = 30_000;
@@ -17,6 +18,9 @@ interface Destination {
   readonly type: PgType;
 }
 
+/** Connections on which a second insert would be undone along with the first. */
+const streaming = new WeakSet<PgClient>();
+
 /** Inserts all of the values, or none. Inside the caller's transaction, it is a part of that. */
 export async function insert<T>(
   client: PgClient,
@@ -26,21 +30,45 @@ export async function insert<T>(
 ): Promise<void> {
   const core = coreOf(encoder);
   const name = quoteTable(table);
-  const transaction = await begin(client);
-  try {
-    const columns = await destinations(transaction.client, name, core);
-    let firstRow = 0;
-    for await (const batch of batchesOf<T>(values)) {
-      for (const rows of statements(batch, core, columns, firstRow)) {
-        await run(transaction.client, insertSql(name, columns, rows.length), rows.flat());
+  await withConnection(client, async (one) => {
+    type Step = (task: () => Promise<void>) => Promise<void>;
+    const write = async (step: Step): Promise<void> => {
+      const columns = await destinations(one, name, core);
+      let firstRow = 0;
+      for await (const batch of batchesOf<T>(values)) {
+        for (const rows of statements(batch, core, columns, firstRow)) {
+          await step(async () => {
+            await run(one, insertSql(name, columns, rows.length), rows.flat());
+          });
+        }
+        firstRow += batch.length;
       }
-      firstRow += batch.length;
+    };
+
+    if (streaming.has(one)) {
+      throw refusal(
+        'an insert from an async iterable is under way on this connection',
+        'Await it first, or use a Pool.',
+      );
     }
-  } catch (error) {
-    await transaction.end('rollback').catch(() => undefined);
-    throw error;
-  }
-  await transaction.end('commit');
+    if (Symbol.iterator in Object(values))
+      return inTurn(one, () => inTransaction(one, () => write((task) => task())));
+
+    // The source may query this connection, so the turn is given up while it runs.
+    streaming.add(one);
+    try {
+      const transaction = await inTurn(one, () => begin(one));
+      try {
+        await write((task) => inTurn(one, task));
+        await inTurn(one, () => transaction.commit());
+      } catch (error) {
+        await inTurn(one, () => transaction.rollback());
+        throw error;
+      }
+    } finally {
+      streaming.delete(one);
+    }
+  });
 }
 
 /** The table's column for each field, by the rules of binding. */
@@ -49,9 +77,7 @@ async function destinations<T>(
   table: string,
   { name: typeName, target }: EncoderCore<T>,
 ): Promise<Destination[]> {
-  const { fields } = await run(client, `SELECT * FROM ${table} LIMIT 0`);
-  const types = await typesOf(client, fields);
-  const names = fields.map(({ name }) => name);
+  const { names, types } = await columnsOfTable(client, table);
   const owners = fieldsOfColumns(target, names);
 
   const issues: Issue[] = [];
@@ -103,7 +129,7 @@ function* statements<T>(
         return write(row);
       } catch (thrown) {
         if (!(thrown instanceof Fault)) throw thrown;
-        const issues = thrown.issues.map((issue) => ({ ...issue, path: [fields[at].label] }));
+        const issues = thrown.issues.map((issue) => ({ ...issue, path: [fields[at].label, ...issue.path] }));
         throw errorOf({ issues, cause: undefined }, 'the table', { row: firstRow + row });
       }
     });

@@ -1,4 +1,4 @@
-import { cellReader, fault, withLayout, type Column } from '#encoder';
+import { cellReader, collect, fault, withLayout, type Column } from '#encoder';
 import { isValid, jsonWriter, textReader } from '#formats';
 import {
   formatType,
@@ -9,7 +9,8 @@ import {
   type Target,
 } from '#schema';
 import type { PgType } from './catalog.js';
-import { quoteItem, withPostgresYear } from './literals.js';
+import { quoteItem } from './literals.js';
+import { exactText } from './rounding.js';
 
 type Writer = (slot: number) => string | null;
 
@@ -50,77 +51,41 @@ function presentWriter(source: Target, column: Column, type: PgType): Writer {
   if (column.layout === 'null') return () => null;
   if (type.kind === 'json') {
     const json = jsonWriter(source, column);
-    return (slot) => withoutNul(json(slot), /(?<!\\)(?:\\\\)*\\u0000/);
+    return (slot) => withoutNul(withSignedZeros(json(slot)), /(?<!\\)(?:\\\\)*\\u0000/);
   }
   if (type.kind === 'array' && source.kind === 'array') {
     const { starts, ends, items } = withLayout(column, 'list');
     const isNested = source.element.kind === 'array' && type.element.kind !== 'json';
     const item = parameterWriter(source.element, items, isNested ? type : type.element);
     return (slot) => {
-      const texts = Array.from({ length: ends[slot] - starts[slot] }, (_, at) =>
-        item(starts[slot] + at),
-      );
+      const texts: (string | null)[] = [];
+      collect(ends[slot] - starts[slot], (at) => texts.push(item(starts[slot] + at)));
+      // The server would store [[], []] as [].
+      if (isNested && texts.some((text) => text === null || text === '{}'))
+        throw fault('invalid_value', 'a Postgres array cannot hold an empty or null array; use jsonb');
       return `{${texts.map((text) => (text === null ? 'NULL' : isNested ? text : quoteItem(text))).join()}}`;
     };
   }
 
   const atom = source as AtomTarget;
   const stored = type.kind === 'atom' ? type.type : undefined;
-  if (atom.kind === 'binary' && stored?.kind === 'binary') {
+  if (stored?.kind === 'binary') {
     const cells = cellReader(atom, column);
-    return (slot) => `\\x${Buffer.from(cells.read(slot) as Uint8Array).toString('hex')}`;
+    return (slot) => `\\x${Buffer.from(cells.read(slot) as Uint8Array | string).toString('hex')}`;
   }
   const text = textReader(atom, column);
-  if (familyOf(atom) === 'time' && stored && familyOf(stored) === 'time') {
-    const digits =
-      stored.kind === 'date' || type.kind !== 'atom' || type.modifier < 0 ? 6 : type.modifier;
-    return (slot) => timeParameter(text(slot), stored.kind === 'date', digits);
-  }
-  const scale =
-    stored?.kind === 'decimal' ? stored.scale : type.kind === 'numeric' ? type.scale : undefined;
-  if (scale !== undefined) return (slot) => withinScale(text(slot), scale);
-  if (
-    !isText(atom) &&
-    atom.kind !== 'float' &&
-    (stored?.kind === 'float' || (stored?.kind === 'double' && atom.kind !== 'double'))
-  ) {
-    return (slot) => asFloat(text(slot), stored.kind === 'float');
-  }
-  return (slot) => withoutNul(text(slot), /\0/);
+  const exact = exactText(atom, type);
+  return (slot) => exact(withoutNul(text(slot), /\0/));
+}
+
+/** jsonb has no negative zero, so that is a string, as NaN is. */
+function withSignedZeros(json: string): string {
+  if (!json.includes('-0')) return json;
+  return json.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|[\d.eE+-]+/g, (token) => (token === '-0' ? '"-0"' : token));
 }
 
 function withoutNul(text: string, nul: RegExp): string {
   if (nul.test(text))
     throw fault('invalid_value', 'Postgres cannot hold the character U+0000 in text');
   return text;
-}
-
-function rounded(text: string, what: string): never {
-  throw fault('inexact', `the column would round ${text} to ${what}`);
-}
-
-/** A time without a zone goes in as UTC, whatever the session's zone. */
-function timeParameter(iso: string, isDate: boolean, digits: number): string {
-  const [, time = '00:00:00', fraction = ''] = /T([\d:]+)\.(\d+)/.exec(iso) ?? [];
-  if (isDate && /[1-9]/.test(time + fraction)) rounded(iso, 'a date');
-  if (/[1-9]/.test(fraction.slice(digits))) rounded(iso, `${digits} decimals`);
-  return withPostgresYear(`${iso.split('T')[0]}T${time}.${fraction || '0'}Z`);
-}
-
-function withinScale(text: string, scale: number): string {
-  const [, whole = '', fraction = '', exponent = '0'] =
-    /^\s*[+-]?(\d*)\.?(\d*)(?:e([+-]?\d+))?\s*$/i.exec(text) ?? [];
-  const kept = Math.max(0, whole.length + Number(exponent) + scale);
-  return /[1-9]/.test((whole + fraction).slice(kept)) ? rounded(text, `${scale} decimals`) : text;
-}
-
-/** A float gives back some seven digits, and a double fifteen. */
-function asFloat(text: string, isSingle: boolean): string {
-  const value = Number(text);
-  const stored = isSingle ? Math.fround(value) : value;
-  const digits = text.replace(/e.*|\D/g, '').replace(/^0+|0+$/g, '').length;
-  const isKept = /^-?\d+$/.test(text)
-    ? Number.isFinite(stored) && BigInt(stored) === BigInt(text)
-    : digits <= (isSingle ? 6 : 15) || (stored === value && isSingle);
-  return isKept ? text : rounded(text, isSingle ? 'a real' : 'a double');
 }

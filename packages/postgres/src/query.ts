@@ -1,10 +1,13 @@
 import { Fault, coreOf, createBatch, errorOf, type Encoder, type EncoderCore } from '#encoder';
+import { QueryError, describeValue } from '#errors';
 import { isOption } from '#option';
 import { fieldsOfColumns, nullableField, type StructType } from '#schema';
 import { typesOf, type PgType } from './catalog.js';
 import { fillerOf } from './columns.js';
-import { begin, run, uniqueName, type PgClient, type Result } from './connection.js';
+import { connectionOf, run, withConnection, type PgClient, type Result } from './connection.js';
 import { withPostgresYear } from './literals.js';
+import { runExactly } from './settings.js';
+import { begin, inTurn, uniqueName } from './transaction.js';
 
 export interface QueryOptions {
   /** The values of `$1`, `$2` and so on. */
@@ -21,8 +24,14 @@ export async function query<T>(
   { params = [] }: QueryOptions = {},
 ): Promise<T[]> {
   const core = coreOf(encoder);
-  const result = await run(client, sql, params.map(parameterOf));
-  return decode(result, await typesOf(client, result.fields), core, 0);
+  const values = params.map(parameterOf);
+  const [result, types] = await withConnection(client, (one) =>
+    inTurn(one, async () => {
+      const answer = await runExactly(one, sql, values);
+      return [answer, await typesOf(one, answer.fields)] as const;
+    }),
+  );
+  return decode(result, types, core, 0);
 }
 
 /** `query`, through a cursor. It holds a connection and a transaction until the loop ends. */
@@ -33,39 +42,57 @@ export async function* queryBatches<T>(
   { params = [] }: QueryOptions = {},
 ): AsyncIterable<T[]> {
   const core = coreOf(encoder);
-  const transaction = await begin(client);
-  const cursor = uniqueName();
-  let hasFailed = false;
-  const ask = (text: string, values?: readonly unknown[]): Promise<Result> =>
-    run(transaction.client, text, values).catch((error: unknown) => {
-      hasFailed = true;
-      throw error;
-    });
-
+  const values = params.map(parameterOf);
+  const connection = await connectionOf(client);
+  let mayBeBroken = false;
   try {
-    await ask(`DECLARE ${cursor} NO SCROLL CURSOR FOR ${sql}`, params.map(parameterOf));
+    yield* fetchAll(connection.client, sql, values, core);
+  } catch (error) {
+    mayBeBroken = error instanceof QueryError;
+    throw error;
+  } finally {
+    connection.release(mayBeBroken);
+  }
+}
+
+async function* fetchAll<T>(
+  client: PgClient,
+  sql: string,
+  params: readonly unknown[],
+  core: EncoderCore<T>,
+): AsyncIterable<T[]> {
+  const cursor = uniqueName();
+  const transaction = await inTurn(client, () => begin(client));
+  try {
+    await inTurn(client, () => run(client, `DECLARE ${cursor} NO SCROLL CURSOR FOR ${sql}`, params));
     let types: PgType[] | undefined;
     for (let firstRow = 0, count = FETCH_ROWS; count === FETCH_ROWS; firstRow += count) {
-      const result = await ask(`FETCH ${FETCH_ROWS} FROM ${cursor}`);
-      types ??= await typesOf(transaction.client, result.fields);
+      const result = await inTurn(client, () => runExactly(client, `FETCH ${FETCH_ROWS} FROM ${cursor}`));
+      types ??= await typesOf(client, result.fields);
       const values = decode(result, types, core, firstRow);
       count = values.length;
       if (count > 0) yield values;
     }
   } finally {
     // What the loop's body did on the same connection is kept, even if the loop is left early.
-    await ask(`CLOSE ${cursor}`).catch(() => undefined);
-    await (hasFailed
-      ? transaction.end('rollback').catch(() => undefined)
-      : transaction.end('commit'));
+    await inTurn(client, () =>
+      run(client, `CLOSE ${cursor}`).then(
+        () => transaction.commit(),
+        () => transaction.rollback(),
+      ),
+    );
   }
 }
 
-/** pg would write a `Date` in the process's time zone, and an Option as JSON. */
+/** pg would write a `Date` in the process's time zone, an Option as JSON, and -0 as 0. */
 function parameterOf(value: unknown): unknown {
   if (isOption(value)) return parameterOf(value.toNullable());
   if (Array.isArray(value)) return value.map(parameterOf);
-  return value instanceof Date ? withPostgresYear(value.toISOString()) : value;
+  if (typeof value === 'string' && !value.isWellFormed())
+    throw new TypeError(`the parameter ${describeValue(value)} has a lone surrogate`);
+  if (!(value instanceof Date)) return Object.is(value, -0) ? '-0' : value;
+  if (Number.isNaN(value.getTime())) throw new TypeError('a parameter is an invalid Date');
+  return withPostgresYear(value.toISOString());
 }
 
 function decode<T>(

@@ -1,7 +1,8 @@
 import { coreOf, type Encoder } from '#encoder';
 import { SchemaError, describeValue } from '#errors';
 import { holdsJson, isAtomTarget, type AtomicType, type StructTarget, type Target } from '#schema';
-import { run, type PgClient } from './connection.js';
+import { run, withConnection, type PgClient } from './connection.js';
+import { inTurn } from './transaction.js';
 
 /** A table's name as it is spelt, or its schema's and its own. A dot is part of a name. */
 export type TableName = string | readonly [schema: string, table: string];
@@ -11,16 +12,19 @@ const MOST_NAME_BYTES = 63;
 
 export function quoteIdentifier(name: string): string {
   if (typeof name !== 'string') throw new TypeError(`expected a name, got ${describeValue(name)}`);
-  if (name !== '' && !name.includes('\0') && Buffer.byteLength(name) <= MOST_NAME_BYTES)
+  if (name !== '' && name.isWellFormed() && !name.includes('\0') && Buffer.byteLength(name) <= MOST_NAME_BYTES)
     return `"${name.replaceAll('"', '""')}"`;
-  const message = `a name there has 1 to ${MOST_NAME_BYTES} bytes, and no NUL`;
+  const message = `a name there has 1 to ${MOST_NAME_BYTES} bytes of UTF-8, and no NUL`;
   throw new SchemaError(`Postgres cannot hold the name ${describeValue(name)}`, [
     { code: 'unsupported_type', path: [name], message },
   ]);
 }
 
 export function quoteTable(table: TableName): string {
-  return [table].flat().map(quoteIdentifier).join('.');
+  const parts: unknown = table;
+  if (!Array.isArray(parts)) return quoteIdentifier(table as string);
+  if (parts.length === 2) return (parts as string[]).map(quoteIdentifier).join('.');
+  throw new TypeError(`expected a name or [schema, table], got ${describeValue(table)}`);
 }
 
 const COLUMN_TYPES: Partial<Record<AtomicType['kind'], string>> = {
@@ -61,5 +65,6 @@ export async function createTable<T>(
   table: TableName,
   encoder: Encoder<T>,
 ): Promise<void> {
-  await run(client, createTableSql(table, coreOf(encoder).target));
+  const sql = createTableSql(table, coreOf(encoder).target);
+  await withConnection(client, (one) => inTurn(one, () => run(one, sql)));
 }

@@ -1,0 +1,36 @@
+import { readFileSync } from 'node:fs';
+import { expect } from 'vitest';
+import { commandsOf, withAssertions } from '../support/markdown.js';
+import { Project, run, tsconfig } from '../support/project.js';
+
+/** Follows a page from the top, as a reader would. */
+export function follow(blocks) {
+  const options = { types: ['node'], lib: ['es2023'], skipLibCheck: true };
+  const project = new Project({
+    'tsconfig.json': tsconfig(options),
+    'orders.arrows': readFileSync('examples/spark-arrow/orders.arrows'),
+  });
+  const scripts = [];
+  for (const { language, file, text } of blocks) {
+    if (file) {
+      project.write({ [file]: text });
+    } else if (language === 'console') {
+      for (const { args, output } of commandsOf(text)) {
+        const { stdout, stderr } = project.cli(...args);
+        expect((stdout + stderr).trim(), args.join(' ')).toBe(output);
+      }
+    } else {
+      const name = `example${scripts.length + 1}.ts`;
+      const sources = [...text.matchAll(/'\.\/([\w-]+)\.encoders\.js'/g)];
+      for (const [, source] of sources) project.generate({ files: [project.path(`${source}.ts`)] });
+      project.write({ [name]: withAssertions(text) });
+      scripts.push(name);
+      const result = run(process.execPath, ['--import', 'tsx', name], project.folder);
+      expect(result.status, `${text}\n${result.stderr}`).toBe(0);
+    }
+  }
+  if (scripts.length === 0) return;
+  project.write({ 'tsconfig.json': tsconfig(options, { files: scripts }) });
+  expect(project.compile()).toBe('');
+}
+
