@@ -33,4 +33,3 @@ export function follow(blocks) {
   project.write({ 'tsconfig.json': tsconfig(options, { files: scripts }) });
   expect(project.compile()).toBe('');
 }
-

@@ -14,7 +14,8 @@ describe.each(pages)('%s', (page) => {
   const markdown = readFileSync(page, 'utf8');
   const blocks = blocksOf(markdown);
   // That page needs a server, so test/postgres follows it.
-  if (blocks.length > 0 && page !== 'docs/postgres.md') test('does what it says', () => follow(blocks));
+  if (blocks.length > 0 && page !== 'docs/postgres.md')
+    test('does what it says', () => follow(blocks));
 
   test('links only to files that exist', () => {
     const links = [...markdown.matchAll(/\]\((?!https:|#)([^)#]+)/g)].map(([, link]) => link);

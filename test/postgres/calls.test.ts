@@ -14,88 +14,114 @@ async function* flat(batches) {
   for await (const batch of batches) yield* batch;
 }
 
-describe.each(['Client', 'Pool', 'transaction', 'older Client', 'older transaction'])('with a %s', (kind) => {
-  async function open() {
-    const { client, pool, cell, config } = await connect();
-    await client.query('create table t (a int primary key)');
-    if (kind.startsWith('older')) client.getTransactionStatus = undefined;
-    const isNested = kind.endsWith('transaction');
-    if (isNested) await client.query('begin');
-    const db = kind === 'Pool' ? pool : client;
-    const expectUntouched = async () => {
-      expect(pool.idleCount).toBe(pool.totalCount);
-      expect((await db.query(`select from pg_cursors where name <> ''`)).rowCount).toBe(0);
-      expect(pg.Client.prototype.getTransactionStatus.call(client)).toBe(isNested ? 'T' : 'I');
-    };
-    return { db, client, config, expectUntouched, count: () => cell('select count(*)::int from t') };
-  }
-
-  test('columns are checked when there are no rows', async () => {
-    const { db, expectUntouched } = await open();
-    for (const read of [query, (...args) => gather(queryBatches(...args))]) {
-      expect(summary(await rejection(SchemaError, read(db, 'select a from t', Foo)))).toStrictEqual(['missing_column b']);
-      expect(summary(await rejection(SchemaError, read(db, 'select a::int8 from t', A)))).toStrictEqual(['type_mismatch a']);
-      expect(await read(db, 'select a from t', A)).toStrictEqual([]);
+describe.each(['Client', 'Pool', 'transaction', 'older Client', 'older transaction'])(
+  'with a %s',
+  (kind) => {
+    async function open() {
+      const { client, pool, cell, config } = await connect();
+      await client.query('create table t (a int primary key)');
+      if (kind.startsWith('older')) client.getTransactionStatus = undefined;
+      const isNested = kind.endsWith('transaction');
+      if (isNested) await client.query('begin');
+      const db = kind === 'Pool' ? pool : client;
+      const expectUntouched = async () => {
+        expect(pool.idleCount).toBe(pool.totalCount);
+        expect((await db.query(`select from pg_cursors where name <> ''`)).rowCount).toBe(0);
+        expect(pg.Client.prototype.getTransactionStatus.call(client)).toBe(isNested ? 'T' : 'I');
+      };
+      return {
+        db,
+        client,
+        config,
+        expectUntouched,
+        count: () => cell('select count(*)::int from t'),
+      };
     }
-    expect(summary(await rejection(SchemaError, insert(db, 't', [], Foo)))).toStrictEqual(['missing_column b']);
-    await expectUntouched();
-  });
 
-  test('queryBatches gives every row, in batches', async () => {
-    const { db, expectUntouched } = await open();
-    const batches = await gather(queryBatches(db, `${SERIES};`, A, { params: [10_000] }));
-    expect(batches.map(({ length }) => length)).toStrictEqual([5000, 5000]);
-    expect(batches.flat()).toStrictEqual(rows(10_000));
-    await expectUntouched();
-  });
+    test('columns are checked when there are no rows', async () => {
+      const { db, expectUntouched } = await open();
+      for (const read of [query, (...args) => gather(queryBatches(...args))]) {
+        expect(
+          summary(await rejection(SchemaError, read(db, 'select a from t', Foo))),
+        ).toStrictEqual(['missing_column b']);
+        expect(
+          summary(await rejection(SchemaError, read(db, 'select a::int8 from t', A))),
+        ).toStrictEqual(['type_mismatch a']);
+        expect(await read(db, 'select a from t', A)).toStrictEqual([]);
+      }
+      expect(summary(await rejection(SchemaError, insert(db, 't', [], Foo)))).toStrictEqual([
+        'missing_column b',
+      ]);
+      await expectUntouched();
+    });
 
-  test('queryBatches runs no further than it is read, and cleans up however it ends', async () => {
-    const { db, expectUntouched } = await open();
-    const sql = 'select 1 / (6000 - generate_series(1, 7000)) a';
-    for await (const batch of queryBatches(db, sql, A)) {
-      expect(batch).toHaveLength(5000);
-      break;
-    }
-    await expectUntouched();
-    expect((await rejection(QueryError, gather(queryBatches(db, sql, A)))).cause.code).toBe('22012');
-    await expectUntouched();
-    const withNull = 'select nullif(generate_series(0, 7000), 6000) a';
-    expect((await rejection(ValueError, gather(queryBatches(db, withNull, A)))).row).toBe(6000);
-    await expectUntouched();
-  });
+    test('queryBatches gives every row, in batches', async () => {
+      const { db, expectUntouched } = await open();
+      const batches = await gather(queryBatches(db, `${SERIES};`, A, { params: [10_000] }));
+      expect(batches.map(({ length }) => length)).toStrictEqual([5000, 5000]);
+      expect(batches.flat()).toStrictEqual(rows(10_000));
+      await expectUntouched();
+    });
 
-  test('insert is all or nothing, over many statements', async () => {
-    const { db, count, expectUntouched } = await open();
-    expect((await rejection(ValueError, insert(db, 't', [...rows(9000), { a: 0.5 }], A))).row).toBe(9000);
-    const { message } = await rejection(QueryError, insert(db, 't', [...rows(9000), { a: 7 }], A));
-    expect(message).toContain('Key (a)=(7) already exists');
-    async function* failing() {
-      yield* rows(9000);
-      throw new RangeError('the source failed');
-    }
-    await rejection(RangeError, insert(db, 't', failing(), A));
-    expect(await count()).toBe(0);
-    await insert(db, 't', rows(9000).values(), A);
-    expect(await count()).toBe(9000);
-    await expectUntouched();
-  });
+    test('queryBatches runs no further than it is read, and cleans up however it ends', async () => {
+      const { db, expectUntouched } = await open();
+      const sql = 'select 1 / (6000 - generate_series(1, 7000)) a';
+      for await (const batch of queryBatches(db, sql, A)) {
+        expect(batch).toHaveLength(5000);
+        break;
+      }
+      await expectUntouched();
+      expect((await rejection(QueryError, gather(queryBatches(db, sql, A)))).cause.code).toBe(
+        '22012',
+      );
+      await expectUntouched();
+      const withNull = 'select nullif(generate_series(0, 7000), 6000) a';
+      expect((await rejection(ValueError, gather(queryBatches(db, withNull, A)))).row).toBe(6000);
+      await expectUntouched();
+    });
 
-  test('inserts that overlap succeed or fail each on its own', async () => {
-    const { db, count, expectUntouched } = await open();
-    const outcomes = await Promise.allSettled([insert(db, 't', [{ a: -1 }, { a: -1 }], A), insert(db, 't', rows(3), A)]);
-    expect(outcomes.map(({ status }) => status)).toStrictEqual(['rejected', 'fulfilled']);
-    expect(await count()).toBe(3);
-    await expectUntouched();
-  });
+    test('insert is all or nothing, over many statements', async () => {
+      const { db, count, expectUntouched } = await open();
+      expect(
+        (await rejection(ValueError, insert(db, 't', [...rows(9000), { a: 0.5 }], A))).row,
+      ).toBe(9000);
+      const { message } = await rejection(
+        QueryError,
+        insert(db, 't', [...rows(9000), { a: 7 }], A),
+      );
+      expect(message).toContain('Key (a)=(7) already exists');
+      async function* failing() {
+        yield* rows(9000);
+        throw new RangeError('the source failed');
+      }
+      await rejection(RangeError, insert(db, 't', failing(), A));
+      expect(await count()).toBe(0);
+      await insert(db, 't', rows(9000).values(), A);
+      expect(await count()).toBe(9000);
+      await expectUntouched();
+    });
 
-  test('a cursor feeds an insert', async () => {
-    const { db, client, count, expectUntouched } = await open();
-    await insert(db, 't', flat(queryBatches(client, SERIES, A, { params: [9000] })), A);
-    for await (const batch of queryBatches(client, 'select -1 a', A)) await insert(db, 't', batch, A);
-    expect(await count()).toBe(9001);
-    await expectUntouched();
-  });
-});
+    test('inserts that overlap succeed or fail each on its own', async () => {
+      const { db, count, expectUntouched } = await open();
+      const outcomes = await Promise.allSettled([
+        insert(db, 't', [{ a: -1 }, { a: -1 }], A),
+        insert(db, 't', rows(3), A),
+      ]);
+      expect(outcomes.map(({ status }) => status)).toStrictEqual(['rejected', 'fulfilled']);
+      expect(await count()).toBe(3);
+      await expectUntouched();
+    });
+
+    test('a cursor feeds an insert', async () => {
+      const { db, client, count, expectUntouched } = await open();
+      await insert(db, 't', flat(queryBatches(client, SERIES, A, { params: [9000] })), A);
+      for await (const batch of queryBatches(client, 'select -1 a', A))
+        await insert(db, 't', batch, A);
+      expect(await count()).toBe(9001);
+      await expectUntouched();
+    });
+  },
+);
 
 test("an insert is undone with the caller's transaction", async () => {
   const { client, cell } = await connect();
@@ -113,10 +139,14 @@ test('an insert that was not committed never passes for done', async () => {
   expect(error.cause.code).toBe('23505');
   async function* source() {
     yield* rows(8192);
-    expect((await rejection(QueryError, insert(client, 't', [], A))).message).toContain('under way');
+    expect((await rejection(QueryError, insert(client, 't', [], A))).message).toContain(
+      'under way',
+    );
     await rejection(Error, client.query('select 1 / 0'));
   }
-  expect((await rejection(QueryError, insert(client, 't', source(), A))).message).toContain('rolled back');
+  expect((await rejection(QueryError, insert(client, 't', source(), A))).message).toContain(
+    'rolled back',
+  );
   expect(await cell('select count(*) from t')).toBe('0');
 });
 
@@ -138,24 +168,34 @@ test('insert needs no right to read, and leaves other columns their defaults', a
   expect(await cell('select t::text from t')).toBe('(x,1)');
 });
 
-test.each(['a.b', 'Select', 'x"; drop table t; --', "$1 '\\", '😀', ' '])('the name %j stays text', async (name) => {
-  const { client, schema } = await connect();
-  const [encoder, value] = [encoderOf({ [name]: 'string' }), { [name]: name }];
-  await createTable(client, name, encoder);
-  await insert(client, [schema, name], [value], encoder);
-  expect(await query(client, `table ${client.escapeIdentifier(name)}`, encoder)).toStrictEqual([value]);
-});
+test.each(['a.b', 'Select', 'x"; drop table t; --', "$1 '\\", '😀', ' '])(
+  'the name %j stays text',
+  async (name) => {
+    const { client, schema } = await connect();
+    const [encoder, value] = [encoderOf({ [name]: 'string' }), { [name]: name }];
+    await createTable(client, name, encoder);
+    await insert(client, [schema, name], [value], encoder);
+    expect(await query(client, `table ${client.escapeIdentifier(name)}`, encoder)).toStrictEqual([
+      value,
+    ]);
+  },
+);
 
 test('names and arguments that cannot work are refused', async () => {
   const { client, config } = await connect();
   for (const name of ['', 'a\0', 'é'.repeat(32), '\ud800'])
-    expect((await rejection(SchemaError, createTable(client, name, A))).message).toContain('63 bytes');
+    expect((await rejection(SchemaError, createTable(client, name, A))).message).toContain(
+      '63 bytes',
+    );
   await rejection(TypeError, createTable(client, ['a', 'b', 'c'], A));
   await rejection(TypeError, query({}, 'select 1 a', A));
-  for (const bad of [new Date(NaN), '\ud800']) await rejection(TypeError, query(client, 'select $1 a', A, { params: [bad] }));
+  for (const bad of [new Date(NaN), '\ud800'])
+    await rejection(TypeError, query(client, 'select $1 a', A, { params: [bad] }));
   const binary = new pg.Pool({ ...config, binary: true });
   onTestFinished(() => binary.end());
-  expect((await rejection(QueryError, query(binary, 'select 1 a', A))).message).toContain('binary: true');
+  expect((await rejection(QueryError, query(binary, 'select 1 a', A))).message).toContain(
+    'binary: true',
+  );
 });
 
 test("a QueryError has the server's error as its cause", async () => {
@@ -182,7 +222,12 @@ describe.each(['client', 'pool'])('when the connection of a %s dies', (kind) => 
       expect((await rejection(QueryError, promise)).cause).toBeInstanceOf(Error);
       expect(await query(ours.pool, 'select 1 a', A)).toStrictEqual([{ a: 1 }]);
     };
-    return { db, kill, expectError, count: () => other.cell(`select count(*) from ${ours.schema}.t`) };
+    return {
+      db,
+      kill,
+      expectError,
+      count: () => other.cell(`select count(*) from ${ours.schema}.t`),
+    };
   }
 
   test('query fails', async () => {

@@ -17,17 +17,22 @@ function isStorable(cell, depth = 0) {
   return !isTooEarly && !cell.includes('\0') && !cell.includes('\\u0000');
 }
 
-test.each(randomTypes(120, SEED).map((type, at) => [at, type]))('random type %i round-trips', async (_, { shape, values }) => {
-  const { client } = await connect();
-  const encoder = createEncoder('T', shape);
-  const all = fc.sample(values, { seed: SEED, numRuns: 100 }).filter((value) => isStorable(encoder.toRow(value)));
-  expect(all.length).toBeGreaterThan(0);
-  await createTable(client, 't', encoder);
-  await client.query('alter table t add position serial');
-  await insert(client, 't', all, encoder);
-  const columns = encoder.schema.fields.map(({ name }) => client.escapeIdentifier(name));
-  const read = await query(client, `select ${columns.join()} from t order by position`, encoder);
-  expect(read).toHaveLength(all.length);
-  // vitest's own equality takes a field named `constructor` for the object's class.
-  read.forEach((value, at) => deepStrictEqual(value, all[at]));
-});
+test.each(randomTypes(120, SEED).map((type, at) => [at, type]))(
+  'random type %i round-trips',
+  async (_, { shape, values }) => {
+    const { client } = await connect();
+    const encoder = createEncoder('T', shape);
+    const all = fc
+      .sample(values, { seed: SEED, numRuns: 100 })
+      .filter((value) => isStorable(encoder.toRow(value)));
+    expect(all.length).toBeGreaterThan(0);
+    await createTable(client, 't', encoder);
+    await client.query('alter table t add position serial');
+    await insert(client, 't', all, encoder);
+    const columns = encoder.schema.fields.map(({ name }) => client.escapeIdentifier(name));
+    const read = await query(client, `select ${columns.join()} from t order by position`, encoder);
+    expect(read).toHaveLength(all.length);
+    // vitest's own equality takes a field named `constructor` for the object's class.
+    read.forEach((value, at) => deepStrictEqual(value, all[at]));
+  },
+);

@@ -2,7 +2,15 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { chownSync, existsSync, mkdtempSync, readdirSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  chownSync,
+  existsSync,
+  mkdtempSync,
+  readdirSync,
+  realpathSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
@@ -11,7 +19,10 @@ const DEBIAN = '/usr/lib/postgresql';
 
 function binaries() {
   const versions = existsSync(DEBIAN) ? readdirSync(DEBIAN).sort((a, b) => b - a) : [];
-  const folders = [...versions.map((version) => join(DEBIAN, version, 'bin')), ...process.env.PATH.split(delimiter)];
+  const folders = [
+    ...versions.map((version) => join(DEBIAN, version, 'bin')),
+    ...process.env.PATH.split(delimiter),
+  ];
   const initdb = folders.map((folder) => join(folder, 'initdb')).find(existsSync);
   if (initdb) return dirname(realpathSync(initdb));
   throw new Error('These tests need a Postgres server. Install postgresql, or put initdb on PATH.');
@@ -61,10 +72,19 @@ export default async function setup(project) {
 
     const port = await freePort();
     const args = ['-D', 'data', '-h', '127.0.0.1', '-p', String(port), '-k', '', '-F'];
-    const server = spawn(join(bin, 'postgres'), args, { ...options, stdio: ['ignore', 'ignore', 'pipe'] });
+    const server = spawn(join(bin, 'postgres'), args, {
+      ...options,
+      stdio: ['ignore', 'ignore', 'pipe'],
+    });
     const closed = new Promise((resolve) => server.on('close', resolve));
     await ready(server);
-    project.provide('postgres', { host: '127.0.0.1', port, user: 'rowsmith', password, database: 'postgres' });
+    project.provide('postgres', {
+      host: '127.0.0.1',
+      port,
+      user: 'rowsmith',
+      password,
+      database: 'postgres',
+    });
     return async () => {
       server.kill('SIGINT');
       await closed;

@@ -22,7 +22,11 @@ export const orNull = (of) => ({ kind: 'nullable', of: shapeOf(of), empty: 'null
 export const decimal = (precision, scale) => ({ kind: 'decimal', precision, scale });
 export const struct = (fields) => ({
   kind: 'struct',
-  fields: Object.entries(fields).map(([key, shape]) => ({ key, shape: shapeOf(shape), optional: false })),
+  fields: Object.entries(fields).map(([key, shape]) => ({
+    key,
+    shape: shapeOf(shape),
+    optional: false,
+  })),
 });
 export const encoderOf = (fields) => createEncoder('Foo', struct(fields));
 

@@ -2,7 +2,16 @@ import pg from 'pg';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Option, SchemaError, ValueError } from 'rowsmith';
 import { insert, query, queryBatches } from 'rowsmith/postgres';
-import { array, connect, decimal, encoderOf, gather, orNull, rejection, struct } from './support.js';
+import {
+  array,
+  connect,
+  decimal,
+  encoderOf,
+  gather,
+  orNull,
+  rejection,
+  struct,
+} from './support.js';
 
 const ODD = ['', 'NULL', null, 'a,b', '{x}', '"', '\\', ' a ', "it's", '\n', '😀', '[0:1]='];
 const ODD_SQL = String.raw`array['', 'NULL', null, 'a,b', '{x}', '"', '\', ' a ', 'it''s', E'\n', '😀', '[0:1]=']`;
@@ -19,7 +28,12 @@ const CASES = [
   ['float8', `'0.30000000000000004'`, 'double', 0.1 + 0.2],
   ['float4', `'1.2345678'`, 'float', Math.fround(1.2345678)],
   ['float8[]', `'{NaN,-Infinity,-0,5e-324}'`, array('double'), [NaN, -Infinity, -0, 5e-324]],
-  ['numeric(38,10)', `${'9'.repeat(28)}.0123456789`, decimal(38, 10), `${'9'.repeat(28)}.0123456789`],
+  [
+    'numeric(38,10)',
+    `${'9'.repeat(28)}.0123456789`,
+    decimal(38, 10),
+    `${'9'.repeat(28)}.0123456789`,
+  ],
   ['numeric', '1.5', decimal(5, 2), '1.50'],
   ['numeric', '2.000', 'int', 2],
   ['numeric', `1.${'1'.repeat(50)}`, 'string', `1.${'1'.repeat(50)}`],
@@ -34,11 +48,21 @@ const CASES = [
   ['timestamptz', `'1800-01-01 00:00:00Z'`, 'date', new Date('1800-01-01T00:00:00Z')],
   ['timestamptz', `'0044-03-15 12:00:00Z BC'`, 'date', new Date('-000043-03-15T12:00:00Z')],
   ['timestamptz', `'275760-09-13 00:00:00Z'`, 'date', new Date(8.64e15)],
-  ['timestamptz[]', `'{1969-12-31 23:59:59.999Z,NULL}'`, array(orNull('date')), [new Date(-1), null]],
+  [
+    'timestamptz[]',
+    `'{1969-12-31 23:59:59.999Z,NULL}'`,
+    array(orNull('date')),
+    [new Date(-1), null],
+  ],
   ['uuid', `'${UUID}'`, 'string', UUID],
   ['uuid[]', `'{${UUID}}'`, array('string'), [UUID]],
   ['bytea', `'\\x005c78ff27'`, 'binary', Uint8Array.of(0, 92, 120, 255, 39)],
-  ['bytea[]', `array['\\x5c00'::bytea, '']`, array('binary'), [Uint8Array.of(92, 0), Uint8Array.of()]],
+  [
+    'bytea[]',
+    `array['\\x5c00'::bytea, '']`,
+    array('binary'),
+    [Uint8Array.of(92, 0), Uint8Array.of()],
+  ],
   ['mood', `'so so'`, { kind: 'oneOf', members: ['ok', 'so so'] }, 'so so'],
   ['mood[]', `'{ok,so so}'`, array('string'), ['ok', 'so so']],
   ['price[]', `'{1.5}'`, array(decimal(5, 2)), ['1.50']],
@@ -46,11 +70,31 @@ const CASES = [
   ['text', 'null', orNull('never'), null],
   ['int8[]', `'{}'`, array('bigint'), []],
   ['int4[]', `'[0:1]={1,2}'`, array('int'), [1, 2]],
-  ['int4[]', `'{{1,2},{3,4}}'`, array(array('int')), [[1, 2], [3, 4]]],
+  [
+    'int4[]',
+    `'{{1,2},{3,4}}'`,
+    array(array('int')),
+    [
+      [1, 2],
+      [3, 4],
+    ],
+  ],
   ['time', `'01:02:03.5'`, 'string', '01:02:03.5'],
-  ['jsonb', `'{"n": 9007199254740993, "z": "-0", "s": "-0 \\" -0"}'`, struct({ n: 'bigint', z: 'double', s: 'string' }), { n: 9007199254740993n, z: -0, s: '-0 " -0' }],
+  [
+    'jsonb',
+    `'{"n": 9007199254740993, "z": "-0.0", "s": "-0 \\" -0"}'`,
+    struct({ n: 'bigint', z: 'double', s: 'string' }),
+    { n: 9007199254740993n, z: -0, s: '-0 " -0' },
+  ],
   ['jsonb[]', `array['{"n": 1}'::jsonb]`, array(struct({ n: 'int' })), [{ n: 1 }]],
   ['json', `'{"a": [1, null]}'`, { kind: 'json', of: { kind: 'unknown' } }, { a: [1, null] }],
+  [
+    'jsonb',
+    `'[-1.5e300, "1000000000000000000000"]'`,
+    { kind: 'json', of: { kind: 'unknown' } },
+    [-1.5e300, '1000000000000000000000'],
+  ],
+  ['jsonb', `'"NaN"'`, { kind: 'json', of: { kind: 'double' } }, NaN],
   ['jsonb', `'null'`, { kind: 'json', of: { kind: 'unknown' } }, null],
   ['jsonb', `'"1"'`, { kind: 'json', of: { kind: 'unknown' } }, '1'],
 ];
@@ -65,13 +109,18 @@ describe.each([
   test('every type is exact, both ways', async () => {
     const { client, pool } = await connect(settings);
     vi.stubEnv('TZ', zone);
-    const parsers = Object.values(pg.types.builtins).map((oid) => [oid, pg.types.getTypeParser(oid)]);
+    const parsers = Object.values(pg.types.builtins).map((oid) => [
+      oid,
+      pg.types.getTypeParser(oid),
+    ]);
     for (const [oid] of parsers) pg.types.setTypeParser(oid, () => 'hostile');
     onTestFinished(() => {
       vi.unstubAllEnvs();
       for (const [oid, parser] of parsers) pg.types.setTypeParser(oid, parser);
     });
-    await client.query(`create type mood as enum ('ok', 'so so'); create domain price as numeric(5,2)`);
+    await client.query(
+      `create type mood as enum ('ok', 'so so'); create domain price as numeric(5,2)`,
+    );
 
     for (const [at, [type, sql, shape, a]] of CASES.entries()) {
       const encoder = encoderOf({ a: shape });
@@ -79,7 +128,10 @@ describe.each([
       await client.query(`create table t${at} (a ${type}); insert into t${at} values (${sql})`);
       const read = async () => {
         await insert(pool, `t${at}`, [{ a }], encoder);
-        return [await query(client, select, encoder), ...(await gather(queryBatches(pool, select, encoder)))];
+        return [
+          await query(client, select, encoder),
+          ...(await gather(queryBatches(pool, select, encoder))),
+        ];
       };
       const both = [{ a }, { a }];
       await expect.soft(read(), `${type} ${sql}`).resolves.toStrictEqual([both, both]);
@@ -88,7 +140,10 @@ describe.each([
 
   test('parameters are exact', async () => {
     const { client } = await connect(settings);
-    const [at, encoder] = [new Date('1800-01-02T03:04:05.678Z'), encoderOf({ a: 'date', b: array('date'), c: orNull('int'), d: 'double' })];
+    const [at, encoder] = [
+      new Date('1800-01-02T03:04:05.678Z'),
+      encoderOf({ a: 'date', b: array('date'), c: orNull('int'), d: 'double' }),
+    ];
     const sql = 'select $1::timestamptz a, $2::timestamptz[] b, $3::int c, $4::float8 d';
     const rows = await query(client, sql, encoder, { params: [at, [at], Option.from(null), -0] });
     expect(rows).toStrictEqual([{ a: at, b: [at], c: null, d: -0 }]);
@@ -101,7 +156,10 @@ test("the session's settings are left as they were, and still read the query's l
     await client.query(statement);
     const rows = await query(client, `select '03/04/2024'::date a`, encoderOf({ a: 'isoDate' }));
     expect(rows).toStrictEqual([{ a: '2024-04-03' }]);
-    expect([await cell('show DateStyle'), await cell('show extra_float_digits')]).toStrictEqual(['SQL, DMY', '0']);
+    expect([await cell('show DateStyle'), await cell('show extra_float_digits')]).toStrictEqual([
+      'SQL, DMY',
+      '0',
+    ]);
   }
 });
 
@@ -153,7 +211,10 @@ test.each([
   const encoder = encoderOf({ a });
   await client.query(`create table t (a ${type})`);
   await insert(client, 't', [{ a: good }], encoder);
-  const error = await rejection(ValueError, insert(client, 't', [{ a: good }, { a: bad }], encoder));
+  const error = await rejection(
+    ValueError,
+    insert(client, 't', [{ a: good }, { a: bad }], encoder),
+  );
   expect([error.row, error.issues[0].path[0]]).toStrictEqual([1, 'a']);
   expect(await cell('select count(*) from t')).toBe('1');
 });
@@ -161,7 +222,10 @@ test.each([
 test('a record is refused only if the type needs it', async () => {
   const { client } = await connect();
   const sql = 'select row(1) a, 1 b';
-  const error = await rejection(SchemaError, query(client, sql, encoderOf({ a: struct({ f1: 'int' }) })));
-  expect(error.message).toContain('to_jsonb');
+  const error = await rejection(
+    SchemaError,
+    query(client, sql, encoderOf({ a: struct({ f1: 'int' }) })),
+  );
+  expect(error.message).toContain('cannot read RECORD');
   expect(await query(client, sql, encoderOf({ b: 'int' }))).toStrictEqual([{ b: 1 }]);
 });

@@ -3,7 +3,12 @@ import { run, type PgClient, type PgField, type Result } from './connection.js';
 
 /** A Postgres type, as far as it matters here. */
 export type PgType =
-  | { readonly kind: 'atom'; readonly type: AtomicType; readonly oid: number; readonly modifier: number }
+  | {
+      readonly kind: 'atom';
+      readonly type: AtomicType;
+      readonly oid: number;
+      readonly modifier: number;
+    }
   /** Without a precision that Spark has. */
   | { readonly kind: 'numeric'; readonly scale: number | undefined }
   | { readonly kind: 'json' }
@@ -65,8 +70,7 @@ export async function typesOf(client: PgClient, fields: readonly PgField[]): Pro
     if (kind === 'd') return typeOf(Number(base), Number(baseModifier));
     const isList = category === 'A' && delimiter === ',' && name?.startsWith('_');
     if (isList) return { kind: 'array', element: await typeOf(Number(element), modifier) };
-    if (kind === 'c' || oid === RECORD)
-      return { kind: 'unsupported', name: 'postgres record; use to_jsonb' };
+    if (kind === 'c' || oid === RECORD) return { kind: 'unsupported', name: 'record' };
     // Enums, times of day, intervals, addresses, ranges and the rest have only their text.
     return { kind: 'atom', type: { kind: 'string' }, oid, modifier };
   };

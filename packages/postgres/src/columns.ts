@@ -9,9 +9,17 @@ import {
   cellParser,
   type Builder,
 } from '#formats';
-import { isAtomTarget, typeOfTarget, type AtomTarget, type DataType, type Target } from '#schema';
+import {
+  holdsJson,
+  isAtomTarget,
+  partsOf,
+  typeOfTarget,
+  type AtomTarget,
+  type DataType,
+  type Target,
+} from '#schema';
 import type { PgType } from './catalog.js';
-import { parseArray, parseBytea, withIsoYear, type ArrayText } from './literals.js';
+import { parseArray, parseBytea, withExponents, withIsoYear, type ArrayText } from './literals.js';
 
 /** Fills a column from the server's text. A value that cannot be read is a `Fault`. */
 export interface Filler {
@@ -32,13 +40,16 @@ const NUMBERS = ['byte', 'short', 'integer', 'long', 'float', 'double', 'decimal
 export function fillerOf(type: PgType, wanted: Target = TEXT): Filler {
   switch (type.kind) {
     case 'atom':
-      return atomFiller(STAND_INS[wanted.kind] === type.type.kind ? (wanted as AtomTarget) : type.type);
+      return atomFiller(
+        STAND_INS[wanted.kind] === type.type.kind ? (wanted as AtomTarget) : type.type,
+      );
     case 'numeric':
       return atomFiller(isAtomTarget(wanted) && NUMBERS.includes(wanted.kind) ? wanted : TEXT);
     case 'json': {
-      const { builder, read } = cellParser(wanted, new Locale());
+      const { builder, read } = cellParser(keepingQuotes(wanted), new Locale());
+      const respell = hasJson(wanted) ? withExponents : String;
       return textFiller(typeOfTarget(wanted), builder, (slot, text) =>
-        read(slot, Buffer.from(text)),
+        read(slot, Buffer.from(respell(text))),
       );
     }
     case 'array': {
@@ -49,6 +60,29 @@ export function fillerOf(type: PgType, wanted: Target = TEXT): Filler {
     case 'unsupported':
       return { ...atomFiller(TEXT), type };
   }
+}
+
+/** A file may wrap JSON in a string. Here a string is the value itself, such as "NaN". */
+function keepingQuotes(target: Target): Target {
+  switch (target.kind) {
+    case 'array':
+      return { ...target, element: keepingQuotes(target.element) };
+    case 'map':
+      return { ...target, key: keepingQuotes(target.key), value: keepingQuotes(target.value) };
+    case 'struct': {
+      const fields = target.fields.map((field) => ({
+        ...field,
+        target: keepingQuotes(field.target),
+      }));
+      return { ...target, fields };
+    }
+    default:
+      return holdsJson(target) ? { ...target, holds: 'json' } : target;
+  }
+}
+
+function hasJson(target: Target): boolean {
+  return holdsJson(target) || partsOf(target).some(hasJson);
 }
 
 function textFiller(

@@ -93,9 +93,11 @@ export interface Connection {
 /** One of a pool's connections, or the client itself. */
 export async function connectionOf(given: PgClient): Promise<Connection> {
   if (!isPool(given)) return { client: given, release: () => undefined };
-  const client = await driverOf(given).connect().catch((cause: unknown) => {
-    throw queryError(cause);
-  });
+  const client = await driverOf(given)
+    .connect()
+    .catch((cause: unknown) => {
+      throw queryError(cause);
+    });
   // A connection that dies between two queries fails the next one, and must not end the process.
   const ignore = (): void => undefined;
   client.on('error', ignore);

@@ -129,7 +129,10 @@ function* statements<T>(
         return write(row);
       } catch (thrown) {
         if (!(thrown instanceof Fault)) throw thrown;
-        const issues = thrown.issues.map((issue) => ({ ...issue, path: [fields[at].label, ...issue.path] }));
+        const issues = thrown.issues.map((issue) => ({
+          ...issue,
+          path: [fields[at].label, ...issue.path],
+        }));
         throw errorOf({ issues, cause: undefined }, 'the table', { row: firstRow + row });
       }
     });

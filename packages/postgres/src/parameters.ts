@@ -9,7 +9,7 @@ import {
   type Target,
 } from '#schema';
 import type { PgType } from './catalog.js';
-import { quoteItem } from './literals.js';
+import { quoteItem, withSignedZeros } from './literals.js';
 import { exactText } from './rounding.js';
 
 type Writer = (slot: number) => string | null;
@@ -62,7 +62,10 @@ function presentWriter(source: Target, column: Column, type: PgType): Writer {
       collect(ends[slot] - starts[slot], (at) => texts.push(item(starts[slot] + at)));
       // The server would store [[], []] as [].
       if (isNested && texts.some((text) => text === null || text === '{}'))
-        throw fault('invalid_value', 'a Postgres array cannot hold an empty or null array; use jsonb');
+        throw fault(
+          'invalid_value',
+          'a Postgres array cannot hold an empty or null array; use jsonb',
+        );
       return `{${texts.map((text) => (text === null ? 'NULL' : isNested ? text : quoteItem(text))).join()}}`;
     };
   }
@@ -76,12 +79,6 @@ function presentWriter(source: Target, column: Column, type: PgType): Writer {
   const text = textReader(atom, column);
   const exact = exactText(atom, type);
   return (slot) => exact(withoutNul(text(slot), /\0/));
-}
-
-/** jsonb has no negative zero, so that is a string, as NaN is. */
-function withSignedZeros(json: string): string {
-  if (!json.includes('-0')) return json;
-  return json.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|[\d.eE+-]+/g, (token) => (token === '-0' ? '"-0"' : token));
 }
 
 function withoutNul(text: string, nul: RegExp): string {

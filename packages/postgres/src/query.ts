@@ -64,10 +64,14 @@ async function* fetchAll<T>(
   const cursor = uniqueName();
   const transaction = await inTurn(client, () => begin(client));
   try {
-    await inTurn(client, () => run(client, `DECLARE ${cursor} NO SCROLL CURSOR FOR ${sql}`, params));
+    await inTurn(client, () =>
+      run(client, `DECLARE ${cursor} NO SCROLL CURSOR FOR ${sql}`, params),
+    );
     let types: PgType[] | undefined;
     for (let firstRow = 0, count = FETCH_ROWS; count === FETCH_ROWS; firstRow += count) {
-      const result = await inTurn(client, () => runExactly(client, `FETCH ${FETCH_ROWS} FROM ${cursor}`));
+      const result = await inTurn(client, () =>
+        runExactly(client, `FETCH ${FETCH_ROWS} FROM ${cursor}`),
+      );
       types ??= await typesOf(client, result.fields);
       const values = decode(result, types, core, firstRow);
       count = values.length;

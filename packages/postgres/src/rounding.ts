@@ -9,7 +9,16 @@ import { withPostgresYear } from './literals.js';
 type Check = (text: string) => string;
 
 // The fixed OIDs of pg_type.dat.
-const OID = { char: 18, name: 19, money: 790, bpchar: 1042, varchar: 1043, time: 1083, interval: 1186, timetz: 1266 };
+const OID = {
+  char: 18,
+  name: 19,
+  money: 790,
+  bpchar: 1042,
+  varchar: 1043,
+  time: 1083,
+  interval: 1186,
+  timetz: 1266,
+};
 
 /** Gives the parameter for a value's text, or throws a `Fault` if the column would not keep it. */
 export function exactText(source: AtomTarget, column: PgType): Check {
@@ -27,7 +36,9 @@ export function exactText(source: AtomTarget, column: PgType): Check {
       return scaleCheck(type.scale);
     case 'float':
     case 'double':
-      return source.kind === 'float' ? (text) => text : (text) => asFloat(text, source.kind === 'double', type.kind === 'float');
+      return source.kind === 'float'
+        ? (text) => text
+        : (text) => asFloat(text, source.kind === 'double', type.kind === 'float');
     case 'date':
     case 'timestamp':
     case 'timestamp_ntz': {
@@ -47,17 +58,24 @@ function scaleCheck(scale: number): Check {
 
 /** For the types that are read and written as strings. */
 function textCheck(oid: number, modifier: number): Check {
-  const cutTo = (most: number, unit: string, sizeOf: (text: string) => number): Check => (text) => {
-    if (sizeOf(text) <= most) return text;
-    throw fault('out_of_range', `${describeValue(text)} is longer than the column's ${most} ${unit}`);
-  };
+  const cutTo =
+    (most: number, unit: string, sizeOf: (text: string) => number): Check =>
+    (text) => {
+      if (sizeOf(text) <= most) return text;
+      throw fault(
+        'out_of_range',
+        `${describeValue(text)} is longer than the column's ${most} ${unit}`,
+      );
+    };
   switch (oid) {
     case OID.char:
     case OID.name:
       return cutTo(oid === OID.char ? 1 : 63, 'bytes', (text) => Buffer.byteLength(text));
     case OID.bpchar:
     case OID.varchar:
-      return modifier < 0 ? (text) => text : cutTo(modifier - 4, 'characters', (text) => Array.from(text).length);
+      return modifier < 0
+        ? (text) => text
+        : cutTo(modifier - 4, 'characters', (text) => Array.from(text).length);
     case OID.money:
       return fractionCheck(2);
     case OID.time:
@@ -99,7 +117,8 @@ function withinScale(text: string, scale: number): string {
 function asFloat(text: string, isDouble: boolean, isSingle: boolean): string {
   const value = Number(text);
   const stored = isSingle ? Math.fround(value) : value;
-  if (isDouble) return Object.is(stored, value) ? text : rounded(text, 'a real; declare it as Float');
+  if (isDouble)
+    return Object.is(stored, value) ? text : rounded(text, 'a real; declare it as Float');
   const digits = text.replace(/e.*|\D/gi, '').replace(/^0+|0+$/g, '').length;
   const isKept = /^-?\d+$/.test(text)
     ? Number.isFinite(stored) && BigInt(stored) === BigInt(text)

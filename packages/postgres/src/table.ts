@@ -12,7 +12,12 @@ const MOST_NAME_BYTES = 63;
 
 export function quoteIdentifier(name: string): string {
   if (typeof name !== 'string') throw new TypeError(`expected a name, got ${describeValue(name)}`);
-  if (name !== '' && name.isWellFormed() && !name.includes('\0') && Buffer.byteLength(name) <= MOST_NAME_BYTES)
+  if (
+    name !== '' &&
+    name.isWellFormed() &&
+    !name.includes('\0') &&
+    Buffer.byteLength(name) <= MOST_NAME_BYTES
+  )
     return `"${name.replaceAll('"', '""')}"`;
   const message = `a name there has 1 to ${MOST_NAME_BYTES} bytes of UTF-8, and no NUL`;
   throw new SchemaError(`Postgres cannot hold the name ${describeValue(name)}`, [

@@ -35,7 +35,9 @@ export async function begin(client: PgClient): Promise<Transaction> {
       }
     },
     async rollback() {
-      const statements = isNested ? [`ROLLBACK TO ${savepoint}`, `RELEASE ${savepoint}`] : ['ROLLBACK'];
+      const statements = isNested
+        ? [`ROLLBACK TO ${savepoint}`, `RELEASE ${savepoint}`]
+        : ['ROLLBACK'];
       for (const statement of statements) await run(client, statement).catch(() => undefined);
     },
   };
