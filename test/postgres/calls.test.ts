@@ -112,6 +112,31 @@ describe.each(['Client', 'Pool', 'transaction', 'older Client', 'older transacti
       await expectUntouched();
     });
 
+    test('a cursor that ends inside an insert commits no part of it', async () => {
+      const { db, client, count, expectUntouched } = await open();
+      const batches = queryBatches(client, SERIES, A, { params: [15_000] });
+      await batches.next();
+      async function* source() {
+        yield* flat(batches);
+        yield { a: 0.5 };
+      }
+      await rejection(ValueError, insert(db, 't', source(), A));
+      expect(await count()).toBe(0);
+      await expectUntouched();
+    });
+
+    test('two cursors can be read side by side', async () => {
+      const { client, expectUntouched } = await open();
+      const [short, long] = [1, 10_001].map((n) =>
+        queryBatches(client, SERIES, A, { params: [n] }),
+      );
+      await short.next();
+      await long.next();
+      expect(await gather(short)).toStrictEqual([]);
+      expect((await gather(long)).flat()).toHaveLength(5001);
+      await expectUntouched();
+    });
+
     test('a cursor feeds an insert', async () => {
       const { db, client, count, expectUntouched } = await open();
       await insert(db, 't', flat(queryBatches(client, SERIES, A, { params: [9000] })), A);

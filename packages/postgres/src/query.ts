@@ -81,7 +81,7 @@ async function* fetchAll<T>(
     // What the loop's body did on the same connection is kept, even if the loop is left early.
     await inTurn(client, () =>
       run(client, `CLOSE ${cursor}`).then(
-        () => transaction.commit(),
+        () => transaction.leave(),
         () => transaction.rollback(),
       ),
     );
