@@ -5,6 +5,7 @@ import { fromArrow, toArrow } from 'rowsmith/arrow';
 export const ROUTES = {
   row: (encoder, value) => encoder.fromRow(encoder.toRow(value)),
   columns: (encoder, value) => encoder.fromColumns(encoder.toColumns([value, value]))[1],
+  bytes: (encoder, value) => encoder.fromBytes(encoder.toBytes(value)),
   arrow: (encoder, value) => fromArrow(toArrow([value, value], encoder), encoder)[1],
   json: (encoder, value) => encoder.parse(JSON.parse(JSON.stringify(encoder.toJson(value)))),
   parse: (encoder, value) => encoder.parse(value),

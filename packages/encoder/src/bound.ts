@@ -1,8 +1,11 @@
+import { describeValue } from '#errors';
 import type { SchemaMatch } from '#schema';
 import { columnsOf, type Batch } from './columns/batch.js';
-import type { ColumnReader, Decoder } from './converter.js';
+import type { ColumnReader, Decoder, Unpack } from './converter.js';
 import { asFault, errorOf, explain, faultOf } from './failure.js';
 import type { Fault } from './fault.js';
+import { isBytes } from './objects.js';
+import { unpackRow } from './unsafe-row/input.js';
 import type { Row } from './values.js';
 
 /** The reading half of an encoder, fitted to one schema. */
@@ -12,6 +15,8 @@ export class BoundCore<T> {
   readonly #fast: Decoder;
   readonly #makeReference: () => Decoder;
   #reference: Decoder | undefined;
+  #unpack: Unpack | undefined;
+  #referenceUnpack: Unpack | undefined;
 
   constructor(name: string, match: SchemaMatch, fast: Decoder, makeReference: () => Decoder) {
     this.#name = name;
@@ -25,6 +30,16 @@ export class BoundCore<T> {
       return this.#fast.fromRow(row) as T;
     } catch (thrown) {
       throw explain(thrown, () => this.#slow().fromRow(row), this.#name);
+    }
+  }
+
+  fromBytes(bytes: Uint8Array): T {
+    if (!isBytes(bytes)) throw new TypeError(`expected a Uint8Array, got ${describeValue(bytes)}`);
+    try {
+      return unpackRow((this.#unpack ??= this.#fast.unpacker()), bytes) as T;
+    } catch (thrown) {
+      const unpack = (this.#referenceUnpack ??= this.#slow().unpacker());
+      throw explain(thrown, () => unpackRow(unpack, bytes), this.#name);
     }
   }
 

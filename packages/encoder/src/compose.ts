@@ -95,6 +95,7 @@ function withDefault(converter: Converter, json: JsonValue): Converter {
     // Parsed anew each time, so that no two values share a default array.
     parse: (input) => converter.parse(input === undefined ? json : input),
     writer: (capacity) => converter.writer(capacity),
+    packer: (type) => converter.packer(type),
     decoder: (match) => converter.decoder(match),
   };
 }

@@ -1,4 +1,4 @@
-import type { Match } from '#schema';
+import type { DataType, Match } from '#schema';
 import type { Column } from './columns/column.js';
 import type { JsonValue, RowValue } from './values.js';
 
@@ -12,6 +12,8 @@ export interface Converter {
   parse(input: unknown): unknown;
   /** `capacity` is a guess at the number of values; the writer grows past it. */
   writer(capacity: number): ColumnWriter;
+  /** `type` is the shape's own data type. */
+  packer(type: DataType): Pack;
   decoder(match: Match): Decoder;
 }
 
@@ -20,11 +22,27 @@ export interface Decoder {
   readonly fromRow: (cell: unknown) => unknown;
   /** Reads the slots that are not null. `readerOf` adds the others. */
   readonly reader: (column: Column) => ColumnReader;
+  readonly unpacker: () => Unpack;
+}
+
+/**
+ * Writes a value to the binary row in `output`: at `slot` if its type lives there, and else at the
+ * cursor. For a null cell it writes nothing, and returns `null`.
+ */
+export type Pack = (value: unknown, slot: number) => null | undefined;
+
+/**
+ * Reads a value that is not null from the binary row in `input`. One that lives in its slot has
+ * no use for `end`.
+ */
+export type Unpack = (start: number, end: number) => unknown;
+
+export interface FieldWriter {
+  write(value: unknown): void;
 }
 
 /** Fills one column. After a fault it is of no more use. */
-export interface ColumnWriter {
-  write(value: unknown): void;
+export interface ColumnWriter extends FieldWriter {
   /** Takes up a slot that lies under a null. */
   pad(): void;
   finish(): Column;

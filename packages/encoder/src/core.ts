@@ -4,12 +4,13 @@ import { BoundCore } from './bound.js';
 import { createBatch, type Batch } from './columns/batch.js';
 import { fastConverter, referenceConverter, type Composer } from './compose.js';
 import { wrapping } from './containers/wrapping.js';
-import type { Converter, Decoder } from './converter.js';
+import type { Converter, Decoder, Pack } from './converter.js';
 import type { BindOptions, Encoder } from './encoder.js';
 import { explain } from './failure.js';
 import { isArray } from './objects.js';
 import { rowShapeOf, rowTargetOf } from './shape-schema.js';
 import type { Shape } from './shape.js';
+import { packRow } from './unsafe-row/output.js';
 import type { JsonValue, Row } from './values.js';
 
 // From the global registry, so that two installed copies of rowsmith can exchange encoders.
@@ -30,6 +31,7 @@ export class EncoderCore<T> {
   readonly #rowShape: Shape;
   #values: Converter | undefined;
   #rows: Converter | undefined;
+  #pack: Pack | undefined;
 
   constructor(name: string, shape: Shape, schema: StructType) {
     this.name = name;
@@ -46,6 +48,14 @@ export class EncoderCore<T> {
   toRow(value: T): Row {
     try {
       return (this.#rows ??= this.#rowConverter(fastConverter)).toRow(value) as Row;
+    } catch (thrown) {
+      throw this.#explainWrite(thrown, value);
+    }
+  }
+
+  toBytes(value: T): Uint8Array {
+    try {
+      return packRow((this.#pack ??= this.#rowConverter(fastConverter).packer(this.schema)), value);
     } catch (thrown) {
       throw this.#explainWrite(thrown, value);
     }

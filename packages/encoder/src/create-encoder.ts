@@ -38,13 +38,20 @@ export function createEncoder<T>(
       bound(batch.schema).readInto(values, batch);
       return values;
     },
+    toBytes: (value) => core.toBytes(value),
+    fromBytes: (bytes) => bound(schema).fromBytes(bytes),
     toJson: (value) => core.toJson(value),
     parse: (input) => core.parse(input),
     safeParse,
     bind(source, options) {
       const binding = core.bind(toStructType(source), options);
       const { missing, unused } = binding.match;
-      return { fromRow: (row) => binding.fromRow(row), missing, unused };
+      return {
+        fromRow: (row) => binding.fromRow(row),
+        fromBytes: (bytes) => binding.fromBytes(bytes),
+        missing,
+        unused,
+      };
     },
     '~standard': {
       version: 1,

@@ -5,8 +5,8 @@ import type { Batch } from './columns/batch.js';
 import type { JsonValue, Row } from './values.js';
 
 /**
- * Turns values of type `T` into rows, columns and JSON, and back. Every method checks its input
- * and throws a `ValueError` at a value that does not fit. Only rowsmith implements it.
+ * Turns values of type `T` into rows, columns, bytes and JSON, and back. Every method checks its
+ * input and throws a `ValueError` at a value that does not fit. Only rowsmith implements it.
  */
 export interface Encoder<in out T> extends StandardSchemaV1<unknown, T> {
   readonly schema: StructType;
@@ -18,6 +18,11 @@ export interface Encoder<in out T> extends StandardSchemaV1<unknown, T> {
   readonly toColumns: (values: readonly T[]) => Batch;
   /** Binds to `batch.schema`, so it throws a `SchemaError` even if the batch is empty. */
   readonly fromColumns: (batch: Batch) => T[];
+
+  /** Gives Spark's UnsafeRow. It may share its `buffer` with other rows: `slice()` it to transfer it. */
+  readonly toBytes: (value: T) => Uint8Array;
+  /** Reads an UnsafeRow of exactly `schema`. For any other, use `bind`. Broken bytes are a `FormatError`. */
+  readonly fromBytes: (bytes: Uint8Array) => T;
 
   /** Gives JSON, keyed by property name, that `JSON.stringify` does not change. */
   readonly toJson: (value: T) => JsonValue;
@@ -42,6 +47,8 @@ export interface BindOptions {
 export interface Binding<T> {
   /** Reads a row that is in the order of the source's schema. */
   readonly fromRow: (row: Row) => T;
+  /** Reads an UnsafeRow that was written with the source's schema. */
+  readonly fromBytes: (bytes: Uint8Array) => T;
   /** The `?` and `@whenMissing` fields that the source lacks. */
   readonly missing: string[];
   /** The columns that no field reads. */

@@ -35,7 +35,9 @@ export function errorOf(
   const within =
     line === undefined ? (row === undefined ? 'the value' : `row ${row}`) : `line ${line}`;
   const subject = file === undefined ? within : `${within} of ${file}`;
-  if (issues.some(({ code }) => code === 'malformed' || code === 'syntax')) {
+  if (
+    issues.some(({ code }) => code === 'malformed' || code === 'truncated' || code === 'syntax')
+  ) {
     return new FormatError(`${subject} is broken`, issues, place);
   }
   const remedies = [...new Set(issues.flatMap(({ code }) => REMEDIES[code] ?? []))];

@@ -1,4 +1,4 @@
-import type { ColumnReader, ColumnWriter, Converter, Decoder } from './converter.js';
+import type { ColumnReader, Converter, Decoder, FieldWriter } from './converter.js';
 import { collect } from './fault.js';
 import { literalToJson } from './leaves/literals.js';
 import { getOwn, isInheritedKey, setOwn } from './objects.js';
@@ -10,13 +10,14 @@ export type ByKey<T> = Readonly<Record<string, T>>;
 /**
  * The walks over a struct's fields: all that the generator writes for it, because only these
  * need a property's name. Each is handed what does the work for each field, by property name.
+ * `write` and `read` serve binary rows as well as columns; `index` is then where the struct starts.
  */
 export interface StructCode {
   toRow(value: ByKey<unknown>, fields: ByKey<Converter>): Row;
   fromRow(row: Row, fields: ByKey<Decoder>): unknown;
   toJson(value: ByKey<unknown>, fields: ByKey<Converter>): JsonObject;
   parse(input: ByKey<unknown>, fields: ByKey<Converter>): unknown;
-  write(value: ByKey<unknown>, columns: ByKey<ColumnWriter>): void;
+  write(value: ByKey<unknown>, columns: ByKey<FieldWriter>): void;
   read(index: number, columns: ByKey<ColumnReader>): unknown;
 }
 

@@ -33,5 +33,9 @@ export function convertingDecoder(inner: Decoder, convert: (value: unknown) => u
       const reader = inner.reader(column);
       return { read: (index) => convert(reader.read(index)) };
     },
+    unpacker() {
+      const unpack = inner.unpacker();
+      return (start, end) => convert(unpack(start, end));
+    },
   };
 }

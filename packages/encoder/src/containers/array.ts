@@ -1,10 +1,12 @@
-import type { Match } from '#schema';
+import type { ArrayType, DataType, Match } from '#schema';
 import { withLayout, type Column } from '../columns/column.js';
 import { readerOf } from '../columns/readers.js';
 import { SpanWriter } from '../columns/writers.js';
-import type { ColumnReader, ColumnWriter, Converter, Decoder } from '../converter.js';
+import type { ColumnReader, ColumnWriter, Converter, Decoder, Pack } from '../converter.js';
 import { collect, expected, gather, type Fault } from '../fault.js';
 import { isArray } from '../objects.js';
+import { ItemReader } from '../unsafe-row/readers.js';
+import { arrayPacker } from '../unsafe-row/writers.js';
 import type { JsonValue, RowValue } from '../values.js';
 import { partOf } from './parts.js';
 
@@ -39,6 +41,11 @@ export class ArrayConverter implements Converter {
     return new ListWriter(this.#item.writer(capacity), capacity);
   }
 
+  packer(type: DataType): Pack {
+    const packItems = arrayPacker(this.#item, (type as ArrayType).elementType);
+    return (value) => packItems(checkArray(value));
+  }
+
   decoder(match: Match): Decoder {
     const item = this.#item.decoder(partOf(match, 0));
     return {
@@ -49,6 +56,10 @@ export class ArrayConverter implements Converter {
       reader(column) {
         const { starts, ends, items } = withLayout(column, 'list');
         return new ListReader(starts, ends, readerOf(item, items));
+      },
+      unpacker() {
+        const items = new ItemReader(item, partOf(match, 0).source);
+        return (start, end) => items.readAll(start, end);
       },
     };
   }

@@ -1,10 +1,12 @@
 import type { PathSegment } from '#errors';
-import type { Match } from '#schema';
+import type { DataType, MapType, Match } from '#schema';
 import { withLayout } from '../columns/column.js';
 import { convertingWriter } from '../columns/writers.js';
-import type { ColumnWriter, Converter, Decoder } from '../converter.js';
+import type { ColumnWriter, Converter, Decoder, Pack } from '../converter.js';
 import { Fault, collect, expected } from '../fault.js';
 import { isArray, isMap, isRecord } from '../objects.js';
+import { ItemReader, mapUnpacker } from '../unsafe-row/readers.js';
+import { mapPacker } from '../unsafe-row/writers.js';
 import type { JsonValue, RowValue } from '../values.js';
 import { ListWriter } from './array.js';
 import { checkDistinct } from './distinct.js';
@@ -70,6 +72,11 @@ abstract class EntriesConverter implements Converter {
     return convertingWriter(list, (value) => this.#distinct(this.entriesOf(value)));
   }
 
+  packer(type: DataType): Pack {
+    const packEntries = mapPacker(this.#key, this.#value, type as MapType);
+    return (value) => packEntries(this.#distinct(this.entriesOf(value)));
+  }
+
   decoder(match: Match): Decoder {
     const keys = this.#key.decoder(partOf(match, 0));
     const values = this.#value.decoder(partOf(match, 1));
@@ -92,6 +99,12 @@ abstract class EntriesConverter implements Converter {
           },
         };
       },
+      unpacker: () =>
+        mapUnpacker(
+          new ItemReader(keys, partOf(match, 0).source),
+          new ItemReader(values, partOf(match, 1).source),
+          (count, readKey, readValue) => this.#finish(makeEntries(count, readKey, readValue)),
+        ),
     };
   }
 

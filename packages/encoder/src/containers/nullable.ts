@@ -1,8 +1,8 @@
 import { Option, isOption } from '#option';
-import type { Match } from '#schema';
+import type { DataType, Match } from '#schema';
 import { BitSet } from '../columns/buffers.js';
 import type { Column } from '../columns/column.js';
-import type { ColumnWriter, Converter, Decoder } from '../converter.js';
+import type { ColumnWriter, Converter, Decoder, Pack } from '../converter.js';
 import { expected, fault } from '../fault.js';
 import type { NullableShape } from '../shape.js';
 import type { JsonValue, RowValue } from '../values.js';
@@ -41,12 +41,19 @@ export class NullableConverter implements Converter {
     return new NullableWriter(this.inner.writer(capacity), this.#empty, this.#alsoEmpty);
   }
 
+  packer(type: DataType): Pack {
+    const pack = this.inner.packer(type);
+    const [empty, alsoEmpty] = [this.#empty, this.#alsoEmpty];
+    return (value, slot) => (value === empty || value === alsoEmpty ? null : pack(value, slot));
+  }
+
   decoder(match: Match): Decoder {
     const inner = this.inner.decoder(match);
     const empty = this.#empty;
     return {
       fromRow: (cell) => (cell === null ? empty : inner.fromRow(cell)),
       reader: inner.reader,
+      unpacker: inner.unpacker,
     };
   }
 }

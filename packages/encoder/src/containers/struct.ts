@@ -1,11 +1,13 @@
-import type { Match } from '#schema';
+import type { DataType, Match } from '#schema';
 import { bitAt } from '../columns/buffers.js';
 import { withLayout } from '../columns/column.js';
-import type { ColumnWriter, Converter, Decoder } from '../converter.js';
+import type { ColumnWriter, Converter, Decoder, Pack } from '../converter.js';
 import { expected } from '../fault.js';
 import { isRecord } from '../objects.js';
 import { mayAllBeEmpty, type Field } from '../shape.js';
 import type { ByKey, StructCode } from '../struct-code.js';
+import { FieldReader, structUnpacker } from '../unsafe-row/readers.js';
+import { fieldWriters, structPacker } from '../unsafe-row/writers.js';
 import type { JsonValue, Row } from '../values.js';
 import { StructWriter, checkCells, childReader } from './parts.js';
 
@@ -57,6 +59,12 @@ export class StructConverter implements Converter {
     return new ObjectWriter(writers, this.#keyed(writers), this.#code, this.#check);
   }
 
+  packer(type: DataType): Pack {
+    const [code, check] = [this.#code, this.#check];
+    const writers = this.#keyed(fieldWriters(this.#converters, type));
+    return structPacker(this.#fields.length, (value) => code.write(check(value), writers));
+  }
+
   decoder(match: Match): Decoder {
     const code = this.#code;
     const { length: width } = match.source.kind === 'struct' ? match.source.fields : match.parts;
@@ -92,6 +100,16 @@ export class StructConverter implements Converter {
         );
         return { read: (index) => code.read(index, readers) };
       },
+      unpacker: () => {
+        const readers = this.#keyed(
+          parts.map((part, at) =>
+            indexes[at] < 0
+              ? { read: () => part.fromRow(null) }
+              : new FieldReader(part, match.source, indexes[at]),
+          ),
+        );
+        return structUnpacker(width, (base) => code.read(base, readers));
+      },
     };
   }
 
@@ -103,7 +121,7 @@ export class StructConverter implements Converter {
 /** A field without a column is what a missing key would be: its default, or absent. */
 function absentDecoder(converter: Converter): Decoder {
   const absent = (): unknown => converter.parse(undefined);
-  return { fromRow: absent, reader: () => ({ read: absent }) };
+  return { fromRow: absent, reader: () => ({ read: absent }), unpacker: () => absent };
 }
 
 class ObjectWriter extends StructWriter {

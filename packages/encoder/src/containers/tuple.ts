@@ -1,6 +1,8 @@
-import type { Match } from '#schema';
-import type { ColumnWriter, Converter, Decoder } from '../converter.js';
+import type { DataType, Match } from '#schema';
+import type { ColumnWriter, Converter, Decoder, FieldWriter, Pack } from '../converter.js';
 import { collect } from '../fault.js';
+import { FieldReader, structUnpacker } from '../unsafe-row/readers.js';
+import { fieldWriters, structPacker } from '../unsafe-row/writers.js';
 import type { JsonValue, RowValue } from '../values.js';
 import { StructWriter, checkCells, childReader, partOf } from './parts.js';
 
@@ -27,6 +29,11 @@ export class TupleConverter implements Converter {
     return new TupleWriter(this.#items.map((item) => item.writer(capacity)));
   }
 
+  packer(type: DataType): Pack {
+    const writers = fieldWriters(this.#items, type);
+    return structPacker(writers.length, (value) => writeMembers(writers, value));
+  }
+
   decoder(match: Match): Decoder {
     const items = this.#items.map((item, position) => item.decoder(partOf(match, position)));
     return {
@@ -34,6 +41,11 @@ export class TupleConverter implements Converter {
       reader(column) {
         const readers = items.map((item, position) => childReader(item, column, position));
         return { read: (index) => collect(readers.length, (at) => readers[at].read(index)) };
+      },
+      unpacker() {
+        const readers = items.map((item, at) => new FieldReader(item, match.source, at));
+        const count = readers.length;
+        return structUnpacker(count, (base) => collect(count, (at) => readers[at].read(base)));
       },
     };
   }
@@ -48,10 +60,14 @@ function convertMembers<I, R>(
   return collect(items.length, (position) => convert(items[position], members[position]));
 }
 
+function writeMembers(writers: readonly FieldWriter[], tuple: unknown): void {
+  const members = checkCells(tuple, writers.length);
+  writers.forEach((writer, position) => writer.write(members[position]));
+}
+
 export class TupleWriter extends StructWriter {
   write(value: unknown): void {
-    const members = checkCells(value, this.children.length);
-    this.children.forEach((child, position) => child.write(members[position]));
+    writeMembers(this.children, value);
     this.length++;
   }
 }

@@ -1,5 +1,5 @@
 import { convertingDecoder } from '../columns/readers.js';
-import { convertingWriter } from '../columns/writers.js';
+import { convertingPack, convertingWriter } from '../columns/writers.js';
 import type { Converter } from '../converter.js';
 
 /** How a type relates to the plainer one that it is stored as: a `Set` to an array, say. */
@@ -25,6 +25,7 @@ export function wrapping(inner: Converter, wrapper: Wrapper): Converter {
       return parsed;
     },
     writer: (capacity) => convertingWriter(inner.writer(capacity), unwrap),
+    packer: (type) => convertingPack(inner.packer(type), unwrap),
     decoder: (match) => convertingDecoder(inner.decoder(match), wrap),
   };
 }

@@ -1,6 +1,6 @@
 import type { AtomicType } from '#schema';
 import { convertingDecoder } from '../columns/readers.js';
-import { convertingWriter } from '../columns/writers.js';
+import { convertingPack, convertingWriter } from '../columns/writers.js';
 import type { Converter } from '../converter.js';
 import { castingDecoder } from '../leaves/casts.js';
 import { stringLeaf } from '../leaves/string.js';
@@ -25,13 +25,17 @@ export function jsonConverter(shape: Shape): Converter {
     toJson: (value) => new JsonWalk('toJson').run(shape, value) as JsonValue,
     parse,
     writer: (capacity) => convertingWriter(stringLeaf.writer(capacity), toText),
+    packer: () => convertingPack(stringLeaf.packer(), toText),
     decoder({ source }) {
       const texts = castingDecoder(source as AtomicType, stringLeaf);
-      const { fromRow, reader } = convertingDecoder(texts, (text) =>
+      const decoder = convertingDecoder(texts, (text) =>
         new JsonWalk('parse').run(shape, parseText(text as string)),
       );
       // Other writers store JSON's null as a null cell.
-      return { fromRow: (cell) => (cell === null ? parse(null) : fromRow(cell)), reader };
+      return {
+        ...decoder,
+        fromRow: (cell) => (cell === null ? parse(null) : decoder.fromRow(cell)),
+      };
     },
   };
 }

@@ -64,6 +64,21 @@ export function decodeUtf8(bytes: Uint8Array): string | undefined {
   }
 }
 
+/** For each short length, an array to pass that many code units in. */
+const unitLists: (number[] | undefined)[] = [];
+
+/** `decodeUtf8` for one string on its own, which is often too short to be worth a `TextDecoder`. */
+export function decodeSpan(bytes: Uint8Array, start: number, end: number): string | undefined {
+  const length = end - start;
+  if (length <= SHORT_TEXT) {
+    const units = (unitLists[length] ??= Array.from({ length }, () => 0));
+    let all = 0;
+    for (let i = 0; i < length; i++) all |= units[i] = bytes[start + i];
+    if (all < 0x80) return String.fromCharCode(...units);
+  }
+  return decodeUtf8(bytes.subarray(start, end));
+}
+
 /** A substring keeps its whole parent alive, so this bounds what one kept value can pin. */
 const BLOCK_SIZE = 8192;
 

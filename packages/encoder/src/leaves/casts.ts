@@ -20,7 +20,7 @@ export function castingDecoder(from: AtomicType, leaf: Leaf): Decoder {
   const decoder = convertingDecoder(leafOf(cellShapeOf(from)), (cell) => leaf.fromRow(cast(cell)));
   // The two timestamp types share their layout, and only the leaf knows if it may drop nanoseconds.
   const sharesLayout = from.kind.startsWith('timestamp') && to.kind.startsWith('timestamp');
-  return sharesLayout ? { fromRow: decoder.fromRow, reader: leaf.reader } : decoder;
+  return sharesLayout ? { ...decoder, reader: leaf.reader, unpacker: leaf.unpacker } : decoder;
 }
 
 function castBetween(from: AtomicType, to: AtomicType): Cast {

@@ -2,6 +2,8 @@ import { withLayout, type Column } from '../columns/column.js';
 import { FixedWriter, NumberWriter } from '../columns/writers.js';
 import type { ColumnReader } from '../converter.js';
 import { expected, type Fault } from '../fault.js';
+import { input } from '../unsafe-row/input.js';
+import { output } from '../unsafe-row/output.js';
 import { sameInEveryForm, type Leaf } from './leaf.js';
 
 export function notAnInteger(value: unknown, min: number, max: number): Fault {
@@ -33,6 +35,10 @@ export const tinyIntLeaf: Leaf = {
   ...sameInEveryForm(checkTinyInt),
   writer: (capacity) => new NumberWriter(new Int8Array(capacity), checkTinyInt),
   reader: numberReader,
+  packer: () => (value, slot) => {
+    output.bytes[slot] = checkTinyInt(value);
+  },
+  unpacker: () => (slot) => input.view.getInt8(slot),
 };
 
 export const smallIntLeaf: Leaf = {
@@ -40,6 +46,10 @@ export const smallIntLeaf: Leaf = {
   ...sameInEveryForm(checkSmallInt),
   writer: (capacity) => new NumberWriter(new Int16Array(capacity), checkSmallInt),
   reader: numberReader,
+  packer: () => (value, slot) => {
+    output.view.setInt16(slot, checkSmallInt(value), true);
+  },
+  unpacker: () => (slot) => input.view.getInt16(slot, true),
 };
 
 class IntWriter extends FixedWriter<Int32Array> {
@@ -58,4 +68,8 @@ export const intLeaf: Leaf = {
     const { values } = withLayout(column, 'number');
     return { read: (index) => values[index] };
   },
+  packer: () => (value, slot) => {
+    output.halves[slot >> 2] = checkInt(value);
+  },
+  unpacker: () => (slot) => input.halves[slot >> 2],
 };

@@ -1,11 +1,12 @@
 import type { AtomicType } from '#schema';
 import { convertingDecoder } from '../columns/readers.js';
-import { convertingWriter } from '../columns/writers.js';
-import type { Converter, Decoder } from '../converter.js';
+import { convertingPack, convertingWriter } from '../columns/writers.js';
+import type { Converter, Decoder, Pack } from '../converter.js';
 
 /** A type without parts. It is its own decoder for a source of exactly its `type`. */
-export interface Leaf extends Omit<Converter, 'decoder'>, Decoder {
+export interface Leaf extends Omit<Converter, 'decoder' | 'packer'>, Decoder {
   readonly type: AtomicType;
+  readonly packer: () => Pack;
 }
 
 /** `base`, for only the values that `check` returns rather than throws at. */
@@ -19,6 +20,8 @@ export function narrowed(base: Leaf, check: (value: unknown) => unknown): Leaf {
     parse: (input) => check(base.parse(input)),
     writer: (capacity) => convertingWriter(base.writer(capacity), check),
     reader: decoder.reader,
+    packer: () => convertingPack(base.packer(), check),
+    unpacker: decoder.unpacker,
   };
 }
 

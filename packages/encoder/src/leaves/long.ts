@@ -1,8 +1,10 @@
 import { halvesOf } from '../columns/buffers.js';
 import { withLayout } from '../columns/column.js';
 import { convertingDecoder } from '../columns/readers.js';
-import { FixedWriter, convertingWriter } from '../columns/writers.js';
+import { FixedWriter, convertingPack, convertingWriter } from '../columns/writers.js';
 import { expected, fault } from '../fault.js';
+import { input } from '../unsafe-row/input.js';
+import { output } from '../unsafe-row/output.js';
 import { notAnInteger } from './integer.js';
 import type { Leaf } from './leaf.js';
 
@@ -41,6 +43,10 @@ export const bigintLeaf: Leaf = {
     const { values } = withLayout(column, 'long');
     return { read: (index) => values[index] };
   },
+  packer: () => (value, slot) => {
+    output.longs[slot >> 3] = checkLong(value);
+  },
+  unpacker: () => (slot) => input.longs[slot >> 3],
 };
 
 function checkSafeInt(value: unknown): number {
@@ -60,6 +66,12 @@ function longToSafeInt(cell: unknown): number {
   throw fault('out_of_range', `${long} is too large for a SafeInt; declare the field bigint`);
 }
 
+/** `halves` views the same memory as `longs`, and spares a good value the making of a bigint. */
+function loadSafeInt(longs: BigInt64Array, halves: Int32Array, index: number): number {
+  const value = halves[2 * index + 1] * 2 ** 32 + (halves[2 * index] >>> 0);
+  return Number.isSafeInteger(value) ? value : longToSafeInt(longs[index]);
+}
+
 export const safeIntLeaf: Leaf = {
   type: { kind: 'long' },
   toRow: safeIntToLong,
@@ -70,13 +82,14 @@ export const safeIntLeaf: Leaf = {
   reader(column) {
     const { values } = withLayout(column, 'long');
     const halves = halvesOf(values);
-    return {
-      read(index) {
-        const value = halves[2 * index + 1] * 2 ** 32 + (halves[2 * index] >>> 0);
-        return Number.isSafeInteger(value) ? value : longToSafeInt(values[index]);
-      },
-    };
+    return { read: (index) => loadSafeInt(values, halves, index) };
   },
+  packer: () => (value, slot) => {
+    const integer = checkSafeInt(value);
+    output.halves[slot >> 2] = integer;
+    output.halves[(slot >> 2) + 1] = Math.floor(integer / 2 ** 32);
+  },
+  unpacker: () => (slot) => loadSafeInt(input.longs, input.halves, slot >> 3),
 };
 
 function widen(value: unknown): bigint {
@@ -99,4 +112,5 @@ export const numberOrBigintLeaf: Leaf = {
   },
   parse: (input) => narrow(parseLong(input)),
   writer: (capacity) => convertingWriter(bigintLeaf.writer(capacity), widen),
+  packer: () => convertingPack(bigintLeaf.packer(), widen),
 };

@@ -21,4 +21,6 @@ export const neverLeaf: Leaf = {
     };
   },
   reader: () => ({ read: () => refuse(null) }),
+  packer: () => refuse,
+  unpacker: () => () => refuse(null),
 };

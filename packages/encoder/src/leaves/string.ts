@@ -2,7 +2,9 @@ import { describeValue } from '#errors';
 import { withLayout, type ColumnOf } from '../columns/column.js';
 import type { ColumnReader } from '../converter.js';
 import { expected, fault, type Fault } from '../fault.js';
-import { MAX_BYTES_PER_UNIT, Utf8Slicer, encodeUtf8 } from '../kernels/utf8.js';
+import { MAX_BYTES_PER_UNIT, Utf8Slicer, decodeSpan, encodeUtf8 } from '../kernels/utf8.js';
+import { input } from '../unsafe-row/input.js';
+import { output } from '../unsafe-row/output.js';
 import { BytesWriter } from './binary.js';
 import { sameInEveryForm, type Leaf } from './leaf.js';
 
@@ -15,6 +17,11 @@ function notAString(value: unknown): Fault {
   if (typeof value !== 'string') return expected('a string', value);
   const message = `${describeValue(value)} has a lone surrogate, which UTF-8 cannot hold`;
   return fault('invalid_value', `${message}; was it cut in the middle of a character?`);
+}
+
+function checkDecoded(text: string | undefined): string {
+  if (text !== undefined) return text;
+  throw fault('malformed', 'the bytes of this string are not UTF-8');
 }
 
 class StringWriter extends BytesWriter {
@@ -39,9 +46,7 @@ class StringReader implements ColumnReader {
   }
 
   read(index: number): string {
-    const text = this.#slicer.slice(this.#starts[index], this.#ends[index]);
-    if (text !== undefined) return text;
-    throw fault('malformed', 'the bytes of this string are not UTF-8');
+    return checkDecoded(this.#slicer.slice(this.#starts[index], this.#ends[index]));
   }
 }
 
@@ -69,4 +74,12 @@ export const stringLeaf: Leaf = {
     const strings = withLayout(column, 'bytes');
     return strings.repeats ? sharingReader(strings) : new StringReader(strings);
   },
+  packer: () => (value) => {
+    if (typeof value !== 'string') throw notAString(value);
+    const start = output.reserve(value.length * MAX_BYTES_PER_UNIT);
+    const end = encodeUtf8(value, output.bytes, start);
+    if (end < 0) throw notAString(value);
+    output.cursor = end;
+  },
+  unpacker: () => (start, end) => checkDecoded(decodeSpan(input.bytes, start, end)),
 };

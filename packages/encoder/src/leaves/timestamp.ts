@@ -7,6 +7,8 @@ import { MAX_MILLIS, formatMoment, parseMoment } from '../kernels/calendar.js';
 import type { Moment, ParsedMoment } from '../kernels/calendar.js';
 import { TICKS_PER_MILLI, loadMillis, loadNanosOfMilli, storeMicros } from '../kernels/ticks.js';
 import { isDate } from '../objects.js';
+import { input } from '../unsafe-row/input.js';
+import { output } from '../unsafe-row/output.js';
 import { sameInEveryForm, type Leaf } from './leaf.js';
 
 /** What ends the text of a timestamp: `Z` for an instant, nothing for a local time. */
@@ -82,6 +84,10 @@ function dateOfText(text: unknown): Date {
   return new Date(momentOfText(text, 'Z').millis);
 }
 
+function loadDate(halves: Int32Array, at: number, ticksPerMilli: number): Date {
+  return new Date(checkRange(loadMillis(halves, at, ticksPerMilli)));
+}
+
 class DateWriter extends TimestampWriter {
   write(value: unknown): void {
     this.push(millisOfDate(value), 0);
@@ -97,8 +103,12 @@ export const dateLeaf: Leaf = {
   writer: (capacity) => new DateWriter(capacity),
   reader(column) {
     const { halves, ticksPerMilli } = ticksOf(column);
-    return { read: (index) => new Date(checkRange(loadMillis(halves, 2 * index, ticksPerMilli))) };
+    return { read: (index) => loadDate(halves, 2 * index, ticksPerMilli) };
   },
+  packer: () => (value, slot) => {
+    storeMicros(output.halves, slot >> 2, millisOfDate(value), 0);
+  },
+  unpacker: () => (slot) => loadDate(input.halves, slot >> 2, TICKS_PER_MILLI.us),
 };
 
 function isoTimestampLeaf(kind: 'timestamp' | 'timestamp_ntz', zone: Zone): Leaf {
@@ -109,6 +119,14 @@ function isoTimestampLeaf(kind: 'timestamp' | 'timestamp_ntz', zone: Zone): Leaf
     }
   }
 
+  const loadText = (halves: Int32Array, at: number, ticksPerMilli: number): string => {
+    const millis = checkRange(loadMillis(halves, at, ticksPerMilli));
+    const nanos = loadNanosOfMilli(halves, at, ticksPerMilli);
+    const text = formatMoment(millis, Math.floor(nanos / 1000));
+    if (nanos % 1000 === 0) return text + zone;
+    throw finerThanMicros(text + String(nanos % 1000).padStart(3, '0') + zone);
+  };
+
   return {
     type: { kind },
     ...sameInEveryForm((value) => {
@@ -118,16 +136,13 @@ function isoTimestampLeaf(kind: 'timestamp' | 'timestamp_ntz', zone: Zone): Leaf
     writer: (capacity) => new TextWriter(capacity),
     reader(column) {
       const { halves, ticksPerMilli } = ticksOf(column);
-      return {
-        read(index) {
-          const millis = checkRange(loadMillis(halves, 2 * index, ticksPerMilli));
-          const nanos = loadNanosOfMilli(halves, 2 * index, ticksPerMilli);
-          const text = formatMoment(millis, Math.floor(nanos / 1000));
-          if (nanos % 1000 === 0) return text + zone;
-          throw finerThanMicros(text + String(nanos % 1000).padStart(3, '0') + zone);
-        },
-      };
+      return { read: (index) => loadText(halves, 2 * index, ticksPerMilli) };
     },
+    packer: () => (value, slot) => {
+      const { millis, micros } = exactMomentOfText(value, zone);
+      storeMicros(output.halves, slot >> 2, millis, micros);
+    },
+    unpacker: () => (slot) => loadText(input.halves, slot >> 2, TICKS_PER_MILLI.us),
   };
 }
 

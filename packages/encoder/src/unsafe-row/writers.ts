@@ -1,0 +1,94 @@
+import type { DataType, MapType, StructType } from '#schema';
+import type { Converter, FieldWriter, Pack } from '../converter.js';
+import { WIDE_DECIMAL_SIZE, WORD, arrayHeadSize, isOutOfLine } from './layout.js';
+import { nullBitsSize, structHeadSize, widthOf } from './layout.js';
+import { output } from './output.js';
+
+function setNull(nullBits: number, index: number): void {
+  output.bytes[nullBits + (index >> 3)] |= 1 << (index & 7);
+}
+
+/** Points a slot at what was written from `start` on, and pads that to a whole word. */
+function point(slot: number, base: number, start: number): void {
+  const { halves, cursor } = output;
+  halves[slot >> 2] = cursor - start;
+  halves[(slot >> 2) + 1] = start - base;
+  output.cursor = (cursor + WORD - 1) & -WORD;
+}
+
+class SlotWriter implements FieldWriter {
+  readonly #pack: Pack;
+  readonly #index: number;
+  readonly #offset: number;
+  readonly #isOutOfLine: boolean;
+  readonly #isWideDecimal: boolean;
+
+  constructor(converter: Converter, { fields }: StructType, index: number) {
+    const { type } = fields[index];
+    this.#pack = converter.packer(type);
+    this.#index = index;
+    this.#offset = nullBitsSize(fields.length) + index * WORD;
+    this.#isOutOfLine = isOutOfLine(type);
+    this.#isWideDecimal = this.#isOutOfLine && type.kind === 'decimal';
+  }
+
+  write(value: unknown): void {
+    const { struct, cursor } = output;
+    const slot = struct + this.#offset;
+    if (this.#pack(value, slot) === null) {
+      setNull(struct, this.#index);
+      if (!this.#isWideDecimal) return;
+    }
+    if (this.#isOutOfLine) point(slot, struct, cursor);
+    if (this.#isWideDecimal) output.claim(cursor + WIDE_DECIMAL_SIZE - output.cursor);
+  }
+}
+
+export function fieldWriters(converters: readonly Converter[], type: DataType): FieldWriter[] {
+  return converters.map((converter, index) => new SlotWriter(converter, type as StructType, index));
+}
+
+/** `writeFields` must call each of the struct's `fieldWriters` once, in order. */
+export function structPacker(count: number, writeFields: (value: unknown) => void): Pack {
+  const headSize = structHeadSize(count);
+  return (value) => {
+    const outer = output.struct;
+    output.struct = output.claim(headSize);
+    writeFields(value);
+    output.struct = outer;
+  };
+}
+
+export type PackItems = (items: readonly unknown[]) => undefined;
+
+export function arrayPacker(item: Converter, type: DataType): PackItems {
+  const pack = item.packer(type);
+  const width = widthOf(type);
+  const isPointer = isOutOfLine(type);
+  return (items) => {
+    const count = items.length;
+    const base = output.claim(arrayHeadSize(count, width));
+    output.halves[base >> 2] = count;
+    let slot = base + WORD + nullBitsSize(count);
+    for (let index = 0; index < count; index++, slot += width) {
+      const start = output.cursor;
+      if (pack(items[index], slot) === null) setNull(base + WORD, index);
+      else if (isPointer) point(slot, base, start);
+    }
+  };
+}
+
+export function mapPacker(
+  key: Converter,
+  value: Converter,
+  { keyType, valueType }: MapType,
+): (entries: readonly (readonly [unknown, unknown])[]) => undefined {
+  const packKeys = arrayPacker(key, keyType);
+  const packValues = arrayPacker(value, valueType);
+  return (entries) => {
+    const base = output.claim(WORD);
+    packKeys(entries.map((entry) => entry[0]));
+    output.halves[base >> 2] = output.cursor - base - WORD;
+    packValues(entries.map((entry) => entry[1]));
+  };
+}
