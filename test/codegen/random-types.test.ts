@@ -67,6 +67,7 @@ describe.each(types.map((type, at) => [`T${at}`, type]))('%s', (name, { shape, v
       for (const value of all.slice(0, 2)) {
         for (const route of Object.values(ROUTES)) expectSame(route(generated, value), value);
         expectSame(generated.toRow(value), composed.toRow(value));
+        expectSame(generated.toBytes(value), composed.toBytes(value));
         expect(JSON.stringify(generated.toJson(value))).toBe(
           JSON.stringify(composed.toJson(value)),
         );

@@ -1,0 +1,64 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { parquetMetadata, parquetReadObjects, type SchemaElement } from 'hyparquet';
+import { parquetWriteBuffer } from 'hyparquet-writer';
+import type { Encoder } from 'rowsmith';
+import { readRows, writeRows } from 'rowsmith/files';
+import type { Job } from '../job.js';
+
+const bufferOf = (path: string): ArrayBuffer => new Uint8Array(readFileSync(path)).buffer;
+
+/** So that both writers are told the same types. */
+async function schemaOf<T>(encoder: Encoder<T>, folder: string): Promise<SchemaElement[]> {
+  const path = join(folder, 'empty.parquet');
+  await writeRows(path, [], encoder, { ifExists: 'replace' });
+  return parquetMetadata(bufferOf(path)).schema;
+}
+
+function writeWithHyparquet<T>(rows: T[], schema: SchemaElement[]): ArrayBuffer {
+  const names = Object.keys(rows[0] as object) as (keyof T & string)[];
+  const columnData = names.map((name) => ({ name, data: rows.map((row) => row[name]) }));
+  return parquetWriteBuffer({ columnData, schema });
+}
+
+export const parquetToObjects: Job = {
+  name: 'Parquet to objects',
+  targets: { FLAT: 1, NESTED: 1 },
+  async prepare({ encoder }, rows, folder) {
+    // The peer's own file, with its dictionaries.
+    const file = writeWithHyparquet(rows, await schemaOf(encoder, folder));
+    const bytes = new Uint8Array(file);
+    return {
+      expected: rows,
+      contenders: [
+        { name: 'rowsmith', run: () => readRows(bytes, encoder, { format: 'parquet' }) },
+        { name: 'hyparquet', run: () => parquetReadObjects({ file }) },
+      ],
+    };
+  },
+};
+
+export const objectsToParquet: Job = {
+  name: 'objects to Parquet',
+  targets: { FLAT: 1, NESTED: 1 },
+  async prepare({ encoder }, rows, folder) {
+    const schema = await schemaOf(encoder, folder);
+    const path = join(folder, 'rows.parquet');
+    const readBack = (): unknown => parquetReadObjects({ file: bufferOf(path) });
+    const ours = async (): Promise<Uint8Array> => {
+      await writeRows(path, rows, encoder, { ifExists: 'replace' });
+      return readFileSync(path);
+    };
+    const theirs = (): Uint8Array => {
+      writeFileSync(path, new Uint8Array(writeWithHyparquet(rows, schema)));
+      return readFileSync(path);
+    };
+    return {
+      expected: rows,
+      contenders: [
+        { name: 'rowsmith', run: ours, readBack },
+        { name: 'hyparquet-writer', run: theirs, readBack },
+      ],
+    };
+  },
+};

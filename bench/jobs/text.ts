@@ -1,0 +1,71 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import Papa from 'papaparse';
+import { inferSchema, initParser } from 'udsv';
+import { z } from 'zod';
+import { readRows, writeRows } from 'rowsmith/files';
+import type { Job } from '../job.js';
+import type { Flat } from '../models.js';
+import { OF_JSON } from './schemas.js';
+
+function flatOf(cells: string[]): Flat {
+  return {
+    id: BigInt(cells[0]),
+    name: cells[1],
+    country: cells[2],
+    age: Number(cells[3]),
+    score: Number(cells[4]),
+    active: cells[5] === 'true',
+    note: cells[6] === '' ? null : cells[6],
+    at: new Date(cells[7]),
+  };
+}
+
+/** udsv's compiled typed objects. It has no bigint, so that column is converted afterwards. */
+function readWithUdsv(text: string): Flat[] {
+  const schema = inferSchema(text);
+  schema.cols[0].type = 's';
+  const rows = initParser(schema).typedObjs<Record<keyof Flat, never>>(text) as Flat[];
+  for (const row of rows) row.id = BigInt(row.id);
+  return rows;
+}
+
+export const csvToObjects: Job = {
+  name: 'CSV to objects',
+  targets: { FLAT: 1.3 },
+  async prepare({ encoder }, rows, folder) {
+    const path = join(folder, 'rows.csv');
+    await writeRows(path, rows, encoder, { ifExists: 'replace' });
+    const bytes = readFileSync(path);
+    const cellsOf = (): string[][] =>
+      Papa.parse<string[]>(bytes.toString(), { skipEmptyLines: true }).data;
+    return {
+      expected: rows,
+      contenders: [
+        { name: 'rowsmith', run: () => readRows(bytes, encoder, { format: 'csv' }) },
+        { name: 'udsv', run: () => readWithUdsv(bytes.toString()) },
+        { name: 'papaparse', run: () => cellsOf().slice(1).map(flatOf), isAside: true },
+      ],
+    };
+  },
+};
+
+export const jsonLinesToObjects: Job = {
+  name: 'JSON Lines to objects',
+  targets: { FLAT: 1, NESTED: 1 },
+  prepare({ name, encoder }, rows) {
+    const bytes = Buffer.from(rows.map((row) => JSON.stringify(encoder.toJson(row))).join('\n'));
+    const schema = z.compile(OF_JSON[name].zod);
+    const lines = (): string[] => bytes.toString().split('\n');
+    return {
+      expected: rows,
+      contenders: [
+        { name: 'rowsmith', run: () => readRows(bytes, encoder, { format: 'jsonl' }) },
+        {
+          name: '`JSON.parse` and compiled zod',
+          run: () => lines().map((line) => schema.parse(JSON.parse(line))),
+        },
+      ],
+    };
+  },
+};

@@ -1,0 +1,75 @@
+import { deepStrictEqual } from 'node:assert';
+
+export interface Contender {
+  readonly name: string;
+  readonly run: () => unknown;
+  /** Turns what `run` gave into plain objects, to prove it right. It is not timed. */
+  readonly readBack?: (result: never) => unknown;
+  /** Shown, but the target is not set against it. */
+  readonly isAside?: boolean;
+}
+
+/** One job on one set of data. rowsmith is the first contender. */
+export interface Race {
+  readonly expected: readonly unknown[];
+  readonly contenders: readonly Contender[];
+}
+
+export interface Timing {
+  readonly name: string;
+  readonly millis: number;
+  readonly isAside: boolean;
+  /** The size of the output, where that is bytes. */
+  readonly bytes: number | undefined;
+}
+
+const ROUNDS = Number(process.env.ROUNDS ?? 11);
+
+export function median(values: readonly number[]): number {
+  return values.toSorted((a, b) => a - b)[values.length >> 1];
+}
+
+function sizeOf(result: unknown): number | undefined {
+  const parts: unknown[] = Array.isArray(result) ? result : [result];
+  if (!parts.every((part) => part instanceof Uint8Array)) return undefined;
+  return parts.reduce((size, part) => size + part.length, 0);
+}
+
+async function prove(contender: Contender, expected: readonly unknown[]): Promise<unknown> {
+  const result = await contender.run();
+  const rows = (await (contender.readBack?.(result as never) ?? result)) as unknown[];
+  deepStrictEqual(rows.length, expected.length, `${contender.name} gave another number of rows`);
+  rows.forEach((row, at) => deepStrictEqual(row, expected[at]));
+  return result;
+}
+
+export async function timed(run: () => unknown): Promise<number> {
+  // So that no contender pays for another's garbage.
+  globalThis.gc?.();
+  const start = performance.now();
+  await run();
+  return performance.now() - start;
+}
+
+/** Proves each contender, warms it up, and then times them all in turn, round after round. */
+export async function runRace({ expected, contenders }: Race): Promise<Timing[]> {
+  const sizes: (number | undefined)[] = [];
+  for (const contender of contenders) {
+    sizes.push(sizeOf(await prove(contender, expected)));
+    await contender.run();
+  }
+  const times = contenders.map((): number[] => []);
+  for (let round = 0; round < ROUNDS; round++) {
+    for (let turn = 0; turn < contenders.length; turn++) {
+      const at = (round + turn) % contenders.length;
+      if (contenders[at].isAside && round % 3 > 0) continue;
+      times[at].push(await timed(contenders[at].run));
+    }
+  }
+  return contenders.map(({ name, isAside = false }, at) => ({
+    name,
+    millis: median(times[at]),
+    isAside,
+    bytes: sizes[at],
+  }));
+}

@@ -1,0 +1,52 @@
+import { FLAT, NESTED, type Data } from './data.js';
+import type { Job } from './job.js';
+import { arrowToObjects, objectsToArrow } from './jobs/arrow.js';
+import { fromBytes, toBytes } from './jobs/bytes.js';
+import { objectsToParquet, parquetToObjects } from './jobs/parquet.js';
+import { parseJson, parseObjects } from './jobs/parse.js';
+import { csvToObjects, jsonLinesToObjects } from './jobs/text.js';
+import { runRace, type Timing } from './race.js';
+
+export const JOBS: readonly Job[] = [
+  objectsToArrow,
+  arrowToObjects,
+  toBytes,
+  fromBytes,
+  parseJson,
+  parseObjects,
+  csvToObjects,
+  jsonLinesToObjects,
+  parquetToObjects,
+  objectsToParquet,
+];
+
+export interface Result {
+  readonly job: string;
+  readonly data: string;
+  readonly target: number;
+  readonly ours: Timing;
+  /** The fastest peer that the target is set against. */
+  readonly rival: Timing;
+  readonly others: readonly Timing[];
+  readonly ratio: number;
+}
+
+async function raceOn<T>(job: Job, data: Data<T>, folder: string): Promise<Result[]> {
+  const target = job.targets[data.name];
+  if (target === undefined) return [];
+  const [ours, ...peers] = await runRace(
+    await job.prepare(data, [...data.rows(data.count)], folder),
+  );
+  const [rival] = peers.filter(({ isAside }) => !isAside).sort((a, b) => a.millis - b.millis);
+  const others = peers.filter((peer) => peer !== rival);
+  const ratio = rival.millis / ours.millis;
+  return [{ job: job.name, data: data.name, target, ours, rival, others, ratio }];
+}
+
+/** All in one process, so that the code which types share has seen several, as in a real program. */
+export async function* raceAll(jobs: readonly Job[], folder: string): AsyncGenerator<Result> {
+  for (const job of jobs) {
+    yield* await raceOn(job, FLAT, folder);
+    yield* await raceOn(job, NESTED, folder);
+  }
+}
