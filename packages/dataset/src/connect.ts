@@ -1,0 +1,32 @@
+import { describeValue } from '#errors';
+import { checkOptions } from '#files';
+import { Database } from './database.js';
+import { Session } from './session.js';
+
+export interface ConnectOptions {
+  /**
+   * The files that export the functions of `map` and its kin, and the encoders of classes and
+   * codecs. Spark's executors run them. DuckDB runs in this process, and has no need of them.
+   */
+  readonly modules?: readonly (string | URL)[] | undefined;
+  /** Spark's session settings, or DuckDB's. */
+  readonly config?: Readonly<Record<string, string | number | boolean>> | undefined;
+}
+
+/** Opens DuckDB in this process, in memory or on a file; or with an `sc://` URL, a Spark session. */
+export async function connect(target = ':memory:', options: ConnectOptions = {}): Promise<Database> {
+  if (typeof target !== 'string') {
+    throw new TypeError(`expected a file's name or an sc:// URL, got ${describeValue(target)}`);
+  }
+  const { config = {}, ...rest } = options;
+  checkOptions<ConnectOptions>(rest, { modules: 'object', config: 'object' });
+  if (/^sc:/i.test(target)) {
+    const { SparkEngine } = await import('./spark/engine.js');
+    return new Database(new Session(await SparkEngine.open(target, options.modules ?? [], config)));
+  }
+  // The URL may hold a password, so only its scheme is shown.
+  const scheme = /^[a-z][\w+.-]+:(?=\/\/)/i.exec(target)?.[0];
+  if (scheme) throw new TypeError(`connect takes a DuckDB file or an sc:// URL, not ${scheme}//`);
+  const { DuckEngine } = await import('./duckdb/engine.js');
+  return new Database(new Session(await DuckEngine.open(target, config)));
+}

@@ -1,0 +1,95 @@
+import { coreOf, type Encoder, type Uninferred } from '#encoder';
+import { checkOptions, checkReadOptions, type ReadOptions } from '#files';
+import { batchesOf, type Values } from '#formats';
+import { Dataset, frameIn } from './dataset.js';
+import { untypedFrame } from './frame/frame.js';
+import { isPostgres, locationOf, postgresPlace, type PostgresOptions } from './places.js';
+import type { Plan } from './plan/plan.js';
+import { rowTypeOf, type RowType } from './row-type.js';
+import type { Session } from './session.js';
+import { textOfTemplate } from './sql/template.js';
+import { encoded } from './steps/rows.js';
+import { readTable, type TableName } from './tables.js';
+
+export type SourceOptions = ReadOptions & PostgresOptions;
+
+/** A row of a source that was given no encoder, as `rowEncoder` reads it. */
+type Untyped = Record<string, unknown>;
+
+/** A connection to DuckDB or to Spark, and the source of its Datasets. */
+export class Database {
+  readonly #session: Session;
+
+  /** @internal */
+  constructor(session: Session) {
+    this.#session = session;
+  }
+
+  /** A file, a folder or a glob; or with `table` or `query`, a `postgres://` URL. */
+  read<T>(source: string | URL, encoder: Encoder<T>, options?: SourceOptions): Promise<Dataset<T>>;
+  read(source: string | URL, options?: SourceOptions): Promise<Dataset<Untyped>>;
+  read(source: string | URL, encoder: undefined, options: SourceOptions): Promise<Dataset<Untyped>>;
+  async read<T>(
+    source: string | URL,
+    second?: Encoder<T> | SourceOptions,
+    third?: SourceOptions,
+  ): Promise<Dataset<T>> {
+    const type = second && '~standard' in second ? rowTypeOf(second) : undefined;
+    const options = third ?? (type ? {} : ((second as SourceOptions | undefined) ?? {}));
+    const location = locationOf(source);
+    const plan = await this.#session.perform(undefined, (engine) => {
+      if (!isPostgres(location)) {
+        checkReadOptions(options);
+        return engine.readFiles(location, type, options);
+      }
+      const { table, query, ...rest } = options;
+      checkOptions<ReadOptions>(rest, { unused: ['ignore', 'error'], mode: ['failfast'] });
+      return engine.readPostgres(postgresPlace(location, { table, query }), type, rest);
+    });
+    return this.#dataset(plan, type);
+  }
+
+  /** Local values. They are checked and copied now. */
+  async from<T>(values: Values<Uninferred<T>>, encoder: Encoder<T>): Promise<Dataset<T>> {
+    const core = coreOf(encoder);
+    const plan = await this.#session.perform(undefined, (engine) =>
+      engine.store(encoded(batchesOf<T>(values), core), core.schema),
+    );
+    return this.#dataset(plan, rowTypeOf(encoder));
+  }
+
+  /** One of the engine's tables or views. */
+  table<T>(name: TableName, encoder: Encoder<T>): Promise<Dataset<T>>;
+  table(name: TableName): Promise<Dataset<Untyped>>;
+  async table<T>(name: TableName, encoder?: Encoder<T>): Promise<Dataset<T>> {
+    const plan = await this.#session.perform(undefined, (engine, signal) =>
+      readTable(engine, name, signal),
+    );
+    const table = this.#dataset<T>(plan);
+    return encoder ? table.as(encoder) : table;
+  }
+
+  /**
+   * A template tag for SQL in the engine's own dialect. A Dataset stands for a table, and any other
+   * value is sent as a parameter. A statement that is no query runs at once.
+   */
+  readonly sql = async (
+    strings: TemplateStringsArray,
+    ...values: unknown[]
+  ): Promise<Dataset<Untyped>> => {
+    const session = this.#session;
+    const text = textOfTemplate(strings, values, session.engine.dialect, (value) =>
+      value instanceof Dataset ? frameIn(session, value).plan : undefined,
+    );
+    return this.#dataset(await session.perform(undefined, (engine, signal) => engine.sql(text, signal)));
+  };
+
+  /** Cancels the queries that are running, and frees what the engine holds. */
+  close(): Promise<void> {
+    return this.#session.close();
+  }
+
+  #dataset<T>(plan: Plan, type?: RowType): Dataset<T> {
+    return new Dataset(this.#session, type ? { plan, type } : untypedFrame(plan));
+  }
+}

@@ -1,0 +1,277 @@
+import type { Encoder, Uninferred } from '#encoder';
+import { describeValue } from '#errors';
+import { checkOptions, checkWriteOptions, type WriteOptions } from '#files';
+import { Option } from '#option';
+import type { StructType } from '#schema';
+import type { Aggregated, Joined, Key, Plain } from './dataset-types.js';
+import { Sorting, expressionOf, termOfMember } from './expression/builder.js';
+import { conditionFrom, orderFrom, orderOf, selectionFrom } from './expression/callback.js';
+import { countOf } from './expression/operators.js';
+import type * as Typed from './expression/types.js';
+import { frameOf, memberNamed, membersOf, readableType, type Frame } from './frame/frame.js';
+import { aggregate, distinct } from './frame/group.js';
+import { join, type JoinType } from './frame/join.js';
+import { groupStep, rowStep, type StepFrame } from './frame/steps.js';
+import { isPostgres, locationOf, postgresPlace, type PostgresOptions } from './places.js';
+import { conform } from './plan/conform.js';
+import { limit, over, union, type Plan } from './plan/plan.js';
+import { coreOfType, rowTypeOf } from './row-type.js';
+import type { ActionOptions, Session } from './session.js';
+import { formatTable } from './show.js';
+import { decoded } from './steps/rows.js';
+import { saveTable, type TableName } from './tables.js';
+
+export type SinkOptions = WriteOptions & Pick<PostgresOptions, 'table'> & ActionOptions;
+
+type SortKey = Typed.Expression<unknown> | Typed.Sorting;
+
+export interface Grouped<T, By extends Key<T>> {
+  /** One row a group: its keys, and then the aggregates that `results` names. */
+  agg<Results extends Readonly<Record<string, Typed.Expression<unknown>>>>(
+    results: (row: Typed.Columns<T>) => Results,
+  ): Dataset<Aggregated<T, By, Results>>;
+}
+
+export interface KeyedDataset<K, T> {
+  /** Calls `transform` once a key, with all of its rows, in no particular order. */
+  mapGroups<U>(transform: (key: K, values: T[]) => Uninferred<U>, encoder: Encoder<U>): Dataset<U>;
+}
+
+const IF_EXISTS = ['error', 'replace', 'append'] as const;
+
+/** The number of rows in a group. */
+export function count(): Typed.Count {
+  return expressionOf(countOf('count'), () => undefined) as Typed.Count;
+}
+
+/** The frame of a Dataset that is to be combined with those of `session`. */
+export let frameIn: <T>(session: Session, dataset: Dataset<T>) => Frame;
+
+/** A table of `T`s, still to be computed. Transformations check their schema, and only actions run. */
+export class Dataset<T> implements AsyncIterable<T> {
+  readonly #session: Session;
+  readonly #frame: Frame;
+
+  static {
+    frameIn = (session, dataset) => {
+      if (!(dataset instanceof Dataset)) {
+        throw new TypeError(`expected a Dataset, got ${describeValue(dataset)}`);
+      }
+      if (dataset.#session === session) return dataset.#frame;
+      throw new TypeError('the Datasets belong to different connections');
+    };
+  }
+
+  /** @internal */
+  constructor(session: Session, frame: Frame) {
+    this.#session = session;
+    this.#frame = frame;
+  }
+
+  get schema(): StructType {
+    return this.#frame.plan.schema;
+  }
+
+  /** Binds the columns to a type by name, or throws a `SchemaError` with every mismatch. */
+  as<U>(encoder: Encoder<U>): Dataset<U> {
+    const type = rowTypeOf(encoder);
+    return this.#next({ plan: conform(this.#frame.plan, type), type });
+  }
+
+  select<const K extends Key<T>>(...keys: K[]): Dataset<Plain<Pick<Typed.Fields<T>, K>>>;
+  select<S extends Typed.Selection>(pick: (row: Typed.Columns<T>) => S): Dataset<Plain<Typed.Values<S>>>;
+  select(...keys: unknown[]): unknown {
+    const frame = this.#frame;
+    const members = membersOf(frame);
+    const isComputed = keys.length === 1 && typeof keys[0] === 'function';
+    const chosen = isComputed ? selectionFrom(frame, keys[0]) : keys.map((key) => memberNamed(members, key));
+    return this.#next(frameOf(frame.plan, chosen));
+  }
+
+  drop<const K extends Key<T>>(...keys: K[]): Dataset<Plain<Omit<Typed.Fields<T>, K>>> {
+    const members = membersOf(this.#frame);
+    const dropped = keys.map((key) => memberNamed(members, key));
+    return this.#next(frameOf(this.#frame.plan, members.filter((one) => !dropped.includes(one))));
+  }
+
+  /** Keeps the rows for which the condition is true, and neither false nor null. */
+  where(condition: Typed.ConditionOf<T>): Dataset<T> {
+    const { plan } = this.#frame;
+    return this.#with({ ...over(plan), op: 'filter', condition: conditionFrom(this.#frame, condition) });
+  }
+
+  groupBy<const By extends Key<T> = never>(...keys: By[]): Grouped<T, By> {
+    const by = keys.map((key) => memberNamed(membersOf(this.#frame), key));
+    return { agg: (results) => this.#next(aggregate(this.#frame, by, results)) };
+  }
+
+  /**
+   * Joins on equal keys, which come first and once. `suffix` renames each other field of the right
+   * side whose name the left has too. `strict` refuses a side without columns.
+   */
+  join<
+    U,
+    const On extends Key<T> & Key<U> = never,
+    const Type extends JoinType = 'inner',
+    const Suffix extends string = '',
+  >(
+    right: Dataset<U>,
+    options: { on?: On | readonly On[]; type?: Type; suffix?: Suffix; strict?: boolean },
+  ): Dataset<Joined<T, U, On, Type, Suffix>> {
+    return this.#next(join(this.#frame, frameIn(this.#session, right), { ...options }));
+  }
+
+  /** The rows of both, with columns matched by name. Duplicates stay. */
+  union(other: Dataset<T>): Dataset<T> {
+    const type = readableType(this.#frame);
+    const more = conform(frameIn(this.#session, other).plan, type, 'error');
+    return this.#with(union([this.#frame.plan, more]));
+  }
+
+  distinct(): Dataset<T> {
+    return this.#with(distinct(this.#frame));
+  }
+
+  /** A name sorts upwards, with nulls first. */
+  orderBy(...keys: (Key<T> | ((row: Typed.Columns<T>) => SortKey | readonly SortKey[]))[]): Dataset<T> {
+    const frame = this.#frame;
+    const order = keys.flatMap((key) =>
+      typeof key === 'function'
+        ? orderFrom(frame, key)
+        : orderOf(new Sorting(termOfMember(memberNamed(membersOf(frame), key)), false)),
+    );
+    if (order.length === 0) throw new TypeError('orderBy needs something to sort by');
+    return this.#with({ ...over(frame.plan), op: 'sort', order });
+  }
+
+  limit(count: number): Dataset<T> {
+    if (Number.isInteger(count) && count >= 0 && count < 2 ** 31) {
+      return this.#with(limit(this.#frame.plan, count));
+    }
+    throw new TypeError(`expected a number of rows from 0 to 2^31 - 1, got ${describeValue(count)}`);
+  }
+
+  /** The first action computes all of these rows, and the engine keeps them for later ones. */
+  cache(): Dataset<T> {
+    return this.#with({ ...over(this.#frame.plan), op: 'cache' });
+  }
+
+  map<U>(transform: (value: T) => Uninferred<U>, encoder: Encoder<U>): Dataset<U> {
+    return this.#step(rowStep(this.#frame, 'map', transform, rowTypeOf(encoder)));
+  }
+
+  flatMap<U>(transform: (value: T) => Iterable<Uninferred<U>>, encoder: Encoder<U>): Dataset<U> {
+    return this.#step(rowStep(this.#frame, 'flatMap', transform, rowTypeOf(encoder)));
+  }
+
+  /** `where`, in JavaScript. */
+  filter(keep: (value: T) => boolean): Dataset<T> {
+    return this.#step(rowStep(this.#frame, 'filter', keep, this.#frame.type));
+  }
+
+  /** `transform` is given some thousand rows at a time, and may be async. */
+  mapBatches<U>(
+    transform: (values: T[]) => Iterable<Uninferred<U>> | Promise<Iterable<Uninferred<U>>>,
+    encoder: Encoder<U>,
+  ): Dataset<U> {
+    return this.#step(rowStep(this.#frame, 'mapBatches', transform, rowTypeOf(encoder)));
+  }
+
+  groupByKey<K extends Key<T>>(key: K): KeyedDataset<Typed.Fields<T>[K], T> {
+    const stepOf = groupStep(this.#frame, key);
+    return { mapGroups: (transform, encoder) => this.#step(stepOf(transform, rowTypeOf(encoder))) };
+  }
+
+  async collect(options?: ActionOptions): Promise<T[]> {
+    const all: T[] = [];
+    for await (const values of this.#batches(options)) for (const value of values) all.push(value);
+    return all;
+  }
+
+  async take(count: number, options?: ActionOptions): Promise<T[]> {
+    return this.limit(count).collect(options);
+  }
+
+  /** `none` if there are no rows, and also if the first is itself null. */
+  async first(options?: ActionOptions): Promise<Option<NonNullable<T>>> {
+    return Option.from((await this.take(1, options)).at(0));
+  }
+
+  async count(options?: ActionOptions): Promise<number> {
+    const rows = this.#next<object>(frameOf(this.#frame.plan, []));
+    const [{ total }] = await rows.groupBy().agg(() => ({ total: count() })).collect(options);
+    return total;
+  }
+
+  /** Prints the first rows as a table. */
+  async show(count = 20, options?: ActionOptions): Promise<void> {
+    const core = coreOfType(this.#frame.type);
+    const rows = (await this.take(count + 1, options)).map((value) => core.toRow(value));
+    console.log(formatTable(this.schema, rows, count));
+  }
+
+  /** How the engine would compute these rows. */
+  async explain(): Promise<string> {
+    return this.#session.perform(undefined, (engine) => engine.explain(this.#frame.plan));
+  }
+
+  /** To a path, with the options of `writeRows`; or with `table`, to a `postgres://` URL. */
+  async write(target: string | URL, { signal, ...options }: SinkOptions = {}): Promise<void> {
+    const location = locationOf(target);
+    const frame = { ...this.#frame, type: readableType(this.#frame) };
+    await this.#session.perform(signal, (engine, stop) => {
+      if (!isPostgres(location)) {
+        checkWriteOptions(options);
+        return engine.writeFiles(frame, location, options, stop);
+      }
+      const { table, ...rest } = options;
+      checkOptions<WriteOptions>(rest, { ifExists: IF_EXISTS });
+      return engine.writePostgres(frame, postgresPlace(location, { table }), rest.ifExists ?? 'error', stop);
+    });
+  }
+
+  async saveAsTable(
+    name: TableName,
+    { signal, ...options }: Pick<SinkOptions, 'ifExists' | 'signal'> = {},
+  ): Promise<void> {
+    checkOptions(options, { ifExists: IF_EXISTS });
+    readableType(this.#frame);
+    await this.#session.perform(signal, (engine, stop) =>
+      saveTable(engine, this.#frame.plan, name, options.ifExists ?? 'error', stop),
+    );
+  }
+
+  /** Streams the rows. Leaving the loop cancels the query. */
+  async *values(options?: ActionOptions): AsyncGenerator<T, void> {
+    for await (const values of this.#batches(options)) {
+      for (const value of values) {
+        options?.signal?.throwIfAborted();
+        yield value;
+      }
+    }
+  }
+
+  [Symbol.asyncIterator](): AsyncIterator<T> {
+    return this.values();
+  }
+
+  #batches({ signal, ...others }: ActionOptions = {}): AsyncIterable<T[]> {
+    checkOptions<ActionOptions>(others, { signal: 'object' });
+    const core = coreOfType(readableType(this.#frame));
+    const batches = this.#session.stream(signal, (engine, stop) => engine.run(this.#frame.plan, stop));
+    return decoded(batches, core) as AsyncIterable<T[]>;
+  }
+
+  #step<U>(frame: StepFrame): Dataset<U> {
+    this.#session.engine.checkStep(frame.plan.step);
+    return this.#next(frame);
+  }
+
+  #with(plan: Plan): Dataset<T> {
+    return this.#next({ ...this.#frame, plan });
+  }
+
+  #next<U>(frame: Frame): Dataset<U> {
+    return new Dataset(this.#session, frame);
+  }
+}

@@ -1,0 +1,37 @@
+import type { Batch } from '#encoder';
+import type { ReadOptions, WriteOptions } from '#files';
+import type { StructType } from '#schema';
+import type { Frame } from './frame/frame.js';
+import type { Plan, Text } from './plan/plan.js';
+import type { PostgresPlace } from './places.js';
+import type { RowType } from './row-type.js';
+import type { Dialect } from './sql/dialect.js';
+import type { Step } from './steps/step.js';
+
+export type IfExists = NonNullable<WriteOptions['ifExists']>;
+
+/** What DuckDB and Spark each do for a Dataset. Only the methods with a signal run a query. */
+export interface Engine {
+  readonly dialect: Dialect;
+
+  /** With a type, the plan has its schema. */
+  readFiles(path: string, type: RowType | undefined, options: ReadOptions): Promise<Plan>;
+  readPostgres(place: PostgresPlace, type: RowType | undefined, options: ReadOptions): Promise<Plan>;
+  store(batches: AsyncIterable<Batch>, schema: StructType): Promise<Plan>;
+  /** A statement that is no query runs at once, as in Spark. */
+  sql(text: Text, signal: AbortSignal): Promise<Plan>;
+  /** `table` is quoted. */
+  hasTable(table: string): Promise<boolean>;
+  /** Throws if the engine could not run it. */
+  checkStep(step: Step): void;
+
+  /** Batches with the plan's schema. Leaving the loop cancels the query. */
+  run(plan: Plan, signal: AbortSignal): AsyncIterable<Batch>;
+  explain(plan: Plan): Promise<string>;
+  writeFiles(frame: Frame, path: string, options: WriteOptions, signal: AbortSignal): Promise<void>;
+  writePostgres(frame: Frame, place: PostgresPlace, ifExists: IfExists, signal: AbortSignal): Promise<void>;
+  /** To append, the plan has the table's columns. */
+  writeTable(plan: Plan, table: string, ifExists: IfExists, signal: AbortSignal): Promise<void>;
+
+  close(): Promise<void>;
+}

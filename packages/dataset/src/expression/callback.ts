@@ -1,0 +1,98 @@
+import { isRecord, rowShapeOf } from '#encoder';
+import { describeValue } from '#errors';
+import { membersOf, misfit, type Frame, type Member } from '../frame/frame.js';
+import { isAggregate, nodesIn, type Node } from '../plan/node.js';
+import type { Order } from '../plan/plan.js';
+import { Sorting, fieldsOf, termOf } from './builder.js';
+import { conditionOf, isOpaque, leafOf } from './operators.js';
+import { literalTerm, shapeOfValue, type Term } from './term.js';
+
+/** The row of the callback that each column came from. */
+const owners = new WeakMap<Node, object>();
+
+/** Runs a callback that builds expressions. `termsOf` finds them in its result. */
+function evaluate<R extends { readonly node: Node }>(
+  frame: Frame,
+  callback: unknown,
+  termsOf: (result: unknown) => R[],
+  isCondition = false,
+): R[] {
+  if (typeof callback !== 'function') {
+    throw new TypeError(`expected a function of the row, got ${describeValue(callback)}`);
+  }
+  const { shape } = frame.type;
+  if (rowShapeOf(shape) === shape && isOpaque(shape)) {
+    const message = `${frame.type.name} is a class, a union or a codec, which expressions cannot look into; use a JavaScript function, or .as() with a plain type`;
+    throw misfit('type_mismatch', [], message);
+  }
+  const made: Term[] = [];
+  const members = membersOf(frame);
+  const row = fieldsOf(members, (term) => made.push(term));
+  for (const { node } of members) owners.set(node, row);
+  const results = termsOf((callback as (row: object) => unknown)(row));
+
+  const used = new Set(results.flatMap(({ node }) => [...nodesIn(node)]));
+  if ([...used].some((node) => node.op === 'column' && owners.get(node) !== row)) {
+    throw new TypeError('an expression can be used only in the callback that made it');
+  }
+  // Elsewhere a field may be taken only to leave it out, as in `({ active, ...rest }) => rest`.
+  const counts = ({ op }: Node): boolean => isCondition || (op !== 'column' && op !== 'field');
+  const lost = made.find(({ node }) => node.type.kind === 'boolean' && counts(node) && !used.has(node));
+  if (lost) {
+    throw new TypeError(
+      `a condition on ${lost.path.join('.')} is not in the result, as happens with &&, || and ?:. Join conditions with .and() and .or()`,
+    );
+  }
+  return results;
+}
+
+function expected(what: string, result: unknown): TypeError {
+  const hint = typeof result === 'boolean' ? '; use .eq() and .not(), or a JavaScript filter()' : '';
+  return new TypeError(`the callback must return ${what}, not ${describeValue(result)}${hint}`);
+}
+
+function checkRowWise<R extends { readonly node: Node }>(results: R[]): R[] {
+  if (results.some(({ node }) => [...nodesIn(node)].some(isAggregate))) {
+    throw misfit('type_mismatch', [], 'an aggregate such as sum() belongs in groupBy().agg()');
+  }
+  return results;
+}
+
+export function conditionFrom(frame: Frame, callback: unknown): Node {
+  const termsOf = (result: unknown): Term[] => {
+    const term = termOf(result);
+    if (term) return [term];
+    throw expected('a condition, such as row.qty.gt(2)', result);
+  };
+  return conditionOf(checkRowWise(evaluate(frame, callback, termsOf, true))[0]);
+}
+
+export function resultsFrom(frame: Frame, callback: unknown): Member[] {
+  return evaluate(frame, callback, (result) => {
+    if (termOf(result) || !isRecord(result)) throw expected('an object of expressions', result);
+    return Object.entries(result).map(([key, value]) => {
+      const { node, shape } = termOf(value) ?? literalTerm(value, shapeOfValue(value), [key]);
+      return { key, node, shape, optional: false };
+    });
+  });
+}
+
+export function selectionFrom(frame: Frame, callback: unknown): Member[] {
+  return checkRowWise(resultsFrom(frame, callback));
+}
+
+export function orderOf({ term, isDescending }: Sorting): Order {
+  leafOf(term);
+  return { node: term.node, isDescending };
+}
+
+export function orderFrom(frame: Frame, callback: unknown): Order[] {
+  const termsOf = (result: unknown): Order[] =>
+    [result].flat().map((key) => {
+      const term = termOf(key);
+      if (term) return orderOf(new Sorting(term, false));
+      if (key instanceof Sorting) return orderOf(key);
+      throw expected('what to sort by, such as row.qty.desc()', key);
+    });
+  return checkRowWise(evaluate(frame, callback, termsOf));
+}

@@ -1,0 +1,58 @@
+// Spark's rules for the types of numeric results, in its ANSI mode.
+import { MAX_PRECISION, type DataType, type DecimalType } from '#schema';
+import { DOUBLE, isFloating, type Arithmetic } from '../plan/node.js';
+
+const INTEGER_DIGITS: Partial<Record<DataType['kind'], number>> = {
+  byte: 3,
+  short: 5,
+  integer: 10,
+  long: 20,
+};
+
+/** A result of too many digits gives up those after the point, down to this many. */
+const LEAST_SCALE = 6;
+
+export function isInteger({ kind }: DataType): boolean {
+  return kind in INTEGER_DIGITS;
+}
+
+export function isNumeric(type: DataType): boolean {
+  return isInteger(type) || isFloating(type) || type.kind === 'decimal';
+}
+
+export function asDecimal(type: DataType): DecimalType {
+  return type.kind === 'decimal' ? type : decimal(INTEGER_DIGITS[type.kind] ?? 0, 0);
+}
+
+export function decimal(precision: number, scale: number): DecimalType {
+  return { kind: 'decimal', precision: Math.min(precision, MAX_PRECISION), scale };
+}
+
+function wholeDigits({ precision, scale }: DecimalType): number {
+  return precision - scale;
+}
+
+/** The type in which two numbers are compared. Nothing, if that would round a decimal. */
+export function widerType(a: DataType, b: DataType): DataType | undefined {
+  if (a.kind === 'decimal' || b.kind === 'decimal') {
+    if (isFloating(a) || isFloating(b)) return undefined;
+    const both = [a, b].map(asDecimal);
+    const scale = Math.max(...both.map((one) => one.scale));
+    return decimal(Math.max(...both.map(wholeDigits)) + scale, scale);
+  }
+  if (a.kind === b.kind) return a;
+  if (isFloating(a) || isFloating(b)) return DOUBLE;
+  return asDecimal(a).precision > asDecimal(b).precision ? a : b;
+}
+
+export function decimalResult(op: Arithmetic, a: DecimalType, b: DecimalType): DecimalType {
+  const [whole, scale] = exactDigits(op, a, b);
+  const room = Math.max(MAX_PRECISION - whole, Math.min(scale, LEAST_SCALE));
+  return decimal(whole + scale, Math.min(scale, room));
+}
+
+function exactDigits(op: Arithmetic, a: DecimalType, b: DecimalType): [number, number] {
+  if (op === '*') return [wholeDigits(a) + wholeDigits(b) + 1, a.scale + b.scale];
+  if (op === '/') return [wholeDigits(a) + b.scale, Math.max(LEAST_SCALE, a.scale + b.precision + 1)];
+  return [Math.max(wholeDigits(a), wholeDigits(b)) + 1, Math.max(a.scale, b.scale)];
+}

@@ -1,0 +1,62 @@
+import { createEncoder, dataTypeOf, isBytes, isNullable, type Shape } from '#encoder';
+import { describeValue } from '#errors';
+import { decimalProblem } from '#schema';
+import { literal, type Node } from '../plan/node.js';
+
+/** An expression, and what its value is read as. */
+export interface Term {
+  readonly node: Node;
+  readonly shape: Shape;
+  /** What an error calls it. */
+  readonly path: readonly string[];
+}
+
+/** The shape of the values that are not null. */
+export function present(shape: Shape): Shape {
+  return shape.kind === 'nullable' || shape.kind === 'option' ? shape.of : shape;
+}
+
+/** `V | null`, though an Option stays one. */
+export function orNull(shape: Shape): Shape {
+  if (shape.kind === 'option') return shape;
+  const takesUndefined = shape.kind === 'nullable' && shape.empty !== 'null';
+  return { kind: 'nullable', of: present(shape), empty: takesUndefined ? 'either' : 'null' };
+}
+
+/** A result that is null when one of its operands is. */
+export function derived(node: Node, shape: Shape, operands: readonly Term[]): Term {
+  const mayBeNull = operands.some((operand) => isNullable(operand.shape));
+  return { node, shape: mayBeNull ? orNull(shape) : shape, path: operands[0].path };
+}
+
+/** A value that does not fit `shape` is a `ValueError`. */
+export function literalTerm(value: unknown, shape: Shape, path: readonly string[] = []): Term {
+  const fields = [{ key: path.join('.') || 'value', shape, optional: false }];
+  const [cell] = createEncoder('its place in the query', { kind: 'struct', fields }).toRow({
+    [fields[0].key]: value,
+  });
+  return { node: literal(dataTypeOf(shape), cell), shape, path };
+}
+
+/** The shape of a value that no column gives a type to. */
+export function shapeOfValue(value: unknown): Shape {
+  if (typeof value === 'string') return { kind: 'string' };
+  if (typeof value === 'boolean') return { kind: 'boolean' };
+  if (typeof value === 'bigint') return { kind: 'bigint' };
+  if (typeof value === 'number') {
+    if (!Number.isSafeInteger(value) || Object.is(value, -0)) return { kind: 'double' };
+    return { kind: value === (value | 0) ? 'int' : 'safeInt' };
+  }
+  if (value instanceof Date) return { kind: 'date' };
+  if (isBytes(value)) return { kind: 'binary' };
+  throw new TypeError(
+    `expected a string, number, bigint, boolean, Date or Uint8Array, got ${describeValue(value)}`,
+  );
+}
+
+/** The narrowest decimal that holds this text, if it is a number and there is one. */
+export function decimalShapeOf(text: string): Shape | undefined {
+  const [, whole = '', fraction = ''] = /^[+-]?0*(\d*)(?:\.(\d*))?$/.exec(text) ?? [];
+  const [precision, scale] = [Math.max(whole.length + fraction.length, 1), fraction.length];
+  return decimalProblem(precision, scale) ? undefined : { kind: 'decimal', precision, scale };
+}

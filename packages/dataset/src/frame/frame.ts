@@ -1,0 +1,106 @@
+import { isNullable, looseShapeOf, rowEncoder, rowShapeOf, storedShape } from '#encoder';
+import type { Field, Shape } from '#encoder';
+import { SchemaError, describeValue, type IssueCode, type Path } from '#errors';
+import { closestName, type StructField, type StructType } from '#schema';
+import { columnNodes, fieldOf, type Node } from '../plan/node.js';
+import { project, type Plan } from '../plan/plan.js';
+import type { RowType } from '../row-type.js';
+
+/** A plan, and the type that its rows are read as. The plan has that type's schema. */
+export interface Frame {
+  readonly plan: Plan;
+  readonly type: RowType;
+}
+
+/** A field, and the expression that gives it. */
+export interface Member extends Field {
+  readonly node: Node;
+}
+
+const DERIVED = 'the row';
+
+/** Its rows are those of `rowEncoder`. It may have columns that cannot be read, until it is. */
+export function untypedFrame(plan: Plan): Frame {
+  return { plan, type: { name: DERIVED, shape: looseShapeOf(plan.schema) } };
+}
+
+/** The frame's type, for rows that are about to leave the engine. */
+export function readableType({ plan, type }: Frame): RowType {
+  rowEncoder(plan.schema);
+  return type;
+}
+
+export function membersOf({ plan, type }: Frame, first = 0): Member[] {
+  const columns = columnNodes(plan.schema, first);
+  return fieldsOf(rowShapeOf(type.shape)).map((field, at) => ({ ...field, node: columns[at] }));
+}
+
+export function membersOfStruct(shape: Shape, struct: Node): Member[] {
+  return fieldsOf(shape).map((field, at) => ({ ...field, node: fieldOf(struct, at) }));
+}
+
+function fieldsOf(declared: Shape): readonly Field[] {
+  const shape = storedShape(declared);
+  if (shape.kind !== 'tuple') return shape.kind === 'struct' ? shape.fields : [];
+  return shape.items.map((item, at) => ({
+    key: String(at),
+    column: `_${at + 1}`,
+    shape: item,
+    optional: false,
+  }));
+}
+
+export function memberNamed(members: readonly Member[], key: unknown, path: Path = []): Member {
+  if (typeof key !== 'string' && typeof key !== 'number') {
+    throw new TypeError(`expected the name of a field, got ${describeValue(key)}`);
+  }
+  const name = String(key);
+  const found = members.filter((member) => member.key === name);
+  if (found.length === 1) return found[0];
+  if (found.length > 1) {
+    throw misfit('ambiguous_column', [...path, name], 'several columns have this name');
+  }
+  const keys = members.map((member) => member.key);
+  const guess = closestName(name, keys);
+  const hint = guess === undefined ? `; it has ${keys.join(', ') || 'none'}` : ` (did you mean ${guess}?)`;
+  throw misfit('missing_column', [...path, name], `there is no such field${hint}`);
+}
+
+export function misfit(code: IssueCode, path: Path, message: string): SchemaError {
+  return new SchemaError('the query does not fit its Dataset', [{ code, path, message }]);
+}
+
+export function schemaOfMembers(members: readonly Member[]): StructType {
+  const fields = members.map(
+    ({ key, column = key, shape, optional, node }): StructField => ({
+      name: column,
+      type: node.type,
+      nullable: optional || isNullable(shape),
+      metadata: {},
+    }),
+  );
+  return { kind: 'struct', fields };
+}
+
+/** Plain objects of these members. */
+export function typeOfMembers(members: readonly Member[]): RowType {
+  const fields = members.map(({ key, column = key, shape, optional }) => ({
+    key,
+    column,
+    shape,
+    optional,
+  }));
+  const taken = new Set<string>();
+  for (const { key, column } of fields) {
+    if (taken.has(`key ${key}`) || taken.has(`column ${column}`)) {
+      throw misfit('ambiguous_column', [key], 'two fields of the result would have this name');
+    }
+    taken.add(`key ${key}`).add(`column ${column}`);
+  }
+  return { name: DERIVED, shape: { kind: 'struct', fields } };
+}
+
+export function frameOf(input: Plan, members: readonly Member[]): Frame {
+  const nodes = members.map(({ node }) => node);
+  return { type: typeOfMembers(members), plan: project(input, nodes, schemaOfMembers(members)) };
+}

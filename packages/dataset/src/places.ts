@@ -1,0 +1,40 @@
+import { fileURLToPath } from 'node:url';
+import { describeValue } from '#errors';
+import { quoteTable, type TableName } from '#postgres';
+
+export interface PostgresOptions {
+  readonly table?: TableName | undefined;
+  /** A SELECT in Postgres's own dialect. */
+  readonly query?: string | undefined;
+}
+
+/** A table or a query in a Postgres database. */
+export interface PostgresPlace {
+  /** It may hold a password. */
+  readonly url: string;
+  readonly table: TableName | undefined;
+  /** What can follow FROM. */
+  readonly from: string;
+}
+
+export function locationOf(place: string | URL): string {
+  if (place instanceof URL) return place.protocol === 'file:' ? fileURLToPath(place) : place.href;
+  if (typeof place === 'string') return place;
+  throw new TypeError(`expected a path or a URL, got ${describeValue(place)}`);
+}
+
+export function isPostgres(location: string): boolean {
+  return /^postgres(ql)?:\/\//i.test(location);
+}
+
+export function postgresPlace(url: string, { table, query }: PostgresOptions): PostgresPlace {
+  // Node's own error would show the URL, and the password in it.
+  if (!URL.canParse(url)) {
+    throw new TypeError('the Postgres URL is not valid; escape its password with encodeURIComponent');
+  }
+  if (table !== undefined && query === undefined) return { url, table, from: quoteTable(table) };
+  if (typeof query === 'string' && table === undefined) {
+    return { url, table, from: `(${query.replace(/[\s;]+$/, '')}\n) AS q` };
+  }
+  throw new TypeError('Postgres needs either a table or, to read, a query');
+}

@@ -1,0 +1,114 @@
+import { createEncoder, dataTypeOf, rowShapeOf, storedShape } from '#encoder';
+import type { Field, Shape, StoredShape } from '#encoder';
+import type { Path } from '#errors';
+import { formatType, isText, type DataType, type Match } from '#schema';
+import { coreOfType, type RowType } from '../row-type.js';
+import { constant, each, entriesOf, unlessNull } from './containers.js';
+import { LONG, call, cast, columnNodes, condition, fail, fieldOf } from './node.js';
+import { isFloating, isSameType, literal, structOf, type Node } from './node.js';
+import { project, type Plan } from './plan.js';
+
+/** The engines spell other types as text in ways of their own. */
+const SPELT_ALIKE = ['void', 'boolean', 'byte', 'short', 'integer', 'long'];
+
+/** Binds a plan's columns to a type, as `readRows` would, and gives them the type's schema. */
+export function conform(plan: Plan, type: RowType, unused?: 'ignore' | 'error'): Plan {
+  const core = coreOfType(type);
+  const { root } = core.bind(plan.schema, { unused }).match;
+  const columns = columnNodes(plan.schema);
+  const converter = new Converter();
+  const nodes = converter.members(storedShape(rowShapeOf(type.shape)), root, (at) => columns[at]);
+  if (converter.isExact) return project(plan, nodes, core.schema);
+
+  const read = root.parts.flatMap((part) => part?.index ?? []);
+  const fields = read.map((at) => plan.schema.fields[at]);
+  const input = project(
+    plan,
+    read.map((at) => columns[at]),
+    { kind: 'struct', fields },
+  );
+  return { op: 'step', step: { kind: 'bind', output: type }, schema: core.schema, inputs: [input] };
+}
+
+class Converter {
+  /** Whether SQL gives what the encoder would. If not, the encoder has to do the work. */
+  isExact = true;
+
+  /** The fields of a struct, or the items of a tuple. */
+  members(shape: StoredShape, match: Match, partAt: (at: number) => Node, path: Path = []): Node[] {
+    const fields: readonly Field[] =
+      shape.kind === 'tuple'
+        ? shape.items.map((item, at) => ({ key: String(at), shape: item, optional: false }))
+        : (shape as Extract<Shape, { kind: 'struct' }>).fields;
+    return fields.map((field, at) => {
+      const part = match.parts[at];
+      if (!part) return defaultOf(field);
+      return this.#convert(partAt(part.index), field.shape, part, [...path, field.key]);
+    });
+  }
+
+  #convert(node: Node, declared: Shape, match: Match, path: Path): Node {
+    const type = dataTypeOf(declared);
+    const shape = storedShape(declared);
+    if (match.source.kind === 'void') return literal(type, null);
+    if (isSameType(node.type, type) && isInOrder(match)) return { ...node, type };
+    const [first, second] = match.parts as Match[];
+    switch (shape.kind) {
+      case 'nullable':
+      case 'option':
+        return this.#convert(node, shape.of, match, path);
+      case 'array':
+      case 'set':
+        return each(node, path.length, (item) => this.#convert(item, shape.of, first, [...path, '[]']));
+      case 'map':
+      case 'record': {
+        const entries = each(entriesOf(node), path.length, (entry) => {
+          const key = this.#convert(fieldOf(entry, 0), shape.key, first, [...path, '[key]']);
+          const value = this.#convert(fieldOf(entry, 1), shape.value, second, [...path, '[]']);
+          const pair = structOf([
+            ['key', key.type],
+            ['value', value.type],
+          ]);
+          return call('struct', pair, key, value);
+        });
+        return call('fromEntries', type, entries);
+      }
+      case 'struct':
+      case 'tuple': {
+        const args = this.members(shape, match, (at) => fieldOf(node, at), path);
+        return unlessNull(node, { op: 'struct', type, args });
+      }
+      default:
+        if (isText(type) && !SPELT_ALIKE.includes(node.type.kind)) this.isExact = false;
+        return upCast(node, type, path);
+    }
+  }
+}
+
+function isInOrder({ parts }: Match): boolean {
+  return parts.every((part, at) => part?.index === at && isInOrder(part));
+}
+
+function defaultOf(field: Field): Node {
+  const encoder = createEncoder('the default', { kind: 'struct', fields: [field] });
+  const [cell] = encoder.toRow(encoder.parse({}));
+  return constant(encoder.schema.fields[0].type, cell);
+}
+
+/** Spark counts an integer's cast to a float as safe. The encoders check each value, and so does this. */
+function upCast(node: Node, type: DataType, path: Path): Node {
+  const result = cast(node, type);
+  const { kind } = node.type;
+  if (!isFloating(type) || !(kind === 'long' || (kind === 'integer' && type.kind === 'float'))) {
+    return result;
+  }
+  const long = cast(node, LONG);
+  // The largest BIGINT rounds up to 2^63, which Spark casts back to it.
+  const changes = condition(
+    'or',
+    condition('=', long, literal(LONG, 2n ** 63n - 1n)),
+    condition('<>', call('coalesce', LONG, call('tryCast', LONG, result), literal(LONG, 0n)), long),
+  );
+  const message = `an integer would lose digits as a ${formatType(type)}; declare the field as an integer type`;
+  return call('if', type, changes, fail(type, { code: 'inexact', path, message }), result);
+}

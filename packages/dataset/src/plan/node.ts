@@ -1,0 +1,138 @@
+import type { RowValue } from '#encoder';
+import type { Issue } from '#errors';
+import { formatType, nullableField, type DataType, type StructType } from '#schema';
+
+/** An expression, with every cast spelled out, so that no engine is left to choose a type. */
+export type Node = { readonly type: DataType; readonly args: readonly Node[] } & (
+  | { readonly op: Operator }
+  | { readonly op: 'column'; readonly index: number }
+  /** Its type is atomic, unless it is null. */
+  | { readonly op: 'literal'; readonly cell: RowValue }
+  | { readonly op: 'field'; readonly name: string }
+  /** The item that the enclosing `each` or `any` of this depth is at. */
+  | { readonly op: 'item'; readonly depth: number }
+  /** Of a list and a body. */
+  | { readonly op: 'each' | 'any'; readonly depth: number }
+  /** Stops the query with a `ValueError`. */
+  | { readonly op: 'fail'; readonly issue: Issue }
+);
+
+export type Comparison = '=' | '<>' | '<' | '<=' | '>' | '>=';
+export type Arithmetic = '+' | '-' | '*' | '/';
+export type Aggregate = (typeof AGGREGATES)[number];
+
+const AGGREGATES = ['count', 'countDistinct', 'sum', 'avg', 'min', 'max'] as const;
+
+export type Operator =
+  | Comparison
+  | Arithmetic
+  | Aggregate
+  | 'and'
+  | 'or'
+  | 'not'
+  | 'in'
+  | 'isNull'
+  | 'coalesce'
+  | 'if'
+  | 'cast'
+  | 'tryCast'
+  | 'struct'
+  | 'array'
+  | 'entries'
+  | 'fromEntries';
+
+export const BOOLEAN: DataType = { kind: 'boolean' };
+export const LONG: DataType = { kind: 'long' };
+export const DOUBLE: DataType = { kind: 'double' };
+
+export function call(op: Operator, type: DataType, ...args: Node[]): Node {
+  return { op, type, args };
+}
+
+export function condition(op: Operator, ...args: Node[]): Node {
+  return { op, type: BOOLEAN, args };
+}
+
+export function literal(type: DataType, cell: RowValue): Node {
+  return { op: 'literal', type, cell, args: [] };
+}
+
+export function columnNodes({ fields }: StructType, first = 0): Node[] {
+  return fields.map(({ type }, at) => ({ op: 'column', type, index: first + at, args: [] }));
+}
+
+export function fieldOf(struct: Node, position: number): Node {
+  const { name, type } = (struct.type as StructType).fields[position];
+  return { op: 'field', type, name, args: [struct] };
+}
+
+export function cast(node: Node, type: DataType): Node {
+  return isSameType(node.type, type) ? node : call('cast', type, node);
+}
+
+export function fail(type: DataType, issue: Issue): Node {
+  return { op: 'fail', type, issue, args: [] };
+}
+
+/** -0 and 0 are one key, and Spark shows it as 0. */
+export function asKey(node: Node): Node {
+  return isFloating(node.type) ? call('+', node.type, node, literal(node.type, 0)) : node;
+}
+
+export function isFloating({ kind }: DataType): boolean {
+  return kind === 'float' || kind === 'double';
+}
+
+export function isAggregate({ op }: Node): boolean {
+  return AGGREGATES.some((name) => name === op);
+}
+
+/** A node and all that lie below it. */
+export function nodesIn(root: Node): Set<Node> {
+  const nodes = new Set([root]);
+  for (const { args } of nodes) for (const arg of args) nodes.add(arg);
+  return nodes;
+}
+
+export function columnsIn(node: Node): number[] {
+  return [...nodesIn(node)].flatMap((one) => (one.op === 'column' ? [one.index] : []));
+}
+
+export function withColumns(node: Node, columnAt: (index: number) => Node): Node {
+  if (node.op === 'column') return columnAt(node.index);
+  return { ...node, args: node.args.map((arg) => withColumns(arg, columnAt)) };
+}
+
+/** A type as the engines hold it: anything may be null, and text has no length. */
+export function loosened(type: DataType): DataType {
+  switch (type.kind) {
+    case 'char':
+    case 'varchar':
+      return { kind: 'string' };
+    case 'array':
+      return { kind: 'array', elementType: loosened(type.elementType), containsNull: true };
+    case 'map': {
+      const [keyType, valueType] = [type.keyType, type.valueType].map(loosened);
+      return { kind: 'map', keyType, valueType, valueContainsNull: true };
+    }
+    case 'struct':
+      return structOf(type.fields.map(({ name, type }) => [name, loosened(type)]));
+    default:
+      return type;
+  }
+}
+
+export function structOf(fields: readonly (readonly [string, DataType])[]): StructType {
+  return { kind: 'struct', fields: fields.map(([name, type]) => nullableField(name, type)) };
+}
+
+export function isSameType(a: DataType, b: DataType): boolean {
+  return a === b || formatType(loosened(a)) === formatType(loosened(b));
+}
+
+export function holds(type: DataType, test: (part: DataType) => boolean): boolean {
+  if (test(type)) return true;
+  if (type.kind === 'array') return holds(type.elementType, test);
+  if (type.kind === 'map') return holds(type.keyType, test) || holds(type.valueType, test);
+  return type.kind === 'struct' && type.fields.some((field) => holds(field.type, test));
+}

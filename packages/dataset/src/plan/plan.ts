@@ -1,0 +1,89 @@
+import type { Batch } from '#encoder';
+import type { StructType } from '#schema';
+import type { Step } from '../steps/step.js';
+import type { Node } from './node.js';
+
+/** What to compute. Columns go by position: names matter only where rows come in and go out. */
+export type Plan = { readonly schema: StructType; readonly inputs: readonly Plan[] } & (
+  | { readonly op: 'text'; readonly text: Text }
+  | ({ readonly op: 'source' } & Source)
+  | { readonly op: 'project'; readonly nodes: readonly Node[] }
+  | { readonly op: 'filter'; readonly condition: Node }
+  /** Gives the keys, and then the results. */
+  | { readonly op: 'aggregate'; readonly keys: readonly Node[]; readonly results: readonly Node[] }
+  /** The condition sees the left columns and then the right. So does the result, unless semi or anti. */
+  | { readonly op: 'join'; readonly kind: JoinKind; readonly condition: Node }
+  | { readonly op: 'union' }
+  | { readonly op: 'sort'; readonly order: readonly Order[] }
+  /** Puts the rows that share a key next to each other. */
+  | { readonly op: 'cluster'; readonly key: Node }
+  | { readonly op: 'limit'; readonly count: number }
+  | { readonly op: 'cache' }
+  | { readonly op: 'step'; readonly step: Step }
+);
+
+export type PlanOf<Op extends Plan['op']> = Extract<Plan, { op: Op }>;
+
+export type JoinKind = 'cross' | 'inner' | 'left' | 'right' | 'full' | 'semi' | 'anti';
+
+export interface Order {
+  readonly node: Node;
+  readonly isDescending: boolean;
+}
+
+/** SQL in an engine's own dialect, with values and tables between its pieces. */
+export type Text = readonly (string | Node | Plan)[];
+
+/** Rows that this process reads for the engine. */
+export interface Source {
+  /** A column that is not demanded may be left null, and a row that fails a filter left out. */
+  read(demand: Demand, signal: AbortSignal): AsyncIterable<Batch>;
+  describe(demand: Demand): string;
+}
+
+export interface Demand {
+  readonly columns: ReadonlySet<number>;
+  readonly filters: readonly Node[];
+}
+
+export function isPlan(part: Text[number]): part is Plan {
+  return typeof part !== 'string' && 'schema' in part;
+}
+
+export function textPlan(text: Text, schema: StructType): Plan {
+  return { op: 'text', schema, text, inputs: text.filter(isPlan) };
+}
+
+export function project(input: Plan, nodes: readonly Node[], schema: StructType): Plan {
+  const isIdentity =
+    nodes.length === input.schema.fields.length &&
+    nodes.every((node, at) => node.op === 'column' && node.index === at);
+  if (isIdentity && input.schema === schema) return input;
+  return { op: 'project', schema, nodes, inputs: [input] };
+}
+
+/** The members of a plan that keeps the columns of its one input. */
+export function over(input: Plan): Pick<Plan, 'schema' | 'inputs'> {
+  return { schema: input.schema, inputs: [input] };
+}
+
+export function limit(input: Plan, count: number): Plan {
+  return { ...over(input), op: 'limit', count };
+}
+
+export function union(inputs: readonly Plan[]): Plan {
+  if (inputs.length === 1) return inputs[0];
+  const flat = inputs.flatMap((input) => (input.op === 'union' ? input.inputs : [input]));
+  return { op: 'union', schema: inputs[0].schema, inputs: flat };
+}
+
+/** The outermost plans within `root`, itself included, that pass `test`. */
+export function plansWhere(root: Plan, test: (plan: Plan) => boolean): Plan[] {
+  const seen = new Set([root]);
+  const found: Plan[] = [];
+  for (const plan of seen) {
+    if (test(plan)) found.push(plan);
+    else for (const input of plan.inputs) seen.add(input);
+  }
+  return found;
+}

@@ -1,0 +1,75 @@
+import { setMaxListeners } from 'node:events';
+import { QueryError } from '#errors';
+import type { Engine } from './engine.js';
+
+export interface ActionOptions {
+  /** Cancels the query. The action then throws the signal's reason. */
+  readonly signal?: AbortSignal | undefined;
+}
+
+/** An engine, for as long as it is open. */
+export class Session {
+  readonly #engine: Engine;
+  readonly #running = new Set<AbortController>();
+  #closing: Promise<void> | undefined;
+
+  constructor(engine: Engine) {
+    this.#engine = engine;
+  }
+
+  get engine(): Engine {
+    if (this.#closing) throw closed();
+    return this.#engine;
+  }
+
+  /** Runs `action` with a signal that also fires when the database is closed. */
+  async *stream<T>(
+    given: AbortSignal | undefined,
+    action: (engine: Engine, signal: AbortSignal) => AsyncIterable<T>,
+  ): AsyncGenerator<T> {
+    const { engine } = this;
+    given?.throwIfAborted();
+    const controller = new AbortController();
+    const { signal } = controller;
+    setMaxListeners(0, signal);
+    const abort = (): void => controller.abort(given?.reason);
+    given?.addEventListener('abort', abort);
+    this.#running.add(controller);
+    try {
+      for await (const item of action(engine, signal)) {
+        signal.throwIfAborted();
+        yield item;
+        signal.throwIfAborted();
+      }
+    } catch (error) {
+      signal.throwIfAborted();
+      throw error;
+    } finally {
+      given?.removeEventListener('abort', abort);
+      this.#running.delete(controller);
+    }
+  }
+
+  async perform<T>(
+    given: AbortSignal | undefined,
+    action: (engine: Engine, signal: AbortSignal) => Promise<T>,
+  ): Promise<T> {
+    // Not yielded: work that is done has not been cancelled, whenever the signal fires.
+    let result: T | undefined;
+    const steps = this.stream(given, async function* (engine, signal) {
+      result = await action(engine, signal);
+      yield* [];
+    });
+    await steps.next();
+    return result as T;
+  }
+
+  close(): Promise<void> {
+    for (const controller of this.#running) controller.abort(closed());
+    return (this.#closing ??= this.#engine.close());
+  }
+}
+
+function closed(): QueryError {
+  return new QueryError('the database is closed', []);
+}

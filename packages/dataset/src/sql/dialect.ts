@@ -1,0 +1,22 @@
+import type { DataType } from '#schema';
+import type { Node } from '../plan/node.js';
+
+/** Where the engines' SQL differs. */
+export interface Dialect {
+  quote(name: string): string;
+  typeName(type: DataType): string;
+  /** `position` counts from 1. */
+  parameter(position: number, type: DataType): string;
+  /** The SQL of a node that this engine has its own for, given that of its arguments. */
+  expression(node: Node, args: readonly string[]): string | undefined;
+  /** What goes before SEMI JOIN and ANTI JOIN. */
+  readonly semiPrefix: string;
+  /** Puts the rows that share a key next to each other. */
+  readonly clusterClause: string;
+  /** Matches each quoted text, quoted name and comment. */
+  readonly inertText: RegExp;
+}
+
+export function itemName(depth: number): string {
+  return `item${depth}`;
+}

@@ -1,0 +1,201 @@
+import type { StructType } from '#schema';
+import { issueText } from '../plan/guards.js';
+import { holds, literal, type Node } from '../plan/node.js';
+import { columnName, physicalSchema } from '../plan/physical.js';
+import { isPlan, type Plan, type PlanOf, type Text } from '../plan/plan.js';
+import { itemName, type Dialect } from './dialect.js';
+
+export type Parameter = Extract<Node, { op: 'literal' }>;
+
+export interface Statement {
+  readonly sql: string;
+  readonly parameters: readonly Parameter[];
+}
+
+/** The tables that hold the results of the plans which SQL cannot express. */
+export type Tables = ReadonlyMap<Plan, string>;
+
+/** Writes one statement. Nothing that a user wrote gets into it but as a parameter or a quoted name. */
+export class SqlWriter {
+  readonly #dialect: Dialect;
+  readonly #tables: Tables;
+  readonly #parameters: Parameter[] = [];
+  #inputCount = 0;
+
+  constructor(dialect: Dialect, tables: Tables = new Map()) {
+    this.#dialect = dialect;
+    this.#tables = tables;
+  }
+
+  finish(sql: string): Statement {
+    return { sql, parameters: this.#parameters };
+  }
+
+  /** A SELECT with the plan's physical schema. */
+  query(plan: Plan): string {
+    const table = this.#tables.get(plan);
+    if (table !== undefined) return `SELECT * FROM ${table}`;
+    const from = (): string => `FROM (${this.query(plan.inputs[0])}) AS t`;
+    const sql = (node: Node): string => this.expression(node);
+    switch (plan.op) {
+      case 'text':
+        return this.#imported(plan);
+      case 'project':
+        return `${select(plan.nodes.map(sql))} ${from()}`;
+      case 'filter':
+        return `SELECT * ${from()} WHERE ${sql(plan.condition)}`;
+      case 'aggregate': {
+        const keys = plan.keys.map(sql);
+        const list = select([...keys, ...plan.results.map(sql)], 'count(*) >= 0');
+        return `${list} ${from()}${keys.length > 0 ? ` GROUP BY ${keys.join(', ')}` : ''}`;
+      }
+      case 'join':
+        return this.#join(plan);
+      case 'union':
+        return inPairs(plan.inputs.map((input) => this.query(input)));
+      case 'sort': {
+        const keys = plan.order.map(
+          ({ node, isDescending }) => `${sql(node)} ${isDescending ? 'DESC NULLS LAST' : 'NULLS FIRST'}`,
+        );
+        return `SELECT * ${from()} ORDER BY ${keys.join(', ')}`;
+      }
+      case 'cluster':
+        return `SELECT * ${from()} ${this.#dialect.clusterClause} ${sql(plan.key)}`;
+      case 'limit':
+        return `SELECT * ${from()} LIMIT ${plan.count}`;
+      default:
+        throw new Error(`rowsmith bug: no table holds a ${plan.op}`);
+    }
+  }
+
+  /** `query`, with the columns' own names. */
+  named(plan: Plan): string {
+    const columns = plan.schema.fields.map(
+      ({ name }, at) => `t.${columnName(at)} AS ${this.#dialect.quote(name)}`,
+    );
+    return `SELECT ${columns.join(', ') || '*'} FROM (${this.query(plan)}) AS t`;
+  }
+
+  /** A SELECT of `text`. Its tables come first, where the names in its own WITH cannot reach them. */
+  textQuery(text: Text): string {
+    const inputs: string[] = [];
+    const body = this.statement(text, (plan) => {
+      const name = `rowsmith_input_${++this.#inputCount}`;
+      inputs.push(`${name} AS (${this.named(plan)})`);
+      return name;
+    });
+    // It may end in a comment.
+    return inputs.length > 0 ? `WITH ${inputs.join(', ')} SELECT * FROM (${body}\n) AS t` : `${body}\n`;
+  }
+
+  statement(text: Text, table = (plan: Plan) => `(${this.named(plan)})`): string {
+    const pieces = text.map((part) => {
+      if (typeof part === 'string') return part;
+      return isPlan(part) ? table(part) : this.expression(part);
+    });
+    return pieces.join('');
+  }
+
+  expression(node: Node, columnAt = (index: number) => `t.${columnName(index)}`): string {
+    const dialect = this.#dialect;
+    if (node.op === 'column') return columnAt(node.index);
+    if (node.op === 'item') return itemName(node.depth);
+    if (node.op === 'literal') {
+      if (node.cell === null) return `CAST(NULL AS ${dialect.typeName(node.type)})`;
+      return dialect.parameter(this.#parameters.push(node), node.type);
+    }
+    const parts = node.op === 'fail' ? [literal({ kind: 'string' }, issueText(node.issue))] : node.args;
+    const args = parts.map((part) => this.expression(part, columnAt));
+    return dialect.expression(node, args) ?? this.#standard(node, args);
+  }
+
+  #standard(node: Node, args: readonly string[]): string {
+    const [first, ...rest] = args;
+    const cast = (sql: string, how = 'CAST'): string =>
+      `${how}(${sql} AS ${this.#dialect.typeName(node.type)})`;
+    switch (node.op) {
+      case 'cast':
+        return cast(first);
+      case 'tryCast':
+        return cast(first, 'TRY_CAST');
+      case 'field':
+        return `(${first}).${this.#dialect.quote(node.name)}`;
+      case 'not':
+        return `(NOT ${first})`;
+      case 'isNull':
+        return `(${first} IS NULL)`;
+      case 'in':
+        return `(${first} IN (${rest.join(', ')}))`;
+      case 'if': {
+        const words = args.map((arg, at) => `${at === args.length - 1 ? 'ELSE' : at % 2 ? 'THEN' : 'WHEN'} ${arg}`);
+        return `CASE ${words.join(' ')} END`;
+      }
+      case 'count':
+        return `count(${args.join() || '*'})`;
+      case 'countDistinct':
+        return `count(DISTINCT ${first})`;
+      case 'sum':
+      case 'avg':
+        return cast(`${node.op}(${first})`);
+      case 'min':
+      case 'max':
+      case 'coalesce':
+        return `${node.op}(${args.join(', ')})`;
+      case 'entries':
+        return `map_entries(${first})`;
+      case 'fromEntries':
+        return `map_from_entries(${first})`;
+      case '+':
+      case '-':
+      case '*':
+      case '/':
+        return cast(args.join(` ${node.op} `));
+      default:
+        return `(${args.join(` ${node.op.toUpperCase()} `)})`;
+    }
+  }
+
+  /** By name where names tell the columns apart, so that a table may gain columns later. */
+  #imported({ text, schema }: PlanOf<'text'>): string {
+    const names = schema.fields.map(({ name }) => name.toLowerCase());
+    const isByName = !names.includes('') && new Set(names).size === names.length;
+    const columns = schema.fields.map(({ name, type }, at) => {
+      const column = `t.${isByName ? this.#dialect.quote(name) : columnName(at)}`;
+      const isKnown = !holds(type, ({ kind }) => kind === 'unsupported');
+      return isKnown ? `CAST(${column} AS ${this.#dialect.typeName(type)})` : column;
+    });
+    const aliases = isByName ? '' : `(${names.map((_, at) => columnName(at)).join(', ')})`;
+    return `${select(columns)} FROM (${this.textQuery(text)}) AS t${aliases}`;
+  }
+
+  #join({ kind, condition, schema, inputs }: PlanOf<'join'>): string {
+    const { length } = inputs[0].schema.fields;
+    const columnAt = (at: number): string =>
+      at < length ? `l.${columnName(at)}` : `r.${columnName(at - length)}`;
+    const [left, right] = inputs.map((input) => this.query(input));
+    const prefix = kind === 'semi' || kind === 'anti' ? this.#dialect.semiPrefix : '';
+    const on = kind === 'cross' ? '' : ` ON ${this.expression(condition, columnAt)}`;
+    const list = select(schema.fields.map((_, at) => columnAt(at)));
+    return `${list} FROM (${left}) AS l ${prefix}${kind.toUpperCase()} JOIN (${right}) AS r${on}`;
+  }
+}
+
+function select(columns: readonly string[], placeholder = 'true'): string {
+  const list = columns.length > 0 ? columns : [placeholder];
+  return `SELECT ${list.map((sql, at) => `${sql} AS ${columnName(at)}`).join(', ')}`;
+}
+
+/** A balanced tree, since parsers limit their depth and a folder can have thousands of partitions. */
+function inPairs(queries: readonly string[]): string {
+  if (queries.length === 1) return queries[0];
+  const half = queries.length >> 1;
+  return `(${inPairs(queries.slice(0, half))}) UNION ALL (${inPairs(queries.slice(half))})`;
+}
+
+/** A SELECT of no rows, with a schema's physical columns. */
+export function emptyQuery(dialect: Dialect, schema: StructType): string {
+  const nulls = physicalSchema(schema).fields.map(
+    ({ type }) => `CAST(NULL AS ${dialect.typeName(type)})`,
+  );
+  return `${select(nulls)} WHERE false`;
+}

@@ -1,0 +1,34 @@
+import { errorOf, type Batch, type BoundCore, type EncoderCore } from '#encoder';
+
+/** Some Spark batches are long, and objects take far more room than columns. */
+const MOST_ROWS = 16_384;
+
+/** The values of batches that share a schema. */
+export async function* decoded<T>(
+  batches: AsyncIterable<Batch>,
+  core: EncoderCore<T>,
+): AsyncGenerator<T[]> {
+  let bound: BoundCore<T> | undefined;
+  let firstRow = 0;
+  for await (const batch of batches) {
+    const reader = (bound ??= core.bind(batch.schema)).open(batch);
+    for (let start = 0; start < batch.length; start += MOST_ROWS) {
+      const values: T[] = [];
+      const failure = reader.read(values, start, Math.min(start + MOST_ROWS, batch.length));
+      if (failure) throw errorOf(failure.fault, core.name, { row: firstRow + failure.index });
+      yield values;
+    }
+    firstRow += batch.length;
+  }
+}
+
+export async function* encoded<T>(
+  lists: AsyncIterable<readonly T[]>,
+  core: EncoderCore<T>,
+): AsyncGenerator<Batch> {
+  let firstRow = 0;
+  for await (const values of lists) {
+    if (values.length > 0) yield core.toColumns(values, 0, values.length, firstRow);
+    firstRow += values.length;
+  }
+}

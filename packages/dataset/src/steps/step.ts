@@ -1,0 +1,64 @@
+import type { Batch } from '#encoder';
+import { describeValue } from '#errors';
+import { batchesOf } from '#formats';
+import { coreOfType, type RowType } from '../row-type.js';
+import { groupsOf } from './groups.js';
+import { decoded, encoded } from './rows.js';
+import { userError } from './user-error.js';
+
+export type UserFunction = (...args: never[]) => unknown;
+
+/** Work that JavaScript does: in this process beside DuckDB, and on Spark's executors. */
+export type Step = UserStep | { readonly kind: 'bind'; readonly output: RowType };
+
+export interface UserStep {
+  readonly kind: 'map' | 'flatMap' | 'filter' | 'mapBatches' | 'mapGroups';
+  readonly run: UserFunction;
+  readonly input: RowType;
+  readonly output: RowType;
+  /** For `mapGroups`: a struct of one field, which reads the last column. */
+  readonly key?: RowType | undefined;
+}
+
+export function runStep(step: Step, batches: AsyncIterable<Batch>): AsyncIterable<Batch> {
+  const output = coreOfType(step.output);
+  return encoded(step.kind === 'bind' ? decoded(batches, output) : resultsOf(step, batches), output);
+}
+
+async function* resultsOf(
+  step: UserStep,
+  batches: AsyncIterable<Batch>,
+): AsyncGenerator<readonly unknown[]> {
+  const run = step.run as (...args: unknown[]) => unknown;
+  const input = coreOfType(step.input);
+  const inputs = step.key ? groupsOf(batches, input, coreOfType(step.key)) : decoded(batches, input);
+  for await (const values of inputs) {
+    try {
+      if (step.kind === 'mapBatches') yield* batchesOf(iterable(await run(values)));
+      else if (step.kind === 'flatMap') yield* batchesOf(flattened(values, run));
+      else if (step.kind === 'filter') yield values.filter((value) => settled(run(value)));
+      else if (step.kind === 'map') yield values.map((value) => settled(run(value)));
+      else yield values.map((group) => settled(run(...(group as unknown[]))));
+    } catch (thrown) {
+      throw userError(step, thrown);
+    }
+  }
+}
+
+function* flattened(values: readonly unknown[], run: (value: unknown) => unknown): Generator {
+  for (const value of values) yield* iterable(settled(run(value)));
+}
+
+function settled(result: unknown): unknown {
+  if (!(result instanceof Promise)) return result;
+  // It is not awaited, and must not end the process besides.
+  result.catch(() => undefined);
+  throw new TypeError('it returned a promise, which only the function of mapBatches may');
+}
+
+function iterable(result: unknown): Iterable<unknown> {
+  if (typeof result === 'object' && result !== null && Symbol.iterator in result) {
+    return result as Iterable<unknown>;
+  }
+  throw new TypeError(`it must return an array or another iterable, not ${describeValue(result)}`);
+}
