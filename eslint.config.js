@@ -4,13 +4,30 @@ import rowsmith from 'rowsmith/eslint-plugin';
 import tseslint from 'typescript-eslint';
 
 /** Each layer may import only those before it. */
-const LAYERS = ['errors', 'option', 'schema', 'encoder', 'zod', 'codegen', 'formats', 'files', 'postgres', 'cli'];
+const LAYERS = [
+  'errors',
+  'option',
+  'schema',
+  'encoder',
+  'zod',
+  'codegen',
+  'formats',
+  'files',
+  'postgres',
+  'dataset',
+  'cli',
+];
 
 /** These run in browsers and workers. */
 const PORTABLE = ['errors', 'option', 'schema', 'encoder', 'zod', 'formats'];
 
 /** Heavy libraries, each confined to one layer so that no other entry point loads it. */
-const OWNERS = { zod: 'zod', 'ts-morph': 'codegen', '@uwdata/flechette': 'formats', hyparquet: 'formats' };
+const OWNERS = {
+  zod: 'zod',
+  'ts-morph': 'codegen',
+  '@uwdata/flechette': 'formats',
+  hyparquet: 'formats',
+};
 
 function layerRules(layer) {
   const below = LAYERS.slice(LAYERS.indexOf(layer));
@@ -28,7 +45,7 @@ function layerRules(layer) {
 }
 
 export default defineConfig(
-  { ignores: ['**/dist/', '.scratch/', 'fixtures/lint-*/'] },
+  { ignores: ['**/dist/', '.scratch/', '.cache/', 'fixtures/lint-*/'] },
   js.configs.recommended,
   { rules: { 'no-eval': 'error', 'no-new-func': 'error', eqeqeq: 'error' } },
   { languageOptions: { globals: { console: 'readonly', process: 'readonly', URL: 'readonly' } } },

@@ -1,7 +1,9 @@
 import { defaultExclude, defineConfig } from 'vitest/config';
 
 /** `npm test` needs only Node. Each of these folders has a mode and a script of its own. */
-const SUITES = ['java', 'postgres'];
+const SUITES = ['java', 'postgres', 'engines'];
+
+const SERVERS = { postgres: 'test/postgres/server.ts', engines: 'test/engines/setup.ts' };
 
 export default defineConfig(({ mode }) => ({
   ssr: { resolve: { conditions: ['rowsmith-source'] } },
@@ -11,7 +13,7 @@ export default defineConfig(({ mode }) => ({
       ...defaultExclude,
       ...SUITES.filter((suite) => suite !== mode).map((suite) => `test/${suite}/**`),
     ],
-    globalSetup: mode === 'postgres' ? ['test/postgres/server.ts'] : [],
+    globalSetup: SERVERS[mode] ?? [],
     // Many tests run a compiler. These limits catch a hang, and measure nothing.
     testTimeout: 180_000,
     hookTimeout: 300_000,

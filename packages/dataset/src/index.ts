@@ -1,0 +1,1 @@
+export { loadOptional } from './optional.js';

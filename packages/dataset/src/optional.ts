@@ -1,0 +1,17 @@
+import { RowsmithError } from '#errors';
+
+/** Loads an optional peer. `load` spells out the `import()`, which gives the module its type. */
+export async function loadOptional<Module>(
+  name: string,
+  load: () => Promise<Module>,
+): Promise<Module> {
+  try {
+    return await load();
+  } catch (cause) {
+    // A package that is there but broken has an error of its own to show.
+    const { code, message = '' } = cause as Partial<NodeJS.ErrnoException>;
+    if (code !== 'ERR_MODULE_NOT_FOUND' || !message.includes(`'${name}'`)) throw cause;
+    const remedies = [`Install it with: npm install ${name}`];
+    throw new RowsmithError(`this needs ${name}, which is not installed`, [], { remedies, cause });
+  }
+}

@@ -1,0 +1,21 @@
+import { crc32 } from 'node:zlib';
+import type { Channel } from './channel.js';
+import { SparkError } from './errors.js';
+import { AddArtifacts } from './service.js';
+
+const CHUNK_BYTES = 2 ** 20;
+
+/** Stores bytes in the session. The folder that `path` starts with says what they are for. */
+export async function addArtifact(channel: Channel, path: string, data: Uint8Array): Promise<void> {
+  const count = Math.max(1, Math.ceil(data.length / CHUNK_BYTES));
+  const [first, ...rest] = Array.from({ length: count }, (_, index) => {
+    const part = data.subarray(index * CHUNK_BYTES, (index + 1) * CHUNK_BYTES);
+    return { chunk: { data: part, crc: BigInt(crc32(part)) } };
+  });
+  const begin = { name: path, size: BigInt(data.length), chunkCount: BigInt(count), ...first };
+  // Spark never finishes a chunked artifact that has only its first chunk.
+  const opening = count === 1 ? { batch: { artifact: { name: path, ...first } } } : { begin };
+  const { artifacts } = await channel.call(AddArtifacts, [opening, ...rest]);
+  if (!artifacts?.[0].intact)
+    throw new SparkError('the upload to Spark failed', `${path} arrived with the wrong checksum`);
+}

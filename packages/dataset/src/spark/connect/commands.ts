@@ -1,0 +1,46 @@
+import { checkChoice } from '#errors';
+import type { Argument } from './literals.js';
+import type { Command, Relation } from './plan-messages.js';
+import { sql } from './relations.js';
+
+const SAVE_MODES = { append: 1, overwrite: 2, error: 3, ignore: 4 };
+const SAVE_AS_TABLE = 1;
+
+export type SaveMode = keyof typeof SAVE_MODES;
+
+export type WriteOptions = {
+  readonly format: string;
+  readonly options?: Readonly<Record<string, string>> | undefined;
+  /** What to do if the target exists; `error` by default. */
+  readonly mode?: SaveMode | undefined;
+  readonly partitionBy?: readonly string[] | undefined;
+  // JDBC takes neither a path nor a table: its target is among the options.
+} & (
+  | { readonly path?: string | undefined; readonly table?: undefined }
+  /** `table` is SQL: a name that may be qualified and quoted. */
+  | { readonly table: string; readonly path?: undefined }
+);
+
+/** Makes or replaces a view of the session. `name` is plain text, not SQL. */
+export function createTempView(name: string, relation: Relation): Command {
+  const quoted = `\`${name.replaceAll('`', '``')}\``;
+  return { command: { createView: { input: relation, name: quoted, replace: true } } };
+}
+
+/** Drops the view, and what is cached of it, if there is one. */
+export function dropTempView(name: string): Command {
+  return { root: { catalog: { dropTempView: { name } } } };
+}
+
+export function sqlCommand(text: string, args: Readonly<Record<string, Argument>> = {}): Command {
+  return { command: { sql: { input: sql(text, args) } } };
+}
+
+export function write(relation: Relation, target: WriteOptions): Command {
+  const { format, options, path, partitionBy } = target;
+  const mode = checkChoice('mode', target.mode, ['error', 'append', 'overwrite', 'ignore']);
+  const table =
+    target.table === undefined ? undefined : { name: target.table, saveMethod: SAVE_AS_TABLE };
+  const operation = { format, options, path, table, partitionBy, mode: SAVE_MODES[mode] };
+  return { command: { write: { input: relation, ...operation } } };
+}

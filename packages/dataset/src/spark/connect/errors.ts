@@ -1,0 +1,64 @@
+import { QueryError } from '#errors';
+
+/** One exception on the server, or one of its causes. */
+export interface ServerException {
+  readonly message: string;
+  readonly errorClass?: string | undefined;
+  readonly sqlState?: string | undefined;
+}
+
+interface Details extends Omit<ServerException, 'message'> {
+  readonly remedies?: readonly string[];
+}
+
+/** It has no `cause`, since gRPC's errors hold the metadata of their call. */
+export class SparkError extends QueryError {
+  /** Spark's name for the condition, such as `DIVIDE_BY_ZERO`, where it gave one. */
+  readonly errorClass: string | undefined;
+  readonly sqlState: string | undefined;
+
+  constructor(summary: string, message: string, details: Details = {}) {
+    super(summary, [{ code: 'query', path: [], message }], { remedies: details.remedies ?? [] });
+    this.errorClass = details.errorClass;
+    this.sqlState = details.sqlState;
+  }
+}
+
+/** The Python shim reports a failure as this, followed by a JSON string. */
+export const NODE_FAILURE_MARK = 'ROWSMITH_NODE_FAILURE ';
+
+const NODE_FAILURE = new RegExp(`${NODE_FAILURE_MARK}(".*")$`, 'm');
+const JVM_FRAME = /^\t(at \S|\.\.\. \d+ more$)|^Driver stacktrace:$/;
+
+/** `chain` is an exception and then its causes. `conceal` strikes secrets from a text. */
+export function errorFromServer(
+  chain: readonly ServerException[],
+  conceal: (text: string) => string,
+): SparkError {
+  for (const { message } of chain) {
+    const text = nodeFailureIn(message);
+    if (text !== undefined)
+      return new SparkError('JavaScript failed on a Spark executor', conceal(text));
+  }
+
+  // A wrapper often repeats the message of its cause.
+  const messages: string[] = [];
+  for (const { message } of chain) {
+    const lines = message.split('\n').filter((line) => !JVM_FRAME.test(line));
+    const text = lines.join('\n').trim();
+    if (!messages.some((earlier) => earlier.includes(text))) messages.push(text);
+  }
+  const { errorClass, sqlState } = chain.find((exception) => exception.errorClass) ?? {};
+  const message = conceal(messages.join('\n  Caused by: '));
+  return new SparkError('the Spark query failed', message, { errorClass, sqlState });
+}
+
+function nodeFailureIn(message: string): string | undefined {
+  const json = NODE_FAILURE.exec(message)?.[1];
+  try {
+    return json === undefined ? undefined : (JSON.parse(json) as string);
+  } catch {
+    // The server cut the message short, or the mark is a part of someone's data.
+    return undefined;
+  }
+}

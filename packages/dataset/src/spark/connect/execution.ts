@@ -1,0 +1,156 @@
+// Only a reattachable execution heeds back-pressure and says when its result is complete.
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { ServerLost, type Channel } from './channel.js';
+import { SparkError } from './errors.js';
+import type { Plan } from './plan-messages.js';
+import { ExecutePlan, Interrupt, ReattachExecute, ReleaseExecute } from './service.js';
+import type { ArrowBatch } from './service.js';
+import type { ValueOf } from './wire.js';
+
+/** gRPC reads 16 messages ahead, so their size bounds the memory that a slow reader needs. */
+const CHUNK_BYTES = 2n ** 20n;
+const OPTIONS = [
+  { reattach: { enabled: true } },
+  { chunking: { enabled: true, chunkSize: CHUNK_BYTES } },
+];
+const INTERRUPT_BY_OPERATION_ID = 3;
+
+/** How long an interrupt waits for a sign of the query's first job. */
+const FIRST_JOB_WAIT_MS = 5000;
+
+/** Spark holds a quiet stream open for minutes. One that is sooner over, and empty, is a fault. */
+const QUIET_STREAM_MS = 500;
+
+type State = 'running' | 'ended' | 'lost';
+
+type Response = ValueOf<typeof ExecutePlan.response>;
+
+/**
+ * Runs the plans of one session. Spark submits a query's jobs from other threads, and one that
+ * it submits just after an interrupt runs on with nobody to stop it. So a query that is still
+ * starting is interrupted only once its first job shows.
+ */
+export class Runner {
+  readonly #channel: Channel;
+  readonly #starting = new Set<Promise<void>>();
+
+  constructor(channel: Channel) {
+    this.#channel = channel;
+  }
+
+  /** Gives each batch of the result as a whole Arrow IPC stream. */
+  async *run(plan: Plan, signal?: AbortSignal): AsyncGenerator<Uint8Array, void> {
+    signal?.throwIfAborted();
+    const channel = this.#channel;
+    const operationId = randomUUID();
+    const { started, markStarted } = this.#trackStart();
+    const reading = new AbortController();
+    let state: State = 'running';
+    let releasing: Promise<void> | undefined;
+    const releaseOnce = (): Promise<void> => (releasing ??= release(channel, operationId, state));
+    // An abort must reach the server even if the reader never asks for another batch.
+    const onAbort = (): void =>
+      void withinJobWait(started).then(() => {
+        reading.abort(signal?.reason);
+        return releaseOnce();
+      });
+    signal?.addEventListener('abort', onAbort);
+    try {
+      const chunks: Uint8Array[] = [];
+      for await (const response of responses(channel, operationId, plan, reading.signal)) {
+        if (response.arrowBatch ?? response.progress?.stages) markStarted();
+        const whole = response.arrowBatch && addChunk(chunks, response.arrowBatch);
+        if (!whole) continue;
+        signal?.throwIfAborted();
+        yield whole;
+      }
+      state = 'ended';
+      if (chunks.length > 0) throw incomplete('its last batch lacks a chunk');
+    } catch (error) {
+      if (error instanceof ServerLost) state = 'lost';
+      signal?.throwIfAborted();
+      throw error;
+    } finally {
+      markStarted();
+      signal?.removeEventListener('abort', onAbort);
+      await releaseOnce();
+    }
+  }
+
+  async drain(plan: Plan, signal?: AbortSignal): Promise<void> {
+    const batches = this.run(plan, signal);
+    while (!(await batches.next()).done);
+  }
+
+  /** Resolves when it is safe to interrupt every query. */
+  allStarted(): Promise<unknown> {
+    return withinJobWait(Promise.all(this.#starting));
+  }
+
+  #trackStart(): { started: Promise<void>; markStarted: () => void } {
+    let markStarted = (): void => undefined;
+    const started = new Promise<void>((resolve) => (markStarted = resolve));
+    this.#starting.add(started);
+    void started.then(() => this.#starting.delete(started));
+    return { started, markStarted };
+  }
+}
+
+function withinJobWait(started: Promise<unknown>): Promise<unknown> {
+  return Promise.race([started, sleep(FIRST_JOB_WAIT_MS, undefined, { ref: false })]);
+}
+
+/** Spark ends a stream every two minutes or gigabyte, and expects to be asked for the rest. */
+async function* responses(
+  channel: Channel,
+  operationId: string,
+  plan: Plan,
+  signal: AbortSignal,
+): AsyncGenerator<Response, void> {
+  let stream = channel.stream(ExecutePlan, [{ operationId, plan, options: OPTIONS }], { signal });
+  let lastResponseId: string | undefined;
+  for (;;) {
+    const [startedAt, startedAfter] = [performance.now(), lastResponseId];
+    for await (const response of stream) {
+      if (response.resultComplete) return;
+      lastResponseId = response.responseId;
+      yield response;
+    }
+    if (lastResponseId === startedAfter && performance.now() - startedAt < QUIET_STREAM_MS)
+      throw incomplete('the server ended the stream early, and has no more to send');
+    stream = channel.stream(ReattachExecute, [{ operationId, lastResponseId }], { signal });
+  }
+}
+
+/** Adds to `chunks`, and empties it into a batch if this chunk is the last. */
+function addChunk(chunks: Uint8Array[], chunk: ValueOf<typeof ArrowBatch>): Uint8Array | undefined {
+  const { data = new Uint8Array(), chunkIndex = 0n, chunkCount = 1n } = chunk;
+  if (Number(chunkIndex) !== chunks.length) throw incomplete('a batch lacks a chunk');
+  chunks.push(data);
+  if (chunks.length < chunkCount) return undefined;
+
+  // Even a lone chunk is copied, since Arrow's buffers must be aligned.
+  const whole = new Uint8Array(chunks.reduce((size, { length }) => size + length, 0));
+  let offset = 0;
+  for (const part of chunks.splice(0)) {
+    whole.set(part, offset);
+    offset += part.length;
+  }
+  return whole;
+}
+
+async function release(channel: Channel, operationId: string, state: State): Promise<void> {
+  if (state === 'lost') return;
+  try {
+    const interrupt = { type: INTERRUPT_BY_OPERATION_ID, operationId };
+    if (state === 'running') await channel.call(Interrupt, [interrupt], { prompt: true });
+    await channel.call(ReleaseExecute, [{ operationId, releaseAll: {} }], { prompt: true });
+  } catch {
+    // The outcome of the query stands, and Spark drops an abandoned execution in time.
+  }
+}
+
+function incomplete(reason: string): SparkError {
+  return new SparkError("Spark's result is incomplete", reason);
+}

@@ -1,0 +1,141 @@
+import { NODE_FAILURE_MARK } from './errors.js';
+
+/** Runs in Spark's Python worker. `executor-pipe.ts` is its other end, and gives the protocol. */
+export const PYTHON_SHIM = String.raw`
+import ctypes, itertools, json, os, signal, subprocess, sys, tempfile, threading
+
+import pyarrow as pa
+from pyspark import SparkFiles
+from pyspark.sql.pandas.types import from_arrow_schema
+from pyspark.sql.types import StructType
+
+PR_SET_PDEATHSIG = 1
+STDERR_KEPT = 8192
+EXIT_WAIT_SECONDS = 5
+
+
+def failure(text):
+    return RuntimeError("${NODE_FAILURE_MARK}" + json.dumps(text))
+
+
+def start_node(script, descriptors):
+    node = os.environ.get("ROWSMITH_NODE") or "node"
+    # Spark may kill this worker outright, and Linux can then kill the child for it.
+    prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
+    try:
+        return subprocess.Popen(
+            [node, SparkFiles.get(script), *map(str, descriptors)],
+            stdin=subprocess.DEVNULL, stdout=2, stderr=subprocess.PIPE, pass_fds=descriptors,
+            preexec_fn=prctl and (lambda: prctl(PR_SET_PDEATHSIG, signal.SIGKILL)),
+        )
+    except OSError as error:
+        raise failure(
+            f"cannot start {node} on the executor: {error.strerror}. Install Node there, "
+            "or set ROWSMITH_NODE to its path in the executors' environment."
+        ) from None
+
+
+def in_thread(work, *args):
+    thread = threading.Thread(target=work, args=args, daemon=True)
+    thread.start()
+    return thread
+
+
+def relay_stderr(child, tail):
+    for chunk in iter(lambda: os.read(child.stderr.fileno(), 65536), b""):
+        tail[:] = (tail + chunk)[-STDERR_KEPT:]
+        os.write(2, chunk)
+
+
+def feed(child, pipe, schema, batches, errors):
+    try:
+        try:
+            with pipe:
+                writer = pa.ipc.new_stream(pipe, schema)
+                for batch in batches:
+                    writer.write_batch(batch)
+                writer.close()
+        except BrokenPipeError:
+            # The child may finish early, but Spark expects its input to be read to the end.
+            if child.wait() == 0:
+                for _ in batches:
+                    pass
+    except BaseException as error:
+        errors.append(error)
+        child.kill()
+
+
+def read_streams(pipe, schema):
+    while pipe.peek(1):
+        reader = pa.ipc.open_stream(pipe)
+        given = from_arrow_schema(reader.schema, prefer_timestamp_ntz=True).simpleString()
+        if given != schema.simpleString():
+            raise failure(f"the script gave {given} in place of {schema.simpleString()}")
+        yield from reader
+
+
+def check_outcome(child, outcome, stderr):
+    outcome.seek(0)
+    verdict, _, text = outcome.read().decode(errors="replace").partition("\n")
+    if verdict == "failed":
+        raise failure(text)
+    if verdict != "done":
+        code = child.returncode
+        how = f"was killed by signal {-code}" if code < 0 else f"exited with status {code}"
+        last_words = stderr.decode(errors="replace")
+        raise failure(f"node {how} before it finished its partition\n{last_words}".strip())
+
+
+def unpack(packed):
+    batch = pa.RecordBatch.from_struct_array(packed.column(0))
+    return batch.remove_column(batch.num_columns - 1)
+
+
+def pipe_partition(script, argument, schema, packed_batches):
+    batches = map(unpack, packed_batches)
+    first = next(batches, None)
+    if first is None:
+        return
+
+    child_input, to_child = os.pipe()
+    from_child, child_output = os.pipe()
+    to_child, from_child = open(to_child, "wb"), open(from_child, "rb")
+    with from_child, tempfile.TemporaryFile() as given, tempfile.TemporaryFile() as outcome:
+        given.write(argument.encode())
+        given.seek(0)
+        try:
+            child = start_node(script, [given.fileno(), child_input, child_output, outcome.fileno()])
+        finally:
+            os.close(child_input)
+            os.close(child_output)
+
+        try:
+            stderr, input_errors, broken_output = bytearray(), [], None
+            relay = in_thread(relay_stderr, child, stderr)
+            batches = itertools.chain([first], batches)
+            feeder = in_thread(feed, child, to_child, first.schema, batches, input_errors)
+            try:
+                yield from read_streams(from_child, schema)
+            except (pa.ArrowException, OSError) as error:
+                broken_output = failure(f"the script's output is not Arrow IPC: {error}")
+                # At the end of the output, the child's own account of it is the better one.
+                if from_child.peek(1):
+                    raise broken_output from None
+            child.wait()
+            relay.join(EXIT_WAIT_SECONDS)
+            if not input_errors:
+                check_outcome(child, outcome, stderr)
+                if broken_output:
+                    raise broken_output
+                feeder.join()
+            if input_errors:
+                raise input_errors[0]
+        finally:
+            child.kill()
+            child.wait()
+
+
+def command(script, argument, schema_json):
+    schema = StructType.fromJson(json.loads(schema_json))
+    return (lambda batches: pipe_partition(script, argument, schema, batches)), schema
+`;

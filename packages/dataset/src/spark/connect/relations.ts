@@ -1,0 +1,45 @@
+import { formatSchema, formatType, type StructType } from '#schema';
+import { literalOf, needsCast, type Argument } from './literals.js';
+import type { Relation } from './plan-messages.js';
+
+const MARKER_OR_OPAQUE = new RegExp(
+  [
+    /\b[rR](?:'[^']*'|"[^"]*")/, // a raw string
+    /'(?:[^'\\]|\\[^])*'|"(?:[^"\\]|\\[^])*"/, // a string
+    /`[^`]*`/, // a name
+    /--.*|\/\*[^]*?\*\//, // a comment
+    /(?<![\w:`)\]]):(\w+)/, // a marker, but no `a::INT` or `variant:field`
+  ]
+    .map((pattern) => pattern.source)
+    .join('|'),
+  'g',
+);
+
+export interface Source {
+  /** Spark's name for it: `parquet`, `csv`, `json`, `jdbc` and so on. */
+  readonly format: string;
+  readonly options?: Readonly<Record<string, string>> | undefined;
+  readonly schema?: StructType | undefined;
+  /** As the server sees them. */
+  readonly paths?: readonly string[] | undefined;
+}
+
+/** A query, which refers to each argument as `:name`. Other statements go in `sqlCommand`. */
+export function sql(text: string, args: Readonly<Record<string, Argument>> = {}): Relation {
+  const namedArguments = Object.fromEntries(
+    Object.entries(args).map(([name, argument]) => [name, { literal: literalOf(name, argument) }]),
+  );
+  return { sql: { query: withCasts(text, args), namedArguments } };
+}
+
+function withCasts(text: string, args: Readonly<Record<string, Argument>>): string {
+  return text.replace(MARKER_OR_OPAQUE, (token, name: string | undefined) => {
+    const type = name !== undefined && Object.hasOwn(args, name) ? args[name].type : undefined;
+    return type && needsCast(type) ? `CAST(${token} AS ${formatType(type)})` : token;
+  });
+}
+
+export function readSource({ format, options, schema, paths }: Source): Relation {
+  const dataSource = { format, options, paths, schema: schema && formatSchema(schema, 'json') };
+  return { read: { dataSource } };
+}

@@ -1,0 +1,8 @@
+// Starts a Spark Connect server for ROWSMITH_SPARK_URL, until it is interrupted.
+// Usage: tsx test/engines/serve.ts [master]
+import { startSpark } from './spark.js';
+
+const { url, stop } = await startSpark({ master: process.argv[2] });
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, stop);
+console.log(url);
+console.error(`To stop it, press Ctrl-C or run: kill ${process.pid}`);

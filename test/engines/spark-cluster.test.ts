@@ -1,0 +1,68 @@
+// What needs a server of its own: executor processes, short streams, and a server that fails.
+import { QueryError, parseSchema } from 'rowsmith';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import {
+  SparkSession,
+  pipeThroughNode,
+  sql,
+} from '../../packages/dataset/src/spark/connect/index.js';
+import { rejected } from '../support/errors.js';
+import { bundle, rowsOf, streamsOf } from './spark-support.js';
+import { startSpark } from './spark.js';
+
+const MANY_BATCHES = sql("SELECT id, repeat('x', 500) FROM range(0, 200000, 1, 20)");
+
+let server;
+let spark;
+
+beforeAll(async () => {
+  server = await startSpark({
+    master: 'local-cluster[2,1,1024]',
+    conf: { 'spark.connect.execute.reattachable.senderMaxStreamSize': '100k' },
+  });
+  spark = await SparkSession.open(server.url);
+});
+
+afterAll(async () => {
+  await spark?.close();
+  await server?.stop();
+});
+
+test('a script reaches the executors, and its result spans many streams', async () => {
+  await spark.addFile('pipe.mjs', await bundle(new URL('pipe-script.ts', import.meta.url)));
+  const relation = pipeThroughNode(sql('SELECT int(id) AS id FROM range(0, 200000, 1, 4)'), {
+    script: 'pipe.mjs',
+    argument: '["echo"]',
+    schema: parseSchema('id INT'),
+  });
+  const rows = await rowsOf(spark, relation);
+  expect(rows).toHaveLength(200_000);
+  expect(rows.every(({ id }, index) => id === index)).toBe(true);
+});
+
+test('executors without Node say what to do', async () => {
+  const bare = await startSpark({ master: 'local[1]', env: { ROWSMITH_NODE: '/no/such/node' } });
+  onTestFinished(bare.stop);
+  const session = await SparkSession.open(bare.url);
+  onTestFinished(() => session.close());
+  const options = { script: 'pipe.mjs', argument: '', schema: parseSchema('id INT') };
+  const error = await rejected(
+    QueryError,
+    rowsOf(session, pipeThroughNode(sql('SELECT 1'), options)),
+  );
+  expect(error.message).toMatch(/cannot start \/no\/such\/node .* set ROWSMITH_NODE/);
+});
+
+test.each(['SIGSTOP', 'SIGKILL'])('%s to the server fails a query midway', async (signal) => {
+  const keepalive = 'grpc_keepalive_time_ms=500;grpc_keepalive_timeout_ms=8000';
+  const session = await SparkSession.open(`${server.url}/;${keepalive}`);
+  onTestFinished(() => session.close());
+  const batches = session.run(MANY_BATCHES);
+  await batches.next();
+  process.kill(server.pid, signal);
+  try {
+    expect((await rejected(QueryError, streamsOf(batches))).message).toContain('no answer from');
+  } finally {
+    if (signal === 'SIGSTOP') process.kill(server.pid, 'SIGCONT');
+  }
+});
