@@ -1,8 +1,9 @@
 import { expect, test } from 'vitest';
+import { createEncoder } from '#encoder';
 import { FormatError, ValueError, formatSchema } from 'rowsmith';
-import { readSchema } from 'rowsmith/files';
+import { readRows, readSchema, writeRows } from 'rowsmith/files';
 import { rejected } from '../support/errors.js';
-import { inPieces, readCells, readText } from '../support/files.js';
+import { folderWith, inPieces, readCells, readText } from '../support/files.js';
 
 test.each([
   ['jsonl', '{"a":1,"b_c":"é"}\n{"a":2}\n'],
@@ -55,4 +56,26 @@ test('the schema is inferred from all the records', async () => {
   const text = '{"a":1,"s":{"x":[]}}\n{"a":1.5,"s":{"x":[true]},"late":"x"}';
   const schema = await readSchema(Buffer.from(text), { format: 'jsonl' });
   expect(formatSchema(schema, 'ddl')).toBe('a DOUBLE,s STRUCT<x: ARRAY<BOOLEAN>>,late STRING');
+});
+
+const SPECIAL = [1.5, NaN, Infinity, -Infinity, -0];
+const boxed = { encode: ({ n }) => n, decode: (n) => ({ n }) };
+
+test.each([
+  ['number', { kind: 'double' }, SPECIAL],
+  ['Float', { kind: 'float' }, SPECIAL],
+  ['number | bigint', { kind: 'numberOrBigint' }, [1, 2n ** 60n, 10n ** 18n]],
+  ['1 | Infinity', { kind: 'oneOf', members: [1, Infinity] }, [1, Infinity]],
+  [
+    'a codec to number',
+    { kind: 'codec', name: 'Box', of: { kind: 'double' }, codec: () => boxed },
+    SPECIAL.map(boxed.decode),
+  ],
+])('@json keeps the values of %s that JSON writes as strings', async (_, of, values) => {
+  const fields = [{ key: 'x', shape: { kind: 'json', of }, optional: false }];
+  const encoder = createEncoder('T', { kind: 'struct', fields });
+  const rows = values.map((x) => ({ x }));
+  const path = folderWith()('a.jsonl');
+  await writeRows(path, rows, encoder);
+  expect(await readRows(path, encoder)).toStrictEqual(rows);
 });

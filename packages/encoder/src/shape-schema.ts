@@ -1,6 +1,7 @@
 import type { DataType, StructField, StructTarget, StructType, Target } from '#schema';
 import { outlineOf } from './json/candidates.js';
 import { leafOf } from './leaves/leaf-of.js';
+import { literalToJson } from './leaves/literals.js';
 import { isNullable, mayBeMissing, perShape, resolved } from './shape.js';
 import type { Field, Shape, UnionShape } from './shape.js';
 import { storedShape, variantsOf } from './stored-shape.js';
@@ -122,6 +123,19 @@ function variantFields(
 
 function mayBeString(declared: Shape): boolean {
   const shape = resolved(declared);
-  if (shape.kind === 'anyOf') return shape.members.some(mayBeString);
-  return outlineOf(shape).kind === 'string';
+  switch (shape.kind) {
+    case 'anyOf':
+      return shape.members.some(mayBeString);
+    case 'codec':
+      return mayBeString(shape.of);
+    case 'oneOf':
+      return shape.members.some((member) => typeof literalToJson(member) === 'string');
+    // JSON has no number for NaN, the infinities, -0 or a large bigint.
+    case 'float':
+    case 'double':
+    case 'numberOrBigint':
+      return true;
+    default:
+      return outlineOf(shape).kind === 'string';
+  }
 }
