@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { FormatError, SchemaError, ValueError, rowEncoder } from 'rowsmith';
+import { FormatError, SchemaError, ValueError, formatSchema, rowEncoder } from 'rowsmith';
 import { readRows, readSchema } from 'rowsmith/files';
 import { rejected, summary } from '../support/errors.js';
 import { inPieces, readCells, readText } from '../support/files.js';
@@ -52,6 +52,8 @@ describe('a file as people save it', () => {
       'with trailing separators': CLEAN.replaceAll('\n', ',\n'),
       'with other headers': ' Price ,Full Name,ID\n1234.50,Zoë,1\n0.25,007,2\n',
       'with padded numbers': 'id,fullName,price\n 1 ,Zoë,  1234.50\n002,007,.25 \n',
+      'with spaces after separators': CLEAN.replaceAll(',', ', '),
+      'with spaces, but none before a quote': 'id, fullName,"price"\n1, Zoë, 1234.50\n2,"007", .25',
       'with every cell in quotes': CLEAN.replace(/[^,\n]+/g, '"$&"'),
       'in gzip': gzipSync(CLEAN),
     }),
@@ -67,12 +69,15 @@ describe('a file as people save it', () => {
 
 test.each([
   ['BOOLEAN', ['TRUE', 'yes', '1', 'No', '0', 'false'], [true, true, true, false, false, false]],
+  ['INT', ['', '3.0', '-1200.00', '1.000'], [null, 3, -1200, 1]],
+  ['BIGINT', ['"3,0"', '1.000'], [3n, 1000n]],
   ['INT', ['NULL', 'N/A', '', '-7'], [null, null, null, -7]],
   ['STRING', ['NULL', 'N/A', '', '""', ' a '], ['NULL', 'N/A', null, '', ' a ']],
   ['BIGINT', ['9223372036854775807', '"1,234,567"'], [2n ** 63n - 1n, 1_234_567n]],
   ['DECIMAL(38,1)', [`${'9'.repeat(37)}.9`], [`${'9'.repeat(37)}.9`]],
   ['DOUBLE', ['"1,234"', '"0,5"'], [1.234, 0.5]],
   ['DOUBLE', ['"1,234"', '0.5'], [1234, 0.5]],
+  ['DOUBLE', ['5.75-', '(5.75)', '−5.75', '－５．７５'], Array(4).fill(-5.75)],
   ['DATE', ['03/04/2024', '13/04/2024'], ['2024-04-03', '2024-04-13']],
   ['DATE', ['03/04/2024', '04/13/2024'], ['2024-03-04', '2024-04-13']],
   ['DATE', ['2024/4/3', '3 Apr 2024', '"April 3, 2024"', '20240403'], Array(4).fill('2024-04-03')],
@@ -88,6 +93,7 @@ test.each([
 test.each([
   ['DATE', '03/04/2024', { dateFormat: 'dd/MM/yyyy' }, '2024-04-03'],
   ['DATE', '13/04/24', { dateFormat: 'dd/MM/yy' }, '2024-04-13'],
+  ['INT', '1.000', { decimalSeparator: ',' }, 1000],
   ['DOUBLE', '"1,234"', { decimalSeparator: ',' }, 1.234],
   ['DECIMAL(9,3)', '"1,234"', { decimalSeparator: '.' }, '1234.000'],
 ])(
@@ -107,6 +113,8 @@ test('a value far down the column settles the ones before it', async () => {
 
 test.each([
   ['INT', '1.5'],
+  ['INT', '-1-'],
+  ['INT', '-'],
   ['INT', '2147483648'],
   ['INT', '"12,34"'],
   ['DOUBLE', '1e999'],
@@ -169,6 +177,17 @@ test('inference keeps as text what a number or a date would change', async () =>
   expect(fields.map(({ type }) => type.kind).join(' ')).toBe(
     'integer long string double boolean date timestamp string',
   );
+});
+
+test('inference takes signs and digits as people type them, but not a grade or a code', async () => {
+  const text = 'sum,wide,grade,code,b,b\n5.75-,１２,2-,００７,1,x\n';
+  expect(formatSchema(await readSchema(Buffer.from(text)), 'ddl')).toBe(
+    'sum DOUBLE,wide INT,grade STRING,code STRING,b INT,b STRING',
+  );
+});
+
+test('several columns without a name are named by position', async () => {
+  expect(await csv('a,,b,,c\n1,2,3,4,5\n', '_c1 INT, _c3 INT')).toStrictEqual([[2, 4]]);
 });
 
 test("a row that holds a field's name by chance is not taken for the header", async () => {

@@ -1,6 +1,6 @@
 import { FormatError, ValueError, type PathSegment } from '#errors';
 import { INTEGER_BITS } from '../text/atoms.js';
-import type { Convention, Spelling } from '../text/spelling.js';
+import { NULL_WORD, type Convention, type Spelling } from '../text/spelling.js';
 import { OutOfSight, type Window } from '../text/window.js';
 import type { Layout } from './layout.js';
 import { cellAt } from './rows.js';
@@ -30,6 +30,7 @@ export async function settleConventions(
   window: Window,
   layout: Layout,
 ): Promise<void> {
+  for (const column of columns) observeFraction(column, records);
   const open = columns.filter(
     ({ spelling }) => spelling.family !== 'other' && !spelling.convention,
   );
@@ -96,6 +97,16 @@ function observe({ index, spelling }: SpeltColumn, records: Records): Doubt | un
     }
   }
   return doubt;
+}
+
+/** `3.0` as a column's first integer shows a habit. Later and alone it is malformed, as in Spark. */
+function observeFraction({ index, spelling }: SpeltColumn, records: Records): void {
+  if (!(spelling.type.kind in INTEGER_BITS)) return;
+  for (let at = 0; at < records.count && spelling.hasZeroFractions === undefined; at++) {
+    const cell = cellAt(records, at, index);
+    const text = cell < 0 ? '' : records.cellText(cell).trim();
+    if (!NULL_WORD.test(text)) spelling.hasZeroFractions = /[.,]0+\)?$/.test(text);
+  }
 }
 
 function hasMark(bytes: Uint8Array, start: number, end: number): boolean {

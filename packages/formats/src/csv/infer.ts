@@ -1,4 +1,3 @@
-import { SchemaError } from '#errors';
 import type { TextOptions } from '../source.js';
 import type { TextTable } from '../text/infer.js';
 import { Window } from '../text/window.js';
@@ -18,15 +17,6 @@ export async function observeCsv(
   const layout = await findLayout(window, options, preferredSeparator);
   if (!layout) return;
   const names = layout.names.slice(0, layout.width);
-  const repeated = names.find((name, at) => names.indexOf(name) !== at);
-  if (repeated !== undefined) {
-    const message =
-      'two columns have this name; rename one, or read the file with a type that needs neither';
-    throw new SchemaError('the header has no schema', [
-      { code: 'ambiguous_column', path: [repeated], message },
-    ]);
-  }
-
   const columns = table.open(names, layout.dialect.separator[0] === 0x3b);
   // Until the types are known, only a file without a header can show a row of nulls.
   const rule = blankRule([], false, options);

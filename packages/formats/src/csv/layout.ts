@@ -72,7 +72,8 @@ export async function findLayout(
   if (best.header < 0) {
     // Nothing but blank lines, or else a first record that does not end, for which this throws.
     if (best.records.consumed < window.bytes.length && best.records.count < SAMPLE_SIZE) {
-      for await (const records of recordsOf(window, best.records.dialect, firstLine)) void records;
+      const all = recordsOf(window, best.records.dialect, firstLine);
+      while (!(await all.next()).done);
     }
     const mayHaveRows = target !== undefined && (!hasHeader || target.fields.length === 0);
     if (window.bytes.length === 0 || !mayHaveRows) return undefined;
@@ -95,7 +96,7 @@ export async function findLayout(
   if (before > 0) await window.advance(records.consumed);
   return {
     dialect,
-    names,
+    names: withGapsNamed(names, width),
     width,
     mostCells: Math.max(names.length, habit),
     firstLine: records.lines[before],
@@ -137,6 +138,12 @@ function namesOf(
     target?.fields.map(({ names }) => names[0]) ??
     records.cellTexts(header).map((_, at) => `_c${at}`)
   );
+}
+
+/** Several columns without a name would be repeats, so they get the names that Spark gives them. */
+function withGapsNamed(names: readonly string[], width: number): readonly string[] {
+  if (names.slice(0, width).filter((name) => name === '').length < 2) return names;
+  return names.map((name, at) => (name === '' && at < width ? `_c${at}` : name));
 }
 
 function readingOf(records: Records, hasHeader: boolean, target?: StructTarget): Reading {
@@ -201,16 +208,20 @@ function likelyHeader(records: Records, filled: readonly number[]): number {
   return (isData ? undefined : header) ?? filled.at(0) ?? -1;
 }
 
+/** Whether a space follows each separator. Some writers leave it out before a quote, or an empty cell. */
 function hasSpacedCells({ records, header, rows }: Reading): boolean {
-  const isSpaced = (record: number, cells: number): boolean => {
-    const first = records.firstCells[record];
-    return records.starts
-      .subarray(first + 1, first + Math.min(cells, records.width(record)))
-      .every(
-        (start, at) => records.bytes[start] === SPACE || start === records.ends[first + 1 + at],
-      );
-  };
-  if (header < 0 || records.width(header) < 2 || records.isBlank(header, 1)) return false;
+  const { bytes, starts, ends, firstCells } = records;
+  const laterCells = (record: number): number[] =>
+    Array.from({ length: records.width(record) - 1 }, (_, at) => firstCells[record] + 1 + at);
+  const isSpaced = (cell: number): boolean => bytes[starts[cell]] === SPACE;
+  const agrees = (cell: number): boolean =>
+    isSpaced(cell) || starts[cell] === ends[cell] || records.isQuoted(cell);
+  if (header < 0 || records.isBlank(header, 1)) return false;
+  const names = laterCells(header);
   // Until spaces are skipped, a separator inside quotes splits its cell, so rows are judged by their start.
-  return isSpaced(header, Infinity) && rows.every((row) => isSpaced(row, 2));
+  return (
+    names.some(isSpaced) &&
+    names.every(agrees) &&
+    rows.every((row) => laterCells(row).slice(0, 1).every(agrees))
+  );
 }

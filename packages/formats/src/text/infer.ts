@@ -1,13 +1,14 @@
 import { Fault, exactMomentOfText } from '#encoder';
 import { partial, type AtomicType, type StructField } from '#schema';
 import { NumberRange } from './number-range.js';
-import { markShownBy, plainNumber, specialNumber, type DecimalMark } from './numbers.js';
+import { inAscii, markShownBy, plainNumber, specialNumber, type DecimalMark } from './numbers.js';
 import { NULL_WORD, Spelling, type Convention, type Locale } from './spelling.js';
 import { orderShownBy, type DayOrder } from './times.js';
 
 /** Infers the narrowest types that read some files' cells unchanged. What is in doubt stays text. */
 export class TextTable {
   readonly #locale: Locale;
+  /** By name, and by how many columns before it have that name. */
   readonly #columns = new Map<string, TextColumn>();
   #fileCount = 0;
   #hasSemicolons = false;
@@ -20,17 +21,21 @@ export class TextTable {
   open(names: readonly string[], hasSemicolons = false): TextColumn[] {
     this.#fileCount++;
     this.#hasSemicolons ||= hasSemicolons;
+    const repeats = new Map<string, number>();
     return names.map((name) => {
-      const column = this.#columns.get(name) ?? new TextColumn(this.#locale);
+      const before = repeats.get(name) ?? 0;
+      repeats.set(name, before + 1);
+      const key = `${before} ${name}`;
+      const column = this.#columns.get(key) ?? new TextColumn(name, this.#locale);
       column.fileCount++;
       column.endFile(this.#hasSemicolons);
-      this.#columns.set(name, column);
+      this.#columns.set(key, column);
       return column;
     });
   }
 
   mayHaveDecimalComma(name: string): boolean {
-    const { shown, doubtful } = this.#columns.get(name)?.numbers ?? {};
+    const { shown, doubtful } = this.#columns.get(`0 ${name}`)?.numbers ?? {};
     return (
       shown === ',' ||
       (shown === undefined &&
@@ -47,7 +52,8 @@ export class TextTable {
       const shown = new Set(settled.flatMap((column) => column[family]?.shown ?? []));
       return shown.size === 1 ? [...shown][0] : undefined;
     };
-    return [...this.#columns].map(([name, column]) => {
+    return columns.map((column) => {
+      const { name } = column;
       const customary =
         !this.#hasSemicolons && column.numbers?.doubtful?.includes('.') ? '.' : undefined;
       const type = column.typeUnder(
@@ -61,6 +67,7 @@ export class TextTable {
 }
 
 export class TextColumn {
+  readonly name: string;
   fileCount = 0;
   hasNull = false;
   hasNullWord = false;
@@ -70,7 +77,8 @@ export class TextColumn {
   #isBoolean = true;
   #hasValue = false;
 
-  constructor(locale: Locale) {
+  constructor(name: string, locale: Locale) {
+    this.name = name;
     this.numbers = new Numbers(locale.mark);
     this.times = new Times(locale);
   }
@@ -143,9 +151,10 @@ class Numbers {
     this.#isGiven = mark !== undefined;
   }
 
-  add(text: string): boolean {
-    // `007` and `+4712345678` are codes, and a number would not keep them.
-    if (/^-?0\d|^\+\d{7}/.test(text)) return false;
+  add(cell: string): boolean {
+    const text = inAscii(cell);
+    // `007`, `+4712345678` and the grade `2-` are codes, and a number would not keep them.
+    if (/^-?0\d|^\+\d{7}|^\d+-$/.test(text)) return false;
     const isPlain = /^-?\d+$/.test(text);
     const shown = isPlain || this.#isGiven || this.inFile.isShown ? undefined : markShownBy(text);
     this.inFile.add(text, shown);

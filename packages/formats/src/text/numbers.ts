@@ -15,9 +15,17 @@ const PATTERNS = {
   ',': numberPattern(',', '.', ''),
 };
 
+/** Digits, marks and signs in full width, and the typographic minus, become those of ASCII. */
+export function inAscii(text: string): string {
+  return text.replace(/[\uff0b-\uff19\u2212]/g, (character) =>
+    character === '\u2212' ? '-' : character.normalize('NFKC'),
+  );
+}
+
 /** A number as people write it, spelt plainly: `(1.234,50)` is `-1234.50` if the mark is a comma. */
 export function plainNumber(text: string, mark: DecimalMark): string | undefined {
-  const signed = text.replace(/^\((.*)\)$/, '-$1').replace('\u2212', '-');
+  // Accounts put a negative number in brackets, or its sign last.
+  const signed = inAscii(text).replace(/^\((.*)\)$|^(.*)-$/, '-$1$2');
   const parts: (string | undefined)[] | null = PATTERNS[mark].exec(signed);
   if (!parts) return undefined;
   const [, sign = '', whole = '', , fraction, exponent = ''] = parts;

@@ -57,6 +57,8 @@ export class Spelling {
   convention: Convention | undefined;
   /** No value has shown the convention, so it says nothing about other columns. */
   isAssumed = false;
+  /** Whether its integers are written `3.0`, as pandas does in a column with gaps. */
+  hasZeroFractions: boolean | undefined;
   readonly #locale: Locale;
   readonly #patterns: RegExp[];
 
@@ -129,12 +131,22 @@ export class Spelling {
   #number(text: string): string {
     const mark = this.convention === ',' ? ',' : '.';
     const plain = plainNumber(text, mark) ?? specialNumber(text);
-    if (plain !== undefined || markShownBy(text) === undefined) return plain ?? text;
+    if (plain !== undefined)
+      return this.type.kind in INTEGER_BITS ? this.#whole(plain, text) : plain;
+    if (markShownBy(text) === undefined) return text;
     const remedy = 'if that is wrong, set decimalSeparator';
     throw fault(
       'invalid_value',
       `${describeValue(text)} is no number where the decimal mark is "${mark}"; ${remedy}`,
     );
+  }
+
+  /** `1.000` is 1 only where the decimal mark is known. */
+  #whole(plain: string, text: string): string {
+    if (!this.hasZeroFractions || !plain.includes('.')) return plain;
+    const isKnown = this.convention !== undefined && !this.isAssumed;
+    if (!isKnown && markShownBy(text) === 'either') throw this.doubt(text);
+    return plain.replace(/(?<=\d)\.0+$/, '');
   }
 
   #patterned(text: string): TimeParts | undefined {
