@@ -1,3 +1,4 @@
+export type { PgClient } from './connection.js';
 export { insert } from './insert.js';
-export { query, queryBatches } from './query.js';
-export { createTable } from './table.js';
+export { query, queryBatches, type QueryOptions } from './query.js';
+export { createTable, type TableName } from './table.js';
