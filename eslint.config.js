@@ -4,13 +4,29 @@ import rowsmith from 'rowsmith/eslint-plugin';
 import tseslint from 'typescript-eslint';
 
 /** Each layer may import only those before it. */
-const LAYERS = ['errors', 'option', 'schema', 'encoder', 'zod', 'codegen', 'formats', 'files', 'postgres', 'cli'];
+const LAYERS = [
+  'errors',
+  'option',
+  'schema',
+  'encoder',
+  'zod',
+  'codegen',
+  'formats',
+  'files',
+  'postgres',
+  'cli',
+];
 
 /** These run in browsers and workers. */
 const PORTABLE = ['errors', 'option', 'schema', 'encoder', 'zod', 'formats'];
 
 /** Heavy libraries, each confined to one layer so that no other entry point loads it. */
-const OWNERS = { zod: 'zod', 'ts-morph': 'codegen', '@uwdata/flechette': 'formats', hyparquet: 'formats' };
+const OWNERS = {
+  zod: 'zod',
+  'ts-morph': 'codegen',
+  '@uwdata/flechette': 'formats',
+  hyparquet: 'formats',
+};
 
 function layerRules(layer) {
   const below = LAYERS.slice(LAYERS.indexOf(layer));

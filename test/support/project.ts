@@ -29,8 +29,8 @@ export const STRICTEST = {
 const folders = [];
 afterAll(() => folders.splice(0).forEach((folder) => rmSync(folder, { recursive: true })));
 
-export function run(command, args, cwd) {
-  const { status, stdout, stderr } = spawnSync(command, args, { cwd, encoding: 'utf8' });
+export function run(command, args, cwd, input) {
+  const { status, stdout, stderr } = spawnSync(command, args, { cwd, input, encoding: 'utf8' });
   return { status, stdout, stderr };
 }
 
@@ -91,6 +91,10 @@ export class Project {
 
   cli(...args) {
     return run(process.execPath, [CLI, ...args], this.folder);
+  }
+
+  pipe(input, ...args) {
+    return run(process.execPath, [CLI, ...args], this.folder, input);
   }
 
   /** What the compiler prints, which is nothing if the project compiles. */

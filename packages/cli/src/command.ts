@@ -58,7 +58,7 @@ export function count(amount: number, noun: string): string {
 }
 
 const OPTION_NAMES =
-  /\b(dateFormat|timestampFormat|decimalSeparator|ifExists|(?<=set )escape|(?<=set )encoding)\b/g;
+  /\b(dateFormat|timestampFormat|decimalSeparator|timeZone|ifExists|(?<=set )escape|(?<=set )encoding)\b/g;
 
 /** The library's messages name its options. This adds their flags, before the `last` lines. */
 export function withFlagNames(lines: readonly string[], last: readonly string[] = []): string {

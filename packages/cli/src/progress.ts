@@ -12,7 +12,7 @@ export async function withProgress<T>(
 ): Promise<T> {
   if (!process.stderr.isTTY) return job(() => undefined);
   const total = parts.reduce(
-    (sum, { file }) => sum + (file === undefined ? 0 : statSync(file).size),
+    (sum, { file, copy = file }) => sum + (copy === undefined ? 0 : statSync(copy).size),
     0,
   );
   let done = 0;

@@ -1,5 +1,5 @@
 import { checkReadOptions, type ReadOptions } from '#files';
-import { UsageError } from './command.js';
+import { UsageError, withFlagNames } from './command.js';
 
 export const READ_FLAGS = {
   from: { type: 'string' },
@@ -61,6 +61,6 @@ export function asUsage<T>(check: () => T): T {
   try {
     return check();
   } catch (error) {
-    throw error instanceof TypeError ? new UsageError(error.message) : error;
+    throw error instanceof TypeError ? new UsageError(withFlagNames([error.message])) : error;
   }
 }

@@ -40,8 +40,11 @@ export async function dataNamed(path: string): Promise<Part[]> {
     const folder = mkdtempSync(join(tmpdir(), 'rowsmith-'));
     process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
     const input = path === '-' ? process.stdin : createReadStream(path);
-    await pipeline(input, createWriteStream(join(folder, 'input')));
-    return partsOf(join(folder, 'input'));
+    const copy = join(folder, 'input');
+    await pipeline(input, createWriteStream(copy));
+    return [
+      { file: path === '-' ? 'stdin' : path, copy, content: undefined, partition: new Map() },
+    ];
   }
   return partsOf(path).catch((error: unknown) => {
     throw (error as NodeJS.ErrnoException).code === 'ENOENT'

@@ -7,3 +7,4 @@ export { checkReadOptions, checkWriteOptions } from './options.js';
 export { partsOf, type Part } from './parts.js';
 export { readParts } from './read.js';
 export { writeBatches } from './write.js';
+export { namingOf } from './names.js';

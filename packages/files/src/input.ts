@@ -24,6 +24,7 @@ export interface InputOptions extends ReadOptions {
   readonly onBytes?: ((count: number) => void) | undefined;
 }
 
+/* eslint-disable no-control-regex -- these match the first bytes of binary files */
 const SIGNATURES: readonly (readonly [RegExp, Format])[] = [
   [/^PAR1[\0-\x1f]/, 'parquet'],
   [/^(ARROW1\0|\xff{4})/, 'arrow'],
@@ -35,6 +36,7 @@ const FOREIGN: readonly (readonly [RegExp, string])[] = [
   [/^(\x28\xb5\x2f\xfd|BZh\d1AY&SY|\xfd7zXZ)/, 'it is compressed, but not with gzip; unpack it'],
   [/^(Obj\x01|ORC[\0-\x1f])/, 'it is Avro or ORC, which rowsmith cannot read'],
 ];
+/* eslint-enable no-control-regex */
 
 /** Opens a part for as long as `use` runs. */
 export async function* withInput<T>(
@@ -42,7 +44,7 @@ export async function* withInput<T>(
   options: InputOptions,
   use: (input: Input) => AsyncIterable<T>,
 ): AsyncGenerator<T> {
-  const handle = part.file === undefined ? undefined : await open(part.file);
+  const handle = part.file === undefined ? undefined : await open(part.copy ?? part.file);
   const raw = handle ? fileChunks(handle, options) : chunksOf(part.content ?? new Uint8Array(0));
   let unpacked: Chunks | undefined;
   try {

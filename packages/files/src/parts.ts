@@ -14,6 +14,8 @@ export type DataSource = string | URL | Uint8Array | AsyncIterable<Uint8Array | 
 /** One file of a source. */
 export interface Part {
   readonly file: string | undefined;
+  /** Where its bytes are, if `file` is a pipe that has been saved. */
+  readonly copy?: string;
   readonly content: Uint8Array | AsyncIterable<Uint8Array | string> | undefined;
   readonly partition: Partition;
 }

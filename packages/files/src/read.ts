@@ -38,7 +38,7 @@ export async function* readParts<T>(
   core: EncoderCore<T>,
   options: InputOptions,
 ): AsyncGenerator<T[]> {
-  if (options.mode === 'permissive') checkPermissive(core as EncoderCore<unknown>);
+  if (options.mode === 'permissive') checkPermissive(core);
   // The first part is bound anyway before it gives a row.
   for (const part of parts.slice(1)) {
     const quietly = { ...options, onBytes: undefined };

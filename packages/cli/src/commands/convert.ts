@@ -1,10 +1,12 @@
 import { once } from 'node:events';
 import { cellEncoder, coreOf, type EncoderCore } from '#encoder';
+import { SchemaError } from '#errors';
 import {
   CORRUPT_RECORD,
   checkWriteOptions,
   encoded,
   inferSchema,
+  namingOf,
   nullable,
   outputOf,
   readParts,
@@ -77,6 +79,8 @@ ${READ_HELP}`,
       sep: separatorOf(values['out-sep']),
       spreadsheet: values.spreadsheet,
     } as WriteOptions;
+    if (!writing.format && !namingOf(destination).format)
+      throw new UsageError(`the name ${destination} does not say which format to write; add --to`);
     asUsage(() => checkWriteOptions(writing));
     if (asUsage(() => outputOf(destination, writing)).isGzip && isPiped)
       throw new UsageError('standard output is not compressed; pipe it to gzip');
@@ -133,12 +137,20 @@ async function inferredCore(
   const schema = await withProgress('Reading', parts, (onBytes) =>
     inferSchema(parts, { ...options, onBytes }, nullable),
   );
+  const names = schema.fields.map(({ name }) => name);
+  const repeated = names.find((name, at) => names.indexOf(name) !== at);
+  if (repeated !== undefined) {
+    const message = 'two columns have this name; rename one, or give a --type that needs neither';
+    throw new SchemaError('the columns cannot be told apart', [
+      { code: 'ambiguous_column', path: [repeated], message },
+    ]);
+  }
   const hasRecord =
     options.mode !== 'permissive' || schema.fields.some(({ name }) => name === CORRUPT_RECORD);
   const fields = hasRecord
     ? schema.fields
     : [...schema.fields, nullableField(CORRUPT_RECORD, { kind: 'string' })];
-  return coreOf(cellEncoder({ kind: 'struct', fields })) as EncoderCore<unknown>;
+  return coreOf(cellEncoder({ kind: 'struct', fields }));
 }
 
 async function pipe(

@@ -1,0 +1,106 @@
+import { expect, test } from 'vitest';
+import { Project, model } from '../support/project.js';
+
+const CSV = 'id,zip,price,day\n9007199254740993,007,1.5,2024-01-02\n2,"",,\n';
+const JSON_LINES =
+  '{"id":9007199254740993,"zip":"007","price":1.5,"day":"2024-01-02"}\n' +
+  '{"id":2,"zip":"","price":null,"day":null}\n';
+
+const project = new Project({
+  'model.ts': model('export interface Item { qty: Int; price: Decimal<5, 2> }'),
+  'a.csv': CSV,
+  'items.csv': 'Price;Qty\n1,5;2\n2;many\n',
+  'formulas.csv': 'name,n\n=1+1,-1\n@home,2\n',
+  'ragged.csv': 'a,b\n1,2\n3\n',
+});
+
+test('- is JSON Lines on standard output, or standard input', () => {
+  const printed = { status: 0, stdout: JSON_LINES, stderr: '' };
+  expect(project.cli('convert', 'a.csv', '-')).toStrictEqual(printed);
+  expect(project.pipe(CSV, 'convert', '-', '-')).toStrictEqual(printed);
+  expect(project.pipe(JSON_LINES, 'convert', '-', '-', '--to', 'csv').stdout).toBe(CSV);
+});
+
+test('an error in standard input names no temporary file', () => {
+  expect(project.pipe('a\n"x', 'convert', '-', '-')).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/^rowsmith: stdin: /),
+  });
+});
+
+test.each(['b.parquet', 'b.arrow', 'b.json', 'b.tsv.gz'])('%s keeps every value', (name) => {
+  expect(project.cli('convert', 'a.csv', name).stdout).toBe(`wrote 2 rows to ${name}\n`);
+  expect(project.cli('convert', name, '-').stdout).toBe(JSON_LINES);
+});
+
+test('--partition-by writes a folder that reads back', () => {
+  project.cli('convert', 'a.csv', 'days', '--to', 'parquet', '--partition-by', 'day');
+  expect(project.cli('convert', 'days', '-').stdout).toBe(JSON_LINES);
+});
+
+test('a row that does not fit the type stops it, and leaves no output', () => {
+  expect(project.cli('convert', 'items.csv', 'c.csv', '-t', 'model.ts#Item')).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/items\.csv[^]*qty: expected a whole number.*"many"/),
+  });
+  expect(project.read('c.csv')).toBeUndefined();
+});
+
+test('dropped rows are listed and counted', () => {
+  const flags = ['-t', 'model.ts#Item', '--mode', 'dropmalformed', '--json'];
+  const { status, stdout, stderr } = project.cli('convert', 'items.csv', 'd.csv', ...flags);
+  expect(status).toBe(0);
+  expect(JSON.parse(stdout)).toStrictEqual({ rows: 1, formulas: 0, malformedRows: 1 });
+  expect(stderr).toMatch(/^items\.csv:3: qty: .*\nwarning: 1 malformed row dropped\n$/);
+  expect(project.read('d.csv')).toBe('qty,price\n2,1.50\n');
+});
+
+test('permissive adds a column for the text of malformed rows', () => {
+  expect(project.cli('convert', 'ragged.csv', '-', '--mode', 'permissive').stdout).toBe(
+    '{"a":1,"b":2,"_corrupt_record":null}\n{"a":3,"b":null,"_corrupt_record":"3"}\n',
+  );
+});
+
+test('a repeated header stops it, since no name could tell the columns apart', () => {
+  expect(project.pipe('a,b,b\n1,2,3\n', 'convert', '-', '-')).toStrictEqual({
+    status: 1,
+    stdout: '',
+    stderr: expect.stringMatching(/^ {2}b: /m),
+  });
+});
+
+test('formulas get a warning, unless --spreadsheet defuses them', () => {
+  expect(project.cli('convert', 'formulas.csv', 'e.csv')).toMatchObject({
+    status: 0,
+    stderr: expect.stringMatching(/^warning: .*2 cells.*--spreadsheet/),
+  });
+  expect(project.read('e.csv')).toBe(project.read('formulas.csv'));
+  expect(project.cli('convert', 'formulas.csv', 'f.csv', '--spreadsheet').stderr).toBe('');
+  expect(project.read('f.csv')).toBe("\ufeffname,n\r\n'=1+1,-1\r\n'@home,2\r\n");
+});
+
+test('a file that exists stays, unless --if-exists says otherwise', () => {
+  project.write({ 'g.jsonl': JSON_LINES });
+  expect(project.cli('convert', 'a.csv', 'g.jsonl')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('--if-exists'),
+  });
+  project.cli('convert', 'a.csv', 'g.jsonl', '--if-exists', 'append');
+  expect(project.read('g.jsonl')).toBe(JSON_LINES.repeat(2));
+});
+
+test.each([
+  [['a.csv'], 'name an input and an output'],
+  [['gone.csv', '-'], 'there is no gone.csv'],
+  [['a.csv', 'h.xyz'], '--to'],
+  [['a.csv', 'h.csv', '--compression', 'snappy'], 'only Parquet'],
+  [['a.csv', '-', '--mode', 'lenient'], 'dropmalformed'],
+  [['a.csv', '-', '--time-zone', 'Mars'], '--time-zone'],
+  [['a.csv', '-', '--json'], 'need an output other than -'],
+])('%j is wrong usage', (args, message) => {
+  expect(project.cli('convert', ...args)).toStrictEqual({
+    status: 2,
+    stdout: '',
+    stderr: expect.stringContaining(message),
+  });
+});
