@@ -14,6 +14,15 @@ export const READ_FLAGS = {
   'decimal-separator': { type: 'string' },
 } as const;
 
+/** For a command that reads data as a type, and reports on it. */
+export const TYPED_READ_FLAGS = {
+  ...READ_FLAGS,
+  type: { type: 'string', short: 't' },
+  project: { type: 'string', short: 'p' },
+  unused: { type: 'string' },
+  json: { type: 'boolean' },
+} as const;
+
 export const READ_HELP = `Options for reading, of which most files need none:
   --from <format>            csv, json, jsonl, parquet or arrow
   --sep <text>               CSV's separator; \\t is a tab

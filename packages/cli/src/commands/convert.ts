@@ -27,7 +27,7 @@ import {
 } from '../command.js';
 import { ProblemGroups } from '../problem-groups.js';
 import { withProgress } from '../progress.js';
-import { READ_FLAGS, READ_HELP, asUsage, readOptionsOf, separatorOf } from '../read-flags.js';
+import { READ_HELP, TYPED_READ_FLAGS, asUsage, readOptionsOf, separatorOf } from '../read-flags.js';
 import { dataNamed, typeNamed } from '../subject.js';
 
 export const command: Command = {
@@ -53,18 +53,14 @@ ${READ_HELP}`,
 
   async run(args) {
     const { values, positionals } = parseOptions(args, {
-      ...READ_FLAGS,
-      type: { type: 'string', short: 't' },
+      ...TYPED_READ_FLAGS,
       mode: { type: 'string' },
-      unused: { type: 'string' },
       to: { type: 'string' },
       'if-exists': { type: 'string' },
       compression: { type: 'string' },
       'partition-by': { type: 'string' },
       'out-sep': { type: 'string' },
       spreadsheet: { type: 'boolean' },
-      json: { type: 'boolean' },
-      project: { type: 'string', short: 'p' },
     });
     if (positionals.length !== 2)
       throw new UsageError('name an input and an output, as in orders.csv orders.parquet');

@@ -14,7 +14,7 @@ import {
 } from '../command.js';
 import { ProblemGroups } from '../problem-groups.js';
 import { withProgress } from '../progress.js';
-import { READ_FLAGS, READ_HELP, readOptionsOf } from '../read-flags.js';
+import { READ_HELP, TYPED_READ_FLAGS, readOptionsOf } from '../read-flags.js';
 import { dataNamed, typeNamed } from '../subject.js';
 
 export const command: Command = {
@@ -32,13 +32,7 @@ Options:
 ${READ_HELP}`,
 
   async run(args) {
-    const { values, positionals } = parseOptions(args, {
-      ...READ_FLAGS,
-      type: { type: 'string', short: 't' },
-      unused: { type: 'string' },
-      json: { type: 'boolean' },
-      project: { type: 'string', short: 'p' },
-    });
+    const { values, positionals } = parseOptions(args, TYPED_READ_FLAGS);
     if (positionals.length !== 1 || values.type === undefined) {
       throw new UsageError('name one file and a type, as in orders.csv --type model.ts#Order');
     }

@@ -89,13 +89,7 @@ function fixedWidth(
       return { layout: 'long', length, values: new BigInt64Array(aligned()) };
     default: {
       const offsets = new Int32Array(length + 1).map((_, at) => at * width);
-      return {
-        layout: 'bytes',
-        length,
-        data,
-        starts: offsets.subarray(0, length),
-        ends: offsets.subarray(1),
-      };
+      return bytesColumn(data, offsets);
     }
   }
 }
@@ -163,6 +157,12 @@ function sharedPrefixes(bytes: Uint8Array, length: number): Column {
     if (prefix > 0) data.copyWithin(offsets[at], offsets[at - 1], offsets[at - 1] + prefix);
     data.set(suffixes.data.subarray(suffixes.starts[at], suffixes.ends[at]), offsets[at] + prefix);
   });
+  return bytesColumn(data, offsets);
+}
+
+/** Values that lie end to end, with one more offset than there are values. */
+function bytesColumn(data: Uint8Array, offsets: Int32Array): Column {
+  const length = offsets.length - 1;
   return {
     layout: 'bytes',
     length,
