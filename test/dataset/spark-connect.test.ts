@@ -189,7 +189,7 @@ describe('tokens', () => {
       const session = await SparkSession.open(${JSON.stringify(url)});
       for await (const bytes of session.run(sql('SELECT 1'))) console.log(bytes.join());
       await session.close();`;
-    const env = { ...process.env, NODE_EXTRA_CA_CERTS: join(folder, 'ca.pem') };
+    const env = { ...process.env, GRPC_DEFAULT_SSL_ROOTS_FILE_PATH: join(folder, 'ca.pem') };
     const args = ['--input-type=module', '-e', program];
     expect((await promisify(execFile)(process.execPath, args, { env })).stdout).toBe('7\n');
     expect(mock.calls.map(({ name, authorization }) => `${name} ${authorization}`)).toEqual(

@@ -131,6 +131,14 @@ describe('results', () => {
     );
   });
 
+  test('analysing a statement does not run it', async () => {
+    const statement = sql('CREATE TEMP VIEW analysed AS SELECT 1');
+    await spark.schemaOf(statement);
+    await spark.explain(statement);
+    const error = await failure(sql('SELECT * FROM analysed'));
+    expect(error.errorClass).toBe('TABLE_OR_VIEW_NOT_FOUND');
+  });
+
   test('every column of a type that rowsmith lacks is named', async () => {
     const query = sql("SELECT INTERVAL 1 DAY AS wait, array(parse_json('1')) AS docs");
     const error = await rejected(SchemaError, spark.schemaOf(query));

@@ -1,4 +1,4 @@
-import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { parseSchema, rowEncoder } from 'rowsmith';
@@ -32,12 +32,11 @@ export async function bundle(url) {
 
 export function isRunning(pid) {
   try {
-    // A process that has died stays in the table until its parent asks after it.
-    return !execFileSync('ps', ['-o', 'stat=', '-p', String(pid)], { encoding: 'utf8' }).includes(
-      'Z',
-    );
+    process.kill(pid, 0);
+    // A process that has died stays in the table, as a zombie, until its parent asks after it.
+    return process.platform !== 'linux' || !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
   } catch (error) {
-    if (error.status === 1) return false;
+    if (error.code === 'ESRCH' || error.code === 'ENOENT') return false;
     throw error;
   }
 }

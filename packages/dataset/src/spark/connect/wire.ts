@@ -32,13 +32,14 @@ type Values<F extends Fields> = {
 };
 
 function scalar<T>(
-  wireType: Parameters<BinaryWriter['tag']>[1],
+  wireType: number,
   write: (writer: BinaryWriter, value: T) => unknown,
   read: (reader: BinaryReader) => T,
 ): FieldType<T> {
   return (number) => ({
     number,
-    write: (writer, value) => write(writer.tag(number, wireType), value),
+    // The tag is spelt out, as `writer.tag` takes an enum that is not loaded yet.
+    write: (writer, value) => write(writer.uint32((number << 3) | wireType), value),
     read,
   });
 }
