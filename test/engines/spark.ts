@@ -11,6 +11,9 @@ const SERVER_CLASS = 'org.apache.spark.sql.connect.service.SparkConnectServer';
 const STARTUP_LIMIT_MS = 240_000;
 const SHUTDOWN_LIMIT_MS = 15_000;
 
+/** Descriptor 3 closes however this process ends, and the server's whole group then ends too. */
+const DIE_WITH_PARENT = '(read -r _ <&3; kill -KILL 0) & exec "$@"';
+
 /** A local cluster's workers write under SPARK_HOME, so each server has one made of links. */
 function linkHome(installed, folder) {
   const home = join(folder, 'home');
@@ -62,23 +65,27 @@ export async function startSpark({ master = 'local[2]', conf = {}, env = {} } = 
   };
   const flags = Object.entries(settings).flatMap(([key, value]) => ['--conf', `${key}=${value}`]);
   const args = ['--class', SERVER_CLASS, '--master', master, ...flags, 'spark-internal'];
-  const server = spawn(join(home, 'bin', 'spark-submit'), args, {
-    cwd: folder,
-    // A process group of its own, so that executors can be ended after their server has died.
-    detached: true,
-    stdio: ['ignore', 'ignore', 'pipe'],
-    env: {
-      ...process.env,
-      SPARK_HOME: home,
-      SPARK_SCALA_VERSION: '2.13',
-      SPARK_LOCAL_IP: LOOPBACK,
-      SPARK_LOCAL_HOSTNAME: LOOPBACK,
-      PYSPARK_PYTHON: python,
-      PYSPARK_DRIVER_PYTHON: python,
-      ROWSMITH_NODE: process.execPath,
-      ...env,
+  const server = spawn(
+    'sh',
+    ['-c', DIE_WITH_PARENT, 'sh', join(home, 'bin', 'spark-submit'), ...args],
+    {
+      cwd: folder,
+      // A process group of its own, so that executors can be ended after their server has died.
+      detached: true,
+      stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
+      env: {
+        ...process.env,
+        SPARK_HOME: home,
+        SPARK_SCALA_VERSION: '2.13',
+        SPARK_LOCAL_IP: LOOPBACK,
+        SPARK_LOCAL_HOSTNAME: LOOPBACK,
+        PYSPARK_PYTHON: python,
+        PYSPARK_DRIVER_PYTHON: python,
+        ROWSMITH_NODE: process.execPath,
+        ...env,
+      },
     },
-  });
+  );
   const exited = new Promise((resolve) => server.on('exit', resolve).on('error', resolve));
 
   function killGroup() {
@@ -88,7 +95,6 @@ export async function startSpark({ master = 'local[2]', conf = {}, env = {} } = 
       if (error.code !== 'ESRCH') throw error;
     }
   }
-  process.once('exit', killGroup);
 
   async function shutDown() {
     const timer = setTimeout(killGroup, SHUTDOWN_LIMIT_MS);
@@ -96,8 +102,7 @@ export async function startSpark({ master = 'local[2]', conf = {}, env = {} } = 
     await exited;
     clearTimeout(timer);
     killGroup();
-    process.off('exit', killGroup);
-    server.stderr.destroy();
+    for (const pipe of server.stdio) pipe?.destroy();
     rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
   }
   let stopping;
