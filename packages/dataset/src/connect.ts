@@ -18,11 +18,11 @@ export async function connect(target = ':memory:', options: ConnectOptions = {})
   if (typeof target !== 'string') {
     throw new TypeError(`expected a file's name or an sc:// URL, got ${describeValue(target)}`);
   }
-  const { config = {}, ...rest } = options;
-  checkOptions<ConnectOptions>(rest, { modules: 'object', config: 'object' });
+  checkOptions(options, { modules: 'array', config: 'object' });
+  const { modules = [], config = {} } = options;
   if (/^sc:/i.test(target)) {
     const { SparkEngine } = await import('./spark/engine.js');
-    return new Database(new Session(await SparkEngine.open(target, options.modules ?? [], config)));
+    return new Database(new Session(await SparkEngine.open(target, modules, config)));
   }
   // The URL may hold a password, so only its scheme is shown.
   const scheme = /^[a-z][\w+.-]+:(?=\/\/)/i.exec(target)?.[0];

@@ -255,10 +255,10 @@ export class Dataset<T> implements AsyncIterable<T> {
     return this.values();
   }
 
-  #batches({ signal, ...others }: ActionOptions = {}): AsyncIterable<T[]> {
-    checkOptions<ActionOptions>(others, { signal: 'object' });
+  #batches(options: ActionOptions = {}): AsyncIterable<T[]> {
+    checkOptions(options, { signal: 'object' });
     const core = coreOfType(readableType(this.#frame));
-    const batches = this.#session.stream(signal, (engine, stop) => engine.run(this.#frame.plan, stop));
+    const batches = this.#session.stream(options.signal, (engine, stop) => engine.run(this.#frame.plan, stop));
     return decoded(batches, core) as AsyncIterable<T[]>;
   }
 

@@ -1,4 +1,7 @@
-import { coreOf, createEncoder, type Encoder, type EncoderCore, type Shape } from '#encoder';
+import { cellEncoder, coreOf, createEncoder } from '#encoder';
+import type { Encoder, EncoderCore, Shape } from '#encoder';
+import { nullable } from '#files';
+import type { StructType } from '#schema';
 
 /** As much of an encoder as can be sent to another machine. */
 export interface RowType {
@@ -17,4 +20,10 @@ export function encoderOfType({ name, shape }: RowType): Encoder<unknown> {
 
 export function coreOfType(type: RowType): EncoderCore<unknown> {
   return coreOf(encoderOfType(type));
+}
+
+/** The type that reads a source with no encoder. `schema` may have the marks of inference. */
+export function inferredType(schema: StructType): RowType {
+  const fields = schema.fields.map(nullable);
+  return rowTypeOf(cellEncoder({ kind: 'struct', fields }));
 }

@@ -16,6 +16,10 @@ import type { JsonValue, Row } from './values.js';
 // From the global registry, so that two installed copies of rowsmith can exchange encoders.
 export const CORE: unique symbol = Symbol.for('rowsmith.encoder.core.v1');
 
+export function isEncoder(value: unknown): value is Encoder<unknown> {
+  return CORE in Object(value);
+}
+
 export function coreOf<T>(encoder: Encoder<T>): EncoderCore<T> {
   const core = (encoder as { [CORE]?: EncoderCore<T> } | null | undefined)?.[CORE];
   if (core) return core;

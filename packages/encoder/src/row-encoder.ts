@@ -26,6 +26,11 @@ export function rowEncoder(schema: StructType | string): Encoder<Record<string, 
   throw new SchemaError('the schema has no encoder', issues, { remedies });
 }
 
+/** The shape of `rowEncoder`, also for a schema that it would refuse. */
+export function looseShapeOf(schema: StructType): Shape {
+  return shapeOf(schema, false, [], []);
+}
+
 /** `rowEncoder`, for an inferred schema, whose marks it heeds. */
 export function cellEncoder(schema: StructType): Encoder<Record<string, unknown>> {
   const withMarks = (shape: Shape, type: DataType): Shape => {

@@ -1,7 +1,8 @@
 import { columnsOf, createBatch, withLayout } from '#encoder';
 import type { Batch, BoundCore, Column, EncoderCore } from '#encoder';
 import { Locale, structColumn, takeSlots, type Source, type SourceBatch } from '#formats';
-import { fieldsOfColumns, nullableField, type DataType, type StructType } from '#schema';
+import { fieldsOfColumns, nullableField, } from '#schema';
+import type { AtomicType, StructTarget, StructType } from '#schema';
 import type { Input } from './input.js';
 import { CORRUPT_RECORD, corruptFieldOf } from './modes.js';
 import { openSource } from './open.js';
@@ -18,8 +19,18 @@ export interface BoundPart<T> {
 /** A column that has the same value in every row, and is not in the file. */
 interface Supplied {
   readonly name: string;
-  readonly type: DataType;
+  readonly type: AtomicType;
   readonly column: Column;
+}
+
+/** The columns that a part's folders stand for, each of one slot. */
+export function folderColumns(part: Part, target: StructTarget, options: ReadOptions): Supplied[] {
+  const owners = target.byPosition ? [] : fieldsOfColumns(target, [...part.partition.keys()]);
+  const locale = new Locale({ timeZone: options.timeZone, decimalSeparator: '.' });
+  return [...part.partition].map(([name, text], at) => {
+    const field = target.fields.find((_, index) => index === owners[at]);
+    return { name, ...partitionColumn(text, field, locale, part.file) };
+  });
 }
 
 export async function bindPart<T>(
@@ -31,11 +42,7 @@ export async function bindPart<T>(
   const { target } = core;
   const keys = [...part.partition.keys()];
   const owners = target.byPosition ? [] : fieldsOfColumns(target, keys);
-  const locale = new Locale({ timeZone: options.timeZone, decimalSeparator: '.' });
-  const supplied = keys.map((name, at): Supplied => {
-    const field = target.fields.find((_, index) => index === owners[at]);
-    return { name, ...partitionColumn(part.partition.get(name) ?? null, field, locale, part.file) };
-  });
+  const supplied = folderColumns(part, target, options);
 
   const corrupt = corruptFieldOf(target);
   const isPositional = input.format === 'csv' && options.header === false;

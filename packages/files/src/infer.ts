@@ -3,6 +3,7 @@ import { mergeFields, type DataType, type StructField, type StructType } from '#
 import { fromInput, type InputOptions } from './input.js';
 import { naming, openSource } from './open.js';
 import { checkReadOptions, type ReadOptions } from './options.js';
+import type { Partition } from './partitions.js';
 import { partsOf, type DataSource, type Part } from './parts.js';
 
 /**
@@ -19,18 +20,17 @@ export async function readSchema(
 
 /** With the marks of `HOLDS_JSON` and `IN_SOME_PARTS`. `adjust` is applied to what is inferred. */
 export async function inferSchema(
-  parts: readonly Part[],
+  parts: Iterable<Part> | AsyncIterable<Part>,
   options: InputOptions,
   adjust = (field: StructField) => field,
 ): Promise<StructType> {
   const table = new TextTable(new Locale(options));
   const records = new JsonPlace();
-  const folders = new TextTable(new Locale({ decimalSeparator: '.' }));
   const declared: (readonly StructField[])[] = [];
+  const partitions: Partition[] = [];
 
-  for (const part of parts) {
-    const values = [...part.partition.values()];
-    folders.open([...part.partition.keys()]).forEach((column, at) => column.add(values[at], false));
+  for await (const part of parts) {
+    partitions.push(part.partition);
     await fromInput(part, options, async (input) => {
       if (input.format === 'csv') return observeCsv(input.text(), table, options, input.naming.sep);
       if (input.format?.startsWith('json'))
@@ -51,7 +51,21 @@ export async function inferSchema(
     ...declared,
     ...[table.fields(), records.fields()].filter(({ length }) => length > 0).map(inferred),
   ];
-  const keys = inferred(folders.fields());
+  return mergeSchemas(lists, partitions, adjust);
+}
+
+/** The columns that any part has, and then those of the folders. */
+export function mergeSchemas(
+  lists: readonly (readonly StructField[])[],
+  partitions: readonly Partition[],
+  adjust: (field: StructField) => StructField,
+): StructType {
+  const folders = new TextTable(new Locale({ decimalSeparator: '.' }));
+  for (const partition of partitions) {
+    const values = [...partition.values()];
+    folders.open([...partition.keys()]).forEach((column, at) => column.add(values[at], false));
+  }
+  const keys = folders.fields().map(adjust);
   const own = mergeFields(lists).filter(({ name }) => !keys.some((key) => key.name === name));
   return { kind: 'struct', fields: [...own, ...keys] };
 }

@@ -44,7 +44,8 @@ export async function* withInput<T>(
   options: InputOptions,
   use: (input: Input) => AsyncIterable<T>,
 ): AsyncGenerator<T> {
-  const handle = part.file === undefined ? undefined : await open(part.copy ?? part.file);
+  const path = part.content ? undefined : (part.copy ?? part.file);
+  const handle = path === undefined ? undefined : await open(path);
   const raw = handle ? fileChunks(handle, options) : chunksOf(part.content ?? new Uint8Array(0));
   let unpacked: Chunks | undefined;
   try {

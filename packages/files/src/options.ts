@@ -58,10 +58,9 @@ export interface WriteOptions extends CommonOptions {
 }
 
 /** The words, or the type, that each option takes. */
-type Rules<Options> = Record<
-  keyof Options,
-  readonly string[] | 'string' | 'boolean' | 'function' | 'object'
->;
+type Rules<Options> = Record<keyof Options, Rule>;
+
+type Rule = readonly string[] | 'string' | 'boolean' | 'function' | 'array' | 'object';
 
 const COMMON_RULES: Rules<CommonOptions> = {
   format: FORMATS,
@@ -87,12 +86,13 @@ const WRITE_RULES: Rules<WriteOptions> = {
   ...COMMON_RULES,
   ifExists: ['error', 'replace', 'append'],
   compression: ['none', 'gzip', 'snappy', 'brotli'],
-  partitionBy: 'object',
+  partitionBy: 'array',
   spreadsheet: 'boolean',
 };
 
 export function checkReadOptions(options: ReadOptions): void {
   checkOptions(options, READ_RULES);
+  checkSeparator(options);
   new Locale(options);
   const { escape, encoding } = options;
   if (escape !== undefined && !/^[!-~]$/.test(escape)) {
@@ -109,19 +109,22 @@ export function checkReadOptions(options: ReadOptions): void {
 
 export function checkWriteOptions(options: WriteOptions): void {
   checkOptions(options, WRITE_RULES);
+  checkSeparator(options);
   const { nullValue = '', sep = ',' } = options;
   if (/["\r\n]/.test(nullValue) || nullValue.includes(sep)) {
     throw new TypeError('nullValue cannot hold a quote, a line break or the separator');
   }
 }
 
-function checkOptions<Options extends CommonOptions>(
+/** Refuses an option that has no rule, or does not keep to it. */
+export function checkOptions<Options extends object>(
   options: Options,
-  rules: Rules<Options>,
+  rules: Partial<Rules<Options>>,
 ): void {
   for (const [name, value] of Object.entries(options) as [keyof Options & string, unknown][]) {
     if (value === undefined) continue;
-    if (!Object.hasOwn(rules, name)) {
+    const rule: Rule | undefined = Object.hasOwn(rules, name) ? rules[name] : undefined;
+    if (rule === undefined) {
       const guess = closestName(name, Object.keys(rules));
       const hint =
         guess === undefined
@@ -129,15 +132,16 @@ function checkOptions<Options extends CommonOptions>(
           : ` (did you mean ${guess}?)`;
       throw new TypeError(`there is no option ${name}${hint}`);
     }
-    const rule: Rules<Options>[keyof Options] = rules[name];
     if (typeof rule !== 'string') checkChoice(name, value as string, rule);
-    else if (typeof value !== rule || (rule === 'object' && !Array.isArray(value))) {
-      throw new TypeError(
-        `${name} must be ${rule === 'object' ? 'an array' : `a ${rule}`}, not ${describeValue(value)}`,
-      );
+    else if (rule === 'array' ? !Array.isArray(value) : typeof value !== rule || value === null) {
+      const article = rule === 'array' || rule === 'object' ? 'an' : 'a';
+      throw new TypeError(`${name} must be ${article} ${rule}, not ${describeValue(value)}`);
     }
   }
-  if (options.sep !== undefined && !/^[^"\r\n]+$/.test(options.sep)) {
+}
+
+function checkSeparator({ sep }: CommonOptions): void {
+  if (sep !== undefined && !/^[^"\r\n]+$/.test(sep)) {
     throw new TypeError(`sep cannot be empty, or hold a quote or a line break`);
   }
 }

@@ -38,23 +38,31 @@ export async function* readParts<T>(
   core: EncoderCore<T>,
   options: InputOptions,
 ): AsyncGenerator<T[]> {
-  if (options.mode === 'permissive') checkPermissive(core);
   // The first part is bound anyway before it gives a row.
-  for (const part of parts.slice(1)) {
-    const quietly = { ...options, onBytes: undefined };
-    await fromInput(part, quietly, (input) => bindPart(part, input, core, options)).catch(
-      (error: unknown) => {
-        throw naming(part.file, error);
-      },
-    );
-  }
-
+  await checkParts(parts.slice(1), core, options);
   for (const part of parts) {
     try {
       yield* withInput(part, options, (input) => readPart(part, input, core, options));
     } catch (error) {
       throw naming(part.file, error);
     }
+  }
+}
+
+/** Binds each part that has a schema or a header, and reads no row. */
+export async function checkParts<T>(
+  parts: readonly Part[],
+  core: EncoderCore<T>,
+  options: InputOptions,
+): Promise<void> {
+  if (options.mode === 'permissive') checkPermissive(core);
+  const quietly = { ...options, onBytes: undefined };
+  for (const part of parts) {
+    await fromInput(part, quietly, (input) => bindPart(part, input, core, options)).catch(
+      (error: unknown) => {
+        throw naming(part.file, error);
+      },
+    );
   }
 }
 

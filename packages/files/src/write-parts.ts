@@ -78,7 +78,7 @@ export async function writeParts<T>(
 }
 
 /** The positions of the columns, each named as a column or as a property. */
-function partitionKeys<T>(
+export function partitionKeys<T>(
   { name: typeName, schema, target }: EncoderCore<T>,
   names: readonly string[],
 ): number[] {

@@ -1,7 +1,7 @@
 export { openArrow } from './arrow/open.js';
 export { ArrowSink } from './arrow/sink.js';
 export { batchesOf, type Values } from './batches.js';
-export { concatBytes, isValid, structColumn, takeSlots } from './column-ops.js';
+export { concatBytes, decimalColumn, isValid, structColumn, takeSlots } from './column-ops.js';
 export { observeCsv } from './csv/infer.js';
 export { openCsv } from './csv/read.js';
 export { csvSink } from './csv/write.js';
@@ -18,3 +18,5 @@ export { textReader } from './text/cells.js';
 export { TextTable } from './text/infer.js';
 export { Locale, Spelling } from './text/spelling.js';
 export { csvHeaderOf } from './csv/layout.js';
+export { streamedBatches } from './arrow/streamed.js';
+export { writeIpc } from './arrow/write.js';

@@ -60,7 +60,7 @@ export async function run(
   return result;
 }
 
-function queryError(cause: unknown): QueryError {
+export function queryError(cause: unknown): QueryError {
   const { message, detail, hint, code } = cause as Partial<
     Record<'message' | 'detail' | 'hint' | 'code', string>
   >;

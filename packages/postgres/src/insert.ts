@@ -36,7 +36,7 @@ export async function insert<T>(
       const columns = await destinations(one, name, core);
       let firstRow = 0;
       for await (const batch of batchesOf<T>(values)) {
-        for (const rows of statements(batch, core, columns, firstRow)) {
+        for (const rows of parameterRows(batch, core, columns, firstRow)) {
           await step(async () => {
             await run(one, insertSql(name, columns, rows.length), rows.flat());
           });
@@ -72,7 +72,7 @@ export async function insert<T>(
 }
 
 /** The table's column for each field, by the rules of binding. */
-async function destinations<T>(
+export async function destinations<T>(
   client: PgClient,
   table: string,
   { name: typeName, target }: EncoderCore<T>,
@@ -106,7 +106,7 @@ async function destinations<T>(
 }
 
 /** The parameters of each row, in groups that one statement can take. */
-function* statements<T>(
+export function* parameterRows<T>(
   values: readonly T[],
   core: EncoderCore<T>,
   columns: readonly Destination[],

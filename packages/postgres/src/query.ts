@@ -1,10 +1,9 @@
-import { Fault, coreOf, createBatch, errorOf, type Encoder, type EncoderCore } from '#encoder';
+import { coreOf, type Encoder, type EncoderCore } from '#encoder';
 import { QueryError, describeValue } from '#errors';
 import { isOption } from '#option';
-import { fieldsOfColumns, nullableField, type StructType } from '#schema';
 import { typesOf, type PgType } from './catalog.js';
-import { fillerOf } from './columns.js';
 import { connectionOf, run, withConnection, type PgClient, type Result } from './connection.js';
+import { decode } from './decode.js';
 import { withPostgresYear } from './literals.js';
 import { runExactly } from './settings.js';
 import { begin, inTurn, uniqueName } from './transaction.js';
@@ -61,21 +60,34 @@ async function* fetchAll<T>(
   params: readonly unknown[],
   core: EncoderCore<T>,
 ): AsyncIterable<T[]> {
+  let types: PgType[] | undefined;
+  let firstRow = 0;
+  for await (const result of fetchText(client, sql, params)) {
+    types ??= await typesOf(client, result.fields);
+    const values = decode(result, types, core, firstRow);
+    firstRow += values.length;
+    if (values.length > 0) yield values;
+  }
+}
+
+/** The rows of a cursor on one connection. The last result may have none. */
+export async function* fetchText(
+  client: PgClient,
+  sql: string,
+  params: readonly unknown[],
+): AsyncIterable<Result> {
   const cursor = uniqueName();
   const transaction = await inTurn(client, () => begin(client));
   try {
     await inTurn(client, () =>
       run(client, `DECLARE ${cursor} NO SCROLL CURSOR FOR ${sql}`, params),
     );
-    let types: PgType[] | undefined;
-    for (let firstRow = 0, count = FETCH_ROWS; count === FETCH_ROWS; firstRow += count) {
+    for (let count = FETCH_ROWS; count === FETCH_ROWS; ) {
       const result = await inTurn(client, () =>
         runExactly(client, `FETCH ${FETCH_ROWS} FROM ${cursor}`),
       );
-      types ??= await typesOf(client, result.fields);
-      const values = decode(result, types, core, firstRow);
-      count = values.length;
-      if (count > 0) yield values;
+      count = result.rows.length;
+      yield result;
     }
   } finally {
     // What the loop's body did on the same connection is kept, even if the loop is left early.
@@ -97,49 +109,4 @@ function parameterOf(value: unknown): unknown {
   if (!(value instanceof Date)) return Object.is(value, -0) ? '-0' : value;
   if (Number.isNaN(value.getTime())) throw new TypeError('a parameter is an invalid Date');
   return withPostgresYear(value.toISOString());
-}
-
-function decode<T>(
-  { fields, rows }: Result,
-  types: readonly PgType[],
-  core: EncoderCore<T>,
-  firstRow: number,
-): T[] {
-  const { target } = core;
-  const readers = fieldsOfColumns(
-    target,
-    fields.map(({ name }) => name),
-  ).map((at) => (at === undefined ? undefined : target.fields[at]));
-  const fillers = types.map((type, at) => fillerOf(type, readers[at]?.target));
-  const schema: StructType = {
-    kind: 'struct',
-    fields: fields.map(({ name }, at) => nullableField(name, fillers[at].type)),
-  };
-  const bound = core.bind(schema);
-
-  const columns = fillers.map((filler, at) => {
-    const field = readers[at];
-    filler.builder.reserve(rows.length);
-    for (let row = 0; field && row < rows.length; row++) {
-      try {
-        filler.fill(row, rows[row][at]);
-      } catch (thrown) {
-        if (!(thrown instanceof Fault)) throw thrown;
-        const issues = thrown.issues.map((issue) => ({
-          ...issue,
-          path: [field.label, ...issue.path],
-        }));
-        throw errorOf({ issues, cause: undefined }, core.name, { row: firstRow + row });
-      }
-    }
-    return filler.builder.finish(rows.length);
-  });
-
-  const values: T[] = [];
-  bound.readInto(
-    values,
-    createBatch(schema, { layout: 'struct', length: rows.length, child: (at) => columns[at] }),
-    firstRow,
-  );
-  return values;
 }

@@ -39,7 +39,8 @@ export function membersOfStruct(shape: Shape, struct: Node): Member[] {
   return fieldsOf(shape).map((field, at) => ({ ...field, node: fieldOf(struct, at) }));
 }
 
-function fieldsOf(declared: Shape): readonly Field[] {
+/** The fields of a struct, or the items of a tuple. */
+export function fieldsOf(declared: Shape): readonly Field[] {
   const shape = storedShape(declared);
   if (shape.kind !== 'tuple') return shape.kind === 'struct' ? shape.fields : [];
   return shape.items.map((item, at) => ({

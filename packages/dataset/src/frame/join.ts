@@ -33,7 +33,7 @@ type KeyPair = readonly [left: Member, right: Member];
 
 export function join(left: Frame, right: Frame, options: JoinOptions): Frame {
   const on = [options.on ?? []].flat();
-  checkOptions({ ...options, on }, { on: 'object', type: JOIN_TYPES, suffix: 'string', strict: 'boolean' });
+  checkOptions({ ...options, on }, { on: 'array', type: JOIN_TYPES, suffix: 'string', strict: 'boolean' });
   const type = checkChoice('type', options.type, JOIN_TYPES);
   if ((type === 'cross') !== (on.length === 0)) {
     throw new TypeError(

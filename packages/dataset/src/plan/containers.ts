@@ -6,7 +6,7 @@ function listOf(elementType: DataType): ArrayType {
   return { kind: 'array', elementType, containsNull: true };
 }
 
-function entriesType({ keyType, valueType }: MapType): ArrayType {
+export function entriesType({ keyType, valueType }: MapType): ArrayType {
   return listOf(
     structOf([
       ['key', keyType],

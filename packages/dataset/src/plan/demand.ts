@@ -73,3 +73,7 @@ function allColumns({ schema }: Plan): number[] {
 function terms(condition: Node): Node[] {
   return condition.op === 'and' ? condition.args.flatMap(terms) : [condition];
 }
+
+export function demandOf(demands: ReadonlyMap<Plan, Demand>, source: Plan): Demand {
+  return demands.get(source) ?? { columns: new Set(allColumns(source)), filters: [] };
+}

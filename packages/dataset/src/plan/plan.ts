@@ -1,4 +1,3 @@
-import type { Batch } from '#encoder';
 import type { StructType } from '#schema';
 import type { Step } from '../steps/step.js';
 import type { Node } from './node.js';
@@ -6,7 +5,10 @@ import type { Node } from './node.js';
 /** What to compute. Columns go by position: names matter only where rows come in and go out. */
 export type Plan = { readonly schema: StructType; readonly inputs: readonly Plan[] } & (
   | { readonly op: 'text'; readonly text: Text }
-  | ({ readonly op: 'source' } & Source)
+  /** One that rowsmith made, and so has the physical schema. */
+  | { readonly op: 'table'; readonly name: string }
+  /** Rows that its engine knows how to fetch. */
+  | { readonly op: 'source' }
   | { readonly op: 'project'; readonly nodes: readonly Node[] }
   | { readonly op: 'filter'; readonly condition: Node }
   /** Gives the keys, and then the results. */
@@ -34,13 +36,7 @@ export interface Order {
 /** SQL in an engine's own dialect, with values and tables between its pieces. */
 export type Text = readonly (string | Node | Plan)[];
 
-/** Rows that this process reads for the engine. */
-export interface Source {
-  /** A column that is not demanded may be left null, and a row that fails a filter left out. */
-  read(demand: Demand, signal: AbortSignal): AsyncIterable<Batch>;
-  describe(demand: Demand): string;
-}
-
+/** A source may leave the other columns null, and leave out the rows that fail a filter. */
 export interface Demand {
   readonly columns: ReadonlySet<number>;
   readonly filters: readonly Node[];
@@ -52,6 +48,14 @@ export function isPlan(part: Text[number]): part is Plan {
 
 export function textPlan(text: Text, schema: StructType): Plan {
   return { op: 'text', schema, text, inputs: text.filter(isPlan) };
+}
+
+export function tablePlan(name: string, schema: StructType): Plan {
+  return { op: 'table', name, schema, inputs: [] };
+}
+
+export function sourcePlan(schema: StructType): Plan {
+  return { op: 'source', schema, inputs: [] };
 }
 
 export function project(input: Plan, nodes: readonly Node[], schema: StructType): Plan {
@@ -86,4 +90,9 @@ export function plansWhere(root: Plan, test: (plan: Plan) => boolean): Plan[] {
     else for (const input of plan.inputs) seen.add(input);
   }
   return found;
+}
+
+/** The plans within `root` that an engine has to put in a table before SQL can use them. */
+export function beyondSql(root: Plan): Plan[] {
+  return plansWhere(root, ({ op }) => op === 'source' || op === 'step' || op === 'cache');
 }

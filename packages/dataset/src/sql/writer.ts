@@ -33,7 +33,7 @@ export class SqlWriter {
 
   /** A SELECT with the plan's physical schema. */
   query(plan: Plan): string {
-    const table = this.#tables.get(plan);
+    const table = plan.op === 'table' ? plan.name : this.#tables.get(plan);
     if (table !== undefined) return `SELECT * FROM ${table}`;
     const from = (): string => `FROM (${this.query(plan.inputs[0])}) AS t`;
     const sql = (node: Node): string => this.expression(node);
@@ -66,6 +66,14 @@ export class SqlWriter {
       default:
         throw new Error(`rowsmith bug: no table holds a ${plan.op}`);
     }
+  }
+
+  /** `query`, cast to the very types that the schema says. */
+  typed(plan: Plan): string {
+    const columns = physicalSchema(plan.schema).fields.map(
+      ({ name, type }) => `CAST(t.${name} AS ${this.#dialect.typeName(type)})`,
+    );
+    return `${select(columns)} FROM (${this.query(plan)}) AS t`;
   }
 
   /** `query`, with the columns' own names. */

@@ -4,5 +4,5 @@ export { SparkError } from './errors.js';
 export type { Argument } from './literals.js';
 export { pipeThroughNode, type PipeOptions } from './node-pipe.js';
 export type { Command, Relation } from './plan-messages.js';
-export { readSource, sql, type Source } from './relations.js';
+export { first, inOnePartition, readSource, select, sql, type Source } from './relations.js';
 export { SparkSession, type SessionOptions } from './session.js';

@@ -2,6 +2,7 @@ import { formatSchema, type StructType } from '#schema';
 import { pickleCall } from './pickle.js';
 import type { Relation } from './plan-messages.js';
 import { PYTHON_SHIM } from './python-shim.js';
+import { select } from './relations.js';
 import { toWireType } from './types.js';
 
 const MAP_IN_ARROW = 207;
@@ -22,7 +23,7 @@ export function pipeThroughNode(input: Relation, options: PipeOptions): Relation
   const { script, argument, schema } = options;
   // Spark prunes the columns that a function does not name, so they travel as one struct. Its last
   // field, which the shim takes off, keeps the length of a batch that has no others.
-  const expressions = [{ sql: { text: 'struct(*, true AS rowsmith_padding) AS packed' } }];
+  const packed = select(input, ['struct(*, true AS rowsmith_padding) AS packed']);
   const python = {
     outputType: toWireType(schema),
     evalType: MAP_IN_ARROW,
@@ -35,5 +36,5 @@ export function pipeThroughNode(input: Relation, options: PipeOptions): Relation
     arguments: [{ sql: { text: 'packed' } }],
     python,
   };
-  return { mapPartitions: { input: { project: { input, expressions } }, udf } };
+  return { mapPartitions: { input: packed, udf } };
 }

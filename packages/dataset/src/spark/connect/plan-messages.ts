@@ -59,6 +59,8 @@ interface Unary {
 export interface Relation extends ValueOf<ReturnType<typeof message<typeof SOURCES>>> {
   readonly project?:
     (Unary & { readonly expressions?: readonly Expression[] | undefined }) | undefined;
+  readonly limit?: (Unary & { readonly count?: number | undefined }) | undefined;
+  readonly coalesce?: (Unary & { readonly partitions?: number | undefined }) | undefined;
   readonly mapPartitions?: (Unary & { readonly udf?: ValueOf<typeof Udf> | undefined }) | undefined;
 }
 
@@ -67,6 +69,8 @@ const input = lazy(1, (): Message<Relation> => Relation);
 const Relation: Message<Relation> = message({
   ...SOURCES,
   project: message({ input, expressions: repeated(Expression(3)) })(3),
+  limit: message({ input, count: int32(2) })(8),
+  coalesce: message({ input, partitions: int32(2) })(17),
   mapPartitions: message({ input, udf: Udf(2) })(28),
 });
 

@@ -43,3 +43,16 @@ export function readSource({ format, options, schema, paths }: Source): Relation
   const dataSource = { format, options, paths, schema: schema && formatSchema(schema, 'json') };
   return { read: { dataSource } };
 }
+
+/** Each of `columns` is SQL. */
+export function select(input: Relation, columns: readonly string[]): Relation {
+  return { project: { input, expressions: columns.map((text) => ({ sql: { text } })) } };
+}
+
+export function first(input: Relation, count: number): Relation {
+  return { limit: { input, count } };
+}
+
+export function inOnePartition(input: Relation): Relation {
+  return { coalesce: { input, partitions: 1 } };
+}

@@ -1,0 +1,59 @@
+import { columnsOf, createBatch, type Batch } from '#encoder';
+import { structColumn } from '#formats';
+import type { StructType } from '#schema';
+import { loosened } from '../plan/node.js';
+import type { Statement } from '../sql/writer.js';
+import type { DuckClient } from './client.js';
+import { readVector } from './read-vector.js';
+
+const LARGEST_LOT = 65_536;
+
+/** The statement's columns must have exactly the types of `schema`. */
+export async function* queryBatches(
+  client: DuckClient,
+  statement: Statement,
+  schema: StructType,
+  signal: AbortSignal,
+): AsyncGenerator<Batch> {
+  const { raw } = client.driver;
+  const types = schema.fields.map(({ type }) => loosened(type));
+  const lease = await client.lease(signal);
+  try {
+    const result = await lease.open(statement);
+    let next = lease.call(() => result.fetchChunk());
+    for (let chunk = await next; chunk && chunk.rowCount > 0; chunk = await next) {
+      // DuckDB works on the next chunk meanwhile. An error in that waits for its turn.
+      next = lease.call(() => result.fetchChunk());
+      next.catch(() => undefined);
+      const { chunk: vectors, rowCount } = chunk;
+      const columns = types.map((type, at) => readVector(raw, raw.data_chunk_get_vector(vectors, at), type, rowCount));
+      // The garbage collector does not know how much memory the chunk holds.
+      chunk.reset();
+      yield createBatch(schema, structColumn(rowCount, (at) => columns[at]));
+    }
+  } finally {
+    await lease.release();
+  }
+}
+
+export async function* firstRows(batches: AsyncIterable<Batch>, count: number): AsyncGenerator<Batch> {
+  let left = count;
+  if (left === 0) return;
+  for await (const batch of batches) {
+    yield createBatch(batch.schema, { ...columnsOf(batch), length: Math.min(left, batch.length) });
+    if ((left -= batch.length) <= 0) return;
+  }
+}
+
+/** Lots start small, so that `take` ends early, and grow, so that each query's cost is shared. */
+export async function* lotsOf(batches: AsyncIterable<Batch>): AsyncGenerator<Batch[]> {
+  const lot: Batch[] = [];
+  let [rows, wanted] = [0, 1];
+  for await (const batch of batches) {
+    lot.push(batch);
+    if ((rows += batch.length) < wanted) continue;
+    [rows, wanted] = [0, Math.min(2 * rows, LARGEST_LOT)];
+    yield lot.splice(0);
+  }
+  if (lot.length > 0) yield lot;
+}

@@ -1,0 +1,156 @@
+import { randomUUID } from 'node:crypto';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import type { DuckDBConnection, DuckDBInstance, DuckDBResult } from '@duckdb/node-api';
+import { QueryError } from '#errors';
+import { failureIn } from '../plan/guards.js';
+import type { Statement } from '../sql/writer.js';
+import { loadDriver, type Driver } from './driver.js';
+import { bindParameter } from './parameters.js';
+
+/** Spark's meaning, for `db.sql` too. */
+const FIXED_SETTINGS: Readonly<Record<string, string>> = {
+  TimeZone: 'UTC',
+  Calendar: 'gregorian',
+  error_on_division_by_zero: 'true',
+  default_null_order: 'nulls_first_on_asc_last_on_desc',
+  preserve_insertion_order: 'true',
+};
+
+/** An interrupt is lost if the query has not begun, so it is repeated. */
+const INTERRUPT_MILLIS = 20;
+
+/** A connection, for as long as one task needs it. */
+export interface Lease {
+  readonly connection: DuckDBConnection;
+  /** Awaits one native call, which the signal interrupts. */
+  call<T>(start: () => Promise<T>): Promise<T>;
+  open(statement: Statement): Promise<DuckDBResult>;
+  /** Interrupts the call that is under way, if any, and closes the result. */
+  release(): Promise<void>;
+}
+
+/** A database and its connections. An open result blocks its own, so each task has one. */
+export class DuckClient {
+  readonly driver: Driver;
+  /** A database in memory, which all the connections see, and which spills to disk. */
+  readonly scratch = `rowsmith_${randomUUID().replaceAll('-', '')}`;
+  readonly #instance: DuckDBInstance;
+  readonly #connections: DuckDBConnection[] = [];
+  readonly #leases = new Map<DuckDBConnection, Lease>();
+  #isClosed = false;
+
+  static async open(path: string, config: Readonly<Record<string, unknown>>): Promise<DuckClient> {
+    const driver = await loadDriver();
+    const fixed = Object.keys(FIXED_SETTINGS).map((name) => name.toLowerCase());
+    const refused = Object.keys(config).find((name) => fixed.includes(name.toLowerCase()));
+    if (refused) throw new TypeError(`${refused} cannot be set, since results would differ from Spark's`);
+
+    const isInMemory = path === ':memory:' || path === '';
+    const options = {
+      autoinstall_known_extensions: 'false',
+      ...(isInMemory && { temp_directory: join(tmpdir(), `rowsmith-${randomUUID()}`) }),
+      ...Object.fromEntries(Object.entries(config).map(([name, value]) => [name, String(value)])),
+    };
+    const { DuckDBInstance } = driver.api;
+    // Two instances on one file would overwrite each other's work.
+    const opening = isInMemory ? DuckDBInstance.create(':memory:', options) : DuckDBInstance.fromCache(resolve(path), options);
+    const client = new DuckClient(driver, await opening.catch(rethrow));
+    const settings = Object.entries(FIXED_SETTINGS).map(([name, value]) => `SET GLOBAL ${name} = '${value}'`);
+    for (const sql of [...settings, `ATTACH ':memory:' AS ${client.scratch} (READ_WRITE)`]) await client.run(sql);
+    return client;
+  }
+
+  private constructor(driver: Driver, instance: DuckDBInstance) {
+    this.driver = driver;
+    this.#instance = instance;
+  }
+
+  /** The first connection has what `db.sql` set or made temporary, so only queries get it. */
+  async lease(signal?: AbortSignal, isAside = false): Promise<Lease> {
+    signal?.throwIfAborted();
+    for (;;) {
+      if (this.#isClosed) throw new QueryError('the database is closed', []);
+      const free = this.#connections.slice(Number(isAside)).find((one) => !this.#leases.has(one));
+      if (free) return this.#leaseOf(free, signal);
+      this.#connections.push(await this.#instance.connect().catch(rethrow));
+    }
+  }
+
+  async with<T>(signal: AbortSignal | undefined, task: (lease: Lease) => Promise<T>, isAside = false): Promise<T> {
+    const lease = await this.lease(signal, isAside);
+    try {
+      return await task(lease);
+    } finally {
+      await lease.release();
+    }
+  }
+
+  /** Runs a statement to its end, and gives its rows as DuckDB's own values. */
+  rows(statement: Statement, signal?: AbortSignal): Promise<unknown[][]> {
+    return this.with(signal, async (lease) => {
+      const result = await lease.open(statement);
+      return lease.call(() => result.getRows());
+    });
+  }
+
+  async explain({ sql, parameters }: Statement): Promise<string> {
+    const rows = await this.rows({ sql: `EXPLAIN ${sql}`, parameters });
+    return rows.map(([, text]) => String(text)).join('\n');
+  }
+
+  /** For the housekeeping of the scratch database. */
+  async run(sql: string): Promise<void> {
+    await this.with(undefined, (lease) => lease.call(() => lease.connection.run(sql)), true);
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([...this.#leases.values()].map((lease) => lease.release()));
+    await this.run(`DETACH ${this.scratch}`).catch(() => undefined);
+    this.#isClosed = true;
+    await Promise.all([...this.#leases.values()].map((lease) => lease.release()));
+    for (const connection of this.#connections) connection.closeSync();
+    this.#instance.closeSync();
+  }
+
+  #leaseOf(connection: DuckDBConnection, signal: AbortSignal | undefined): Lease {
+    let pending: Promise<unknown> = Promise.resolve();
+    let result: DuckDBResult | undefined;
+    let releasing: Promise<void> | undefined;
+    const release = (): Promise<void> =>
+      (releasing ??= (async () => {
+        signal?.removeEventListener('abort', onAbort);
+        const timer = setInterval(() => connection.interrupt(), INTERRUPT_MILLIS);
+        await pending.catch(() => undefined);
+        clearInterval(timer);
+        result?.closeSync();
+        this.#leases.delete(connection);
+      })());
+    const onAbort = (): void => void release();
+    signal?.addEventListener('abort', onAbort);
+
+    const call = <T>(start: () => Promise<T>): Promise<T> => {
+      const isOver = releasing !== undefined || signal?.aborted === true;
+      const work = isOver ? Promise.reject(new Error('it was cancelled')) : start();
+      return (pending = work.catch(rethrow));
+    };
+    const open = async ({ sql, parameters }: Statement): Promise<DuckDBResult> => {
+      const statement = await connection.prepare(sql);
+      try {
+        parameters.forEach((parameter, at) => bindParameter(this.driver, statement, at + 1, parameter));
+        return (result = await statement.stream());
+      } finally {
+        statement.destroySync();
+      }
+    };
+    const lease = { connection, call, open: (one: Statement) => call(() => open(one)), release };
+    this.#leases.set(connection, lease);
+    return lease;
+  }
+}
+
+function rethrow(cause: unknown): never {
+  // What follows is an excerpt of SQL that the user may never have seen.
+  const message = (cause as Error).message.replace(/\s*\n\nLINE \d+: .*/s, '');
+  throw failureIn(message) ?? new QueryError('the DuckDB query failed', [{ code: 'query', path: [], message }], { cause });
+}

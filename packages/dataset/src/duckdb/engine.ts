@@ -1,0 +1,119 @@
+import { fileURLToPath } from 'node:url';
+import type { Batch } from '#encoder';
+import { QueryError } from '#errors';
+import { writeBatches, type ReadOptions, type WriteOptions } from '#files';
+import type { StructType } from '#schema';
+import type { Engine, IfExists } from '../engine.js';
+import type { Frame } from '../frame/frame.js';
+import type { PostgresPlace } from '../places.js';
+import { literal } from '../plan/node.js';
+import { over, type Plan, type Text } from '../plan/plan.js';
+import { coreOfType, type RowType } from '../row-type.js';
+import { SqlWriter } from '../sql/writer.js';
+import { decoded } from '../steps/rows.js';
+import { DuckClient } from './client.js';
+import { DUCKDB } from './dialect.js';
+import { readFiles } from './files.js';
+import { readPostgres, writePostgres } from './postgres.js';
+import { Runner } from './runner.js';
+import { planText } from './text.js';
+
+const TABLE_STATEMENTS: Readonly<Record<IfExists, (table: string) => string>> = {
+  error: (table) => `CREATE TABLE ${table} AS`,
+  replace: (table) => `CREATE OR REPLACE TABLE ${table} AS`,
+  append: (table) => `INSERT INTO ${table}`,
+};
+
+export class DuckEngine implements Engine {
+  readonly dialect = DUCKDB;
+  readonly #client: DuckClient;
+  readonly #runner: Runner;
+
+  static async open(path: string, config: Readonly<Record<string, unknown>>): Promise<DuckEngine> {
+    return new DuckEngine(await DuckClient.open(path, config));
+  }
+
+  private constructor(client: DuckClient) {
+    this.#client = client;
+    this.#runner = new Runner(client);
+  }
+
+  readFiles(path: string, type: RowType | undefined, options: ReadOptions): Promise<Plan> {
+    return readFiles(this.#runner, local(path), type, options);
+  }
+
+  readPostgres(place: PostgresPlace, type: RowType | undefined, options: ReadOptions): Promise<Plan> {
+    return readPostgres(this.#runner, place, type, options);
+  }
+
+  store(batches: AsyncIterable<Batch>, schema: StructType): Promise<Plan> {
+    return this.#runner.store(batches, schema);
+  }
+
+  sql(text: Text, signal: AbortSignal): Promise<Plan> {
+    return planText(this.#client, this.#runner, text, signal);
+  }
+
+  async hasTable(table: string): Promise<boolean> {
+    const writer = new SqlWriter(DUCKDB);
+    const name = writer.expression(literal({ kind: 'string' }, table));
+    try {
+      return (await this.#client.rows(writer.finish(`FROM pragma_table_info(${name})`))).length > 0;
+    } catch (error) {
+      if (error instanceof QueryError && error.message.includes('Catalog Error')) return false;
+      throw error;
+    }
+  }
+
+  checkStep(): void {
+    // Any function can run in this process.
+  }
+
+  run(plan: Plan, signal: AbortSignal): AsyncIterable<Batch> {
+    return this.#runner.run(plan, signal);
+  }
+
+  explain(plan: Plan): Promise<string> {
+    return this.#runner.explain(plan);
+  }
+
+  writeFiles(frame: Frame, path: string, options: WriteOptions, signal: AbortSignal): Promise<void> {
+    return writeBatches(local(path), this.#values(frame, signal), coreOfType(frame.type), options);
+  }
+
+  async writePostgres({ plan, type }: Frame, place: PostgresPlace, ifExists: IfExists, signal: AbortSignal): Promise<void> {
+    // The rows may come from the very table that is about to be dropped.
+    const source: Plan = ifExists === 'replace' ? { ...over(plan), op: 'cache' } : plan;
+    if (source !== plan) await this.#runner.withTables(source, signal, () => Promise.resolve());
+    const lists = this.#values({ plan: source, type }, signal);
+    const values = async function* (): AsyncGenerator {
+      for await (const list of lists) yield* list;
+    };
+    await writePostgres(values(), type, place, ifExists, signal);
+  }
+
+  async writeTable(plan: Plan, table: string, ifExists: IfExists, signal: AbortSignal): Promise<void> {
+    await this.#runner.withTables(plan, signal, (writer) =>
+      this.#client.rows(writer.finish(`${TABLE_STATEMENTS[ifExists](table)} ${writer.named(plan)}`), signal),
+    );
+  }
+
+  close(): Promise<void> {
+    return this.#client.close();
+  }
+
+  async *#values({ plan, type }: Frame, signal: AbortSignal): AsyncGenerator<unknown[]> {
+    for await (const values of decoded(this.run(plan, signal), coreOfType(type))) {
+      signal.throwIfAborted();
+      yield values;
+    }
+  }
+}
+
+function local(path: string): string {
+  if (path.startsWith('file:')) return fileURLToPath(path);
+  // The URL may hold a password, so only its scheme is shown.
+  const scheme = /^[a-z][\w+.-]+:\/\//i.exec(path)?.[0];
+  if (scheme === undefined) return path;
+  throw new TypeError(`on DuckDB, a path is a local one, not ${scheme}`);
+}

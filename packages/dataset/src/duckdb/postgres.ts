@@ -1,0 +1,91 @@
+import type { Client } from 'pg';
+import type { Batch } from '#encoder';
+import type { ReadOptions } from '#files';
+import { createTableSql, fetchText, inTransaction, insert, queryError, run, typesOf } from '#postgres';
+import type { Result } from '#postgres';
+import type { IfExists } from '../engine.js';
+import { loadOptional } from '../optional.js';
+import type { PostgresPlace } from '../places.js';
+import type { Demand, Plan } from '../plan/plan.js';
+import { coreOfType, encoderOfType, type RowType } from '../row-type.js';
+import { PostgresScan, fetchedValues, type Fetch } from '../sources/postgres.js';
+import { encoded } from '../steps/rows.js';
+import { tableExists } from '../tables.js';
+import type { Runner } from './runner.js';
+
+const CONNECT_MILLIS = 10_000;
+
+/** Holds a connection for as long as `use` runs. The signal cuts it. */
+async function* withClient<T>(
+  url: string,
+  signal: AbortSignal | undefined,
+  use: (client: Client) => AsyncIterable<T>,
+): AsyncGenerator<T> {
+  const { default: pg } = await loadOptional('pg', () => import('pg'));
+  const client = new pg.Client({ connectionString: url, connectionTimeoutMillis: CONNECT_MILLIS, keepAlive: true });
+  // A connection that dies between two queries fails the next one, and must not end the process.
+  client.on('error', () => undefined);
+  const cut = (): void => void client.connection.stream.destroy();
+  signal?.addEventListener('abort', cut);
+  try {
+    signal?.throwIfAborted();
+    await client.connect().catch((cause: unknown) => {
+      throw queryError(cause);
+    });
+    yield* use(client);
+  } finally {
+    signal?.removeEventListener('abort', cut);
+    await client.end();
+  }
+}
+
+async function ask<T>(url: string, signal: AbortSignal | undefined, task: (client: Client) => Promise<T>): Promise<T> {
+  const answers: T[] = [];
+  const answer = async function* (client: Client): AsyncGenerator<T> {
+    yield await task(client);
+  };
+  for await (const one of withClient(url, signal, answer)) answers.push(one);
+  return answers[0];
+}
+
+export async function readPostgres(runner: Runner, { url, from }: PostgresPlace, type: RowType | undefined, options: ReadOptions): Promise<Plan> {
+  const scan = await ask(url, undefined, async (client) => {
+    const { fields } = await run(client, `SELECT * FROM ${from} LIMIT 0`);
+    return new PostgresScan(fields.map(({ name }) => name), await typesOf(client, fields), type, options);
+  });
+
+  const queryFor = (demand: Demand): { fetch: Fetch; sql: string; params: string[] } => {
+    const params: string[] = [];
+    const fetch = scan.fetch(demand, (text) => `$${params.push(text)}`);
+    return { fetch, params, sql: `SELECT ${fetch.columns.join(', ')} FROM ${from}${fetch.where}` };
+  };
+  return runner.addSource(scan.schema, {
+    describe: (demand) => `Postgres: ${queryFor(demand).sql}`,
+    read(demand, signal): AsyncIterable<Batch> {
+      const { fetch, sql, params } = queryFor(demand);
+      const lists = withClient(url, signal, async function* (client): AsyncGenerator<Result['rows']> {
+        for await (const { rows } of fetchText(client, sql, params)) yield rows;
+      });
+      return encoded(fetchedValues(fetch, lists), coreOfType(fetch.output));
+    },
+  });
+}
+
+/** In one transaction, so that all of it happens or none. */
+export async function writePostgres(
+  values: AsyncIterable<unknown>,
+  type: RowType,
+  { url, from, table = '' }: PostgresPlace,
+  ifExists: IfExists,
+  signal: AbortSignal,
+): Promise<void> {
+  await ask(url, signal, (client) =>
+    inTransaction(client, async () => {
+      const [[found]] = (await run(client, 'SELECT pg_catalog.to_regclass($1)', [from])).rows;
+      if (found !== null && ifExists === 'error') throw tableExists(from);
+      if (found !== null && ifExists === 'replace') await run(client, `DROP TABLE ${from}`);
+      if (found === null || ifExists === 'replace') await run(client, createTableSql(table, coreOfType(type).target));
+      await insert(client, table, values, encoderOfType(type));
+    }),
+  );
+}

@@ -1,1 +1,0 @@
-export { loadOptional } from './optional.js';

@@ -1,0 +1,34 @@
+import type { Plan } from './plan/plan.js';
+
+/** The tables that an engine keeps for plans. Each is dropped once nothing can refer to its plan. */
+export class KeptTables {
+  readonly #tables = new WeakMap<Plan, Promise<string>>();
+  readonly #registry: FinalizationRegistry<string>;
+
+  /** `drop` must not fail. */
+  constructor(drop: (table: string) => unknown) {
+    this.#registry = new FinalizationRegistry(drop);
+  }
+
+  /** Actions that overlap share one `fill`. If that fails or is cancelled, the next tries for itself. */
+  async get(plan: Plan, fill: () => Promise<string>): Promise<string> {
+    for (let known; (known = this.#tables.get(plan)); ) {
+      const table = await known.catch(() => undefined);
+      if (table !== undefined) return table;
+    }
+    const filling = fill().then(
+      (table) => (this.keep(plan, table), table),
+      (error: unknown) => {
+        this.#tables.delete(plan);
+        throw error;
+      },
+    );
+    this.#tables.set(plan, filling);
+    return filling;
+  }
+
+  keep(plan: Plan, table: string): Plan {
+    this.#registry.register(plan, table);
+    return plan;
+  }
+}

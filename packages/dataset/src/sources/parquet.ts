@@ -1,0 +1,57 @@
+import { corruptFieldOf, mergeSchemas, naming, nullable, type Part, type ReadOptions } from '#files';
+import type { StructType } from '#schema';
+import { conform } from '../plan/conform.js';
+import { columnNodes, structOf, type Node } from '../plan/node.js';
+import { project, union, type Plan } from '../plan/plan.js';
+import { coreOfType, inferredType, type RowType } from '../row-type.js';
+
+export interface ParquetPart extends Part {
+  readonly file: string;
+  readonly schema: StructType;
+}
+
+/** Whether an engine's own Parquet reader can stand in for `readRows`, which has the other modes. */
+export function suitsEngine(type: RowType | undefined, options: ReadOptions): boolean {
+  const takesCorrupt = type !== undefined && corruptFieldOf(coreOfType(type).target) !== undefined;
+  return (options.mode ?? 'failfast') === 'failfast' && !takesCorrupt;
+}
+
+export function typeOfParts(parts: readonly ParquetPart[]): RowType {
+  const lists = groupedBy(parts, ({ schema }) => schema).map(([{ schema }]) => schema.fields);
+  const partitions = parts.map(({ partition }) => partition);
+  return inferredType(mergeSchemas(lists, partitions, nullable));
+}
+
+export function groupedBy<T>(items: readonly T[], keyOf: (item: T) => unknown): T[][] {
+  const groups = new Map<string, T[]>();
+  for (const item of items) {
+    const key = JSON.stringify(keyOf(item));
+    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
+  }
+  return [...groups.values()];
+}
+
+/** Files of one schema, as an engine reads them. */
+export interface Scan {
+  /** The first of them, for errors. */
+  readonly file: string;
+  readonly plan: Plan;
+  readonly folders: readonly (readonly [name: string, value: Node])[];
+}
+
+/** Binds each scan on its own, so that parts of different ages fit. */
+export function boundScans(scans: readonly Scan[], type: RowType, options: ReadOptions): Plan {
+  const plans = scans.map(({ file, plan, folders }) => {
+    const columns = columnNodes(plan.schema)
+      .map((node, at) => [plan.schema.fields[at].name, node] as const)
+      .filter(([name]) => !folders.some(([key]) => key === name))
+      .concat(folders);
+    const schema = structOf(columns.map(([name, { type }]) => [name, type]));
+    try {
+      return conform(project(plan, columns.map(([, node]) => node), schema), type, options.unused);
+    } catch (error) {
+      throw naming(file, error);
+    }
+  });
+  return union(plans);
+}

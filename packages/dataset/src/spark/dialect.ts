@@ -1,0 +1,41 @@
+import { formatType, type DataType, type StructType } from '#schema';
+import { loosened, type Node } from '../plan/node.js';
+import { itemName, type Dialect } from '../sql/dialect.js';
+
+function quote(name: string): string {
+  return `\`${name.replaceAll('`', '``')}\``;
+}
+
+function typeName(type: DataType): string {
+  return formatType(loosened(type));
+}
+
+function expression(node: Node, args: readonly string[]): string | undefined {
+  const cast = (sql: string): string => `CAST(${sql} AS ${typeName(node.type)})`;
+  switch (node.op) {
+    case 'fail':
+      return cast(`raise_error(${args[0]})`);
+    case 'array':
+      return cast(`array(${args.join(', ')})`);
+    case 'struct': {
+      const { fields } = node.type as StructType;
+      return `struct(${args.map((arg, at) => `${arg} AS ${quote(fields[at].name)}`).join(', ')})`;
+    }
+    case 'each':
+      return `transform(${args[0]}, ${itemName(node.depth)} -> ${args[1]})`;
+    case 'any':
+      return `exists(${args[0]}, ${itemName(node.depth)} -> ${args[1]})`;
+    default:
+      return undefined;
+  }
+}
+
+export const SPARK: Dialect = {
+  quote,
+  typeName,
+  parameter: (position) => `:p${position}`,
+  expression,
+  semiPrefix: 'LEFT ',
+  clusterClause: 'CLUSTER BY',
+  inertText: /\br'[^']*'|\br"[^"]*"|'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|`[^`]*`|--[^\n]*|\/\*.*?\*\//gis,
+};

@@ -1,0 +1,157 @@
+import { Readable } from 'node:stream';
+import { rowEncoder, type Batch } from '#encoder';
+import { QueryError } from '#errors';
+import type { ReadOptions, WriteOptions } from '#files';
+import { writeIpc } from '#formats';
+import type { StructType } from '#schema';
+import type { Engine, IfExists } from '../engine.js';
+import type { Frame } from '../frame/frame.js';
+import type { PostgresPlace } from '../places.js';
+import { loosened, structOf } from '../plan/node.js';
+import { physicalRows, physicalSchema } from '../plan/physical.js';
+import { beyondSql, plansWhere, tablePlan, textPlan, type Plan, type Text } from '../plan/plan.js';
+import { coreOfType, rowTypeOf, type RowType } from '../row-type.js';
+import { SqlWriter, emptyQuery } from '../sql/writer.js';
+import { runStep, type Step } from '../steps/step.js';
+import { importModule, modulePath } from './bundle.js';
+import { Cluster, commandOf, relationOf } from './cluster.js';
+import { SparkError, SparkSession, sql, write, type SessionOptions } from './connect/index.js';
+import { SPARK } from './dialect.js';
+import { foldersOf } from './executor/jobs.js';
+import { Packer } from './executor/shipping.js';
+import { readPostgres, writePostgres } from './postgres.js';
+import { clusterPath, readFiles } from './read-files.js';
+import { SAVE_MODES, writeFiles } from './write-files.js';
+
+/** Spark's default, INT96, is deprecated, and has no statistics for a filter to use. */
+const DEFAULT_CONFIG = { 'spark.sql.parquet.outputTimestampType': 'TIMESTAMP_MICROS' };
+
+export class SparkEngine implements Engine {
+  readonly dialect = SPARK;
+  readonly #cluster: Cluster;
+  readonly #packer: Packer;
+  readonly #pathsRead = new WeakMap<Plan, string>();
+
+  static async open(url: string, modules: readonly (string | URL)[], config: SessionOptions['config']): Promise<SparkEngine> {
+    const paths = modules.map(modulePath);
+    const packer = new Packer(await Promise.all(paths.map(importModule)));
+    const session = await SparkSession.open(url, { config: { ...DEFAULT_CONFIG, ...config } });
+    return new SparkEngine(new Cluster(session, { paths, packer }), packer);
+  }
+
+  private constructor(cluster: Cluster, packer: Packer) {
+    this.#cluster = cluster;
+    this.#packer = packer;
+  }
+
+  async readFiles(named: string, type: RowType | undefined, options: ReadOptions): Promise<Plan> {
+    const path = clusterPath(named);
+    const plan = await readFiles(this.#cluster, path, type, options);
+    for (const part of plan.op === 'union' ? plan.inputs : [plan]) this.#pathsRead.set(part, path);
+    return plan;
+  }
+
+  readPostgres(place: PostgresPlace, type: RowType | undefined, options: ReadOptions): Promise<Plan> {
+    return readPostgres(this.#cluster, place, type, options);
+  }
+
+  async store(batches: AsyncIterable<Batch>, schema: StructType): Promise<Plan> {
+    const physical = physicalSchema(schema);
+    async function* streams(): AsyncGenerator<Uint8Array> {
+      for await (const batch of batches) yield writeIpc(physical, [physicalRows(batch)]);
+    }
+    const relation = await this.#cluster.session.upload(streams(), physical);
+    return this.#cluster.keep(relation, (view) => tablePlan(view, schema));
+  }
+
+  async sql(text: Text, signal: AbortSignal): Promise<Plan> {
+    const untyped = textPlan(text, structOf([]));
+    const standIns = new Map(beyondSql(untyped).map((plan) => [plan, `(${emptyQuery(SPARK, plan.schema)})`]));
+    const writer = new SqlWriter(SPARK, standIns);
+    try {
+      const probe = writer.finish(`SELECT * FROM (${writer.textQuery(text)}) AS t`);
+      return textPlan(text, loosened(await this.#cluster.session.schemaOf(relationOf(probe))) as StructType);
+    } catch (error) {
+      if (!(error instanceof SparkError) || error.sqlState !== SYNTAX_ERROR) throw error;
+    }
+
+    // It is no query, or else Spark will now say what is wrong with the user's own text.
+    const batches: Batch[] = [];
+    await this.#cluster.withWriter(untyped, signal, async (own) => {
+      const relation = relationOf(own.finish(own.statement(text)));
+      for await (const batch of this.#cluster.batches(relation, undefined, signal)) batches.push(batch);
+    });
+    const output = rowTypeOf(rowEncoder(loosened(batches.at(0)?.schema ?? structOf([])) as StructType));
+    return this.store(runStep({ kind: 'bind', output }, Readable.from(batches)), coreOfType(output).schema);
+  }
+
+  async hasTable(table: string): Promise<boolean> {
+    try {
+      await this.#cluster.session.schemaOf(sql(`SELECT 1 FROM ${table}`));
+      return true;
+    } catch (error) {
+      if (error instanceof SparkError && error.errorClass === 'TABLE_OR_VIEW_NOT_FOUND') return false;
+      throw error;
+    }
+  }
+
+  checkStep(step: Step): void {
+    this.#packer.pack(step);
+  }
+
+  run(plan: Plan, signal: AbortSignal): AsyncIterable<Batch> {
+    return this.#cluster.run(plan, signal);
+  }
+
+  explain(plan: Plan): Promise<string> {
+    return this.#cluster.withWriter(plan, undefined, (writer) =>
+      this.#cluster.session.explain(relationOf(writer.finish(writer.query(plan)))),
+    );
+  }
+
+  async writeFiles(frame: Frame, named: string, options: WriteOptions, signal: AbortSignal): Promise<void> {
+    const path = clusterPath(named);
+    const overlaps = (plan: Plan): boolean => {
+      const read = this.#pathsRead.get(plan);
+      return read !== undefined && mayOverlap(foldersOf(read), foldersOf(path));
+    };
+    if (options.ifExists === 'replace' && plansWhere(frame.plan, overlaps).length > 0) {
+      const issue = { code: 'conflict', path: [], message: 'Spark would delete it before it has read it' } as const;
+      throw new QueryError(`cannot replace ${named}`, [issue], { remedies: ['Write to another path.'] });
+    }
+    await writeFiles(this.#cluster, frame, path, options, signal);
+  }
+
+  writePostgres(frame: Frame, place: PostgresPlace, ifExists: IfExists, signal: AbortSignal): Promise<void> {
+    return writePostgres(this.#cluster, frame, place, ifExists, signal);
+  }
+
+  writeTable(plan: Plan, table: string, ifExists: IfExists, signal: AbortSignal): Promise<void> {
+    return this.#cluster.withWriter(plan, signal, (writer) => {
+      const rows = writer.named(plan);
+      const command =
+        ifExists === 'append'
+          ? commandOf(writer.finish(`INSERT INTO ${table} BY NAME ${rows}`))
+          : write(relationOf(writer.finish(rows)), { format: 'parquet', table, mode: SAVE_MODES[ifExists] });
+      return this.#cluster.session.command(command, signal);
+    });
+  }
+
+  close(): Promise<void> {
+    return this.#cluster.session.close();
+  }
+}
+
+const SYNTAX_ERROR = '42601';
+
+/** Whether one path lies in the other. */
+function mayOverlap(read: readonly string[], written: readonly string[]): boolean {
+  const differs = read.findIndex((name, at) => at < written.length && name !== written[at]);
+  return differs < 0 || mayMatch(read[differs], written[differs]);
+}
+
+/** Of a glob, only what stands before its first pattern and after its last is compared. */
+function mayMatch(glob: string, name: string): boolean {
+  const plain = glob.split(/[*?[\]{}]/);
+  return plain.length > 1 && name.startsWith(plain[0]) && name.endsWith(plain[plain.length - 1]);
+}

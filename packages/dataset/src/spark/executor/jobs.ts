@@ -1,0 +1,96 @@
+import { cellReader, columnsOf, rowEncoder, withLayout, type Batch } from '#encoder';
+import { inferSchema, nullable, partitionOf, readParts, type Part, type ReadOptions } from '#files';
+import { isValid } from '#formats';
+import { parameterRows, type PgType } from '#postgres';
+import type { AtomicType, StructType } from '#schema';
+import { structOf } from '../../plan/node.js';
+import { columnName } from '../../plan/physical.js';
+import { coreOfType, type RowType } from '../../row-type.js';
+import { fetchedValues, type Fetch } from '../../sources/postgres.js';
+import { decoded, encoded } from '../../steps/rows.js';
+import { runStep, type Step } from '../../steps/step.js';
+import { cellTexts, type CsvCells } from './csv-cells.js';
+
+/** Rows of a file's path and its bytes. The folders after the first `depth` may be partitions. */
+interface Files {
+  readonly options: ReadOptions;
+  readonly depth: number;
+}
+
+/** What Node does with one partition on an executor. */
+export type Job =
+  | Step
+  | (Files & { readonly kind: 'read'; readonly output: RowType })
+  | (Files & { readonly kind: 'infer' })
+  | (Pick<Fetch, 'types' | 'output'> & { readonly kind: 'fromPostgres' })
+  | { readonly kind: 'toPostgres'; readonly input: RowType; readonly types: readonly PgType[] }
+  | (CsvCells & { readonly kind: 'toCsv'; readonly input: RowType });
+
+export function textSchema(count: number): StructType {
+  return structOf(Array.from({ length: count }, (_, at) => [columnName(at), { kind: 'string' }]));
+}
+
+export function foldersOf(path: string): string[] {
+  return path.replace(/^[a-z][\w+.-]*:(\/\/[^/]*)?/i, '').split('/').filter((name) => name !== '');
+}
+
+export function partAt(file: string, depth: number, content?: Uint8Array): Part {
+  return { file, content, partition: partitionOf(foldersOf(file).slice(depth, -1)) };
+}
+
+export async function* runJob(job: Job, batches: AsyncIterable<Batch>): AsyncGenerator<Batch> {
+  switch (job.kind) {
+    case 'read': {
+      const core = coreOfType(job.output);
+      for await (const part of partsIn(batches, job)) yield* encoded(readParts([part], core, job.options), core);
+      return;
+    }
+    case 'infer':
+      yield textBatch(1, [[JSON.stringify(await inferSchema(partsIn(batches, job), job.options, nullable))]]);
+      return;
+    case 'fromPostgres':
+      yield* encoded(fetchedValues(job, rowsIn<string | null>(batches)), coreOfType(job.output));
+      return;
+    case 'toPostgres': {
+      const core = coreOfType(job.input);
+      const columns = job.types.map((type) => ({ name: '', type }));
+      for await (const values of decoded(batches, core)) {
+        for (const rows of parameterRows(values, core, columns, 0)) yield textBatch(columns.length, rows);
+      }
+      return;
+    }
+    case 'toCsv': {
+      const core = coreOfType(job.input);
+      for await (const batch of encoded(decoded(batches, core), core)) {
+        yield textBatch(core.schema.fields.length, cellTexts(batch, core.target, job));
+      }
+      return;
+    }
+    default:
+      yield* runStep(job, batches);
+  }
+}
+
+/** For batches whose columns are all atomic. */
+export async function* rowsIn<Cell>(batches: AsyncIterable<Batch>): AsyncGenerator<Cell[][]> {
+  for await (const batch of batches) {
+    const { child } = withLayout(columnsOf(batch), 'struct');
+    const cells = batch.schema.fields.map(({ type }, at) => {
+      const column = child(at);
+      const reader = cellReader(type as AtomicType, column);
+      return (row: number) => (isValid(column, row) ? reader.read(row) : null) as Cell;
+    });
+    yield Array.from({ length: batch.length }, (_, row) => cells.map((read) => read(row)));
+  }
+}
+
+async function* partsIn(batches: AsyncIterable<Batch>, { depth }: Files): AsyncGenerator<Part> {
+  for await (const rows of rowsIn(batches)) {
+    for (const [path, content] of rows) yield partAt(path as string, depth, content as Uint8Array);
+  }
+}
+
+function textBatch(width: number, rows: readonly (readonly (string | null)[])[]): Batch {
+  const encoder = rowEncoder(textSchema(width));
+  return encoder.toColumns(rows.map(encoder.fromRow));
+}

@@ -1,0 +1,25 @@
+import type { Batch } from '#encoder';
+import { streamedBatches, writeIpc } from '#formats';
+import type { StructType } from '#schema';
+import { physicalRows, physicalSchema, withSchema } from '../../plan/physical.js';
+import { servePartition } from '../connect/executor-pipe.js';
+import { packedError } from './failure.js';
+import { runJob, type Job } from './jobs.js';
+import { unpack, type Module } from './shipping.js';
+
+/** The program that is bundled with a connection's modules, and run for each partition. */
+export function serve(modules: readonly Module[]): void {
+  servePartition(async function* (argument, input) {
+    const job = unpack(argument, modules) as Job & { schema: StructType };
+    async function* batches(): AsyncGenerator<Batch> {
+      for await (const batch of streamedBatches(input)) yield withSchema(batch, job.schema);
+    }
+    try {
+      for await (const batch of runJob(job, batches())) {
+        yield writeIpc(physicalSchema(batch.schema), [physicalRows(batch)]);
+      }
+    } catch (error) {
+      throw packedError(error);
+    }
+  });
+}

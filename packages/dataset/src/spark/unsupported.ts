@@ -1,0 +1,3 @@
+export function unsupported(option: string, reason: string): TypeError {
+  return new TypeError(`Spark cannot honour ${option}: ${reason}`);
+}
