@@ -1,5 +1,5 @@
 import { checkReadOptions, type ReadOptions } from '#files';
-import { UsageError } from './command.js';
+import { UsageError, withFlagNames } from './command.js';
 
 export const READ_FLAGS = {
   from: { type: 'string' },
@@ -12,6 +12,15 @@ export const READ_FLAGS = {
   'timestamp-format': { type: 'string' },
   'time-zone': { type: 'string' },
   'decimal-separator': { type: 'string' },
+} as const;
+
+/** For a command that reads data as a type, and reports on it. */
+export const TYPED_READ_FLAGS = {
+  ...READ_FLAGS,
+  type: { type: 'string', short: 't' },
+  project: { type: 'string', short: 'p' },
+  unused: { type: 'string' },
+  json: { type: 'boolean' },
 } as const;
 
 export const READ_HELP = `Options for reading, of which most files need none:
@@ -61,6 +70,6 @@ export function asUsage<T>(check: () => T): T {
   try {
     return check();
   } catch (error) {
-    throw error instanceof TypeError ? new UsageError(error.message) : error;
+    throw error instanceof TypeError ? new UsageError(withFlagNames([error.message])) : error;
   }
 }
