@@ -18,12 +18,14 @@ export interface Race {
 export interface Timing {
   readonly name: string;
   readonly millis: number;
+  /** How many times as long as the first contender it took: the median over the rounds. */
+  readonly ratio: number;
   readonly isAside: boolean;
   /** The size of the output, where that is bytes. */
   readonly bytes: number | undefined;
 }
 
-const ROUNDS = Number(process.env.ROUNDS ?? 11);
+const ROUNDS = Number(process.env.ROUNDS ?? 15);
 
 export function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
@@ -44,8 +46,7 @@ async function prove(contender: Contender, expected: readonly unknown[]): Promis
 }
 
 export async function timed(run: () => unknown): Promise<number> {
-  // So that no contender pays for another's garbage.
-  globalThis.gc?.();
+  // No collection is forced here: that makes V8 discard compiled code, as it otherwise would not.
   const start = performance.now();
   await run();
   return performance.now() - start;
@@ -58,17 +59,19 @@ export async function runRace({ expected, contenders }: Race): Promise<Timing[]>
     sizes.push(sizeOf(await prove(contender, expected)));
     await contender.run();
   }
-  const times = contenders.map((): number[] => []);
+  const rounds = contenders.map((): { millis: number; ratio: number }[] => []);
   for (let round = 0; round < ROUNDS; round++) {
+    const times = new Map<number, number>();
     for (let turn = 0; turn < contenders.length; turn++) {
       const at = (round + turn) % contenders.length;
-      if (contenders[at].isAside && round % 3 > 0) continue;
-      times[at].push(await timed(contenders[at].run));
+      if (!contenders[at].isAside || round % 5 === 0) times.set(at, await timed(contenders[at].run));
     }
+    for (const [at, millis] of times) rounds[at].push({ millis, ratio: millis / (times.get(0) ?? NaN) });
   }
   return contenders.map(({ name, isAside = false }, at) => ({
     name,
-    millis: median(times[at]),
+    millis: median(rounds[at].map(({ millis }) => millis)),
+    ratio: median(rounds[at].map(({ ratio }) => ratio)),
     isAside,
     bytes: sizes[at],
   }));

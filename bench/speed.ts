@@ -28,7 +28,6 @@ export interface Result {
   /** The fastest peer that the target is set against. */
   readonly rival: Timing;
   readonly others: readonly Timing[];
-  readonly ratio: number;
 }
 
 async function raceOn<T>(job: Job, data: Data<T>, folder: string): Promise<Result[]> {
@@ -39,8 +38,7 @@ async function raceOn<T>(job: Job, data: Data<T>, folder: string): Promise<Resul
   );
   const [rival] = peers.filter(({ isAside }) => !isAside).sort((a, b) => a.millis - b.millis);
   const others = peers.filter((peer) => peer !== rival);
-  const ratio = rival.millis / ours.millis;
-  return [{ job: job.name, data: data.name, target, ours, rival, others, ratio }];
+  return [{ job: job.name, data: data.name, target, ours, rival, others }];
 }
 
 /** All in one process, so that the code which types share has seen several, as in a real program. */

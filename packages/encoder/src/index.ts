@@ -19,6 +19,7 @@ export { Fault, MOST_ISSUES, collect, expected, fault } from './fault.js';
 
 // What a format needs to fill a column from text, and to write one as text.
 export { MILLIS_PER_DAY, daysOf, formatMoment, parseMoment } from './kernels/calendar.js';
+export { storeDigits } from './kernels/long.js';
 export { storeMicros } from './kernels/ticks.js';
 export { decodeUtf8 } from './kernels/utf8.js';
 export { parseBytes, toBase64 } from './leaves/binary.js';

@@ -13,12 +13,12 @@ export type ByKey<T> = Readonly<Record<string, T>>;
  * `write` and `read` serve binary rows as well as columns; `index` is then where the struct starts.
  */
 export interface StructCode {
-  toRow(value: ByKey<unknown>, fields: ByKey<Converter>): Row;
-  fromRow(row: Row, fields: ByKey<Decoder>): unknown;
-  toJson(value: ByKey<unknown>, fields: ByKey<Converter>): JsonObject;
-  parse(input: ByKey<unknown>, fields: ByKey<Converter>): unknown;
-  write(value: ByKey<unknown>, columns: ByKey<FieldWriter>): void;
-  read(index: number, columns: ByKey<ColumnReader>): unknown;
+  readonly toRow: (value: ByKey<unknown>, fields: ByKey<Converter>) => Row;
+  readonly fromRow: (row: Row, fields: ByKey<Decoder>) => unknown;
+  readonly toJson: (value: ByKey<unknown>, fields: ByKey<Converter>) => JsonObject;
+  readonly parse: (input: ByKey<unknown>, fields: ByKey<Converter>) => unknown;
+  readonly write: (value: ByKey<unknown>, columns: ByKey<FieldWriter>) => void;
+  readonly read: (index: number, columns: ByKey<ColumnReader>) => unknown;
 }
 
 /**

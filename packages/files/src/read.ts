@@ -17,10 +17,9 @@ export async function readRows<T>(
   encoder: Encoder<T>,
   options: ReadOptions = {},
 ): Promise<T[]> {
-  const values: T[] = [];
-  for await (const batch of readBatches(source, encoder, options))
-    for (const value of batch) values.push(value);
-  return values;
+  const batches: T[][] = [];
+  for await (const batch of readBatches(source, encoder, options)) batches.push(batch);
+  return joined(batches);
 }
 
 /** Reads a source in batches of some thousand rows, in memory that does not grow with its size. */
@@ -123,4 +122,11 @@ async function* valuesOf<T>(
     }
     if (values.length > 0) yield values;
   }
+}
+
+/** `flat` and `push` are several times slower than `concat`, which takes only so many arguments. */
+function joined<T>(lists: readonly T[][]): T[] {
+  let all: T[] = [];
+  for (let at = 0; at < lists.length; at += 10_000) all = all.concat(...lists.slice(at, at + 10_000));
+  return all;
 }

@@ -5,7 +5,7 @@ import { SpanWriter } from '../columns/writers.js';
 import type { ColumnReader, ColumnWriter, Converter, Decoder, Pack } from '../converter.js';
 import { collect, expected, gather, type Fault } from '../fault.js';
 import { isArray } from '../objects.js';
-import { ItemReader } from '../unsafe-row/readers.js';
+import { arrayUnpacker, itemReader } from '../unsafe-row/readers.js';
 import { arrayPacker } from '../unsafe-row/writers.js';
 import type { JsonValue, RowValue } from '../values.js';
 import { partOf } from './parts.js';
@@ -16,10 +16,27 @@ export function checkArray(value: unknown): readonly unknown[] {
 }
 
 export class ArrayConverter implements Converter {
+  /** A closure, so that the engine can inline the item's own code where it is called. */
+  readonly parse: (input: unknown) => unknown[];
   readonly #item: Converter;
 
   constructor(item: Converter) {
     this.#item = item;
+    // `collect`, written out: a closure for each array would show in the time.
+    this.parse = (input) => {
+      const items = checkArray(input);
+      const list = new Array<unknown>(items.length);
+      let found: Fault | undefined;
+      for (let index = 0; index < list.length; index++) {
+        try {
+          list[index] = item.parse(items[index]);
+        } catch (thrown) {
+          found = gather(found, thrown, index);
+        }
+      }
+      if (found) throw found;
+      return list;
+    };
   }
 
   toRow(value: unknown): RowValue[] {
@@ -30,11 +47,6 @@ export class ArrayConverter implements Converter {
   toJson(value: unknown): JsonValue[] {
     const items = checkArray(value);
     return collect(items.length, (index) => this.#item.toJson(items[index]));
-  }
-
-  parse(input: unknown): unknown[] {
-    const items = checkArray(input);
-    return collect(items.length, (index) => this.#item.parse(items[index]));
   }
 
   writer(capacity: number): ColumnWriter {
@@ -57,10 +69,7 @@ export class ArrayConverter implements Converter {
         const { starts, ends, items } = withLayout(column, 'list');
         return new ListReader(starts, ends, readerOf(item, items));
       },
-      unpacker() {
-        const items = new ItemReader(item, partOf(match, 0).source);
-        return (start, end) => items.readAll(start, end);
-      },
+      unpacker: () => arrayUnpacker(itemReader(item, partOf(match, 0).source)),
     };
   }
 }

@@ -5,7 +5,7 @@ import { convertingWriter } from '../columns/writers.js';
 import type { ColumnWriter, Converter, Decoder, Pack } from '../converter.js';
 import { Fault, collect, expected } from '../fault.js';
 import { isArray, isMap, isRecord } from '../objects.js';
-import { ItemReader, mapUnpacker } from '../unsafe-row/readers.js';
+import { itemReader, mapUnpacker } from '../unsafe-row/readers.js';
 import { mapPacker } from '../unsafe-row/writers.js';
 import type { JsonValue, RowValue } from '../values.js';
 import { ListWriter } from './array.js';
@@ -101,8 +101,8 @@ abstract class EntriesConverter implements Converter {
       },
       unpacker: () =>
         mapUnpacker(
-          new ItemReader(keys, partOf(match, 0).source),
-          new ItemReader(values, partOf(match, 1).source),
+          itemReader(keys, partOf(match, 0).source),
+          itemReader(values, partOf(match, 1).source),
           (count, readKey, readValue) => this.#finish(makeEntries(count, readKey, readValue)),
         ),
     };

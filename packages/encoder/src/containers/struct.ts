@@ -6,7 +6,7 @@ import { expected } from '../fault.js';
 import { isRecord } from '../objects.js';
 import { mayAllBeEmpty, type Field } from '../shape.js';
 import type { ByKey, StructCode } from '../struct-code.js';
-import { FieldReader, structUnpacker } from '../unsafe-row/readers.js';
+import { fieldReader, structUnpacker } from '../unsafe-row/readers.js';
 import { fieldWriters, structPacker } from '../unsafe-row/writers.js';
 import type { JsonValue, Row } from '../values.js';
 import { StructWriter, checkCells, childReader } from './parts.js';
@@ -28,6 +28,8 @@ const checkRecord: Check = (value) => {
 
 /** Hands each field's converter, writer or reader to the code that walks the struct. */
 export class StructConverter implements Converter {
+  /** A closure, so that the engine can inline each struct's own code where it is called. */
+  readonly parse: Converter['parse'];
   readonly #fields: readonly Field[];
   readonly #converters: readonly Converter[];
   readonly #byKey: ByKey<Converter>;
@@ -37,9 +39,10 @@ export class StructConverter implements Converter {
   constructor(fields: readonly Field[], converters: readonly Converter[], code: StructCode) {
     this.#fields = fields;
     this.#converters = converters;
-    this.#byKey = this.#keyed(converters);
-    this.#check = mayAllBeEmpty(fields) ? checkRecord : checkObject;
-    this.#code = code;
+    const byKey = (this.#byKey = this.#keyed(converters));
+    const check = (this.#check = mayAllBeEmpty(fields) ? checkRecord : checkObject);
+    const { parse } = (this.#code = code);
+    this.parse = (input) => parse(check(input), byKey);
   }
 
   toRow(value: unknown): Row {
@@ -50,19 +53,15 @@ export class StructConverter implements Converter {
     return this.#code.toJson(this.#check(value), this.#byKey);
   }
 
-  parse(input: unknown): unknown {
-    return this.#code.parse(this.#check(input), this.#byKey);
-  }
-
   writer(capacity: number): ColumnWriter {
     const writers = this.#converters.map((converter) => converter.writer(capacity));
     return new ObjectWriter(writers, this.#keyed(writers), this.#code, this.#check);
   }
 
   packer(type: DataType): Pack {
-    const [code, check] = [this.#code, this.#check];
+    const [{ write }, check] = [this.#code, this.#check];
     const writers = this.#keyed(fieldWriters(this.#converters, type));
-    return structPacker(this.#fields.length, (value) => code.write(check(value), writers));
+    return structPacker(this.#fields.length, (value) => write(check(value), writers));
   }
 
   decoder(match: Match): Decoder {
@@ -105,10 +104,11 @@ export class StructConverter implements Converter {
           parts.map((part, at) =>
             indexes[at] < 0
               ? { read: () => part.fromRow(null) }
-              : new FieldReader(part, match.source, indexes[at]),
+              : fieldReader(part, match.source, indexes[at]),
           ),
         );
-        return structUnpacker(width, (base) => code.read(base, readers));
+        const { read } = code;
+        return structUnpacker(width, (base) => read(base, readers));
       },
     };
   }

@@ -1,7 +1,7 @@
 import type { DataType, Match } from '#schema';
 import type { ColumnWriter, Converter, Decoder, FieldWriter, Pack } from '../converter.js';
 import { collect } from '../fault.js';
-import { FieldReader, structUnpacker } from '../unsafe-row/readers.js';
+import { fieldReader, structUnpacker } from '../unsafe-row/readers.js';
 import { fieldWriters, structPacker } from '../unsafe-row/writers.js';
 import type { JsonValue, RowValue } from '../values.js';
 import { StructWriter, checkCells, childReader, partOf } from './parts.js';
@@ -43,7 +43,7 @@ export class TupleConverter implements Converter {
         return { read: (index) => collect(readers.length, (at) => readers[at].read(index)) };
       },
       unpacker() {
-        const readers = items.map((item, at) => new FieldReader(item, match.source, at));
+        const readers = items.map((item, at) => fieldReader(item, match.source, at));
         const count = readers.length;
         return structUnpacker(count, (base) => collect(count, (at) => readers[at].read(base)));
       },

@@ -1,3 +1,5 @@
+import { shortAscii } from './short-ascii.js';
+
 const encoder = new TextEncoder();
 
 // A leading U+FEFF is part of the value, and bad bytes must not become U+FFFD.
@@ -16,21 +18,19 @@ export const MAX_BYTES_PER_UNIT = 3;
 export function encodeUtf8(text: string, bytes: Uint8Array, start: number): number {
   const { length } = text;
   if (length > SHORT_TEXT) return encodeLong(text, bytes, start);
-  for (let i = 0; i < length; i++) {
-    const unit = text.charCodeAt(i);
-    if (unit > 0x7f) return encodeRest(text, i, bytes, start + i);
-    bytes[start + i] = unit;
-  }
-  return start + length;
+  // Whether it was all ASCII is asked once, at the end. If not, it is written over.
+  let all = 0;
+  for (let i = 0; i < length; i++) all |= bytes[(start + i) | 0] = text.charCodeAt(i);
+  return all > 0x7f ? encodeAny(text, bytes, start) : start + length;
 }
 
 function encodeLong(text: string, bytes: Uint8Array, start: number): number {
   return text.isWellFormed() ? start + encoder.encodeInto(text, bytes.subarray(start)).written : -1;
 }
 
-function encodeRest(text: string, from: number, bytes: Uint8Array, start: number): number {
+function encodeAny(text: string, bytes: Uint8Array, start: number): number {
   let at = start;
-  for (let i = from; i < text.length; i++) {
+  for (let i = 0; i < text.length; i++) {
     const point = text.codePointAt(i) ?? 0;
     if (point < 0x80) {
       bytes[at++] = point;
@@ -64,19 +64,11 @@ export function decodeUtf8(bytes: Uint8Array): string | undefined {
   }
 }
 
-/** For each short length, an array to pass that many code units in. */
-const unitLists: (number[] | undefined)[] = [];
-
 /** `decodeUtf8` for one string on its own, which is often too short to be worth a `TextDecoder`. */
 export function decodeSpan(bytes: Uint8Array, start: number, end: number): string | undefined {
   const length = end - start;
-  if (length <= SHORT_TEXT) {
-    const units = (unitLists[length] ??= Array.from({ length }, () => 0));
-    let all = 0;
-    for (let i = 0; i < length; i++) all |= units[i] = bytes[start + i];
-    if (all < 0x80) return String.fromCharCode(...units);
-  }
-  return decodeUtf8(bytes.subarray(start, end));
+  const ascii = length <= SHORT_TEXT ? shortAscii(bytes, start, length) : undefined;
+  return ascii ?? decodeUtf8(bytes.subarray(start, end));
 }
 
 /** A substring keeps its whole parent alive, so this bounds what one kept value can pin. */

@@ -3,6 +3,7 @@ import { withLayout } from '../columns/column.js';
 import { convertingDecoder } from '../columns/readers.js';
 import { FixedWriter, convertingPack, convertingWriter } from '../columns/writers.js';
 import { expected, fault } from '../fault.js';
+import { longOfText } from '../kernels/long.js';
 import { input } from '../unsafe-row/input.js';
 import { output } from '../unsafe-row/output.js';
 import { notAnInteger } from './integer.js';
@@ -17,6 +18,8 @@ export function checkLong(value: unknown): bigint {
 /** JSON holds a bigint as its digits. A number is taken too, where it cannot have lost any. */
 function parseLong(input: unknown): bigint {
   if (typeof input === 'bigint') return checkLong(input);
+  const common = typeof input === 'string' ? longOfText(input) : undefined;
+  if (common !== undefined) return common;
   if (typeof input === 'string' && /^-?\d{1,64}$/.test(input)) return checkLong(BigInt(input));
   if (typeof input === 'number' && Number.isSafeInteger(input)) return BigInt(input);
   if (typeof input === 'number' && Number.isInteger(input)) {

@@ -1,6 +1,6 @@
 import type { Unpack } from '../converter.js';
 import { fault } from '../fault.js';
-import { MAX_ROW_SIZE, WORD } from './layout.js';
+import { MAX_ROW_SIZE } from './layout.js';
 import { Memory } from './memory.js';
 
 /** A longer row gets a buffer of its own, which is not kept. */
@@ -27,7 +27,7 @@ export let input: Input = new Input(0);
 export function unpackRow(unpack: Unpack, bytes: Uint8Array): unknown {
   const { length } = bytes;
   if (length > MAX_ROW_SIZE) throw fault('malformed', 'no row is longer than 2 GiB');
-  if (length % WORD !== 0) {
+  if ((length & 7) !== 0) {
     throw fault('truncated', `a row's length is a multiple of 8, but this one has ${length} bytes`);
   }
   if (input.bytes.length === 0 && !input.isBusy) input = new Input(SCRATCH_SIZE);

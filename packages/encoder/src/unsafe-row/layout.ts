@@ -34,14 +34,14 @@ export function isOutOfLine(type: DataType): boolean {
   return /^(string|char|varchar|binary|array|map|struct)$/.test(type.kind);
 }
 
-// These two avoid 32-bit operators, since a count from a broken row can be anything.
+// A count from a broken row can be anything, so 32-bit operators are only for the small ones.
 
 export function padded(size: number): number {
-  return Math.ceil(size / WORD) * WORD;
+  return size < 2 ** 30 ? (size + WORD - 1) & -WORD : Math.ceil(size / WORD) * WORD;
 }
 
 export function nullBitsSize(count: number): number {
-  return Math.ceil(count / 64) * WORD;
+  return count < 2 ** 30 ? ((count + 63) >> 6) * WORD : Math.ceil(count / 64) * WORD;
 }
 
 /** The size of a struct's null bits and slots. */

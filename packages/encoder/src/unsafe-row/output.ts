@@ -7,7 +7,7 @@ import { Memory } from './memory.js';
 const SLAB_SIZE = 32_768;
 
 /** With less room than this, a row is likely to outgrow the slab. */
-const LEAST_ROOM = 512;
+const LEAST_ROOM = 1024;
 
 /** Where rows are written. All that lies past `cursor` is zero, so nobody has to write padding. */
 class Output extends Memory {

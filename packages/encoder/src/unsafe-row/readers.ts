@@ -6,6 +6,7 @@ import { WORD, arrayHeadSize, isOutOfLine } from './layout.js';
 import { nullBitsSize, structHeadSize, widthOf } from './layout.js';
 
 // Every offset, size and count is checked here, so a leaf can trust the span that it is given.
+// These are closures rather than classes, which lets the engine inline each field's own reader.
 
 function tooShort(what: string, needed: number, size: number): Fault {
   return fault('truncated', `${what} needs ${needed} bytes, and has ${size}`);
@@ -20,46 +21,29 @@ function leadingNumber(what: string, start: number, end: number): number {
   return high === 0 ? low : high * 2 ** 32 + low;
 }
 
-/** Reads slots of one type. */
-class SlotReader {
-  readonly #decoder: Decoder;
-  readonly #unpack: Unpack;
-  readonly #isOutOfLine: boolean;
-  readonly #isAtomic: boolean;
+function isNull(nullBits: number, index: number): boolean {
+  return (input.bytes[nullBits + (index >> 3)] & (1 << (index & 7))) !== 0;
+}
 
-  constructor(decoder: Decoder, type: DataType) {
-    this.#decoder = decoder;
-    this.#unpack = type.kind === 'void' ? () => decoder.fromRow(null) : decoder.unpacker();
-    this.#isOutOfLine = isOutOfLine(type);
-    this.#isAtomic = isAtomic(type);
-  }
+/** The slot's container lies from `base` up to `end`, and its slots end after `headSize`. */
+type ReadSlot = (slot: number, base: number, headSize: number, end: number) => unknown;
 
-  protected isNull(nullBits: number, index: number): boolean {
-    return (input.bytes[nullBits + (index >> 3)] & (1 << (index & 7))) !== 0;
-  }
-
-  protected readNull(): unknown {
-    return this.#decoder.fromRow(null);
-  }
-
-  /** The slot's container lies from `base` up to `end`, and its slots end after `headSize`. */
-  protected readSlot(slot: number, base: number, headSize: number, end: number): unknown {
-    if (!this.#isOutOfLine) return this.#unpack(slot, slot);
+/** Reads the slots of one type that are not null. */
+function slotReader(decoder: Decoder, type: DataType): ReadSlot {
+  if (type.kind === 'void') return () => decoder.fromRow(null);
+  const unpack = decoder.unpacker();
+  if (!isOutOfLine(type)) return unpack;
+  // A container claims its own bytes, and its parts theirs.
+  const isLeaf = isAtomic(type);
+  return (slot, base, headSize, end) => {
     const { halves } = input;
     const size = halves[slot >> 2];
     const offset = halves[(slot >> 2) + 1];
-    if (
-      size < 0 ||
-      offset < headSize ||
-      (offset & (WORD - 1)) !== 0 ||
-      size > end - base - offset
-    ) {
-      throw badPointer(offset, size, headSize, end - base);
-    }
-    // A container claims its own bytes, and its parts theirs.
-    if (this.#isAtomic) input.claim(size);
-    return this.#unpack(base + offset, base + offset + size);
-  }
+    const isInside = size >= 0 && offset >= headSize && size <= end - base - offset;
+    if (!isInside || (offset & 7) !== 0) throw badPointer(offset, size, headSize, end - base);
+    if (isLeaf) input.claim(size);
+    return unpack(base + offset, base + offset + size);
+  };
 }
 
 function badPointer(offset: number, size: number, headSize: number, room: number): Fault {
@@ -73,26 +57,18 @@ function badPointer(offset: number, size: number, headSize: number, room: number
 }
 
 /** Reads one field of the struct that starts at the position it is given. */
-export class FieldReader extends SlotReader implements ColumnReader {
-  readonly #index: number;
-  readonly #offset: number;
-  readonly #headSize: number;
-
-  constructor(decoder: Decoder, struct: DataType, index: number) {
-    const { fields } = struct as StructType;
-    super(decoder, fields[index].type);
-    this.#index = index;
-    this.#offset = nullBitsSize(fields.length) + index * WORD;
-    this.#headSize = structHeadSize(fields.length);
-  }
-
-  read(base: number): unknown {
-    if (this.isNull(base, this.#index)) return this.readNull();
-    return this.readSlot(base + this.#offset, base, this.#headSize, input.structEnd);
-  }
+export function fieldReader(decoder: Decoder, struct: DataType, index: number): ColumnReader {
+  const { fields } = struct as StructType;
+  const readSlot = slotReader(decoder, fields[index].type);
+  const offset = nullBitsSize(fields.length) + index * WORD;
+  const headSize = structHeadSize(fields.length);
+  return {
+    read: (base) =>
+      isNull(base, index) ? decoder.fromRow(null) : readSlot(base + offset, base, headSize, input.structEnd),
+  };
 }
 
-/** `readFields` passes `base` on to a `FieldReader` for each field that it wants. */
+/** `readFields` passes `base` on to a `fieldReader` for each field that it wants. */
 export function structUnpacker(count: number, readFields: (base: number) => unknown): Unpack {
   const headSize = structHeadSize(count);
   return (start, end) => {
@@ -110,45 +86,47 @@ export function structUnpacker(count: number, readFields: (base: number) => unkn
 }
 
 /** Reads the items of the array that lies from `base` up to `end`. */
-export class ItemReader extends SlotReader {
-  readonly #width: number;
-
-  constructor(decoder: Decoder, type: DataType) {
-    super(decoder, type);
-    this.#width = widthOf(type);
-  }
-
+interface ItemReader {
   /** Checks that the array has room for its slots, and returns their number. */
-  open(base: number, end: number): number {
-    const count = leadingNumber('an array', base, end);
-    const headSize = arrayHeadSize(count, this.#width);
-    if (end - base < headSize) throw tooShort(`an array of ${count}`, headSize, end - base);
-    input.claim(headSize);
-    return count;
-  }
+  readonly open: (base: number, end: number) => number;
+  readonly read: (base: number, end: number, count: number, index: number) => unknown;
+}
 
-  read(base: number, end: number, count: number, index: number): unknown {
-    if (this.isNull(base + WORD, index)) return this.readNull();
-    const width = this.#width;
-    const slots = WORD + nullBitsSize(count);
-    return this.readSlot(base + slots + index * width, base, slots + count * width, end);
-  }
+export function itemReader(decoder: Decoder, type: DataType): ItemReader {
+  const readSlot = slotReader(decoder, type);
+  const width = widthOf(type);
+  return {
+    open(base, end) {
+      const count = leadingNumber('an array', base, end);
+      const headSize = arrayHeadSize(count, width);
+      if (end - base < headSize) throw tooShort(`an array of ${count}`, headSize, end - base);
+      input.claim(headSize);
+      return count;
+    },
+    read(base, end, count, index) {
+      if (isNull(base + WORD, index)) return decoder.fromRow(null);
+      const slots = WORD + nullBitsSize(count);
+      return readSlot(base + slots + index * width, base, slots + count * width, end);
+    },
+  };
+}
 
+export function arrayUnpacker({ open, read }: ItemReader): Unpack {
   // `collect`, written out: a closure for each array would show in the time.
-  readAll(base: number, end: number): unknown[] {
-    const count = this.open(base, end);
+  return (base, end) => {
+    const count = open(base, end);
     const items = new Array<unknown>(count);
     let found: Fault | undefined;
     for (let index = 0; index < count; index++) {
       try {
-        items[index] = this.read(base, end, count, index);
+        items[index] = read(base, end, count, index);
       } catch (thrown) {
         found = gather(found, thrown, index);
       }
     }
     if (found) throw found;
     return items;
-  }
+  };
 }
 
 type ReadAt = (position: number) => unknown;

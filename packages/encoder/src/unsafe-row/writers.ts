@@ -16,36 +16,40 @@ function point(slot: number, base: number, start: number): void {
   output.cursor = (cursor + WORD - 1) & -WORD;
 }
 
-class SlotWriter implements FieldWriter {
-  readonly #pack: Pack;
-  readonly #index: number;
-  readonly #offset: number;
-  readonly #isOutOfLine: boolean;
-  readonly #isWideDecimal: boolean;
-
-  constructor(converter: Converter, { fields }: StructType, index: number) {
-    const { type } = fields[index];
-    this.#pack = converter.packer(type);
-    this.#index = index;
-    this.#offset = nullBitsSize(fields.length) + index * WORD;
-    this.#isOutOfLine = isOutOfLine(type);
-    this.#isWideDecimal = this.#isOutOfLine && type.kind === 'decimal';
+/** A closure rather than a class, which lets the engine inline each field's own `pack`. */
+function fieldWriter(converter: Converter, { fields }: StructType, index: number): FieldWriter {
+  const { type } = fields[index];
+  const pack = converter.packer(type);
+  const offset = nullBitsSize(fields.length) + index * WORD;
+  if (!isOutOfLine(type)) {
+    return {
+      write(value) {
+        const { struct } = output;
+        if (pack(value, struct + offset) === null) setNull(struct, index);
+      },
+    };
   }
-
-  write(value: unknown): void {
-    const { struct, cursor } = output;
-    const slot = struct + this.#offset;
-    if (this.#pack(value, slot) === null) {
-      setNull(struct, this.#index);
-      if (!this.#isWideDecimal) return;
-    }
-    if (this.#isOutOfLine) point(slot, struct, cursor);
-    if (this.#isWideDecimal) output.claim(cursor + WIDE_DECIMAL_SIZE - output.cursor);
+  if (type.kind !== 'decimal') {
+    return {
+      write(value) {
+        const { struct, cursor } = output;
+        if (pack(value, 0) === null) setNull(struct, index);
+        else point(struct + offset, struct, cursor);
+      },
+    };
   }
+  return {
+    write(value) {
+      const { struct, cursor } = output;
+      if (pack(value, 0) === null) setNull(struct, index);
+      point(struct + offset, struct, cursor);
+      output.claim(cursor + WIDE_DECIMAL_SIZE - output.cursor);
+    },
+  };
 }
 
 export function fieldWriters(converters: readonly Converter[], type: DataType): FieldWriter[] {
-  return converters.map((converter, index) => new SlotWriter(converter, type as StructType, index));
+  return converters.map((converter, index) => fieldWriter(converter, type as StructType, index));
 }
 
 /** `writeFields` must call each of the struct's `fieldWriters` once, in order. */

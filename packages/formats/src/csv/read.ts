@@ -4,14 +4,14 @@ import { fieldsOfColumns, isAtomTarget, isText, nullableField, typeOfTarget } fr
 import type { StructTarget, StructType, Target, TargetField } from '#schema';
 import { cellParser } from '../json/values.js';
 import type { RowFault, Source, SourceBatch, TextOptions } from '../source.js';
-import { atomBuilder } from '../text/atoms.js';
+import { atomBuilder, type AtomBuilder } from '../text/atoms.js';
 import { NULL } from '../text/builder.js';
 import { Locale, NULL_WORD, Spelling } from '../text/spelling.js';
 import { Window, hasBytesAt, utf8 } from '../text/window.js';
 import { settleConventions } from './conventions.js';
 import { findLayout, type Layout } from './layout.js';
 import { cellAt, rowsOf, type BlankRule } from './rows.js';
-import { recordsOf, type Records } from './tokenize.js';
+import { QUOTE, recordsOf, type Records } from './tokenize.js';
 
 /** Opens CSV in UTF-8. Each column is given the type of the field that will read it. */
 export async function openCsv(
@@ -121,26 +121,11 @@ class CsvSource implements Source {
     builder.reserve(rows.length);
     builder.states.fill(NULL);
 
-    const { bytes, starts, ends } = records;
     const scanner = spelling?.allowsScan ? atoms : undefined;
     const nullValue = utf8(this.#options.nullValue ?? '');
-    for (let row = 0; row < rows.length; row++) {
+    const next = (from: number): number => scanCells(records, rows, from, index, scanner, nullValue);
+    for (let row = next(0); row < rows.length; row = next(row + 1)) {
       const cell = cellAt(records, rows[row], index);
-      if (cell < 0) continue;
-      const start = starts[cell];
-      const end = ends[cell];
-      if (
-        start === end ||
-        (end - start === nullValue.length && hasBytesAt(bytes, start, nullValue))
-      )
-        continue;
-      if (!records.isQuoted(cell)) {
-        if (scanner?.scan(row, bytes, start, end)) continue;
-      } else if (scanner) {
-        const content = records.content(cell);
-        if (scanner.scan(row, content, 0, content.length)) continue;
-      }
-
       try {
         const text = records.cellText(cell);
         const plain = spelling?.plain(text) ?? null;
@@ -153,4 +138,32 @@ class CsvSource implements Source {
     }
     return builder.finish(rows.length);
   }
+}
+
+/** Reads a column's nulls and plain cells from row `from` on, and gives the first row that has another. */
+function scanCells(
+  records: Records,
+  rows: Int32Array,
+  from: number,
+  column: number,
+  scanner: AtomBuilder | undefined,
+  nullValue: Uint8Array,
+): number {
+  const { bytes, starts, ends } = records;
+  let row = from;
+  for (; row < rows.length; row++) {
+    const cell = cellAt(records, rows[row], column);
+    if (cell < 0) continue;
+    const start = starts[cell];
+    const end = ends[cell];
+    if (start === end || (end - start === nullValue.length && hasBytesAt(bytes, start, nullValue))) continue;
+    if (!scanner) break;
+    if (bytes[start] !== QUOTE) {
+      if (!scanner.scan(row, bytes, start, end)) break;
+    } else {
+      const content = records.content(cell);
+      if (!scanner.scan(row, content, 0, content.length)) break;
+    }
+  }
+  return row;
 }

@@ -105,6 +105,22 @@ function isEscape(bytes: Uint8Array, at: number, escape: number): boolean {
     : bytes[at] === escape && (next === QUOTE || next === escape);
 }
 
+/**
+ * The first byte that may be `highest` or less. Letters and digits lie above the usual separators,
+ * so most bytes are passed over four at a time.
+ */
+function nextAtMost(view: DataView, length: number, start: number, highest: number): number {
+  const limits = Math.imul(highest + 1, 0x01010101);
+  let at = start | 0;
+  for (; highest < 0x7f && at + 4 <= length; at += 4) {
+    const word = view.getInt32(at, true);
+    // The top bit of each byte that is below its limit.
+    const found = ~(((word | 0x80808080) - limits) | word) & 0x80808080;
+    if (found !== 0) return at + ((31 - Math.clz32(found & -found)) >> 3);
+  }
+  return at;
+}
+
 /** Finds the whole records in `bytes`, up to `most` of them. */
 export function tokenize(
   bytes: Uint8Array,
@@ -117,7 +133,10 @@ export function tokenize(
   const { separator, skipsSpaces } = dialect;
   const escape = dialect.escape ?? QUOTE;
   const lead = separator[0];
+  const isOneByte = separator.length === 1;
+  const highestStop = Math.max(lead, CR);
   const { length } = bytes;
+  const view = new DataView(bytes.buffer, bytes.byteOffset, length);
   let { starts, ends } = records;
   let line = firstLine;
   let cell = 0;
@@ -148,14 +167,9 @@ export function tokenize(
 
     const plainStart = at;
     let byte = 0;
-    for (; at < length; at++) {
+    for (; (at = nextAtMost(view, length, at, highestStop)) < length; at++) {
       byte = bytes[at];
-      if (
-        byte === lead
-          ? separator.length === 1 || hasBytesAt(bytes, at, separator)
-          : byte <= CR && (byte === LF || byte === CR)
-      )
-        break;
+      if (byte === lead ? isOneByte || hasBytesAt(bytes, at, separator) : byte === LF || byte === CR) break;
     }
     // A CR at the very end may be half of a CRLF.
     if (!isLast && at + (byte === CR ? 1 : 0) >= length) break;

@@ -35,41 +35,51 @@ export class AtomReader implements ValueReader {
   }
 
   read(scanner: Scanner, slot: number): void {
-    const { builder } = this;
     const first = scanner.peek();
-    const start = scanner.at;
-    if (first === QUOTE && !this.#keepsQuotes) {
+    if (first === QUOTE && this.#takesStrings && !this.#keepsQuotes) {
       scanner.string();
-      if (this.#takesStrings) return this.readString(scanner, slot);
+      this.readString(scanner, slot);
+    } else if (this.#takesBare && first !== OPEN_OBJECT && first !== OPEN_ARRAY && first !== LETTER_N && first !== QUOTE) {
+      scanner.bare();
+      if (!this.builder.scan(slot, scanner.bytes, scanner.start, scanner.end)) this.#setBare(scanner, slot);
+    } else if (first === LETTER_N) {
+      scanner.bare();
+      this.builder.states[slot] = NULL;
+    } else {
+      this.#readOther(scanner, slot, first);
+    }
+  }
+
+  // The rarer cases are apart: a method that makes a closure pays for that on every call.
+
+  #readOther(scanner: Scanner, slot: number, first: number): void {
+    const start = scanner.at;
+    if (this.#isText) {
+      scanner.skip();
+      this.builder.scan(slot, scanner.bytes, scanner.start, scanner.end);
+      return;
+    }
+    if (first === QUOTE) {
+      scanner.string();
       const text = scanner.text();
       const isFloat =
         this.#spelling.family === 'number' && !(this.#spelling.type.kind in INTEGER_BITS);
       const special = text === '-0.0' ? text : specialNumber(text);
       if (isFloat && special !== undefined) return this.#set(slot, () => special);
       scanner.at = start;
-    } else if (first !== LETTER_N && this.#isText) {
-      scanner.skip();
-      builder.scan(slot, scanner.bytes, scanner.start, scanner.end);
-      return;
-    } else if (
-      this.#takesBare &&
-      first !== LETTER_N &&
-      first !== OPEN_OBJECT &&
-      first !== OPEN_ARRAY
-    ) {
-      scanner.bare();
-      if (!builder.scan(slot, scanner.bytes, scanner.start, scanner.end))
-        this.#set(slot, () => this.#bare(scanner.raw()));
-      return;
     }
-    this.#reading.refuse(scanner, builder, slot, this.#expectation());
+    this.#reading.refuse(scanner, this.builder, slot, this.#expectation());
   }
 
   /** Takes the string that was just scanned, which may be a key. */
   readString(scanner: Scanner, slot: number): void {
     const { bytes, start, end } = scanner;
-    if (!scanner.hasEscapes && this.#allowsScan && this.builder.scan(slot, bytes, start, end))
-      return;
+    const isPlain = !scanner.hasEscapes && this.#allowsScan;
+    if (!isPlain || !this.builder.scan(slot, bytes, start, end)) this.#setString(scanner, slot);
+  }
+
+  #setString(scanner: Scanner, slot: number): void {
+    const { bytes, start, end } = scanner;
     this.#set(slot, () => {
       const text = scanner.text();
       if (text.includes('\ufffd') && decodeUtf8(bytes.subarray(start, end)) === undefined) {
@@ -80,10 +90,10 @@ export class AtomReader implements ValueReader {
   }
 
   /** JSON has one kind of number, so `2.0` and `2e3` are whole. */
-  #bare(text: string): string {
-    return this.#spelling.type.kind in INTEGER_BITS
-      ? withoutExponent(text).replace(/\.0+$/, '')
-      : text;
+  #setBare(scanner: Scanner, slot: number): void {
+    const text = scanner.raw();
+    const isWhole = this.#spelling.type.kind in INTEGER_BITS;
+    this.#set(slot, () => (isWhole ? withoutExponent(text).replace(/\.0+$/, '') : text));
   }
 
   #set(slot: number, plain: () => string): void {

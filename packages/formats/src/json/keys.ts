@@ -1,11 +1,11 @@
 import { nameRank, type StructTarget } from '#schema';
-import { utf8 } from '../text/window.js';
+import { wordsOf, type Words } from './scanner.js';
 
 /** A key that has been met, and the field that it answers to. */
 export interface Key {
   readonly name: string;
   /** `"name":`, to compare the next object's bytes with. */
-  readonly written: Uint8Array;
+  readonly written: Words;
   /** -1 if no field reads it. */
   readonly field: number;
   /** How loosely it answers, from 1. */
@@ -30,7 +30,7 @@ export function keyNamed(target: StructTarget, name: string): Key {
   const field = best === Infinity ? -1 : ranks.indexOf(best);
   key = {
     name,
-    written: utf8(`${JSON.stringify(name)}:`),
+    written: wordsOf(`${JSON.stringify(name)}:`),
     field,
     rank: Math.min(best + 1, 255),
     isAmbiguous: field >= 0 && ranks.lastIndexOf(best) !== field,

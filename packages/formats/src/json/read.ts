@@ -20,10 +20,12 @@ export function openJson(
 
   async function* batches(): AsyncGenerator<SourceBatch> {
     const records = await JsonRecords.open(new Window(chunks), isNamedLines);
-    for (;;) {
+    for (let lastCount = 0; ; ) {
       const reading = new Reading(locale, options.unused === 'error');
       const reader = valueReader(target, reading);
       const { builder } = reader;
+      // Windows are alike, so this spares most of the growing.
+      builder.reserve(lastCount + (lastCount >> 3));
       const faults = new Map<number, RowFault>();
       const starts: number[] = [];
       const ends: number[] = [];
@@ -53,6 +55,7 @@ export function openJson(
           add(start, end, { issues: [{ code: 'syntax', path: [], message }], isBroken: true }),
       });
       if (!window) return;
+      lastCount = starts.length;
       yield {
         batch: createBatch(schema, { ...builder.finish(starts.length), validity: undefined }),
         faults,

@@ -37,6 +37,8 @@ export class JsonRecords {
   /** How much of the window has been handed on, or -1 once that is all of the stream. */
   #consumed = 0;
   #isStarted = false;
+  /** Those passed in this window. In JSON Lines that is all of them, which spares a count. */
+  #newlines = 0;
 
   private constructor(window: Window, isLines: boolean) {
     this.#window = window;
@@ -74,7 +76,8 @@ export class JsonRecords {
     );
     if (consumed === 0 && bytes.length > MAX_RECORD_SIZE) throw tooLong(this.#line);
     this.#consumed = isLast ? -1 : consumed;
-    this.#line += countLines(bytes, 0, consumed);
+    this.#line += this.#isLines && this.#newlines > 0 ? this.#newlines : countLines(bytes, 0, consumed);
+    this.#newlines = 0;
     return { bytes, lineAt };
   }
 
@@ -130,7 +133,7 @@ export class JsonRecords {
     // RFC 7464 starts each record with 0x1e, and 0x1a ends the files of some old programs.
     else if (state !== 'outside' || (byte !== NEWLINE && byte !== 0x1e && byte !== 0x1a))
       return false;
-    scanner.at++;
+    if (scanner.bytes[scanner.at++] === NEWLINE) this.#newlines++;
     return true;
   }
 

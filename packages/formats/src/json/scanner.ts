@@ -25,6 +25,19 @@ export class BadSyntax {
   }
 }
 
+/** Text to be compared four bytes at a time. The last word overlaps the one before, to end with it. */
+export interface Words {
+  readonly size: number;
+  readonly words: Int32Array;
+}
+
+export function wordsOf(text: string): Words {
+  const { buffer, byteOffset, length: size } = utf8(text);
+  const view = new DataView(buffer, byteOffset, size);
+  const words = new Int32Array(size < 4 ? 0 : Math.ceil(size / 4));
+  return { size, words: words.map((_, word) => view.getInt32(Math.min(4 * word, size - 4), true)) };
+}
+
 /** A position in JSON text. After `string` or `bare`, `start` and `end` are those of the token. */
 export class Scanner {
   readonly bytes: Uint8Array;
@@ -34,14 +47,22 @@ export class Scanner {
   hasEscapes = false;
   /** In JSON Lines, a line's end is the end of its value. */
   readonly #stopsAtNewline: boolean;
+  readonly #view: DataView;
 
   constructor(bytes: Uint8Array, stopsAtNewline = false) {
     this.bytes = bytes;
     this.#stopsAtNewline = stopsAtNewline;
+    this.#view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   }
 
   /** Skips white space, and gives the next byte. A line's end is given as `NEWLINE`, however it is written. */
   peek(): number {
+    const { bytes, at } = this;
+    return at < bytes.length && bytes[at] > 0x20 ? bytes[at] : this.#peekPastSpace();
+  }
+
+  /** Apart, so that `peek` is small enough to be inlined everywhere. */
+  #peekPastSpace(): number {
     const { bytes } = this;
     for (; this.at < bytes.length; this.at++) {
       const byte = bytes[this.at];
@@ -58,6 +79,18 @@ export class Scanner {
   accept(byte: number): boolean {
     if (this.peek() !== byte) return false;
     this.at++;
+    return true;
+  }
+
+  /** Steps over these bytes, if they come next. */
+  acceptWords({ size, words }: Words): boolean {
+    const { at } = this;
+    const view = this.#view;
+    if (size < 4 || at + size > this.bytes.length) return false;
+    const last = words.length - 1;
+    for (let word = 0; word < last; word++) if (view.getInt32(at + 4 * word, true) !== words[word]) return false;
+    if (view.getInt32(at + size - 4, true) !== words[last]) return false;
+    this.at = at + size;
     return true;
   }
 
@@ -87,9 +120,8 @@ export class Scanner {
     const { bytes } = this;
     this.start = this.at + 1;
     this.hasEscapes = false;
-    for (let at = this.start; at < bytes.length; at++) {
+    for (let at = this.start; (at = nextSpecial(bytes, at)) < bytes.length; at++) {
       const byte = bytes[at];
-      if (byte > QUOTE && byte !== BACKSLASH) continue;
       if (byte === QUOTE) {
         this.end = at;
         this.at = at + 1;
@@ -196,4 +228,11 @@ export class Scanner {
     );
     return `not JSON: expected ${expected}, but found ${rest === '' ? 'the end' : JSON.stringify(rest)}`;
   }
+}
+
+/** The first byte in a string that may be a quote, a backslash or a control character. */
+function nextSpecial(bytes: Uint8Array, start: number): number {
+  let at = start | 0;
+  while (at < bytes.length && bytes[at] > 0x22 && bytes[at] !== BACKSLASH) at++;
+  return at;
 }

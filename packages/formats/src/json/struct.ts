@@ -1,6 +1,5 @@
 import { closestName, quoteName, type StructTarget } from '#schema';
 import { NULL, StructBuilder, VALUE } from '../text/builder.js';
-import { hasBytesAt } from '../text/window.js';
 import { keyNamed, type Key } from './keys.js';
 import type { Reading, ValueReader } from './reader.js';
 import {
@@ -81,10 +80,10 @@ export class StructReader implements ValueReader {
   #nextKey(scanner: Scanner, previous: Key | undefined): Key {
     const likely = previous ? previous.next : this.#firstKey;
     scanner.peek();
-    if (likely && hasBytesAt(scanner.bytes, scanner.at, likely.written)) {
-      scanner.at += likely.written.length;
-      return likely;
-    }
+    return likely && scanner.acceptWords(likely.written) ? likely : this.#otherKey(scanner, previous);
+  }
+
+  #otherKey(scanner: Scanner, previous: Key | undefined): Key {
     scanner.key();
     const key = keyNamed(this.#target, scanner.text());
     if (previous) previous.next = key;

@@ -335,11 +335,11 @@ export class StringBuilder extends SpanBuilder implements AtomBuilder {
     const first = this.size;
     this.size += end - start;
     if (this.size > this.#data.length)
-      this.#data = grown(this.#data, Math.max(this.size, 8 * this.states.length));
+      this.#data = grown(this.#data, Math.max(this.size, 16 * this.states.length));
     const data = this.#data;
     // A call to `set` costs more than a loop over a short string does.
     if (end - start > 64) data.set(bytes.subarray(start, end), first);
-    else for (let from = start, to = first; from < end;) data[to++] = bytes[from++];
+    else for (let from = start | 0, to = first | 0; from < end; from++) data[to++] = bytes[from];
     this.close(slot, first);
   }
 

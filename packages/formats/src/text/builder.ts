@@ -23,16 +23,14 @@ export abstract class Builder {
 
   finish(length: number): Column {
     this.reserve(length + 1);
-    const { states } = this;
-    let first = 0;
-    while (first < length && states[first] === VALUE) first++;
-    if (first === length) return this.values(length);
+    const states = this.states.subarray(0, length);
+    if (!states.includes(NULL) && !states.includes(ABSENT)) return this.values(length);
 
     const validity = new Uint8Array(bitmapSize(length));
     const absent = new Uint8Array(validity.length);
     for (let slot = 0; slot < length; slot++) {
-      if (states[slot] === VALUE) validity[slot >> 3] |= 1 << (slot & 7);
-      else if (states[slot] === ABSENT) absent[slot >> 3] |= 1 << (slot & 7);
+      validity[slot >> 3] |= Number(states[slot] === VALUE) << (slot & 7);
+      absent[slot >> 3] |= Number(states[slot] === ABSENT) << (slot & 7);
     }
     return { ...this.values(length), validity, absent };
   }

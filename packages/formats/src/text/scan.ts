@@ -1,10 +1,12 @@
-import { MILLIS_PER_DAY, daysOf, storeMicros } from '#encoder';
+import { MILLIS_PER_DAY, daysOf, storeDigits, storeMicros } from '#encoder';
 
 // Kernels that read the commonest spelling of a value straight from its bytes. Each gives up at
 // anything else, with NaN or false, and the caller then goes by way of a string.
 
-const [MINUS, POINT, ZERO, COLON] = [0x2d, 0x2e, 0x30, 0x3a];
-const HALF = 2 ** 32;
+const MINUS = 0x2d;
+const POINT = 0x2e;
+const ZERO = 0x30;
+const COLON = 0x3a;
 
 /** Up to 15 digits, so that the result is exact. */
 function digitsAt(bytes: Uint8Array, start: number, end: number): number {
@@ -15,6 +17,13 @@ function digitsAt(bytes: Uint8Array, start: number, end: number): number {
     value = value * 10 + digit;
   }
   return value;
+}
+
+/** Stays an integer, unlike NaN: a pair that is no number is so far below 0 that no sum hides it. */
+function pairAt(bytes: Uint8Array, at: number): number {
+  const tens = bytes[at] - ZERO;
+  const ones = bytes[at + 1] - ZERO;
+  return tens >>> 0 > 9 || ones >>> 0 > 9 ? -10_000 : tens * 10 + ones;
 }
 
 export function scanInteger(bytes: Uint8Array, start: number, end: number): number {
@@ -36,18 +45,7 @@ export function scanLong(
   if (first >= end || end - first > 19) return false;
   const split = Math.max(first, end - 9);
   const billions = digitsAt(bytes, first, split);
-  // In pieces of 16 bits, whose products stay below 2^53.
-  const upper = Math.floor(billions / 65_536);
-  const carried = Math.floor((upper * 1e9) / 65_536);
-  const low =
-    (upper * 1e9 - carried * 65_536) * 65_536 +
-    (billions - upper * 65_536) * 1e9 +
-    digitsAt(bytes, split, end);
-  const high = carried + Math.floor(low / HALF);
-  if (!(high < 2 ** 31)) return false;
-  halves[at] = first > start ? -low : low;
-  halves[at + 1] = first > start ? -high - (low % HALF === 0 ? 0 : 1) : high;
-  return true;
+  return storeDigits(halves, at, first > start, billions, digitsAt(bytes, split, end));
 }
 
 /** The powers that a double holds exactly. */
@@ -108,9 +106,10 @@ function highHalf(value: number): number {
 /** The days since 1970 of the ten bytes `2024-02-29`. */
 export function scanDays(bytes: Uint8Array, start: number): number {
   if (bytes[start + 4] !== MINUS || bytes[start + 7] !== MINUS) return NaN;
-  const month = digitsAt(bytes, start + 5, start + 7);
-  if (!(month >= 1 && month <= 12)) return NaN;
-  return daysOf(digitsAt(bytes, start, start + 4), month, digitsAt(bytes, start + 8, start + 10));
+  const year = pairAt(bytes, start) * 100 + pairAt(bytes, start + 2);
+  const month = pairAt(bytes, start + 5);
+  if (year < 0 || month < 1 || month > 12) return NaN;
+  return daysOf(year, month, pairAt(bytes, start + 8));
 }
 
 /** Stores `2024-02-29T12:34:56.789012`, with a T or a space and up to six decimals, as microseconds. */
@@ -127,16 +126,16 @@ export function scanMoment(
   if (!(hasFraction || decimals === -1) || !isJoined) return false;
   if (bytes[start + 13] !== COLON || bytes[start + 16] !== COLON) return false;
 
-  const hour = digitsAt(bytes, start + 11, start + 13);
-  const minute = digitsAt(bytes, start + 14, start + 16);
-  const second = digitsAt(bytes, start + 17, start + 19);
+  const hour = pairAt(bytes, start + 11);
+  const minute = pairAt(bytes, start + 14);
+  const second = pairAt(bytes, start + 17);
   const micros = hasFraction ? digitsAt(bytes, start + 20, end) * POWERS[6 - decimals] : 0;
   const wholeMillis = Math.floor(micros / 1000);
   const millis =
     scanDays(bytes, start) * MILLIS_PER_DAY +
     ((hour * 60 + minute) * 60 + second) * 1000 +
     wholeMillis;
-  if (hour > 23 || minute > 59 || second > 59 || Number.isNaN(millis)) return false;
+  if (hour >>> 0 > 23 || minute >>> 0 > 59 || second >>> 0 > 59 || Number.isNaN(millis)) return false;
   storeMicros(halves, at, millis, micros - wholeMillis * 1000);
   return true;
 }

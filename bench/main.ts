@@ -1,0 +1,53 @@
+// Usage: npm run bench -- [part of a job's name] [--write]
+import { writeFileSync } from 'node:fs';
+import { chartOf } from './chart.js';
+import { temporaryFolder } from './folder.js';
+import { bundleBytes, importMillis } from './footprint.js';
+import { growthOf } from './growth.js';
+import type { Timing } from './race.js';
+import { machine, report, table } from './report.js';
+import { JOBS, raceAll, type Result } from './speed.js';
+
+const wanted = process.argv.slice(2).find((argument) => !argument.startsWith('--')) ?? '';
+const jobs = JOBS.filter(({ name }) => name.toLowerCase().includes(wanted.toLowerCase()));
+const isWriting = process.argv.includes('--write');
+if (isWriting && jobs.length < JOBS.length) throw new Error('--write needs a run of every job');
+const folder = temporaryFolder();
+
+const results: Result[] = [];
+for await (const result of raceAll(jobs, folder)) {
+  console.error(`${result.job}, ${result.data}: ${result.rival.ratio.toFixed(2)}`);
+  results.push(result);
+}
+const named = ({ name, ratio }: Timing): string => `${name} ${ratio.toFixed(1)}`;
+const speeds = results.map(({ job, data, target, ours, rival, others }) => [
+  job,
+  data,
+  ours.millis.toFixed(0),
+  rival.name,
+  `**${rival.ratio.toFixed(2)}**`,
+  rival.ratio < target ? `${target}, missed` : String(target),
+  others.map(named).join('; '),
+]);
+const header = ['Job', 'Data', 'ms', 'Fastest peer', 'Times as fast', 'Goal', 'Against others'];
+await report('speed', `${machine()}.\n\n${table(header, speeds)}`);
+if (isWriting) writeFileSync('docs/speed.svg', chartOf(results));
+
+const sizes = results.flatMap(({ job, data, ours, rival, others }) => {
+  const each = [ours, rival, ...others].flatMap(({ name, bytes }) =>
+    bytes === undefined ? [] : [`${name} ${(bytes / 1e6).toFixed(1)}`],
+  );
+  return each.length > 0 && !job.includes('Arrow') ? [[job, data, each.join('; ')]] : [];
+});
+await report('sizes', table(['Job', 'Data', 'Output in MB'], sizes));
+
+const growths: string[][] = [];
+for (const job of jobs) growths.push([job.name, (await growthOf(job, folder)).toFixed(1)]);
+await report('growth', table(['Job', 'Time at ten times the rows'], growths));
+
+const [ours, zod] = importMillis(['rowsmith', 'zod']);
+const lines = [
+  `- The FLAT encoder, with all of rowsmith that it needs, is ${((await bundleBytes()) / 1000).toFixed(1)} kB minified and gzipped.`,
+  `- A fresh process imports \`rowsmith\` in ${ours.toFixed(0)} ms, and zod in ${zod.toFixed(0)} ms.`,
+];
+await report('footprint', lines.join('\n'));
