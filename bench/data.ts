@@ -1,6 +1,8 @@
 import type { Encoder } from 'rowsmith';
-import { FlatEncoder, NestedEncoder } from './models.encoders.js';
-import type { Flat, Nested } from './models.js';
+import { FlatEncoder } from './flat.encoders.js';
+import type { Flat } from './flat.js';
+import { NestedEncoder } from './nested.encoders.js';
+import type { Nested } from './nested.js';
 
 export interface Data<T> {
   readonly name: 'FLAT' | 'NESTED';

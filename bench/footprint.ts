@@ -3,10 +3,10 @@ import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 import { median } from './race.js';
 
-/** The minified, gzipped size of a browser bundle with the FLAT encoder. */
-export async function bundleBytes(): Promise<number> {
+/** The minified, gzipped size of a browser bundle of a module's exports. */
+export async function bundleBytes(module: string): Promise<number> {
   const { outputFiles } = await build({
-    stdin: { contents: `export { FlatEncoder } from './bench/models.encoders.ts';`, resolveDir: '.' },
+    stdin: { contents: `export * from '${module}';`, resolveDir: '.' },
     bundle: true,
     minify: true,
     format: 'esm',

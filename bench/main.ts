@@ -46,8 +46,15 @@ for (const job of jobs) growths.push([job.name, (await growthOf(job, folder)).to
 await report('growth', table(['Job', 'Time at ten times the rows'], growths));
 
 const [ours, zod] = importMillis(['rowsmith', 'zod']);
+const kilobytes = async (module: string): Promise<string> =>
+  ((await bundleBytes(module)) / 1000).toFixed(1);
+const bundles = [
+  `${await kilobytes('./bench/flat.encoders.ts')} kB for FLAT`,
+  `${await kilobytes('./bench/nested.encoders.ts')} kB for NESTED`,
+  `${await kilobytes('rowsmith')} kB for all of \`rowsmith\``,
+];
 const lines = [
-  `- The FLAT encoder, with all of rowsmith that it needs, is ${((await bundleBytes()) / 1000).toFixed(1)} kB minified and gzipped.`,
+  `- A bundle of one encoder and what it needs, minified and gzipped, is ${bundles.join(', ')}.`,
   `- A fresh process imports \`rowsmith\` in ${ours.toFixed(0)} ms, and zod in ${zod.toFixed(0)} ms.`,
 ];
 await report('footprint', lines.join('\n'));

@@ -64,9 +64,11 @@ export async function runRace({ expected, contenders }: Race): Promise<Timing[]>
     const times = new Map<number, number>();
     for (let turn = 0; turn < contenders.length; turn++) {
       const at = (round + turn) % contenders.length;
-      if (!contenders[at].isAside || round % 5 === 0) times.set(at, await timed(contenders[at].run));
+      if (!contenders[at].isAside || round % 5 === 0)
+        times.set(at, await timed(contenders[at].run));
     }
-    for (const [at, millis] of times) rounds[at].push({ millis, ratio: millis / (times.get(0) ?? NaN) });
+    for (const [at, millis] of times)
+      rounds[at].push({ millis, ratio: millis / (times.get(0) ?? NaN) });
   }
   return contenders.map(({ name, isAside = false }, at) => ({
     name,

@@ -9,12 +9,17 @@ import { report, table } from './report.js';
 
 const COUNTS = [2_050_000, 20_500_000];
 const CLI = 'packages/cli/dist/bin.js';
-const TYPE = ['--type', 'bench/models.ts#Flat'];
+const TYPE = ['--type', 'bench/flat.ts#Flat'];
 const TELL_MEMORY = `data:text/javascript,process.on('exit',()=>console.log('\\n'+process.resourceUsage().maxRSS))`;
 
 function measure(args: readonly string[]): { seconds: number; megabytes: number } {
   const start = performance.now();
-  const output = execFileSync(process.execPath, ['--max-old-space-size=256', '--import', TELL_MEMORY, ...args]);
+  const output = execFileSync(process.execPath, [
+    '--max-old-space-size=256',
+    '--import',
+    TELL_MEMORY,
+    ...args,
+  ]);
   const kilobytes = Number(output.toString().trim().split('\n').at(-1));
   return { seconds: (performance.now() - start) / 1000, megabytes: kilobytes / 1024 };
 }
@@ -40,10 +45,22 @@ if (job === 'write') {
     for (const path of [csv, parquet]) rmSync(path);
     return { runs, size: `${gigabytes.toFixed(1)} GB` };
   });
-  const rows = ['`writeRows`', '`readBatches`', '`validate`', '`convert` to Parquet'].map((name, at) => {
-    const [a, b] = [small.runs[at], large.runs[at]];
-    return [name, (b.seconds / a.seconds).toFixed(1), a.megabytes.toFixed(0), b.megabytes.toFixed(0)];
-  });
-  const header = ['Job', 'Time at ten times the rows', `Peak MB at ${small.size}`, `Peak MB at ${large.size}`];
+  const rows = ['`writeRows`', '`readBatches`', '`validate`', '`convert` to Parquet'].map(
+    (name, at) => {
+      const [a, b] = [small.runs[at], large.runs[at]];
+      return [
+        name,
+        (b.seconds / a.seconds).toFixed(1),
+        a.megabytes.toFixed(0),
+        b.megabytes.toFixed(0),
+      ];
+    },
+  );
+  const header = [
+    'Job',
+    'Time at ten times the rows',
+    `Peak MB at ${small.size}`,
+    `Peak MB at ${large.size}`,
+  ];
   await report('streaming', table(header, rows));
 }

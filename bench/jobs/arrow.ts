@@ -2,7 +2,8 @@ import * as flechette from '@uwdata/flechette';
 import * as apache from 'apache-arrow';
 import { fromArrow, toArrow } from 'rowsmith/arrow';
 import type { Job } from '../job.js';
-import type { Flat, Nested } from '../models.js';
+import type { Flat } from '../flat.js';
+import type { Nested } from '../nested.js';
 
 type Row = Record<string, unknown>;
 

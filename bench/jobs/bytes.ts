@@ -3,7 +3,7 @@ import { Packr } from 'msgpackr';
 import type { Encoder } from 'rowsmith';
 import type { Data } from '../data.js';
 import type { Job } from '../job.js';
-import type { Flat } from '../models.js';
+import type { Flat } from '../flat.js';
 
 interface Serializer {
   readonly name: string;

@@ -5,7 +5,7 @@ import { inferSchema, initParser } from 'udsv';
 import { z } from 'zod';
 import { readRows, writeRows } from 'rowsmith/files';
 import type { Job } from '../job.js';
-import type { Flat } from '../models.js';
+import type { Flat } from '../flat.js';
 import { OF_JSON } from './schemas.js';
 
 function flatOf(cells: string[]): Flat {

@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { runInNewContext } from 'node:vm';
 import { describe, expect, test } from 'vitest';
 import { z } from 'zod';
@@ -393,4 +394,30 @@ test('a schema cannot be changed', () => {
 
 test('zod can describe the structure of its input', () => {
   expect(z.toJSONSchema(toZod(AtomsEncoder), { io: 'input' }).properties.int.type).toBe('integer');
+});
+
+test('dates and long integers are parsed as the platform parses them', () => {
+  const encoder = rowEncoder('at TIMESTAMP, n BIGINT');
+  const limit = 8.64e15 - 2 * 86_400_000;
+  const times = fc.oneof(
+    fc.integer({ min: -limit, max: limit }),
+    fc.integer({ min: -7e13, max: 3e14 }),
+  );
+  const zones = fc.constantFrom('Z', '+00:00', '+05:30', '-09:59');
+  const longs = fc.oneof(
+    fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n),
+    fc.integer().map((n) => BigInt(n) << 32n),
+  );
+  const property = fc.property(
+    times,
+    fc.constantFrom(1, 2, 5, 8),
+    zones,
+    longs,
+    (time, cut, zone, n) => {
+      const at = new Date(time).toISOString().slice(0, -cut) + zone;
+      const expected = new Date(at).toISOString().replace('Z', '000Z');
+      expect(encoder.parse({ at, n: String(n) })).toStrictEqual({ at: expected, n });
+    },
+  );
+  fc.assert(property, { seed: 6, numRuns: 5000 });
 });

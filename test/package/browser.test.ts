@@ -32,3 +32,20 @@ test('the portable entry points run without Node, and load neither the compiler 
   );
   expect(result).toBe('[{"a":1,"b":"é"}]');
 });
+
+test('a bundle of one encoder leaves out the converters that its type does not need', async () => {
+  const { metafile } = await build({
+    entryPoints: ['bench/flat.encoders.ts'],
+    absWorkingDir: ROOT,
+    bundle: true,
+    format: 'esm',
+    metafile: true,
+    write: false,
+  });
+  const [{ inputs }] = Object.values(metafile.outputs);
+  const kept = Object.keys(inputs).filter((path) => inputs[path].bytesInOutput > 0);
+  expect(kept).toContain('packages/encoder/dist/containers/struct.js');
+  expect(
+    kept.filter((path) => /\/(json|custom|option)\/|(map|union|array)\.js/.test(path)),
+  ).toEqual([]);
+});

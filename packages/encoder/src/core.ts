@@ -2,7 +2,7 @@ import { describeValue } from '#errors';
 import { matchSchema, type StructTarget, type StructType } from '#schema';
 import { BoundCore } from './bound.js';
 import { createBatch, type Batch } from './columns/batch.js';
-import { fastConverter, referenceConverter, type Composer } from './compose.js';
+import { composer, type Composer, type Kit } from './compose.js';
 import { wrapping } from './containers/wrapping.js';
 import type { Converter, Decoder, Pack } from './converter.js';
 import type { BindOptions, Encoder } from './encoder.js';
@@ -29,11 +29,15 @@ export class EncoderCore<T> {
   readonly shape: Shape;
   readonly schema: StructType;
   readonly #rowShape: Shape;
+  readonly #fast: Composer;
+  readonly #reference: Composer;
   #values: Converter | undefined;
   #rows: Converter | undefined;
   #pack: Pack | undefined;
 
-  constructor(name: string, shape: Shape, schema: StructType) {
+  constructor(name: string, shape: Shape, schema: StructType, kits: readonly Kit[]) {
+    this.#fast = composer(kits, true);
+    this.#reference = composer(kits, false);
     this.name = name;
     this.shape = shape;
     this.schema = schema;
@@ -47,7 +51,7 @@ export class EncoderCore<T> {
 
   toRow(value: T): Row {
     try {
-      return (this.#rows ??= this.#rowConverter(fastConverter)).toRow(value) as Row;
+      return (this.#rows ??= this.#rowConverter(this.#fast)).toRow(value) as Row;
     } catch (thrown) {
       throw this.#explainWrite(thrown, value);
     }
@@ -55,7 +59,7 @@ export class EncoderCore<T> {
 
   toBytes(value: T): Uint8Array {
     try {
-      return packRow((this.#pack ??= this.#rowConverter(fastConverter).packer(this.schema)), value);
+      return packRow((this.#pack ??= this.#rowConverter(this.#fast).packer(this.schema)), value);
     } catch (thrown) {
       throw this.#explainWrite(thrown, value);
     }
@@ -65,7 +69,7 @@ export class EncoderCore<T> {
   toColumns(values: readonly T[], start = 0, end?: number, firstRow = 0): Batch {
     if (!isArray(values)) throw new TypeError(`expected an array, got ${describeValue(values)}`);
     const stop = Math.min(end ?? Infinity, values.length);
-    const writer = (this.#rows ??= this.#rowConverter(fastConverter)).writer(stop - start);
+    const writer = (this.#rows ??= this.#rowConverter(this.#fast)).writer(stop - start);
     let row = start;
     try {
       for (; row < stop; row++) writer.write(values[row]);
@@ -77,30 +81,28 @@ export class EncoderCore<T> {
 
   toJson(value: T): JsonValue {
     try {
-      return (this.#values ??= fastConverter(this.shape)).toJson(value);
+      return (this.#values ??= this.#fast(this.shape)).toJson(value);
     } catch (thrown) {
-      throw explain(thrown, () => referenceConverter(this.shape).toJson(value), this.name);
+      throw explain(thrown, () => this.#reference(this.shape).toJson(value), this.name);
     }
   }
 
   parse(input: unknown): T {
     try {
-      return (this.#values ??= fastConverter(this.shape)).parse(input) as T;
+      return (this.#values ??= this.#fast(this.shape)).parse(input) as T;
     } catch (thrown) {
-      throw explain(thrown, () => referenceConverter(this.shape).parse(input), this.name);
+      throw explain(thrown, () => this.#reference(this.shape).parse(input), this.name);
     }
   }
 
   bind(source: StructType, options?: BindOptions): BoundCore<T> {
     const match = matchSchema(source, this.target, this.name, options);
     const decoder = (compose: Composer): Decoder => this.#rowConverter(compose).decoder(match.root);
-    return new BoundCore(this.name, match, decoder(fastConverter), () =>
-      decoder(referenceConverter),
-    );
+    return new BoundCore(this.name, match, decoder(this.#fast), () => decoder(this.#reference));
   }
 
   #explainWrite(thrown: unknown, value: unknown, row?: number): Error {
-    const retry = (): unknown => this.#rowConverter(referenceConverter).toRow(value);
+    const retry = (): unknown => this.#rowConverter(this.#reference).toRow(value);
     return explain(thrown, retry, this.name, row);
   }
 

@@ -2,18 +2,25 @@ import { ValueError } from '#errors';
 import { toStructType, type StructType } from '#schema';
 import type { BoundCore } from './bound.js';
 import { columnsOf } from './columns/batch.js';
+import type { Kit } from './compose.js';
 import { CORE, EncoderCore } from './core.js';
 import type { Encoder, ParseResult } from './encoder.js';
+import { ALL_KITS } from './kits.js';
 import { schemaOf } from './shape-schema.js';
 import type { Shape } from './shape.js';
 
+export function createEncoder<T>(name: string, shape: Shape, schema?: StructType): Encoder<T> {
+  return encoderWith(ALL_KITS, name, shape, schema);
+}
+
 /** The methods are closures, so that `values.map(encoder.toRow)` works. */
-export function createEncoder<T>(
+export function encoderWith<T>(
+  kits: readonly Kit[],
   name: string,
   shape: Shape,
   schema: StructType = schemaOf(shape),
 ): Encoder<T> {
-  const core = new EncoderCore<T>(name, shape, frozen(schema));
+  const core = new EncoderCore<T>(name, shape, frozen(schema), kits);
   let boundToItself: BoundCore<T> | undefined;
   const bound = (source: StructType): BoundCore<T> =>
     source === schema ? (boundToItself ??= core.bind(schema)) : core.bind(source);

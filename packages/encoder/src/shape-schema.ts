@@ -1,7 +1,5 @@
 import type { DataType, StructField, StructTarget, StructType, Target } from '#schema';
-import { outlineOf } from './json/candidates.js';
-import { leafOf } from './leaves/leaf-of.js';
-import { literalToJson } from './leaves/literals.js';
+import { leafTypeOf, literalToJson } from './leaves/plain.js';
 import { isNullable, mayBeMissing, perShape, resolved } from './shape.js';
 import type { Field, Shape, UnionShape } from './shape.js';
 import { storedShape, variantsOf } from './stored-shape.js';
@@ -52,7 +50,7 @@ export const dataTypeOf: (shape: Shape) => DataType = perShape((declared): DataT
         ),
       };
     default:
-      return leafOf(shape).type;
+      return leafTypeOf(shape);
   }
 });
 
@@ -105,7 +103,7 @@ const targetOf: (shape: Shape) => Target = perShape((declared): Target => {
         })),
       };
     default:
-      return leafOf(shape).type;
+      return leafTypeOf(shape);
   }
 });
 
@@ -121,21 +119,14 @@ function variantFields(
   );
 }
 
+/** JSON has no number for NaN, the infinities, -0 or a large bigint, so floats and bigints are not here. */
+const NEVER_STRING =
+  /^(struct|record|union|bean|array|set|map|tuple|boolean|(tiny|small|safe)Int|int)$/;
+
 function mayBeString(declared: Shape): boolean {
   const shape = resolved(declared);
-  switch (shape.kind) {
-    case 'anyOf':
-      return shape.members.some(mayBeString);
-    case 'codec':
-      return mayBeString(shape.of);
-    case 'oneOf':
-      return shape.members.some((member) => typeof literalToJson(member) === 'string');
-    // JSON has no number for NaN, the infinities, -0 or a large bigint.
-    case 'float':
-    case 'double':
-    case 'numberOrBigint':
-      return true;
-    default:
-      return outlineOf(shape).kind === 'string';
-  }
+  if (shape.kind === 'anyOf') return shape.members.some(mayBeString);
+  if (shape.kind === 'codec') return mayBeString(shape.of);
+  if (shape.kind !== 'oneOf') return !NEVER_STRING.test(shape.kind);
+  return shape.members.some((member) => typeof literalToJson(member) === 'string');
 }

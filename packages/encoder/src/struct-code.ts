@@ -1,6 +1,6 @@
 import type { ColumnReader, Converter, Decoder, FieldWriter } from './converter.js';
 import { collect } from './fault.js';
-import { literalToJson } from './leaves/literals.js';
+import { literalToJson } from './leaves/plain.js';
 import { getOwn, isInheritedKey, setOwn } from './objects.js';
 import type { StructShape } from './shape.js';
 import type { JsonObject, Row } from './values.js';

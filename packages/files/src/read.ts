@@ -127,6 +127,7 @@ async function* valuesOf<T>(
 /** `flat` and `push` are several times slower than `concat`, which takes only so many arguments. */
 function joined<T>(lists: readonly T[][]): T[] {
   let all: T[] = [];
-  for (let at = 0; at < lists.length; at += 10_000) all = all.concat(...lists.slice(at, at + 10_000));
+  for (let at = 0; at < lists.length; at += 10_000)
+    all = all.concat(...lists.slice(at, at + 10_000));
   return all;
 }

@@ -1,9 +1,26 @@
 import type { ts } from 'ts-morph';
-import type { Root } from '../derive/model.js';
+import type { Shape } from '#encoder';
+import { reachable, type Root } from '../derive/model.js';
 import { FileContext } from './context.js';
 import { between, call, render } from './layout.js';
 import { quote } from './literals.js';
 import { ShapeEmitter } from './shapes.js';
+
+/** What the runtime needs to be handed for each kind of shape that it does not always load. */
+const KITS: Readonly<Record<string, readonly Shape['kind'][]>> = {
+  withRefinements: ['oneOf', 'template', 'templates', 'safeInt', 'numberOrBigint', 'union'],
+  withOptions: ['option'],
+  withArrays: ['array'],
+  withCollections: ['map', 'record', 'set', 'tuple'],
+  withUnions: ['union'],
+  withClasses: ['bean', 'codec'],
+  withJson: ['json', 'unknown', 'anyOf'],
+};
+
+function kitsOf(root: Shape): string[] {
+  const kinds = [...reachable(root)].map(({ kind }) => kind);
+  return Object.keys(KITS).filter((kit) => kinds.some((kind) => KITS[kit].includes(kind)));
+}
 
 /** The source of one generated file. It depends on nothing but its arguments. */
 export function emitFile(header: string, roots: readonly Root[]): string {
@@ -24,7 +41,13 @@ export function emitFile(header: string, roots: readonly Root[]): string {
   roots.forEach(({ name, shape }, at) => {
     const type = typeNames[at];
     const expression = shapes.expression(shape, { type: () => type, name });
-    const encoder = call(`${runtime.value('defineEncoder')}<${type}>`, quote(name), expression);
+    const kits = kitsOf(shape).map((kit) => runtime.value(kit));
+    const encoder = call(
+      `${runtime.value('defineEncoder')}<${type}>`,
+      quote(name),
+      expression,
+      ...kits,
+    );
     const declaration = `export const ${encoderNames[at]}: ${runtime.type('Encoder')}<${type}> = `;
     blocks.push(render(between(declaration, encoder, ';')));
   });

@@ -1,12 +1,9 @@
-import { Option, isOption } from '#option';
 import type { DataType, Match } from '#schema';
 import { BitSet } from '../columns/buffers.js';
 import type { Column } from '../columns/column.js';
 import type { ColumnWriter, Converter, Decoder, Pack } from '../converter.js';
-import { expected, fault } from '../fault.js';
 import type { NullableShape } from '../shape.js';
 import type { JsonValue, RowValue } from '../values.js';
-import { wrapping } from './wrapping.js';
 
 type Empty = null | undefined;
 
@@ -97,21 +94,4 @@ class NullableWriter implements ColumnWriter {
     if (this.#nulls.isEmpty) return column;
     return { ...column, validity: this.#nulls.toBitmap(this.#length).map((byte) => ~byte) };
   }
-}
-
-export function optionConverter(inner: Converter): Converter {
-  return wrapping(new NullableConverter(inner, 'undefined'), {
-    isWrapped: isOption,
-    wrap: Option.from,
-    unwrap: unwrapOption,
-  });
-}
-
-export function unwrapOption(option: unknown): unknown {
-  if (!isOption(option)) throw expected('an Option', option);
-  if (option.kind === 'none') return undefined;
-  // No Some that rowsmith made is empty, but one can be forged.
-  const value: unknown = option.value;
-  if (value !== null && value !== undefined) return value;
-  throw fault('invalid_value', `a Some holds ${String(value)}; build it with Option.from`);
 }

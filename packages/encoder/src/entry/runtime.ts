@@ -16,5 +16,14 @@ export type {
   Writers,
 } from '../generated/code.js';
 export { json, type JsonType } from '../generated/json-builders.js';
+export {
+  withArrays,
+  withClasses,
+  withCollections,
+  withJson,
+  withOptions,
+  withRefinements,
+  withUnions,
+} from '../kits.js';
 export { getOwn, setField, setOwn } from '../objects.js';
 export type { Row } from '../values.js';

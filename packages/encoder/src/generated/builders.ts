@@ -1,4 +1,5 @@
-import { createEncoder } from '../create-encoder.js';
+import type { Kit } from '../compose.js';
+import { encoderWith } from '../create-encoder.js';
 import type { Codec } from '../custom/codec.js';
 import type { Encoder, Uninferred } from '../encoder.js';
 import type { BeanAccess, FieldTags, Literal, SimpleLeafKind, TemplateShape } from '../shape.js';
@@ -152,6 +153,6 @@ export const shape = {
 };
 
 /** `name` is what errors call the type. */
-export function defineEncoder<T>(name: string, root: Checked<Form<T>>): Encoder<T> {
-  return createEncoder(name, untyped(root));
+export function defineEncoder<T>(name: string, root: Checked<Form<T>>, ...kits: Kit[]): Encoder<T> {
+  return encoderWith(kits, name, untyped(root));
 }

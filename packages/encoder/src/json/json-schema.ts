@@ -1,5 +1,5 @@
 import { SPELLED_NUMBERS } from '../leaves/float.js';
-import { literalToJson } from '../leaves/literals.js';
+import { literalToJson } from '../leaves/plain.js';
 import { mayBeMissing, resolved } from '../shape.js';
 import type { Field, LeafShape, Shape, StructShape, TemplateShape } from '../shape.js';
 import type { JsonObject } from '../values.js';

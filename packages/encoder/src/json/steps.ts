@@ -2,7 +2,7 @@ import type { PathSegment } from '#errors';
 import { Option, isOption } from '#option';
 import { checkArray } from '../containers/array.js';
 import { entriesOfMap, entriesOfMapJson, segmentOf } from '../containers/map.js';
-import { unwrapOption } from '../containers/nullable.js';
+import { unwrapOption } from '../containers/option.js';
 import type { Wrapper } from '../containers/wrapping.js';
 import { beanWrapper, codecWrapper } from '../custom/wrappers.js';
 import { expected, fault } from '../fault.js';

@@ -4,8 +4,8 @@ import type { Decoder } from '../converter.js';
 import { fault } from '../fault.js';
 import { decodeUtf8 } from '../kernels/utf8.js';
 import { numberToJson } from './float.js';
-import { cellShapeOf, leafOf } from './leaf-of.js';
 import type { Leaf } from './leaf.js';
+import { cellLeafOf } from './plain.js';
 
 /** Turns a checked cell into one of another type, which the target leaf then checks. */
 type Cast = (cell: unknown) => unknown;
@@ -17,7 +17,7 @@ export function castingDecoder(from: AtomicType, leaf: Leaf): Decoder {
   if (isSame || from.kind === 'void') return leaf;
 
   const cast = castBetween(from, to);
-  const decoder = convertingDecoder(leafOf(cellShapeOf(from)), (cell) => leaf.fromRow(cast(cell)));
+  const decoder = convertingDecoder(cellLeafOf(from), (cell) => leaf.fromRow(cast(cell)));
   // The two timestamp types share their layout, and only the leaf knows if it may drop nanoseconds.
   const sharesLayout = from.kind.startsWith('timestamp') && to.kind.startsWith('timestamp');
   return sharesLayout ? { ...decoder, reader: leaf.reader, unpacker: leaf.unpacker } : decoder;

@@ -1,17 +1,13 @@
 import { describeValue } from '#errors';
 import { expected } from '../fault.js';
 import type { Literal, TemplateShape } from '../shape.js';
-import type { JsonValue } from '../values.js';
-import { booleanLeaf } from './boolean.js';
-import { doubleLeaf } from './float.js';
 import { narrowed, type Leaf } from './leaf.js';
-import { bigintLeaf } from './long.js';
 import { stringLeaf } from './string.js';
 
 const MEMBERS_SHOWN = 12;
 
 /** A literal union or an enum, stored as the type of its members. */
-export function oneOfLeaf(members: readonly Literal[], base = baseOf(members[0])): Leaf {
+export function oneOfLeaf(members: readonly Literal[], base: Leaf): Leaf {
   const allowed = new Set<unknown>(members);
   return narrowed(base, (value) => {
     if (allowed.has(value)) return value;
@@ -19,16 +15,6 @@ export function oneOfLeaf(members: readonly Literal[], base = baseOf(members[0])
     const rest = members.length > MEMBERS_SHOWN ? ` or ${members.length - MEMBERS_SHOWN} more` : '';
     throw expected(members.length === 1 ? shown : `one of ${shown}${rest}`, value, 'not_a_member');
   });
-}
-
-export function literalToJson(member: Literal): JsonValue {
-  return baseOf(member).toJson(member);
-}
-
-function baseOf(member: Literal): Leaf {
-  if (typeof member === 'string') return stringLeaf;
-  if (typeof member === 'number') return doubleLeaf;
-  return typeof member === 'bigint' ? bigintLeaf : booleanLeaf;
 }
 
 /** Strings that fit any of the templates. */

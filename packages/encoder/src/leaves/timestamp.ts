@@ -99,7 +99,8 @@ export const dateLeaf: Leaf = {
   toRow: (value) => `${formatMoment(millisOfDate(value), 0)}Z`,
   fromRow: dateOfText,
   toJson: (value) => new Date(millisOfDate(value)).toISOString(),
-  parse: (input) => typeof input !== 'string' && isDate(input) ? new Date(millisOfDate(input)) : dateOfText(input),
+  parse: (input) =>
+    typeof input !== 'string' && isDate(input) ? new Date(millisOfDate(input)) : dateOfText(input),
   writer: (capacity) => new DateWriter(capacity),
   reader(column) {
     const { halves, ticksPerMilli } = ticksOf(column);

@@ -16,9 +16,8 @@ function tooShort(what: string, needed: number, size: number): Fault {
 function leadingNumber(what: string, start: number, end: number): number {
   if (end - start < WORD) throw tooShort(what, WORD, end - start);
   const { halves } = input;
-  const low = halves[start >> 2] >>> 0;
   const high = halves[(start >> 2) + 1] >>> 0;
-  return high === 0 ? low : high * 2 ** 32 + low;
+  return (high && high * 2 ** 32) + (halves[start >> 2] >>> 0);
 }
 
 function isNull(nullBits: number, index: number): boolean {
@@ -64,7 +63,9 @@ export function fieldReader(decoder: Decoder, struct: DataType, index: number): 
   const headSize = structHeadSize(fields.length);
   return {
     read: (base) =>
-      isNull(base, index) ? decoder.fromRow(null) : readSlot(base + offset, base, headSize, input.structEnd),
+      isNull(base, index)
+        ? decoder.fromRow(null)
+        : readSlot(base + offset, base, headSize, input.structEnd),
   };
 }
 

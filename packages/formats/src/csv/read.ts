@@ -123,7 +123,8 @@ class CsvSource implements Source {
 
     const scanner = spelling?.allowsScan ? atoms : undefined;
     const nullValue = utf8(this.#options.nullValue ?? '');
-    const next = (from: number): number => scanCells(records, rows, from, index, scanner, nullValue);
+    const next = (from: number): number =>
+      scanCells(records, rows, from, index, scanner, nullValue);
     for (let row = next(0); row < rows.length; row = next(row + 1)) {
       const cell = cellAt(records, rows[row], index);
       try {
@@ -156,7 +157,8 @@ function scanCells(
     if (cell < 0) continue;
     const start = starts[cell];
     const end = ends[cell];
-    if (start === end || (end - start === nullValue.length && hasBytesAt(bytes, start, nullValue))) continue;
+    if (start === end || (end - start === nullValue.length && hasBytesAt(bytes, start, nullValue)))
+      continue;
     if (!scanner) break;
     if (bytes[start] !== QUOTE) {
       if (!scanner.scan(row, bytes, start, end)) break;

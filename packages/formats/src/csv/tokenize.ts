@@ -169,7 +169,10 @@ export function tokenize(
     let byte = 0;
     for (; (at = nextAtMost(view, length, at, highestStop)) < length; at++) {
       byte = bytes[at];
-      if (byte === lead ? isOneByte || hasBytesAt(bytes, at, separator) : byte === LF || byte === CR) break;
+      if (
+        byte === lead ? isOneByte || hasBytesAt(bytes, at, separator) : byte === LF || byte === CR
+      )
+        break;
     }
     // A CR at the very end may be half of a CRLF.
     if (!isLast && at + (byte === CR ? 1 : 0) >= length) break;

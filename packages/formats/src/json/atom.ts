@@ -39,9 +39,16 @@ export class AtomReader implements ValueReader {
     if (first === QUOTE && this.#takesStrings && !this.#keepsQuotes) {
       scanner.string();
       this.readString(scanner, slot);
-    } else if (this.#takesBare && first !== OPEN_OBJECT && first !== OPEN_ARRAY && first !== LETTER_N && first !== QUOTE) {
+    } else if (
+      this.#takesBare &&
+      first !== OPEN_OBJECT &&
+      first !== OPEN_ARRAY &&
+      first !== LETTER_N &&
+      first !== QUOTE
+    ) {
       scanner.bare();
-      if (!this.builder.scan(slot, scanner.bytes, scanner.start, scanner.end)) this.#setBare(scanner, slot);
+      if (!this.builder.scan(slot, scanner.bytes, scanner.start, scanner.end))
+        this.#setBare(scanner, slot);
     } else if (first === LETTER_N) {
       scanner.bare();
       this.builder.states[slot] = NULL;

@@ -20,7 +20,7 @@ export function openJson(
 
   async function* batches(): AsyncGenerator<SourceBatch> {
     const records = await JsonRecords.open(new Window(chunks), isNamedLines);
-    for (let lastCount = 0; ; ) {
+    for (let lastCount = 0; ;) {
       const reading = new Reading(locale, options.unused === 'error');
       const reader = valueReader(target, reading);
       const { builder } = reader;

@@ -76,7 +76,8 @@ export class JsonRecords {
     );
     if (consumed === 0 && bytes.length > MAX_RECORD_SIZE) throw tooLong(this.#line);
     this.#consumed = isLast ? -1 : consumed;
-    this.#line += this.#isLines && this.#newlines > 0 ? this.#newlines : countLines(bytes, 0, consumed);
+    this.#line +=
+      this.#isLines && this.#newlines > 0 ? this.#newlines : countLines(bytes, 0, consumed);
     this.#newlines = 0;
     return { bytes, lineAt };
   }

@@ -88,7 +88,8 @@ export class Scanner {
     const view = this.#view;
     if (size < 4 || at + size > this.bytes.length) return false;
     const last = words.length - 1;
-    for (let word = 0; word < last; word++) if (view.getInt32(at + 4 * word, true) !== words[word]) return false;
+    for (let word = 0; word < last; word++)
+      if (view.getInt32(at + 4 * word, true) !== words[word]) return false;
     if (view.getInt32(at + size - 4, true) !== words[last]) return false;
     this.at = at + size;
     return true;

@@ -80,7 +80,9 @@ export class StructReader implements ValueReader {
   #nextKey(scanner: Scanner, previous: Key | undefined): Key {
     const likely = previous ? previous.next : this.#firstKey;
     scanner.peek();
-    return likely && scanner.acceptWords(likely.written) ? likely : this.#otherKey(scanner, previous);
+    return likely && scanner.acceptWords(likely.written)
+      ? likely
+      : this.#otherKey(scanner, previous);
   }
 
   #otherKey(scanner: Scanner, previous: Key | undefined): Key {

@@ -135,7 +135,8 @@ export function scanMoment(
     scanDays(bytes, start) * MILLIS_PER_DAY +
     ((hour * 60 + minute) * 60 + second) * 1000 +
     wholeMillis;
-  if (hour >>> 0 > 23 || minute >>> 0 > 59 || second >>> 0 > 59 || Number.isNaN(millis)) return false;
+  if (hour >>> 0 > 23 || minute >>> 0 > 59 || second >>> 0 > 59 || Number.isNaN(millis))
+    return false;
   storeMicros(halves, at, millis, micros - wholeMillis * 1000);
   return true;
 }

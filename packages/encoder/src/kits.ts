@@ -1,0 +1,64 @@
+// The converters that not every type needs. A generated encoder names those that it does, so that a
+// bundler can leave out the rest.
+import { leafConverter, structConverter, type Kit } from './compose.js';
+import { ArrayConverter } from './containers/array.js';
+import { MapConverter, RecordConverter } from './containers/map.js';
+import { optionConverter } from './containers/option.js';
+import { setConverter } from './containers/set.js';
+import { TupleConverter } from './containers/tuple.js';
+import { unionCode } from './containers/union.js';
+import { wrapping } from './containers/wrapping.js';
+import { beanWrapper, codecWrapper } from './custom/wrappers.js';
+import { jsonConverter } from './json/converter.js';
+import { refinedLeafOf } from './leaves/leaf-of.js';
+import { unionStruct } from './stored-shape.js';
+
+/** Literal types, enums and `SafeInt`. */
+export const withRefinements: Kit = (shape) => {
+  const leaf = refinedLeafOf(shape);
+  return leaf && leafConverter(leaf);
+};
+
+export const withOptions: Kit = (shape, compose) =>
+  shape.kind === 'option' ? optionConverter(compose(shape.of)) : undefined;
+
+export const withArrays: Kit = (shape, compose) =>
+  shape.kind === 'array' ? new ArrayConverter(compose(shape.of)) : undefined;
+
+/** Maps, records, sets and tuples. */
+export const withCollections: Kit = (shape, compose) => {
+  switch (shape.kind) {
+    case 'map':
+      return new MapConverter(compose(shape.key), compose(shape.value));
+    case 'record':
+      return new RecordConverter(compose(shape.key), compose(shape.value));
+    case 'set':
+      return setConverter(compose(shape.of));
+    default:
+      return shape.kind === 'tuple' ? new TupleConverter(shape.items.map(compose)) : undefined;
+  }
+};
+
+export const withUnions: Kit = (shape, compose) =>
+  shape.kind === 'union'
+    ? structConverter(unionStruct(shape), unionCode(shape, compose), compose)
+    : undefined;
+
+/** Beans and codecs. */
+export const withClasses: Kit = (shape, compose) => {
+  if (shape.kind === 'bean') return wrapping(compose(shape.of), beanWrapper(shape));
+  return shape.kind === 'codec' ? wrapping(compose(shape.of), codecWrapper(shape)) : undefined;
+};
+
+export const withJson: Kit = (shape) =>
+  ['json', 'unknown', 'anyOf', 'lazy'].includes(shape.kind) ? jsonConverter(shape) : undefined;
+
+export const ALL_KITS: readonly Kit[] = [
+  withRefinements,
+  withOptions,
+  withArrays,
+  withCollections,
+  withUnions,
+  withClasses,
+  withJson,
+];
