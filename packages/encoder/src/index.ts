@@ -7,7 +7,7 @@ export { createEncoder } from './create-encoder.js';
 export type { Encoder, Uninferred } from './encoder.js';
 export { areDisjoint } from './json/candidates.js';
 export { jsonSchemaOf } from './json/json-schema.js';
-export { literalToJson } from './leaves/literals.js';
+export { literalToJson } from './leaves/plain.js';
 export { isBytes, isInheritedKey, isRecord } from './objects.js';
 export { cellEncoder, looseShapeOf, rowEncoder } from './row-encoder.js';
 export { dataTypeOf, rowShapeOf, schemaOf } from './shape-schema.js';
@@ -20,11 +20,12 @@ export { Fault, MOST_ISSUES, collect, expected, fault } from './fault.js';
 
 // What a format needs to fill a column from text, and to write one as text.
 export { MILLIS_PER_DAY, daysOf, formatMoment, parseMoment } from './kernels/calendar.js';
+export { storeDigits } from './kernels/long.js';
 export { storeMicros } from './kernels/ticks.js';
 export { decodeUtf8 } from './kernels/utf8.js';
 export { parseBytes, toBase64 } from './leaves/binary.js';
 export { checkDecimal, unscaledOf } from './leaves/decimal.js';
 export { checkFloat, numberToJson } from './leaves/float.js';
 export { daysOfDate } from './leaves/iso-date.js';
-export { cellReader, cellShapeOf } from './leaves/leaf-of.js';
+export { cellReader, cellShapeOf } from './leaves/plain.js';
 export { checkRange, exactMomentOfText, momentOfText } from './leaves/timestamp.js';

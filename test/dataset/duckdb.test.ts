@@ -1,0 +1,4 @@
+import { describeDataset } from './suites/index.js';
+import { opened } from './support.js';
+
+describeDataset(opened());

@@ -1,0 +1,134 @@
+import { deepStrictEqual } from 'node:assert';
+import { readdirSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { createEncoder } from '#encoder';
+import { QueryError, SchemaError, ValueError, formatSchema, rowEncoder } from 'rowsmith';
+import { readRows, readSchema, writeRows } from 'rowsmith/files';
+import { SaleEncoder } from '../../../fixtures/models/sales.encoders.js';
+import { CustomerEncoder, FooEncoder } from '../../../fixtures/models/shop.encoders.js';
+import { rejected, summary } from '../../support/errors.js';
+import { folderWith } from '../../support/files.js';
+import { randomTypes } from '../../support/random-types.js';
+import { SALES, expectRows, foos, sorted } from '../support.js';
+
+const SEED = Number(process.env.SEED ?? 20_240_229);
+const withoutNotNull = (schema) => formatSchema(schema, 'ddl').replaceAll(' NOT NULL', '');
+
+export function describeFiles(engine) {
+  describe('files', () => {
+    test.each(['parquet', 'csv', 'jsonl', 'csv.gz'])('%s goes out and comes back, partitioned', async (extension) => {
+      const path = folderWith()(`sales.${extension}`);
+      const sales = await engine.db.from(SALES, SaleEncoder);
+      await sales.write(path, { partitionBy: ['country', 'isGift'] });
+      expect(readdirSync(`${path}/country=de`)).toEqual(['is_gift=false', 'is_gift=true']);
+      deepStrictEqual(sorted(await readRows(path, SaleEncoder)), sorted(SALES));
+      await expectRows(await engine.db.read(path, SaleEncoder), SALES);
+    });
+
+    test('a path that exists is refused, appended to or replaced', async () => {
+      const path = folderWith()('foos.parquet/');
+      const [one, two] = [await engine.db.from(foos(1), FooEncoder), await engine.db.from(foos(2), FooEncoder)];
+      await one.write(path);
+      await expect(two.write(path)).rejects.toThrow(/exists/);
+      await two.write(path, { ifExists: 'append' });
+      const both = await engine.db.read(path, FooEncoder);
+      const ontoItself = both.write(path, { ifExists: 'replace' });
+      await (engine.isSpark ? rejected(QueryError, ontoItself) : ontoItself);
+      await expectRows(await engine.db.read(path, FooEncoder), foos(1, 2));
+      await two.write(path, { ifExists: 'replace' });
+      expect(await readRows(path, FooEncoder)).toEqual(foos(2));
+    });
+
+    test.each(['a INT, b STRING', 'b STRING'])('rows of nulls survive CSV as %s', async (ddl) => {
+      const encoder = rowEncoder(ddl);
+      const rows = [null, '', ' "x", \\\n'].map((b) => encoder.parse({ a: null, b }));
+      const path = folderWith()('nulls.csv');
+      await (await engine.db.from(rows, encoder)).write(path);
+      deepStrictEqual(sorted(await readRows(path, encoder)), sorted(rows));
+    });
+
+    test('CSV is read as people save it, each part on its own', async () => {
+      const path = folderWith({
+        'a [1].csv': '\ufeffB;A\r\n"x;y";1\r\n',
+        'b.csv.gz': gzipSync('a,b\n2,007\n'),
+        'c.csv': '',
+        _SUCCESS: '',
+      });
+      const expected = [{ a: 1, b: 'x;y' }, { a: 2, b: '007' }];
+      await expectRows(await engine.db.read(path(), FooEncoder), expected);
+      await expectRows(await engine.db.read(path('b*.gz'), FooEncoder), expected.slice(1));
+    });
+
+    test('a header that does not fit fails the read, and names its file', async () => {
+      const path = folderWith({ '1.csv': 'a,b\n1,x\n', '2.csv': 'a,bb\n' });
+      const error = await rejected(SchemaError, engine.db.read(path(), FooEncoder));
+      expect([summary(error), error.message]).toEqual([['missing_column b'], expect.stringContaining('2.csv')]);
+    });
+
+    test('the modes are those of readRows', async () => {
+      const path = folderWith({ 'x.jsonl': '{"A":1,"b":"b1"}\n{"a":"no","b":"b2"}\n' })('x.jsonl');
+      const error = await rejected(ValueError, (await engine.db.read(path, FooEncoder)).collect());
+      expect([summary(error), error.line]).toEqual([['wrong_type a'], 2]);
+      const dropping = await engine.db.read(path, FooEncoder, { mode: 'dropmalformed' });
+      await expectRows(dropping.select('b'), [{ b: 'b1' }]);
+      const roomy = rowEncoder('a INT, b STRING, _corrupt_record STRING');
+      const options = { mode: 'permissive' };
+      await expectRows(await engine.db.read(path, roomy, options), await readRows(path, roomy, options));
+      await rejected(SchemaError, engine.db.read(path, FooEncoder, options));
+    });
+
+    test('without an encoder, the schema is that of readSchema', async () => {
+      const path = folderWith({ 'k=1/x.csv': 'n,d\n1,2024-02-29\n', 'k=2/x.csv': 'n,d\n1.5,\n' })();
+      const rows = await engine.db.read(path);
+      const schema = await readSchema(path);
+      expect(rows.schema).toEqual(schema);
+      await expectRows(rows, await readRows(path, rowEncoder(schema)));
+    });
+
+    test('Parquet parts of different ages are bound one by one', async () => {
+      const path = folderWith();
+      const write = (name, ddl, row) => writeRows(path(name), [rowEncoder(ddl).fromRow(row)], rowEncoder(ddl));
+      const address = 'home_address STRUCT<street: STRING>';
+      await write('old {1}*.parquet', `\`Customer ID\` SMALLINT, name STRING, ${address}`, [1, 'Ann', null]);
+      await write('new.parquet', `${address}, tier STRING, full_name STRING, \`Customer ID\` INT`, [['Elm'], 'gold', 'Bo', 2]);
+      await expectRows(await engine.db.read(path(), CustomerEncoder), await readRows(path(), CustomerEncoder));
+      expect(await (await engine.db.read(path())).where((row) => row.tier.isNull()).count()).toBe(1);
+      await write('wrong.parquet', 'x INT', [1]);
+      expect((await rejected(SchemaError, engine.db.read(path(), CustomerEncoder))).message).toContain('wrong.parquet');
+    });
+
+    test('columns and filters reach Parquet', async () => {
+      const path = folderWith()('sales.parquet');
+      await writeRows(path, SALES, SaleEncoder);
+      const sales = await engine.db.read(path, SaleEncoder);
+      const plan = await sales.where(({ qty }) => qty.gt(2)).select('price').explain();
+      expect(plan).toMatch(engine.isSpark ? /PushedFilters:.*GreaterThan\(qty,2\)/ : /Filters: qty > 2/);
+      expect(plan).toMatch(engine.isSpark ? /ReadSchema: struct<qty:int,price:decimal\(10,2\)>/ : /Projections: price/);
+    });
+
+    test('an option that is not honoured is an error', async () => {
+      const path = folderWith({ 'x.csv': 'a,b\n' });
+      await rejected(TypeError, engine.db.read(path('x.csv'), FooEncoder, { table: 't' }));
+      if (!engine.isSpark) return;
+      await rejected(TypeError, engine.db.read(path('x.csv'), FooEncoder, { onMalformed: () => 0 }));
+      const rows = await engine.db.from(foos(1), FooEncoder);
+      await rejected(TypeError, rows.write(path('y.csv'), { spreadsheet: true }));
+    });
+  });
+
+  const types = randomTypes(engine.isSpark ? 16 : 80, SEED).map((type, at) => [at, type]);
+  test.each(types)('random type %i goes through the engine, and through Parquet', async (_, { shape, values }) => {
+    const encoder = createEncoder('T', shape);
+    const all = fc.sample(values, { seed: SEED, numRuns: engine.isSpark ? 40 : 2100 });
+    await expectRows(await engine.db.from(all, encoder), all);
+    const path = folderWith()('rows.parquet');
+    const isWritten = await writeRows(path, all, encoder).then(() => true, (error) => {
+      if (!(error instanceof SchemaError)) throw error;
+    });
+    if (!isWritten) return;
+    await expectRows(await engine.db.read(path, encoder), all);
+    if (engine.isSpark) expect(withoutNotNull((await engine.db.read(path)).schema)).toBe(withoutNotNull(encoder.schema));
+  });
+}

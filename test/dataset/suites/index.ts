@@ -1,0 +1,12 @@
+import { describeFiles } from './files.js';
+import { describeFunctions } from './functions.js';
+import { describeOperators } from './operators.js';
+import { describeTyping } from './typing.js';
+
+/** What holds on both engines. */
+export function describeDataset(engine) {
+  describeTyping(engine);
+  describeOperators(engine);
+  describeFunctions(engine);
+  describeFiles(engine);
+}
