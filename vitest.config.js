@@ -8,7 +8,10 @@ const SERVERS = { postgres: 'test/postgres/server.ts', engines: 'test/engines/se
 export default defineConfig(({ mode }) => ({
   ssr: { resolve: { conditions: ['rowsmith-source'] } },
   test: {
-    include: [SUITES.includes(mode) ? `test/${mode}/*.test.ts` : 'test/**/*.test.ts'],
+    include: [
+ SUITES.includes(mode) ? `test/${mode}/*.test.ts` : 'test/**/*.test.ts',
+ ...(mode === 'engines' ? ['test/dataset/duckdb.test.ts'] : []),
+],
     exclude: [
       ...defaultExclude,
       ...SUITES.filter((suite) => suite !== mode).map((suite) => `test/${suite}/**`),

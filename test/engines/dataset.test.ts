@@ -1,6 +1,6 @@
-import { describe, inject } from 'vitest';
+import { inject } from 'vitest';
 import { describeDataset } from '../dataset/suites/index.js';
 import { opened } from '../dataset/support.js';
 
-describe('DuckDB', () => describeDataset(opened()));
-describe('Spark', () => describeDataset(opened(inject('sparkUrl'))));
+// test/dataset/duckdb.test.ts runs the same on the other engine, and is a part of this suite too.
+describeDataset(opened(inject('sparkUrl')));

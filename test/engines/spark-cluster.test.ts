@@ -1,12 +1,19 @@
 // What needs a server of its own: executor processes, short streams, and a server that fails.
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { QueryError, parseSchema } from 'rowsmith';
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
+import { connect } from 'rowsmith/dataset';
+import { FooEncoder } from '../../fixtures/models/shop.encoders.js';
 import {
   SparkSession,
   pipeThroughNode,
   sql,
 } from '../../packages/dataset/src/spark/connect/index.js';
+import { stallOnce } from '../dataset/jobs.js';
+import { MODULES } from '../dataset/support.js';
 import { rejected } from '../support/errors.js';
+import { folderWith } from '../support/files.js';
 import { bundle, rowsOf, streamsOf } from './spark-support.js';
 import { startSpark } from './spark.js';
 
@@ -38,6 +45,23 @@ test('a script reaches the executors, and its result spans many streams', async 
   const rows = await rowsOf(spark, relation);
   expect(rows).toHaveLength(200_000);
   expect(rows.every(({ id }, index) => id === index)).toBe(true);
+});
+
+test('a job with a JavaScript map is whole after one of its executors is killed midway', async () => {
+  const db = await connect(server.url, { modules: MODULES });
+  onTestFinished(() => db.close());
+  const marker = folderWith()('stalled');
+  const source = await db.sql`select int(id) as a, ${marker} as b from range(0, 8000, 1, 8)`;
+  const job = source.as(FooEncoder).map(stallOnce, FooEncoder).select('a').collect();
+
+  const stalled = () => Number(readFileSync(marker, 'utf8')) || expect.fail('no task has stalled');
+  const parentOf = (pid) => Number(execFileSync('ps', ['-o', 'ppid=', '-p', String(pid)]));
+  let executor = await vi.waitFor(stalled, { timeout: 90_000 });
+  while (parentOf(executor) !== server.pid) executor = parentOf(executor);
+  process.kill(executor, 'SIGKILL');
+
+  const numbers = (await job).map(({ a }) => a).sort((a, b) => a - b);
+  expect(numbers).toEqual(Array.from({ length: 8000 }, (_, at) => at + 1));
 });
 
 test('executors without Node say what to do', async () => {

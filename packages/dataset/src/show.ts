@@ -23,6 +23,6 @@ export function formatTable(
     (row) => `|${row.map((cell, at) => ` ${cell.padEnd(widths[at])} `).join('|')}|`,
   );
   const rule = `+${widths.map((width) => '-'.repeat(width + 2)).join('+')}+`;
-  const more = rows.length > count ? [`only the first ${count} rows are shown`] : [];
+  const more = rows.length > count ? ['there are more rows'] : [];
   return [rule, header, rule, ...lines, rule, ...more].join('\n');
 }

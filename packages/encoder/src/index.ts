@@ -9,7 +9,7 @@ export { areDisjoint } from './json/candidates.js';
 export { jsonSchemaOf } from './json/json-schema.js';
 export { literalToJson } from './leaves/plain.js';
 export { isBytes, isInheritedKey, isRecord } from './objects.js';
-export { cellEncoder, looseShapeOf, rowEncoder } from './row-encoder.js';
+export { cellEncoder, looseShapeOf, rowEncoder, strictShapeOf } from './row-encoder.js';
 export { dataTypeOf, rowShapeOf, schemaOf } from './shape-schema.js';
 export * from './shape.js';
 export { storedShape, type StoredShape } from './stored-shape.js';

@@ -19,14 +19,19 @@ import type { Shape } from './shape.js';
  */
 export function rowEncoder(schema: StructType | string): Encoder<Record<string, unknown>> {
   const struct = toStructType(schema);
+  return createEncoder('the schema', strictShapeOf(struct), struct);
+}
+
+/** The shape of `rowEncoder`, or a `SchemaError` if a column cannot be read into an object. */
+export function strictShapeOf(schema: StructType): Shape {
   const issues: Issue[] = [];
-  const shape = shapeOf(struct, false, [], issues);
-  if (issues.length === 0) return createEncoder('the schema', shape, struct);
-  const remedies = ['Leave those columns out of the schema that you pass to rowEncoder.'];
+  const shape = shapeOf(schema, false, [], issues);
+  if (issues.length === 0) return shape;
+  const remedies = ['Leave those columns out, or cast or rename them.'];
   throw new SchemaError('the schema has no encoder', issues, { remedies });
 }
 
-/** The shape of `rowEncoder`, also for a schema that it would refuse. */
+/** `strictShapeOf`, also for a schema that it would refuse. */
 export function looseShapeOf(schema: StructType): Shape {
   return shapeOf(schema, false, [], []);
 }

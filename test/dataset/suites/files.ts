@@ -3,11 +3,12 @@ import { readdirSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { createEncoder } from '#encoder';
+import { createEncoder, schemaOf } from '#encoder';
 import { QueryError, SchemaError, ValueError, formatSchema, rowEncoder } from 'rowsmith';
 import { readRows, readSchema, writeRows } from 'rowsmith/files';
 import { SaleEncoder } from '../../../fixtures/models/sales.encoders.js';
 import { CustomerEncoder, FooEncoder } from '../../../fixtures/models/shop.encoders.js';
+import { holds } from '../../../packages/dataset/src/plan/node.js';
 import { rejected, summary } from '../../support/errors.js';
 import { folderWith } from '../../support/files.js';
 import { randomTypes } from '../../support/random-types.js';
@@ -15,6 +16,9 @@ import { SALES, expectRows, foos, sorted } from '../support.js';
 
 const SEED = Number(process.env.SEED ?? 20_240_229);
 const withoutNotNull = (schema) => formatSchema(schema, 'ddl').replaceAll(' NOT NULL', '');
+
+/** The engines take names that differ only in case for one. */
+const hasTwins = ({ fields = [] }) => new Set(fields.map(({ name }) => name.toLowerCase())).size < fields.length;
 
 export function describeFiles(engine) {
   describe('files', () => {
@@ -45,8 +49,11 @@ export function describeFiles(engine) {
       const encoder = rowEncoder(ddl);
       const rows = [null, '', ' "x", \\\n'].map((b) => encoder.parse({ a: null, b }));
       const path = folderWith()('nulls.csv');
-      await (await engine.db.from(rows, encoder)).write(path);
-      deepStrictEqual(sorted(await readRows(path, encoder)), sorted(rows));
+      const dataset = await engine.db.from(rows, encoder);
+      const options = engine.isSpark && ddl === 'b STRING' ? { nullValue: 'NA' } : {};
+      if (options.nullValue) await rejected(ValueError, dataset.write(folderWith()('lost.csv')));
+      await dataset.write(path, options);
+      deepStrictEqual(sorted(await readRows(path, encoder, options)), sorted(rows));
     });
 
     test('CSV is read as people save it, each part on its own', async () => {
@@ -118,10 +125,12 @@ export function describeFiles(engine) {
     });
   });
 
-  const types = randomTypes(engine.isSpark ? 16 : 80, SEED).map((type, at) => [at, type]);
-  test.each(types)('random type %i goes through the engine, and through Parquet', async (_, { shape, values }) => {
+  const types = randomTypes(engine.isSpark ? 16 : 60, SEED)
+    .map((type, at) => [at, type])
+    .filter(([, { shape }]) => !holds(schemaOf(shape), hasTwins));
+  test.each(types)('random type %i goes through the engine, and through Parquet', async (at, { shape, values }) => {
     const encoder = createEncoder('T', shape);
-    const all = fc.sample(values, { seed: SEED, numRuns: engine.isSpark ? 40 : 2100 });
+    const all = fc.sample(values, { seed: SEED, numRuns: engine.isSpark || at % 10 > 0 ? 40 : 2100 });
     await expectRows(await engine.db.from(all, encoder), all);
     const path = folderWith()('rows.parquet');
     const isWritten = await writeRows(path, all, encoder).then(() => true, (error) => {

@@ -19,7 +19,7 @@ export function describeFunctions(engine) {
       await expectRows(rows.as(FooEncoder).map(jobs.addOne, FooEncoder), [{ a: 2, b: 'x' }]);
       const encoder = rowEncoder(rows.schema);
       await expectRows(rows.as(encoder).map(jobs.addOne, encoder), [{ a: 2, b: 'x' }]);
-      const [bean] = await rows.as(jobs.fooEncoder).map(jobs.addOneToBean, jobs.fooEncoder).collect();
+      const [bean] = await rows.as(jobs.FooEncoder).map(jobs.addOneToBean, jobs.FooEncoder).collect();
       expect(bean).toBeInstanceOf(jobs.Foo);
       expect([bean.getA(), bean.getB()]).toEqual([2, 'x']);
     });

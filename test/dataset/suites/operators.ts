@@ -168,7 +168,7 @@ export function describeOperators(engine) {
         const joined = sides.left[left].join(sides.right[right], options);
         const names = {
           '"none"': [],
-          '"left"': ['id', 'device'],
+          '"left"': left === 'no columns' ? [] : ['id', 'device'],
           '"right"': ['id', 'maker'],
           '"both, both keys"': ['id', 'device', 'id2', 'maker'],
         }[columns] ?? ['id', 'device', 'maker'];

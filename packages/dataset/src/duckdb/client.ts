@@ -13,6 +13,7 @@ const FIXED_SETTINGS: Readonly<Record<string, string>> = {
   TimeZone: 'UTC',
   Calendar: 'gregorian',
   error_on_division_by_zero: 'true',
+  ieee_floating_point_ops: 'false',
   default_null_order: 'nulls_first_on_asc_last_on_desc',
   preserve_insertion_order: 'true',
 };

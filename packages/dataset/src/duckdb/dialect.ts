@@ -21,6 +21,14 @@ function quote(name: string): string {
   ]);
 }
 
+function checkNames({ fields }: StructType): void {
+  const names = fields.map(({ name }) => name.toLowerCase());
+  const twin = fields.find((_, at) => names.indexOf(names[at]) !== at);
+  if (!twin) return;
+  const message = 'another field of its struct differs from it only in case; rename one with @column';
+  throw new SchemaError('DuckDB cannot hold the type', [{ code: 'ambiguous_column', path: [twin.name], message }]);
+}
+
 function typeName(type: DataType): string {
   switch (type.kind) {
     case 'array':
@@ -28,6 +36,7 @@ function typeName(type: DataType): string {
     case 'map':
       return `MAP(${typeName(type.keyType)}, ${typeName(type.valueType)})`;
     case 'struct': {
+      checkNames(type);
       const fields = type.fields.map((field) => `${quote(field.name)} ${typeName(field.type)}`);
       return fields.length > 0 ? `STRUCT(${fields.join(', ')})` : 'STRUCT';
     }

@@ -11,26 +11,21 @@ type NullOf<V> = V extends null | undefined | Option<unknown> ? null : never;
 /** What an outer join makes of a field. */
 export type OrNull<V> = [V] extends [Option<unknown>] ? V : V | null;
 
-type HasBrand<V, Name extends string> = [Extract<keyof V, `~rowsmith.${Name}`>] extends [never]
-  ? false
-  : true;
-
-type IsDecimal<V> = HasBrand<V, 'decimal'>;
+type IsDecimal<V> = V extends string ? ('~rowsmith.decimal' extends keyof V ? true : false) : false;
 
 /** A type without its literal members, which a computed value need not keep to. */
-type Widened<V> = V extends unknown
-  ? HasBrand<V, string> extends true
-    ? V
-    : V extends string
-      ? string
-      : V extends number
-        ? number
-        : V extends bigint
-          ? bigint
-          : V extends boolean
-            ? boolean
-            : V
-  : never;
+type Widened<V> = V extends string
+  ? Widest<V, string>
+  : V extends number
+    ? Widest<V, number>
+    : V extends bigint
+      ? bigint
+      : V extends boolean
+        ? boolean
+        : V;
+
+/** `Int` and its like stay, since they take any value of their base. */
+type Widest<V, Base> = Base extends V ? V : Base;
 
 /** Any expression whose value is a `V`. */
 export interface Expression<out V> {
@@ -53,10 +48,17 @@ type Condition<V, Other> = Expr<boolean | NullOf<V | ValueOf<Other>>>;
 
 type Numbers = number | bigint;
 
-/** A value of the same type, or an expression of the same kind. */
-type Operand<P> = unknown extends P
-  ? unknown
-  : P | ExpressionOf<IsDecimal<P> extends true ? P | Numbers : P extends Numbers ? Numbers | Decimal<number, number> : Widened<P>>;
+/** Any string passes for a `Decimal`, so numbers are known by a mark of their own. */
+interface NumericExpression extends Expression<unknown> {
+  readonly '~rowsmith.numeric': true;
+}
+
+/** An expression that can be compared with a `P`. */
+type Kin<P> = true extends IsDecimal<P> | (P extends Numbers ? true : false)
+  ? NumericExpression
+  : ExpressionOf<Widened<P>> & { readonly '~rowsmith.numeric'?: never };
+
+type Operand<P> = P | Kin<P>;
 
 interface Anything {
   isNull(): Expr<boolean>;
@@ -96,7 +98,7 @@ type AnyDecimal = Decimal<number, number>;
 
 type Factor<P> =
   | (IsDecimal<P> extends true ? string | Numbers : P extends bigint ? bigint : number)
-  | ExpressionOf<Numbers | AnyDecimal>;
+  | NumericExpression;
 
 /** A decimal with anything is a decimal, and otherwise a bigint with anything is `Whole`. */
 type Result<V, Other, Whole = bigint> = Expr<
@@ -109,6 +111,8 @@ type Result<V, Other, Whole = bigint> = Expr<
 >;
 
 interface Numeric<V, P = Present<V>> extends Comparable<V> {
+  /** Exists in the type only. */
+  readonly '~rowsmith.numeric': true;
   add<O extends Factor<P>>(other: O): Result<V, O>;
   sub<O extends Factor<P>>(other: O): Result<V, O>;
   mul<O extends Factor<P>>(other: O): Result<V, O>;
@@ -121,7 +125,7 @@ interface Numeric<V, P = Present<V>> extends Comparable<V> {
 }
 
 type Unknown = Record<
-  Exclude<keyof Numeric<never> | keyof Logical<never>, 'asc' | 'desc' | keyof Anything>,
+  Exclude<keyof Numeric<never> | keyof Logical<never>, 'asc' | 'desc' | keyof Anything | `~${string}`>,
   (other?: unknown) => Expr<unknown>
 > &
   Pick<Comparable<never>, 'asc' | 'desc' | keyof Anything>;

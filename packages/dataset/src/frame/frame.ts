@@ -1,4 +1,4 @@
-import { isNullable, looseShapeOf, rowEncoder, rowShapeOf, storedShape } from '#encoder';
+import { isNullable, looseShapeOf, rowShapeOf, storedShape, strictShapeOf } from '#encoder';
 import type { Field, Shape } from '#encoder';
 import { SchemaError, describeValue, type IssueCode, type Path } from '#errors';
 import { closestName, type StructField, type StructType } from '#schema';
@@ -26,7 +26,7 @@ export function untypedFrame(plan: Plan): Frame {
 
 /** The frame's type, for rows that are about to leave the engine. */
 export function readableType({ plan, type }: Frame): RowType {
-  rowEncoder(plan.schema);
+  strictShapeOf(plan.schema);
   return type;
 }
 

@@ -1,11 +1,11 @@
 import type { Batch } from '#encoder';
-import { streamedBatches } from '#formats';
+import { streamedBatches, writeIpc } from '#formats';
 import type { StructType } from '#schema';
 import { KeptTables } from '../kept.js';
 import { demandOf, demandsOf } from '../plan/demand.js';
 import { failureIn } from '../plan/guards.js';
-import { physicalSchema, withSchema } from '../plan/physical.js';
-import { beyondSql, sourcePlan, type Demand, type Plan } from '../plan/plan.js';
+import { physicalRows, physicalSchema, withSchema } from '../plan/physical.js';
+import { beyondSql, sourcePlan, tablePlan, type Demand, type Plan } from '../plan/plan.js';
 import { SqlWriter, type Statement } from '../sql/writer.js';
 import { shipProgram } from './bundle.js';
 import { createTempView, dropTempView, pipeThroughNode, sql, sqlCommand } from './connect/index.js';
@@ -41,6 +41,8 @@ export class Cluster {
   readonly #kept = new KeptTables((view) => this.#drop(view));
   readonly #sources = new WeakMap<Plan, Source>();
   readonly #programs = new Map<boolean, Promise<string>>();
+  /** Each cached view, and those beneath it, which must last as long. */
+  readonly #cached = new Map<string, readonly string[]>();
   #count = 0;
 
   constructor(session: SparkSession, modules: Modules) {
@@ -61,9 +63,18 @@ export class Cluster {
     return this.#kept.keep(planOf(view), view);
   }
 
+  async store(batches: AsyncIterable<Batch>, schema: StructType): Promise<Plan> {
+    const physical = physicalSchema(schema);
+    async function* streams(): AsyncGenerator<Uint8Array> {
+      for await (const batch of batches) yield writeIpc(physical, [physicalRows(batch)]);
+    }
+    return this.keep(await this.session.upload(streams(), physical), (view) => tablePlan(view, schema));
+  }
+
   /** `input` has the physical form of `from`, and the result that of `to`. */
   async pipe(input: Relation, from: StructType, job: Job, to: StructType): Promise<Relation> {
-    const argument = this.#modules.packer.pack({ ...job, schema: from });
+    // Dropping a view uncaches every plan that equals its own, so no two pipes are alike.
+    const argument = this.#modules.packer.pack({ ...job, schema: from, serial: ++this.#count });
     return pipeThroughNode(input, { script: await this.#program('run' in job), argument, schema: physicalSchema(to) });
   }
 
@@ -110,6 +121,12 @@ export class Cluster {
     return lists.flat();
   }
 
+  /** A cache is the whole server's, and would outlive the session. */
+  async close(): Promise<void> {
+    await Promise.all([...this.#cached.keys()].map((view) => this.#drop(view)));
+    await this.session.close();
+  }
+
   async #writer(root: Plan, views: string[], signal: AbortSignal | undefined, demands: ReadonlyMap<Plan, Demand>): Promise<SqlWriter> {
     const tables = new Map<Plan, string>();
     for (const plan of beyondSql(root)) {
@@ -133,15 +150,21 @@ export class Cluster {
     return plan.op === 'step' ? this.pipe(rows, input.schema, plan.step, plan.schema) : rows;
   }
 
-  #cache(plan: Plan, signal: AbortSignal): Promise<string> {
-    return this.withWriter(plan, signal, async (writer) => {
+  async #cache(plan: Plan, signal: AbortSignal): Promise<string> {
+    const views: string[] = [];
+    try {
+      const writer = await this.#writer(plan, views, signal, demandsOf(plan));
       const view = await this.#view(relationOf(writer.finish(writer.query(plan))));
-      await this.session.command(sqlCommand(`CACHE TABLE ${view}`), signal).catch(async (error: unknown) => {
-        await this.#drop(view);
-        throw error;
-      });
+      this.#cached.set(view, [...views]);
+      views.push(view);
+      await this.session.command(sqlCommand(`CACHE TABLE ${view}`), signal);
+      views.length = 0;
       return view;
-    });
+    } catch (error) {
+      throw ownError(error);
+    } finally {
+      await Promise.all(views.map((view) => this.#drop(view)));
+    }
   }
 
   /** Reading a file needs none of the user's modules, and so does not depend on them. */
@@ -161,8 +184,10 @@ export class Cluster {
   }
 
   /** It never fails: a view that stays goes with the session. */
-  #drop(view: string): Promise<void> {
-    return this.session.command(dropTempView(view)).catch(() => undefined);
+  async #drop(view: string): Promise<void> {
+    const views = [view, ...(this.#cached.get(view) ?? [])];
+    this.#cached.delete(view);
+    for (const one of views) await this.session.command(dropTempView(one)).catch(() => undefined);
   }
 }
 

@@ -1,18 +1,13 @@
-import { Readable } from 'node:stream';
-import { rowEncoder, type Batch } from '#encoder';
+import type { Batch } from '#encoder';
 import { QueryError } from '#errors';
 import type { ReadOptions, WriteOptions } from '#files';
-import { writeIpc } from '#formats';
 import type { StructType } from '#schema';
 import type { Engine, IfExists } from '../engine.js';
 import type { Frame } from '../frame/frame.js';
 import type { PostgresPlace } from '../places.js';
-import { loosened, structOf } from '../plan/node.js';
-import { physicalRows, physicalSchema } from '../plan/physical.js';
-import { beyondSql, plansWhere, tablePlan, textPlan, type Plan, type Text } from '../plan/plan.js';
-import { coreOfType, rowTypeOf, type RowType } from '../row-type.js';
-import { SqlWriter, emptyQuery } from '../sql/writer.js';
-import { runStep, type Step } from '../steps/step.js';
+import { plansWhere, type Plan, type Text } from '../plan/plan.js';
+import type { RowType } from '../row-type.js';
+import type { Step } from '../steps/step.js';
 import { importModule, modulePath } from './bundle.js';
 import { Cluster, commandOf, relationOf } from './cluster.js';
 import { SparkError, SparkSession, sql, write, type SessionOptions } from './connect/index.js';
@@ -21,6 +16,7 @@ import { foldersOf } from './executor/jobs.js';
 import { Packer } from './executor/shipping.js';
 import { readPostgres, writePostgres } from './postgres.js';
 import { clusterPath, readFiles } from './read-files.js';
+import { planText } from './text.js';
 import { SAVE_MODES, writeFiles } from './write-files.js';
 
 /** Spark's default, INT96, is deprecated, and has no statistics for a filter to use. */
@@ -55,34 +51,12 @@ export class SparkEngine implements Engine {
     return readPostgres(this.#cluster, place, type, options);
   }
 
-  async store(batches: AsyncIterable<Batch>, schema: StructType): Promise<Plan> {
-    const physical = physicalSchema(schema);
-    async function* streams(): AsyncGenerator<Uint8Array> {
-      for await (const batch of batches) yield writeIpc(physical, [physicalRows(batch)]);
-    }
-    const relation = await this.#cluster.session.upload(streams(), physical);
-    return this.#cluster.keep(relation, (view) => tablePlan(view, schema));
+  store(batches: AsyncIterable<Batch>, schema: StructType): Promise<Plan> {
+    return this.#cluster.store(batches, schema);
   }
 
-  async sql(text: Text, signal: AbortSignal): Promise<Plan> {
-    const untyped = textPlan(text, structOf([]));
-    const standIns = new Map(beyondSql(untyped).map((plan) => [plan, `(${emptyQuery(SPARK, plan.schema)})`]));
-    const writer = new SqlWriter(SPARK, standIns);
-    try {
-      const probe = writer.finish(`SELECT * FROM (${writer.textQuery(text)}) AS t`);
-      return textPlan(text, loosened(await this.#cluster.session.schemaOf(relationOf(probe))) as StructType);
-    } catch (error) {
-      if (!(error instanceof SparkError) || error.sqlState !== SYNTAX_ERROR) throw error;
-    }
-
-    // It is no query, or else Spark will now say what is wrong with the user's own text.
-    const batches: Batch[] = [];
-    await this.#cluster.withWriter(untyped, signal, async (own) => {
-      const relation = relationOf(own.finish(own.statement(text)));
-      for await (const batch of this.#cluster.batches(relation, undefined, signal)) batches.push(batch);
-    });
-    const output = rowTypeOf(rowEncoder(loosened(batches.at(0)?.schema ?? structOf([])) as StructType));
-    return this.store(runStep({ kind: 'bind', output }, Readable.from(batches)), coreOfType(output).schema);
+  sql(text: Text, signal: AbortSignal): Promise<Plan> {
+    return planText(this.#cluster, text, signal);
   }
 
   async hasTable(table: string): Promise<boolean> {
@@ -138,11 +112,9 @@ export class SparkEngine implements Engine {
   }
 
   close(): Promise<void> {
-    return this.#cluster.session.close();
+    return this.#cluster.close();
   }
 }
-
-const SYNTAX_ERROR = '42601';
 
 /** Whether one path lies in the other. */
 function mayOverlap(read: readonly string[], written: readonly string[]): boolean {

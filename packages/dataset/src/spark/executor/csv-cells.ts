@@ -1,5 +1,5 @@
 import { columnsOf, withLayout, type Batch } from '#encoder';
-import { ValueError } from '#errors';
+import { ValueError, type PathSegment } from '#errors';
 import { isValid, jsonWriter, textReader } from '#formats';
 import { isAtomTarget, isText, type StructTarget } from '#schema';
 
@@ -18,8 +18,7 @@ export function cellTexts(batch: Batch, { fields }: StructTarget, { nullValue, k
     return (row: number): string | null => {
       const text = isValid(column, row) ? write(row) : null;
       if (text !== nullValue || text === '') return text;
-      const message = 'it is spelt as nullValue is, and Spark would not quote it; choose another nullValue';
-      throw new ValueError('a row cannot be written as CSV', [{ code: 'invalid_value', path: [label], message }]);
+      throw unwritable(label, 'it is spelt as nullValue is, and Spark would not quote it');
     };
   });
 
@@ -27,7 +26,15 @@ export function cellTexts(batch: Batch, { fields }: StructTarget, { nullValue, k
   const marked = fields.findIndex(({ target }, at) => !keys.includes(at) && !(isAtomTarget(target) && (isText(target) || target.kind === 'binary')));
   return Array.from({ length: batch.length }, (_, row) => {
     const cells = writers.map((write) => write(row));
-    if (marked >= 0 && cells.every((cell, at) => cell === null || keys.includes(at))) cells[marked] = '';
+    const own = cells.filter((_, at) => !keys.includes(at));
+    if (own.some((cell) => cell !== null) || nullValue !== '') return cells;
+    if (marked >= 0) cells[marked] = '';
+    else if (own.length === 1) throw unwritable(fields[cells.indexOf(null)].label, 'a lone null is a blank line, which Spark would drop');
     return cells;
   });
+}
+
+function unwritable(label: PathSegment, message: string): ValueError {
+  const remedies = ['Set nullValue to a text that no cell holds.'];
+  return new ValueError('a row cannot be written as CSV', [{ code: 'invalid_value', path: [label], message }], { remedies });
 }

@@ -1,0 +1,138 @@
+// What only DuckDB's side does, and what is refused before any engine is asked.
+import { expect, onTestFinished, test, vi, describe } from 'vitest';
+import { QueryError, SchemaError, ValueError, rowEncoder } from 'rowsmith';
+import { connect, count } from 'rowsmith/dataset';
+import { FooEncoder as BeanEncoder } from '../../fixtures/models/classes.encoders.js';
+import { SaleEncoder } from '../../fixtures/models/sales.encoders.js';
+import { FooEncoder } from '../../fixtures/models/shop.encoders.js';
+import { rejected, summary, thrown } from '../support/errors.js';
+import { folderWith } from '../support/files.js';
+import { SALES, expectRows, foos, opened } from './support.js';
+
+const engine = opened();
+
+describe('a mistake in an expression', () => {
+  test.each([
+    [(d) => d.where((s) => s.qty.gt(1) && s.isGift), TypeError, /\.and\(\)/],
+    [(d) => d.where((s) => s.isGift && s.qty.gt(1)), TypeError, /\.and\(\)/],
+    [(d) => d.select((s) => ({ v: s.qty.gt(1) || s.qty.lt(0), w: s.qty.gt(1) ? 1 : 0 })), TypeError, /\.and\(\)/],
+    [(d) => d.where((s) => s.qty > 1), TypeError, /\.gt\(\)/],
+    [(d) => d.where((s) => !s.isGift), TypeError, /\.not\(\)/],
+    [(d) => d.where((s) => s.weight.eq(null)), TypeError, /\.isNull\(\)/],
+    [(d) => d.where((s) => s.qyt.gt(1)), SchemaError, /did you mean qty/],
+    [(d) => d.where((s) => s.buyer.fullname.eq('')), SchemaError, /buyer\.fullname.*fullName/],
+    [(d) => d.where((s) => s.qty), SchemaError, /expected a condition/],
+    [(d) => d.where((s) => s.qty.eq(s.country)), SchemaError, /INT does not go with STRING/],
+    [(d) => d.where((s) => s.qty.gt('1')), ValueError, /qty: expected a whole number/],
+    [(d) => d.select((s) => ({ v: s.price.mul(s.weight) })), SchemaError, /toNumber/],
+    [(d) => d.select((s) => ({ v: s.saleId.add(s.weight) })), SchemaError, /toNumber/],
+    [(d) => d.select(() => ({ v: count() })), SchemaError, /groupBy/],
+    [(d) => d.groupBy().agg((s) => ({ v: s.qty })), SchemaError, /inside an aggregate/],
+    [(d) => d.groupBy().agg((s) => ({ v: s.qty.max().sum() })), SchemaError, /inside another/],
+    [(d) => d.groupBy('qty').agg(() => ({ qty: count() })), SchemaError, /two fields/],
+    [(d) => d.orderBy('buyer'), SchemaError, /STRUCT/],
+    [(d) => d.where((a) => (d.where((b) => b.qty.eq(a.qty)), a.isGift)), TypeError, /only in the callback/],
+    [(d) => d.join(d, { on: ['qty'], how: 'left' }), TypeError, /no option how/],
+    [(d) => d.join(d, {}), TypeError, /needs keys/],
+    [(d) => d.limit(-1), TypeError, /number of rows/],
+  ])('%s', async (misuse, type, message) => {
+    const sales = await engine.db.from(SALES, SaleEncoder);
+    expect(thrown(type, () => misuse(sales)).message).toMatch(message);
+  });
+
+  test('a bean is opaque', async () => {
+    const beans = (await engine.db.from(foos(1), FooEncoder)).as(BeanEncoder);
+    expect(thrown(SchemaError, () => beans.where((foo) => foo.a.gt(0))).message).toMatch(/class/);
+  });
+});
+
+test('take reads only the start of a file, through filters and functions', async () => {
+  const path = folderWith({ 'x.csv': `a,b\n${'1,text\n'.repeat(500_000)}broken,row\n` })('x.csv');
+  const map = vi.fn((foo) => foo);
+  const rows = (await engine.db.read(path, FooEncoder)).where(({ a }) => a.eq(1)).map(map, FooEncoder);
+  expect(map).not.toHaveBeenCalled();
+  expect(await rows.select('b').take(3)).toHaveLength(3);
+  expect(await rows.limit(5).count()).toBe(5);
+  expect(map.mock.calls.length).toBeLessThan(10_000);
+  await rejected(ValueError, rows.count());
+});
+
+test('no table is left behind by an action, however it ends', async () => {
+  const db = await connect();
+  onTestFinished(() => db.close());
+  const rows = (await db.sql`select id::int as a, 'x' as b from range(50000) t(id)`).filter(({ a }) => {
+    if (a === 40_000) throw new Error('stop');
+    return true;
+  });
+  await rows.where(({ a }) => a.gt(0)).take(1);
+  await rows.limit(10).distinct().collect();
+  await rejected(QueryError, rows.distinct().collect());
+  await rejected(QueryError, rows.cache().collect());
+  await expectRows(await db.sql`select table_name from duckdb_tables()`, []);
+});
+
+test("an exception is the QueryError's cause", async () => {
+  const cause = new RangeError('mine');
+  const rows = (await engine.db.from(foos(1), FooEncoder)).filter(() => {
+    throw cause;
+  });
+  expect((await rejected(QueryError, rows.collect())).cause).toBe(cause);
+});
+
+test('tables last in a file, under any name', async () => {
+  const file = folderWith()('shop.duckdb');
+  const name = 'a "b".c; --';
+  const [first, second] = [await connect(file), await connect(file)];
+  await (await first.from(SALES, SaleEncoder)).saveAsTable(name);
+  await first.close();
+  expect(await (await second.table(['main', name])).count()).toBe(4);
+  await second.close();
+  const again = await connect(file, { config: { access_mode: 'read_only' } });
+  onTestFinished(() => again.close());
+  await expectRows((await again.table(name, SaleEncoder)).cache(), SALES);
+});
+
+test('closing ends the queries that are running or paused', async () => {
+  const db = await connect();
+  const endless = await db.sql`select * from range(1000000000000)`;
+  const paused = endless.values();
+  await paused.next();
+  const counting = rejected(QueryError, endless.where(({ range }) => range.mul(2n).eq(range.sub(1n))).count());
+  await db.close();
+  expect((await counting).message).toMatch(/closed/);
+  await rejected(QueryError, endless.take(1));
+  await rejected(TypeError, engine.db.sql`select * from ${endless}`);
+});
+
+test("DuckDB's own types are cast, and one that rowsmith lacks fails only when it is read", async () => {
+  const rows = await engine.db.sql`select 255::utinyint as u, 'a'::enum('a') as e, [1, 2]::int[2] as fixed,
+    '00000000-0000-0000-0000-000000000001'::uuid as id, interval 1 day as span`;
+  expect(summary(await rejected(SchemaError, rows.collect()))).toEqual(['unsupported_type span']);
+  await expectRows(rows.drop('span'), [{ u: 255, e: 'a', fixed: [1, 2], id: '00000000-0000-0000-0000-000000000001' }]);
+});
+
+test('a struct whose names differ only in case is refused', async () => {
+  const error = await rejected(SchemaError, engine.db.from([], rowEncoder('s STRUCT<id: INT, ID: INT>')));
+  expect(summary(error)).toEqual(['ambiguous_column ID']);
+});
+
+test('show prints a table, and no control character', async () => {
+  const log = vi.spyOn(console, 'log').mockImplementation(() => undefined);
+  onTestFinished(() => log.mockRestore());
+  await (await engine.db.from([{ a: 10, b: '\x1b\n' }, ...foos(2)], FooEncoder)).show(1);
+  expect(log.mock.calls[0][0].split('\n')).toEqual([
+    '+----+--------+',
+    '| a  | b      |',
+    '+----+--------+',
+    '| 10 | \\x1B\\n |',
+    '+----+--------+',
+    'there are more rows',
+  ]);
+});
+
+test('a password in a URL is in no error', async () => {
+  const url = 'mysql://me:hunter2@127.0.0.1/db';
+  for (const attempt of [connect(url), engine.db.read(url), engine.db.read('postgres://me:hunter2@[/db', { table: 't' })]) {
+    expect((await rejected(TypeError, attempt)).stack).not.toContain('hunter2');
+  }
+});
