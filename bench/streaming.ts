@@ -1,6 +1,6 @@
 // Streams a CSV file of 200 MB, and then one of 2 GB, each job in a process with a 256 MB heap.
 import { execFileSync } from 'node:child_process';
-import { rmSync, statSync } from 'node:fs';
+import { copyFileSync, mkdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readBatches, writeRows } from 'rowsmith/files';
 import { FLAT } from './data.js';
@@ -9,7 +9,9 @@ import { report, table } from './report.js';
 
 const COUNTS = [2_050_000, 20_500_000];
 const CLI = 'packages/cli/dist/bin.js';
-const TYPE = ['--type', 'bench/flat.ts#Flat'];
+/** A project of its own, since the compiler that reads the type needs room for all of its files. */
+const PROJECT = '.scratch/streaming';
+const TYPE = ['--type', `${PROJECT}/flat.ts#Flat`];
 const TELL_MEMORY = `data:text/javascript,process.on('exit',()=>console.log('\\n'+process.resourceUsage().maxRSS))`;
 
 function measure(args: readonly string[]): { seconds: number; megabytes: number } {
@@ -33,6 +35,10 @@ if (job === 'write') {
   if (count !== Number(rowCount)) throw new Error(`read ${count} rows of ${rowCount}`);
 } else {
   const [csv, parquet] = ['rows.csv', 'rows.parquet'].map((name) => join(temporaryFolder(), name));
+  mkdirSync(PROJECT, { recursive: true });
+  copyFileSync('bench/flat.ts', `${PROJECT}/flat.ts`);
+  const compilerOptions = { strict: true, module: 'nodenext', types: [], skipLibCheck: true };
+  writeFileSync(`${PROJECT}/tsconfig.json`, JSON.stringify({ compilerOptions }));
   const self = ['--import', 'tsx', 'bench/streaming.ts'];
   const [small, large] = COUNTS.map((count) => {
     const runs = [
