@@ -9,9 +9,9 @@ export default defineConfig(({ mode }) => ({
   ssr: { resolve: { conditions: ['rowsmith-source'] } },
   test: {
     include: [
- SUITES.includes(mode) ? `test/${mode}/*.test.ts` : 'test/**/*.test.ts',
- ...(mode === 'engines' ? ['test/dataset/duckdb.test.ts'] : []),
-],
+      SUITES.includes(mode) ? `test/${mode}/*.test.ts` : 'test/**/*.test.ts',
+      ...(mode === 'engines' ? ['test/dataset/duckdb.test.ts'] : []),
+    ],
     exclude: [
       ...defaultExclude,
       ...SUITES.filter((suite) => suite !== mode).map((suite) => `test/${suite}/**`),

@@ -20,7 +20,10 @@ const textOf = (value) =>
   inspect(value, { depth: null, maxArrayLength: null, maxStringLength: null });
 
 export function sorted(rows) {
-  return rows.map((row) => [textOf(row), row]).sort(([a], [b]) => (a < b ? -1 : Number(a > b))).map(([, row]) => row);
+  return rows
+    .map((row) => [textOf(row), row])
+    .sort(([a], [b]) => (a < b ? -1 : Number(a > b)))
+    .map(([, row]) => row);
 }
 
 /** In any order. vitest's own equality takes a field named `constructor` for the object's class. */

@@ -10,6 +10,7 @@ test.each([
       'warehouses: missing (did you mean warehouse?)',
     ],
   ],
+  ['dataset', ['| de      | 2      | 84.60 |', '| fr      | 1      | 2.50  |']],
   ['custom-encoders', ["Foo { a: 1, b: 'x' }", 'whole through Arrow: true']],
 ])('examples/%s', (name, lines) => {
   const result = run(process.execPath, ['--import', 'tsx', `examples/${name}/main.ts`], ROOT);

@@ -22,18 +22,22 @@ async function outcome(source, seed) {
     return { schema: dataset.schema, rows: isOrdered ? rows : sorted(rows) };
   } catch (error) {
     const isArithmetic = /overflow|by.zero|out.of.range|too large/i.test(error.message);
-    if (isArithmetic && (error instanceof QueryError || error instanceof ValueError)) return undefined;
+    if (isArithmetic && (error instanceof QueryError || error instanceof ValueError))
+      return undefined;
     throw error;
   }
 }
 
-test.each(Array.from({ length: PLANS }, (_, at) => SEED + at + 1))('the engines agree on plan %i', async (seed) => {
-  const [duckdb, spark] = await Promise.all(sources.map((source) => outcome(source, seed)));
-  // An engine need not compute a value that no result depends on, so one may fail where the other does not.
-  if (!duckdb || !spark) return;
-  expect(duckdb).toStrictEqual(spark);
-  compared++;
-});
+test.each(Array.from({ length: PLANS }, (_, at) => SEED + at + 1))(
+  'the engines agree on plan %i',
+  async (seed) => {
+    const [duckdb, spark] = await Promise.all(sources.map((source) => outcome(source, seed)));
+    // An engine need not compute a value that no result depends on, so one may fail where the other does not.
+    if (!duckdb || !spark) return;
+    expect(duckdb).toStrictEqual(spark);
+    compared++;
+  },
+);
 
 test('most plans gave rows to compare', () => {
   expect(compared).toBeGreaterThan(0.7 * PLANS);

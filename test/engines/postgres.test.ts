@@ -14,19 +14,27 @@ const client = new pg.Client(inject('postgres'));
 beforeAll(() => client.connect());
 afterAll(() => client.end());
 
-describe.each([['duckdb', undefined], ['spark', inject('sparkUrl')]])('%s', (schema, target) => {
+describe.each([
+  ['duckdb', undefined],
+  ['spark', inject('sparkUrl')],
+])('%s', (schema, target) => {
   const engine = opened(target);
   beforeAll(() => client.query(`create schema ${schema}`));
 
   test('writes a table under any name, and reads it with its filters and columns pushed', async () => {
     const table = [schema, `sa"le's ?{x}`];
     await (await engine.db.from(SALES, SaleEncoder)).write(url, { table });
-    deepStrictEqual(sorted(await query(client, `table ${schema}."sa""le's ?{x}"`, SaleEncoder)), sorted(SALES));
+    deepStrictEqual(
+      sorted(await query(client, `table ${schema}."sa""le's ?{x}"`, SaleEncoder)),
+      sorted(SALES),
+    );
     const sales = await engine.db.read(url, SaleEncoder, { table });
     await expectRows(sales, SALES);
     expect(await sales.count()).toBe(4);
 
-    const few = sales.where((s) => s.qty.lt(4).and(s.note.eq(SALES[0].note.value).or(s.note.gt('A')))).select('price');
+    const few = sales
+      .where((s) => s.qty.lt(4).and(s.note.eq(SALES[0].note.value).or(s.note.gt('A'))))
+      .select('price');
     await expectRows(few, [{ price: '19.90' }, { price: '-7.25' }]);
     const plan = await few.explain();
     expect(plan).toMatch(/WHERE \("qty" < .*"note" COLLATE "C" >/s);
@@ -38,13 +46,20 @@ describe.each([['duckdb', undefined], ['spark', inject('sparkUrl')]])('%s', (sch
     const table = [schema, 'foos'];
     const stored = () => query(client, `table ${schema}.foos order by a`, FooEncoder);
     const good = await engine.db.from(foos(1), FooEncoder);
-    const bad = good.union((await engine.db.sql`select cast(null as int) as a, '' as b`).as(FooEncoder));
+    const bad = good.union(
+      (await engine.db.sql`select cast(null as int) as a, '' as b`).as(FooEncoder),
+    );
     await good.write(url, { table });
     expect((await rejected(QueryError, good.write(url, { table }))).message).toMatch(/exists/);
-    for (const ifExists of ['append', 'replace']) await rejected(ValueError, bad.write(url, { table, ifExists }));
+    for (const ifExists of ['append', 'replace'])
+      await rejected(ValueError, bad.write(url, { table, ifExists }));
     await good.write(url, { table, ifExists: 'append' });
     expect(await stored()).toEqual(foos(1, 1));
-    await (await engine.db.read(url, FooEncoder, { table })).distinct().write(url, { table, ifExists: 'replace' });
+    await (
+      await engine.db.read(url, FooEncoder, { table })
+    )
+      .distinct()
+      .write(url, { table, ifExists: 'replace' });
     expect(await stored()).toEqual(foos(1));
     const { rows } = await client.query(`select 1 from pg_tables where tablename like 'rowsmith%'`);
     expect(rows).toEqual([]);
@@ -57,9 +72,20 @@ describe.each([['duckdb', undefined], ['spark', inject('sparkUrl')]])('%s', (sch
     const text = `select 1.00000000000000000000001 as n, 1.5::numeric(4,2) as d, '{"a": 1}'::jsonb as j, true as t,
       '0044-03-15 BC'::date as day, array[1, null] as list, 'x'::char(3) as c, 0.1::float8 as f;`;
     const rows = await engine.db.read(url, { query: text });
-    expect(formatSchema(rows.schema, 'ddl')).toBe('n STRING,d DECIMAL(4,2),j STRING,t BOOLEAN,day DATE,list ARRAY<INT>,c STRING,f DOUBLE');
+    expect(formatSchema(rows.schema, 'ddl')).toBe(
+      'n STRING,d DECIMAL(4,2),j STRING,t BOOLEAN,day DATE,list ARRAY<INT>,c STRING,f DOUBLE',
+    );
     await expectRows(rows, [
-      { n: '1.00000000000000000000001', d: '1.50', j: '{"a": 1}', t: true, day: '-000043-03-15', list: [1, null], c: 'x  ', f: 0.1 },
+      {
+        n: '1.00000000000000000000001',
+        d: '1.50',
+        j: '{"a": 1}',
+        t: true,
+        day: '-000043-03-15',
+        list: [1, null],
+        c: 'x  ',
+        f: 0.1,
+      },
     ]);
     const narrow = await engine.db.read(url, rowEncoder('n DECIMAL(38,18)'), { query: text });
     expect(summary(await rejected(ValueError, narrow.collect()))).toEqual(['inexact n']);

@@ -9,16 +9,37 @@ const CELLS = {
   FLOAT: [0, -0, 0.5, 3, NaN],
   'DECIMAL(10,2)': ['0.00', '0.01', '-0.05', '1.00', '2.50', '99999999.99'],
   'DECIMAL(4,4)': ['0.0000', '0.3333', '-0.9999'],
-  STRING: ['', ' ', 'a', 'A', 'a ', 'é', '\uffff', '😀', "'\\", '${x}', 'a\0', 'longer than twelve bytes'],
+  STRING: [
+    '',
+    ' ',
+    'a',
+    'A',
+    'a ',
+    'é',
+    '\uffff',
+    '😀',
+    "'\\",
+    '${x}',
+    'a\0',
+    'longer than twelve bytes',
+  ],
   BOOLEAN: [true, false],
   BINARY: [Uint8Array.of(), Uint8Array.of(0), Uint8Array.of(127), Uint8Array.of(128, 1)],
   DATE: ['0001-01-01', '1582-10-10', '1969-12-31', '2024-02-29', '+010000-01-01'],
-  TIMESTAMP: ['1582-10-10T00:00:00.000001Z', '1969-12-31T23:59:59.999999Z', '2024-03-31T02:30:00.000000Z'],
+  TIMESTAMP: [
+    '1582-10-10T00:00:00.000001Z',
+    '1969-12-31T23:59:59.999999Z',
+    '2024-03-31T02:30:00.000000Z',
+  ],
 };
 
 const FAMILIES = [/^(byte|integer|long|decimal)$/, /^(byte|integer|float|double)$/];
 
-export const ENCODER = rowEncoder(Object.keys(CELLS).map((type, at) => `f${at} ${type}`).join());
+export const ENCODER = rowEncoder(
+  Object.keys(CELLS)
+    .map((type, at) => `f${at} ${type}`)
+    .join(),
+);
 
 /** Makes its choices by a seed, so that it builds the same plan on each engine. */
 export class Planner {
@@ -44,13 +65,17 @@ export class Planner {
   /** The result is in order, if it says so. */
   plan(source) {
     let dataset = source;
-    for (let steps = this.#pick([1, 2, 3, 4]); steps > 0; steps--) dataset = this.#step(dataset, source);
-    return this.#pick([true, false]) ? { dataset: this.#sorted(dataset), isOrdered: true } : { dataset };
+    for (let steps = this.#pick([1, 2, 3, 4]); steps > 0; steps--)
+      dataset = this.#step(dataset, source);
+    return this.#pick([true, false])
+      ? { dataset: this.#sorted(dataset), isOrdered: true }
+      : { dataset };
   }
 
   #sorted(dataset) {
     // Distinct first, since 0 and -0 tie.
-    const order = (row) => dataset.schema.fields.map(({ name }) => row[name][this.#pick(['asc', 'desc'])]());
+    const order = (row) =>
+      dataset.schema.fields.map(({ name }) => row[name][this.#pick(['asc', 'desc'])]());
     return dataset.distinct().orderBy(order);
   }
 
@@ -61,15 +86,29 @@ export class Planner {
     const steps = [
       () => dataset.where((row) => this.#condition(row, fields)),
       () => dataset.select((row) => ({ ...row, ...named(() => this.#value(row, fields)) })),
-      () => dataset.groupBy(...some().slice(this.#pick([0, 1]))).agg((row) => named(() => this.#aggregate(row, fields))),
+      () =>
+        dataset
+          .groupBy(...some().slice(this.#pick([0, 1])))
+          .agg((row) => named(() => this.#aggregate(row, fields))),
       () => dataset.select(...some()).distinct(),
       () => dataset.union(dataset.where((row) => this.#condition(row, fields))),
       () => this.#sorted(dataset).limit(this.#pick([0, 1, 5, 20])),
       () => {
         const key = this.#pick(fields);
         const other = this.#kin(source.schema.fields, key);
-        const type = this.#pick(['inner', 'left', 'right', 'full', 'leftSemi', 'leftAnti', 'rightAnti']);
-        const right = source.select((row) => ({ [key.name]: row[other.name], ...named(() => row[this.#pick(source.schema.fields).name]) }));
+        const type = this.#pick([
+          'inner',
+          'left',
+          'right',
+          'full',
+          'leftSemi',
+          'leftAnti',
+          'rightAnti',
+        ]);
+        const right = source.select((row) => ({
+          [key.name]: row[other.name],
+          ...named(() => row[this.#pick(source.schema.fields).name]),
+        }));
         // The key of a full join may be either side's zero.
         const joined = dataset.join(right, { on: [key.name], type });
         return /float|double/.test(key.type.kind) ? joined.distinct() : joined;
@@ -87,7 +126,10 @@ export class Planner {
   #condition(row, fields, depth = 0) {
     const field = this.#pick(fields);
     const value = row[field.name];
-    const cells = Object.values(CELLS)[ENCODER.schema.fields.findIndex(({ type }) => type.kind === field.type.kind)];
+    const cells =
+      Object.values(CELLS)[
+        ENCODER.schema.fields.findIndex(({ type }) => type.kind === field.type.kind)
+      ];
     const op = this.#pick(['eq', 'ne', 'lt', 'lte', 'gt', 'gte']);
     const simple = [
       () => value[op](this.#pick(cells)),
@@ -98,12 +140,20 @@ export class Planner {
     const first = this.#pick(simple)();
     if (depth > 1) return first;
     const join = this.#pick(['and', 'or', 'not', undefined]);
-    return join === undefined ? first : join === 'not' ? first.not() : first[join](this.#condition(row, fields, depth + 1));
+    return join === undefined
+      ? first
+      : join === 'not'
+        ? first.not()
+        : first[join](this.#condition(row, fields, depth + 1));
   }
 
   #value(row, fields) {
     const field = this.#pick(fields);
-    const [value, other] = [field, this.#kin(fields, field)].map(({ name }) => () => row[name]);
+    const [value, other] = [field, this.#kin(fields, field)].map(
+      ({ name }) =>
+        () =>
+          row[name],
+    );
     const general = [() => value().coalesce(other()), () => this.#condition(row, fields, 1)];
     if (!FAMILIES.some((family) => family.test(field.type.kind))) return this.#pick(general)();
     const arithmetic = () => value()[this.#pick(['add', 'sub', 'mul'])](other());
@@ -115,7 +165,14 @@ export class Planner {
     const { name, type } = this.#pick(fields);
     // Doubles that were computed would add up differently in another order.
     const adds = /^(byte|integer|decimal)$/.test(type.kind) || /^f[34]$/.test(name);
-    const op = this.#pick(['count', 'countDistinct', 'min', 'max', undefined, ...(adds ? ['sum', 'avg', 'sum', 'avg'] : [])]);
+    const op = this.#pick([
+      'count',
+      'countDistinct',
+      'min',
+      'max',
+      undefined,
+      ...(adds ? ['sum', 'avg', 'sum', 'avg'] : []),
+    ]);
     return op === undefined ? count() : row[name][op]();
   }
 }

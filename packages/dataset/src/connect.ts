@@ -14,7 +14,10 @@ export interface ConnectOptions {
 }
 
 /** Opens DuckDB in this process, in memory or on a file; or with an `sc://` URL, a Spark session. */
-export async function connect(target = ':memory:', options: ConnectOptions = {}): Promise<Database> {
+export async function connect(
+  target = ':memory:',
+  options: ConnectOptions = {},
+): Promise<Database> {
   if (typeof target !== 'string') {
     throw new TypeError(`expected a file's name or an sc:// URL, got ${describeValue(target)}`);
   }

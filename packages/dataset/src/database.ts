@@ -81,7 +81,9 @@ export class Database {
     const text = textOfTemplate(strings, values, session.engine.dialect, (value) =>
       value instanceof Dataset ? frameIn(session, value).plan : undefined,
     );
-    return this.#dataset(await session.perform(undefined, (engine, signal) => engine.sql(text, signal)));
+    return this.#dataset(
+      await session.perform(undefined, (engine, signal) => engine.sql(text, signal)),
+    );
   };
 
   /** Cancels the queries that are running, and frees what the engine holds. */

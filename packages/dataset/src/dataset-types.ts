@@ -19,7 +19,9 @@ type Keys<L, R, On, Type> = Type extends 'right'
     ? { [K in keyof Pick<L, On & keyof L>]: L[K] | R[K & keyof R] }
     : Pick<L, On & keyof L>;
 
-type Side<Row, On extends string, IsOuter> = true extends IsOuter ? Outer<Omit<Row, On>> : Omit<Row, On>;
+type Side<Row, On extends string, IsOuter> = true extends IsOuter
+  ? Outer<Omit<Row, On>>
+  : Omit<Row, On>;
 
 type Both<L, R, On extends string, Type, Suffix extends string> = Plain<
   Keys<L, R, On, Type> &
@@ -27,14 +29,19 @@ type Both<L, R, On extends string, Type, Suffix extends string> = Plain<
     Suffixed<Side<R, On, Type extends 'left' | 'full' ? true : false>, keyof L, Suffix>
 >;
 
-export type Joined<L, R, On extends string, Type extends JoinType, Suffix extends string> =
-  Type extends 'leftSemi' | 'leftAnti'
-    ? L
-    : Type extends 'rightAnti'
-      ? R
-      : string extends Key<L> | Key<R>
-        ? Record<string, unknown>
-        : Both<Fields<L>, Fields<R>, On, Type, Suffix>;
+export type Joined<
+  L,
+  R,
+  On extends string,
+  Type extends JoinType,
+  Suffix extends string,
+> = Type extends 'leftSemi' | 'leftAnti'
+  ? L
+  : Type extends 'rightAnti'
+    ? R
+    : string extends Key<L> | Key<R>
+      ? Record<string, unknown>
+      : Both<Fields<L>, Fields<R>, On, Type, Suffix>;
 
 /** Without keys, no rows still make one group, where all but a count is null. */
 export type Aggregated<T, By extends Key<T>, Results> = Plain<

@@ -79,25 +79,38 @@ export class Dataset<T> implements AsyncIterable<T> {
   }
 
   select<const K extends Key<T>>(...keys: K[]): Dataset<Plain<Pick<Typed.Fields<T>, K>>>;
-  select<S extends Typed.Selection>(pick: (row: Typed.Columns<T>) => S): Dataset<Plain<Typed.Values<S>>>;
+  select<S extends Typed.Selection>(
+    pick: (row: Typed.Columns<T>) => S,
+  ): Dataset<Plain<Typed.Values<S>>>;
   select(...keys: unknown[]): unknown {
     const frame = this.#frame;
     const members = membersOf(frame);
     const isComputed = keys.length === 1 && typeof keys[0] === 'function';
-    const chosen = isComputed ? selectionFrom(frame, keys[0]) : keys.map((key) => memberNamed(members, key));
+    const chosen = isComputed
+      ? selectionFrom(frame, keys[0])
+      : keys.map((key) => memberNamed(members, key));
     return this.#next(frameOf(frame.plan, chosen));
   }
 
   drop<const K extends Key<T>>(...keys: K[]): Dataset<Plain<Omit<Typed.Fields<T>, K>>> {
     const members = membersOf(this.#frame);
     const dropped = keys.map((key) => memberNamed(members, key));
-    return this.#next(frameOf(this.#frame.plan, members.filter((one) => !dropped.includes(one))));
+    return this.#next(
+      frameOf(
+        this.#frame.plan,
+        members.filter((one) => !dropped.includes(one)),
+      ),
+    );
   }
 
   /** Keeps the rows for which the condition is true, and neither false nor null. */
   where(condition: Typed.ConditionOf<T>): Dataset<T> {
     const { plan } = this.#frame;
-    return this.#with({ ...over(plan), op: 'filter', condition: conditionFrom(this.#frame, condition) });
+    return this.#with({
+      ...over(plan),
+      op: 'filter',
+      condition: conditionFrom(this.#frame, condition),
+    });
   }
 
   groupBy<const By extends Key<T> = never>(...keys: By[]): Grouped<T, By> {
@@ -133,7 +146,9 @@ export class Dataset<T> implements AsyncIterable<T> {
   }
 
   /** A name sorts upwards, with nulls first. */
-  orderBy(...keys: (Key<T> | ((row: Typed.Columns<T>) => SortKey | readonly SortKey[]))[]): Dataset<T> {
+  orderBy(
+    ...keys: (Key<T> | ((row: Typed.Columns<T>) => SortKey | readonly SortKey[]))[]
+  ): Dataset<T> {
     const frame = this.#frame;
     const order = keys.flatMap((key) =>
       typeof key === 'function'
@@ -148,7 +163,9 @@ export class Dataset<T> implements AsyncIterable<T> {
     if (Number.isInteger(count) && count >= 0 && count < 2 ** 31) {
       return this.#with(limit(this.#frame.plan, count));
     }
-    throw new TypeError(`expected a number of rows from 0 to 2^31 - 1, got ${describeValue(count)}`);
+    throw new TypeError(
+      `expected a number of rows from 0 to 2^31 - 1, got ${describeValue(count)}`,
+    );
   }
 
   /** The first action computes all of these rows, and the engine keeps them for later ones. */
@@ -199,7 +216,10 @@ export class Dataset<T> implements AsyncIterable<T> {
 
   async count(options?: ActionOptions): Promise<number> {
     const rows = this.#next<object>(frameOf(this.#frame.plan, []));
-    const [{ total }] = await rows.groupBy().agg(() => ({ total: count() })).collect(options);
+    const [{ total }] = await rows
+      .groupBy()
+      .agg(() => ({ total: count() }))
+      .collect(options);
     return total;
   }
 
@@ -226,7 +246,12 @@ export class Dataset<T> implements AsyncIterable<T> {
       }
       const { table, ...rest } = options;
       checkOptions<WriteOptions>(rest, { ifExists: IF_EXISTS });
-      return engine.writePostgres(frame, postgresPlace(location, { table }), rest.ifExists ?? 'error', stop);
+      return engine.writePostgres(
+        frame,
+        postgresPlace(location, { table }),
+        rest.ifExists ?? 'error',
+        stop,
+      );
     });
   }
 
@@ -258,7 +283,9 @@ export class Dataset<T> implements AsyncIterable<T> {
   #batches(options: ActionOptions = {}): AsyncIterable<T[]> {
     checkOptions(options, { signal: 'object' });
     const core = coreOfType(readableType(this.#frame));
-    const batches = this.#session.stream(options.signal, (engine, stop) => engine.run(this.#frame.plan, stop));
+    const batches = this.#session.stream(options.signal, (engine, stop) =>
+      engine.run(this.#frame.plan, stop),
+    );
     return decoded(batches, core) as AsyncIterable<T[]>;
   }
 

@@ -16,7 +16,11 @@ export interface Engine {
 
   /** With a type, the plan has its schema. */
   readFiles(path: string, type: RowType | undefined, options: ReadOptions): Promise<Plan>;
-  readPostgres(place: PostgresPlace, type: RowType | undefined, options: ReadOptions): Promise<Plan>;
+  readPostgres(
+    place: PostgresPlace,
+    type: RowType | undefined,
+    options: ReadOptions,
+  ): Promise<Plan>;
   store(batches: AsyncIterable<Batch>, schema: StructType): Promise<Plan>;
   /** A statement that is no query runs at once, as in Spark. */
   sql(text: Text, signal: AbortSignal): Promise<Plan>;
@@ -29,7 +33,12 @@ export interface Engine {
   run(plan: Plan, signal: AbortSignal): AsyncIterable<Batch>;
   explain(plan: Plan): Promise<string>;
   writeFiles(frame: Frame, path: string, options: WriteOptions, signal: AbortSignal): Promise<void>;
-  writePostgres(frame: Frame, place: PostgresPlace, ifExists: IfExists, signal: AbortSignal): Promise<void>;
+  writePostgres(
+    frame: Frame,
+    place: PostgresPlace,
+    ifExists: IfExists,
+    signal: AbortSignal,
+  ): Promise<void>;
   /** To append, the plan has the table's columns. */
   writeTable(plan: Plan, table: string, ifExists: IfExists, signal: AbortSignal): Promise<void>;
 

@@ -12,7 +12,7 @@ export class KeptTables {
 
   /** Actions that overlap share one `fill`. If that fails or is cancelled, the next tries for itself. */
   async get(plan: Plan, fill: () => Promise<string>): Promise<string> {
-    for (let known; (known = this.#tables.get(plan)); ) {
+    for (let known; (known = this.#tables.get(plan));) {
       const table = await known.catch(() => undefined);
       if (table !== undefined) return table;
     }

@@ -30,7 +30,9 @@ export function isPostgres(location: string): boolean {
 export function postgresPlace(url: string, { table, query }: PostgresOptions): PostgresPlace {
   // Node's own error would show the URL, and the password in it.
   if (!URL.canParse(url)) {
-    throw new TypeError('the Postgres URL is not valid; escape its password with encodeURIComponent');
+    throw new TypeError(
+      'the Postgres URL is not valid; escape its password with encodeURIComponent',
+    );
   }
   if (table !== undefined && query === undefined) return { url, table, from: quoteTable(table) };
   if (typeof query === 'string' && table === undefined) {

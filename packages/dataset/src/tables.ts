@@ -17,7 +17,11 @@ function quoted({ dialect }: Engine, name: TableName): string {
   throw new TypeError(`expected the name of a table, got ${describeValue(name)}`);
 }
 
-export async function readTable(engine: Engine, name: TableName, signal: AbortSignal): Promise<Plan> {
+export async function readTable(
+  engine: Engine,
+  name: TableName,
+  signal: AbortSignal,
+): Promise<Plan> {
   const table = quoted(engine, name);
   // DuckDB would take an unknown name such as a.csv for a file's.
   if (await engine.hasTable(table)) return engine.sql([`SELECT * FROM ${table}`], signal);
@@ -32,7 +36,8 @@ export async function saveTable(
   signal: AbortSignal,
 ): Promise<void> {
   const table = quoted(engine, name);
-  if (plan.schema.fields.length === 0) throw new QueryError('a table needs at least one column', []);
+  if (plan.schema.fields.length === 0)
+    throw new QueryError('a table needs at least one column', []);
   const exists = await engine.hasTable(table);
   if (exists && ifExists === 'error') throw tableExists(table);
   if (!exists || ifExists === 'replace') {

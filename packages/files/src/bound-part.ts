@@ -1,7 +1,7 @@
 import { columnsOf, createBatch, withLayout } from '#encoder';
 import type { Batch, BoundCore, Column, EncoderCore } from '#encoder';
 import { Locale, structColumn, takeSlots, type Source, type SourceBatch } from '#formats';
-import { fieldsOfColumns, nullableField, } from '#schema';
+import { fieldsOfColumns, nullableField } from '#schema';
 import type { AtomicType, StructTarget, StructType } from '#schema';
 import type { Input } from './input.js';
 import { CORRUPT_RECORD, corruptFieldOf } from './modes.js';

@@ -82,7 +82,7 @@ export async function* fetchText(
     await inTurn(client, () =>
       run(client, `DECLARE ${cursor} NO SCROLL CURSOR FOR ${sql}`, params),
     );
-    for (let count = FETCH_ROWS; count === FETCH_ROWS; ) {
+    for (let count = FETCH_ROWS; count === FETCH_ROWS;) {
       const result = await inTurn(client, () =>
         runExactly(client, `FETCH ${FETCH_ROWS} FROM ${cursor}`),
       );

@@ -18,22 +18,29 @@ const SEED = Number(process.env.SEED ?? 20_240_229);
 const withoutNotNull = (schema) => formatSchema(schema, 'ddl').replaceAll(' NOT NULL', '');
 
 /** The engines take names that differ only in case for one. */
-const hasTwins = ({ fields = [] }) => new Set(fields.map(({ name }) => name.toLowerCase())).size < fields.length;
+const hasTwins = ({ fields = [] }) =>
+  new Set(fields.map(({ name }) => name.toLowerCase())).size < fields.length;
 
 export function describeFiles(engine) {
   describe('files', () => {
-    test.each(['parquet', 'csv', 'jsonl', 'csv.gz'])('%s goes out and comes back, partitioned', async (extension) => {
-      const path = folderWith()(`sales.${extension}`);
-      const sales = await engine.db.from(SALES, SaleEncoder);
-      await sales.write(path, { partitionBy: ['country', 'isGift'] });
-      expect(readdirSync(`${path}/country=de`)).toEqual(['is_gift=false', 'is_gift=true']);
-      deepStrictEqual(sorted(await readRows(path, SaleEncoder)), sorted(SALES));
-      await expectRows(await engine.db.read(path, SaleEncoder), SALES);
-    });
+    test.each(['parquet', 'csv', 'jsonl', 'csv.gz'])(
+      '%s goes out and comes back, partitioned',
+      async (extension) => {
+        const path = folderWith()(`sales.${extension}`);
+        const sales = await engine.db.from(SALES, SaleEncoder);
+        await sales.write(path, { partitionBy: ['country', 'isGift'] });
+        expect(readdirSync(`${path}/country=de`)).toEqual(['is_gift=false', 'is_gift=true']);
+        deepStrictEqual(sorted(await readRows(path, SaleEncoder)), sorted(SALES));
+        await expectRows(await engine.db.read(path, SaleEncoder), SALES);
+      },
+    );
 
     test('a path that exists is refused, appended to or replaced', async () => {
       const path = folderWith()('foos.parquet/');
-      const [one, two] = [await engine.db.from(foos(1), FooEncoder), await engine.db.from(foos(2), FooEncoder)];
+      const [one, two] = [
+        await engine.db.from(foos(1), FooEncoder),
+        await engine.db.from(foos(2), FooEncoder),
+      ];
       await one.write(path);
       await expect(two.write(path)).rejects.toThrow(/exists/);
       await two.write(path, { ifExists: 'append' });
@@ -63,7 +70,10 @@ export function describeFiles(engine) {
         'c.csv': '',
         _SUCCESS: '',
       });
-      const expected = [{ a: 1, b: 'x;y' }, { a: 2, b: '007' }];
+      const expected = [
+        { a: 1, b: 'x;y' },
+        { a: 2, b: '007' },
+      ];
       await expectRows(await engine.db.read(path(), FooEncoder), expected);
       await expectRows(await engine.db.read(path('b*.gz'), FooEncoder), expected.slice(1));
     });
@@ -71,7 +81,10 @@ export function describeFiles(engine) {
     test('a header that does not fit fails the read, and names its file', async () => {
       const path = folderWith({ '1.csv': 'a,b\n1,x\n', '2.csv': 'a,bb\n' });
       const error = await rejected(SchemaError, engine.db.read(path(), FooEncoder));
-      expect([summary(error), error.message]).toEqual([['missing_column b'], expect.stringContaining('2.csv')]);
+      expect([summary(error), error.message]).toEqual([
+        ['missing_column b'],
+        expect.stringContaining('2.csv'),
+      ]);
     });
 
     test('the modes are those of readRows', async () => {
@@ -82,7 +95,10 @@ export function describeFiles(engine) {
       await expectRows(dropping.select('b'), [{ b: 'b1' }]);
       const roomy = rowEncoder('a INT, b STRING, _corrupt_record STRING');
       const options = { mode: 'permissive' };
-      await expectRows(await engine.db.read(path, roomy, options), await readRows(path, roomy, options));
+      await expectRows(
+        await engine.db.read(path, roomy, options),
+        await readRows(path, roomy, options),
+      );
       await rejected(SchemaError, engine.db.read(path, FooEncoder, options));
     });
 
@@ -96,30 +112,57 @@ export function describeFiles(engine) {
 
     test('Parquet parts of different ages are bound one by one', async () => {
       const path = folderWith();
-      const write = (name, ddl, row) => writeRows(path(name), [rowEncoder(ddl).fromRow(row)], rowEncoder(ddl));
+      const write = (name, ddl, row) =>
+        writeRows(path(name), [rowEncoder(ddl).fromRow(row)], rowEncoder(ddl));
       const address = 'home_address STRUCT<street: STRING>';
-      await write('old {1}*.parquet', `\`Customer ID\` SMALLINT, name STRING, ${address}`, [1, 'Ann', null]);
-      await write('new.parquet', `${address}, tier STRING, full_name STRING, \`Customer ID\` INT`, [['Elm'], 'gold', 'Bo', 2]);
-      await expectRows(await engine.db.read(path(), CustomerEncoder), await readRows(path(), CustomerEncoder));
-      expect(await (await engine.db.read(path())).where((row) => row.tier.isNull()).count()).toBe(1);
+      await write('old {1}*.parquet', `\`Customer ID\` SMALLINT, name STRING, ${address}`, [
+        1,
+        'Ann',
+        null,
+      ]);
+      await write('new.parquet', `${address}, tier STRING, full_name STRING, \`Customer ID\` INT`, [
+        ['Elm'],
+        'gold',
+        'Bo',
+        2,
+      ]);
+      await expectRows(
+        await engine.db.read(path(), CustomerEncoder),
+        await readRows(path(), CustomerEncoder),
+      );
+      expect(await (await engine.db.read(path())).where((row) => row.tier.isNull()).count()).toBe(
+        1,
+      );
       await write('wrong.parquet', 'x INT', [1]);
-      expect((await rejected(SchemaError, engine.db.read(path(), CustomerEncoder))).message).toContain('wrong.parquet');
+      expect(
+        (await rejected(SchemaError, engine.db.read(path(), CustomerEncoder))).message,
+      ).toContain('wrong.parquet');
     });
 
     test('columns and filters reach Parquet', async () => {
       const path = folderWith()('sales.parquet');
       await writeRows(path, SALES, SaleEncoder);
       const sales = await engine.db.read(path, SaleEncoder);
-      const plan = await sales.where(({ qty }) => qty.gt(2)).select('price').explain();
-      expect(plan).toMatch(engine.isSpark ? /PushedFilters:.*GreaterThan\(qty,2\)/ : /Filters: qty > 2/);
-      expect(plan).toMatch(engine.isSpark ? /ReadSchema: struct<qty:int,price:decimal\(10,2\)>/ : /Projections: price/);
+      const plan = await sales
+        .where(({ qty }) => qty.gt(2))
+        .select('price')
+        .explain();
+      expect(plan).toMatch(
+        engine.isSpark ? /PushedFilters:.*GreaterThan\(qty,2\)/ : /Filters: qty > 2/,
+      );
+      expect(plan).toMatch(
+        engine.isSpark ? /ReadSchema: struct<qty:int,price:decimal\(10,2\)>/ : /Projections: price/,
+      );
     });
 
     test('an option that is not honoured is an error', async () => {
       const path = folderWith({ 'x.csv': 'a,b\n' });
       await rejected(TypeError, engine.db.read(path('x.csv'), FooEncoder, { table: 't' }));
       if (!engine.isSpark) return;
-      await rejected(TypeError, engine.db.read(path('x.csv'), FooEncoder, { onMalformed: () => 0 }));
+      await rejected(
+        TypeError,
+        engine.db.read(path('x.csv'), FooEncoder, { onMalformed: () => 0 }),
+      );
       const rows = await engine.db.from(foos(1), FooEncoder);
       await rejected(TypeError, rows.write(path('y.csv'), { spreadsheet: true }));
     });
@@ -128,16 +171,28 @@ export function describeFiles(engine) {
   const types = randomTypes(engine.isSpark ? 16 : 60, SEED)
     .map((type, at) => [at, type])
     .filter(([, { shape }]) => !holds(schemaOf(shape), hasTwins));
-  test.each(types)('random type %i goes through the engine, and through Parquet', async (at, { shape, values }) => {
-    const encoder = createEncoder('T', shape);
-    const all = fc.sample(values, { seed: SEED, numRuns: engine.isSpark || at % 10 > 0 ? 40 : 2100 });
-    await expectRows(await engine.db.from(all, encoder), all);
-    const path = folderWith()('rows.parquet');
-    const isWritten = await writeRows(path, all, encoder).then(() => true, (error) => {
-      if (!(error instanceof SchemaError)) throw error;
-    });
-    if (!isWritten) return;
-    await expectRows(await engine.db.read(path, encoder), all);
-    if (engine.isSpark) expect(withoutNotNull((await engine.db.read(path)).schema)).toBe(withoutNotNull(encoder.schema));
-  });
+  test.each(types)(
+    'random type %i goes through the engine, and through Parquet',
+    async (at, { shape, values }) => {
+      const encoder = createEncoder('T', shape);
+      const all = fc.sample(values, {
+        seed: SEED,
+        numRuns: engine.isSpark || at % 10 > 0 ? 40 : 2100,
+      });
+      await expectRows(await engine.db.from(all, encoder), all);
+      const path = folderWith()('rows.parquet');
+      const isWritten = await writeRows(path, all, encoder).then(
+        () => true,
+        (error) => {
+          if (!(error instanceof SchemaError)) throw error;
+        },
+      );
+      if (!isWritten) return;
+      await expectRows(await engine.db.read(path, encoder), all);
+      if (engine.isSpark)
+        expect(withoutNotNull((await engine.db.read(path)).schema)).toBe(
+          withoutNotNull(encoder.schema),
+        );
+    },
+  );
 }

@@ -19,7 +19,10 @@ export function describeFunctions(engine) {
       await expectRows(rows.as(FooEncoder).map(jobs.addOne, FooEncoder), [{ a: 2, b: 'x' }]);
       const encoder = rowEncoder(rows.schema);
       await expectRows(rows.as(encoder).map(jobs.addOne, encoder), [{ a: 2, b: 'x' }]);
-      const [bean] = await rows.as(jobs.FooEncoder).map(jobs.addOneToBean, jobs.FooEncoder).collect();
+      const [bean] = await rows
+        .as(jobs.FooEncoder)
+        .map(jobs.addOneToBean, jobs.FooEncoder)
+        .collect();
       expect(bean).toBeInstanceOf(jobs.Foo);
       expect([bean.getA(), bean.getB()]).toEqual([2, 'x']);
     });
@@ -30,7 +33,10 @@ export function describeFunctions(engine) {
         .where(({ a }) => a.gt(1))
         .mapBatches(jobs.addOneToAll, FooEncoder)
         .filter(jobs.isEven);
-      await expectRows(result, [{ a: 4, b: 'b3' }, { a: 4, b: 'b3' }]);
+      await expectRows(result, [
+        { a: 4, b: 'b3' },
+        { a: 4, b: 'b3' },
+      ]);
       await expectRows(await engine.db.sql`select count(*) as n from ${result}`, [{ n: 2n }]);
     });
 
@@ -38,12 +44,20 @@ export function describeFunctions(engine) {
       const account = new Account('order-7', some(new URL('https://example.com/')));
       account.setNickname('A');
       account.balances.set('eur', Money.of(5n));
-      const picked = (await engine.db.from([account], jobs.AccountEncoder)).select('id', 'balances');
+      const picked = (await engine.db.from([account], jobs.AccountEncoder)).select(
+        'id',
+        'balances',
+      );
       const [{ id, balances }] = await picked.filter(jobs.same).collect();
       expect([id, balances.get('eur').cents()]).toEqual(['order-7', 5n]);
 
-      const tree = { name: 'a', children: [{ name: 'b', children: [{ name: 'c', children: [] }] }] };
-      await expectRows((await engine.db.from([tree], TreeEncoder)).map(jobs.same, TreeEncoder), [tree]);
+      const tree = {
+        name: 'a',
+        children: [{ name: 'b', children: [{ name: 'c', children: [] }] }],
+      };
+      await expectRows((await engine.db.from([tree], TreeEncoder)).map(jobs.same, TreeEncoder), [
+        tree,
+      ]);
     });
 
     test('mapGroups is called once a key', async () => {
@@ -63,12 +77,20 @@ export function describeFunctions(engine) {
     test('after cache(), a map runs once', async () => {
       const log = folderWith({ log: '' })('log');
       const calls = () => readFileSync(log, 'utf8').split('\n').slice(0, -1);
-      const rows = await engine.db.from([1, 2, 3].map((a) => ({ a, b: log })), FooEncoder);
+      const rows = await engine.db.from(
+        [1, 2, 3].map((a) => ({ a, b: log })),
+        FooEncoder,
+      );
       const cached = rows.map(jobs.noted, FooEncoder).cache();
       await cached.explain();
       expect(calls()).toHaveLength(0);
       await Promise.all([cached.take(1), cached.count()]);
-      expect(await cached.join(cached, { on: ['a', 'b'] }).where(({ a }) => a.gt(1)).count()).toBe(2);
+      expect(
+        await cached
+          .join(cached, { on: ['a', 'b'] })
+          .where(({ a }) => a.gt(1))
+          .count(),
+      ).toBe(2);
       expect(calls()).toHaveLength(3);
       expect(calls().includes(String(process.pid))).toBe(!engine.isSpark);
     });
@@ -76,14 +98,18 @@ export function describeFunctions(engine) {
     test('an exception comes back with its message and stack', async () => {
       const failing = (await source()).map(jobs.explode, FooEncoder);
       const { message } = await rejected(QueryError, failing.count());
-      expect(message).toMatch(/explode of map threw\s+RangeError: no good: 1\s+at .*explode.*jobs\.ts:\d+/);
+      expect(message).toMatch(
+        /explode of map threw\s+RangeError: no good: 1\s+at .*explode.*jobs\.ts:\d+/,
+      );
     });
 
     test('a result that does not fit is a ValueError, and a promise is no answer', async () => {
       const rows = await source();
       const error = await rejected(ValueError, rows.map(jobs.halve, FooEncoder).collect());
       expect(summary(error)).toEqual(['invalid_value a']);
-      expect((await rejected(QueryError, rows.filter(jobs.promise).collect())).message).toMatch(/promise/);
+      expect((await rejected(QueryError, rows.filter(jobs.promise).collect())).message).toMatch(
+        /promise/,
+      );
     });
 
     if (engine.isSpark) {

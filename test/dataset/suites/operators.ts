@@ -1,6 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { QueryError, SchemaError, ValueError, formatSchema, none, rowEncoder, some } from 'rowsmith';
+import {
+  QueryError,
+  SchemaError,
+  ValueError,
+  formatSchema,
+  none,
+  rowEncoder,
+  some,
+} from 'rowsmith';
 import { count } from 'rowsmith/dataset';
 import { PairEncoder } from '../../../fixtures/models/kinds.encoders.js';
 import { SaleEncoder } from '../../../fixtures/models/sales.encoders.js';
@@ -14,7 +22,8 @@ export function describeOperators(engine) {
   beforeAll(async () => {
     sales = await engine.db.from(SALES, SaleEncoder);
   });
-  const table = (ddl, ...rows) => engine.db.from(rows.map(rowEncoder(ddl).fromRow), rowEncoder(ddl));
+  const table = (ddl, ...rows) =>
+    engine.db.from(rows.map(rowEncoder(ddl).fromRow), rowEncoder(ddl));
 
   describe('expressions', () => {
     test.each([
@@ -28,13 +37,19 @@ export function describeOperators(engine) {
       [(s) => s.country.isIn(['fr', 'us']), [3, 2]],
       [(s) => s.note.isIn([]).not(), [1, 4, 3, 2]],
     ])('where(%s)', (condition, quantities) =>
-      expectRows(sales.where(condition).select('qty'), quantities.map((qty) => ({ qty }))),
+      expectRows(
+        sales.where(condition).select('qty'),
+        quantities.map((qty) => ({ qty })),
+      ),
     );
 
     test('a selected field keeps its conversion and its column', async () => {
       const picked = sales.select('soldAt', 'note');
       expect(formatSchema(picked.schema, 'ddl')).toBe('sold_at TIMESTAMP NOT NULL,note STRING');
-      await expectRows(picked, SALES.map(({ soldAt, note }) => ({ soldAt, note })));
+      await expectRows(
+        picked,
+        SALES.map(({ soldAt, note }) => ({ soldAt, note })),
+      );
     });
 
     test("arithmetic has Spark's types", async () => {
@@ -54,7 +69,16 @@ export function describeOperators(engine) {
         'int INT!,long BIGINT!,half DOUBLE!,total DECIMAL(21,2)!,each DECIMAL(21,13)!,name STRING!,age INT,one INT!',
       );
       await expectRows(result, [
-        { int: 6, long: 2n ** 60n, half: 1.5, total: '300.00', each: '33.3333333333333', name: 'nobody', age: null, one: 1 },
+        {
+          int: 6,
+          long: 2n ** 60n,
+          half: 1.5,
+          total: '300.00',
+          each: '33.3333333333333',
+          name: 'nobody',
+          age: null,
+          one: 1,
+        },
       ]);
     });
 
@@ -64,8 +88,17 @@ export function describeOperators(engine) {
     );
 
     test('a tuple has positions for names', async () => {
-      const pairs = await engine.db.from([[1n, 'a'], [2n, 'b']], PairEncoder);
-      await expectRows(pairs.where((pair) => pair[1].eq('b')), [[2n, 'b']]);
+      const pairs = await engine.db.from(
+        [
+          [1n, 'a'],
+          [2n, 'b'],
+        ],
+        PairEncoder,
+      );
+      await expectRows(
+        pairs.where((pair) => pair[1].eq('b')),
+        [[2n, 'b']],
+      );
     });
   });
 
@@ -96,13 +129,22 @@ export function describeOperators(engine) {
 
     test('without keys, no rows still make one', () =>
       expectRows(
-        sales.limit(0).groupBy().agg((s) => ({ n: s.qty.countDistinct(), top: s.qty.max() })),
+        sales
+          .limit(0)
+          .groupBy()
+          .agg((s) => ({ n: s.qty.countDistinct(), top: s.qty.max() })),
         [{ n: 0, top: null }],
       ));
 
     test('a sum of numbers is checked against 2^53', async () => {
       const large = sales.select((s) => ({ v: s.qty.add(2 ** 52) }));
-      const error = await rejected(ValueError, large.groupBy().agg(({ v }) => ({ v: v.sum() })).collect());
+      const error = await rejected(
+        ValueError,
+        large
+          .groupBy()
+          .agg(({ v }) => ({ v: v.sum() }))
+          .collect(),
+      );
       expect(summary(error)).toEqual(['out_of_range v']);
     });
 
@@ -110,7 +152,12 @@ export function describeOperators(engine) {
       const doubles = await table('v DOUBLE', [-0], [0], [NaN], [NaN], [null], [null], [Infinity]);
       const values = (dataset) => dataset.collect().then((rows) => rows.map(({ v }) => v));
       expect(await values(doubles.distinct().orderBy('v'))).toEqual([null, 0, Infinity, NaN]);
-      expect(await values(doubles.distinct().orderBy(({ v }) => v.desc()))).toEqual([NaN, Infinity, 0, null]);
+      expect(await values(doubles.distinct().orderBy(({ v }) => v.desc()))).toEqual([
+        NaN,
+        Infinity,
+        0,
+        null,
+      ]);
     });
   });
 
@@ -131,7 +178,9 @@ export function describeOperators(engine) {
     test('an outer side is null, but for its Options', async () => {
       const wanted = await table('qty BIGINT NOT NULL, note STRING', [3n, 'x'], [9n, 'y']);
       const right = sales.select('note', 'soldAt', 'qty');
-      expect(summary(thrown(SchemaError, () => wanted.join(right, { on: ['qty'] })))).toEqual(['ambiguous_column note']);
+      expect(summary(thrown(SchemaError, () => wanted.join(right, { on: ['qty'] })))).toEqual([
+        'ambiguous_column note',
+      ]);
       await expectRows(wanted.join(right, { on: ['qty'], type: 'left', suffix: '2' }), [
         { qty: 3n, note: 'x', note2: some(''), soldAt: SALES[2].soldAt },
         { qty: 9n, note: 'y', note2: none, soldAt: null },
@@ -142,7 +191,9 @@ export function describeOperators(engine) {
       const left = await table('k INT, l INT', [null, 1], [1, 2], [2, 3]);
       const right = await table('k INT, r INT', [null, 4], [1, 5], [3, 6]);
       const cells = async (type) =>
-        (await left.join(right, { on: ['k'], type }).collect()).map((row) => Object.values(row).join()).sort();
+        (await left.join(right, { on: ['k'], type }).collect())
+          .map((row) => Object.values(row).join())
+          .sort();
       expect(await cells('full')).toEqual([',,4', ',1,', '1,2,5', '2,3,', '3,,6']);
       expect(await cells('leftAnti')).toEqual([',1', '2,3']);
       expect(await cells('rightAnti')).toEqual([',4', '3,6']);
@@ -155,8 +206,16 @@ export function describeOperators(engine) {
         const nothing = await engine.db.read(folderWith({ 'empty.csv': '' })('empty.csv'));
         const left = await table('id INT, device STRING', [1, 'a'], [2, 'b']);
         const right = await table('id INT, maker STRING', [1, 'x'], [2, 'y']);
-        sides.left = { 'no columns': nothing, 'no rows': await table('id INT, device STRING'), rows: left };
-        sides.right = { 'no columns': nothing, 'no rows': await table('id INT, maker STRING'), rows: right };
+        sides.left = {
+          'no columns': nothing,
+          'no rows': await table('id INT, device STRING'),
+          rows: left,
+        };
+        sides.right = {
+          'no columns': nothing,
+          'no rows': await table('id INT, maker STRING'),
+          rows: right,
+        };
       });
 
       test('every case is here', () => expect(cases).toHaveLength(72));
@@ -173,11 +232,14 @@ export function describeOperators(engine) {
           '"both, both keys"': ['id', 'device', 'id2', 'maker'],
         }[columns] ?? ['id', 'device', 'maker'];
         expect(joined.schema.fields.map((field) => field.name)).toEqual(names);
-        expect(await joined.collect()).toHaveLength({ 0: 0, left: 2, right: 2, 'left*right': 4 }[rows]);
+        expect(await joined.collect()).toHaveLength(
+          { 0: 0, left: 2, right: 2, 'left*right': 4 }[rows],
+        );
       });
 
       test('strict refuses it', () => {
-        const join = () => sides.left.rows.join(sides.right['no columns'], { on: ['id'], strict: true });
+        const join = () =>
+          sides.left.rows.join(sides.right['no columns'], { on: ['id'], strict: true });
         expect(summary(thrown(SchemaError, join))).toEqual(['missing_column id']);
       });
     });

@@ -9,29 +9,43 @@ import { SALES, expectRows, foos } from '../support.js';
 export function describeTyping(engine) {
   describe('as', () => {
     test('throws at once, before anything has run', async () => {
-      const failing = await engine.db.sql`select cast(1 / (id - id) as int) as a from range(3) t(id)`;
-      expect(summary(thrown(SchemaError, () => failing.as(FooEncoder)))).toEqual(['missing_column b']);
+      const failing = await engine.db
+        .sql`select cast(1 / (id - id) as int) as a from range(3) t(id)`;
+      expect(summary(thrown(SchemaError, () => failing.as(FooEncoder)))).toEqual([
+        'missing_column b',
+      ]);
       await rejected(QueryError, failing.collect());
     });
 
     test('binds by name at every depth, with old names and defaults', async () => {
       const old = rowEncoder(`NAME STRING, customerid TINYINT, gone INT,
         HomeAddress STRUCT<floor: INT, STREET: STRING>, past_addresses ARRAY<STRUCT<zip_code: INT, street: STRING>>`);
-      const rows = [['Ann', 7, 1, [3, 'Elm'], [[1234, 'Oak']]], ['Bo', 8, 2, null, null]];
+      const rows = [
+        ['Ann', 7, 1, [3, 'Elm'], [[1234, 'Oak']]],
+        ['Bo', 8, 2, null, null],
+      ];
       const customers = (await engine.db.from(rows.map(old.fromRow), old)).as(CustomerEncoder);
       expect(customers.schema).toStrictEqual(CustomerEncoder.schema);
       await expectRows(customers, rows.map(CustomerEncoder.bind(old.schema).fromRow));
     });
 
     test.each([
-      ['MAP<INT, STRUCT<x: INT, y: INT>>', 'MAP<BIGINT, STRUCT<y: DOUBLE>>', new Map([[1, [2, 3]]])],
+      [
+        'MAP<INT, STRUCT<x: INT, y: INT>>',
+        'MAP<BIGINT, STRUCT<y: DOUBLE>>',
+        new Map([[1, [2, 3]]]),
+      ],
       ['ARRAY<ARRAY<TINYINT>>', 'ARRAY<ARRAY<DECIMAL(5,1)>>', [[1, null], null]],
       ['DATE', 'TIMESTAMP', '1582-10-10'],
       ['TIMESTAMP', 'TIMESTAMP_NTZ', '0001-01-01T00:00:00.000001Z'],
       ['BIGINT', 'DOUBLE', 2n ** 60n],
       ['DECIMAL(15,14)', 'DOUBLE', '0.12345678901237'],
       ['DOUBLE', 'STRING', 1],
-      ['STRUCT<t: TIMESTAMP, d: DECIMAL(1,1)>', 'STRUCT<d: STRING, t: STRING>', ['2024-02-29T00:00:00Z', '0.5']],
+      [
+        'STRUCT<t: TIMESTAMP, d: DECIMAL(1,1)>',
+        'STRUCT<d: STRING, t: STRING>',
+        ['2024-02-29T00:00:00Z', '0.5'],
+      ],
       ['VOID', 'ARRAY<INT>', null],
     ])('casts %s to %s as the encoder does', async (from, to, cell) => {
       const [source, target] = [from, to].map((type) => rowEncoder(`v ${type}`));
@@ -62,7 +76,18 @@ export function describeTyping(engine) {
         ${2n ** 62n} as l, ${true} as t, ${at} as at, ${bytes} as b, ${none} is null as n,
         array_contains(${[1, 2.5]}, 1) as has; -- the end`;
       await expectRows(row, [
-        { s: text, i: 1, big: 2n ** 40n, d: -0, l: 2n ** 62n, t: true, at: '1582-10-10T01:02:03.004000Z', b: bytes, n: true, has: true },
+        {
+          s: text,
+          i: 1,
+          big: 2n ** 40n,
+          d: -0,
+          l: 2n ** 62n,
+          t: true,
+          at: '1582-10-10T01:02:03.004000Z',
+          b: bytes,
+          n: true,
+          has: true,
+        },
       ]);
     });
 
@@ -76,7 +101,12 @@ export function describeTyping(engine) {
 
     test('keeps odd and repeated names', async () => {
       const names = ['a"b`c', "${x} \\ '", 'a', 'A', 'select'];
-      const fields = names.map((name) => ({ name, type: { kind: 'integer' }, nullable: true, metadata: {} }));
+      const fields = names.map((name) => ({
+        name,
+        type: { kind: 'integer' },
+        nullable: true,
+        metadata: {},
+      }));
       const encoder = rowEncoder({ kind: 'struct', fields });
       const value = encoder.fromRow([1, 2, 3, 4, 5]);
       const odd = await engine.db.from([value], encoder);
@@ -90,8 +120,18 @@ export function describeTyping(engine) {
     test('refuses a value inside quotes, two statements, and a plain call', async () => {
       const { sql } = engine.db;
       expect((await rejected(TypeError, sql`select '${1}'`)).message).toMatch(/inside quotes/);
-      expect((await rejected(TypeError, sql`select ';'; select 2`)).message).toMatch(/one statement/);
+      expect((await rejected(TypeError, sql`select ';'; select 2`)).message).toMatch(
+        /one statement/,
+      );
       expect((await rejected(TypeError, sql('select 1'))).message).toMatch(/template tag/);
+    });
+
+    test('a type that rowsmith lacks fails only when it is read', async () => {
+      const rows = await engine.db.sql`select 1 as a, 'b1' as b, interval 1 day as span`;
+      expect(summary(await rejected(SchemaError, rows.collect()))).toEqual([
+        'unsupported_type span',
+      ]);
+      await expectRows(rows.where(({ span }) => span.isNotNull()).as(FooEncoder), foos(1));
     });
 
     test("reports the engine's errors", async () => {
@@ -126,9 +166,14 @@ export function describeTyping(engine) {
 
     test('refuse a null deep inside a required field', async () => {
       const loose = rowEncoder('v ARRAY<STRUCT<x: INT>>');
-      const rows = await engine.db.from([[null], [[null, [1]]], [[[null]]]].map(loose.fromRow), loose);
+      const rows = await engine.db.from(
+        [[null], [[null, [1]]], [[[null]]]].map(loose.fromRow),
+        loose,
+      );
       const strict = rows.as(rowEncoder('v ARRAY<STRUCT<x: INT NOT NULL>>'));
-      expect(summary(await rejected(ValueError, strict.saveAsTable('deep')))).toEqual(['null_value v.[].x']);
+      expect(summary(await rejected(ValueError, strict.saveAsTable('deep')))).toEqual([
+        'null_value v.[].x',
+      ]);
     });
   });
 
@@ -147,11 +192,14 @@ export function describeTyping(engine) {
       expect(await endless.take(3)).toHaveLength(3);
       // Spark's driver takes each partition whole, so there the loop needs one that ends.
       let seen = 0;
-      for await (const row of engine.isSpark ? await engine.db.sql`select * from range(1000000)` : endless) {
+      for await (const row of engine.isSpark
+        ? await engine.db.sql`select * from range(1000000)`
+        : endless) {
         if (row && ++seen === 5000) break;
       }
 
-      const slow = await engine.db.sql`select count(*) from range(1000000000000) t(id) where id % 7 + id % 3 = 11`;
+      const slow = await engine.db
+        .sql`select count(*) from range(1000000000000) t(id) where id % 7 + id % 3 = 11`;
       const signal = AbortSignal.timeout(300);
       expect(await slow.collect({ signal }).catch((error) => error)).toBe(signal.reason);
       expect(await slow.count({ signal }).catch((error) => error)).toBe(signal.reason);
@@ -166,7 +214,8 @@ export function describeTyping(engine) {
     test('a query may run inside the loop over another', async () => {
       const rows = await engine.db.from(foos(1, 2), FooEncoder);
       const counts = [];
-      for await (const { a } of rows.orderBy('a')) counts.push(await rows.where((row) => row.a.lte(a)).count());
+      for await (const { a } of rows.orderBy('a'))
+        counts.push(await rows.where((row) => row.a.lte(a)).count());
       expect(counts).toEqual([1, 2]);
     });
   });

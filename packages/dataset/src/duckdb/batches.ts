@@ -26,17 +26,25 @@ export async function* queryBatches(
       next = lease.call(() => result.fetchChunk());
       next.catch(() => undefined);
       const { chunk: vectors, rowCount } = chunk;
-      const columns = types.map((type, at) => readVector(raw, raw.data_chunk_get_vector(vectors, at), type, rowCount));
+      const columns = types.map((type, at) =>
+        readVector(raw, raw.data_chunk_get_vector(vectors, at), type, rowCount),
+      );
       // The garbage collector does not know how much memory the chunk holds.
       chunk.reset();
-      yield createBatch(schema, structColumn(rowCount, (at) => columns[at]));
+      yield createBatch(
+        schema,
+        structColumn(rowCount, (at) => columns[at]),
+      );
     }
   } finally {
     await lease.release();
   }
 }
 
-export async function* firstRows(batches: AsyncIterable<Batch>, count: number): AsyncGenerator<Batch> {
+export async function* firstRows(
+  batches: AsyncIterable<Batch>,
+  count: number,
+): AsyncGenerator<Batch> {
   let left = count;
   if (left === 0) return;
   for await (const batch of batches) {

@@ -45,7 +45,8 @@ export class DuckClient {
     const driver = await loadDriver();
     const fixed = Object.keys(FIXED_SETTINGS).map((name) => name.toLowerCase());
     const refused = Object.keys(config).find((name) => fixed.includes(name.toLowerCase()));
-    if (refused) throw new TypeError(`${refused} cannot be set, since results would differ from Spark's`);
+    if (refused)
+      throw new TypeError(`${refused} cannot be set, since results would differ from Spark's`);
 
     const isInMemory = path === ':memory:' || path === '';
     const options = {
@@ -55,10 +56,15 @@ export class DuckClient {
     };
     const { DuckDBInstance } = driver.api;
     // Two instances on one file would overwrite each other's work.
-    const opening = isInMemory ? DuckDBInstance.create(':memory:', options) : DuckDBInstance.fromCache(resolve(path), options);
+    const opening = isInMemory
+      ? DuckDBInstance.create(':memory:', options)
+      : DuckDBInstance.fromCache(resolve(path), options);
     const client = new DuckClient(driver, await opening.catch(rethrow));
-    const settings = Object.entries(FIXED_SETTINGS).map(([name, value]) => `SET GLOBAL ${name} = '${value}'`);
-    for (const sql of [...settings, `ATTACH ':memory:' AS ${client.scratch} (READ_WRITE)`]) await client.run(sql);
+    const settings = Object.entries(FIXED_SETTINGS).map(
+      ([name, value]) => `SET GLOBAL ${name} = '${value}'`,
+    );
+    for (const sql of [...settings, `ATTACH ':memory:' AS ${client.scratch} (READ_WRITE)`])
+      await client.run(sql);
     return client;
   }
 
@@ -78,7 +84,11 @@ export class DuckClient {
     }
   }
 
-  async with<T>(signal: AbortSignal | undefined, task: (lease: Lease) => Promise<T>, isAside = false): Promise<T> {
+  async with<T>(
+    signal: AbortSignal | undefined,
+    task: (lease: Lease) => Promise<T>,
+    isAside = false,
+  ): Promise<T> {
     const lease = await this.lease(signal, isAside);
     try {
       return await task(lease);
@@ -138,7 +148,9 @@ export class DuckClient {
     const open = async ({ sql, parameters }: Statement): Promise<DuckDBResult> => {
       const statement = await connection.prepare(sql);
       try {
-        parameters.forEach((parameter, at) => bindParameter(this.driver, statement, at + 1, parameter));
+        parameters.forEach((parameter, at) =>
+          bindParameter(this.driver, statement, at + 1, parameter),
+        );
         return (result = await statement.stream());
       } finally {
         statement.destroySync();
@@ -153,5 +165,8 @@ export class DuckClient {
 function rethrow(cause: unknown): never {
   // What follows is an excerpt of SQL that the user may never have seen.
   const message = (cause as Error).message.replace(/\s*\n\nLINE \d+: .*/s, '');
-  throw failureIn(message) ?? new QueryError('the DuckDB query failed', [{ code: 'query', path: [], message }], { cause });
+  throw (
+    failureIn(message) ??
+    new QueryError('the DuckDB query failed', [{ code: 'query', path: [], message }], { cause })
+  );
 }

@@ -17,7 +17,11 @@ const TYPE_NAMES: Partial<Record<DataType['kind'], string>> = {
 function quote(name: string): string {
   if (name !== '' && !name.includes('\0')) return `"${name.replaceAll('"', '""')}"`;
   throw new SchemaError(`DuckDB cannot hold the name ${describeValue(name)}`, [
-    { code: 'unsupported_type', path: [name], message: 'a name there is not empty, and has no NUL' },
+    {
+      code: 'unsupported_type',
+      path: [name],
+      message: 'a name there is not empty, and has no NUL',
+    },
   ]);
 }
 
@@ -25,8 +29,11 @@ function checkNames({ fields }: StructType): void {
   const names = fields.map(({ name }) => name.toLowerCase());
   const twin = fields.find((_, at) => names.indexOf(names[at]) !== at);
   if (!twin) return;
-  const message = 'another field of its struct differs from it only in case; rename one with @column';
-  throw new SchemaError('DuckDB cannot hold the type', [{ code: 'ambiguous_column', path: [twin.name], message }]);
+  const message =
+    'another field of its struct differs from it only in case; rename one with @column';
+  throw new SchemaError('DuckDB cannot hold the type', [
+    { code: 'ambiguous_column', path: [twin.name], message },
+  ]);
 }
 
 function typeName(type: DataType): string {
@@ -55,7 +62,13 @@ function wide(sql: string, type: DataType): string {
 }
 
 /** DuckDB divides decimals as doubles, so this divides their digits, and rounds half up as Spark does. */
-function quotient(a: string, b: string, scaleOfA: number, scaleOfB: number, type: DecimalType): string {
+function quotient(
+  a: string,
+  b: string,
+  scaleOfA: number,
+  scaleOfB: number,
+  type: DecimalType,
+): string {
   const digits = (sql: string, zeros: number): string =>
     `CAST(replace(CAST(${sql} AS VARCHAR), '.', '') || '${'0'.repeat(Math.max(zeros, 0))}' AS HUGEINT)`;
   const shift = type.scale - scaleOfA + scaleOfB;
@@ -67,7 +80,11 @@ function quotient(a: string, b: string, scaleOfA: number, scaleOfB: number, type
   return cast(`${cast(unscaled, decimal(38, 0))} * ${unit}`, type);
 }
 
-function decimalExpression({ op, args: nodes }: Node, [a, b]: readonly string[], type: DecimalType): string | undefined {
+function decimalExpression(
+  { op, args: nodes }: Node,
+  [a, b]: readonly string[],
+  type: DecimalType,
+): string | undefined {
   const scales = nodes.map((node) => (node.type as DecimalType).scale);
   if (op === '/') return quotient(a, b, scales[0], scales[1], type);
   if (op === 'avg') return quotient(`sum(${a})`, `count(${a})`, scales[0], 0, type);

@@ -42,7 +42,11 @@ export class DuckEngine implements Engine {
     return readFiles(this.#runner, local(path), type, options);
   }
 
-  readPostgres(place: PostgresPlace, type: RowType | undefined, options: ReadOptions): Promise<Plan> {
+  readPostgres(
+    place: PostgresPlace,
+    type: RowType | undefined,
+    options: ReadOptions,
+  ): Promise<Plan> {
     return readPostgres(this.#runner, place, type, options);
   }
 
@@ -77,11 +81,21 @@ export class DuckEngine implements Engine {
     return this.#runner.explain(plan);
   }
 
-  writeFiles(frame: Frame, path: string, options: WriteOptions, signal: AbortSignal): Promise<void> {
+  writeFiles(
+    frame: Frame,
+    path: string,
+    options: WriteOptions,
+    signal: AbortSignal,
+  ): Promise<void> {
     return writeBatches(local(path), this.#values(frame, signal), coreOfType(frame.type), options);
   }
 
-  async writePostgres({ plan, type }: Frame, place: PostgresPlace, ifExists: IfExists, signal: AbortSignal): Promise<void> {
+  async writePostgres(
+    { plan, type }: Frame,
+    place: PostgresPlace,
+    ifExists: IfExists,
+    signal: AbortSignal,
+  ): Promise<void> {
     // The rows may come from the very table that is about to be dropped.
     const source: Plan = ifExists === 'replace' ? { ...over(plan), op: 'cache' } : plan;
     if (source !== plan) await this.#runner.withTables(source, signal, () => Promise.resolve());
@@ -92,9 +106,17 @@ export class DuckEngine implements Engine {
     await writePostgres(values(), type, place, ifExists, signal);
   }
 
-  async writeTable(plan: Plan, table: string, ifExists: IfExists, signal: AbortSignal): Promise<void> {
+  async writeTable(
+    plan: Plan,
+    table: string,
+    ifExists: IfExists,
+    signal: AbortSignal,
+  ): Promise<void> {
     await this.#runner.withTables(plan, signal, (writer) =>
-      this.#client.rows(writer.finish(`${TABLE_STATEMENTS[ifExists](table)} ${writer.named(plan)}`), signal),
+      this.#client.rows(
+        writer.finish(`${TABLE_STATEMENTS[ifExists](table)} ${writer.named(plan)}`),
+        signal,
+      ),
     );
   }
 

@@ -1,6 +1,16 @@
 import { resolve } from 'node:path';
 import { cellReader, type RowValue } from '#encoder';
-import { checkParts, folderColumns, fromInput, inferSchema, naming, nullable, openSource, partsOf, readParts } from '#files';
+import {
+  checkParts,
+  folderColumns,
+  fromInput,
+  inferSchema,
+  naming,
+  nullable,
+  openSource,
+  partsOf,
+  readParts,
+} from '#files';
 import type { Part, ReadOptions } from '#files';
 import { isValid } from '#formats';
 import type { DataType } from '#schema';
@@ -8,14 +18,25 @@ import { constant } from '../plan/containers.js';
 import { holds, literal } from '../plan/node.js';
 import { textPlan, type Plan } from '../plan/plan.js';
 import { coreOfType, inferredType, type RowType } from '../row-type.js';
-import { boundScans, groupedBy, suitsEngine, typeOfParts, type ParquetPart } from '../sources/parquet.js';
+import {
+  boundScans,
+  groupedBy,
+  suitsEngine,
+  typeOfParts,
+  type ParquetPart,
+} from '../sources/parquet.js';
 import { encoded } from '../steps/rows.js';
 import type { Runner } from './runner.js';
 
 const PATHS: DataType = { kind: 'array', elementType: { kind: 'string' }, containsNull: false };
 
 /** DuckDB reads Parquet itself. All else goes through the readers of `readRows`. */
-export async function readFiles(runner: Runner, path: string, given: RowType | undefined, options: ReadOptions): Promise<Plan> {
+export async function readFiles(
+  runner: Runner,
+  path: string,
+  given: RowType | undefined,
+  options: ReadOptions,
+): Promise<Plan> {
   const parts = await partsOf(path);
   const parquet = suitsEngine(given, options) ? await parquetParts(parts, options) : [];
   if (parquet.length > 0) return scanParquet(parquet, given ?? typeOfParts(parquet), options);
@@ -53,16 +74,22 @@ function confusesDuckDb(type: DataType): boolean {
 
 function scanParquet(parts: readonly ParquetPart[], type: RowType, options: ReadOptions): Plan {
   const { target } = coreOfType(type);
-  const scans = groupedBy(parts, ({ schema, partition }) => [schema, [...partition]]).map((group) => {
-    const [first] = group;
-    // DuckDB takes each name for a glob.
-    const paths = group.map(({ file }) => resolve(file).replace(/[*?[]/g, '[$&]'));
-    const text = ['SELECT * FROM read_parquet(', constant(PATHS, paths), ', hive_partitioning = false)'];
-    const folders = folderColumns(first, target, options).map(({ name, type, column }) => {
-      const cell = isValid(column, 0) ? cellReader(type, column).read(0) : null;
-      return [name, literal(type, cell as RowValue)] as const;
-    });
-    return { file: first.file, plan: textPlan(text, first.schema), folders };
-  });
+  const scans = groupedBy(parts, ({ schema, partition }) => [schema, [...partition]]).map(
+    (group) => {
+      const [first] = group;
+      // DuckDB takes each name for a glob.
+      const paths = group.map(({ file }) => resolve(file).replace(/[*?[]/g, '[$&]'));
+      const text = [
+        'SELECT * FROM read_parquet(',
+        constant(PATHS, paths),
+        ', hive_partitioning = false)',
+      ];
+      const folders = folderColumns(first, target, options).map(({ name, type, column }) => {
+        const cell = isValid(column, 0) ? cellReader(type, column).read(0) : null;
+        return [name, literal(type, cell as RowValue)] as const;
+      });
+      return { file: first.file, plan: textPlan(text, first.schema), folders };
+    },
+  );
   return boundScans(scans, type, options);
 }

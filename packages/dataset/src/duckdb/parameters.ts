@@ -14,10 +14,12 @@ export function bindParameter(
   if (type.kind === 'timestamp' || type.kind === 'timestamp_ntz') {
     const { millis, micros } = exactMomentOfText(cell, type.kind === 'timestamp' ? 'Z' : '');
     const count = BigInt(millis) * 1000n + BigInt(micros);
-    if (type.kind === 'timestamp') return statement.bindTimestampTZ(position, api.timestampTZValue(count));
+    if (type.kind === 'timestamp')
+      return statement.bindTimestampTZ(position, api.timestampTZValue(count));
     return statement.bindTimestamp(position, api.timestampValue(count));
   }
-  if (cell instanceof Uint8Array) return statement.bindValue(position, api.blobValue(cell), api.BLOB);
+  if (cell instanceof Uint8Array)
+    return statement.bindValue(position, api.blobValue(cell), api.BLOB);
   if (typeof cell === 'number') return statement.bindDouble(position, cell);
   // Not `bindVarchar`, which ends a text at its first NUL.
   statement.bindValue(position, String(cell as string | bigint | boolean), api.VARCHAR);

@@ -1,7 +1,15 @@
 import type { Client } from 'pg';
 import type { Batch } from '#encoder';
 import type { ReadOptions } from '#files';
-import { createTableSql, fetchText, inTransaction, insert, queryError, run, typesOf } from '#postgres';
+import {
+  createTableSql,
+  fetchText,
+  inTransaction,
+  insert,
+  queryError,
+  run,
+  typesOf,
+} from '#postgres';
 import type { Result } from '#postgres';
 import type { IfExists } from '../engine.js';
 import { loadOptional } from '../optional.js';
@@ -22,7 +30,11 @@ async function* withClient<T>(
   use: (client: Client) => AsyncIterable<T>,
 ): AsyncGenerator<T> {
   const { default: pg } = await loadOptional('pg', () => import('pg'));
-  const client = new pg.Client({ connectionString: url, connectionTimeoutMillis: CONNECT_MILLIS, keepAlive: true });
+  const client = new pg.Client({
+    connectionString: url,
+    connectionTimeoutMillis: CONNECT_MILLIS,
+    keepAlive: true,
+  });
   // A connection that dies between two queries fails the next one, and must not end the process.
   client.on('error', () => undefined);
   const cut = (): void => void client.connection.stream.destroy();
@@ -39,7 +51,11 @@ async function* withClient<T>(
   }
 }
 
-async function ask<T>(url: string, signal: AbortSignal | undefined, task: (client: Client) => Promise<T>): Promise<T> {
+async function ask<T>(
+  url: string,
+  signal: AbortSignal | undefined,
+  task: (client: Client) => Promise<T>,
+): Promise<T> {
   const answers: T[] = [];
   const answer = async function* (client: Client): AsyncGenerator<T> {
     yield await task(client);
@@ -48,10 +64,20 @@ async function ask<T>(url: string, signal: AbortSignal | undefined, task: (clien
   return answers[0];
 }
 
-export async function readPostgres(runner: Runner, { url, from }: PostgresPlace, type: RowType | undefined, options: ReadOptions): Promise<Plan> {
+export async function readPostgres(
+  runner: Runner,
+  { url, from }: PostgresPlace,
+  type: RowType | undefined,
+  options: ReadOptions,
+): Promise<Plan> {
   const scan = await ask(url, undefined, async (client) => {
     const { fields } = await run(client, `SELECT * FROM ${from} LIMIT 0`);
-    return new PostgresScan(fields.map(({ name }) => name), await typesOf(client, fields), type, options);
+    return new PostgresScan(
+      fields.map(({ name }) => name),
+      await typesOf(client, fields),
+      type,
+      options,
+    );
   });
 
   const queryFor = (demand: Demand): { fetch: Fetch; sql: string; params: string[] } => {
@@ -63,7 +89,9 @@ export async function readPostgres(runner: Runner, { url, from }: PostgresPlace,
     describe: (demand) => `Postgres: ${queryFor(demand).sql}`,
     read(demand, signal): AsyncIterable<Batch> {
       const { fetch, sql, params } = queryFor(demand);
-      const lists = withClient(url, signal, async function* (client): AsyncGenerator<Result['rows']> {
+      const lists = withClient(url, signal, async function* (client): AsyncGenerator<
+        Result['rows']
+      > {
         for await (const { rows } of fetchText(client, sql, params)) yield rows;
       });
       return encoded(fetchedValues(fetch, lists), coreOfType(fetch.output));
@@ -84,7 +112,8 @@ export async function writePostgres(
       const [[found]] = (await run(client, 'SELECT pg_catalog.to_regclass($1)', [from])).rows;
       if (found !== null && ifExists === 'error') throw tableExists(from);
       if (found !== null && ifExists === 'replace') await run(client, `DROP TABLE ${from}`);
-      if (found === null || ifExists === 'replace') await run(client, createTableSql(table, coreOfType(type).target));
+      if (found === null || ifExists === 'replace')
+        await run(client, createTableSql(table, coreOfType(type).target));
       await insert(client, table, values, encoderOfType(type));
     }),
   );

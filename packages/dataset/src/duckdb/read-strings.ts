@@ -55,7 +55,13 @@ export function readStrings(
   return { data, starts: offsets.subarray(0, count), ends: offsets.subarray(1) };
 }
 
-export function copy(from: Uint8Array, start: number, to: Uint8Array, at: number, size: number): void {
+export function copy(
+  from: Uint8Array,
+  start: number,
+  to: Uint8Array,
+  at: number,
+  size: number,
+): void {
   if (size > 64) to.set(from.subarray(start, start + size), at);
   else for (let i = 0; i < size; i++) to[at + i] = from[start + i];
 }

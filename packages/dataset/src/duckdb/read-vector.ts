@@ -18,7 +18,8 @@ export function readVector(
   live?: Uint8Array,
 ): Column {
   if (type.kind === 'void') return { layout: 'null', length };
-  const mask = length > 0 ? (raw.vector_get_validity(vector, bitmapSize(length)) as Uint8Array | null) : null;
+  const mask =
+    length > 0 ? (raw.vector_get_validity(vector, bitmapSize(length)) as Uint8Array | null) : null;
   const validity = bothSet(mask ? new Uint8Array(mask) : undefined, live);
   const base = { length, validity };
   const data = (width: number): ArrayBuffer =>
@@ -63,7 +64,13 @@ export function readVector(
         ends[at] = starts[at] + entries[4 * at + 2];
         for (let item = starts[at]; item < ends[at]; item++) used[item >> 3] |= 1 << (item & 7);
       }
-      const items = readVector(raw, raw.list_vector_get_child(vector), itemTypeOf(type), size, used);
+      const items = readVector(
+        raw,
+        raw.list_vector_get_child(vector),
+        itemTypeOf(type),
+        size,
+        used,
+      );
       return { ...base, layout: 'list', starts, ends, items };
     }
     default: {

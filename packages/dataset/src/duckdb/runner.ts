@@ -3,7 +3,14 @@ import type { StructType } from '#schema';
 import { KeptTables } from '../kept.js';
 import { demandOf, demandsOf } from '../plan/demand.js';
 import { withSchema } from '../plan/physical.js';
-import { beyondSql, plansWhere, sourcePlan, tablePlan, type Demand, type Plan } from '../plan/plan.js';
+import {
+  beyondSql,
+  plansWhere,
+  sourcePlan,
+  tablePlan,
+  type Demand,
+  type Plan,
+} from '../plan/plan.js';
 import { SqlWriter, type Tables } from '../sql/writer.js';
 import { runStep } from '../steps/step.js';
 import { firstRows, lotsOf, queryBatches } from './batches.js';
@@ -54,7 +61,11 @@ export class Runner {
   }
 
   /** Calls `use` while tables hold all that `plan` needs from JavaScript. */
-  async withTables<T>(plan: Plan, signal: AbortSignal, use: (writer: SqlWriter) => Promise<T>): Promise<T> {
+  async withTables<T>(
+    plan: Plan,
+    signal: AbortSignal,
+    use: (writer: SqlWriter) => Promise<T>,
+  ): Promise<T> {
     const tables = new Map<Plan, string>();
     try {
       await this.#fill(tables, plan, { demands: demandsOf(plan), signal });
@@ -75,10 +86,12 @@ export class Runner {
     const inputs = beyondSql(plan);
     const tables = new Map<Plan, string>();
     try {
-      for (const input of inputs) tables.set(input, await this.#scratch.fromBatches([], input.schema));
+      for (const input of inputs)
+        tables.set(input, await this.#scratch.fromBatches([], input.schema));
       const writer = new SqlWriter(DUCKDB, tables);
       const sections = [await this.#client.explain(writer.finish(writer.query(plan)))];
-      for (const [input, table] of tables) sections.push(`${table}: ${await this.explain(input, demands)}`);
+      for (const [input, table] of tables)
+        sections.push(`${table}: ${await this.explain(input, demands)}`);
       return sections.join('\n').replaceAll(`${this.#client.scratch}.`, '');
     } finally {
       for (const table of tables.values()) await this.#scratch.drop(table);
@@ -93,7 +106,9 @@ export class Runner {
     } else if (plan.op === 'step') {
       yield* runStep(plan.step, this.#batches(plan.inputs[0], job));
     } else if (feed === plan) {
-      yield* plan.op === 'limit' ? firstRows(this.#batches(plan.inputs[0], job), plan.count) : this.#inTurn(plan, job);
+      yield* plan.op === 'limit'
+        ? firstRows(this.#batches(plan.inputs[0], job), plan.count)
+        : this.#inTurn(plan, job);
     } else if (feed) {
       for await (const lot of lotsOf(this.#batches(feed, job))) {
         const table = await this.#scratch.fromBatches(lot, feed.schema, job.signal);

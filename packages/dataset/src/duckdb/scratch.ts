@@ -22,7 +22,11 @@ export class Scratch {
     return table;
   }
 
-  async fromBatches(batches: AsyncIterable<Batch> | Iterable<Batch>, schema: StructType, signal?: AbortSignal): Promise<string> {
+  async fromBatches(
+    batches: AsyncIterable<Batch> | Iterable<Batch>,
+    schema: StructType,
+    signal?: AbortSignal,
+  ): Promise<string> {
     const client = this.#client;
     const name = `t${++this.#count}`;
     const table = `${client.scratch}.${name}`;
@@ -30,7 +34,11 @@ export class Scratch {
     try {
       // A lease for each batch, since `batches` may take any time, and the database may close meanwhile.
       for await (const batch of batches) {
-        await client.with(signal, (lease) => lease.call(() => this.#append(lease.connection, name, batch)), true);
+        await client.with(
+          signal,
+          (lease) => lease.call(() => this.#append(lease.connection, name, batch)),
+          true,
+        );
       }
       return table;
     } catch (error) {

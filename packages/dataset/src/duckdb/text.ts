@@ -10,9 +10,16 @@ import type { Runner } from './runner.js';
 import { dataTypeOfDuck } from './types.js';
 
 /** The plan of a query, which is not run; or that of what any other statement gave, which is. */
-export async function planText(client: DuckClient, runner: Runner, text: Text, signal: AbortSignal): Promise<Plan> {
+export async function planText(
+  client: DuckClient,
+  runner: Runner,
+  text: Text,
+  signal: AbortSignal,
+): Promise<Plan> {
   const untyped = textPlan(text, structOf([]));
-  const standIns = new Map(beyondSql(untyped).map((plan) => [plan, `(${emptyQuery(DUCKDB, plan.schema)})`]));
+  const standIns = new Map(
+    beyondSql(untyped).map((plan) => [plan, `(${emptyQuery(DUCKDB, plan.schema)})`]),
+  );
   const statement = (write: (writer: SqlWriter) => string): Statement => {
     const writer = new SqlWriter(DUCKDB, standIns);
     return writer.finish(write(writer));
@@ -26,15 +33,26 @@ export async function planText(client: DuckClient, runner: Runner, text: Text, s
   if (!types) return runCommand(client, runner, untyped, text, signal);
 
   // A subquery renames the columns that share a name.
-  const described = await client.rows(statement((writer) => `DESCRIBE (${writer.statement(text)}\n)`), signal);
-  const fields = types.map((type, at) => [String(described[at][0]), dataTypeOfDuck(client.driver, type)] as const);
+  const described = await client.rows(
+    statement((writer) => `DESCRIBE (${writer.statement(text)}\n)`),
+    signal,
+  );
+  const fields = types.map(
+    (type, at) => [String(described[at][0]), dataTypeOfDuck(client.driver, type)] as const,
+  );
   return textPlan(text, structOf(fields));
 }
 
 /** These come from the driver as the values of `rowEncoder`. Anything else is given as text. */
 const PLAIN_TYPES = ['BOOLEAN', 'INTEGER', 'BIGINT', 'DOUBLE'];
 
-async function runCommand(client: DuckClient, runner: Runner, plan: Plan, text: Text, signal: AbortSignal): Promise<Plan> {
+async function runCommand(
+  client: DuckClient,
+  runner: Runner,
+  plan: Plan,
+  text: Text,
+  signal: AbortSignal,
+): Promise<Plan> {
   const { names, types, rows } = await runner.withTables(plan, signal, (writer) =>
     client.with(signal, async (lease) => {
       const result = await lease.open(writer.finish(writer.statement(text)));
@@ -43,10 +61,13 @@ async function runCommand(client: DuckClient, runner: Runner, plan: Plan, text: 
     }),
   );
   const isPlain = (type: DuckDBType): boolean => PLAIN_TYPES.includes(type.toString());
-  const typeOf = (type: DuckDBType): DataType => (isPlain(type) ? dataTypeOfDuck(client.driver, type) : { kind: 'string' });
+  const typeOf = (type: DuckDBType): DataType =>
+    isPlain(type) ? dataTypeOfDuck(client.driver, type) : { kind: 'string' };
   const encoder = rowEncoder(structOf(names.map((name, at) => [name, typeOf(types[at])])));
   const values = rows.map((row) =>
-    Object.fromEntries(row.map((cell, at) => [names[at], cell === null || isPlain(types[at]) ? cell : String(cell)])),
+    Object.fromEntries(
+      row.map((cell, at) => [names[at], cell === null || isPlain(types[at]) ? cell : String(cell)]),
+    ),
   );
   return runner.store([encoder.toColumns(values)], encoder.schema);
 }

@@ -13,7 +13,13 @@ export interface Slots {
   readonly live?: Uint8Array | undefined;
 }
 
-export function writeVector(raw: Driver['raw'], vector: Vector, type: DataType, column: Column, slots: Slots): void {
+export function writeVector(
+  raw: Driver['raw'],
+  vector: Vector,
+  type: DataType,
+  column: Column,
+  slots: Slots,
+): void {
   const { start, length } = slots;
   if (length === 0) return;
   const live = liveSlots(column, slots);
@@ -39,7 +45,8 @@ export function writeVector(raw: Driver['raw'], vector: Vector, type: DataType, 
       fill(inlineStrings(column, slots));
       for (let at = 0; at < length; at++) {
         const [from, to] = [column.starts[start + at], column.ends[start + at]];
-        if (to - from > MOST_INLINE) raw.vector_assign_string_element_len(vector, at, column.data.subarray(from, to));
+        if (to - from > MOST_INLINE)
+          raw.vector_assign_string_element_len(vector, at, column.data.subarray(from, to));
       }
       return;
     }
@@ -53,7 +60,13 @@ export function writeVector(raw: Driver['raw'], vector: Vector, type: DataType, 
       fill(entries);
       raw.list_vector_reserve(vector, items.length);
       raw.list_vector_set_size(vector, items.length);
-      return writeVector(raw, raw.list_vector_get_child(vector), itemTypeOf(type as ArrayType), column.items, items);
+      return writeVector(
+        raw,
+        raw.list_vector_get_child(vector),
+        itemTypeOf(type as ArrayType),
+        column.items,
+        items,
+      );
     }
     default:
       return fill(column.values.subarray(start, start + length));
@@ -71,7 +84,10 @@ function liveSlots(column: Column, { start, length, live }: Slots): Uint8Array |
 }
 
 /** Longer ones are left empty, since DuckDB has to own their bytes. */
-function inlineStrings({ starts, ends, data }: ColumnOf<'bytes'>, { start, length }: Slots): Uint8Array {
+function inlineStrings(
+  { starts, ends, data }: ColumnOf<'bytes'>,
+  { start, length }: Slots,
+): Uint8Array {
   const strings = new Uint8Array(length * STRING_SIZE);
   for (let at = 0; at < length; at++) {
     const size = ends[start + at] - starts[start + at];
@@ -83,10 +99,14 @@ function inlineStrings({ starts, ends, data }: ColumnOf<'bytes'>, { start, lengt
 }
 
 /** Each entry is a 64-bit offset into `items`, and a 64-bit length. */
-function listEntries({ starts, ends }: ColumnOf<'list'>, { start, length }: Slots): { entries: Int32Array; items: Slots } {
+function listEntries(
+  { starts, ends }: ColumnOf<'list'>,
+  { start, length }: Slots,
+): { entries: Int32Array; items: Slots } {
   let [first, last] = [Infinity, 0];
   for (let at = start; at < start + length; at++) {
-    if (starts[at] < ends[at]) [first, last] = [Math.min(first, starts[at]), Math.max(last, ends[at])];
+    if (starts[at] < ends[at])
+      [first, last] = [Math.min(first, starts[at]), Math.max(last, ends[at])];
   }
   const entries = new Int32Array(4 * length);
   for (let at = 0; at < length; at++) {

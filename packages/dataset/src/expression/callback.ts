@@ -37,7 +37,9 @@ function evaluate<R extends { readonly node: Node }>(
   }
   // Elsewhere a field may be taken only to leave it out, as in `({ active, ...rest }) => rest`.
   const counts = ({ op }: Node): boolean => isCondition || (op !== 'column' && op !== 'field');
-  const lost = made.find(({ node }) => node.type.kind === 'boolean' && counts(node) && !used.has(node));
+  const lost = made.find(
+    ({ node }) => node.type.kind === 'boolean' && counts(node) && !used.has(node),
+  );
   if (lost) {
     throw new TypeError(
       `a condition on ${lost.path.join('.')} is not in the result, as happens with &&, || and ?:. Join conditions with .and() and .or()`,
@@ -47,7 +49,8 @@ function evaluate<R extends { readonly node: Node }>(
 }
 
 function expected(what: string, result: unknown): TypeError {
-  const hint = typeof result === 'boolean' ? '; use .eq() and .not(), or a JavaScript filter()' : '';
+  const hint =
+    typeof result === 'boolean' ? '; use .eq() and .not(), or a JavaScript filter()' : '';
   return new TypeError(`the callback must return ${what}, not ${describeValue(result)}${hint}`);
 }
 

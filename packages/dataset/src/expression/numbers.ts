@@ -53,6 +53,7 @@ export function decimalResult(op: Arithmetic, a: DecimalType, b: DecimalType): D
 
 function exactDigits(op: Arithmetic, a: DecimalType, b: DecimalType): [number, number] {
   if (op === '*') return [wholeDigits(a) + wholeDigits(b) + 1, a.scale + b.scale];
-  if (op === '/') return [wholeDigits(a) + b.scale, Math.max(LEAST_SCALE, a.scale + b.precision + 1)];
+  if (op === '/')
+    return [wholeDigits(a) + b.scale, Math.max(LEAST_SCALE, a.scale + b.precision + 1)];
   return [Math.max(wholeDigits(a), wholeDigits(b)) + 1, Math.max(a.scale, b.scale)];
 }

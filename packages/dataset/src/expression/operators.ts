@@ -2,7 +2,16 @@ import { cellShapeOf, dataTypeOf, isNullable, type LeafShape, type Shape } from 
 import { ValueError } from '#errors';
 import { formatType, isAtomic, isText, type AtomicType, type DataType } from '#schema';
 import { misfit } from '../frame/frame.js';
-import { DOUBLE, LONG, asKey, call, cast, condition, isFloating, isSameType } from '../plan/node.js';
+import {
+  DOUBLE,
+  LONG,
+  asKey,
+  call,
+  cast,
+  condition,
+  isFloating,
+  isSameType,
+} from '../plan/node.js';
 import type { Aggregate, Arithmetic, Comparison, Node } from '../plan/node.js';
 import { asDecimal, decimal, decimalResult, isInteger, isNumeric, widerType } from './numbers.js';
 import { decimalShapeOf, derived, literalTerm, orNull, present, shapeOfValue } from './term.js';
@@ -73,7 +82,11 @@ export function commonType(terms: readonly Term[]): DataType {
 
 function mismatch({ path }: Term, a: DataType, b: DataType): Error {
   const remedy = isNumeric(a) && isNumeric(b) ? '; to allow rounding, call .toNumber() first' : '';
-  return misfit('type_mismatch', path, `${formatType(a)} does not go with ${formatType(b)}${remedy}`);
+  return misfit(
+    'type_mismatch',
+    path,
+    `${formatType(a)} does not go with ${formatType(b)}${remedy}`,
+  );
 }
 
 export function compare(op: Comparison | 'in', terms: readonly Term[]): Term {
@@ -108,7 +121,9 @@ export function sharedShape(a: Term, b: Term, type: DataType): Shape {
   const leaves = [a, b].map(leafOf);
   if (leaves[0] === leaves[1]) return leaves[0];
   if (isNumeric(type)) return numberShape(type, a, b);
-  return isText(type) ? { kind: 'string' } : widened(leaves[0].kind === 'never' ? leaves[1] : leaves[0]);
+  return isText(type)
+    ? { kind: 'string' }
+    : widened(leaves[0].kind === 'never' ? leaves[1] : leaves[0]);
 }
 
 /** A bigint stays one, and so does a number. */
@@ -145,7 +160,9 @@ export function toNumber(term: Term): Term {
 
 export function countOf(op: 'count' | 'countDistinct', term?: Term): Term {
   if (term && op === 'countDistinct') leafOf(term);
-  const node = term ? call(op, LONG, op === 'count' ? term.node : asKey(term.node)) : call(op, LONG);
+  const node = term
+    ? call(op, LONG, op === 'count' ? term.node : asKey(term.node))
+    : call(op, LONG);
   return { node, shape: { kind: 'safeInt' }, path: term?.path ?? [] };
 }
 
@@ -157,7 +174,9 @@ export function summarize(op: Exclude<Aggregate, 'count' | 'countDistinct'>, ter
   if (from.kind === 'decimal') {
     const { precision, scale } = from;
     const type =
-      op === 'sum' ? decimal(precision + 10, scale) : decimal(precision + 4, Math.min(scale + 4, 38));
+      op === 'sum'
+        ? decimal(precision + 10, scale)
+        : decimal(precision + 4, Math.min(scale + 4, 38));
     return derived(call(op, type, term.node), type, [term]);
   }
   const type = op === 'sum' && isInteger(from) ? LONG : DOUBLE;

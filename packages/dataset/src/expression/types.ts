@@ -125,7 +125,10 @@ interface Numeric<V, P = Present<V>> extends Comparable<V> {
 }
 
 type Unknown = Record<
-  Exclude<keyof Numeric<never> | keyof Logical<never>, 'asc' | 'desc' | keyof Anything | `~${string}`>,
+  Exclude<
+    keyof Numeric<never> | keyof Logical<never>,
+    'asc' | 'desc' | keyof Anything | `~${string}`
+  >,
   (other?: unknown) => Expr<unknown>
 > &
   Pick<Comparable<never>, 'asc' | 'desc' | keyof Anything>;
@@ -135,13 +138,19 @@ type Leaf = string | Numbers | boolean | Date | Uint8Array;
 type IsUnion<V, All = V> = V extends unknown ? ([All] extends [V] ? false : true) : never;
 
 /** Classes, unions and collections. A class without methods cannot be told from a plain type. */
-type IsOpaque<V> = true extends IsUnion<V>
-  ? true
-  : [Extract<V[keyof V], (...args: never) => unknown>] extends [never]
-    ? false
-    : [Extract<Required<V>[{ [K in keyof V]-?: undefined extends V[K] ? never : K }[keyof V]], (...args: never) => unknown>] extends [never]
+type IsOpaque<V> =
+  true extends IsUnion<V>
+    ? true
+    : [Extract<V[keyof V], (...args: never) => unknown>] extends [never]
       ? false
-      : true;
+      : [
+            Extract<
+              Required<V>[{ [K in keyof V]-?: undefined extends V[K] ? never : K }[keyof V]],
+              (...args: never) => unknown
+            >,
+          ] extends [never]
+        ? false
+        : true;
 
 type Nested<V, Row = Fields<Present<V>>> = Omit<Anything, keyof Row> & {
   readonly [K in keyof Row]-?: Expr<[NullOf<V>] extends [never] ? Row[K] : OrNull<Row[K]>>;

@@ -63,7 +63,8 @@ export function memberNamed(members: readonly Member[], key: unknown, path: Path
   }
   const keys = members.map((member) => member.key);
   const guess = closestName(name, keys);
-  const hint = guess === undefined ? `; it has ${keys.join(', ') || 'none'}` : ` (did you mean ${guess}?)`;
+  const hint =
+    guess === undefined ? `; it has ${keys.join(', ') || 'none'}` : ` (did you mean ${guess}?)`;
   throw misfit('missing_column', [...path, name], `there is no such field${hint}`);
 }
 
@@ -72,14 +73,12 @@ export function misfit(code: IssueCode, path: Path, message: string): SchemaErro
 }
 
 export function schemaOfMembers(members: readonly Member[]): StructType {
-  const fields = members.map(
-    ({ key, column = key, shape, optional, node }): StructField => ({
-      name: column,
-      type: node.type,
-      nullable: optional || isNullable(shape),
-      metadata: {},
-    }),
-  );
+  const fields = members.map(({ key, column = key, shape, optional, node }): StructField => ({
+    name: column,
+    type: node.type,
+    nullable: optional || isNullable(shape),
+    metadata: {},
+  }));
   return { kind: 'struct', fields };
 }
 

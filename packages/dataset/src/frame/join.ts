@@ -33,7 +33,10 @@ type KeyPair = readonly [left: Member, right: Member];
 
 export function join(left: Frame, right: Frame, options: JoinOptions): Frame {
   const on = [options.on ?? []].flat();
-  checkOptions({ ...options, on }, { on: 'array', type: JOIN_TYPES, suffix: 'string', strict: 'boolean' });
+  checkOptions(
+    { ...options, on },
+    { on: 'array', type: JOIN_TYPES, suffix: 'string', strict: 'boolean' },
+  );
   const type = checkChoice('type', options.type, JOIN_TYPES);
   if ((type === 'cross') !== (on.length === 0)) {
     throw new TypeError(
@@ -51,7 +54,8 @@ export function join(left: Frame, right: Frame, options: JoinOptions): Frame {
     op: 'join',
     kind,
     // Without keys, as beside a side that has no columns, nothing matches.
-    condition: pairs.length > 0 ? condition('and', ...pairs.map(equality)) : literal(BOOLEAN, false),
+    condition:
+      pairs.length > 0 ? condition('and', ...pairs.map(equality)) : literal(BOOLEAN, false),
     schema: { kind: 'struct', fields },
     inputs: [left.plan, right.plan],
   };
@@ -63,7 +67,9 @@ export function join(left: Frame, right: Frame, options: JoinOptions): Frame {
       .filter((member) => !pairs.some((pair) => pair[side] === member))
       .map((member) => (isOuter ? { ...member, shape: orNull(member.shape) } : member));
   });
-  const keys = pairs.map((pair) => (kind === 'full' ? merged(pair) : pair[kind === 'right' ? 1 : 0]));
+  const keys = pairs.map((pair) =>
+    kind === 'full' ? merged(pair) : pair[kind === 'right' ? 1 : 0],
+  );
   const taken = [...keys, ...leftRest];
   return frameOf(plan, [...taken, ...renamed(rightRest, taken, options.suffix)]);
 }
@@ -72,7 +78,8 @@ function keyPairs(sides: readonly Member[][], on: readonly string[], isStrict: b
   const found = sides
     .filter((members) => isStrict || members.length > 0)
     .map((members) => on.map((key) => memberNamed(members, key)));
-  if (sides.every((members) => members.length > 0)) return on.map((_, at) => [found[0][at], found[1][at]]);
+  if (sides.every((members) => members.length > 0))
+    return on.map((_, at) => [found[0][at], found[1][at]]);
   if (!isStrict) return [];
   throw misfit('missing_column', [], 'a side of the join has no columns');
 }
@@ -109,10 +116,20 @@ function renamed(members: readonly Member[], taken: readonly Member[], suffix = 
     const hasKey = taken.some(({ key }) => key === member.key);
     const hasColumn = taken.some((other) => columnOf(other) === columnOf(member));
     if (!hasKey && !hasColumn) return member;
-    issues.push({ code: 'ambiguous_column', path: [member.key], message: 'both sides have this name' });
-    return { ...member, key: member.key + (hasKey ? suffix : ''), column: columnOf(member) + suffix };
+    issues.push({
+      code: 'ambiguous_column',
+      path: [member.key],
+      message: 'both sides have this name',
+    });
+    return {
+      ...member,
+      key: member.key + (hasKey ? suffix : ''),
+      column: columnOf(member) + suffix,
+    };
   });
   if (suffix !== '' || issues.length === 0) return results;
-  const remedies = ["Pass a suffix for the right side's, such as { suffix: 'Right' }, or drop one."];
+  const remedies = [
+    "Pass a suffix for the right side's, such as { suffix: 'Right' }, or drop one.",
+  ];
   throw new SchemaError('the join would repeat a name', issues, { remedies });
 }

@@ -59,7 +59,9 @@ class Converter {
         return this.#convert(node, shape.of, match, path);
       case 'array':
       case 'set':
-        return each(node, path.length, (item) => this.#convert(item, shape.of, first, [...path, '[]']));
+        return each(node, path.length, (item) =>
+          this.#convert(item, shape.of, first, [...path, '[]']),
+        );
       case 'map':
       case 'record': {
         const entries = each(entriesOf(node), path.length, (entry) => {

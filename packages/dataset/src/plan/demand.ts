@@ -39,7 +39,12 @@ function passDown(plan: Plan, columns: number[], filters: readonly Node[]): Need
       return [[columns.flatMap((at) => columnsIn(plan.nodes[at])), inlined]];
     }
     case 'filter':
-      return [[[...columns, ...columnsIn(plan.condition)], [...filters, ...terms(plan.condition)]]];
+      return [
+        [
+          [...columns, ...columnsIn(plan.condition)],
+          [...filters, ...terms(plan.condition)],
+        ],
+      ];
     case 'sort':
       return [[[...columns, ...plan.order.flatMap(({ node }) => columnsIn(node))], filters]];
     case 'limit':

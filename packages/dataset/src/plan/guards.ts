@@ -40,9 +40,10 @@ const TRUE = literal(BOOLEAN, true);
 
 function nullGuards(node: Node, nullable: boolean, path: Path): Guard[] {
   const isNull = condition('isNull', node);
-  const inner = innerGuards(node, node.type, path).map(
-    ([when, issue]): Guard => [condition('and', condition('not', isNull), when), issue],
-  );
+  const inner = innerGuards(node, node.type, path).map(([when, issue]): Guard => [
+    condition('and', condition('not', isNull), when),
+    issue,
+  ]);
   const message = 'expected a value, got null';
   return nullable ? inner : [[isNull, { code: 'null_value', path, message }], ...inner];
 }

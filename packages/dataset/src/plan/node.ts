@@ -136,3 +136,8 @@ export function holds(type: DataType, test: (part: DataType) => boolean): boolea
   if (type.kind === 'map') return holds(type.keyType, test) || holds(type.valueType, test);
   return type.kind === 'struct' && type.fields.some((field) => holds(field.type, test));
 }
+
+/** Whether rowsmith has a name for a type, and for all of its parts. */
+export function isKnown(type: DataType): boolean {
+  return !holds(type, ({ kind }) => kind === 'unsupported');
+}

@@ -1,4 +1,11 @@
-import { corruptFieldOf, mergeSchemas, naming, nullable, type Part, type ReadOptions } from '#files';
+import {
+  corruptFieldOf,
+  mergeSchemas,
+  naming,
+  nullable,
+  type Part,
+  type ReadOptions,
+} from '#files';
 import type { StructType } from '#schema';
 import { conform } from '../plan/conform.js';
 import { columnNodes, structOf, type Node } from '../plan/node.js';
@@ -48,7 +55,15 @@ export function boundScans(scans: readonly Scan[], type: RowType, options: ReadO
       .concat(folders);
     const schema = structOf(columns.map(([name, { type }]) => [name, type]));
     try {
-      return conform(project(plan, columns.map(([, node]) => node), schema), type, options.unused);
+      return conform(
+        project(
+          plan,
+          columns.map(([, node]) => node),
+          schema,
+        ),
+        type,
+        options.unused,
+      );
     } catch (error) {
       throw naming(file, error);
     }

@@ -39,7 +39,9 @@ export function pushedFilter(
 ): string | undefined {
   // Written last, since a value that is not used must not become a parameter.
   const pieces = new Translator(columns).condition(filter, false);
-  return pieces?.map((piece) => (typeof piece === 'string' ? piece : writeValue(piece.value))).join('');
+  return pieces
+    ?.map((piece) => (typeof piece === 'string' ? piece : writeValue(piece.value)))
+    .join('');
 }
 
 type Pieces = readonly (string | { readonly value: string })[];
@@ -59,7 +61,10 @@ class Translator {
   condition(node: Node, isNegated: boolean): Pieces | undefined {
     const { op, args } = node;
     if (op === 'and' || op === 'or') {
-      return joined(args.map((arg) => this.condition(arg, isNegated)), ` ${op.toUpperCase()} `);
+      return joined(
+        args.map((arg) => this.condition(arg, isNegated)),
+        ` ${op.toUpperCase()} `,
+      );
     }
     if (op === 'not') return joined([['NOT'], this.condition(args[0], !isNegated)], ' ');
     if (op === 'isNull') return joined([this.#operand(args[0]), ['IS NULL']], ' ');
@@ -75,7 +80,8 @@ class Translator {
   }
 
   #operand(node: Node): Pieces | undefined {
-    if (node.op === 'cast') return widensExactly(node.args[0].type, node.type) ? this.#operand(node.args[0]) : undefined;
+    if (node.op === 'cast')
+      return widensExactly(node.args[0].type, node.type) ? this.#operand(node.args[0]) : undefined;
     if (node.op === 'literal') return valueOf(node, TYPE_NAMES[node.type.kind]);
     const column = node.op === 'column' ? this.#columns[node.index] : undefined;
     if (column?.type.kind !== 'atom' || !TYPE_NAMES[node.type.kind]) return undefined;
@@ -88,8 +94,12 @@ class Translator {
   #uuids([first, ...rest]: readonly Node[]): (Pieces | undefined)[] | undefined {
     const column = first.op === 'column' ? this.#columns[first.index] : undefined;
     const isUuid = column?.type.kind === 'atom' && column.type.oid === UUID_OID;
-    const areUuids = rest.every((node) => node.op === 'literal' && typeof node.cell === 'string' && UUID.test(node.cell));
-    return isUuid && areUuids ? [[column.sql], ...rest.map((node) => valueOf(node, 'uuid'))] : undefined;
+    const areUuids = rest.every(
+      (node) => node.op === 'literal' && typeof node.cell === 'string' && UUID.test(node.cell),
+    );
+    return isUuid && areUuids
+      ? [[column.sql], ...rest.map((node) => valueOf(node, 'uuid'))]
+      : undefined;
   }
 }
 
@@ -98,7 +108,8 @@ function widensExactly(from: DataType, to: DataType): boolean {
 }
 
 function valueOf(node: Node, typeName: string | undefined): Pieces | undefined {
-  if (node.op !== 'literal' || typeof node.cell === 'object' || typeName === undefined) return undefined;
+  if (node.op !== 'literal' || typeof node.cell === 'object' || typeName === undefined)
+    return undefined;
   const value = String(node.cell);
   const isTime = /^(date|timestamp)/.test(typeName);
   // Postgres has no NUL in text, and its own way with years before 1 and after 9999.

@@ -27,24 +27,38 @@ export class PostgresScan {
   /** The column of each field, if there is one. */
   readonly #columns: readonly (PgColumn | undefined)[];
 
-  constructor(names: readonly string[], given: readonly PgType[], type: RowType | undefined, options: ReadOptions) {
+  constructor(
+    names: readonly string[],
+    given: readonly PgType[],
+    type: RowType | undefined,
+    options: ReadOptions,
+  ) {
     const types = type ? given : given.map(withJsonAsText);
-    this.#type = type ?? inferredType(structOf(names.map((name, at) => [name, fillerOf(types[at]).type])));
+    this.#type =
+      type ?? inferredType(structOf(names.map((name, at) => [name, fillerOf(types[at]).type])));
     const core = coreOfType(this.#type);
     const { parts } = bindResult(names, types, core, { unused: options.unused }).bound.match.root;
     this.schema = core.schema;
-    this.#columns = parts.map((part) => part && { sql: quoteIdentifier(names[part.index]), type: types[part.index] });
+    this.#columns = parts.map(
+      (part) => part && { sql: quoteIdentifier(names[part.index]), type: types[part.index] },
+    );
   }
 
   fetch({ columns, filters }: Demand, writeValue: WriteValue): Fetch {
-    const fetched = this.#columns.filter((_, at) => columns.has(at)).filter((one) => one !== undefined);
-    const fields = fieldsOf(rowShapeOf(this.#type.shape)).map(({ key, shape, optional, whenMissing }, at): Field => {
-      const position = fetched.findIndex((column) => column === this.#columns[at]);
-      const column = position < 0 ? `absent${at}` : columnName(position);
-      if (!columns.has(at)) return { key, column, shape: present(shape), optional: true };
-      return { key, column, shape, optional, ...(whenMissing !== undefined && { whenMissing }) };
-    });
-    const pushed = filters.flatMap((filter) => pushedFilter(filter, this.#columns, writeValue) ?? []);
+    const fetched = this.#columns
+      .filter((_, at) => columns.has(at))
+      .filter((one) => one !== undefined);
+    const fields = fieldsOf(rowShapeOf(this.#type.shape)).map(
+      ({ key, shape, optional, whenMissing }, at): Field => {
+        const position = fetched.findIndex((column) => column === this.#columns[at]);
+        const column = position < 0 ? `absent${at}` : columnName(position);
+        if (!columns.has(at)) return { key, column, shape: present(shape), optional: true };
+        return { key, column, shape, optional, ...(whenMissing !== undefined && { whenMissing }) };
+      },
+    );
+    const pushed = filters.flatMap(
+      (filter) => pushedFilter(filter, this.#columns, writeValue) ?? [],
+    );
     return {
       columns: fetched.map(({ sql }) => sql),
       where: pushed.length > 0 ? ` WHERE ${pushed.join(' AND ')}` : '',

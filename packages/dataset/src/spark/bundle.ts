@@ -13,7 +13,9 @@ const REQUIRE = `import { createRequire as rowsmithRequire } from 'node:module';
 
 /** A path is relative to the working directory. */
 export function modulePath(module: string | URL): string {
-  return module instanceof URL || module.startsWith('file:') ? fileURLToPath(module) : resolve(module);
+  return module instanceof URL || module.startsWith('file:')
+    ? fileURLToPath(module)
+    : resolve(module);
 }
 
 export async function importModule(path: string): Promise<Module> {
@@ -21,7 +23,11 @@ export async function importModule(path: string): Promise<Module> {
 }
 
 /** Sends the executors one program with these modules in it, and gives its name. */
-export async function shipProgram(session: SparkSession, name: string, paths: readonly string[]): Promise<string> {
+export async function shipProgram(
+  session: SparkSession,
+  name: string,
+  paths: readonly string[],
+): Promise<string> {
   const { build } = await loadOptional('esbuild', () => import('esbuild'));
   const main = fileURLToPath(new URL('executor/main.js', import.meta.url));
   const contents = [

@@ -31,7 +31,9 @@ export function commandOf(statement: Statement): Command {
 }
 
 function argumentsOf({ parameters }: Statement): Record<string, Argument> {
-  return Object.fromEntries(parameters.map(({ type, cell }, at) => [`p${at + 1}`, { type, value: cell }]));
+  return Object.fromEntries(
+    parameters.map(({ type, cell }, at) => [`p${at + 1}`, { type, value: cell }]),
+  );
 }
 
 /** A Spark session that runs plans. What SQL cannot express goes into it as temporary views. */
@@ -68,21 +70,31 @@ export class Cluster {
     async function* streams(): AsyncGenerator<Uint8Array> {
       for await (const batch of batches) yield writeIpc(physical, [physicalRows(batch)]);
     }
-    return this.keep(await this.session.upload(streams(), physical), (view) => tablePlan(view, schema));
+    return this.keep(await this.session.upload(streams(), physical), (view) =>
+      tablePlan(view, schema),
+    );
   }
 
   /** `input` has the physical form of `from`, and the result that of `to`. */
   async pipe(input: Relation, from: StructType, job: Job, to: StructType): Promise<Relation> {
     // Dropping a view uncaches every plan that equals its own, so no two pipes are alike.
     const argument = this.#modules.packer.pack({ ...job, schema: from, serial: ++this.#count });
-    return pipeThroughNode(input, { script: await this.#program('run' in job), argument, schema: physicalSchema(to) });
+    return pipeThroughNode(input, {
+      script: await this.#program('run' in job),
+      argument,
+      schema: physicalSchema(to),
+    });
   }
 
   /**
    * Gives `use` a writer for the parts of `plan`. Without a signal nothing is run, and so no cache
    * is filled.
    */
-  async withWriter<T>(plan: Plan, signal: AbortSignal | undefined, use: (writer: SqlWriter) => Promise<T>): Promise<T> {
+  async withWriter<T>(
+    plan: Plan,
+    signal: AbortSignal | undefined,
+    use: (writer: SqlWriter) => Promise<T>,
+  ): Promise<T> {
     const views: string[] = [];
     try {
       return await use(await this.#writer(plan, views, signal, demandsOf(plan)));
@@ -104,10 +116,15 @@ export class Cluster {
   }
 
   /** With `schema` for their own, if there is one. */
-  async *batches(relation: Relation, schema?: StructType, signal?: AbortSignal): AsyncGenerator<Batch> {
+  async *batches(
+    relation: Relation,
+    schema?: StructType,
+    signal?: AbortSignal,
+  ): AsyncGenerator<Batch> {
     try {
       for await (const stream of this.session.run(relation, signal)) {
-        for await (const batch of streamedBatches([stream])) yield schema ? withSchema(batch, schema) : batch;
+        for await (const batch of streamedBatches([stream]))
+          yield schema ? withSchema(batch, schema) : batch;
       }
     } catch (error) {
       throw ownError(error);
@@ -117,7 +134,8 @@ export class Cluster {
   /** For a small result whose columns are all atomic. */
   async rows<Cell>(relation: Relation, signal?: AbortSignal): Promise<Cell[][]> {
     const lists: Cell[][][] = [];
-    for await (const rows of rowsIn<Cell>(this.batches(relation, undefined, signal))) lists.push(rows);
+    for await (const rows of rowsIn<Cell>(this.batches(relation, undefined, signal)))
+      lists.push(rows);
     return lists.flat();
   }
 
@@ -127,7 +145,12 @@ export class Cluster {
     await this.session.close();
   }
 
-  async #writer(root: Plan, views: string[], signal: AbortSignal | undefined, demands: ReadonlyMap<Plan, Demand>): Promise<SqlWriter> {
+  async #writer(
+    root: Plan,
+    views: string[],
+    signal: AbortSignal | undefined,
+    demands: ReadonlyMap<Plan, Demand>,
+  ): Promise<SqlWriter> {
     const tables = new Map<Plan, string>();
     for (const plan of beyondSql(root)) {
       if (plan.op === 'cache' && signal) {
@@ -141,7 +164,12 @@ export class Cluster {
     return new SqlWriter(SPARK, tables);
   }
 
-  async #relation(plan: Plan, views: string[], signal: AbortSignal | undefined, demands: ReadonlyMap<Plan, Demand>): Promise<Relation> {
+  async #relation(
+    plan: Plan,
+    views: string[],
+    signal: AbortSignal | undefined,
+    demands: ReadonlyMap<Plan, Demand>,
+  ): Promise<Relation> {
     const source = this.#sources.get(plan);
     if (source) return source(demandOf(demands, plan));
     const [input] = plan.inputs;
@@ -171,7 +199,11 @@ export class Cluster {
   #program(hasModules: boolean): Promise<string> {
     const known = this.#programs.get(hasModules);
     if (known) return known;
-    const shipping = shipProgram(this.session, `rowsmith-${++this.#count}`, hasModules ? this.#modules.paths : []);
+    const shipping = shipProgram(
+      this.session,
+      `rowsmith-${++this.#count}`,
+      hasModules ? this.#modules.paths : [],
+    );
     this.#programs.set(hasModules, shipping);
     shipping.catch(() => this.#programs.delete(hasModules));
     return shipping;

@@ -37,5 +37,6 @@ export const SPARK: Dialect = {
   expression,
   semiPrefix: 'LEFT ',
   clusterClause: 'CLUSTER BY',
-  inertText: /\br'[^']*'|\br"[^"]*"|'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|`[^`]*`|--[^\n]*|\/\*.*?\*\//gis,
+  inertText:
+    /\br'[^']*'|\br"[^"]*"|'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|`[^`]*`|--[^\n]*|\/\*.*?\*\//gis,
 };

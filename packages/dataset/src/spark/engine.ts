@@ -28,7 +28,11 @@ export class SparkEngine implements Engine {
   readonly #packer: Packer;
   readonly #pathsRead = new WeakMap<Plan, string>();
 
-  static async open(url: string, modules: readonly (string | URL)[], config: SessionOptions['config']): Promise<SparkEngine> {
+  static async open(
+    url: string,
+    modules: readonly (string | URL)[],
+    config: SessionOptions['config'],
+  ): Promise<SparkEngine> {
     const paths = modules.map(modulePath);
     const packer = new Packer(await Promise.all(paths.map(importModule)));
     const session = await SparkSession.open(url, { config: { ...DEFAULT_CONFIG, ...config } });
@@ -47,7 +51,11 @@ export class SparkEngine implements Engine {
     return plan;
   }
 
-  readPostgres(place: PostgresPlace, type: RowType | undefined, options: ReadOptions): Promise<Plan> {
+  readPostgres(
+    place: PostgresPlace,
+    type: RowType | undefined,
+    options: ReadOptions,
+  ): Promise<Plan> {
     return readPostgres(this.#cluster, place, type, options);
   }
 
@@ -64,7 +72,8 @@ export class SparkEngine implements Engine {
       await this.#cluster.session.schemaOf(sql(`SELECT 1 FROM ${table}`));
       return true;
     } catch (error) {
-      if (error instanceof SparkError && error.errorClass === 'TABLE_OR_VIEW_NOT_FOUND') return false;
+      if (error instanceof SparkError && error.errorClass === 'TABLE_OR_VIEW_NOT_FOUND')
+        return false;
       throw error;
     }
   }
@@ -83,20 +92,36 @@ export class SparkEngine implements Engine {
     );
   }
 
-  async writeFiles(frame: Frame, named: string, options: WriteOptions, signal: AbortSignal): Promise<void> {
+  async writeFiles(
+    frame: Frame,
+    named: string,
+    options: WriteOptions,
+    signal: AbortSignal,
+  ): Promise<void> {
     const path = clusterPath(named);
     const overlaps = (plan: Plan): boolean => {
       const read = this.#pathsRead.get(plan);
       return read !== undefined && mayOverlap(foldersOf(read), foldersOf(path));
     };
     if (options.ifExists === 'replace' && plansWhere(frame.plan, overlaps).length > 0) {
-      const issue = { code: 'conflict', path: [], message: 'Spark would delete it before it has read it' } as const;
-      throw new QueryError(`cannot replace ${named}`, [issue], { remedies: ['Write to another path.'] });
+      const issue = {
+        code: 'conflict',
+        path: [],
+        message: 'Spark would delete it before it has read it',
+      } as const;
+      throw new QueryError(`cannot replace ${named}`, [issue], {
+        remedies: ['Write to another path.'],
+      });
     }
     await writeFiles(this.#cluster, frame, path, options, signal);
   }
 
-  writePostgres(frame: Frame, place: PostgresPlace, ifExists: IfExists, signal: AbortSignal): Promise<void> {
+  writePostgres(
+    frame: Frame,
+    place: PostgresPlace,
+    ifExists: IfExists,
+    signal: AbortSignal,
+  ): Promise<void> {
     return writePostgres(this.#cluster, frame, place, ifExists, signal);
   }
 
@@ -106,7 +131,11 @@ export class SparkEngine implements Engine {
       const command =
         ifExists === 'append'
           ? commandOf(writer.finish(`INSERT INTO ${table} BY NAME ${rows}`))
-          : write(relationOf(writer.finish(rows)), { format: 'parquet', table, mode: SAVE_MODES[ifExists] });
+          : write(relationOf(writer.finish(rows)), {
+              format: 'parquet',
+              table,
+              mode: SAVE_MODES[ifExists],
+            });
       return this.#cluster.session.command(command, signal);
     });
   }

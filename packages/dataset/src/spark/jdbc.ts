@@ -20,7 +20,8 @@ export class Jdbc implements PgClient {
       return value;
     };
     const login = { user: taken('user', username), password: taken('password', password) };
-    for (const secret of [login.password, searchParams.get('sslpassword')]) if (secret) cluster.session.conceal(secret);
+    for (const secret of [login.password, searchParams.get('sslpassword')])
+      if (secret) cluster.session.conceal(secret);
     // Without it, the driver would say that each value is a varchar.
     searchParams.set('stringtype', 'unspecified');
     this.#cluster = cluster;
@@ -34,7 +35,10 @@ export class Jdbc implements PgClient {
   /** Spark adds no filters of its own, since it would compare text by Postgres's collation. */
   relation(query: string, options: Readonly<Record<string, string>> = {}): Relation {
     const dbtable = `(${query}) AS q`;
-    return readSource({ format: 'jdbc', options: { ...this.#options, dbtable, pushDownPredicate: 'false', ...options } });
+    return readSource({
+      format: 'jdbc',
+      options: { ...this.#options, dbtable, pushDownPredicate: 'false', ...options },
+    });
   }
 
   /** The options that add rows to a table. */
@@ -43,20 +47,34 @@ export class Jdbc implements PgClient {
   }
 
   /** As much of `pg` as the lookups in the catalog need. */
-  async query({ text, values }: { text: string; values: readonly (string | number)[] }): Promise<Result> {
-    const query = text.replace(/\$(\d+)/g, (_, position: string) => textLiteral(String(values[Number(position) - 1])));
+  async query({
+    text,
+    values,
+  }: {
+    text: string;
+    values: readonly (string | number)[];
+  }): Promise<Result> {
+    const query = text.replace(/\$(\d+)/g, (_, position: string) =>
+      textLiteral(String(values[Number(position) - 1])),
+    );
     return { command: 'SELECT', fields: [], rows: await this.textRows(query) };
   }
 
   async textRows(query: string): Promise<Result['rows']> {
-    const relation = select(this.relation(`SELECT to_json(r)::text AS row FROM (${query}) AS r`), ['row']);
+    const relation = select(this.relation(`SELECT to_json(r)::text AS row FROM (${query}) AS r`), [
+      'row',
+    ]);
     const rows = await this.#cluster.rows<string>(relation);
-    const textOf = (cell: unknown): string | null => (cell === null ? null : String(cell as string | number));
+    const textOf = (cell: unknown): string | null =>
+      cell === null ? null : String(cell as string | number);
     return rows.map(([json]) => Object.values(JSON.parse(json) as object).map(textOf));
   }
 
   /** Runs statements as one transaction. Spark has no call for that, but runs these before a query. */
   async execute(statements: readonly string[], signal?: AbortSignal): Promise<void> {
-    await this.#cluster.rows(this.relation('SELECT 1 AS one', { sessionInitStatement: statements.join(';\n') }), signal);
+    await this.#cluster.rows(
+      this.relation('SELECT 1 AS one', { sessionInitStatement: statements.join(';\n') }),
+      signal,
+    );
   }
 }

@@ -1,5 +1,13 @@
 import type { ReadOptions } from '#files';
-import { columnsOfTable, createTableSql, destinations, quoteIdentifier, quoteTable, typesOf, uniqueName } from '#postgres';
+import {
+  columnsOfTable,
+  createTableSql,
+  destinations,
+  quoteIdentifier,
+  quoteTable,
+  typesOf,
+  uniqueName,
+} from '#postgres';
 import type { PgField, TableName } from '#postgres';
 import type { StructField, StructTarget } from '#schema';
 import type { IfExists } from '../engine.js';
@@ -20,24 +28,54 @@ import { Jdbc, textLiteral } from './jdbc.js';
 
 const FETCH_SIZE = '10000';
 
-export async function readPostgres(cluster: Cluster, { url, from, table }: PostgresPlace, type: RowType | undefined, options: ReadOptions): Promise<Plan> {
+export async function readPostgres(
+  cluster: Cluster,
+  { url, from, table }: PostgresPlace,
+  type: RowType | undefined,
+  options: ReadOptions,
+): Promise<Plan> {
   const jdbc = new Jdbc(cluster, url);
-  const { names, types } = table === undefined ? await columnsOfQuery(cluster, jdbc, from) : await columnsOfTable(jdbc, from);
+  const { names, types } =
+    table === undefined
+      ? await columnsOfQuery(cluster, jdbc, from)
+      : await columnsOfTable(jdbc, from);
   const scan = new PostgresScan(names, types, type, options);
   return cluster.addSource(scan.schema, (demand) => {
     const { columns, where, types, output } = scan.fetch(demand, textLiteral);
     // Unlike a cast, format() spells a value as the server sends it.
-    const texts = columns.map((sql, at) => `CASE WHEN ${sql} IS NOT NULL THEN format('%s', ${sql}) END AS ${columnName(at)}`);
-    const rows = jdbc.relation(`SELECT ${texts.join(', ') || 'true AS c0'} FROM ${from}${where}`, { fetchsize: FETCH_SIZE });
-    return cluster.pipe(rows, textSchema(columns.length), { kind: 'fromPostgres', types, output }, scan.schema);
+    const texts = columns.map(
+      (sql, at) =>
+        `CASE WHEN ${sql} IS NOT NULL THEN format('%s', ${sql}) END AS ${columnName(at)}`,
+    );
+    const rows = jdbc.relation(`SELECT ${texts.join(', ') || 'true AS c0'} FROM ${from}${where}`, {
+      fetchsize: FETCH_SIZE,
+    });
+    return cluster.pipe(
+      rows,
+      textSchema(columns.length),
+      { kind: 'fromPostgres', types, output },
+      scan.schema,
+    );
   });
 }
 
-async function columnsOfQuery(cluster: Cluster, jdbc: Jdbc, from: string): ReturnType<typeof columnsOfTable> {
+async function columnsOfQuery(
+  cluster: Cluster,
+  jdbc: Jdbc,
+  from: string,
+): ReturnType<typeof columnsOfTable> {
   const { fields } = await cluster.session.schemaOf(jdbc.relation(`SELECT * FROM ${from}`));
-  const oids = fields.map(({ name }, at) => `pg_typeof(q.${quoteIdentifier(name)})::oid AS ${columnName(at)}`);
-  const [row] = await jdbc.textRows(`SELECT ${oids.join(', ')} FROM (SELECT) AS one LEFT JOIN (SELECT * FROM ${from} LIMIT 0) AS q ON true`);
-  const described = fields.map((field, at): PgField => ({ name: field.name, dataTypeID: Number(row[at]), dataTypeModifier: modifierOf(field) }));
+  const oids = fields.map(
+    ({ name }, at) => `pg_typeof(q.${quoteIdentifier(name)})::oid AS ${columnName(at)}`,
+  );
+  const [row] = await jdbc.textRows(
+    `SELECT ${oids.join(', ')} FROM (SELECT) AS one LEFT JOIN (SELECT * FROM ${from} LIMIT 0) AS q ON true`,
+  );
+  const described = fields.map((field, at): PgField => ({
+    name: field.name,
+    dataTypeID: Number(row[at]),
+    dataTypeModifier: modifierOf(field),
+  }));
   return { names: fields.map(({ name }) => name), types: await typesOf(jdbc, described) };
 }
 
@@ -49,29 +87,56 @@ function modifierOf({ type, metadata }: StructField): number {
 }
 
 /** Tasks commit one by one, so they fill a table of their own, from which one transaction takes all. */
-export async function writePostgres(cluster: Cluster, { plan, type }: Frame, { url, from, table = '' }: PostgresPlace, ifExists: IfExists, signal: AbortSignal): Promise<void> {
+export async function writePostgres(
+  cluster: Cluster,
+  { plan, type }: Frame,
+  { url, from, table = '' }: PostgresPlace,
+  ifExists: IfExists,
+  signal: AbortSignal,
+): Promise<void> {
   const jdbc = new Jdbc(cluster, url);
   const core = coreOfType(type);
-  const [[found]] = await jdbc.textRows(`SELECT pg_catalog.to_regclass(${textLiteral(from)})::text`);
+  const [[found]] = await jdbc.textRows(
+    `SELECT pg_catalog.to_regclass(${textLiteral(from)})::text`,
+  );
   if (found !== null && ifExists === 'error') throw tableExists(from);
-  const appended = found !== null && ifExists === 'append' ? await destinations(jdbc, from, core) : undefined;
+  const appended =
+    found !== null && ifExists === 'append' ? await destinations(jdbc, from, core) : undefined;
   const names = appended?.map(({ name }) => quoteIdentifier(name));
 
-  const stagingName: TableName = typeof table === 'string' ? uniqueName() : [table[0], uniqueName()];
+  const stagingName: TableName =
+    typeof table === 'string' ? uniqueName() : [table[0], uniqueName()];
   const staging = quoteTable(stagingName);
   const aliases = names?.map((name, at) => `${name} AS ${columnName(at)}`).join(', ');
   await jdbc.execute(
-    [names ? `CREATE TABLE ${staging} AS SELECT ${aliases ?? ''} FROM ${from} WITH NO DATA` : createTableSql(stagingName, byPosition(core.target))],
+    [
+      names
+        ? `CREATE TABLE ${staging} AS SELECT ${aliases ?? ''} FROM ${from} WITH NO DATA`
+        : createTableSql(stagingName, byPosition(core.target)),
+    ],
     signal,
   );
   try {
-    const types = (appended ?? (await columnsOfTable(jdbc, staging)).types.map((one) => ({ type: one }))).map((one) => one.type);
+    const types = (
+      appended ?? (await columnsOfTable(jdbc, staging)).types.map((one) => ({ type: one }))
+    ).map((one) => one.type);
     await cluster.withWriter(plan, signal, async (writer) => {
       const rows = relationOf(writer.finish(writer.typed(plan)));
-      const texts = await cluster.pipe(rows, plan.schema, { kind: 'toPostgres', input: type, types }, textSchema(types.length));
-      await cluster.session.command(write(texts, { format: 'jdbc', options: jdbc.destination(staging), mode: 'append' }), signal);
+      const texts = await cluster.pipe(
+        rows,
+        plan.schema,
+        { kind: 'toPostgres', input: type, types },
+        textSchema(types.length),
+      );
+      await cluster.session.command(
+        write(texts, { format: 'jdbc', options: jdbc.destination(staging), mode: 'append' }),
+        signal,
+      );
     });
-    const creation = [...(found === null ? [] : [`DROP TABLE ${from}`]), createTableSql(table, core.target)];
+    const creation = [
+      ...(found === null ? [] : [`DROP TABLE ${from}`]),
+      createTableSql(table, core.target),
+    ];
     const insertion = `INSERT INTO ${from}${names ? ` (${names.join(', ')})` : ''} SELECT * FROM ${staging}`;
     signal.throwIfAborted();
     await jdbc.execute([...(names ? [] : creation), insertion, `DROP TABLE ${staging}`]);
@@ -82,5 +147,8 @@ export async function writePostgres(cluster: Cluster, { plan, type }: Frame, { u
 }
 
 function byPosition(target: StructTarget): StructTarget {
-  return { ...target, fields: target.fields.map((field, at) => ({ ...field, names: [columnName(at)] })) };
+  return {
+    ...target,
+    fields: target.fields.map((field, at) => ({ ...field, names: [columnName(at)] })),
+  };
 }

@@ -3,10 +3,17 @@ import { SchemaError } from '#errors';
 import { checkParts, folderColumns, namingOf, type Part, type ReadOptions } from '#files';
 import { concatBytes } from '#formats';
 import type { StructType } from '#schema';
-import { cast, columnNodes, structOf } from '../plan/node.js';
+import { cast, columnNodes, isKnown, structOf } from '../plan/node.js';
 import { textPlan, tablePlan, type Plan } from '../plan/plan.js';
 import { coreOfType, inferredType, type RowType } from '../row-type.js';
-import { boundScans, groupedBy, suitsEngine, typeOfParts, type ParquetPart, type Scan } from '../sources/parquet.js';
+import {
+  boundScans,
+  groupedBy,
+  suitsEngine,
+  typeOfParts,
+  type ParquetPart,
+  type Scan,
+} from '../sources/parquet.js';
 import { emptyQuery } from '../sql/writer.js';
 import type { Cluster } from './cluster.js';
 import { first, inOnePartition, readSource, select, type Relation } from './connect/index.js';
@@ -20,7 +27,10 @@ const GLOB = /[*?[{]/;
 const UUID = /[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}/;
 const PROBES_AT_ONCE = 8;
 const HEAD_LINES = 1000;
-const CONTENTS = structOf([['path', { kind: 'string' }], ['content', { kind: 'binary' }]]);
+const CONTENTS = structOf([
+  ['path', { kind: 'string' }],
+  ['content', { kind: 'binary' }],
+]);
 
 /** A path without a scheme means the same as it does to this process. */
 export function clusterPath(path: string): string {
@@ -36,26 +46,53 @@ function exactPaths(parts: readonly FilePart[]): string[] {
  * Spark reads Parquet itself. Its CSV and JSON readers have conventions of their own, so those files
  * go whole to the readers of `readRows`, on the executors.
  */
-export async function readFiles(cluster: Cluster, path: string, given: RowType | undefined, options: ReadOptions): Promise<Plan> {
-  if (options.onMalformed) throw unsupported('onMalformed', "the rows are read on the executors; use mode: 'permissive' to see the bad ones");
+export async function readFiles(
+  cluster: Cluster,
+  path: string,
+  given: RowType | undefined,
+  options: ReadOptions,
+): Promise<Plan> {
+  if (options.onMalformed)
+    throw unsupported(
+      'onMalformed',
+      "the rows are read on the executors; use mode: 'permissive' to see the bad ones",
+    );
   const segments = foldersOf(path);
-  const depth = segments.some((name) => GLOB.test(name)) ? segments.findIndex((name) => GLOB.test(name)) : segments.length;
-  const listing = await cluster.rows<string | bigint>(select(binaryFiles([path]), ['path', 'length']));
+  const depth = segments.some((name) => GLOB.test(name))
+    ? segments.findIndex((name) => GLOB.test(name))
+    : segments.length;
+  const listing = await cluster.rows<string | bigint>(
+    select(binaryFiles([path]), ['path', 'length']),
+  );
   const parts = listing
     .filter(([, length]) => length !== 0n)
     .map(([file]) => ({ ...partAt(file as string, depth), file: file as string }))
     .sort((a, b) => (a.file < b.file ? -1 : 1));
   const formatOf = ({ file }: FilePart): unknown => options.format ?? namingOf(file).format;
 
-  const isPlain = (part: FilePart): boolean => formatOf(part) === 'parquet' && !namingOf(part.file).isGzip && baseOf(part) !== undefined;
-  if (parts.length > 0 && parts.every(isPlain) && suitsEngine(given, options) && options.timeZone === undefined) {
-    const schemas = await forEachWrite(parts, (part) => cluster.session.schemaOf(readSource({ format: 'parquet', paths: exactPaths([part]) })));
-    const parquet = schemas.flatMap(([group, schema]) => group.map((part) => ({ ...part, schema })));
+  const isPlain = (part: FilePart): boolean =>
+    formatOf(part) === 'parquet' && !namingOf(part.file).isGzip && baseOf(part) !== undefined;
+  if (
+    parts.length > 0 &&
+    parts.every(isPlain) &&
+    suitsEngine(given, options) &&
+    options.timeZone === undefined
+  ) {
+    const schemas = await forEachWrite(parts, (part) =>
+      cluster.session.schemaOf(readSource({ format: 'parquet', paths: exactPaths([part]) })),
+    );
+    const parquet = schemas.flatMap(([group, schema]) =>
+      group.map((part) => ({ ...part, schema })),
+    );
     return scanParquet(cluster, parquet, given ?? typeOfParts(parquet), options);
   }
 
   const contents = select(binaryFiles(exactPaths(parts)), ['path', 'content']);
-  const type = given ?? inferredType(parts.length === 0 ? structOf([]) : await infer(cluster, contents, depth, options));
+  const type =
+    given ??
+    inferredType(
+      parts.length === 0 ? structOf([]) : await infer(cluster, contents, depth, options),
+    );
   const core = coreOfType(type);
   await checkParts([], core, options);
   if (parts.length === 0) return tablePlan(`(${emptyQuery(SPARK, core.schema)})`, core.schema);
@@ -67,7 +104,9 @@ export async function readFiles(cluster: Cluster, path: string, given: RowType |
       if (error instanceof SchemaError) throw error;
     });
   });
-  return cluster.addSource(core.schema, () => cluster.pipe(contents, CONTENTS, { kind: 'read', output: type, options, depth }, core.schema));
+  return cluster.addSource(core.schema, () =>
+    cluster.pipe(contents, CONTENTS, { kind: 'read', output: type, options, depth }, core.schema),
+  );
 }
 
 function binaryFiles(paths: readonly string[]): Relation {
@@ -75,24 +114,48 @@ function binaryFiles(paths: readonly string[]): Relation {
 }
 
 /** Asks about one file of each write. Spark and `writeRows` put the same UUID in the names of them all. */
-async function forEachWrite<T>(parts: readonly FilePart[], ask: (part: FilePart) => Promise<T>): Promise<[FilePart[], T][]> {
-  const writes = groupedBy(parts, ({ file }) => UUID.exec(/\/part-[^/]*$/.exec(file)?.[0] ?? '')?.[0] ?? file);
+async function forEachWrite<T>(
+  parts: readonly FilePart[],
+  ask: (part: FilePart) => Promise<T>,
+): Promise<[FilePart[], T][]> {
+  const writes = groupedBy(
+    parts,
+    ({ file }) => UUID.exec(/\/part-[^/]*$/.exec(file)?.[0] ?? '')?.[0] ?? file,
+  );
   const answers: T[] = [];
   for (let at = 0; at < writes.length; at += PROBES_AT_ONCE) {
-    answers.push(...(await Promise.all(writes.slice(at, at + PROBES_AT_ONCE).map(([first]) => ask(first)))));
+    answers.push(
+      ...(await Promise.all(writes.slice(at, at + PROBES_AT_ONCE).map(([first]) => ask(first)))),
+    );
   }
   return writes.map((group, at) => [group, answers[at]]);
 }
 
 async function headOf(cluster: Cluster, part: FilePart): Promise<Uint8Array> {
-  const lines = readSource({ format: 'text', paths: exactPaths([part]), options: { lineSep: '\n' } });
-  const rows = await cluster.rows<Uint8Array>(first(select(lines, ['CAST(value AS BINARY)']), HEAD_LINES));
+  const lines = readSource({
+    format: 'text',
+    paths: exactPaths([part]),
+    options: { lineSep: '\n' },
+  });
+  const rows = await cluster.rows<Uint8Array>(
+    first(select(lines, ['CAST(value AS BINARY)']), HEAD_LINES),
+  );
   return concatBytes(rows.flatMap(([line]) => [line, Uint8Array.of(0x0a)]));
 }
 
 /** One task reads every file, since a value in one can settle the type of a column in another. */
-async function infer(cluster: Cluster, contents: Relation, depth: number, options: ReadOptions): Promise<StructType> {
-  const job = await cluster.pipe(inOnePartition(contents), CONTENTS, { kind: 'infer', options, depth }, textSchema(1));
+async function infer(
+  cluster: Cluster,
+  contents: Relation,
+  depth: number,
+  options: ReadOptions,
+): Promise<StructType> {
+  const job = await cluster.pipe(
+    inOnePartition(contents),
+    CONTENTS,
+    { kind: 'infer', options, depth },
+    textSchema(1),
+  );
   const [[json]] = await cluster.rows<string>(job);
   return JSON.parse(json) as StructType;
 }
@@ -104,21 +167,39 @@ function baseOf({ file, partition }: FilePart): string | undefined {
   return keyed.every((name) => name.includes('=')) ? names.join('/') : undefined;
 }
 
-async function scanParquet(cluster: Cluster, parts: readonly ParquetPart[], type: RowType, options: ReadOptions): Promise<Plan> {
+async function scanParquet(
+  cluster: Cluster,
+  parts: readonly ParquetPart[],
+  type: RowType,
+  options: ReadOptions,
+): Promise<Plan> {
   const { target } = coreOfType(type);
   const scans: Scan[] = [];
-  for (const group of groupedBy(parts, (part) => [part.schema, [...part.partition.keys()], part.partition.size > 0 && baseOf(part)])) {
+  for (const group of groupedBy(parts, (part) => [
+    part.schema,
+    [...part.partition.keys()],
+    part.partition.size > 0 && baseOf(part),
+  ])) {
     const [folders] = group.map((part) => folderColumns(part, target, options));
     const [{ file, schema: own, partition }] = group;
     const keys = structOf(folders.map(({ name }) => [name, { kind: 'string' }]));
-    const kept = own.fields.filter(({ name }) => !partition.has(name));
+    const kept = own.fields.filter(({ name, type }) => !partition.has(name) && isKnown(type));
     const schema: StructType = { kind: 'struct', fields: [...kept, ...keys.fields] };
-    const base = partition.size > 0 ? { basePath: baseOf(group[0]) ?? '' } : { recursiveFileLookup: 'true' };
-    const relation = readSource({ format: 'parquet', paths: exactPaths(group), schema, options: base });
+    const base =
+      partition.size > 0 ? { basePath: baseOf(group[0]) ?? '' } : { recursiveFileLookup: 'true' };
+    const relation = readSource({
+      format: 'parquet',
+      paths: exactPaths(group),
+      schema,
+      options: base,
+    });
     scans.push({
       file,
       plan: await cluster.keep(relation, (view) => textPlan([`SELECT * FROM ${view}`], schema)),
-      folders: columnNodes(keys, kept.length).map((node, at) => [folders[at].name, cast(node, folders[at].type)]),
+      folders: columnNodes(keys, kept.length).map((node, at) => [
+        folders[at].name,
+        cast(node, folders[at].type),
+      ]),
     });
   }
   return boundScans(scans, type, options);

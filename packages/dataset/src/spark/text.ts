@@ -17,12 +17,17 @@ const SYNTAX_ERROR = '42601';
 /** The plan of a query, which is not run; or that of what any other statement gave, which is. */
 export async function planText(cluster: Cluster, text: Text, signal: AbortSignal): Promise<Plan> {
   const untyped = textPlan(text, structOf([]));
-  const standIns = new Map(beyondSql(untyped).map((plan) => [plan, `(${emptyQuery(SPARK, plan.schema)})`]));
+  const standIns = new Map(
+    beyondSql(untyped).map((plan) => [plan, `(${emptyQuery(SPARK, plan.schema)})`]),
+  );
   const writer = new SqlWriter(SPARK, standIns);
   const probe = writer.finish(`SELECT * FROM (${writer.textQuery(text)}) AS t`);
   try {
     if (QUERY_START.test((text[0] as string).replace(SPARK.inertText, ' '))) {
-      return textPlan(text, loosened(await cluster.session.schemaOf(relationOf(probe))) as StructType);
+      return textPlan(
+        text,
+        loosened(await cluster.session.schemaOf(relationOf(probe))) as StructType,
+      );
     }
   } catch (error) {
     if (!(error instanceof SparkError) || error.sqlState !== SYNTAX_ERROR) throw error;

@@ -16,32 +16,62 @@ import { unsupported } from './unsupported.js';
 export const SAVE_MODES = { error: 'error', replace: 'overwrite', append: 'append' } as const;
 
 const TIME = "yyyy-MM-dd'T'HH:mm:ss.SSSSSS";
-const JSON_OPTIONS = { timestampFormat: `${TIME}XXX`, timestampNTZFormat: TIME, ignoreNullFields: 'false' };
-const CSV_OPTIONS = { escape: '"', ignoreLeadingWhiteSpace: 'false', ignoreTrailingWhiteSpace: 'false' };
+const JSON_OPTIONS = {
+  timestampFormat: `${TIME}XXX`,
+  timestampNTZFormat: TIME,
+  ignoreNullFields: 'false',
+};
+const CSV_OPTIONS = {
+  escape: '"',
+  ignoreLeadingWhiteSpace: 'false',
+  ignoreTrailingWhiteSpace: 'false',
+};
 
 /** Spark's own writers, set so that `readRows` reads the same values back. Each makes a folder. */
-export async function writeFiles(cluster: Cluster, frame: Frame, path: string, options: WriteOptions, signal: AbortSignal): Promise<void> {
+export async function writeFiles(
+  cluster: Cluster,
+  frame: Frame,
+  path: string,
+  options: WriteOptions,
+  signal: AbortSignal,
+): Promise<void> {
   const { format, sep, isGzip } = outputOf(path, options);
-  if (format === 'arrow') throw unsupported("format: 'arrow'", 'it has no such writer; use Parquet');
+  if (format === 'arrow')
+    throw unsupported("format: 'arrow'", 'it has no such writer; use Parquet');
   if (options.spreadsheet) throw unsupported('spreadsheet', 'collect the rows, and use writeRows');
-  if (options.compression === 'brotli') throw unsupported("compression: 'brotli'", 'it lacks that codec');
+  if (options.compression === 'brotli')
+    throw unsupported("compression: 'brotli'", 'it lacks that codec');
   const core = coreOfType(frame.type);
   const { fields } = core.schema;
-  if (format.startsWith('json')) for (const { label, target } of core.target.fields) checkJson(target, [label]);
+  if (format.startsWith('json'))
+    for (const { label, target } of core.target.fields) checkJson(target, [label]);
 
   const keys = partitionKeys(core, options.partitionBy ?? []);
   const { header = true, nullValue = '' } = options;
-  const compression = options.compression ?? (format === 'parquet' ? 'snappy' : isGzip ? 'gzip' : 'none');
+  const compression =
+    options.compression ?? (format === 'parquet' ? 'snappy' : isGzip ? 'gzip' : 'none');
   const csvOptions = { ...CSV_OPTIONS, sep, nullValue, header: String(header) };
-  const plan = guarded(frame.plan, keys.flatMap((at) => keyGuards(frame.plan, at)));
+  const plan = guarded(
+    frame.plan,
+    keys.flatMap((at) => keyGuards(frame.plan, at)),
+  );
   await cluster.withWriter(plan, signal, async (writer) => {
     const rows = relationOf(writer.finish(writer.typed(plan)));
     const job = { kind: 'toCsv', input: frame.type, nullValue, keys } as const;
-    const cells = format === 'csv' ? await cluster.pipe(rows, plan.schema, job, textSchema(fields.length)) : rows;
-    const named = select(cells, fields.map(({ name }, at) => `${columnName(at)} AS ${SPARK.quote(name)}`));
+    const cells =
+      format === 'csv'
+        ? await cluster.pipe(rows, plan.schema, job, textSchema(fields.length))
+        : rows;
+    const named = select(
+      cells,
+      fields.map(({ name }, at) => `${columnName(at)} AS ${SPARK.quote(name)}`),
+    );
     const command = write(named, {
       format: format === 'jsonl' ? 'json' : format,
-      options: { compression, ...(format === 'csv' ? csvOptions : format === 'parquet' ? {} : JSON_OPTIONS) },
+      options: {
+        compression,
+        ...(format === 'csv' ? csvOptions : format === 'parquet' ? {} : JSON_OPTIONS),
+      },
       path,
       mode: SAVE_MODES[options.ifExists ?? 'error'],
       partitionBy: keys.map((at) => fields[at].name),
@@ -52,10 +82,16 @@ export async function writeFiles(cluster: Cluster, frame: Frame, path: string, o
 
 function keyGuards({ schema }: Plan, at: number): Guard[] {
   const { name, type } = schema.fields[at];
-  if (type.kind === 'binary') throw unsupported(`partitionBy: ${name}`, 'it would take the bytes for text');
+  if (type.kind === 'binary')
+    throw unsupported(`partitionBy: ${name}`, 'it would take the bytes for text');
   const message = "an empty string cannot be a folder's name, since it would be read as null";
   if (!isText(type)) return [];
-  return [[condition('=', columnNodes(schema)[at], literal(type, '')), { code: 'invalid_value', path: [name], message }]];
+  return [
+    [
+      condition('=', columnNodes(schema)[at], literal(type, '')),
+      { code: 'invalid_value', path: [name], message },
+    ],
+  ];
 }
 
 const PLAIN_KEYS = ['string', 'boolean', 'byte', 'short', 'integer', 'long'];
@@ -64,8 +100,14 @@ const PLAIN_KEYS = ['string', 'boolean', 'byte', 'short', 'integer', 'long'];
 function checkJson(target: Target, path: Path): void {
   const hasOddKeys = target.kind === 'map' && !PLAIN_KEYS.includes(target.key.kind);
   if (hasOddKeys || (isAtomTarget(target) && target.holds === 'json')) {
-    const message = hasOddKeys ? "a map's keys must be text or integers" : 'a @json value must never be a string';
-    throw new SchemaError('Spark cannot write this type as JSON', [{ code: 'unsupported_type', path, message }], { remedies: ['Write Parquet or CSV.'] });
+    const message = hasOddKeys
+      ? "a map's keys must be text or integers"
+      : 'a @json value must never be a string';
+    throw new SchemaError(
+      'Spark cannot write this type as JSON',
+      [{ code: 'unsupported_type', path, message }],
+      { remedies: ['Write Parquet or CSV.'] },
+    );
   }
   for (const part of partsOf(target)) checkJson(part, path);
 }

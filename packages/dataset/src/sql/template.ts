@@ -17,13 +17,17 @@ export function textOfTemplate(
   planOf: (value: unknown) => Plan | undefined,
 ): Text {
   if (!Array.isArray((strings as Partial<TemplateStringsArray> | undefined)?.raw)) {
-    throw new TypeError('sql is a template tag: write db.sql`select …`, so that values stay values');
+    throw new TypeError(
+      'sql is a template tag: write db.sql`select …`, so that values stay values',
+    );
   }
   // An escape that JavaScript does not know, such as \u in a path, leaves only the raw text.
   const pieces = strings.map((piece: string | undefined, at) => piece ?? strings.raw[at]);
   const code = pieces.join(HOLE).replace(dialect.inertText, (inert) => {
     if (!inert.includes(HOLE)) return ' '.repeat(inert.length);
-    throw new TypeError('a ${value} cannot stand inside quotes or a comment; it is sent as a parameter, and needs no quotes');
+    throw new TypeError(
+      'a ${value} cannot stand inside quotes or a comment; it is sent as a parameter, and needs no quotes',
+    );
   });
   const end = /;[\s;]*$/.exec(code)?.index ?? code.length;
   if (code.slice(0, end).includes(';')) throw new TypeError('db.sql takes one statement');

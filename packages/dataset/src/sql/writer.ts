@@ -1,6 +1,6 @@
 import type { StructType } from '#schema';
 import { issueText } from '../plan/guards.js';
-import { holds, literal, type Node } from '../plan/node.js';
+import { isKnown, literal, type Node } from '../plan/node.js';
 import { columnName, physicalSchema } from '../plan/physical.js';
 import { isPlan, type Plan, type PlanOf, type Text } from '../plan/plan.js';
 import { itemName, type Dialect } from './dialect.js';
@@ -55,7 +55,8 @@ export class SqlWriter {
         return inPairs(plan.inputs.map((input) => this.query(input)));
       case 'sort': {
         const keys = plan.order.map(
-          ({ node, isDescending }) => `${sql(node)} ${isDescending ? 'DESC NULLS LAST' : 'NULLS FIRST'}`,
+          ({ node, isDescending }) =>
+            `${sql(node)} ${isDescending ? 'DESC NULLS LAST' : 'NULLS FIRST'}`,
         );
         return `SELECT * ${from()} ORDER BY ${keys.join(', ')}`;
       }
@@ -93,7 +94,9 @@ export class SqlWriter {
       return name;
     });
     // It may end in a comment.
-    return inputs.length > 0 ? `WITH ${inputs.join(', ')} SELECT * FROM (${body}\n) AS t` : `${body}\n`;
+    return inputs.length > 0
+      ? `WITH ${inputs.join(', ')} SELECT * FROM (${body}\n) AS t`
+      : `${body}\n`;
   }
 
   statement(text: Text, table = (plan: Plan) => `(${this.named(plan)})`): string {
@@ -112,7 +115,8 @@ export class SqlWriter {
       if (node.cell === null) return `CAST(NULL AS ${dialect.typeName(node.type)})`;
       return dialect.parameter(this.#parameters.push(node), node.type);
     }
-    const parts = node.op === 'fail' ? [literal({ kind: 'string' }, issueText(node.issue))] : node.args;
+    const parts =
+      node.op === 'fail' ? [literal({ kind: 'string' }, issueText(node.issue))] : node.args;
     const args = parts.map((part) => this.expression(part, columnAt));
     return dialect.expression(node, args) ?? this.#standard(node, args);
   }
@@ -135,7 +139,9 @@ export class SqlWriter {
       case 'in':
         return `(${first} IN (${rest.join(', ')}))`;
       case 'if': {
-        const words = args.map((arg, at) => `${at === args.length - 1 ? 'ELSE' : at % 2 ? 'THEN' : 'WHEN'} ${arg}`);
+        const words = args.map(
+          (arg, at) => `${at === args.length - 1 ? 'ELSE' : at % 2 ? 'THEN' : 'WHEN'} ${arg}`,
+        );
         return `CASE ${words.join(' ')} END`;
       }
       case 'count':
@@ -169,8 +175,7 @@ export class SqlWriter {
     const isByName = !names.includes('') && new Set(names).size === names.length;
     const columns = schema.fields.map(({ name, type }, at) => {
       const column = `t.${isByName ? this.#dialect.quote(name) : columnName(at)}`;
-      const isKnown = !holds(type, ({ kind }) => kind === 'unsupported');
-      return isKnown ? `CAST(${column} AS ${this.#dialect.typeName(type)})` : column;
+      return isKnown(type) ? `CAST(${column} AS ${this.#dialect.typeName(type)})` : column;
     });
     const aliases = isByName ? '' : `(${names.map((_, at) => columnName(at)).join(', ')})`;
     return `${select(columns)} FROM (${this.textQuery(text)}) AS t${aliases}`;

@@ -22,7 +22,10 @@ export interface UserStep {
 
 export function runStep(step: Step, batches: AsyncIterable<Batch>): AsyncIterable<Batch> {
   const output = coreOfType(step.output);
-  return encoded(step.kind === 'bind' ? decoded(batches, output) : resultsOf(step, batches), output);
+  return encoded(
+    step.kind === 'bind' ? decoded(batches, output) : resultsOf(step, batches),
+    output,
+  );
 }
 
 async function* resultsOf(
@@ -31,7 +34,9 @@ async function* resultsOf(
 ): AsyncGenerator<readonly unknown[]> {
   const run = step.run as (...args: unknown[]) => unknown;
   const input = coreOfType(step.input);
-  const inputs = step.key ? groupsOf(batches, input, coreOfType(step.key)) : decoded(batches, input);
+  const inputs = step.key
+    ? groupsOf(batches, input, coreOfType(step.key))
+    : decoded(batches, input);
   for await (const values of inputs) {
     try {
       if (step.kind === 'mapBatches') yield* batchesOf(iterable(await run(values)));

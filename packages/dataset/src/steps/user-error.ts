@@ -8,7 +8,8 @@ export function userError({ kind, run }: UserStep, cause: unknown): QueryError {
 }
 
 function textOf(thrown: unknown): string {
-  if (!(thrown instanceof Error)) return typeof thrown === 'string' ? thrown : describeValue(thrown);
+  if (!(thrown instanceof Error))
+    return typeof thrown === 'string' ? thrown : describeValue(thrown);
   const { stack = '', message } = thrown;
   return stack.includes(message) ? stack : `${String(thrown)}\n${stack}`;
 }

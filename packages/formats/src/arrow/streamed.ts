@@ -3,7 +3,9 @@ import { concatBytes } from '../column-ops.js';
 import { openArrow } from './open.js';
 
 /** The batches of one IPC stream of unknown length, in chunks that are cut anywhere. */
-export async function* streamedBatches(chunks: Iterable<Uint8Array> | AsyncIterable<Uint8Array>): AsyncGenerator<Batch> {
+export async function* streamedBatches(
+  chunks: Iterable<Uint8Array> | AsyncIterable<Uint8Array>,
+): AsyncGenerator<Batch> {
   const source = (async function* () {
     yield* chunks;
   })();
@@ -14,7 +16,7 @@ export async function* streamedBatches(chunks: Iterable<Uint8Array> | AsyncItera
   const read = async (start: number, end: number): Promise<Uint8Array> => {
     const from = isPastSchema ? start : 0;
     const parts = [held.subarray(from - heldStart)];
-    for (let reach = heldStart + held.length; reach < end; ) {
+    for (let reach = heldStart + held.length; reach < end;) {
       const next = await source.next();
       if (next.done) break;
       parts.push(next.value);

@@ -1,4 +1,4 @@
-import { ANY_ITEM, ANY_KEY, SchemaError, type Issue, type Path } from '#errors';
+import { SchemaError } from '#errors';
 import { SIMPLE_KINDS, formatType, type DataType, type StructType } from '#schema';
 import type { WireType } from './type-messages.js';
 
@@ -26,21 +26,19 @@ export function toWireType(type: DataType): WireType {
       return { struct: { fields } };
     }
     case 'unsupported':
-      throw new SchemaError('the type cannot be sent to Spark', [unsupported(type.name, [])]);
+      throw new SchemaError('the type cannot be sent to Spark', [
+        { code: 'unsupported_type', path: [], message: `rowsmith cannot read ${formatType(type)}` },
+      ]);
     default:
       return { [type.kind]: {} };
   }
 }
 
 export function fromWireSchema(schema: WireType | undefined): StructType {
-  const issues: Issue[] = [];
-  const type = readType(schema, [], issues);
-  if (type.kind === 'struct' && issues.length === 0) return type;
-  const remedies = ['Cast those columns in the query, or leave them out of it.'];
-  throw new SchemaError("Spark's result has a type that rowsmith lacks", issues, { remedies });
+  return readType(schema) as StructType;
 }
 
-function readType(type: WireType = {}, path: Path, issues: Issue[]): DataType {
+function readType(type: WireType = {}): DataType {
   const simple = SIMPLE_KINDS.find((kind) => type[kind] !== undefined);
   if (simple !== undefined) return { kind: simple };
 
@@ -49,34 +47,28 @@ function readType(type: WireType = {}, path: Path, issues: Issue[]): DataType {
     return { kind: 'decimal', precision: decimal.precision ?? 10, scale: decimal.scale ?? 0 };
   if (char) return { kind: 'char', length: char.length ?? 0 };
   if (varchar) return { kind: 'varchar', length: varchar.length ?? 0 };
-  if (udt) return readType(udt.sqlType, path, issues);
+  if (udt) return readType(udt.sqlType);
   if (array) {
-    const elementType = readType(array.element, [...path, ANY_ITEM], issues);
+    const elementType = readType(array.element);
     return { kind: 'array', elementType, containsNull: array.containsNull ?? false };
   }
   if (map) {
     return {
       kind: 'map',
-      keyType: readType(map.key, [...path, ANY_KEY], issues),
-      valueType: readType(map.value, [...path, ANY_ITEM], issues),
+      keyType: readType(map.key),
+      valueType: readType(map.value),
       valueContainsNull: map.valueContainsNull ?? false,
     };
   }
   if (struct) {
     const fields = (struct.fields ?? []).map(({ name = '', type, nullable = false, metadata }) => ({
       name,
-      type: readType(type, [...path, name], issues),
+      type: readType(type),
       nullable,
       metadata: metadata ? (JSON.parse(metadata) as Record<string, unknown>) : {},
     }));
     return { kind: 'struct', fields };
   }
   const [name = 'a newer type'] = Object.keys(type);
-  issues.push(unsupported(name, path));
   return { kind: 'unsupported', name };
-}
-
-function unsupported(name: string, path: Path): Issue {
-  const message = `rowsmith cannot read ${formatType({ kind: 'unsupported', name })}`;
-  return { code: 'unsupported_type', path, message };
 }

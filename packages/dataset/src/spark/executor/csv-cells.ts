@@ -10,7 +10,11 @@ export interface CsvCells {
 }
 
 /** Each cell as `writeRows` spells it, for Spark to quote. */
-export function cellTexts(batch: Batch, { fields }: StructTarget, { nullValue, keys }: CsvCells): (string | null)[][] {
+export function cellTexts(
+  batch: Batch,
+  { fields }: StructTarget,
+  { nullValue, keys }: CsvCells,
+): (string | null)[][] {
   const { child } = withLayout(columnsOf(batch), 'struct');
   const writers = fields.map(({ target, label }, at) => {
     const column = child(at);
@@ -23,18 +27,29 @@ export function cellTexts(batch: Batch, { fields }: StructTarget, { nullValue, k
   });
 
   // Bare separators would be taken for a blank row. Where a column is not text, `""` is null too.
-  const marked = fields.findIndex(({ target }, at) => !keys.includes(at) && !(isAtomTarget(target) && (isText(target) || target.kind === 'binary')));
+  const marked = fields.findIndex(
+    ({ target }, at) =>
+      !keys.includes(at) && !(isAtomTarget(target) && (isText(target) || target.kind === 'binary')),
+  );
   return Array.from({ length: batch.length }, (_, row) => {
     const cells = writers.map((write) => write(row));
     const own = cells.filter((_, at) => !keys.includes(at));
     if (own.some((cell) => cell !== null) || nullValue !== '') return cells;
     if (marked >= 0) cells[marked] = '';
-    else if (own.length === 1) throw unwritable(fields[cells.indexOf(null)].label, 'a lone null is a blank line, which Spark would drop');
+    else if (own.length === 1)
+      throw unwritable(
+        fields[cells.indexOf(null)].label,
+        'a lone null is a blank line, which Spark would drop',
+      );
     return cells;
   });
 }
 
 function unwritable(label: PathSegment, message: string): ValueError {
   const remedies = ['Set nullValue to a text that no cell holds.'];
-  return new ValueError('a row cannot be written as CSV', [{ code: 'invalid_value', path: [label], message }], { remedies });
+  return new ValueError(
+    'a row cannot be written as CSV',
+    [{ code: 'invalid_value', path: [label], message }],
+    { remedies },
+  );
 }

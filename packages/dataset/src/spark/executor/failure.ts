@@ -16,7 +16,9 @@ export function packedError(error: unknown): unknown {
 export function errorIn(text: string): RowsmithError | undefined {
   const packed = new RegExp(`${MARK}([\\w+/=]+)`).exec(text)?.[1];
   try {
-    const { message, ...members } = JSON.parse(Buffer.from(packed ?? '', 'base64').toString()) as ValueError;
+    const { message, ...members } = JSON.parse(
+      Buffer.from(packed ?? '', 'base64').toString(),
+    ) as ValueError;
     return Object.assign(new CLASSES[members.name as keyof typeof CLASSES](message, []), members);
   } catch {
     return undefined;

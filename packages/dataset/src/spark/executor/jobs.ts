@@ -31,7 +31,10 @@ export function textSchema(count: number): StructType {
 }
 
 export function foldersOf(path: string): string[] {
-  return path.replace(/^[a-z][\w+.-]*:(\/\/[^/]*)?/i, '').split('/').filter((name) => name !== '');
+  return path
+    .replace(/^[a-z][\w+.-]*:(\/\/[^/]*)?/i, '')
+    .split('/')
+    .filter((name) => name !== '');
 }
 
 export function partAt(file: string, depth: number, content?: Uint8Array): Part {
@@ -42,11 +45,14 @@ export async function* runJob(job: Job, batches: AsyncIterable<Batch>): AsyncGen
   switch (job.kind) {
     case 'read': {
       const core = coreOfType(job.output);
-      for await (const part of partsIn(batches, job)) yield* encoded(readParts([part], core, job.options), core);
+      for await (const part of partsIn(batches, job))
+        yield* encoded(readParts([part], core, job.options), core);
       return;
     }
     case 'infer':
-      yield textBatch(1, [[JSON.stringify(await inferSchema(partsIn(batches, job), job.options, nullable))]]);
+      yield textBatch(1, [
+        [JSON.stringify(await inferSchema(partsIn(batches, job), job.options, nullable))],
+      ]);
       return;
     case 'fromPostgres':
       yield* encoded(fetchedValues(job, rowsIn<string | null>(batches)), coreOfType(job.output));
@@ -55,7 +61,8 @@ export async function* runJob(job: Job, batches: AsyncIterable<Batch>): AsyncGen
       const core = coreOfType(job.input);
       const columns = job.types.map((type) => ({ name: '', type }));
       for await (const values of decoded(batches, core)) {
-        for (const rows of parameterRows(values, core, columns, 0)) yield textBatch(columns.length, rows);
+        for (const rows of parameterRows(values, core, columns, 0))
+          yield textBatch(columns.length, rows);
       }
       return;
     }

@@ -17,11 +17,14 @@ const PART_KEYS = ['of', 'key', 'value', 'rest'] as const;
 /** A copy of a shape with other parts, and without its generated code. */
 function withParts(shape: Shape, convert: (part: Shape) => Shape): Shape {
   const copy: Record<string, unknown> = { ...shape, code: undefined };
-  for (const key of PART_KEYS) if (typeof copy[key] === 'object') copy[key] = convert(copy[key] as Shape);
+  for (const key of PART_KEYS)
+    if (typeof copy[key] === 'object') copy[key] = convert(copy[key] as Shape);
   if (shape.kind === 'tuple') copy.items = shape.items.map(convert);
   if (shape.kind === 'anyOf') copy.members = shape.members.map(convert);
-  if (shape.kind === 'struct') copy.fields = shape.fields.map((field) => ({ ...field, shape: convert(field.shape) }));
-  if (shape.kind === 'union') copy.variants = shape.variants.map((field) => ({ ...field, shape: convert(field.shape) }));
+  if (shape.kind === 'struct')
+    copy.fields = shape.fields.map((field) => ({ ...field, shape: convert(field.shape) }));
+  if (shape.kind === 'union')
+    copy.variants = shape.variants.map((field) => ({ ...field, shape: convert(field.shape) }));
   return copy as Shape;
 }
 
@@ -58,7 +61,8 @@ export class Packer {
   pack(job: object): string {
     const needsCode = Object.values(job).some((member) => typeof member === 'function');
     const members = Object.entries(job).map(([key, member]: [string, unknown]) => {
-      if (typeof member === 'function') return [key, { address: this.#addressOf(member as UserFunction) }];
+      if (typeof member === 'function')
+        return [key, { address: this.#addressOf(member as UserFunction) }];
       if (!isRowType(member)) return [key, member];
       return [key, { name: member.name, shape: this.#packShape(member, needsCode) }];
     });
@@ -102,7 +106,8 @@ export function unpack(text: string, modules: readonly Module[]): unknown {
     return shape;
   };
   const restore = (packed: Packed): Shape => {
-    if (packed.kind === 'late') return { kind: 'lazy', resolve: () => shapeOf(packed.shape as Packed) };
+    if (packed.kind === 'late')
+      return { kind: 'lazy', resolve: () => shapeOf(packed.shape as Packed) };
     if (packed.kind !== 'export') return withParts(packed, shapeOf);
     const [module, name, ...parts] = packed.address;
     const { shape } = coreOf(modules[module][name] as Encoder<unknown>);
@@ -127,5 +132,7 @@ function notExported(what: string): QueryError {
   const remedies = [
     "Export it from a file, and name that file in connect(url, { modules: ['./jobs.js'] }). The executors run those files, and cannot see this program's variables.",
   ];
-  return new QueryError('the job cannot be sent to Spark', [{ code: 'query', path: [], message }], { remedies });
+  return new QueryError('the job cannot be sent to Spark', [{ code: 'query', path: [], message }], {
+    remedies,
+  });
 }
