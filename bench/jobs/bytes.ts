@@ -12,6 +12,8 @@ interface Serializer {
   readonly isAside?: boolean;
 }
 
+type JsonFlat = Omit<Flat, 'id' | 'at'> & { id: string; at: string };
+
 const bigLong = avro.types.LongType.__with({
   fromBuffer: (bytes: Buffer) => bytes.readBigInt64LE(),
   toBuffer(value: bigint) {
@@ -52,7 +54,7 @@ const AVRO = {
 function serializers<T>(name: Data<T>['name'], encoder: Encoder<T>): Serializer[] {
   const packr = new Packr({ structures: [], int64AsType: 'bigint' });
   const isFlat = name === 'FLAT';
-  const revived = (row: Flat): Flat => ({ ...row, id: BigInt(row.id), at: new Date(row.at) });
+  const revived = (row: JsonFlat): Flat => ({ ...row, id: BigInt(row.id), at: new Date(row.at) });
   return [
     { name: 'rowsmith', write: encoder.toBytes, read: encoder.fromBytes },
     {
@@ -74,7 +76,7 @@ function serializers<T>(name: Data<T>['name'], encoder: Encoder<T>): Serializer[
       name: 'JSON',
       write: (row: Flat) => Buffer.from(JSON.stringify(isFlat ? { ...row, id: `${row.id}` } : row)),
       read(bytes) {
-        const row = JSON.parse(bytes.toString()) as Flat;
+        const row = JSON.parse(bytes.toString()) as JsonFlat;
         return isFlat ? revived(row) : row;
       },
       isAside: true,

@@ -1,23 +1,27 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { parquetMetadata, parquetReadObjects, type SchemaElement } from 'hyparquet';
+import { parquetMetadata, parquetReadObjects } from 'hyparquet';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import type { Encoder } from 'rowsmith';
 import { readRows, writeRows } from 'rowsmith/files';
 import type { Job } from '../job.js';
 
+/** hyparquet-writer brings its own version of hyparquet, whose types differ. */
+type Schema = NonNullable<Parameters<typeof parquetWriteBuffer>[0]['schema']>;
+
 const bufferOf = (path: string): ArrayBuffer => new Uint8Array(readFileSync(path)).buffer;
 
 /** So that both writers are told the same types. */
-async function schemaOf<T>(encoder: Encoder<T>, folder: string): Promise<SchemaElement[]> {
+async function schemaOf<T>(encoder: Encoder<T>, folder: string): Promise<Schema> {
   const path = join(folder, 'empty.parquet');
   await writeRows(path, [], encoder, { ifExists: 'replace' });
-  return parquetMetadata(bufferOf(path)).schema;
+  return parquetMetadata(bufferOf(path)).schema as Schema;
 }
 
-function writeWithHyparquet<T>(rows: T[], schema: SchemaElement[]): ArrayBuffer {
-  const names = Object.keys(rows[0] as object) as (keyof T & string)[];
-  const columnData = names.map((name) => ({ name, data: rows.map((row) => row[name]) }));
+function writeWithHyparquet(rows: readonly unknown[], schema: Schema): ArrayBuffer {
+  const objects = rows as readonly Record<string, unknown>[];
+  const names = Object.keys(objects[0]);
+  const columnData = names.map((name) => ({ name, data: objects.map((row) => row[name]) }));
   return parquetWriteBuffer({ columnData, schema });
 }
 

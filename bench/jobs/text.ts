@@ -25,9 +25,9 @@ function flatOf(cells: string[]): Flat {
 function readWithUdsv(text: string): Flat[] {
   const schema = inferSchema(text);
   schema.cols[0].type = 's';
-  const rows = initParser(schema).typedObjs<Record<keyof Flat, never>>(text) as Flat[];
+  const rows = initParser(schema).typedObjs<Omit<Flat, 'id'> & { id: string | bigint }>(text);
   for (const row of rows) row.id = BigInt(row.id);
-  return rows;
+  return rows as Flat[];
 }
 
 export const csvToObjects: Job = {
