@@ -33,7 +33,7 @@ export function composer(kits: readonly Kit[], isFast: boolean): Composer {
     }
     const leaf = plainLeafOf(shape);
     if (leaf) return leafConverter(leaf);
-    throw new TypeError(`the encoder lacks its ${shape.kind}s; run rowsmith generate`);
+    throw new TypeError(`the encoder names no kit for ${shape.kind}; run npx rowsmith generate`);
   });
   return compose;
 }

@@ -1,5 +1,5 @@
 // The converters that not every type needs. A generated encoder names those that it does, so that a
-// bundler can leave out the rest.
+// bundler can leave out the rest. Users commit those names, so a kit must never lose a kind.
 import { leafConverter, structConverter, type Kit } from './compose.js';
 import { ArrayConverter } from './containers/array.js';
 import { MapConverter, RecordConverter } from './containers/map.js';
@@ -13,7 +13,7 @@ import { jsonConverter } from './json/converter.js';
 import { refinedLeafOf } from './leaves/leaf-of.js';
 import { unionStruct } from './stored-shape.js';
 
-/** Literal types, enums and `SafeInt`. */
+/** Literal and template types, enums, `SafeInt` and `number | bigint`. */
 export const withRefinements: Kit = (shape) => {
   const leaf = refinedLeafOf(shape);
   return leaf && leafConverter(leaf);
@@ -39,6 +39,7 @@ export const withCollections: Kit = (shape, compose) => {
   }
 };
 
+/** Needs `withRefinements` beside it, for the tag. */
 export const withUnions: Kit = (shape, compose) =>
   shape.kind === 'union'
     ? structConverter(unionStruct(shape), unionCode(shape, compose), compose)

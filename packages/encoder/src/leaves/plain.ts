@@ -67,13 +67,14 @@ export function cellLeafOf(type: AtomicType): Leaf {
     : PLAIN_LEAVES[CELL_KINDS[type.kind]];
 }
 
-/** The type of any leaf's column. */
+/** The type of any leaf's column. `leafOf(shape).type` would put every leaf in a bundle. */
 export function leafTypeOf(shape: LeafShape): AtomicType {
-  if (shape.kind === 'oneOf')
-    return leafTypeOf({ kind: shape.of ?? kindOfLiteral(shape.members[0]) });
-  return (
-    plainLeafOf(shape)?.type ?? { kind: shape.kind.startsWith('template') ? 'string' : 'long' }
-  );
+  const { kind } = shape;
+  if (kind === 'oneOf') return leafTypeOf({ kind: shape.of ?? kindOfLiteral(shape.members[0]) });
+  if (kind === 'decimal') return decimalLeaf(shape.precision, shape.scale).type;
+  if (kind === 'template' || kind === 'templates') return stringLeaf.type;
+  if (kind === 'safeInt' || kind === 'numberOrBigint') return bigintLeaf.type;
+  return PLAIN_LEAVES[kind].type;
 }
 
 export function kindOfLiteral(member: Literal): 'string' | 'double' | 'bigint' | 'boolean' {
