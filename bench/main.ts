@@ -12,6 +12,9 @@ const wanted = process.argv.slice(2).find((argument) => !argument.startsWith('--
 const jobs = JOBS.filter(({ name }) => name.toLowerCase().includes(wanted.toLowerCase()));
 const isWriting = process.argv.includes('--write');
 if (isWriting && jobs.length < JOBS.length) throw new Error('--write needs a run of every job');
+if (isWriting && process.env.ROUNDS)
+  throw new Error('--write needs the rounds that the docs state');
+if (jobs.length === 0) throw new Error(`no job's name holds "${wanted}"`);
 const folder = temporaryFolder();
 
 const results: Result[] = [];

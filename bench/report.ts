@@ -22,7 +22,9 @@ export async function report(section: string, markdown: string): Promise<void> {
   if (!process.argv.includes('--write')) return;
   const [start, end] = [`<!-- ${section} -->`, `<!-- /${section} -->`];
   const page = readFileSync(PAGE, 'utf8');
-  if (!page.includes(start)) throw new Error(`${PAGE} has no ${start}`);
+  for (const mark of [start, end]) {
+    if (!page.includes(mark)) throw new Error(`${PAGE} has no ${mark}`);
+  }
   const [before, after] = [page.slice(0, page.indexOf(start)), page.slice(page.indexOf(end))];
   writeFileSync(PAGE, `${before}${start}\n\n${figures}\n${after}`);
 }
