@@ -66,7 +66,7 @@ export class Jdbc implements PgClient {
     ]);
     const rows = await this.#cluster.rows<string>(relation);
     const textOf = (cell: unknown): string | null =>
-      cell === null ? null : String(cell as string | number);
+      cell === null ? null : String(cell);
     return rows.map(([json]) => Object.values(JSON.parse(json) as object).map(textOf));
   }
 
