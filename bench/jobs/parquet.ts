@@ -18,10 +18,17 @@ async function schemaOf<T>(encoder: Encoder<T>, folder: string): Promise<Schema>
   return parquetMetadata(bufferOf(path)).schema as Schema;
 }
 
-function writeWithHyparquet(rows: readonly unknown[], schema: Schema): ArrayBuffer {
+/** What rowsmith writes: no dictionaries, and no statistics. */
+const PLAIN = { encoding: 'PLAIN', statistics: false } as const;
+
+function writeWithHyparquet(rows: readonly unknown[], schema: Schema, options = {}): ArrayBuffer {
   const objects = rows as readonly Record<string, unknown>[];
   const names = Object.keys(objects[0]);
-  const columnData = names.map((name) => ({ name, data: objects.map((row) => row[name]) }));
+  const columnData = names.map((name) => ({
+    name,
+    data: objects.map((row) => row[name]),
+    ...options,
+  }));
   return parquetWriteBuffer({ columnData, schema });
 }
 
@@ -53,15 +60,16 @@ export const objectsToParquet: Job = {
       await writeRows(path, rows, encoder, { ifExists: 'replace' });
       return readFileSync(path);
     };
-    const theirs = (): Uint8Array => {
-      writeFileSync(path, new Uint8Array(writeWithHyparquet(rows, schema)));
+    const theirs = (options: object) => (): Uint8Array => {
+      writeFileSync(path, new Uint8Array(writeWithHyparquet(rows, schema, options)));
       return readFileSync(path);
     };
     return {
       expected: rows,
       contenders: [
         { name: 'rowsmith', run: ours, readBack },
-        { name: 'hyparquet-writer', run: theirs, readBack },
+        { name: 'hyparquet-writer', run: theirs(PLAIN), readBack },
+        { name: 'with its defaults', run: theirs({}), readBack, isAside: true },
       ],
     };
   },

@@ -1,5 +1,6 @@
 // What only DuckDB's side does, and what is refused before any engine is asked.
 import { expect, onTestFinished, test, vi, describe } from 'vitest';
+import { createEncoder } from '#encoder';
 import { QueryError, SchemaError, ValueError, rowEncoder } from 'rowsmith';
 import { connect, count } from 'rowsmith/dataset';
 import { FooEncoder as BeanEncoder } from '../../fixtures/models/classes.encoders.js';
@@ -159,4 +160,24 @@ test('a password in a URL is in no error', async () => {
   ]) {
     expect((await rejected(TypeError, attempt)).stack).not.toContain('hunter2');
   }
+});
+
+test('nanoseconds in Parquet are floored for a Date, and refused for an IsoInstant', async () => {
+  const path = folderWith()('nanos.parquet');
+  await engine.db.sql`copy (select '2024-02-29 00:00:00.000999999'::timestamp_ns as at) to ${path}`;
+  const dated = createEncoder('T', {
+    kind: 'struct',
+    fields: [{ key: 'at', shape: { kind: 'date' } }],
+  });
+  await expectRows(await engine.db.read(path, dated), [{ at: new Date('2024-02-29') }]);
+  await rejected(ValueError, (await engine.db.read(path, rowEncoder('at TIMESTAMP'))).collect());
+});
+
+test('an abort ends a read whose rows are all dropped', async () => {
+  const path = folderWith({ 'x.csv': `a,b\n${'1,text\n'.repeat(500_000)}` })('x.csv');
+  const controller = new AbortController();
+  const keep = vi.fn(() => (controller.abort(), false));
+  const rows = (await engine.db.read(path, FooEncoder)).filter(keep);
+  await expect(rows.collect({ signal: controller.signal })).rejects.toThrow(/aborted/);
+  expect(keep.mock.calls.length).toBeLessThan(100_000);
 });

@@ -141,7 +141,9 @@ describe('results', () => {
 
   test('every column of a type that rowsmith lacks is named', async () => {
     const query = sql("SELECT INTERVAL 1 DAY AS wait, array(parse_json('1')) AS docs");
-    expect(formatSchema(await spark.schemaOf(query), 'ddl')).toMatch(/^wait INTERVAL.*docs ARRAY<VARIANT>/);
+    expect(formatSchema(await spark.schemaOf(query), 'ddl')).toMatch(
+      /^wait INTERVAL.*docs ARRAY<VARIANT>/,
+    );
   });
 
   test('no rows are one empty stream', async () => {

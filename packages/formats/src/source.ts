@@ -5,6 +5,8 @@ import type { Match, StructType } from '#schema';
 /** One file, opened: its schema is known, and none of its rows has been read. */
 export interface Source {
   readonly schema: StructType;
+  /** It declares a timestamp that is finer than those of `schema`. */
+  readonly hasNanos?: boolean;
   /** `wanted` says which columns, and which parts of them, will be read. */
   batches(wanted: readonly Match[]): AsyncIterable<SourceBatch>;
 }

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { cellReader, type RowValue } from '#encoder';
+import { cellReader, schemaOf, type RowValue } from '#encoder';
 import {
   checkParts,
   folderColumns,
@@ -38,7 +38,7 @@ export async function readFiles(
   options: ReadOptions,
 ): Promise<Plan> {
   const parts = await partsOf(path);
-  const parquet = suitsEngine(given, options) ? await parquetParts(parts, options) : [];
+  const parquet = suitsEngine(given, options) ? await parquetParts(parts, given, options) : [];
   if (parquet.length > 0) return scanParquet(parquet, given ?? typeOfParts(parquet), options);
 
   const core = coreOfType(given ?? inferredType(await inferSchema(parts, options, nullable)));
@@ -50,7 +50,13 @@ export async function readFiles(
 }
 
 /** None, unless DuckDB can read them all. */
-async function parquetParts(parts: readonly Part[], options: ReadOptions): Promise<ParquetPart[]> {
+async function parquetParts(
+  parts: readonly Part[],
+  type: RowType | undefined,
+  options: ReadOptions,
+): Promise<ParquetPart[]> {
+  const readsTimes =
+    !type || holds(schemaOf(type.shape), ({ kind }) => kind.startsWith('timestamp'));
   const found: ParquetPart[] = [];
   for (const part of parts) {
     const source = await fromInput(part, options, async (input) =>
@@ -61,6 +67,8 @@ async function parquetParts(parts: readonly Part[], options: ReadOptions): Promi
       throw naming(part.file, error);
     });
     if (!source || part.file === undefined || holds(source.schema, confusesDuckDb)) return [];
+    // DuckDB would round them.
+    if (source.hasNanos && readsTimes) return [];
     found.push({ ...part, file: part.file, schema: source.schema });
   }
   return found;

@@ -102,7 +102,10 @@ export class Runner {
     const feed = feedOf(plan);
     if (plan.op === 'source') {
       const batches = this.#source(plan).read(demandOf(job.demands, plan), job.signal);
-      for await (const batch of batches) yield withSchema(batch, plan.schema);
+      for await (const batch of batches) {
+        job.signal.throwIfAborted();
+        yield withSchema(batch, plan.schema);
+      }
     } else if (plan.op === 'step') {
       yield* runStep(plan.step, this.#batches(plan.inputs[0], job));
     } else if (feed === plan) {

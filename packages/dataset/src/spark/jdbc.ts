@@ -65,8 +65,7 @@ export class Jdbc implements PgClient {
       'row',
     ]);
     const rows = await this.#cluster.rows<string>(relation);
-    const textOf = (cell: unknown): string | null =>
-      cell === null ? null : String(cell);
+    const textOf = (cell: unknown): string | null => (cell === null ? null : String(cell));
     return rows.map(([json]) => Object.values(JSON.parse(json) as object).map(textOf));
   }
 

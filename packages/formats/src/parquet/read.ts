@@ -47,7 +47,10 @@ export async function openParquet(file: RandomAccess, codecs: Decompressors): Pr
       };
     }
   }
-  return { schema, batches };
+  const hasNanos = metadata.schema.some(
+    ({ logical_type: type }) => type?.type === 'TIMESTAMP' && type.unit === 'NANOS',
+  );
+  return { schema, hasNanos, batches };
 }
 
 async function readFooter(file: RandomAccess): Promise<FileMetaData> {
