@@ -1,5 +1,5 @@
 import { SchemaError, describeValue } from '#errors';
-import { formatType, type DataType, type DecimalType, type StructType } from '#schema';
+import { formatType, isText, type DataType, type DecimalType, type StructType } from '#schema';
 import { decimal } from '../expression/numbers.js';
 import type { Node } from '../plan/node.js';
 import { itemName, type Dialect } from '../sql/dialect.js';
@@ -120,7 +120,8 @@ function expression(node: Node, args: readonly string[]): string | undefined {
 export const DUCKDB: Dialect = {
   quote,
   typeName,
-  parameter: (position, type) => cast(`$${position}`, type),
+  // Text is bound as it is, and COPY takes no cast for its path.
+  parameter: (position, type) => (isText(type) ? `$${position}` : cast(`$${position}`, type)),
   expression,
   semiPrefix: '',
   clusterClause: 'ORDER BY',
