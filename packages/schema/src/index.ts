@@ -6,4 +6,4 @@ export { closestName, looseName } from './suggest.js';
 export { fieldsOfColumns, nameRank } from './pair-names.js';
 export * from './target.js';
 export * from './types.js';
-export { canUpCast } from './upcast.js';
+export { INTEGER_DIGITS, canUpCast, wholeDigits } from './upcast.js';

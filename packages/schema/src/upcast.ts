@@ -1,10 +1,10 @@
-import { isText, type AtomicType, type DecimalType } from './types.js';
+import { isText, type AtomicType, type DataType, type DecimalType } from './types.js';
 
 /** Each of these widens to the ones after it. */
 const NUMERIC_ORDER: readonly string[] = ['byte', 'short', 'integer', 'long', 'float', 'double'];
 
 /** The precision of the DECIMAL that Spark takes each integer type for. */
-const INTEGER_DIGITS: Partial<Record<AtomicType['kind'], number>> = {
+export const INTEGER_DIGITS: Partial<Record<DataType['kind'], number>> = {
   byte: 3,
   short: 5,
   integer: 10,
@@ -35,6 +35,6 @@ function canUpCastDecimal(from: DecimalType, to: AtomicType): boolean {
   return from.scale === 0 && from.precision < (INTEGER_DIGITS[to.kind] ?? 0);
 }
 
-function wholeDigits({ precision, scale }: DecimalType): number {
+export function wholeDigits({ precision, scale }: DecimalType): number {
   return precision - scale;
 }

@@ -1,13 +1,12 @@
 // Spark's rules for the types of numeric results, in its ANSI mode.
-import { MAX_PRECISION, type DataType, type DecimalType } from '#schema';
+import {
+  INTEGER_DIGITS,
+  MAX_PRECISION,
+  wholeDigits,
+  type DataType,
+  type DecimalType,
+} from '#schema';
 import { DOUBLE, isFloating, type Arithmetic } from '../plan/node.js';
-
-const INTEGER_DIGITS: Partial<Record<DataType['kind'], number>> = {
-  byte: 3,
-  short: 5,
-  integer: 10,
-  long: 20,
-};
 
 /** A result of too many digits gives up those after the point, down to this many. */
 const LEAST_SCALE = 6;
@@ -26,10 +25,6 @@ export function asDecimal(type: DataType): DecimalType {
 
 export function decimal(precision: number, scale: number): DecimalType {
   return { kind: 'decimal', precision: Math.min(precision, MAX_PRECISION), scale };
-}
-
-function wholeDigits({ precision, scale }: DecimalType): number {
-  return precision - scale;
 }
 
 /** The type in which two numbers are compared. Nothing, if that would round a decimal. */
