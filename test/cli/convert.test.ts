@@ -104,3 +104,11 @@ test.each([
     stderr: expect.stringContaining(message),
   });
 });
+
+test('a title that is skipped gets a warning', () => {
+  expect(project.pipe('Sales\n\nid,n,\n1,2,x\n', 'convert', '-', '-')).toStrictEqual({
+    status: 0,
+    stdout: '{"id":1,"n":2,"_c2":"x"}\n',
+    stderr: expect.stringMatching(/^warning: stdin: line 3 is taken for the header.*title\n$/),
+  });
+});

@@ -79,3 +79,11 @@ test.each([
   await writeRows(path, rows, encoder);
   expect(await readRows(path, encoder)).toStrictEqual(rows);
 });
+
+test.each(['[INFO] start', '[2024-01-02 03:04] start', '[] start', '[{x}] start'])(
+  'a first line %s in JSON Lines is only malformed',
+  async (line) => {
+    const rows = await readText('jsonl', `${line}\n{"a":1}\n`, 'a INT', { mode: 'dropmalformed' });
+    expect(rows).toStrictEqual([[1]]);
+  },
+);

@@ -1,5 +1,5 @@
 import { checkReadOptions, type ReadOptions } from '#files';
-import { UsageError, withFlagNames } from './command.js';
+import { UsageError, printError, withFlagNames } from './command.js';
 
 export const READ_FLAGS = {
   from: { type: 'string' },
@@ -63,6 +63,13 @@ export function readOptionsOf(
   } as ReadOptions;
   asUsage(() => checkReadOptions(options));
   return options;
+}
+
+/** Without a type, nothing confirms which line is the header. */
+export function warnOfTitle(file: string | undefined, headerLine: number): void {
+  printError(
+    `warning: ${file ?? 'stdin'}: line ${headerLine} is taken for the header, and the text above it is skipped as a title`,
+  );
 }
 
 /** The library refuses a wrong option with a `TypeError`. */

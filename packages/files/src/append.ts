@@ -1,7 +1,15 @@
 import { isUtf8 } from 'node:buffer';
 import { columnsOf, coreOf, rowEncoder } from '#encoder';
-import { SchemaError, formatError } from '#errors';
-import { Locale, TextTable, csvHeaderOf, observeCsv, type Sink } from '#formats';
+import { FormatError, SchemaError, formatError } from '#errors';
+import {
+  Locale,
+  TextTable,
+  observeCsv,
+  opensArray,
+  surveyCsv,
+  surveyJson,
+  type Sink,
+} from '#formats';
 import { fieldsOfColumns, formatSchema, type StructTarget, type StructType } from '#schema';
 import type { Chunks } from './chunks.js';
 import { sinkOf, type Continuation, type Output } from './encode.js';
@@ -9,6 +17,7 @@ import { utf16Of } from './encoding.js';
 import { inferSchema, nullable } from './infer.js';
 import { fromInput } from './input.js';
 import type { Job } from './job.js';
+import { naming } from './open.js';
 import type { Part } from './parts.js';
 import { conflict } from './publish.js';
 import { readParts } from './read.js';
@@ -35,13 +44,20 @@ export async function continueFile<T>(job: Job<T>): Promise<{ file: StagedFile; 
     return { file, sink };
   }
 
-  const sep = output.format === 'csv' ? await checkedSeparator(part, output, target) : undefined;
-  const start = await fromInput(part, {}, async (input) => {
-    if (input.format === undefined) return {};
-    if (utf16Of(input.head) ?? (input.format === 'parquet' || input.format === 'arrow'))
-      throw notText(path);
-    return copyText(path, input.bytes(), file, output.format !== 'csv');
-  });
+  const isForeign = await fromInput(part, {}, ({ head, format }) =>
+    Promise.resolve(utf16Of(head) ?? (format === 'parquet' || format === 'arrow')),
+  );
+  if (isForeign) throw notText(path);
+  let sep: string | undefined;
+  try {
+    if (output.format === 'csv') sep = await checkedSeparator(part, output, target);
+    else await checkKeys(part, output, target);
+  } catch (error) {
+    throw error instanceof FormatError ? naming(path, error) : error;
+  }
+  const start = await fromInput(part, {}, (input) =>
+    copyText(path, input.bytes(), file, output.format),
+  );
   return {
     file,
     sink: sinkOf(output, schema, target, { ...start, ...(sep !== undefined && { sep }) }),
@@ -75,12 +91,29 @@ function notText(file: string): Error {
   );
 }
 
+/** A record may leave out what can be null, but a key that no field reads is another table's. */
+async function checkKeys(part: Part, { format }: Output, target: StructTarget): Promise<void> {
+  const keys = await fromInput(part, {}, (input) => surveyJson(input.text(), format === 'jsonl'));
+  // The keys of a union that is written flat are not its columns.
+  if (keys.length === 0 || target.variants) return;
+  const owners = fieldsOfColumns(target, keys);
+  const lacksOne = target.fields.some(
+    ({ nullable, mayBeMissing }, at) => !nullable && !mayBeMissing && !owners.includes(at),
+  );
+  if (lacksOne || owners.includes(undefined))
+    throw otherColumns(
+      part,
+      keys.join(', '),
+      target.fields.map(({ names }) => names[0]).join(', '),
+    );
+}
+
 async function checkedSeparator(
   part: Part,
   { options, sep }: Output,
   target: StructTarget,
 ): Promise<string | undefined> {
-  const found = await fromInput(part, {}, (input) => csvHeaderOf(input.text(), options, sep));
+  const found = await fromInput(part, {}, (input) => surveyCsv(input.text(), options, sep));
   if (!found) return undefined;
   const { names } = found;
   const isInOrder =
@@ -116,7 +149,7 @@ async function copyText(
   file: string,
   chunks: Chunks,
   staged: StagedFile,
-  isJson: boolean,
+  format: Output['format'],
 ): Promise<Continuation> {
   let head: string | undefined;
   let held = Buffer.alloc(0);
@@ -134,7 +167,7 @@ async function copyText(
   if (!head) return {};
 
   const tail = held.toString();
-  if (isJson && head.startsWith('[')) {
+  if (format === 'jsonl' ? opensArray(head) : format === 'json' && head.startsWith('[')) {
     if (!tail.trimEnd().endsWith(']'))
       throw formatError(
         `rows cannot be added to ${file}`,

@@ -32,7 +32,11 @@ export async function inferSchema(
   for await (const part of parts) {
     partitions.push(part.partition);
     await fromInput(part, options, async (input) => {
-      if (input.format === 'csv') return observeCsv(input.text(), table, options, input.naming.sep);
+      if (input.format === 'csv') {
+        const line = await observeCsv(input.text(), table, options, input.naming.sep);
+        if (line !== undefined) options.onTitle?.(part.file, line);
+        return;
+      }
       if (input.format?.startsWith('json'))
         return observeJson(input.text(), records, input.format === 'jsonl');
       const source = await openSource(

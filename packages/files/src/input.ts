@@ -22,6 +22,8 @@ export interface Input {
 export interface InputOptions extends ReadOptions {
   /** Told how many more bytes have been read. */
   readonly onBytes?: ((count: number) => void) | undefined;
+  /** Told the line of a header, when inference takes the text above it for a title. */
+  readonly onTitle?: ((file: string | undefined, headerLine: number) => void) | undefined;
 }
 
 /* eslint-disable no-control-regex -- these match the first bytes of binary files */

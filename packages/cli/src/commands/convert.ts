@@ -27,7 +27,14 @@ import {
 } from '../command.js';
 import { ProblemGroups } from '../problem-groups.js';
 import { withProgress } from '../progress.js';
-import { READ_HELP, TYPED_READ_FLAGS, asUsage, readOptionsOf, separatorOf } from '../read-flags.js';
+import {
+  READ_HELP,
+  TYPED_READ_FLAGS,
+  asUsage,
+  readOptionsOf,
+  separatorOf,
+  warnOfTitle,
+} from '../read-flags.js';
 import { dataNamed, typeNamed } from '../subject.js';
 
 export const command: Command = {
@@ -131,7 +138,7 @@ async function inferredCore(
   options: InputOptions,
 ): Promise<EncoderCore<unknown>> {
   const schema = await withProgress('Reading', parts, (onBytes) =>
-    inferSchema(parts, { ...options, onBytes }, nullable),
+    inferSchema(parts, { ...options, onBytes, onTitle: warnOfTitle }, nullable),
   );
   const names = schema.fields.map(({ name }) => name);
   const repeated = names.find((name, at) => names.indexOf(name) !== at);

@@ -5,7 +5,7 @@ import type { DataType, StructType } from '#schema';
 import { EXIT, UsageError, parseOptions, print, printError, type Command } from '../command.js';
 import { ProblemGroups } from '../problem-groups.js';
 import { withProgress } from '../progress.js';
-import { READ_FLAGS, READ_HELP, readOptionsOf } from '../read-flags.js';
+import { READ_FLAGS, READ_HELP, readOptionsOf, warnOfTitle } from '../read-flags.js';
 import { dataNamed } from '../subject.js';
 import { typeSource } from '../type-source.js';
 
@@ -26,7 +26,7 @@ ${READ_HELP}`,
     const options = readOptionsOf(values);
     const parts = await dataNamed(positionals[0]);
     const schema = await withProgress('Reading', parts, (onBytes) =>
-      inferSchema(parts, { ...options, onBytes }),
+      inferSchema(parts, { ...options, onBytes, onTitle: warnOfTitle }),
     );
     const problems = await withProgress('Checking', parts, (onBytes) =>
       tryOut(parts, schema, { ...options, onBytes }),

@@ -68,7 +68,7 @@ function agreed(columns: readonly SpeltColumn[]): Convention | undefined {
 
 /**
  * `1.234` is what every program writes, but where semicolons show that commas are taken. In a column of
- * whole numbers, a mark can only be one for thousands.
+ * whole numbers, `1,234` has a thousands mark, and `1.000` may be one or a thousand.
  */
 function customary(
   { family, type }: Spelling,
@@ -76,7 +76,7 @@ function customary(
   { dialect }: Layout,
 ): Convention | undefined {
   if (family !== 'number' || dialect.separator[0] === 0x3b) return undefined;
-  return text.includes('.') || type.kind in INTEGER_BITS ? '.' : undefined;
+  return text.includes(type.kind in INTEGER_BITS ? ',' : '.') ? '.' : undefined;
 }
 
 /** Sets the column's convention if a cell shows it, and else gives the first cell that needs it. */

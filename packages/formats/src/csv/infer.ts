@@ -3,29 +3,36 @@ import type { TextTable } from '../text/infer.js';
 import { Window } from '../text/window.js';
 import { findLayout } from './layout.js';
 import { blankRule } from './read.js';
-import { cellAt, rowsOf } from './rows.js';
+import { cellAt, filledWidth, rowsOf } from './rows.js';
 import { recordsOf } from './tokenize.js';
 
-/** Shows every cell of a file to `table`. */
+/** Shows every cell of a file to `table`. Gives the header's line, if a title stands above it. */
 export async function observeCsv(
   chunks: AsyncIterable<Uint8Array>,
   table: TextTable,
   options: TextOptions,
   preferredSeparator: string,
-): Promise<void> {
+): Promise<number | undefined> {
   const window = new Window(chunks);
   const layout = await findLayout(window, options, preferredSeparator);
-  if (!layout) return;
+  if (!layout) return undefined;
   const names = layout.names.slice(0, layout.width);
   const columns = table.open(names, layout.dialect.separator[0] === 0x3b);
   // Until the types are known, only a file without a header can show a row of nulls.
   const rule = blankRule([], false, options);
   for await (const records of recordsOf(window, layout.dialect, layout.firstLine)) {
     const { rows, faults } = rowsOf(records, layout, rule);
+    // A last column without a name may have its first value far down.
+    for (let row = 0; row < rows.length && columns.length < layout.names.length; row++) {
+      if (faults.has(row) || records.isBlank(rows[row], columns.length)) continue;
+      const late = layout.names.slice(columns.length, filledWidth(records, rows[row]));
+      columns.push(...late.map((name) => table.openLate(name)));
+    }
     columns.forEach((column, index) => {
       rows.forEach((record, row) => {
         if (faults.has(row)) return;
         const cell = cellAt(records, record, index);
+        if (cell < 0) return column.add(null);
         const isQuoted = records.isQuoted(cell);
         const isEmpty = records.starts[cell] === records.ends[cell];
         const text =
@@ -36,4 +43,5 @@ export async function observeCsv(
       });
     });
   }
+  return layout.lineBelowTitle;
 }

@@ -1,6 +1,8 @@
 import { fieldsOfColumns, type StructTarget } from '#schema';
 import type { TextOptions } from '../source.js';
 import { MAX_RECORD_SIZE, Window, textAt, utf8 } from '../text/window.js';
+import { filledWidth } from './rows.js';
+import { filledCells, likelyHeader } from './titles.js';
 import { SPACE, recordsOf, tokenize, type Dialect, type Records } from './tokenize.js';
 
 /** How a file is written, and where its table starts. */
@@ -9,9 +11,13 @@ export interface Layout {
   readonly names: readonly string[];
   /** How many cells of a row hold data. Any after those come of trailing separators. */
   readonly width: number;
-  /** How many cells a row may have. */
+  /** How many cells a row must have, may fill, and may have. */
+  readonly leastCells: number;
+  readonly mostFilled: number;
   readonly mostCells: number;
   readonly firstLine: number;
+  /** The header's line, if text above it was taken for a title. */
+  readonly lineBelowTitle: number | undefined;
 }
 
 const SEPARATORS = [',', ';', '\t', '|'];
@@ -39,9 +45,8 @@ export async function findLayout(
   target?: StructTarget,
 ): Promise<Layout | undefined> {
   await window.advance(0);
-  const hint = /^"?sep=([^\r\n])"?[,;]*(?:\r\n?|\n)/i.exec(
-    textAt(window.bytes, 0, Math.min(256, window.bytes.length)),
-  );
+  const hasHeader = options.header ?? true;
+  const hint = separatorHint(window.bytes, hasHeader, target);
   if (hint) await window.advance(utf8(hint[0]).length);
   const firstLine = hint ? 2 : 1;
   const given = options.sep ?? hint?.[1];
@@ -65,7 +70,6 @@ export async function findLayout(
     await window.advance(0);
   }
 
-  const hasHeader = options.header ?? true;
   const [best] = dialects
     .map((dialect) => readingOf(sample(dialect), hasHeader, target))
     .sort((a, b) => b.found - a.found || b.agreement - a.agreement);
@@ -79,14 +83,27 @@ export async function findLayout(
     if (window.bytes.length === 0 || !mayHaveRows) return undefined;
   }
 
-  const dialect = { ...best.records.dialect, skipsSpaces: hasSpacedCells(best) };
+  const dialect = { ...best.records.dialect, skipsSpaces: hasSpacedCells(best, hasHeader) };
   const before = best.header < 0 ? Number(hasHeader) : hasHeader ? best.header + 1 : 0;
   const records = sample(dialect, Math.max(before, 1));
-  const names =
+  const written =
     best.header < 0 && hasHeader
       ? []
       : namesOf(hasHeader ? records : best.records, best.header, hasHeader, target);
-  const width = names.findLastIndex((name) => name !== '') + 1;
+  const leastCells = written.findLastIndex((name) => name !== '') + 1;
+  const names = withGapsNamed(written, leastCells);
+  // A last column without a name counts if a field reads it, or if it holds a value.
+  const read = target && !target.byPosition ? fieldsOfColumns(target, names) : [];
+  const seen = leastCells < names.length ? sample(dialect) : undefined;
+  const width = Math.max(
+    leastCells,
+    read.findLastIndex((field) => field !== undefined) + 1,
+    ...(seen
+      ? filledRecords(seen)
+          .filter((row) => row >= before)
+          .map((row) => Math.min(names.length, filledWidth(seen, row)))
+      : []),
+  );
   // A trailing separator on the first row shows a habit. On a later one alone, it is a slip.
   const first = best.rows.at(0);
   const habit =
@@ -96,32 +113,33 @@ export async function findLayout(
   if (before > 0) await window.advance(records.consumed);
   return {
     dialect,
-    names: withGapsNamed(names, width),
+    names,
     width,
+    leastCells,
+    mostFilled: options.unused === 'error' ? width : names.length,
     mostCells: Math.max(names.length, habit),
     firstLine: records.lines[before],
+    lineBelowTitle:
+      filledRecords(best.records)[0] < best.header ? records.lines[best.header] : undefined,
   };
 }
 
-/** The separator and the header of a file that rows are to be added to. */
-export async function csvHeaderOf(
-  chunks: AsyncIterable<Uint8Array>,
-  options: TextOptions,
-  preferred: string,
-): Promise<{ sep: string; names: readonly string[] } | undefined> {
-  const layout = await findLayout(new Window(chunks), options, preferred);
-  const separator = layout?.dialect.separator;
-  return (
-    layout && separator && { sep: textAt(separator, 0, separator.length), names: layout.names }
+/** Excel's `sep=` line. In quotes it may as well be a value, or a column's name. */
+function separatorHint(
+  bytes: Uint8Array,
+  hasHeader: boolean,
+  target?: StructTarget,
+): RegExpExecArray | null {
+  const hint = /^"?sep=([^\r\n])"?[,;]*(?:\r\n?|\n)/i.exec(
+    textAt(bytes, 0, Math.min(256, bytes.length)),
   );
+  if (!hint?.[0].startsWith('"')) return hint;
+  const isName = target?.fields.some(({ names }) => hint[0].startsWith(`"${names[0]}"`));
+  return hasHeader && !isName ? hint : null;
 }
 
 function filledRecords(records: Records): number[] {
   return Array.from({ length: records.count }, (_, at) => at).filter((at) => !records.isBlank(at));
-}
-
-function filledCells(records: Records, record: number): number {
-  return records.cellTexts(record).filter((text) => text.trim() !== '').length;
 }
 
 function namesOf(
@@ -140,10 +158,10 @@ function namesOf(
   );
 }
 
-/** Several columns without a name would be repeats, so they get the names that Spark gives them. */
-function withGapsNamed(names: readonly string[], width: number): readonly string[] {
-  if (names.slice(0, width).filter((name) => name === '').length < 2) return names;
-  return names.map((name, at) => (name === '' && at < width ? `_c${at}` : name));
+/** Columns without a name get those that Spark gives them, but for a single one among named ones. */
+function withGapsNamed(names: readonly string[], named: number): readonly string[] {
+  const isSingle = names.slice(0, named).filter((name) => name === '').length < 2;
+  return names.map((name, at) => (name === '' && (at >= named || !isSingle) ? `_c${at}` : name));
 }
 
 function readingOf(records: Records, hasHeader: boolean, target?: StructTarget): Reading {
@@ -189,27 +207,8 @@ function readingOf(records: Records, hasHeader: boolean, target?: StructTarget):
   };
 }
 
-/** The first record that is no title: a title has one filled cell, or far fewer than what follows. */
-function likelyHeader(records: Records, filled: readonly number[]): number {
-  const counts = filled.map((record) => filledCells(records, record));
-  const usual = counts.toSorted((a, b) => a - b).at(Math.floor(counts.length * 0.75)) ?? 0;
-  const isHeader = (record: number, at: number): boolean => {
-    const [first] = records.cellTexts(record);
-    if (usual > 1 && first.startsWith('#') && counts[at] < usual) return false;
-    // A table's index may have no name.
-    const count = counts[at] + (first === '' && counts[at] === usual - 1 ? 1 : 0);
-    const isApart = filled[at + 1] > record + 1 && count < usual;
-    return usual <= 1 || (count > 1 && count * 2 > usual && !isApart);
-  };
-  const header = filled.find(isHeader);
-  // A row of numbers is data, so what stands above it was no title.
-  const isData =
-    header !== undefined && records.cellTexts(header).every((text) => /^[-+\d., ]*$/.test(text));
-  return (isData ? undefined : header) ?? filled.at(0) ?? -1;
-}
-
 /** Whether a space follows each separator. Some writers leave it out before a quote, or an empty cell. */
-function hasSpacedCells({ records, header, rows }: Reading): boolean {
+function hasSpacedCells({ records, header, rows }: Reading, hasHeader: boolean): boolean {
   const { bytes, starts, ends, firstCells } = records;
   const laterCells = (record: number): number[] =>
     Array.from({ length: records.width(record) - 1 }, (_, at) => firstCells[record] + 1 + at);
@@ -222,6 +221,6 @@ function hasSpacedCells({ records, header, rows }: Reading): boolean {
   return (
     names.some(isSpaced) &&
     names.every(agrees) &&
-    rows.every((row) => laterCells(row).slice(0, 1).every(agrees))
+    (hasHeader || rows.every((row) => laterCells(row).slice(0, 1).every(agrees)))
   );
 }

@@ -14,7 +14,7 @@ export interface BlankRule {
 /** The records that are rows of the table, and what is wrong with those as a whole. */
 export function rowsOf(
   records: Records,
-  { width, mostCells, names }: Layout,
+  { width, leastCells, mostFilled, mostCells }: Layout,
   rule: BlankRule,
 ): { rows: Int32Array; faults: Map<number, RowFault> } {
   const rows = new Int32Array(records.count);
@@ -28,7 +28,9 @@ export function rowsOf(
     if (records.misquoted.size > 0 && records.misquoted.has(record)) {
       faults.set(count, { issues: [MISQUOTED], isBroken: true });
     } else if (cells !== width && !(isBlank && cells === 1)) {
-      if (cells < width || cells > mostCells || !records.isBlank(record, names.length)) {
+      const isOverfull =
+        !records.isBlank(record, mostFilled) && filledWidth(records, record) > mostFilled;
+      if (cells < leastCells || cells > mostCells || isOverfull) {
         const message = `the row has ${cells} ${cells === 1 ? 'cell' : 'cells'}, not ${width}`;
         faults.set(count, { issues: [{ code: 'column_count', path: [], message }] });
       }
@@ -43,6 +45,13 @@ const MISQUOTED: Issue = {
   path: [],
   message: `text follows a closing quote; if quotes are written \\", set escape to a backslash`,
 };
+
+/** How many cells a record has up to its last that holds a value. */
+export function filledWidth(records: Records, record: number): number {
+  return (
+    records.cellTexts(record).findLastIndex((text) => text.replace('\x1a', '').trim() !== '') + 1
+  );
+}
 
 /** The cell of a record in a column, or -1 if the record is too short. */
 export function cellAt({ firstCells }: Records, record: number, column: number): number {

@@ -20,8 +20,8 @@ export interface CsvWriteOptions {
 /** What makes a spreadsheet take a cell for a formula, in ASCII and in full width. */
 const FORMULA = /^(?:\s*[=+\-@＝＋－＠]|[\t\r])/;
 
-/** Quoted wherever it could be taken for another separator, a null, padding or a byte order mark. */
-const NEEDS_QUOTES = /^$|["\r\n,;\t|]|^[\s\ufeff#]|[\s\p{Cc}]$/u;
+/** Quoted wherever it could be taken for another separator, a null, padding, a byte order mark or a `sep=` line. */
+const NEEDS_QUOTES = /^$|["\r\n,;\t|]|^[\s\ufeff#]|^[Ss][Ee][Pp]=|[\s\p{Cc}]$/u;
 
 /** Between semicolons, `1.234` could be a thousand and more. `1.2340` cannot. */
 function unlikeThousands(number: string): string {
@@ -56,9 +56,7 @@ export function csvSink(target: StructTarget, options: CsvWriteOptions): Sink {
   const blankRow = target.fields.map(() => '').join(sep);
   const nullRow = target.fields.map((_, at) => (at === marked ? '""' : '')).join(sep);
 
-  const names = target.fields.map(({ names: [name] }) =>
-    /^sep=/i.test(name) ? `"${name.replaceAll('"', '""')}"` : quoted(defused(name)),
-  );
+  const names = target.fields.map(({ names: [name] }) => quoted(defused(name)));
   let start =
     continuedWith === undefined
       ? (spreadsheet ? '\ufeff' : '') + (header ? names.join(sep) + newline : '')

@@ -51,7 +51,7 @@ export class JsonRecords {
     const head = textAt(window.bytes, 0, Math.min(window.bytes.length, 2 ** 16)).trimStart();
     const [firstLine] = head.split(/[\r\n]/, 1);
     const isSpread = head.startsWith('[')
-      ? !isNamedLines || !firstLine.trimEnd().endsWith(']')
+      ? !isNamedLines || (opensArray(head) && !firstLine.trimEnd().endsWith(']'))
       : spansLines(window.bytes, firstLine);
     return new JsonRecords(window, !isSpread);
   }
@@ -145,6 +145,11 @@ export class JsonRecords {
     if (byte !== NEWLINE && byte !== END && byte !== OPEN_OBJECT)
       throw new BadSyntax('the end of the line');
   }
+}
+
+/** Whether text starts as an array of records does, and not as a log's `[INFO]`. */
+export function opensArray(head: string): boolean {
+  return /^\[\s*(?:\{\s*["}]|[{\]]?\s*$)/.test(head);
 }
 
 function tooLong(line: number): Error {

@@ -25,13 +25,24 @@ export class TextTable {
     return names.map((name) => {
       const before = repeats.get(name) ?? 0;
       repeats.set(name, before + 1);
-      const key = `${before} ${name}`;
-      const column = this.#columns.get(key) ?? new TextColumn(name, this.#locale);
-      column.fileCount++;
-      column.endFile(this.#hasSemicolons);
-      this.#columns.set(key, column);
-      return column;
+      return this.#open(name, before);
     });
+  }
+
+  /** One more column of the same file, which has been null so far. */
+  openLate(name: string): TextColumn {
+    const column = this.#open(name, 0);
+    column.add(null);
+    return column;
+  }
+
+  #open(name: string, repeat: number): TextColumn {
+    const key = `${repeat} ${name}`;
+    const column = this.#columns.get(key) ?? new TextColumn(name, this.#locale);
+    column.fileCount++;
+    column.endFile(this.#hasSemicolons);
+    this.#columns.set(key, column);
+    return column;
   }
 
   mayHaveDecimalComma(name: string): boolean {
