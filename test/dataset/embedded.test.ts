@@ -16,11 +16,13 @@ describe('a mistake in an expression', () => {
   test.each([
     [(d) => d.where((s) => s.qty.gt(1) && s.isGift), TypeError, /\.and\(\)/],
     [(d) => d.where((s) => s.isGift && s.qty.gt(1)), TypeError, /\.and\(\)/],
-    [
-      (d) => d.select((s) => ({ v: s.qty.gt(1) || s.qty.lt(0), w: s.qty.gt(1) ? 1 : 0 })),
-      TypeError,
-      /\.and\(\)/,
-    ],
+    [(d) => d.where((s) => s.qty.gt(Math.abs(1)) || s.qty.lt(0)), TypeError, /\.or\(\)/],
+    [(d) => d.where(({ isGift, qty }) => isGift || qty.lt(0)), TypeError, /\.or\(\)/],
+    [(d) => d.select((s) => ({ v: s.isGift && s.qty })), TypeError, /\.and\(\)/],
+    [(d) => d.select((s) => ({ v: s.qty.gt(1) ? 1 : 0 })), TypeError, /\.and\(\)/],
+    [(d) => d.select((s) => ({ v: !s.isGift })), TypeError, /\.not\(\)/],
+    [(d) => d.select((s) => ({ v: s.buyer.age ?? 0 })), TypeError, /\.coalesce\(\)/],
+    [(d) => d.where((s) => s.saleId.eq(s.weight)), SchemaError, /toNumber/],
     [(d) => d.where((s) => s.qty > 1), TypeError, /\.gt\(\)/],
     [(d) => d.where((s) => !s.isGift), TypeError, /\.not\(\)/],
     [(d) => d.where((s) => s.weight.eq(null)), TypeError, /\.isNull\(\)/],
@@ -47,6 +49,17 @@ describe('a mistake in an expression', () => {
   ])('%s', async (misuse, type, message) => {
     const sales = await engine.db.from(SALES, SaleEncoder);
     expect(thrown(type, () => misuse(sales)).message).toMatch(message);
+  });
+
+  test("is not seen in the program's own conditions", async () => {
+    const sales = await engine.db.from(SALES, SaleEncoder);
+    const [wanted, isGift] = [{ isGift: true, least: 0 }, true];
+    const chosen = sales.where((s) =>
+      (wanted.isGift && isGift ? s.isGift : s.isGift.not())
+        .and(s.qty.gt(Number(wanted.least) || 3))
+        .or(s.note.eq('.eq() || ')),
+    );
+    expect(await chosen.count()).toBe(1);
   });
 
   test('a bean is opaque', async () => {
@@ -155,6 +168,8 @@ test('a password in a URL is in no error', async () => {
   const url = 'mysql://me:hunter2@127.0.0.1/db';
   for (const attempt of [
     connect(url),
+    connect(' sc://127.0.0.1:1/;token=hunter2'),
+    engine.db.read('jdbc:postgresql://127.0.0.1/db?password=hunter2'),
     engine.db.read(url),
     engine.db.read('postgres://me:hunter2@[/db', { table: 't' }),
   ]) {
@@ -180,4 +195,56 @@ test('an abort ends a read whose rows are all dropped', async () => {
   const rows = (await engine.db.read(path, FooEncoder)).filter(keep);
   await expect(rows.collect({ signal: controller.signal })).rejects.toThrow(/aborted/);
   expect(keep.mock.calls.length).toBeLessThan(100_000);
+});
+
+test('a spread row keeps its columns', async () => {
+  const sales = await engine.db.from(SALES, SaleEncoder);
+  expect(sales.select((s) => ({ ...s })).schema).toEqual(sales.schema);
+});
+
+test('a setting holds on every connection, and a transaction is refused', async () => {
+  const db = await connect();
+  onTestFinished(() => db.close());
+  await db.sql`create schema s`;
+  await db.sql`create table t as select 1 as n`;
+  await db.sql`create table s.t as select 2 as n`;
+  await db.sql`use s`;
+  await db.sql`checkpoint`;
+  const rows = await db.table('t');
+  expect(await Promise.all([1, 2, 3].map(() => rows.collect()))).toEqual(Array(3).fill([{ n: 2 }]));
+  await rejected(TypeError, db.sql`begin`);
+  await rejected(TypeError, db.sql`select ${1}, $1`);
+});
+
+test("a table's collation and coarse timestamps change no value", async () => {
+  const { db } = engine;
+  await db.sql`create table odd (k varchar collate nocase, t timestamp_s)`;
+  await db.sql`insert into odd (k) values ('a'), ('A'), ('a'), ('A')`;
+  const rows = await db.table('odd');
+  const sizes = rows.groupByKey('k').mapGroups((b, all) => ({ a: all.length, b }), FooEncoder);
+  await expectRows(sizes, [
+    { a: 2, b: 'a' },
+    { a: 2, b: 'A' },
+  ]);
+  expect(await rows.distinct().count()).toBe(2);
+  await rejected(SchemaError, rows.saveAsTable('odd', { ifExists: 'append' }));
+});
+
+test('an action that waits for a cache can be cancelled', async () => {
+  let open;
+  const gate = new Promise((resolve) => (open = resolve));
+  const rows = await engine.db.from(foos(1), FooEncoder);
+  const cached = rows.mapBatches((all) => gate.then(() => all), FooEncoder).cache();
+  const filling = cached.count();
+  await expect(cached.count({ signal: AbortSignal.timeout(20) })).rejects.toThrow(/timeout/);
+  open();
+  expect(await filling).toBe(1);
+});
+
+test('an async function that never ends is left behind by an abort', async () => {
+  const stalled = (await engine.db.from(foos(1), FooEncoder)).mapBatches(
+    () => new Promise(() => 0),
+    FooEncoder,
+  );
+  await expect(stalled.collect({ signal: AbortSignal.timeout(50) })).rejects.toThrow(/timeout/);
 });

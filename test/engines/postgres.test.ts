@@ -2,6 +2,7 @@ import { deepStrictEqual } from 'node:assert';
 import { inspect } from 'node:util';
 import pg from 'pg';
 import { afterAll, beforeAll, describe, expect, inject, test } from 'vitest';
+import { createEncoder } from '#encoder';
 import { QueryError, SchemaError, ValueError, formatSchema, rowEncoder } from 'rowsmith';
 import { query } from 'rowsmith/postgres';
 import { SaleEncoder } from '../../fixtures/models/sales.encoders.js';
@@ -90,6 +91,36 @@ describe.each([
     const narrow = await engine.db.read(url, rowEncoder('n DECIMAL(38,18)'), { query: text });
     expect(summary(await rejected(ValueError, narrow.collect()))).toEqual(['inexact n']);
   });
+
+  test('a pushed filter sees the same microseconds as the engine', async () => {
+    const dated = createEncoder('T', {
+      kind: 'struct',
+      fields: [{ key: 'at', shape: { kind: 'date' } }],
+    });
+    const rows = await engine.db.read(url, dated, {
+      query: `select '1970-01-01 00:00:00.0005Z'::timestamptz as at`,
+    });
+    await expectRows(
+      rows.where(({ at }) => at.gt(new Date(0))),
+      [{ at: new Date(0) }],
+    );
+  });
+
+  if (!target) {
+    test('an abort stops the query on the server', async () => {
+      const slow = await engine.db.read(url, { query: 'select pg_sleep(600)::text as done' });
+      const sleepers = async () =>
+        (await client.query(`select from pg_stat_activity where wait_event = 'PgSleep'`)).rowCount;
+      const controller = new AbortController();
+      const reading = expect(slow.collect({ signal: controller.signal })).rejects.toThrow(
+        /aborted/,
+      );
+      await expect.poll(sleepers, { timeout: 60_000 }).toBe(1);
+      controller.abort();
+      await reading;
+      await expect.poll(sleepers, { timeout: 60_000 }).toBe(0);
+    });
+  }
 
   test('a wrong password is an error that does not show it', async () => {
     const wrong = Object.assign(new URL(url), { password: 'hunter2' });

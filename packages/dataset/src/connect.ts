@@ -1,6 +1,7 @@
 import { describeValue } from '#errors';
 import { checkOptions } from '#files';
 import { Database } from './database.js';
+import { schemeOf } from './places.js';
 import { Session } from './session.js';
 
 export interface ConnectOptions {
@@ -27,9 +28,8 @@ export async function connect(
     const { SparkEngine } = await import('./spark/engine.js');
     return new Database(new Session(await SparkEngine.open(target, modules, config)));
   }
-  // The URL may hold a password, so only its scheme is shown.
-  const scheme = /^[a-z][\w+.-]+:(?=\/\/)/i.exec(target)?.[0];
-  if (scheme) throw new TypeError(`connect takes a DuckDB file or an sc:// URL, not ${scheme}//`);
+  const scheme = schemeOf(target);
+  if (scheme) throw new TypeError(`connect takes a DuckDB file or an sc:// URL, not "${scheme}"`);
   const { DuckEngine } = await import('./duckdb/engine.js');
   return new Database(new Session(await DuckEngine.open(target, config)));
 }

@@ -12,9 +12,10 @@ import { frameOf, memberNamed, membersOf, readableType, type Frame } from './fra
 import { aggregate, distinct } from './frame/group.js';
 import { join, type JoinType } from './frame/join.js';
 import { groupStep, rowStep, type StepFrame } from './frame/steps.js';
+import { unionOf } from './frame/union.js';
 import { isPostgres, locationOf, postgresPlace, type PostgresOptions } from './places.js';
 import { conform } from './plan/conform.js';
-import { limit, over, union, type Plan } from './plan/plan.js';
+import { limit, over, type Plan } from './plan/plan.js';
 import { coreOfType, rowTypeOf } from './row-type.js';
 import type { ActionOptions, Session } from './session.js';
 import { formatTable } from './show.js';
@@ -136,9 +137,7 @@ export class Dataset<T> implements AsyncIterable<T> {
 
   /** The rows of both, with columns matched by name. Duplicates stay. */
   union(other: Dataset<T>): Dataset<T> {
-    const type = readableType(this.#frame);
-    const more = conform(frameIn(this.#session, other).plan, type, 'error');
-    return this.#with(union([this.#frame.plan, more]));
+    return this.#next(unionOf(this.#frame, frameIn(this.#session, other)));
   }
 
   distinct(): Dataset<T> {

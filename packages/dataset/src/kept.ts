@@ -1,3 +1,4 @@
+import { untilAborted } from './abort.js';
 import type { Plan } from './plan/plan.js';
 
 /** The tables that an engine keeps for plans. Each is dropped once nothing can refer to its plan. */
@@ -11,9 +12,12 @@ export class KeptTables {
   }
 
   /** Actions that overlap share one `fill`. If that fails or is cancelled, the next tries for itself. */
-  async get(plan: Plan, fill: () => Promise<string>): Promise<string> {
+  async get(plan: Plan, signal: AbortSignal, fill: () => Promise<string>): Promise<string> {
     for (let known; (known = this.#tables.get(plan));) {
-      const table = await known.catch(() => undefined);
+      const table = await untilAborted(
+        known.catch(() => undefined),
+        signal,
+      );
       if (table !== undefined) return table;
     }
     const filling = fill().then(

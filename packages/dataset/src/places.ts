@@ -19,8 +19,16 @@ export interface PostgresPlace {
 
 export function locationOf(place: string | URL): string {
   if (place instanceof URL) return place.protocol === 'file:' ? fileURLToPath(place) : place.href;
-  if (typeof place === 'string') return place;
+  if (typeof place === 'string') {
+    if (!/^\s+\w+:\/\/|^\s*jdbc:/i.test(place)) return place;
+    throw new TypeError('a database is named by a URL that starts with postgres://');
+  }
   throw new TypeError(`expected a path or a URL, got ${describeValue(place)}`);
+}
+
+/** The start of anything that looks like a URL. An error shows no more, since the rest may hold a secret. */
+export function schemeOf(location: string): string | undefined {
+  return /^\s*[a-z][\w+.:-]+:\/\//i.exec(location)?.[0];
 }
 
 export function isPostgres(location: string): boolean {

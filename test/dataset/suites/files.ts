@@ -4,7 +4,14 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { createEncoder, schemaOf } from '#encoder';
-import { QueryError, SchemaError, ValueError, formatSchema, rowEncoder } from 'rowsmith';
+import {
+  QueryError,
+  RowsmithError,
+  SchemaError,
+  ValueError,
+  formatSchema,
+  rowEncoder,
+} from 'rowsmith';
 import { readRows, readSchema, writeRows } from 'rowsmith/files';
 import { SaleEncoder } from '../../../fixtures/models/sales.encoders.js';
 import { CustomerEncoder, FooEncoder } from '../../../fixtures/models/shop.encoders.js';
@@ -50,6 +57,31 @@ export function describeFiles(engine) {
       await expectRows(await engine.db.read(path, FooEncoder), foos(1, 2));
       await two.write(path, { ifExists: 'replace' });
       expect(await readRows(path, FooEncoder)).toEqual(foos(2));
+    });
+
+    test('a folder is replaced only if it is a table, and appended to only with its like', async () => {
+      const path = folderWith({ 'docs/notes.txt': 'keep' });
+      const rows = await engine.db.from(foos(1), FooEncoder);
+      const refused = async (dataset, name, options) =>
+        rejected(RowsmithError, dataset.write(path(name), { format: 'parquet', ...options }));
+      await refused(rows, 'docs', { ifExists: 'replace' });
+      expect(readdirSync(path('docs'))).toEqual(['notes.txt']);
+
+      await rows.write(path('t[1]/'), { format: 'parquet', partitionBy: ['a'] });
+      const append = { ifExists: 'append', partitionBy: ['a'] };
+      await refused(rows, 't[1]/', { ...append, format: 'csv' });
+      await refused(rows, 't[1]/', { ...append, partitionBy: [] });
+      await refused(
+        rows.select(({ a, b }) => ({ a, other: b })),
+        't[1]/',
+        append,
+      );
+      await expectRows(await engine.db.read(path('t[1]'), FooEncoder), foos(1));
+    });
+
+    test('a file with a hidden name is read or refused, and never taken for empty', async () => {
+      const reading = engine.db.read(folderWith({ '_x.csv': 'a,b\n1,b1\n' })('_x.csv'), FooEncoder);
+      await (engine.isSpark ? rejected(TypeError, reading) : expectRows(await reading, foos(1)));
     });
 
     test.each(['a INT, b STRING', 'b STRING'])('rows of nulls survive CSV as %s', async (ddl) => {
@@ -153,6 +185,17 @@ export function describeFiles(engine) {
       expect(plan).toMatch(
         engine.isSpark ? /ReadSchema: struct<qty:int,price:decimal\(10,2\)>/ : /Projections: price/,
       );
+    });
+
+    test('a filter on text reaches Parquet too', async () => {
+      const path = folderWith()('foos.parquet');
+      await writeRows(path, foos(1, 2), FooEncoder);
+      const plan = await (
+        await engine.db.read(path, FooEncoder)
+      )
+        .where(({ b }) => b.eq('b2'))
+        .explain();
+      expect(plan).toMatch(engine.isSpark ? /EqualTo\(b,b2\)/ : /Filters: b ?= ?'b2'/);
     });
 
     test('an option that is not honoured is an error', async () => {

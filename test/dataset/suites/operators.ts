@@ -167,6 +167,22 @@ export function describeOperators(engine) {
     thrown(SchemaError, () => first.union(sales));
   });
 
+  test('union widens numbers', () => {
+    const one = sales.where((s) => s.qty.eq(1));
+    const narrow = one.select((s) => ({ n: s.qty, price: s.price }));
+    const wide = one.select((s) => ({ n: s.qty.div(2), price: s.price.mul('1.19') }));
+    return expectRows(narrow.union(wide), [
+      { n: 1, price: '19.9000' },
+      { n: 0.5, price: '23.6810' },
+    ]);
+  });
+
+  test('a condition may have hundreds of terms', async () => {
+    const anyOf = (s) =>
+      Array.from({ length: 600 }, (_, at) => s.qty.eq(at + 3)).reduce((a, b) => a.or(b));
+    expect(await sales.where(anyOf).count()).toBe(2);
+  });
+
   test('dropping every column keeps the rows', async () => {
     const nothing = (await engine.db.from(foos(1, 2, 3), FooEncoder)).drop('a', 'b');
     expect(await nothing.cache().collect()).toEqual([{}, {}, {}]);

@@ -158,6 +158,8 @@ export function describeTyping(engine) {
       await two.select('b', 'a').saveAsTable('foos', { ifExists: 'append' });
       const halves = two.select(({ a, b }) => ({ a: a.div(4), b }));
       await rejected(SchemaError, halves.saveAsTable('foos', { ifExists: 'append' }));
+      const failing = two.select(({ a }) => ({ a: a.div(0) }));
+      await rejected(QueryError, failing.saveAsTable('foos', { ifExists: 'replace' }));
       await expectRows(await db.table('foos', FooEncoder), foos(1, 2));
       await two.saveAsTable('foos', { ifExists: 'replace' });
       await expectRows(await db.table('foos'), foos(2));

@@ -22,6 +22,8 @@ export async function* queryBatches(
     const result = await lease.open(statement);
     let next = lease.call(() => result.fetchChunk());
     for (let chunk = await next; chunk && chunk.rowCount > 0; chunk = await next) {
+      // After an abort, the database that owns the chunk may be gone.
+      signal.throwIfAborted();
       // DuckDB works on the next chunk meanwhile. An error in that waits for its turn.
       next = lease.call(() => result.fetchChunk());
       next.catch(() => undefined);

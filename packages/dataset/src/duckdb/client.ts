@@ -16,6 +16,7 @@ const FIXED_SETTINGS: Readonly<Record<string, string>> = {
   ieee_floating_point_ops: 'false',
   default_null_order: 'nulls_first_on_asc_last_on_desc',
   preserve_insertion_order: 'true',
+  default_collation: '',
 };
 
 /** An interrupt is lost if the query has not begun, so it is repeated. */
@@ -39,6 +40,9 @@ export class DuckClient {
   readonly #instance: DuckDBInstance;
   readonly #connections: DuckDBConnection[] = [];
   readonly #leases = new Map<DuckDBConnection, Lease>();
+  /** What `db.sql` has set, and how much of that each connection has been told. */
+  readonly #settings: Statement[] = [];
+  readonly #told = new Map<DuckDBConnection, number>();
   #isClosed = false;
 
   static async open(path: string, config: Readonly<Record<string, unknown>>): Promise<DuckClient> {
@@ -73,13 +77,13 @@ export class DuckClient {
     this.#instance = instance;
   }
 
-  /** The first connection has what `db.sql` set or made temporary, so only queries get it. */
+  /** The first connection has what `db.sql` made temporary, so only queries get it. */
   async lease(signal?: AbortSignal, isAside = false): Promise<Lease> {
     signal?.throwIfAborted();
     for (;;) {
       if (this.#isClosed) throw new QueryError('the database is closed', []);
       const free = this.#connections.slice(Number(isAside)).find((one) => !this.#leases.has(one));
-      if (free) return this.#leaseOf(free, signal);
+      if (free) return this.#upToDate(this.#leaseOf(free, signal), signal);
       this.#connections.push(await this.#instance.connect().catch(rethrow));
     }
   }
@@ -110,6 +114,11 @@ export class DuckClient {
     return rows.map(([, text]) => String(text)).join('\n');
   }
 
+  /** For a statement that changes one connection, which the others must then follow. */
+  repeatEverywhere(statement: Statement): void {
+    this.#settings.push(statement);
+  }
+
   /** For the housekeeping of the scratch database. */
   async run(sql: string): Promise<void> {
     await this.with(undefined, (lease) => lease.call(() => lease.connection.run(sql)), true);
@@ -122,6 +131,20 @@ export class DuckClient {
     await Promise.all([...this.#leases.values()].map((lease) => lease.release()));
     for (const connection of this.#connections) connection.closeSync();
     this.#instance.closeSync();
+  }
+
+  async #upToDate(lease: Lease, signal: AbortSignal | undefined): Promise<Lease> {
+    const { connection } = lease;
+    for (let at = this.#told.get(connection) ?? 0; at < this.#settings.length; at++) {
+      // One may name a schema that has since been dropped. Then a later one has replaced it.
+      const isTold = await lease.open(this.#settings[at]).then(
+        () => true,
+        () => signal?.aborted !== true,
+      );
+      if (!isTold) break;
+      this.#told.set(connection, at + 1);
+    }
+    return lease;
   }
 
   #leaseOf(connection: DuckDBConnection, signal: AbortSignal | undefined): Lease {

@@ -125,5 +125,7 @@ export const DUCKDB: Dialect = {
   expression,
   semiPrefix: '',
   clusterClause: 'ORDER BY',
+  marker: /\$\d+|\?/,
+  byBytes: ' COLLATE "binary"',
   inertText: /\be'(?:[^'\\]|\\.|'')*'|'[^']*'|"[^"]*"|(\$\w*\$).*?\1|--[^\n]*|\/\*.*?\*\//gis,
 };

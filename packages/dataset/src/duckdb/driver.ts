@@ -14,7 +14,7 @@ export async function loadDriver(): Promise<Driver> {
   const api = await loadOptional('@duckdb/node-api', () => import('@duckdb/node-api'));
   // Earlier versions can cut a result short without an error.
   if (/^v?[01]\./.test(api.version())) {
-    const remedies = ['Install it with: npm install @duckdb/node-api@latest'];
+    const remedies = ['Install it with: npm install @duckdb/node-api@^2.0.0-r.1'];
     throw new RowsmithError(`this needs DuckDB 2, not ${api.version()}`, [], { remedies });
   }
   // The very copy that the API uses, wherever the package manager has put it.

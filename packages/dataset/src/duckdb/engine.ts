@@ -1,11 +1,11 @@
 import { fileURLToPath } from 'node:url';
 import type { Batch } from '#encoder';
-import { QueryError } from '#errors';
+import { QueryError, SchemaError } from '#errors';
 import { writeBatches, type ReadOptions, type WriteOptions } from '#files';
 import type { StructType } from '#schema';
 import type { Engine, IfExists } from '../engine.js';
 import type { Frame } from '../frame/frame.js';
-import type { PostgresPlace } from '../places.js';
+import { schemeOf, type PostgresPlace } from '../places.js';
 import { literal } from '../plan/node.js';
 import { over, type Plan, type Text } from '../plan/plan.js';
 import { coreOfType, type RowType } from '../row-type.js';
@@ -59,10 +59,8 @@ export class DuckEngine implements Engine {
   }
 
   async hasTable(table: string): Promise<boolean> {
-    const writer = new SqlWriter(DUCKDB);
-    const name = writer.expression(literal({ kind: 'string' }, table));
     try {
-      return (await this.#client.rows(writer.finish(`FROM pragma_table_info(${name})`))).length > 0;
+      return (await this.#columnsOf(table)).length > 0;
     } catch (error) {
       if (error instanceof QueryError && error.message.includes('Catalog Error')) return false;
       throw error;
@@ -112,6 +110,19 @@ export class DuckEngine implements Engine {
     ifExists: IfExists,
     signal: AbortSignal,
   ): Promise<void> {
+    const coarse =
+      ifExists === 'append' &&
+      (await this.#columnsOf(table)).find(([, type]) => /TIMESTAMP_M?S\b/.test(type));
+    if (coarse) {
+      const issue = {
+        code: 'type_mismatch',
+        path: [coarse[0]],
+        message: `${coarse[1]} would round a timestamp`,
+      } as const;
+      throw new SchemaError(`the rows do not fit ${table}`, [issue], {
+        remedies: ['Cast and insert them with db.sql.'],
+      });
+    }
     await this.#runner.withTables(plan, signal, (writer) =>
       this.#client.rows(
         writer.finish(`${TABLE_STATEMENTS[ifExists](table)} ${writer.named(plan)}`),
@@ -124,6 +135,14 @@ export class DuckEngine implements Engine {
     return this.#client.close();
   }
 
+  async #columnsOf(table: string): Promise<[name: string, type: string][]> {
+    const writer = new SqlWriter(DUCKDB);
+    const name = writer.expression(literal({ kind: 'string' }, table));
+    return (await this.#client.rows(
+      writer.finish(`SELECT name, type FROM pragma_table_info(${name})`),
+    )) as [string, string][];
+  }
+
   async *#values({ plan, type }: Frame, signal: AbortSignal): AsyncGenerator<unknown[]> {
     for await (const values of decoded(this.run(plan, signal), coreOfType(type))) {
       signal.throwIfAborted();
@@ -134,8 +153,7 @@ export class DuckEngine implements Engine {
 
 function local(path: string): string {
   if (path.startsWith('file:')) return fileURLToPath(path);
-  // The URL may hold a password, so only its scheme is shown.
-  const scheme = /^[a-z][\w+.-]+:\/\//i.exec(path)?.[0];
+  const scheme = schemeOf(path);
   if (scheme === undefined) return path;
-  throw new TypeError(`on DuckDB, a path is a local one, not ${scheme}`);
+  throw new TypeError(`on DuckDB, a source is a local path or a postgres:// URL, not ${scheme}`);
 }

@@ -27,3 +27,15 @@ export function itemTypeOf(type: ArrayType | MapType): DataType {
 export function bothSet(a?: Uint8Array, b?: Uint8Array): Uint8Array | undefined {
   return a && b ? a.map((byte, at) => byte & b[at]) : (a ?? b);
 }
+
+/** A loop beats `set` for the few bytes of most values. */
+export function copy(
+  from: Uint8Array,
+  start: number,
+  to: Uint8Array,
+  at: number,
+  size: number,
+): void {
+  if (size > 64) to.set(from.subarray(start, start + size), at);
+  else for (let i = 0; i < size; i++) to[at + i] = from[start + i];
+}

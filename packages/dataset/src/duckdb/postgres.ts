@@ -37,13 +37,21 @@ async function* withClient<T>(
   });
   // A connection that dies between two queries fails the next one, and must not end the process.
   client.on('error', () => undefined);
-  const cut = (): void => void client.connection.stream.destroy();
+  let backend: string | null = null;
+  const cut = (): void => {
+    client.connection.stream.destroy();
+    // The server would not notice until it had a row to send.
+    const cancel = (other: Client): Promise<unknown> =>
+      run(other, 'SELECT pg_catalog.pg_cancel_backend($1)', [backend]);
+    if (backend !== null) ask(url, undefined, cancel).catch(() => undefined);
+  };
   signal?.addEventListener('abort', cut);
   try {
     signal?.throwIfAborted();
     await client.connect().catch((cause: unknown) => {
       throw queryError(cause);
     });
+    if (signal) [[backend]] = (await run(client, 'SELECT pg_catalog.pg_backend_pid()')).rows;
     yield* use(client);
   } finally {
     signal?.removeEventListener('abort', cut);

@@ -1,7 +1,7 @@
 import { bitAt, type Spans } from '#encoder';
 import { formatError } from '#errors';
 import type { Driver } from './driver.js';
-import { MOST_INLINE, STRING_SIZE } from './layout.js';
+import { MOST_INLINE, STRING_SIZE, copy } from './layout.js';
 
 /** Less than a page, so that the bytes between two strings are always there to be read. */
 const MOST_GAP = 1024;
@@ -53,15 +53,4 @@ export function readStrings(
     copy(run, address - runStart, data, offsets[at], size);
   }
   return { data, starts: offsets.subarray(0, count), ends: offsets.subarray(1) };
-}
-
-export function copy(
-  from: Uint8Array,
-  start: number,
-  to: Uint8Array,
-  at: number,
-  size: number,
-): void {
-  if (size > 64) to.set(from.subarray(start, start + size), at);
-  else for (let i = 0; i < size; i++) to[at + i] = from[start + i];
 }

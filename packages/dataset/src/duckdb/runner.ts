@@ -107,7 +107,7 @@ export class Runner {
         yield withSchema(batch, plan.schema);
       }
     } else if (plan.op === 'step') {
-      yield* runStep(plan.step, this.#batches(plan.inputs[0], job));
+      yield* runStep(plan.step, this.#batches(plan.inputs[0], job), job.signal);
     } else if (feed === plan) {
       yield* plan.op === 'limit'
         ? firstRows(this.#batches(plan.inputs[0], job), plan.count)
@@ -143,7 +143,7 @@ export class Runner {
     for (const plan of plansWhere(root, (one) => one.op === 'cache' || isFed(one))) {
       const filling =
         plan.op === 'cache'
-          ? this.#kept.get(plan, () => this.#cache(plan.inputs[0], job.signal))
+          ? this.#kept.get(plan, job.signal, () => this.#cache(plan.inputs[0], job.signal))
           : this.#scratch.fromBatches(this.#batches(plan, job), plan.schema, job.signal);
       tables.set(plan, await filling);
     }

@@ -3,11 +3,16 @@ import { rowEncoder } from '#encoder';
 import type { DataType } from '#schema';
 import { structOf } from '../plan/node.js';
 import { beyondSql, textPlan, type Plan, type Text } from '../plan/plan.js';
+import { QUERY_KEYWORDS, keywordOf } from '../sql/template.js';
 import { SqlWriter, emptyQuery, type Statement } from '../sql/writer.js';
 import type { DuckClient } from './client.js';
 import { DUCKDB } from './dialect.js';
 import type { Runner } from './runner.js';
 import { dataTypeOfDuck } from './types.js';
+
+const QUERIES = [...QUERY_KEYWORDS, 'describe', 'show', 'summarize', 'unpivot'];
+const SETTINGS = ['set', 'reset', 'use'];
+const TRANSACTIONS = ['begin', 'start', 'commit', 'end', 'rollback', 'abort'];
 
 /** The plan of a query, which is not run; or that of what any other statement gave, which is. */
 export async function planText(
@@ -17,6 +22,10 @@ export async function planText(
   signal: AbortSignal,
 ): Promise<Plan> {
   const untyped = textPlan(text, structOf([]));
+  const keyword = keywordOf(text, DUCKDB);
+  if (TRANSACTIONS.includes(keyword)) {
+    throw new TypeError('db.sql has no transactions, since queries share several connections');
+  }
   const standIns = new Map(
     beyondSql(untyped).map((plan) => [plan, `(${emptyQuery(DUCKDB, plan.schema)})`]),
   );
@@ -24,6 +33,13 @@ export async function planText(
     const writer = new SqlWriter(DUCKDB, standIns);
     return writer.finish(write(writer));
   };
+
+  if (!QUERIES.includes(keyword)) {
+    const result = await runCommand(client, runner, untyped, text, signal);
+    if (SETTINGS.includes(keyword))
+      client.repeatEverywhere(statement((writer) => writer.statement(text)));
+    return result;
+  }
 
   const probe = statement((writer) => `SELECT * FROM (${writer.textQuery(text)}) LIMIT 0`);
   const types = await client.with(signal, async (lease) => {

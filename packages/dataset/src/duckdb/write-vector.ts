@@ -3,8 +3,7 @@ import { bitAt, bytesOf, type Column, type ColumnOf } from '#encoder';
 import { isValid } from '#formats';
 import type { ArrayType, DataType, DecimalType, StructType } from '#schema';
 import type { Driver } from './driver.js';
-import { MOST_INLINE, STRING_SIZE, decimalWidth, itemTypeOf } from './layout.js';
-import { copy } from './read-strings.js';
+import { MOST_INLINE, STRING_SIZE, copy, decimalWidth, itemTypeOf } from './layout.js';
 
 /** Slots of a column. DuckDB wants a null also in each field of a null struct, which `live` marks. */
 export interface Slots {

@@ -5,6 +5,7 @@ import { isAggregate, nodesIn, type Node } from '../plan/node.js';
 import type { Order } from '../plan/plan.js';
 import { Sorting, fieldsOf, termOf } from './builder.js';
 import { conditionOf, isOpaque, leafOf } from './operators.js';
+import { shortCircuits } from './short-circuit.js';
 import { literalTerm, shapeOfValue, type Term } from './term.js';
 
 /** The row of the callback that each column came from. */
@@ -40,9 +41,10 @@ function evaluate<R extends { readonly node: Node }>(
   const lost = made.find(
     ({ node }) => node.type.kind === 'boolean' && counts(node) && !used.has(node),
   );
-  if (lost) {
+  if (lost || shortCircuits(callback, made)) {
+    const which = lost ? `a condition on ${lost.path.join('.')}` : 'a condition';
     throw new TypeError(
-      `a condition on ${lost.path.join('.')} is not in the result, as happens with &&, || and ?:. Join conditions with .and() and .or()`,
+      `${which} is not in the result, as happens with &&, ||, !, ?? and ?:. Use .and(), .or(), .not() and .coalesce()`,
     );
   }
   return results;
@@ -71,11 +73,16 @@ export function conditionFrom(frame: Frame, callback: unknown): Node {
 }
 
 export function resultsFrom(frame: Frame, callback: unknown): Member[] {
+  const members = membersOf(frame);
   return evaluate(frame, callback, (result) => {
     if (termOf(result) || !isRecord(result)) throw expected('an object of expressions', result);
     return Object.entries(result).map(([key, value]) => {
       const { node, shape } = termOf(value) ?? literalTerm(value, shapeOfValue(value), [key]);
-      return { key, node, shape, optional: false };
+      // A field under its own name is the same field, as in `{ ...row }`.
+      const own = node.op === 'column' ? members[node.index] : undefined;
+      return own?.key === key
+        ? { key, column: own.column ?? key, node, shape, optional: false }
+        : { key, node, shape, optional: false };
     });
   });
 }

@@ -70,12 +70,12 @@ function fitted(value: unknown, shape: Shape): Term | undefined {
 
 /** The type that all the terms can be cast to, to be compared. */
 export function commonType(terms: readonly Term[]): DataType {
-  terms.forEach(leafOf);
+  const hasBigint = terms.some((term) => widened(leafOf(term)).kind === 'bigint');
   return terms.reduce((type, { node }) => {
     if (isSameType(type, node.type) || node.type.kind === 'void') return type;
     if (type.kind === 'void') return node.type;
     const wider = isNumeric(type) && isNumeric(node.type) ? widerType(type, node.type) : undefined;
-    if (wider) return wider;
+    if (wider && !(hasBigint && isFloating(wider))) return wider;
     throw mismatch(terms[0], type, node.type);
   }, terms[0].node.type);
 }

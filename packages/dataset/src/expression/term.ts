@@ -16,6 +16,11 @@ export function present(shape: Shape): Shape {
   return shape.kind === 'nullable' || shape.kind === 'option' ? shape.of : shape;
 }
 
+/** `shape`, with other values where it is not null. */
+export function withPresent(shape: Shape, of: Shape): Shape {
+  return shape.kind === 'nullable' || shape.kind === 'option' ? { ...shape, of } : of;
+}
+
 /** `V | null`, though an Option stays one. */
 export function orNull(shape: Shape): Shape {
   if (shape.kind === 'option') return shape;

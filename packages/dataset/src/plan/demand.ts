@@ -1,4 +1,4 @@
-import { columnNodes, columnsIn, withColumns, type Node } from './node.js';
+import { chainOf, columnNodes, columnsIn, withColumns, type Node } from './node.js';
 import type { Demand, JoinKind, Plan } from './plan.js';
 
 /** The sides of each join whose rows a filter above it may drop early. */
@@ -42,7 +42,7 @@ function passDown(plan: Plan, columns: number[], filters: readonly Node[]): Need
       return [
         [
           [...columns, ...columnsIn(plan.condition)],
-          [...filters, ...terms(plan.condition)],
+          [...filters, ...chainOf('and', plan.condition)],
         ],
       ];
     case 'sort':
@@ -73,10 +73,6 @@ function passDown(plan: Plan, columns: number[], filters: readonly Node[]): Need
 
 function allColumns({ schema }: Plan): number[] {
   return [...schema.fields.keys()];
-}
-
-function terms(condition: Node): Node[] {
-  return condition.op === 'and' ? condition.args.flatMap(terms) : [condition];
 }
 
 export function demandOf(demands: ReadonlyMap<Plan, Demand>, source: Plan): Demand {

@@ -141,3 +141,8 @@ export function holds(type: DataType, test: (part: DataType) => boolean): boolea
 export function isKnown(type: DataType): boolean {
   return !holds(type, ({ kind }) => kind === 'unsupported');
 }
+
+/** The operands of a chain of `op`s, or the node itself. */
+export function chainOf(op: 'and' | 'or', node: Node): Node[] {
+  return node.op === op ? node.args.flatMap((arg) => chainOf(op, arg)) : [node];
+}

@@ -1,8 +1,8 @@
-import { rowShapeOf, type Field } from '#encoder';
+import { rowShapeOf, type Field, type Shape } from '#encoder';
 import type { ReadOptions } from '#files';
 import { bindResult, decode, fillerOf, quoteIdentifier, type PgType, type Result } from '#postgres';
 import type { StructType } from '#schema';
-import { present } from '../expression/term.js';
+import { present, withPresent } from '../expression/term.js';
 import { fieldsOf } from '../frame/frame.js';
 import { structOf } from '../plan/node.js';
 import { columnName } from '../plan/physical.js';
@@ -53,7 +53,13 @@ export class PostgresScan {
         const position = fetched.findIndex((column) => column === this.#columns[at]);
         const column = position < 0 ? `absent${at}` : columnName(position);
         if (!columns.has(at)) return { key, column, shape: present(shape), optional: true };
-        return { key, column, shape, optional, ...(whenMissing !== undefined && { whenMissing }) };
+        return {
+          key,
+          column,
+          shape: withMicros(shape),
+          optional,
+          ...(whenMissing !== undefined && { whenMissing }),
+        };
       },
     );
     const pushed = filters.flatMap(
@@ -66,6 +72,11 @@ export class PostgresScan {
       output: { name: this.#type.name, shape: { kind: 'struct', fields } },
     };
   }
+}
+
+/** The engine has to see the very values that Postgres has filtered by. */
+function withMicros(shape: Shape): Shape {
+  return present(shape).kind === 'date' ? withPresent(shape, { kind: 'isoInstant' }) : shape;
 }
 
 const TEXT: PgType = { kind: 'atom', type: { kind: 'string' }, oid: 0, modifier: -1 };

@@ -154,7 +154,10 @@ export class Cluster {
     const tables = new Map<Plan, string>();
     for (const plan of beyondSql(root)) {
       if (plan.op === 'cache' && signal) {
-        tables.set(plan, await this.#kept.get(plan, () => this.#cache(plan.inputs[0], signal)));
+        tables.set(
+          plan,
+          await this.#kept.get(plan, signal, () => this.#cache(plan.inputs[0], signal)),
+        );
         continue;
       }
       const view = await this.#view(await this.#relation(plan, views, signal, demands));

@@ -37,6 +37,8 @@ export const SPARK: Dialect = {
   expression,
   semiPrefix: 'LEFT ',
   clusterClause: 'CLUSTER BY',
+  marker: /(?<![\w:]):p\d+\b/,
+  byBytes: '',
   inertText:
     /\br'[^']*'|\br"[^"]*"|'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|`[^`]*`|--[^\n]*|\/\*.*?\*\//gis,
 };

@@ -1,6 +1,6 @@
 import type { Batch } from '#encoder';
-import { QueryError } from '#errors';
 import type { ReadOptions, WriteOptions } from '#files';
+import { uniqueName } from '#postgres';
 import type { StructType } from '#schema';
 import type { Engine, IfExists } from '../engine.js';
 import type { Frame } from '../frame/frame.js';
@@ -10,14 +10,23 @@ import type { RowType } from '../row-type.js';
 import type { Step } from '../steps/step.js';
 import { importModule, modulePath } from './bundle.js';
 import { Cluster, commandOf, relationOf } from './cluster.js';
-import { SparkError, SparkSession, sql, write, type SessionOptions } from './connect/index.js';
+import {
+  SparkError,
+  SparkSession,
+  sql,
+  sqlCommand,
+  write,
+  type SessionOptions,
+} from './connect/index.js';
+import { conflict } from './destination.js';
 import { SPARK } from './dialect.js';
 import { foldersOf } from './executor/jobs.js';
 import { Packer } from './executor/shipping.js';
+import { clusterPath } from './listing.js';
 import { readPostgres, writePostgres } from './postgres.js';
-import { clusterPath, readFiles } from './read-files.js';
+import { readFiles } from './read-files.js';
 import { planText } from './text.js';
-import { SAVE_MODES, writeFiles } from './write-files.js';
+import { writeFiles } from './write-files.js';
 
 /** Spark's default, INT96, is deprecated, and has no statistics for a filter to use. */
 const DEFAULT_CONFIG = { 'spark.sql.parquet.outputTimestampType': 'TIMESTAMP_MICROS' };
@@ -104,14 +113,7 @@ export class SparkEngine implements Engine {
       return read !== undefined && mayOverlap(foldersOf(read), foldersOf(path));
     };
     if (options.ifExists === 'replace' && plansWhere(frame.plan, overlaps).length > 0) {
-      const issue = {
-        code: 'conflict',
-        path: [],
-        message: 'Spark would delete it before it has read it',
-      } as const;
-      throw new QueryError(`cannot replace ${named}`, [issue], {
-        remedies: ['Write to another path.'],
-      });
+      throw conflict(named, 'Spark would delete it before it has read it');
     }
     await writeFiles(this.#cluster, frame, path, options, signal);
   }
@@ -125,19 +127,26 @@ export class SparkEngine implements Engine {
     return writePostgres(this.#cluster, frame, place, ifExists, signal);
   }
 
-  writeTable(plan: Plan, table: string, ifExists: IfExists, signal: AbortSignal): Promise<void> {
-    return this.#cluster.withWriter(plan, signal, (writer) => {
+  async writeTable(
+    plan: Plan,
+    table: string,
+    ifExists: IfExists,
+    signal: AbortSignal,
+  ): Promise<void> {
+    const { session } = this.#cluster;
+    // To overwrite a table, Spark drops it first. So the rows go to a new one, which then takes its name.
+    const filled = ifExists === 'replace' ? `${table.slice(0, -1)}_${uniqueName()}\`` : table;
+    await this.#cluster.withWriter(plan, signal, (writer) => {
       const rows = writer.named(plan);
       const command =
         ifExists === 'append'
           ? commandOf(writer.finish(`INSERT INTO ${table} BY NAME ${rows}`))
-          : write(relationOf(writer.finish(rows)), {
-              format: 'parquet',
-              table,
-              mode: SAVE_MODES[ifExists],
-            });
-      return this.#cluster.session.command(command, signal);
+          : write(relationOf(writer.finish(rows)), { format: 'parquet', table: filled });
+      return session.command(command, signal);
     });
+    if (filled === table) return;
+    await session.command(sqlCommand(`DROP TABLE ${table}`));
+    await session.command(sqlCommand(`ALTER TABLE ${filled} RENAME TO ${table}`));
   }
 
   close(): Promise<void> {

@@ -1,3 +1,4 @@
+import { QueryError } from '#errors';
 import type { ReadOptions } from '#files';
 import {
   columnsOfTable,
@@ -35,6 +36,8 @@ export async function readPostgres(
   options: ReadOptions,
 ): Promise<Plan> {
   const jdbc = new Jdbc(cluster, url);
+  if (table !== undefined && !(await hasTable(jdbc, from)))
+    throw new QueryError(`there is no table ${from}`, []);
   const { names, types } =
     table === undefined
       ? await columnsOfQuery(cluster, jdbc, from)
@@ -57,6 +60,13 @@ export async function readPostgres(
       scan.schema,
     );
   });
+}
+
+async function hasTable(jdbc: Jdbc, table: string): Promise<boolean> {
+  const [[found]] = await jdbc.textRows(
+    `SELECT pg_catalog.to_regclass(${textLiteral(table)})::text`,
+  );
+  return found !== null;
 }
 
 async function columnsOfQuery(
@@ -96,12 +106,10 @@ export async function writePostgres(
 ): Promise<void> {
   const jdbc = new Jdbc(cluster, url);
   const core = coreOfType(type);
-  const [[found]] = await jdbc.textRows(
-    `SELECT pg_catalog.to_regclass(${textLiteral(from)})::text`,
-  );
-  if (found !== null && ifExists === 'error') throw tableExists(from);
+  const exists = await hasTable(jdbc, from);
+  if (exists && ifExists === 'error') throw tableExists(from);
   const appended =
-    found !== null && ifExists === 'append' ? await destinations(jdbc, from, core) : undefined;
+    exists && ifExists === 'append' ? await destinations(jdbc, from, core) : undefined;
   const names = appended?.map(({ name }) => quoteIdentifier(name));
 
   const stagingName: TableName =
@@ -134,7 +142,7 @@ export async function writePostgres(
       );
     });
     const creation = [
-      ...(found === null ? [] : [`DROP TABLE ${from}`]),
+      ...(exists ? [`DROP TABLE ${from}`] : []),
       createTableSql(table, core.target),
     ];
     const insertion = `INSERT INTO ${from}${names ? ` (${names.join(', ')})` : ''} SELECT * FROM ${staging}`;

@@ -1,6 +1,5 @@
-import { resolve } from 'node:path';
 import { SchemaError } from '#errors';
-import { checkParts, folderColumns, namingOf, type Part, type ReadOptions } from '#files';
+import { checkParts, folderColumns, namingOf, type ReadOptions } from '#files';
 import { concatBytes } from '#formats';
 import type { StructType } from '#schema';
 import { cast, columnNodes, isKnown, structOf } from '../plan/node.js';
@@ -18,12 +17,10 @@ import { emptyQuery } from '../sql/writer.js';
 import type { Cluster } from './cluster.js';
 import { first, inOnePartition, readSource, select, type Relation } from './connect/index.js';
 import { SPARK } from './dialect.js';
-import { foldersOf, partAt, textSchema } from './executor/jobs.js';
+import { textSchema } from './executor/jobs.js';
+import { binaryFiles, exactPaths, listFiles, type FilePart } from './listing.js';
 import { unsupported } from './unsupported.js';
 
-type FilePart = Part & { readonly file: string };
-
-const GLOB = /[*?[{]/;
 const UUID = /[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}/;
 const PROBES_AT_ONCE = 8;
 const HEAD_LINES = 1000;
@@ -31,16 +28,6 @@ const CONTENTS = structOf([
   ['path', { kind: 'string' }],
   ['content', { kind: 'binary' }],
 ]);
-
-/** A path without a scheme means the same as it does to this process. */
-export function clusterPath(path: string): string {
-  return /^[a-z][\w+.-]+:/i.test(path) ? path : resolve(path);
-}
-
-/** Spark takes each name for a glob. */
-function exactPaths(parts: readonly FilePart[]): string[] {
-  return parts.map(({ file }) => file.replace(/[*?[\]{}\\]/g, '\\$&'));
-}
 
 /**
  * Spark reads Parquet itself. Its CSV and JSON readers have conventions of their own, so those files
@@ -57,17 +44,7 @@ export async function readFiles(
       'onMalformed',
       "the rows are read on the executors; use mode: 'permissive' to see the bad ones",
     );
-  const segments = foldersOf(path);
-  const depth = segments.some((name) => GLOB.test(name))
-    ? segments.findIndex((name) => GLOB.test(name))
-    : segments.length;
-  const listing = await cluster.rows<string | bigint>(
-    select(binaryFiles([path]), ['path', 'length']),
-  );
-  const parts = listing
-    .filter(([, length]) => length !== 0n)
-    .map(([file]) => ({ ...partAt(file as string, depth), file: file as string }))
-    .sort((a, b) => (a.file < b.file ? -1 : 1));
+  const { parts, depth } = await listFiles(cluster, path);
   const formatOf = ({ file }: FilePart): unknown => options.format ?? namingOf(file).format;
 
   const isPlain = (part: FilePart): boolean =>
@@ -107,10 +84,6 @@ export async function readFiles(
   return cluster.addSource(core.schema, () =>
     cluster.pipe(contents, CONTENTS, { kind: 'read', output: type, options, depth }, core.schema),
   );
-}
-
-function binaryFiles(paths: readonly string[]): Relation {
-  return readSource({ format: 'binaryFile', paths, options: { recursiveFileLookup: 'true' } });
 }
 
 /** Asks about one file of each write. Spark and `writeRows` put the same UUID in the names of them all. */

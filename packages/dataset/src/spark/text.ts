@@ -4,14 +4,13 @@ import type { StructType } from '#schema';
 import { loosened, structOf } from '../plan/node.js';
 import { beyondSql, textPlan, type Plan, type Text } from '../plan/plan.js';
 import { rowTypeOf } from '../row-type.js';
+import { QUERY_KEYWORDS, keywordOf } from '../sql/template.js';
 import { SqlWriter, emptyQuery } from '../sql/writer.js';
 import { runStep } from '../steps/step.js';
 import { relationOf, type Cluster } from './cluster.js';
 import { SparkError } from './connect/index.js';
 import { SPARK } from './dialect.js';
 
-/** In parentheses, `SHOW TABLES` would pass for a table and its alias. */
-const QUERY_START = /^[\s(]*((select|with|from|values|table)\b|$)/i;
 const SYNTAX_ERROR = '42601';
 
 /** The plan of a query, which is not run; or that of what any other statement gave, which is. */
@@ -23,7 +22,7 @@ export async function planText(cluster: Cluster, text: Text, signal: AbortSignal
   const writer = new SqlWriter(SPARK, standIns);
   const probe = writer.finish(`SELECT * FROM (${writer.textQuery(text)}) AS t`);
   try {
-    if (QUERY_START.test((text[0] as string).replace(SPARK.inertText, ' '))) {
+    if (QUERY_KEYWORDS.includes(keywordOf(text, SPARK))) {
       return textPlan(
         text,
         loosened(await cluster.session.schemaOf(relationOf(probe))) as StructType,

@@ -9,11 +9,12 @@ import type { Plan } from '../plan/plan.js';
 import { coreOfType } from '../row-type.js';
 import { relationOf, type Cluster } from './cluster.js';
 import { select, write } from './connect/index.js';
+import { checkDestination } from './destination.js';
 import { SPARK } from './dialect.js';
 import { textSchema } from './executor/jobs.js';
 import { unsupported } from './unsupported.js';
 
-export const SAVE_MODES = { error: 'error', replace: 'overwrite', append: 'append' } as const;
+const SAVE_MODES = { error: 'error', replace: 'overwrite', append: 'append' } as const;
 
 const TIME = "yyyy-MM-dd'T'HH:mm:ss.SSSSSS";
 const JSON_OPTIONS = {
@@ -47,6 +48,8 @@ export async function writeFiles(
     for (const { label, target } of core.target.fields) checkJson(target, [label]);
 
   const keys = partitionKeys(core, options.partitionBy ?? []);
+  const partitionBy = keys.map((at) => fields[at].name);
+  await checkDestination(cluster, path, frame.type, { ...options, format, partitionBy });
   const { header = true, nullValue = '' } = options;
   const compression =
     options.compression ?? (format === 'parquet' ? 'snappy' : isGzip ? 'gzip' : 'none');
@@ -74,7 +77,7 @@ export async function writeFiles(
       },
       path,
       mode: SAVE_MODES[options.ifExists ?? 'error'],
-      partitionBy: keys.map((at) => fields[at].name),
+      partitionBy,
     });
     await cluster.session.command(command, signal);
   });

@@ -13,6 +13,10 @@ export interface Dialect {
   readonly semiPrefix: string;
   /** Puts the rows that share a key next to each other. */
   readonly clusterClause: string;
+  /** Matches the marker of a parameter, as `parameter` writes it. */
+  readonly marker: RegExp;
+  /** What makes a text column compare by its bytes, whatever its table says. */
+  readonly byBytes: string;
   /** Matches each quoted text, quoted name and comment. */
   readonly inertText: RegExp;
 }

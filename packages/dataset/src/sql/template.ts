@@ -31,6 +31,9 @@ export function textOfTemplate(
   });
   const end = /;[\s;]*$/.exec(code)?.index ?? code.length;
   if (code.slice(0, end).includes(';')) throw new TypeError('db.sql takes one statement');
+  const marker = values.length > 0 ? dialect.marker.exec(code)?.[0] : undefined;
+  if (marker)
+    throw new TypeError(`${marker} would take one of the values; write each as \${value}`);
   pieces.push((pieces.pop() ?? '').slice(0, end - code.length || undefined));
 
   return pieces.flatMap((piece, at) =>
@@ -53,3 +56,11 @@ function termOf(value: unknown): Term {
   if (value === null) return { node: literal(VOID, null), shape: { kind: 'never' }, path: [] };
   return literalTerm(value, shapeOfValue(value));
 }
+
+/** The first word of a statement, in lower case. */
+export function keywordOf(text: Text, { inertText }: Dialect): string {
+  return /^[\s(]*(\w*)/.exec((text[0] as string).replace(inertText, ' '))?.[1].toLowerCase() ?? '';
+}
+
+/** What a query can start with. Its parentheses would make `SHOW TABLES` a table and its alias. */
+export const QUERY_KEYWORDS: readonly string[] = ['', 'select', 'with', 'from', 'values', 'table'];

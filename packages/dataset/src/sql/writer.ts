@@ -1,6 +1,6 @@
-import type { StructType } from '#schema';
+import { isText, type StructType } from '#schema';
 import { issueText } from '../plan/guards.js';
-import { isKnown, literal, type Node } from '../plan/node.js';
+import { chainOf, isKnown, literal, type Node } from '../plan/node.js';
 import { columnName, physicalSchema } from '../plan/physical.js';
 import { isPlan, type Plan, type PlanOf, type Text } from '../plan/plan.js';
 import { itemName, type Dialect } from './dialect.js';
@@ -115,9 +115,7 @@ export class SqlWriter {
       if (node.cell === null) return `CAST(NULL AS ${dialect.typeName(node.type)})`;
       return dialect.parameter(this.#parameters.push(node), node.type);
     }
-    const parts =
-      node.op === 'fail' ? [literal({ kind: 'string' }, issueText(node.issue))] : node.args;
-    const args = parts.map((part) => this.expression(part, columnAt));
+    const args = operandsOf(node).map((part) => this.expression(part, columnAt));
     return dialect.expression(node, args) ?? this.#standard(node, args);
   }
 
@@ -175,7 +173,9 @@ export class SqlWriter {
     const isByName = !names.includes('') && new Set(names).size === names.length;
     const columns = schema.fields.map(({ name, type }, at) => {
       const column = `t.${isByName ? this.#dialect.quote(name) : columnName(at)}`;
-      return isKnown(type) ? `CAST(${column} AS ${this.#dialect.typeName(type)})` : column;
+      if (!isKnown(type)) return column;
+      const collation = isText(type) ? this.#dialect.byBytes : '';
+      return `CAST(${column} AS ${this.#dialect.typeName(type)})${collation}`;
     });
     const aliases = isByName ? '' : `(${names.map((_, at) => columnName(at)).join(', ')})`;
     return `${select(columns)} FROM (${this.textQuery(text)}) AS t${aliases}`;
@@ -191,6 +191,12 @@ export class SqlWriter {
     const list = select(schema.fields.map((_, at) => columnAt(at)));
     return `${list} FROM (${left}) AS l ${prefix}${kind.toUpperCase()} JOIN (${right}) AS r${on}`;
   }
+}
+
+function operandsOf(node: Node): readonly Node[] {
+  if (node.op === 'fail') return [literal({ kind: 'string' }, issueText(node.issue))];
+  // Spark's parser takes only so many parentheses.
+  return node.op === 'and' || node.op === 'or' ? chainOf(node.op, node) : node.args;
 }
 
 function select(columns: readonly string[], placeholder = 'true'): string {

@@ -1,6 +1,7 @@
 import type { Batch } from '#encoder';
 import { describeValue } from '#errors';
 import { batchesOf } from '#formats';
+import { untilAborted } from '../abort.js';
 import { coreOfType, type RowType } from '../row-type.js';
 import { groupsOf } from './groups.js';
 import { decoded, encoded } from './rows.js';
@@ -20,10 +21,14 @@ export interface UserStep {
   readonly key?: RowType | undefined;
 }
 
-export function runStep(step: Step, batches: AsyncIterable<Batch>): AsyncIterable<Batch> {
+export function runStep(
+  step: Step,
+  batches: AsyncIterable<Batch>,
+  signal?: AbortSignal,
+): AsyncIterable<Batch> {
   const output = coreOfType(step.output);
   return encoded(
-    step.kind === 'bind' ? decoded(batches, output) : resultsOf(step, batches),
+    step.kind === 'bind' ? decoded(batches, output) : resultsOf(step, batches, signal),
     output,
   );
 }
@@ -31,6 +36,7 @@ export function runStep(step: Step, batches: AsyncIterable<Batch>): AsyncIterabl
 async function* resultsOf(
   step: UserStep,
   batches: AsyncIterable<Batch>,
+  signal: AbortSignal | undefined,
 ): AsyncGenerator<readonly unknown[]> {
   const run = step.run as (...args: unknown[]) => unknown;
   const input = coreOfType(step.input);
@@ -39,7 +45,8 @@ async function* resultsOf(
     : decoded(batches, input);
   for await (const values of inputs) {
     try {
-      if (step.kind === 'mapBatches') yield* batchesOf(iterable(await run(values)));
+      if (step.kind === 'mapBatches')
+        yield* batchesOf(iterable(await untilAborted(run(values), signal)));
       else if (step.kind === 'flatMap') yield* batchesOf(flattened(values, run));
       else if (step.kind === 'filter') yield values.filter((value) => settled(run(value)));
       else if (step.kind === 'map') yield values.map((value) => settled(run(value)));

@@ -28,6 +28,9 @@ export class SparkError extends QueryError {
 export const NODE_FAILURE_MARK = 'ROWSMITH_NODE_FAILURE ';
 
 const NODE_FAILURE = new RegExp(`${NODE_FAILURE_MARK}(".*")$`, 'm');
+/** The session cannot leave that mode. */
+const ANSI_ADVICE =
+  / If necessary set "?spark\.sql\.ansi\.enabled"? to "false" to bypass this error\./;
 const JVM_FRAME = /^\t(at \S|\.\.\. \d+ more$)|^Driver stacktrace:$/;
 
 /** `chain` is an exception and then its causes. `conceal` strikes secrets from a text. */
@@ -45,7 +48,7 @@ export function errorFromServer(
   const messages: string[] = [];
   for (const { message } of chain) {
     const lines = message.split('\n').filter((line) => !JVM_FRAME.test(line));
-    const text = lines.join('\n').trim();
+    const text = lines.join('\n').replace(ANSI_ADVICE, '').trim();
     if (!messages.some((earlier) => earlier.includes(text))) messages.push(text);
   }
   const { errorClass, sqlState } = chain.find((exception) => exception.errorClass) ?? {};

@@ -1,0 +1,56 @@
+import { resolve } from 'node:path';
+import { isHidden, type Part } from '#files';
+import type { Cluster } from './cluster.js';
+import { SparkError, readSource, select, type Relation } from './connect/index.js';
+import { foldersOf, partAt } from './executor/jobs.js';
+import { unsupported } from './unsupported.js';
+
+export type FilePart = Part & { readonly file: string };
+
+export interface Listing {
+  readonly parts: readonly FilePart[];
+  /** How many folders of each path lie above the partitions. */
+  readonly depth: number;
+}
+
+const GLOB = /[*?[{]/;
+
+/** A path without a scheme means the same as it does to this process. */
+export function clusterPath(path: string): string {
+  return /^[a-z][\w+.-]+:/i.test(path) ? path : resolve(path);
+}
+
+/** Spark takes each name for a glob. */
+export function exactPaths(parts: readonly { readonly file: string }[]): string[] {
+  return parts.map(({ file }) => file.replace(/[*?[\]{}\\]/g, '\\$&'));
+}
+
+export function binaryFiles(paths: readonly string[]): Relation {
+  return readSource({ format: 'binaryFile', paths, options: { recursiveFileLookup: 'true' } });
+}
+
+/** The files that have any bytes. As for `readRows`, a path is a glob only if nothing has that name. */
+export async function listFiles(cluster: Cluster, path: string): Promise<Listing> {
+  const names = foldersOf(path);
+  const firstGlob = names.findIndex((name) => GLOB.test(name));
+  const exact = firstGlob < 0 ? undefined : await listExactly(cluster, path);
+  const listing = exact ?? (await list(cluster, path, firstGlob < 0 ? names.length : firstGlob));
+  if (listing.parts.length > 0 || !isHidden(names.at(-1) ?? '')) return listing;
+  throw unsupported(`the path ${path}`, 'it ignores a name that starts with _ or a dot');
+}
+
+/** Nothing, if there is no such path. */
+export async function listExactly(cluster: Cluster, file: string): Promise<Listing | undefined> {
+  try {
+    return await list(cluster, exactPaths([{ file }])[0], foldersOf(file).length);
+  } catch (error) {
+    if (error instanceof SparkError && error.errorClass === 'PATH_NOT_FOUND') return undefined;
+    throw error;
+  }
+}
+
+async function list(cluster: Cluster, glob: string, depth: number): Promise<Listing> {
+  const rows = await cluster.rows<string | bigint>(select(binaryFiles([glob]), ['path', 'length']));
+  const files = rows.flatMap(([file, length]) => (length === 0n ? [] : [file as string])).sort();
+  return { parts: files.map((file) => ({ ...partAt(file, depth), file })), depth };
+}
