@@ -22,5 +22,6 @@ export function bindParameter(
     return statement.bindValue(position, api.blobValue(cell), api.BLOB);
   if (typeof cell === 'number') return statement.bindDouble(position, cell);
   // Not `bindVarchar`, which ends a text at its first NUL.
-  statement.bindValue(position, String(cell), api.VARCHAR);
+  const plain = cell as string | bigint | boolean;
+  statement.bindValue(position, String(plain), api.VARCHAR);
 }

@@ -65,8 +65,11 @@ export class Jdbc implements PgClient {
       'row',
     ]);
     const rows = await this.#cluster.rows<string>(relation);
-    const textOf = (cell: unknown): string | null => (cell === null ? null : String(cell));
-    return rows.map(([json]) => Object.values(JSON.parse(json) as object).map(textOf));
+    const textOf = (cell: string | number | null): string | null =>
+      cell === null ? null : String(cell);
+    return rows.map(([json]) =>
+      Object.values(JSON.parse(json) as Record<string, string | number | null>).map(textOf),
+    );
   }
 
   /** Runs statements as one transaction. Spark has no call for that, but runs these before a query. */
