@@ -1,5 +1,5 @@
-import { cellEncoder, coreOf, createEncoder } from '#encoder';
-import type { Encoder, EncoderCore, Shape } from '#encoder';
+import { cellEncoder, coreOf, createEncoder, storedShape } from '#encoder';
+import type { Encoder, EncoderCore, Field, Shape } from '#encoder';
 import { nullable } from '#files';
 import type { StructType } from '#schema';
 
@@ -26,4 +26,16 @@ export function coreOfType(type: RowType): EncoderCore<unknown> {
 export function inferredType(schema: StructType): RowType {
   const fields = schema.fields.map(nullable);
   return rowTypeOf(cellEncoder({ kind: 'struct', fields }));
+}
+
+/** The fields of a struct, or the items of a tuple. */
+export function fieldsOf(declared: Shape): readonly Field[] {
+  const shape = storedShape(declared);
+  if (shape.kind !== 'tuple') return shape.kind === 'struct' ? shape.fields : [];
+  return shape.items.map((item, at) => ({
+    key: String(at),
+    column: `_${at + 1}`,
+    shape: item,
+    optional: false,
+  }));
 }

@@ -25,7 +25,7 @@ export async function readTable(
   const table = quoted(engine, name);
   // DuckDB would take an unknown name such as a.csv for a file's.
   if (await engine.hasTable(table)) return engine.sql([`SELECT * FROM ${table}`], signal);
-  throw new QueryError(`there is no table ${table}`, []);
+  throw noTable(table);
 }
 
 export async function saveTable(
@@ -47,6 +47,10 @@ export async function saveTable(
   const { schema } = await readTable(engine, name, signal);
   const fitted = conform(guarded(plan), { ...rowTypeOf(rowEncoder(schema)), name: table }, 'error');
   return engine.writeTable(fitted, table, 'append', signal);
+}
+
+export function noTable(table: string): QueryError {
+  return new QueryError(`there is no table ${table}`, []);
 }
 
 export function tableExists(table: string): QueryError {

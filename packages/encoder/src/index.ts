@@ -12,7 +12,7 @@ export { isBytes, isInheritedKey, isRecord } from './objects.js';
 export { cellEncoder, looseShapeOf, rowEncoder, strictShapeOf } from './row-encoder.js';
 export { dataTypeOf, rowShapeOf, schemaOf } from './shape-schema.js';
 export * from './shape.js';
-export { storedShape, type StoredShape } from './stored-shape.js';
+export { storedShape } from './stored-shape.js';
 export type * from './values.js';
 export type { BoundCore } from './bound.js';
 export { errorOf } from './failure.js';

@@ -4,7 +4,7 @@ export { batchesOf, type Values } from './batches.js';
 export { concatBytes, decimalColumn, isValid, structColumn, takeSlots } from './column-ops.js';
 export { observeCsv } from './csv/infer.js';
 export { openCsv } from './csv/read.js';
-export { csvSink } from './csv/write.js';
+export { csvSink, csvText, isFreeText } from './csv/write.js';
 export { JsonPlace, observeJson } from './json/infer.js';
 export { openJson } from './json/read.js';
 export { cellParser } from './json/values.js';

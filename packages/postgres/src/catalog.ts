@@ -34,6 +34,12 @@ const JSON_OIDS = [114, 3802];
 const NUMERIC = 1700;
 const RECORD = 2249;
 
+export async function hasTable(client: PgClient, quotedTable: string): Promise<boolean> {
+  const [[found]] = (await run(client, 'SELECT pg_catalog.to_regclass($1)::text', [quotedTable]))
+    .rows;
+  return found !== null;
+}
+
 /** Asks the catalog, since a role that may insert into a table need not be allowed to read it. */
 export async function columnsOfTable(
   client: PgClient,

@@ -1,4 +1,4 @@
-export { columnsOfTable, typesOf, type PgType } from './catalog.js';
+export { columnsOfTable, hasTable, typesOf, type PgType } from './catalog.js';
 export { fillerOf } from './columns.js';
 export { queryError, run, type PgField, type Result } from './connection.js';
 export { bindResult, decode } from './decode.js';

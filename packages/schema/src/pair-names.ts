@@ -47,8 +47,8 @@ export function pairNames(
   return pairings;
 }
 
-function groupBy(items: Iterable<number>, keyOf: (item: number) => string): Map<string, number[]> {
-  const groups = new Map<string, number[]>();
+export function groupBy<T>(items: Iterable<T>, keyOf: (item: T) => string): Map<string, T[]> {
+  const groups = new Map<string, T[]>();
   for (const item of items) {
     const key = keyOf(item);
     const group = groups.get(key);

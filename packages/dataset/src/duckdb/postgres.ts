@@ -4,6 +4,7 @@ import type { ReadOptions } from '#files';
 import {
   createTableSql,
   fetchText,
+  hasTable,
   inTransaction,
   insert,
   queryError,
@@ -117,10 +118,10 @@ export async function writePostgres(
 ): Promise<void> {
   await ask(url, signal, (client) =>
     inTransaction(client, async () => {
-      const [[found]] = (await run(client, 'SELECT pg_catalog.to_regclass($1)', [from])).rows;
-      if (found !== null && ifExists === 'error') throw tableExists(from);
-      if (found !== null && ifExists === 'replace') await run(client, `DROP TABLE ${from}`);
-      if (found === null || ifExists === 'replace')
+      const exists = await hasTable(client, from);
+      if (exists && ifExists === 'error') throw tableExists(from);
+      if (exists && ifExists === 'replace') await run(client, `DROP TABLE ${from}`);
+      if (!exists || ifExists === 'replace')
         await run(client, createTableSql(table, coreOfType(type).target));
       await insert(client, table, values, encoderOfType(type));
     }),

@@ -2,9 +2,9 @@ import type { DuckDBType } from '@duckdb/node-api';
 import { rowEncoder } from '#encoder';
 import type { DataType } from '#schema';
 import { structOf } from '../plan/node.js';
-import { beyondSql, textPlan, type Plan, type Text } from '../plan/plan.js';
+import { textPlan, type Plan, type Text } from '../plan/plan.js';
 import { QUERY_KEYWORDS, keywordOf } from '../sql/template.js';
-import { SqlWriter, emptyQuery, type Statement } from '../sql/writer.js';
+import { SqlWriter, standInsOf, type Statement } from '../sql/writer.js';
 import type { DuckClient } from './client.js';
 import { DUCKDB } from './dialect.js';
 import type { Runner } from './runner.js';
@@ -26,9 +26,7 @@ export async function planText(
   if (TRANSACTIONS.includes(keyword)) {
     throw new TypeError('db.sql has no transactions, since queries share several connections');
   }
-  const standIns = new Map(
-    beyondSql(untyped).map((plan) => [plan, `(${emptyQuery(DUCKDB, plan.schema)})`]),
-  );
+  const standIns = standInsOf(DUCKDB, untyped);
   const statement = (write: (writer: SqlWriter) => string): Statement => {
     const writer = new SqlWriter(DUCKDB, standIns);
     return writer.finish(write(writer));

@@ -1,10 +1,10 @@
-import { isNullable, looseShapeOf, rowShapeOf, storedShape, strictShapeOf } from '#encoder';
+import { isNullable, looseShapeOf, rowShapeOf, strictShapeOf } from '#encoder';
 import type { Field, Shape } from '#encoder';
 import { SchemaError, describeValue, type IssueCode, type Path } from '#errors';
 import { closestName, type StructField, type StructType } from '#schema';
 import { columnNodes, fieldOf, type Node } from '../plan/node.js';
 import { project, type Plan } from '../plan/plan.js';
-import type { RowType } from '../row-type.js';
+import { fieldsOf, type RowType } from '../row-type.js';
 
 /** A plan, and the type that its rows are read as. The plan has that type's schema. */
 export interface Frame {
@@ -37,18 +37,6 @@ export function membersOf({ plan, type }: Frame, first = 0): Member[] {
 
 export function membersOfStruct(shape: Shape, struct: Node): Member[] {
   return fieldsOf(shape).map((field, at) => ({ ...field, node: fieldOf(struct, at) }));
-}
-
-/** The fields of a struct, or the items of a tuple. */
-export function fieldsOf(declared: Shape): readonly Field[] {
-  const shape = storedShape(declared);
-  if (shape.kind !== 'tuple') return shape.kind === 'struct' ? shape.fields : [];
-  return shape.items.map((item, at) => ({
-    key: String(at),
-    column: `_${at + 1}`,
-    shape: item,
-    optional: false,
-  }));
 }
 
 export function memberNamed(members: readonly Member[], key: unknown, path: Path = []): Member {

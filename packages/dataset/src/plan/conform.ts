@@ -1,8 +1,8 @@
 import { createEncoder, dataTypeOf, rowShapeOf, storedShape } from '#encoder';
-import type { Field, Shape, StoredShape } from '#encoder';
-import type { Path } from '#errors';
+import type { Field, Shape } from '#encoder';
+import { ANY_ITEM, ANY_KEY, type Path } from '#errors';
 import { formatType, isText, type DataType, type Match } from '#schema';
-import { coreOfType, type RowType } from '../row-type.js';
+import { coreOfType, fieldsOf, type RowType } from '../row-type.js';
 import { constant, each, entriesOf, unlessNull } from './containers.js';
 import { LONG, call, cast, columnNodes, condition, fail, fieldOf } from './node.js';
 import { isFloating, isSameType, literal, structOf, type Node } from './node.js';
@@ -17,7 +17,7 @@ export function conform(plan: Plan, type: RowType, unused?: 'ignore' | 'error'):
   const { root } = core.bind(plan.schema, { unused }).match;
   const columns = columnNodes(plan.schema);
   const converter = new Converter();
-  const nodes = converter.members(storedShape(rowShapeOf(type.shape)), root, (at) => columns[at]);
+  const nodes = converter.members(rowShapeOf(type.shape), root, (at) => columns[at]);
   if (converter.isExact) return project(plan, nodes, core.schema);
 
   const read = root.parts.flatMap((part) => part?.index ?? []);
@@ -35,12 +35,8 @@ class Converter {
   isExact = true;
 
   /** The fields of a struct, or the items of a tuple. */
-  members(shape: StoredShape, match: Match, partAt: (at: number) => Node, path: Path = []): Node[] {
-    const fields: readonly Field[] =
-      shape.kind === 'tuple'
-        ? shape.items.map((item, at) => ({ key: String(at), shape: item, optional: false }))
-        : (shape as Extract<Shape, { kind: 'struct' }>).fields;
-    return fields.map((field, at) => {
+  members(shape: Shape, match: Match, partAt: (at: number) => Node, path: Path = []): Node[] {
+    return fieldsOf(shape).map((field, at) => {
       const part = match.parts[at];
       if (!part) return defaultOf(field);
       return this.#convert(partAt(part.index), field.shape, part, [...path, field.key]);
@@ -60,13 +56,13 @@ class Converter {
       case 'array':
       case 'set':
         return each(node, path.length, (item) =>
-          this.#convert(item, shape.of, first, [...path, '[]']),
+          this.#convert(item, shape.of, first, [...path, ANY_ITEM]),
         );
       case 'map':
       case 'record': {
         const entries = each(entriesOf(node), path.length, (entry) => {
-          const key = this.#convert(fieldOf(entry, 0), shape.key, first, [...path, '[key]']);
-          const value = this.#convert(fieldOf(entry, 1), shape.value, second, [...path, '[]']);
+          const key = this.#convert(fieldOf(entry, 0), shape.key, first, [...path, ANY_KEY]);
+          const value = this.#convert(fieldOf(entry, 1), shape.value, second, [...path, ANY_ITEM]);
           const pair = structOf([
             ['key', key.type],
             ['value', value.type],

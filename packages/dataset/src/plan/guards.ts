@@ -1,4 +1,4 @@
-import { ValueError, type Issue, type Path } from '#errors';
+import { ANY_ITEM, ValueError, type Issue, type Path } from '#errors';
 import type { DataType } from '#schema';
 import { any, entriesOf, itemOf } from './containers.js';
 import { BOOLEAN, columnNodes, condition, fail, fieldOf, literal, type Node } from './node.js';
@@ -58,8 +58,8 @@ function innerGuards(node: Node, type: DataType, path: Path): Guard[] {
   const list = type.kind === 'map' ? entriesOf(node) : node;
   const guardsOf = (item: Node): Guard[] =>
     type.kind === 'map'
-      ? nullGuards(fieldOf(item, 1), type.valueContainsNull, [...path, '[]'])
-      : nullGuards(item, type.containsNull, [...path, '[]']);
+      ? nullGuards(fieldOf(item, 1), type.valueContainsNull, [...path, ANY_ITEM])
+      : nullGuards(item, type.containsNull, [...path, ANY_ITEM]);
   return guardsOf(itemOf(list, path.length)).map(([when, issue]) => [
     any(list, path.length, when),
     issue,

@@ -1,4 +1,4 @@
-import { columnsOf, createBatch, type Batch, type Column } from '#encoder';
+import { bitmapSize, columnsOf, createBatch, type Batch, type Column } from '#encoder';
 import { structColumn } from '#formats';
 import type { StructType } from '#schema';
 import { BOOLEAN, loosened, structOf } from './node.js';
@@ -19,7 +19,7 @@ export function physicalSchema({ fields }: StructType): StructType {
 export function physicalRows(batch: Batch): Column {
   if (batch.schema.fields.length > 0) return columnsOf(batch);
   const { length } = batch;
-  const bits = new Uint8Array(Math.ceil(length / 8));
+  const bits = new Uint8Array(bitmapSize(length));
   return structColumn(length, () => ({ layout: 'bits', length, bits }));
 }
 

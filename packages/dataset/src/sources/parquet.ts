@@ -6,7 +6,7 @@ import {
   type Part,
   type ReadOptions,
 } from '#files';
-import type { StructType } from '#schema';
+import { groupBy, type StructType } from '#schema';
 import { conform } from '../plan/conform.js';
 import { columnNodes, structOf, type Node } from '../plan/node.js';
 import { project, union, type Plan } from '../plan/plan.js';
@@ -30,12 +30,7 @@ export function typeOfParts(parts: readonly ParquetPart[]): RowType {
 }
 
 export function groupedBy<T>(items: readonly T[], keyOf: (item: T) => unknown): T[][] {
-  const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const key = JSON.stringify(keyOf(item));
-    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
-  }
-  return [...groups.values()];
+  return [...groupBy(items, (item) => JSON.stringify(keyOf(item))).values()];
 }
 
 /** Files of one schema, as an engine reads them. */

@@ -3,11 +3,10 @@ import type { ReadOptions } from '#files';
 import { bindResult, decode, fillerOf, quoteIdentifier, type PgType, type Result } from '#postgres';
 import type { StructType } from '#schema';
 import { present, withPresent } from '../expression/term.js';
-import { fieldsOf } from '../frame/frame.js';
 import { structOf } from '../plan/node.js';
 import { columnName } from '../plan/physical.js';
 import type { Demand } from '../plan/plan.js';
-import { coreOfType, inferredType, type RowType } from '../row-type.js';
+import { coreOfType, fieldsOf, inferredType, type RowType } from '../row-type.js';
 import { pushedFilter, type PgColumn, type WriteValue } from './postgres-filter.js';
 
 /** A query for the server's text, and how to read that. */

@@ -26,6 +26,11 @@ export function relationOf(statement: Statement): Relation {
   return sql(statement.sql, argumentsOf(statement));
 }
 
+/** A plan's rows, in exactly its physical schema. */
+export function typedRows(writer: SqlWriter, plan: Plan): Relation {
+  return relationOf(writer.finish(writer.typed(plan)));
+}
+
 export function commandOf(statement: Statement): Command {
   return sqlCommand(statement.sql, argumentsOf(statement));
 }
@@ -109,7 +114,7 @@ export class Cluster {
     const views: string[] = [];
     try {
       const writer = await this.#writer(plan, views, signal, demandsOf(plan));
-      yield* this.batches(relationOf(writer.finish(writer.typed(plan))), plan.schema, signal);
+      yield* this.batches(typedRows(writer, plan), plan.schema, signal);
     } finally {
       await Promise.all(views.map((view) => this.#drop(view)));
     }
@@ -177,7 +182,7 @@ export class Cluster {
     if (source) return source(demandOf(demands, plan));
     const [input] = plan.inputs;
     const writer = await this.#writer(input, views, signal, demands);
-    const rows = relationOf(writer.finish(writer.typed(input)));
+    const rows = typedRows(writer, input);
     return plan.op === 'step' ? this.pipe(rows, input.schema, plan.step, plan.schema) : rows;
   }
 

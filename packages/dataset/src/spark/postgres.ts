@@ -1,9 +1,9 @@
-import { QueryError } from '#errors';
 import type { ReadOptions } from '#files';
 import {
   columnsOfTable,
   createTableSql,
   destinations,
+  hasTable,
   quoteIdentifier,
   quoteTable,
   typesOf,
@@ -18,8 +18,8 @@ import { columnName } from '../plan/physical.js';
 import type { Plan } from '../plan/plan.js';
 import { coreOfType, type RowType } from '../row-type.js';
 import { PostgresScan } from '../sources/postgres.js';
-import { tableExists } from '../tables.js';
-import { relationOf, type Cluster } from './cluster.js';
+import { noTable, tableExists } from '../tables.js';
+import { typedRows, type Cluster } from './cluster.js';
 import { write } from './connect/index.js';
 import { textSchema } from './executor/jobs.js';
 import { Jdbc, textLiteral } from './jdbc.js';
@@ -36,8 +36,7 @@ export async function readPostgres(
   options: ReadOptions,
 ): Promise<Plan> {
   const jdbc = new Jdbc(cluster, url);
-  if (table !== undefined && !(await hasTable(jdbc, from)))
-    throw new QueryError(`there is no table ${from}`, []);
+  if (table !== undefined && !(await hasTable(jdbc, from))) throw noTable(from);
   const { names, types } =
     table === undefined
       ? await columnsOfQuery(cluster, jdbc, from)
@@ -60,13 +59,6 @@ export async function readPostgres(
       scan.schema,
     );
   });
-}
-
-async function hasTable(jdbc: Jdbc, table: string): Promise<boolean> {
-  const [[found]] = await jdbc.textRows(
-    `SELECT pg_catalog.to_regclass(${textLiteral(table)})::text`,
-  );
-  return found !== null;
 }
 
 async function columnsOfQuery(
@@ -129,7 +121,7 @@ export async function writePostgres(
       appended ?? (await columnsOfTable(jdbc, staging)).types.map((one) => ({ type: one }))
     ).map((one) => one.type);
     await cluster.withWriter(plan, signal, async (writer) => {
-      const rows = relationOf(writer.finish(writer.typed(plan)));
+      const rows = typedRows(writer, plan);
       const texts = await cluster.pipe(
         rows,
         plan.schema,

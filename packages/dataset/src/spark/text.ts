@@ -2,10 +2,10 @@ import { Readable } from 'node:stream';
 import { rowEncoder, type Batch } from '#encoder';
 import type { StructType } from '#schema';
 import { loosened, structOf } from '../plan/node.js';
-import { beyondSql, textPlan, type Plan, type Text } from '../plan/plan.js';
+import { textPlan, type Plan, type Text } from '../plan/plan.js';
 import { rowTypeOf } from '../row-type.js';
 import { QUERY_KEYWORDS, keywordOf } from '../sql/template.js';
-import { SqlWriter, emptyQuery } from '../sql/writer.js';
+import { SqlWriter, standInsOf } from '../sql/writer.js';
 import { runStep } from '../steps/step.js';
 import { relationOf, type Cluster } from './cluster.js';
 import { SparkError } from './connect/index.js';
@@ -16,9 +16,7 @@ const SYNTAX_ERROR = '42601';
 /** The plan of a query, which is not run; or that of what any other statement gave, which is. */
 export async function planText(cluster: Cluster, text: Text, signal: AbortSignal): Promise<Plan> {
   const untyped = textPlan(text, structOf([]));
-  const standIns = new Map(
-    beyondSql(untyped).map((plan) => [plan, `(${emptyQuery(SPARK, plan.schema)})`]),
-  );
+  const standIns = standInsOf(SPARK, untyped);
   const writer = new SqlWriter(SPARK, standIns);
   const probe = writer.finish(`SELECT * FROM (${writer.textQuery(text)}) AS t`);
   try {

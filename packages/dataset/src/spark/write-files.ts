@@ -7,7 +7,7 @@ import { columnNodes, condition, literal } from '../plan/node.js';
 import { columnName } from '../plan/physical.js';
 import type { Plan } from '../plan/plan.js';
 import { coreOfType } from '../row-type.js';
-import { relationOf, type Cluster } from './cluster.js';
+import { typedRows, type Cluster } from './cluster.js';
 import { select, write } from './connect/index.js';
 import { checkDestination } from './destination.js';
 import { SPARK } from './dialect.js';
@@ -59,7 +59,7 @@ export async function writeFiles(
     keys.flatMap((at) => keyGuards(frame.plan, at)),
   );
   await cluster.withWriter(plan, signal, async (writer) => {
-    const rows = relationOf(writer.finish(writer.typed(plan)));
+    const rows = typedRows(writer, plan);
     const job = { kind: 'toCsv', input: frame.type, nullValue, keys } as const;
     const cells =
       format === 'csv'

@@ -1,6 +1,6 @@
 import { Fault, createBatch, type Column } from '#encoder';
 import type { Issue } from '#errors';
-import { fieldsOfColumns, isAtomTarget, isText, nullableField, typeOfTarget } from '#schema';
+import { fieldsOfColumns, isAtomTarget, nullableField, typeOfTarget } from '#schema';
 import type { StructTarget, StructType, Target, TargetField } from '#schema';
 import { cellParser } from '../json/values.js';
 import type { RowFault, Source, SourceBatch, TextOptions } from '../source.js';
@@ -12,6 +12,7 @@ import { settleConventions } from './conventions.js';
 import { findLayout, type Layout } from './layout.js';
 import { cellAt, rowsOf, type BlankRule } from './rows.js';
 import { QUOTE, recordsOf, type Records } from './tokenize.js';
+import { isFreeText } from './write.js';
 
 /** Opens CSV in UTF-8. Each column is given the type of the field that will read it. */
 export async function openCsv(
@@ -31,9 +32,7 @@ export function blankRule(
   mayBeNull: boolean,
   options: TextOptions,
 ): BlankRule {
-  const isAllText = columns.every(
-    (one) => isAtomTarget(one) && (isText(one) || one.kind === 'binary'),
-  );
+  const isAllText = columns.every(isFreeText);
   const keeps = mayBeNull && isAllText && options.nullValue === undefined;
   return {
     keepsEmptyLines: keeps && columns.length <= 1,

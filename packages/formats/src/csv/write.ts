@@ -28,6 +28,16 @@ function unlikeThousands(number: string): string {
   return /^-?[1-9]\d{0,2}\.\d{3}$/.test(number) ? `${number}0` : number;
 }
 
+/** The text of each slot that is not null. A nested value is JSON. */
+export function csvText(target: Target, column: Column): (slot: number) => string {
+  return isAtomTarget(target) ? textReader(target, column) : jsonWriter(target, column);
+}
+
+/** Whether `""` is a value of this type. For any other it is null. */
+export function isFreeText(target: Target): boolean {
+  return isAtomTarget(target) && (isText(target) || target.kind === 'binary');
+}
+
 export function csvSink(target: StructTarget, options: CsvWriteOptions): Sink {
   const { sep, header = true, nullValue = '', spreadsheet = false, continuedWith } = options;
   const newline = continuedWith ?? (spreadsheet ? '\r\n' : '\n');
@@ -42,17 +52,15 @@ export function csvSink(target: StructTarget, options: CsvWriteOptions): Sink {
   };
 
   const cellWriter = (type: Target, column: Column): ((slot: number) => string) => {
-    const read = isAtomTarget(type) ? textReader(type, column) : jsonWriter(type, column);
-    const mayRun = isAtomTarget(type) && (isText(type) || type.kind === 'binary');
+    const read = csvText(type, column);
+    const mayRun = isFreeText(type);
     const isAmbiguous = sep.startsWith(';') && /^(float|double|decimal)$/.test(type.kind);
     const adjust = mayRun ? defused : isAmbiguous ? unlikeThousands : (text: string) => text;
     return (slot) => (isValid(column, slot) ? quoted(adjust(read(slot))) : nullValue);
   };
 
   // Bare separators would be taken for a blank row. Where a column is not text, `""` is null too.
-  const marked = target.fields.findIndex(
-    ({ target: type }) => !isAtomTarget(type) || !(isText(type) || type.kind === 'binary'),
-  );
+  const marked = target.fields.findIndex(({ target: type }) => !isFreeText(type));
   const blankRow = target.fields.map(() => '').join(sep);
   const nullRow = target.fields.map((_, at) => (at === marked ? '""' : '')).join(sep);
 

@@ -1,7 +1,7 @@
 import { columnsOf, withLayout, type Batch } from '#encoder';
 import { ValueError, type PathSegment } from '#errors';
-import { isValid, jsonWriter, textReader } from '#formats';
-import { isAtomTarget, isText, type StructTarget } from '#schema';
+import { csvText, isFreeText, isValid } from '#formats';
+import type { StructTarget } from '#schema';
 
 export interface CsvCells {
   readonly nullValue: string;
@@ -18,7 +18,7 @@ export function cellTexts(
   const { child } = withLayout(columnsOf(batch), 'struct');
   const writers = fields.map(({ target, label }, at) => {
     const column = child(at);
-    const write = isAtomTarget(target) ? textReader(target, column) : jsonWriter(target, column);
+    const write = csvText(target, column);
     return (row: number): string | null => {
       const text = isValid(column, row) ? write(row) : null;
       if (text !== nullValue || text === '') return text;
@@ -27,15 +27,12 @@ export function cellTexts(
   });
 
   // Bare separators would be taken for a blank row. Where a column is not text, `""` is null too.
-  const marked = fields.findIndex(
-    ({ target }, at) =>
-      !keys.includes(at) && !(isAtomTarget(target) && (isText(target) || target.kind === 'binary')),
-  );
+  const own = [...fields.keys()].filter((at) => !keys.includes(at));
+  const marked = own.find((at) => !isFreeText(fields[at].target));
   return Array.from({ length: batch.length }, (_, row) => {
     const cells = writers.map((write) => write(row));
-    const own = cells.filter((_, at) => !keys.includes(at));
-    if (own.some((cell) => cell !== null) || nullValue !== '') return cells;
-    if (marked >= 0) cells[marked] = '';
+    if (own.some((at) => cells[at] !== null) || nullValue !== '') return cells;
+    if (marked !== undefined) cells[marked] = '';
     else if (own.length === 1)
       throw unwritable(
         fields[cells.indexOf(null)].label,
