@@ -41,6 +41,31 @@ test('other code in the project does not change what is written', () => {
   expect(outputs[1]).toBe(outputs[0]);
 });
 
+test('where the project and its packages lie does not change what is written', () => {
+  const source = `import type { P } from 'p/index.js';
+    import type { Q } from 'q/index.js';
+    /** @encoder */
+    export type T = { kind: 'own'; a: string } | P | Q;`;
+  const declared = (name) => `export interface ${name} { kind: '${name}'; b: string }`;
+  const layouts = [
+    ['app', 'node_modules', 'node_modules'],
+    ['web', 'node_modules', 'node_modules'],
+    ['app', 'node_modules', 'app/node_modules'],
+    ['web', 'web/node_modules', 'node_modules'],
+  ];
+  const outputs = layouts.map(([home, p, q]) => {
+    const project = new Project({
+      [`${home}/model.ts`]: source,
+      [`${p}/p/index.d.ts`]: declared('P'),
+      [`${q}/q/index.d.ts`]: declared('Q'),
+    });
+    project.generate();
+    return project.read(`${home}/model.encoders.ts`);
+  });
+  expect(outputs[0]).toMatch(/\n {2}P: .*\n {2}Q: .*\n {2}own: /);
+  expect(new Set(outputs).size).toBe(1);
+});
+
 test('a file that rowsmith did not write is neither overwritten nor removed', () => {
   const mine = 'export const mine = 1;\n';
   const project = new Project({ 'model.ts': FOO, 'model.encoders.ts': mine });

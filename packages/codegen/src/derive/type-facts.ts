@@ -124,10 +124,16 @@ export function textOf(checker: ts.TypeChecker, type: ts.Type): string {
   return checker.typeToString(type, undefined, quotes | (type.isUnion() ? InTypeAlias : None));
 }
 
-/** An order that other code cannot change. */
+/** An order that neither other code can change, nor where the project and its packages lie. */
 export function compareDeclarations(a: ts.Node | undefined, b: ts.Node | undefined): number {
   if (!a || !b) return (a ? 1 : 0) - (b ? 1 : 0);
-  return compareText(a.getSourceFile().fileName, b.getSourceFile().fileName) || a.pos - b.pos;
+  return compareText(placeOf(a), placeOf(b)) || a.pos - b.pos;
+}
+
+/** Packages come first, by their own paths. The project's files differ only below its folder. */
+function placeOf(node: ts.Node): string {
+  const parts = node.getSourceFile().fileName.split('/node_modules/');
+  return parts.length > 1 ? `package ${parts[parts.length - 1]}` : `project ${parts[0]}`;
 }
 
 /** One of the types that an Option, a bean or a codec carries for the generator. */
