@@ -4,11 +4,11 @@ import { afterAll, beforeAll } from 'vitest';
 import { none, some } from 'rowsmith';
 import { connect } from 'rowsmith/dataset';
 
-export const MODULES = [new URL('jobs.ts', import.meta.url)];
+export const MODULES = ['jobs.ts', 'stream-jobs.ts'].map((name) => new URL(name, import.meta.url));
 
 /** A connection for the enclosing suite, in `db`. */
 export function opened(target) {
-  const engine = { isSpark: target !== undefined, db: undefined };
+  const engine = { target, isSpark: target !== undefined, db: undefined };
   beforeAll(async () => {
     engine.db = await connect(target, { modules: MODULES });
   });

@@ -4,11 +4,13 @@ import { batchesOf, type Values } from '#formats';
 import { Dataset, frameIn } from './dataset.js';
 import { untypedFrame } from './frame/frame.js';
 import { isPostgres, locationOf, postgresPlace, type PostgresOptions } from './places.js';
-import type { Plan } from './plan/plan.js';
+import { sourcePlan, type Plan } from './plan/plan.js';
 import { rowTypeOf, type RowType } from './row-type.js';
 import type { Session } from './session.js';
 import { textOfTemplate } from './sql/template.js';
 import { encoded } from './steps/rows.js';
+import { streamSource, type StreamSourceOptions } from './stream/options.js';
+import { Stream } from './stream/stream.js';
 import { readTable, type TableName } from './tables.js';
 
 export type SourceOptions = ReadOptions & PostgresOptions;
@@ -49,6 +51,20 @@ export class Database {
     return this.#dataset(plan, type);
   }
 
+  /** The files of a folder or a glob: those that are there, and those that will arrive. */
+  async readStream<T>(
+    source: string | URL,
+    encoder: Encoder<T>,
+    options: StreamSourceOptions = {},
+  ): Promise<Stream<T>> {
+    const type = rowTypeOf(encoder);
+    const files = await this.#session.perform(undefined, (engine) =>
+      streamSource(engine, source, type, options),
+    );
+    const rows = this.#dataset<T>(sourcePlan(encoder.schema), type);
+    return new Stream(this.#session, { source: files }, rows);
+  }
+
   /** Local values. They are checked and copied now. */
   async from<T>(values: Values<Uninferred<T>>, encoder: Encoder<T>): Promise<Dataset<T>> {
     const core = coreOf(encoder);
@@ -86,7 +102,7 @@ export class Database {
     );
   };
 
-  /** Cancels the queries that are running, and frees what the engine holds. */
+  /** Cancels the queries and stops the jobs that are running, and frees what the engine holds. */
   close(): Promise<void> {
     return this.#session.close();
   }

@@ -1,5 +1,5 @@
 import { cellEncoder, coreOf, createEncoder, storedShape } from '#encoder';
-import type { Encoder, EncoderCore, Field, Shape } from '#encoder';
+import type { Encoder, EncoderCore, Field, RowValue, Shape } from '#encoder';
 import { nullable } from '#files';
 import type { StructType } from '#schema';
 
@@ -38,4 +38,10 @@ export function fieldsOf(declared: Shape): readonly Field[] {
     shape: item,
     optional: false,
   }));
+}
+
+/** What a field holds when the source lacks its column. */
+export function defaultCell(field: Field): RowValue {
+  const encoder = createEncoder('the default', { kind: 'struct', fields: [field] });
+  return encoder.toRow(encoder.parse({}))[0];
 }

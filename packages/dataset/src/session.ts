@@ -11,6 +11,7 @@ export interface ActionOptions {
 export class Session {
   readonly #engine: Engine;
   readonly #running = new Set<AbortController>();
+  readonly #jobs = new Set<() => Promise<unknown>>();
   #closing: Promise<void> | undefined;
 
   constructor(engine: Engine) {
@@ -64,9 +65,17 @@ export class Session {
     return result as T;
   }
 
+  /** `stop` is awaited before the engine closes, and must not fail. Gives a way to take it back. */
+  beforeClose(stop: () => Promise<unknown>): () => void {
+    this.#jobs.add(stop);
+    return () => void this.#jobs.delete(stop);
+  }
+
   close(): Promise<void> {
     for (const controller of this.#running) controller.abort(closed());
-    return (this.#closing ??= this.#engine.close());
+    return (this.#closing ??= Promise.all([...this.#jobs].map((stop) => stop())).then(() =>
+      this.#engine.close(),
+    ));
   }
 }
 

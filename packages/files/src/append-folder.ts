@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { rename } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { bindPart } from './bound-part.js';
@@ -7,10 +8,14 @@ import { naming } from './open.js';
 import { partsOf, type Part } from './parts.js';
 import { conflict, linkContent, swapFolder } from './publish.js';
 import { watchForChange } from './rivals.js';
+import { SINK_LOG } from './sink-log.js';
 import { writeParts } from './write-parts.js';
 
 export async function appendToFolder<T>(job: Job<T>): Promise<void> {
   const { path, staged } = job;
+  if (existsSync(join(path, SINK_LOG))) {
+    throw conflict(path, 'a Spark stream wrote it, and readers see only the files in its log');
+  }
   const earlier = await partsOf(path);
   const last = earlier.at(-1);
   if (last) await checkKin(last, job);

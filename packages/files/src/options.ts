@@ -60,7 +60,8 @@ export interface WriteOptions extends CommonOptions {
 /** The words, or the type, that each option takes. */
 type Rules<Options> = Record<keyof Options, Rule>;
 
-type Rule = readonly string[] | 'string' | 'boolean' | 'function' | 'array' | 'object';
+type Rule =
+  readonly string[] | 'string' | 'number' | 'boolean' | 'function' | 'array' | 'object' | 'any';
 
 const COMMON_RULES: Rules<CommonOptions> = {
   format: FORMATS,
@@ -90,8 +91,9 @@ const WRITE_RULES: Rules<WriteOptions> = {
   spreadsheet: 'boolean',
 };
 
-export function checkReadOptions(options: ReadOptions): void {
-  checkOptions(options, READ_RULES);
+/** `more` has the rules of a caller's own options. */
+export function checkReadOptions(options: ReadOptions, more: Record<string, Rule> = {}): void {
+  checkOptions(options, { ...READ_RULES, ...more });
   checkSeparator(options);
   new Locale(options);
   const { escape, encoding } = options;
@@ -107,8 +109,8 @@ export function checkReadOptions(options: ReadOptions): void {
   }
 }
 
-export function checkWriteOptions(options: WriteOptions): void {
-  checkOptions(options, WRITE_RULES);
+export function checkWriteOptions(options: WriteOptions, more: Record<string, Rule> = {}): void {
+  checkOptions(options, { ...WRITE_RULES, ...more });
   checkSeparator(options);
   const { nullValue = '', sep = ',' } = options;
   if (/["\r\n]/.test(nullValue) || nullValue.includes(sep)) {
@@ -132,6 +134,7 @@ export function checkOptions<Options extends object>(
           : ` (did you mean ${guess}?)`;
       throw new TypeError(`there is no option ${name}${hint}`);
     }
+    if (rule === 'any') continue;
     if (typeof rule !== 'string') checkChoice(name, value as string, rule);
     else if (rule === 'array' ? !Array.isArray(value) : typeof value !== rule || value === null) {
       const article = rule === 'array' || rule === 'object' ? 'an' : 'a';

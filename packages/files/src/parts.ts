@@ -1,12 +1,13 @@
-import { existsSync } from 'node:fs';
+import { existsSync, type Stats } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { glob, isDynamicPattern } from 'tinyglobby';
 import { isBytes } from '#encoder';
 import { describeValue, formatError } from '#errors';
-import { isHidden } from './names.js';
+import { isHidden, sortingName } from './names.js';
 import { partitionOf, type Partition } from './partitions.js';
+import { SINK_LOG, committedNames } from './sink-log.js';
 
 /** A file, a folder or a glob; or the bytes of one file, whole or as a stream. */
 export type DataSource = string | URL | Uint8Array | AsyncIterable<Uint8Array | string>;
@@ -18,6 +19,8 @@ export interface Part {
   readonly copy?: string;
   readonly content: Uint8Array | AsyncIterable<Uint8Array | string> | undefined;
   readonly partition: Partition;
+  /** For a file that was found in a folder. */
+  readonly stats?: Stats;
 }
 
 export function pathOf(path: string | URL): string {
@@ -40,28 +43,47 @@ export async function partsOf(source: DataSource): Promise<Part[]> {
   const named = pathOf(source);
   const path =
     !existsSync(named) && existsSync(retiredPathOf(named)) ? retiredPathOf(named) : named;
-  if (!existsSync(path) && isDynamicPattern(path)) return matchesOf(path);
+  if (isGlob(path)) {
+    const parts = await matchesOf(path);
+    if (parts) return parts;
+    throw formatError('there is nothing to read', 'malformed', `no file matches ${path}`);
+  }
   return (await stat(path)).isDirectory()
     ? partsBelow(path, [])
     : [{ file: path, content: undefined, partition: new Map() }];
 }
 
 async function partsBelow(path: string, folders: readonly string[]): Promise<Part[]> {
-  if (!(await stat(path)).isDirectory()) {
-    return [{ file: path, content: undefined, partition: partitionOf(folders.slice(0, -1)) }];
+  const stats = await stat(path);
+  if (!stats.isDirectory()) {
+    const partition = partitionOf(folders.slice(0, -1));
+    return [{ file: path, content: undefined, partition, stats }];
   }
+  const committed = existsSync(join(path, SINK_LOG)) ? await committedNames(path) : undefined;
   const parts: Part[][] = [];
   for (const name of (await readdir(path)).filter((one) => !isHidden(one)).sort(inNaturalOrder)) {
     parts.push(await partsBelow(join(path, name), [...folders, name]));
   }
-  return parts.flat();
+  return parts.flat().filter(({ file = '' }) => committed?.has(basename(file)) ?? true);
 }
 
-async function matchesOf(pattern: string): Promise<Part[]> {
+/** A path is a glob only if nothing has that name. */
+export function isGlob(path: string): boolean {
+  return !existsSync(path) && isDynamicPattern(path);
+}
+
+/** The folder that a glob starts from, and the rest of it. */
+export function splitGlob(pattern: string): [base: string, rest: string] {
   const segments = pattern.split('/');
   const fixed = segments.findIndex((segment) => segment !== '' && isDynamicPattern(segment));
   const base = fixed > 0 ? `${segments.slice(0, fixed).join('/')}/` : '.';
-  const matches = await glob(segments.slice(Math.max(fixed, 0)).join('/'), {
+  return [base, segments.slice(Math.max(fixed, 0)).join('/')];
+}
+
+/** Nothing, if the glob matches nothing. */
+export async function matchesOf(pattern: string): Promise<Part[] | undefined> {
+  const [base, rest] = splitGlob(pattern);
+  const matches = await glob(rest, {
     cwd: base,
     onlyFiles: false,
     expandDirectories: false,
@@ -74,15 +96,10 @@ async function matchesOf(pattern: string): Promise<Part[]> {
     if (names.some((name) => name !== '.' && isHidden(name))) continue;
     for (const part of await partsBelow(join(base, match), names)) parts.set(part.file, part);
   }
-  if (matches.length === 0)
-    throw formatError('there is nothing to read', 'malformed', `no file matches ${pattern}`);
-  return [...parts.values()];
+  return matches.length === 0 ? undefined : [...parts.values()];
 }
 
-/** `part-2` before `part-10`, and the same in every locale. */
 function inNaturalOrder(a: string, b: string): number {
-  const [first, second] = [a, b].map((name) =>
-    name.replace(/(?<=^|[=/-])\d+(?=$|[-./])/g, (digits) => digits.padStart(20, '0')),
-  );
+  const [first, second] = [a, b].map(sortingName);
   return first < second ? -1 : first > second ? 1 : 0;
 }

@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Batch } from '#encoder';
 import { QueryError, SchemaError } from '#errors';
@@ -11,11 +12,14 @@ import { over, type Plan, type Text } from '../plan/plan.js';
 import { coreOfType, type RowType } from '../row-type.js';
 import { SqlWriter } from '../sql/writer.js';
 import { decoded } from '../steps/rows.js';
+import type { Pipeline, Progress } from '../stream/pipeline.js';
 import { DuckClient } from './client.js';
 import { DUCKDB } from './dialect.js';
 import { readFiles } from './files.js';
 import { readPostgres, writePostgres } from './postgres.js';
 import { Runner } from './runner.js';
+import { rootOf } from './stream/inbox.js';
+import { runStream } from './stream/job.js';
 import { planText } from './text.js';
 
 const TABLE_STATEMENTS: Readonly<Record<IfExists, (table: string) => string>> = {
@@ -129,6 +133,18 @@ export class DuckEngine implements Engine {
         signal,
       ),
     );
+  }
+
+  streamPath(path: string): string {
+    return resolve(local(path));
+  }
+
+  checkSource(path: string): Promise<void> {
+    return Promise.resolve(void rootOf(path));
+  }
+
+  runStream(pipeline: Pipeline, signal: AbortSignal): AsyncGenerator<Progress, void> {
+    return runStream(this.#runner, pipeline, signal);
   }
 
   close(): Promise<void> {

@@ -1,11 +1,10 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { withLayout, type Batch } from '#encoder';
+import type { Batch } from '#encoder';
 import type { StructType } from '#schema';
-import { physicalRows, physicalSchema } from '../plan/physical.js';
 import { emptyQuery, type Statement } from '../sql/writer.js';
+import { appendBatch } from './append.js';
 import type { DuckClient } from './client.js';
 import { DUCKDB } from './dialect.js';
-import { writeVector } from './write-vector.js';
 
 /** The tables that hold rows between JavaScript and SQL. */
 export class Scratch {
@@ -53,25 +52,7 @@ export class Scratch {
   }
 
   async #append(connection: DuckDBConnection, table: string, batch: Batch): Promise<void> {
-    const { api, raw } = this.#client.driver;
-    const { fields } = physicalSchema(batch.schema);
-    const rows = withLayout(physicalRows(batch), 'struct');
-    const appender = await connection.createAppender(table, 'main', this.#client.scratch);
-    try {
-      const chunk = api.DuckDBDataChunk.create(fields.map((_, at) => appender.columnType(at)));
-      for (let start = 0; start < batch.length; start += raw.vector_size()) {
-        const length = Math.min(raw.vector_size(), batch.length - start);
-        chunk.reset();
-        fields.forEach(({ type }, at) => {
-          const vector = raw.data_chunk_get_vector(chunk.chunk, at);
-          writeVector(raw, vector, type, rows.child(at), { start, length });
-        });
-        chunk.rowCount = length;
-        appender.appendDataChunk(chunk);
-      }
-      appender.flushSync();
-    } finally {
-      appender.closeSync();
-    }
+    const { driver, scratch } = this.#client;
+    appendBatch(driver, await connection.createAppender(table, 'main', scratch), batch);
   }
 }

@@ -11,15 +11,27 @@ import {
   readableType,
   typeOfMembers,
   type Frame,
+  type Member,
 } from './frame.js';
 import { clustered } from './group.js';
 
 export type StepFrame = Frame & { readonly plan: PlanOf<'step'> };
 
+export function checkFunction(run: unknown): void {
+  if (typeof run === 'function') return;
+  throw new TypeError(`expected a function, got ${describeValue(run)}`);
+}
+
+export function keyMember(frame: Frame, name: string): Member {
+  const member = memberNamed(membersOf(frame), name);
+  const { type } = member.node;
+  if (isAtomic(type)) return member;
+  throw misfit('type_mismatch', [name], `a key is one plain value, not ${formatType(type)}`);
+}
+
 function stepFrame(input: Plan, step: UserStep): StepFrame {
   const { run, output } = step;
-  if (typeof run !== 'function')
-    throw new TypeError(`expected a function, got ${describeValue(run)}`);
+  checkFunction(run);
   return {
     type: output,
     plan: { op: 'step', step, schema: schemaOf(output.shape), inputs: [input] },
@@ -39,14 +51,7 @@ export function groupStep(
   frame: Frame,
   name: string,
 ): (run: UserFunction, output: RowType) => StepFrame {
-  const member = memberNamed(membersOf(frame), name);
-  if (!isAtomic(member.node.type)) {
-    throw misfit(
-      'type_mismatch',
-      [name],
-      `a key is one plain value, not ${formatType(member.node.type)}`,
-    );
-  }
+  const member = keyMember(frame, name);
   const [input, key] = [readableType(frame), typeOfMembers([member])];
   const runs = clustered(frame, member);
   return (run, output) => stepFrame(runs, { kind: 'mapGroups', run, input, key, output });

@@ -1,8 +1,8 @@
-import { createEncoder, dataTypeOf, rowShapeOf, storedShape } from '#encoder';
-import type { Field, Shape } from '#encoder';
+import { dataTypeOf, rowShapeOf, storedShape } from '#encoder';
+import type { Shape } from '#encoder';
 import { ANY_ITEM, ANY_KEY, type Path } from '#errors';
 import { formatType, isText, type DataType, type Match } from '#schema';
-import { coreOfType, fieldsOf, type RowType } from '../row-type.js';
+import { coreOfType, defaultCell, fieldsOf, type RowType } from '../row-type.js';
 import { constant, each, entriesOf, unlessNull } from './containers.js';
 import { LONG, call, cast, columnNodes, condition, fail, fieldOf } from './node.js';
 import { isFloating, isSameType, literal, structOf, type Node } from './node.js';
@@ -38,7 +38,7 @@ class Converter {
   members(shape: Shape, match: Match, partAt: (at: number) => Node, path: Path = []): Node[] {
     return fieldsOf(shape).map((field, at) => {
       const part = match.parts[at];
-      if (!part) return defaultOf(field);
+      if (!part) return constant(dataTypeOf(field.shape), defaultCell(field));
       return this.#convert(partAt(part.index), field.shape, part, [...path, field.key]);
     });
   }
@@ -85,12 +85,6 @@ class Converter {
 
 function isInOrder({ parts }: Match): boolean {
   return parts.every((part, at) => part?.index === at && isInOrder(part));
-}
-
-function defaultOf(field: Field): Node {
-  const encoder = createEncoder('the default', { kind: 'struct', fields: [field] });
-  const [cell] = encoder.toRow(encoder.parse({}));
-  return constant(encoder.schema.fields[0].type, cell);
 }
 
 /** Spark counts an integer's cast to a float as safe. The encoders check each value, and so does this. */

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import type { Batch } from '#encoder';
 import { streamedBatches, writeIpc } from '#formats';
 import type { StructType } from '#schema';
@@ -9,10 +10,11 @@ import { beyondSql, sourcePlan, tablePlan, type Demand, type Plan } from '../pla
 import { SqlWriter, type Statement } from '../sql/writer.js';
 import { shipProgram } from './bundle.js';
 import { createTempView, dropTempView, pipeThroughNode, sql, sqlCommand } from './connect/index.js';
-import type { Argument, Command, Relation, SparkSession } from './connect/index.js';
+import type { Argument, Command, PipeOptions, Relation, SparkSession } from './connect/index.js';
 import { SPARK } from './dialect.js';
 import { errorIn } from './executor/failure.js';
-import { rowsIn, type Job } from './executor/jobs.js';
+import { rowsIn } from './executor/inputs.js';
+import type { Job } from './executor/jobs.js';
 import type { Packer } from './executor/shipping.js';
 
 export type Source = (demand: Demand) => Promise<Relation>;
@@ -82,13 +84,15 @@ export class Cluster {
 
   /** `input` has the physical form of `from`, and the result that of `to`. */
   async pipe(input: Relation, from: StructType, job: Job, to: StructType): Promise<Relation> {
+    const program = await this.programFor({ ...job, schema: from });
+    return pipeThroughNode(input, { ...program, schema: physicalSchema(to) });
+  }
+
+  /** What an executor runs for a job. */
+  async programFor(job: object): Promise<Omit<PipeOptions, 'schema'>> {
     // Dropping a view uncaches every plan that equals its own, so no two pipes are alike.
-    const argument = this.#modules.packer.pack({ ...job, schema: from, serial: ++this.#count });
-    return pipeThroughNode(input, {
-      script: await this.#program('run' in job),
-      argument,
-      schema: physicalSchema(to),
-    });
+    const argument = this.#modules.packer.pack({ ...job, serial: ++this.#count });
+    return { script: await this.#program('run' in job), argument };
   }
 
   /**
@@ -209,7 +213,8 @@ export class Cluster {
     if (known) return known;
     const shipping = shipProgram(
       this.session,
-      `rowsmith-${++this.#count}`,
+      // Unlike any other session's, since a stream's workers look for it among all of theirs.
+      `rowsmith-${randomUUID()}`,
       hasModules ? this.#modules.paths : [],
     );
     this.#programs.set(hasModules, shipping);
@@ -232,7 +237,7 @@ export class Cluster {
 }
 
 /** The error of rowsmith's own that is behind one of Spark's, if there is one. */
-function ownError(error: unknown): unknown {
+export function ownError(error: unknown): unknown {
   const { message = '' } = Object(error) as Partial<Error>;
   return errorIn(message) ?? failureIn(message) ?? error;
 }

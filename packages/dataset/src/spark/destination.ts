@@ -1,9 +1,9 @@
 import { QueryError } from '#errors';
-import { namingOf, type WriteOptions } from '#files';
+import { SINK_LOG, namingOf, type WriteOptions } from '#files';
+import { foldersOf } from '../places.js';
 import type { RowType } from '../row-type.js';
 import type { Cluster } from './cluster.js';
-import { foldersOf } from './executor/jobs.js';
-import { listExactly } from './listing.js';
+import { lastBatchIn, listExactly } from './listing.js';
 import { readFiles } from './read-files.js';
 
 export function conflict(path: string, message: string): QueryError {
@@ -32,6 +32,8 @@ export async function checkDestination(
   }
 
   if (isOneFile) throw conflict(path, 'it is a file, and Spark appends only to a folder');
+  if ((await lastBatchIn(cluster, `${path}/${SINK_LOG}`)) >= 0)
+    throw conflict(path, 'a stream wrote it, and readers see only the files in its log');
   const family = (name: string | undefined): string | undefined =>
     name === 'jsonl' ? 'json' : name;
   for (const { file, partition } of parts) {

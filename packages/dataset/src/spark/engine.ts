@@ -4,10 +4,12 @@ import { uniqueName } from '#postgres';
 import type { StructType } from '#schema';
 import type { Engine, IfExists } from '../engine.js';
 import type { Frame } from '../frame/frame.js';
-import type { PostgresPlace } from '../places.js';
+import { foldersOf, mayOverlap, type PostgresPlace } from '../places.js';
 import { plansWhere, type Plan, type Text } from '../plan/plan.js';
 import type { RowType } from '../row-type.js';
 import type { Step } from '../steps/step.js';
+import type { Pipeline, Progress } from '../stream/pipeline.js';
+import type { StateStep } from '../stream/tracker.js';
 import { importModule, modulePath } from './bundle.js';
 import { Cluster, commandOf, relationOf } from './cluster.js';
 import {
@@ -20,11 +22,12 @@ import {
 } from './connect/index.js';
 import { conflict } from './destination.js';
 import { SPARK } from './dialect.js';
-import { foldersOf } from './executor/jobs.js';
 import { Packer } from './executor/shipping.js';
 import { clusterPath } from './listing.js';
 import { readPostgres, writePostgres } from './postgres.js';
-import { readFiles } from './read-files.js';
+import { checkOnSpark, readFiles } from './read-files.js';
+import { runStream } from './stream/job.js';
+import { checkFolder } from './stream/source.js';
 import { planText } from './text.js';
 import { writeFiles } from './write-files.js';
 
@@ -87,7 +90,7 @@ export class SparkEngine implements Engine {
     }
   }
 
-  checkStep(step: Step): void {
+  checkStep(step: Step | StateStep): void {
     this.#packer.pack(step);
   }
 
@@ -149,19 +152,20 @@ export class SparkEngine implements Engine {
     await session.command(sqlCommand(`ALTER TABLE ${filled} RENAME TO ${table}`));
   }
 
+  streamPath(path: string): string {
+    return clusterPath(path).replace(/(?<=[^/:])\/+$/, '');
+  }
+
+  async checkSource(path: string, options: ReadOptions): Promise<void> {
+    checkOnSpark(options);
+    await checkFolder(this.#cluster, path);
+  }
+
+  runStream(pipeline: Pipeline, signal: AbortSignal): AsyncGenerator<Progress, void> {
+    return runStream(this.#cluster, pipeline, signal);
+  }
+
   close(): Promise<void> {
     return this.#cluster.close();
   }
-}
-
-/** Whether one path lies in the other. */
-function mayOverlap(read: readonly string[], written: readonly string[]): boolean {
-  const differs = read.findIndex((name, at) => at < written.length && name !== written[at]);
-  return differs < 0 || mayMatch(read[differs], written[differs]);
-}
-
-/** Of a glob, only what stands before its first pattern and after its last is compared. */
-function mayMatch(glob: string, name: string): boolean {
-  const plain = glob.split(/[*?[\]{}]/);
-  return plain.length > 1 && name.startsWith(plain[0]) && name.endsWith(plain[plain.length - 1]);
 }

@@ -1,8 +1,9 @@
-import { resolve } from 'node:path';
-import { isHidden, type Part } from '#files';
+import { basename, resolve } from 'node:path';
+import { batchOfLogFile, isHidden, type Part } from '#files';
+import { foldersOf } from '../places.js';
 import type { Cluster } from './cluster.js';
 import { SparkError, readSource, select, type Relation } from './connect/index.js';
-import { foldersOf, partAt } from './executor/jobs.js';
+import { partAt } from './executor/inputs.js';
 import { unsupported } from './unsupported.js';
 
 export type FilePart = Part & { readonly file: string };
@@ -29,20 +30,39 @@ export function binaryFiles(paths: readonly string[]): Relation {
   return readSource({ format: 'binaryFile', paths, options: { recursiveFileLookup: 'true' } });
 }
 
+/** How many folders of a path or a glob lie above its partitions. */
+export function depthOf(path: string): number {
+  const names = foldersOf(path);
+  const firstGlob = names.findIndex((name) => GLOB.test(name));
+  return firstGlob < 0 ? names.length : firstGlob;
+}
+
 /** The files that have any bytes. As for `readRows`, a path is a glob only if nothing has that name. */
 export async function listFiles(cluster: Cluster, path: string): Promise<Listing> {
   const names = foldersOf(path);
-  const firstGlob = names.findIndex((name) => GLOB.test(name));
-  const exact = firstGlob < 0 ? undefined : await listExactly(cluster, path);
-  const listing = exact ?? (await list(cluster, path, firstGlob < 0 ? names.length : firstGlob));
+  const depth = depthOf(path);
+  const exact = depth < names.length ? await listExactly(cluster, path) : undefined;
+  const listing = exact ?? (await list(cluster, path, depth));
   if (listing.parts.length > 0 || !isHidden(names.at(-1) ?? '')) return listing;
   throw unsupported(`the path ${path}`, 'it ignores a name that starts with _ or a dot');
 }
 
 /** Nothing, if there is no such path. */
-export async function listExactly(cluster: Cluster, file: string): Promise<Listing | undefined> {
+export function listExactly(cluster: Cluster, file: string): Promise<Listing | undefined> {
+  return unlessMissing(list(cluster, exactPaths([{ file }])[0], foldersOf(file).length));
+}
+
+/** The last batch in one of a stream's logs, which have a file for each; or -1. */
+export async function lastBatchIn(cluster: Cluster, log: string): Promise<number> {
+  // Spark would hide all of a folder whose name starts with _, but not what a glob finds in it.
+  const listing = await unlessMissing(list(cluster, `${exactPaths([{ file: log }])[0]}/*`, 0));
+  const batches = listing?.parts.flatMap(({ file }) => batchOfLogFile(basename(file)) ?? []);
+  return (batches ?? []).reduce((last, batch) => Math.max(last, batch), -1);
+}
+
+export async function unlessMissing<T>(reading: Promise<T>): Promise<T | undefined> {
   try {
-    return await list(cluster, exactPaths([{ file }])[0], foldersOf(file).length);
+    return await reading;
   } catch (error) {
     if (error instanceof SparkError && error.errorClass === 'PATH_NOT_FOUND') return undefined;
     throw error;

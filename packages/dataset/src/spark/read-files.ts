@@ -39,11 +39,7 @@ export async function readFiles(
   given: RowType | undefined,
   options: ReadOptions,
 ): Promise<Plan> {
-  if (options.onMalformed)
-    throw unsupported(
-      'onMalformed',
-      "the rows are read on the executors; use mode: 'permissive' to see the bad ones",
-    );
+  checkOnSpark(options);
   const { parts, depth } = await listFiles(cluster, path);
   const formatOf = ({ file }: FilePart): unknown => options.format ?? namingOf(file).format;
 
@@ -83,6 +79,14 @@ export async function readFiles(
   });
   return cluster.addSource(core.schema, () =>
     cluster.pipe(contents, CONTENTS, { kind: 'read', output: type, options, depth }, core.schema),
+  );
+}
+
+export function checkOnSpark({ onMalformed }: ReadOptions): void {
+  if (!onMalformed) return;
+  throw unsupported(
+    'onMalformed',
+    "the rows are read on the executors; use mode: 'permissive' to see the bad ones",
   );
 }
 

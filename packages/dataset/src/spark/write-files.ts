@@ -8,7 +8,7 @@ import { columnName } from '../plan/physical.js';
 import type { Plan } from '../plan/plan.js';
 import { coreOfType } from '../row-type.js';
 import { typedRows, type Cluster } from './cluster.js';
-import { select, write } from './connect/index.js';
+import { select, write, type Relation } from './connect/index.js';
 import { checkDestination } from './destination.js';
 import { SPARK } from './dialect.js';
 import { textSchema } from './executor/jobs.js';
@@ -28,7 +28,16 @@ const CSV_OPTIONS = {
   ignoreTrailingWhiteSpace: 'false',
 };
 
-/** Spark's own writers, set so that `readRows` reads the same values back. Each makes a folder. */
+/** How Spark is to write a frame. */
+export interface FileWriter {
+  /** The frame's plan, with the checks that its encoder would have made. */
+  readonly plan: Plan;
+  /** What to write, given the rows of `plan`. */
+  cells(rows: Relation): Promise<Relation>;
+  readonly target: { format: string; options: Record<string, string>; partitionBy: string[] };
+}
+
+/** Each write makes a folder. */
 export async function writeFiles(
   cluster: Cluster,
   frame: Frame,
@@ -36,6 +45,24 @@ export async function writeFiles(
   options: WriteOptions,
   signal: AbortSignal,
 ): Promise<void> {
+  const files = fileWriter(cluster, frame, path, options);
+  const { format } = outputOf(path, options);
+  const { partitionBy } = files.target;
+  await checkDestination(cluster, path, frame.type, { ...options, format, partitionBy });
+  await cluster.withWriter(files.plan, signal, async (writer) => {
+    const cells = await files.cells(typedRows(writer, files.plan));
+    const mode = SAVE_MODES[options.ifExists ?? 'error'];
+    await cluster.session.command(write(cells, { ...files.target, path, mode }), signal);
+  });
+}
+
+/** Spark's own writers, set so that `readRows` reads the same values back. */
+export function fileWriter(
+  cluster: Cluster,
+  frame: Frame,
+  path: string,
+  options: WriteOptions,
+): FileWriter {
   const { format, sep, isGzip } = outputOf(path, options);
   if (format === 'arrow')
     throw unsupported("format: 'arrow'", 'it has no such writer; use Parquet');
@@ -48,8 +75,6 @@ export async function writeFiles(
     for (const { label, target } of core.target.fields) checkJson(target, [label]);
 
   const keys = partitionKeys(core, options.partitionBy ?? []);
-  const partitionBy = keys.map((at) => fields[at].name);
-  await checkDestination(cluster, path, frame.type, { ...options, format, partitionBy });
   const { header = true, nullValue = '' } = options;
   const compression =
     options.compression ?? (format === 'parquet' ? 'snappy' : isGzip ? 'gzip' : 'none');
@@ -58,29 +83,26 @@ export async function writeFiles(
     frame.plan,
     keys.flatMap((at) => keyGuards(frame.plan, at)),
   );
-  await cluster.withWriter(plan, signal, async (writer) => {
-    const rows = typedRows(writer, plan);
-    const job = { kind: 'toCsv', input: frame.type, nullValue, keys } as const;
-    const cells =
-      format === 'csv'
-        ? await cluster.pipe(rows, plan.schema, job, textSchema(fields.length))
-        : rows;
-    const named = select(
-      cells,
-      fields.map(({ name }, at) => `${columnName(at)} AS ${SPARK.quote(name)}`),
-    );
-    const command = write(named, {
+  return {
+    plan,
+    async cells(rows) {
+      const job = { kind: 'toCsv', input: frame.type, nullValue, keys } as const;
+      return select(
+        format === 'csv'
+          ? await cluster.pipe(rows, plan.schema, job, textSchema(fields.length))
+          : rows,
+        fields.map(({ name }, at) => `${columnName(at)} AS ${SPARK.quote(name)}`),
+      );
+    },
+    target: {
       format: format === 'jsonl' ? 'json' : format,
       options: {
         compression,
         ...(format === 'csv' ? csvOptions : format === 'parquet' ? {} : JSON_OPTIONS),
       },
-      path,
-      mode: SAVE_MODES[options.ifExists ?? 'error'],
-      partitionBy,
-    });
-    await cluster.session.command(command, signal);
-  });
+      partitionBy: keys.map((at) => fields[at].name),
+    },
+  };
 }
 
 function keyGuards({ schema }: Plan, at: number): Guard[] {

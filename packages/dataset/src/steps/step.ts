@@ -61,14 +61,14 @@ function* flattened(values: readonly unknown[], run: (value: unknown) => unknown
   for (const value of values) yield* iterable(settled(run(value)));
 }
 
-function settled(result: unknown): unknown {
+export function settled(result: unknown): unknown {
   if (!(result instanceof Promise)) return result;
   // It is not awaited, and must not end the process besides.
   result.catch(() => undefined);
   throw new TypeError('it returned a promise, which only the function of mapBatches may');
 }
 
-function iterable(result: unknown): Iterable<unknown> {
+export function iterable(result: unknown): Iterable<unknown> {
   if (typeof result === 'object' && result !== null && Symbol.iterator in result) {
     return result as Iterable<unknown>;
   }

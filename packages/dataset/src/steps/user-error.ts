@@ -1,9 +1,14 @@
 import { QueryError, describeValue } from '#errors';
-import type { UserStep } from './step.js';
+import type { UserFunction } from './step.js';
 
 /** The same on both engines, so the stack is in the message: from Spark, only text comes back. */
-export function userError({ kind, run }: UserStep, cause: unknown): QueryError {
-  const summary = `the function ${run.name && `${run.name} `}of ${kind} threw`;
+export function userError(
+  { kind, run }: { readonly kind: string; readonly run: UserFunction },
+  cause: unknown,
+  key?: string,
+): QueryError {
+  const forKey = key === undefined ? '' : ` for the key ${key}`;
+  const summary = `the function ${run.name && `${run.name} `}of ${kind} threw${forKey}`;
   return new QueryError(summary, [{ code: 'query', path: [], message: textOf(cause) }], { cause });
 }
 

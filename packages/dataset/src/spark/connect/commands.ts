@@ -32,6 +32,15 @@ export function dropTempView(name: string): Command {
   return { root: { catalog: { dropTempView: { name } } } };
 }
 
+/** A view that every session of the server sees. Unless it may `replace` one, it fails if that exists. */
+export function createGlobalView(name: string, relation: Relation, replace: boolean): Command {
+  return { command: { createView: { input: relation, name, isGlobal: true, replace } } };
+}
+
+export function dropGlobalView(name: string): Command {
+  return { root: { catalog: { dropGlobalTempView: { name } } } };
+}
+
 export function sqlCommand(text: string, args: Readonly<Record<string, Argument>> = {}): Command {
   return { command: { sql: { input: sql(text, args) } } };
 }

@@ -24,7 +24,7 @@ const QUIET_STREAM_MS = 500;
 
 type State = 'running' | 'ended' | 'lost';
 
-type Response = ValueOf<typeof ExecutePlan.response>;
+export type Response = ValueOf<typeof ExecutePlan.response>;
 
 /**
  * Runs the plans of one session. Spark submits a query's jobs from other threads, and one that
@@ -40,7 +40,11 @@ export class Runner {
   }
 
   /** Gives each batch of the result as a whole Arrow IPC stream. */
-  async *run(plan: Plan, signal?: AbortSignal): AsyncGenerator<Uint8Array, void> {
+  async *run(
+    plan: Plan,
+    signal?: AbortSignal,
+    onResponse?: (response: Response) => void,
+  ): AsyncGenerator<Uint8Array, void> {
     signal?.throwIfAborted();
     const channel = this.#channel;
     const operationId = randomUUID();
@@ -59,6 +63,7 @@ export class Runner {
     try {
       const chunks: Uint8Array[] = [];
       for await (const response of responses(channel, operationId, plan, reading.signal)) {
+        onResponse?.(response);
         if (response.arrowBatch ?? response.progress?.stages) markStarted();
         const whole = response.arrowBatch && addChunk(chunks, response.arrowBatch);
         if (!whole) continue;
@@ -78,9 +83,12 @@ export class Runner {
     }
   }
 
-  async drain(plan: Plan, signal?: AbortSignal): Promise<void> {
-    const batches = this.run(plan, signal);
+  /** Gives the responses of a command, merged into one. */
+  async drain(plan: Plan, signal?: AbortSignal): Promise<Response> {
+    const answer: Response = {};
+    const batches = this.run(plan, signal, (response) => Object.assign(answer, response));
     while (!(await batches.next()).done);
+    return answer;
   }
 
   /** Resolves when it is safe to interrupt every query. */

@@ -1,8 +1,11 @@
-export { createTempView, dropTempView, sqlCommand, write } from './commands.js';
+export { createGlobalView, createTempView, dropGlobalView, dropTempView } from './commands.js';
+export { sqlCommand, write } from './commands.js';
 export type { SaveMode, WriteOptions } from './commands.js';
 export { SparkError } from './errors.js';
 export type { Argument } from './literals.js';
-export { pipeThroughNode, type PipeOptions } from './node-pipe.js';
+export { pipeThroughNode, trackInNode, type PipeOptions } from './node-pipe.js';
 export type { Command, Relation } from './plan-messages.js';
 export { first, inOnePartition, readSource, select, sql, type Source } from './relations.js';
+export { observed, readStream } from './relations.js';
+export { StreamingQuery, type QueryProgress, type StreamWriter } from './streaming.js';
 export { SparkSession, type SessionOptions } from './session.js';

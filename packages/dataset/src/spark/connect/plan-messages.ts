@@ -29,6 +29,8 @@ const PythonUdf = message({
   pythonVersion: string(4),
 });
 
+export type Udf = ValueOf<typeof Udf>;
+
 const Udf = message({
   name: string(1),
   deterministic: bool(2),
@@ -43,35 +45,55 @@ const DataSource = message({
   paths: repeated(string(4)),
 });
 
+const Named = message({ name: string(1) });
+
 /** The relations that have no input. */
 const SOURCES = {
-  read: message({ dataSource: DataSource(2) })(2),
+  read: message({ dataSource: DataSource(2), isStreaming: bool(3) })(2),
   sql: message({ query: string(1), namedArguments: map(4, Expression) })(10),
   local: message({ data: bytes(1), schema: string(2) })(11),
   cachedChunks: message({ dataHashes: repeated(string(1)), schemaHash: string(2) })(45),
-  catalog: message({ dropTempView: message({ name: string(1) })(15) })(200),
+  catalog: message({ dropTempView: Named(15), dropGlobalTempView: Named(16) })(200),
 };
 
-interface Unary {
-  readonly input?: Relation | undefined;
-}
+type Fields<F extends Parameters<typeof message>[0]> = ValueOf<ReturnType<typeof message<F>>>;
 
-export interface Relation extends ValueOf<ReturnType<typeof message<typeof SOURCES>>> {
-  readonly project?:
-    (Unary & { readonly expressions?: readonly Expression[] | undefined }) | undefined;
-  readonly limit?: (Unary & { readonly count?: number | undefined }) | undefined;
-  readonly coalesce?: (Unary & { readonly partitions?: number | undefined }) | undefined;
-  readonly mapPartitions?: (Unary & { readonly udf?: ValueOf<typeof Udf> | undefined }) | undefined;
-}
+/** The relations that have one input, without that. */
+const UNARY = {
+  project: { expressions: repeated(Expression(3)) },
+  limit: { count: int32(2) },
+  coalesce: { partitions: int32(2) },
+  mapPartitions: { udf: Udf(2) },
+  collectMetrics: { name: string(2), metrics: repeated(Expression(3)) },
+  withWatermark: { column: string(2), delay: string(3) },
+  withState: {
+    keys: repeated(Expression(2)),
+    udf: Udf(3),
+    outputSchema: string(4),
+    stateSchema: string(5),
+    outputMode: string(6),
+    timeout: string(7),
+  },
+};
+
+type Unary = {
+  readonly [Name in keyof typeof UNARY]?:
+    (Fields<(typeof UNARY)[Name]> & { readonly input?: Relation | undefined }) | undefined;
+};
+
+export interface Relation extends Fields<typeof SOURCES>, Unary {}
 
 const input = lazy(1, (): Message<Relation> => Relation);
 
 const Relation: Message<Relation> = message({
   ...SOURCES,
-  project: message({ input, expressions: repeated(Expression(3)) })(3),
-  limit: message({ input, count: int32(2) })(8),
-  coalesce: message({ input, partitions: int32(2) })(17),
-  mapPartitions: message({ input, udf: Udf(2) })(28),
+  project: message({ input, ...UNARY.project })(3),
+  limit: message({ input, ...UNARY.limit })(8),
+  coalesce: message({ input, ...UNARY.coalesce })(17),
+  mapPartitions: message({ input, ...UNARY.mapPartitions })(28),
+  collectMetrics: message({ input, ...UNARY.collectMetrics })(29),
+  withWatermark: message({ input, ...UNARY.withWatermark })(33),
+  withState: message({ input, ...UNARY.withState })(34),
 });
 
 const WriteOperation = message({
@@ -84,12 +106,35 @@ const WriteOperation = message({
   options: map(9, string),
 });
 
+const StartStream = message({
+  input,
+  format: string(2),
+  options: map(3, string),
+  partitionBy: repeated(string(4)),
+  interval: string(5),
+  availableNow: bool(6),
+  path: string(11),
+});
+
+export const QueryId = message({ id: string(1), runId: string(2) });
+
+const QueryCommand = message({
+  query: QueryId(1),
+  lastProgress: bool(3),
+  recentProgress: bool(4),
+  stop: bool(5),
+  awaitTermination: message({ millis: int64(2) })(9),
+});
+export type QueryCommand = ValueOf<typeof QueryCommand>;
+
 export const Plan = message({
   root: Relation(1),
   command: message({
     write: WriteOperation(2),
-    createView: message({ input, name: string(2), replace: bool(4) })(3),
+    createView: message({ input, name: string(2), isGlobal: bool(3), replace: bool(4) })(3),
     sql: message({ input: Relation(6) })(5),
+    startStream: StartStream(6),
+    query: QueryCommand(7),
   })(2),
 });
 export type Plan = ValueOf<typeof Plan>;

@@ -2,7 +2,7 @@ import { NODE_FAILURE_MARK } from './errors.js';
 
 /** Runs in Spark's Python worker. `executor-pipe.ts` is its other end, and gives the protocol. */
 export const PYTHON_SHIM = String.raw`
-import ctypes, itertools, json, os, signal, subprocess, sys, tempfile, threading
+import contextlib, ctypes, glob, itertools, json, os, signal, subprocess, sys, tempfile, threading
 
 import pyarrow as pa
 from pyspark import SparkFiles
@@ -18,13 +18,22 @@ def failure(text):
     return RuntimeError("${NODE_FAILURE_MARK}" + json.dumps(text))
 
 
+def path_of(script):
+    path = SparkFiles.get(script)
+    if os.path.exists(path):
+        return path
+    # A stream's workers are not told their session, whose files are in a folder of its own.
+    pattern = os.path.join(glob.escape(SparkFiles.getRootDirectory()), "*", glob.escape(script))
+    return max(glob.glob(pattern), key=os.path.getctime, default=path)
+
+
 def start_node(script, descriptors):
     node = os.environ.get("ROWSMITH_NODE") or "node"
     # Spark may kill this worker outright, and Linux can then kill the child for it.
     prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
     try:
         return subprocess.Popen(
-            [node, SparkFiles.get(script), *map(str, descriptors)],
+            [node, path_of(script), *map(str, descriptors)],
             stdin=subprocess.DEVNULL, stdout=2, stderr=subprocess.PIPE, pass_fds=descriptors,
             preexec_fn=prctl and (lambda: prctl(PR_SET_PDEATHSIG, signal.SIGKILL)),
         )
@@ -74,16 +83,43 @@ def read_streams(pipe, schema):
         yield from reader
 
 
-def check_outcome(child, outcome, stderr):
-    outcome.seek(0)
-    verdict, _, text = outcome.read().decode(errors="replace").partition("\n")
-    if verdict == "failed":
-        raise failure(text)
-    if verdict != "done":
-        code = child.returncode
-        how = f"was killed by signal {-code}" if code < 0 else f"exited with status {code}"
-        last_words = stderr.decode(errors="replace")
-        raise failure(f"node {how} before it finished its partition\n{last_words}".strip())
+class Node:
+    def __init__(self, script, argument):
+        child_input, to_child = os.pipe()
+        from_child, child_output = os.pipe()
+        self.input, self.output = open(to_child, "wb"), open(from_child, "rb")
+        self.outcome, self.stderr = tempfile.TemporaryFile(), bytearray()
+        try:
+            with tempfile.TemporaryFile() as given:
+                given.write(argument.encode())
+                given.seek(0)
+                descriptors = [given.fileno(), child_input, child_output, self.outcome.fileno()]
+                self.child = start_node(script, descriptors)
+        finally:
+            os.close(child_input)
+            os.close(child_output)
+        self.relay = in_thread(relay_stderr, self.child, self.stderr)
+
+    def wait(self):
+        self.child.wait()
+        self.relay.join(EXIT_WAIT_SECONDS)
+
+    def check_outcome(self):
+        self.outcome.seek(0)
+        verdict, _, text = self.outcome.read().decode(errors="replace").partition("\n")
+        if verdict == "failed":
+            raise failure(text)
+        if verdict != "done":
+            code = self.child.returncode
+            how = f"was killed by signal {-code}" if code < 0 else f"exited with status {code}"
+            last_words = self.stderr.decode(errors="replace")
+            raise failure(f"node {how} before it finished its partition\n{last_words}".strip())
+
+    def close(self):
+        self.child.kill()
+        self.child.wait()
+        self.output.close()
+        self.outcome.close()
 
 
 def unpack(packed):
@@ -97,42 +133,25 @@ def pipe_partition(script, argument, schema, packed_batches):
     if first is None:
         return
 
-    child_input, to_child = os.pipe()
-    from_child, child_output = os.pipe()
-    to_child, from_child = open(to_child, "wb"), open(from_child, "rb")
-    with from_child, tempfile.TemporaryFile() as given, tempfile.TemporaryFile() as outcome:
-        given.write(argument.encode())
-        given.seek(0)
+    with contextlib.closing(Node(script, argument)) as node:
+        input_errors, broken_output = [], None
+        batches = itertools.chain([first], batches)
+        feeder = in_thread(feed, node.child, node.input, first.schema, batches, input_errors)
         try:
-            child = start_node(script, [given.fileno(), child_input, child_output, outcome.fileno()])
-        finally:
-            os.close(child_input)
-            os.close(child_output)
-
-        try:
-            stderr, input_errors, broken_output = bytearray(), [], None
-            relay = in_thread(relay_stderr, child, stderr)
-            batches = itertools.chain([first], batches)
-            feeder = in_thread(feed, child, to_child, first.schema, batches, input_errors)
-            try:
-                yield from read_streams(from_child, schema)
-            except (pa.ArrowException, OSError) as error:
-                broken_output = failure(f"the script's output is not Arrow IPC: {error}")
-                # At the end of the output, the child's own account of it is the better one.
-                if from_child.peek(1):
-                    raise broken_output from None
-            child.wait()
-            relay.join(EXIT_WAIT_SECONDS)
-            if not input_errors:
-                check_outcome(child, outcome, stderr)
-                if broken_output:
-                    raise broken_output
-                feeder.join()
-            if input_errors:
-                raise input_errors[0]
-        finally:
-            child.kill()
-            child.wait()
+            yield from read_streams(node.output, schema)
+        except (pa.ArrowException, OSError) as error:
+            broken_output = failure(f"the script's output is not Arrow IPC: {error}")
+            # At the end of the output, the child's own account of it is the better one.
+            if node.output.peek(1):
+                raise broken_output from None
+        node.wait()
+        if not input_errors:
+            node.check_outcome()
+            if broken_output:
+                raise broken_output
+            feeder.join()
+        if input_errors:
+            raise input_errors[0]
 
 
 def command(script, argument, schema_json):

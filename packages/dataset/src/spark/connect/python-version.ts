@@ -11,10 +11,10 @@ const MISMATCH = /PYTHON_VERSION_MISMATCH\D*(\d+\.\d+)/;
  * nor possible for a view.
  */
 export class PythonVersion {
-  readonly #run: (plan: Plan) => Promise<void>;
+  readonly #run: (plan: Plan) => Promise<unknown>;
   #version: Promise<string> | undefined;
 
-  constructor(run: (plan: Plan) => Promise<void>) {
+  constructor(run: (plan: Plan) => Promise<unknown>) {
     this.#run = run;
   }
 

@@ -44,6 +44,15 @@ export function readSource({ format, options, schema, paths }: Source): Relation
   return { read: { dataSource } };
 }
 
+export function readStream(source: Source): Relation {
+  return { read: { ...readSource(source).read, isStreaming: true } };
+}
+
+/** A stream's progress then has these aggregates of each batch, under `name`. Each is SQL. */
+export function observed(input: Relation, name: string, aggregates: readonly string[]): Relation {
+  return { collectMetrics: { input, name, metrics: aggregates.map((text) => ({ sql: { text } })) } };
+}
+
 /** Each of `columns` is SQL. */
 export function select(input: Relation, columns: readonly string[]): Relation {
   return { project: { input, expressions: columns.map((text) => ({ sql: { text } })) } };

@@ -1,5 +1,5 @@
 // The calls in use from Spark Connect's base.proto.
-import { Plan } from './plan-messages.js';
+import { Plan, QueryId } from './plan-messages.js';
 import { WireType } from './type-messages.js';
 import { Marker, bool, bytes, int32, int64, map, message, repeated, string } from './wire.js';
 import type { Message } from './wire.js';
@@ -70,6 +70,11 @@ export const ExecutePlan = {
   response: message({
     responseId: string(13),
     arrowBatch: ArrowBatch(2),
+    streamStarted: message({ query: QueryId(1) })(8),
+    queryResult: message({
+      progress: message({ json: repeated(string(5)) })(3),
+      termination: message({ isTerminated: bool(1) })(6),
+    })(9),
     resultComplete: Marker(14),
     progress: message({ stages: repeated(Marker(1)) })(18),
   }),

@@ -2,7 +2,7 @@ import { describeValue } from '#errors';
 import type { StructType } from '#schema';
 import { addArtifact } from './artifacts.js';
 import { Channel } from './channel.js';
-import { Runner } from './execution.js';
+import { Runner, type Response } from './execution.js';
 import type { Command, Relation } from './plan-messages.js';
 import { PythonVersion } from './python-version.js';
 import { AnalyzePlan, Config, ReleaseSession } from './service.js';
@@ -76,7 +76,12 @@ export class SparkSession {
 
   /** A command that finishes before an abort reaches it succeeds. */
   async command(command: Command, signal?: AbortSignal): Promise<void> {
-    await this.#runner.drain(await this.#python.fillIn(command, signal), signal);
+    await this.ask(command, signal);
+  }
+
+  /** `command`, for one that answers. */
+  async ask(command: Command, signal?: AbortSignal): Promise<Response> {
+    return this.#runner.drain(await this.#python.fillIn(command, signal), signal);
   }
 
   /** Each of `arrowStreams` is a whole IPC stream with the columns of `schema`. */

@@ -1,8 +1,7 @@
-import { cellReader, columnsOf, rowEncoder, withLayout, type Batch } from '#encoder';
-import { inferSchema, nullable, partitionOf, readParts, type Part, type ReadOptions } from '#files';
-import { isValid } from '#formats';
+import { rowEncoder, type Batch } from '#encoder';
+import { inferSchema, nullable, readParts, type Part, type ReadOptions } from '#files';
 import { parameterRows, type PgType } from '#postgres';
-import type { AtomicType, StructType } from '#schema';
+import type { StructType } from '#schema';
 import { structOf } from '../../plan/node.js';
 import { columnName } from '../../plan/physical.js';
 import { coreOfType, type RowType } from '../../row-type.js';
@@ -10,6 +9,8 @@ import { fetchedValues, type Fetch } from '../../sources/postgres.js';
 import { decoded, encoded } from '../../steps/rows.js';
 import { runStep, type Step } from '../../steps/step.js';
 import { cellTexts, type CsvCells } from './csv-cells.js';
+import { partAt, rowsIn } from './inputs.js';
+import { isStreaming, runStreaming, type StreamingJob } from './streaming.js';
 
 /** Rows of a file's path and its bytes. The folders after the first `depth` may be partitions. */
 interface Files {
@@ -20,6 +21,7 @@ interface Files {
 /** What Node does with one partition on an executor. */
 export type Job =
   | Step
+  | StreamingJob
   | (Files & { readonly kind: 'read'; readonly output: RowType })
   | (Files & { readonly kind: 'infer' })
   | (Pick<Fetch, 'types' | 'output'> & { readonly kind: 'fromPostgres' })
@@ -28,17 +30,6 @@ export type Job =
 
 export function textSchema(count: number): StructType {
   return structOf(Array.from({ length: count }, (_, at) => [columnName(at), { kind: 'string' }]));
-}
-
-export function foldersOf(path: string): string[] {
-  return path
-    .replace(/^[a-z][\w+.-]*:(\/\/[^/]*)?/i, '')
-    .split('/')
-    .filter((name) => name !== '');
-}
-
-export function partAt(file: string, depth: number, content?: Uint8Array): Part {
-  return { file, content, partition: partitionOf(foldersOf(file).slice(depth, -1)) };
 }
 
 export async function* runJob(job: Job, batches: AsyncIterable<Batch>): AsyncGenerator<Batch> {
@@ -74,20 +65,7 @@ export async function* runJob(job: Job, batches: AsyncIterable<Batch>): AsyncGen
       return;
     }
     default:
-      yield* runStep(job, batches);
-  }
-}
-
-/** For batches whose columns are all atomic. */
-export async function* rowsIn<Cell>(batches: AsyncIterable<Batch>): AsyncGenerator<Cell[][]> {
-  for await (const batch of batches) {
-    const { child } = withLayout(columnsOf(batch), 'struct');
-    const cells = batch.schema.fields.map(({ type }, at) => {
-      const column = child(at);
-      const reader = cellReader(type as AtomicType, column);
-      return (row: number) => (isValid(column, row) ? reader.read(row) : null) as Cell;
-    });
-    yield Array.from({ length: batch.length }, (_, row) => cells.map((read) => read(row)));
+      yield* isStreaming(job) ? runStreaming(job, batches) : runStep(job, batches);
   }
 }
 

@@ -1,0 +1,113 @@
+import { createHash, randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { checkpointInUse } from '../../stream/refusals.js';
+import type { Cluster } from '../cluster.js';
+import { SparkError, createGlobalView, dropGlobalView, sql } from '../connect/index.js';
+import { SPARK } from '../dialect.js';
+
+const BEAT_MS = 1000;
+const SILENCE_MS = 10_000;
+
+/**
+ * A query outlives a program that is killed, so that one is running does not say that it has an
+ * owner. The owner keeps changing a view that all of the server's sessions see: the name of its one
+ * column, which can be read without a task. A job that finds the view unchanging takes it over, and
+ * Spark then stops the earlier query.
+ */
+export class CheckpointLock {
+  readonly #cluster: Cluster;
+  readonly #view: string;
+  readonly #database: string;
+  readonly #owner = randomUUID().replaceAll('-', '');
+  readonly #releasing = new AbortController();
+  #beating: Promise<void> | undefined;
+  #beats = 0;
+
+  static async take(cluster: Cluster, checkpoint: string): Promise<CheckpointLock> {
+    const path = checkpoint.replace(/^file:\/*/i, '/');
+    const view = `rowsmith_job_${createHash('sha256').update(path).digest('hex').slice(0, 32)}`;
+    const [[, database]] = await cluster.rows<string>(sql('SET spark.sql.globalTempDatabase'));
+    const lock = new CheckpointLock(cluster, view, database);
+    while (!(await lock.#claim())) {
+      const holder = await lock.#watch();
+      if (holder === 'alive') throw checkpointInUse(checkpoint);
+      if (holder === 'silent') await lock.#write(true);
+    }
+    lock.#beating = lock.#keepBeating();
+    return lock;
+  }
+
+  private constructor(cluster: Cluster, view: string, database: string) {
+    this.#cluster = cluster;
+    this.#view = view;
+    this.#database = database;
+  }
+
+  async isHeld(): Promise<boolean> {
+    return (await this.#read())?.startsWith(this.#owner) === true;
+  }
+
+  /** It never fails: a lock that stays is soon taken for silent. */
+  async release(): Promise<void> {
+    this.#releasing.abort();
+    await this.#beating;
+    try {
+      if (await this.isHeld()) await this.#cluster.session.command(dropGlobalView(this.#view));
+    } catch {
+      // The server is gone, and the view with it.
+    }
+  }
+
+  async #claim(): Promise<boolean> {
+    try {
+      await this.#write(false);
+      return true;
+    } catch (error) {
+      if (isSparks(error, 'TEMP_TABLE_OR_VIEW_ALREADY_EXISTS')) return this.isHeld();
+      throw error;
+    }
+  }
+
+  async #watch(): Promise<'alive' | 'silent' | 'gone'> {
+    const first = await this.#read();
+    for (let waited = 0; waited < SILENCE_MS; waited += BEAT_MS / 4) {
+      const now = await this.#read();
+      if (now === undefined) return 'gone';
+      if (now !== first) return 'alive';
+      await sleep(BEAT_MS / 4);
+    }
+    return 'silent';
+  }
+
+  async #keepBeating(): Promise<void> {
+    const { signal } = this.#releasing;
+    while (!signal.aborted) {
+      try {
+        await sleep(BEAT_MS, undefined, { signal });
+        if (!(await this.isHeld())) return;
+        await this.#write(true);
+      } catch {
+        // A server that is lost fails the job itself.
+      }
+    }
+  }
+
+  #write(replace: boolean): Promise<void> {
+    const beat = sql(`SELECT 1 AS ${SPARK.quote(`${this.#owner}_${++this.#beats}`)}`);
+    return this.#cluster.session.command(createGlobalView(this.#view, beat, replace));
+  }
+
+  async #read(): Promise<string | undefined> {
+    const view = sql(`SELECT * FROM ${SPARK.quote(this.#database)}.${this.#view}`);
+    try {
+      return (await this.#cluster.session.schemaOf(view)).fields[0].name;
+    } catch (error) {
+      if (isSparks(error, 'TABLE_OR_VIEW_NOT_FOUND')) return undefined;
+      throw error;
+    }
+  }
+}
+
+function isSparks(error: unknown, errorClass: string): boolean {
+  return error instanceof SparkError && error.errorClass === errorClass;
+}

@@ -1,0 +1,64 @@
+import { foldersOf } from '../../places.js';
+import { coreOfType } from '../../row-type.js';
+import { parseSchema } from '#schema';
+import type { Plan } from '../../plan/plan.js';
+import type { StreamSource } from '../../stream/pipeline.js';
+import { notAFolder } from '../../stream/refusals.js';
+import type { Cluster } from '../cluster.js';
+import { observed, readStream, select } from '../connect/index.js';
+import { rankedSchema } from '../executor/order.js';
+import { FILES } from '../executor/streaming.js';
+import { binaryFiles, depthOf, exactPaths, listExactly, unlessMissing } from '../listing.js';
+
+/** Spark wants to be told, for a stream, what it already knows of `binaryFile`. */
+const BINARY_FILE = parseSchema(
+  'path STRING, modificationTime TIMESTAMP, length BIGINT, content BINARY',
+);
+
+/** By default Spark skips, without a word, a file that is a week older than the newest. */
+const ANY_AGE = '365000d';
+
+export const ROWS_IN = 'rowsmith_in';
+
+export async function checkFolder(cluster: Cluster, path: string): Promise<void> {
+  const { depth } = await locate(cluster, path);
+  const folders = foldersOf(path);
+  const root = path.split('/').slice(0, depth - folders.length || undefined).join('/');
+  const listing = await listExactly(cluster, root);
+  const isFile = listing?.parts.some(({ file }) => foldersOf(file).length === depth) === true;
+  if (!listing || isFile) throw notAFolder(path, isFile);
+}
+
+/** The rows of a stream's files, read by rowsmith on the executors. They may have ranks added. */
+export async function sourceRows(
+  cluster: Cluster,
+  { path, type: output, options, maxFiles }: StreamSource,
+  isRanked: boolean,
+): Promise<Plan> {
+  const { glob, depth } = await locate(cluster, path);
+  const limit = maxFiles === undefined ? {} : { maxFilesPerTrigger: String(maxFiles) };
+  const files = select(
+    readStream({
+      format: 'binaryFile',
+      schema: BINARY_FILE,
+      paths: [glob],
+      options: { recursiveFileLookup: 'true', maxFileAge: ANY_AGE, ...limit },
+    }),
+    ['path', 'content', 'unix_millis(modificationTime) AS modified'],
+  );
+  const reading = { output, options, depth };
+  const { schema: own } = coreOfType(output);
+  const [job, schema] = isRanked
+    ? [{ ...reading, kind: 'readRanked', streaming: true } as const, rankedSchema(own)]
+    : [{ ...reading, kind: 'read' } as const, own];
+  const rows = await cluster.pipe(files, FILES.schema, job, schema);
+  const counted = observed(rows, ROWS_IN, ['count(*) AS count']);
+  return cluster.addSource(schema, () => Promise.resolve(counted));
+}
+
+/** A path is a glob only if nothing has that name. */
+async function locate(cluster: Cluster, path: string): Promise<{ glob: string; depth: number }> {
+  const [exact] = exactPaths([{ file: path }]);
+  const isPlain = exact === path || (await unlessMissing(cluster.session.schemaOf(binaryFiles([exact]))));
+  return isPlain ? { glob: exact, depth: foldersOf(path).length } : { glob: path, depth: depthOf(path) };
+}

@@ -1,0 +1,17 @@
+import { coreOfType, type RowType } from '../row-type.js';
+import { formatTable } from '../show.js';
+import type { ConsoleSink, Progress } from './pipeline.js';
+
+/** `values` are a batch's first rows, and one more if it has more. A batch of none is not shown. */
+export function printBatch(
+  { numRows }: ConsoleSink,
+  type: RowType,
+  { batch, rowsOut }: Progress,
+  values: readonly unknown[],
+): void {
+  if (rowsOut === 0) return;
+  const core = coreOfType(type);
+  const rows = values.map((value) => core.toRow(value));
+  const count = `${rowsOut} ${rowsOut === 1 ? 'row' : 'rows'}`;
+  console.log(`Batch ${batch}, ${count}\n${formatTable(core.schema, rows, numRows)}`);
+}

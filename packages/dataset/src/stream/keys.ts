@@ -1,0 +1,26 @@
+// A key is stored as text, which is the same for every width of integer, and shows as it is in errors.
+import type { RowValue } from '#encoder';
+import { formatType, type DataType } from '#schema';
+
+const INTEGERS = ['byte', 'short', 'integer', 'long'];
+
+export function keyText(cell: RowValue): string {
+  if (cell instanceof Uint8Array) return JSON.stringify(Buffer.from(cell).toString('base64'));
+  // -0 is spelt 0, so the two are one key, as in Spark.
+  return typeof cell === 'string' ? JSON.stringify(cell) : String(cell as number | null);
+}
+
+export function keyCell(text: string, { kind }: DataType): RowValue {
+  if (text === 'null') return null;
+  if (kind === 'boolean') return text === 'true';
+  if (kind === 'long') return BigInt(text);
+  if (!text.startsWith('"')) return Number(text);
+  const plain = JSON.parse(text) as string;
+  return kind === 'binary' ? new Uint8Array(Buffer.from(plain, 'base64')) : plain;
+}
+
+/** Types of one family spell each key alike. */
+export function keyFamily(type: DataType): string {
+  if (type.kind === 'decimal') return `a DECIMAL of scale ${type.scale}`;
+  return INTEGERS.includes(type.kind) ? 'an integer' : formatType(type);
+}

@@ -1,0 +1,7 @@
+import { describeStreams } from './suites/streams.js';
+import { describeUpgrades } from './suites/upgrades.js';
+import { opened } from './support.js';
+
+const engine = opened();
+describeStreams(engine);
+describeUpgrades(engine);
