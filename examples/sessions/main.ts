@@ -26,7 +26,8 @@ try {
   console.log(`${rowsIn} events, ${rowsOut} sessions finished, ${keys} still open`);
   const stored = await db.read(join(folder, 'sessions'), UserSessionEncoder);
   const lines = (await stored.collect()).map(
-    ({ userEvents }) => `user ${userEvents[0].id}: ${userEvents.map(({ data }) => data).join(', ')}`,
+    ({ userEvents }) =>
+      `user ${userEvents[0].id}: ${userEvents.map(({ data }) => data).join(', ')}`,
   );
   console.log(lines.sort().join('\n'));
 } finally {

@@ -14,12 +14,18 @@ export function keptFile(engine, format) {
 
 /** `release` 2 has widened the state of release 1. */
 export async function keptStream(db, events, release) {
-  const clicks = await db.readStream(events, rowEncoder('user STRING NOT NULL, at TIMESTAMP NOT NULL'));
-  return clicks.withWatermark('at', '5 seconds').groupByKey('user').flatMapGroupsWithState(visits, {
-    state: rowEncoder(STATES[release - 1]),
-    output: FooEncoder,
-    timeout: 'eventTime',
-  });
+  const clicks = await db.readStream(
+    events,
+    rowEncoder('user STRING NOT NULL, at TIMESTAMP NOT NULL'),
+  );
+  return clicks
+    .withWatermark('at', '5 seconds')
+    .groupByKey('user')
+    .flatMapGroupsWithState(visits, {
+      state: rowEncoder(STATES[release - 1]),
+      output: FooEncoder,
+      timeout: 'eventTime',
+    });
 }
 
 export function copyKeptCheckpoint(engine, format, folder) {

@@ -80,4 +80,7 @@ export function* misuse(id, _events, state) {
   yield { a: 4, b: show([state.exists, state.getOption().isNone(), state.watermark.isNone()]) };
 }
 
-export const joinTexts = (key, events) => ({ a: events.length, b: events.map(({ a }) => a).join() });
+export const joinTexts = (key, events) => ({
+  a: events.length,
+  b: events.map(({ a }) => a).join(),
+});

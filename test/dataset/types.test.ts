@@ -3,7 +3,7 @@ import { COMPILERS, Project, STRICTEST, tsconfig } from '../support/project.js';
 
 const SOURCE = `
 import type { Decimal, Int, Option } from 'rowsmith';
-import { connect, count, type Dataset } from 'rowsmith/dataset';
+import { connect, count, type Dataset, type GroupState, type Stream } from 'rowsmith/dataset';
 import type { Foo as Bean } from '../../fixtures/models/classes.js';
 import type { Sale } from '../../fixtures/models/sales.js';
 import type { Shape } from '../../fixtures/models/unions.js';
@@ -44,7 +44,43 @@ sales.groupByKey('country').mapGroups((b, all) => ({ a: all.length, b }), foo);
 shapes.where((row) => row.shape.isNull());
 (await (await connect()).read('x.csv')).where((row) => row['a']!.gt(1).and(row['b']!.isNull())).as(foo);
 
+declare const orders: Stream<Sale>;
+declare const sale: Encoder<Sale>;
+declare function track(key: string, events: Sale[], state: GroupState<Sale>): Option<{ a: Int; b: string }>;
+const encoders = { state: sale, output: foo };
+const keyed = orders.where((s) => s.qty.gt(1)).withWatermark('soldAt', '1 minute').groupByKey('country');
+const results = keyed.flatMapGroupsWithState(track, { ...encoders, timeout: 'eventTime' }).select('a');
+keyed.mapGroupsWithState((b, [first], state) => ({ a: state.get().qty + first!.qty, b }), encoders);
+(await results.writeStream('out', { format: 'csv', checkpoint: 'c', trigger: '1s' })).progress.keys.toFixed();
+await results.map(({ a }) => ({ a, b: '' }), foo).writeStream({ format: 'console' });
+
 ${[
+  ...[
+    'collect()',
+    'count()',
+    'show()',
+    'limit(1)',
+    "orderBy('qty')",
+    'distinct()',
+    "write('out')",
+    "groupBy('qty')",
+    'cache()',
+  ].map((call) => `orders.${call}`),
+  'for await (const one of orders) void one',
+  'sales.union(orders)',
+  "sales.join(orders, { on: 'qty' })",
+  "sales.writeStream({ format: 'console' })",
+  "sales.groupByKey('country').flatMapGroupsWithState(track, encoders)",
+  "orders.writeStream('out', { format: 'csv' })",
+  "orders.withWatermark('qty', 1)",
+  "results.groupByKey('a')",
+  "results.filter(() => true).groupByKey('a')",
+  'keyed.mapGroups((b: string) => ({ a: 1, b }), foo)',
+  'keyed.mapGroupsWithState(track, encoders)',
+  'keyed.flatMapGroupsWithState(track, { state: foo, output: foo })',
+  'keyed.flatMapGroupsWithState(track, { state: sale, output: sale })',
+  'keyed.flatMapGroupsWithState((_key, _events, state) => (state.update(null), []), encoders)',
+  "orders.groupByKey('qty').flatMapGroupsWithState(track, encoders)",
   'sales.where((s) => s.qyt.gt(2))',
   "sales.where((s) => s.qty.gt('2'))",
   'sales.where((s) => s.qty.eq(s.country))',

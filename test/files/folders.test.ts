@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { RowsmithError, SchemaError, formatSchema, rowEncoder } from 'rowsmith';
+import { FormatError, RowsmithError, SchemaError, formatSchema, rowEncoder } from 'rowsmith';
 import { readBatches, readRows, readSchema, writeRows } from 'rowsmith/files';
 import { NothingEncoder } from '../../fixtures/models/kinds.encoders.js';
 import { FooEncoder } from '../../fixtures/models/shop.encoders.js';
@@ -24,6 +24,28 @@ test('each part is bound on its own, and markers are no parts', async () => {
   ];
   expect(await readRows(path(), FooEncoder)).toStrictEqual(rows);
   expect(await readRows(path('part-[01].csv'), FooEncoder)).toStrictEqual(rows);
+});
+
+test("of a Spark stream's folder, only what its log has committed is read", async () => {
+  const log = (...names) =>
+    ['v1', ...names.map((name) => JSON.stringify({ path: `s3a://else/where/${name}` }))].join('\n');
+  const path = folderWith({
+    'out/b=x/part-1.csv': 'a\n1\n',
+    'out/b=x/part 2.csv': 'a\n2\n',
+    'out/b=y/part-3.csv': 'a\n3\n',
+    'out/b=y/part-of-a-failed-batch.csv': 'a\n3\n',
+    'out/_spark_metadata/8': 'too old to be needed',
+    'out/_spark_metadata/9.compact': log('b=x/part-1.csv', 'b=x/part%202.csv'),
+    'out/_spark_metadata/10': log('b=y/part-3.csv'),
+    'out/_spark_metadata/11': log(),
+    'out/_spark_metadata/.12.tmp': log('b=y/part-of-a-failed-batch.csv'),
+    'later/_spark_metadata/0': 'v2',
+  });
+  expect((await readRows(path('out'), FooEncoder)).map(({ a }) => a).sort()).toEqual([1, 2, 3]);
+  const options = { format: 'csv', partitionBy: ['b'], ifExists: 'append' };
+  const appending = writeRows(path('out'), [{ a: 4, b: 'x' }], FooEncoder, options);
+  expect((await rejected(RowsmithError, appending)).message).toContain('a Spark stream wrote it');
+  await rejected(FormatError, readRows(path('later'), FooEncoder));
 });
 
 test.each(['csv', 'parquet', 'arrow'])(

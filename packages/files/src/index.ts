@@ -11,6 +11,6 @@ export { partitionOf } from './partitions.js';
 export { isGlob, matchesOf, partsOf, splitGlob, type Part } from './parts.js';
 export { publishFile, stagingPathOf } from './publish.js';
 export { checkParts, readParts } from './read.js';
-export { SINK_LOG, batchOfLogFile } from './sink-log.js';
+export { SINK_LOG } from './sink-log.js';
 export { writeBatches } from './write.js';
 export { partitionKeys, writeParts } from './write-parts.js';

@@ -6,15 +6,13 @@ import { FormatError } from '#errors';
 export const SINK_LOG = '_spark_metadata';
 
 /** A log has a file for each batch. A compact one also holds all the batches before its own. */
-export function batchOfLogFile(name: string): number | undefined {
-  return /^\d+(\.compact)?$/.test(name) ? parseInt(name, 10) : undefined;
-}
+const LOG_FILE = /^\d+(\.compact)?$/;
 
 /** The names of the committed files. Each has a UUID, so they still hold after the folder is moved. */
 export async function committedNames(folder: string): Promise<Set<string>> {
   const log = join(folder, SINK_LOG);
   const files = (await readdir(log))
-    .filter((name) => batchOfLogFile(name) !== undefined)
+    .filter((name) => LOG_FILE.test(name))
     .sort((a, b) => parseInt(a, 10) - parseInt(b, 10));
   const compact = files.findLastIndex((name) => name.endsWith('.compact'));
   const names = new Set<string>();

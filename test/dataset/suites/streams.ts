@@ -1,4 +1,5 @@
 import { rmSync, utimesSync } from 'node:fs';
+import { inspect } from 'node:util';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { QueryError, ValueError, rowEncoder } from 'rowsmith';
 import { connect } from 'rowsmith/dataset';
@@ -46,7 +47,13 @@ export function describeStreams(engine) {
       const idle = { rowsIn: 0, rowsOut: 0, rowsLate: 0 };
       expect(await site.run(stream)).toStrictEqual({ ...idle, batch: -1, keys: 0 });
       site.add([foo(1, 'x'), foo(2, 'x'), foo(5, 'y')]);
-      expect(await site.run(stream)).toStrictEqual({ ...idle, batch: 0, rowsIn: 3, rowsOut: 2, keys: 2 });
+      expect(await site.run(stream)).toStrictEqual({
+        ...idle,
+        batch: 0,
+        rowsIn: 3,
+        rowsOut: 2,
+        keys: 2,
+      });
       expect(await site.run(stream)).toStrictEqual({ ...idle, batch: 0, keys: 2 });
 
       site.add([foo(9, 'x'), foo(10, 'x'), foo(1, 'z'), foo(-3, 'y')]);
@@ -60,13 +67,20 @@ export function describeStreams(engine) {
         .where((row) => row.b.ne('z'))
         .flatMap(twice, FooEncoder);
       expect(await site.run(changed)).toMatchObject({ batch: 1, rowsIn: 4, rowsOut: 2, keys: 3 });
-      expect(await site.rows()).toStrictEqual(sorted([foo(3, 'x'), foo(5, 'y'), foo(13, 'x'), foo(13, 'x')]));
+      expect(await site.rows()).toStrictEqual(
+        sorted([foo(3, 'x'), foo(5, 'y'), foo(13, 'x'), foo(13, 'x')]),
+      );
     });
 
     test("a key's events come by their files' ages, then names, then rows, and none is too old", async () => {
       const site = new Site();
       const range = (from, count) => Array.from({ length: count }, (_, at) => foo(from + at, 'k'));
-      const files = [['z', 1, 3], ['part-2', 2, 12_000], ['part-10', 2, 5], ['a', 3, 900]];
+      const files = [
+        ['z', 1, 3],
+        ['part-2', 2, 12_000],
+        ['part-10', 2, 5],
+        ['a', 3, 900],
+      ];
       let next = 0;
       for (const [name, day, count] of files) {
         const time = new Date(Date.UTC(2020, 0, day));
@@ -128,20 +142,39 @@ export function describeStreams(engine) {
 
       // Ann is due at 112, Bo at 115 and Cy at 130. The watermark goes to 115, which only Ann's is before.
       site.add([click('ann', 100), click('ann', 102), click('bo', 105), click('cy', 120)]);
-      expect(await site.run(stream)).toStrictEqual({ batch: 1, rowsIn: 4, rowsOut: 1, rowsLate: 0, keys: 2 });
-      site.add([click('ann', 115), click('cy', 116), click('di', 2 ** 37)]);
-      expect(await site.run(stream)).toStrictEqual({ batch: 3, rowsIn: 3, rowsOut: 2, rowsLate: 1, keys: 1 });
+      expect(await site.run(stream)).toStrictEqual({
+        batch: 1,
+        rowsIn: 4,
+        rowsOut: 1,
+        rowsLate: 0,
+        keys: 2,
+      });
+      site.add([
+        click('ann', 115),
+        click('cy', 116),
+        click('di', 2 ** 37),
+        click('ed', -(2 ** 35)),
+      ]);
+      expect(await site.run(stream)).toStrictEqual({
+        batch: 3,
+        rowsIn: 4,
+        rowsOut: 2,
+        rowsLate: 2,
+        keys: 1,
+      });
       expect(await site.rows()).toStrictEqual([
-        foo(1, `bo left, at watermark ${2 ** 37 - 5}`),
+        foo(1, `bo left, at watermark ${Date.UTC(2262, 0) / 1000 - 5}`),
         foo(2, 'ann left, at watermark 115'),
-        foo(2, `cy left, at watermark ${2 ** 37 - 5}`),
+        foo(2, `cy left, at watermark ${Date.UTC(2262, 0) / 1000 - 5}`),
       ]);
     });
 
     test('GroupState refuses what Spark’s does, and a key without state is not held', async () => {
       const site = new Site();
       site.add(foos(1));
-      const stream = (await read(site)).groupByKey('a').flatMapGroupsWithState(jobs.misuse, FOO_TO_FOO);
+      const stream = (await read(site))
+        .groupByKey('a')
+        .flatMapGroupsWithState(jobs.misuse, FOO_TO_FOO);
       expect(await site.run(stream)).toMatchObject({ keys: 0 });
       expect((await site.rows()).map(({ b }) => b)).toStrictEqual([
         expect.stringContaining('has no state'),
@@ -150,6 +183,43 @@ export function describeStreams(engine) {
         expect.stringContaining("needs the option timeout: 'eventTime'"),
         '[ false, true, true ]',
       ]);
+    });
+
+    test('a key of any plain type comes back the same at its timeout', async () => {
+      const keys = {
+        STRING: [null, '', 'null', '"\0é😀'],
+        DOUBLE: [NaN, 0, -0, -Infinity, 1e-7],
+        BINARY: [Uint8Array.of(0, 255), null],
+        // The rest differ only in code that both engines share.
+        ...(!engine.isSpark && {
+          BIGINT: [2n ** 63n - 1n, -1n],
+          BOOLEAN: [true, false],
+          'DECIMAL(30,2)': ['-0.50'],
+          TIMESTAMP: ['2024-02-29T12:34:56.789012Z'],
+          DATE: ['2024-02-29'],
+          FLOAT: [Math.fround(0.1)],
+        }),
+      };
+      for (const [type, values] of Object.entries(keys)) {
+        const site = new Site();
+        const encoder = rowEncoder(`k ${type}`);
+        await writeRows(
+          `${site.events}/1.arrow`,
+          values.map((k) => ({ k })),
+          encoder,
+        );
+        const stream = (await engine.db.readStream(site.events, encoder))
+          .groupByKey('k')
+          .flatMapGroupsWithState(jobs.tellKey, { ...FOO_TO_FOO, timeout: 'processingTime' });
+        const job = await site.start(stream, { trigger: 5 });
+        await reached(job, ({ rowsOut, keys }) => rowsOut > 0 && keys === 0).finally(job.stop);
+        const distinct = [...new Set(values)];
+        const calls = distinct.flatMap((key) => [
+          foo(key === 0 ? 2 : 1, inspect(key)),
+          foo(0, inspect(key)),
+        ]);
+        expect(await site.rows()).toStrictEqual(sorted(calls));
+      }
     });
 
     test('an exception names its key, and its batch is run again whole', async () => {
@@ -164,7 +234,9 @@ export function describeStreams(engine) {
       expect(await site.rows()).toStrictEqual([foo(1, 'x')]);
 
       await site.run(await sums(site));
-      expect(await site.rows()).toStrictEqual(sorted([foo(1, 'x'), foo(3, 'x'), foo(13, 'a "b"'), foo(4, 'z')]));
+      expect(await site.rows()).toStrictEqual(
+        sorted([foo(1, 'x'), foo(3, 'x'), foo(13, 'a "b"'), foo(4, 'z')]),
+      );
     });
 
     test('a malformed event follows the read mode, and its file may be removed', async () => {
@@ -184,9 +256,14 @@ export function describeStreams(engine) {
       const site = new Site();
       const other = await connect(engine.target, { modules: MODULES });
       onTestFinished(() => other.close());
-      const first = await site.start(await other.readStream(site.events, FooEncoder), { trigger: 20 });
+      const first = await site.start(await other.readStream(site.events, FooEncoder), {
+        trigger: 20,
+      });
       const second = await read(site);
-      const { message } = await rejected(QueryError, site.start(second, { checkpoint: `${site.checkpoint}/` }));
+      const { message } = await rejected(
+        QueryError,
+        site.start(second, { checkpoint: `${site.checkpoint}/` }),
+      );
       expect(message).toContain('another job is running on it');
 
       site.add(foos(1));
@@ -204,7 +281,10 @@ export function describeStreams(engine) {
       site.add('a\n3\n', 'b=y y/1.csv');
       site.add('not for us', 'b=x/notes.txt');
       const stream = await engine.db.readStream(`${site.events}/*/*.csv`, FooEncoder);
-      const progress = await site.run(stream.where((row) => row.a.gt(1)), { format: 'csv', partitionBy: ['b'] });
+      const progress = await site.run(
+        stream.where((row) => row.a.gt(1)),
+        { format: 'csv', partitionBy: ['b'] },
+      );
       expect(progress).toStrictEqual({ batch: 0, rowsIn: 3, rowsOut: 2, rowsLate: 0, keys: 0 });
       expect(await site.rows()).toStrictEqual([foo(2, 'x'), foo(3, 'y y')]);
     });
@@ -215,8 +295,12 @@ export function describeStreams(engine) {
       const log = vi.spyOn(console, 'log').mockImplementation(() => {});
       onTestFinished(() => log.mockRestore());
       const options = { format: 'console', trigger: 'availableNow' };
-      await (await (await read(site)).writeStream({ ...options, numRows: 2 })).finished;
-      await (await (await sums(site)).writeStream(options)).finished;
+      await (
+        await (await read(site)).writeStream({ ...options, numRows: 2 })
+      ).finished;
+      await (
+        await (await sums(site)).writeStream(options)
+      ).finished;
       const table = (...lines) => ['+---+---+', '| a | b |', '+---+---+', ...lines, '+---+---+'];
       expect(log.mock.calls.map(([text]) => text.split('\n'))).toStrictEqual([
         ['Batch 0, 3 rows', ...table('| 1 | x |', '| 2 | x |'), 'there are more rows'],
@@ -228,9 +312,15 @@ export function describeStreams(engine) {
       const site = new Site({ 'documents/letter.txt': 'Dear Ann' });
       const stream = await read(site);
       const refusal = async (work) => (await rejected(QueryError, work)).message;
-      expect(await refusal(site.start(stream, { checkpoint: site.path('documents') }))).toContain('letter.txt');
-      expect(await refusal(engine.db.readStream(site.path('nowhere'), FooEncoder))).toContain('no such folder');
-      expect(await refusal(engine.db.readStream(site.add(foos(1)), FooEncoder))).toContain('it is a file');
+      expect(await refusal(site.start(stream, { checkpoint: site.path('documents') }))).toContain(
+        'letter.txt',
+      );
+      expect(await refusal(engine.db.readStream(site.path('nowhere'), FooEncoder))).toContain(
+        'no such folder',
+      );
+      expect(await refusal(engine.db.readStream(site.add(foos(1)), FooEncoder))).toContain(
+        'it is a file',
+      );
 
       await site.run(stream);
       const anew = { checkpoint: site.path('new') };

@@ -81,7 +81,9 @@ export function describeUpgrades(engine) {
       copyKeptCheckpoint(engine.isSpark ? 'spark' : 'duckdb', 1, site.path());
       const click = (user, seconds) => ({ user, at: new Date(seconds * 1000) });
       site.add([click('late', 110), click('bo', 121), click('di', 200)], 'new.jsonl');
-      const progress = await site.run(await keptStream(engine.db, site.events, 2), { format: 'jsonl' });
+      const progress = await site.run(await keptStream(engine.db, site.events, 2), {
+        format: 'jsonl',
+      });
 
       expect(progress).toMatchObject({ rowsIn: 3, rowsLate: 1, keys: 1 });
       expect(await site.rows()).toStrictEqual([

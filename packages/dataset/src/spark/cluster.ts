@@ -239,5 +239,7 @@ export class Cluster {
 /** The error of rowsmith's own that is behind one of Spark's, if there is one. */
 export function ownError(error: unknown): unknown {
   const { message = '' } = Object(error) as Partial<Error>;
-  return errorIn(message) ?? failureIn(message) ?? error;
+  // Any error may quote the plan, and so the text of a guard that has not fired.
+  const raised = /\[USER_RAISED_EXCEPTION\] (\S+)/.exec(message)?.[1];
+  return errorIn(message) ?? failureIn(raised ?? '') ?? error;
 }

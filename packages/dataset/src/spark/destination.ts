@@ -1,9 +1,9 @@
 import { QueryError } from '#errors';
-import { SINK_LOG, namingOf, type WriteOptions } from '#files';
+import { namingOf, type WriteOptions } from '#files';
 import { foldersOf } from '../places.js';
 import type { RowType } from '../row-type.js';
 import type { Cluster } from './cluster.js';
-import { lastBatchIn, listExactly } from './listing.js';
+import { hasLogged, listExactly } from './listing.js';
 import { readFiles } from './read-files.js';
 
 export function conflict(path: string, message: string): QueryError {
@@ -32,7 +32,7 @@ export async function checkDestination(
   }
 
   if (isOneFile) throw conflict(path, 'it is a file, and Spark appends only to a folder');
-  if ((await lastBatchIn(cluster, `${path}/${SINK_LOG}`)) >= 0)
+  if (await hasLogged(cluster, path))
     throw conflict(path, 'a stream wrote it, and readers see only the files in its log');
   const family = (name: string | undefined): string | undefined =>
     name === 'jsonl' ? 'json' : name;

@@ -1,5 +1,5 @@
-import { basename, resolve } from 'node:path';
-import { batchOfLogFile, isHidden, type Part } from '#files';
+import { resolve } from 'node:path';
+import { SINK_LOG, isHidden, type Part } from '#files';
 import { foldersOf } from '../places.js';
 import type { Cluster } from './cluster.js';
 import { SparkError, readSource, select, type Relation } from './connect/index.js';
@@ -52,12 +52,14 @@ export function listExactly(cluster: Cluster, file: string): Promise<Listing | u
   return unlessMissing(list(cluster, exactPaths([{ file }])[0], foldersOf(file).length));
 }
 
-/** The last batch in one of a stream's logs, which have a file for each; or -1. */
-export async function lastBatchIn(cluster: Cluster, log: string): Promise<number> {
-  // Spark would hide all of a folder whose name starts with _, but not what a glob finds in it.
-  const listing = await unlessMissing(list(cluster, `${exactPaths([{ file: log }])[0]}/*`, 0));
-  const batches = listing?.parts.flatMap(({ file }) => batchOfLogFile(basename(file)) ?? []);
-  return (batches ?? []).reduce((last, batch) => Math.max(last, batch), -1);
+/** Whether anything matches. Unlike a listing, this also sees what Spark hides. */
+export async function exists(cluster: Cluster, glob: string): Promise<boolean> {
+  return (await unlessMissing(cluster.session.schemaOf(binaryFiles([glob])))) !== undefined;
+}
+
+/** Whether a stream has committed to this folder a batch whose number matches. */
+export function hasLogged(cluster: Cluster, file: string, batch = '[0-9]*'): Promise<boolean> {
+  return exists(cluster, `${exactPaths([{ file }])[0]}/${SINK_LOG}/{${batch},${batch}.compact}`);
 }
 
 export async function unlessMissing<T>(reading: Promise<T>): Promise<T | undefined> {

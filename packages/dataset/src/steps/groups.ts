@@ -1,8 +1,8 @@
-import { cellReader, columnsOf, createBatch, withLayout } from '#encoder';
+import { columnsOf, createBatch, withLayout } from '#encoder';
 import type { Batch, EncoderCore } from '#encoder';
-import { isValid, structColumn } from '#formats';
-import type { AtomicType } from '#schema';
+import { structColumn } from '#formats';
 import { withSchema } from '../plan/physical.js';
+import { cellsOf } from './rows.js';
 
 export type Group = [key: unknown, values: unknown[]];
 
@@ -17,7 +17,7 @@ export async function* groupsOf(
   let firstRow = 0;
   for await (const batch of batches) {
     const column = withLayout(columnsOf(batch), 'struct').child(rows.schema.fields.length);
-    const cells = cellReader(keys.schema.fields[0].type as AtomicType, column);
+    const cellAt = cellsOf(batch, rows.schema.fields.length);
     const [values, records]: unknown[][] = [[], []];
     boundRows.readInto(values, withSchema(batch, rows.schema), firstRow);
     const keyColumns = structColumn(batch.length, () => column);
@@ -26,7 +26,7 @@ export async function* groupsOf(
 
     const complete: Group[] = [];
     values.forEach((value, at) => {
-      const cell = isValid(column, at) ? cells.read(at) : null;
+      const cell = cellAt(at);
       if (!open || !isSameCell(open.cell, cell)) {
         if (open) complete.push(open.group);
         open = { cell, group: [Object.values(records[at] as object)[0], []] };

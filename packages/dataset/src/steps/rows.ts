@@ -1,4 +1,7 @@
-import { errorOf, type Batch, type BoundCore, type EncoderCore } from '#encoder';
+import { cellReader, columnsOf, errorOf, withLayout } from '#encoder';
+import type { Batch, BoundCore, EncoderCore, RowValue } from '#encoder';
+import { isValid } from '#formats';
+import type { AtomicType } from '#schema';
 
 /** Some Spark batches are long, and objects take far more room than columns. */
 const MOST_ROWS = 16_384;
@@ -31,4 +34,11 @@ export async function* encoded<T>(
     if (values.length > 0) yield core.toColumns(values, 0, values.length, firstRow);
     firstRow += values.length;
   }
+}
+
+/** The cells of an atomic column. */
+export function cellsOf(batch: Batch, at: number): (row: number) => RowValue {
+  const column = withLayout(columnsOf(batch), 'struct').child(at);
+  const reader = cellReader(batch.schema.fields[at].type as AtomicType, column);
+  return (row) => (isValid(column, row) ? (reader.read(row) as RowValue) : null);
 }

@@ -29,7 +29,10 @@ export function millisOf(duration: unknown, what: string): number {
 }
 
 function parse(duration: string): number {
-  const text = duration.trim().toLowerCase().replace(/^interval\s+/, '');
+  const text = duration
+    .trim()
+    .toLowerCase()
+    .replace(/^interval\s+/, '');
   if (text === '' || text.replace(PART, '') !== '') return NaN;
   const sizeOf = (unit: string): number => UNITS.find(([names]) => names.test(unit))?.[1] ?? NaN;
   return [...text.matchAll(PART)].reduce((sum, [, count, unit]) => sum + +count * sizeOf(unit), 0);

@@ -7,7 +7,7 @@ const INTEGERS = ['byte', 'short', 'integer', 'long'];
 export function keyText(cell: RowValue): string {
   if (cell instanceof Uint8Array) return JSON.stringify(Buffer.from(cell).toString('base64'));
   // -0 is spelt 0, so the two are one key, as in Spark.
-  return typeof cell === 'string' ? JSON.stringify(cell) : String(cell as number | null);
+  return typeof cell === 'string' || typeof cell === 'object' ? JSON.stringify(cell) : String(cell);
 }
 
 export function keyCell(text: string, { kind }: DataType): RowValue {

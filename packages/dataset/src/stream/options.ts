@@ -4,7 +4,7 @@ import { isHidden, outputOf, partitionKeys, type ReadOptions, type WriteOptions 
 import type { Engine } from '../engine.js';
 import { foldersOf, locationOf, mayMatch, schemeOf } from '../places.js';
 import { coreOfType, type RowType } from '../row-type.js';
-import { millisOf, type Duration } from './duration.js';
+import { millisOf } from './duration.js';
 import type { Pipeline, StreamSource } from './pipeline.js';
 
 export interface StreamSourceOptions extends ReadOptions {
@@ -17,7 +17,7 @@ interface JobOptions {
    * `'availableNow'` reads the files that are there, and finishes. An interval, by default a second,
    * says how often to look for new files and timeouts.
    */
-  readonly trigger?: 'availableNow' | (Duration & {}) | undefined;
+  readonly trigger?: 'availableNow' | (string & {}) | number | undefined;
 }
 
 export interface StreamSinkOptions extends Omit<WriteOptions, 'ifExists'>, JobOptions {

@@ -44,6 +44,7 @@ export async function openFile(folder: string | undefined, setUp: Setup): Promis
       const isLocked = /set lock on file|used by another process/.test(message);
       throw isLocked ? checkpointInUse(folder) : unreadable(folder, message, []);
     });
+    await removeHalfMade(folder);
     return { client, close: () => client.close().finally(() => filesInUse.delete(file)) };
   } catch (error) {
     filesInUse.delete(file);
@@ -69,4 +70,11 @@ async function create(folder: string, file: string, setUp: Setup): Promise<void>
   } finally {
     await rm(staged, { force: true });
   }
+}
+
+/** It never fails: they do no harm. */
+async function removeHalfMade(folder: string): Promise<void> {
+  const names = await readdir(folder).catch(() => []);
+  const halfMade = names.filter((name) => name.startsWith(`.${NAME}.`));
+  await Promise.allSettled(halfMade.map((name) => rm(join(folder, name))));
 }

@@ -62,7 +62,9 @@ export class Checkpoint {
       return new Checkpoint(file, await contentsOf(file.client, folder ?? ''));
     } catch (error) {
       await file.close();
-      throw error instanceof QueryError ? unreadable(folder ?? '', error.issues[0].message, []) : error;
+      throw error instanceof QueryError
+        ? unreadable(folder ?? '', error.issues[0].message, [])
+        : error;
     }
   }
 
@@ -123,7 +125,10 @@ async function contentsOf(client: DuckClient, folder: string): Promise<Contents>
 }
 
 /** A failure ends the job, and closing the file then rolls the transaction back. */
-function inTransaction(client: DuckClient, work: (lease: Lease) => Promise<unknown>): Promise<void> {
+function inTransaction(
+  client: DuckClient,
+  work: (lease: Lease) => Promise<unknown>,
+): Promise<void> {
   return client.with(undefined, async (lease) => {
     await lease.call(() => lease.connection.run('BEGIN'));
     await work(lease);

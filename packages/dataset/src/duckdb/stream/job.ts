@@ -45,7 +45,10 @@ async function checkOutput({ sink, checkpoint = '' }: Pipeline): Promise<void> {
 }
 
 /** The checkpoint is changed only once all that it holds is known to fit. */
-async function upgraded(pipeline: Pipeline, checkpoint: Checkpoint): Promise<KeyedStep | undefined> {
+async function upgraded(
+  pipeline: Pipeline,
+  checkpoint: Checkpoint,
+): Promise<KeyedStep | undefined> {
   const manifest = manifestFor(pipeline, checkpoint.manifest);
   if (!pipeline.stateful || !manifest.state) return undefined;
   const keyed = new KeyedStep(pipeline.stateful.step, manifest.state.versions, checkpoint.states);
@@ -72,9 +75,15 @@ async function* committedBatches(job: RunningJob): AsyncGenerator<Progress> {
   for (;;) {
     const startedAt = performance.now();
     const arrivals = await arrivalsIn(source.path, checkpoint.offsets);
-    if (trigger === 'availableNow') return yield* run([...inBatches(arrivals, source.maxFiles), []]);
+    if (trigger === 'availableNow') {
+      yield* run([...inBatches(arrivals, source.maxFiles), []]);
+      return;
+    }
     yield* run(arrivals.length > 0 ? inBatches(arrivals.slice(0, source.maxFiles)) : [[]]);
-    const wait = Math.max(startedAt + trigger - performance.now(), arrivals.length > 0 ? 0 : LEAST_WAIT_MS);
+    const wait = Math.max(
+      startedAt + trigger - performance.now(),
+      arrivals.length > 0 ? 0 : LEAST_WAIT_MS,
+    );
     await sleep(Math.min(wait, LONGEST_WAIT_MS), undefined, { signal });
   }
 }

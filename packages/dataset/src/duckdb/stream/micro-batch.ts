@@ -32,7 +32,8 @@ export async function runBatch(
   const before = checkpoint.position;
   const clock: Clock = { now, watermark: before.nextWatermark };
   const due = (await keyed?.takeDue(clock)) ?? [];
-  if (files.length === 0 && due.length === 0 && !keyed?.hasWatermarkToApply(before)) return undefined;
+  if (files.length === 0 && due.length === 0 && !keyed?.hasWatermarkToApply(before))
+    return undefined;
 
   let rowsIn = 0;
   async function* sourceRows(): AsyncGenerator<Batch> {

@@ -99,7 +99,8 @@ export class States {
       WHERE timeout >= ${this.#firedUpTo} AND timeout < ${time} ORDER BY timeout, key`;
     const due = new Set<string>();
     for await (const rows of STATES.read(this.#client, sql)) {
-      for (const { key, timeout } of rows) if (this.#entries.get(key)?.timeout === timeout) due.add(key);
+      for (const { key, timeout } of rows)
+        if (this.#entries.get(key)?.timeout === timeout) due.add(key);
     }
     this.#firedUpTo = time;
     return [...due];

@@ -24,7 +24,9 @@ export class Table<T> {
 
   create(client: DuckClient): Promise<void> {
     const { fields } = this.#core.schema;
-    const columns = fields.map(({ name, type }) => `${DUCKDB.quote(name)} ${DUCKDB.typeName(type)}`);
+    const columns = fields.map(
+      ({ name, type }) => `${DUCKDB.quote(name)} ${DUCKDB.typeName(type)}`,
+    );
     return client.run(`CREATE TABLE ${this.#name} (${columns.join(', ')})`);
   }
 

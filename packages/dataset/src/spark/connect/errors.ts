@@ -31,6 +31,8 @@ const NODE_FAILURE = new RegExp(`${NODE_FAILURE_MARK}(".*")$`, 'm');
 /** The session cannot leave that mode. */
 const ANSI_ADVICE =
   / If necessary set "?spark\.sql\.ansi\.enabled"? to "false" to bypass this error\./;
+/** A stream's error ends in its offsets and its whole plan. */
+const STREAM_REPORT = /\n=== Streaming Query ===[^]*/;
 const JVM_FRAME = /^\t(at \S|\.\.\. \d+ more$)|^Driver stacktrace:$/;
 
 /** `chain` is an exception and then its causes. `conceal` strikes secrets from a text. */
@@ -47,7 +49,10 @@ export function errorFromServer(
   // A wrapper often repeats the message of its cause.
   const messages: string[] = [];
   for (const { message } of chain) {
-    const lines = message.split('\n').filter((line) => !JVM_FRAME.test(line));
+    const lines = message
+      .replace(STREAM_REPORT, '')
+      .split('\n')
+      .filter((line) => !JVM_FRAME.test(line));
     const text = lines.join('\n').replace(ANSI_ADVICE, '').trim();
     if (!messages.some((earlier) => earlier.includes(text))) messages.push(text);
   }

@@ -26,8 +26,14 @@ export function pipeThroughNode(input: Relation, options: PipeOptions): Relation
   // Spark prunes the columns that a function does not name, so they travel as one struct. Its last
   // field, which the shim takes off, keeps the length of a batch that has no others.
   const packed = select(input, ['struct(*, true AS rowsmith_padding) AS packed']);
-  const command = pickleCall(PYTHON_SHIM, 'command', [script, argument, formatSchema(schema, 'json')]);
-  return { mapPartitions: { input: packed, udf: udfOf(MAP_IN_ARROW, command, schema, ['packed']) } };
+  const command = pickleCall(PYTHON_SHIM, 'command', [
+    script,
+    argument,
+    formatSchema(schema, 'json'),
+  ]);
+  return {
+    mapPartitions: { input: packed, udf: udfOf(MAP_IN_ARROW, command, schema, ['packed']) },
+  };
 }
 
 export interface TrackOptions extends Omit<PipeOptions, 'schema'> {
@@ -47,7 +53,12 @@ const RESULT = parseSchema('c0 BINARY');
 export function trackInNode(input: Relation, options: TrackOptions): Relation {
   const { script, argument, timeout, delay } = options;
   const isTimed = delay !== undefined;
-  const command = pickleCall(STATE_SHIM, 'track_command', [script, argument, timeout, `${isTimed}`]);
+  const command = pickleCall(STATE_SHIM, 'track_command', [
+    script,
+    argument,
+    timeout,
+    `${isTimed}`,
+  ]);
   const columns = ['key', 'event', ...(isTimed ? ['time'] : [])];
   return {
     withState: {

@@ -50,7 +50,9 @@ export function readStream(source: Source): Relation {
 
 /** A stream's progress then has these aggregates of each batch, under `name`. Each is SQL. */
 export function observed(input: Relation, name: string, aggregates: readonly string[]): Relation {
-  return { collectMetrics: { input, name, metrics: aggregates.map((text) => ({ sql: { text } })) } };
+  return {
+    collectMetrics: { input, name, metrics: aggregates.map((text) => ({ sql: { text } })) },
+  };
 }
 
 /** Each of `columns` is SQL. */

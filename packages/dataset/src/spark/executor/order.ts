@@ -5,7 +5,7 @@ import { sortingName } from '#files';
 import { structColumn, takeSlots } from '#formats';
 import { nullableField, type StructType } from '#schema';
 import { foldersOf } from '../../places.js';
-import { cellsOf } from './inputs.js';
+import { cellsOf } from '../../steps/rows.js';
 
 const RANK = nullableField('rank', { kind: 'string' });
 const RANKS = rowEncoder({ kind: 'struct', fields: [RANK] });
@@ -33,10 +33,10 @@ export function ranked(batch: Batch, rank: string): Batch {
 /** Cuts a ranked batch into the rows of each file, without that column. */
 export function* byRank(batch: Batch): Generator<[rank: string, rows: Batch]> {
   const fields = batch.schema.fields.slice(0, -1);
-  const rankAt = cellsOf<string>(batch, fields.length);
+  const rankAt = cellsOf(batch, fields.length);
   const { child } = withLayout(columnsOf(batch), 'struct');
   for (let start = 0, end = 0; start < batch.length; start = end) {
-    const rank = rankAt(start);
+    const rank = rankAt(start) as string;
     while (end < batch.length && rankAt(end) === rank) end++;
     const slots = Int32Array.from({ length: end - start }, (_, at) => start + at);
     const columns = fields.map((_, at) => takeSlots(child(at), slots));

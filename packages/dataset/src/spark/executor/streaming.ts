@@ -48,7 +48,8 @@ export async function* runStreaming(
       return;
     }
     case 'keyEvents':
-      return yield* keyedEvents(job, batches);
+      yield* keyedEvents(job, batches);
+      return;
     case 'fromBytes': {
       const { fromBytes, toColumns } = encoderOfType(job.output);
       for await (const rows of rowsIn<Uint8Array>(batches))
@@ -59,7 +60,9 @@ export async function* runStreaming(
       const core = coreOfType(job.input);
       let left = job.count;
       for await (const values of decoded(batches, core))
-        yield BYTE_ROWS.toColumns(values.map((one) => ({ bytes: left-- > 0 ? core.toBytes(one) : null })));
+        yield BYTE_ROWS.toColumns(
+          values.map((one) => ({ bytes: left-- > 0 ? core.toBytes(one) : null })),
+        );
       return;
     }
     case 'checkStates': {
@@ -73,7 +76,8 @@ export async function* runStreaming(
     default:
       for await (const batch of batches) {
         for (const [rank, rows] of byRank(batch))
-          for await (const result of runStep(job, Readable.from([rows]))) yield ranked(result, rank);
+          for await (const result of runStep(job, Readable.from([rows])))
+            yield ranked(result, rank);
       }
   }
 }

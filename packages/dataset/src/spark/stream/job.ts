@@ -20,7 +20,8 @@ export async function* runStream(
   const { checkpoint, sink, output, trigger } = pipeline;
   // What Spark's writers cannot do is refused before there is a checkpoint.
   if (sink.kind === 'files') fileWriter(cluster, output, sink.path, sink.options);
-  const lock = checkpoint === undefined ? undefined : await CheckpointLock.take(cluster, checkpoint);
+  const lock =
+    checkpoint === undefined ? undefined : await CheckpointLock.take(cluster, checkpoint);
   let query: StreamingQuery | undefined;
   try {
     const opened = await openCheckpoint(cluster, pipeline);
@@ -47,7 +48,8 @@ async function* reportsOf(
 ): AsyncGenerator<QueryProgress> {
   // With these timeouts Spark runs empty batches for ever, whatever its trigger. One is enough, but
   // not the first, which may be one that an earlier run had begun before the new files came.
-  const endsAtEmptyBatch = trigger === 'availableNow' && stateful?.step.timeout === 'processingTime';
+  const endsAtEmptyBatch =
+    trigger === 'availableNow' && stateful?.step.timeout === 'processingTime';
   let [count, hasRunDry] = [0, false];
   for (let hasEnded = false; !hasEnded;) {
     if (signal.aborted || hasRunDry) await query.stop();
@@ -77,7 +79,9 @@ function shown(report: QueryProgress, { sink, output }: Pipeline): Progress {
   };
   if (sink.kind === 'console' && batch.rowsOut > 0) {
     const { fromBytes } = encoderOfType(output.type);
-    const values = (written?.values[1] as string).split(',').map((hex) => fromBytes(Buffer.from(hex, 'hex')));
+    const values = (written?.values[1] as string)
+      .split(',')
+      .map((hex) => fromBytes(Buffer.from(hex, 'hex')));
     printBatch(sink, output.type, batch, values);
   }
   return batch;

@@ -36,7 +36,9 @@ export async function startQuery(
     const bytes = await tracked(cluster, typedRows(writer, events), events, step, versions);
     const { schema } = coreOfType(step.output);
     const job = { kind: 'fromBytes', output: step.output, streaming: true } as const;
-    const results = cluster.addSource(schema, () => cluster.pipe(bytes, BYTE_ROWS.schema, job, schema));
+    const results = cluster.addSource(schema, () =>
+      cluster.pipe(bytes, BYTE_ROWS.schema, job, schema),
+    );
     return startWriting(cluster, pipeline, results);
   });
 }
@@ -81,7 +83,10 @@ function startWriting(cluster: Cluster, pipeline: Pipeline, input: Plan): Promis
     return cluster.withWriter(plan, undefined, async (writer) => {
       const job = { kind: 'firstToBytes', input: type, count, streaming: true } as const;
       const bytes = await cluster.pipe(typedRows(writer, plan), plan.schema, job, BYTE_ROWS.schema);
-      const metrics = ['count(*) AS count', `array_join(slice(collect_list(hex(c0)), 1, ${count}), ',') AS first`];
+      const metrics = [
+        'count(*) AS count',
+        `array_join(slice(collect_list(hex(c0)), 1, ${count}), ',') AS first`,
+      ];
       const target = { format: 'noop', options: location, trigger };
       return StreamingQuery.start(cluster.session, observed(bytes, ROWS_OUT, metrics), target);
     });

@@ -1,6 +1,6 @@
+import { parseSchema } from '#schema';
 import { foldersOf } from '../../places.js';
 import { coreOfType } from '../../row-type.js';
-import { parseSchema } from '#schema';
 import type { Plan } from '../../plan/plan.js';
 import type { StreamSource } from '../../stream/pipeline.js';
 import { notAFolder } from '../../stream/refusals.js';
@@ -8,7 +8,7 @@ import type { Cluster } from '../cluster.js';
 import { observed, readStream, select } from '../connect/index.js';
 import { rankedSchema } from '../executor/order.js';
 import { FILES } from '../executor/streaming.js';
-import { binaryFiles, depthOf, exactPaths, listExactly, unlessMissing } from '../listing.js';
+import { depthOf, exactPaths, exists, listExactly } from '../listing.js';
 
 /** Spark wants to be told, for a stream, what it already knows of `binaryFile`. */
 const BINARY_FILE = parseSchema(
@@ -23,7 +23,10 @@ export const ROWS_IN = 'rowsmith_in';
 export async function checkFolder(cluster: Cluster, path: string): Promise<void> {
   const { depth } = await locate(cluster, path);
   const folders = foldersOf(path);
-  const root = path.split('/').slice(0, depth - folders.length || undefined).join('/');
+  const root = path
+    .split('/')
+    .slice(0, depth - folders.length || undefined)
+    .join('/');
   const listing = await listExactly(cluster, root);
   const isFile = listing?.parts.some(({ file }) => foldersOf(file).length === depth) === true;
   if (!listing || isFile) throw notAFolder(path, isFile);
@@ -59,6 +62,8 @@ export async function sourceRows(
 /** A path is a glob only if nothing has that name. */
 async function locate(cluster: Cluster, path: string): Promise<{ glob: string; depth: number }> {
   const [exact] = exactPaths([{ file: path }]);
-  const isPlain = exact === path || (await unlessMissing(cluster.session.schemaOf(binaryFiles([exact]))));
-  return isPlain ? { glob: exact, depth: foldersOf(path).length } : { glob: path, depth: depthOf(path) };
+  const isPlain = exact === path || (await exists(cluster, exact));
+  return isPlain
+    ? { glob: exact, depth: foldersOf(path).length }
+    : { glob: path, depth: depthOf(path) };
 }

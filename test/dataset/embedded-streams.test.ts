@@ -1,0 +1,294 @@
+// What a stream does on DuckDB alone, and what is settled before any engine is asked.
+import { appendFileSync, cpSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { DuckDBInstance } from '@duckdb/node-api';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { FormatError, QueryError, SchemaError, ValueError, rowEncoder } from 'rowsmith';
+import { Foo } from '../../fixtures/models/classes.js';
+import { FooEncoder as BeanEncoder } from '../../fixtures/models/classes.encoders.js';
+import { FooEncoder } from '../../fixtures/models/shop.encoders.js';
+import { millisOf } from '../../packages/dataset/src/stream/duration.js';
+import { rejected, thrown } from '../support/errors.js';
+import { listing } from '../support/files.js';
+import { run } from '../support/project.js';
+import { sum, sumOrThrow } from './stream-jobs.js';
+import { FOO_TO_FOO, Site, jsonLines, reached } from './stream-support.js';
+import { foos, opened } from './support.js';
+
+const engine = opened();
+const CLICKS = rowEncoder('user STRING NOT NULL, at TIMESTAMP NOT NULL, maybe TIMESTAMP');
+
+const read = (site, options) => engine.db.readStream(site.events, FooEncoder, options);
+const tracking = async (site, track, options) =>
+  (await read(site)).groupByKey('b').mapGroupsWithState(track, { ...FOO_TO_FOO, ...options });
+
+async function onCheckpoint(site, sql) {
+  const instance = await DuckDBInstance.create(join(site.checkpoint, 'rowsmith.duckdb'));
+  const connection = await instance.connect();
+  const rows = await (await connection.run(sql)).getRows();
+  connection.closeSync();
+  instance.closeSync();
+  return rows;
+}
+
+describe('the checkpoint', () => {
+  test('is refused to another process while a job has it', async () => {
+    const site = new Site();
+    const job = await site.start(await read(site), { trigger: 1000 });
+    const program = fileURLToPath(new URL('doomed-job.js', import.meta.url));
+    const { stderr } = run(process.execPath, [program, site.path()]);
+    await job.stop();
+    expect(stderr).toContain('another job is running on it');
+  });
+
+  test('of a later format, or a damaged one, is refused', async () => {
+    const site = new Site();
+    const stream = await read(site);
+    await site.run(stream);
+    await onCheckpoint(site, `UPDATE manifest SET json = '{"format":2}'; DROP TABLE states`);
+    expect((await rejected(FormatError, site.start(stream))).message).toContain('has format 2');
+    writeFileSync(join(site.checkpoint, 'rowsmith.duckdb'), 'x'.repeat(20_000));
+    expect((await rejected(FormatError, site.start(stream))).message).toContain(
+      'not a valid DuckDB',
+    );
+  });
+
+  test('does not grow with the number of batches, and keeps each key through that', async () => {
+    const site = new Site();
+    const large = (key, [{ a }], state) => {
+      const before = state.exists ? state.get().a : 0;
+      if (a < 0) state.remove();
+      else state.update({ a: before + a, b: String(a).repeat(key === 'hot' ? 2 ** 20 : 1) });
+      return { a: before, b: key };
+    };
+    const stream = (await read(site, { maxFilesPerTrigger: 1 }))
+      .groupByKey('b')
+      .mapGroupsWithState(large, FOO_TO_FOO);
+    site.add([
+      { a: 7, b: 'cold' },
+      { a: 8, b: 'gone' },
+    ]);
+    site.add([{ a: -1, b: 'gone' }]);
+    for (let batch = 0; batch < 40; batch++) site.add([{ a: 1, b: 'hot' }]);
+    await site.run(stream);
+    expect((await onCheckpoint(site, 'SELECT count(*) FROM states'))[0][0]).toBeLessThan(20n);
+
+    rmSync(site.output, { recursive: true });
+    site.add(['cold', 'gone', 'hot'].map((b) => ({ a: 0, b })));
+    await site.run(stream);
+    expect(await site.rows()).toEqual([
+      { a: 0, b: 'gone' },
+      { a: 40, b: 'hot' },
+      { a: 7, b: 'cold' },
+    ]);
+  });
+
+  test('can be moved, alone or with its other folders', async () => {
+    const site = new Site();
+    site.add([{ a: 1, b: 'x' }]);
+    await site.run(await tracking(site, sum));
+    const moved = new Site();
+    cpSync(site.path(), moved.path(), { recursive: true });
+    renameSync(moved.checkpoint, moved.path('elsewhere'));
+    moved.add([{ a: 2, b: 'x' }], 'next.jsonl');
+    await moved.run(await tracking(moved, sum), { checkpoint: moved.path('elsewhere') });
+    expect((await moved.rows()).map(({ a }) => a)).toStrictEqual([1, 3]);
+  });
+});
+
+describe('the source', () => {
+  test('waits for an empty file, skips hidden ones, and stops at one that grows after it was read', async () => {
+    const site = new Site();
+    const file = site.add('');
+    site.add('half a ro', '.upload.jsonl');
+    expect(await site.run(await read(site))).toMatchObject({ batch: -1 });
+    appendFileSync(file, jsonLines(foos(1)));
+    expect(await site.run(await read(site))).toMatchObject({ rowsOut: 1 });
+    appendFileSync(file, jsonLines(foos(2)));
+    expect((await rejected(QueryError, site.run(await read(site)))).message).toContain(
+      'has changed',
+    );
+    rmSync(file);
+    expect(await site.run(await read(site))).toMatchObject({ rowsIn: 0 });
+  });
+
+  test('may be a glob that matches nothing yet, or the output of another stream', async () => {
+    const [first, second] = [new Site(), new Site()];
+    const start = async (site, source) => {
+      const job = await site.start(await engine.db.readStream(source, FooEncoder), { trigger: 5 });
+      onTestFinished(job.stop);
+      return job;
+    };
+    await start(first, `${first.events}/**/*.jsonl`);
+    const job = await start(second, first.output);
+    first.add(foos(1, 2), 'deep/er/1.jsonl');
+    await reached(job, ({ rowsOut }) => rowsOut === 2);
+    expect(await second.rows()).toStrictEqual(foos(1, 2));
+  });
+
+  test('tells onMalformed of each row that it drops', async () => {
+    const site = new Site();
+    site.add('{"a":1,"b":"x"}\nnonsense\n');
+    const onMalformed = vi.fn();
+    await site.run(await read(site, { mode: 'dropmalformed', onMalformed }));
+    expect(onMalformed.mock.calls).toMatchObject([[{ line: 2, text: 'nonsense' }]]);
+  });
+});
+
+describe('a job', () => {
+  test('that is stopped in the middle of a batch commits none of it', async () => {
+    const site = new Site();
+    site.add(foos(1));
+    let enter;
+    const entered = new Promise((resolve) => (enter = resolve));
+    const stalled = (await read(site)).mapBatches(() => new Promise(enter), FooEncoder);
+    const job = await site.start(stalled);
+    await entered;
+    await job.stop();
+    expect([job.progress.batch, listing(site.output)]).toStrictEqual([-1, []]);
+    expect(await site.run(await read(site))).toMatchObject({ rowsOut: 1 });
+  });
+
+  test('that fails while nobody waits for it warns, and stop then throws', async () => {
+    const site = new Site();
+    site.add([{ a: 13, b: 'x' }]);
+    const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+    onTestFinished(() => warn.mockRestore());
+    const job = await site.start(await tracking(site, sumOrThrow));
+    await vi.waitFor(() => expect(warn.mock.calls[0][0]).toContain('unlucky'), 60_000);
+    await rejected(QueryError, job.stop());
+  });
+
+  test.each([
+    [
+      'a state that does not fit',
+      (_, [foo], state) => (state.update({ ...foo, a: 0.5 }), foo),
+      ValueError,
+      'a: ',
+    ],
+    ['a result that does not fit', () => ({ a: 1 }), ValueError, 'b: '],
+    ['a promise', async (_, [foo]) => foo, QueryError, 'returned a promise'],
+    ['a timeout of nothing', (_, __, state) => state.setTimeoutDuration(0), QueryError, 'at least'],
+  ])('fails on %s, and names the key', async (_, track, type, text) => {
+    const site = new Site();
+    site.add(foos(1));
+    const stream = await tracking(site, track, { timeout: 'processingTime' });
+    const { message } = await rejected(type, site.run(stream));
+    expect(message).toContain('for the key "b1"');
+    expect(message).toContain(text);
+    expect(listing(site.output)).toStrictEqual([]);
+  });
+
+  test('refuses a timeout behind the watermark', async () => {
+    const site = new Site();
+    site.add([{ user: 'ann', at: new Date(9000) }]);
+    site.add([{ user: 'ann', at: new Date(1000) }]);
+    const track = (_, [{ at }], state) => (state.setTimeoutTimestamp(new Date(at)), []);
+    const stream = (await engine.db.readStream(site.events, CLICKS, { maxFilesPerTrigger: 1 }))
+      .withWatermark('at', 0)
+      .groupByKey('user')
+      .flatMapGroupsWithState(track, { ...FOO_TO_FOO, timeout: 'eventTime' });
+    expect((await rejected(QueryError, site.run(stream))).message).toContain(
+      '00:00:01.000Z is behind the watermark, 1970-01-01T00:00:09.000Z',
+    );
+  });
+
+  test('keeps only what update was given, and a class comes back as one', async () => {
+    const site = new Site();
+    [1, 2, 3].forEach((a) => site.add([{ a, b: 'x' }]));
+    const states = [];
+    function track(b, [{ a }], state) {
+      states.push(state);
+      const bean = state.exists ? state.get() : new Foo();
+      const before = state.exists ? bean.getA() : 0;
+      bean.setA(a);
+      bean.setB_misnamed(b);
+      if (a === 1) state.update(bean);
+      return { a: before, b };
+    }
+    const events = await read(site, { maxFilesPerTrigger: 1 });
+    await site.run(
+      events.groupByKey('b').mapGroupsWithState(track, { ...FOO_TO_FOO, state: BeanEncoder }),
+    );
+    expect((await site.rows()).map(({ a }) => a)).toStrictEqual([0, 1, 1]);
+    expect(() => states[0].remove()).toThrow('after its call');
+  });
+});
+
+describe('before a job starts', () => {
+  test.each([
+    [{ checkpoint: undefined }, 'needs a checkpoint'],
+    [{ format: undefined }, 'set format'],
+    [{ format: 'console' }, "writeStream({ format: 'console' })"],
+    [{ ifExists: 'replace' }, 'takes no ifExists'],
+    [{ triger: 1 }, 'did you mean trigger?'],
+    [{ trigger: 'once' }, "a trigger other than 'availableNow' must be"],
+    [{ checkpoint: 's3://bucket/x' }, 'local path'],
+    [{ partitionBy: ['c'] }, 'no such column'],
+  ])('%o is refused, and nothing is made', async (options, text) => {
+    const site = new Site();
+    await expect(site.start(await read(site), options)).rejects.toThrow(text);
+    expect(listing(site.path())).toStrictEqual(['events']);
+  });
+
+  test('its folders must be out of each other’s sight', async () => {
+    const site = new Site();
+    const stream = await read(site);
+    const options = { format: 'jsonl', checkpoint: site.checkpoint, trigger: 'availableNow' };
+    await expect(stream.writeStream(`${site.events}/out`, options)).rejects.toThrow(
+      'output cannot lie in its source',
+    );
+    await expect(site.start(stream, { checkpoint: `${site.output}/c` })).rejects.toThrow(
+      'checkpoint cannot lie in its output',
+    );
+    site.add(foos(1));
+    await site.run(stream, { checkpoint: `${site.output}/_checkpoint` });
+    expect(await site.rows()).toStrictEqual(foos(1));
+  });
+
+  test('its steps are checked', async () => {
+    const clicks = await engine.db.readStream(new Site().events, CLICKS);
+    const timed = { ...FOO_TO_FOO, timeout: 'eventTime' };
+    const message = (type, action) => thrown(type, action).message;
+    expect(message(SchemaError, () => clicks.groupByKey('usr'))).toContain('did you mean user?');
+    expect(message(SchemaError, () => clicks.withWatermark('user', 1))).toContain('not STRING');
+    expect(message(SchemaError, () => clicks.withWatermark('maybe', 1))).toContain(
+      'cannot be missing',
+    );
+    const dropped = clicks.withWatermark('at', 1).select('user').groupByKey('user');
+    expect(message(SchemaError, () => dropped.mapGroupsWithState(sum, timed))).toContain(
+      'dropped it',
+    );
+    const keyed = clicks.groupByKey('user');
+    expect(message(TypeError, () => keyed.mapGroupsWithState(sum, timed))).toContain(
+      'needs withWatermark',
+    );
+    expect(message(TypeError, () => keyed.mapGroupsWithState(sum, FooEncoder))).toContain(
+      'no option',
+    );
+    expect(message(TypeError, () => keyed.mapGroupsWithState(sum))).toContain('needs two encoders');
+    const results = keyed.mapGroupsWithState(sum, FOO_TO_FOO);
+    expect(message(TypeError, () => results.groupByKey('a'))).toContain('one stateful step');
+  });
+
+  test('durations are read as Spark reads them, and in short', () => {
+    const texts = ['10 seconds', 'INTERVAL 1 hour 30 minutes', '1.5s', '2w 1ms', '0 days'];
+    expect(texts.map((text) => millisOf(text, ''))).toStrictEqual([
+      10_000, 5_400_000, 1500, 1_209_600_001, 0,
+    ]);
+    for (const bad of [
+      '',
+      '10',
+      '1 month',
+      '-1 second',
+      '1 second ago',
+      NaN,
+      -1,
+      Infinity,
+      null,
+      5n,
+    ])
+      expect(() => millisOf(bad, 'it')).toThrow(/^it must be/);
+  });
+});

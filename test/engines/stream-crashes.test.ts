@@ -1,0 +1,95 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync } from 'node:fs';
+import { expect, inject, onTestFinished, test, vi } from 'vitest';
+import { QueryError } from 'rowsmith';
+import { connect } from 'rowsmith/dataset';
+import { FooEncoder } from '../../fixtures/models/shop.encoders.js';
+import { stallOnce } from '../dataset/jobs.js';
+import { sum } from '../dataset/stream-jobs.js';
+import { FOO_TO_FOO, Site, reached } from '../dataset/stream-support.js';
+import { MODULES, expectRows, foos, sorted } from '../dataset/support.js';
+import { rejected } from '../support/errors.js';
+import { ROOT, run } from '../support/project.js';
+import { startSpark } from './spark.js';
+
+async function connected(url) {
+  const db = await connect(url, { modules: MODULES });
+  onTestFinished(() => db.close());
+  return db;
+}
+
+test('a job goes on, each row once, after its server is killed in the middle of a batch', async () => {
+  const site = new Site();
+  const marker = site.path('stalled');
+  const keys = ['a', 'b', 'c', 'd', 'e', marker];
+  const sums = async (db) =>
+    (await db.readStream(site.events, FooEncoder))
+      .groupByKey('b')
+      .mapGroupsWithState(sum, FOO_TO_FOO)
+      .map(stallOnce, FooEncoder);
+
+  const server = await startSpark({ master: 'local-cluster[2,1,1024]' });
+  onTestFinished(server.stop);
+  site.add(keys.map((b) => ({ a: 200, b })));
+  const job = await site.start(await sums(await connected(server.url)), { trigger: 100 });
+  await reached(job, ({ rowsOut }) => rowsOut === keys.length);
+  // A sum of 500 stalls its task, after the state has been updated.
+  site.add(keys.map((b) => ({ a: b === marker ? 300 : 10, b })));
+  await vi.waitUntil(() => existsSync(marker), 120_000);
+  process.kill(-server.pid, 'SIGKILL');
+  expect((await rejected(QueryError, job.finished)).message).toContain('no answer from');
+
+  // The suite's own server stands for the one that is started again: it knows nothing of the job.
+  const db = await connected(inject('sparkUrl'));
+  site.add(keys.map((b) => ({ a: 1, b })));
+  expect(await site.run(await sums(db))).toMatchObject({ batch: 2, rowsIn: 12, keys: 6 });
+  const expected = keys.flatMap((b) =>
+    (b === marker ? [201, 501, 502] : [201, 211, 212]).map((a) => ({ a, b })),
+  );
+  expect(await site.rows()).toStrictEqual(sorted(expected));
+  await expectRows(await db.read(site.output, FooEncoder), expected);
+
+  const appending = (await db.from(foos(1), FooEncoder)).write(site.output, {
+    format: 'parquet',
+    ifExists: 'append',
+  });
+  expect((await rejected(QueryError, appending)).message).toContain('a stream wrote it');
+  const elsewhere = (await sums(db)).writeStream(site.path('other'), {
+    format: 'parquet',
+    checkpoint: site.checkpoint,
+  });
+  expect((await rejected(QueryError, elsewhere)).message).toContain('keeps its output folder');
+}, 300_000);
+
+test('a job takes over from one whose program was killed, and whose query still runs', async () => {
+  const site = new Site();
+  const program = `
+    import { rowEncoder } from 'rowsmith';
+    import { connect } from 'rowsmith/dataset';
+    const [url, events, output, checkpoint] = process.argv.slice(1);
+    const stream = await (await connect(url)).readStream(events, rowEncoder('a INT, b STRING'));
+    await stream.writeStream(output, { format: 'parquet', checkpoint });
+    process.kill(process.pid, 'SIGKILL');`;
+  const args = [inject('sparkUrl'), site.events, site.output, site.checkpoint];
+  site.add(foos(1));
+  const child = spawn(process.execPath, ['--input-type=module', '-e', program, ...args], {
+    cwd: ROOT,
+  });
+  expect(await once(child, 'exit')).toStrictEqual([null, 'SIGKILL']);
+
+  const db = await connected(inject('sparkUrl'));
+  await site.run(await db.readStream(site.events, FooEncoder));
+  site.add(foos(2));
+  expect(await site.run(await db.readStream(site.events, FooEncoder))).toMatchObject({ rowsIn: 1 });
+  expect(await site.rows()).toStrictEqual(foos(1, 2));
+});
+
+test('the example prints the same on both engines', () => {
+  const example = (...args) =>
+    run(process.execPath, ['--import', 'tsx', 'examples/sessions/main.ts', ...args], ROOT);
+  const stdout =
+    '7 events, 2 sessions finished, 1 still open\nuser 1: home, cart, pay\nuser 2: search, log out\n';
+  for (const args of [[], [inject('sparkUrl')]])
+    expect(example(...args)).toStrictEqual({ status: 0, stdout, stderr: '' });
+});
