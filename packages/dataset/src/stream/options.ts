@@ -122,7 +122,7 @@ function pathOf(engine: Engine, named: string | URL): string {
 }
 
 function triggerOf(trigger: JobOptions['trigger'] = 1000): Pipeline['trigger'] {
-  if (trigger === 'availableNow') return trigger;
+  if (trigger === 'availableNow') return 'availableNow';
   return millisOf(trigger, "a trigger other than 'availableNow'");
 }
 
