@@ -17,6 +17,7 @@ import { FOO_TO_FOO, Site, jsonLines, reached } from './stream-support.js';
 import { foos, opened } from './support.js';
 
 const engine = opened();
+const OWNER_FILE = '_rowsmith_checkpoint';
 const CLICKS = rowEncoder('user STRING NOT NULL, at TIMESTAMP NOT NULL, maybe TIMESTAMP');
 
 const read = (site, options) => engine.db.readStream(site.events, FooEncoder, options);
@@ -146,18 +147,22 @@ describe('a job', () => {
     const job = await site.start(stalled);
     await entered;
     await job.stop();
-    expect([job.progress.batch, listing(site.output)]).toStrictEqual([-1, []]);
+    expect([job.progress.batch, listing(site.output)]).toStrictEqual([-1, [OWNER_FILE]]);
     expect(await site.run(await read(site))).toMatchObject({ rowsOut: 1 });
   });
 
-  test('that fails while nobody waits for it warns, and stop then throws', async () => {
+  test('that fails warns unless something waits for it, and stop does not throw', async () => {
     const site = new Site();
     site.add([{ a: 13, b: 'x' }]);
     const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
     onTestFinished(() => warn.mockRestore());
     const job = await site.start(await tracking(site, sumOrThrow));
     await vi.waitFor(() => expect(warn.mock.calls[0][0]).toContain('unlucky'), 60_000);
-    await rejected(QueryError, job.stop());
+    await job.stop();
+    await rejected(QueryError, job.finished);
+
+    await rejected(QueryError, site.run(await tracking(site, sumOrThrow)));
+    expect(warn).toHaveBeenCalledOnce();
   });
 
   test.each([
@@ -177,7 +182,7 @@ describe('a job', () => {
     const { message } = await rejected(type, site.run(stream));
     expect(message).toContain('for the key "b1"');
     expect(message).toContain(text);
-    expect(listing(site.output)).toStrictEqual([]);
+    expect(listing(site.output)).toStrictEqual([OWNER_FILE]);
   });
 
   test('refuses a timeout behind the watermark', async () => {

@@ -7,7 +7,7 @@ import type { PostgresPlace } from './places.js';
 import type { RowType } from './row-type.js';
 import type { Dialect } from './sql/dialect.js';
 import type { Step } from './steps/step.js';
-import type { Pipeline, Progress } from './stream/pipeline.js';
+import type { Pipeline, StreamProgress } from './stream/pipeline.js';
 import type { StateStep } from './stream/tracker.js';
 
 export type IfExists = NonNullable<WriteOptions['ifExists']>;
@@ -49,7 +49,7 @@ export interface Engine {
   /** Throws if the engine could not read a stream from there. */
   checkSource(path: string, options: ReadOptions): Promise<void>;
   /** Reports once the job has started, and then as batches are committed. The signal ends it. */
-  runStream(pipeline: Pipeline, signal: AbortSignal): AsyncGenerator<Progress, void>;
+  runStream(pipeline: Pipeline, signal: AbortSignal): AsyncGenerator<StreamProgress, void>;
 
   close(): Promise<void>;
 }

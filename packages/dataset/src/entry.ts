@@ -7,8 +7,12 @@ export type { JoinType } from './frame/join.js';
 export type { ActionOptions } from './session.js';
 export type { GroupState } from './stream/group-state.js';
 export type { StreamJob } from './stream/job.js';
-export type { ConsoleOptions, StreamSinkOptions, StreamSourceOptions } from './stream/options.js';
-export type { Progress } from './stream/pipeline.js';
+export type {
+  ConsoleSinkOptions,
+  StreamSinkOptions,
+  StreamSourceOptions,
+} from './stream/options.js';
+export type { StreamProgress } from './stream/pipeline.js';
 export type { StateOptions } from './stream/stateful.js';
 export type { KeyedStream, Stream } from './stream/stream.js';
 export type { TableName } from './tables.js';

@@ -4,6 +4,7 @@ import { basename, join } from 'node:path';
 import { bindPart } from './bound-part.js';
 import { fromInput } from './input.js';
 import type { Job } from './job.js';
+import { partNumber } from './names.js';
 import { naming } from './open.js';
 import { partsOf, type Part } from './parts.js';
 import { conflict, linkContent, swapFolder } from './publish.js';
@@ -19,9 +20,8 @@ export async function appendToFolder<T>(job: Job<T>): Promise<void> {
   const earlier = await partsOf(path);
   const last = earlier.at(-1);
   if (last) await checkKin(last, job);
-  const numberOf = ({ file = '' }: Part): number =>
-    Number(/^part-(\d+)/.exec(basename(file))?.[1] ?? -1);
-  await writeParts(job, earlier.reduce((most, part) => Math.max(most, numberOf(part)), -1) + 1);
+  const highest = earlier.reduce((most, { file = '' }) => Math.max(most, partNumber(file)), -1);
+  await writeParts(job, highest + 1);
 
   const added = await partsOf(staged);
   const [before, now] = [last, added.at(0)].map(

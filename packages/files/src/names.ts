@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import type { Format } from './options.js';
 
 const EXTENSIONS = new Map<string, Format>([
@@ -29,12 +30,18 @@ export function namingOf(name = ''): Naming {
   return { format: EXTENSIONS.get(extension), extension, isGzip: gzip !== '', sep };
 }
 
-/** As in Spark: `_SUCCESS` and `.crc` files are no data, but `_year=2024` is a partition. */
+/** As in Spark: `_SUCCESS`, `.crc` and Hadoop's half-copied files are no data, but `_year=2024` is. */
 export function isHidden(name: string): boolean {
+  if (name.endsWith('._COPYING_')) return true;
   return name.startsWith('.') || (name.startsWith('_') && !name.includes('='));
 }
 
 /** By these, `part-2` comes before `part-10`, and the same in every locale. */
 export function sortingName(name: string): string {
   return name.replace(/(?<=^|[=/-])\d+(?=$|[-./])/g, (digits) => digits.padStart(20, '0'));
+}
+
+/** The 7 of `part-00007-….parquet`, or -1 for a file that is not named so. */
+export function partNumber(file: string): number {
+  return Number(/^part-(\d+)/.exec(basename(file))?.[1] ?? -1);
 }

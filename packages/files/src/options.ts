@@ -109,7 +109,11 @@ export function checkReadOptions(options: ReadOptions, more: Record<string, Rule
   }
 }
 
-export function checkWriteOptions(options: WriteOptions, more: Record<string, Rule> = {}): void {
+/** `more` adds rules, or takes them away. */
+export function checkWriteOptions(
+  options: WriteOptions,
+  more: Record<string, Rule | undefined> = {},
+): void {
   checkOptions(options, { ...WRITE_RULES, ...more });
   checkSeparator(options);
   const { nullValue = '', sep = ',' } = options;
@@ -127,11 +131,10 @@ export function checkOptions<Options extends object>(
     if (value === undefined) continue;
     const rule: Rule | undefined = Object.hasOwn(rules, name) ? rules[name] : undefined;
     if (rule === undefined) {
-      const guess = closestName(name, Object.keys(rules));
+      const known = Object.entries(rules).flatMap(([other, its]) => (its ? [other] : []));
+      const guess = closestName(name, known);
       const hint =
-        guess === undefined
-          ? `; there are ${Object.keys(rules).join(', ')}`
-          : ` (did you mean ${guess}?)`;
+        guess === undefined ? `; there are ${known.join(', ')}` : ` (did you mean ${guess}?)`;
       throw new TypeError(`there is no option ${name}${hint}`);
     }
     if (rule === 'any') continue;

@@ -53,7 +53,23 @@ export async function partsOf(source: DataSource): Promise<Part[]> {
     : [{ file: path, content: undefined, partition: new Map() }];
 }
 
-async function partsBelow(path: string, folders: readonly string[]): Promise<Part[]> {
+/** What a folder or a glob holds just now, while others may be deleting its files. */
+export async function currentParts(source: string): Promise<Part[]> {
+  const visit: Visit = (path, folders) =>
+    partsBelow(path, folders, visit).catch((error: unknown) => {
+      if ((error as NodeJS.ErrnoException).code === 'ENOENT') return [];
+      throw error;
+    });
+  return (await (isGlob(source) ? matchesOf(source, visit) : visit(source, []))) ?? [];
+}
+
+type Visit = (path: string, folders: readonly string[]) => Promise<Part[]>;
+
+async function partsBelow(
+  path: string,
+  folders: readonly string[],
+  visit: Visit = partsBelow,
+): Promise<Part[]> {
   const stats = await stat(path);
   if (!stats.isDirectory()) {
     const partition = partitionOf(folders.slice(0, -1));
@@ -62,7 +78,7 @@ async function partsBelow(path: string, folders: readonly string[]): Promise<Par
   const committed = existsSync(join(path, SINK_LOG)) ? await committedNames(path) : undefined;
   const parts: Part[][] = [];
   for (const name of (await readdir(path)).filter((one) => !isHidden(one)).sort(inNaturalOrder)) {
-    parts.push(await partsBelow(join(path, name), [...folders, name]));
+    parts.push(await visit(join(path, name), [...folders, name]));
   }
   return parts.flat().filter(({ file = '' }) => committed?.has(basename(file)) ?? true);
 }
@@ -81,7 +97,7 @@ export function splitGlob(pattern: string): [base: string, rest: string] {
 }
 
 /** Nothing, if the glob matches nothing. */
-export async function matchesOf(pattern: string): Promise<Part[] | undefined> {
+async function matchesOf(pattern: string, visit: Visit = partsBelow): Promise<Part[] | undefined> {
   const [base, rest] = splitGlob(pattern);
   const matches = await glob(rest, {
     cwd: base,
@@ -94,7 +110,7 @@ export async function matchesOf(pattern: string): Promise<Part[] | undefined> {
   for (const match of matches.sort(inNaturalOrder)) {
     const names = match.split('/').filter((name) => name !== '');
     if (names.some((name) => name !== '.' && isHidden(name))) continue;
-    for (const part of await partsBelow(join(base, match), names)) parts.set(part.file, part);
+    for (const part of await visit(join(base, match), names)) parts.set(part.file, part);
   }
   return matches.length === 0 ? undefined : [...parts.values()];
 }

@@ -1,6 +1,8 @@
 // A Spark stream leaves the files of failed batches among the others. Its log says which count.
-import { readFile, readdir } from 'node:fs/promises';
+import { createReadStream } from 'node:fs';
+import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
+import { createInterface } from 'node:readline';
 import { FormatError } from '#errors';
 
 export const SINK_LOG = '_spark_metadata';
@@ -17,22 +19,37 @@ export async function committedNames(folder: string): Promise<Set<string>> {
   const compact = files.findLastIndex((name) => name.endsWith('.compact'));
   const names = new Set<string>();
   for (const name of files.slice(Math.max(compact, 0))) {
-    const file = join(log, name);
-    for (const one of namesIn(await readFile(file, 'utf8'), file)) names.add(one);
+    for await (const committed of namesIn(join(log, name))) names.add(committed);
   }
   return names;
 }
 
-function namesIn(text: string, file: string): string[] {
-  const [version, ...entries] = text.trim().split(/\r?\n/);
+/** By lines, since a compact file grows for as long as its stream runs. */
+async function* namesIn(file: string): AsyncGenerator<string> {
+  const input = createReadStream(file);
   try {
-    if (version !== 'v1') throw new Error('it does not start with v1');
-    return entries.map((entry) => {
-      const { path } = JSON.parse(entry) as { path: string };
-      return decodeURIComponent(path.slice(path.lastIndexOf('/') + 1));
-    });
-  } catch (cause) {
-    const issue = { code: 'malformed', path: [], message: (cause as Error).message } as const;
-    throw new FormatError(`${file} is no log of a Spark stream`, [issue], { file, cause });
+    let version: string | undefined;
+    for await (const line of createInterface({ input })) {
+      if (version === undefined) version = line;
+      else if (version !== 'v1') break;
+      else if (line !== '') yield nameIn(line, file);
+    }
+    if (version !== 'v1') throw noLog(file, new Error('it does not start with v1'));
+  } finally {
+    input.destroy();
   }
+}
+
+function nameIn(entry: string, file: string): string {
+  try {
+    const { path } = JSON.parse(entry) as { path: string };
+    return decodeURIComponent(path.slice(path.lastIndexOf('/') + 1));
+  } catch (cause) {
+    throw noLog(file, cause as Error);
+  }
+}
+
+function noLog(file: string, cause: Error): FormatError {
+  const issue = { code: 'malformed', path: [], message: cause.message } as const;
+  return new FormatError(`${file} is no log of a Spark stream`, [issue], { file, cause });
 }

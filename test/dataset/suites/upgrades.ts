@@ -65,7 +65,7 @@ export function describeUpgrades(engine) {
       expect(narrowed.message).toContain('for the key 2');
       const rekeyed = telling(site, carts.Cart1Encoder, { key: 'b', timeout: 'processingTime' });
       expect((await refusal(rekeyed)).issues.map(({ message }) => message)).toStrictEqual([
-        'the key was an integer, and that cannot change to STRING',
+        'the key was INT, and that cannot change to STRING',
         'the timeout was none, and that cannot change to processingTime',
       ]);
       const stateless = await refusal(engine.db.readStream(site.events, FooEncoder));

@@ -96,7 +96,7 @@ function deriveField(
     optional,
     ...(whenMissing !== undefined && { whenMissing }),
     ...(rules && { column: column ?? columnName(deriver, key) }),
-    ...(rules && renamedFrom && { renamedFrom }),
+    ...(renamedFrom && { renamedFrom }),
   };
 }
 

@@ -12,7 +12,7 @@ import { over, type Plan, type Text } from '../plan/plan.js';
 import { coreOfType, type RowType } from '../row-type.js';
 import { SqlWriter } from '../sql/writer.js';
 import { decoded } from '../steps/rows.js';
-import type { Pipeline, Progress } from '../stream/pipeline.js';
+import type { Pipeline, StreamProgress } from '../stream/pipeline.js';
 import { DuckClient } from './client.js';
 import { DUCKDB } from './dialect.js';
 import { readFiles } from './files.js';
@@ -136,14 +136,16 @@ export class DuckEngine implements Engine {
   }
 
   streamPath(path: string): string {
-    return resolve(local(path));
+    const scheme = path.startsWith('file:') ? undefined : schemeOf(path);
+    if (scheme === undefined) return resolve(local(path));
+    throw new TypeError(`on DuckDB, a stream's folder is a local path, not ${scheme}`);
   }
 
   checkSource(path: string): Promise<void> {
     return Promise.resolve(void rootOf(path));
   }
 
-  runStream(pipeline: Pipeline, signal: AbortSignal): AsyncGenerator<Progress, void> {
+  runStream(pipeline: Pipeline, signal: AbortSignal): AsyncGenerator<StreamProgress, void> {
     return runStream(this.#runner, pipeline, signal);
   }
 

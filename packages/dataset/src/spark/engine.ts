@@ -8,7 +8,7 @@ import { foldersOf, mayOverlap, type PostgresPlace } from '../places.js';
 import { plansWhere, type Plan, type Text } from '../plan/plan.js';
 import type { RowType } from '../row-type.js';
 import type { Step } from '../steps/step.js';
-import type { Pipeline, Progress } from '../stream/pipeline.js';
+import type { Pipeline, StreamProgress } from '../stream/pipeline.js';
 import type { StateStep } from '../stream/tracker.js';
 import { importModule, modulePath } from './bundle.js';
 import { Cluster, commandOf, relationOf } from './cluster.js';
@@ -161,7 +161,7 @@ export class SparkEngine implements Engine {
     await checkFolder(this.#cluster, path);
   }
 
-  runStream(pipeline: Pipeline, signal: AbortSignal): AsyncGenerator<Progress, void> {
+  runStream(pipeline: Pipeline, signal: AbortSignal): AsyncGenerator<StreamProgress, void> {
     return runStream(this.#cluster, pipeline, signal);
   }
 

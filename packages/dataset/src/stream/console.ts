@@ -1,12 +1,12 @@
 import { coreOfType, type RowType } from '../row-type.js';
 import { formatTable } from '../show.js';
-import type { ConsoleSink, Progress } from './pipeline.js';
+import type { ConsoleSink, StreamProgress } from './pipeline.js';
 
 /** `values` are a batch's first rows, and one more if it has more. A batch of none is not shown. */
 export function printBatch(
   { numRows }: ConsoleSink,
   type: RowType,
-  { batch, rowsOut }: Progress,
+  { batch, rowsOut }: StreamProgress,
   values: readonly unknown[],
 ): void {
   if (rowsOut === 0) return;

@@ -7,7 +7,7 @@ export const TIMEOUTS = ['none', 'processingTime', 'eventTime'] as const;
 
 export type Timeout = (typeof TIMEOUTS)[number];
 
-/** The state of one key, for the length of one call. */
+/** The state of one key, for the length of one call. It may gain members. */
 export interface GroupState<in out S> {
   readonly exists: boolean;
   /** Whether this call is for the key's timeout. Then it has no events. */

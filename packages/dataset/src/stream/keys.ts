@@ -1,6 +1,6 @@
 // A key is stored as text, which is the same for every width of integer, and shows as it is in errors.
 import type { RowValue } from '#encoder';
-import { formatType, type DataType } from '#schema';
+import type { DataType } from '#schema';
 
 const INTEGERS = ['byte', 'short', 'integer', 'long'];
 
@@ -19,8 +19,7 @@ export function keyCell(text: string, { kind }: DataType): RowValue {
   return kind === 'binary' ? new Uint8Array(Buffer.from(plain, 'base64')) : plain;
 }
 
-/** Types of one family spell each key alike. */
-export function keyFamily(type: DataType): string {
-  if (type.kind === 'decimal') return `a DECIMAL of scale ${type.scale}`;
-  return INTEGERS.includes(type.kind) ? 'an integer' : formatType(type);
+export function spellsKeysAlike(a: DataType, b: DataType): boolean {
+  if (a.kind === 'decimal' && b.kind === 'decimal') return a.scale === b.scale;
+  return a.kind === b.kind || (INTEGERS.includes(a.kind) && INTEGERS.includes(b.kind));
 }

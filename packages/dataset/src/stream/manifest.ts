@@ -1,10 +1,12 @@
 // What a checkpoint says of the job that it belongs to. It is the same JSON on both engines.
-import { createHash } from 'node:crypto';
-import { jsonSchemaOf, schemaOf } from '#encoder';
-import { FormatError, SchemaError, type Issue } from '#errors';
+import { createHash, randomUUID } from 'node:crypto';
+import { resolved, schemaOf, type Shape } from '#encoder';
+import { SchemaError } from '#errors';
+import { formatType, parseSchema } from '#schema';
 import type { Timeout } from './group-state.js';
-import { keyFamily } from './keys.js';
+import { spellsKeysAlike } from './keys.js';
 import type { Pipeline } from './pipeline.js';
+import { misfitJob, misfitState, unreadable } from './refusals.js';
 import type { StateStep } from './tracker.js';
 import { versionsUpTo, type Version } from './versions.js';
 
@@ -13,12 +15,14 @@ const FORMAT = 1;
 
 export interface Manifest {
   readonly format: number;
+  /** The output folder is marked with it. */
+  readonly id: string;
   readonly sink: Pipeline['sink']['kind'];
   readonly state?: StateManifest | undefined;
 }
 
 interface StateManifest {
-  /** The family of the key's type. */
+  /** The key's type, as DDL. */
   readonly key: string;
   readonly timeout: Timeout;
   readonly versions: readonly Version[];
@@ -26,7 +30,13 @@ interface StateManifest {
   readonly fingerprint: string;
 }
 
-const START_ANEW = 'To start again with no state, use a new checkpoint and a new output folder.';
+/** A checkpoint's manifest, and how much of it the rest of the checkpoint depends on. */
+export interface Stored {
+  readonly manifest: Manifest;
+  readonly hasBatches: boolean;
+  /** No key's state is of a later version than this. */
+  readonly newestVersion: number;
+}
 
 export function parseManifest(text: string, checkpoint: string): Manifest {
   let manifest: Partial<Manifest> | null = null;
@@ -44,68 +54,65 @@ export function parseManifest(text: string, checkpoint: string): Manifest {
 }
 
 /**
- * The manifest that the job will run with, which is `stored` itself if nothing has changed. Before
- * it takes the place of another, every stored state must be checked.
+ * The manifest that the job will run with, which is the stored one itself if nothing has changed.
+ * Before it takes the place of another, every stored state must be checked.
  */
-export function manifestFor(pipeline: Pipeline, stored: Manifest | undefined): Manifest {
+export function manifestFor(pipeline: Pipeline, stored?: Stored): Manifest {
   const step = pipeline.stateful?.step;
-  const changes = stored ? forbiddenChanges(stored, pipeline) : [];
-  if (changes.length > 0) {
-    const issues = changes.map((message): Issue => ({ code: 'conflict', path: [], message }));
-    throw new SchemaError('the job does not fit its checkpoint', issues, {
-      remedies: [START_ANEW],
-    });
-  }
+  const binding = stored?.hasBatches ? stored : undefined;
+  const changes = binding ? forbiddenChanges(binding.manifest, pipeline) : [];
+  if (changes.length > 0) throw misfitJob(changes);
   const state = step && {
-    key: familyOf(step),
+    key: keyTypeOf(step),
     timeout: step.timeout,
-    versions: upgradedVersions(step, stored?.state?.versions ?? []),
-    fingerprint: fingerprintOf(step),
+    versions: upgradedVersions(step, binding),
+    fingerprint: fingerprintOf([step.key.shape, step.state.shape]),
   };
-  const manifest = { format: FORMAT, sink: pipeline.sink.kind, state };
-  return stored && JSON.stringify(stored) === JSON.stringify(manifest) ? stored : manifest;
+  const before = stored?.manifest;
+  const id = before?.id ?? randomUUID();
+  const manifest = { format: FORMAT, id, sink: pipeline.sink.kind, state };
+  return before && JSON.stringify(before) === JSON.stringify(manifest) ? before : manifest;
 }
 
 function forbiddenChanges({ sink, state }: Manifest, pipeline: Pipeline): string[] {
   const step = pipeline.stateful?.step;
-  const compared = [
-    ['the job wrote to', sink, pipeline.sink.kind],
-    ['the job had', state ? 'state' : 'no state', step ? 'state' : 'no state'],
-    ['the key was', state?.key, step && familyOf(step)],
-    ['the timeout was', state?.timeout, step?.timeout],
+  const change = (what: string, before: string, now: string): string[] =>
+    before === now ? [] : [`${what} ${before}, and that cannot change to ${now}`];
+  const changes = [
+    ...change('the job wrote to', sink, pipeline.sink.kind),
+    ...change('the job had', state ? 'state' : 'no state', step ? 'state' : 'no state'),
   ];
-  return compared
-    .filter(([, before, now]) => before !== undefined && now !== undefined && before !== now)
-    .map(([what, before, now]) => `${what} ${before}, and that cannot change to ${now}`);
+  if (!state || !step) return changes;
+
+  const key = keyTypeOf(step);
+  const [before, now] = parseSchema(`before ${state.key}, now ${key}`).fields;
+  if (!spellsKeysAlike(before.type, now.type))
+    changes.push(...change('the key was', state.key, key));
+  return [...changes, ...change('the timeout was', state.timeout, step.timeout)];
 }
 
-function upgradedVersions({ state }: StateStep, versions: readonly Version[]): readonly Version[] {
+function upgradedVersions({ state }: StateStep, stored: Stored | undefined): readonly Version[] {
   try {
-    return versionsUpTo(state, versions);
+    return versionsUpTo(state, stored?.manifest.state?.versions ?? [], stored?.newestVersion);
   } catch (error) {
     if (!(error instanceof SchemaError)) throw error;
     throw misfitState(`the checkpoint's state does not fit ${state.name}`, error.issues);
   }
 }
 
-export function misfitState(summary: string, issues: readonly Issue[]): SchemaError {
-  const remedies = [
-    'A field may be added with ? or @whenMissing, removed, renamed with @renamedFrom, or widened.',
-    START_ANEW,
-  ];
-  return new SchemaError(summary, issues, { remedies });
+function keyTypeOf({ key }: StateStep): string {
+  return formatType(schemaOf(key.shape).fields[0].type);
 }
 
-function familyOf({ key }: StateStep): string {
-  return keyFamily(schemaOf(key.shape).fields[0].type);
-}
-
-function fingerprintOf({ key, state }: StateStep): string {
-  const schemas = [key, state].map(({ shape }) => jsonSchemaOf('', shape));
-  return createHash('sha256').update(JSON.stringify(schemas)).digest('hex').slice(0, 32);
-}
-
-export function unreadable(checkpoint: string, message: string, remedies: string[]): FormatError {
-  const issues = [{ code: 'malformed', path: [], message }] as const;
-  return new FormatError(`the checkpoint ${checkpoint} cannot be read`, issues, { remedies });
+/** One that changes for no reason costs only a check of the states. */
+function fingerprintOf(shapes: readonly Shape[]): string {
+  const seen = new Map<object, number>();
+  const json = JSON.stringify(shapes, (_, value: unknown) => {
+    if (typeof value === 'bigint') return `${value}n`;
+    if (typeof value !== 'object' || value === null) return value;
+    const isLazy = 'resolve' in value && typeof value.resolve === 'function';
+    const part = isLazy ? resolved(value as Shape) : value;
+    return seen.get(part) ?? (seen.set(part, seen.size), part);
+  });
+  return createHash('sha256').update(json).digest('hex').slice(0, 32);
 }

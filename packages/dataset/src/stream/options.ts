@@ -1,8 +1,8 @@
 import { describeValue } from '#errors';
 import { checkOptions, checkParts, checkReadOptions, checkWriteOptions } from '#files';
-import { isHidden, outputOf, partitionKeys, type ReadOptions, type WriteOptions } from '#files';
+import { outputOf, partitionKeys, type ReadOptions, type WriteOptions } from '#files';
 import type { Engine } from '../engine.js';
-import { foldersOf, locationOf, mayMatch, schemeOf } from '../places.js';
+import { locationOf, schemeOf } from '../places.js';
 import { coreOfType, type RowType } from '../row-type.js';
 import { millisOf } from './duration.js';
 import type { Pipeline, StreamSource } from './pipeline.js';
@@ -25,7 +25,7 @@ export interface StreamSinkOptions extends Omit<WriteOptions, 'ifExists'>, JobOp
   readonly checkpoint: string | URL;
 }
 
-export interface ConsoleOptions extends JobOptions {
+export interface ConsoleSinkOptions extends JobOptions {
   readonly format: 'console';
   /** Without one, the job starts from nothing each time. */
   readonly checkpoint?: string | URL | undefined;
@@ -52,7 +52,7 @@ export async function streamSource(
   return { path, type, options, maxFiles };
 }
 
-export function toConsole(engine: Engine, given: ConsoleOptions): Destination {
+export function toConsole(engine: Engine, given: ConsoleSinkOptions): Destination {
   checkOptions(given, { ...JOB_RULES, format: ['console'], numRows: 'number' });
   const { checkpoint, trigger, numRows = 20 } = given;
   checkCount('numRows', numRows);
@@ -72,9 +72,9 @@ export function toFiles(
   if ((given.format ?? named) === 'console') {
     throw new TypeError("the console takes no path: call writeStream({ format: 'console' })");
   }
-  checkWriteOptions(given, JOB_RULES);
   const { checkpoint, trigger, ifExists, ...options } = given;
   if (ifExists) throw new TypeError('a stream takes no ifExists: it always adds to its folder');
+  checkWriteOptions(given, { ...JOB_RULES, ifExists: undefined });
   if (checkpoint === undefined) {
     throw new TypeError('a stream to files needs a checkpoint: a folder for its offsets and state');
   }
@@ -86,30 +86,6 @@ export function toFiles(
     checkpoint: pathOf(engine, checkpoint),
     trigger: triggerOf(trigger),
   };
-}
-
-/** A job must not take what it writes for events, nor its checkpoint for output. */
-export function checkApart({ source, sink, checkpoint }: Pipeline): void {
-  const output = sink.kind === 'files' ? sink.path : undefined;
-  const places = Object.entries({ source: source.path, output, checkpoint });
-  for (const [outerName, outer] of places) {
-    for (const [innerName, inner] of places) {
-      if (innerName === outerName || outer === undefined || inner === undefined) continue;
-      if (showsIn(inner, outer)) {
-        throw new TypeError(`a stream's ${innerName} cannot lie in its ${outerName}, ${outer}`);
-      }
-    }
-  }
-}
-
-/** Whether a reader of `outer`, which may be a glob, could come upon the files of `inner`. */
-function showsIn(inner: string, outer: string): boolean {
-  const hostOf = (path: string): string => /^[\w+.-]+:\/\/([^/]*)/.exec(path)?.[1] ?? '';
-  const [above, below] = [outer, inner].map(foldersOf);
-  const matches = (name: string, at: number): boolean =>
-    at < below.length && (name === below[at] || mayMatch(name, below[at]));
-  const isOutOfSight = below.some((name, at) => name !== above[at] && isHidden(name));
-  return hostOf(inner) === hostOf(outer) && above.every(matches) && !isOutOfSight;
 }
 
 function pathOf(engine: Engine, named: string | URL): string {

@@ -37,7 +37,7 @@ export interface ConsoleSink {
 }
 
 /** What a job has committed. Rows are counted from the call of `writeStream`. */
-export interface Progress {
+export interface StreamProgress {
   /** The number of the checkpoint's last batch. The first is 0, so before it this is -1. */
   readonly batch: number;
   /** The rows read from the source. */
@@ -49,12 +49,12 @@ export interface Progress {
   readonly keys: number;
 }
 
-export function startingAt(batch: number, keys: number): Progress {
+export function startingAt(batch: number, keys: number): StreamProgress {
   return { batch, rowsIn: 0, rowsOut: 0, rowsLate: 0, keys };
 }
 
 /** `batch` has the rows of one batch alone. */
-export function advanced(total: Progress, batch: Progress): Progress {
+export function advanced(total: StreamProgress, batch: StreamProgress): StreamProgress {
   return {
     ...batch,
     rowsIn: total.rowsIn + batch.rowsIn,

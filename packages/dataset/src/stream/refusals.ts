@@ -1,5 +1,7 @@
 // Why a job may not start or go on, in the same words on both engines.
-import { QueryError } from '#errors';
+import { FormatError, QueryError, SchemaError, type Issue } from '#errors';
+
+const START_ANEW = 'To start again with no state, use a new checkpoint and a new output folder.';
 
 export function refusal(summary: string, message: string, remedy: string): QueryError {
   return new QueryError(summary, [{ code: 'conflict', path: [], message }], { remedies: [remedy] });
@@ -21,11 +23,19 @@ export function notACheckpoint(checkpoint: string, file: string): QueryError {
   );
 }
 
-export function outputInUse(output: string): QueryError {
+export function foreignRows(output: string): QueryError {
   return refusal(
     `cannot write a stream to ${output}`,
     'it holds rows that this checkpoint knows nothing of',
-    'Name the checkpoint that wrote them, or an empty output folder.',
+    'Name the checkpoint that wrote them, not an older copy of it, or an empty output folder.',
+  );
+}
+
+export function outputInUse(output: string): QueryError {
+  return refusal(
+    `cannot write a stream to ${output}`,
+    'it belongs to a job with another checkpoint',
+    'Give each job an output folder of its own.',
   );
 }
 
@@ -35,4 +45,26 @@ export function notAFolder(source: string, isFile: boolean): QueryError {
     isFile ? 'it is a file' : 'there is no such folder',
     'Name a folder that exists, even if it is empty, or a glob in one.',
   );
+}
+
+export function misfitJob(changes: readonly string[]): SchemaError {
+  const issues = changes.map((message): Issue => ({ code: 'conflict', path: [], message }));
+  return new SchemaError('the job does not fit its checkpoint', issues, { remedies: [START_ANEW] });
+}
+
+export function misfitState(summary: string, issues: readonly Issue[]): SchemaError {
+  const remedies = [
+    'A field may be added with ? or @whenMissing, removed, renamed with @renamedFrom, or widened.',
+    START_ANEW,
+  ];
+  return new SchemaError(summary, issues, { remedies });
+}
+
+export function unreadable(
+  checkpoint: string,
+  message: string,
+  remedies: string[] = [],
+): FormatError {
+  const issues = [{ code: 'malformed', path: [], message }] as const;
+  return new FormatError(`the checkpoint ${checkpoint} cannot be read`, issues, { remedies });
 }

@@ -8,11 +8,12 @@ import { keyMember } from '../frame/steps.js';
 import { sourcePlan } from '../plan/plan.js';
 import type { Session } from '../session.js';
 import type { UserFunction } from '../steps/step.js';
+import { checkApart } from './apart.js';
 import { millisOf, type Duration } from './duration.js';
 import type { GroupState } from './group-state.js';
 import { startJob, type StreamJob } from './job.js';
-import { checkApart, toConsole, toFiles } from './options.js';
-import type { ConsoleOptions, StreamSinkOptions } from './options.js';
+import { toConsole, toFiles } from './options.js';
+import type { ConsoleSinkOptions, StreamSinkOptions } from './options.js';
 import type { Pipeline } from './pipeline.js';
 import { stateStep, timeColumn, type StateOptions, type Watermark } from './stateful.js';
 import type { StateStep } from './tracker.js';
@@ -131,9 +132,9 @@ export class Stream<T, At extends Stage = 'events'> {
 
   /** Starts a job, which goes on from its checkpoint. One that does not fit that is refused here. */
   writeStream(folder: string | URL, options: StreamSinkOptions): Promise<StreamJob>;
-  writeStream(options: ConsoleOptions): Promise<StreamJob>;
+  writeStream(options: ConsoleSinkOptions): Promise<StreamJob>;
   async writeStream(
-    first: string | URL | ConsoleOptions,
+    first: string | URL | ConsoleSinkOptions,
     options?: StreamSinkOptions,
   ): Promise<StreamJob> {
     const { engine } = this.#session;
@@ -141,8 +142,8 @@ export class Stream<T, At extends Stage = 'events'> {
     const frame = frameIn(this.#session, this.#rows);
     const output = { ...frame, type: readableType(frame) };
     const destination =
-      (first as Partial<ConsoleOptions> | undefined)?.format === 'console'
-        ? toConsole(engine, first as ConsoleOptions)
+      (first as Partial<ConsoleSinkOptions> | undefined)?.format === 'console'
+        ? toConsole(engine, first as ConsoleSinkOptions)
         : toFiles(engine, first as string | URL, output.type, options);
     const pipeline = { source, stateful, output, ...destination };
     checkApart(pipeline);

@@ -5,7 +5,7 @@ import { iterable, settled, type UserFunction } from '../steps/step.js';
 import { userError } from '../steps/user-error.js';
 import { CallState, type Clock, type Timeout } from './group-state.js';
 import { keyCell } from './keys.js';
-import { misfitState } from './manifest.js';
+import { misfitState } from './refusals.js';
 import { stateReader, type StoredState, type Version } from './versions.js';
 
 export interface StateStep {

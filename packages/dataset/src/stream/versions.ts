@@ -1,8 +1,10 @@
 // A state's bytes stay as they were written until their key is next updated. So each upgrade is kept,
 // as data, and old bytes go through all that came after them, whatever tags the type has today.
+// That makes the casts of `bind`, and the JSON of `rowEncoder`, part of a checkpoint's format.
 import { createEncoder, dataTypeOf, rowEncoder, rowShapeOf, storedShape } from '#encoder';
-import { strictShapeOf, type Field, type JsonValue, type Shape } from '#encoder';
-import { formatSchema, toStructType, type Match, type StructType } from '#schema';
+import { mayBeMissing, strictShapeOf, type Field, type JsonValue, type Shape } from '#encoder';
+import { formatSchema, matchSchema, toStructType } from '#schema';
+import type { Match, StructTarget, StructType, Target } from '#schema';
 import { structOf } from '../plan/node.js';
 import { coreOfType, defaultCell, encoderOfType, fieldsOf, type RowType } from '../row-type.js';
 
@@ -29,15 +31,39 @@ export interface StoredState {
   readonly bytes: Uint8Array;
 }
 
-/** The versions, ending in that of `type`. Throws a `SchemaError` if it does not fit the last. */
-export function versionsUpTo(type: RowType, versions: readonly Version[]): readonly Version[] {
+/**
+ * The versions, ending in that of `type`. Throws a `SchemaError` if it does not fit the last. The
+ * upgrades after `newestInUse` have touched no state yet, so a return to an earlier type undoes them.
+ */
+export function versionsUpTo(
+  type: RowType,
+  versions: readonly Version[],
+  newestInUse = Infinity,
+): readonly Version[] {
   const core = coreOfType(type);
   const schema = formatSchema(core.schema, 'json');
   const last = versions.at(-1);
   if (!last) return [{ schema }];
   if (last.schema === schema) return versions;
-  const { root } = core.bind(toStructType(last.schema)).match;
+  const same = versions.findLastIndex((version) => version.schema === schema);
+  if (same >= Math.max(newestInUse, 0)) return versions.slice(0, same + 1);
+  const target = withNewVariants(core.target) as StructTarget;
+  const { root } = matchSchema(toStructType(last.schema), target, type.name);
   return [...versions, { schema, upgrade: originOf(rowShapeOf(type.shape), root) }];
+}
+
+/** A union may gain a variant, since no old state can be of that. */
+function withNewVariants(target: Target): Target {
+  if (target.kind === 'array') return { ...target, element: withNewVariants(target.element) };
+  if (target.kind === 'map') return { ...target, value: withNewVariants(target.value) };
+  if (target.kind !== 'struct') return target;
+  const variants = new Set(target.variants?.values());
+  const fields = target.fields.map((field, at) => ({
+    ...field,
+    mayBeMissing: field.mayBeMissing || variants.has(at),
+    target: withNewVariants(field.target),
+  }));
+  return { ...target, fields };
 }
 
 /** `versions` end in that of `type`. */
@@ -82,7 +108,7 @@ function originOf(declared: Shape, match: Match): Origin {
       const { fields } = match.source as StructType;
       const parts = fieldsOf(shape).map((field, at): Origin => {
         const part = match.parts[at];
-        if (!part) return { value: startingValue(field) };
+        if (!part) return { value: mayBeMissing(field) ? startingValue(field) : null };
         return { column: fields[part.index].name, ...originOf(field.shape, part) };
       });
       return { parts };

@@ -29,7 +29,7 @@ export function jsonConverter(shape: Shape): Converter {
     decoder({ source }) {
       const texts = castingDecoder(source as AtomicType, stringLeaf);
       const decoder = convertingDecoder(texts, (text) =>
-        new JsonWalk('parse').run(shape, parseText(text as string)),
+        new JsonWalk('parse', true).run(shape, parseText(text as string)),
       );
       // Other writers store JSON's null as a null cell.
       return {

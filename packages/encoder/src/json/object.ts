@@ -8,6 +8,7 @@ import {
   type Shape,
   type StructShape,
 } from '../shape.js';
+import type { ByKey } from '../struct-code.js';
 import type { Steps } from './steps.js';
 import type { JsonWalk } from './walk.js';
 
@@ -23,13 +24,15 @@ const indexOf = perShape((shape) => {
     byKey: new Map<string, Field>(fields.map((field) => [field.key, field])),
     all: fields.map(({ key }) => key),
     needed: needed.map(({ key }) => key),
+    renamed: fields.filter(({ renamedFrom }) => renamedFrom !== undefined),
     transient: new Set(transient),
   };
 });
 
 /** A struct or a record. Every key is kept, in its order, whether the type declares it or not. */
-export function* objectSteps(shape: StructShape | MapShape, value: unknown, walk: JsonWalk): Steps {
-  if (!isRecord(value)) throw expected('an object', value);
+export function* objectSteps(shape: StructShape | MapShape, given: unknown, walk: JsonWalk): Steps {
+  if (!isRecord(given)) throw expected('an object', given);
+  const value = walk.isStored ? withCurrentKeys(shape, given) : given;
   const { byKey, all, needed, transient } = indexOf(shape);
   const other = shape.kind === 'struct' ? (shape.rest ?? UNKNOWN) : shape.value;
 
@@ -56,6 +59,22 @@ export function* objectSteps(shape: StructShape | MapShape, value: unknown, walk
     setOwn(result, key, yield { shape: field?.shape ?? other, value: member, segment: key });
   }
   return result;
+}
+
+/** A field that is absent takes the first of its earlier names that no other field has. */
+function withCurrentKeys(shape: Shape, value: ByKey<unknown>): ByKey<unknown> {
+  const { byKey, renamed } = indexOf(shape);
+  if (renamed.length === 0) return value;
+  const moves = new Map<string, string>();
+  const isFree = (old: string): boolean =>
+    Object.hasOwn(value, old) && !byKey.has(old) && !moves.has(old);
+  for (const { key, renamedFrom } of renamed) {
+    const old = Object.hasOwn(value, key) ? undefined : renamedFrom?.find(isFree);
+    if (old !== undefined) moves.set(old, key);
+  }
+  return Object.fromEntries(
+    Object.entries(value).map(([key, member]) => [moves.get(key) ?? key, member]),
+  );
 }
 
 function isNeeded(field: Field | undefined): boolean {

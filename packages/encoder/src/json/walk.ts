@@ -21,6 +21,8 @@ const leafFor = perShape((shape) => leafOf(shape as LeafShape));
  */
 export class JsonWalk {
   readonly direction: 'toJson' | 'parse';
+  /** Whether the value was read from a column, and so may have the names of an earlier type. */
+  readonly isStored: boolean;
   /** How many parts have failed so far. A failed part's result is `undefined`. */
   failures = 0;
   /** How many unions are trying a member. Their failures are counted, but not reported. */
@@ -34,8 +36,9 @@ export class JsonWalk {
   readonly #stack: Frame[] = [];
   readonly #enclosing = new Set<unknown>();
 
-  constructor(direction: 'toJson' | 'parse') {
+  constructor(direction: 'toJson' | 'parse', isStored = false) {
     this.direction = direction;
+    this.isStored = isStored;
   }
 
   run(shape: Shape, value: unknown): unknown {

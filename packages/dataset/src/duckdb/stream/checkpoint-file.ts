@@ -1,21 +1,20 @@
 // The DuckDB file of a checkpoint: made in one step, and open in one job at a time.
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { mkdir, readdir, realpath, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { QueryError } from '#errors';
 import { isHidden, publishFile, stagingPathOf } from '#files';
-import { unreadable } from '../../stream/manifest.js';
-import { checkpointInUse, notACheckpoint } from '../../stream/refusals.js';
+import { checkpointInUse, notACheckpoint, refusal, unreadable } from '../../stream/refusals.js';
 import { DuckClient } from '../client.js';
+import { claim } from './claim.js';
 import { syncFolder } from './sync.js';
 
 const NAME = 'rowsmith.duckdb';
 
-/** DuckDB locks a file against other processes, but not against its own. */
-const filesInUse = new Set<string>();
-
 export interface CheckpointFile {
   readonly client: DuckClient;
+  /** Throws if the file is no longer in its folder, where the next job would look for it. */
+  checkInPlace(): void;
   close(): Promise<void>;
 }
 
@@ -30,26 +29,47 @@ export async function openFile(folder: string | undefined, setUp: Setup): Promis
   if (folder === undefined) {
     const client = await DuckClient.open(':memory:', {});
     await setUp(client);
-    return { client, close: () => client.close() };
+    return { client, checkInPlace: () => undefined, close: () => client.close() };
+  }
+  if (folder.includes('?')) {
+    throw new TypeError(`DuckDB cannot keep a checkpoint at a path with a ? in it: ${folder}`);
   }
   await mkdir(folder, { recursive: true });
   const file = join(await realpath(folder), NAME);
-  if (filesInUse.has(file)) throw checkpointInUse(folder);
-  filesInUse.add(file);
+  const free = await claim(folder);
+  if (!free) throw checkpointInUse(folder);
   try {
     if (!existsSync(file)) await create(folder, file, setUp);
     const client = await DuckClient.open(file, {}).catch((error: unknown) => {
       if (!(error instanceof QueryError)) throw error;
       const [{ message }] = error.issues;
       const isLocked = /set lock on file|used by another process/.test(message);
-      throw isLocked ? checkpointInUse(folder) : unreadable(folder, message, []);
+      throw isLocked ? checkpointInUse(folder) : unreadable(folder, message);
     });
     await removeHalfMade(folder);
-    return { client, close: () => client.close().finally(() => filesInUse.delete(file)) };
+    return {
+      client,
+      checkInPlace: placeCheck(folder, file),
+      close: () => client.close().finally(free),
+    };
   } catch (error) {
-    filesInUse.delete(file);
+    free();
     throw error;
   }
+}
+
+function placeCheck(folder: string, file: string): () => void {
+  const inode = (): bigint | undefined =>
+    statSync(file, { bigint: true, throwIfNoEntry: false })?.ino;
+  const opened = inode();
+  return () => {
+    if (inode() === opened) return;
+    throw refusal(
+      `cannot go on with the checkpoint ${folder}`,
+      'it was moved, deleted or replaced while the job ran',
+      'Stop a job before you touch its checkpoint.',
+    );
+  };
 }
 
 /** Under another name first, since DuckDB cannot open a file that a kill has left half made. */

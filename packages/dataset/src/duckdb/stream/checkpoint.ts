@@ -1,8 +1,10 @@
 import { QueryError } from '#errors';
 import { orNull } from '../../expression/term.js';
-import { parseManifest, unreadable, type Manifest } from '../../stream/manifest.js';
+import { parseManifest, type Manifest, type Stored } from '../../stream/manifest.js';
+import { unreadable } from '../../stream/refusals.js';
 import type { DuckClient, Lease } from '../client.js';
 import { openFile, type CheckpointFile } from './checkpoint-file.js';
+import { OFFSETS, Offsets, type Offset } from './offsets.js';
 import { STATES, States } from './states.js';
 import { NUMBER, TEXT, Table } from './table.js';
 
@@ -16,14 +18,7 @@ export interface Position {
   readonly staged: string | null;
 }
 
-/** A file that has been read, by its name below the source's folder. */
-export interface Offset {
-  readonly name: string;
-  readonly size: number;
-}
-
 const MANIFEST = new Table<{ json: string }>('manifest', { json: TEXT });
-const OFFSETS = new Table<Offset>('offsets', { name: TEXT, size: NUMBER });
 const POSITION = new Table<Position>('last_batch', {
   batch: NUMBER,
   watermark: NUMBER,
@@ -36,16 +31,16 @@ const START: Position = { batch: -1, watermark: 0, nextWatermark: 0, staged: nul
 interface Contents {
   readonly manifest: Manifest;
   readonly position: Position;
-  /** The size of each file that has been read. */
-  readonly offsets: Map<string, number>;
+  readonly offsets: Offsets;
   readonly states: States;
 }
 
 /** All that an embedded job must remember. One transaction takes it from a batch to the next. */
 export class Checkpoint {
-  readonly manifest: Manifest;
+  /** As it was when it was opened. */
+  readonly stored: Stored;
+  readonly offsets: Offsets;
   readonly states: States;
-  readonly #offsets: Map<string, number>;
   readonly #file: CheckpointFile;
   #position: Position;
 
@@ -62,26 +57,24 @@ export class Checkpoint {
       return new Checkpoint(file, await contentsOf(file.client, folder ?? ''));
     } catch (error) {
       await file.close();
-      throw error instanceof QueryError
-        ? unreadable(folder ?? '', error.issues[0].message, [])
-        : error;
+      throw error instanceof QueryError ? unreadable(folder ?? '', error.issues[0].message) : error;
     }
   }
 
   private constructor(file: CheckpointFile, { manifest, position, offsets, states }: Contents) {
     this.#file = file;
-    this.manifest = manifest;
+    this.stored = {
+      manifest,
+      hasBatches: position.batch >= 0,
+      newestVersion: states.newestVersion(),
+    };
     this.#position = position;
-    this.#offsets = offsets;
+    this.offsets = offsets;
     this.states = states;
   }
 
   get position(): Position {
     return this.#position;
-  }
-
-  get offsets(): ReadonlyMap<string, number> {
-    return this.#offsets;
   }
 
   upgrade(manifest: Manifest): Promise<void> {
@@ -90,12 +83,19 @@ export class Checkpoint {
     );
   }
 
+  /** For files whose rows earlier batches have had. */
+  async recognise(offsets: readonly Offset[]): Promise<void> {
+    if (offsets.length === 0) return;
+    await inTransaction(this.#file.client, (lease) => this.offsets.write(lease, offsets));
+  }
+
   /** Commits the keys that have changed, too. */
   async commit(position: Position, read: readonly Offset[]): Promise<void> {
-    const { client } = this.#file;
     const { batch, watermark, nextWatermark, staged } = position;
-    await inTransaction(client, async (lease) => {
-      await OFFSETS.append(client, lease, read);
+    this.#file.checkInPlace();
+    await inTransaction(this.#file.client, async (lease) => {
+      if (read.length > 0) await this.offsets.prune(lease);
+      await this.offsets.write(lease, read);
       await this.states.write(lease, batch);
       await lease.connection.run(
         'UPDATE last_batch SET batch = $1, watermark = $2, nextWatermark = $3, staged = $4',
@@ -103,7 +103,6 @@ export class Checkpoint {
       );
     });
     this.#position = position;
-    for (const { name, size } of read) this.#offsets.set(name, size);
   }
 
   close(): Promise<void> {
@@ -120,7 +119,7 @@ async function contentsOf(client: DuckClient, folder: string): Promise<Contents>
   // The format comes first, since it says what the other tables are.
   const manifest = parseManifest((await all(MANIFEST)).at(0)?.json ?? '', folder);
   const [position] = await all(POSITION);
-  const offsets = new Map((await all(OFFSETS)).map(({ name, size }) => [name, size]));
+  const offsets = await Offsets.load(client);
   return { manifest, position, offsets, states: await States.load(client) };
 }
 

@@ -1,19 +1,22 @@
 // The files of a stream's source that are still to be read.
-import { statSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { createReadStream, statSync } from 'node:fs';
 import { relative, sep } from 'node:path';
-import { isGlob, matchesOf, partsOf, sortingName, splitGlob, type Part } from '#files';
+import { currentParts, isGlob, sortingName, splitGlob, type Part } from '#files';
 import { notAFolder, refusal } from '../../stream/refusals.js';
-import type { Offset } from './checkpoint.js';
+import type { Offset, Offsets } from './offsets.js';
 
-export interface Arrival extends Offset {
+export interface Arrival {
   readonly part: Part;
+  readonly offset: Offset;
 }
 
-/** A batch's events are all in memory at once, so a backlog is cut into batches of about this size. */
-const BATCH_BYTES = 2 ** 26;
-
-/** A listing fails if someone deletes a file in the middle of it. */
-const LISTING_ATTEMPTS = 10;
+export interface Inbox {
+  /** Oldest first. */
+  readonly arrivals: readonly Arrival[];
+  /** The files that have been read, and have since been moved or touched. */
+  readonly recognised: readonly Offset[];
+}
 
 /** The folder that a source's files are below. */
 export function rootOf(source: string): string {
@@ -23,52 +26,68 @@ export function rootOf(source: string): string {
   throw notAFolder(source, stats !== undefined);
 }
 
-/** Oldest first. An empty file may be about to get its rows, so it is left until it has. */
-export async function arrivalsIn(
-  source: string,
-  offsets: ReadonlyMap<string, number>,
-): Promise<Arrival[]> {
+/** With up to `most` arrivals. An empty file may be about to get its rows, so it is left until it has. */
+export async function inboxOf(source: string, offsets: Offsets, most = Infinity): Promise<Inbox> {
   const root = rootOf(source);
-  const arrivals = (await listed(source)).flatMap((part) => {
-    const name = relative(root, part.file ?? '').replaceAll(sep, '/');
-    const { size = 0, mtimeMs = 0 } = part.stats ?? {};
-    const sizeRead = offsets.get(name);
-    if (sizeRead !== undefined && sizeRead !== size) throw changed(part.file ?? '', sizeRead, size);
-    if (sizeRead !== undefined || size === 0) return [];
-    return [{ name, size, part, time: Math.floor(mtimeMs), order: sortingName(name) }];
+  const unsettled = (await currentParts(source)).flatMap((part) => {
+    const { file = '', stats: { size = 0, mtimeMs = 0 } = {} } = part;
+    const modified = Math.floor(mtimeMs);
+    const known = offsets.get(file);
+    if (known ? known.size === size && known.modified === modified : size === 0) return [];
+    const name = relative(root, file).replaceAll(sep, '/');
+    return [{ part, known, order: sortingName(name), found: { file, name, size, modified } }];
   });
-  return arrivals.sort((a, b) => a.time - b.time || (a.order < b.order ? -1 : 1));
+  unsettled.sort((a, b) => a.found.modified - b.found.modified || (a.order < b.order ? -1 : 1));
+
+  const arrivals: Arrival[] = [];
+  const recognised: Offset[] = [];
+  for (const { part, known, found } of unsettled) {
+    if (arrivals.length === most) break;
+    const digest = await digestOf(found.file);
+    if (digest === undefined) continue;
+    if (known && known.digest !== digest) throw changed(found.file);
+    const offset = { ...found, digest };
+    if (known || offsets.hasCopyOf(offset)) recognised.push(offset);
+    else arrivals.push({ part, offset });
+  }
+  return { arrivals, recognised };
 }
 
-export function inBatches(arrivals: readonly Arrival[], maxFiles = Infinity): Arrival[][] {
-  const batches: Arrival[][] = [];
-  let bytes = Infinity;
+/** Splits the files, in order, wherever the next would take their total weight past `most`. */
+export function split(
+  arrivals: readonly Arrival[],
+  most: number,
+  weightOf: (arrival: Arrival) => number,
+): Arrival[][] {
+  const groups: Arrival[][] = [];
+  let total = 0;
   for (const arrival of arrivals) {
-    if (bytes + arrival.size > BATCH_BYTES || batches.at(-1)?.length === maxFiles) {
-      batches.push([]);
-      bytes = 0;
+    total += weightOf(arrival);
+    if (groups.length === 0 || total > most) {
+      groups.push([]);
+      total = weightOf(arrival);
     }
-    batches[batches.length - 1].push(arrival);
-    bytes += arrival.size;
+    groups[groups.length - 1].push(arrival);
   }
-  return batches;
+  return groups;
 }
 
-async function listed(source: string): Promise<Part[]> {
-  for (let attempt = 1; ; attempt++) {
-    try {
-      return (await (isGlob(source) ? matchesOf(source) : partsOf(source))) ?? [];
-    } catch (error) {
-      const hasVanished = (error as NodeJS.ErrnoException).code === 'ENOENT';
-      if (!hasVanished || attempt === LISTING_ATTEMPTS) throw error;
-    }
+/** Nothing, if the file has been deleted since it was listed. */
+async function digestOf(file: string): Promise<string | undefined> {
+  const hash = createHash('sha256');
+  try {
+    for await (const chunk of createReadStream(file)) hash.update(chunk as Buffer);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
+    throw error;
   }
+  return hash.digest().toString('base64', 0, 15);
 }
 
-function changed(file: string, sizeRead: number, size: number): Error {
+function changed(file: string): Error {
   return refusal(
-    `${file} has changed since the stream read it`,
-    `it had ${sizeRead} bytes, and now has ${size}`,
-    'A file is read once. Put its new rows in a file with a new name, and remove this one.',
+    `cannot read ${file} again`,
+    'it has changed since the stream read it',
+    'A name is read once. Put the new rows in a file with a new name, and remove this one.',
   );
 }

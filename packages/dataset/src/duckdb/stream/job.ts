@@ -1,16 +1,14 @@
-import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { partsOf } from '#files';
 import { manifestFor } from '../../stream/manifest.js';
-import { advanced, startingAt, type Pipeline, type Progress } from '../../stream/pipeline.js';
-import { outputInUse } from '../../stream/refusals.js';
+import { advanced, startingAt, type Pipeline, type StreamProgress } from '../../stream/pipeline.js';
 import type { Runner } from '../runner.js';
 import { hasCheckpoint } from './checkpoint-file.js';
 import { Checkpoint } from './checkpoint.js';
-import { arrivalsIn, inBatches, type Arrival } from './inbox.js';
+import { inboxOf, split, type Arrival } from './inbox.js';
 import { KeyedStep } from './keyed-step.js';
 import { runBatch, type RunningJob } from './micro-batch.js';
-import { outboxOf } from './outbox.js';
+import { outboxOf, type Outbox } from './outbox.js';
+import { checkRows } from './output-folder.js';
 
 /** An idle job waits at least this long, and a timer can wait at most that. */
 const [LEAST_WAIT_MS, LONGEST_WAIT_MS] = [10, 2 ** 31 - 1];
@@ -19,71 +17,70 @@ export async function* runStream(
   runner: Runner,
   pipeline: Pipeline,
   signal: AbortSignal,
-): AsyncGenerator<Progress, void> {
-  await checkOutput(pipeline);
-  const checkpoint = await Checkpoint.open(pipeline.checkpoint, manifestFor(pipeline, undefined));
+): AsyncGenerator<StreamProgress, void> {
+  const { sink, checkpoint: folder = '' } = pipeline;
+  // So that a mistyped checkpoint is not made, only to be refused.
+  if (sink.kind === 'files' && !hasCheckpoint(folder)) await checkRows(sink.path);
+  const outbox = outboxOf(pipeline);
+  const checkpoint = await Checkpoint.open(pipeline.checkpoint, manifestFor(pipeline));
   try {
-    const keyed = await upgraded(pipeline, checkpoint);
-    const outbox = outboxOf(pipeline);
-    await outbox.recover(checkpoint.position.staged);
+    const keyed = await resume(pipeline, checkpoint, outbox);
     let progress = startingAt(checkpoint.position.batch, checkpoint.states.size);
     yield progress;
-    try {
-      const job = { pipeline, runner, checkpoint, keyed, outbox, signal };
-      for await (const batch of committedBatches(job)) yield (progress = advanced(progress, batch));
-    } catch (error) {
-      if (!signal.aborted) throw error;
-    }
+    const job = { pipeline, runner, checkpoint, keyed, outbox, signal };
+    for await (const batch of committedBatches(job)) yield (progress = advanced(progress, batch));
   } finally {
+    outbox.close();
     await checkpoint.close();
   }
 }
 
-async function checkOutput({ sink, checkpoint = '' }: Pipeline): Promise<void> {
-  if (sink.kind !== 'files' || hasCheckpoint(checkpoint) || !existsSync(sink.path)) return;
-  if ((await partsOf(sink.path)).length > 0) throw outputInUse(sink.path);
-}
-
-/** The checkpoint is changed only once all that it holds is known to fit. */
-async function upgraded(
+/** The checkpoint is changed last, once its states and its output are known to fit. */
+async function resume(
   pipeline: Pipeline,
   checkpoint: Checkpoint,
+  outbox: Outbox,
 ): Promise<KeyedStep | undefined> {
-  const manifest = manifestFor(pipeline, checkpoint.manifest);
-  if (!pipeline.stateful || !manifest.state) return undefined;
-  const keyed = new KeyedStep(pipeline.stateful.step, manifest.state.versions, checkpoint.states);
-  if (manifest !== checkpoint.manifest) {
-    keyed.checkStates();
-    await checkpoint.upgrade(manifest);
-  }
+  const { stored, states, position } = checkpoint;
+  const manifest = manifestFor(pipeline, stored);
+  const step = pipeline.stateful?.step;
+  const keyed = step && new KeyedStep(step, manifest.state?.versions ?? [], states);
+  const isUpgrade = manifest !== stored.manifest;
+  if (isUpgrade) keyed?.checkStates();
+  await outbox.open({ id: manifest.id, batch: position.batch }, position.staged);
+  if (isUpgrade) await checkpoint.upgrade(manifest);
   return keyed;
 }
 
-async function* committedBatches(job: RunningJob): AsyncGenerator<Progress> {
+async function* committedBatches(job: RunningJob): AsyncGenerator<StreamProgress> {
   const { pipeline, checkpoint, signal } = job;
   const { source, trigger } = pipeline;
   // The system's clock can be set back, and a job's must not.
   let now = 0;
-  async function* run(batches: readonly Arrival[][]): AsyncGenerator<Progress> {
-    for (const files of batches) {
-      signal.throwIfAborted();
-      const report = await runBatch(job, files, (now = Math.max(now, Date.now())));
-      if (report) yield report;
-    }
+  async function* run(files: readonly Arrival[]): AsyncGenerator<StreamProgress> {
+    if (signal.aborted) return;
+    const report = await runBatch(job, files, (now = Math.max(now, Date.now())));
+    if (report) yield report;
+  }
+  async function nextFiles(most?: number): Promise<readonly Arrival[]> {
+    const { arrivals, recognised } = await inboxOf(source.path, checkpoint.offsets, most);
+    await checkpoint.recognise(recognised);
+    return arrivals;
   }
 
-  for (;;) {
+  if (trigger === 'availableNow') {
+    const batches = split(await nextFiles(), source.maxFiles ?? Infinity, () => 1);
+    for (const files of [...batches, []]) yield* run(files);
+    return;
+  }
+  while (!signal.aborted) {
     const startedAt = performance.now();
-    const arrivals = await arrivalsIn(source.path, checkpoint.offsets);
-    if (trigger === 'availableNow') {
-      yield* run([...inBatches(arrivals, source.maxFiles), []]);
-      return;
-    }
-    yield* run(arrivals.length > 0 ? inBatches(arrivals.slice(0, source.maxFiles)) : [[]]);
+    const files = await nextFiles(source.maxFiles);
+    yield* run(files);
     const wait = Math.max(
       startedAt + trigger - performance.now(),
-      arrivals.length > 0 ? 0 : LEAST_WAIT_MS,
+      files.length > 0 ? 0 : LEAST_WAIT_MS,
     );
-    await sleep(Math.min(wait, LONGEST_WAIT_MS), undefined, { signal });
+    await sleep(Math.min(wait, LONGEST_WAIT_MS), undefined, { signal }).catch(() => undefined);
   }
 }

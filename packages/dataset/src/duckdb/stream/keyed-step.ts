@@ -7,11 +7,17 @@ import type { Version } from '../../stream/versions.js';
 import type { Position } from './checkpoint.js';
 import type { States } from './states.js';
 
-/** A batch's events by key, in the order that they came. */
-export interface Groups {
-  readonly byKey: ReadonlyMap<string, unknown[]>;
-  readonly rowsLate: number;
-  readonly nextWatermark: number;
+/** Events by key, in the order that they came. */
+type Groups = ReadonlyMap<string, unknown[]>;
+
+/** The calls of one batch. Its events may come in several rounds, which all have the same clock. */
+export interface Calls {
+  /** Whether the batch has work even without events. */
+  readonly isDue: boolean;
+  readonly tally: { readonly rowsLate: number; readonly nextWatermark: number };
+  group(batches: AsyncIterable<Batch>): Promise<Groups>;
+  /** Timeouts fire at the end of the last round. */
+  results(groups: Groups, isLastRound: boolean): Iterable<unknown>;
 }
 
 /** The stateful step of an embedded job. What is late and what is due follows Spark's rules. */
@@ -34,38 +40,43 @@ export class KeyedStep {
     for (const key of this.#states.keys()) this.#tracker.check(key, this.#states.get(key));
   }
 
-  takeDue({ now, watermark }: Clock): Promise<string[]> {
-    const limits = { none: 0, processingTime: now, eventTime: watermark };
-    return this.#states.takeDue(limits[this.#step.timeout]);
-  }
-
-  /** Spark runs a batch without events when the watermark has moved, which moves the late line too. */
-  hasWatermarkToApply({ watermark, nextWatermark }: Position): boolean {
-    return this.#step.timeout === 'eventTime' && nextWatermark > watermark;
-  }
-
-  /** An event is late if it is not after the watermark that the batch before ran with. */
-  async group(batches: AsyncIterable<Batch>, before: Position): Promise<Groups> {
+  async begin(before: Position, now: number): Promise<Calls> {
     const { timeout, watermark } = this.#step;
+    const clock = { now, watermark: watermark ? before.nextWatermark : 0 };
+    const limits = { none: 0, processingTime: now, eventTime: clock.watermark };
+    const due = await this.#states.takeDue(limits[timeout]);
+    // An event is late if it is not after the watermark that the batch before ran with.
     const lateLine = timeout === 'eventTime' ? before.watermark : -Infinity;
-    const byKey = new Map<string, unknown[]>();
-    let [rowsLate, latest] = [0, -Infinity];
-    for await (const batch of batches) {
-      const { events, keys, times } = this.#readEvents(batch);
-      keys.forEach((key, at) => {
-        if (times) latest = Math.max(latest, times[at]);
-        if (times && times[at] <= lateLine) rowsLate++;
-        else if (!byKey.get(key)?.push(events[at])) byKey.set(key, [events[at]]);
-      });
-    }
-    const nextWatermark = Math.max(before.nextWatermark, latest - (watermark?.delay ?? 0));
-    return { byKey, rowsLate, nextWatermark };
+    const tally = { rowsLate: 0, nextWatermark: before.nextWatermark };
+    return {
+      // Spark runs a batch without events when the watermark has moved, which moves that line too.
+      isDue: due.size > 0 || (timeout === 'eventTime' && clock.watermark > lateLine),
+      tally,
+      group: async (batches) => {
+        const byKey = new Map<string, unknown[]>();
+        let latest = -Infinity;
+        for await (const batch of batches) {
+          const { events, keys, times } = this.#readEvents(batch);
+          keys.forEach((key, at) => {
+            if (times) latest = Math.max(latest, times[at]);
+            if (times && times[at] <= lateLine) tally.rowsLate++;
+            else if (!byKey.get(key)?.push(events[at])) byKey.set(key, [events[at]]);
+          });
+        }
+        tally.nextWatermark = Math.max(tally.nextWatermark, latest - (watermark?.delay ?? 0));
+        return byKey;
+      },
+      results: (groups, isLastRound) => this.#results(groups, due, isLastRound, clock),
+    };
   }
 
   /** A key with events does not time out in the same batch, since its call clears the timeout. */
-  *results({ byKey }: Groups, due: readonly string[], clock: Clock): Generator {
-    for (const [key, events] of byKey) yield* this.#call(key, events, clock);
-    for (const key of due) if (!byKey.has(key)) yield* this.#call(key, [], clock);
+  *#results(groups: Groups, due: Set<string>, isLastRound: boolean, clock: Clock): Generator {
+    for (const [key, events] of groups) {
+      due.delete(key);
+      yield* this.#call(key, events, clock);
+    }
+    if (isLastRound) for (const key of due) yield* this.#call(key, [], clock);
   }
 
   #call(key: string, events: unknown[], clock: Clock): unknown[] {

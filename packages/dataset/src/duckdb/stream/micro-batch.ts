@@ -4,13 +4,12 @@ import { batchesOf } from '#formats';
 import type { Plan } from '../../plan/plan.js';
 import { coreOfType } from '../../row-type.js';
 import { decoded, encoded } from '../../steps/rows.js';
-import type { Clock } from '../../stream/group-state.js';
-import { filledIn, type Pipeline, type Progress } from '../../stream/pipeline.js';
+import { filledIn, type Pipeline, type StreamProgress } from '../../stream/pipeline.js';
 import type { Runner } from '../runner.js';
-import type { Checkpoint } from './checkpoint.js';
-import type { Arrival } from './inbox.js';
+import type { Checkpoint, Position } from './checkpoint.js';
+import { split, type Arrival } from './inbox.js';
 import type { KeyedStep } from './keyed-step.js';
-import type { Outbox } from './outbox.js';
+import type { Outbox, Staged } from './outbox.js';
 
 export interface RunningJob {
   readonly pipeline: Pipeline;
@@ -21,46 +20,75 @@ export interface RunningJob {
   readonly signal: AbortSignal;
 }
 
-/** Runs and commits one batch, unless it would have nothing to do. Before the commit, nothing shows. */
+/** Events are grouped in memory, so a batch takes its files in rounds of about this many bytes. */
+const ROUND_BYTES = 2 ** 26;
+
+interface Prepared extends Pick<StreamProgress, 'rowsIn' | 'rowsLate'> {
+  readonly position: Position;
+  readonly staged: Staged;
+}
+
+/** Runs and commits one batch, unless it has nothing to do or the job is stopped before the commit. */
 export async function runBatch(
   job: RunningJob,
   files: readonly Arrival[],
   now: number,
-): Promise<Progress | undefined> {
-  const { pipeline, checkpoint, keyed } = job;
-  const { source, stateful, output } = pipeline;
-  const before = checkpoint.position;
-  const clock: Clock = { now, watermark: before.nextWatermark };
-  const due = (await keyed?.takeDue(clock)) ?? [];
-  if (files.length === 0 && due.length === 0 && !keyed?.hasWatermarkToApply(before))
-    return undefined;
+): Promise<StreamProgress | undefined> {
+  const prepared = await prepare(job, files, now).catch((error: unknown) => {
+    if (!job.signal.aborted) throw error;
+  });
+  if (!prepared) return undefined;
 
-  let rowsIn = 0;
-  async function* sourceRows(): AsyncGenerator<Batch> {
-    const core = coreOfType(source.type);
-    const parts = files.map(({ part }) => part);
-    for await (const batch of encoded(readParts(parts, core, source.options), core))
-      yield ((rowsIn += batch.length), batch);
-  }
-
-  let rows: AsyncIterable<Batch> = sourceRows();
-  let [rowsLate, nextWatermark] = [0, before.nextWatermark];
-  if (stateful && keyed) {
-    const groups = await keyed.group(through(job, stateful.events, rows), before);
-    ({ rowsLate, nextWatermark } = groups);
-    rows = encoded(batchesOf(keyed.results(groups, due, clock)), coreOfType(stateful.step.output));
-  }
-
-  const batch = before.batch + 1;
-  const values = decoded(through(job, output.plan, rows), coreOfType(output.type));
-  const staged = await job.outbox.stage(batch, values);
-  const position = { batch, watermark: clock.watermark, nextWatermark, staged: staged.name };
-  await checkpoint.commit(position, files);
-
+  const { checkpoint } = job;
+  const { position, staged, rowsIn, rowsLate } = prepared;
+  await checkpoint.commit(
+    position,
+    files.map(({ offset }) => offset),
+  );
+  const { batch } = position;
   const report = { batch, rowsIn, rowsOut: staged.rowsOut, rowsLate, keys: checkpoint.states.size };
   await staged.publish(report);
   await checkpoint.states.compact();
   return report;
+}
+
+/** Nothing that this does shows, or lasts. */
+async function prepare(
+  job: RunningJob,
+  files: readonly Arrival[],
+  now: number,
+): Promise<Prepared | undefined> {
+  const { source, stateful, output } = job.pipeline;
+  const before = job.checkpoint.position;
+  const calls = await job.keyed?.begin(before, now);
+  if (files.length === 0 && !calls?.isDue) return undefined;
+
+  let rowsIn = 0;
+  async function* sourceRows(round: readonly Arrival[]): AsyncGenerator<Batch> {
+    const core = coreOfType(source.type);
+    const parts = round.map(({ part }) => part);
+    for await (const batch of encoded(readParts(parts, core, source.options), core))
+      yield ((rowsIn += batch.length), batch);
+  }
+
+  async function* results(): AsyncGenerator<readonly unknown[]> {
+    const rounds = files.length > 0 ? split(files, ROUND_BYTES, ({ offset }) => offset.size) : [[]];
+    for (const round of rounds) {
+      let rows: AsyncIterable<Batch> = sourceRows(round);
+      if (stateful && calls) {
+        const groups = await calls.group(through(job, stateful.events, rows));
+        const values = calls.results(groups, round === rounds.at(-1));
+        rows = encoded(batchesOf(values), coreOfType(stateful.step.output));
+      }
+      yield* decoded(through(job, output.plan, rows), coreOfType(output.type));
+    }
+  }
+
+  const batch = before.batch + 1;
+  const staged = await job.outbox.stage(batch, results());
+  const { rowsLate = 0, nextWatermark = before.nextWatermark } = calls?.tally ?? {};
+  const position = { batch, watermark: before.nextWatermark, nextWatermark, staged: staged.name };
+  return { position, staged, rowsIn, rowsLate };
 }
 
 function through(

@@ -3,26 +3,28 @@ import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { mkdir, readdir, rename, rm } from 'node:fs/promises';
 import { basename, dirname, join, relative, resolve } from 'node:path';
-import { outputOf, partsOf, writeParts } from '#files';
+import { outputOf, writeParts } from '#files';
 import { coreOfType, type RowType } from '../../row-type.js';
 import { printBatch } from '../../stream/console.js';
-import type { ConsoleSink, FileSink, Pipeline, Progress } from '../../stream/pipeline.js';
+import type { ConsoleSink, FileSink, Pipeline, StreamProgress } from '../../stream/pipeline.js';
+import { outputInUse } from '../../stream/refusals.js';
+import { claim } from './claim.js';
+import { STAGING, checkRows, filesIn, markAsOwned, type Owner } from './output-folder.js';
 import { syncFolder } from './sync.js';
 
 export interface Staged {
   readonly rowsOut: number;
-  /** What the checkpoint must remember, for `recover`. */
+  /** What the checkpoint must remember, for `open`. */
   readonly name: string | null;
-  publish(batch: Progress): Promise<void>;
+  publish(batch: StreamProgress): Promise<void>;
 }
 
 export interface Outbox {
   /** Finishes showing the last batch that was committed, and removes what others have left. */
-  recover(name: string | null): Promise<void>;
+  open(owner: Owner, name: string | null): Promise<void>;
+  close(): void;
   stage(batch: number, lists: AsyncIterable<readonly unknown[]>): Promise<Staged>;
 }
-
-const STAGING = '.rowsmith-batch-';
 
 export function outboxOf({ sink, output, checkpoint = '' }: Pipeline): Outbox {
   return sink.kind === 'console'
@@ -32,7 +34,8 @@ export function outboxOf({ sink, output, checkpoint = '' }: Pipeline): Outbox {
 
 function consoleOutbox(sink: ConsoleSink, type: RowType): Outbox {
   return {
-    recover: () => Promise.resolve(),
+    open: () => Promise.resolve(),
+    close: () => undefined,
     async stage(_, lists) {
       let first: unknown[] = [];
       let rowsOut = 0;
@@ -40,7 +43,7 @@ function consoleOutbox(sink: ConsoleSink, type: RowType): Outbox {
         first = first.concat(values.slice(0, sink.numRows + 1 - first.length));
         rowsOut += values.length;
       }
-      const publish = (batch: Progress): Promise<void> =>
+      const publish = (batch: StreamProgress): Promise<void> =>
         Promise.resolve(printBatch(sink, type, batch, first));
       return { rowsOut, name: null, publish };
     },
@@ -49,9 +52,14 @@ function consoleOutbox(sink: ConsoleSink, type: RowType): Outbox {
 
 function fileOutbox({ path, options }: FileSink, type: RowType, checkpoint: string): Outbox {
   const job = { path, mode: undefined, core: coreOfType(type), output: outputOf(path, options) };
+  let free: (() => void) | undefined;
   return {
-    async recover(name) {
+    async open(owner, name) {
       await mkdir(path, { recursive: true });
+      free = await claim(path);
+      if (!free) throw outputInUse(path);
+      await checkRows(path, owner);
+      await markAsOwned(path, owner);
       // Since the kill, the checkpoint may have been moved, or the job given another folder.
       const places = name === null ? [] : [join(path, basename(name)), resolve(checkpoint, name)];
       const committed = places.find((place) => existsSync(place));
@@ -59,6 +67,8 @@ function fileOutbox({ path, options }: FileSink, type: RowType, checkpoint: stri
       for (const left of await readdir(path))
         if (left.startsWith(STAGING)) await rm(join(path, left), { recursive: true });
     },
+
+    close: () => free?.(),
 
     async stage(batch, lists) {
       const staged = join(path, STAGING + randomUUID());
@@ -92,10 +102,6 @@ async function publish(staged: string): Promise<void> {
   }
   await syncFolders(moved, output);
   await rm(staged, { recursive: true });
-}
-
-async function filesIn(folder: string): Promise<string[]> {
-  return (await partsOf(folder)).flatMap(({ file }) => file ?? []);
 }
 
 /** Each folder from `top` down to the files, so that a power cut cannot lose their names. */

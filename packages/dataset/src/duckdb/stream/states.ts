@@ -71,6 +71,12 @@ export class States {
     return this.#entries.keys();
   }
 
+  newestVersion(): number {
+    let newest = -1;
+    for (const { version } of this.#entries.values()) newest = Math.max(newest, version ?? -1);
+    return newest;
+  }
+
   get(key: string): StoredState | undefined {
     const { version = null, state = '' } = this.#entries.get(key) ?? {};
     return version === null ? undefined : { version, bytes: Buffer.from(state, 'latin1') };
@@ -91,8 +97,8 @@ export class States {
   }
 
   /** The keys whose timeouts are before `time`, earliest first. Each is given once. */
-  async takeDue(time: number): Promise<string[]> {
-    if (time <= this.#firedUpTo) return [];
+  async takeDue(time: number): Promise<Set<string>> {
+    if (time <= this.#firedUpTo) return new Set();
     // The table finds these at once, since its rows are nearly in the order of their timeouts.
     const sql = `
       SELECT * REPLACE (NULL::BLOB AS state) FROM states
@@ -103,7 +109,7 @@ export class States {
         if (this.#entries.get(key)?.timeout === timeout) due.add(key);
     }
     this.#firedUpTo = time;
-    return [...due];
+    return due;
   }
 
   /** Adds the changes since the last call to the lease's transaction. */

@@ -15,7 +15,7 @@ export interface StreamWriter {
 export interface QueryProgress {
   readonly batchId: number;
   readonly durationMs: { readonly addBatch?: number };
-  readonly sources: readonly { readonly numInputRows: number }[];
+  readonly sources: readonly { readonly startOffset: unknown; readonly endOffset: unknown }[];
   readonly stateOperators: readonly {
     readonly numRowsTotal: number;
     readonly numRowsDroppedByWatermark: number;

@@ -16,7 +16,7 @@ export const KEYED_EVENTS = rowEncoder('key STRING, event BINARY, time BIGINT');
 export const STORED_STATES = rowEncoder('key STRING, version INT, bytes BINARY');
 export const BYTE_ROWS = rowEncoder('bytes BINARY');
 
-/** Those that the stream's batch jobs do not cover. A step that is `ranked` passes that column on. */
+/** What a Dataset's jobs do not cover. Here a step passes on the rank, its rows' last column. */
 export type StreamingJob = { readonly streaming: true } & (
   | { kind: 'readRanked'; output: RowType; options: ReadOptions; depth: number }
   | (Keying & { kind: 'keyEvents' })

@@ -1,98 +1,94 @@
 // The checkpoint is Spark's own, with one more folder for the manifest. Only Spark can reach it.
 import { basename } from 'node:path';
 import { manifestFor, parseManifest, type Manifest } from '../../stream/manifest.js';
-import { startingAt, type FileSink, type Pipeline, type Progress } from '../../stream/pipeline.js';
-import { notACheckpoint, outputInUse, refusal } from '../../stream/refusals.js';
-import type { TrackJob } from '../executor/track.js';
+import { startingAt, type Pipeline, type StreamProgress } from '../../stream/pipeline.js';
+import { notACheckpoint } from '../../stream/refusals.js';
 import type { Cluster } from '../cluster.js';
-import { readSource, select, sql, write, type Relation } from '../connect/index.js';
+import { readSource, select, type Relation } from '../connect/index.js';
 import { STORED_STATES } from '../executor/streaming.js';
-import { binaryFiles, exactPaths, hasLogged, listExactly, unlessMissing } from '../listing.js';
+import type { TrackJob } from '../executor/track.js';
+import { hasLogged, listExactly } from '../listing.js';
+import { addNote, notesIn } from './notes.js';
+import { checkOutput, markOutput } from './output-folder.js';
 
 const MANIFESTS = 'rowsmith';
 
 export interface Opened {
   readonly manifest: Manifest;
-  readonly progress: Progress;
+  readonly progress: StreamProgress;
 }
 
-/** Writes nothing unless the job fits. */
-export async function openCheckpoint(cluster: Cluster, pipeline: Pipeline): Promise<Opened> {
+/** Writes nothing unless the job fits. `mayBeRunning` says that an earlier query could still commit. */
+export async function openCheckpoint(
+  cluster: Cluster,
+  pipeline: Pipeline,
+  mayBeRunning: boolean,
+): Promise<Opened> {
   const { checkpoint, sink, stateful } = pipeline;
-  if (checkpoint === undefined) {
-    return { manifest: manifestFor(pipeline, undefined), progress: startingAt(-1, 0) };
-  }
-  const stored = await readManifests(cluster, checkpoint);
-  const last = stored.length > 0 ? parseManifest(stored[stored.length - 1], checkpoint) : undefined;
-  const foreign = last ? undefined : (await listExactly(cluster, checkpoint))?.parts.at(0);
-  if (foreign) throw notACheckpoint(checkpoint, foreign.file);
-  const manifest = manifestFor(pipeline, last);
-  const batch = last ? await lastBatchOf(cluster, checkpoint) : -1;
-  if (sink.kind === 'files') await checkOutput(cluster, sink, last && batch);
+  if (checkpoint === undefined)
+    return { manifest: manifestFor(pipeline), progress: startingAt(-1, 0) };
 
-  let keys = 0;
-  if (stateful && manifest.state && batch >= 0) {
-    const states = readSource({ format: 'statestore', options: { path: checkpoint } });
-    const job = { ...stateful.step, versions: manifest.state.versions };
-    if (manifest !== last) await checkStates(cluster, states, job);
-    keys = Number((await cluster.rows<bigint>(select(states, ['count(*)'])))[0][0]);
+  const { last, count } = await readManifests(cluster, checkpoint);
+  const lastIn = async (log: string): Promise<number> =>
+    last ? lastBatchIn(cluster, `${checkpoint}/${log}`) : -1;
+  const [batch, begun] = await Promise.all([lastIn('commits'), lastIn('offsets')]);
+  const states = readSource({ format: 'statestore', options: { path: checkpoint } });
+  const hasStates = last?.state !== undefined && batch >= 0;
+  const { keys, version } = hasStates
+    ? await countStates(cluster, states)
+    : { keys: 0, version: -1 };
+
+  // A batch that the output has committed is not run again, and its states cannot be read yet.
+  const hasUnseenStates =
+    mayBeRunning ||
+    (begun > batch && sink.kind === 'files' && (await hasLogged(cluster, sink.path, `${begun}`)));
+  const stored = last && {
+    manifest: last,
+    hasBatches: mayBeRunning || begun >= 0,
+    newestVersion: hasUnseenStates ? Infinity : version,
+  };
+  const manifest = manifestFor(pipeline, stored);
+  if (stateful && manifest.state && manifest !== last && hasStates) {
+    await checkStates(cluster, states, { ...stateful.step, versions: manifest.state.versions });
   }
-  if (manifest !== last) await addManifest(cluster, checkpoint, stored.length, manifest);
+
+  const owner = { id: manifest.id, batch, begun, begunByNow: () => lastIn('offsets') };
+  const isMarked = sink.kind !== 'files' || (await checkOutput(cluster, sink.path, owner));
+  if (manifest !== last) {
+    await addNote(cluster, `${checkpoint}/${MANIFESTS}`, `${count} ${JSON.stringify(manifest)}`);
+  }
+  if (!isMarked) await markOutput(cluster, sink.path, manifest.id);
   return { manifest, progress: startingAt(batch, keys) };
 }
 
-async function lastBatchOf(cluster: Cluster, checkpoint: string): Promise<number> {
-  const { parts = [] } = (await listExactly(cluster, `${checkpoint}/commits`)) ?? {};
+/** Each is a note of its own, after its serial number. */
+async function readManifests(
+  cluster: Cluster,
+  checkpoint: string,
+): Promise<{ last: Manifest | undefined; count: number }> {
+  const notes = await notesIn(cluster, `${checkpoint}/${MANIFESTS}`);
+  const text = notes.sort((a, b) => parseInt(a, 10) - parseInt(b, 10)).at(-1);
+  if (text !== undefined) {
+    return { last: parseManifest(text.replace(/^\d+ /, ''), checkpoint), count: notes.length };
+  }
+  const foreign = (await listExactly(cluster, checkpoint))?.parts.at(0);
+  if (foreign) throw notACheckpoint(checkpoint, foreign.file);
+  return { last: undefined, count: 0 };
+}
+
+async function lastBatchIn(cluster: Cluster, log: string): Promise<number> {
+  const { parts = [] } = (await listExactly(cluster, log)) ?? {};
   const batches = parts.map(({ file }) => Number(basename(file))).filter(Number.isInteger);
   return batches.reduce((last, batch) => Math.max(last, batch), -1);
 }
 
-/** Oldest first. Each is a file of its own, since adding one is atomic and replacing one is not. */
-async function readManifests(cluster: Cluster, checkpoint: string): Promise<string[]> {
-  const files = binaryFiles(exactPaths([{ file: `${checkpoint}/${MANIFESTS}` }]));
-  const rows = await unlessMissing(
-    cluster.rows<string>(select(files, ['CAST(content AS STRING)'])),
-  );
-  const texts = (rows ?? []).flatMap(([text]) => (text === '' ? [] : [text]));
-  return texts
-    .sort((a, b) => parseInt(a, 10) - parseInt(b, 10))
-    .map((text) => text.replace(/^\d+ /, ''));
-}
-
-function addManifest(
+async function countStates(
   cluster: Cluster,
-  checkpoint: string,
-  serial: number,
-  manifest: Manifest,
-): Promise<void> {
-  const value = `${serial} ${JSON.stringify(manifest)}`;
-  const line = sql('SELECT :line AS value', { line: { type: { kind: 'string' }, value } });
-  const path = `${checkpoint}/${MANIFESTS}`;
-  return cluster.session.command(write(line, { format: 'text', path, mode: 'append' }));
-}
-
-/**
- * Spark skips, without a word, each batch whose number the output's log already has. And that log
- * hides any rows that were in the folder before. `batch` is absent if the checkpoint is new.
- */
-async function checkOutput(
-  cluster: Cluster,
-  { path }: FileSink,
-  batch: number | undefined,
-): Promise<void> {
-  // The output is committed just before the checkpoint is, so it may be one batch ahead.
-  const tooNew = batch === undefined ? undefined : batch < 0 ? '[1-9]*' : `${batch + 2}`;
-  if (await hasLogged(cluster, path, tooNew)) throw outputInUse(path);
-  if (batch === undefined || batch < 0) {
-    const isUnlogged = !(await hasLogged(cluster, path));
-    if (isUnlogged && (await listExactly(cluster, path))?.parts.length) throw outputInUse(path);
-  } else if (!(await hasLogged(cluster, path, `${batch}`))) {
-    throw refusal(
-      `cannot write a stream to ${path}`,
-      "it lacks the log of the checkpoint's earlier batches",
-      'On Spark, a checkpoint keeps its output folder. Name that, or a new checkpoint.',
-    );
-  }
+  states: Relation,
+): Promise<{ keys: number; version: number }> {
+  const totals = select(states, ['count(*)', 'max(value.groupState.version)']);
+  const [[keys, version]] = await cluster.rows<bigint | number | null>(totals);
+  return { keys: Number(keys), version: Number(version ?? -1) };
 }
 
 async function checkStates(cluster: Cluster, states: Relation, step: TrackJob): Promise<void> {

@@ -1,6 +1,7 @@
+import { isDeepStrictEqual } from 'node:util';
 import { encoderOfType } from '../../row-type.js';
 import { printBatch } from '../../stream/console.js';
-import { advanced, type Pipeline, type Progress } from '../../stream/pipeline.js';
+import { advanced, type Pipeline, type StreamProgress } from '../../stream/pipeline.js';
 import { refusal } from '../../stream/refusals.js';
 import { ownError, type Cluster } from '../cluster.js';
 import type { QueryProgress, StreamingQuery } from '../connect/index.js';
@@ -16,19 +17,20 @@ export async function* runStream(
   cluster: Cluster,
   pipeline: Pipeline,
   signal: AbortSignal,
-): AsyncGenerator<Progress, void> {
+): AsyncGenerator<StreamProgress, void> {
   const { checkpoint, sink, output, trigger } = pipeline;
   // What Spark's writers cannot do is refused before there is a checkpoint.
   if (sink.kind === 'files') fileWriter(cluster, output, sink.path, sink.options);
   const lock =
-    checkpoint === undefined ? undefined : await CheckpointLock.take(cluster, checkpoint);
+    checkpoint === undefined ? undefined : await CheckpointLock.take(cluster, checkpoint, signal);
   let query: StreamingQuery | undefined;
   try {
-    const opened = await openCheckpoint(cluster, pipeline);
+    const opened = await openCheckpoint(cluster, pipeline, lock?.wasAbandoned === true);
     query = await startQuery(cluster, pipeline, opened.manifest.state?.versions ?? []);
     let { progress } = opened;
     yield progress;
-    for await (const report of reportsOf(query, pipeline, signal))
+    const mustStop = (): boolean => signal.aborted || lock?.isLost === true;
+    for await (const report of reportsOf(query, pipeline, mustStop))
       yield (progress = advanced(progress, shown(report, pipeline)));
     const isDone = trigger === 'availableNow' && (await lock?.isHeld()) !== false;
     if (!signal.aborted && !isDone) throw stoppedByAnother();
@@ -44,7 +46,7 @@ export async function* runStream(
 async function* reportsOf(
   query: StreamingQuery,
   { trigger, stateful }: Pipeline,
-  signal: AbortSignal,
+  mustStop: () => boolean,
 ): AsyncGenerator<QueryProgress> {
   // With these timeouts Spark runs empty batches for ever, whatever its trigger. One is enough, but
   // not the first, which may be one that an earlier run had begun before the new files came.
@@ -52,7 +54,7 @@ async function* reportsOf(
     trigger === 'availableNow' && stateful?.step.timeout === 'processingTime';
   let [count, hasRunDry] = [0, false];
   for (let hasEnded = false; !hasEnded;) {
-    if (signal.aborted || hasRunDry) await query.stop();
+    if (mustStop() || hasRunDry) await query.stop();
     try {
       hasEnded = await query.hasEnded(POLL_MS);
     } catch (error) {
@@ -60,14 +62,15 @@ async function* reportsOf(
       throw error;
     }
     for (const report of await query.newBatches()) {
-      hasRunDry ||= endsAtEmptyBatch && count++ > 0 && report.sources[0].numInputRows === 0;
+      const [{ startOffset, endOffset }] = report.sources;
+      hasRunDry ||= endsAtEmptyBatch && count++ > 0 && isDeepStrictEqual(startOffset, endOffset);
       yield report;
     }
   }
 }
 
 /** A batch's own figures. If it is for the console, it is printed too. */
-function shown(report: QueryProgress, { sink, output }: Pipeline): Progress {
+function shown(report: QueryProgress, { sink, output }: Pipeline): StreamProgress {
   const { [ROWS_IN]: read, [ROWS_OUT]: written } = report.observedMetrics ?? {};
   const state = report.stateOperators.at(0);
   const batch = {

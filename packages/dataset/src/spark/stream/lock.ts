@@ -15,6 +15,9 @@ const SILENCE_MS = 10_000;
  * Spark then stops the earlier query.
  */
 export class CheckpointLock {
+  /** Whether it was taken from a silent owner, whose query may still be committing. */
+  wasAbandoned = false;
+  isLost = false;
   readonly #cluster: Cluster;
   readonly #view: string;
   readonly #database: string;
@@ -23,15 +26,21 @@ export class CheckpointLock {
   #beating: Promise<void> | undefined;
   #beats = 0;
 
-  static async take(cluster: Cluster, checkpoint: string): Promise<CheckpointLock> {
+  static async take(
+    cluster: Cluster,
+    checkpoint: string,
+    signal: AbortSignal,
+  ): Promise<CheckpointLock> {
     const path = checkpoint.replace(/^file:\/*/i, '/');
     const view = `rowsmith_job_${createHash('sha256').update(path).digest('hex').slice(0, 32)}`;
     const [[, database]] = await cluster.rows<string>(sql('SET spark.sql.globalTempDatabase'));
     const lock = new CheckpointLock(cluster, view, database);
     while (!(await lock.#claim())) {
-      const holder = await lock.#watch();
+      const holder = await lock.#watch(signal);
       if (holder === 'alive') throw checkpointInUse(checkpoint);
-      if (holder === 'silent') await lock.#write(true);
+      if (holder === 'gone') continue;
+      lock.wasAbandoned = true;
+      await lock.#write(true);
     }
     lock.#beating = lock.#keepBeating();
     return lock;
@@ -68,13 +77,13 @@ export class CheckpointLock {
     }
   }
 
-  async #watch(): Promise<'alive' | 'silent' | 'gone'> {
+  async #watch(signal: AbortSignal): Promise<'alive' | 'silent' | 'gone'> {
     const first = await this.#read();
     for (let waited = 0; waited < SILENCE_MS; waited += BEAT_MS / 4) {
       const now = await this.#read();
       if (now === undefined) return 'gone';
       if (now !== first) return 'alive';
-      await sleep(BEAT_MS / 4);
+      await sleep(BEAT_MS / 4, undefined, { signal });
     }
     return 'silent';
   }
@@ -84,7 +93,8 @@ export class CheckpointLock {
     while (!signal.aborted) {
       try {
         await sleep(BEAT_MS, undefined, { signal });
-        if (!(await this.isHeld())) return;
+        this.isLost = !(await this.isHeld());
+        if (this.isLost) return;
         await this.#write(true);
       } catch {
         // A server that is lost fails the job itself.
