@@ -12,6 +12,7 @@ import { Site } from './stream-support.js';
 const SEED = Number(process.env.SEED ?? 20_240_229);
 const PROGRAM = fileURLToPath(new URL('doomed-job.js', import.meta.url));
 const SESSION = rowEncoder('shard INT, user INT, ids ARRAY<INT>');
+// The files must outlast the kills, or a job would finish before its own.
 const [KILLS, FILES, EVENTS_A_FILE] = [50, 110, 12];
 
 const seeded = (max, numRuns, seed) => fc.sample(fc.noBias(fc.nat(max)), { numRuns, seed });

@@ -1,141 +1,22 @@
 // What a stream does on DuckDB alone, and what is settled before any engine is asked.
-import { appendFileSync, cpSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { DuckDBInstance } from '@duckdb/node-api';
+import { symlinkSync } from 'node:fs';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { FormatError, QueryError, SchemaError, ValueError, rowEncoder } from 'rowsmith';
+import { QueryError, SchemaError, ValueError, rowEncoder } from 'rowsmith';
 import { Foo } from '../../fixtures/models/classes.js';
 import { FooEncoder as BeanEncoder } from '../../fixtures/models/classes.encoders.js';
 import { FooEncoder } from '../../fixtures/models/shop.encoders.js';
 import { millisOf } from '../../packages/dataset/src/stream/duration.js';
 import { rejected, thrown } from '../support/errors.js';
 import { listing } from '../support/files.js';
-import { run } from '../support/project.js';
 import { sum, sumOrThrow } from './stream-jobs.js';
-import { FOO_TO_FOO, Site, jsonLines, reached } from './stream-support.js';
+import { FOO_TO_FOO, Site, streamsOn } from './stream-support.js';
 import { foos, opened } from './support.js';
 
 const engine = opened();
 const OWNER_FILE = '_rowsmith_checkpoint';
 const CLICKS = rowEncoder('user STRING NOT NULL, at TIMESTAMP NOT NULL, maybe TIMESTAMP');
 
-const read = (site, options) => engine.db.readStream(site.events, FooEncoder, options);
-const tracking = async (site, track, options) =>
-  (await read(site)).groupByKey('b').mapGroupsWithState(track, { ...FOO_TO_FOO, ...options });
-
-async function onCheckpoint(site, sql) {
-  const instance = await DuckDBInstance.create(join(site.checkpoint, 'rowsmith.duckdb'));
-  const connection = await instance.connect();
-  const rows = await (await connection.run(sql)).getRows();
-  connection.closeSync();
-  instance.closeSync();
-  return rows;
-}
-
-describe('the checkpoint', () => {
-  test('is refused to another process while a job has it', async () => {
-    const site = new Site();
-    const job = await site.start(await read(site), { trigger: 1000 });
-    const program = fileURLToPath(new URL('doomed-job.js', import.meta.url));
-    const { stderr } = run(process.execPath, [program, site.path()]);
-    await job.stop();
-    expect(stderr).toContain('another job is running on it');
-  });
-
-  test('of a later format, or a damaged one, is refused', async () => {
-    const site = new Site();
-    const stream = await read(site);
-    await site.run(stream);
-    await onCheckpoint(site, `UPDATE manifest SET json = '{"format":2}'; DROP TABLE states`);
-    expect((await rejected(FormatError, site.start(stream))).message).toContain('has format 2');
-    writeFileSync(join(site.checkpoint, 'rowsmith.duckdb'), 'x'.repeat(20_000));
-    expect((await rejected(FormatError, site.start(stream))).message).toContain(
-      'not a valid DuckDB',
-    );
-  });
-
-  test('does not grow with the number of batches, and keeps each key through that', async () => {
-    const site = new Site();
-    const large = (key, [{ a }], state) => {
-      const before = state.exists ? state.get().a : 0;
-      if (a < 0) state.remove();
-      else state.update({ a: before + a, b: String(a).repeat(key === 'hot' ? 2 ** 20 : 1) });
-      return { a: before, b: key };
-    };
-    const stream = (await read(site, { maxFilesPerTrigger: 1 }))
-      .groupByKey('b')
-      .mapGroupsWithState(large, FOO_TO_FOO);
-    site.add([
-      { a: 7, b: 'cold' },
-      { a: 8, b: 'gone' },
-    ]);
-    site.add([{ a: -1, b: 'gone' }]);
-    for (let batch = 0; batch < 40; batch++) site.add([{ a: 1, b: 'hot' }]);
-    await site.run(stream);
-    expect((await onCheckpoint(site, 'SELECT count(*) FROM states'))[0][0]).toBeLessThan(20n);
-
-    rmSync(site.output, { recursive: true });
-    site.add(['cold', 'gone', 'hot'].map((b) => ({ a: 0, b })));
-    await site.run(stream);
-    expect(await site.rows()).toEqual([
-      { a: 0, b: 'gone' },
-      { a: 40, b: 'hot' },
-      { a: 7, b: 'cold' },
-    ]);
-  });
-
-  test('can be moved, alone or with its other folders', async () => {
-    const site = new Site();
-    site.add([{ a: 1, b: 'x' }]);
-    await site.run(await tracking(site, sum));
-    const moved = new Site();
-    cpSync(site.path(), moved.path(), { recursive: true });
-    renameSync(moved.checkpoint, moved.path('elsewhere'));
-    moved.add([{ a: 2, b: 'x' }], 'next.jsonl');
-    await moved.run(await tracking(moved, sum), { checkpoint: moved.path('elsewhere') });
-    expect((await moved.rows()).map(({ a }) => a)).toStrictEqual([1, 3]);
-  });
-});
-
-describe('the source', () => {
-  test('waits for an empty file, skips hidden ones, and stops at one that grows after it was read', async () => {
-    const site = new Site();
-    const file = site.add('');
-    site.add('half a ro', '.upload.jsonl');
-    expect(await site.run(await read(site))).toMatchObject({ batch: -1 });
-    appendFileSync(file, jsonLines(foos(1)));
-    expect(await site.run(await read(site))).toMatchObject({ rowsOut: 1 });
-    appendFileSync(file, jsonLines(foos(2)));
-    expect((await rejected(QueryError, site.run(await read(site)))).message).toContain(
-      'has changed',
-    );
-    rmSync(file);
-    expect(await site.run(await read(site))).toMatchObject({ rowsIn: 0 });
-  });
-
-  test('may be a glob that matches nothing yet, or the output of another stream', async () => {
-    const [first, second] = [new Site(), new Site()];
-    const start = async (site, source) => {
-      const job = await site.start(await engine.db.readStream(source, FooEncoder), { trigger: 5 });
-      onTestFinished(job.stop);
-      return job;
-    };
-    await start(first, `${first.events}/**/*.jsonl`);
-    const job = await start(second, first.output);
-    first.add(foos(1, 2), 'deep/er/1.jsonl');
-    await reached(job, ({ rowsOut }) => rowsOut === 2);
-    expect(await second.rows()).toStrictEqual(foos(1, 2));
-  });
-
-  test('tells onMalformed of each row that it drops', async () => {
-    const site = new Site();
-    site.add('{"a":1,"b":"x"}\nnonsense\n');
-    const onMalformed = vi.fn();
-    await site.run(await read(site, { mode: 'dropmalformed', onMalformed }));
-    expect(onMalformed.mock.calls).toMatchObject([[{ line: 2, text: 'nonsense' }]]);
-  });
-});
+const { read, tracking } = streamsOn(engine);
 
 describe('a job', () => {
   test('that is stopped in the middle of a batch commits none of it', async () => {
@@ -199,6 +80,22 @@ describe('a job', () => {
     );
   });
 
+  test('has no watermark once withWatermark is taken out', async () => {
+    const site = new Site();
+    const track = (b, _, { watermark }) => ({ a: watermark.map(Number).getOrElse(-1), b });
+    const clicks = await engine.db.readStream(site.events, CLICKS);
+    const marked = clicks.withWatermark('at', 0);
+    for (const [at, stream] of [marked, marked, clicks].entries()) {
+      site.add([{ user: `user ${at}`, at: new Date(9000) }]);
+      await site.run(stream.groupByKey('user').mapGroupsWithState(track, FOO_TO_FOO));
+    }
+    expect(await site.rows()).toStrictEqual([
+      { a: -1, b: 'user 0' },
+      { a: -1, b: 'user 2' },
+      { a: 9000, b: 'user 1' },
+    ]);
+  });
+
   test('keeps only what update was given, and a class comes back as one', async () => {
     const site = new Site();
     [1, 2, 3].forEach((a) => site.add([{ a, b: 'x' }]));
@@ -231,6 +128,7 @@ describe('before a job starts', () => {
     [{ trigger: 'once' }, "a trigger other than 'availableNow' must be"],
     [{ checkpoint: 's3://bucket/x' }, 'local path'],
     [{ partitionBy: ['c'] }, 'no such column'],
+    [{ checkpoint: 'what?/checkpoint' }, 'with a ? in it'],
   ])('%o is refused, and nothing is made', async (options, text) => {
     const site = new Site();
     await expect(site.start(await read(site), options)).rejects.toThrow(text);
@@ -246,6 +144,10 @@ describe('before a job starts', () => {
     );
     await expect(site.start(stream, { checkpoint: `${site.output}/c` })).rejects.toThrow(
       'checkpoint cannot lie in its output',
+    );
+    symlinkSync(site.events, site.path('link'));
+    await expect(stream.writeStream(site.path('link/out'), options)).rejects.toThrow(
+      'output cannot lie in its source',
     );
     site.add(foos(1));
     await site.run(stream, { checkpoint: `${site.output}/_checkpoint` });

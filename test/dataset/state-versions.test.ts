@@ -3,6 +3,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { createEncoder } from '#encoder';
 import { rowEncoder } from 'rowsmith';
+import { Order1Encoder, Order2Encoder } from '../../fixtures/models/carts.encoders.js';
+import { keyCell, keyText } from '../../packages/dataset/src/stream/keys.js';
 import { rowTypeOf } from '../../packages/dataset/src/row-type.js';
 import { stateReader, versionsUpTo } from '../../packages/dataset/src/stream/versions.js';
 import { randomTypes } from '../support/random-types.js';
@@ -31,6 +33,30 @@ test('an upgrade reaches into arrays, maps and nullable structs', () => {
     v: null,
     m: new Map([[1n, [{ on: '2024-02-29T00:00:00.000000Z', unitPrice: '1.500' }, null]]]),
   });
+});
+
+test('a union may gain a variant, and a field within JSON may be renamed', () => {
+  const payment = { kind: 'card', last4: '4242' };
+  expect(
+    carried({ payment, notes: [{ text: 'gift' }] }, Order1Encoder, Order2Encoder),
+  ).toStrictEqual({
+    payment,
+    notes: [{ body: 'gift' }],
+  });
+});
+
+// Checkpoints hold these texts, so a change to one is a new format.
+test.each([
+  ['string', 'a "é"', '"a \\"é\\""'],
+  ['string', null, 'null'],
+  ['integer', -7, '-7'],
+  ['long', 2n ** 62n, '4611686018427387904'],
+  ['double', 1e21, '1e+21'],
+  ['double', NaN, 'NaN'],
+  ['boolean', true, 'true'],
+  ['binary', Uint8Array.of(0, 255), '"AP8="'],
+])('the %s key %o is stored as %s', (kind, cell, text) => {
+  expect([keyText(cell), keyCell(text, { kind })]).toStrictEqual([text, cell]);
 });
 
 test('a state of any type passes through two upgrades as it would through bind', () => {

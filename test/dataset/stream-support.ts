@@ -11,6 +11,14 @@ export const FOO_TO_FOO = { state: FooEncoder, output: FooEncoder };
 
 export const jsonLines = (rows) => rows.map((row) => `${JSON.stringify(row)}\n`).join('');
 
+/** Streams of a site's events, as they are or with a stateful step on `b`. */
+export function streamsOn(engine) {
+  const read = (site, options) => engine.db.readStream(site.events, FooEncoder, options);
+  const tracking = async (site, track, options) =>
+    (await read(site)).groupByKey('b').mapGroupsWithState(track, { ...FOO_TO_FOO, ...options });
+  return { read, tracking };
+}
+
 /** The folders of one job. */
 export class Site {
   #count = 0;

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { createEncoder } from '#encoder';
 import { ValueError } from 'rowsmith';
+import { Order2Encoder } from '../../fixtures/models/carts.encoders.js';
 import { StoredEncoder, TreeEncoder } from '../../fixtures/models/unions.encoders.js';
 import { Link } from '../../fixtures/models/unions.js';
 import { summary, thrown } from '../support/errors.js';
@@ -120,4 +121,15 @@ test('an integer past 2^53 in the text keeps its digits, or is refused', () => {
   });
   const error = thrown(ValueError, () => StoredEncoder.fromRow(row.with(0, '[9007199254740993]')));
   expect(summary(error)).toStrictEqual(['inexact anything.0']);
+});
+
+test('a stored key goes by its new name, unless that is there too, and parse takes no old name', () => {
+  const order = { payment: { kind: 'cash' }, notes: [] };
+  const stored = '[{"text":"old"},{"text":"other","body":"new"}]';
+  expect(Order2Encoder.fromRow(Order2Encoder.toRow(order).with(1, stored)).notes).toStrictEqual([
+    { body: 'old' },
+    { text: 'other', body: 'new' },
+  ]);
+  const parsing = () => Order2Encoder.parse({ ...order, notes: [{ text: 'old' }] });
+  expect(thrown(ValueError, parsing).message).toContain('body');
 });

@@ -7,7 +7,7 @@ import { connect } from 'rowsmith/dataset';
 import { FooEncoder } from '../../fixtures/models/shop.encoders.js';
 import { stallOnce } from '../dataset/jobs.js';
 import { sum } from '../dataset/stream-jobs.js';
-import { FOO_TO_FOO, Site, reached } from '../dataset/stream-support.js';
+import { FOO_TO_FOO, Site, reached, streamsOn } from '../dataset/stream-support.js';
 import { MODULES, expectRows, foos, sorted } from '../dataset/support.js';
 import { rejected } from '../support/errors.js';
 import { ROOT, run } from '../support/project.js';
@@ -65,24 +65,34 @@ test('a job goes on, each row once, after its server is killed in the middle of 
 test('a job takes over from one whose program was killed, and whose query still runs', async () => {
   const site = new Site();
   const program = `
-    import { rowEncoder } from 'rowsmith';
     import { connect } from 'rowsmith/dataset';
+    import { FooEncoder } from './fixtures/models/shop.encoders.js';
+    import { sum } from './test/dataset/stream-jobs.js';
     const [url, events, output, checkpoint] = process.argv.slice(1);
-    const stream = await (await connect(url)).readStream(events, rowEncoder('a INT, b STRING'));
-    await stream.writeStream(output, { format: 'parquet', checkpoint });
-    process.kill(process.pid, 'SIGKILL');`;
+    const db = await connect(url, { modules: ['./test/dataset/stream-jobs.ts'] });
+    const job = await (await db.readStream(events, FooEncoder))
+      .groupByKey('b')
+      .mapGroupsWithState(sum, { state: FooEncoder, output: FooEncoder, timeout: 'processingTime' })
+      .writeStream(output, { format: 'parquet', checkpoint });
+    setInterval(() => job.progress.keys > 0 && process.kill(process.pid, 'SIGKILL'), 20);`;
   const args = [inject('sparkUrl'), site.events, site.output, site.checkpoint];
-  site.add(foos(1));
-  const child = spawn(process.execPath, ['--input-type=module', '-e', program, ...args], {
-    cwd: ROOT,
-  });
+  site.add([{ a: 1, b: 'x' }]);
+  const child = spawn(
+    process.execPath,
+    ['--import=tsx', '--input-type=module', '-e', program, ...args],
+    {
+      cwd: ROOT,
+    },
+  );
   expect(await once(child, 'exit')).toStrictEqual([null, 'SIGKILL']);
 
-  const db = await connected(inject('sparkUrl'));
-  await site.run(await db.readStream(site.events, FooEncoder));
-  site.add(foos(2));
-  expect(await site.run(await db.readStream(site.events, FooEncoder))).toMatchObject({ rowsIn: 1 });
-  expect(await site.rows()).toStrictEqual(foos(1, 2));
+  // With these timeouts, the earlier query commits batches all through the start of this job.
+  const { tracking } = streamsOn({ db: await connected(inject('sparkUrl')) });
+  const sums = await tracking(site, sum, { timeout: 'processingTime' });
+  await site.run(sums);
+  site.add([{ a: 2, b: 'x' }]);
+  expect(await site.run(sums)).toMatchObject({ rowsIn: 1, keys: 1 });
+  expect((await site.rows()).map(({ a }) => a)).toStrictEqual([1, 3]);
 });
 
 test('the example prints the same on both engines', () => {

@@ -1,4 +1,4 @@
-import { rmSync, utimesSync } from 'node:fs';
+import { cpSync, rmSync, utimesSync } from 'node:fs';
 import { inspect } from 'node:util';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { QueryError, ValueError, rowEncoder } from 'rowsmith';
@@ -9,13 +9,13 @@ import { FooEncoder } from '../../../fixtures/models/shop.encoders.js';
 import { rejected } from '../../support/errors.js';
 import { addOne, isEven, twice } from '../jobs.js';
 import * as jobs from '../stream-jobs.js';
-import { FOO_TO_FOO, Site, jsonLines, reached } from '../stream-support.js';
+import { FOO_TO_FOO, Site, jsonLines, reached, streamsOn } from '../stream-support.js';
 import { MODULES, expectRows, foos, sorted } from '../support.js';
 
 const foo = (a, b) => ({ a, b });
 
 export function describeStreams(engine) {
-  const read = (site, options) => engine.db.readStream(site.events, FooEncoder, options);
+  const { read } = streamsOn(engine);
   const sums = async (site, run = jobs.sum, options) =>
     (await read(site, options)).groupByKey('b').mapGroupsWithState(run, FOO_TO_FOO);
 
@@ -306,6 +306,35 @@ export function describeStreams(engine) {
         ['Batch 0, 3 rows', ...table('| 1 | x |', '| 2 | x |'), 'there are more rows'],
         ['Batch 0, 1 row', ...table('| 6 | x |')],
       ]);
+    });
+
+    test('an output folder has one checkpoint, even before it has rows, and not an old copy of that', async () => {
+      const site = new Site();
+      const stream = await read(site);
+      const refusal = async (name) =>
+        (await rejected(QueryError, site.start(stream, { checkpoint: site.path(name) }))).message;
+      const job = await site.start(stream, { trigger: 20 });
+      onTestFinished(job.stop);
+      expect(await refusal('rival')).toContain('a job with another checkpoint');
+      site.add(foos(1));
+      await reached(job, ({ rowsOut }) => rowsOut === 1);
+      await job.stop();
+
+      cpSync(site.checkpoint, site.path('backup'), { recursive: true });
+      site.add(foos(2));
+      await site.run(stream);
+      expect(await refusal('backup')).toContain('knows nothing of');
+      expect(await site.rows()).toStrictEqual(foos(1, 2));
+    });
+
+    test('a file without rows does not end a run early', async () => {
+      const site = new Site();
+      const files = [jsonLines(foos(1)), '\n', '\n', jsonLines(foos(2))];
+      files.forEach((text, at) => utimesSync(site.add(text), at + 1, at + 1));
+      const stream = (await read(site, { maxFilesPerTrigger: 1 }))
+        .groupByKey('b')
+        .mapGroupsWithState(jobs.sum, { ...FOO_TO_FOO, timeout: 'processingTime' });
+      expect(await site.run(stream)).toMatchObject({ rowsIn: 2, keys: 2 });
     });
 
     test('folders that belong to something else are refused', async () => {

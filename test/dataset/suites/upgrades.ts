@@ -76,6 +76,22 @@ export function describeUpgrades(engine) {
       expect(await site.rows()).toMatchObject([{ b: expect.stringContaining("owner: 'ann'") }]);
     });
 
+    test('one that has touched no key is undone by going back', async () => {
+      const site = await filled('ann');
+      await site.run(await telling(site, rowEncoder('owner STRING')));
+      site.add([{ a: 1, b: '' }]);
+      await site.run(await telling(site, carts.Cart1Encoder));
+      expect(await site.rows()).toMatchObject([{ b: expect.stringContaining("coupon: 'OLD'") }]);
+    });
+
+    test('anything may change before the first batch', async () => {
+      const site = new Site();
+      await site.run(await telling(site, carts.Cart1Encoder));
+      site.add([{ a: 1, b: 'x' }]);
+      await site.run(await engine.db.readStream(site.events, FooEncoder));
+      expect(await site.rows()).toStrictEqual([{ a: 1, b: 'x' }]);
+    });
+
     test('a job resumes from a checkpoint of format 1', async () => {
       const site = new Site();
       copyKeptCheckpoint(engine.isSpark ? 'spark' : 'duckdb', 1, site.path());
