@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, symlinkSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { FormatError, RowsmithError, SchemaError, formatSchema, rowEncoder } from 'rowsmith';
 import { readBatches, readRows, readSchema, writeRows } from 'rowsmith/files';
@@ -41,6 +41,7 @@ test("of a Spark stream's folder, only what its log has committed is read", asyn
     'out/_spark_metadata/.12.tmp': log('b=y/part-of-a-failed-batch.csv'),
     'later/_spark_metadata/0': 'v2',
   });
+  symlinkSync(path('gone'), path('out/b=y/part-deleted-since-it-was-listed.csv'));
   expect((await readRows(path('out'), FooEncoder)).map(({ a }) => a).sort()).toEqual([1, 2, 3]);
   const options = { format: 'csv', partitionBy: ['b'], ifExists: 'append' };
   const appending = writeRows(path('out'), [{ a: 4, b: 'x' }], FooEncoder, options);

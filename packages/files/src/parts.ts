@@ -55,15 +55,17 @@ export async function partsOf(source: DataSource): Promise<Part[]> {
 
 /** What a folder or a glob holds just now, while others may be deleting its files. */
 export async function currentParts(source: string): Promise<Part[]> {
-  const visit: Visit = (path, folders) =>
-    partsBelow(path, folders, visit).catch((error: unknown) => {
-      if ((error as NodeJS.ErrnoException).code === 'ENOENT') return [];
-      throw error;
-    });
-  return (await (isGlob(source) ? matchesOf(source, visit) : visit(source, []))) ?? [];
+  const parts = isGlob(source) ? matchesOf(source, unlessGone) : unlessGone(source, []);
+  return (await parts) ?? [];
 }
 
 type Visit = (path: string, folders: readonly string[]) => Promise<Part[]>;
+
+const unlessGone: Visit = (path, folders) =>
+  partsBelow(path, folders, unlessGone).catch((error: unknown) => {
+    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return [];
+    throw error;
+  });
 
 async function partsBelow(
   path: string,
@@ -76,9 +78,11 @@ async function partsBelow(
     return [{ file: path, content: undefined, partition, stats }];
   }
   const committed = existsSync(join(path, SINK_LOG)) ? await committedNames(path) : undefined;
+  // A stream deletes the files of a batch that it gives up, even after it has stopped.
+  const visitChild = committed ? unlessGone : visit;
   const parts: Part[][] = [];
   for (const name of (await readdir(path)).filter((one) => !isHidden(one)).sort(inNaturalOrder)) {
-    parts.push(await visit(join(path, name), [...folders, name]));
+    parts.push(await visitChild(join(path, name), [...folders, name]));
   }
   return parts.flat().filter(({ file = '' }) => committed?.has(basename(file)) ?? true);
 }
