@@ -45,7 +45,7 @@ function layerRules(layer) {
 }
 
 export default defineConfig(
-  { ignores: ['**/dist/', '.scratch/', 'fixtures/lint-*/'] },
+  { ignores: ['**/dist/', '.scratch/', '.cache/', 'fixtures/lint-*/'] },
   js.configs.recommended,
   { rules: { 'no-eval': 'error', 'no-new-func': 'error', eqeqeq: 'error' } },
   { languageOptions: { globals: { console: 'readonly', process: 'readonly', URL: 'readonly' } } },

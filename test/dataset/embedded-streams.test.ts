@@ -1,19 +1,21 @@
 // What a stream does on DuckDB alone, and what is settled before any engine is asked.
-import { symlinkSync } from 'node:fs';
+import { renameSync, rmSync, symlinkSync } from 'node:fs';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { QueryError, SchemaError, ValueError, rowEncoder } from 'rowsmith';
+import { writeRows } from 'rowsmith/files';
 import { Foo } from '../../fixtures/models/classes.js';
 import { FooEncoder as BeanEncoder } from '../../fixtures/models/classes.encoders.js';
 import { FooEncoder } from '../../fixtures/models/shop.encoders.js';
 import { millisOf } from '../../packages/dataset/src/stream/duration.js';
 import { rejected, thrown } from '../support/errors.js';
 import { listing } from '../support/files.js';
+import { ROOT, run } from '../support/project.js';
 import { sum, sumOrThrow } from './stream-jobs.js';
-import { FOO_TO_FOO, Site, streamsOn } from './stream-support.js';
+import { FOO_TO_FOO, Site, reached, streamsOn } from './stream-support.js';
 import { foos, opened } from './support.js';
 
 const engine = opened();
-const OWNER_FILE = '_rowsmith_checkpoint';
+const MARK = expect.stringMatching(/^_rowsmith\./);
 const CLICKS = rowEncoder('user STRING NOT NULL, at TIMESTAMP NOT NULL, maybe TIMESTAMP');
 
 const { read, tracking } = streamsOn(engine);
@@ -28,7 +30,7 @@ describe('a job', () => {
     const job = await site.start(stalled);
     await entered;
     await job.stop();
-    expect([job.progress.batch, listing(site.output)]).toStrictEqual([-1, [OWNER_FILE]]);
+    expect([job.progress.batch, listing(site.output)]).toStrictEqual([-1, [MARK]]);
     expect(await site.run(await read(site))).toMatchObject({ rowsOut: 1 });
   });
 
@@ -44,6 +46,25 @@ describe('a job', () => {
 
     await rejected(QueryError, site.run(await tracking(site, sumOrThrow)));
     expect(warn).toHaveBeenCalledOnce();
+  });
+
+  test.each([
+    ['', 1],
+    ['await job.finished.catch(() => {});', 0],
+  ])('that fails, and is followed by "%s", ends its process with status %i', (ending, status) => {
+    const site = new Site({ 'events/1.jsonl': 'nonsense' });
+    const program = `
+      import { rowEncoder } from 'rowsmith';
+      import { connect } from 'rowsmith/dataset';
+      const stream = await (await connect()).readStream(process.argv[1], rowEncoder('a INT'));
+      const job = await stream.writeStream({ format: 'console' });
+      await new Promise((resolve) => process.once('warning', resolve));
+      ${ending}`;
+    const result = run(process.execPath, ['--input-type=module', '-e', program, site.events], ROOT);
+    expect(result).toMatchObject({
+      status,
+      stderr: expect.stringContaining('a stream has failed'),
+    });
   });
 
   test.each([
@@ -63,7 +84,7 @@ describe('a job', () => {
     const { message } = await rejected(type, site.run(stream));
     expect(message).toContain('for the key "b1"');
     expect(message).toContain(text);
-    expect(listing(site.output)).toStrictEqual([OWNER_FILE]);
+    expect(listing(site.output)).toStrictEqual([MARK]);
   });
 
   test('refuses a timeout behind the watermark', async () => {
@@ -115,6 +136,30 @@ describe('a job', () => {
     );
     expect((await site.rows()).map(({ a }) => a)).toStrictEqual([0, 1, 1]);
     expect(() => states[0].remove()).toThrow('after its call');
+  });
+});
+
+describe('the output folder', () => {
+  test('takes no append, may be emptied under its job, and may not be deleted', async () => {
+    const site = new Site();
+    const job = await site.start(await read(site), { trigger: 5 });
+    onTestFinished(job.stop);
+    const appending = writeRows(site.output, foos(9), FooEncoder, {
+      format: 'parquet',
+      ifExists: 'append',
+    });
+    await expect(appending).rejects.toThrow("a stream's output");
+
+    for (const name of listing(site.output)) renameSync(`${site.output}/${name}`, site.path(name));
+    site.add(foos(1));
+    await reached(job, ({ rowsOut }) => rowsOut === 1);
+    expect(listing(site.output)).toStrictEqual([MARK, expect.stringMatching(/^part-/)]);
+
+    rmSync(site.output, { recursive: true });
+    site.add(foos(2));
+    expect((await rejected(QueryError, job.finished)).message).toContain(
+      'deleted while the job ran',
+    );
   });
 });
 

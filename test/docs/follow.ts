@@ -5,7 +5,15 @@ import { Project, run, tsconfig } from '../support/project.js';
 
 /** Follows a page from the top, as a reader would. */
 export function follow(blocks) {
-  const options = { types: ['node'], lib: ['es2023'], skipLibCheck: true };
+  // As strict as what `tsc --init` writes.
+  const options = {
+    types: ['node'],
+    lib: ['es2023'],
+    skipLibCheck: true,
+    noUncheckedIndexedAccess: true,
+    exactOptionalPropertyTypes: true,
+    verbatimModuleSyntax: true,
+  };
   const project = new Project({
     'tsconfig.json': tsconfig(options),
     'orders.arrows': readFileSync('examples/spark-arrow/orders.arrows'),

@@ -1,5 +1,7 @@
 import { RowsmithError } from '#errors';
 
+const FOR_SPARK = ['@grpc/grpc-js', '@bufbuild/protobuf', 'esbuild'];
+
 /** Loads an optional peer. `load` spells out the `import()`, which gives the module its type. */
 export async function loadOptional<Module>(
   name: string,
@@ -11,7 +13,8 @@ export async function loadOptional<Module>(
     // A package that is there but broken has an error of its own to show.
     const { code, message = '' } = cause as Partial<NodeJS.ErrnoException>;
     if (code !== 'ERR_MODULE_NOT_FOUND' || !message.includes(`'${name}'`)) throw cause;
-    const remedies = [`Install it with: npm install ${name}`];
+    const names = FOR_SPARK.includes(name) ? FOR_SPARK : [name];
+    const remedies = [`Install it with: npm install ${names.join(' ')}`];
     throw new RowsmithError(`this needs ${name}, which is not installed`, [], { remedies, cause });
   }
 }

@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
-import { rename } from 'node:fs/promises';
+import { readdir, rename } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { bindPart } from './bound-part.js';
 import { fromInput } from './input.js';
 import type { Job } from './job.js';
-import { partNumber } from './names.js';
+import { STREAM_MARK } from './names.js';
 import { naming } from './open.js';
 import { partsOf, type Part } from './parts.js';
 import { conflict, linkContent, swapFolder } from './publish.js';
@@ -17,6 +17,8 @@ export async function appendToFolder<T>(job: Job<T>): Promise<void> {
   if (existsSync(join(path, SINK_LOG))) {
     throw conflict(path, 'a Spark stream wrote it, and readers see only the files in its log');
   }
+  if ((await readdir(path)).some((name) => name.startsWith(STREAM_MARK)))
+    throw conflict(path, "it is a stream's output, which only that stream may add to");
   const earlier = await partsOf(path);
   const last = earlier.at(-1);
   if (last) await checkKin(last, job);
@@ -37,6 +39,11 @@ export async function appendToFolder<T>(job: Job<T>): Promise<void> {
   await linkContent(path, staged);
   checkUnchanged();
   await swapFolder(staged, path);
+}
+
+/** The 7 of `part-00007-….parquet`, or -1 for a file that is not named so. */
+function partNumber(file: string): number {
+  return Number(/^part-(\d+)/.exec(basename(file))?.[1] ?? -1);
 }
 
 /** Parts may be of different ages, but the type must read the old ones too. */

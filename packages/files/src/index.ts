@@ -4,7 +4,7 @@ export * from './entry.js';
 export { inferSchema, mergeSchemas, nullable, withoutMarks } from './infer.js';
 export { fromInput, type InputOptions } from './input.js';
 export { CORRUPT_RECORD, corruptFieldOf } from './modes.js';
-export { isHidden, namingOf, partNumber, sortingName } from './names.js';
+export { STREAM_MARK, isHidden, namingOf, sortingName } from './names.js';
 export { naming, openSource } from './open.js';
 export { checkOptions, checkReadOptions, checkWriteOptions } from './options.js';
 export { partitionOf } from './partitions.js';

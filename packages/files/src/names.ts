@@ -1,4 +1,3 @@
-import { basename } from 'node:path';
 import type { Format } from './options.js';
 
 const EXTENSIONS = new Map<string, Format>([
@@ -14,6 +13,9 @@ const EXTENSIONS = new Map<string, Format>([
   ['feather', 'arrow'],
   ['ipc', 'arrow'],
 ]);
+
+/** How the name starts by which a stream marks its output folder. */
+export const STREAM_MARK = '_rowsmith';
 
 /** What a file's name says of it. */
 export interface Naming {
@@ -39,9 +41,4 @@ export function isHidden(name: string): boolean {
 /** By these, `part-2` comes before `part-10`, and the same in every locale. */
 export function sortingName(name: string): string {
   return name.replace(/(?<=^|[=/-])\d+(?=$|[-./])/g, (digits) => digits.padStart(20, '0'));
-}
-
-/** The 7 of `part-00007-….parquet`, or -1 for a file that is not named so. */
-export function partNumber(file: string): number {
-  return Number(/^part-(\d+)/.exec(basename(file))?.[1] ?? -1);
 }

@@ -1,4 +1,4 @@
-import { cpSync, rmSync, utimesSync } from 'node:fs';
+import { cpSync, readdirSync, rmSync, utimesSync } from 'node:fs';
 import { inspect } from 'node:util';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { QueryError, ValueError, rowEncoder } from 'rowsmith';
@@ -308,7 +308,7 @@ export function describeStreams(engine) {
       ]);
     });
 
-    test('an output folder has one checkpoint, even before it has rows, and not an old copy of that', async () => {
+    test('an output folder has one checkpoint, with rows or without, and not an old copy of that', async () => {
       const site = new Site();
       const stream = await read(site);
       const refusal = async (name) =>
@@ -323,8 +323,10 @@ export function describeStreams(engine) {
       cpSync(site.checkpoint, site.path('backup'), { recursive: true });
       site.add(foos(2));
       await site.run(stream);
-      expect(await refusal('backup')).toContain('knows nothing of');
       expect(await site.rows()).toStrictEqual(foos(1, 2));
+      for (const name of readdirSync(site.output))
+        if (name.startsWith('part-')) rmSync(`${site.output}/${name}`);
+      expect(await refusal('backup')).toContain('this copy of the checkpoint would write again');
     });
 
     test('a file without rows does not end a run early', async () => {
@@ -353,7 +355,7 @@ export function describeStreams(engine) {
 
       await site.run(stream);
       const anew = { checkpoint: site.path('new') };
-      expect(await refusal(site.start(stream, anew))).toContain('knows nothing of');
+      expect(await refusal(site.start(stream, anew))).toContain('a job with another checkpoint');
       rmSync(site.output, { recursive: true });
       await writeRows(`${site.output}/`, foos(7), FooEncoder, { format: 'parquet' });
       expect(await refusal(site.start(stream, anew))).toContain('knows nothing of');

@@ -44,6 +44,9 @@ export async function startJob(session: Session, pipeline: Pipeline): Promise<St
   finished.catch((error: unknown) => {
     if (finished.isAwaited) return;
     process.emitWarning(`a stream has failed: ${String(error)}`, 'RowsmithWarning');
+    process.once('exit', () => {
+      if (!finished.isAwaited) process.exitCode ??= 1;
+    });
   });
   finished.isAwaited = false;
   return {

@@ -27,15 +27,23 @@ export function foreignRows(output: string): QueryError {
   return refusal(
     `cannot write a stream to ${output}`,
     'it holds rows that this checkpoint knows nothing of',
-    'Name the checkpoint that wrote them, not an older copy of it, or an empty output folder.',
+    'Name an empty output folder.',
   );
 }
 
-export function outputInUse(output: string): QueryError {
+export function othersOutput(output: string): QueryError {
   return refusal(
     `cannot write a stream to ${output}`,
     'it belongs to a job with another checkpoint',
-    'Give each job an output folder of its own.',
+    'Name that checkpoint. To start again, delete the folder, or name another.',
+  );
+}
+
+export function olderCheckpoint(output: string): QueryError {
+  return refusal(
+    `cannot write a stream to ${output}`,
+    'it has had batches that this copy of the checkpoint would write again',
+    'Name the newest copy of the checkpoint, or restore the output from the same backup.',
   );
 }
 

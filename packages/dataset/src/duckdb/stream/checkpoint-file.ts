@@ -20,10 +20,6 @@ export interface CheckpointFile {
 
 export type Setup = (client: DuckClient) => Promise<void>;
 
-export function hasCheckpoint(folder: string): boolean {
-  return existsSync(join(folder, NAME));
-}
-
 /** `setUp` fills a database that is new. Without a folder, it is in memory. */
 export async function openFile(folder: string | undefined, setUp: Setup): Promise<CheckpointFile> {
   if (folder === undefined) {

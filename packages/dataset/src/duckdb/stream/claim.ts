@@ -34,7 +34,10 @@ export async function claim(folder: string): Promise<(() => void) | undefined> {
     await once(server.listen({ path: namespace + name, exclusive: true }), 'listening');
   } catch (error) {
     // Any other error is that of a sandbox without sockets, where DuckDB's lock has to do.
-    if ((error as NodeJS.ErrnoException).code === 'EADDRINUSE') return void free();
+    if ((error as NodeJS.ErrnoException).code === 'EADDRINUSE') {
+      free();
+      return undefined;
+    }
   }
   return free;
 }

@@ -1,14 +1,14 @@
+import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { manifestFor } from '../../stream/manifest.js';
 import { advanced, startingAt, type Pipeline, type StreamProgress } from '../../stream/pipeline.js';
 import type { Runner } from '../runner.js';
-import { hasCheckpoint } from './checkpoint-file.js';
 import { Checkpoint } from './checkpoint.js';
 import { inboxOf, split, type Arrival } from './inbox.js';
 import { KeyedStep } from './keyed-step.js';
 import { runBatch, type RunningJob } from './micro-batch.js';
 import { outboxOf, type Outbox } from './outbox.js';
-import { checkRows } from './output-folder.js';
+import { checkOutput } from './output-folder.js';
 
 /** An idle job waits at least this long, and a timer can wait at most that. */
 const [LEAST_WAIT_MS, LONGEST_WAIT_MS] = [10, 2 ** 31 - 1];
@@ -20,7 +20,7 @@ export async function* runStream(
 ): AsyncGenerator<StreamProgress, void> {
   const { sink, checkpoint: folder = '' } = pipeline;
   // So that a mistyped checkpoint is not made, only to be refused.
-  if (sink.kind === 'files' && !hasCheckpoint(folder)) await checkRows(sink.path);
+  if (sink.kind === 'files' && !existsSync(folder)) await checkOutput(sink.path);
   const outbox = outboxOf(pipeline);
   const checkpoint = await Checkpoint.open(pipeline.checkpoint, manifestFor(pipeline));
   try {

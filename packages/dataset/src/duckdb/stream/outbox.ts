@@ -7,10 +7,13 @@ import { outputOf, writeParts } from '#files';
 import { coreOfType, type RowType } from '../../row-type.js';
 import { printBatch } from '../../stream/console.js';
 import type { ConsoleSink, FileSink, Pipeline, StreamProgress } from '../../stream/pipeline.js';
-import { outputInUse } from '../../stream/refusals.js';
+import { refusal } from '../../stream/refusals.js';
 import { claim } from './claim.js';
-import { STAGING, checkRows, filesIn, markAsOwned, type Owner } from './output-folder.js';
+import { checkOutput, filesIn, mark, type Owner } from './output-folder.js';
 import { syncFolder } from './sync.js';
+
+/** How the name of a batch's hidden folder starts. */
+const STAGING = '.rowsmith-batch-';
 
 export interface Staged {
   readonly rowsOut: number;
@@ -52,14 +55,19 @@ function consoleOutbox(sink: ConsoleSink, type: RowType): Outbox {
 
 function fileOutbox({ path, options }: FileSink, type: RowType, checkpoint: string): Outbox {
   const job = { path, mode: undefined, core: coreOfType(type), output: outputOf(path, options) };
+  const cannotWrite = (message: string, remedy: string): Error =>
+    refusal(`cannot write a stream to ${path}`, message, remedy);
   let free: (() => void) | undefined;
+  let marked: Owner;
   return {
     async open(owner, name) {
       await mkdir(path, { recursive: true });
       free = await claim(path);
-      if (!free) throw outputInUse(path);
-      await checkRows(path, owner);
-      await markAsOwned(path, owner);
+      if (!free)
+        throw cannotWrite('a job with another checkpoint is writing to it', 'Stop that job first.');
+      await mark(path, owner, await checkOutput(path, owner));
+      await syncFolder(path);
+      marked = owner;
       // Since the kill, the checkpoint may have been moved, or the job given another folder.
       const places = name === null ? [] : [join(path, basename(name)), resolve(checkpoint, name)];
       const committed = places.find((place) => existsSync(place));
@@ -71,6 +79,8 @@ function fileOutbox({ path, options }: FileSink, type: RowType, checkpoint: stri
     close: () => free?.(),
 
     async stage(batch, lists) {
+      if (!existsSync(path))
+        throw cannotWrite('it was moved or deleted while the job ran', 'Start the job again.');
       const staged = join(path, STAGING + randomUUID());
       const discard = (): Promise<void> => rm(staged, { recursive: true, force: true });
       let rowsOut = 0;
@@ -83,9 +93,14 @@ function fileOutbox({ path, options }: FileSink, type: RowType, checkpoint: stri
         await discard();
         throw error;
       }
-      if (rowsOut === 0) return { rowsOut, name: null, publish: discard };
+      const finish = async (): Promise<void> => {
+        const earlier = marked;
+        await mark(path, (marked = { ...earlier, batch }), earlier);
+        await (rowsOut === 0 ? discard() : publish(staged));
+      };
+      if (rowsOut === 0) return { rowsOut, name: null, publish: finish };
       await syncFolders(await filesIn(staged), path);
-      return { rowsOut, name: relative(checkpoint, staged), publish: () => publish(staged) };
+      return { rowsOut, name: relative(checkpoint, staged), publish: finish };
     },
   };
 }

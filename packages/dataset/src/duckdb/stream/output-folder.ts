@@ -1,15 +1,10 @@
 // An output folder belongs to one checkpoint, or two jobs could each write the same rows to it.
+// Its mark is an empty file, whose name says which checkpoint, and how far that had come.
 import { existsSync } from 'node:fs';
-import { readFile, readdir, writeFile } from 'node:fs/promises';
+import { readdir, rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { SINK_LOG, currentParts, partNumber } from '#files';
-import { foreignRows } from '../../stream/refusals.js';
-import { syncFolder } from './sync.js';
-
-/** How the name of a batch's hidden folder starts. */
-export const STAGING = '.rowsmith-batch-';
-
-const OWNER_FILE = '_rowsmith_checkpoint';
+import { SINK_LOG, STREAM_MARK, currentParts } from '#files';
+import { foreignRows, olderCheckpoint, othersOutput } from '../../stream/refusals.js';
 
 export interface Owner {
   readonly id: string;
@@ -17,22 +12,25 @@ export interface Owner {
   readonly batch: number;
 }
 
-/** Throws unless all of the folder's rows are the owner's. Without an owner, it may have none. */
-export async function checkRows(folder: string, owner?: Owner): Promise<void> {
-  if (!existsSync(folder)) return;
-  const numbers = (await filesIn(folder)).map(partNumber);
-  const isOthers = (name: string): boolean => name === SINK_LOG || name.startsWith(STAGING);
-  const hasForeign =
-    owner && (await ownerOf(folder)) === owner.id
-      ? numbers.some((batch) => batch > owner.batch)
-      : numbers.length > 0 || (await readdir(folder)).some(isOthers);
-  if (hasForeign) throw foreignRows(folder);
+/** Throws unless the folder is the owner's, or nobody's and empty. Gives its mark, if it has one. */
+export async function checkOutput(folder: string, owner?: Owner): Promise<Owner | undefined> {
+  if (!existsSync(folder)) return undefined;
+  const names = await readdir(folder);
+  const marks = names.filter((name) => name.startsWith(STREAM_MARK)).map(ownerIn);
+  for (const mark of marks) {
+    if (mark.id !== owner?.id) throw othersOutput(folder);
+    if (mark.batch > owner.batch) throw olderCheckpoint(folder);
+  }
+  if (marks.length > 0) return marks[0];
+  if (names.includes(SINK_LOG) || (await filesIn(folder)).length > 0) throw foreignRows(folder);
+  return undefined;
 }
 
-export async function markAsOwned(folder: string, { id }: Owner): Promise<void> {
-  if ((await ownerOf(folder)) === id) return;
-  await writeFile(join(folder, OWNER_FILE), id, { flush: true });
-  await syncFolder(folder);
+/** Whoever takes the folder's files away may have taken the earlier mark too. */
+export async function mark(folder: string, now: Owner, earlier: Owner | undefined): Promise<void> {
+  const fileOf = ({ id, batch }: Owner): string => join(folder, `${STREAM_MARK}.${id}.${batch}`);
+  if (earlier && existsSync(fileOf(earlier))) await rename(fileOf(earlier), fileOf(now));
+  else await writeFile(fileOf(now), '');
 }
 
 /** The files in sight. Whoever reads them may be deleting them too. */
@@ -40,7 +38,7 @@ export async function filesIn(folder: string): Promise<string[]> {
   return (await currentParts(folder)).flatMap(({ file }) => file ?? []);
 }
 
-async function ownerOf(folder: string): Promise<string | undefined> {
-  const file = join(folder, OWNER_FILE);
-  return existsSync(file) ? readFile(file, 'utf8') : undefined;
+function ownerIn(name: string): Owner {
+  const [, id = '', batch] = name.split('.');
+  return { id, batch: Number(batch) };
 }

@@ -1,11 +1,10 @@
 // Spark skips, without a word, each batch whose number the output's log already has, and that log
 // hides any rows that were in the folder before. So an output folder is marked as one checkpoint's.
-import { foreignRows, outputInUse, refusal } from '../../stream/refusals.js';
+import { STREAM_MARK } from '#files';
+import { foreignRows, olderCheckpoint, othersOutput, refusal } from '../../stream/refusals.js';
 import type { Cluster } from '../cluster.js';
 import { hasLogged, listExactly } from '../listing.js';
 import { addNote, notesIn } from './notes.js';
-
-const OWNERS = '_rowsmith';
 
 export interface Owner {
   readonly id: string;
@@ -23,9 +22,10 @@ export async function checkOutput(cluster: Cluster, path: string, owner: Owner):
     hasLogged(cluster, path, begun < 0 ? undefined : `${begun + 1}`),
     batch < 0 || hasLogged(cluster, path, `${batch}`),
   ]);
+  if (owners.some((other) => other !== id)) throw othersOutput(path);
   // A query that has outlived its program may have begun that batch in the meantime.
-  if (isAhead && (await owner.begunByNow()) === begun) throw foreignRows(path);
-  if (owners.some((other) => other !== id)) throw outputInUse(path);
+  if (isAhead && (await owner.begunByNow()) === begun)
+    throw owners.length > 0 ? olderCheckpoint(path) : foreignRows(path);
   if (!hasLast) {
     throw refusal(
       `cannot write a stream to ${path}`,
@@ -40,10 +40,10 @@ export async function checkOutput(cluster: Cluster, path: string, owner: Owner):
 
 /** Of two jobs that do this at once, at least one sees the other's mark. */
 export async function markOutput(cluster: Cluster, path: string, id: string): Promise<void> {
-  await addNote(cluster, `${path}/${OWNERS}/${id}`, id);
-  if ((await ownersOf(cluster, path)).some((other) => other !== id)) throw outputInUse(path);
+  await addNote(cluster, `${path}/${STREAM_MARK}/${id}`, id);
+  if ((await ownersOf(cluster, path)).some((other) => other !== id)) throw othersOutput(path);
 }
 
 function ownersOf(cluster: Cluster, path: string): Promise<string[]> {
-  return notesIn(cluster, `${path}/${OWNERS}`, '/*');
+  return notesIn(cluster, `${path}/${STREAM_MARK}`, '/*');
 }
