@@ -14,6 +14,9 @@ const SHUTDOWN_LIMIT_MS = 15_000;
 /** Descriptor 3 closes however this process ends, and the server's whole group then ends too. */
 const DIE_WITH_PARENT = '(read -r _ <&3; kill -KILL 0) & exec "$@"';
 
+/** A short life never repays the optimising compiler, or a concurrent collector. */
+const QUICK_JVM = '-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m -XX:+UseSerialGC';
+
 /** A local cluster's workers write under SPARK_HOME, so each server has one made of links. */
 function linkHome(installed, folder) {
   const home = join(folder, 'home');
@@ -42,7 +45,12 @@ function ready(server) {
  * Starts a server. `master` may be `local-cluster[2,1,1024]`, for two executor processes, which
  * are children of `pid`. `stop` ends them all, and may follow a kill.
  */
-export async function startSpark({ master = 'local[2]', conf = {}, env = {} } = {}) {
+export async function startSpark({
+  master = 'local[2]',
+  conf = {},
+  env = {},
+  jvm = QUICK_JVM,
+} = {}) {
   const { home: installed, python, jdbcDriver } = installSpark();
   const folder = mkdtempSync(join(tmpdir(), 'rowsmith-spark-'));
   const home = linkHome(installed, folder);
@@ -54,8 +62,9 @@ export async function startSpark({ master = 'local[2]', conf = {}, env = {} } = 
     'spark.driver.host': LOOPBACK,
     'spark.driver.memory': '2g',
     'spark.driver.extraClassPath': jdbcDriver,
-    'spark.driver.extraJavaOptions': `-Djava.io.tmpdir=${folder}`,
+    'spark.driver.extraJavaOptions': `-Djava.io.tmpdir=${folder} ${jvm}`,
     'spark.executor.extraClassPath': jdbcDriver,
+    'spark.executor.extraJavaOptions': jvm,
     'spark.master.rest.enabled': false,
     'spark.ui.enabled': false,
     'spark.local.dir': folder,

@@ -7,7 +7,7 @@ import { connect } from 'rowsmith/dataset';
 import { FooEncoder } from '../../fixtures/models/shop.encoders.js';
 import { stallOnce } from '../dataset/jobs.js';
 import { sum } from '../dataset/stream-jobs.js';
-import { FOO_TO_FOO, Site, reached, streamsOn } from '../dataset/stream-support.js';
+import { FOO_TO_FOO, Site, streamsOn } from '../dataset/stream-support.js';
 import { MODULES, expectRows, foos, sorted } from '../dataset/support.js';
 import { rejected } from '../support/errors.js';
 import { ROOT, run } from '../support/project.js';
@@ -29,19 +29,21 @@ test('a job goes on, each row once, after its server is killed in the middle of 
       .mapGroupsWithState(sum, FOO_TO_FOO)
       .map(stallOnce, FooEncoder);
 
+  const db = await connected(inject('sparkUrl'));
+  site.add(keys.map((b) => ({ a: 200, b })));
+  await site.run(await sums(db));
+
+  // As after a restart, this server knows nothing of the job, and has never run a stream.
   const server = await startSpark({ master: 'local-cluster[2,1,1024]' });
   onTestFinished(server.stop);
-  site.add(keys.map((b) => ({ a: 200, b })));
   const job = await site.start(await sums(await connected(server.url)), { trigger: 100 });
-  await reached(job, ({ rowsOut }) => rowsOut === keys.length);
+  expect(job.progress).toMatchObject({ batch: 0, keys: keys.length });
   // A sum of 500 stalls its task, after the state has been updated.
   site.add(keys.map((b) => ({ a: b === marker ? 300 : 10, b })));
   await vi.waitUntil(() => existsSync(marker), 120_000);
   process.kill(-server.pid, 'SIGKILL');
   expect((await rejected(QueryError, job.finished)).message).toContain('no answer from');
 
-  // The suite's own server stands for the one that is started again: it knows nothing of the job.
-  const db = await connected(inject('sparkUrl'));
   site.add(keys.map((b) => ({ a: 1, b })));
   expect(await site.run(await sums(db))).toMatchObject({ batch: 2, rowsIn: 12, keys: 6 });
   const expected = keys.flatMap((b) =>

@@ -53,3 +53,7 @@ export function write(relation: Relation, target: WriteOptions): Command {
   const operation = { format, options, path, table, partitionBy, mode: SAVE_MODES[mode] };
   return { command: { write: { input: relation, ...operation } } };
 }
+
+export function listStreams(): Command {
+  return { command: { queries: { listActive: true } } };
+}

@@ -1,5 +1,5 @@
 export { createGlobalView, createTempView, dropGlobalView, dropTempView } from './commands.js';
-export { sqlCommand, write } from './commands.js';
+export { listStreams, sqlCommand, write } from './commands.js';
 export type { SaveMode, WriteOptions } from './commands.js';
 export { SparkError } from './errors.js';
 export type { Argument } from './literals.js';

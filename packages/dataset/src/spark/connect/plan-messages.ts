@@ -135,6 +135,7 @@ export const Plan = message({
     sql: message({ input: Relation(6) })(5),
     startStream: StartStream(6),
     query: QueryCommand(7),
+    queries: message({ listActive: bool(1) })(9),
   })(2),
 });
 export type Plan = ValueOf<typeof Plan>;

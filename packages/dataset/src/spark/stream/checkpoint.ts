@@ -4,7 +4,7 @@ import { manifestFor, parseManifest, type Manifest } from '../../stream/manifest
 import { startingAt, type Pipeline, type StreamProgress } from '../../stream/pipeline.js';
 import { notACheckpoint } from '../../stream/refusals.js';
 import type { Cluster } from '../cluster.js';
-import { readSource, select, type Relation } from '../connect/index.js';
+import { listStreams, readSource, select, type Relation } from '../connect/index.js';
 import { STORED_STATES } from '../executor/streaming.js';
 import type { TrackJob } from '../executor/track.js';
 import { hasLogged, listExactly } from '../listing.js';
@@ -86,6 +86,8 @@ async function countStates(
   cluster: Cluster,
   states: Relation,
 ): Promise<{ keys: number; version: number }> {
+  // A new server cannot read states until it has been asked about streams (SPARK-58973).
+  await cluster.session.ask(listStreams());
   const totals = select(states, ['count(*)', 'max(value.groupState.version)']);
   const [[keys, version]] = await cluster.rows<bigint | number | null>(totals);
   return { keys: Number(keys), version: Number(version ?? -1) };
