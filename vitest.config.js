@@ -17,6 +17,8 @@ export default defineConfig(({ mode }) => ({
       ...SUITES.filter((suite) => suite !== mode).map((suite) => `test/${suite}/**`),
     ],
     globalSetup: SERVERS[mode] ?? [],
+    // The engines' tests share one small Spark.
+    maxWorkers: mode === 'engines' ? 1 : '100%',
     // Many tests run a compiler. These limits catch a hang, and measure nothing.
     testTimeout: 180_000,
     hookTimeout: 300_000,

@@ -83,27 +83,31 @@ describe.each(names)('the rows of %s', (name) => {
 });
 
 test.each([
-  ['uncompressed', 'v1'],
-  ['zstd', 'v2'],
-  ['lz4_raw', 'v2'],
-  ['brotli', 'v1'],
-])('what DuckDB writes with %s in format %s is read, and written back', async (codec, version) => {
-  const path = folderWith();
-  const schema = parseSchema(
-    'id BIGINT, code STRING, text STRING, x DOUBLE, d DECIMAL(30,3), n INT, l ARRAY<STRUCT<a: BIGINT>>',
-  );
-  const table = `select i * 7919 - 9007199254740993 id, 'c' || i % 20 code, md5(i::text) "text",
+  ['uncompressed', 'v1', 80_000],
+  ['zstd', 'v2', 80_000],
+  ['lz4_raw', 'v2', 80_000],
+  // DuckDB is slow to write it.
+  ['brotli', 'v1', 8000],
+])(
+  'what DuckDB writes with %s in format %s is read, and written back',
+  async (codec, version, count) => {
+    const path = folderWith();
+    const schema = parseSchema(
+      'id BIGINT, code STRING, text STRING, x DOUBLE, d DECIMAL(30,3), n INT, l ARRAY<STRUCT<a: BIGINT>>',
+    );
+    const table = `select i * 7919 - 9007199254740993 id, 'c' || i % 20 code, md5(i::text) "text",
     sqrt(i) x, (i * 1.125)::decimal(30,3) d, nullif(i % 5, 0)::int n, [{a: j} for j in range(i % 3)] l
-    from range(80000) t(i)`;
-  await duckdb.run(
-    `copy (${table}) to '${path('a.parquet')}' (compression ${codec}, parquet_version ${version}, row_group_size 30000)`,
-  );
-  const rows = await readCells(path('a.parquet'), schema);
-  const encoder = rowEncoder(schema);
-  await writeRows(path('b.parquet'), rows.map(encoder.fromRow), encoder);
-  const differences = `select count(*) from ((${table}) except all from read_parquet($1))`;
-  expect(rows).toHaveLength(80_000);
-  expect((await duckdb.runAndReadAll(differences, [path('b.parquet')])).getRows()).toStrictEqual([
-    [0n],
-  ]);
-});
+    from range(${count}) t(i)`;
+    await duckdb.run(
+      `copy (${table}) to '${path('a.parquet')}' (compression ${codec}, parquet_version ${version}, row_group_size 30000)`,
+    );
+    const rows = await readCells(path('a.parquet'), schema);
+    const encoder = rowEncoder(schema);
+    await writeRows(path('b.parquet'), rows.map(encoder.fromRow), encoder);
+    const differences = `select count(*) from ((${table}) except all from read_parquet($1))`;
+    expect(rows).toHaveLength(count);
+    expect((await duckdb.runAndReadAll(differences, [path('b.parquet')])).getRows()).toStrictEqual([
+      [0n],
+    ]);
+  },
+);
