@@ -191,3 +191,15 @@ describe('broken bytes', () => {
     expect(summary(error)).toStrictEqual(['malformed b']);
   });
 });
+
+test('a string of any length is read whole, wherever it is not ASCII and whatever pads it', () => {
+  for (let length = 0; length <= 52; length++) {
+    const ascii = String.fromCharCode(...Array.from({ length }, (_, at) => 0x41 + at));
+    const accented = [...ascii].map((_, at) => `${ascii.slice(0, at)}é${ascii.slice(at + 1)}`);
+    for (const b of [ascii, ...accented]) {
+      const bytes = FooEncoder.toBytes({ a: 1, b });
+      expect(FooEncoder.fromBytes(bytes).b).toBe(b);
+      expect(FooEncoder.fromBytes(bytes.fill(0xff, 24 + Buffer.byteLength(b))).b).toBe(b);
+    }
+  }
+});

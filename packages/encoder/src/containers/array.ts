@@ -16,12 +16,13 @@ export function checkArray(value: unknown): readonly unknown[] {
 }
 
 export class ArrayConverter implements Converter {
-  /** A closure, so that the engine can inline the item's own code where it is called. */
+  /** A closure over a bound function, so that the engine can inline the item's own code. */
   readonly parse: (input: unknown) => unknown[];
   readonly #item: Converter;
 
   constructor(item: Converter) {
     this.#item = item;
+    const parseItem = item.parse.bind(item);
     // `collect`, written out: a closure for each array would show in the time.
     this.parse = (input) => {
       const items = checkArray(input);
@@ -29,7 +30,7 @@ export class ArrayConverter implements Converter {
       let found: Fault | undefined;
       for (let index = 0; index < list.length; index++) {
         try {
-          list[index] = item.parse(items[index]);
+          list[index] = parseItem(items[index]);
         } catch (thrown) {
           found = gather(found, thrown, index);
         }

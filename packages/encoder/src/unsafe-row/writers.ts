@@ -29,14 +29,21 @@ function fieldWriter(converter: Converter, { fields }: StructType, index: number
       },
     };
   }
-  const isWideDecimal = type.kind === 'decimal';
+  if (type.kind !== 'decimal') {
+    return {
+      write(value) {
+        const { struct, cursor } = output;
+        if (pack(value, 0) === null) setNull(struct, index);
+        else point(struct + offset, struct, cursor);
+      },
+    };
+  }
   return {
     write(value) {
       const { struct, cursor } = output;
-      const isNull = pack(value, 0) === null;
-      if (isNull) setNull(struct, index);
-      if (!isNull || isWideDecimal) point(struct + offset, struct, cursor);
-      if (isWideDecimal) output.claim(cursor + WIDE_DECIMAL_SIZE - output.cursor);
+      if (pack(value, 0) === null) setNull(struct, index);
+      point(struct + offset, struct, cursor);
+      output.claim(cursor + WIDE_DECIMAL_SIZE - output.cursor);
     },
   };
 }
