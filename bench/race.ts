@@ -62,11 +62,12 @@ export async function runRace({ expected, contenders }: Race): Promise<Timing[]>
   const rounds = contenders.map((): { millis: number; ratio: number }[] => []);
   for (let round = 0; round < ROUNDS; round++) {
     const times = new Map<number, number>();
-    for (let turn = 0; turn < contenders.length; turn++) {
-      const at = (round + turn) % contenders.length;
-      if (!contenders[at].isAside || round % 5 === 0)
-        times.set(at, await timed(contenders[at].run));
-    }
+    const running = [...contenders.keys()].filter(
+      (at) => !contenders[at].isAside || round % 7 === 0,
+    );
+    // Each pays for some of the garbage of the one before it, so the order keeps changing.
+    for (const at of round % 2 === 0 ? running : running.toReversed())
+      times.set(at, await timed(contenders[at].run));
     for (const [at, millis] of times)
       rounds[at].push({ millis, ratio: millis / (times.get(0) ?? NaN) });
   }

@@ -51,16 +51,21 @@ export const objectsToArrow: Job = {
   targets: { FLAT: 5, NESTED: 4 },
   prepare({ encoder }, rows) {
     const sample = toArrow(rows.slice(0, 1), encoder);
-    const [ours, theirs] = [flechette.tableFromIPC(sample), apache.tableFromIPC(sample)];
+    const flechetteSchema = flechette.tableFromIPC(sample).schema;
+    const apacheSchema = apache.tableFromIPC(sample).schema;
     const readBack = (bytes: Uint8Array): unknown => fromArrow(bytes, encoder);
     return {
       expected: rows,
       contenders: [
         { name: 'rowsmith', run: () => toArrow(rows, encoder), readBack },
-        { name: 'flechette', run: () => writeWithFlechette(rows as Row[], ours.schema), readBack },
+        {
+          name: 'flechette',
+          run: () => writeWithFlechette(rows as Row[], flechetteSchema),
+          readBack,
+        },
         {
           name: 'apache-arrow',
-          run: () => writeWithApache(rows as Row[], theirs.schema),
+          run: () => writeWithApache(rows as Row[], apacheSchema),
           readBack,
           isAside: true,
         },

@@ -9,10 +9,18 @@ interface Serializer {
   readonly name: string;
   readonly write: (value: never) => Uint8Array;
   readonly read: (bytes: Buffer) => unknown;
+  /** Turns what `read` gave into plain objects, if they are not. It is not timed. */
+  readonly plain?: (rows: unknown[]) => unknown;
   readonly isAside?: boolean;
 }
 
-type JsonFlat = Omit<Flat, 'id' | 'at'> & { id: string; at: string };
+/** A FLAT row as a serializer with no bigint or no Date has it. */
+type Stored = Omit<Flat, 'id' | 'at'> & { id: bigint | string; at: Date | number | string };
+
+function stored(row: Flat, id: Stored['id'], at: Stored['at']): Stored {
+  const { name, country, age, score, active, note } = row;
+  return { id, name, country, age, score, active, note, at };
+}
 
 const bigLong = avro.types.LongType.__with({
   fromBuffer: (bytes: Buffer) => bytes.readBigInt64LE(),
@@ -54,7 +62,6 @@ const AVRO = {
 function serializers<T>(name: Data<T>['name'], encoder: Encoder<T>): Serializer[] {
   const packr = new Packr({ structures: [], int64AsType: 'bigint' });
   const isFlat = name === 'FLAT';
-  const revived = (row: JsonFlat): Flat => ({ ...row, id: BigInt(row.id), at: new Date(row.at) });
   return [
     { name: 'rowsmith', write: encoder.toBytes, read: encoder.fromBytes },
     {
@@ -64,38 +71,39 @@ function serializers<T>(name: Data<T>['name'], encoder: Encoder<T>): Serializer[
     },
     {
       name: 'avsc',
-      write: (row: Flat) => AVRO[name].toBuffer(isFlat ? { ...row, at: row.at.getTime() } : row),
+      write: (row: Flat) =>
+        AVRO[name].toBuffer(isFlat ? stored(row, row.id, row.at.getTime()) : row),
       read(bytes) {
         const row = AVRO[name].fromBuffer(bytes) as Flat;
         if (isFlat) row.at = new Date(row.at);
         return row;
       },
-      isAside: true,
+      // It gives instances of its own classes.
+      plain: (rows) => structuredClone(rows),
     },
     {
       name: 'JSON',
-      write: (row: Flat) => Buffer.from(JSON.stringify(isFlat ? { ...row, id: `${row.id}` } : row)),
+      write: (row: Flat) =>
+        Buffer.from(JSON.stringify(isFlat ? stored(row, `${row.id}`, row.at) : row)),
       read(bytes) {
-        const row = JSON.parse(bytes.toString()) as JsonFlat;
-        return isFlat ? revived(row) : row;
+        const row = JSON.parse(bytes.toString()) as Stored;
+        if (isFlat) [row.id, row.at] = [BigInt(row.id), new Date(row.at)];
+        return row;
       },
       isAside: true,
     },
   ];
 }
 
-/** avsc gives instances of its own classes. */
-const plain = (rows: unknown[]): unknown => structuredClone(rows);
-
 export const toBytes: Job = {
   name: '`toBytes`',
   targets: { FLAT: 2, NESTED: 2 },
   prepare: ({ name, encoder }, rows) => ({
     expected: rows,
-    contenders: serializers(name, encoder).map(({ write, read, ...rest }) => ({
+    contenders: serializers(name, encoder).map(({ write, read, plain, ...rest }) => ({
       ...rest,
       run: () => rows.map((row) => write(row as never)),
-      readBack: (all: Buffer[]) => plain(all.map(read)),
+      readBack: (all: Buffer[]) => plain?.(all.map(read)) ?? all.map(read),
     })),
   }),
 };
@@ -105,9 +113,13 @@ export const fromBytes: Job = {
   targets: { FLAT: 1.3, NESTED: 1.3 },
   prepare: ({ name, encoder }, rows) => ({
     expected: rows,
-    contenders: serializers(name, encoder).map(({ write, read, ...rest }) => {
+    contenders: serializers(name, encoder).map(({ write, read, plain, ...rest }) => {
       const all = rows.map((row) => Buffer.from(write(row as never)));
-      return { ...rest, run: () => all.map((bytes) => read(bytes)), readBack: plain };
+      return {
+        ...rest,
+        run: () => all.map((bytes) => read(bytes)),
+        ...(plain && { readBack: plain }),
+      };
     }),
   }),
 };

@@ -8,6 +8,7 @@ const PYTHON = '3.12';
 const PYSPARK = '4.1.2';
 const CACHE = fileURLToPath(new URL('../../.cache/spark', import.meta.url));
 const DEBIAN_JDBC_DRIVER = '/usr/share/java/postgresql.jar';
+const INSTALL_LIMIT_MS = 900_000;
 
 function runs(program, ...args) {
   return spawnSync(program, args, { stdio: 'ignore' }).status === 0;
@@ -16,7 +17,7 @@ function runs(program, ...args) {
 /** Installers write to standard error, which leaves standard output to the caller. */
 function install(program, args) {
   const env = { ...process.env, DEBIAN_FRONTEND: 'noninteractive' };
-  execFileSync(program, args, { env, stdio: ['ignore', 2, 2] });
+  execFileSync(program, args, { env, stdio: ['ignore', 2, 2], timeout: INSTALL_LIMIT_MS });
 }
 
 export function aptInstall(name) {

@@ -1,4 +1,4 @@
-import { describeValue } from '#errors';
+import { describeValue, formatError } from '#errors';
 import type { SchemaMatch } from '#schema';
 import { columnsOf, type Batch } from './columns/batch.js';
 import type { ColumnReader, Decoder, Unpack } from './converter.js';
@@ -38,6 +38,9 @@ export class BoundCore<T> {
     try {
       return unpackRow((this.#unpack ??= this.#fast.unpacker()), bytes) as T;
     } catch (thrown) {
+      // A codec's own exceptions are faults by now, so this is a limit on a string, an array or a map.
+      if (thrown instanceof RangeError)
+        throw formatError('the value is too large for JavaScript', 'limit', thrown.message);
       const unpack = (this.#referenceUnpack ??= this.#slow().unpacker());
       throw explain(thrown, () => unpackRow(unpack, bytes), this.#name);
     }

@@ -3,7 +3,11 @@ import { shortAscii } from './short-ascii.js';
 const encoder = new TextEncoder();
 
 // A leading U+FEFF is part of the value, and bad bytes must not become U+FFFD.
-const decoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
+const STRICT = { fatal: true, ignoreBOM: true };
+const decoder = new TextDecoder('utf-8', STRICT);
+
+/** Node refuses more bytes than a string can have characters, however few characters they make. */
+const PIECE_SIZE = 2 ** 26;
 
 /** Below this length, a loop beats the fixed cost of calling `TextEncoder`. */
 const SHORT_TEXT = 48;
@@ -57,11 +61,19 @@ function encodeAny(text: string, bytes: Uint8Array, start: number): number {
 /** The text, or `undefined` if the bytes are not UTF-8. */
 export function decodeUtf8(bytes: Uint8Array): string | undefined {
   try {
-    return decoder.decode(bytes);
+    return bytes.length > PIECE_SIZE ? decodePieces(bytes) : decoder.decode(bytes);
   } catch (error) {
     if (error instanceof TypeError) return undefined;
     throw error;
   }
+}
+
+function decodePieces(bytes: Uint8Array): string {
+  const pieces = new TextDecoder('utf-8', STRICT);
+  let text = '';
+  for (let at = 0; at < bytes.length; at += PIECE_SIZE)
+    text += pieces.decode(bytes.subarray(at, at + PIECE_SIZE), { stream: true });
+  return text + pieces.decode();
 }
 
 /** `decodeUtf8` for one string on its own, which is often too short to be worth a `TextDecoder`. */
@@ -69,60 +81,4 @@ export function decodeSpan(bytes: Uint8Array, start: number, end: number): strin
   const length = end - start;
   const ascii = length <= SHORT_TEXT ? shortAscii(bytes, start, length) : undefined;
   return ascii ?? decodeUtf8(bytes.subarray(start, end));
-}
-
-/** A substring keeps its whole parent alive, so this bounds what one kept value can pin. */
-const BLOCK_SIZE = 8192;
-
-const scratch = new Uint8Array(BLOCK_SIZE);
-const scratchWords = new Int32Array(scratch.buffer);
-
-/**
- * Decodes many short strings from one buffer. A call to `TextDecoder` costs more than the bytes
- * of a short string do, so this decodes a block at a time and cuts substrings from it.
- */
-export class Utf8Slicer {
-  readonly #data: Uint8Array;
-  /** The block, with a character for each byte. Only its ASCII characters are right. */
-  #block = '';
-  #blockStart = 0;
-  #blockEnd = 0;
-  /** The bytes from `#asciiStart` up to `#asciiEnd` are all ASCII, and lie in the block. */
-  #asciiStart = 0;
-  #asciiEnd = 0;
-
-  constructor(data: Uint8Array) {
-    this.#data = data;
-  }
-
-  /** The text from `start` up to `end`, or `undefined` if it is not UTF-8. */
-  slice(start: number, end: number): string | undefined {
-    if (end > this.#asciiEnd || start < this.#asciiStart) {
-      // Only ever forwards, so that reads in any order do work in proportion to their size.
-      if (start >= this.#asciiStart && end - start <= BLOCK_SIZE / 8) this.#advance(start, end);
-      if (end > this.#asciiEnd || start < this.#asciiStart) {
-        return decodeUtf8(this.#data.subarray(start, end));
-      }
-    }
-    return this.#block.substring(start - this.#blockStart, end - this.#blockStart);
-  }
-
-  #advance(start: number, end: number): void {
-    const data = this.#data;
-    if (end > this.#blockEnd) this.#loadBlock(start);
-    const limit = this.#blockEnd;
-    let at = Math.max(start, this.#asciiEnd);
-    while (at < limit && data[at] < 0x80) at++;
-    this.#asciiStart = start;
-    this.#asciiEnd = at;
-  }
-
-  #loadBlock(start: number): void {
-    const bytes = this.#data.subarray(start, start + BLOCK_SIZE);
-    scratch.set(bytes);
-    for (let i = (bytes.length + 3) >> 2; i-- > 0;) scratchWords[i] &= 0x7f7f7f7f;
-    this.#block = decoder.decode(scratch.subarray(0, bytes.length));
-    this.#blockStart = start;
-    this.#blockEnd = start + bytes.length;
-  }
 }

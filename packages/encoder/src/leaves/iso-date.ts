@@ -16,7 +16,7 @@ export function daysOfDate(value: unknown): number {
   return days;
 }
 
-export function dateOfDays(days: number): string {
+function dateOfDays(days: number): string {
   checkRange(days * MILLIS_PER_DAY);
   return formatDays(days);
 }

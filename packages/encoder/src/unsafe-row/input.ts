@@ -10,14 +10,14 @@ const SCRATCH_SIZE = 16_384;
 class Input extends Memory {
   /** The end of the struct whose fields are being read. */
   structEnd = 0;
-  /** How many of the row's bytes no part has claimed. */
-  unclaimed = 0;
+  /** How many of the row's bytes no part has been charged for. */
+  budget = 0;
   isBusy = false;
 
   /** Parts that shared their bytes could make a short row stand for an enormous value. */
-  claim(size: number): void {
-    this.unclaimed -= size;
-    if (this.unclaimed < 0) throw fault('malformed', 'parts of the row overlap');
+  charge(size: number): void {
+    this.budget -= size;
+    if (this.budget < 0) throw fault('malformed', 'parts of the row overlap');
   }
 }
 
@@ -37,7 +37,7 @@ export function unpackRow(unpack: Unpack, bytes: Uint8Array): unknown {
   own.isBusy = true;
   try {
     own.bytes.set(bytes);
-    own.unclaimed = length;
+    own.budget = length;
     return unpack(0, length);
   } finally {
     own.isBusy = false;

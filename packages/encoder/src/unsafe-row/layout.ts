@@ -9,7 +9,7 @@ export const WORD = 8;
 export const MAX_ROW_SIZE = 2 ** 31 - 16;
 
 /** The most digits that a decimal can keep in its slot. */
-export const MAX_SLOT_DIGITS = 18;
+const MAX_SLOT_DIGITS = 18;
 
 /** The most bytes of a decimal with more digits. A struct sets them all aside, even for a null. */
 export const WIDE_DECIMAL_SIZE = 16;

@@ -32,7 +32,7 @@ function slotReader(decoder: Decoder, type: DataType): ReadSlot {
   if (type.kind === 'void') return () => decoder.fromRow(null);
   const unpack = decoder.unpacker();
   if (!isOutOfLine(type)) return unpack;
-  // A container claims its own bytes, and its parts theirs.
+  // A container is charged for its own bytes, and its parts for theirs.
   const isLeaf = isAtomic(type);
   return (slot, base, headSize, end) => {
     const { halves } = input;
@@ -40,7 +40,7 @@ function slotReader(decoder: Decoder, type: DataType): ReadSlot {
     const offset = halves[(slot >> 2) + 1];
     const isInside = size >= 0 && offset >= headSize && size <= end - base - offset;
     if (!isInside || (offset & 7) !== 0) throw badPointer(offset, size, headSize, end - base);
-    if (isLeaf) input.claim(size);
+    if (isLeaf) input.charge(size);
     return unpack(base + offset, base + offset + size);
   };
 }
@@ -74,7 +74,7 @@ export function structUnpacker(count: number, readFields: (base: number) => unkn
   const headSize = structHeadSize(count);
   return (start, end) => {
     if (end - start < headSize) throw tooShort(`a struct of ${count}`, headSize, end - start);
-    input.claim(headSize);
+    input.charge(headSize);
     const outer = input.structEnd;
     input.structEnd = end;
     try {
@@ -101,7 +101,7 @@ export function itemReader(decoder: Decoder, type: DataType): ItemReader {
       const count = leadingNumber('an array', base, end);
       const headSize = arrayHeadSize(count, width);
       if (end - base < headSize) throw tooShort(`an array of ${count}`, headSize, end - base);
-      input.claim(headSize);
+      input.charge(headSize);
       return count;
     },
     read(base, end, count, index) {

@@ -29,15 +29,18 @@ function fieldWriter(converter: Converter, { fields }: StructType, index: number
       },
     };
   }
-  if (type.kind !== 'decimal') {
-    return {
-      write(value) {
-        const { struct, cursor } = output;
-        if (pack(value, 0) === null) setNull(struct, index);
-        else point(struct + offset, struct, cursor);
-      },
-    };
-  }
+  if (type.kind === 'decimal') return wideDecimalWriter(pack, index, offset);
+  return {
+    write(value) {
+      const { struct, cursor } = output;
+      if (pack(value, 0) === null) setNull(struct, index);
+      else point(struct + offset, struct, cursor);
+    },
+  };
+}
+
+/** Spark keeps room for the widest value, and points at it even for a null, to update it in place. */
+function wideDecimalWriter(pack: Pack, index: number, offset: number): FieldWriter {
   return {
     write(value) {
       const { struct, cursor } = output;
@@ -63,7 +66,7 @@ export function structPacker(count: number, writeFields: (value: unknown) => voi
   };
 }
 
-export type PackItems = (items: readonly unknown[]) => undefined;
+type PackItems = (items: readonly unknown[]) => undefined;
 
 export function arrayPacker(item: Converter, type: DataType): PackItems {
   const pack = item.packer(type);
