@@ -40,5 +40,7 @@ function asciiOfAnyLength(bytes: Uint8Array, start: number, length: number): str
   const units = (unitLists[length] ??= Array.from({ length }, () => 0));
   let all = 0;
   for (let at = 0; at < length; at++) all |= units[at] = bytes[start + at];
-  return all > 0x7f ? undefined : (Reflect.apply(text, undefined, units) as string);
+  return all > 0x7f
+    ? undefined
+    : Reflect.apply<undefined, number[], string>(text, undefined, units);
 }
