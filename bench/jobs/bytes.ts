@@ -95,15 +95,17 @@ function serializers<T>(name: Data<T>['name'], encoder: Encoder<T>): Serializer[
   ];
 }
 
+const asTheyAre = (rows: unknown[]): unknown => rows;
+
 export const toBytes: Job = {
   name: '`toBytes`',
   targets: { FLAT: 2, NESTED: 2 },
   prepare: ({ name, encoder }, rows) => ({
     expected: rows,
-    contenders: serializers(name, encoder).map(({ write, read, plain, ...rest }) => ({
+    contenders: serializers(name, encoder).map(({ write, read, plain = asTheyAre, ...rest }) => ({
       ...rest,
       run: () => rows.map((row) => write(row as never)),
-      readBack: (all: Buffer[]) => plain?.(all.map(read)) ?? all.map(read),
+      readBack: (all: Buffer[]) => plain(all.map(read)),
     })),
   }),
 };
@@ -113,13 +115,9 @@ export const fromBytes: Job = {
   targets: { FLAT: 1.3, NESTED: 1.3 },
   prepare: ({ name, encoder }, rows) => ({
     expected: rows,
-    contenders: serializers(name, encoder).map(({ write, read, plain, ...rest }) => {
+    contenders: serializers(name, encoder).map(({ write, read, plain = asTheyAre, ...rest }) => {
       const all = rows.map((row) => Buffer.from(write(row as never)));
-      return {
-        ...rest,
-        run: () => all.map((bytes) => read(bytes)),
-        ...(plain && { readBack: plain }),
-      };
+      return { ...rest, run: () => all.map((bytes) => read(bytes)), readBack: plain };
     }),
   }),
 };

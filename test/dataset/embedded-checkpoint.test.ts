@@ -9,7 +9,7 @@ import { FormatError, QueryError } from 'rowsmith';
 import { rejected } from '../support/errors.js';
 import { run } from '../support/project.js';
 import { sum } from './stream-jobs.js';
-import { FOO_TO_FOO, Site, streamsOn } from './stream-support.js';
+import { Site, streamsOn } from './stream-support.js';
 import { foos, opened } from './support.js';
 
 const PROGRAM = fileURLToPath(new URL('doomed-job.js', import.meta.url));
@@ -54,9 +54,7 @@ test('does not grow with the number of batches, and keeps each key through that'
     else state.update({ a: before + a, b: String(a).repeat(key === 'hot' ? 2 ** 20 : 1) });
     return { a: before, b: key };
   };
-  const stream = (await read(site, { maxFilesPerTrigger: 1 }))
-    .groupByKey('b')
-    .mapGroupsWithState(large, FOO_TO_FOO);
+  const stream = await tracking(site, large, {}, { maxFilesPerTrigger: 1 });
   site.add([
     { a: 7, b: 'cold' },
     { a: 8, b: 'gone' },

@@ -14,8 +14,10 @@ export const jsonLines = (rows) => rows.map((row) => `${JSON.stringify(row)}\n`)
 /** Streams of a site's events, as they are or with a stateful step on `b`. */
 export function streamsOn(engine) {
   const read = (site, options) => engine.db.readStream(site.events, FooEncoder, options);
-  const tracking = async (site, track, options) =>
-    (await read(site)).groupByKey('b').mapGroupsWithState(track, { ...FOO_TO_FOO, ...options });
+  const tracking = async (site, track, options, readOptions) =>
+    (await read(site, readOptions))
+      .groupByKey('b')
+      .mapGroupsWithState(track, { ...FOO_TO_FOO, ...options });
   return { read, tracking };
 }
 

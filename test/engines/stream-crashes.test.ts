@@ -7,7 +7,7 @@ import { connect } from 'rowsmith/dataset';
 import { FooEncoder } from '../../fixtures/models/shop.encoders.js';
 import { stallOnce } from '../dataset/jobs.js';
 import { sum } from '../dataset/stream-jobs.js';
-import { FOO_TO_FOO, Site, streamsOn } from '../dataset/stream-support.js';
+import { Site, streamsOn } from '../dataset/stream-support.js';
 import { MODULES, expectRows, foos, sorted } from '../dataset/support.js';
 import { rejected } from '../support/errors.js';
 import { ROOT, run } from '../support/project.js';
@@ -24,10 +24,7 @@ test('a job goes on, each row once, after its server is killed in the middle of 
   const marker = site.path('stalled');
   const keys = ['a', 'b', 'c', 'd', 'e', marker];
   const sums = async (db) =>
-    (await db.readStream(site.events, FooEncoder))
-      .groupByKey('b')
-      .mapGroupsWithState(sum, FOO_TO_FOO)
-      .map(stallOnce, FooEncoder);
+    (await streamsOn({ db }).tracking(site, sum)).map(stallOnce, FooEncoder);
 
   const db = await connected(inject('sparkUrl'));
   site.add(keys.map((b) => ({ a: 200, b })));

@@ -15,9 +15,8 @@ import { MODULES, expectRows, foos, sorted } from '../support.js';
 const foo = (a, b) => ({ a, b });
 
 export function describeStreams(engine) {
-  const { read } = streamsOn(engine);
-  const sums = async (site, run = jobs.sum, options) =>
-    (await read(site, options)).groupByKey('b').mapGroupsWithState(run, FOO_TO_FOO);
+  const { read, tracking } = streamsOn(engine);
+  const sums = (site, run = jobs.sum, options) => tracking(site, run, {}, options);
 
   describe('streams', () => {
     test('the example gathers sessions across a restart', async () => {
@@ -333,9 +332,12 @@ export function describeStreams(engine) {
       const site = new Site();
       const files = [jsonLines(foos(1)), '\n', '\n', jsonLines(foos(2))];
       files.forEach((text, at) => utimesSync(site.add(text), at + 1, at + 1));
-      const stream = (await read(site, { maxFilesPerTrigger: 1 }))
-        .groupByKey('b')
-        .mapGroupsWithState(jobs.sum, { ...FOO_TO_FOO, timeout: 'processingTime' });
+      const stream = await tracking(
+        site,
+        jobs.sum,
+        { timeout: 'processingTime' },
+        { maxFilesPerTrigger: 1 },
+      );
       expect(await site.run(stream)).toMatchObject({ rowsIn: 2, keys: 2 });
     });
 

@@ -23,25 +23,29 @@ export function notACheckpoint(checkpoint: string, file: string): QueryError {
   );
 }
 
+export function cannotWriteTo(output: string, message: string, remedy: string): QueryError {
+  return refusal(`cannot write a stream to ${output}`, message, remedy);
+}
+
 export function foreignRows(output: string): QueryError {
-  return refusal(
-    `cannot write a stream to ${output}`,
+  return cannotWriteTo(
+    output,
     'it holds rows that this checkpoint knows nothing of',
     'Name an empty output folder.',
   );
 }
 
 export function othersOutput(output: string): QueryError {
-  return refusal(
-    `cannot write a stream to ${output}`,
+  return cannotWriteTo(
+    output,
     'it belongs to a job with another checkpoint',
     'Name that checkpoint. To start again, delete the folder, or name another.',
   );
 }
 
 export function olderCheckpoint(output: string): QueryError {
-  return refusal(
-    `cannot write a stream to ${output}`,
+  return cannotWriteTo(
+    output,
     'it has had batches that this copy of the checkpoint would write again',
     'Name the newest copy of the checkpoint, or restore the output from the same backup.',
   );

@@ -32,8 +32,9 @@ const indexOf = perShape((shape) => {
 /** A struct or a record. Every key is kept, in its order, whether the type declares it or not. */
 export function* objectSteps(shape: StructShape | MapShape, given: unknown, walk: JsonWalk): Steps {
   if (!isRecord(given)) throw expected('an object', given);
-  const value = walk.isStored ? withCurrentKeys(shape, given) : given;
-  const { byKey, all, needed, transient } = indexOf(shape);
+  const { byKey, all, needed, renamed, transient } = indexOf(shape);
+  const value =
+    walk.isStored && renamed.length > 0 ? withCurrentKeys(given, renamed, byKey) : given;
   const other = shape.kind === 'struct' ? (shape.rest ?? UNKNOWN) : shape.value;
 
   // An instance of a class may have its fields as getters.
@@ -62,9 +63,11 @@ export function* objectSteps(shape: StructShape | MapShape, given: unknown, walk
 }
 
 /** A field that is absent takes the first of its earlier names that no other field has. */
-function withCurrentKeys(shape: Shape, value: ByKey<unknown>): ByKey<unknown> {
-  const { byKey, renamed } = indexOf(shape);
-  if (renamed.length === 0) return value;
+function withCurrentKeys(
+  value: ByKey<unknown>,
+  renamed: readonly Field[],
+  byKey: ReadonlyMap<string, Field>,
+): ByKey<unknown> {
   const moves = new Map<string, string>();
   const isFree = (old: string): boolean =>
     Object.hasOwn(value, old) && !byKey.has(old) && !moves.has(old);

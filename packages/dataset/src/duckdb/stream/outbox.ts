@@ -7,7 +7,7 @@ import { outputOf, writeParts } from '#files';
 import { coreOfType, type RowType } from '../../row-type.js';
 import { printBatch } from '../../stream/console.js';
 import type { ConsoleSink, FileSink, Pipeline, StreamProgress } from '../../stream/pipeline.js';
-import { refusal } from '../../stream/refusals.js';
+import { cannotWriteTo } from '../../stream/refusals.js';
 import { claim } from './claim.js';
 import { checkOutput, filesIn, mark, type Owner } from './output-folder.js';
 import { syncFolder } from './sync.js';
@@ -55,8 +55,6 @@ function consoleOutbox(sink: ConsoleSink, type: RowType): Outbox {
 
 function fileOutbox({ path, options }: FileSink, type: RowType, checkpoint: string): Outbox {
   const job = { path, mode: undefined, core: coreOfType(type), output: outputOf(path, options) };
-  const cannotWrite = (message: string, remedy: string): Error =>
-    refusal(`cannot write a stream to ${path}`, message, remedy);
   let free: (() => void) | undefined;
   let marked: Owner;
   return {
@@ -64,7 +62,11 @@ function fileOutbox({ path, options }: FileSink, type: RowType, checkpoint: stri
       await mkdir(path, { recursive: true });
       free = await claim(path);
       if (!free)
-        throw cannotWrite('a job with another checkpoint is writing to it', 'Stop that job first.');
+        throw cannotWriteTo(
+          path,
+          'a job with another checkpoint is writing to it',
+          'Stop that job first.',
+        );
       await mark(path, owner, await checkOutput(path, owner));
       await syncFolder(path);
       marked = owner;
@@ -80,7 +82,11 @@ function fileOutbox({ path, options }: FileSink, type: RowType, checkpoint: stri
 
     async stage(batch, lists) {
       if (!existsSync(path))
-        throw cannotWrite('it was moved or deleted while the job ran', 'Start the job again.');
+        throw cannotWriteTo(
+          path,
+          'it was moved or deleted while the job ran',
+          'Start the job again.',
+        );
       const staged = join(path, STAGING + randomUUID());
       const discard = (): Promise<void> => rm(staged, { recursive: true, force: true });
       let rowsOut = 0;

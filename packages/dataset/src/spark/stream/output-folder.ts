@@ -1,7 +1,12 @@
 // Spark skips, without a word, each batch whose number the output's log already has, and that log
 // hides any rows that were in the folder before. So an output folder is marked as one checkpoint's.
 import { STREAM_MARK } from '#files';
-import { foreignRows, olderCheckpoint, othersOutput, refusal } from '../../stream/refusals.js';
+import {
+  cannotWriteTo,
+  foreignRows,
+  olderCheckpoint,
+  othersOutput,
+} from '../../stream/refusals.js';
 import type { Cluster } from '../cluster.js';
 import { hasLogged, listExactly } from '../listing.js';
 import { addNote, notesIn } from './notes.js';
@@ -27,8 +32,8 @@ export async function checkOutput(cluster: Cluster, path: string, owner: Owner):
   if (isAhead && (await owner.begunByNow()) === begun)
     throw owners.length > 0 ? olderCheckpoint(path) : foreignRows(path);
   if (!hasLast) {
-    throw refusal(
-      `cannot write a stream to ${path}`,
+    throw cannotWriteTo(
+      path,
       "it lacks the log of the checkpoint's last batch",
       'On Spark, a checkpoint keeps its output folder. Name that, or a new checkpoint.',
     );
