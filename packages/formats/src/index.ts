@@ -20,5 +20,6 @@ export { Locale, Spelling } from './text/spelling.js';
 export { surveyCsv } from './csv/survey.js';
 export { opensArray } from './json/records.js';
 export { surveyJson } from './json/survey.js';
-export { streamedBatches } from './arrow/streamed.js';
+export { isArrow } from './arrow/stream.js';
+export { openArrowStream, streamedBatches } from './arrow/streamed.js';
 export { writeIpc } from './arrow/write.js';

@@ -7,6 +7,11 @@ export interface Source {
   readonly schema: StructType;
   /** It declares a timestamp that is finer than those of `schema`. */
   readonly hasNanos?: boolean;
+  /**
+   * Why an engine's own reader would give other results: the file's metadata changes its `values`,
+   * as a legacy calendar or an index column does, or else it has `checksums` to verify.
+   */
+  readonly needsOwnReader?: 'values' | 'checksums' | undefined;
   /** `wanted` says which columns, and which parts of them, will be read. */
   batches(wanted: readonly Match[]): AsyncIterable<SourceBatch>;
 }

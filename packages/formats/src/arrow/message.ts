@@ -30,6 +30,22 @@ export interface BatchHeader {
   readonly codec: (typeof CODECS)[number] | undefined;
 }
 
+/** Whether a schema message begins so. Builders put the root table and its vtable first. */
+export function isSchemaMessage(start: Uint8Array): boolean {
+  try {
+    const message = new FlatBuffer(start).root;
+    const version = message.int(MESSAGE.version, 2);
+    return (
+      HEADER_TYPES[message.int(MESSAGE.headerType, 1)] === 'schema' &&
+      version >= Version.V1 &&
+      version <= Version.V5 &&
+      message.positionOf(MESSAGE.header) !== undefined
+    );
+  } catch {
+    return false;
+  }
+}
+
 export function readHeader(metadata: Uint8Array): Header {
   const message = new FlatBuffer(metadata).root;
   const kind = HEADER_TYPES[message.int(MESSAGE.headerType, 1)];

@@ -1,7 +1,7 @@
 import { dataSize } from './body.js';
 import { broken } from './broken.js';
 import { FlatBuffer } from './flatbuffer.js';
-import { readHeader, type Header } from './message.js';
+import { isSchemaMessage, readHeader, type Header } from './message.js';
 
 /** Small enough for readers to stream, and to keep each column far below Arrow's 2 GiB. */
 export const ROWS_PER_BATCH = 65_536;
@@ -9,6 +9,13 @@ export const ROWS_PER_BATCH = 65_536;
 export const FILE_MAGIC = 'ARROW1';
 export const FOOTER = { batches: 3 };
 const CONTINUATION = -1;
+const HEAD_SIZE = 64;
+
+/** A batch's two tables and their vtables take at least this many bytes. */
+const SHORTEST_MESSAGE = 36;
+
+/** How much is read in search of a footer: enough for ten million batches. */
+const MAX_FOOTER = 2 ** 28;
 
 /**
  * Null columns, empty structs and runs take no bytes a row, so a wrong length there could ask for
@@ -31,23 +38,43 @@ export interface IpcMessage {
 
 type Walk<Result> = Generator<Range, Result, Uint8Array>;
 
+/** Whether some bytes begin an IPC file or stream. It looks at the first 64. */
+export function isArrow(head: Uint8Array): boolean {
+  if (hasText(head, 0, `${FILE_MAGIC}\0\0`) || int32At(head, 0) === CONTINUATION) return true;
+  // Before Arrow 0.15 a message began with its length alone, so the message itself has to tell.
+  const length = int32At(head, 0);
+  return length > 0 && length % 4 === 0 && isSchemaMessage(head.subarray(4, HEAD_SIZE));
+}
+
 /**
  * Gives the messages of a stream or a file of `size` bytes, the schema first, and makes sure that
- * it is whole. It asks for its bytes, so that they can come from memory or from a disk.
+ * it is whole. It asks for its bytes, so that they can come from memory, a disk or a pipe. Where
+ * `size` is `Infinity`, no range starts before the last one, and fewer bytes mean the end.
  */
 export function* walkIpc(size: number): Generator<Range | IpcMessage, undefined, Uint8Array> {
-  const { start, end, batchesInFooter } = yield* unwrap(size);
-  const schema = yield* firstMessage({ start, end });
-  yield { header: schema.header, bytes: yield { start, end: schema.end } };
+  const head = yield { start: 0, end: Math.min(size, HEAD_SIZE + 8) };
+  if (hasText(head, 0, 'PAR1')) throw broken('this is a Parquet file');
+  if (hasText(head, 0, 'FEA1')) throw broken('this is Feather version 1; save it as version 2');
+  const isFile = hasText(head, 0, FILE_MAGIC);
+  let footer = isFile && size < Infinity ? yield* footerOf(size) : undefined;
+  const end = footer?.start ?? size;
 
-  let [at, batchCount, unbacked] = [schema.end, 0, 0];
+  // Writers pad a file's header to their alignment: 8 bytes, or as many as 64.
+  let at = isFile ? Math.min(8, head.length) : 0;
+  while (isFile && at + 8 < Math.min(end, head.length + 1) && int32At(head, at) === 0) at += 8;
+  const schema = yield* firstMessage({ start: at, end });
+  yield schema;
+  at += schema.bytes.length;
+
+  let [batchCount, unbacked] = [0, 0];
   // A file's footer shows that it is whole, so it needs no end-of-stream marker.
-  while (batchesInFooter === undefined || at < end) {
-    const { header, end: next } = yield* messageAt({ start: at, end });
-    at = next;
+  while (footer ? at < end : !(isFile && (yield* isFooterAt(at)))) {
+    const { header, bytes } = yield* messageAt({ start: at, end });
+    at += bytes.length;
     if (!header) break;
     if (header.kind === 'schema') throw broken('it has a second schema');
-    const body = yield { start: at - header.bodyLength, end: at };
+    const body = yield* exactly({ start: at, end }, header.bodyLength);
+    at += body.length;
 
     const slots = header.nodes.reduce(
       (most, { length }) => Math.max(most, length),
@@ -61,69 +88,75 @@ export function* walkIpc(size: number): Generator<Range | IpcMessage, undefined,
     yield { header, bytes: body };
   }
 
+  const isFooterNext = isFile && !footer;
+  let rest = yield { start: at, end: Math.min(end, at + (isFooterNext ? MAX_FOOTER : 2 ** 16)) };
+  if (isFooterNext) {
+    const tail = rest;
+    const walk = footerOf(tail.length, 0);
+    let step = walk.next();
+    while (!step.done) step = walk.next(tail.subarray(step.value.start, step.value.end));
+    footer = step.value;
+    rest = tail.subarray(0, footer.start);
+  }
   // Padding may follow, or another end-of-stream marker, as in flechette's files.
-  const rest = yield { start: at, end: Math.min(end, at + 2 ** 16) };
   if (rest.some((byte) => byte !== 0 && byte !== 0xff)) {
     throw broken('more data follows the end of the stream; read each stream on its own');
   }
-  if (batchesInFooter !== undefined && batchesInFooter !== batchCount) {
-    throw broken(`its footer lists ${batchesInFooter} batches, but it has ${batchCount}`);
+  if (footer && footer.batchCount !== batchCount) {
+    throw broken(`its footer lists ${footer.batchCount} batches, but it has ${batchCount}`);
   }
 }
 
-/** A file is a stream between a header and a footer. */
-function* unwrap(size: number): Walk<Range & { batchesInFooter?: number }> {
-  const head = yield { start: 0, end: Math.min(size, 72) };
-  if (hasText(head, 0, 'PAR1')) throw broken('this is a Parquet file');
-  if (!hasText(head, 0, FILE_MAGIC)) return { start: 0, end: size };
-
-  const footerEnd = size - FILE_MAGIC.length - 4;
-  const tail = footerEnd < 8 ? undefined : yield { start: footerEnd, end: size };
+/** A file is a stream between a header and a footer, which starts at `first` or later. */
+function* footerOf(size: number, first = 8): Walk<{ start: number; batchCount: number }> {
+  const end = size - FILE_MAGIC.length - 4;
+  const tail = end < first ? undefined : yield { start: end, end: size };
   if (!tail || !hasText(tail, 4, FILE_MAGIC))
     throw broken('the file is cut short: it has no footer', 'truncated');
-  const end = footerEnd - int32At(tail, 0);
-  if (end < 8 || end > footerEnd) throw broken("its footer's length is wrong");
-  const footer = new FlatBuffer(yield { start: end, end: footerEnd }).root;
-
-  // Writers pad the header to their alignment: 8 bytes, or as many as 64.
-  let start = 8;
-  while (start + 8 < Math.min(end, head.length + 1) && int32At(head, start) === 0) start += 8;
-  return { start, end, batchesInFooter: footer.vector(FOOTER.batches, 24).count };
+  const start = end - int32At(tail, 0);
+  if (start < first || start > end) throw broken("its footer's length is wrong");
+  const footer = new FlatBuffer(yield { start, end }).root;
+  return { start, batchCount: footer.vector(FOOTER.batches, 24).count };
 }
 
-function* firstMessage(stream: Range): Walk<{ header: Header; end: number }> {
-  const size = stream.end - stream.start;
-  if (size === 0) throw broken('it is empty, without even a schema', 'truncated');
-  const first =
-    size < 8 ? CONTINUATION : int32At(yield { start: stream.start, end: stream.start + 4 }, 0);
-  // Before Arrow 0.15 a message began with its length. Text and other formats fail this.
-  if (first !== CONTINUATION && (first <= 0 || first > size))
-    throw broken('it is no Arrow IPC stream or file');
-  const { header, end } = yield* messageAt(stream);
+/** A footer begins with the offset of its table, which is less than the length of any message. */
+function* isFooterAt(start: number): Walk<boolean> {
+  const word = int32At(yield { start, end: start + 4 }, 0);
+  return word > 0 && word < SHORTEST_MESSAGE;
+}
+
+function* firstMessage({ start, end }: Range): Walk<IpcMessage> {
+  const head = yield { start, end: Math.min(end, start + HEAD_SIZE) };
+  if (head.length === 0) throw broken('it is empty, without even a schema', 'truncated');
+  if (head.length >= 8 && !isArrow(head)) throw broken('it is no Arrow IPC stream or file');
+  const { header, bytes } = yield* messageAt({ start, end });
   if (header?.kind !== 'schema' || header.bodyLength !== 0)
     throw broken('it does not begin with a schema');
-  return { header, end };
+  return { header, bytes };
 }
 
-/** The first message of `rest`, and where it ends. The end-of-stream marker has no header. */
-function* messageAt(rest: Range): Walk<{ header?: Header; end: number }> {
-  const need = (end: number): number => {
-    if (end <= rest.end) return end;
-    throw broken(`it is cut short: ${rest.end} bytes where ${end} are needed`, 'truncated');
-  };
-  if (rest.start === rest.end) {
+/** The first message of `rest`, up to its body. The end-of-stream marker has no header. */
+function* messageAt(rest: Range): Walk<{ header?: Header; bytes: Uint8Array }> {
+  const word = yield { start: rest.start, end: Math.min(rest.end, rest.start + 4) };
+  if (word.length === 0) {
     const remedy = 'if it is whole, its writer was never closed';
     throw broken(`the stream stops without its end-of-stream marker; ${remedy}`, 'truncated');
   }
-  const prefix = yield { start: rest.start, end: Math.min(rest.end, need(rest.start + 4) + 4) };
-  const prefixSize = int32At(prefix, 0) === CONTINUATION ? 8 : 4;
-  const start = need(rest.start + prefixSize);
-  const length = int32At(prefix, prefixSize - 4);
-  if (length === 0) return { end: start };
+  const prefix = yield* exactly(rest, int32At(word, 0) === CONTINUATION ? 8 : 4);
+  const length = int32At(prefix, prefix.length - 4);
+  if (length === 0) return { bytes: prefix };
   if (length < 0) throw broken('a message has a negative length');
+  const bytes = yield* exactly(rest, prefix.length + length);
+  return { header: readHeader(bytes.subarray(prefix.length)), bytes };
+}
 
-  const header = readHeader(yield { start, end: need(start + length) });
-  return { header, end: need(start + length + header.bodyLength) };
+/** The first `size` bytes of `rest`. */
+function* exactly({ start, end }: Range, size: number): Walk<Uint8Array> {
+  const needed = start + size;
+  const bytes = needed <= end ? yield { start, end: needed } : undefined;
+  if (bytes?.length === size) return bytes;
+  const found = bytes ? start + bytes.length : end;
+  throw broken(`it is cut short: ${found} bytes where ${needed} are needed`, 'truncated');
 }
 
 function int32At(bytes: Uint8Array, at: number): number {

@@ -1,31 +1,48 @@
-import type { Batch } from '#encoder';
+import { bytesOf, type Batch } from '#encoder';
 import { concatBytes } from '../column-ops.js';
+import type { Source, SourceBatch } from '../source.js';
 import { openArrow } from './open.js';
 
-/** The batches of one IPC stream of unknown length, in chunks that are cut anywhere. */
-export async function* streamedBatches(
-  chunks: Iterable<Uint8Array> | AsyncIterable<Uint8Array>,
-): AsyncGenerator<Batch> {
+type Chunks = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
+
+/**
+ * Opens an IPC stream or file that comes in chunks, cut anywhere, and holds one message at a time.
+ * The chunks are closed when opening fails or the batches end. A caller that reads none closes them.
+ */
+export async function openArrowStream(chunks: Chunks): Promise<Source> {
   const source = (async function* () {
     yield* chunks;
   })();
-  // The walk looks back no further than the start of its last read, except within the schema.
   let held: Uint8Array = new Uint8Array(0);
   let heldStart = 0;
-  let isPastSchema = false;
   const read = async (start: number, end: number): Promise<Uint8Array> => {
-    const from = isPastSchema ? start : 0;
-    const parts = [held.subarray(from - heldStart)];
-    for (let reach = heldStart + held.length; reach < end;) {
+    held = held.subarray(start - heldStart);
+    heldStart = start;
+    const parts = held.length > 0 ? [held] : [];
+    for (let reach = start + held.length; reach < end;) {
       const next = await source.next();
       if (next.done) break;
-      parts.push(next.value);
+      parts.push(bytesOf(next.value));
       reach += next.value.length;
     }
-    [held, heldStart] = [parts.length === 1 ? parts[0] : concatBytes(parts), from];
-    return held.subarray(start - from, end - from);
+    held = parts.length === 1 ? parts[0] : concatBytes(parts);
+    return held.subarray(0, end - start);
   };
-  const arrow = await openArrow({ size: Number.MAX_SAFE_INTEGER, read });
-  isPastSchema = true;
-  for await (const { batch } of arrow.batches([])) yield batch;
+
+  const arrow = await openArrow({ size: Infinity, read }).catch(async (error: unknown) => {
+    await source.return();
+    throw error;
+  });
+  async function* batches(): AsyncGenerator<SourceBatch> {
+    try {
+      yield* arrow.batches([]);
+    } finally {
+      await source.return();
+    }
+  }
+  return { ...arrow, batches };
+}
+
+export async function* streamedBatches(chunks: Chunks): AsyncGenerator<Batch> {
+  for await (const { batch } of (await openArrowStream(chunks)).batches([])) yield batch;
 }
