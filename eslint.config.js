@@ -72,6 +72,11 @@ export default defineConfig(
     rules: { '@typescript-eslint/no-unsafe-enum-assignment': 'off' },
   },
   {
+    // What a release generated is never edited.
+    files: ['fixtures/releases/**/*.encoders.ts'],
+    rules: { '@typescript-eslint/no-unnecessary-type-assertion': 'off' },
+  },
+  {
     files: ['eslint-plugin/src/**'],
     rules: {
       'no-restricted-imports': [
