@@ -1,5 +1,6 @@
 import { bitAt, bitmapSize, bytesOf, withLayout } from '#encoder';
 import type { Column, ColumnOf, NumberArray, Spans } from '#encoder';
+import { formatError } from '#errors';
 
 type Values = NumberArray | BigInt64Array;
 
@@ -13,7 +14,8 @@ export function takeSlots(source: Column, slots: Int32Array): Column {
     : bitmapOf(length, (at) => hasValue(slots[at]));
   const { absent: sourceAbsent } = source;
   const absent = sourceAbsent && bitmapOf(length, (at) => bitAt(sourceAbsent, slots[at]));
-  const base = { length, validity, absent };
+  const faultAt = source.faultAt && ((at: number) => source.faultAt?.(slots[at]));
+  const base = { length, validity, absent, faultAt };
 
   switch (source.layout) {
     case 'null':
@@ -84,8 +86,8 @@ export function concatColumns(columns: readonly Column[]): Column {
       return { ...first, ...base, values: concatValues(first.values, all(first.layout)) };
     case 'bytes': {
       const parts = all('bytes');
-      const data = concatBytes(parts.map((part) => part.data));
-      return { ...first, ...base, data, ...concatSpans(parts, (part) => part.data.length) };
+      const spans = concatSpans(parts, (part) => part.data.length);
+      return { ...first, ...base, ...spans, data: concatBytes(parts.map((part) => part.data)) };
     }
     case 'list': {
       const parts = all('list');
@@ -106,8 +108,20 @@ export function concatColumns(columns: readonly Column[]): Column {
   }
 }
 
+function allocate(size: number): Uint8Array {
+  try {
+    return new Uint8Array(size);
+  } catch {
+    throw tooLarge(`JavaScript cannot hold ${size} bytes in one piece`);
+  }
+}
+
+function tooLarge(message: string): Error {
+  return formatError('a batch is too large', 'limit', `${message}; write smaller batches or pages`);
+}
+
 export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {
-  const joined = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
+  const joined = allocate(parts.reduce((sum, part) => sum + part.length, 0));
   let at = 0;
   for (const part of parts) {
     joined.set(part, at);
@@ -122,6 +136,8 @@ function concatValues<V extends Values>(like: V, parts: readonly { values: Value
 }
 
 function concatSpans<P extends Spans>(parts: readonly P[], sizeOf: (part: P) => number): Spans {
+  if (parts.reduce((sum, part) => sum + sizeOf(part), 0) >= 2 ** 31)
+    throw tooLarge('one column has over 2 GiB in rows that must be read together');
   const shifted = (side: keyof Spans): Int32Array => {
     let end = 0;
     const pieces = parts.map((part) => {
@@ -161,6 +177,34 @@ export function isValid(column: Column, slot: number): boolean {
 export function structColumn(length: number, child: (index: number) => Column): Column {
   const children: Column[] = [];
   return { layout: 'struct', length, child: (index) => (children[index] ??= child(index)) };
+}
+
+const HEX_DIGITS = Uint8Array.from('0123456789abcdef', (digit) => digit.charCodeAt(0));
+const UUID_LENGTH = 36;
+const HYPHEN = 0x2d;
+
+/** The text of UUIDs that are stored as 16 bytes. */
+export function uuidColumn(column: ColumnOf<'bytes'>): Column {
+  const { length, validity } = column;
+  if (length * UUID_LENGTH >= 2 ** 31) throw tooLarge('its UUIDs take over 2 GiB as text');
+  const data = new Uint8Array(length * UUID_LENGTH).fill(HYPHEN);
+  const offsets = new Int32Array(length + 1).map((_, row) => row * UUID_LENGTH);
+  for (let row = 0; row < length; row++) {
+    for (let at = 0, to = offsets[row]; at < 16; at++) {
+      if (at === 4 || at === 6 || at === 8 || at === 10) to++;
+      const byte = column.data[column.starts[row] + at];
+      data[to++] = HEX_DIGITS[byte >> 4];
+      data[to++] = HEX_DIGITS[byte & 15];
+    }
+  }
+  return { ...bytesColumn(data, offsets), validity };
+}
+
+/** Values that lie end to end, with one more offset than there are values. */
+export function bytesColumn(data: Uint8Array, offsets: Int32Array): Column {
+  const length = offsets.length - 1;
+  const spans = { starts: offsets.subarray(0, length), ends: offsets.subarray(1) };
+  return { layout: 'bytes', length, data, ...spans };
 }
 
 /** A decimal column from each row's unscaled value. */

@@ -5,7 +5,7 @@ import type { DataType, StructField, StructType } from './types.js';
 
 type Node = Readonly<Record<string, unknown>>;
 
-const UNSUPPORTED_NAME = /^(interval|time|variant|geometry|geography|arrow)\b/;
+const UNSUPPORTED_NAME = /^(interval|time|variant|geometry|geography|arrow|parquet)\b/;
 
 /** Spark's `typeName`: an atom's whole JSON form, and a container's tag. */
 export function typeName(type: DataType): string {

@@ -23,6 +23,8 @@ export type SimpleKind = (typeof SIMPLE_KINDS)[number];
 
 export interface SimpleType {
   readonly kind: SimpleKind;
+  /** In a file's schema: a UUID's STRING is stored as BINARY, and a bool8's BOOLEAN as TINYINT. */
+  readonly storedAs?: SimpleType;
 }
 
 export interface DecimalType {

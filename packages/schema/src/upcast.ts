@@ -20,6 +20,7 @@ const DOUBLE_DIGITS = 15;
  */
 export function canUpCast(from: AtomicType, to: AtomicType): boolean {
   if (isText(to)) return true;
+  if ('storedAs' in from && canUpCast(from.storedAs, to)) return true;
   if (from.kind === 'decimal') return canUpCastDecimal(from, to);
   if (to.kind === 'decimal') return (INTEGER_DIGITS[from.kind] ?? Infinity) <= wholeDigits(to);
   if (to.kind === 'timestamp' || to.kind === 'timestamp_ntz') {

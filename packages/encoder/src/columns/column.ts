@@ -1,3 +1,5 @@
+import type { Fault } from '../fault.js';
+
 /**
  * One column, in Arrow's buffers. Its data type, kept beside it in the schema, decides the layout;
  * any column may also have the layout `null`. Whoever builds one vouches that its buffers cover
@@ -9,6 +11,8 @@ export type Column = Layout & {
   readonly validity?: Uint8Array | undefined;
   /** Where a source can lack a field in one row, as JSON can: a bit for each null that is such a lack. */
   readonly absent?: Uint8Array | undefined;
+  /** Where a source could not convert some values exactly: why a slot must not be read. */
+  readonly faultAt?: ((slot: number) => Fault | undefined) | undefined;
 };
 
 type Layout =

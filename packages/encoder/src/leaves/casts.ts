@@ -24,6 +24,11 @@ export function castingDecoder(from: AtomicType, leaf: Leaf): Decoder {
 }
 
 function castBetween(from: AtomicType, to: AtomicType): Cast {
+  if ('storedAs' in from && !isText(to)) {
+    if (to.kind === 'binary') return (cell) => bytesOfUuid(cell as string);
+    const cast = castBetween(from.storedAs, to);
+    return (cell) => cast(Number(cell));
+  }
   switch (to.kind) {
     case 'string':
       return toText;
@@ -45,6 +50,10 @@ function castBetween(from: AtomicType, to: AtomicType): Cast {
     default:
       return Number;
   }
+}
+
+function bytesOfUuid(text: string): Uint8Array {
+  return Uint8Array.from(text.match(/\w\w/g) ?? [], (pair) => parseInt(pair, 16));
 }
 
 function toText(cell: unknown): string {

@@ -51,6 +51,9 @@ class StringReader implements ColumnReader {
   }
 }
 
+/** Well within what a `Map` can hold. */
+const MOST_SHARED = 2 ** 22;
+
 /** Decodes each span once, so that a dictionary's rows share one string. */
 function sharingReader(column: ColumnOf<'bytes'>): ColumnReader {
   const { starts, ends } = column;
@@ -61,6 +64,7 @@ function sharingReader(column: ColumnOf<'bytes'>): ColumnReader {
       const [start, end] = [starts[index], ends[index]];
       if (start === end) return '';
       let known = decoded.get(start);
+      if (!known && decoded.size === MOST_SHARED) decoded.clear();
       if (known?.end !== end) decoded.set(start, (known = { end, text: reader.read(index) }));
       return known.text;
     },

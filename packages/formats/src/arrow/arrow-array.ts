@@ -1,6 +1,7 @@
 import type { DataType } from '@uwdata/flechette';
 import { bitAt, bitmapSize, countZeros, type Column } from '#encoder';
 import type { FormatError, Path } from '#errors';
+import type { DataType as SparkType } from '#schema';
 import { broken } from './broken.js';
 
 /** A dictionary's entries as they stood at one point in the stream. */
@@ -15,6 +16,7 @@ interface ArrayType<A> {
 
 interface Parts {
   readonly type: DataType;
+  readonly extension: SparkType | undefined;
   readonly path: Path;
   readonly length: number;
   readonly nullCount: number;
@@ -26,6 +28,8 @@ interface Parts {
 /** One array as it came over IPC. A buffer is handed out only if it is long enough. */
 export class ArrowArray {
   readonly type: DataType;
+  /** The type that its values stand for, if an extension changes that. */
+  readonly extension: SparkType | undefined;
   readonly path: Path;
   readonly length: number;
   readonly children: readonly ArrowArray[];
@@ -36,6 +40,7 @@ export class ArrowArray {
 
   constructor(parts: Parts) {
     this.type = parts.type;
+    this.extension = parts.extension;
     this.path = parts.path;
     this.length = parts.length;
     this.children = parts.children;

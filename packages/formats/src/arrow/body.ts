@@ -5,6 +5,7 @@ import { decompressZstd } from '../compression/zstd.js';
 import { ArrowArray, type Dictionary } from './arrow-array.js';
 import { broken } from './broken.js';
 import type { BatchHeader } from './message.js';
+import { extensionTypeOf } from './spark-types.js';
 
 // flechette can do this too, but it decompresses every column and decodes every dictionary at
 // once, from offsets that nobody has checked.
@@ -29,7 +30,8 @@ export function arraysOf(
   const buffers = new Dealer(header.buffers);
   const variadicCounts = new Dealer(header.variadicCounts);
 
-  const arrayOf = (type: DataType, path: Path): ArrowArray => {
+  const arrayOf = (field: Field, path: Path): ArrowArray => {
+    const { type } = field;
     const [node] = nodes.take(1);
     const isView = type.typeId === Type.Utf8View || type.typeId === Type.BinaryView;
     const regions = [
@@ -41,14 +43,15 @@ export function arraysOf(
     return new ArrowArray({
       ...node,
       type,
+      extension: extensionTypeOf(field),
       path,
       buffers: regions.map((region) => () => bufferAt(message, region)),
-      children: childrenOf(type).map((child) => arrayOf(child.type, childPath(child.name))),
+      children: childrenOf(type).map((child) => arrayOf(child, childPath(child.name))),
       dictionary: type.typeId === Type.Dictionary ? dictionaries.get(type.id) : undefined,
     });
   };
 
-  const arrays = fields.map(({ name, type }) => arrayOf(type, [name]));
+  const arrays = fields.map((field) => arrayOf(field, [field.name]));
   if (!nodes.isSpent || !buffers.isSpent) throw broken('a batch has more columns than its schema');
   if (arrays.some(({ length }) => length !== header.rowCount)) {
     throw broken(`a batch of ${header.rowCount} rows has a column of another length`);

@@ -1,6 +1,6 @@
 import { columnsOf, coreOf, type Encoder, type Uninferred } from '#encoder';
 import type { StructType } from '#schema';
-import { IpcDecoder, messagesOf } from './read.js';
+import { IpcDecoder, messagesOf, rowsIn } from './read.js';
 import { ROWS_PER_BATCH } from './stream.js';
 import { writeIpc } from './write.js';
 
@@ -20,7 +20,7 @@ export function toArrow<T>(values: readonly Uninferred<T>[], encoder: Encoder<T>
 export function fromArrow<T>(bytes: Uint8Array | ArrayBuffer, encoder: Encoder<T>): T[] {
   const core = coreOf(encoder);
   const messages = [...messagesOf(bytes)];
-  const decoder = new IpcDecoder(messages[0].bytes);
+  const decoder = decoderOf(bytes);
   const batches = messages.flatMap((message) => decoder.decode(message) ?? []);
   const bound = core.bind(decoder.schema);
   const values: T[] = [];
@@ -30,6 +30,13 @@ export function fromArrow<T>(bytes: Uint8Array | ArrayBuffer, encoder: Encoder<T
 
 /** The schema of an Arrow IPC stream or file, in Spark's types. */
 export function arrowSchema(bytes: Uint8Array | ArrayBuffer): StructType {
+  return decoderOf(bytes).schema;
+}
+
+function decoderOf(bytes: Uint8Array | ArrayBuffer): IpcDecoder {
   const [schema] = messagesOf(bytes);
-  return new IpcDecoder(schema.bytes).schema;
+  const decoder = new IpcDecoder(schema.bytes);
+  if (decoder.index)
+    decoder.expectRows([...messagesOf(bytes)].reduce((sum, message) => sum + rowsIn(message), 0));
+  return decoder;
 }

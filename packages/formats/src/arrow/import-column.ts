@@ -1,12 +1,12 @@
 import { Type } from '@uwdata/flechette';
 import { bitmapSize, type Column, type TimeUnit } from '#encoder';
-import { structColumn, takeSlots } from '../column-ops.js';
+import { bitmapOf, structColumn, takeSlots, uuidColumn } from '../column-ops.js';
 import type { ArrowArray, TypeWith } from './arrow-array.js';
 import { importDate, importDecimal, importFloat, importInt, integersOf } from './import-numbers.js';
 import { fixedSpans, importViews, listViewSpans, offsetSpans } from './import-spans.js';
 
 /** In the order of Arrow's `TimeUnit`. */
-const TIME_UNITS: readonly TimeUnit[] = ['s', 'ms', 'us', 'ns'];
+export const TIME_UNITS: readonly TimeUnit[] = ['s', 'ms', 'us', 'ns'];
 
 /** A struct whose children are checked and converted only when they are asked for. */
 export function importStruct(children: readonly ArrowArray[], length: number): Column {
@@ -22,7 +22,13 @@ export function importColumn(array: ArrowArray): Column {
   const { type } = array;
   if (type.typeId === Type.Dictionary) return importDictionary(type, array);
   if (type.typeId === Type.RunEndEncoded) return importRuns(array);
-  return { ...importValues(array), validity: array.validity };
+  return { ...extended(importValues(array), array), validity: array.validity };
+}
+
+function extended(stored: Column, { extension, length }: ArrowArray): Column {
+  if (extension?.kind === 'string' && stored.layout === 'bytes') return uuidColumn(stored);
+  if (extension?.kind !== 'boolean' || stored.layout !== 'number') return stored;
+  return { layout: 'bits', length, bits: bitmapOf(length, (row) => stored.values[row] !== 0) };
 }
 
 function importValues(array: ArrowArray): Column {

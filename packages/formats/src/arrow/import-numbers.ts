@@ -73,10 +73,20 @@ export function importDate(type: TypeWith<typeof Type.Date>, array: ArrowArray):
   if (type.unit === DateUnit.DAY) {
     return { layout: 'number', length, values: array.buffer(Int32Array, length) };
   }
-  const values = Int32Array.from(array.buffer(BigInt64Array, length), (millis, row) => {
-    const days = Number(millis) / MILLIS_PER_DAY;
-    if (days === (days | 0) || !array.isValid(row)) return days;
-    throw array.broken(`a date64 of ${millis} is not a whole day, as the format requires`);
+  return datesOfMillis(array.buffer(BigInt64Array, length), (millis, row) => {
+    if (array.isValid(row))
+      throw array.broken(`a date64 of ${millis} is not a whole day, as the format requires`);
   });
-  return { layout: 'number', length, values };
+}
+
+export function datesOfMillis(
+  all: BigInt64Array,
+  onPartialDay: (millis: bigint, row: number) => void,
+): Column {
+  const values = Int32Array.from(all, (millis, row) => {
+    const days = Number(millis) / MILLIS_PER_DAY;
+    if (days !== (days | 0)) onPartialDay(millis, row);
+    return days;
+  });
+  return { layout: 'number', length: values.length, values };
 }

@@ -1,23 +1,41 @@
+import type { Match } from '#schema';
 import type { RandomAccess, Source, SourceBatch } from '../source.js';
-import { IpcDecoder } from './read.js';
+import { broken } from './broken.js';
+import { IpcDecoder, rowsIn } from './read.js';
 import { walkIpc, type IpcMessage } from './stream.js';
 
-/** Opens an IPC stream or file, and reads it a message at a time. */
+/** Opens an IPC stream or file, and reads it a message at a time. Its size may be `Infinity`. */
 export async function openArrow(file: RandomAccess): Promise<Source> {
-  const walk = walkIpc(file.size);
-  const next = async (): Promise<IpcMessage | undefined> => {
-    let { value } = walk.next();
-    while (value && !('bytes' in value))
-      ({ value } = walk.next(await file.read(value.start, value.end)));
-    return value;
-  };
+  const messages = messagesIn(file);
+  const decoder = new IpcDecoder((await messages.next()).value?.bytes);
+  if (decoder.index && file.size < Infinity) {
+    let count = 0;
+    for await (const message of messagesIn(file)) count += rowsIn(message);
+    decoder.expectRows(count);
+  }
 
-  const decoder = new IpcDecoder((await next())?.bytes);
-  async function* batches(): AsyncGenerator<SourceBatch> {
-    for (let message = await next(); message; message = await next()) {
+  async function* batches(wanted: readonly Match[]): AsyncGenerator<SourceBatch> {
+    let count = 0;
+    for await (const message of messages) {
       const batch = decoder.decode(message);
+      count += rowsIn(message);
       if (batch) yield { batch };
+    }
+    // Rows that come from a pipe cannot be counted first.
+    const { index } = decoder;
+    if (index && index.length !== count && wanted.some((one) => one.index === index.position)) {
+      const message = `pandas' index is for ${index.length} rows, and there are ${count}`;
+      throw broken(`${message}; leave its field out`, 'malformed', [index.name]);
     }
   }
   return { schema: decoder.schema, batches };
+}
+
+async function* messagesIn(file: RandomAccess): AsyncGenerator<IpcMessage, undefined> {
+  const walk = walkIpc(file.size);
+  for (let { value } = walk.next(); value;) {
+    if ('bytes' in value) yield value;
+    ({ value } =
+      'bytes' in value ? walk.next() : walk.next(await file.read(value.start, value.end)));
+  }
 }

@@ -7,6 +7,7 @@ import type { ArrowArray, Dictionary } from './arrow-array.js';
 import { arraysOf, childrenOf, type BatchMessage } from './body.js';
 import { broken } from './broken.js';
 import { importColumn, importStruct } from './import-column.js';
+import { rangeIndexOf, withIndexColumn, withIndexField, type RangeIndex } from './pandas-index.js';
 import { sparkSchemaOf } from './spark-types.js';
 import { walkIpc, type IpcMessage } from './stream.js';
 
@@ -24,15 +25,43 @@ export function* messagesOf(input: unknown): Generator<IpcMessage, void> {
   }
 }
 
+/** How many rows a message adds. */
+export function rowsIn({ header }: IpcMessage): number {
+  return header.kind === 'batch' && !header.dictionary ? header.rowCount : 0;
+}
+
 /** Turns the messages that follow a schema into batches. */
 export class IpcDecoder {
-  readonly schema: StructType;
+  readonly #stored: StructType;
   readonly #fields: readonly Field[];
   readonly #dictionaries: Dictionaries;
+  #schema: StructType;
+  #index: RangeIndex | undefined;
+  #rows = 0;
 
   constructor(schemaMessage: Uint8Array = new Uint8Array(0)) {
-    ({ fields: this.#fields, schema: this.schema } = decodeSchema(schemaMessage));
-    this.#dictionaries = new Dictionaries(this.#fields);
+    const { fields, schema, metadata } = decodeSchema(schemaMessage);
+    this.#fields = fields;
+    this.#stored = schema;
+    this.#dictionaries = new Dictionaries(fields);
+    this.#index = rangeIndexOf(metadata?.get('pandas'), schema);
+    this.#schema = withIndexField(schema, this.#index);
+  }
+
+  get schema(): StructType {
+    return this.#schema;
+  }
+
+  /** A column that pandas keeps in the metadata. It holds only if there are as many rows. */
+  get index(): RangeIndex | undefined {
+    return this.#index;
+  }
+
+  /** Drops an index that was made for other rows. */
+  expectRows(count: number): void {
+    if (this.#index?.length === count) return;
+    this.#index = undefined;
+    this.#schema = this.#stored;
   }
 
   /** A column is decompressed and checked when it is first read. */
@@ -43,14 +72,22 @@ export class IpcDecoder {
       return undefined;
     }
     const arrays = arraysOf(this.#fields, { header, body }, this.#dictionaries.current);
-    return createBatch(this.schema, importStruct(arrays, header.rowCount));
+    const rows = importStruct(arrays, header.rowCount);
+    const firstRow = (this.#rows += rows.length) - rows.length;
+    return createBatch(this.#schema, withIndexColumn(rows, this.#index, firstRow));
   }
 }
 
-function decodeSchema(message: Uint8Array): { fields: readonly Field[]; schema: StructType } {
+export interface ArrowSchema {
+  readonly fields: readonly Field[];
+  readonly metadata?: ReadonlyMap<string, string> | null | undefined;
+  readonly schema: StructType;
+}
+
+export function decodeSchema(message: Uint8Array): ArrowSchema {
   try {
-    const { fields } = tableFromIPC(message).schema;
-    return { fields, schema: sparkSchemaOf(fields) };
+    const { fields, metadata } = tableFromIPC(message).schema;
+    return { fields, metadata, schema: sparkSchemaOf(fields) };
   } catch (error) {
     if (error instanceof RowsmithError) throw error;
     throw broken(`its schema is not valid (${(error as Error).message})`);

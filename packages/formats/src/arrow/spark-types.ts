@@ -1,6 +1,6 @@
 import { Precision, Type, type DataType as ArrowType, type Field } from '@uwdata/flechette';
 import { MAX_DEPTH, TOO_DEEP, decimalProblem } from '#schema';
-import type { DataType, StructType } from '#schema';
+import type { DataType, SimpleKind, StructType } from '#schema';
 import { broken } from './broken.js';
 
 const SIGNED: Readonly<Record<number, DataType>> = {
@@ -21,14 +21,40 @@ const UNSIGNED: Readonly<Record<number, DataType>> = {
 export function sparkSchemaOf(fields: readonly Field[], depth = 0): StructType {
   return {
     kind: 'struct',
-    fields: fields.map(({ name, type, nullable }) => ({
+    fields: fields.map((field) => ({
       // The format lets a field have no name.
-      name: (name as string | null) ?? '',
-      type: sparkTypeOf(type, depth),
-      nullable: nullable || type.typeId === Type.Null,
+      name: (field.name as string | null) ?? '',
+      type: extensionTypeOf(field) ?? sparkTypeOf(field.type, depth),
+      nullable: field.nullable || field.type.typeId === Type.Null,
       metadata: {},
     })),
   };
+}
+
+/** The type of an extension whose stored values mean something else. Others are read as stored. */
+export function extensionTypeOf({ type, metadata }: Field): DataType | undefined {
+  const stored = type.typeId === Type.Dictionary ? type.dictionary : type;
+  // flechette's types do not say that a field may lack metadata.
+  switch ((metadata as Field['metadata'] | undefined)?.get('ARROW:extension:name')) {
+    case 'arrow.uuid':
+      if (stored.typeId !== Type.FixedSizeBinary || stored.stride !== 16) return undefined;
+      return storedAs('string', 'binary');
+    case 'arrow.bool8':
+      if (stored.typeId !== Type.Int || stored.bitWidth !== 8) return undefined;
+      return storedAs('boolean', 'byte');
+    case 'arrow.parquet.variant':
+    case 'parquet.variant':
+      return unsupported('variant');
+    case 'pandas.period':
+      return unsupported('arrow pandas.period');
+    default:
+      return undefined;
+  }
+}
+
+/** The stored type is not enumerable, so that the schema that users see holds only Spark's types. */
+function storedAs(kind: SimpleKind, stored: SimpleKind): DataType {
+  return Object.defineProperty({ kind }, 'storedAs', { value: { kind: stored } });
 }
 
 function sparkTypeOf(type: ArrowType, depth: number): DataType {
@@ -87,7 +113,7 @@ function sparkTypeOf(type: ArrowType, depth: number): DataType {
     case Type.Dictionary:
       return sparkTypeOf(type.dictionary, depth);
     case Type.RunEndEncoded:
-      return sparkTypeOf(type.children[1].type, depth);
+      return extensionTypeOf(type.children[1]) ?? sparkTypeOf(type.children[1].type, depth);
     case Type.Time:
       return unsupported('time');
     case Type.Duration:

@@ -1,4 +1,5 @@
 import { bytesOf, type Batch } from '#encoder';
+import type { Match } from '#schema';
 import { concatBytes } from '../column-ops.js';
 import type { Source, SourceBatch } from '../source.js';
 import { openArrow } from './open.js';
@@ -33,9 +34,9 @@ export async function openArrowStream(chunks: Chunks): Promise<Source> {
     await source.return();
     throw error;
   });
-  async function* batches(): AsyncGenerator<SourceBatch> {
+  async function* batches(wanted: readonly Match[]): AsyncGenerator<SourceBatch> {
     try {
-      yield* arrow.batches([]);
+      yield* arrow.batches(wanted);
     } finally {
       await source.return();
     }

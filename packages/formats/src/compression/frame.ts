@@ -1,5 +1,7 @@
 import { formatError, type FormatError } from '#errors';
 
+export const CHECKSUM_FAILS = 'its checksum fails, so the file is damaged; get another copy';
+
 /** Reads the header fields of a compressed frame, and words its errors. */
 export class FrameReader {
   readonly #bytes: Uint8Array;
@@ -27,6 +29,11 @@ export class FrameReader {
   /** An unsigned little-endian integer. */
   uint(size: number): number {
     return this.take(size).reduceRight((value, byte) => value * 256 + byte, 0);
+  }
+
+  /** Reads a checksum of `size` bytes. */
+  verify(size: number, computed: number): void {
+    if (this.uint(size) !== computed) throw this.broken(CHECKSUM_FAILS);
   }
 
   broken(message: string): FormatError {

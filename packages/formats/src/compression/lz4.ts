@@ -1,7 +1,8 @@
 import { FrameReader } from './frame.js';
+import { xxHash32 } from './xxhash.js';
 
 // Written here because the JavaScript LZ4 packages are native, asynchronous, or check no bounds.
-// It follows lz4_Frame_format.md and lz4_Block_format.md, and does not verify checksums.
+// It follows lz4_Frame_format.md and lz4_Block_format.md.
 
 const MAGIC = 0x184d2204;
 const FLAGS = { dictionary: 1, contentChecksum: 4, contentSize: 8, blockChecksum: 16 };
@@ -19,19 +20,22 @@ export function decompressLz4(bytes: Uint8Array, size: number): Uint8Array {
 
   while (!frame.isAtEnd) {
     if (frame.uint(4) !== MAGIC) throw frame.broken('it is no LZ4 frame');
+    const [descriptorStart, contentStart] = [frame.position, written];
     const flags = frame.uint(1);
     if (flags >> 6 !== 1) throw frame.broken('its frame has an unknown version');
     if (flags & FLAGS.dictionary) throw frame.broken('it needs a dictionary');
-    frame.take(flags & FLAGS.contentSize ? 10 : 2);
+    frame.take(flags & FLAGS.contentSize ? 9 : 1);
+    frame.verify(1, (xxHash32(bytes.subarray(descriptorStart, frame.position)) >> 8) & 0xff);
 
     for (let header = frame.uint(4); header !== 0; header = frame.uint(4)) {
       const block = frame.take(header % STORED_BLOCK);
+      if (flags & FLAGS.blockChecksum) frame.verify(4, xxHash32(block));
       const decode = header >= STORED_BLOCK ? copyBlock : decodeBlock;
       written = decode(block, output, written);
       if (written < 0) throw frame.broken('a block is corrupt');
-      if (flags & FLAGS.blockChecksum) frame.take(4);
     }
-    if (flags & FLAGS.contentChecksum) frame.take(4);
+    if (flags & FLAGS.contentChecksum)
+      frame.verify(4, xxHash32(output.subarray(contentStart, written)));
   }
   if (written !== size) throw frame.broken(`it holds ${written} bytes but claims ${size}`);
   return output;

@@ -1,5 +1,6 @@
 import { decompress } from 'fzstd';
-import { FrameReader } from './frame.js';
+import { CHECKSUM_FAILS, FrameReader } from './frame.js';
+import { xxHash64Low } from './xxhash.js';
 
 // fzstd allocates whatever a frame's header asks for, so the headers (RFC 8878) are checked first.
 
@@ -16,7 +17,7 @@ interface Frame {
   /** The frame up to the end of its last block. */
   readonly blocks: Uint8Array;
   readonly lastHeader: number;
-  readonly checksumSize: number;
+  readonly checksum: number | undefined;
   /** How much it can hold. */
   readonly least: number;
   readonly most: number;
@@ -46,6 +47,8 @@ export function decompressZstd(bytes: Uint8Array, size: number): Uint8Array {
     if (END_MARK.some((byte, at) => output[end + at] !== byte)) {
       throw frame.broken(`it does not hold the ${size} bytes claimed`);
     }
+    if (one.checksum !== undefined && one.checksum !== xxHash64Low(output.subarray(start, end)))
+      throw frame.broken(CHECKSUM_FAILS);
     start = end;
   }
   return output.subarray(0, size);
@@ -55,7 +58,8 @@ export function decompressZstd(bytes: Uint8Array, size: number): Uint8Array {
  * Without a buffer to fill, fzstd shifts its whole window after each block, however small. With
  * one, it does not say how much it wrote. So a raw block is added, which shows where the data ends.
  */
-function withEndMark({ blocks, lastHeader, checksumSize }: Frame): Uint8Array {
+function withEndMark({ blocks, lastHeader, checksum }: Frame): Uint8Array {
+  const checksumSize = checksum === undefined ? 0 : 4;
   const marked = new Uint8Array(blocks.length + 3 + END_MARK.length + checksumSize);
   marked.set(blocks);
   marked[lastHeader] &= ~1;
@@ -68,7 +72,6 @@ function nextFrame(frame: FrameReader, bytes: Uint8Array): Frame {
   if (frame.uint(4) !== MAGIC) throw frame.broken('it is no ZSTD frame');
   const descriptor = frame.uint(1);
   const isSingleSegment = (descriptor & 0x20) !== 0;
-  const checksumSize = descriptor & 4;
   if (!isSingleSegment && 2 ** (10 + (frame.uint(1) >> 3)) > MAX_WINDOW_SIZE) {
     throw frame.broken('its window is larger than 128 MiB');
   }
@@ -88,8 +91,8 @@ function nextFrame(frame: FrameReader, bytes: Uint8Array): Frame {
     most += type === 'compressed' ? MAX_BLOCK_SIZE : size;
     isLast = (header & 1) === 1;
   }
-  const found = { blocks: bytes.subarray(start, frame.position), lastHeader, checksumSize };
-  frame.take(checksumSize);
+  const blocks = bytes.subarray(start, frame.position);
+  const found = { blocks, lastHeader, checksum: descriptor & 4 ? frame.uint(4) : undefined };
 
   if (sizeWidth === 0) return { ...found, least, most };
   if (declared < least || declared > most) throw frame.broken('its blocks belie its header');

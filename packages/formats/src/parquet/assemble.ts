@@ -2,7 +2,7 @@ import { bitmapSize, type Column } from '#encoder';
 import type { Match } from '#schema';
 import { structColumn, takeSlots } from '../column-ops.js';
 import { broken } from './broken.js';
-import type { Chunk } from './chunk.js';
+import type { Chunk } from './page.js';
 import { logicalColumn } from './logical.js';
 import type { Leaf, List, Node } from './schema.js';
 
@@ -45,8 +45,7 @@ function assemble(node: Node, chunks: Chunks, scope: Scope): Column {
   const chunk = chunkUnder(node, chunks);
   if (!chunk) return { layout: 'null', length: scope.length };
   const validity = validityOf(chunk, scope, node.def);
-  if (node.kind === 'leaf')
-    return logicalColumn(spread(chunk, validity, scope.length), node.element, node.type, node.path);
+  if (node.kind === 'leaf') return logicalColumn(spread(chunk, validity, scope.length), node);
   if (node.kind === 'list') return { ...assembleList(node, chunk, chunks, scope), validity };
   return {
     ...structColumn(scope.length, (at) => assemble(node.children[at], chunks, scope)),

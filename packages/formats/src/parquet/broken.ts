@@ -10,6 +10,9 @@ export function guarded<T>(what: string, path: Path, decode: () => T): T {
     return decode();
   } catch (error) {
     if (error instanceof RowsmithError) throw error;
-    throw broken(`${what} is corrupt (${(error as Error).message})`, 'malformed', path);
+    const { message } = error as Error;
+    if (message.includes('allocation failed'))
+      throw broken(`${what} is too large for the memory that is left`, 'limit', path);
+    throw broken(`${what} is corrupt (${message})`, 'malformed', path);
   }
 }

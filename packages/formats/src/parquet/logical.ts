@@ -1,11 +1,10 @@
 import type { SchemaElement } from 'hyparquet';
-import { withLayout, type Column, type ColumnOf, type TimeUnit } from '#encoder';
-import type { Path } from '#errors';
+import { fault, withLayout, type Column, type ColumnOf, type Fault, type TimeUnit } from '#encoder';
 import { decimalProblem, type DataType } from '#schema';
-import { fromHalfFloat } from '../arrow/import-numbers.js';
-import { bitmapOf, decimalColumn, isValid } from '../column-ops.js';
-import { StringBuilder } from '../text/atoms.js';
+import { datesOfMillis, fromHalfFloat } from '../arrow/import-numbers.js';
+import { bitmapOf, decimalColumn, isValid, uuidColumn } from '../column-ops.js';
 import { broken } from './broken.js';
+import type { Leaf } from './schema.js';
 
 const UNITS: Readonly<Record<string, TimeUnit>> = { MILLIS: 'ms', MICROS: 'us', NANOS: 'ns' };
 
@@ -32,9 +31,10 @@ function annotationOf({
 export function sparkTypeOf(element: SchemaElement): DataType {
   const { type, logical_type: logical, type_length: width } = element;
   const annotation = annotationOf(element);
+  const name = (annotation ?? type ?? '').toLowerCase();
   const unsupported: DataType = {
     kind: 'unsupported',
-    name: `parquet ${(annotation ?? type ?? '').toLowerCase()}`,
+    name: /^(time|interval)(?=_|$)/.exec(name)?.[0] ?? `parquet ${name}`,
   };
   if (annotation === 'NULL') return { kind: 'void' };
   if (annotation === 'DECIMAL') {
@@ -68,7 +68,7 @@ export function sparkTypeOf(element: SchemaElement): DataType {
       };
     default:
       if (annotation === 'FLOAT16') return width === 2 ? { kind: 'float' } : unsupported;
-      if (annotation === 'INTERVAL') return unsupported;
+      if (annotation === 'INTERVAL' || (annotation === 'UUID' && width !== 16)) return unsupported;
       return {
         kind: ['STRING', 'UTF8', 'ENUM', 'JSON', 'UUID'].includes(annotation ?? '')
           ? 'string'
@@ -77,23 +77,18 @@ export function sparkTypeOf(element: SchemaElement): DataType {
   }
 }
 
-/** Turns a column of Parquet's physical type into one of the type that `sparkTypeOf` gives. */
-export function logicalColumn(
-  physical: Column,
-  element: SchemaElement,
-  type: DataType,
-  path: Path,
-): Column {
-  if (physical.layout === 'null' || type.kind === 'void')
+/** Turns a column of Parquet's physical type into one of the leaf's type. */
+export function logicalColumn(physical: Column, leaf: Leaf): Column {
+  if (physical.layout === 'null' || leaf.type.kind === 'void')
     return { layout: 'null', length: physical.length };
   const converted =
-    physical.layout === 'bytes'
-      ? fromBytes(physical, element, type, path)
-      : fromNumbers(physical, element, type, path);
-  return { ...converted, validity: physical.validity };
+    physical.layout === 'bytes' ? fromBytes(physical, leaf) : fromNumbers(physical, leaf);
+  const column = { ...converted, validity: physical.validity };
+  return leaf.rebase?.(column) ?? column;
 }
 
-function fromNumbers(column: Column, element: SchemaElement, type: DataType, path: Path): Column {
+function fromNumbers(column: Column, leaf: Leaf): Column {
+  const { element, type, path } = leaf;
   const { length } = column;
   const annotation = annotationOf(element);
   if (column.layout === 'long') {
@@ -101,7 +96,12 @@ function fromNumbers(column: Column, element: SchemaElement, type: DataType, pat
     if (annotation === 'UINT_64')
       return decimalColumn(length, (row) => BigInt.asUintN(64, values[row]));
     if (type.kind === 'decimal') return decimalColumn(length, (row) => values[row]);
-    const unit = UNITS[annotation?.replace('TIMESTAMP_', '') ?? ''];
+    if (type.kind === 'date') {
+      return datesOfMillis(values, (millis) => {
+        throw broken(`a date64 of ${millis} is not a whole day`, 'malformed', path);
+      });
+    }
+    const unit = leaf.unit ?? UNITS[annotation?.replace('TIMESTAMP_', '') ?? ''];
     return type.kind === 'long' ? column : { layout: 'timestamp', length, values, unit };
   }
 
@@ -129,12 +129,7 @@ function fromNumbers(column: Column, element: SchemaElement, type: DataType, pat
   }
 }
 
-function fromBytes(
-  column: ColumnOf<'bytes'>,
-  element: SchemaElement,
-  type: DataType,
-  path: Path,
-): Column {
+function fromBytes(column: ColumnOf<'bytes'>, { element, type, path }: Leaf): Column {
   const { length, data, starts, ends } = column;
   const bytesAt = (row: number): Uint8Array => data.subarray(starts[row], ends[row]);
   if (type.kind === 'timestamp') return fromInt96(column);
@@ -157,15 +152,8 @@ function fromBytes(
       throw broken('a decimal has more digits than its type', 'malformed', path);
     });
   }
-  if (annotationOf(element) !== 'UUID') return column;
-
-  const texts = new StringBuilder();
-  texts.reserve(length);
-  for (let row = 0; row < length; row++) {
-    const hex = Array.from(bytesAt(row), (byte) => byte.toString(16).padStart(2, '0')).join('');
-    texts.set(row, hex.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-'));
-  }
-  return texts.finish(length);
+  const isUuid = 'storedAs' in type || annotationOf(element) === 'UUID';
+  return isUuid ? uuidColumn(column) : column;
 }
 
 const JULIAN_DAY_OF_1970 = 2_440_588n;
@@ -180,16 +168,20 @@ function fromInt96(column: ColumnOf<'bytes'>): Column {
     const day = BigInt(view.getInt32(starts[row] + 8, true)) - JULIAN_DAY_OF_1970;
     return day * NANOS_PER_DAY + view.getBigInt64(starts[row], true);
   });
-  const unit = nanos.some((value) => value % 1000n !== 0n) ? 'ns' : 'us';
-  const ticks = unit === 'ns' ? nanos : nanos.map((value) => value / 1000n);
   const fits = (value: bigint): boolean => BigInt.asIntN(64, value) === value;
-  if (unit === 'ns' && !ticks.every(fits))
-    throw broken('it has both nanoseconds and years outside 1678 to 2261', 'limit');
+  const hasNanos = nanos.some((value) => value % 1000n !== 0n);
+  const unit = hasNanos && nanos.every(fits) ? 'ns' : 'us';
+  const ticks = unit === 'ns' ? nanos : nanos.map((value) => value / 1000n);
+  const faultAt = (row: number): Fault | undefined =>
+    nanos[row] % 1000n === 0n
+      ? undefined
+      : fault('inexact', 'its nanoseconds cannot be read beside years outside 1678 to 2261');
   // A time too far off for microseconds stays too far off, so that reading it is refused.
   return {
     layout: 'timestamp',
     length,
     unit,
+    faultAt: hasNanos && unit === 'us' ? faultAt : undefined,
     values: BigInt64Array.from(ticks, (value) => (fits(value) ? value : 2n ** 63n - 1n)),
   };
 }

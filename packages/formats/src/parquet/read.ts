@@ -1,56 +1,99 @@
 import { parquetMetadata, type FileMetaData, type RowGroup } from 'hyparquet';
-import { createBatch } from '#encoder';
+import { createBatch, type Column } from '#encoder';
 import type { Match, StructType } from '#schema';
+import { rangeIndexOf, withIndexColumn, withIndexField } from '../arrow/pandas-index.js';
 import type { RandomAccess, Source, SourceBatch } from '../source.js';
 import { textAt } from '../text/window.js';
 import { assembleRows, leavesFor } from './assemble.js';
 import { broken, guarded } from './broken.js';
-import { decodeChunk, type Chunk } from './chunk.js';
+import { calendarOf } from './calendar.js';
 import type { Decompressors } from './codecs.js';
-import { schemaTreeOf, type Leaf } from './schema.js';
+import { SPARK_SCHEMA, declaredSchemas } from './declared.js';
+import { PageQueue } from './page-queue.js';
+import { PageReader, hasChecksum, type ParquetFile } from './page-reader.js';
+import { schemaTreeOf, type Group, type Leaf } from './schema.js';
 
-/** A column of a row group is decoded whole. This is as many rows as pyarrow puts in one. */
-const MAX_VALUES = 2 ** 26;
+/** About how many bytes of decoded pages make a batch, and the least that one leaf gets of them. */
+const BATCH_SIZE = 2 ** 25;
+const LEAST_SHARE = 2 ** 16;
 
-/** Opens a Parquet file. Only the columns that are wanted are read, a row group at a time. */
-export async function openParquet(file: RandomAccess, codecs: Decompressors): Promise<Source> {
-  const metadata = await readFooter(file);
-  const { root, leafCount } = guarded('its schema', [], () => schemaTreeOf(metadata.schema));
-  const schema = root.type as StructType;
-  guarded('its footer', [], () => checkCounts(metadata, leafCount));
+const MAX_BATCH_ROWS = 2 ** 20;
 
-  async function readChunk({ columns }: RowGroup, leaf: Leaf): Promise<[Leaf, Chunk]> {
-    const { meta_data: meta, file_path: elsewhere } = columns[leaf.index];
-    if (!meta || elsewhere)
-      throw broken('it is encrypted, or lies in another file', 'malformed', leaf.path);
-    // Some writers give 0 for a dictionary that is not there.
-    const offsets = [meta.dictionary_page_offset, meta.data_page_offset]
-      .map(Number)
-      .filter((offset) => offset > 0);
-    const start = Math.min(...offsets);
-    const end = start + Number(meta.total_compressed_size);
-    if (!(start <= end && end <= file.size))
-      throw broken('it lies outside the file', 'truncated', leaf.path);
-    if (meta.type !== leaf.element.type)
-      throw broken('its type is not that of the schema', 'malformed', leaf.path);
-    const bytes = await file.read(start, end);
-    return [leaf, guarded('a page', leaf.path, () => decodeChunk(bytes, meta, leaf, codecs))];
-  }
+/** No bytes back the rows of a file without columns. */
+const MAX_EMPTY_ROWS = 2 ** 26;
+
+/**
+ * Opens a Parquet file. Only the columns that are wanted are read, a few pages at a time.
+ * `timeZone` is that of the writer, for a file in Spark's legacy calendar that does not name it.
+ */
+export async function openParquet(
+  bytes: RandomAccess,
+  codecs: Decompressors,
+  timeZone?: string,
+): Promise<Source> {
+  const footer = await readFooter(bytes);
+  const file = { bytes, codecs, createdBy: footer.created_by ?? '' };
+  const metadata = new Map(footer.key_value_metadata?.map(({ key, value }) => [key, value ?? '']));
+  const calendar = calendarOf(metadata, file.createdBy, timeZone);
+  const { root, leafCount, isChanged } = guarded('its schema', [], () =>
+    schemaTreeOf(footer.schema, declaredSchemas(metadata), calendar),
+  );
+  const rowCount = guarded('its footer', [], () => countRows(footer, leafCount));
+  const groups = footer.row_groups.filter(({ num_rows: rows }) => rows > 0);
+
+  // pyarrow keeps the metadata of a table that it filters or slices.
+  const range = rangeIndexOf(metadata.get('pandas'), root.type as StructType);
+  const index = range?.length === rowCount ? range : undefined;
+  const schema = withIndexField(root.type as StructType, index);
 
   async function* batches(wanted: readonly Match[]): AsyncGenerator<SourceBatch> {
-    const leaves = wanted.flatMap((match) => leavesFor(root.children[match.index], match));
-    for (const group of metadata.row_groups.filter(({ num_rows: rows }) => rows > 0)) {
-      const chunks = new Map<Leaf, Chunk>();
-      for (const leaf of leaves) chunks.set(...(await readChunk(group, leaf)));
-      yield {
-        batch: createBatch(schema, assembleRows(root.children, chunks, Number(group.num_rows))),
-      };
+    const leaves = wanted
+      .filter((match) => match.index !== index?.position)
+      .flatMap((match) => leavesFor(root.children[match.index], match));
+    let firstRow = 0;
+    for (const group of groups) {
+      for await (const rows of readGroup(file, group, root, leaves)) {
+        yield { batch: createBatch(schema, withIndexColumn(rows, index, firstRow)) };
+        firstRow += rows.length;
+      }
     }
   }
-  const hasNanos = metadata.schema.some(
-    ({ logical_type: type }) => type?.type === 'TIMESTAMP' && type.unit === 'NANOS',
+
+  // INT96 has room for nanoseconds, which Spark never uses.
+  const hasNanos = footer.schema.some(
+    ({ type, logical_type: logical }) =>
+      (logical?.type === 'TIMESTAMP' && logical.unit === 'NANOS') ||
+      (type === 'INT96' && !metadata.has(SPARK_SCHEMA)),
   );
-  return { schema, hasNanos, batches };
+  if (isChanged || index) return { schema, hasNanos, needsOwnReader: 'values', batches };
+  const first = groups.at(0)?.columns.at(0);
+  const needsOwnReader = first && (await hasChecksum(bytes, first)) ? 'checksums' : undefined;
+  return { schema, hasNanos, needsOwnReader, batches };
+}
+
+async function* readGroup(
+  file: ParquetFile,
+  { columns, num_rows: rowCount }: RowGroup,
+  root: Group,
+  leaves: readonly Leaf[],
+): AsyncGenerator<Column> {
+  const share = Math.max(LEAST_SHARE, Math.floor(BATCH_SIZE / leaves.length));
+  const queues = leaves.map(
+    (leaf) => new PageQueue(new PageReader(file, columns[leaf.index], leaf, share), leaf),
+  );
+  for (let left = Number(rowCount); left > 0;) {
+    let rows = Math.min(left, MAX_BATCH_ROWS);
+    for (const queue of queues) {
+      await queue.fill(share);
+      rows = Math.min(rows, queue.wholeRows);
+    }
+    const disagree = (): Error => broken('its columns disagree on how many values there are');
+    if (rows === 0) throw disagree();
+    const chunks = new Map(queues.map((queue, at) => [leaves[at], queue.take(rows)]));
+    left -= rows;
+    if (left === 0 && !queues.every(({ isSpent }) => isSpent)) throw disagree();
+    yield assembleRows(root.children, chunks, rows);
+  }
 }
 
 async function readFooter(file: RandomAccess): Promise<FileMetaData> {
@@ -67,22 +110,20 @@ async function readFooter(file: RandomAccess): Promise<FileMetaData> {
 }
 
 /** Nulls take next to no bytes, so a count is believed only where the others agree with it. */
-function checkCounts(
+function countRows(
   { row_groups: groups, num_rows: total }: FileMetaData,
   leafCount: number,
-): void {
+): number {
   for (const { columns, num_rows: rows } of groups) {
     const counts = columns.map(({ meta_data: meta }) => meta?.num_values ?? rows);
     if (columns.length !== leafCount || rows < 0 || counts.some((count) => count < rows)) {
       throw broken('a row group does not match its columns');
     }
-    if ([rows, ...counts].some((count) => count > MAX_VALUES)) {
-      throw broken(
-        `a row group has over ${MAX_VALUES} values in one column; write smaller groups`,
-        'limit',
-      );
-    }
+    if (leafCount === 0 && rows > MAX_EMPTY_ROWS)
+      throw broken(`a row group has over ${MAX_EMPTY_ROWS} rows and no column`, 'limit');
   }
-  if (groups.reduce((sum, group) => sum + group.num_rows, 0n) !== total)
-    throw broken('its row groups do not add up');
+  const sum = groups.reduce((rows, group) => rows + group.num_rows, 0n);
+  // Early releases of parquet-rs left the total at 0.
+  if (sum !== total && total !== 0n) throw broken('its row groups do not add up');
+  return Number(sum);
 }

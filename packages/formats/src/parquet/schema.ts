@@ -1,7 +1,10 @@
 import type { SchemaElement } from 'hyparquet';
+import type { TimeUnit } from '#encoder';
 import type { Path } from '#errors';
 import { MAX_DEPTH, TOO_DEEP, type DataType, type StructField } from '#schema';
 import { broken } from './broken.js';
+import type { Calendar, Rebase } from './calendar.js';
+import { declaredType, type Declared } from './declared.js';
 import { sparkTypeOf } from './logical.js';
 
 /** A part of a file's schema. A value there is not null if its definition level reaches `def`. */
@@ -19,6 +22,9 @@ export interface Leaf extends Base {
   readonly rep: number;
   /** Its position among a row group's columns. */
   readonly index: number;
+  /** Of a timestamp that only the metadata declares. */
+  readonly unit: TimeUnit | undefined;
+  readonly rebase: Rebase | undefined;
 }
 
 export interface Group extends Base {
@@ -43,12 +49,18 @@ interface Levels {
   readonly rep: number;
   readonly depth: number;
   readonly path: Path;
+  /** What the footer's metadata says of this place. */
+  readonly declared: readonly Declared[];
+  readonly calendar: Calendar;
+  /** Called where the metadata changes what a column means. */
+  readonly onChange: () => void;
 }
 
-export function schemaTreeOf(elements: readonly SchemaElement[]): {
-  root: Group;
-  leafCount: number;
-} {
+export function schemaTreeOf(
+  elements: readonly SchemaElement[],
+  declared: readonly Declared[],
+  calendar: Calendar,
+): { root: Group; leafCount: number; isChanged: boolean } {
   let [next, leafCount] = [0, 0];
   const take = (depth: number): Tree => {
     const element = elements.at(next++);
@@ -63,14 +75,24 @@ export function schemaTreeOf(elements: readonly SchemaElement[]): {
       index: depth > 0 && children.length === 0 && element.type ? leafCount++ : -1,
     };
   };
-  const root = groupOf(take(0).children, { def: 0, rep: 0, depth: 0, path: [] });
-  return { root, leafCount };
+  let isChanged = false;
+  const onChange = (): void => void (isChanged = true);
+  const top = { def: 0, rep: 0, depth: 0, path: [], declared, calendar, onChange };
+  const root = groupOf(take(0).children, top);
+  return { root, leafCount, isChanged };
 }
 
-function groupOf(trees: readonly Tree[], levels: Levels): Group {
-  const children = trees.map((tree) =>
-    fieldOf(tree, { ...levels, path: [...levels.path, tree.element.name] }),
-  );
+/** Writers name a list's item and a map's key and value as they like, so those go by position. */
+function partOf({ declared }: Levels, key: string | number): Declared[] {
+  return declared.flatMap(({ parts }) => parts.get(key) ?? []);
+}
+
+function groupOf(trees: readonly Tree[], levels: Levels, isEntry = false): Group {
+  const children = trees.map((tree, at) => {
+    const { name } = tree.element;
+    const declared = partOf(levels, isEntry ? at : name);
+    return fieldOf(tree, { ...levels, path: [...levels.path, name], declared });
+  });
   const fields = children.map(({ type, def }, at): StructField => {
     return { name: trees[at].element.name, type, nullable: def > levels.def, metadata: {} };
   });
@@ -89,7 +111,8 @@ function deeper(levels: Levels): Levels {
 }
 
 function listOf(levels: Levels, itemOf: (inside: Levels) => Node): List {
-  const item = itemOf({ ...deeper(levels), def: levels.def + 1, rep: levels.rep + 1 });
+  const declared = partOf(levels, 0);
+  const item = itemOf({ ...deeper(levels), def: levels.def + 1, rep: levels.rep + 1, declared });
   const type: DataType = {
     kind: 'array',
     elementType: item.type,
@@ -101,8 +124,13 @@ function listOf(levels: Levels, itemOf: (inside: Levels) => Node): List {
 /** By the rules, old ones included, of "Nested Types" in Parquet's LogicalTypes.md. */
 function contentOf({ element, children, index }: Tree, levels: Levels): Node {
   const { def, rep, path } = levels;
-  if (index >= 0)
-    return { kind: 'leaf', type: sparkTypeOf(element), def, rep, path, element, index };
+  if (index >= 0) {
+    const stored = sparkTypeOf(element);
+    const { type = stored, unit } = declaredType(levels.declared, stored, element) ?? {};
+    const rebase = levels.calendar(type, element);
+    if (type !== stored || rebase) levels.onChange();
+    return { kind: 'leaf', type, def, rep, path, element, index, unit, rebase };
+  }
 
   const annotation = element.logical_type?.type ?? element.converted_type;
   const repeated =
@@ -111,7 +139,7 @@ function contentOf({ element, children, index }: Tree, levels: Levels): Node {
       : undefined;
   const isMap = annotation === 'MAP' || annotation === 'MAP_KEY_VALUE';
   if (repeated && isMap && repeated.children.length === 2) {
-    const list = listOf(levels, (inside) => groupOf(repeated.children, inside));
+    const list = listOf(levels, (inside) => groupOf(repeated.children, inside, true));
     const [key, value] = (list.item as Group).children;
     const valueContainsNull = value.def > list.item.def;
     return {
@@ -129,7 +157,10 @@ function contentOf({ element, children, index }: Tree, levels: Levels): Node {
     );
   }
   const group = groupOf(children, deeper(levels));
-  if (annotation === 'VARIANT' || children.length === 0) {
+  const isVariant = levels.declared.some(
+    ({ type }) => type?.kind === 'unsupported' && type.name === 'variant',
+  );
+  if (isVariant || annotation === 'VARIANT' || children.length === 0) {
     return {
       ...group,
       type: {

@@ -2,6 +2,7 @@ import type { Encoding, SchemaElement } from 'hyparquet';
 import { deltaBinaryUnpack } from 'hyparquet/src/delta.js';
 import { readVarInt } from 'hyparquet/src/thrift.js';
 import type { Column } from '#encoder';
+import { bytesColumn } from '../column-ops.js';
 import { broken } from './broken.js';
 import { decodeHybrid, unpack } from './hybrid.js';
 
@@ -151,23 +152,13 @@ function sharedPrefixes(bytes: Uint8Array, length: number): Column {
     if (prefix < 0 || prefix > previous) throw new RangeError('a prefix is longer than its value');
     return (previous = prefix + suffixes.ends[at] - suffixes.starts[at]);
   });
-  const offsets = offsetsOf(sizes, 2 ** 31 - 1);
+  const total = sizes.reduce((sum, size) => sum + size, 0);
+  if (total >= 2 ** 31) throw broken('a page holds over 2 GiB; write smaller pages', 'limit');
+  const offsets = offsetsOf(sizes, total);
   const data = new Uint8Array(offsets[length]);
   shared.forEach((prefix, at) => {
     if (prefix > 0) data.copyWithin(offsets[at], offsets[at - 1], offsets[at - 1] + prefix);
     data.set(suffixes.data.subarray(suffixes.starts[at], suffixes.ends[at]), offsets[at] + prefix);
   });
   return bytesColumn(data, offsets);
-}
-
-/** Values that lie end to end, with one more offset than there are values. */
-function bytesColumn(data: Uint8Array, offsets: Int32Array): Column {
-  const length = offsets.length - 1;
-  return {
-    layout: 'bytes',
-    length,
-    data,
-    starts: offsets.subarray(0, length),
-    ends: offsets.subarray(1),
-  };
 }

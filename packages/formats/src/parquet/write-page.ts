@@ -3,7 +3,7 @@ import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { writeRleBitPackedHybrid } from 'hyparquet-writer/src/encoding.js';
 import { bitAt, bytesOf, type Column, type ColumnOf } from '#encoder';
 import { bitmapOf, concatBytes } from '../column-ops.js';
-import { bitWidth } from './chunk.js';
+import { bitWidth } from './page.js';
 import type { Entries } from './shred.js';
 
 /** The body of a version 1 data page: the levels, then the values in the PLAIN encoding. */
