@@ -19,6 +19,8 @@ export default defineConfig(({ mode }) => ({
     globalSetup: SERVERS[mode] ?? [],
     // The engines' tests share one small Spark.
     maxWorkers: mode === 'engines' ? 1 : '100%',
+    // Tests that are about warnings take them through `onWarning`.
+    execArgv: ['--disable-warning=RowsmithWarning'],
     // Many tests run a compiler. These limits catch a hang, and measure nothing.
     testTimeout: 180_000,
     hookTimeout: 300_000,

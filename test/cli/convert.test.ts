@@ -61,11 +61,10 @@ test('permissive adds a column for the text of malformed rows', () => {
   );
 });
 
-test('a repeated header stops it, since no name could tell the columns apart', () => {
-  expect(project.pipe('a,b,b\n1,2,3\n', 'convert', '-', '-')).toStrictEqual({
-    status: 1,
-    stdout: '',
-    stderr: expect.stringMatching(/^ {2}b: /m),
+test('a repeated name in a header gets a number', () => {
+  expect(project.pipe('a,b,b\n1,2,3\n', 'convert', '-', '-')).toMatchObject({
+    status: 0,
+    stdout: '{"a":1,"b":2,"b_2":3}\n',
   });
 });
 

@@ -182,7 +182,7 @@ test('inference keeps as text what a number or a date would change', async () =>
 test('inference takes signs and digits as people type them, but not a grade or a code', async () => {
   const text = 'sum,wide,grade,code,b,b\n5.75-,１２,2-,００７,1,x\n';
   expect(formatSchema(await readSchema(Buffer.from(text)), 'ddl')).toBe(
-    'sum DOUBLE,wide INT,grade STRING,code STRING,b INT,b STRING',
+    'sum DOUBLE,wide INT,grade STRING,code STRING,b INT,b_2 STRING',
   );
 });
 

@@ -63,7 +63,7 @@ for (const [release, digest] of Object.entries(RELEASES)) {
       test.each(stored)('%s opens whole', async (name) => {
         const [encoder, values] = samples[name.split('.')[0]];
         const read = await readRows(join(folder, 'stored', name), encoder, {
-          // onWarning: ({ message }) => expect.fail(message),
+          onWarning: ({ message }) => expect.fail(message),
         });
         expect(read).toStrictEqual(values);
       });

@@ -58,14 +58,22 @@ export function count(amount: number, noun: string): string {
 }
 
 const OPTION_NAMES =
-  /\b(dateFormat|timestampFormat|decimalSeparator|timeZone|ifExists|(?<=set )escape|(?<=set )encoding)\b/g;
+  /\b(dateFormat|timestampFormat|decimalSeparator|timeZone|ifExists|skipLines|quote: false|header(?= to all|: \[names])|(?<=set )(escape|encoding|comment|sep))\b/g;
+
+function flagOf(option: string): string {
+  if (option === 'quote: false') return '--no-quote';
+  return `--${option.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
+}
+
+/** A message of the library's, with flags in place of the options that it names. */
+export function inFlags(message: string): string {
+  return message.replace(OPTION_NAMES, flagOf).replace('--header: [names]', '--header');
+}
 
 /** The library's messages name its options. This adds their flags, before the `last` lines. */
 export function withFlagNames(lines: readonly string[], last: readonly string[] = []): string {
   const options = [...new Set(lines.join('\n').match(OPTION_NAMES))];
-  const flags = options.map(
-    (name) => `${name} is --${name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`,
-  );
+  const flags = options.map((name) => `${name} is ${flagOf(name)}`);
   return [
     ...lines,
     ...(flags.length > 0 ? [`On the command line, ${flags.join(' and ')}.`] : []),

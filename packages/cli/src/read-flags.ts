@@ -1,10 +1,14 @@
-import { checkReadOptions, type ReadOptions } from '#files';
-import { UsageError, printError, withFlagNames } from './command.js';
+import { checkReadOptions, warnerOf, type ReadOptions, type Warning } from '#files';
+import { UsageError, inFlags, printError, withFlagNames } from './command.js';
 
 export const READ_FLAGS = {
   from: { type: 'string' },
   sep: { type: 'string' },
   'no-header': { type: 'boolean' },
+  header: { type: 'string' },
+  'skip-lines': { type: 'string' },
+  comment: { type: 'string' },
+  'no-quote': { type: 'boolean' },
   'null-value': { type: 'string' },
   escape: { type: 'string' },
   encoding: { type: 'string' },
@@ -27,6 +31,10 @@ export const READ_HELP = `Options for reading, of which most files need none:
   --from <format>            csv, json, jsonl, parquet or arrow
   --sep <text>               CSV's separator; \\t is a tab
   --no-header                The CSV has none, and its columns go by position
+  --header <a,b>             The CSV has none, and these are its columns
+  --skip-lines <count>       How many lines stand above the CSV
+  --comment <text>           Skip the lines that start with this
+  --no-quote                 A quote is a character like any other
   --null-value <text>        What CSV has for null
   --escape <character>       What stands before a quote inside quotes
   --encoding <name>          Such as windows-1250
@@ -36,7 +44,7 @@ export const READ_HELP = `Options for reading, of which most files need none:
   --decimal-separator <. or ,>`;
 
 type Flags = {
-  readonly [Name in keyof typeof READ_FLAGS]?: Name extends 'no-header' ? boolean : string;
+  readonly [Name in keyof typeof READ_FLAGS]?: Name extends `no-${string}` ? boolean : string;
 };
 
 export function separatorOf(flag: string | undefined): string | undefined {
@@ -48,10 +56,20 @@ export function readOptionsOf(
   flags: Flags,
   more: Record<string, string | undefined> = {},
 ): ReadOptions {
+  if (flags['no-header'] && flags.header !== undefined)
+    throw new UsageError('--header already says that the CSV has none; leave out --no-header');
+  const skipLines = flags['skip-lines'];
+  if (skipLines !== undefined && !/^\d+$/.test(skipLines))
+    throw new UsageError(`--skip-lines takes a whole number, not ${skipLines}`);
   const options = {
     format: flags.from,
     sep: separatorOf(flags.sep),
-    header: flags['no-header'] ? false : undefined,
+    header: flags['no-header'] ? false : flags.header?.split(','),
+    skipLines: skipLines === undefined ? undefined : Number(skipLines),
+    comment: flags.comment,
+    quote: flags['no-quote'] ? false : undefined,
+    // One for the whole command, which may read a file twice.
+    onWarning: warnerOf({ onWarning: printWarning }),
     nullValue: flags['null-value'],
     escape: flags.escape,
     encoding: flags.encoding,
@@ -65,11 +83,8 @@ export function readOptionsOf(
   return options;
 }
 
-/** Without a type, nothing confirms which line is the header. */
-export function warnOfTitle(file: string | undefined, headerLine: number): void {
-  printError(
-    `warning: ${file ?? 'stdin'}: line ${headerLine} is taken for the header, and the text above it is skipped as a title`,
-  );
+function printWarning({ file, message }: Warning): void {
+  printError(`warning: ${file ?? 'stdin'}: ${inFlags(message)}`);
 }
 
 /** The library refuses a wrong option with a `TypeError`. */

@@ -11,3 +11,4 @@ export {
 } from './errors.js';
 export { ANY_ITEM, ANY_KEY, formatIssue, formatPath } from './issue.js';
 export type { Issue, IssueCode, Path, PathSegment } from './issue.js';
+export type { Warn, Warning, WarningCode } from './warning.js';

@@ -1,55 +1,78 @@
 import { Readable, pipeline } from 'node:stream';
+import { setTimeout as delay } from 'node:timers/promises';
 import { createGunzip } from 'node:zlib';
-import { bytesOf, isBytes } from '#encoder';
-import { describeValue, formatError } from '#errors';
+import { bytesOf } from '#encoder';
+import { formatError } from '#errors';
 import { concatBytes } from '#formats';
 
 /** Small enough that a batch's bytes and columns stay in the processor's cache. */
 export const CHUNK_SIZE = 2 ** 18;
 
+/** How long bytes that have arrived may wait for more, in milliseconds. */
+const LINGER = 50;
+
+/** An empty chunk is a pause: the source has no more for now. */
 export type Chunks = AsyncGenerator<Uint8Array, void>;
 
-export async function* chunksOf(content: Uint8Array | AsyncIterable<unknown>): Chunks {
-  for await (const piece of isBytes(content) ? [content] : content) {
-    if (!isBytes(piece) && typeof piece !== 'string') {
-      throw new TypeError(`a stream must give bytes or text, not ${describeValue(piece)}`);
+const PAUSE = new Uint8Array(0);
+
+/** Adds the pauses, so that a parser hands on the rows of a slow source as they arrive. */
+export async function* withPauses(chunks: Chunks): Chunks {
+  for (let due: number | undefined; ;) {
+    const next = chunks.next();
+    if (due !== undefined && (await isLate(next, due))) {
+      yield PAUSE;
+      due = undefined;
     }
-    const bytes = bytesOf(typeof piece === 'string' ? Buffer.from(piece) : piece);
-    for (let at = 0; at < bytes.length; at += CHUNK_SIZE) {
-      // A stream may fill the same buffer again.
-      yield isBytes(content)
-        ? bytes.subarray(at, at + CHUNK_SIZE)
-        : bytes.slice(at, at + CHUNK_SIZE);
-    }
+    const { done, value } = await next;
+    if (done) return;
+    due ??= performance.now() + LINGER;
+    yield value;
   }
 }
 
-/** At least the first `size` bytes, if there are that many, and then all of the stream again. */
+async function isLate(promise: Promise<unknown>, due: number): Promise<boolean> {
+  const timer = new AbortController();
+  try {
+    const late = delay(Math.max(0, due - performance.now()), true, { signal: timer.signal });
+    return await Promise.race([promise.then(() => false), late]);
+  } finally {
+    timer.abort();
+  }
+}
+
+/**
+ * At least the first `size` bytes, if there are that many, and then all of the stream again.
+ * At a pause, fewer will do if they are `enough`.
+ */
 export async function peek(
   chunks: Chunks,
   size: number,
+  enough: (head: Uint8Array) => boolean = () => false,
 ): Promise<{ head: Uint8Array; all: Chunks }> {
-  const parts: Uint8Array[] = [];
-  for (let length = 0; length < size;) {
+  let head: Uint8Array = PAUSE;
+  let isPaused = false;
+  while (head.length < size && !isPaused) {
     const next = await chunks.next();
     if (next.done) break;
-    parts.push(next.value);
-    length += next.value.length;
+    isPaused = next.value.length === 0 && enough(head);
+    head = head.length === 0 ? next.value : concatBytes([head, next.value]);
   }
-  const head = parts.length === 1 ? parts[0] : concatBytes(parts);
   async function* all(): Chunks {
     if (head.length > 0) yield head;
+    if (isPaused) yield PAUSE;
     yield* chunks;
   }
   return { head, all: all() };
 }
 
-export async function* gunzip(chunks: Chunks): Chunks {
+export async function* gunzip(chunks: Chunks, signal: AbortSignal): Chunks {
   const stream = pipeline(
     Readable.from(chunks, { highWaterMark: 1 }),
     createGunzip({ chunkSize: CHUNK_SIZE }),
     () => undefined,
   );
+  signal.addEventListener('abort', () => stream.destroy());
   try {
     for await (const chunk of stream as AsyncIterable<Buffer>) yield bytesOf(chunk);
   } catch (error) {

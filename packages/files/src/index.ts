@@ -12,5 +12,6 @@ export { currentParts, isGlob, partsOf, splitGlob, type Part } from './parts.js'
 export { publishFile, stagingPathOf } from './publish.js';
 export { checkParts, readParts } from './read.js';
 export { SINK_LOG } from './sink-log.js';
+export { warnerOf } from './warnings.js';
 export { writeBatches } from './write.js';
 export { partitionKeys, writeParts } from './write-parts.js';

@@ -5,6 +5,7 @@ import { naming, openSource } from './open.js';
 import { checkReadOptions, type ReadOptions } from './options.js';
 import type { Partition } from './partitions.js';
 import { partsOf, type DataSource, type Part } from './parts.js';
+import { warnerOf } from './warnings.js';
 
 /**
  * A source's schema. That of CSV or JSON is inferred from all of its rows, and as in Spark, every
@@ -21,9 +22,10 @@ export async function readSchema(
 /** With the marks of `HOLDS_JSON` and `IN_SOME_PARTS`. `adjust` is applied to what is inferred. */
 export async function inferSchema(
   parts: Iterable<Part> | AsyncIterable<Part>,
-  options: InputOptions,
+  given: InputOptions,
   adjust = (field: StructField) => field,
 ): Promise<StructType> {
+  const options = { ...given, onWarning: warnerOf(given) };
   const table = new TextTable(new Locale(options));
   const records = new JsonPlace();
   const declared: (readonly StructField[])[] = [];
@@ -32,11 +34,8 @@ export async function inferSchema(
   for await (const part of parts) {
     partitions.push(part.partition);
     await fromInput(part, options, async (input) => {
-      if (input.format === 'csv') {
-        const line = await observeCsv(input.text(), table, options, input.naming.sep);
-        if (line !== undefined) options.onTitle?.(part.file, line);
-        return;
-      }
+      if (input.format === 'csv')
+        return observeCsv(input.text(), table, { ...options, warn: input.warn }, input.naming.sep);
       if (input.format?.startsWith('json'))
         return observeJson(input.text(), records, input.format === 'jsonl');
       const source = await openSource(
@@ -67,7 +66,7 @@ export function mergeSchemas(
   const folders = new TextTable(new Locale({ decimalSeparator: '.' }));
   for (const partition of partitions) {
     const values = [...partition.values()];
-    folders.open([...partition.keys()]).forEach((column, at) => column.add(values[at], false));
+    folders.open([...partition.keys()]).forEach((column, at) => column.add(values[at], 0, false));
   }
   const keys = folders.fields().map(adjust);
   const own = mergeFields(lists).filter(({ name }) => !keys.some((key) => key.name === name));

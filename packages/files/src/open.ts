@@ -1,7 +1,7 @@
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { bytesOf } from '#encoder';
 import { FormatError, SchemaError, ValueError, type RowsmithError } from '#errors';
-import { openArrow, openCsv, openJson, openParquet, type Source } from '#formats';
+import { openArrow, openArrowStream, openCsv, openJson, openParquet, type Source } from '#formats';
 import type { StructTarget } from '#schema';
 import type { Input } from './input.js';
 import type { ReadOptions } from './options.js';
@@ -22,14 +22,16 @@ export async function openSource(
     case undefined:
       return undefined;
     case 'csv':
-      return openCsv(input.text(), target, options, input.naming.sep);
+      return openCsv(input.text(), target, { ...options, warn: input.warn }, input.naming.sep);
     case 'json':
     case 'jsonl':
       return openJson(input.text(), target, options, input.format === 'jsonl');
     case 'parquet':
       return openParquet(await input.randomAccess(), NODE_CODECS);
     case 'arrow':
-      return openArrow(await input.randomAccess());
+      return input.isSeekable
+        ? openArrow(await input.randomAccess())
+        : openArrowStream(input.bytes());
   }
 }
 

@@ -1,4 +1,4 @@
-import { checkChoice, describeValue, type Issue } from '#errors';
+import { checkChoice, describeValue, type Issue, type Warning } from '#errors';
 import { Locale } from '#formats';
 import { closestName } from '#schema';
 
@@ -11,13 +11,21 @@ interface CommonOptions {
   readonly format?: Format | undefined;
   /** CSV's separator. When reading, it is found in the file by default. */
   readonly sep?: string | undefined;
-  /** Whether CSV has a header, as by default it does. Without one, columns go by position. */
-  readonly header?: boolean | undefined;
   /** What CSV has for null. An empty cell without quotes is always read as null. */
   readonly nullValue?: string | undefined;
 }
 
 export interface ReadOptions extends CommonOptions {
+  /** For CSV without a header: the names of its columns, or `false` to go by the fields' order. */
+  readonly header?: boolean | readonly string[] | undefined;
+  /** How many lines stand above the CSV. When it is set, no further line is taken for a title. */
+  readonly skipLines?: number | undefined;
+  /** A line of CSV that starts with this is skipped. */
+  readonly comment?: string | undefined;
+  /** With `false`, a quote in CSV is a character like any other. */
+  readonly quote?: boolean | undefined;
+  /** Told of each guess, once for each file and code. By default it is `process.emitWarning`. */
+  readonly onWarning?: ((warning: Warning) => void) | undefined;
   /** What a row that does not fit does: stop the read, go missing, or keep its good cells. */
   readonly mode?: 'failfast' | 'dropmalformed' | 'permissive' | undefined;
   /** Called for each row that `dropmalformed` drops, or that `permissive` keeps a part of. A promise is awaited. */
@@ -26,7 +34,7 @@ export interface ReadOptions extends CommonOptions {
   readonly unused?: 'ignore' | 'error' | undefined;
   /** What stands before a quote inside quotes. Spark writes a backslash. */
   readonly escape?: string | undefined;
-  /** A label that `TextDecoder` knows. By default it is UTF-8, UTF-16 or Windows-1252, as found. */
+  /** A label that `TextDecoder` knows. By default it is UTF-8, or what a byte order mark says. */
   readonly encoding?: string | undefined;
   /** A pattern in Spark's letters, such as `dd/MM/yyyy`. */
   readonly dateFormat?: string | undefined;
@@ -48,6 +56,8 @@ export interface MalformedRow {
 }
 
 export interface WriteOptions extends CommonOptions {
+  /** Whether CSV gets a header, as by default it does. */
+  readonly header?: boolean | undefined;
   readonly ifExists?: 'error' | 'replace' | 'append' | undefined;
   /** By default, Snappy for Parquet, and gzip for a name that ends in `.gz`. */
   readonly compression?: 'none' | 'gzip' | 'snappy' | 'brotli' | undefined;
@@ -66,12 +76,16 @@ type Rule =
 const COMMON_RULES: Rules<CommonOptions> = {
   format: FORMATS,
   sep: 'string',
-  header: 'boolean',
   nullValue: 'string',
 };
 
 const READ_RULES: Rules<ReadOptions> = {
   ...COMMON_RULES,
+  header: 'any',
+  skipLines: 'number',
+  comment: 'string',
+  quote: 'boolean',
+  onWarning: 'function',
   mode: ['failfast', 'dropmalformed', 'permissive'],
   onMalformed: 'function',
   unused: ['ignore', 'error'],
@@ -85,6 +99,7 @@ const READ_RULES: Rules<ReadOptions> = {
 
 const WRITE_RULES: Rules<WriteOptions> = {
   ...COMMON_RULES,
+  header: 'boolean',
   ifExists: ['error', 'replace', 'append'],
   compression: ['none', 'gzip', 'snappy', 'brotli'],
   partitionBy: 'array',
@@ -95,6 +110,7 @@ const WRITE_RULES: Rules<WriteOptions> = {
 export function checkReadOptions(options: ReadOptions, more: Record<string, Rule> = {}): void {
   checkOptions(options, { ...READ_RULES, ...more });
   checkSeparator(options);
+  checkLayout(options);
   new Locale(options);
   const { escape, encoding } = options;
   if (escape !== undefined && !/^[!-~]$/.test(escape)) {
@@ -143,6 +159,23 @@ export function checkOptions<Options extends object>(
       const article = rule === 'array' || rule === 'object' ? 'an' : 'a';
       throw new TypeError(`${name} must be ${article} ${rule}, not ${describeValue(value)}`);
     }
+  }
+}
+
+function checkLayout({ header = true, skipLines = 0, comment = '#', sep }: ReadOptions): void {
+  const names: unknown[] = Array.isArray(header) ? header : [];
+  const isNames = names.length > 0 && names.every((name) => typeof name === 'string');
+  if (typeof header !== 'boolean' && !isNames) {
+    throw new TypeError(
+      `header must be a boolean or a list of names, not ${describeValue(header)}`,
+    );
+  }
+  if (new Set(names).size < names.length) throw new TypeError('header cannot have a name twice');
+  if (!Number.isInteger(skipLines) || skipLines < 0) {
+    throw new TypeError(`skipLines must be a whole number from 0, not ${skipLines}`);
+  }
+  if (!/^[^"\r\n]+$/.test(comment) || (sep !== undefined && comment.startsWith(sep))) {
+    throw new TypeError('comment cannot be empty, hold a quote or a line break, or start with sep');
   }
 }
 

@@ -7,6 +7,7 @@ import { checkPermissive, mergedIssues, salvage } from './modes.js';
 import { naming } from './open.js';
 import { checkReadOptions, type ReadOptions } from './options.js';
 import { partsOf, type DataSource, type Part } from './parts.js';
+import { warnerOf } from './warnings.js';
 
 /** A row group can hold far more rows than a caller wants at once. */
 const MOST_ROWS = 16_384;
@@ -35,8 +36,9 @@ export async function* readBatches<T>(
 export async function* readParts<T>(
   parts: readonly Part[],
   core: EncoderCore<T>,
-  options: InputOptions,
+  given: InputOptions,
 ): AsyncGenerator<T[]> {
+  const options = { ...given, onWarning: warnerOf(given) };
   // The first part is bound anyway before it gives a row.
   await checkParts(parts.slice(1), core, options);
   for (const part of parts) {
@@ -48,14 +50,14 @@ export async function* readParts<T>(
   }
 }
 
-/** Binds each part that has a schema or a header, and reads no row. */
+/** Binds each part that has a schema or a header. It reads no row, and leaves warnings to the read. */
 export async function checkParts<T>(
   parts: readonly Part[],
   core: EncoderCore<T>,
   options: InputOptions,
 ): Promise<void> {
   if (options.mode === 'permissive') checkPermissive(core);
-  const quietly = { ...options, onBytes: undefined };
+  const quietly = { ...options, onBytes: undefined, onWarning: undefined };
   for (const part of parts) {
     await fromInput(part, quietly, (input) => bindPart(part, input, core, options)).catch(
       (error: unknown) => {

@@ -17,6 +17,7 @@ export { ListBuilder, NULL, type Builder } from './text/builder.js';
 export { textReader } from './text/cells.js';
 export { TextTable } from './text/infer.js';
 export { Locale, Spelling } from './text/spelling.js';
+export { Window, countControls, notText } from './text/window.js';
 export { surveyCsv } from './csv/survey.js';
 export { opensArray } from './json/records.js';
 export { surveyJson } from './json/survey.js';

@@ -1,5 +1,5 @@
 import type { Batch, Column } from '#encoder';
-import type { Issue } from '#errors';
+import type { Issue, Warn } from '#errors';
 import type { Match, StructType } from '#schema';
 
 /** One file, opened: its schema is known, and none of its rows has been read. */
@@ -44,7 +44,10 @@ export interface Sink {
 
 export interface TextOptions {
   readonly sep?: string | undefined;
-  readonly header?: boolean | undefined;
+  readonly header?: boolean | readonly string[] | undefined;
+  readonly skipLines?: number | undefined;
+  readonly comment?: string | undefined;
+  readonly quote?: boolean | undefined;
   readonly nullValue?: string | undefined;
   readonly escape?: string | undefined;
   readonly dateFormat?: string | undefined;
@@ -52,4 +55,5 @@ export interface TextOptions {
   readonly timeZone?: string | undefined;
   readonly decimalSeparator?: '.' | ',' | undefined;
   readonly unused?: 'ignore' | 'error' | undefined;
+  readonly warn?: Warn | undefined;
 }

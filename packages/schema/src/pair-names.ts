@@ -75,10 +75,23 @@ export function fieldsOfColumns(
   return fields;
 }
 
-/** The round of `pairNames` in which a column would answer to these names, from 0, or Infinity. */
-export function nameRank(names: readonly string[], column: string): number {
-  const rank = names
-    .flatMap((name) => SPELLINGS.map((spell) => spell(name) === spell(column)))
-    .indexOf(true);
-  return rank < 0 ? Infinity : rank;
+/** Finds the fields that answer to one column most closely, and in which round of `pairNames`. */
+export function fieldFinder({
+  fields,
+}: StructTarget): (column: string) => { fields: readonly number[]; round: number } {
+  const mostNames = fields.reduce((most, { names }) => Math.max(most, names.length), 0);
+  const rounds = Array.from({ length: mostNames }).flatMap((_, age) => {
+    const askers = [...fields.keys()].filter((at) => age < fields[at].names.length);
+    return SPELLINGS.map((spell) => ({
+      spell,
+      byName: groupBy(askers, (at) => spell(fields[at].names[age])),
+    }));
+  });
+  return (column) => {
+    for (const [round, { spell, byName }] of rounds.entries()) {
+      const found = byName.get(spell(column));
+      if (found) return { fields: found, round };
+    }
+    return { fields: [], round: Infinity };
+  };
 }

@@ -21,6 +21,8 @@ export interface StructTarget {
   /** Tuples take their columns in order, whatever the names. */
   readonly byPosition: boolean;
   readonly fields: readonly TargetField[];
+  /** The type gives its fields no order, so they are sorted by name. */
+  readonly isSorted?: boolean | undefined;
   /** For a union, whose first field is its tag: the position of each tag's field, if it has one. */
   readonly variants?: ReadonlyMap<string, number | undefined> | undefined;
 }

@@ -14,7 +14,7 @@ import {
   writeBatches,
 } from '#files';
 import type { InputOptions, Part, SinkOptions, WriteOptions } from '#files';
-import { nullableField } from '#schema';
+import { groupBy, nullableField } from '#schema';
 import {
   EXIT,
   UsageError,
@@ -27,14 +27,7 @@ import {
 } from '../command.js';
 import { ProblemGroups } from '../problem-groups.js';
 import { withProgress } from '../progress.js';
-import {
-  READ_HELP,
-  TYPED_READ_FLAGS,
-  asUsage,
-  readOptionsOf,
-  separatorOf,
-  warnOfTitle,
-} from '../read-flags.js';
+import { READ_HELP, TYPED_READ_FLAGS, asUsage, readOptionsOf, separatorOf } from '../read-flags.js';
 import { dataNamed, typeNamed } from '../subject.js';
 
 export const command: Command = {
@@ -138,10 +131,10 @@ async function inferredCore(
   options: InputOptions,
 ): Promise<EncoderCore<unknown>> {
   const schema = await withProgress('Reading', parts, (onBytes) =>
-    inferSchema(parts, { ...options, onBytes, onTitle: warnOfTitle }, nullable),
+    inferSchema(parts, { ...options, onBytes }, nullable),
   );
-  const names = schema.fields.map(({ name }) => name);
-  const repeated = names.find((name, at) => names.indexOf(name) !== at);
+  const byName = groupBy(schema.fields, ({ name }) => name);
+  const repeated = [...byName].find(([, fields]) => fields.length > 1)?.[0];
   if (repeated !== undefined) {
     const message = 'two columns have this name; rename one, or give a --type that needs neither';
     throw new SchemaError('the columns cannot be told apart', [

@@ -1,11 +1,11 @@
 import { basename } from 'node:path';
 import { cellEncoder, coreOf } from '#encoder';
 import { inferSchema, readParts, type InputOptions, type Part } from '#files';
-import type { DataType, StructType } from '#schema';
+import { groupBy, type DataType, type StructType } from '#schema';
 import { EXIT, UsageError, parseOptions, print, printError, type Command } from '../command.js';
 import { ProblemGroups } from '../problem-groups.js';
 import { withProgress } from '../progress.js';
-import { READ_FLAGS, READ_HELP, readOptionsOf, warnOfTitle } from '../read-flags.js';
+import { READ_FLAGS, READ_HELP, readOptionsOf } from '../read-flags.js';
 import { dataNamed } from '../subject.js';
 import { typeSource } from '../type-source.js';
 
@@ -26,7 +26,7 @@ ${READ_HELP}`,
     const options = readOptionsOf(values);
     const parts = await dataNamed(positionals[0]);
     const schema = await withProgress('Reading', parts, (onBytes) =>
-      inferSchema(parts, { ...options, onBytes, onTitle: warnOfTitle }),
+      inferSchema(parts, { ...options, onBytes }),
     );
     const problems = await withProgress('Checking', parts, (onBytes) =>
       tryOut(parts, schema, { ...options, onBytes }),
@@ -51,8 +51,8 @@ async function tryOut(
   options: InputOptions,
 ): Promise<ProblemGroups> {
   const problems = new ProblemGroups();
-  const isUnique = (name: string): boolean =>
-    schema.fields.filter((field) => field.name === name).length === 1;
+  const byName = groupBy(schema.fields, ({ name }) => name);
+  const isUnique = (name: string): boolean => byName.get(name)?.length === 1;
   const fields = schema.fields.filter(
     (field) => isUnique(field.name) && isWhollyReadable(field.type),
   );

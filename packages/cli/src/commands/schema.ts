@@ -5,7 +5,7 @@ import { createTableSql } from '#postgres';
 import { formatSchema, type StructType } from '#schema';
 import { EXIT, UsageError, didYouMean, parseOptions, print, type Command } from '../command.js';
 import { withProgress } from '../progress.js';
-import { READ_FLAGS, READ_HELP, readOptionsOf, warnOfTitle } from '../read-flags.js';
+import { READ_FLAGS, READ_HELP, readOptionsOf } from '../read-flags.js';
 import { dataNamed, isTypeReference, typeNamed } from '../subject.js';
 
 const FORMATS = ['tree', 'ddl', 'json', 'postgres', 'json-schema'] as const;
@@ -45,9 +45,7 @@ ${READ_HELP}`,
     const type = isTypeReference(source) ? await typeNamed(source, values.project) : undefined;
     const parts = type ? [] : await dataNamed(source);
     const inferred = async (onBytes: (count: number) => void): Promise<StructType> =>
-      withoutMarks(
-        await inferSchema(parts, { ...options, onBytes, onTitle: warnOfTitle }, nullable),
-      );
+      withoutMarks(await inferSchema(parts, { ...options, onBytes }, nullable));
     const schema = type ? type.core.schema : await withProgress('Reading', parts, inferred);
     if (format !== 'postgres' && format !== 'json-schema') {
       print(formatSchema(schema, format).replace(/\n$/, ''));

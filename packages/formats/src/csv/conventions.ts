@@ -1,4 +1,5 @@
 import { FormatError, ValueError, type PathSegment } from '#errors';
+import { groupBy } from '#schema';
 import { INTEGER_BITS } from '../text/atoms.js';
 import { NULL_WORD, type Convention, type Spelling } from '../text/spelling.js';
 import { OutOfSight, type Window } from '../text/window.js';
@@ -36,17 +37,27 @@ export async function settleConventions(
   );
   const doubts = open.map((column) => observe(column, records));
 
+  const families = groupBy(columns, ({ spelling }) => spelling.family);
+  // Each is asked once a family, or a wide table would take its width squared.
+  const agreement = new Map<string, Convention | undefined>();
+  const searched = new Set<string>();
+
   for (const [at, column] of open.entries()) {
     const { spelling } = column;
     const doubt = doubts[at];
     if (!doubt) continue;
-    const kin = columns.filter((other) => other.spelling.family === spelling.family);
+    const { family } = spelling;
+    const kin = families.get(family) ?? [];
+    if (!agreement.has(family)) agreement.set(family, agreed(kin));
     const custom = customary(spelling, doubt.text, layout);
     // A plain `1.234` is too common to hold a stream up for.
     const isPlain = custom !== undefined && !doubt.text.includes(',');
-    if (!isPlain && !(spelling.convention ?? agreed(kin)))
+    if (!isPlain && !(spelling.convention ?? agreement.get(family)) && !searched.has(family)) {
       await lookAhead(kin, column, records, window, layout);
-    spelling.convention ??= agreed(kin);
+      if (!column.spelling.convention) searched.add(family);
+      agreement.set(family, agreed(kin));
+    }
+    spelling.convention ??= agreement.get(family);
     spelling.isAssumed = !spelling.convention;
     spelling.convention ??= custom;
     if (spelling.convention) continue;

@@ -1,27 +1,26 @@
 import type { TextOptions } from '../source.js';
 import type { TextTable } from '../text/infer.js';
-import { Window } from '../text/window.js';
+import type { Window } from '../text/window.js';
 import { findLayout } from './layout.js';
 import { blankRule } from './read.js';
 import { cellAt, filledWidth, rowsOf } from './rows.js';
 import { recordsOf } from './tokenize.js';
 
-/** Shows every cell of a file to `table`. Gives the header's line, if a title stands above it. */
+/** Shows every cell of a file to `table`. */
 export async function observeCsv(
-  chunks: AsyncIterable<Uint8Array>,
+  window: Window,
   table: TextTable,
   options: TextOptions,
   preferredSeparator: string,
-): Promise<number | undefined> {
-  const window = new Window(chunks);
+): Promise<void> {
   const layout = await findLayout(window, options, preferredSeparator);
-  if (!layout) return undefined;
+  if (!layout) return;
   const names = layout.names.slice(0, layout.width);
-  const columns = table.open(names, layout.dialect.separator[0] === 0x3b);
+  const columns = table.open(names, String.fromCharCode(layout.dialect.separator[0]), options.warn);
   // Until the types are known, only a file without a header can show a row of nulls.
   const rule = blankRule([], false, options);
   for await (const records of recordsOf(window, layout.dialect, layout.firstLine)) {
-    const { rows, faults } = rowsOf(records, layout, rule);
+    const { rows, faults } = rowsOf(records, layout, rule, options.warn);
     // A last column without a name may have its first value far down.
     for (let row = 0; row < rows.length && columns.length < layout.names.length; row++) {
       if (faults.has(row) || records.isBlank(rows[row], columns.length)) continue;
@@ -32,16 +31,18 @@ export async function observeCsv(
       rows.forEach((record, row) => {
         if (faults.has(row)) return;
         const cell = cellAt(records, record, index);
-        if (cell < 0) return column.add(null);
+        if (cell < 0) return column.add(null, 0);
         const isQuoted = records.isQuoted(cell);
         const isEmpty = records.starts[cell] === records.ends[cell];
         const text =
           isEmpty || (column.isText && options.nullValue === undefined)
             ? ''
             : records.cellText(cell);
-        column.add(isEmpty || (!isQuoted && text === options.nullValue) ? null : text);
+        column.add(
+          isEmpty || (!isQuoted && text === options.nullValue) ? null : text,
+          records.lines[record],
+        );
       });
     });
   }
-  return layout.lineBelowTitle;
 }

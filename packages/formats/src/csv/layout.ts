@@ -1,9 +1,13 @@
+import { SchemaError, type Issue } from '#errors';
 import { fieldsOfColumns, type StructTarget } from '#schema';
 import type { TextOptions } from '../source.js';
-import { MAX_RECORD_SIZE, Window, textAt, utf8 } from '../text/window.js';
+import { countControls, notText, textAt, utf8, type Window } from '../text/window.js';
+import { headerNames, mayHaveRowNames, showsRowNames } from './names.js';
+import { withGapsNamed, withRepeatsNamed } from './names.js';
+import { skipLines, skipSeparatorLine } from './preamble.js';
+import { filledRecords, hasSpacedCells, readingOf, type Reading } from './reading.js';
 import { filledWidth } from './rows.js';
-import { filledCells, likelyHeader } from './titles.js';
-import { SPACE, recordsOf, tokenize, type Dialect, type Records } from './tokenize.js';
+import { QUOTE, recordsOf, tokenize, type Dialect, type Records } from './tokenize.js';
 
 /** How a file is written, and where its table starts. */
 export interface Layout {
@@ -16,8 +20,8 @@ export interface Layout {
   readonly mostFilled: number;
   readonly mostCells: number;
   readonly firstLine: number;
-  /** The header's line, if text above it was taken for a title. */
-  readonly lineBelowTitle: number | undefined;
+  /** The first rows all have one cell too many, and nothing shows which. */
+  readonly mayLackName: boolean;
 }
 
 const SEPARATORS = [',', ';', '\t', '|'];
@@ -25,16 +29,8 @@ const SEPARATORS = [',', ';', '\t', '|'];
 /** The header is looked for among this many records, and this many more show the table's width. */
 const SAMPLE_SIZE = 100;
 
-/** One way to read the start of a file. */
-interface Reading {
-  readonly records: Records;
-  /** The header's record, and those after it that are not blank. */
-  readonly header: number;
-  readonly rows: readonly number[];
-  /** How many of the wanted columns the header has. */
-  readonly found: number;
-  /** How many rows are as wide as the header, if it has several cells. */
-  readonly agreement: number;
+export function hasHeader({ header = true }: TextOptions): boolean {
+  return header === true;
 }
 
 /** Works out the layout, and moves the window to the first row. An empty file has none. */
@@ -44,54 +40,45 @@ export async function findLayout(
   preferred: string,
   target?: StructTarget,
 ): Promise<Layout | undefined> {
+  const isHeaded = hasHeader(options);
   await window.advance(0);
-  const hasHeader = options.header ?? true;
-  const hint = separatorHint(window.bytes, hasHeader, target);
-  if (hint) await window.advance(utf8(hint[0]).length);
-  const firstLine = hint ? 2 : 1;
-  const given = options.sep ?? hint?.[1];
-  const separators = given === undefined ? [...new Set([preferred, ...SEPARATORS])] : [given];
-  const escape = options.escape?.charCodeAt(0);
-  const dialects = separators.map((one): Dialect => ({
-    separator: utf8(one),
-    escape,
-    skipsSpaces: false,
-  }));
+  await skipLines(window, options.skipLines ?? 0);
+  const announced = await skipSeparatorLine(window, isHeaded, target);
+  const firstLine = 1 + (options.skipLines ?? 0) + Number(announced !== undefined);
+  const sep = options.sep ?? announced;
+  const separators = sep === undefined ? [...new Set([preferred, ...SEPARATORS])] : [sep];
 
   const sample = (dialect: Dialect, most = SAMPLE_SIZE): Records =>
     tokenize(window.bytes, window.isLast, dialect, firstLine, most);
-  const hasContent = (records: Records): boolean =>
-    records.count >= SAMPLE_SIZE || filledRecords(records).length > 1;
-  while (
-    !window.isLast &&
-    window.bytes.length <= MAX_RECORD_SIZE &&
-    !dialects.some((one) => hasContent(sample(one)))
-  ) {
-    await window.advance(0);
-  }
-
-  const [best] = dialects
-    .map((dialect) => readingOf(sample(dialect), hasHeader, target))
-    .sort((a, b) => b.found - a.found || b.agreement - a.agreement);
+  const readings = await readingsOf(window, separators, sample, options, target);
+  const [best] = readings;
+  checkText(window, best, isHeaded || !target);
   if (best.header < 0) {
     // Nothing but blank lines, or else a first record that does not end, for which this throws.
     if (best.records.consumed < window.bytes.length && best.records.count < SAMPLE_SIZE) {
       const all = recordsOf(window, best.records.dialect, firstLine);
       while (!(await all.next()).done);
     }
-    const mayHaveRows = target !== undefined && (!hasHeader || target.fields.length === 0);
+    const mayHaveRows = target !== undefined && (!isHeaded || target.fields.length === 0);
     if (window.bytes.length === 0 || !mayHaveRows) return undefined;
   }
+  if (target) checkLateHeader(readings, target);
 
-  const dialect = { ...best.records.dialect, skipsSpaces: hasSpacedCells(best, hasHeader) };
-  const before = best.header < 0 ? Number(hasHeader) : hasHeader ? best.header + 1 : 0;
+  const dialect = { ...best.records.dialect, skipsSpaces: hasSpacedCells(best, isHeaded) };
+  const before = best.header < 0 ? Number(isHeaded) : isHeaded ? best.header + 1 : 0;
   const records = sample(dialect, Math.max(before, 1));
-  const written =
-    best.header < 0 && hasHeader
+  const stated = isHeaded
+    ? best.header < 0
       ? []
-      : namesOf(hasHeader ? records : best.records, best.header, hasHeader, target);
+      : headerNames(records, best.header)
+    : namesWithoutHeader(best, options, target);
+  const mayLackName = isHeaded && mayHaveRowNames(best.records, stated.length, best.rows);
+  const hasRowNames = mayLackName && showsRowNames(best.records, best.rows, target);
+  const written = hasRowNames ? ['', ...stated] : stated;
+  warnOfGuesses(readings, hasRowNames, stated, options, target);
+
   const leastCells = written.findLastIndex((name) => name !== '') + 1;
-  const names = withGapsNamed(written, leastCells);
+  const names = withRepeatsNamed(withGapsNamed(written, leastCells), target);
   // A last column without a name counts if a field reads it, or if it holds a value.
   const read = target && !target.byPosition ? fieldsOfColumns(target, names) : [];
   const seen = leastCells < names.length ? sample(dialect) : undefined;
@@ -104,123 +91,160 @@ export async function findLayout(
           .map((row) => Math.min(names.length, filledWidth(seen, row)))
       : []),
   );
-  // A trailing separator on the first row shows a habit. On a later one alone, it is a slip.
+  // Allow trailing separators only if the first row has one.
   const first = best.rows.at(0);
-  const habit =
+  const firstWidth =
     first !== undefined && best.records.isBlank(first, names.length)
       ? best.records.width(first)
       : 0;
-  if (before > 0) await window.advance(records.consumed);
+  if (before > 0) await window.skip(records.consumed);
   return {
     dialect,
     names,
     width,
     leastCells,
     mostFilled: options.unused === 'error' ? width : names.length,
-    mostCells: Math.max(names.length, habit),
-    firstLine: records.lines[before],
-    lineBelowTitle:
-      filledRecords(best.records)[0] < best.header ? records.lines[best.header] : undefined,
+    mostCells: Math.max(names.length, firstWidth),
+    firstLine: before > 0 ? records.lines[before] : firstLine,
+    mayLackName: mayLackName && !hasRowNames,
   };
 }
 
-/** Excel's `sep=` line. In quotes it may as well be a value, or a column's name. */
-function separatorHint(
-  bytes: Uint8Array,
-  hasHeader: boolean,
-  target?: StructTarget,
-): RegExpExecArray | null {
-  const hint = /^"?sep=([^\r\n])"?[,;]*(?:\r\n?|\n)/i.exec(
-    textAt(bytes, 0, Math.min(256, bytes.length)),
+/** A reading for each separator, the best first, from as much of the file as that takes. */
+async function readingsOf(
+  window: Window,
+  separators: readonly string[],
+  sample: (dialect: Dialect) => Records,
+  options: TextOptions,
+  target: StructTarget | undefined,
+): Promise<Reading[]> {
+  const { header, quote = true, comment, escape } = options;
+  const width = typeof header === 'object' ? header.length : target?.fields.length;
+  for (;;) {
+    const readings = separators
+      .map((separator, at) => {
+        const records = sample({
+          separator: utf8(separator),
+          quote: quote ? QUOTE : -1,
+          comment: comment === undefined ? undefined : utf8(comment),
+          escape: escape?.charCodeAt(0),
+          skipsSpaces: false,
+        });
+        return readingOf(records, {
+          target,
+          headerless: !hasHeader(options) && { width },
+          allowsTitles: options.skipLines === undefined,
+          isPreferred: at === 0,
+        });
+      })
+      .sort((a, b) => b.found - a.found || b.agreement - a.agreement);
+    const isEnough = window.isPaused ? isCertain(readings[0]) : readings.some(hasContent);
+    if (isEnough || readings[0].records.count >= SAMPLE_SIZE || !window.canGrow) return readings;
+    await window.advance(0);
+  }
+}
+
+function hasContent({ records }: Reading): boolean {
+  return records.count >= SAMPLE_SIZE || filledRecords(records).length > 1;
+}
+
+/** Whether more rows could not change the layout, which must not depend on when a source pauses. */
+function isCertain({ records, header, rows, isComplete }: Reading): boolean {
+  return isComplete && rows.length > 0 && records.isBlank(rows[0], records.width(header));
+}
+
+/** No header has control characters, unless the type asks for them. */
+function checkText({ bytes }: Window, best: Reading, isExpected: boolean): void {
+  const { records, header, isComplete } = best;
+  if (!isExpected || isComplete || countControls(records.dialect.separator) > 0) return;
+  const end = header < 0 ? 4096 : records.ends[records.firstCells[header + 1] - 1];
+  if (countControls(bytes.subarray(0, end)) > 0) throw notText();
+}
+
+/** The lines above such a header may be rows, so they are not skipped unasked. */
+function checkLateHeader(readings: readonly Reading[], target: StructTarget): void {
+  const late = readings.find(({ lateHeader }) => lateHeader !== undefined);
+  if (late?.lateHeader === undefined || readings[0].isComplete) return;
+  const line = late.records.lines[late.lateHeader];
+  const names = late.records.cellTexts(late.lateHeader);
+  const issues = fieldsOfColumns(target, names).flatMap((at): Issue[] =>
+    at === undefined
+      ? []
+      : [
+          {
+            code: 'missing_column',
+            path: [target.fields[at].label],
+            message: `named on line ${line}`,
+          },
+        ],
   );
-  if (!hint?.[0].startsWith('"')) return hint;
-  const isName = target?.fields.some(({ names }) => hint[0].startsWith(`"${names[0]}"`));
-  return hasHeader && !isName ? hint : null;
+  throw new SchemaError('the columns are named below lines that may be rows', issues, {
+    remedies: [`If line ${line} is the header, set skipLines to ${line - 1}.`],
+  });
 }
 
-function filledRecords(records: Records): number[] {
-  return Array.from({ length: records.count }, (_, at) => at).filter((at) => !records.isBlank(at));
-}
-
-function namesOf(
-  records: Records,
-  header: number,
-  hasHeader: boolean,
+function namesWithoutHeader(
+  { records, header }: Reading,
+  options: TextOptions,
   target?: StructTarget,
-): string[] {
-  if (hasHeader)
-    return records
-      .cellTexts(header)
-      .map((name, at) => (records.isQuoted(records.firstCells[header] + at) ? name : name.trim()));
+): readonly string[] {
+  if (typeof options.header === 'object') return options.header;
   return (
     target?.fields.map(({ names }) => names[0]) ??
     records.cellTexts(header).map((_, at) => `_c${at}`)
   );
 }
 
-/** Columns without a name get those that Spark gives them, but for a single one among named ones. */
-function withGapsNamed(names: readonly string[], named: number): readonly string[] {
-  const isSingle = names.slice(0, named).filter((name) => name === '').length < 2;
-  return names.map((name, at) => (name === '' && (at >= named || !isSingle) ? `_c${at}` : name));
-}
+function warnOfGuesses(
+  readings: readonly Reading[],
+  hasRowNames: boolean,
+  names: readonly string[],
+  options: TextOptions,
+  target: StructTarget | undefined,
+): void {
+  const { records, header, isComplete } = readings[0];
+  const { warn } = options;
+  if (!warn || header < 0) return;
+  const line = records.lines[header];
+  const cells = records.cellTexts(header);
 
-function readingOf(records: Records, hasHeader: boolean, target?: StructTarget): Reading {
-  const filled = filledRecords(records);
-  const foundIn = (record: number): number => {
-    if (!target || target.byPosition) return 0;
-    if (!hasHeader) return Number(records.width(record) === target.fields.length);
-    return new Set(
-      fieldsOfColumns(target, records.cellTexts(record)).filter((at) => at !== undefined),
-    ).size;
-  };
-
-  let header = hasHeader ? likelyHeader(records, filled) : (filled.at(0) ?? -1);
-  let found = header < 0 ? 0 : foundIn(header);
-  // A row of data can hold a field's name by chance, so only one that has all that is needed wins.
-  const needed = Math.max(
-    1,
-    target?.fields.filter(({ mayBeMissing }) => !mayBeMissing).length ?? 0,
-  );
-  if (hasHeader && found < needed) {
-    // One name alone may be chance, unless nothing above it looks like a row of the same table.
-    const isSure = (record: number, at: number): boolean =>
-      foundIn(record) > 1 ||
-      filled
-        .slice(0, at)
-        .every((above) => filledCells(records, above) < filledCells(records, record));
-    const complete = filled.find(
-      (record, at) =>
-        (found === 0 || record < header) && foundIn(record) >= needed && isSure(record, at),
-    );
-    if (complete !== undefined) [header, found] = [complete, foundIn(complete)];
+  if (!hasHeader(options)) {
+    if (options.header === false && target?.isSorted && names.length > 1) {
+      const problem = `the type gives its fields no order, so the columns are taken to be ${names.join(', ')}`;
+      warn('column_order', `${problem}; set header: [names] to the file's own order`);
+    }
+    if (cells.length === names.length && cells.every((text, at) => text === names[at]))
+      warn(
+        'header',
+        `line ${line} looks like a header, and is read as a row; set skipLines to skip it`,
+        line,
+      );
+    return;
   }
 
-  const rows = filled.filter((record) => record > header || !hasHeader);
-  const width = header < 0 ? 0 : records.width(header);
-  const agreeing = rows.filter((row) => records.width(row) >= width && records.isBlank(row, width));
-  return {
-    records,
-    header,
-    rows,
-    found,
-    agreement: width > 1 ? (agreeing.length + 1) * (1 + width / 1e6) : 0,
-  };
-}
-
-/** Whether a space follows each separator. Some writers leave it out before a quote, or an empty cell. */
-function hasSpacedCells({ records, header, rows }: Reading, hasHeader: boolean): boolean {
-  const { bytes, starts, ends, firstCells } = records;
-  const laterCells = (record: number): number[] =>
-    Array.from({ length: records.width(record) - 1 }, (_, at) => firstCells[record] + 1 + at);
-  const isSpaced = (cell: number): boolean => bytes[starts[cell]] === SPACE;
-  const agrees = (cell: number): boolean =>
-    isSpaced(cell) || starts[cell] === ends[cell] || records.isQuoted(cell);
-  if (header < 0 || records.isBlank(header, 1)) return false;
-  const names = laterCells(header);
-  // Until spaces are skipped, a separator inside quotes splits its cell, so rows are judged by their start.
-  return (
-    names.some(isSpaced) &&
-    names.every(agrees) &&
-    (hasHeader || rows.every((row) => laterCells(row).slice(0, 1).every(agrees)))
-  );
+  if (filledRecords(records)[0] < header) {
+    const message = `line ${line} is taken for the header, since skipLines is not set, and the text above it is skipped as a title`;
+    warn('skipped_lines', message, line);
+  }
+  if (hasRowNames) {
+    const problem = `the header has one name too few, so the first column is taken for row names`;
+    warn(
+      'row_names',
+      `${problem}; if it is not, set skipLines to 1 and header to all the names`,
+      line,
+    );
+  }
+  if (isComplete) return;
+  const split = readings.find(({ mayBeTitle }) => mayBeTitle)?.records.dialect.separator;
+  if (split && cells.length === 1) {
+    const sep = JSON.stringify(textAt(split, 0, split.length));
+    const problem = `the file is read as one column, though its rows hold ${sep}`;
+    warn('one_column', `${problem}; if line ${line} is a title, set skipLines to ${line}`, line);
+  }
+  if (/^#\s/.test(cells[0]) && !records.isQuoted(records.firstCells[header]))
+    warn(
+      'header',
+      `line ${line} is taken for the header; if it is a comment, set comment to "#"`,
+      line,
+    );
 }

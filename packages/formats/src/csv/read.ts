@@ -7,21 +7,20 @@ import type { RowFault, Source, SourceBatch, TextOptions } from '../source.js';
 import { atomBuilder, type AtomBuilder } from '../text/atoms.js';
 import { NULL } from '../text/builder.js';
 import { Locale, NULL_WORD, Spelling } from '../text/spelling.js';
-import { Window, hasBytesAt, utf8 } from '../text/window.js';
+import { type Window, hasBytesAt, utf8 } from '../text/window.js';
 import { settleConventions } from './conventions.js';
-import { findLayout, type Layout } from './layout.js';
+import { findLayout, hasHeader, type Layout } from './layout.js';
 import { cellAt, rowsOf, type BlankRule } from './rows.js';
 import { QUOTE, recordsOf, type Records } from './tokenize.js';
 import { isFreeText } from './write.js';
 
 /** Opens CSV in UTF-8. Each column is given the type of the field that will read it. */
 export async function openCsv(
-  chunks: AsyncIterable<Uint8Array>,
+  window: Window,
   target: StructTarget,
   options: TextOptions,
   preferredSeparator: string,
 ): Promise<Source | undefined> {
-  const window = new Window(chunks);
   const layout = await findLayout(window, options, preferredSeparator, target);
   return layout && new CsvSource(window, layout, target, options);
 }
@@ -36,7 +35,7 @@ export function blankRule(
   const keeps = mayBeNull && isAllText && options.nullValue === undefined;
   return {
     keepsEmptyLines: keeps && columns.length <= 1,
-    keepsEmptyCells: keeps || options.header === false,
+    keepsEmptyCells: keeps || !hasHeader(options),
   };
 }
 
@@ -82,7 +81,7 @@ class CsvSource implements Source {
 
     for await (const records of recordsOf(window, layout.dialect, layout.firstLine)) {
       await settleConventions(spelt, records, window, layout);
-      const { rows, faults } = rowsOf(records, layout, rule);
+      const { rows, faults } = rowsOf(records, layout, rule, this.#options.warn);
       const columns = fields.map((field, index): Column => {
         if (!field) return { layout: 'null', length: rows.length };
         return this.#column(records, rows, index, field.target, (row, issues) => {

@@ -1,7 +1,8 @@
-import type { Issue } from '#errors';
+import type { Issue, Warn } from '#errors';
 import type { RowFault } from '../source.js';
+import { textAt } from '../text/window.js';
 import type { Layout } from './layout.js';
-import type { Records } from './tokenize.js';
+import { HASH, NO_QUOTES, type Records } from './tokenize.js';
 
 /** What a line without content stands for. */
 export interface BlankRule {
@@ -14,8 +15,9 @@ export interface BlankRule {
 /** The records that are rows of the table, and what is wrong with those as a whole. */
 export function rowsOf(
   records: Records,
-  { width, leastCells, mostFilled, mostCells }: Layout,
+  { width, leastCells, mostFilled, mostCells, mayLackName }: Layout,
   rule: BlankRule,
+  warn: Warn | undefined,
 ): { rows: Int32Array; faults: Map<number, RowFault> } {
   const rows = new Int32Array(records.count);
   const faults = new Map<number, RowFault>();
@@ -31,19 +33,49 @@ export function rowsOf(
       const isOverfull =
         !records.isBlank(record, mostFilled) && filledWidth(records, record) > mostFilled;
       if (cells < leastCells || cells > mostCells || isOverfull) {
-        const message = `the row has ${cells} ${cells === 1 ? 'cell' : 'cells'}, not ${width}`;
+        const hint =
+          records.bytes[records.starts[records.firstCells[record]]] === HASH
+            ? '; if lines that start with # are comments, set comment'
+            : mayLackName && cells === width + 1
+              ? '; if the header lacks a name, set skipLines to 1 and header to all the names'
+              : '';
+        const message = `the row has ${cells} ${cells === 1 ? 'cell' : 'cells'}, not ${width}${hint}`;
         faults.set(count, { issues: [{ code: 'column_count', path: [], message }] });
       }
     }
     rows[count++] = record;
   }
+  if (warn) warnOfStrayQuotes(records, warn);
   return { rows: rows.subarray(0, count), faults };
+}
+
+/** Two stray quotes make one cell of all that lies between them, and leave no other trace. */
+function warnOfStrayQuotes(records: Records, warn: Warn): void {
+  const { lines, count, dialect } = records;
+  if (lines[count] - lines[0] === count) return;
+  const separator = textAt(dialect.separator, 0, dialect.separator.length);
+  for (let record = 0; record < count; record++) {
+    const width = records.width(record);
+    if (lines[record + 1] - lines[record] === 1 || width === 1) continue;
+    const holdsRows = (text: string, column: number): boolean => {
+      const pieces = text.split(/\r\n?|\n/);
+      const last = pieces.length - 1;
+      const wanted = (at: number): number =>
+        at === 0 ? width - column : at === last ? column + 1 : width;
+      const fits = (piece: string, at: number): boolean =>
+        piece.split(separator).length === wanted(at) || (piece === '' && at > 0 && at < last);
+      return last > 0 && pieces.every(fits);
+    };
+    if (!records.cellTexts(record).some(holdsRows)) continue;
+    const problem = `a quoted cell on line ${lines[record]} spans what look like whole rows`;
+    return warn('stray_quote', `${problem}; ${NO_QUOTES}`, lines[record]);
+  }
 }
 
 const MISQUOTED: Issue = {
   code: 'syntax',
   path: [],
-  message: `text follows a closing quote; if quotes are written \\", set escape to a backslash`,
+  message: `text follows a closing quote; ${NO_QUOTES}, and if they are written \\", set escape to a backslash`,
 };
 
 /** How many cells a record has up to its last that holds a value. */

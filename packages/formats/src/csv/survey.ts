@@ -1,15 +1,14 @@
 import type { TextOptions } from '../source.js';
-import { Window, textAt } from '../text/window.js';
+import { textAt, type Window } from '../text/window.js';
 import { findLayout } from './layout.js';
 import { recordsOf } from './tokenize.js';
 
 /** The separator, with its space, and the header of a file to add rows to. Throws if a quote is left open. */
 export async function surveyCsv(
-  chunks: AsyncIterable<Uint8Array>,
+  window: Window,
   options: TextOptions,
   preferred: string,
 ): Promise<{ sep: string; names: readonly string[] } | undefined> {
-  const window = new Window(chunks);
   const layout = await findLayout(window, options, preferred);
   if (!layout) return undefined;
   const all = recordsOf(window, layout.dialect, layout.firstLine);

@@ -1,18 +1,78 @@
 import { NULL_WORD } from '../text/spelling.js';
-import type { Records } from './tokenize.js';
+import { HASH, type Records } from './tokenize.js';
 
 /** A number, a date or a time. */
-const FIGURE = /^[-+(]?\.?\d[-+\d.,:/ TZ)]*$/;
+export const FIGURE = /^[-+(]?\.?\d[-+\d.,:/ TZ)]*$/;
 const NAME = /^[\p{L}_][^:]*$/u;
 /** A name as programs write it, and as people do not write a title. */
 const IDENTIFIER = /^[\p{Ll}_][\p{L}\d_.]*$/u;
 
-export function filledCells(records: Records, record: number): number {
+function filledCells(records: Records, record: number): number {
   return records.cellTexts(record).filter((text) => text.trim() !== '').length;
 }
 
-/** The first record that is no title: a title has one filled cell, or far fewer than what follows. */
+/** Whether a record may be skipped above a header. One that is as wide may be a row, and never is. */
+export function isTitleOf(records: Records, record: number, header: number): boolean {
+  return (
+    filledCells(records, record) < filledCells(records, header) || isRemark(records, record, header)
+  );
+}
+
+/** A comment, or a sentence whose commas are punctuation. */
+function isRemark(records: Records, record: number, header: number): boolean {
+  return (
+    isComment(records, record) ||
+    (isProse(records.cellTexts(record)) && !isProse(records.cellTexts(header)))
+  );
+}
+
+function isComment(records: Records, record: number): boolean {
+  return records.bytes[records.starts[records.firstCells[record]]] === HASH;
+}
+
+/** The comma of `Smith, John` is punctuation, and so is that of `Sales, by name`. */
+function isProse(cells: readonly string[]): boolean {
+  return cells.length > 1 && cells.slice(1).every((text) => text.startsWith(' '));
+}
+
+/** The first record that is no comment and no title, or -1. */
 export function likelyHeader(records: Records, filled: readonly number[]): number {
+  const header = belowTitles(records, filled.slice(countRemarks(records, filled)));
+  const above = filled.filter((record) => record < header);
+  return above.every((record) => isTitleOf(records, record, header)) ? header : filled[0];
+}
+
+/** How many records at the top are remarks. `# x,y` may be a header too, so the next must look like one. */
+function countRemarks(records: Records, filled: readonly number[]): number {
+  const count = filled.findIndex(
+    (record, at) =>
+      !isComment(records, record) && !isRemark(records, record, filled.at(at + 1) ?? record),
+  );
+  if (count <= 0) return 0;
+  const header = filled[count];
+  const [cells, ...rows] = filled.slice(count).map((record) => records.cellTexts(record));
+  if (!cells.every((text) => text === '' || NAME.test(text.trim()))) return 0;
+  const isSure = (record: number): boolean =>
+    isComment(records, record) && isProse(records.cellTexts(record));
+  const isApart = header > filled[count - 1] + 1;
+  return isApart || standsOut(cells, rows) || filled.slice(0, count).every(isSure) ? count : 0;
+}
+
+/** Whether a "title" is more likely the header of one column, whose values hold this separator. */
+export function mayBeOneColumn(
+  records: Records,
+  filled: readonly number[],
+  header: number,
+): boolean {
+  const [title] = filled;
+  if (header !== title + 1 || records.width(title) > 1 || isComment(records, title)) return false;
+  const [cells, ...rows] = filled.slice(1).map((record) => records.cellTexts(record));
+  const areHeadings = cells.every((text) => /^\s*\p{Lu}[^@]*$/u.test(text));
+  return !areHeadings && !standsOut(cells, rows);
+}
+
+/** A title has one filled cell, or far fewer than what follows. */
+function belowTitles(records: Records, filled: readonly number[]): number {
   const counts = filled.map((record) => filledCells(records, record));
   const usual = counts.toSorted((a, b) => a - b).at(Math.floor(counts.length * 0.75)) ?? 0;
   const isHeader = (record: number, at: number): boolean => {
@@ -55,9 +115,6 @@ function standsOut(cells: readonly string[], rows: readonly (readonly string[])[
 function looksLikeNames(cells: readonly string[], next: readonly string[]): boolean {
   const names = cells.map((text) => text.trim()).filter((name) => name !== '');
   if (names.length === 0 || !names.every((name) => NAME.test(name))) return false;
-  // The comma of `Smith, John` is punctuation, and so is that of `Sales, by name`.
-  const isProse = (texts: readonly string[]): boolean =>
-    texts.length > 1 && texts.slice(1).every((text) => text.startsWith(' '));
   if (names.length > 1) return !isProse(cells) || isProse(next);
   return IDENTIFIER.test(names[0]) || (isProse(next) && !names[0].includes(' '));
 }

@@ -1,12 +1,19 @@
 import { grown } from '#encoder';
-import { MAX_RECORD_SIZE, brokenText, hasBytesAt, textAt, type Window } from '../text/window.js';
+import { brokenText, hasBytesAt, textAt, type Window } from '../text/window.js';
 
 export const QUOTE = 0x22;
+export const HASH = 0x23;
 export const SPACE = 0x20;
 const [LF, CR] = [0x0a, 0x0d];
 
+export const NO_QUOTES = 'if quotes are part of the text, set quote: false';
+
 export interface Dialect {
   readonly separator: Uint8Array;
+  /** `QUOTE`, or -1 if no cell is quoted. */
+  readonly quote: number;
+  /** What a line starts with that is no record. */
+  readonly comment: Uint8Array | undefined;
   /** What may stand before a quote inside quotes, other than a second quote. */
   readonly escape: number | undefined;
   /** A space follows each separator, and is no part of the cell. */
@@ -34,9 +41,11 @@ export class Records {
   constructor(bytes: Uint8Array, dialect: Dialect) {
     this.bytes = bytes;
     this.dialect = dialect;
-    this.firstCells = new Int32Array((bytes.length >> 6) + 2);
+    // A large window has few records, and long ones.
+    const size = Math.min(bytes.length, 2 ** 20);
+    this.firstCells = new Int32Array((size >> 6) + 2);
     this.lines = new Float64Array(this.firstCells.length);
-    this.starts = new Int32Array((bytes.length >> 3) + 2);
+    this.starts = new Int32Array((size >> 3) + 2);
     this.ends = new Int32Array(this.starts.length);
   }
 
@@ -45,7 +54,9 @@ export class Records {
   }
 
   isQuoted(cell: number): boolean {
-    return this.ends[cell] > this.starts[cell] && this.bytes[this.starts[cell]] === QUOTE;
+    return (
+      this.ends[cell] > this.starts[cell] && this.bytes[this.starts[cell]] === this.dialect.quote
+    );
   }
 
   /** A cell without its quotes and escapes. */
@@ -130,7 +141,7 @@ export function tokenize(
   most = Infinity,
 ): Records {
   const records = new Records(bytes, dialect);
-  const { separator, skipsSpaces } = dialect;
+  const { separator, quote, comment, skipsSpaces } = dialect;
   const escape = dialect.escape ?? QUOTE;
   const lead = separator[0];
   const isOneByte = separator.length === 1;
@@ -138,15 +149,16 @@ export function tokenize(
   const { length } = bytes;
   const view = new DataView(bytes.buffer, bytes.byteOffset, length);
   let { starts, ends } = records;
-  let line = firstLine;
   let cell = 0;
-  records.lines[0] = line;
+  records.lines[0] = firstLine;
+  let at = comment ? skipComments(records, isLast, comment) : 0;
+  let line = records.lines[0];
 
-  for (let at = 0; at < length || (isLast && cell > records.firstCells[records.count]);) {
+  while (at < length || (isLast && cell > records.firstCells[records.count])) {
     if (skipsSpaces) while (at < length && bytes[at] === SPACE) at++;
     const start = at;
     let end = -1;
-    if (at < length && bytes[at] === QUOTE) {
+    if (at < length && bytes[at] === quote) {
       const opened = line;
       for (at++; at < length; at++) {
         const byte = bytes[at];
@@ -195,11 +207,33 @@ export function tokenize(
     records.firstCells[count] = cell;
     records.lines[count] = ++line;
     records.consumed = Math.min(at, length);
+    if (comment) [at, line] = [skipComments(records, isLast, comment), records.lines[count]];
     if (count === most) break;
   }
   records.starts = starts;
   records.ends = ends;
   return records;
+}
+
+/** Consumes the comments that come next. Gives where to go on, which is the end if one is cut off. */
+function skipComments(records: Records, isLast: boolean, comment: Uint8Array): number {
+  const { bytes } = records;
+  while (hasBytesAt(bytes, records.consumed, comment)) {
+    const end = lineEnd(bytes, records.consumed, isLast);
+    if (end < 0) return bytes.length;
+    records.consumed = end;
+    records.lines[records.count]++;
+  }
+  return records.consumed;
+}
+
+/** Where the line after the one at `start` begins, or -1 if that is not yet known. */
+export function lineEnd(bytes: Uint8Array, start: number, isLast: boolean): number {
+  let at = start;
+  while (at < bytes.length && bytes[at] !== LF && bytes[at] !== CR) at++;
+  if (bytes[at] === CR && at + 1 < bytes.length) return at + (bytes[at + 1] === LF ? 2 : 1);
+  if (bytes[at] === LF) return at + 1;
+  return isLast ? bytes.length : -1;
 }
 
 /** The records of a stream, a window at a time. */
@@ -212,18 +246,18 @@ export async function* recordsOf(
     const records = tokenize(window.bytes, window.isLast, dialect, line);
     const { count, consumed, openQuoteLine, firstCells, ends } = records;
     // Only a window's first record can have been begun in an earlier one.
-    if ((count > 0 ? ends[firstCells[1] - 1] : window.bytes.length) > MAX_RECORD_SIZE) {
-      const quote =
-        count === 0 && openQuoteLine ? `; is the quote on line ${openQuoteLine} never closed?` : '';
-      throw brokenText('limit', `the record is longer than 64 MiB${quote}`, line);
+    const size = count > 0 ? ends[firstCells[1] - 1] : window.bytes.length - consumed;
+    if (size > window.maxRecordSize) {
+      const isOpen = count === 0 && openQuoteLine !== undefined;
+      throw window.tooLong(
+        line,
+        isOpen ? `; is the quote on line ${openQuoteLine} never closed?` : '',
+      );
     }
     if (count > 0) yield records;
     if (window.isLast && openQuoteLine !== undefined) {
-      throw brokenText(
-        'syntax',
-        `the quote that opens on line ${openQuoteLine} is never closed`,
-        openQuoteLine,
-      );
+      const problem = `the quote that opens on line ${openQuoteLine} is never closed`;
+      throw brokenText('syntax', `${problem}; ${NO_QUOTES}`, openQuoteLine);
     }
     if (window.isLast) return;
     line = records.lines[count];

@@ -1,6 +1,6 @@
 import { HOLDS_JSON, MAX_DEPTH, type DataType, type StructField } from '#schema';
 import { NumberRange } from '../text/number-range.js';
-import { Window } from '../text/window.js';
+import type { Window } from '../text/window.js';
 import { JsonRecords } from './records.js';
 import { CLOSE_ARRAY, CLOSE_OBJECT, OPEN_ARRAY, OPEN_OBJECT, QUOTE, Scanner } from './scanner.js';
 
@@ -100,11 +100,11 @@ function kindOf(first: number): Kind {
 
 /** Shows every record of a file to `root`. Those that are broken, or no objects, say nothing. */
 export async function observeJson(
-  chunks: AsyncIterable<Uint8Array>,
+  text: Window,
   root: JsonPlace,
   isNamedLines: boolean,
 ): Promise<void> {
-  const records = await JsonRecords.open(new Window(chunks), isNamedLines);
+  const records = await JsonRecords.open(text, isNamedLines);
   for (;;) {
     const starts: number[] = [];
     const window = await records.next({

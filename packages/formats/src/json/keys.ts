@@ -1,4 +1,4 @@
-import { nameRank, type StructTarget } from '#schema';
+import { fieldFinder, type StructTarget } from '#schema';
 import { wordsOf, type Words } from './scanner.js';
 
 /** A key that has been met, and the field that it answers to. */
@@ -18,25 +18,28 @@ export interface Key {
 /** Objects whose keys are data would otherwise fill the memory. */
 const MOST_KEYS = 10_000;
 
-const known = new WeakMap<StructTarget, Map<string, Key>>();
+const known = new WeakMap<
+  StructTarget,
+  { keys: Map<string, Key>; find: ReturnType<typeof fieldFinder> }
+>();
 
 export function keyNamed(target: StructTarget, name: string): Key {
-  const keys = known.get(target) ?? new Map<string, Key>();
+  let cache = known.get(target);
+  if (!cache) known.set(target, (cache = { keys: new Map(), find: fieldFinder(target) }));
+  const { keys, find } = cache;
   let key = keys.get(name);
   if (key) return key;
 
-  const ranks = target.fields.map(({ names }) => nameRank(names, name));
-  const best = ranks.reduce((least, rank) => Math.min(least, rank), Infinity);
-  const field = best === Infinity ? -1 : ranks.indexOf(best);
+  const { fields, round } = find(name);
   key = {
     name,
     written: wordsOf(`${JSON.stringify(name)}:`),
-    field,
-    rank: Math.min(best + 1, 255),
-    isAmbiguous: field >= 0 && ranks.lastIndexOf(best) !== field,
+    field: fields.at(0) ?? -1,
+    rank: Math.min(round + 1, 255),
+    isAmbiguous: fields.length > 1,
     next: undefined,
   };
   if (keys.size === MOST_KEYS) keys.clear();
-  known.set(target, keys.set(name, key));
+  keys.set(name, key);
   return key;
 }

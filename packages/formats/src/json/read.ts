@@ -3,14 +3,14 @@ import { typeOfTarget, type StructTarget, type StructType } from '#schema';
 import type { RowFault, Source, SourceBatch, TextOptions } from '../source.js';
 import { NULL } from '../text/builder.js';
 import { Locale } from '../text/spelling.js';
-import { Window, textAt } from '../text/window.js';
+import { textAt, type Window } from '../text/window.js';
 import { Reading } from './reader.js';
 import { JsonRecords } from './records.js';
 import { valueReader } from './values.js';
 
 /** Opens JSON or JSON Lines in UTF-8. It has no schema of its own, and is read as the target's. */
 export function openJson(
-  chunks: AsyncIterable<Uint8Array>,
+  text: Window,
   target: StructTarget,
   options: TextOptions,
   isNamedLines: boolean,
@@ -19,7 +19,7 @@ export function openJson(
   const locale = new Locale(options);
 
   async function* batches(): AsyncGenerator<SourceBatch> {
-    const records = await JsonRecords.open(new Window(chunks), isNamedLines);
+    const records = await JsonRecords.open(text, isNamedLines);
     for (let lastCount = 0; ;) {
       const reading = new Reading(locale, options.unused === 'error');
       const reader = valueReader(target, reading);

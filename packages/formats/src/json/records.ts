@@ -1,7 +1,8 @@
-import { MAX_RECORD_SIZE, brokenText, textAt, type Window } from '../text/window.js';
+import { brokenText, textAt, type Window } from '../text/window.js';
 import {
   BadSyntax,
   CLOSE_ARRAY,
+  CLOSE_OBJECT,
   COMMA,
   END,
   NEWLINE,
@@ -47,13 +48,11 @@ export class JsonRecords {
 
   /** `isNamedLines` says that the file is meant to be JSON Lines, so a leading `[` proves nothing. */
   static async open(window: Window, isNamedLines: boolean): Promise<JsonRecords> {
-    await window.advance(0);
-    const head = textAt(window.bytes, 0, Math.min(window.bytes.length, 2 ** 16)).trimStart();
-    const [firstLine] = head.split(/[\r\n]/, 1);
-    const isSpread = head.startsWith('[')
-      ? !isNamedLines || (opensArray(head) && !firstLine.trimEnd().endsWith(']'))
-      : spansLines(window.bytes, firstLine);
-    return new JsonRecords(window, !isSpread);
+    for (;;) {
+      await window.advance(0);
+      const isSpread = spansLines(window, isNamedLines);
+      if (isSpread !== undefined || !window.canGrow) return new JsonRecords(window, !isSpread);
+    }
   }
 
   /** Hands the next window's records to `handler`. The result gives the line of an offset in it. */
@@ -74,7 +73,7 @@ export class JsonRecords {
       handler,
       lineAt,
     );
-    if (consumed === 0 && bytes.length > MAX_RECORD_SIZE) throw tooLong(this.#line);
+    if (consumed === 0 && bytes.length > window.maxRecordSize) throw window.tooLong(this.#line);
     this.#consumed = isLast ? -1 : consumed;
     this.#line +=
       this.#isLines && this.#newlines > 0 ? this.#newlines : countLines(bytes, 0, consumed);
@@ -95,8 +94,9 @@ export class JsonRecords {
         if (this.#punctuation(scanner, byte)) continue;
         handler.read(scanner);
         const end = scanner.at;
-        if (end - start > MAX_RECORD_SIZE) throw tooLong(lineAt(start));
-        if (end === bytes.length && !isWhole) return start;
+        if (end - start > this.#window.maxRecordSize) throw this.#window.tooLong(lineAt(start));
+        // A number or a word may go on in the next window.
+        if (end === bytes.length && !isWhole && bytes[end - 1] !== CLOSE_OBJECT) return start;
         if (this.#state !== 'outside') this.#state = 'comma';
         else if (this.#isLines) this.#endLine(scanner);
         handler.accept(start, end);
@@ -152,21 +152,32 @@ export function opensArray(head: string): boolean {
   return /^\[\s*(?:\{\s*["}]|[{\]]?\s*$)/.test(head);
 }
 
-function tooLong(line: number): Error {
-  return brokenText('limit', 'the record is longer than 64 MiB', line);
-}
-
-/** Whether the first record is an object that is spread over lines. */
-function spansLines(bytes: Uint8Array, firstLine: string): boolean {
-  if (firstLine.trim() === '{') return true;
+/** Whether the first value is spread over lines. Nothing, if the window is too short to tell. */
+function spansLines({ bytes, isLast }: Window, isNamedLines: boolean): boolean | undefined {
   const scanner = new Scanner(bytes);
+  const first = scanner.peek();
+  const start = scanner.at;
+  if (first === END) return undefined;
+  if (first === OPEN_ARRAY && !isNamedLines) return true;
+  if (
+    first === OPEN_ARRAY &&
+    !opensArray(textAt(bytes, start, Math.min(start + 4096, bytes.length)))
+  )
+    return false;
+  if (/^[[{][ \t]*[\r\n]/.test(textAt(bytes, start, Math.min(start + 256, bytes.length))))
+    return true;
   try {
     scanner.skip();
-    return countLines(bytes, scanner.start, scanner.end) > 0;
+    return countLines(bytes, start, scanner.at) > 0;
   } catch (thrown) {
-    if (thrown instanceof BadSyntax) return false;
-    throw thrown;
+    if (!(thrown instanceof BadSyntax)) throw thrown;
   }
+  // A first line that is cut short can take in the next as a value, but no more than that.
+  const lineBreaks =
+    textAt(bytes, start, Math.min(scanner.at, start + 2 ** 28)).match(/[\r\n]\s*/g)?.length ?? 0;
+  if (lineBreaks > 2 || first === OPEN_ARRAY) return true;
+  if (scanner.at + LONGEST_WORD < bytes.length) return false;
+  return isLast ? !isNamedLines && lineBreaks > 1 : undefined;
 }
 
 /** Where the last whole line ends. */

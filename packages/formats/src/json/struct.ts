@@ -1,3 +1,4 @@
+import { MOST_ISSUES } from '#encoder';
 import { closestName, quoteName, type StructTarget } from '#schema';
 import { NULL, StructBuilder, VALUE } from '../text/builder.js';
 import { keyNamed, type Key } from './keys.js';
@@ -114,13 +115,15 @@ export class StructReader implements ValueReader {
   }
 
   #reportMissing(scanner: Scanner, start: number): void {
+    let spare: string[] | undefined;
     for (const at of this.#required) {
       if (this.#ranks[at] !== 0) continue;
+      if (this.#reading.issues.length >= MOST_ISSUES) return;
       const { label, names } = this.#target.fields[at];
-      const spare = [...membersAt(scanner, start).keys()].filter(
-        (name) => keyNamed(this.#target, name).field < 0,
-      );
-      const guess = closestName(names[0], spare.slice(0, 100));
+      spare ??= [...membersAt(scanner, start).keys()]
+        .filter((name) => keyNamed(this.#target, name).field < 0)
+        .slice(0, 100);
+      const guess = closestName(names[0], spare);
       const hint = guess === undefined ? '' : ` (did you mean ${quoteName(guess)}?)`;
       this.#reading.report('missing_value', `missing${hint}`, label);
     }

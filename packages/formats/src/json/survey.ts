@@ -1,4 +1,4 @@
-import { Window, brokenText } from '../text/window.js';
+import { brokenText, type Window } from '../text/window.js';
 import { JsonPlace } from './infer.js';
 import { JsonRecords } from './records.js';
 import { OPEN_OBJECT, Scanner } from './scanner.js';
@@ -6,11 +6,8 @@ import { OPEN_OBJECT, Scanner } from './scanner.js';
 const SAMPLE_SIZE = 100;
 
 /** The keys of the first records of a file to add rows to. Throws if its last record is cut short. */
-export async function surveyJson(
-  chunks: AsyncIterable<Uint8Array>,
-  isNamedLines: boolean,
-): Promise<string[]> {
-  const records = await JsonRecords.open(new Window(chunks), isNamedLines);
+export async function surveyJson(text: Window, isNamedLines: boolean): Promise<string[]> {
+  const records = await JsonRecords.open(text, isNamedLines);
   const sample = new JsonPlace();
   let sampled = 0;
   let cutLine: number | undefined;

@@ -1,5 +1,14 @@
-import { checkDecimal, checkFloat, daysOfDate, exactMomentOfText, expected, grown } from '#encoder';
+import {
+  checkDecimal,
+  checkFloat,
+  daysOfDate,
+  exactMomentOfText,
+  expected,
+  fault,
+  grown,
+} from '#encoder';
 import { momentOfText, parseBytes, storeMicros, unscaledOf, type Column } from '#encoder';
+import { describeValue } from '#errors';
 import type { AtomTarget, DecimalType } from '#schema';
 import { bitmapOf } from '../column-ops.js';
 import { Builder, SpanBuilder, VALUE } from './builder.js';
@@ -194,7 +203,7 @@ class DoubleBuilder extends Builder implements AtomBuilder {
 
   scan(slot: number, bytes: Uint8Array, start: number, end: number): boolean {
     const value = scanDouble(bytes, start, end);
-    if (Number.isNaN(value)) return false;
+    if (!(Math.abs(value) <= Number.MAX_SAFE_INTEGER)) return false;
     this.#store(slot, value);
     return true;
   }
@@ -206,6 +215,11 @@ class DoubleBuilder extends Builder implements AtomBuilder {
       throw expected('a number', text, 'invalid_value');
     const isLost = parts && (!Number.isFinite(value) || (value === 0 && /^[^e]*[1-9]/i.test(text)));
     if (isLost) throw expected('a number that a DOUBLE can hold', text, 'out_of_range');
+    if (!this.#isFloat && changesAsDouble(text)) {
+      const remedy = 'declare the field bigint, Decimal or string';
+      const change = `${describeValue(text)} would become ${withoutExponent(String(value))} as a number`;
+      throw fault('inexact', `${change}; ${remedy}`);
+    }
     this.#store(slot, value);
   }
 
@@ -221,6 +235,15 @@ class DoubleBuilder extends Builder implements AtomBuilder {
   protected values(length: number): Column {
     return { layout: 'number', length, values: this.#values };
   }
+}
+
+/** Whether the text is a whole number that the nearest double neither equals nor prints back. */
+export function changesAsDouble(text: string): boolean {
+  const digits = /^[+-]?0*(\d{16,})(?:\.0*)?$/.exec(text)?.[1];
+  if (digits === undefined) return false;
+  const value = Number(digits);
+  if (!Number.isFinite(value)) return true;
+  return BigInt(value) !== BigInt(digits) && withoutExponent(String(value)) !== digits;
 }
 
 /** `1.5e2` is `150`. Any other text stays as it is. */

@@ -1,0 +1,28 @@
+export type WarningCode =
+  // The text has no byte order mark, and is not UTF-8.
+  | 'encoding'
+  // Which line is the header, or which column has which name, was guessed.
+  | 'skipped_lines'
+  | 'header'
+  | 'row_names'
+  | 'one_column'
+  | 'column_order'
+  // A quoted cell holds what may be several rows.
+  | 'stray_quote'
+  // A column's inferred type may not be the one that was meant.
+  | 'stray_value'
+  | 'mixed_spelling'
+  | 'decimal_comma';
+
+/** A guess that a read made. The message names the option that settles it. */
+export interface Warning {
+  readonly code: WarningCode;
+  readonly message: string;
+  /** Absent for bytes and streams. */
+  readonly file: string | undefined;
+  /** From 1. */
+  readonly line: number | undefined;
+}
+
+/** Reports a warning about a file that is already known. */
+export type Warn = (code: WarningCode, message: string, line?: number) => void;
