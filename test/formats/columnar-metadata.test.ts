@@ -15,7 +15,7 @@ import {
 import { arrowSchema, fromArrow } from 'rowsmith/arrow';
 import { readSchema, writeRows } from 'rowsmith/files';
 import { coreOf } from '#encoder';
-import { openArrowStream, openParquet } from '#formats';
+import { openArrowStream } from '#formats';
 import { rejected, summary } from '../support/errors.js';
 import { folderWith, readCells } from '../support/files.js';
 
@@ -23,11 +23,6 @@ const given = (name) => `fixtures/cases/columnar/${name}`;
 const made = (name) => `fixtures/columnar/${name}`;
 const ddlOf = async (source) => formatSchema(await readSchema(source), 'ddl').replace(/, ?/g, ', ');
 const UUID = '16f75bb9-8e26-f400-69d8-e4eea676391a';
-
-function open(bytes, timeZone) {
-  const read = (start, end) => Promise.resolve(bytes.subarray(start, end));
-  return openParquet({ size: bytes.length, read }, {}, timeZone);
-}
 
 /** A Parquet file of these cells, with these keys in its footer. */
 async function withMetadata(ddl, cells, keys, createdBy = 'rowsmith') {
@@ -132,7 +127,6 @@ describe("pandas' range index", () => {
   test('is a column if it has a name', async () => {
     const path = given('pandas-index.parquet');
     expect(await readCells(path, 'id BIGINT')).toStrictEqual([[1n], [2n], [3n]]);
-    expect((await open(readFileSync(path))).needsOwnReader).toBe('values');
     expect(await ddlOf(given('int96-nanos.parquet'))).toBe('id BIGINT, t TIMESTAMP');
   });
 
@@ -192,7 +186,6 @@ describe('the legacy calendar', () => {
       'd DATE, ts TIMESTAMP',
     ];
     expect(await readCells(bytes, ddl)).toStrictEqual(SPARK_ROWS);
-    expect((await open(bytes)).needsOwnReader).toBe('values');
     const path = folderWith({ 'a.parquet': bytes })('a.parquet');
     await writeRows(path, [{ d: null, ts: null }], rowEncoder(ddl), { ifExists: 'append' });
     expect(await readCells(path, ddl)).toStrictEqual([...SPARK_ROWS, [null, null]]);
@@ -254,12 +247,8 @@ describe('the legacy calendar', () => {
   test("the caller can name the writer's zone", async () => {
     const keys = spark({ version: '2.4.8' });
     const bytes = await withMetadata('t TIMESTAMP', [['1899-12-29T23:09:21Z']], keys);
-    const [source, encoder] = [await open(bytes, 'Europe/Paris'), rowEncoder('t TIMESTAMP')];
-    const rows = [];
-    for await (const { batch } of source.batches(
-      coreOf(encoder).bind(source.schema).match.root.parts,
-    ))
-      rows.push(...encoder.fromColumns(batch));
-    expect(rows).toStrictEqual([{ t: '1899-12-30T00:00:00.000000Z' }]);
+    expect(await readCells(bytes, 't TIMESTAMP', { timeZone: 'Europe/Paris' })).toStrictEqual([
+      ['1899-12-30T00:00:00.000000Z'],
+    ]);
   });
 });

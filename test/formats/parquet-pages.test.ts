@@ -1,13 +1,10 @@
 import { readFileSync } from 'node:fs';
-import { crc32 as zlibCrc32 } from 'node:zlib';
 import fc from 'fast-check';
 import { parquetMetadata } from 'hyparquet';
 import { parquetHeader } from 'hyparquet/src/column.js';
 import { describe, expect, test } from 'vitest';
 import { FormatError, RowsmithError, rowEncoder } from 'rowsmith';
 import { readSchema } from 'rowsmith/files';
-import { openParquet } from '#formats';
-import { crc32 } from '../../packages/formats/src/compression/crc32.js';
 import { PageQueue } from '../../packages/formats/src/parquet/page-queue.js';
 import { rejected } from '../support/errors.js';
 import { readCells } from '../support/files.js';
@@ -21,11 +18,6 @@ test('a flipped bit fails its checksum', async () => {
   expect(message).toContain('amount: a page is corrupt: its checksum fails');
 });
 
-test("CRC-32 is zlib's", () => {
-  const agrees = (bytes) => crc32(bytes.subarray(1)) >>> 0 === zlibCrc32(bytes.subarray(1));
-  fc.assert(fc.property(fc.uint8Array({ minLength: 2, size: 'medium' }), agrees), { seed: 1 });
-});
-
 describe.each(['v1', 'v2'])('pages of %s with checksums', (version) => {
   const bytes = new Uint8Array(readFileSync(`fixtures/columnar/checksums-${version}.parquet`));
   const rows = Array.from({ length: 400 }, (_, row) => [
@@ -36,8 +28,6 @@ describe.each(['v1', 'v2'])('pages of %s with checksums', (version) => {
 
   test('are read, past the end of their dictionaries', async () => {
     expect(await readCells(bytes, DDL)).toStrictEqual(rows);
-    const read = (start, end) => Promise.resolve(bytes.subarray(start, end));
-    expect((await openParquet({ size: bytes.length, read }, {})).needsOwnReader).toBe('checksums');
   });
 
   test('are each verified, the dictionaries too', async () => {
@@ -97,8 +87,7 @@ test('rows come out whole, wherever pages and batches end', async () => {
       const queue = new PageQueue(reader, { rep: 1, def: 2, path: [] });
       const found = [];
       while (!queue.isSpent) {
-        await queue.fill(size);
-        const rows = Math.min(most + 1, queue.wholeRows);
+        const rows = Math.min(most + 1, await queue.fill(size));
         const { reps, defs, values, indexes } = queue.take(rows);
         expect([reps[0], reps.filter((rep) => rep === 0).length]).toStrictEqual([0, rows]);
         const present = [...(indexes?.map((at) => values.values[at]) ?? values.values)];
@@ -133,5 +122,13 @@ for (const file of publicFiles('more', /\.expected\.json$/)) {
 for (const file of publicFiles('more', /corrupt-checksum/)) {
   test(`${file} is refused`, async () => {
     expect((await rejected(FormatError, readCells(file, 'a INT'))).message).toContain('checksum');
+  });
+}
+
+for (const file of publicFiles('more', /^large_string_map/)) {
+  // It holds two strings of 1 GiB.
+  test(`${file} is past a limit`, { timeout: 120_000 }, async () => {
+    const { issues } = await rejected(FormatError, readCells(file, await readSchema(file)));
+    expect(issues[0].code).toBe('limit');
   });
 }

@@ -1,4 +1,4 @@
-import { brotliDecompressSync, gunzipSync } from 'node:zlib';
+import { brotliDecompressSync, crc32, gunzipSync } from 'node:zlib';
 import { bytesOf } from '#encoder';
 import { FormatError, SchemaError, ValueError, type RowsmithError } from '#errors';
 import { openArrow, openArrowStream, openCsv, openJson, openParquet, type Source } from '#formats';
@@ -7,6 +7,7 @@ import type { Input } from './input.js';
 import type { ReadOptions } from './options.js';
 
 const NODE_CODECS = {
+  crc32,
   GZIP: (bytes: Uint8Array, size: number) => bytesOf(gunzipSync(bytes, { maxOutputLength: size })),
   BROTLI: (bytes: Uint8Array, size: number) =>
     bytesOf(brotliDecompressSync(bytes, { maxOutputLength: size })),
@@ -27,7 +28,7 @@ export async function openSource(
     case 'jsonl':
       return openJson(input.text(), target, options, input.format === 'jsonl');
     case 'parquet':
-      return openParquet(await input.randomAccess(), NODE_CODECS);
+      return openParquet(await input.randomAccess(), NODE_CODECS, options.timeZone);
     case 'arrow':
       return input.isSeekable
         ? openArrow(await input.randomAccess())

@@ -7,11 +7,10 @@ export interface Source {
   readonly schema: StructType;
   /** It declares a timestamp that is finer than those of `schema`. */
   readonly hasNanos?: boolean;
-  /**
-   * Why an engine's own reader would give other results: the file's metadata changes its `values`,
-   * as a legacy calendar or an index column does, or else it has `checksums` to verify.
-   */
-  readonly needsOwnReader?: 'values' | 'checksums' | undefined;
+  /** An engine's reader would fail or give other values, as for a legacy calendar or an index. */
+  readonly needsOwnReader?: boolean;
+  /** Verifies the checksums of some columns, for an engine that does not. `batches` does so itself. */
+  verify?(isWanted: (column: number) => boolean): Promise<void>;
   /** `wanted` says which columns, and which parts of them, will be read. */
   batches(wanted: readonly Match[]): AsyncIterable<SourceBatch>;
 }

@@ -13,7 +13,7 @@ import {
 } from '#files';
 import type { Part, ReadOptions } from '#files';
 import { isValid } from '#formats';
-import type { DataType } from '#schema';
+import { fieldsOfColumns, type DataType } from '#schema';
 import { constant } from '../plan/containers.js';
 import { holds, literal } from '../plan/node.js';
 import { textPlan, type Plan } from '../plan/plan.js';
@@ -59,11 +59,20 @@ async function parquetParts(
     !type || holds(schemaOf(type.shape), ({ kind }) => kind.startsWith('timestamp'));
   const found: ParquetPart[] = [];
   for (const part of parts) {
-    const source = await fromInput(part, options, async (input) =>
-      input.format === 'parquet' && !input.isGzip
-        ? openSource(input, { kind: 'struct', byPosition: false, fields: [] }, options)
-        : undefined,
-    ).catch((error: unknown) => {
+    const source = await fromInput(part, options, async (input) => {
+      if (input.format !== 'parquet' || input.isGzip) return undefined;
+      const opened = await openSource(
+        input,
+        { kind: 'struct', byPosition: false, fields: [] },
+        options,
+      );
+      if (!opened || opened.needsOwnReader) return undefined;
+      // DuckDB ignores checksums.
+      const names = opened.schema.fields.map(({ name }) => name);
+      const readers = type && fieldsOfColumns(coreOfType(type).target, names);
+      await opened.verify?.((at) => !readers || readers[at] !== undefined);
+      return opened;
+    }).catch((error: unknown) => {
       throw naming(part.file, error);
     });
     if (!source || part.file === undefined || holds(source.schema, confusesDuckDb)) return [];

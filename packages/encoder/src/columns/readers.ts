@@ -14,9 +14,6 @@ export function readerOf(decoder: Decoder, column: Column): ColumnReader {
 /** V8 holds no more entries in a `Map` or a `Set`. Its limits on strings and arrays are higher. */
 const MAX_ENTRIES = 2 ** 24;
 
-/** V8 ends the process, rather than throw, when an array grows much past this. */
-const MAX_ITEMS = 2 ** 26;
-
 function isHuge(column: Column): boolean {
   if (column.layout === 'bytes') return column.data.length > MAX_ENTRIES;
   return column.layout === 'list' && column.items.length > MAX_ENTRIES;
@@ -24,21 +21,18 @@ function isHuge(column: Column): boolean {
 
 /** For the rare column with a value that is refused, or that may be too large for JavaScript. */
 function checkedReader(reader: ColumnReader, column: Column): ColumnReader {
-  const tooLarge = (message: string): Error =>
-    formatError('a value is too large for JavaScript', 'limit', `${message}; leave its field out`);
   return {
     read(index) {
       const fault = column.faultAt?.(index);
       if (fault) throw fault;
-      const size = 'ends' in column ? column.ends[index] - column.starts[index] : 0;
-      if (column.layout === 'list' && size > MAX_ITEMS)
-        throw tooLarge(`it has ${size} items, and the limit is ${MAX_ITEMS}`);
       try {
         return reader.read(index);
       } catch (thrown) {
-        if (!(thrown instanceof RangeError)) throw thrown;
-        const unit = column.layout === 'list' ? 'items' : 'bytes';
-        throw tooLarge(`its ${size} ${unit} pass the engine's limit (${thrown.message})`);
+        if (!(thrown instanceof RangeError && 'ends' in column)) throw thrown;
+        const size = column.ends[index] - column.starts[index];
+        const what = `its ${size} ${column.layout === 'list' ? 'items' : 'bytes'}`;
+        const message = `${what} pass the engine's limit (${thrown.message}); leave its field out`;
+        throw formatError('a value is too large for JavaScript', 'limit', message);
       }
     },
   };

@@ -1,9 +1,11 @@
 import * as arrow from '@uwdata/flechette';
 import { countZeros, withLayout, type Column, type Spans } from '#encoder';
+import { formatError } from '#errors';
 import { formatType, type DataType, type StructType } from '#schema';
 import { childrenOf } from './body.js';
 import { FlatBuffer } from './flatbuffer.js';
 import { MESSAGE, RECORD_BATCH } from './message.js';
+import { ROWS_PER_BATCH } from './stream.js';
 
 /** What flechette's encoder reads of a batch. It calls none of a batch's methods. */
 interface RawArray {
@@ -38,7 +40,13 @@ function encode(
   columns: arrow.Column<unknown>[],
   format: 'stream' | 'file' = 'stream',
 ): Uint8Array {
-  return arrow.tableToIPC(new arrow.Table({ fields }, columns), { format }) as Uint8Array;
+  try {
+    return arrow.tableToIPC(new arrow.Table({ fields }, columns), { format }) as Uint8Array;
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    const message = `JavaScript cannot hold them in one piece (${error.message}); encode fewer`;
+    throw formatError('the rows are too large', 'limit', message);
+  }
 }
 
 function columnOf(type: arrow.DataType, arrays: readonly RawArray[]): arrow.Column<unknown> {
@@ -140,7 +148,10 @@ function arrayOf(type: arrow.DataType, column: Column): RawArray {
       return { ...base, offsets: offsetsOf(column), values: column.data };
     case 'list': {
       const items = arrayOf(children[0].type, column.items);
-      return { ...base, offsets: offsetsOf(column), children: [items] };
+      // The reader wants a bit of data for each of very many values, so spare offsets back them.
+      const isUnbacked = items.length > ROWS_PER_BATCH && takesNoBytes(items);
+      const spare = isUnbacked ? Math.ceil(items.length / 32) : 0;
+      return { ...base, offsets: offsetsOf(column, spare), children: [items] };
     }
     case 'struct':
       return {
@@ -152,9 +163,13 @@ function arrayOf(type: arrow.DataType, column: Column): RawArray {
   }
 }
 
+function takesNoBytes({ values, offsets, children = [] }: RawArray): boolean {
+  return !values && !offsets && children.every(takesNoBytes);
+}
+
 /** A writer's spans start at 0 and follow each other without gaps. */
-function offsetsOf({ ends }: Spans): Int32Array {
-  const offsets = new Int32Array(ends.length + 1);
+function offsetsOf({ ends }: Spans, spare = 0): Int32Array {
+  const offsets = new Int32Array(ends.length + 1 + spare);
   offsets.set(ends, 1);
   return offsets;
 }

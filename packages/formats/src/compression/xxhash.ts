@@ -1,5 +1,6 @@
-// The checksums of LZ4 and Zstandard frames, from xxhash_spec.md, with a seed of 0. The fast
-// packages need WebAssembly, which starts asynchronously.
+// The checksums of LZ4 and Zstandard frames, from xxhash_spec.md, with a seed of 0. No library fits
+// `fromArrow`, which is synchronous and runs in browsers: Node has no xxHash, xxhash-wasm starts
+// asynchronously, @node-rs/xxhash is native, and js-xxhash lacks the 64-bit hash.
 
 const [A1, A2, A3, A4, A5] = [0x9e3779b1, 0x85ebca77, 0xc2b2ae3d, 0x27d4eb2f, 0x165667b1];
 

@@ -6,8 +6,12 @@ import { broken } from './broken.js';
 
 export type Decompress = (bytes: Uint8Array, size: number) => Uint8Array;
 
-/** The codecs that the platform has, and so the caller brings. */
-export type Decompressors = Partial<Record<CompressionCodec, Decompress>>;
+type Decompressors = Partial<Record<CompressionCodec, Decompress>>;
+
+/** What `node:zlib` has. The caller brings it, since this layer also runs in browsers. */
+export interface Zlib extends Decompressors {
+  readonly crc32: (bytes: Uint8Array) => number;
+}
 
 /** Three bytes of Snappy copy 64 at most. */
 const MAX_SNAPPY_RATIO = 22;

@@ -8,6 +8,9 @@ import type { Leaf } from './schema.js';
 /** About what an entry takes once it is decoded, apart from the bytes of a string. */
 const ENTRY_SIZE = 16;
 
+/** Pages that hold more than this are not joined, since a column's spans are 32-bit. */
+const MAX_JOINED_SIZE = 2 ** 28;
+
 /** A page, or what is left of one. */
 interface Held {
   readonly chunk: Chunk;
@@ -31,7 +34,7 @@ export class PageQueue {
   }
 
   /** How many rows are here in full. */
-  get wholeRows(): number {
+  get #wholeRows(): number {
     return this.#leaf.rep === 0 || this.#reader.isDone ? this.#rows : Math.max(0, this.#rows - 1);
   }
 
@@ -39,9 +42,9 @@ export class PageQueue {
     return this.#reader.isDone && this.#entries === 0;
   }
 
-  /** Reads until about `size` bytes are held, and at least one row. */
-  async fill(size: number): Promise<void> {
-    while (!this.#reader.isDone && (this.#size < size || this.wholeRows === 0)) {
+  /** Reads until about `size` bytes are held, and at least one row. Says how many can be taken. */
+  async fill(size: number): Promise<number> {
+    while (!this.#reader.isDone && (this.#size < size || this.#wholeRows === 0)) {
       if (this.#rows === 1 && this.#entries > MAX_PAGE_VALUES)
         throw broken(`a row has over ${MAX_PAGE_VALUES} values`, 'limit', this.#leaf.path);
       const chunk = await this.#reader.next();
@@ -57,6 +60,12 @@ export class PageQueue {
       this.#held.push(held);
       this.#count(held, 1);
     }
+    let [rows, joinedSize] = [0, 0];
+    for (const held of this.#held) {
+      if ((joinedSize += held.size) > MAX_JOINED_SIZE && rows > 0) break;
+      rows += held.rows;
+    }
+    return Math.min(rows, this.#wholeRows);
   }
 
   /** Takes the next `rows` rows, which are here in full. */

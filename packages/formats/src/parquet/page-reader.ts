@@ -2,18 +2,17 @@ import type { ColumnChunk, PageHeader } from 'hyparquet';
 import { parquetHeader } from 'hyparquet/src/column.js';
 import type { Column } from '#encoder';
 import { concatBytes } from '../column-ops.js';
-import { crc32 } from '../compression/crc32.js';
 import { CHECKSUM_FAILS } from '../compression/frame.js';
 import type { RandomAccess } from '../source.js';
 import { broken, guarded } from './broken.js';
-import { decompressor, type Decompress, type Decompressors } from './codecs.js';
+import { decompressor, type Decompress, type Zlib } from './codecs.js';
 import { MAX_PAGE_VALUES, decodePage, type Chunk } from './page.js';
 import type { Leaf } from './schema.js';
 import { decodeValues } from './values.js';
 
 export interface ParquetFile {
   readonly bytes: RandomAccess;
-  readonly codecs: Decompressors;
+  readonly zlib: Zlib;
   readonly createdBy: string;
 }
 
@@ -25,7 +24,7 @@ const UNDERSIZES_COLUMNS = /^parquet-mr($| version (0\.|1\.[01]\.|1\.2\.[0-8]\b)
 const DICTIONARY_HEADER_SIZE = 100;
 
 /** Before Arrow 3, parquet-cpp marked every version 2 page as not compressed. */
-const MISMARKS_PAGES = /^parquet-cpp version [01]\./;
+export const MISMARKS_PAGES = /^parquet-cpp version [01]\./;
 
 function startOf({ meta_data: meta }: ColumnChunk): number {
   // Some writers give 0 for a dictionary that is not there.
@@ -34,12 +33,23 @@ function startOf({ meta_data: meta }: ColumnChunk): number {
 }
 
 /** Whether a column's first page has a checksum. Writers give one to all pages or to none. */
-export async function hasChecksum(file: RandomAccess, column: ColumnChunk): Promise<boolean> {
+async function hasChecksum(file: RandomAccess, column: ColumnChunk): Promise<boolean> {
   const start = startOf(column);
   if (!(start < file.size)) return false;
   const head = await file.read(start, Math.min(file.size, start + 20));
   // The header begins with three Thrift integers, and the checksum is a fourth.
   return /^(\x15[\x80-\xff]*[\0-\x7f]){3}\x15/.test(String.fromCharCode(...head)); // eslint-disable-line no-control-regex -- these are bytes
+}
+
+/** Verifies the checksums of one leaf's pages in a row group, without decoding them. */
+export async function verifyPages(
+  file: ParquetFile,
+  column: ColumnChunk,
+  leaf: Leaf,
+): Promise<void> {
+  if (!(await hasChecksum(file.bytes, column))) return;
+  const reader = new PageReader(file, column, leaf, 2 ** 22);
+  while (!reader.isDone) await reader.nextStored();
 }
 
 /** Reads one leaf's pages of a row group, in order, and verifies their checksums. */
@@ -69,7 +79,7 @@ export class PageReader {
 
     this.#file = file;
     this.#leaf = leaf;
-    this.#decompress = decompressor(meta.codec, file.codecs);
+    this.#decompress = decompressor(meta.codec, file.zlib);
     this.#readSize = readSize;
     this.#position = start;
     this.#end = Math.min(end + slack, file.bytes.size);
@@ -82,37 +92,42 @@ export class PageReader {
 
   /** Decodes the next page. A dictionary is kept, and gives nothing. */
   async next(): Promise<Chunk | undefined> {
+    const { header, body } = await this.nextStored();
+    return guarded('a page', this.#leaf.path, () => this.#decode(header, body));
+  }
+
+  /** The next page as it is stored. */
+  async nextStored(): Promise<{ header: PageHeader; body: Uint8Array }> {
     const header = await this.#header();
+    const corrupt = (why: string): Error =>
+      broken(`a page is corrupt: ${why}`, 'malformed', this.#leaf.path);
     const size = header.compressed_page_size;
     if (size > this.#window.length) await this.#extend(size);
-    return guarded('a page', this.#leaf.path, () => {
-      if (!(size >= 0 && size <= this.#window.length && header.uncompressed_page_size >= 0))
-        throw new RangeError('a page lies outside its column');
-      const body = this.#window.subarray(0, size);
-      this.#window = this.#window.subarray(size);
-      return this.#decode(header, body);
-    });
+    if (!(size >= 0 && size <= this.#window.length && header.uncompressed_page_size >= 0))
+      throw corrupt('it lies outside its column');
+    const body = this.#window.subarray(0, size);
+    this.#window = this.#window.subarray(size);
+    // Parquet stores the checksum as a signed integer.
+    if (header.crc !== undefined && header.crc !== (this.#file.zlib.crc32(body) | 0))
+      throw corrupt(CHECKSUM_FAILS);
+    const count = valuesIn(header);
+    if (!(count >= 0 && count <= this.#entriesLeft)) throw corrupt('it holds too many values');
+    this.#entriesLeft -= count;
+    return { header, body };
   }
 
   #decode(header: PageHeader, body: Uint8Array): Chunk | undefined {
     const leaf = this.#leaf;
-    if (header.crc !== undefined && header.crc !== crc32(body))
-      throw broken(`a page is corrupt: ${CHECKSUM_FAILS}`, 'malformed', leaf.path);
-
     const { dictionary_page_header: dictionary, data_page_header_v2: second } = header;
     if (dictionary) {
       const bytes = this.#decompress(body, header.uncompressed_page_size);
       this.#dictionary = decodeValues(bytes, dictionary.num_values, 'PLAIN', leaf.element);
       return undefined;
     }
-    const count = (second ?? header.data_page_header)?.num_values ?? 0;
-    if (!(count >= 0 && count <= this.#entriesLeft))
-      throw new RangeError('its pages hold too many values');
-    if (count > MAX_PAGE_VALUES) {
+    if (valuesIn(header) > MAX_PAGE_VALUES) {
       const message = `a page has over ${MAX_PAGE_VALUES} values; write smaller pages`;
       throw broken(message, 'limit', leaf.path);
     }
-    this.#entriesLeft -= count;
     if (second && MISMARKS_PAGES.test(this.#file.createdBy)) second.is_compressed = true;
     return decodePage(header, body, leaf, this.#decompress, this.#dictionary);
   }
@@ -142,4 +157,8 @@ export class PageReader {
     this.#window = this.#window.length === 0 ? more : concatBytes([this.#window, more]);
     this.#position = end;
   }
+}
+
+function valuesIn(header: PageHeader): number {
+  return (header.data_page_header_v2 ?? header.data_page_header)?.num_values ?? 0;
 }

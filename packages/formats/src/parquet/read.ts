@@ -1,4 +1,4 @@
-import { parquetMetadata, type FileMetaData, type RowGroup } from 'hyparquet';
+import { parquetMetadata, type ColumnChunk, type FileMetaData, type RowGroup } from 'hyparquet';
 import { createBatch, type Column } from '#encoder';
 import type { Match, StructType } from '#schema';
 import { rangeIndexOf, withIndexColumn, withIndexField } from '../arrow/pandas-index.js';
@@ -7,11 +7,11 @@ import { textAt } from '../text/window.js';
 import { assembleRows, leavesFor } from './assemble.js';
 import { broken, guarded } from './broken.js';
 import { calendarOf } from './calendar.js';
-import type { Decompressors } from './codecs.js';
+import type { Zlib } from './codecs.js';
 import { SPARK_SCHEMA, declaredSchemas } from './declared.js';
 import { PageQueue } from './page-queue.js';
-import { PageReader, hasChecksum, type ParquetFile } from './page-reader.js';
-import { schemaTreeOf, type Group, type Leaf } from './schema.js';
+import { MISMARKS_PAGES, PageReader, verifyPages, type ParquetFile } from './page-reader.js';
+import { leavesOf, schemaTreeOf, type Group, type Leaf } from './schema.js';
 
 /** About how many bytes of decoded pages make a batch, and the least that one leaf gets of them. */
 const BATCH_SIZE = 2 ** 25;
@@ -28,14 +28,14 @@ const MAX_EMPTY_ROWS = 2 ** 26;
  */
 export async function openParquet(
   bytes: RandomAccess,
-  codecs: Decompressors,
+  zlib: Zlib,
   timeZone?: string,
 ): Promise<Source> {
   const footer = await readFooter(bytes);
-  const file = { bytes, codecs, createdBy: footer.created_by ?? '' };
+  const file = { bytes, zlib, createdBy: footer.created_by ?? '' };
   const metadata = new Map(footer.key_value_metadata?.map(({ key, value }) => [key, value ?? '']));
   const calendar = calendarOf(metadata, file.createdBy, timeZone);
-  const { root, leafCount, isChanged } = guarded('its schema', [], () =>
+  const { root, leafCount, isUnusual } = guarded('its schema', [], () =>
     schemaTreeOf(footer.schema, declaredSchemas(metadata), calendar),
   );
   const rowCount = guarded('its footer', [], () => countRows(footer, leafCount));
@@ -59,16 +59,32 @@ export async function openParquet(
     }
   }
 
+  async function verify(isWanted: (column: number) => boolean): Promise<void> {
+    const leaves = root.children.filter((_, at) => isWanted(at)).flatMap(leavesOf);
+    for (const { columns } of groups)
+      for (const leaf of leaves) await verifyPages(file, columns[leaf.index], leaf);
+  }
+
   // INT96 has room for nanoseconds, which Spark never uses.
   const hasNanos = footer.schema.some(
     ({ type, logical_type: logical }) =>
       (logical?.type === 'TIMESTAMP' && logical.unit === 'NANOS') ||
       (type === 'INT96' && !metadata.has(SPARK_SCHEMA)),
   );
-  if (isChanged || index) return { schema, hasNanos, needsOwnReader: 'values', batches };
-  const first = groups.at(0)?.columns.at(0);
-  const needsOwnReader = first && (await hasChecksum(bytes, first)) ? 'checksums' : undefined;
-  return { schema, hasNanos, needsOwnReader, batches };
+  const needsOwnReader =
+    isUnusual ||
+    index !== undefined ||
+    MISMARKS_PAGES.test(file.createdBy) ||
+    groups.some(({ columns }) => columns.some(isRarelyEncoded));
+  return { schema, hasNanos, needsOwnReader, verify, batches };
+}
+
+/** DuckDB reads neither Hadoop's LZ4 nor split bytes of a fixed length. */
+function isRarelyEncoded({ meta_data: meta }: ColumnChunk): boolean {
+  if (meta?.codec === 'LZ4') return true;
+  // A damaged footer may lack the list.
+  const encodings = new Set(meta?.encodings);
+  return meta?.type === 'FIXED_LEN_BYTE_ARRAY' && encodings.has('BYTE_STREAM_SPLIT');
 }
 
 async function* readGroup(
@@ -83,10 +99,7 @@ async function* readGroup(
   );
   for (let left = Number(rowCount); left > 0;) {
     let rows = Math.min(left, MAX_BATCH_ROWS);
-    for (const queue of queues) {
-      await queue.fill(share);
-      rows = Math.min(rows, queue.wholeRows);
-    }
+    for (const queue of queues) rows = Math.min(rows, await queue.fill(share));
     const disagree = (): Error => broken('its columns disagree on how many values there are');
     if (rows === 0) throw disagree();
     const chunks = new Map(queues.map((queue, at) => [leaves[at], queue.take(rows)]));

@@ -52,15 +52,15 @@ interface Levels {
   /** What the footer's metadata says of this place. */
   readonly declared: readonly Declared[];
   readonly calendar: Calendar;
-  /** Called where the metadata changes what a column means. */
-  readonly onChange: () => void;
+  /** Called where the metadata changes what a column means, and for a list in an old form. */
+  readonly onUnusual: () => void;
 }
 
 export function schemaTreeOf(
   elements: readonly SchemaElement[],
   declared: readonly Declared[],
   calendar: Calendar,
-): { root: Group; leafCount: number; isChanged: boolean } {
+): { root: Group; leafCount: number; isUnusual: boolean } {
   let [next, leafCount] = [0, 0];
   const take = (depth: number): Tree => {
     const element = elements.at(next++);
@@ -75,11 +75,16 @@ export function schemaTreeOf(
       index: depth > 0 && children.length === 0 && element.type ? leafCount++ : -1,
     };
   };
-  let isChanged = false;
-  const onChange = (): void => void (isChanged = true);
-  const top = { def: 0, rep: 0, depth: 0, path: [], declared, calendar, onChange };
+  let isUnusual = false;
+  const onUnusual = (): void => void (isUnusual = true);
+  const top = { def: 0, rep: 0, depth: 0, path: [], declared, calendar, onUnusual };
   const root = groupOf(take(0).children, top);
-  return { root, leafCount, isChanged };
+  return { root, leafCount, isUnusual };
+}
+
+export function leavesOf(node: Node): Leaf[] {
+  if (node.kind === 'leaf') return [node];
+  return node.kind === 'list' ? leavesOf(node.item) : node.children.flatMap(leavesOf);
 }
 
 /** Writers name a list's item and a map's key and value as they like, so those go by position. */
@@ -101,7 +106,10 @@ function groupOf(trees: readonly Tree[], levels: Levels, isEntry = false): Group
 
 function fieldOf(tree: Tree, levels: Levels): Node {
   const { repetition_type: repetition } = tree.element;
-  if (repetition === 'REPEATED') return listOf(levels, (inside) => contentOf(tree, inside));
+  if (repetition === 'REPEATED') {
+    levels.onUnusual();
+    return listOf(levels, (inside) => contentOf(tree, inside));
+  }
   return contentOf(tree, { ...levels, def: levels.def + (repetition === 'OPTIONAL' ? 1 : 0) });
 }
 
@@ -128,7 +136,7 @@ function contentOf({ element, children, index }: Tree, levels: Levels): Node {
     const stored = sparkTypeOf(element);
     const { type = stored, unit } = declaredType(levels.declared, stored, element) ?? {};
     const rebase = levels.calendar(type, element);
-    if (type !== stored || rebase) levels.onChange();
+    if (type !== stored || rebase) levels.onUnusual();
     return { kind: 'leaf', type, def, rep, path, element, index, unit, rebase };
   }
 
@@ -152,6 +160,7 @@ function contentOf({ element, children, index }: Tree, levels: Levels): Node {
       repeated.children.length !== 1 ||
       repeated.children[0].element.repetition_type === 'REPEATED' ||
       ['array', `${element.name}_tuple`].includes(repeated.element.name);
+    if (isItem || isMap) levels.onUnusual();
     return listOf(levels, (inside) =>
       isItem ? contentOf(repeated, inside) : fieldOf(repeated.children[0], inside),
     );
