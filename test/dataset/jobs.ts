@@ -44,3 +44,10 @@ export function stallOnce(foo) {
   }
   return addOne(foo);
 }
+
+/** The row with 3 waits for the file that `b` names. */
+export function waitAtThree(foo) {
+  while (foo.a === 3 && !existsSync(foo.b))
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 50);
+  return foo;
+}

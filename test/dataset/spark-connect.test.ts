@@ -135,6 +135,7 @@ describe('opening', () => {
     ['spark.sql.session.timeZone', 'Europe/Paris'],
     ['spark.sql.ansi.enabled', false],
     ['spark.sql.variable.substitute', 'true'],
+    ['spark.sql.parser.escapedStringLiterals', true],
   ])('%s cannot be %s', async (key, value) => {
     const { url, calls } = await mockServer({});
     const error = await rejected(QueryError, SparkSession.open(url, { config: { [key]: value } }));
@@ -193,7 +194,7 @@ describe('tokens', () => {
     const args = ['--input-type=module', '-e', program];
     expect((await promisify(execFile)(process.execPath, args, { env })).stdout).toBe('7\n');
     expect(mock.calls.map(({ name, authorization }) => `${name} ${authorization}`)).toEqual(
-      ['Config', 'ExecutePlan', 'ReleaseExecute', 'ReleaseSession'].map(
+      ['Config', 'Config', 'ExecutePlan', 'ReleaseExecute', 'ReleaseSession'].map(
         (name) => `${name} Bearer ${TOKEN}`,
       ),
     );

@@ -238,7 +238,7 @@ export class Dataset<T> implements AsyncIterable<T> {
   async write(target: string | URL, { signal, ...options }: SinkOptions = {}): Promise<void> {
     const location = locationOf(target);
     const frame = { ...this.#frame, type: readableType(this.#frame) };
-    await this.#session.perform(signal, (engine, stop) => {
+    await this.#session.write(signal, (engine, stop) => {
       if (!isPostgres(location)) {
         checkWriteOptions(options);
         return engine.writeFiles(frame, location, options, stop);
@@ -260,7 +260,7 @@ export class Dataset<T> implements AsyncIterable<T> {
   ): Promise<void> {
     checkOptions(options, { ifExists: IF_EXISTS });
     readableType(this.#frame);
-    await this.#session.perform(signal, (engine, stop) =>
+    await this.#session.write(signal, (engine, stop) =>
       saveTable(engine, this.#frame.plan, name, options.ifExists ?? 'error', stop),
     );
   }

@@ -5,9 +5,11 @@ import type { Plan } from './plan/plan.js';
 export class KeptTables {
   readonly #tables = new WeakMap<Plan, Promise<string>>();
   readonly #registry: FinalizationRegistry<string>;
+  readonly #drop: (table: string) => unknown;
 
   /** `drop` must not fail. */
   constructor(drop: (table: string) => unknown) {
+    this.#drop = drop;
     this.#registry = new FinalizationRegistry(drop);
   }
 
@@ -32,7 +34,15 @@ export class KeptTables {
   }
 
   keep(plan: Plan, table: string): Plan {
-    this.#registry.register(plan, table);
+    this.#registry.register(plan, table, plan);
     return plan;
+  }
+
+  /** Drops now what `get` has made for these. */
+  async free(plans: readonly Plan[]): Promise<void> {
+    for (const plan of plans) {
+      const table = await this.#tables.get(plan)?.catch(() => undefined);
+      if (this.#registry.unregister(plan) && table !== undefined) await this.#drop(table);
+    }
   }
 }

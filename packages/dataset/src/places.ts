@@ -56,12 +56,6 @@ export function foldersOf(path: string): string[] {
     .filter((name) => name !== '');
 }
 
-/** Whether one path lies in the other. The first may be a glob. */
-export function mayOverlap(read: readonly string[], written: readonly string[]): boolean {
-  const differs = read.findIndex((name, at) => at < written.length && name !== written[at]);
-  return differs < 0 || mayMatch(read[differs], written[differs]);
-}
-
 /** Of a glob, only what stands before its first pattern and after its last is compared. */
 export function mayMatch(glob: string, name: string): boolean {
   const plain = glob.split(/[*?[\]{}]/);

@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { QueryError } from '#errors';
 import type { Engine } from './engine.js';
+import { UnknownOutcome } from './outcome.js';
 
 export interface ActionOptions {
   /** Cancels the query. The action then throws the signal's reason. */
@@ -43,7 +44,8 @@ export class Session {
         signal.throwIfAborted();
       }
     } catch (error) {
-      signal.throwIfAborted();
+      // The reason of an abort would say that nothing was done.
+      if (!(error instanceof UnknownOutcome)) signal.throwIfAborted();
       throw error;
     } finally {
       given?.removeEventListener('abort', abort);
@@ -63,6 +65,15 @@ export class Session {
     });
     await steps.next();
     return result as T;
+  }
+
+  /** `perform`, for a write. Before the engine closes, it gets to finish its commit or to clean up. */
+  async write(
+    given: AbortSignal | undefined,
+    action: (engine: Engine, signal: AbortSignal) => Promise<void>,
+  ): Promise<void> {
+    const writing = this.perform(given, action);
+    await writing.finally(this.beforeClose(() => writing.catch(() => undefined)));
   }
 
   /** `stop` is awaited before the engine closes, and must not fail. Gives a way to take it back. */

@@ -4,14 +4,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { createEncoder, schemaOf } from '#encoder';
-import {
-  QueryError,
-  RowsmithError,
-  SchemaError,
-  ValueError,
-  formatSchema,
-  rowEncoder,
-} from 'rowsmith';
+import { RowsmithError, SchemaError, ValueError, formatSchema, rowEncoder } from 'rowsmith';
 import { readRows, readSchema, writeRows } from 'rowsmith/files';
 import { SaleEncoder } from '../../../fixtures/models/sales.encoders.js';
 import { CustomerEncoder, FooEncoder } from '../../../fixtures/models/shop.encoders.js';
@@ -52,8 +45,7 @@ export function describeFiles(engine) {
       await expect(two.write(path)).rejects.toThrow(/exists/);
       await two.write(path, { ifExists: 'append' });
       const both = await engine.db.read(path, FooEncoder);
-      const ontoItself = both.write(path, { ifExists: 'replace' });
-      await (engine.isSpark ? rejected(QueryError, ontoItself) : ontoItself);
+      await both.write(path, { ifExists: 'replace' });
       await expectRows(await engine.db.read(path, FooEncoder), foos(1, 2));
       await two.write(path, { ifExists: 'replace' });
       expect(await readRows(path, FooEncoder)).toEqual(foos(2));

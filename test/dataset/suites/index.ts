@@ -1,5 +1,6 @@
 import { describeFiles } from './files.js';
 import { describeFunctions } from './functions.js';
+import { describeIntegrity } from './integrity.js';
 import { describeOperators } from './operators.js';
 import { describeTyping } from './typing.js';
 
@@ -9,4 +10,5 @@ export function describeDataset(engine) {
   describeOperators(engine);
   describeFunctions(engine);
   describeFiles(engine);
+  describeIntegrity(engine);
 }

@@ -7,17 +7,7 @@ import { failureIn } from '../plan/guards.js';
 import type { Statement } from '../sql/writer.js';
 import { loadDriver, type Driver } from './driver.js';
 import { bindParameter } from './parameters.js';
-
-/** Spark's meaning, for `db.sql` too. */
-const FIXED_SETTINGS: Readonly<Record<string, string>> = {
-  TimeZone: 'UTC',
-  Calendar: 'gregorian',
-  error_on_division_by_zero: 'true',
-  ieee_floating_point_ops: 'false',
-  default_null_order: 'nulls_first_on_asc_last_on_desc',
-  preserve_insertion_order: 'true',
-  default_collation: '',
-};
+import { FIXED_SETTINGS, checkConfig } from './settings.js';
 
 /** An interrupt is lost if the query has not begun, so it is repeated. */
 const INTERRUPT_MILLIS = 20;
@@ -28,6 +18,8 @@ export interface Lease {
   /** Awaits one native call, which the signal interrupts. */
   call<T>(start: () => Promise<T>): Promise<T>;
   open(statement: Statement): Promise<DuckDBResult>;
+  /** Runs a statement to its end. Once it has had its effect, an abort no longer fails it. */
+  run(statement: Statement): Promise<DuckDBResult>;
   /** Interrupts the call that is under way, if any, and closes the result. */
   release(): Promise<void>;
 }
@@ -47,11 +39,7 @@ export class DuckClient {
 
   static async open(path: string, config: Readonly<Record<string, unknown>>): Promise<DuckClient> {
     const driver = await loadDriver();
-    const fixed = Object.keys(FIXED_SETTINGS).map((name) => name.toLowerCase());
-    const refused = Object.keys(config).find((name) => fixed.includes(name.toLowerCase()));
-    if (refused)
-      throw new TypeError(`${refused} cannot be set, since results would differ from Spark's`);
-
+    checkConfig(config);
     const isInMemory = path === ':memory:' || path === '';
     const options = {
       autoinstall_known_extensions: 'false',
@@ -64,10 +52,7 @@ export class DuckClient {
       ? DuckDBInstance.create(':memory:', options)
       : DuckDBInstance.fromCache(resolve(path), options);
     const client = new DuckClient(driver, await opening.catch(rethrow));
-    const settings = Object.entries(FIXED_SETTINGS).map(
-      ([name, value]) => `SET GLOBAL ${name} = '${value}'`,
-    );
-    for (const sql of [...settings, `ATTACH ':memory:' AS ${client.scratch} (READ_WRITE)`])
+    for (const sql of [...FIXED_SETTINGS, `ATTACH ':memory:' AS ${client.scratch} (READ_WRITE)`])
       await client.run(sql);
     return client;
   }
@@ -103,10 +88,7 @@ export class DuckClient {
 
   /** Runs a statement to its end, and gives its rows as DuckDB's own values. */
   rows(statement: Statement, signal?: AbortSignal): Promise<unknown[][]> {
-    return this.with(signal, async (lease) => {
-      const result = await lease.open(statement);
-      return lease.call(() => result.getRows());
-    });
+    return this.with(signal, async (lease) => (await lease.run(statement)).getRows());
   }
 
   async explain({ sql, parameters }: Statement): Promise<string> {
@@ -168,18 +150,27 @@ export class DuckClient {
       const work = isOver ? Promise.reject(new Error('it was cancelled')) : start();
       return (pending = work.catch(rethrow));
     };
-    const open = async ({ sql, parameters }: Statement): Promise<DuckDBResult> => {
+    const start = async (
+      { sql, parameters }: Statement,
+      how: 'stream' | 'run',
+    ): Promise<DuckDBResult> => {
       const statement = await connection.prepare(sql);
       try {
         parameters.forEach((parameter, at) =>
           bindParameter(this.driver, statement, at + 1, parameter),
         );
-        return (result = await statement.stream());
+        return how === 'run' ? await statement.run() : (result = await statement.stream());
       } finally {
         statement.destroySync();
       }
     };
-    const lease = { connection, call, open: (one: Statement) => call(() => open(one)), release };
+    const lease: Lease = {
+      connection,
+      call,
+      open: (one) => call(() => start(one, 'stream')),
+      run: (one) => call(() => start(one, 'run')),
+      release,
+    };
     this.#leases.set(connection, lease);
     return lease;
   }

@@ -127,9 +127,9 @@ export class DuckEngine implements Engine {
         remedies: ['Cast and insert them with db.sql.'],
       });
     }
-    await this.#runner.withTables(plan, signal, (writer) =>
+    await this.#runner.withTables(plan, signal, (writer, own) =>
       this.#client.rows(
-        writer.finish(`${TABLE_STATEMENTS[ifExists](table)} ${writer.named(plan)}`),
+        writer.finish(`${TABLE_STATEMENTS[ifExists](table)} ${writer.named(own)}`),
         signal,
       ),
     );

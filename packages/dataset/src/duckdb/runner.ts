@@ -2,6 +2,7 @@ import type { Batch } from '#encoder';
 import type { StructType } from '#schema';
 import { KeptTables } from '../kept.js';
 import { demandOf, demandsOf } from '../plan/demand.js';
+import { withStepsOnce } from '../plan/once.js';
 import { withSchema } from '../plan/physical.js';
 import {
   beyondSql,
@@ -56,22 +57,29 @@ export class Runner {
     return this.#kept.keep(tablePlan(table, schema), table);
   }
 
-  run(plan: Plan, signal: AbortSignal): AsyncIterable<Batch> {
-    return this.#batches(plan, { demands: demandsOf(plan), signal });
+  async *run(given: Plan, signal: AbortSignal): AsyncGenerator<Batch> {
+    const { plan, caches } = withStepsOnce(given);
+    try {
+      yield* this.#batches(plan, { demands: demandsOf(plan), signal });
+    } finally {
+      await this.#kept.free(caches);
+    }
   }
 
-  /** Calls `use` while tables hold all that `plan` needs from JavaScript. */
+  /** Calls `use`, with the plan to write, while tables hold all that it needs from JavaScript. */
   async withTables<T>(
-    plan: Plan,
+    given: Plan,
     signal: AbortSignal,
-    use: (writer: SqlWriter) => Promise<T>,
+    use: (writer: SqlWriter, plan: Plan) => Promise<T>,
   ): Promise<T> {
+    const { plan, caches } = withStepsOnce(given);
     const tables = new Map<Plan, string>();
     try {
       await this.#fill(tables, plan, { demands: demandsOf(plan), signal });
-      return await use(new SqlWriter(DUCKDB, tables));
+      return await use(new SqlWriter(DUCKDB, tables), plan);
     } finally {
       await this.#drop(tables);
+      await this.#kept.free(caches);
     }
   }
 
@@ -151,8 +159,8 @@ export class Runner {
 
   #cache(plan: Plan, signal: AbortSignal): Promise<string> {
     if (feedOf(plan)) return this.#scratch.fromBatches(this.run(plan, signal), plan.schema, signal);
-    return this.withTables(plan, signal, (writer) =>
-      this.#scratch.fromQuery(writer.finish(writer.query(plan)), signal),
+    return this.withTables(plan, signal, (writer, own) =>
+      this.#scratch.fromQuery(writer.finish(writer.query(own)), signal),
     );
   }
 

@@ -2,12 +2,13 @@ import type { DuckDBType } from '@duckdb/node-api';
 import { rowEncoder } from '#encoder';
 import type { DataType } from '#schema';
 import { structOf } from '../plan/node.js';
-import { textPlan, type Plan, type Text } from '../plan/plan.js';
+import { textPlan, type Plan, type PlanOf, type Text } from '../plan/plan.js';
 import { QUERY_KEYWORDS, keywordOf } from '../sql/template.js';
 import { SqlWriter, standInsOf, type Statement } from '../sql/writer.js';
 import type { DuckClient } from './client.js';
 import { DUCKDB } from './dialect.js';
 import type { Runner } from './runner.js';
+import { holdSettings } from './settings.js';
 import { dataTypeOfDuck } from './types.js';
 
 const QUERIES = [...QUERY_KEYWORDS, 'describe', 'show', 'summarize', 'unpivot'];
@@ -33,7 +34,7 @@ export async function planText(
   };
 
   if (!QUERIES.includes(keyword)) {
-    const result = await runCommand(client, runner, untyped, text, signal);
+    const result = await runCommand(client, runner, untyped, signal);
     if (SETTINGS.includes(keyword))
       client.repeatEverywhere(statement((writer) => writer.statement(text)));
     return result;
@@ -44,7 +45,7 @@ export async function planText(
     const parsing = lease.call(() => lease.connection.extractStatements(probe.sql));
     return (await parsing.then(Boolean, () => false)) && (await lease.open(probe)).columnTypes();
   });
-  if (!types) return runCommand(client, runner, untyped, text, signal);
+  if (!types) return runCommand(client, runner, untyped, signal);
 
   // A subquery renames the columns that share a name.
   const described = await client.rows(
@@ -64,14 +65,16 @@ async function runCommand(
   client: DuckClient,
   runner: Runner,
   plan: Plan,
-  text: Text,
   signal: AbortSignal,
 ): Promise<Plan> {
-  const { names, types, rows } = await runner.withTables(plan, signal, (writer) =>
+  const { names, types, rows } = await runner.withTables(plan, signal, (writer, own) =>
     client.with(signal, async (lease) => {
-      const result = await lease.open(writer.finish(writer.statement(text)));
+      const { text } = own as PlanOf<'text'>;
+      const result = await lease.run(writer.finish(writer.statement(text)));
       const [names, types] = [result.deduplicatedColumnNames(), result.columnTypes()];
-      return { names, types, rows: await lease.call(() => result.getRows()) };
+      const rows = await result.getRows();
+      if ([...SETTINGS, 'pragma'].includes(keywordOf(text, DUCKDB))) await holdSettings(lease);
+      return { names, types, rows };
     }),
   );
   const isPlain = (type: DuckDBType): boolean => PLAIN_TYPES.includes(type.toString());

@@ -5,12 +5,14 @@ import type { StructType } from '#schema';
 import { KeptTables } from '../kept.js';
 import { demandOf, demandsOf } from '../plan/demand.js';
 import { failureIn } from '../plan/guards.js';
+import { withStepsOnce } from '../plan/once.js';
 import { physicalRows, physicalSchema, withSchema } from '../plan/physical.js';
 import { beyondSql, sourcePlan, tablePlan, type Demand, type Plan } from '../plan/plan.js';
 import { SqlWriter, type Statement } from '../sql/writer.js';
 import { shipProgram } from './bundle.js';
-import { createTempView, dropTempView, pipeThroughNode, sql, sqlCommand } from './connect/index.js';
-import type { Argument, Command, PipeOptions, Relation, SparkSession } from './connect/index.js';
+import { createTempView, dropSnapshot, dropTempView, pipeThroughNode } from './connect/index.js';
+import { sql, takeSnapshot } from './connect/index.js';
+import type { Argument, PipeOptions, Relation, SparkSession } from './connect/index.js';
 import { SPARK } from './dialect.js';
 import { errorIn } from './executor/failure.js';
 import { rowsIn } from './executor/inputs.js';
@@ -33,10 +35,6 @@ export function typedRows(writer: SqlWriter, plan: Plan): Relation {
   return relationOf(writer.finish(writer.typed(plan)));
 }
 
-export function commandOf(statement: Statement): Command {
-  return sqlCommand(statement.sql, argumentsOf(statement));
-}
-
 function argumentsOf({ parameters }: Statement): Record<string, Argument> {
   return Object.fromEntries(
     parameters.map(({ type, cell }, at) => [`p${at + 1}`, { type, value: cell }]),
@@ -50,8 +48,10 @@ export class Cluster {
   readonly #kept = new KeptTables((view) => this.#drop(view));
   readonly #sources = new WeakMap<Plan, Source>();
   readonly #programs = new Map<boolean, Promise<string>>();
-  /** Each cached view, and those beneath it, which must last as long. */
-  readonly #cached = new Map<string, readonly string[]>();
+  /** The snapshot behind each view that has one. */
+  readonly #snapshots = new Map<string, Relation>();
+  /** Connections that name one session share its views. */
+  readonly #prefix = `rowsmith_${randomUUID().replaceAll('-', '')}`;
   #count = 0;
 
   constructor(session: SparkSession, modules: Modules) {
@@ -73,13 +73,14 @@ export class Cluster {
   }
 
   async store(batches: AsyncIterable<Batch>, schema: StructType): Promise<Plan> {
-    const physical = physicalSchema(schema);
-    async function* streams(): AsyncGenerator<Uint8Array> {
-      for await (const batch of batches) yield writeIpc(physical, [physicalRows(batch)]);
-    }
-    return this.keep(await this.session.upload(streams(), physical), (view) =>
-      tablePlan(view, schema),
-    );
+    return this.keep(await this.#upload(batches, schema), (view) => tablePlan(view, schema));
+  }
+
+  /** For a few rows, which are held here and sent with each action. */
+  async storeOnUse(batches: AsyncIterable<Batch>, schema: StructType): Promise<Plan> {
+    const held: Batch[] = [];
+    for await (const batch of batches) held.push(batch);
+    return this.addSource(schema, () => this.#upload(held, schema));
   }
 
   /** `input` has the physical form of `from`, and the result that of `to`. */
@@ -90,38 +91,49 @@ export class Cluster {
 
   /** What an executor runs for a job. */
   async programFor(job: object): Promise<Omit<PipeOptions, 'schema'>> {
-    // Dropping a view uncaches every plan that equals its own, so no two pipes are alike.
-    const argument = this.#modules.packer.pack({ ...job, serial: ++this.#count });
+    const argument = this.#modules.packer.pack(job);
     return { script: await this.#program('run' in job), argument };
   }
 
   /**
-   * Gives `use` a writer for the parts of `plan`. Without a signal nothing is run, and so no cache
-   * is filled.
+   * Gives `use` a writer, and the plan to write with it. Without a signal nothing is run, and so no
+   * cache is filled.
    */
   async withWriter<T>(
-    plan: Plan,
+    given: Plan,
     signal: AbortSignal | undefined,
-    use: (writer: SqlWriter) => Promise<T>,
+    use: (writer: SqlWriter, plan: Plan) => Promise<T>,
   ): Promise<T> {
+    const { plan, caches } = signal ? withStepsOnce(given, rereads) : { plan: given, caches: [] };
     const views: string[] = [];
     try {
-      return await use(await this.#writer(plan, views, signal, demandsOf(plan)));
+      return await use(await this.#writer(plan, views, signal, demandsOf(plan)), plan);
     } catch (error) {
       throw ownError(error);
     } finally {
-      await Promise.all(views.map((view) => this.#drop(view)));
+      await this.#free(views, caches);
     }
   }
 
-  async *run(plan: Plan, signal: AbortSignal): AsyncGenerator<Batch> {
+  async *run(given: Plan, signal: AbortSignal): AsyncGenerator<Batch> {
+    const { plan, caches } = withStepsOnce(given, rereads);
     const views: string[] = [];
     try {
       const writer = await this.#writer(plan, views, signal, demandsOf(plan));
       yield* this.batches(typedRows(writer, plan), plan.schema, signal);
     } finally {
-      await Promise.all(views.map((view) => this.#drop(view)));
+      await this.#free(views, caches);
     }
+  }
+
+  /** Computes all the rows first, and gives `use` the name of a view of them. */
+  async withSnapshot(
+    rows: Relation,
+    signal: AbortSignal,
+    use: (view: string) => Promise<void>,
+  ): Promise<void> {
+    const view = await this.#snapshot(rows, signal);
+    await use(view).finally(() => this.#drop(view));
   }
 
   /** With `schema` for their own, if there is one. */
@@ -148,12 +160,6 @@ export class Cluster {
     return lists.flat();
   }
 
-  /** A cache is the whole server's, and would outlive the session. */
-  async close(): Promise<void> {
-    await Promise.all([...this.#cached.keys()].map((view) => this.#drop(view)));
-    await this.session.close();
-  }
-
   async #writer(
     root: Plan,
     views: string[],
@@ -163,10 +169,11 @@ export class Cluster {
     const tables = new Map<Plan, string>();
     for (const plan of beyondSql(root)) {
       if (plan.op === 'cache' && signal) {
-        tables.set(
-          plan,
-          await this.#kept.get(plan, signal, () => this.#cache(plan.inputs[0], signal)),
-        );
+        const fill = (): Promise<string> =>
+          this.withWriter(plan.inputs[0], signal, (writer, input) =>
+            this.#snapshot(relationOf(writer.finish(writer.query(input))), signal),
+          );
+        tables.set(plan, await this.#kept.get(plan, signal, fill));
         continue;
       }
       const view = await this.#view(await this.#relation(plan, views, signal, demands));
@@ -190,21 +197,19 @@ export class Cluster {
     return plan.op === 'step' ? this.pipe(rows, input.schema, plan.step, plan.schema) : rows;
   }
 
-  async #cache(plan: Plan, signal: AbortSignal): Promise<string> {
-    const views: string[] = [];
-    try {
-      const writer = await this.#writer(plan, views, signal, demandsOf(plan));
-      const view = await this.#view(relationOf(writer.finish(writer.query(plan))));
-      this.#cached.set(view, [...views]);
-      views.push(view);
-      await this.session.command(sqlCommand(`CACHE TABLE ${view}`), signal);
-      views.length = 0;
-      return view;
-    } catch (error) {
-      throw ownError(error);
-    } finally {
-      await Promise.all(views.map((view) => this.#drop(view)));
+  #upload(batches: AsyncIterable<Batch> | Iterable<Batch>, schema: StructType): Promise<Relation> {
+    const physical = physicalSchema(schema);
+    async function* streams(): AsyncGenerator<Uint8Array> {
+      for await (const batch of batches) yield writeIpc(physical, [physicalRows(batch)]);
     }
+    return this.session.upload(streams(), physical);
+  }
+
+  async #snapshot(rows: Relation, signal: AbortSignal): Promise<string> {
+    const { checkpointed = {} } = await this.session.ask(takeSnapshot(rows), signal);
+    const view = await this.#view(checkpointed);
+    this.#snapshots.set(view, checkpointed);
+    return view;
   }
 
   /** Reading a file needs none of the user's modules, and so does not depend on them. */
@@ -223,17 +228,31 @@ export class Cluster {
   }
 
   async #view(relation: Relation): Promise<string> {
-    const view = `rowsmith_view_${++this.#count}`;
+    const view = `${this.#prefix}_${++this.#count}`;
     await this.session.command(createTempView(view, relation));
     return view;
   }
 
+  async #free(views: readonly string[], caches: readonly Plan[]): Promise<void> {
+    await Promise.all([...views.map((view) => this.#drop(view)), this.#kept.free(caches)]);
+  }
+
   /** It never fails: a view that stays goes with the session. */
   async #drop(view: string): Promise<void> {
-    const views = [view, ...(this.#cached.get(view) ?? [])];
-    this.#cached.delete(view);
-    for (const one of views) await this.session.command(dropTempView(one)).catch(() => undefined);
+    const snapshot = this.#snapshots.get(view);
+    this.#snapshots.delete(view);
+    for (const command of [dropTempView(view), ...(snapshot ? [dropSnapshot(snapshot)] : [])])
+      await this.session.command(command).catch(() => undefined);
   }
+}
+
+/**
+ * Whether Spark may compute a plan's inputs more than once. It samples them for a sort, unless only
+ * the first rows are wanted, and reads them for each partition of a cross join. SQL may do either.
+ */
+function rereads(plan: Plan, parent: Plan | undefined): boolean {
+  if (plan.op === 'sort') return parent?.op !== 'limit';
+  return plan.op === 'text' || (plan.op === 'join' && plan.kind === 'cross');
 }
 
 /** The error of rowsmith's own that is behind one of Spark's, if there is one. */

@@ -1,14 +1,17 @@
 import { QueryError } from '#errors';
-import { namingOf, type WriteOptions } from '#files';
+import { SINK_LOG, STREAM_MARK, namingOf, type WriteOptions } from '#files';
 import { foldersOf } from '../places.js';
 import type { RowType } from '../row-type.js';
 import type { Cluster } from './cluster.js';
-import { hasLogged, listExactly } from './listing.js';
+import { holds, listExactly } from './listing.js';
 import { readFiles } from './read-files.js';
 
-export function conflict(path: string, message: string): QueryError {
+/** What is at a path: nothing, a folder without data, or data. */
+export type Occupant = 'nothing' | 'folder' | 'data';
+
+function conflict(path: string, message: string, remedy = 'Write to another path.'): QueryError {
   const issue = { code: 'conflict', path: [], message } as const;
-  return new QueryError(`cannot write ${path}`, [issue], { remedies: ['Write to another path.'] });
+  return new QueryError(`cannot write ${path}`, [issue], { remedies: [remedy] });
 }
 
 /** Spark would delete any folder, and add any rows to one. `writeRows` does neither. */
@@ -17,9 +20,17 @@ export async function checkDestination(
   path: string,
   type: RowType,
   { format, ifExists = 'error', partitionBy = [], sep, header }: WriteOptions,
-): Promise<void> {
-  const listing = ifExists === 'error' ? undefined : await listExactly(cluster, path);
-  if (!listing?.parts.length) return;
+): Promise<Occupant> {
+  const listing = await listExactly(cluster, path);
+  if (!listing) return 'nothing';
+  if (ifExists === 'error') {
+    const marks = `{_SUCCESS,${SINK_LOG},${STREAM_MARK}*}`;
+    if (listing.fileCount > 0 || (await holds(cluster, path, marks)))
+      throw conflict(path, 'it already exists', "Set ifExists to 'replace' or 'append'.");
+  }
+  if (ifExists === 'append' && (await holds(cluster, path, `{${SINK_LOG},${STREAM_MARK}*}`)))
+    throw conflict(path, 'a stream wrote it, and readers see only the files in its log');
+  if (listing.parts.length === 0) return listing.fileCount > 0 ? 'data' : 'folder';
   const { parts, depth } = listing;
   const isOneFile = foldersOf(parts[0].file).length === depth;
   if (ifExists === 'replace') {
@@ -28,12 +39,10 @@ export async function checkDestination(
     );
     if (foreign && !isOneFile)
       throw conflict(path, `it holds ${foreign.file}, which is no part of a table`);
-    return;
+    return 'data';
   }
 
   if (isOneFile) throw conflict(path, 'it is a file, and Spark appends only to a folder');
-  if (await hasLogged(cluster, path))
-    throw conflict(path, 'a stream wrote it, and readers see only the files in its log');
   const family = (name: string | undefined): string | undefined =>
     name === 'jsonl' ? 'json' : name;
   for (const { file, partition } of parts) {
@@ -44,4 +53,5 @@ export async function checkDestination(
     }
   }
   await readFiles(cluster, path, type, { unused: 'error', sep, header });
+  return 'data';
 }

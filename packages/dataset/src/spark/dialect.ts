@@ -1,4 +1,4 @@
-import { formatType, type DataType, type StructType } from '#schema';
+import { formatType, type ArrayType, type DataType, type StructType } from '#schema';
 import { loosened, type Node } from '../plan/node.js';
 import { itemName, type Dialect } from '../sql/dialect.js';
 
@@ -17,6 +17,13 @@ function expression(node: Node, args: readonly string[]): string | undefined {
       return cast(`raise_error(${args[0]})`);
     case 'array':
       return cast(`array(${args.join(', ')})`);
+    case 'list': {
+      const isBinary = (node.type as ArrayType).elementType.kind === 'binary';
+      return cast(`from_json(${args[0]}, 'array<${isBinary ? 'binary' : 'string'}>')`);
+    }
+    case 'inList':
+      // Outside a WHERE, Spark's subquery gives false for a null.
+      return `CASE WHEN ${args[0]} IS NOT NULL THEN ${args[0]} IN (SELECT explode(${args[1]})) END`;
     case 'struct': {
       const { fields } = node.type as StructType;
       return `struct(${args.map((arg, at) => `${arg} AS ${quote(fields[at].name)}`).join(', ')})`;
@@ -35,6 +42,7 @@ export const SPARK: Dialect = {
   typeName,
   parameter: (position) => `:p${position}`,
   expression,
+  bytesText: (bytes) => bytes.toString('base64'),
   semiPrefix: 'LEFT ',
   clusterClause: 'CLUSTER BY',
   marker: /(?<![\w:]):p\d+\b/,

@@ -2,14 +2,16 @@ import { resolve } from 'node:path';
 import { SINK_LOG, isHidden, type Part } from '#files';
 import { foldersOf } from '../places.js';
 import type { Cluster } from './cluster.js';
-import { SparkError, readSource, select, type Relation } from './connect/index.js';
-import { partAt } from './executor/inputs.js';
+import { hasErrorClass, readSource, select, type Relation } from './connect/index.js';
+import { isShown, partAt } from './executor/inputs.js';
 import { unsupported } from './unsupported.js';
 
 export type FilePart = Part & { readonly file: string };
 
 export interface Listing {
   readonly parts: readonly FilePart[];
+  /** With the empty ones, which are no parts. */
+  readonly fileCount: number;
   /** How many folders of each path lie above the partitions. */
   readonly depth: number;
 }
@@ -57,22 +59,32 @@ export async function exists(cluster: Cluster, glob: string): Promise<boolean> {
   return (await unlessMissing(cluster.session.schemaOf(binaryFiles([glob])))) !== undefined;
 }
 
+/** Whether a folder has an entry that matches a glob. */
+export function holds(cluster: Cluster, file: string, glob: string): Promise<boolean> {
+  return exists(cluster, `${exactPaths([{ file }])[0]}/${glob}`);
+}
+
 /** Whether a stream has committed to this folder a batch whose number matches. */
 export function hasLogged(cluster: Cluster, file: string, batch = '[0-9]*'): Promise<boolean> {
-  return exists(cluster, `${exactPaths([{ file }])[0]}/${SINK_LOG}/{${batch},${batch}.compact}`);
+  return holds(cluster, file, `${SINK_LOG}/{${batch},${batch}.compact}`);
 }
 
 export async function unlessMissing<T>(reading: Promise<T>): Promise<T | undefined> {
   try {
     return await reading;
   } catch (error) {
-    if (error instanceof SparkError && error.errorClass === 'PATH_NOT_FOUND') return undefined;
+    if (hasErrorClass(error, 'PATH_NOT_FOUND')) return undefined;
     throw error;
   }
 }
 
 async function list(cluster: Cluster, glob: string, depth: number): Promise<Listing> {
   const rows = await cluster.rows<string | bigint>(select(binaryFiles([glob]), ['path', 'length']));
-  const files = rows.flatMap(([file, length]) => (length === 0n ? [] : [file as string])).sort();
-  return { parts: files.map((file) => ({ ...partAt(file, depth), file })), depth };
+  const shown = rows.filter(([file]) => isShown(file as string, depth));
+  const files = shown.flatMap(([file, length]) => (length === 0n ? [] : [file as string])).sort();
+  return {
+    parts: files.map((file) => ({ ...partAt(file, depth), file })),
+    fileCount: shown.length,
+    depth,
+  };
 }

@@ -13,6 +13,7 @@ import type { PgField, TableName } from '#postgres';
 import type { StructField, StructTarget } from '#schema';
 import type { IfExists } from '../engine.js';
 import type { Frame } from '../frame/frame.js';
+import { UnknownOutcome } from '../outcome.js';
 import type { PostgresPlace } from '../places.js';
 import { columnName } from '../plan/physical.js';
 import type { Plan } from '../plan/plan.js';
@@ -20,7 +21,7 @@ import { coreOfType, type RowType } from '../row-type.js';
 import { PostgresScan } from '../sources/postgres.js';
 import { noTable, tableExists } from '../tables.js';
 import { typedRows, type Cluster } from './cluster.js';
-import { write } from './connect/index.js';
+import { select, write } from './connect/index.js';
 import { textSchema } from './executor/jobs.js';
 import { Jdbc, textLiteral } from './jdbc.js';
 
@@ -91,7 +92,7 @@ function modifierOf({ type, metadata }: StructField): number {
 /** Tasks commit one by one, so they fill a table of their own, from which one transaction takes all. */
 export async function writePostgres(
   cluster: Cluster,
-  { plan, type }: Frame,
+  { plan: given, type }: Frame,
   { url, from, table = '' }: PostgresPlace,
   ifExists: IfExists,
   signal: AbortSignal,
@@ -104,44 +105,64 @@ export async function writePostgres(
     exists && ifExists === 'append' ? await destinations(jdbc, from, core) : undefined;
   const names = appended?.map(({ name }) => quoteIdentifier(name));
 
-  const stagingName: TableName =
-    typeof table === 'string' ? uniqueName() : [table[0], uniqueName()];
-  const staging = quoteTable(stagingName);
+  const [stagingName, fencedName] = [uniqueName(), uniqueName()];
+  const beside = (name: string): TableName => (typeof table === 'string' ? name : [table[0], name]);
+  const [staging, fenced] = [stagingName, fencedName].map((name) => quoteTable(beside(name)));
   const aliases = names?.map((name, at) => `${name} AS ${columnName(at)}`).join(', ');
-  await jdbc.execute(
-    [
-      names
-        ? `CREATE TABLE ${staging} AS SELECT ${aliases ?? ''} FROM ${from} WITH NO DATA`
-        : createTableSql(stagingName, byPosition(core.target)),
-    ],
-    signal,
-  );
+  const count = names?.length ?? core.target.fields.length;
+  const columns = Array.from({ length: count }, (_, at) => columnName(at));
   try {
-    const types = (
-      appended ?? (await columnsOfTable(jdbc, staging)).types.map((one) => ({ type: one }))
-    ).map((one) => one.type);
-    await cluster.withWriter(plan, signal, async (writer) => {
-      const rows = typedRows(writer, plan);
+    await jdbc.execute(
+      [
+        `DROP TABLE IF EXISTS ${staging}`,
+        names
+          ? `CREATE TABLE ${staging} AS SELECT ${aliases ?? ''} FROM ${from} WITH NO DATA`
+          : createTableSql(beside(stagingName), byPosition(core.target)),
+        `ALTER TABLE ${staging} ADD attempt text, ADD task int`,
+      ],
+      signal,
+    );
+    const types =
+      appended?.map((one) => one.type) ??
+      (await columnsOfTable(jdbc, staging)).types.slice(0, count);
+    await cluster.withWriter(given, signal, async (writer, plan) => {
+      const job = { kind: 'toPostgres', input: type, types } as const;
       const texts = await cluster.pipe(
-        rows,
+        typedRows(writer, plan),
         plan.schema,
-        { kind: 'toPostgres', input: type, types },
-        textSchema(types.length),
+        job,
+        textSchema(count + 1),
       );
+      const marks = [`${columnName(count)} AS attempt`, 'spark_partition_id() AS task'];
+      const rows = select(texts, [...columns, ...marks]);
       await cluster.session.command(
-        write(texts, { format: 'jdbc', options: jdbc.destination(staging), mode: 'append' }),
+        write(rows, { format: 'jdbc', options: jdbc.destination(staging), mode: 'append' }),
         signal,
       );
     });
+    signal.throwIfAborted();
+
     const creation = [
       ...(exists ? [`DROP TABLE ${from}`] : []),
       createTableSql(table, core.target),
     ];
-    const insertion = `INSERT INTO ${from}${names ? ` (${names.join(', ')})` : ''} SELECT * FROM ${staging}`;
-    signal.throwIfAborted();
-    await jdbc.execute([...(names ? [] : creation), insertion, `DROP TABLE ${staging}`]);
+    // A task that is lost just after its commit runs again, and adds its rows a second time.
+    const once = `attempt IN (SELECT min(attempt) FROM ${staging} GROUP BY task)`;
+    const insertion = `INSERT INTO ${from}${names ? ` (${names.join(', ')})` : ''} SELECT ${columns.join(', ')} FROM ${staging} WHERE ${once}`;
+    const statements = [...(names ? [] : creation), insertion, `DROP TABLE ${staging}`];
+    await jdbc.execute(statements).catch(async (error: unknown) => {
+      // The transaction may have committed all the same, or be about to. It drops the staging table,
+      // so once that has another name, it either has or never will.
+      const isUndone = await jdbc
+        .execute([`ALTER TABLE IF EXISTS ${staging} RENAME TO ${quoteIdentifier(fencedName)}`])
+        .then(() => hasTable(jdbc, fenced))
+        .catch(() => {
+          throw new UnknownOutcome(`the write to ${from}`, error);
+        });
+      if (isUndone) throw error;
+    });
   } catch (error) {
-    await jdbc.execute([`DROP TABLE IF EXISTS ${staging}`]).catch(() => undefined);
+    await jdbc.execute([`DROP TABLE IF EXISTS ${staging}, ${fenced}`]).catch(() => undefined);
     throw error;
   }
 }

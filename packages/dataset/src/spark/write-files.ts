@@ -8,13 +8,12 @@ import { columnName } from '../plan/physical.js';
 import type { Plan } from '../plan/plan.js';
 import { coreOfType } from '../row-type.js';
 import { typedRows, type Cluster } from './cluster.js';
-import { select, write, type Relation } from './connect/index.js';
-import { checkDestination } from './destination.js';
+import { select, type Relation } from './connect/index.js';
+import { checkDestination, type Occupant } from './destination.js';
 import { SPARK } from './dialect.js';
 import { textSchema } from './executor/jobs.js';
+import { writeFolder } from './publish.js';
 import { unsupported } from './unsupported.js';
-
-const SAVE_MODES = { error: 'error', replace: 'overwrite', append: 'append' } as const;
 
 const TIME = "yyyy-MM-dd'T'HH:mm:ss.SSSSSS";
 const JSON_OPTIONS = {
@@ -48,11 +47,17 @@ export async function writeFiles(
   const files = fileWriter(cluster, frame, path, options);
   const { format } = outputOf(path, options);
   const { partitionBy } = files.target;
-  await checkDestination(cluster, path, frame.type, { ...options, format, partitionBy });
-  await cluster.withWriter(files.plan, signal, async (writer) => {
-    const cells = await files.cells(typedRows(writer, files.plan));
-    const mode = SAVE_MODES[options.ifExists ?? 'error'];
-    await cluster.session.command(write(cells, { ...files.target, path, mode }), signal);
+  const { ifExists = 'error' } = options;
+  const check = (): Promise<Occupant> =>
+    checkDestination(cluster, path, frame.type, { ...options, format, partitionBy });
+  const found = await check();
+  await cluster.withWriter(files.plan, signal, async (writer, plan) => {
+    const cells = await files.cells(typedRows(writer, plan));
+    await writeFolder(
+      cluster,
+      { path, cells, target: files.target, ifExists, found, check },
+      signal,
+    );
   });
 }
 

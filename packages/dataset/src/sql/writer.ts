@@ -56,7 +56,7 @@ export class SqlWriter {
       case 'sort': {
         const keys = plan.order.map(
           ({ node, isDescending }) =>
-            `${sql(node)} ${isDescending ? 'DESC NULLS LAST' : 'NULLS FIRST'}`,
+            `${sql(node)} ${isDescending ? 'DESC NULLS LAST' : 'ASC NULLS FIRST'}`,
         );
         return `SELECT * ${from()} ORDER BY ${keys.join(', ')}`;
       }

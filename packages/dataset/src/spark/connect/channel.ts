@@ -1,13 +1,22 @@
 import type * as Grpc from '@grpc/grpc-js';
 import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { loadOptional } from '../../optional.js';
-import { SparkError, errorFromServer, type ServerException } from './errors.js';
+import { ServerLost, SparkError, errorFromServer, type ServerException } from './errors.js';
 import { Config, ErrorInfo, FetchErrorDetails, RpcStatus } from './service.js';
 import type { Method, Sender } from './service.js';
 import type { Endpoint } from './url.js';
 import { loadWire, type Wire } from './wire.js';
 
 const SERVICE = '/spark.connect.SparkConnectService/';
+
+/** How long a server that has been lost is looked for, and how long between tries. */
+const [RECONNECT_MS, RETRY_MS] = [5000, 100];
+
+/** A call that loses this many connections in a row, and gets nothing from any, is given up. */
+export const MOST_LOSSES = 5;
+
+const PING = [{ operation: { get: {} } }];
 
 /** Messages are encoded before a call starts, so that a bad value is no failure of the call. */
 const asIs = (data: Buffer): Buffer => data;
@@ -16,6 +25,8 @@ interface CallOptions {
   readonly signal?: AbortSignal | undefined;
   /** The server answers this call at once, or it is taken to be lost. */
   readonly prompt?: boolean;
+  /** The same, with a time of its own. */
+  readonly deadline?: number;
 }
 
 /** The gRPC connection of one session. It signs each request, and turns failures into errors. */
@@ -23,10 +34,15 @@ export class Channel {
   readonly #grpc: typeof Grpc;
   readonly #wire: Wire;
   readonly #endpoint: Endpoint;
-  readonly #client: Grpc.Client;
   readonly #secrets = new Set<string>();
   /** For each call under way, the function that ends it with an error. */
   readonly #calls = new Set<(reason: unknown) => void>();
+  #client: Grpc.Client;
+  /** Counts the clients, so that the calls that lose one replace it once. */
+  #generation = 0;
+  #reconnecting: Promise<boolean> | undefined;
+  /** Nothing until the server has first answered. */
+  #isReachable: boolean | undefined;
   #sender: Sender;
   #heartbeat: NodeJS.Timeout | undefined;
   #isClosed = false;
@@ -46,16 +62,7 @@ export class Channel {
       clientType: endpoint.userAgent,
     };
     this.addSecret(endpoint.token() ?? '');
-    const { credentials } = grpc;
-    const security = endpoint.useSsl ? credentials.createSsl() : credentials.createInsecure();
-    this.#client = new grpc.Client(`dns:${endpoint.address}`, security, {
-      'grpc.max_receive_message_length': endpoint.maxMessageSize,
-      'grpc.max_send_message_length': endpoint.maxMessageSize,
-      'grpc.enable_http_proxy': endpoint.isLoopback ? 0 : 1,
-      'grpc.enable_retries': 0,
-      'grpc.service_config_disable_resolution': 1,
-      'grpc.use_local_subchannel_pool': 1,
-    });
+    this.#client = this.#newClient();
   }
 
   /**
@@ -64,6 +71,7 @@ export class Channel {
    */
   expectServerSession(serverSessionId: string | undefined): void {
     this.#sender = { ...this.#sender, serverSessionId };
+    this.#isReachable = true;
   }
 
   addSecret(secret: string): void {
@@ -75,30 +83,51 @@ export class Channel {
     return longestFirst.reduce((rest, secret) => rest.replaceAll(secret, '***'), text);
   }
 
-  /** Sends one request, or a stream of them, and gives the one response. */
+  /** Sends one request, or a stream of them, and gives the one response. It may send them again. */
   async call<Request, Response>(
     method: Method<Request, Response>,
     requests: readonly NoInfer<Request>[],
     options: CallOptions = {},
   ): Promise<Response> {
-    let answer: Response | undefined;
-    for await (const response of this.stream(method, requests, options)) answer = response;
-    if (answer !== undefined) return answer;
-    throw this.lost(`it gave no answer to ${method.name}`);
+    await this.ready();
+    for (let losses = 1; ; losses++) {
+      try {
+        return await this.#callOnce(method, requests, options);
+      } catch (error) {
+        if (!(error instanceof ServerLost) || losses === MOST_LOSSES) throw error;
+        await this.recover(error);
+      }
+    }
+  }
+
+  /** After the server has been given up, each call tries for it once, and so fails soon. */
+  async ready(): Promise<void> {
+    if (this.#isReachable === false && !(await this.#reconnect(false)))
+      throw this.#lost('it still cannot be reached');
+  }
+
+  /** Replaces the connection that `loss` befell. Throws `loss` if the server stays away. */
+  async recover(loss: ServerLost): Promise<void> {
+    // Spark gives up an execution that is reattached to before its thread has started.
+    if (this.#isReachable) await sleep(RETRY_MS);
+    const isReplaced = loss.generation !== this.#generation && !this.#reconnecting;
+    if (!this.#isReachable || !(isReplaced || (await this.#reconnect(true)))) throw loss;
   }
 
   /** On the wire, every kind of call is a stream each way. Responses are read on demand. */
   async *stream<Request, Response>(
     method: Method<Request, Response>,
     requests: readonly NoInfer<Request>[],
-    { signal, prompt = false }: CallOptions = {},
+    { signal, prompt = false, deadline }: CallOptions = {},
   ): AsyncGenerator<Response, void> {
     signal?.throwIfAborted();
     if (this.#isClosed) throw sessionClosed();
     const encoded = requests.map((request) =>
       this.#wire.encode(method.request, { ...this.#sender, ...request }),
     );
-    const limits = prompt ? { deadline: Date.now() + this.#endpoint.keepalive.timeoutMs } : {};
+    const { timeoutMs } = this.#endpoint.keepalive;
+    const limits = { deadline: deadline ?? (prompt ? Date.now() + timeoutMs : Infinity) };
+    const generation = this.#generation;
     const path = SERVICE + method.name;
     const call = this.#client.makeBidiStreamRequest(path, asIs, asIs, this.#metadata(), limits);
 
@@ -127,7 +156,8 @@ export class Channel {
       }
       const status = await ended;
       stopped.signal.throwIfAborted();
-      if (status.code !== this.#grpc.status.OK) throw await this.#errorOf(status, method.name);
+      if (status.code !== this.#grpc.status.OK)
+        throw await this.#errorOf(status, method.name, generation);
     } finally {
       this.#calls.delete(stop);
       signal?.removeEventListener('abort', abort);
@@ -135,16 +165,69 @@ export class Channel {
     }
   }
 
-  lost(reason: string): ServerLost {
-    const summary = `no answer from the Spark Connect server at ${this.#endpoint.address}`;
-    return new ServerLost(summary, this.conceal(reason));
-  }
-
   close(): void {
     this.#isClosed = true;
     this.#failCalls(sessionClosed());
     clearTimeout(this.#heartbeat);
     this.#client.close();
+  }
+
+  async #callOnce<Request, Response>(
+    method: Method<Request, Response>,
+    requests: readonly NoInfer<Request>[],
+    options: CallOptions,
+  ): Promise<Response> {
+    let answer: Response | undefined;
+    for await (const response of this.stream(method, requests, options)) answer = response;
+    if (answer !== undefined) return answer;
+    throw this.#lost(`it gave no answer to ${method.name}`);
+  }
+
+  #lost(reason: string, generation = this.#generation): ServerLost {
+    return new ServerLost(this.#endpoint.address, this.conceal(reason), generation);
+  }
+
+  #newClient(): Grpc.Client {
+    const { address, useSsl, maxMessageSize, isLoopback } = this.#endpoint;
+    const { Client, credentials } = this.#grpc;
+    const security = useSsl ? credentials.createSsl() : credentials.createInsecure();
+    return new Client(`dns:${address}`, security, {
+      'grpc.max_receive_message_length': maxMessageSize,
+      'grpc.max_send_message_length': maxMessageSize,
+      'grpc.enable_http_proxy': isLoopback ? 0 : 1,
+      'grpc.enable_retries': 0,
+      'grpc.service_config_disable_resolution': 1,
+      'grpc.use_local_subchannel_pool': 1,
+    });
+  }
+
+  #reconnect(keepsTrying: boolean): Promise<boolean> {
+    return (this.#reconnecting ??= this.#findServer(keepsTrying).then((isFound) => {
+      this.#reconnecting = undefined;
+      return (this.#isReachable = isFound);
+    }));
+  }
+
+  /** With a new client, since gRPC would keep a connection that has stalled, and wait long after one that failed. */
+  async #findServer(keepsTrying: boolean): Promise<boolean> {
+    const deadline = Date.now() + Math.min(RECONNECT_MS, this.#endpoint.keepalive.timeoutMs);
+    while (!this.#isClosed) {
+      this.#failCalls(this.#lost('the connection was lost'));
+      this.#client.close();
+      this.#client = this.#newClient();
+      this.#generation++;
+      try {
+        await this.#callOnce(Config, PING, { deadline });
+      } catch (error) {
+        // Any other error is an answer too, which each call will get for itself.
+        if (!(error instanceof ServerLost)) break;
+        if (!keepsTrying || Date.now() + RETRY_MS >= deadline) return false;
+        await sleep(RETRY_MS);
+        continue;
+      }
+      break;
+    }
+    return true;
   }
 
   #failCalls(error: SparkError): void {
@@ -169,17 +252,21 @@ export class Channel {
   }
 
   async #beat(): Promise<void> {
+    const generation = this.#generation;
     try {
-      if (this.#calls.size > 0)
-        await this.call(Config, [{ operation: { get: {} } }], { prompt: true });
+      if (this.#calls.size > 0) await this.#callOnce(Config, PING, { prompt: true });
     } catch (error) {
-      if (error instanceof ServerLost) this.#failCalls(error);
+      if (error instanceof ServerLost && generation === this.#generation) this.#failCalls(error);
     }
     this.#heartbeat = undefined;
     this.#watch();
   }
 
-  async #errorOf(status: Grpc.StatusObject, methodName: string): Promise<SparkError> {
+  async #errorOf(
+    status: Grpc.StatusObject,
+    methodName: string,
+    generation: number,
+  ): Promise<SparkError> {
     const { code, details } = status;
     const codes = this.#grpc.status;
     const info = this.#errorInfo(status);
@@ -190,8 +277,9 @@ export class Channel {
       return errorFromServer(chain.length > 0 ? chain : [brief], (text) => this.conceal(text));
     }
     const message = `${codes[code]}: ${details}`;
-    if ([codes.UNAVAILABLE, codes.DEADLINE_EXCEEDED, codes.CANCELLED].includes(code))
-      return this.lost(message);
+    const isReset = code === codes.INTERNAL && details.includes('RST_STREAM');
+    if (isReset || [codes.UNAVAILABLE, codes.DEADLINE_EXCEEDED, codes.CANCELLED].includes(code))
+      return this.#lost(message, generation);
     const summary = `the call to Spark at ${this.#endpoint.address} failed`;
     return new SparkError(summary, this.conceal(message));
   }
@@ -207,16 +295,15 @@ export class Channel {
   /** A status holds only the start of a message, and none of its causes. */
   async #fetchChain(errorId: string | undefined): Promise<ServerException[]> {
     try {
-      const { errors = [] } = await this.call(FetchErrorDetails, [{ errorId }], { prompt: true });
+      const { errors = [] } = await this.#callOnce(FetchErrorDetails, [{ errorId }], {
+        prompt: true,
+      });
       return errors.map(({ message = '', throwable }) => ({ message, ...throwable }));
     } catch {
       return [];
     }
   }
 }
-
-/** The server is absent, has died or has frozen, so there is no use in tidying up on it. */
-export class ServerLost extends SparkError {}
 
 function sessionClosed(): SparkError {
   return new SparkError('the Spark query failed', 'the session is closed');

@@ -41,6 +41,19 @@ export function dropGlobalView(name: string): Command {
   return { root: { catalog: { dropGlobalTempView: { name } } } };
 }
 
+/**
+ * Computes the rows, and keeps them on the executors. Unlike a cached table, they are never computed
+ * again from sources that may have changed, so each block has a second copy in case its executor is lost.
+ */
+export function takeSnapshot(input: Relation): Command {
+  const level = { useDisk: true, useMemory: true, deserialized: true, replication: 2 };
+  return { command: { checkpoint: { input, isLocal: true, isEager: true, level } } };
+}
+
+export function dropSnapshot({ snapshot }: Relation): Command {
+  return { command: { dropSnapshot: { snapshot } } };
+}
+
 export function sqlCommand(text: string, args: Readonly<Record<string, Argument>> = {}): Command {
   return { command: { sql: { input: sql(text, args) } } };
 }

@@ -24,6 +24,33 @@ export class SparkError extends QueryError {
   }
 }
 
+/** An exception that the server itself has reported. */
+export class ServerError extends SparkError {}
+
+/** The connection has broken, or the server is absent, has died or has frozen. */
+export class ServerLost extends SparkError {
+  /** Which of its channel's connections it was. */
+  readonly generation: number;
+
+  constructor(address: string, reason: string, generation: number) {
+    super(`no answer from the Spark Connect server at ${address}`, reason);
+    this.generation = generation;
+  }
+}
+
+export function hasErrorClass(error: unknown, errorClass: string): boolean {
+  return error instanceof SparkError && error.errorClass === errorClass;
+}
+
+/** Whether a command is known to have failed by itself. After any other error it may have run, or still run. */
+export function hasFailed(error: unknown): boolean {
+  return (
+    error instanceof ServerError &&
+    !/^(INVALID_HANDLE|INVALID_CURSOR|OPERATION_CANCELED)/.test(error.errorClass ?? '') &&
+    !error.message.includes('Operation was orphaned')
+  );
+}
+
 /** The Python shim reports a failure as this, followed by a JSON string. */
 export const NODE_FAILURE_MARK = 'ROWSMITH_NODE_FAILURE ';
 
@@ -43,7 +70,7 @@ export function errorFromServer(
   for (const { message } of chain) {
     const text = nodeFailureIn(message);
     if (text !== undefined)
-      return new SparkError('JavaScript failed on a Spark executor', conceal(text));
+      return new ServerError('JavaScript failed on a Spark executor', conceal(text));
   }
 
   // A wrapper often repeats the message of its cause.
@@ -58,7 +85,7 @@ export function errorFromServer(
   }
   const { errorClass, sqlState } = chain.find((exception) => exception.errorClass) ?? {};
   const message = conceal(messages.join('\n  Caused by: '));
-  return new SparkError('the Spark query failed', message, { errorClass, sqlState });
+  return new ServerError('the Spark query failed', message, { errorClass, sqlState });
 }
 
 function nodeFailureIn(message: string): string | undefined {

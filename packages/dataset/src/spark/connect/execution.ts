@@ -1,8 +1,8 @@
 // Only a reattachable execution heeds back-pressure and says when its result is complete.
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ServerLost, type Channel } from './channel.js';
-import { SparkError } from './errors.js';
+import { MOST_LOSSES, type Channel } from './channel.js';
+import { ServerLost, SparkError, hasErrorClass } from './errors.js';
 import type { Plan } from './plan-messages.js';
 import { ExecutePlan, Interrupt, ReattachExecute, ReleaseExecute } from './service.js';
 import type { ArrowBatch } from './service.js';
@@ -21,6 +21,9 @@ const FIRST_JOB_WAIT_MS = 5000;
 
 /** Spark holds a quiet stream open for minutes. One that is sooner over, and empty, is a fault. */
 const QUIET_STREAM_MS = 500;
+
+/** A request that was thought lost has arrived after all, and got in the way of its successor. */
+const OVERTAKEN = ['INVALID_HANDLE.OPERATION_ALREADY_EXISTS', 'INVALID_CURSOR.DISCONNECTED'];
 
 type State = 'running' | 'ended' | 'lost';
 
@@ -47,6 +50,8 @@ export class Runner {
   ): AsyncGenerator<Uint8Array, void> {
     signal?.throwIfAborted();
     const channel = this.#channel;
+    await channel.ready();
+    signal?.throwIfAborted();
     const operationId = randomUUID();
     const { started, markStarted } = this.#trackStart();
     const reading = new AbortController();
@@ -109,25 +114,39 @@ function withinJobWait(started: Promise<unknown>): Promise<unknown> {
   return Promise.race([started, sleep(FIRST_JOB_WAIT_MS, undefined, { ref: false })]);
 }
 
-/** Spark ends a stream every two minutes or gigabyte, and expects to be asked for the rest. */
+/**
+ * Spark ends a stream every two minutes or gigabyte, and expects to be asked for the rest. The same
+ * request resumes one that was cut: the execution goes on meanwhile, and its id keeps it from running twice.
+ */
 async function* responses(
   channel: Channel,
   operationId: string,
   plan: Plan,
   signal: AbortSignal,
 ): AsyncGenerator<Response, void> {
-  let stream = channel.stream(ExecutePlan, [{ operationId, plan, options: OPTIONS }], { signal });
   let lastResponseId: string | undefined;
-  for (;;) {
+  for (let [isSent, losses] = [false, 0]; ;) {
     const [startedAt, startedAfter] = [performance.now(), lastResponseId];
-    for await (const response of stream) {
-      if (response.resultComplete) return;
-      lastResponseId = response.responseId;
-      yield response;
+    const stream = isSent
+      ? channel.stream(ReattachExecute, [{ operationId, lastResponseId }], { signal })
+      : channel.stream(ExecutePlan, [{ operationId, plan, options: OPTIONS }], { signal });
+    isSent = true;
+    try {
+      for await (const response of stream) {
+        if (response.resultComplete) return;
+        [lastResponseId, losses] = [response.responseId, 0];
+        yield response;
+      }
+    } catch (error) {
+      const isUnheard = hasErrorClass(error, 'INVALID_HANDLE.OPERATION_NOT_FOUND');
+      if (isUnheard && lastResponseId === undefined) isSent = false;
+      else if (++losses === MOST_LOSSES) throw error;
+      else if (error instanceof ServerLost) await channel.recover(error);
+      else if (!OVERTAKEN.some((errorClass) => hasErrorClass(error, errorClass))) throw error;
+      continue;
     }
     if (lastResponseId === startedAfter && performance.now() - startedAt < QUIET_STREAM_MS)
       throw incomplete('the server ended the stream early, and has no more to send');
-    stream = channel.stream(ReattachExecute, [{ operationId, lastResponseId }], { signal });
   }
 }
 

@@ -1,7 +1,7 @@
 export { createGlobalView, createTempView, dropGlobalView, dropTempView } from './commands.js';
-export { listStreams, sqlCommand, write } from './commands.js';
+export { dropSnapshot, listStreams, sqlCommand, takeSnapshot, write } from './commands.js';
 export type { SaveMode, WriteOptions } from './commands.js';
-export { SparkError } from './errors.js';
+export { SparkError, hasErrorClass, hasFailed } from './errors.js';
 export type { Argument } from './literals.js';
 export { pipeThroughNode, trackInNode, type PipeOptions } from './node-pipe.js';
 export type { Command, Relation } from './plan-messages.js';

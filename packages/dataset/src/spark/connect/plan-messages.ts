@@ -47,11 +47,14 @@ const DataSource = message({
 
 const Named = message({ name: string(1) });
 
+export const SnapshotId = message({ id: string(1) });
+
 /** The relations that have no input. */
 const SOURCES = {
   read: message({ dataSource: DataSource(2), isStreaming: bool(3) })(2),
   sql: message({ query: string(1), namedArguments: map(4, Expression) })(10),
   local: message({ data: bytes(1), schema: string(2) })(11),
+  snapshot: SnapshotId(37),
   cachedChunks: message({ dataHashes: repeated(string(1)), schemaHash: string(2) })(45),
   catalog: message({ dropTempView: Named(15), dropGlobalTempView: Named(16) })(200),
 };
@@ -62,6 +65,7 @@ type Fields<F extends Parameters<typeof message>[0]> = ValueOf<ReturnType<typeof
 const UNARY = {
   project: { expressions: repeated(Expression(3)) },
   limit: { count: int32(2) },
+  tail: { count: int32(2) },
   coalesce: { partitions: int32(2) },
   mapPartitions: { udf: Udf(2) },
   collectMetrics: { name: string(2), metrics: repeated(Expression(3)) },
@@ -90,6 +94,7 @@ const Relation: Message<Relation> = message({
   project: message({ input, ...UNARY.project })(3),
   limit: message({ input, ...UNARY.limit })(8),
   coalesce: message({ input, ...UNARY.coalesce })(17),
+  tail: message({ input, ...UNARY.tail })(22),
   mapPartitions: message({ input, ...UNARY.mapPartitions })(28),
   collectMetrics: message({ input, ...UNARY.collectMetrics })(29),
   withWatermark: message({ input, ...UNARY.withWatermark })(33),
@@ -127,6 +132,13 @@ const QueryCommand = message({
 });
 export type QueryCommand = ValueOf<typeof QueryCommand>;
 
+const StorageLevel = message({
+  useDisk: bool(1),
+  useMemory: bool(2),
+  deserialized: bool(4),
+  replication: int32(5),
+});
+
 export const Plan = message({
   root: Relation(1),
   command: message({
@@ -136,6 +148,8 @@ export const Plan = message({
     startStream: StartStream(6),
     query: QueryCommand(7),
     queries: message({ listActive: bool(1) })(9),
+    checkpoint: message({ input, isLocal: bool(2), isEager: bool(3), level: StorageLevel(4) })(14),
+    dropSnapshot: message({ snapshot: SnapshotId(1) })(15),
   })(2),
 });
 export type Plan = ValueOf<typeof Plan>;

@@ -1,5 +1,5 @@
 // The calls in use from Spark Connect's base.proto.
-import { Plan, QueryId } from './plan-messages.js';
+import { Plan, QueryId, SnapshotId } from './plan-messages.js';
 import { WireType } from './type-messages.js';
 import { Marker, bool, bytes, int32, int64, map, message, repeated, string } from './wire.js';
 import type { Message } from './wire.js';
@@ -30,9 +30,11 @@ export const Config = {
     operation: message({
       set: message({ pairs: map(1, string) })(1),
       get: message({ keys: repeated(string(1)) })(2),
+      all: Marker(5),
+      unset: message({ keys: repeated(string(1)) })(6),
     })(3),
   }),
-  response: message({ serverSessionId: string(4) }),
+  response: message({ pairs: map(2, string), serverSessionId: string(4) }),
 };
 
 export const AnalyzePlan = {
@@ -77,6 +79,7 @@ export const ExecutePlan = {
     })(9),
     resultComplete: Marker(14),
     progress: message({ stages: repeated(Marker(1)) })(18),
+    checkpointed: message({ snapshot: SnapshotId(1) })(19),
   }),
 };
 

@@ -5,8 +5,8 @@ import { Channel } from './channel.js';
 import { Runner, type Response } from './execution.js';
 import type { Command, Relation } from './plan-messages.js';
 import { PythonVersion } from './python-version.js';
-import { AnalyzePlan, Config, ReleaseSession } from './service.js';
-import { sessionSettings, type SessionConfig } from './settings.js';
+import { AnalyzePlan, ReleaseSession } from './service.js';
+import { Settings, sessionSettings, type SessionConfig } from './settings.js';
 import { fromWireSchema } from './types.js';
 import { Uploader, type ArrowStreams } from './uploader.js';
 import { parseUrl } from './url.js';
@@ -22,6 +22,7 @@ export interface SessionOptions {
 
 /** A session on a Spark Connect server. Its views, files and uploads are its own. */
 export class SparkSession {
+  readonly settings: Settings;
   readonly #channel: Channel;
   readonly #runner: Runner;
   readonly #uploader: Uploader;
@@ -32,17 +33,15 @@ export class SparkSession {
     const pairs = sessionSettings(config);
     const channel = await Channel.create(parseUrl(url));
     try {
-      const request = { operation: { set: { pairs } } };
-      const { serverSessionId } = await channel.call(Config, [request], { prompt: true });
-      channel.expectServerSession(serverSessionId);
+      return new SparkSession(channel, await Settings.apply(channel, pairs));
     } catch (error) {
       channel.close();
       throw error;
     }
-    return new SparkSession(channel);
   }
 
-  private constructor(channel: Channel) {
+  private constructor(channel: Channel, settings: Settings) {
+    this.settings = settings;
     this.#channel = channel;
     this.#runner = new Runner(channel);
     this.#uploader = new Uploader(channel);
@@ -74,7 +73,7 @@ export class SparkSession {
     yield* this.#runner.run(await this.#python.fillIn({ root: relation }, signal), signal);
   }
 
-  /** A command that finishes before an abort reaches it succeeds. */
+  /** After an abort, the command may still have had its effect. */
   async command(command: Command, signal?: AbortSignal): Promise<void> {
     await this.ask(command, signal);
   }

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { rowEncoder, type Batch } from '#encoder';
 import { inferSchema, nullable, readParts, type Part, type ReadOptions } from '#files';
 import { parameterRows, type PgType } from '#postgres';
@@ -9,7 +10,7 @@ import { fetchedValues, type Fetch } from '../../sources/postgres.js';
 import { decoded, encoded } from '../../steps/rows.js';
 import { runStep, type Step } from '../../steps/step.js';
 import { cellTexts, type CsvCells } from './csv-cells.js';
-import { partAt, rowsIn } from './inputs.js';
+import { isShown, partAt, rowsIn } from './inputs.js';
 import { isStreaming, runStreaming, type StreamingJob } from './streaming.js';
 
 /** Rows of a file's path and its bytes. The folders after the first `depth` may be partitions. */
@@ -25,6 +26,7 @@ export type Job =
   | (Files & { readonly kind: 'read'; readonly output: RowType })
   | (Files & { readonly kind: 'infer' })
   | (Pick<Fetch, 'types' | 'output'> & { readonly kind: 'fromPostgres' })
+  /** It adds a column that tells this run of the task from any other. */
   | { readonly kind: 'toPostgres'; readonly input: RowType; readonly types: readonly PgType[] }
   | (CsvCells & { readonly kind: 'toCsv'; readonly input: RowType });
 
@@ -51,9 +53,13 @@ export async function* runJob(job: Job, batches: AsyncIterable<Batch>): AsyncGen
     case 'toPostgres': {
       const core = coreOfType(job.input);
       const columns = job.types.map((type) => ({ name: '', type }));
+      const attempt = randomUUID();
       for await (const values of decoded(batches, core)) {
         for (const rows of parameterRows(values, core, columns, 0))
-          yield textBatch(columns.length, rows);
+          yield textBatch(
+            columns.length + 1,
+            rows.map((row) => [...row, attempt]),
+          );
       }
       return;
     }
@@ -71,7 +77,8 @@ export async function* runJob(job: Job, batches: AsyncIterable<Batch>): AsyncGen
 
 async function* partsIn(batches: AsyncIterable<Batch>, { depth }: Files): AsyncGenerator<Part> {
   for await (const rows of rowsIn(batches)) {
-    for (const [path, content] of rows) yield partAt(path as string, depth, content as Uint8Array);
+    for (const [path, content] of rows as [string, Uint8Array][])
+      if (isShown(path, depth)) yield partAt(path, depth, content);
   }
 }
 

@@ -7,7 +7,7 @@ import { decoded, encoded } from '../../steps/rows.js';
 import { runStep, type Step } from '../../steps/step.js';
 import { eventReader, type Keying } from '../../stream/events.js';
 import { Tracker } from '../../stream/tracker.js';
-import { partAt, rowsIn } from './inputs.js';
+import { isShown, partAt, rowsIn } from './inputs.js';
 import { byRank, rankOf, ranked, sortable } from './order.js';
 import type { TrackJob } from './track.js';
 
@@ -40,6 +40,7 @@ export async function* runStreaming(
       const core = coreOfType(job.output);
       for await (const rows of rowsIn(batches)) {
         for (const [path, content, modified] of rows as [string, Uint8Array, bigint][]) {
+          if (!isShown(path, job.depth)) continue;
           const values = readParts([partAt(path, job.depth, content)], core, job.options);
           const rank = rankOf(path, job.depth, modified);
           for await (const batch of encoded(values, core)) yield ranked(batch, rank);

@@ -1,14 +1,15 @@
 import { isDeepStrictEqual } from 'node:util';
+import { UnknownOutcome } from '../../outcome.js';
 import { encoderOfType } from '../../row-type.js';
 import { printBatch } from '../../stream/console.js';
 import { advanced, type Pipeline, type StreamProgress } from '../../stream/pipeline.js';
-import { refusal } from '../../stream/refusals.js';
+import { checkpointInUse, refusal } from '../../stream/refusals.js';
 import { ownError, type Cluster } from '../cluster.js';
-import type { QueryProgress, StreamingQuery } from '../connect/index.js';
+import { hasFailed, type QueryProgress, type StreamingQuery } from '../connect/index.js';
+import { ServerLock } from '../lock.js';
 import { fileWriter } from '../write-files.js';
 import { openCheckpoint } from './checkpoint.js';
-import { CheckpointLock } from './lock.js';
-import { ROWS_OUT, startQuery } from './query.js';
+import { MAY_BE_RUNNING, ROWS_OUT, startQuery } from './query.js';
 import { ROWS_IN } from './source.js';
 
 const POLL_MS = 200;
@@ -21,8 +22,13 @@ export async function* runStream(
   const { checkpoint, sink, output, trigger } = pipeline;
   // What Spark's writers cannot do is refused before there is a checkpoint.
   if (sink.kind === 'files') fileWriter(cluster, output, sink.path, sink.options);
+  // When a job takes over from one that was killed, Spark stops the earlier query.
   const lock =
-    checkpoint === undefined ? undefined : await CheckpointLock.take(cluster, checkpoint, signal);
+    checkpoint === undefined
+      ? undefined
+      : await ServerLock.take(cluster, checkpoint, signal, () => {
+          throw checkpointInUse(checkpoint);
+        });
   let query: StreamingQuery | undefined;
   try {
     const opened = await openCheckpoint(cluster, pipeline, lock?.wasAbandoned === true);
@@ -35,7 +41,9 @@ export async function* runStream(
     const isDone = trigger === 'availableNow' && (await lock?.isHeld()) !== false;
     if (!signal.aborted && !isDone) throw stoppedByAnother();
   } catch (error) {
-    await query?.stop().catch(() => undefined);
+    await query?.stop().catch(() => {
+      if (!hasFailed(error)) throw new UnknownOutcome('the stream', error, MAY_BE_RUNNING);
+    });
     throw ownError(error);
   } finally {
     await lock?.release();

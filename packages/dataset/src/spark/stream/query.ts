@@ -7,13 +7,18 @@ import { filledIn, type Pipeline } from '../../stream/pipeline.js';
 import type { StateStep } from '../../stream/tracker.js';
 import type { Version } from '../../stream/versions.js';
 import { typedRows, type Cluster } from '../cluster.js';
+import { committing } from '../commit.js';
 import { StreamingQuery, observed, select, trackInNode, type Relation } from '../connect/index.js';
+import type { StreamWriter } from '../connect/index.js';
 import { rankedSchema } from '../executor/order.js';
 import { BYTE_ROWS, KEYED_EVENTS } from '../executor/streaming.js';
 import { fileWriter } from '../write-files.js';
 import { sourceRows } from './source.js';
 
 export const ROWS_OUT = 'rowsmith_out';
+
+export const MAY_BE_RUNNING =
+  'It may still be running on the server. A job with the same checkpoint takes over from it.';
 
 const TIMEOUTS = {
   none: 'NoTimeout',
@@ -88,7 +93,7 @@ function startWriting(cluster: Cluster, pipeline: Pipeline, input: Plan): Promis
         `array_join(slice(collect_list(hex(c0)), 1, ${count}), ',') AS first`,
       ];
       const target = { format: 'noop', options: location, trigger };
-      return StreamingQuery.start(cluster.session, observed(bytes, ROWS_OUT, metrics), target);
+      return start(cluster, observed(bytes, ROWS_OUT, metrics), target);
     });
   }
 
@@ -97,6 +102,18 @@ function startWriting(cluster: Cluster, pipeline: Pipeline, input: Plan): Promis
     const rows = observed(typedRows(writer, files.plan), ROWS_OUT, ['count(*) AS count']);
     const options = { ...files.target.options, ...location };
     const target = { ...files.target, options, path: sink.path, trigger };
-    return StreamingQuery.start(cluster.session, await files.cells(rows), target);
+    return start(cluster, await files.cells(rows), target);
   });
+}
+
+function start(
+  { session }: Cluster,
+  rows: Relation,
+  target: StreamWriter,
+): Promise<StreamingQuery> {
+  return committing(
+    'the stream',
+    () => StreamingQuery.start(session, rows, target),
+    MAY_BE_RUNNING,
+  );
 }

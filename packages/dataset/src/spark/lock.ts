@@ -1,20 +1,19 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { checkpointInUse } from '../../stream/refusals.js';
-import type { Cluster } from '../cluster.js';
-import { SparkError, createGlobalView, dropGlobalView, sql } from '../connect/index.js';
-import { SPARK } from '../dialect.js';
+import type { Cluster } from './cluster.js';
+import { createGlobalView, dropGlobalView, hasErrorClass, sql } from './connect/index.js';
+import { SPARK } from './dialect.js';
 
-const BEAT_MS = 1000;
+const [BEAT_MS, POLL_MS] = [1000, 100];
 const SILENCE_MS = 10_000;
 
 /**
- * A query outlives a program that is killed, so that one is running does not say that it has an
- * owner. The owner keeps changing a view that all of the server's sessions see: the name of its one
- * column, which can be read without a task. A job that finds the view unchanging takes it over, and
- * Spark then stops the earlier query.
+ * A lock among all the sessions of one server. A query outlives a program that is killed, so that one
+ * is running does not say that it has an owner. The owner keeps changing a view that all sessions
+ * see: the name of its one column, which can be read without a task. Whoever finds the view unchanging
+ * takes it over.
  */
-export class CheckpointLock {
+export class ServerLock {
   /** Whether it was taken from a silent owner, whose query may still be committing. */
   wasAbandoned = false;
   isLost = false;
@@ -26,21 +25,24 @@ export class CheckpointLock {
   #beating: Promise<void> | undefined;
   #beats = 0;
 
+  /** Waits for a living holder, unless `whenBusy` throws. */
   static async take(
     cluster: Cluster,
-    checkpoint: string,
+    name: string,
     signal: AbortSignal,
-  ): Promise<CheckpointLock> {
-    const path = checkpoint.replace(/^file:\/*/i, '/');
+    whenBusy?: () => never,
+  ): Promise<ServerLock> {
+    const path = name.replace(/^file:\/*/i, '/');
     const view = `rowsmith_job_${createHash('sha256').update(path).digest('hex').slice(0, 32)}`;
-    const [[, database]] = await cluster.rows<string>(sql('SET spark.sql.globalTempDatabase'));
-    const lock = new CheckpointLock(cluster, view, database);
+    const lock = new ServerLock(cluster, view, cluster.session.settings.globalDatabase);
     while (!(await lock.#claim())) {
       const holder = await lock.#watch(signal);
-      if (holder === 'alive') throw checkpointInUse(checkpoint);
-      if (holder === 'gone') continue;
+      if (holder === 'alive') whenBusy?.();
+      if (holder !== 'silent') continue;
       lock.wasAbandoned = true;
       await lock.#write(true);
+      // Others may have seen the same silence. The last of them to write has the lock.
+      await sleep(BEAT_MS, undefined, { signal });
     }
     lock.#beating = lock.#keepBeating();
     return lock;
@@ -56,12 +58,13 @@ export class CheckpointLock {
     return (await this.#read())?.startsWith(this.#owner) === true;
   }
 
-  /** It never fails: a lock that stays is soon taken for silent. */
+  /** It never fails: a lock that stays is soon taken for silent. Afterwards, `isLost` is up to date. */
   async release(): Promise<void> {
     this.#releasing.abort();
     await this.#beating;
     try {
-      if (await this.isHeld()) await this.#cluster.session.command(dropGlobalView(this.#view));
+      this.isLost ||= !(await this.isHeld());
+      if (!this.isLost) await this.#cluster.session.command(dropGlobalView(this.#view));
     } catch {
       // The server is gone, and the view with it.
     }
@@ -72,18 +75,18 @@ export class CheckpointLock {
       await this.#write(false);
       return true;
     } catch (error) {
-      if (isSparks(error, 'TEMP_TABLE_OR_VIEW_ALREADY_EXISTS')) return this.isHeld();
+      if (hasErrorClass(error, 'TEMP_TABLE_OR_VIEW_ALREADY_EXISTS')) return this.isHeld();
       throw error;
     }
   }
 
   async #watch(signal: AbortSignal): Promise<'alive' | 'silent' | 'gone'> {
     const first = await this.#read();
-    for (let waited = 0; waited < SILENCE_MS; waited += BEAT_MS / 4) {
+    for (let waited = 0; waited < SILENCE_MS; waited += POLL_MS) {
       const now = await this.#read();
       if (now === undefined) return 'gone';
       if (now !== first) return 'alive';
-      await sleep(BEAT_MS / 4, undefined, { signal });
+      await sleep(POLL_MS, undefined, { signal });
     }
     return 'silent';
   }
@@ -112,12 +115,8 @@ export class CheckpointLock {
     try {
       return (await this.#cluster.session.schemaOf(view)).fields[0].name;
     } catch (error) {
-      if (isSparks(error, 'TABLE_OR_VIEW_NOT_FOUND')) return undefined;
+      if (hasErrorClass(error, 'TABLE_OR_VIEW_NOT_FOUND')) return undefined;
       throw error;
     }
   }
-}
-
-function isSparks(error: unknown, errorClass: string): boolean {
-  return error instanceof SparkError && error.errorClass === errorClass;
 }

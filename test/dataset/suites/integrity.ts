@@ -1,0 +1,117 @@
+// Nothing is changed or lost silently: by a write that fails, a source that changes, or a setting.
+import { readFileSync, readdirSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { QueryError, rowEncoder } from 'rowsmith';
+import { readRows, writeRows } from 'rowsmith/files';
+import { FooEncoder } from '../../../fixtures/models/shop.encoders.js';
+import { rejected } from '../../support/errors.js';
+import { folderWith } from '../../support/files.js';
+import * as jobs from '../jobs.js';
+import { expectRows, foos } from '../support.js';
+
+const REPLACE = { ifExists: 'replace' };
+
+export function describeIntegrity(engine) {
+  const from = (...numbers) => engine.db.from(foos(...numbers), FooEncoder);
+  const overflowing = async () =>
+    (await from(0, 1)).select(({ a, b }) => ({ a: a.add(2 ** 31 - 1), b }));
+
+  describe('a write that fails', () => {
+    test('leaves nothing in the way of the next, and keeps the old rows', async () => {
+      const path = folderWith();
+      await rejected(QueryError, (await overflowing()).write(path('t.parquet/')));
+      expect(readdirSync(path())).toEqual([]);
+      await (await from(1)).write(path('t.parquet/'));
+      const files = readdirSync(path(), { recursive: true });
+      for (const ifExists of ['replace', 'append'])
+        await rejected(QueryError, (await overflowing()).write(path('t.parquet/'), { ifExists }));
+      expect(readdirSync(path(), { recursive: true })).toEqual(files);
+      expect(await readRows(path('t.parquet'), FooEncoder)).toEqual(foos(1));
+    });
+
+    test('leaves no table, nor anything in the way of one', async () => {
+      await rejected(QueryError, (await overflowing()).saveAsTable('retried'));
+      await (await from(1)).saveAsTable('retried');
+      await expectRows(await engine.db.table('retried'), foos(1));
+      await engine.db.sql`drop table retried`;
+    });
+
+    test('by an abort, at any time, has stored nothing', async () => {
+      const rows = await from(1);
+      await rows.saveAsTable('aborted');
+      const path = folderWith()('t.parquet/');
+      await rows.write(path);
+      const places = [
+        [(options) => rows.saveAsTable('aborted', options), () => engine.db.table('aborted')],
+        [(options) => rows.write(path, options), () => engine.db.read(path)],
+      ];
+      const abortAfter = (turns) => {
+        const controller = new AbortController();
+        const wait = (left) => (left > 0 ? setImmediate(wait, left - 1) : controller.abort());
+        if (engine.isSpark) setTimeout(wait, turns, 0);
+        else wait(turns);
+        return controller.signal;
+      };
+      for (const [write, read] of places) {
+        let stored = 1;
+        // Ever later, until the write has been too quick for it several times.
+        for (
+          let turns = 1;
+          stored < (engine.isSpark ? 3 : 20);
+          turns *= engine.isSpark ? 1.8 : 1.03
+        ) {
+          const signal = abortAfter(turns);
+          await write({ ifExists: 'append', signal }).then(
+            () => stored++,
+            (error) => expect(error).toBe(signal.reason),
+          );
+        }
+        expect(await (await read()).count()).toBe(stored);
+      }
+      await engine.db.sql`drop table aborted`;
+    });
+  });
+
+  test('a cache keeps its rows when its source is replaced', async () => {
+    const path = folderWith()('t.parquet/');
+    await writeRows(path, foos(1, 2), FooEncoder);
+    await (await from(1, 2)).saveAsTable('cached');
+    const sources = [await engine.db.read(path, FooEncoder), await engine.db.table('cached')];
+    const caches = sources.map((rows) => rows.cache());
+    for (const cached of caches) expect(await cached.count()).toBe(2);
+    await (await from(3)).write(path, REPLACE);
+    await (await from(3)).saveAsTable('cached', REPLACE);
+    for (const cached of caches) await expectRows(cached, foos(1, 2));
+    await engine.db.sql`drop table cached`;
+  });
+
+  test.each([
+    ['a sort', (rows) => rows.orderBy('a')],
+    ['a self-join', (rows) => rows.join(rows.select('a'), { on: 'a' })],
+    ['a union with a step of its own', (rows) => rows.union(rows.map(jobs.addOne, FooEncoder))],
+    [
+      'a cross join',
+      async (rows) => rows.join(await engine.db.sql`select * from range(9)`, { type: 'cross' }),
+    ],
+    [
+      'SQL',
+      (rows) =>
+        engine.db
+          .sql`with t as (select * from ${rows}) select * from t union all select * from t order by a`,
+    ],
+  ])('a step runs once under %s', async (_, use) => {
+    const log = folderWith({ log: '' })('log');
+    const source = await (engine.isSpark
+      ? engine.db.sql`select int(id) as a, ${log} as b from range(0, 4, 1, 2)`
+      : engine.db.sql`select id::int as a, ${log} as b from range(4) t(id)`);
+    await (await use(source.as(FooEncoder).map(jobs.noted, FooEncoder))).collect();
+    expect(readFileSync(log, 'utf8').split('\n').slice(0, -1)).toHaveLength(4);
+  });
+
+  test('db.sql cannot change a setting that results rest on', async () => {
+    const { db } = engine;
+    await expect(db.sql`set time zone 'Asia/Tokyo'`).rejects.toThrow(/timeZone (must|cannot) be/i);
+    const local = await db.sql`select cast(${new Date(0)} as string) as t`;
+    expect((await local.collect())[0].t).toMatch(/^1970-01-01 00:00:00/);
+  });
+}
