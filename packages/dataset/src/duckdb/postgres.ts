@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Client } from 'pg';
 import type { Batch } from '#encoder';
 import type { ReadOptions } from '#files';
@@ -14,6 +15,7 @@ import {
 import type { Result } from '#postgres';
 import type { IfExists } from '../engine.js';
 import { loadOptional } from '../optional.js';
+import { UnknownOutcome } from '../outcome.js';
 import type { PostgresPlace } from '../places.js';
 import type { Demand, Plan } from '../plan/plan.js';
 import { coreOfType, encoderOfType, type RowType } from '../row-type.js';
@@ -22,7 +24,10 @@ import { encoded } from '../steps/rows.js';
 import { tableExists } from '../tables.js';
 import type { Runner } from './runner.js';
 
-const CONNECT_MILLIS = 10_000;
+const [CONNECT_MILLIS, POLL_MILLIS] = [10_000, 50];
+
+const END_SESSION = `SELECT pg_catalog.pg_terminate_backend(pid) FROM pg_catalog.pg_stat_activity
+  WHERE backend_xid = $1::xid`;
 
 /** Holds a connection for as long as `use` runs. The signal cuts it. */
 async function* withClient<T>(
@@ -55,8 +60,11 @@ async function* withClient<T>(
     if (signal) [[backend]] = (await run(client, 'SELECT pg_catalog.pg_backend_pid()')).rows;
     yield* use(client);
   } finally {
-    signal?.removeEventListener('abort', cut);
+    // A connection that has stalled never confirms its end.
+    const timer = setTimeout(() => client.connection.stream.destroy(), CONNECT_MILLIS);
     await client.end();
+    clearTimeout(timer);
+    signal?.removeEventListener('abort', cut);
   }
 }
 
@@ -116,6 +124,7 @@ export async function writePostgres(
   ifExists: IfExists,
   signal: AbortSignal,
 ): Promise<void> {
+  let committing: string | null = null;
   await ask(url, signal, (client) =>
     inTransaction(client, async () => {
       const exists = await hasTable(client, from);
@@ -124,6 +133,24 @@ export async function writePostgres(
       if (!exists || ifExists === 'replace')
         await run(client, createTableSql(table, coreOfType(type).target));
       await insert(client, table, values, encoderOfType(type));
+      [[committing]] = (await run(client, 'SELECT pg_catalog.txid_current()')).rows;
     }),
-  );
+  ).catch(async (error: unknown) => {
+    if (committing === null) throw error;
+    // The connection may have been lost, or cut by the signal, after COMMIT was sent.
+    const status = await finalStatus(url, committing).catch(() => null);
+    if (status === 'aborted') throw error;
+    if (status !== 'committed') throw new UnknownOutcome(`the write to ${from}`, error);
+  });
+}
+
+/** Of a transaction whose connection is lost. The server may not have noticed that, and is told. */
+function finalStatus(url: string, transaction: string): Promise<string | null> {
+  return ask(url, AbortSignal.timeout(CONNECT_MILLIS), async (client) => {
+    for (; ; await sleep(POLL_MILLIS)) {
+      const { rows } = await run(client, 'SELECT pg_catalog.txid_status($1)', [transaction]);
+      if (rows[0][0] !== 'in progress') return rows[0][0];
+      await run(client, END_SESSION, [String(BigInt.asUintN(32, BigInt(transaction)))]);
+    }
+  });
 }
