@@ -2,6 +2,7 @@ import { appendFileSync, rmSync, symlinkSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { QueryError } from 'rowsmith';
+import { writeRows } from 'rowsmith/files';
 import { FooEncoder } from '../../fixtures/models/shop.encoders.js';
 import { DuckClient } from '../../packages/dataset/src/duckdb/client.js';
 import { OFFSETS, Offsets } from '../../packages/dataset/src/duckdb/stream/offsets.js';
@@ -91,6 +92,22 @@ test('gives a large backlog in rounds, in order, and commits them as one batch',
     { a: 1, b: '3' },
     { a: 2, b: '1,2' },
   ]);
+});
+
+test('sizes a round by its events, however well their file is compressed', async () => {
+  const site = new Site();
+  const b = 'x'.repeat(2 ** 20);
+  const events = Array.from({ length: 100 }, () => ({ a: 1, b }));
+  await writeRows(`${site.events}/1.parquet`, events, FooEncoder, { compression: 'gzip' });
+  const counts = [];
+  const counted = (await engine.db.readStream(site.events, FooEncoder))
+    .groupByKey('a')
+    .flatMapGroupsWithState((_, { length }) => (counts.push(length), []), {
+      state: FooEncoder,
+      output: FooEncoder,
+    });
+  expect(await site.run(counted)).toMatchObject({ batch: 0, rowsIn: 100 });
+  expect([counts.length, counts[0] + counts[1]]).toStrictEqual([2, 100]);
 });
 
 test('forgets the files that are gone once there are many, and only those', async () => {

@@ -3,10 +3,11 @@ import { structColumn } from '#formats';
 import type { StructType } from '#schema';
 import { loosened } from '../plan/node.js';
 import type { Statement } from '../sql/writer.js';
+import { sizeOfBatch } from './batch-size.js';
 import type { DuckClient } from './client.js';
 import { readVector } from './read-vector.js';
 
-const LARGEST_LOT = 65_536;
+const [MOST_LOT_ROWS, MOST_LOT_BYTES] = [65_536, 2 ** 25];
 
 /** The statement's columns must have exactly the types of `schema`. */
 export async function* queryBatches(
@@ -58,11 +59,12 @@ export async function* firstRows(
 /** Lots start small, so that `take` ends early, and grow, so that each query's cost is shared. */
 export async function* lotsOf(batches: AsyncIterable<Batch>): AsyncGenerator<Batch[]> {
   const lot: Batch[] = [];
-  let [rows, wanted] = [0, 1];
+  let [rows, bytes, wanted] = [0, 0, 1];
   for await (const batch of batches) {
     lot.push(batch);
-    if ((rows += batch.length) < wanted) continue;
-    [rows, wanted] = [0, Math.min(2 * rows, LARGEST_LOT)];
+    rows += batch.length;
+    if (rows < wanted && (bytes += sizeOfBatch(batch)) < MOST_LOT_BYTES) continue;
+    [rows, bytes, wanted] = [0, 0, Math.min(2 * rows, MOST_LOT_ROWS)];
     yield lot.splice(0);
   }
   if (lot.length > 0) yield lot;

@@ -4,8 +4,12 @@ import { eventReader } from '../../stream/events.js';
 import type { Clock } from '../../stream/group-state.js';
 import { Tracker, type StateStep } from '../../stream/tracker.js';
 import type { Version } from '../../stream/versions.js';
+import { sizeOfBatch } from '../batch-size.js';
 import type { Position } from './checkpoint.js';
 import type { States } from './states.js';
+
+/** Events are grouped in memory, so a round ends at about this many bytes of files, or of events. */
+export const ROUND_BYTES = 2 ** 26;
 
 /** Events by key, in the order that they came. */
 type Groups = ReadonlyMap<string, unknown[]>;
@@ -15,9 +19,8 @@ export interface Calls {
   /** Whether the batch has work even without events. */
   readonly isDue: boolean;
   readonly tally: { readonly rowsLate: number; readonly nextWatermark: number };
-  group(batches: AsyncIterable<Batch>): Promise<Groups>;
-  /** Timeouts fire at the end of the last round. */
-  results(groups: Groups, isLastRound: boolean): Iterable<unknown>;
+  /** The results of each round of these events. Timeouts fire after the batch's last ones. */
+  rounds(batches: AsyncIterable<Batch>, areLast: boolean): AsyncIterable<Iterable<unknown>>;
 }
 
 /** The stateful step of an embedded job. What is late and what is due follows Spark's rules. */
@@ -48,15 +51,25 @@ export class KeyedStep {
     // An event is late if it is not after the watermark that the batch before ran with.
     const lateLine = timeout === 'eventTime' ? before.watermark : -Infinity;
     const tally = { rowsLate: 0, nextWatermark: before.nextWatermark };
+    const readEvents = this.#readEvents;
+    const results = (groups: Groups, isLastRound: boolean): Generator =>
+      this.#results(groups, due, isLastRound, clock);
     return {
       // Spark runs a batch without events when the watermark has moved, which moves that line too.
       isDue: due.size > 0 || (timeout === 'eventTime' && clock.watermark > lateLine),
       tally,
-      group: async (batches) => {
+      async *rounds(batches, areLast) {
         const byKey = new Map<string, unknown[]>();
-        let latest = -Infinity;
+        let [latest, bytes] = [-Infinity, 0];
         for await (const batch of batches) {
-          const { events, keys, times } = this.#readEvents(batch);
+          const size = sizeOfBatch(batch);
+          if (bytes + size > ROUND_BYTES) {
+            yield results(byKey, false);
+            byKey.clear();
+            bytes = 0;
+          }
+          bytes += size;
+          const { events, keys, times } = readEvents(batch);
           keys.forEach((key, at) => {
             if (times) latest = Math.max(latest, times[at]);
             if (times && times[at] <= lateLine) tally.rowsLate++;
@@ -64,9 +77,8 @@ export class KeyedStep {
           });
         }
         tally.nextWatermark = Math.max(tally.nextWatermark, latest - (watermark?.delay ?? 0));
-        return byKey;
+        yield results(byKey, areLast);
       },
-      results: (groups, isLastRound) => this.#results(groups, due, isLastRound, clock),
     };
   }
 

@@ -8,7 +8,7 @@ import { filledIn, type Pipeline, type StreamProgress } from '../../stream/pipel
 import type { Runner } from '../runner.js';
 import type { Checkpoint, Position } from './checkpoint.js';
 import { split, type Arrival } from './inbox.js';
-import type { KeyedStep } from './keyed-step.js';
+import { ROUND_BYTES, type KeyedStep } from './keyed-step.js';
 import type { Outbox, Staged } from './outbox.js';
 
 export interface RunningJob {
@@ -19,9 +19,6 @@ export interface RunningJob {
   readonly outbox: Outbox;
   readonly signal: AbortSignal;
 }
-
-/** Events are grouped in memory, so a batch takes its files in rounds of about this many bytes. */
-const ROUND_BYTES = 2 ** 26;
 
 interface Prepared extends Pick<StreamProgress, 'rowsIn' | 'rowsLate'> {
   readonly position: Position;
@@ -67,7 +64,7 @@ async function prepare(
   async function* sourceRows(round: readonly Arrival[]): AsyncGenerator<Batch> {
     const core = coreOfType(source.type);
     const parts = round.map(({ part }) => part);
-    for await (const batch of encoded(readParts(parts, core, source.options), core))
+    for await (const batch of encoded(inBatches(readParts(parts, core, source.options)), core))
       yield ((rowsIn += batch.length), batch);
   }
 
@@ -76,9 +73,8 @@ async function prepare(
     for (const round of rounds) {
       let rows: AsyncIterable<Batch> = sourceRows(round);
       if (stateful && calls) {
-        const groups = await calls.group(through(job, stateful.events, rows));
-        const values = calls.results(groups, round === rounds.at(-1));
-        rows = encoded(batchesOf(values), coreOfType(stateful.step.output));
+        const lists = calls.rounds(through(job, stateful.events, rows), round === rounds.at(-1));
+        rows = encoded(inBatches(lists), coreOfType(stateful.step.output));
       }
       yield* decoded(through(job, output.plan, rows), coreOfType(output.type));
     }
@@ -89,6 +85,11 @@ async function prepare(
   const { rowsLate = 0, nextWatermark = before.nextWatermark } = calls?.tally ?? {};
   const position = { batch, watermark: before.nextWatermark, nextWatermark, staged: staged.name };
   return { position, staged, rowsIn, rowsLate };
+}
+
+/** Of a size that is bounded in bytes too: the rows of a Parquet file may all share one large text. */
+async function* inBatches<T>(lists: AsyncIterable<Iterable<T>>): AsyncGenerator<readonly T[]> {
+  for await (const values of lists) yield* batchesOf(values);
 }
 
 function through(
