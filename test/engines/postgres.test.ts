@@ -1,7 +1,8 @@
 import { deepStrictEqual } from 'node:assert';
+import { randomUUID } from 'node:crypto';
 import { inspect } from 'node:util';
 import pg from 'pg';
-import { afterAll, beforeAll, describe, expect, inject, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test } from 'vitest';
 import { createEncoder } from '#encoder';
 import { QueryError, SchemaError, ValueError, formatSchema, rowEncoder } from 'rowsmith';
 import { query } from 'rowsmith/postgres';
@@ -9,6 +10,7 @@ import { SaleEncoder } from '../../fixtures/models/sales.encoders.js';
 import { FooEncoder } from '../../fixtures/models/shop.encoders.js';
 import { SALES, expectRows, foos, opened, sorted } from '../dataset/support.js';
 import { rejected, summary } from '../support/errors.js';
+import { startProxy } from '../support/proxy.js';
 
 const url = inject('postgresUrl');
 const client = new pg.Client(inject('postgres'));
@@ -106,7 +108,59 @@ describe.each([
     );
   });
 
+  test('a long list is pushed as one array', async () => {
+    const odd = ['a"b', 'c\\', 'NULL', ' {d,e} '];
+    const table = [schema, 'listed'];
+    const rows = [...odd, 'f'].map((b, a) => ({ a, b }));
+    await (await engine.db.from(rows, FooEncoder)).write(url, { table });
+    const ids = Array.from({ length: 70_000 }, (_, at) => at + 1);
+    const found = (await engine.db.read(url, FooEncoder, { table })).where(({ a, b }) =>
+      a.isIn(ids).and(b.isIn(ids.map((id) => odd[id % 4]))),
+    );
+    await expectRows(found, rows.slice(1, 4));
+    if (!target) expect(await found.explain()).toMatch(/"a" = ANY .*"b" = ANY /);
+  });
+
   if (!target) {
+    test.each([
+      { how: 'cut', when: 'before' },
+      { how: 'cut', when: 'after' },
+      { how: 'cut', when: 'after', isLasting: true },
+      { how: 'stall', when: 'before' },
+      { how: 'stall', when: 'after' },
+    ])('a write agrees with its outcome after %o at any step', async (fault) => {
+      const proxy = await startProxy(inject('postgres').port);
+      onTestFinished(proxy.close);
+      const proxied = Object.assign(new URL(url), { port: proxy.port });
+      const rows = await engine.db.from(foos(2), FooEncoder);
+      const outcomes = new Set();
+      for (const [ifExists, after] of Object.entries({ append: foos(1, 2), replace: foos(2) })) {
+        for (let step = 0; step === 0 || proxy.hasStruck; step++) {
+          const name = `t${randomUUID().replaceAll('-', '')}`;
+          await client.query(`create table ${schema}.${name} as select 1 as a, 'b1' as b`);
+          proxy.breakAt(step, fault);
+          // Only its signal ends a write whose connection has stalled.
+          const controller = new AbortController();
+          const abort = () => fault.how === 'stall' && proxy.hasStruck && controller.abort();
+          const timer = setInterval(abort, 5);
+          const options = { table: [schema, name], ifExists, signal: controller.signal };
+          const error = await rows.write(proxied, options).catch((error) => error);
+          clearInterval(timer);
+          proxy.restore();
+          const outcome = /outcome .* is unknown/.test(error) ? 'unknown' : error ? 'none' : 'all';
+          outcomes.add(outcome);
+          if (outcome === 'unknown') continue;
+          const stored = await query(client, `table ${schema}.${name} order by a`, FooEncoder);
+          expect(stored, `${ifExists}, step ${step}`).toEqual(error ? foos(1) : after);
+        }
+      }
+      expect([...outcomes].sort()).toEqual([
+        'all',
+        'none',
+        ...(fault.isLasting ? ['unknown'] : []),
+      ]);
+    });
+
     test('an abort stops the query on the server', async () => {
       const slow = await engine.db.read(url, { query: 'select pg_sleep(600)::text as done' });
       const sleepers = async () =>

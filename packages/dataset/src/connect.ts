@@ -1,5 +1,6 @@
 import { describeValue } from '#errors';
 import { checkOptions } from '#files';
+import { copied } from './copied.js';
 import { Database } from './database.js';
 import { schemeOf } from './places.js';
 import { Session } from './session.js';
@@ -23,7 +24,8 @@ export async function connect(
     throw new TypeError(`expected a file's name or an sc:// URL, got ${describeValue(target)}`);
   }
   checkOptions(options, { modules: 'array', config: 'object' });
-  const { modules = [], config = {} } = options;
+  const { modules = [] } = copied(options);
+  const config = { ...options.config };
   if (/^sc:/i.test(target)) {
     const { SparkEngine } = await import('./spark/engine.js');
     return new Database(new Session(await SparkEngine.open(target, modules, config)));

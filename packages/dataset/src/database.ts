@@ -1,6 +1,7 @@
 import { coreOf, type Encoder, type Uninferred } from '#encoder';
 import { checkOptions, checkReadOptions, type ReadOptions } from '#files';
-import { batchesOf, type Values } from '#formats';
+import type { Values } from '#formats';
+import { copied } from './copied.js';
 import { Dataset, frameIn } from './dataset.js';
 import { untypedFrame } from './frame/frame.js';
 import { isPostgres, locationOf, postgresPlace, type PostgresOptions } from './places.js';
@@ -8,7 +9,7 @@ import { sourcePlan, type Plan } from './plan/plan.js';
 import { rowTypeOf, type RowType } from './row-type.js';
 import type { Session } from './session.js';
 import { textOfTemplate } from './sql/template.js';
-import { encoded } from './steps/rows.js';
+import { encodedNow } from './steps/rows.js';
 import { streamSource, type StreamSourceOptions } from './stream/options.js';
 import { Stream } from './stream/stream.js';
 import { readTable, type TableName } from './tables.js';
@@ -37,7 +38,7 @@ export class Database {
     third?: SourceOptions,
   ): Promise<Dataset<T>> {
     const type = second && '~standard' in second ? rowTypeOf(second) : undefined;
-    const options = third ?? (type ? {} : ((second as SourceOptions | undefined) ?? {}));
+    const options = copied(third ?? (type ? {} : ((second as SourceOptions | undefined) ?? {})));
     const location = locationOf(source);
     const plan = await this.#session.perform(undefined, (engine) => {
       if (!isPostgres(location)) {
@@ -59,7 +60,7 @@ export class Database {
   ): Promise<Stream<T>> {
     const type = rowTypeOf(encoder);
     const files = await this.#session.perform(undefined, (engine) =>
-      streamSource(engine, source, type, options),
+      streamSource(engine, source, type, copied(options)),
     );
     const rows = this.#dataset<T>(sourcePlan(encoder.schema), type);
     return new Stream(this.#session, { source: files }, rows);
@@ -68,8 +69,9 @@ export class Database {
   /** Local values. They are checked and copied now. */
   async from<T>(values: Values<Uninferred<T>>, encoder: Encoder<T>): Promise<Dataset<T>> {
     const core = coreOf(encoder);
+    const batches = encodedNow<T>(values, core);
     const plan = await this.#session.perform(undefined, (engine) =>
-      engine.store(encoded(batchesOf<T>(values), core), core.schema),
+      engine.store(batches, core.schema),
     );
     return this.#dataset(plan, rowTypeOf(encoder));
   }

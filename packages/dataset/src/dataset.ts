@@ -3,6 +3,7 @@ import { describeValue } from '#errors';
 import { checkOptions, checkWriteOptions, type WriteOptions } from '#files';
 import { Option } from '#option';
 import type { StructType } from '#schema';
+import { copied } from './copied.js';
 import type { Aggregated, Joined, Key, Plain } from './dataset-types.js';
 import { Sorting, expressionOf, termOfMember } from './expression/builder.js';
 import { conditionFrom, orderFrom, orderOf, selectionFrom } from './expression/callback.js';
@@ -235,7 +236,8 @@ export class Dataset<T> implements AsyncIterable<T> {
   }
 
   /** To a path, with the options of `writeRows`; or with `table`, to a `postgres://` URL. */
-  async write(target: string | URL, { signal, ...options }: SinkOptions = {}): Promise<void> {
+  async write(target: string | URL, given: SinkOptions = {}): Promise<void> {
+    const { signal, ...options } = copied(given);
     const location = locationOf(target);
     const frame = { ...this.#frame, type: readableType(this.#frame) };
     await this.#session.write(signal, (engine, stop) => {

@@ -18,7 +18,11 @@ export interface PostgresPlace {
 }
 
 export function locationOf(place: string | URL): string {
-  if (place instanceof URL) return place.protocol === 'file:' ? fileURLToPath(place) : place.href;
+  if (place instanceof URL) {
+    if (place.protocol === 'file:') return fileURLToPath(place);
+    if (schemeOf(place.href)) return place.href;
+    throw new TypeError(`a URL that starts with ${place.protocol} names no file or database`);
+  }
   if (typeof place === 'string') {
     if (!/^\s+\w+:\/\/|^\s*jdbc:/i.test(place)) return place;
     throw new TypeError('a database is named by a URL that starts with postgres://');
@@ -26,9 +30,12 @@ export function locationOf(place: string | URL): string {
   throw new TypeError(`expected a path or a URL, got ${describeValue(place)}`);
 }
 
-/** The start of anything that looks like a URL. An error shows no more, since the rest may hold a secret. */
+/**
+ * The start of anything that looks like a URL, also after `path.join` has left it one slash. An error
+ * shows no more, since the rest may hold a secret.
+ */
 export function schemeOf(location: string): string | undefined {
-  return /^\s*[a-z][\w+.:-]+:\/\//i.exec(location)?.[0];
+  return /^\s*[a-z][\w+.:-]+:\/\/?/i.exec(location)?.[0];
 }
 
 export function isPostgres(location: string): boolean {

@@ -44,7 +44,7 @@ export async function saveTable(
     return engine.writeTable(guarded(plan), table, exists ? 'replace' : 'error', signal);
   }
   // Left to itself, an engine would cast and round to make the rows fit.
-  const { schema } = await readTable(engine, name, signal);
+  const { schema } = await engine.sql([`SELECT * FROM ${table}`], signal);
   const fitted = conform(guarded(plan), { ...rowTypeOf(rowEncoder(schema)), name: table }, 'error');
   return engine.writeTable(fitted, table, 'append', signal);
 }

@@ -17,6 +17,22 @@ export async function* batchesOf<T>(values: Values<T>): AsyncGenerator<readonly 
     throw new TypeError(`expected an iterable of values, got ${describeValue(values)}`);
   }
 
+  // `for await` costs a turn of the event loop for each value.
+  if (Symbol.iterator in values) return yield* syncBatchesOf(values);
+  const { add, take } = batcher<T>();
+  for await (const value of values) if (add(value)) yield take();
+  const rest = take();
+  if (rest.length > 0) yield rest;
+}
+
+export function* syncBatchesOf<T>(values: Iterable<T>): Generator<readonly T[], void> {
+  const { add, take } = batcher<T>();
+  for (const value of values) if (add(value)) yield take();
+  const rest = take();
+  if (rest.length > 0) yield rest;
+}
+
+function batcher<T>(): { add: (value: T) => boolean; take: () => T[] } {
   const batch: T[] = [];
   let bytes = 0;
   let usualSize = 0;
@@ -30,13 +46,7 @@ export async function* batchesOf<T>(values: Values<T>): AsyncGenerator<readonly 
     bytes = 0;
     return batch.splice(0);
   };
-  // `for await` costs a turn of the event loop for each value.
-  if (Symbol.iterator in values) {
-    for (const value of values) if (add(value)) yield take();
-  } else {
-    for await (const value of values) if (add(value)) yield take();
-  }
-  if (batch.length > 0) yield batch;
+  return { add, take };
 }
 
 function roughSize(value: unknown): number {

@@ -1,6 +1,6 @@
 export { openArrow } from './arrow/open.js';
 export { ArrowSink } from './arrow/sink.js';
-export { batchesOf, type Values } from './batches.js';
+export { batchesOf, syncBatchesOf, type Values } from './batches.js';
 export { concatBytes, decimalColumn, isValid, structColumn, takeSlots } from './column-ops.js';
 export { observeCsv } from './csv/infer.js';
 export { openCsv } from './csv/read.js';

@@ -1,6 +1,7 @@
 import { describeFiles } from './files.js';
 import { describeFunctions } from './functions.js';
 import { describeIntegrity } from './integrity.js';
+import { describeLists } from './lists.js';
 import { describeOperators } from './operators.js';
 import { describeTyping } from './typing.js';
 
@@ -8,6 +9,7 @@ import { describeTyping } from './typing.js';
 export function describeDataset(engine) {
   describeTyping(engine);
   describeOperators(engine);
+  describeLists(engine);
   describeFunctions(engine);
   describeFiles(engine);
   describeIntegrity(engine);

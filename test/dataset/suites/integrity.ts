@@ -1,7 +1,7 @@
 // Nothing is changed or lost silently: by a write that fails, a source that changes, or a setting.
 import { readFileSync, readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { QueryError, rowEncoder } from 'rowsmith';
+import { QueryError } from 'rowsmith';
 import { readRows, writeRows } from 'rowsmith/files';
 import { FooEncoder } from '../../../fixtures/models/shop.encoders.js';
 import { rejected } from '../../support/errors.js';
@@ -106,6 +106,36 @@ export function describeIntegrity(engine) {
       : engine.db.sql`select id::int as a, ${log} as b from range(4) t(id)`);
     await (await use(source.as(FooEncoder).map(jobs.noted, FooEncoder))).collect();
     expect(readFileSync(log, 'utf8').split('\n').slice(0, -1)).toHaveLength(4);
+  });
+
+  test('what a call was given may be changed as soon as it returns', async () => {
+    const { db } = engine;
+    const path = folderWith({ 'a.csv': 'a;b\n1;b1\n' });
+    const [rows, bytes, options, keys] = [foos(1, 2), Uint8Array.of(1), { sep: ';' }, ['b']];
+    const made = Promise.all([
+      db.from(rows, FooEncoder),
+      db.sql`select hex(${bytes}) as hex`,
+      db.read(path('a.csv'), FooEncoder, options),
+    ]);
+    [rows[0].a, rows.length, bytes[0], options.sep] = [9, 0, 9, ','];
+    const [copy, hex, read] = await made;
+    const writing = copy.write(path('t.parquet'), { partitionBy: keys });
+    keys.length = 0;
+    await writing;
+    await expectRows(copy, foos(1, 2));
+    await expectRows(hex, [{ hex: '01' }]);
+    await expectRows(read, foos(1));
+    expect(readdirSync(path('t.parquet'))).toContain('b=b1');
+  });
+
+  test('a URL is never taken for a local path', async () => {
+    const rows = await from(1);
+    for (const url of ['nosuch://a/b.csv', 'nosuch:/a/b.csv', new URL('nosuch:b.csv')]) {
+      await expect(rows.write(url)).rejects.toThrow(/nosuch/);
+      await expect(engine.db.read(url)).rejects.toThrow(/nosuch/);
+      await expect(engine.db.readStream(url, FooEncoder)).rejects.toThrow(/nosuch/);
+    }
+    expect(readdirSync('.').filter((name) => name.startsWith('nosuch'))).toEqual([]);
   });
 
   test('db.sql cannot change a setting that results rest on', async () => {

@@ -99,6 +99,10 @@ function expression(node: Node, args: readonly string[]): string | undefined {
       return cast(`error(${args[0]})`, type);
     case 'array':
       return cast(`[${args.join(', ')}]`, type);
+    case 'list':
+      return cast(`from_json(${args[0]}, '["VARCHAR"]')`, type);
+    case 'inList':
+      return `(${args[0]} IN (SELECT unnest(${args[1]})))`;
     case 'struct': {
       const { fields } = type as StructType;
       return `struct_pack(${args.map((arg, at) => `${quote(fields[at].name)} := ${arg}`).join(', ')})`;
@@ -123,6 +127,7 @@ export const DUCKDB: Dialect = {
   // Text is bound as it is, and COPY takes no cast for its path.
   parameter: (position, type) => (isText(type) ? `$${position}` : cast(`$${position}`, type)),
   expression,
+  bytesText: (bytes) => bytes.toString('hex').replace(/../g, '\\x$&'),
   semiPrefix: '',
   clusterClause: 'ORDER BY',
   marker: /\$\d+|\?/,

@@ -46,7 +46,7 @@ export function expressionOf(term: Term, witness: Witness): object {
     isIn(values: Iterable<unknown>) {
       if (typeof values === 'string') throw new TypeError('isIn takes a list, not a string');
       const members = Array.from(values, (value) => operand(value));
-      if (members.length > 0) return next(operators.compare('in', [term, ...members]));
+      if (members.length > 0) return next(operators.isIn(term, members));
       // As in Spark, not even a null is in an empty list. The term stays, to show that it is used.
       const never = { ...term, node: literal(BOOLEAN, false), shape: { kind: 'boolean' } } as const;
       return next(operators.logic('and', [never, operators.isNull(term)]));

@@ -2,6 +2,7 @@ import { cellShapeOf, dataTypeOf, isNullable, type LeafShape, type Shape } from 
 import { ValueError } from '#errors';
 import { formatType, isAtomic, isText, type AtomicType, type DataType } from '#schema';
 import { misfit } from '../frame/frame.js';
+import { isAmong } from '../plan/list.js';
 import {
   DOUBLE,
   LONG,
@@ -89,10 +90,16 @@ function mismatch({ path }: Term, a: DataType, b: DataType): Error {
   );
 }
 
-export function compare(op: Comparison | 'in', terms: readonly Term[]): Term {
+export function compare(op: Comparison, terms: readonly Term[]): Term {
   const type = commonType(terms);
   const args = terms.map(({ node }) => cast(node, type));
   return derived({ ...condition(op), args }, BOOLEAN_SHAPE, terms);
+}
+
+export function isIn(term: Term, members: readonly Term[]): Term {
+  const terms = [term, ...members];
+  const nodes = members.map(({ node }) => node);
+  return derived(isAmong(cast(term.node, commonType(terms)), nodes), BOOLEAN_SHAPE, terms);
 }
 
 export function logic(op: 'and' | 'or' | 'not', terms: readonly Term[]): Term {

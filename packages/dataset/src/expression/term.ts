@@ -1,6 +1,6 @@
-import { createEncoder, dataTypeOf, isBytes, isNullable, type Shape } from '#encoder';
+import { createEncoder, dataTypeOf, isBytes, isNullable, type Encoder, type Shape } from '#encoder';
 import { describeValue } from '#errors';
-import { decimalProblem } from '#schema';
+import { decimalProblem, type DataType } from '#schema';
 import { literal, type Node } from '../plan/node.js';
 
 /** An expression, and what its value is read as. */
@@ -36,11 +36,32 @@ export function derived(node: Node, shape: Shape, operands: readonly Term[]): Te
 
 /** A value that does not fit `shape` is a `ValueError`. */
 export function literalTerm(value: unknown, shape: Shape, path: readonly string[] = []): Term {
-  const fields = [{ key: path.join('.') || 'value', shape, optional: false }];
-  const [cell] = createEncoder('its place in the query', { kind: 'struct', fields }).toRow({
-    [fields[0].key]: value,
-  });
-  return { node: literal(dataTypeOf(shape), cell), shape, path };
+  const key = path.join('.') || 'value';
+  const { encoder, type } = literalEncoder(key, shape);
+  const [cell] = encoder.toRow({ [key]: value });
+  // The query runs later, when the caller's bytes may have changed.
+  return { node: literal(type, isBytes(cell) ? new Uint8Array(cell) : cell), shape, path };
+}
+
+interface LiteralEncoder {
+  readonly encoder: Encoder<unknown>;
+  readonly type: DataType;
+}
+
+const literalEncoders = new Map<string, LiteralEncoder>();
+const MOST_ENCODERS = 1000;
+
+/** Kept, since making one for each item of a long list takes seconds. `shape` is a leaf, and so is data. */
+function literalEncoder(key: string, shape: Shape): LiteralEncoder {
+  const name = JSON.stringify([key, shape]);
+  const known = literalEncoders.get(name);
+  if (known) return known;
+  if (literalEncoders.size === MOST_ENCODERS) literalEncoders.clear();
+  const fields = [{ key, shape, optional: false }];
+  const encoder = createEncoder('its place in the query', { kind: 'struct', fields });
+  const made = { encoder, type: dataTypeOf(shape) };
+  literalEncoders.set(name, made);
+  return made;
 }
 
 /** The shape of a value that no column gives a type to. */

@@ -8,6 +8,8 @@ export type Node = { readonly type: DataType; readonly args: readonly Node[] } &
   | { readonly op: 'column'; readonly index: number }
   /** Its type is atomic, unless it is null. */
   | { readonly op: 'literal'; readonly cell: RowValue }
+  /** A long array of literals, as their texts or bytes. */
+  | { readonly op: 'list'; readonly items: readonly (string | Uint8Array | null)[] }
   | { readonly op: 'field'; readonly name: string }
   /** The item that the enclosing `each` or `any` of this depth is at. */
   | { readonly op: 'item'; readonly depth: number }
@@ -31,6 +33,8 @@ export type Operator =
   | 'or'
   | 'not'
   | 'in'
+  /** Of a value and a `list` without nulls. */
+  | 'inList'
   | 'isNull'
   | 'coalesce'
   | 'if'

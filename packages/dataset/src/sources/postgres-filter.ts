@@ -1,5 +1,5 @@
 import type { PgType } from '#postgres';
-import type { DataType } from '#schema';
+import type { ArrayType, DataType } from '#schema';
 import { isInteger } from '../expression/numbers.js';
 import { isSameType, type Node } from '../plan/node.js';
 
@@ -68,14 +68,15 @@ class Translator {
     }
     if (op === 'not') return joined([['NOT'], this.condition(args[0], !isNegated)], ' ');
     if (op === 'isNull') return joined([this.#operand(args[0]), ['IS NULL']], ' ');
-    if (!/^(in|[<=>]+)$/.test(op)) return this.#operand(node);
+    if (!/^(in|inList|[<=>]+)$/.test(op)) return this.#operand(node);
 
-    const isEquality = op === '=' || op === 'in';
+    const isEquality = op === '=' || op.startsWith('in');
     const uuids = isEquality ? this.#uuids(args) : undefined;
     const [first, ...rest] = uuids ?? args.map((arg) => this.#operand(arg));
     // Spark compares text by its bytes. Another collation finds at least those equal, and may have an index.
     const isByBytes = args[0].type.kind === 'string' && !uuids && (isNegated || !isEquality);
     const left = first && isByBytes ? [...first, ' COLLATE "C"'] : first;
+    if (op === 'inList') return joined([left, joined(rest, '')], ' = ANY ');
     return joined([left, op === 'in' ? joined(rest, ', ') : rest[0]], ` ${op.toUpperCase()} `);
   }
 
@@ -83,6 +84,8 @@ class Translator {
     if (node.op === 'cast')
       return widensExactly(node.args[0].type, node.type) ? this.#operand(node.args[0]) : undefined;
     if (node.op === 'literal') return valueOf(node, TYPE_NAMES[node.type.kind]);
+    if (node.op === 'list')
+      return valueOf(node, TYPE_NAMES[(node.type as ArrayType).elementType.kind]);
     const column = node.op === 'column' ? this.#columns[node.index] : undefined;
     if (column?.type.kind !== 'atom' || !TYPE_NAMES[node.type.kind]) return undefined;
     const { type, oid } = column.type;
@@ -94,9 +97,11 @@ class Translator {
   #uuids([first, ...rest]: readonly Node[]): (Pieces | undefined)[] | undefined {
     const column = first.op === 'column' ? this.#columns[first.index] : undefined;
     const isUuid = column?.type.kind === 'atom' && column.type.oid === UUID_OID;
-    const areUuids = rest.every(
-      (node) => node.op === 'literal' && typeof node.cell === 'string' && UUID.test(node.cell),
-    );
+    const areUuids = rest
+      .flatMap<unknown>((node) =>
+        node.op === 'list' ? node.items : node.op === 'literal' && node.cell,
+      )
+      .every((cell) => typeof cell === 'string' && UUID.test(cell));
     return isUuid && areUuids
       ? [[column.sql], ...rest.map((node) => valueOf(node, 'uuid'))]
       : undefined;
@@ -108,6 +113,11 @@ function widensExactly(from: DataType, to: DataType): boolean {
 }
 
 function valueOf(node: Node, typeName: string | undefined): Pieces | undefined {
+  if (node.op === 'list' && typeName !== undefined) {
+    const items = node.items.map((item) => `"${String(item).replace(/["\\]/g, '\\$&')}"`);
+    const value = `{${items.join()}}`;
+    return value.includes('\0') ? undefined : [{ value }, `::${typeName}[]`];
+  }
   if (node.op !== 'literal' || typeof node.cell === 'object' || typeName === undefined)
     return undefined;
   const value = String(node.cell);

@@ -9,6 +9,8 @@ export interface Dialect {
   parameter(position: number, type: DataType): string;
   /** The SQL of a node that this engine has its own for, given that of its arguments. */
   expression(node: Node, args: readonly string[]): string | undefined;
+  /** Bytes, as an item of the JSON text that stands for a `list`. */
+  bytesText(bytes: Buffer): string;
   /** What goes before SEMI JOIN and ANTI JOIN. */
   readonly semiPrefix: string;
   /** Puts the rows that share a key next to each other. */

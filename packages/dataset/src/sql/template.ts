@@ -2,7 +2,8 @@ import { dataTypeOf } from '#encoder';
 import { isOption } from '#option';
 import { commonType } from '../expression/operators.js';
 import { literalTerm, shapeOfValue, type Term } from '../expression/term.js';
-import { cast, literal, type Node } from '../plan/node.js';
+import { arrayOf } from '../plan/list.js';
+import { literal, type Node } from '../plan/node.js';
 import type { Plan, Text } from '../plan/plan.js';
 import type { Dialect } from './dialect.js';
 
@@ -46,8 +47,10 @@ function nodeOf(given: unknown): Node {
   if (!Array.isArray(value)) return termOf(value).node;
   const items = value.map(termOf);
   const elementType = items.length > 0 ? commonType(items) : VOID;
-  const args = items.map(({ node }) => cast(node, elementType));
-  return { op: 'array', type: { kind: 'array', elementType, containsNull: true }, args };
+  return arrayOf(
+    elementType,
+    items.map(({ node }) => node),
+  );
 }
 
 const VOID = dataTypeOf({ kind: 'never' });

@@ -1,6 +1,6 @@
 import { isText, type StructType } from '#schema';
 import { issueText } from '../plan/guards.js';
-import { chainOf, isKnown, literal, type Node } from '../plan/node.js';
+import { chainOf, isKnown, literal, nodesIn, type Node } from '../plan/node.js';
 import { columnName, physicalSchema } from '../plan/physical.js';
 import { beyondSql, isPlan, type Plan, type PlanOf, type Text } from '../plan/plan.js';
 import { itemName, type Dialect } from './dialect.js';
@@ -53,13 +53,8 @@ export class SqlWriter {
         return this.#join(plan);
       case 'union':
         return inPairs(plan.inputs.map((input) => this.query(input)));
-      case 'sort': {
-        const keys = plan.order.map(
-          ({ node, isDescending }) =>
-            `${sql(node)} ${isDescending ? 'DESC NULLS LAST' : 'ASC NULLS FIRST'}`,
-        );
-        return `SELECT * ${from()} ORDER BY ${keys.join(', ')}`;
-      }
+      case 'sort':
+        return this.#sort(plan);
       case 'cluster':
         return `SELECT * ${from()} ${this.#dialect.clusterClause} ${sql(plan.key)}`;
       case 'limit':
@@ -115,7 +110,7 @@ export class SqlWriter {
       if (node.cell === null) return `CAST(NULL AS ${dialect.typeName(node.type)})`;
       return dialect.parameter(this.#parameters.push(node), node.type);
     }
-    const args = operandsOf(node).map((part) => this.expression(part, columnAt));
+    const args = operandsOf(node, dialect).map((part) => this.expression(part, columnAt));
     return dialect.expression(node, args) ?? this.#standard(node, args);
   }
 
@@ -181,6 +176,23 @@ export class SqlWriter {
     return `${select(columns)} FROM (${this.textQuery(text)}) AS t${aliases}`;
   }
 
+  #sort({ order, schema, inputs: [input] }: PlanOf<'sort'>): string {
+    const keys = order.map(({ node }) => this.expression(node));
+    const clause = (sqls: readonly string[]): string =>
+      sqls
+        .map(
+          (sql, at) => `${sql} ${order[at].isDescending ? 'DESC NULLS LAST' : 'ASC NULLS FIRST'}`,
+        )
+        .join(', ');
+    const from = `FROM (${this.query(input)}) AS t`;
+    if (!order.some(({ node }) => [...nodesIn(node)].some(({ op }) => op === 'inList')))
+      return `SELECT * ${from} ORDER BY ${clause(keys)}`;
+    // Spark takes no subquery in ORDER BY.
+    const columns = schema.fields.map((_, at) => `t.${columnName(at)}`);
+    const added = keys.map((_, at) => `t.${columnName(columns.length + at)}`);
+    return `${select(columns)} FROM (${select([...columns, ...keys])} ${from}) AS t ORDER BY ${clause(added)}`;
+  }
+
   #join({ kind, condition, schema, inputs }: PlanOf<'join'>): string {
     const { length } = inputs[0].schema.fields;
     const columnAt = (at: number): string =>
@@ -193,7 +205,13 @@ export class SqlWriter {
   }
 }
 
-function operandsOf(node: Node): readonly Node[] {
+function operandsOf(node: Node, dialect: Dialect): readonly Node[] {
+  if (node.op === 'list') {
+    const texts = node.items.map((item) =>
+      item instanceof Uint8Array ? dialect.bytesText(Buffer.from(item)) : item,
+    );
+    return [literal({ kind: 'string' }, JSON.stringify(texts))];
+  }
   if (node.op === 'fail') return [literal({ kind: 'string' }, issueText(node.issue))];
   // Spark's parser takes only so many parentheses.
   return node.op === 'and' || node.op === 'or' ? chainOf(node.op, node) : node.args;

@@ -1,6 +1,7 @@
+import { Readable } from 'node:stream';
 import { cellReader, columnsOf, errorOf, withLayout } from '#encoder';
 import type { Batch, BoundCore, EncoderCore, RowValue } from '#encoder';
-import { isValid } from '#formats';
+import { batchesOf, isValid, syncBatchesOf, type Values } from '#formats';
 import type { AtomicType } from '#schema';
 
 /** Some Spark batches are long, and objects take far more room than columns. */
@@ -34,6 +35,16 @@ export async function* encoded<T>(
     if (values.length > 0) yield core.toColumns(values, 0, values.length, firstRow);
     firstRow += values.length;
   }
+}
+
+/** An array or a set is encoded before this returns, so that the caller may then change it, or its values. */
+export function encodedNow<T>(values: Values<T>, core: EncoderCore<T>): AsyncIterable<Batch> {
+  if (!Array.isArray(values) && !(values instanceof Set)) return encoded(batchesOf(values), core);
+  let firstRow = 0;
+  const batches = Array.from(syncBatchesOf<T>(values), (list) =>
+    core.toColumns(list, 0, list.length, (firstRow += list.length) - list.length),
+  );
+  return Readable.from(batches);
 }
 
 /** The cells of an atomic column. */

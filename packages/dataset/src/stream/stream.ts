@@ -1,5 +1,6 @@
 import { schemaOf, type Encoder, type Uninferred } from '#encoder';
 import type { StructType } from '#schema';
+import { copied } from '../copied.js';
 import type { Key, Plain } from '../dataset-types.js';
 import { Dataset, frameIn } from '../dataset.js';
 import type * as Typed from '../expression/types.js';
@@ -144,7 +145,7 @@ export class Stream<T, At extends Stage = 'events'> {
     const destination =
       (first as Partial<ConsoleSinkOptions> | undefined)?.format === 'console'
         ? toConsole(engine, first as ConsoleSinkOptions)
-        : toFiles(engine, first as string | URL, output.type, options);
+        : toFiles(engine, first as string | URL, output.type, options && copied(options));
     const pipeline = { source, stateful, output, ...destination };
     checkApart(pipeline);
     return startJob(this.#session, pipeline);
