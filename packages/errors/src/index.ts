@@ -12,3 +12,4 @@ export {
 export { ANY_ITEM, ANY_KEY, formatIssue, formatPath } from './issue.js';
 export type { Issue, IssueCode, Path, PathSegment } from './issue.js';
 export type { Warn, Warning, WarningCode } from './warning.js';
+export { UnknownOutcome } from './outcome.js';
