@@ -2,6 +2,7 @@ import { describeValue } from '#errors';
 import { matchSchema, type StructTarget, type StructType } from '#schema';
 import { BoundCore } from './bound.js';
 import { createBatch, type Batch } from './columns/batch.js';
+import { meter } from './columns/buffers.js';
 import { composer, type Composer, type Kit } from './compose.js';
 import { wrapping } from './containers/wrapping.js';
 import type { Converter, Decoder, Pack } from './converter.js';
@@ -25,6 +26,13 @@ export function coreOf<T>(encoder: Encoder<T>): EncoderCore<T> {
   if (core) return core;
   const wanted = 'an encoder, from a generated file or rowEncoder()';
   throw new TypeError(`expected ${wanted}, got ${describeValue(encoder)}`);
+}
+
+/** Fills one batch. A value is encoded when it is written, and may be changed after that. */
+export interface BatchWriter<T> {
+  /** Gives about how many bytes the batch grew by. `row` is for an error. */
+  write(value: T, row: number): number;
+  finish(): Batch;
 }
 
 /** An encoder as the other layers see it: with its shape, and with rows counted across batches. */
@@ -81,6 +89,22 @@ export class EncoderCore<T> {
       throw this.#explainWrite(thrown, values[row], firstRow + row);
     }
     return createBatch(this.schema, writer.finish());
+  }
+
+  batchWriter(): BatchWriter<T> {
+    const writer = (this.#rows ??= this.#rowConverter(this.#fast)).writer(16);
+    return {
+      write: (value, row) => {
+        const before = meter.bytes;
+        try {
+          writer.write(value);
+        } catch (thrown) {
+          throw this.#explainWrite(thrown, value, row);
+        }
+        return (meter.bytes - before) >>> 0;
+      },
+      finish: () => createBatch(this.schema, writer.finish()),
+    };
   }
 
   toJson(value: T): JsonValue {

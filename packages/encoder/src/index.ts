@@ -2,7 +2,7 @@ export type { Decimal } from './brands.js';
 export { columnsOf, createBatch, type Batch } from './columns/batch.js';
 export { bitAt, bitmapSize, bytesOf, countZeros, grown, halvesOf } from './columns/buffers.js';
 export * from './columns/column.js';
-export { coreOf, isEncoder, type EncoderCore } from './core.js';
+export { coreOf, isEncoder, type BatchWriter, type EncoderCore } from './core.js';
 export { createEncoder } from './create-encoder.js';
 export type { Encoder, Uninferred } from './encoder.js';
 export { areDisjoint } from './json/candidates.js';

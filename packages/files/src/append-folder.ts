@@ -1,44 +1,80 @@
-import { existsSync } from 'node:fs';
-import { readdir, rename } from 'node:fs/promises';
+// Parts join a folder by a rename each. Until the last, a mark tells readers to skip them all.
+import { mkdir, readdir, rename, rm, rmdir, stat, writeFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { bindPart } from './bound-part.js';
+import { conflict } from './conflict.js';
 import { fromInput } from './input.js';
 import type { Job } from './job.js';
-import { STREAM_MARK } from './names.js';
+import { partsBelow } from './listing.js';
+import { PENDING_MARK, STREAM_MARK, pendingNames } from './names.js';
 import { naming } from './open.js';
-import { partsOf, type Part } from './parts.js';
-import { conflict, linkContent, swapFolder } from './publish.js';
-import { watchForChange } from './rivals.js';
+import type { Part } from './parts.js';
 import { SINK_LOG } from './sink-log.js';
-import { writeParts } from './write-parts.js';
+import type { Staging } from './staging.js';
+import { partitionKeys, type WrittenParts } from './write-parts.js';
 
-export async function appendToFolder<T>(job: Job<T>): Promise<void> {
-  const { path, staged } = job;
-  if (existsSync(join(path, SINK_LOG))) {
+/** Checks that the job's rows fit among those in its folder, and gives the next part's number. */
+export async function checkAppendable<T>(job: Job<T>): Promise<number> {
+  const { path, core, output } = job;
+  const names = await readdir(path);
+  if (names.includes(SINK_LOG))
     throw conflict(path, 'a Spark stream wrote it, and readers see only the files in its log');
-  }
-  if ((await readdir(path)).some((name) => name.startsWith(STREAM_MARK)))
+  if (names.some((name) => name.startsWith(STREAM_MARK)))
     throw conflict(path, "it is a stream's output, which only that stream may add to");
-  const earlier = await partsOf(path);
-  const last = earlier.at(-1);
-  if (last) await checkKin(last, job);
-  const highest = earlier.reduce((most, { file = '' }) => Math.max(most, partNumber(file)), -1);
-  await writeParts(job, highest + 1);
 
-  const added = await partsOf(staged);
-  const [before, now] = [last, added.at(0)].map(
-    (part) => part && [...part.partition.keys()].join(', '),
-  );
-  if (before !== undefined && now !== undefined && before !== now) {
+  const earlier = await partsBelow(path, []);
+  const last = earlier.at(-1);
+  if (!last) return 0;
+  await checkPart(last, job);
+  const before = [...last.partition.keys()].join(', ');
+  const now = partitionKeys(core, output.options.partitionBy ?? [])
+    .map((at) => core.schema.fields[at].name)
+    .join(', ');
+  if (before !== now)
     throw conflict(path, `it is partitioned by [${before}], and the new rows by [${now}]`);
+  return 1 + earlier.reduce((most, { file = '' }) => Math.max(most, partNumber(file)), -1);
+}
+
+export async function addParts(
+  path: string,
+  { name, folders }: WrittenParts,
+  staging: Staging,
+): Promise<void> {
+  const mark = folders.length > 1 ? join(path, PENDING_MARK + name) : undefined;
+  try {
+    if (mark !== undefined) await writeFile(mark, '');
+    for (const folder of folders) {
+      staging.checkExclusive();
+      await mkdir(join(path, folder), { recursive: true });
+      await rename(join(staging.staged, folder, name), join(path, folder, name));
+    }
+    if (mark !== undefined) await staging.discard(mark);
+  } catch (error) {
+    // If this fails too, the mark stays and hides the parts.
+    await undoAppend(path, name).catch(() => undefined);
+    throw error;
   }
-  // One file can be added in one step, which also lets several writers add at once.
-  const only = added.length === 1 && now === '' ? added[0].file : undefined;
-  if (only !== undefined) return rename(only, join(path, basename(only)));
-  const checkUnchanged = watchForChange(path);
-  await linkContent(path, staged);
-  checkUnchanged();
-  await swapFolder(staged, path);
+}
+
+/** Undoes the appends that were killed halfway. The caller holds the lock, so none is under way. */
+export async function undoPendingAppends(path: string): Promise<void> {
+  for (const name of pendingNames(await readdir(path))) await undoAppend(path, name);
+}
+
+async function undoAppend(path: string, name: string): Promise<void> {
+  await removeParts(path, name);
+  await rm(join(path, PENDING_MARK + name), { force: true });
+}
+
+/** Also removes the partitions that are then empty. */
+async function removeParts(folder: string, name: string): Promise<void> {
+  await rm(join(folder, name), { force: true });
+  for (const child of await readdir(folder)) {
+    const partition = join(folder, child);
+    if (!child.includes('=') || !(await stat(partition)).isDirectory()) continue;
+    await removeParts(partition, name);
+    if ((await readdir(partition)).length === 0) await rmdir(partition).catch(() => undefined);
+  }
 }
 
 /** The 7 of `part-00007-….parquet`, or -1 for a file that is not named so. */
@@ -47,7 +83,7 @@ function partNumber(file: string): number {
 }
 
 /** Parts may be of different ages, but the type must read the old ones too. */
-async function checkKin<T>(part: Part, { path, core, output }: Job<T>): Promise<void> {
+async function checkPart<T>(part: Part, { path, core, output }: Job<T>): Promise<void> {
   const { header, sep } = output.options;
   await fromInput(part, {}, async (input) => {
     const [old, now] = [input.format, output.format].map((one) => (one === 'jsonl' ? 'json' : one));

@@ -4,6 +4,7 @@ import { FormatError, SchemaError, formatError } from '#errors';
 import {
   Locale,
   TextTable,
+  encodeLists,
   observeCsv,
   opensArray,
   surveyCsv,
@@ -12,6 +13,7 @@ import {
 } from '#formats';
 import { fieldsOfColumns, formatSchema, type StructTarget, type StructType } from '#schema';
 import type { Chunks } from './chunks.js';
+import { conflict } from './conflict.js';
 import { sinkOf, type Continuation, type Output } from './encode.js';
 import { utf16Of } from './encoding.js';
 import { inferSchema, nullable } from './infer.js';
@@ -19,7 +21,6 @@ import { fromInput } from './input.js';
 import type { Job } from './job.js';
 import { naming } from './open.js';
 import type { Part } from './parts.js';
-import { conflict } from './publish.js';
 import { readParts } from './read.js';
 import { StagedFile } from './staged-file.js';
 
@@ -38,9 +39,9 @@ export async function continueFile<T>(job: Job<T>): Promise<{ file: StagedFile; 
     // As cells, which unlike a `Date` keep all that a column holds.
     const core = coreOf(rowEncoder(schema));
     const sink = sinkOf(output, schema, target);
-    for await (const rows of readParts([part], core, { format: output.format })) {
-      await file.write(sink.write(columnsOf(core.toColumns(rows))));
-    }
+    const lists = readParts([part], core, { format: output.format });
+    for await (const batch of encodeLists(lists, core))
+      await file.write(sink.write(columnsOf(batch)));
     return { file, sink };
   }
 
@@ -96,11 +97,11 @@ async function checkKeys(part: Part, { format }: Output, target: StructTarget): 
   const keys = await fromInput(part, {}, (input) => surveyJson(input.text(), format === 'jsonl'));
   // The keys of a union that is written flat are not its columns.
   if (keys.length === 0 || target.variants) return;
-  const owners = fieldsOfColumns(target, keys);
+  const owners = new Set(fieldsOfColumns(target, keys));
   const lacksOne = target.fields.some(
-    ({ nullable, mayBeMissing }, at) => !nullable && !mayBeMissing && !owners.includes(at),
+    ({ nullable, mayBeMissing }, at) => !nullable && !mayBeMissing && !owners.has(at),
   );
-  if (lacksOne || owners.includes(undefined))
+  if (lacksOne || owners.has(undefined))
     throw otherColumns(
       part,
       keys.join(', '),

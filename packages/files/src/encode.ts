@@ -1,5 +1,5 @@
 import { brotliCompressSync, constants, gzipSync } from 'node:zlib';
-import { columnsOf, type EncoderCore } from '#encoder';
+import { columnsOf, type Batch } from '#encoder';
 import {
   ArrowSink,
   ParquetSink,
@@ -97,15 +97,10 @@ export function sinkOf(
 }
 
 /** The bytes and the text of one file, in order. */
-export async function* encoded<T>(
-  batches: AsyncIterable<readonly T[]>,
-  core: EncoderCore<T>,
+export async function* encoded(
+  batches: AsyncIterable<Batch>,
   sink: Sink,
 ): AsyncGenerator<(Uint8Array | string)[]> {
-  let firstRow = 0;
-  for await (const values of batches) {
-    yield sink.write(columnsOf(core.toColumns(values, 0, values.length, firstRow)));
-    firstRow += values.length;
-  }
+  for await (const batch of batches) yield sink.write(columnsOf(batch));
   yield sink.end();
 }

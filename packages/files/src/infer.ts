@@ -4,7 +4,7 @@ import { fromInput, type InputOptions } from './input.js';
 import { naming, openSource } from './open.js';
 import { checkReadOptions, type ReadOptions } from './options.js';
 import type { Partition } from './partitions.js';
-import { partsOf, type DataSource, type Part } from './parts.js';
+import { withParts, type DataSource, type Part } from './parts.js';
 import { warnerOf } from './warnings.js';
 
 /**
@@ -16,7 +16,7 @@ export async function readSchema(
   options: ReadOptions = {},
 ): Promise<StructType> {
   checkReadOptions(options);
-  return withoutMarks(await inferSchema(await partsOf(source), options, nullable));
+  return withoutMarks(await withParts(source, (parts) => inferSchema(parts, options, nullable)));
 }
 
 /** With the marks of `HOLDS_JSON` and `IN_SOME_PARTS`. `adjust` is applied to what is inferred. */

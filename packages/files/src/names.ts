@@ -17,6 +17,16 @@ const EXTENSIONS = new Map<string, Format>([
 /** How the name starts by which a stream marks its output folder. */
 export const STREAM_MARK = '_rowsmith';
 
+/** A folder has this, and a part's name, while an append moves parts of that name into it. */
+export const PENDING_MARK = '_pending-';
+
+/** Given the names in a table's folder, the names of the parts that do not count yet. */
+export function pendingNames(names: readonly string[]): string[] {
+  return names.flatMap((name) =>
+    name.startsWith(PENDING_MARK) ? name.slice(PENDING_MARK.length) : [],
+  );
+}
+
 /** What a file's name says of it. */
 export interface Naming {
   readonly format: Format | undefined;

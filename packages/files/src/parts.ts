@@ -1,13 +1,13 @@
-import { existsSync, type Stats } from 'node:fs';
+import { statSync, type Stats } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
-import { basename, dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { glob, isDynamicPattern } from 'tinyglobby';
+import { basename, dirname } from 'node:path';
 import { isBytes } from '#encoder';
-import { describeValue, formatError } from '#errors';
-import { isHidden, sortingName } from './names.js';
-import { partitionOf, type Partition } from './partitions.js';
-import { SINK_LOG, committedNames } from './sink-log.js';
+import { RowsmithError, describeValue, formatError } from '#errors';
+import { matchesOf, partsBelow, unlessGone } from './listing.js';
+import { pendingNames } from './names.js';
+import type { Partition } from './partitions.js';
+import { currentPathOf, isGlob, isNotFound, pathOf, splitGlob, tablesAbove } from './paths.js';
+import { checkOutsideTables } from './table-formats.js';
 
 /** A file, a folder or a glob; or the bytes of one file, whole or as a stream. */
 export type DataSource = string | URL | Uint8Array | AsyncIterable<Uint8Array | string>;
@@ -23,15 +23,37 @@ export interface Part {
   readonly stats?: Stats;
 }
 
-export function pathOf(path: string | URL): string {
-  return path instanceof URL ? fileURLToPath(path) : path;
+/** How often a listing or a read starts again, because its folder was replaced under it. */
+const MOST_ATTEMPTS = 20;
+
+/** A file that was listed in a folder is no longer there. */
+export class VanishedError extends RowsmithError {
+  constructor(path: string, cause?: unknown) {
+    const message = 'its folder was replaced, or files were deleted from it, while it was read';
+    super(`${path} cannot be read`, [{ code: 'conflict', path: [], message }], {
+      remedies: ['Read it again.'],
+      cause,
+    });
+  }
 }
 
-/** Where a folder waits while it is replaced, and stays if the process is killed just then. */
-export function retiredPathOf(folder: string): string {
-  return join(dirname(folder), `.${basename(folder)}.replaced`);
+/** Runs `read` again if a part vanishes, so it must not have handed anything on by then. */
+export async function withParts<T>(
+  source: DataSource,
+  read: (parts: Part[]) => Promise<T>,
+  mayRepeat = (): boolean => true,
+): Promise<T> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await read(await partsOf(source));
+    } catch (error) {
+      if (!(error instanceof VanishedError) || attempt === MOST_ATTEMPTS || !mayRepeat())
+        throw error;
+    }
+  }
 }
 
+/** Of each write to a folder, this has all of the files or none. */
 export async function partsOf(source: DataSource): Promise<Part[]> {
   if (typeof source !== 'string' && !(source instanceof URL)) {
     const isStream = Symbol.asyncIterator in Object(source);
@@ -41,85 +63,57 @@ export async function partsOf(source: DataSource): Promise<Part[]> {
   }
 
   const named = pathOf(source);
-  const path =
-    !existsSync(named) && existsSync(retiredPathOf(named)) ? retiredPathOf(named) : named;
-  if (isGlob(path)) {
-    const parts = await matchesOf(path);
+  for (let attempt = 1; ; attempt++) {
+    const parts = await snapshotOf(named).catch((error: unknown) => {
+      if (!isNotFound(error) || attempt === MOST_ATTEMPTS) throw error;
+    });
     if (parts) return parts;
-    throw formatError('there is nothing to read', 'malformed', `no file matches ${path}`);
+    if (attempt === MOST_ATTEMPTS) throw new VanishedError(named);
   }
-  return (await stat(path)).isDirectory()
-    ? partsBelow(path, [])
-    : [{ file: path, content: undefined, partition: new Map() }];
+}
+
+/** Nothing, if the folder was replaced while it was listed. */
+async function snapshotOf(named: string): Promise<Part[] | undefined> {
+  const path = currentPathOf(named);
+  const isPattern = isGlob(path);
+  if (!isPattern && !(await stat(path)).isDirectory())
+    return [{ file: path, content: undefined, partition: new Map() }];
+
+  const folder = isPattern ? splitGlob(path)[0] : path;
+  const identity = (): number | undefined => statSync(folder, { throwIfNoEntry: false })?.ino;
+  const list = (): Promise<Part[] | undefined> =>
+    isPattern ? matchesOf(path) : partsBelow(path, []);
+  const before = identity();
+  const listed = await list();
+  const first = await withoutPending(listed ?? []);
+  // An append to several partitions may have begun and ended during the listing. It is whole now.
+  const isPartitioned = first.some(({ partition }) => partition.size > 0);
+  const second = isPartitioned ? ((await list()) ?? []) : first;
+  const files = new Set(second.map(({ file }) => file));
+  if (identity() !== before || first.some(({ file }) => !files.has(file))) return undefined;
+  if (!listed)
+    throw formatError('there is nothing to read', 'malformed', `no file matches ${path}`);
+
+  (isPattern ? foldersOf(first) : [folder]).forEach(checkOutsideTables);
+  const names = new Set(first.map(({ file = '' }) => basename(file)));
+  return second.filter(({ file = '' }) => names.has(basename(file)));
 }
 
 /** What a folder or a glob holds just now, while others may be deleting its files. */
 export async function currentParts(source: string): Promise<Part[]> {
   const parts = isGlob(source) ? matchesOf(source, unlessGone) : unlessGone(source, []);
-  return (await parts) ?? [];
+  return withoutPending((await parts) ?? []);
 }
 
-type Visit = (path: string, folders: readonly string[]) => Promise<Part[]>;
+function foldersOf(parts: readonly Part[]): string[] {
+  return [...new Set(parts.map(({ file = '' }) => dirname(file)))];
+}
 
-const unlessGone: Visit = (path, folders) =>
-  partsBelow(path, folders, unlessGone).catch((error: unknown) => {
-    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return [];
-    throw error;
-  });
-
-async function partsBelow(
-  path: string,
-  folders: readonly string[],
-  visit: Visit = partsBelow,
-): Promise<Part[]> {
-  const stats = await stat(path);
-  if (!stats.isDirectory()) {
-    const partition = partitionOf(folders.slice(0, -1));
-    return [{ file: path, content: undefined, partition, stats }];
+async function withoutPending(parts: readonly Part[]): Promise<Part[]> {
+  const pending = new Set<string>();
+  for (const table of new Set(foldersOf(parts).flatMap(tablesAbove))) {
+    // A folder above the one that was named may not be ours to list.
+    for (const name of pendingNames(await readdir(table).catch(() => []))) pending.add(name);
   }
-  const committed = existsSync(join(path, SINK_LOG)) ? await committedNames(path) : undefined;
-  // A stream deletes the files of a batch that it gives up, even after it has stopped.
-  const visitChild = committed ? unlessGone : visit;
-  const parts: Part[][] = [];
-  for (const name of (await readdir(path)).filter((one) => !isHidden(one)).sort(inNaturalOrder)) {
-    parts.push(await visitChild(join(path, name), [...folders, name]));
-  }
-  return parts.flat().filter(({ file = '' }) => committed?.has(basename(file)) ?? true);
-}
-
-/** A path is a glob only if nothing has that name. */
-export function isGlob(path: string): boolean {
-  return !existsSync(path) && isDynamicPattern(path);
-}
-
-/** The folder that a glob starts from, and the rest of it. */
-export function splitGlob(pattern: string): [base: string, rest: string] {
-  const segments = pattern.split('/');
-  const fixed = segments.findIndex((segment) => segment !== '' && isDynamicPattern(segment));
-  const base = fixed > 0 ? `${segments.slice(0, fixed).join('/')}/` : '.';
-  return [base, segments.slice(Math.max(fixed, 0)).join('/')];
-}
-
-/** Nothing, if the glob matches nothing. */
-async function matchesOf(pattern: string, visit: Visit = partsBelow): Promise<Part[] | undefined> {
-  const [base, rest] = splitGlob(pattern);
-  const matches = await glob(rest, {
-    cwd: base,
-    onlyFiles: false,
-    expandDirectories: false,
-  });
-
-  // `**` matches a folder and its files both.
-  const parts = new Map<string | undefined, Part>();
-  for (const match of matches.sort(inNaturalOrder)) {
-    const names = match.split('/').filter((name) => name !== '');
-    if (names.some((name) => name !== '.' && isHidden(name))) continue;
-    for (const part of await visit(join(base, match), names)) parts.set(part.file, part);
-  }
-  return matches.length === 0 ? undefined : [...parts.values()];
-}
-
-function inNaturalOrder(a: string, b: string): number {
-  const [first, second] = [a, b].map(sortingName);
-  return first < second ? -1 : first > second ? 1 : 0;
+  return parts.filter(({ file = '' }) => !pending.has(basename(file)));
 }

@@ -1,10 +1,11 @@
 import { randomBytes } from 'node:crypto';
-import { existsSync } from 'node:fs';
-import { copyFile, link, mkdir, readdir, rename, rm } from 'node:fs/promises';
+import { existsSync, renameSync } from 'node:fs';
+import { link, readdir, rename } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import { RowsmithError } from '#errors';
+import { alreadyExists, conflict } from './conflict.js';
 import { namingOf } from './names.js';
-import { retiredPathOf } from './parts.js';
+import { retiredPathOf } from './paths.js';
+import type { Staging } from './staging.js';
 
 // What is written becomes visible in one step, and only once all of it is on the disk.
 
@@ -13,16 +14,6 @@ export function stagingPathOf(path: string): string {
     dirname(path),
     `.${basename(path).slice(0, 100)}.${randomBytes(6).toString('hex')}.tmp`,
   );
-}
-
-export function conflict(path: string, message: string, ...remedies: string[]): RowsmithError {
-  return new RowsmithError(`${path} is left as it is`, [{ code: 'conflict', path: [], message }], {
-    remedies,
-  });
-}
-
-export function alreadyExists(path: string): RowsmithError {
-  return conflict(path, 'it already exists', "Set ifExists to 'replace' or 'append'.");
 }
 
 export async function publishFile(
@@ -41,34 +32,25 @@ export async function publishFile(
 }
 
 /** Finishes a replacement that a kill cut short, one way or the other. */
-export async function recoverFolder(path: string): Promise<void> {
+export async function recoverFolder(path: string, staging: Staging): Promise<void> {
   const retired = retiredPathOf(path);
-  if (!existsSync(retired)) return;
-  if (!existsSync(path)) return rename(retired, path);
-  // Under another name, so that no reader falls back on a folder that is half removed.
-  const doomed = stagingPathOf(path);
-  await rename(retired, doomed);
-  await rm(doomed, { recursive: true });
+  if (existsSync(retired))
+    await (existsSync(path) ? staging.discard(retired) : rename(retired, path));
 }
 
 /** A folder cannot be renamed over another, so the old one steps aside first. Readers know where to. */
-export async function swapFolder(staged: string, path: string): Promise<void> {
-  await rename(path, retiredPathOf(path));
+export async function swapFolder(path: string, staging: Staging): Promise<void> {
+  const retired = retiredPathOf(path);
+  staging.checkExclusive();
+  renameSync(path, retired);
   try {
-    await rename(staged, path);
-  } finally {
-    await recoverFolder(path);
+    renameSync(staging.staged, path);
+  } catch (error) {
+    renameSync(retired, path);
+    throw error;
   }
-}
-
-/** Gives `staged` all that the folder has, so that a swap adds several files in one step. */
-export async function linkContent(path: string, staged: string): Promise<void> {
-  await mkdir(staged, { recursive: true });
-  for (const entry of await readdir(path, { withFileTypes: true })) {
-    const [from, to] = [join(path, entry.name), join(staged, entry.name)];
-    if (entry.isDirectory()) await linkContent(from, to);
-    else if (!existsSync(to)) await link(from, to).catch(() => copyFile(from, to));
-  }
+  // The write is done. If the old folder stays, the next write takes it away.
+  await staging.discard(retired).catch(() => undefined);
 }
 
 const MARKER =

@@ -6,7 +6,7 @@ import { fromInput, withInput, type Input, type InputOptions } from './input.js'
 import { checkPermissive, mergedIssues, salvage } from './modes.js';
 import { naming } from './open.js';
 import { checkReadOptions, type ReadOptions } from './options.js';
-import { partsOf, type DataSource, type Part } from './parts.js';
+import { withParts, type DataSource, type Part } from './parts.js';
 import { warnerOf } from './warnings.js';
 
 /** A row group can hold far more rows than a caller wants at once. */
@@ -18,9 +18,13 @@ export async function readRows<T>(
   encoder: Encoder<T>,
   options: ReadOptions = {},
 ): Promise<T[]> {
-  const batches: T[][] = [];
-  for await (const batch of readBatches(source, encoder, options)) batches.push(batch);
-  return joined(batches);
+  const { core, settled, mayRepeat } = beginRead(encoder, options);
+  const readAll = async (parts: readonly Part[]): Promise<T[]> => {
+    const batches: T[][] = [];
+    for await (const batch of readParts(parts, core, settled)) batches.push(batch);
+    return joined(batches);
+  };
+  return withParts(source, readAll, mayRepeat);
 }
 
 /** Reads a source in batches of some thousand rows, in memory that does not grow with its size. */
@@ -29,8 +33,33 @@ export async function* readBatches<T>(
   encoder: Encoder<T>,
   options: ReadOptions = {},
 ): AsyncIterable<T[]> {
+  const { core, settled, mayRepeat } = beginRead(encoder, options);
+  const start = async (parts: Part[]): Promise<[AsyncGenerator<T[]>, IteratorResult<T[]>]> => {
+    const batches = readParts(parts, core, settled);
+    return [batches, await batches.next()];
+  };
+  const [batches, first] = await withParts(source, start, mayRepeat);
+  try {
+    if (!first.done) yield first.value;
+    yield* batches;
+  } finally {
+    await batches.return(undefined);
+  }
+}
+
+/** A read may start again on a replaced folder, unless `onMalformed` has been told of the old one. */
+function beginRead<T>(
+  encoder: Encoder<T>,
+  options: ReadOptions,
+): { core: EncoderCore<T>; settled: ReadOptions; mayRepeat: () => boolean } {
   checkReadOptions(options);
-  yield* readParts(await partsOf(source), coreOf(encoder), options);
+  const { onMalformed } = options;
+  let hasTold = false;
+  const settled: ReadOptions = {
+    ...options,
+    onMalformed: onMalformed && ((row) => ((hasTold = true), onMalformed(row))),
+  };
+  return { core: coreOf(encoder), settled, mayRepeat: () => !hasTold };
 }
 
 export async function* readParts<T>(

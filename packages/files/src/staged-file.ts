@@ -18,13 +18,13 @@ export class StagedFile {
     this.#gzip = isGzip ? new Gzip() : undefined;
   }
 
-  async write(pieces: readonly (Uint8Array | string)[], mostHeld = BUFFER_SIZE): Promise<void> {
+  async write(pieces: readonly (Uint8Array | string)[]): Promise<void> {
     for (const piece of pieces) {
       const bytes = typeof piece === 'string' ? Buffer.from(piece) : piece;
       this.#pieces.push(bytes);
       this.#size += bytes.length;
     }
-    if (this.#size >= Math.min(mostHeld, BUFFER_SIZE))
+    if (this.#size >= BUFFER_SIZE)
       await appendFile(this.path, this.#take(), { mode: this.#mode && 0o600 });
   }
 

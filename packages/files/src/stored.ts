@@ -5,7 +5,8 @@ import { bytesOf, isBytes } from '#encoder';
 import { describeValue, formatError } from '#errors';
 import type { RandomAccess } from '#formats';
 import { CHUNK_SIZE, type Chunks } from './chunks.js';
-import type { Part } from './parts.js';
+import { VanishedError, type Part } from './parts.js';
+import { isNotFound } from './paths.js';
 
 /** The bytes of one part as they are stored: in a file, in memory or in a stream. */
 export interface Stored {
@@ -21,7 +22,9 @@ type OnBytes = ((count: number) => void) | undefined;
 export async function openStored(part: Part, onBytes: OnBytes): Promise<Stored> {
   const { content } = part;
   if (content) return isBytes(content) ? inMemory(content) : streamed(content);
-  const handle = await open(part.copy ?? part.file ?? '');
+  const handle = await open(part.copy ?? part.file ?? '').catch((cause: unknown) => {
+    throw part.stats && isNotFound(cause) ? new VanishedError(part.file ?? '', cause) : cause;
+  });
   const stats = await handle.stat();
   const chunks = fileChunks(handle, onBytes);
   if (!stats.isFile()) {
@@ -68,9 +71,12 @@ function streamed(content: AsyncIterable<unknown>): Stored {
     async close() {
       // An iterator's `return` queues behind the `next` that is under way.
       const closing = Promise.resolve(iterator.return?.());
-      if (!isWaiting) return void (await closing);
-      closing.catch(ignore);
-      if (stream instanceof Readable) stream.destroy();
+      if (isWaiting) {
+        closing.catch(ignore);
+        if (stream instanceof Readable) stream.destroy();
+      } else {
+        await closing;
+      }
     },
   };
 }
@@ -118,11 +124,11 @@ async function* fileChunks(handle: FileHandle, onBytes: OnBytes): Chunks {
   }
 }
 
-async function readRange(
+export async function readRange(
   handle: FileHandle,
   start: number,
   end: number,
-  onBytes: OnBytes,
+  onBytes?: OnBytes,
 ): Promise<Uint8Array> {
   const bytes = new Uint8Array(end - start);
   for (let filled = 0; filled < bytes.length;) {

@@ -3,21 +3,32 @@ import { chmod, mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { columnsOf, withLayout, type Column, type EncoderCore } from '#encoder';
 import { SchemaError, ValueError, type Issue } from '#errors';
-import { isValid, structColumn, textReader, type Sink } from '#formats';
+import { BATCH_SIZE, isValid, structColumn, textReader } from '#formats';
+import type { BatchSize, Values } from '#formats';
 import { closestName, isAtomic, type AtomicType } from '#schema';
 import { sinkOf } from './encode.js';
 import type { Job } from './job.js';
+import type { WriteOptions } from './options.js';
+import { PartitionSorter } from './partition-sorter.js';
 import { NULL_FOLDER, folderName } from './partitions.js';
 import { StagedFile } from './staged-file.js';
 
-/** How many bytes all the open parts together may hold back. */
-const MEMORY_BUDGET = 64 * 2 ** 20;
+/** The parts of one write have one name, each in a folder of its own. */
+export interface WrittenParts {
+  readonly name: string;
+  readonly folders: readonly string[];
+}
+
+/** Rows are sorted into partitions a batch at a time, so a large one makes fewer small pieces. */
+export function batchSizeOf({ partitionBy = [] }: WriteOptions): BatchSize {
+  return partitionBy.length > 0 ? { rows: 2 ** 19, bytes: 32 * 2 ** 20 } : BATCH_SIZE;
+}
 
 /** Writes a folder as Spark does, with one part for each partition. `index` numbers the parts. */
 export async function writeParts<T>(
-  { staged: folder, mode, batches, core, output }: Job<T>,
+  { staged, mode, batches, core, output }: Job<T>,
   index: number,
-): Promise<void> {
+): Promise<WrittenParts> {
   const keys = partitionKeys(core, output.options.partitionBy ?? []);
   const kept = [...core.schema.fields.keys()].filter((at) => !keys.includes(at));
   const schema = { ...core.schema, fields: kept.map((at) => core.schema.fields[at]) };
@@ -26,55 +37,43 @@ export async function writeParts<T>(
       ? core.target
       : { ...core.target, fields: kept.map((at) => core.target.fields[at]), variants: undefined };
   const name = `part-${String(index).padStart(5, '0')}-${randomUUID()}.${output.extension}${output.isGzip ? '.gz' : ''}`;
+  // Spark and DuckDB both take a `.json` part for JSON Lines.
+  const isEnclosed = output.isEnclosed && output.format !== 'json';
 
-  const parts = new Map<string, { sink: Sink; file: StagedFile }>();
-  const partIn = async (path: string): Promise<{ sink: Sink; file: StagedFile }> => {
-    let part = parts.get(path);
-    if (!part) {
-      // Spark and DuckDB both take a `.json` part for JSON Lines.
-      part = {
-        sink: sinkOf(
-          { ...output, isEnclosed: output.isEnclosed && output.format !== 'json' },
-          schema,
-          target,
-        ),
-        file: new StagedFile(join(folder, path, name), output.isGzip),
-      };
-      parts.set(path, part);
-      await mkdir(join(folder, path), { recursive: true });
-    }
-    return part;
-  };
-
-  await mkdir(folder);
-  if (mode !== undefined) await chmod(folder, mode);
-  if (keys.length === 0) await partIn('');
-  let firstRow = 0;
-  for await (const values of batches) {
-    const all = columnsOf(core.toColumns(values, 0, values.length, firstRow));
-    const groups = groupRows(core, keys, all, values, firstRow);
-    for (const [path, group] of groups) {
-      const { child } = withLayout(
-        groups.size === 1 ? all : columnsOf(core.toColumns(group)),
-        'struct',
-      );
-      const { sink, file } = await partIn(path);
-      const share = MEMORY_BUDGET / parts.size;
-      await file.write(
-        sink.write(
-          structColumn(group.length, (at) => child(kept[at])),
-          share,
-        ),
-        share,
-      );
-    }
-    firstRow += values.length;
-  }
-  for (const { sink, file } of parts.values()) {
+  const folders: string[] = [];
+  const writePart = async (folder: string, pieces: Values<Column>): Promise<void> => {
+    const sink = sinkOf({ ...output, isEnclosed }, schema, target);
+    const file = new StagedFile(join(staged, folder, name), output.isGzip);
+    await mkdir(join(staged, folder), { recursive: true });
+    for await (const rows of pieces) await file.write(sink.write(rows));
     await file.write(sink.end());
     await file.close();
+    folders.push(folder);
+  };
+  async function* columns(): AsyncGenerator<Column> {
+    for await (const batch of batches) yield columnsOf(batch);
   }
-  await writeFile(join(folder, '_SUCCESS'), '');
+
+  await mkdir(staged);
+  if (mode !== undefined) await chmod(staged, mode);
+  if (keys.length === 0) {
+    await writePart('', columns());
+  } else {
+    const sorter = new PartitionSorter(schema, join(staged, '.spill'));
+    let firstRow = 0;
+    for await (const rows of columns()) {
+      const { child } = withLayout(rows, 'struct');
+      const slots = slotsByFolder(core, keys, rows, firstRow);
+      await sorter.add(
+        structColumn(rows.length, (at) => child(kept[at])),
+        slots,
+      );
+      firstRow += rows.length;
+    }
+    await sorter.drain(writePart);
+  }
+  await writeFile(join(staged, '_SUCCESS'), '');
+  return { name, folders };
 }
 
 /** The positions of the columns, each named as a column or as a property. */
@@ -105,15 +104,12 @@ export function partitionKeys<T>(
   return keys;
 }
 
-/** The values of each partition, by its path. */
-function groupRows<T>(
+function slotsByFolder<T>(
   { schema, target }: EncoderCore<T>,
   keys: readonly number[],
   rows: Column,
-  values: readonly T[],
   firstRow: number,
-): Map<string, readonly T[]> {
-  if (keys.length === 0) return new Map([['', values]]);
+): Map<string, number[]> {
   const folders = keys.map((at) => {
     const { name, type } = schema.fields[at];
     const column = withLayout(rows, 'struct').child(at);
@@ -137,12 +133,12 @@ function groupRows<T>(
     };
   });
 
-  const groups = new Map<string, T[]>();
-  values.forEach((value, row) => {
+  const slots = new Map<string, number[]>();
+  for (let row = 0; row < rows.length; row++) {
     const path = folders.map((folder) => folder(row)).join('/');
-    const group = groups.get(path) ?? [];
-    groups.set(path, group);
-    group.push(value);
-  });
-  return groups;
+    const known = slots.get(path);
+    if (known) known.push(row);
+    else slots.set(path, [row]);
+  }
+  return slots;
 }

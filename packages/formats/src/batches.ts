@@ -1,14 +1,17 @@
 import { describeValue } from '#errors';
 
-/** Values are encoded this many at a time, which makes a Parquet page or an Arrow batch. */
-export const BATCH_ROWS = 8192;
+/** A batch ends when it has reached either. */
+export interface BatchSize {
+  readonly rows: number;
+  readonly bytes: number;
+}
 
-/** Large values make shorter batches. */
-const BATCH_BYTES = 16 * 2 ** 20;
+/** A batch makes a Parquet page or an Arrow batch. */
+export const BATCH_SIZE: BatchSize = { rows: 8192, bytes: 16 * 2 ** 20 };
 
 export type Values<T> = Iterable<T> | AsyncIterable<T>;
 
-export async function* batchesOf<T>(values: Values<T>): AsyncGenerator<readonly T[]> {
+export function checkValues(values: unknown): void {
   const iterable = Object(values) as object;
   if (
     typeof values === 'string' ||
@@ -16,7 +19,10 @@ export async function* batchesOf<T>(values: Values<T>): AsyncGenerator<readonly 
   ) {
     throw new TypeError(`expected an iterable of values, got ${describeValue(values)}`);
   }
+}
 
+export async function* batchesOf<T>(values: Values<T>): AsyncGenerator<readonly T[]> {
+  checkValues(values);
   // `for await` costs a turn of the event loop for each value.
   if (Symbol.iterator in values) return yield* syncBatchesOf(values);
   const { add, take } = batcher<T>();
@@ -40,7 +46,7 @@ function batcher<T>(): { add: (value: T) => boolean; take: () => T[] } {
   const add = (value: T): boolean => {
     if (batch.length % 64 === 0 || usualSize > 2 ** 12) usualSize = roughSize(value);
     bytes += usualSize;
-    return batch.push(value) === BATCH_ROWS || bytes >= BATCH_BYTES;
+    return batch.push(value) === BATCH_SIZE.rows || bytes >= BATCH_SIZE.bytes;
   };
   const take = (): T[] => {
     bytes = 0;

@@ -14,6 +14,7 @@ import {
   writeBatches,
 } from '#files';
 import type { InputOptions, Part, SinkOptions, WriteOptions } from '#files';
+import { encodeLists } from '#formats';
 import { groupBy, nullableField } from '#schema';
 import {
   EXIT,
@@ -160,7 +161,7 @@ async function pipe(
     core.schema,
     core.target,
   );
-  for await (const pieces of encoded(batches, core, sink)) {
+  for await (const pieces of encoded(encodeLists(batches, core), sink)) {
     for (const piece of pieces)
       if (!process.stdout.write(piece)) await once(process.stdout, 'drain');
   }

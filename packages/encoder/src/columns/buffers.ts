@@ -6,6 +6,9 @@ type Buffer = NumberArray | Uint8Array | BigInt64Array;
 /** Spans are 32-bit, as Arrow's ordinary offsets are. */
 const MAX_ELEMENTS = 2 ** 31 - 1;
 
+/** About how many bytes all writers have taken. It wraps at 32 bits, so only differences count. */
+export const meter = { bytes: 0 };
+
 /** A copy of `buffer` with room for at least `needed` elements. */
 export function grown<B extends Buffer>(buffer: B, needed: number): B {
   if (needed > MAX_ELEMENTS) {
@@ -14,6 +17,9 @@ export function grown<B extends Buffer>(buffer: B, needed: number): B {
   }
   const length = Math.min(Math.max(needed, buffer.length * 2, 16), MAX_ELEMENTS);
   const larger = new (buffer.constructor as new (length: number) => B)(length);
+  // Text reserves far more than it fills, so `SpanWriter` counts bytes as they are written.
+  if (!(buffer instanceof Uint8Array))
+    meter.bytes = (meter.bytes + larger.byteLength - buffer.byteLength) | 0;
   new Uint8Array(larger.buffer).set(bytesOf(buffer));
   return larger;
 }

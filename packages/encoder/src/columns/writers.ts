@@ -1,5 +1,5 @@
 import type { ColumnWriter, Pack } from '../converter.js';
-import { grown } from './buffers.js';
+import { grown, meter } from './buffers.js';
 import type { Column, NumberArray, Spans } from './column.js';
 
 /**
@@ -68,6 +68,7 @@ export class SpanWriter {
     const slot = ++this.#length;
     if (slot === this.#offsets.length) this.#offsets = grown(this.#offsets, slot + 1);
     this.#offsets[slot] = end;
+    meter.bytes = (meter.bytes + end - this.#offsets[slot - 1]) | 0;
   }
 
   finish(): Spans & { length: number } {

@@ -3,7 +3,8 @@ import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { mkdir, readdir, rename, rm } from 'node:fs/promises';
 import { basename, dirname, join, relative, resolve } from 'node:path';
-import { outputOf, writeParts } from '#files';
+import { batchSizeOf, outputOf, writeParts } from '#files';
+import { encodeLists } from '#formats';
 import { coreOfType, type RowType } from '../../row-type.js';
 import { printBatch } from '../../stream/console.js';
 import type { ConsoleSink, FileSink, Pipeline, StreamProgress } from '../../stream/pipeline.js';
@@ -94,7 +95,8 @@ function fileOutbox({ path, options }: FileSink, type: RowType, checkpoint: stri
         for await (const values of lists) yield ((rowsOut += values.length), values);
       }
       try {
-        await writeParts({ ...job, staged, batches: batches() }, batch);
+        const encoded = encodeLists(batches(), job.core, batchSizeOf(options));
+        await writeParts({ ...job, staged, batches: encoded }, batch);
       } catch (error) {
         await discard();
         throw error;

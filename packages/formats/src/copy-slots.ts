@@ -1,0 +1,41 @@
+import type { Column, Spans } from '#encoder';
+import { structColumn, takeSlots } from './column-ops.js';
+
+/** `takeSlots`, with each slot's content copied to lie end to end, as sinks need it. */
+export function copySlots(source: Column, slots: Int32Array): Column {
+  const taken = takeSlots(source, slots);
+  switch (taken.layout) {
+    case 'bytes': {
+      const { starts, ends, size } = endToEnd(taken);
+      const data = new Uint8Array(size);
+      starts.forEach((start, at) =>
+        data.set(taken.data.subarray(taken.starts[at], taken.ends[at]), start),
+      );
+      return { ...taken, starts, ends, data, repeats: false };
+    }
+    case 'list': {
+      const { starts, ends, size } = endToEnd(taken);
+      const itemSlots = new Int32Array(size);
+      starts.forEach((start, at) => {
+        for (let to = start; to < ends[at]; to++) itemSlots[to] = taken.starts[at] + to - start;
+      });
+      return { ...taken, starts, ends, items: copySlots(taken.items, itemSlots) };
+    }
+    case 'struct': {
+      const { child } = source as typeof taken;
+      return { ...taken, ...structColumn(slots.length, (at) => copySlots(child(at), slots)) };
+    }
+    default:
+      return taken;
+  }
+}
+
+function endToEnd({ starts, ends }: Spans): Spans & { size: number } {
+  const offsets = new Int32Array(starts.length + 1);
+  starts.forEach((start, at) => (offsets[at + 1] = offsets[at] + ends[at] - start));
+  return {
+    starts: offsets.subarray(0, -1),
+    ends: offsets.subarray(1),
+    size: offsets[starts.length],
+  };
+}
