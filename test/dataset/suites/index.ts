@@ -3,6 +3,7 @@ import { describeFunctions } from './functions.js';
 import { describeIntegrity } from './integrity.js';
 import { describeLists } from './lists.js';
 import { describeOperators } from './operators.js';
+import { describeReading } from './reading.js';
 import { describeTyping } from './typing.js';
 
 /** What holds on both engines. */
@@ -12,5 +13,6 @@ export function describeDataset(engine) {
   describeLists(engine);
   describeFunctions(engine);
   describeFiles(engine);
+  describeReading(engine);
   describeIntegrity(engine);
 }

@@ -1,10 +1,10 @@
 // Nothing is changed or lost silently: by a write that fails, a source that changes, or a setting.
 import { readFileSync, readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { QueryError } from 'rowsmith';
+import { QueryError, SchemaError, rowEncoder } from 'rowsmith';
 import { readRows, writeRows } from 'rowsmith/files';
 import { FooEncoder } from '../../../fixtures/models/shop.encoders.js';
-import { rejected } from '../../support/errors.js';
+import { rejected, summary } from '../../support/errors.js';
 import { folderWith } from '../../support/files.js';
 import * as jobs from '../jobs.js';
 import { expectRows, foos } from '../support.js';
@@ -69,6 +69,37 @@ export function describeIntegrity(engine) {
         expect(await (await read()).count()).toBe(stored);
       }
       await engine.db.sql`drop table aborted`;
+    });
+  });
+
+  describe('a source that is replaced after it was read', () => {
+    const store = (path, ddl, row) => writeRows(path, [row], rowEncoder(ddl), REPLACE);
+
+    test('is bound again, if it is a file', async () => {
+      const path = folderWith()('a.parquet');
+      await store(path, 'a INT', { a: 1 });
+      const untyped = await engine.db.read(path);
+      const doubles = await engine.db.read(path, rowEncoder('a DOUBLE'));
+      const bySql = await engine.db.sql`select a from ${doubles}`;
+      await store(path, 'b STRING, a DOUBLE', { b: 'b', a: 1.5 });
+      for (const rows of [doubles.union(doubles).distinct(), bySql])
+        await expectRows(rows, [{ a: 1.5 }]);
+      await rejected(SchemaError, untyped.collect());
+      await rejected(SchemaError, untyped.cache().saveAsTable('never'));
+    });
+
+    test('is refused, if it is a table with other types', async () => {
+      const { db } = engine;
+      const save = async (ddl, row) =>
+        (await db.from([row], rowEncoder(ddl))).saveAsTable('altered', REPLACE);
+      await save('a INT', { a: 1 });
+      const datasets = [await db.table('altered'), await db.sql`select max(a) as a from altered`];
+      await save('b STRING, a BIGINT', { b: 'b', a: 2n });
+      for (const rows of datasets) await expectRows(rows, [{ a: 2 }]);
+      await save('a DOUBLE', { a: 1.5 });
+      for (const rows of datasets)
+        expect(summary(await rejected(SchemaError, rows.collect()))).toEqual(['type_mismatch a']);
+      await db.sql`drop table altered`;
     });
   });
 

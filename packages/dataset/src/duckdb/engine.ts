@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Batch } from '#encoder';
 import { QueryError, SchemaError } from '#errors';
-import { writeBatches, type ReadOptions, type WriteOptions } from '#files';
+import { warnerOf, writeBatches, type ReadOptions, type WriteOptions } from '#files';
 import type { StructType } from '#schema';
 import type { Engine, IfExists } from '../engine.js';
 import type { Frame } from '../frame/frame.js';
@@ -43,7 +43,9 @@ export class DuckEngine implements Engine {
   }
 
   readFiles(path: string, type: RowType | undefined, options: ReadOptions): Promise<Plan> {
-    return readFiles(this.#runner, local(path), type, options);
+    // Inference and each action read the files again.
+    const once = { ...options, onWarning: warnerOf(options) };
+    return readFiles(this.#runner, local(path), type, once);
   }
 
   readPostgres(

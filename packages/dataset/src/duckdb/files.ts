@@ -1,21 +1,15 @@
+import { stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
-import { cellReader, schemaOf, type RowValue } from '#encoder';
-import {
-  checkParts,
-  folderColumns,
-  fromInput,
-  inferSchema,
-  naming,
-  nullable,
-  openSource,
-  partsOf,
-  readParts,
-} from '#files';
+import { cellReader, type RowValue } from '#encoder';
+import { checkParts, folderColumns, inferSchema, nullable, partsOf, readParts } from '#files';
 import type { Part, ReadOptions } from '#files';
 import { isValid } from '#formats';
 import { fieldsOfColumns, type DataType } from '#schema';
+import type { Frame } from '../frame/frame.js';
 import { constant } from '../plan/containers.js';
+import { rebinding } from '../plan/current.js';
 import { holds, literal } from '../plan/node.js';
+import { hasPlainNames } from '../plan/physical.js';
 import { textPlan, type Plan } from '../plan/plan.js';
 import { coreOfType, inferredType, type RowType } from '../row-type.js';
 import {
@@ -23,6 +17,7 @@ import {
   groupedBy,
   suitsEngine,
   typeOfParts,
+  withPlainParquet,
   type ParquetPart,
 } from '../sources/parquet.js';
 import { encoded } from '../steps/rows.js';
@@ -38,15 +33,30 @@ export async function readFiles(
   options: ReadOptions,
 ): Promise<Plan> {
   const parts = await partsOf(path);
-  const parquet = suitsEngine(given, options) ? await parquetParts(parts, given, options) : [];
-  if (parquet.length > 0) return scanParquet(parquet, given ?? typeOfParts(parquet), options);
+  async function bind(type: RowType | undefined): Promise<Frame> {
+    const parquet = await parquetParts(parts, type, options);
+    if (parquet.length > 0) {
+      const own = type ?? typeOfParts(parquet);
+      return { type: own, plan: scanParquet(parquet, own, options) };
+    }
+    const own = type ?? inferredType(await inferSchema(parts, options, nullable));
+    const core = coreOfType(own);
+    await checkParts(parts, core, options);
+    const plan = runner.addSource(core.schema, {
+      read: () => encoded(readParts(parts, core, options), core),
+      describe: () => `the files of ${path}`,
+    });
+    return { type: own, plan };
+  }
+  return rebinding(() => versionOf(parts), bind, given);
+}
 
-  const core = coreOfType(given ?? inferredType(await inferSchema(parts, options, nullable)));
-  await checkParts(parts, core, options);
-  return runner.addSource(core.schema, {
-    read: () => encoded(readParts(parts, core, options), core),
-    describe: () => `the files of ${path}`,
+async function versionOf(parts: readonly Part[]): Promise<string | undefined> {
+  const versions = parts.map(async ({ file = '' }) => {
+    const { ino, size, ctimeNs } = await stat(file, { bigint: true });
+    return `${ino} ${size} ${ctimeNs}`;
   });
+  return Promise.all(versions).then(String, () => undefined);
 }
 
 /** None, unless DuckDB can read them all. */
@@ -55,38 +65,26 @@ async function parquetParts(
   type: RowType | undefined,
   options: ReadOptions,
 ): Promise<ParquetPart[]> {
-  const readsTimes =
-    !type || holds(schemaOf(type.shape), ({ kind }) => kind.startsWith('timestamp'));
+  if (!suitsEngine(type, options)) return [];
+  const target = type && coreOfType(type).target;
   const found: ParquetPart[] = [];
   for (const part of parts) {
-    const source = await fromInput(part, options, async (input) => {
-      if (input.format !== 'parquet' || input.isGzip) return undefined;
-      const opened = await openSource(
-        input,
-        { kind: 'struct', byPosition: false, fields: [] },
-        options,
-      );
-      if (!opened || opened.needsOwnReader) return undefined;
+    const schema = await withPlainParquet(part, type, options, async (source) => {
+      if (holds(source.schema, confusesDuckDb)) return undefined;
       // DuckDB ignores checksums.
-      const names = opened.schema.fields.map(({ name }) => name);
-      const readers = type && fieldsOfColumns(coreOfType(type).target, names);
-      await opened.verify?.((at) => !readers || readers[at] !== undefined);
-      return opened;
-    }).catch((error: unknown) => {
-      throw naming(part.file, error);
+      const names = source.schema.fields.map(({ name }) => name);
+      const readers = target && fieldsOfColumns(target, names);
+      await source.verify?.((at) => !readers || readers[at] !== undefined);
+      return source.schema;
     });
-    if (!source || part.file === undefined || holds(source.schema, confusesDuckDb)) return [];
-    // DuckDB would round them.
-    if (source.hasNanos && readsTimes) return [];
-    found.push({ ...part, file: part.file, schema: source.schema });
+    if (!schema || part.file === undefined) return [];
+    found.push({ ...part, file: part.file, schema });
   }
   return found;
 }
 
 function confusesDuckDb(type: DataType): boolean {
-  if (type.kind !== 'struct') return false;
-  const names = new Set(type.fields.map(({ name }) => name.toLowerCase()));
-  return names.size === 0 || names.size < type.fields.length || names.has('');
+  return type.kind === 'struct' && (type.fields.length === 0 || !hasPlainNames(type));
 }
 
 function scanParquet(parts: readonly ParquetPart[], type: RowType, options: ReadOptions): Plan {

@@ -2,7 +2,7 @@ import type { Batch } from '#encoder';
 import type { StructType } from '#schema';
 import { KeptTables } from '../kept.js';
 import { demandOf, demandsOf } from '../plan/demand.js';
-import { withStepsOnce } from '../plan/once.js';
+import { prepared } from '../plan/prepare.js';
 import { withSchema } from '../plan/physical.js';
 import {
   beyondSql,
@@ -58,7 +58,7 @@ export class Runner {
   }
 
   async *run(given: Plan, signal: AbortSignal): AsyncGenerator<Batch> {
-    const { plan, caches } = withStepsOnce(given);
+    const { plan, caches } = await prepared(given, signal);
     try {
       yield* this.#batches(plan, { demands: demandsOf(plan), signal });
     } finally {
@@ -72,7 +72,7 @@ export class Runner {
     signal: AbortSignal,
     use: (writer: SqlWriter, plan: Plan) => Promise<T>,
   ): Promise<T> {
-    const { plan, caches } = withStepsOnce(given);
+    const { plan, caches } = await prepared(given, signal);
     const tables = new Map<Plan, string>();
     try {
       await this.#fill(tables, plan, { demands: demandsOf(plan), signal });

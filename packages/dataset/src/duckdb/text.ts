@@ -1,6 +1,7 @@
 import type { DuckDBType } from '@duckdb/node-api';
 import { rowEncoder } from '#encoder';
-import type { DataType } from '#schema';
+import type { DataType, StructType } from '#schema';
+import { checkedText } from '../plan/current.js';
 import { structOf } from '../plan/node.js';
 import { textPlan, type Plan, type PlanOf, type Text } from '../plan/plan.js';
 import { QUERY_KEYWORDS, keywordOf } from '../sql/template.js';
@@ -27,35 +28,46 @@ export async function planText(
   if (TRANSACTIONS.includes(keyword)) {
     throw new TypeError('db.sql has no transactions, since queries share several connections');
   }
-  const standIns = standInsOf(DUCKDB, untyped);
-  const statement = (write: (writer: SqlWriter) => string): Statement => {
-    const writer = new SqlWriter(DUCKDB, standIns);
-    return writer.finish(write(writer));
-  };
-
-  if (!QUERIES.includes(keyword)) {
-    const result = await runCommand(client, runner, untyped, signal);
-    if (SETTINGS.includes(keyword))
-      client.repeatEverywhere(statement((writer) => writer.statement(text)));
-    return result;
+  const schema = QUERIES.includes(keyword) ? await describe(client, text, signal) : undefined;
+  if (schema) {
+    return checkedText(
+      text,
+      schema,
+      async (now, stop) => (await describe(client, now, stop)) ?? schema,
+    );
   }
+  const result = await runCommand(client, runner, untyped, signal);
+  if (SETTINGS.includes(keyword))
+    client.repeatEverywhere(withStandIns(text, (writer) => writer.statement(text)));
+  return result;
+}
 
-  const probe = statement((writer) => `SELECT * FROM (${writer.textQuery(text)}) LIMIT 0`);
+function withStandIns(text: Text, write: (writer: SqlWriter) => string): Statement {
+  const writer = new SqlWriter(DUCKDB, standInsOf(DUCKDB, textPlan(text, structOf([]))));
+  return writer.finish(write(writer));
+}
+
+/** Nothing, if it is no query. */
+async function describe(
+  client: DuckClient,
+  text: Text,
+  signal: AbortSignal,
+): Promise<StructType | undefined> {
+  const probe = withStandIns(text, (writer) => `SELECT * FROM (${writer.textQuery(text)}) LIMIT 0`);
   const types = await client.with(signal, async (lease) => {
     const parsing = lease.call(() => lease.connection.extractStatements(probe.sql));
     return (await parsing.then(Boolean, () => false)) && (await lease.open(probe)).columnTypes();
   });
-  if (!types) return runCommand(client, runner, untyped, signal);
+  if (!types) return undefined;
 
   // A subquery renames the columns that share a name.
   const described = await client.rows(
-    statement((writer) => `DESCRIBE (${writer.statement(text)}\n)`),
+    withStandIns(text, (writer) => `DESCRIBE (${writer.statement(text)}\n)`),
     signal,
   );
-  const fields = types.map(
-    (type, at) => [String(described[at][0]), dataTypeOfDuck(client.driver, type)] as const,
+  return structOf(
+    types.map((type, at) => [String(described[at][0]), dataTypeOfDuck(client.driver, type)]),
   );
-  return textPlan(text, structOf(fields));
 }
 
 /** These come from the driver as the values of `rowEncoder`. Anything else is given as text. */

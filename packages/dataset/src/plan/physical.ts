@@ -26,3 +26,9 @@ export function physicalRows(batch: Batch): Column {
 export function withSchema(batch: Batch, schema: StructType): Batch {
   return createBatch(schema, columnsOf(batch));
 }
+
+/** Whether SQL can tell the columns apart by their names. */
+export function hasPlainNames({ fields }: StructType): boolean {
+  const names = new Set(fields.map(({ name }) => name.toLowerCase()));
+  return !names.has('') && names.size === fields.length;
+}

@@ -3,7 +3,12 @@ import type { Step } from '../steps/step.js';
 import type { Node } from './node.js';
 
 /** What to compute. Columns go by position: names matter only where rows come in and go out. */
-export type Plan = { readonly schema: StructType; readonly inputs: readonly Plan[] } & (
+export type Plan = {
+  readonly schema: StructType;
+  readonly inputs: readonly Plan[];
+  /** Before each action, gives the plan to run in place of `self`, with the same schema. */
+  readonly refresh?: (self: Plan, signal: AbortSignal) => Promise<Plan>;
+} & (
   | { readonly op: 'text'; readonly text: Text }
   /** One that rowsmith made, and so has the physical schema. */
   | { readonly op: 'table'; readonly name: string }
@@ -95,4 +100,13 @@ export function plansWhere(root: Plan, test: (plan: Plan) => boolean): Plan[] {
 /** The plans within `root` that an engine has to put in a table before SQL can use them. */
 export function beyondSql(root: Plan): Plan[] {
   return plansWhere(root, ({ op }) => op === 'source' || op === 'step' || op === 'cache');
+}
+
+/** The plan itself if nothing changes, since engines know a source by its identity. */
+export function withInputs(plan: Plan, convert: (input: Plan) => Plan): Plan {
+  const inputs = plan.inputs.map(convert);
+  if (inputs.every((input, at) => input === plan.inputs[at])) return plan;
+  if (plan.op !== 'text') return { ...plan, inputs };
+  const text = plan.text.map((part) => (isPlan(part) ? convert(part) : part));
+  return { ...plan, ...textPlan(text, plan.schema) };
 }

@@ -1,14 +1,18 @@
+import { schemaOf } from '#encoder';
 import {
   corruptFieldOf,
+  fromInput,
   mergeSchemas,
   naming,
   nullable,
+  openSource,
   type Part,
   type ReadOptions,
 } from '#files';
+import type { Source } from '#formats';
 import { groupBy, type StructType } from '#schema';
 import { conform } from '../plan/conform.js';
-import { columnNodes, structOf, type Node } from '../plan/node.js';
+import { columnNodes, holds, structOf, type Node } from '../plan/node.js';
 import { project, union, type Plan } from '../plan/plan.js';
 import { coreOfType, inferredType, type RowType } from '../row-type.js';
 
@@ -21,6 +25,27 @@ export interface ParquetPart extends Part {
 export function suitsEngine(type: RowType | undefined, options: ReadOptions): boolean {
   const takesCorrupt = type !== undefined && corruptFieldOf(coreOfType(type).target) !== undefined;
   return (options.mode ?? 'failfast') === 'failfast' && !takesCorrupt;
+}
+
+/** What `use` gives for a part, if it is Parquet whose values an engine would read as `readRows` does. */
+export function withPlainParquet<T>(
+  part: Part,
+  type: RowType | undefined,
+  options: ReadOptions,
+  use: (source: Source) => T | Promise<T>,
+): Promise<T | undefined> {
+  const readsTimes =
+    !type || holds(schemaOf(type.shape), ({ kind }) => kind.startsWith('timestamp'));
+  return fromInput(part, options, async (input) => {
+    if (input.format !== 'parquet' || input.isGzip) return undefined;
+    const anyColumns = { kind: 'struct', byPosition: false, fields: [] } as const;
+    const source = await openSource(input, anyColumns, options);
+    // An engine would round nanoseconds.
+    if (!source || source.needsOwnReader || (source.hasNanos && readsTimes)) return undefined;
+    return use(source);
+  }).catch((error: unknown) => {
+    throw naming(part.file, error);
+  });
 }
 
 export function typeOfParts(parts: readonly ParquetPart[]): RowType {

@@ -5,7 +5,7 @@ import type { StructType } from '#schema';
 import { KeptTables } from '../kept.js';
 import { demandOf, demandsOf } from '../plan/demand.js';
 import { failureIn } from '../plan/guards.js';
-import { withStepsOnce } from '../plan/once.js';
+import { prepared } from '../plan/prepare.js';
 import { physicalRows, physicalSchema, withSchema } from '../plan/physical.js';
 import { beyondSql, sourcePlan, tablePlan, type Demand, type Plan } from '../plan/plan.js';
 import { SqlWriter, type Statement } from '../sql/writer.js';
@@ -104,7 +104,9 @@ export class Cluster {
     signal: AbortSignal | undefined,
     use: (writer: SqlWriter, plan: Plan) => Promise<T>,
   ): Promise<T> {
-    const { plan, caches } = signal ? withStepsOnce(given, rereads) : { plan: given, caches: [] };
+    const { plan, caches } = signal
+      ? await prepared(given, signal, rereads)
+      : { plan: given, caches: [] };
     const views: string[] = [];
     try {
       return await use(await this.#writer(plan, views, signal, demandsOf(plan)), plan);
@@ -116,7 +118,7 @@ export class Cluster {
   }
 
   async *run(given: Plan, signal: AbortSignal): AsyncGenerator<Batch> {
-    const { plan, caches } = withStepsOnce(given, rereads);
+    const { plan, caches } = await prepared(given, signal, rereads);
     const views: string[] = [];
     try {
       const writer = await this.#writer(plan, views, signal, demandsOf(plan));

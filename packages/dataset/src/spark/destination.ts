@@ -52,6 +52,6 @@ export async function checkDestination(
       throw conflict(path, `${file} is partitioned by other columns`);
     }
   }
-  await readFiles(cluster, path, type, { unused: 'error', sep, header });
+  await readFiles(cluster, path, type, { unused: 'error', sep, header, isQuiet: true });
   return 'data';
 }

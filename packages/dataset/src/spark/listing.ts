@@ -1,6 +1,8 @@
 import { resolve } from 'node:path';
 import { SINK_LOG, isHidden, type Part } from '#files';
+import { concatBytes } from '#formats';
 import { foldersOf } from '../places.js';
+import { groupedBy } from '../sources/parquet.js';
 import type { Cluster } from './cluster.js';
 import { hasErrorClass, readSource, select, type Relation } from './connect/index.js';
 import { isShown, partAt } from './executor/inputs.js';
@@ -17,6 +19,8 @@ export interface Listing {
 }
 
 const GLOB = /[*?[{]/;
+const UUID = /[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}/;
+const PROBES_AT_ONCE = 8;
 
 /** A path without a scheme means the same as it does to this process. */
 export function clusterPath(path: string): string {
@@ -87,4 +91,53 @@ async function list(cluster: Cluster, glob: string, depth: number): Promise<List
     fileCount: shown.length,
     depth,
   };
+}
+
+/** Spark and `writeRows` put one UUID in the names of all the files of a write, and never use it again. */
+export function writeOf({ file }: FilePart): string | undefined {
+  return UUID.exec(/\/part-[^/]*$/.exec(file)?.[0] ?? '')?.[0];
+}
+
+/** Asks about one file of each write. */
+export async function forEachWrite<T>(
+  parts: readonly FilePart[],
+  ask: (part: FilePart) => Promise<T>,
+): Promise<[FilePart[], T][]> {
+  const writes = groupedBy(parts, (part) => writeOf(part) ?? part.file);
+  const answers: T[] = [];
+  for (let at = 0; at < writes.length; at += PROBES_AT_ONCE) {
+    answers.push(
+      ...(await Promise.all(writes.slice(at, at + PROBES_AT_ONCE).map(([first]) => ask(first)))),
+    );
+  }
+  return writes.map((group, at) => [group, answers[at]]);
+}
+
+/** Some lines of a file, as `pick` chooses them. Each is given a line feed, even the last. */
+export async function linesOf(
+  cluster: Cluster,
+  part: FilePart,
+  pick: (lines: Relation) => Relation,
+): Promise<Uint8Array[]> {
+  const lines = readSource({
+    format: 'text',
+    paths: exactPaths([part]),
+    options: { lineSep: '\n' },
+  });
+  const rows = await cluster.rows<Uint8Array>(pick(select(lines, ['CAST(value AS BINARY)'])));
+  return rows.map(([line]) => concatBytes([line, Uint8Array.of(0x0a)]));
+}
+
+/** It changes whenever one of the files does, and is `undefined` if one is missing. */
+export async function versionOf(
+  cluster: Cluster,
+  parts: readonly FilePart[],
+): Promise<string | undefined> {
+  const replaceable = parts.filter((part) => writeOf(part) === undefined);
+  if (replaceable.length === 0) return '';
+  const columns = ['path', 'length', 'unix_millis(modificationTime)'];
+  const rows = await unlessMissing(
+    cluster.rows(select(binaryFiles(exactPaths(replaceable)), columns)),
+  );
+  return rows?.map(String).sort().join();
 }

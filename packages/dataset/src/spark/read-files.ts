@@ -1,28 +1,27 @@
-import { SchemaError } from '#errors';
-import { checkParts, folderColumns, namingOf, type ReadOptions } from '#files';
+import { SchemaError, type Warning } from '#errors';
+import { checkParts, namingOf, warnerOf, type ReadOptions } from '#files';
 import { concatBytes } from '#formats';
 import type { StructType } from '#schema';
-import { cast, columnNodes, isKnown, structOf } from '../plan/node.js';
-import { textPlan, tablePlan, type Plan } from '../plan/plan.js';
+import type { Frame } from '../frame/frame.js';
+import { rebinding } from '../plan/current.js';
+import { structOf } from '../plan/node.js';
+import { tablePlan, type Plan } from '../plan/plan.js';
 import { coreOfType, inferredType, type RowType } from '../row-type.js';
-import {
-  boundScans,
-  groupedBy,
-  suitsEngine,
-  typeOfParts,
-  type ParquetPart,
-  type Scan,
-} from '../sources/parquet.js';
+import { suitsEngine, typeOfParts } from '../sources/parquet.js';
 import { emptyQuery } from '../sql/writer.js';
 import type { Cluster } from './cluster.js';
-import { first, inOnePartition, readSource, select, type Relation } from './connect/index.js';
+import { first, inOnePartition, select, type Relation } from './connect/index.js';
 import { SPARK } from './dialect.js';
-import { textSchema } from './executor/jobs.js';
-import { binaryFiles, exactPaths, listFiles, type FilePart } from './listing.js';
+import { textSchema, type Job } from './executor/jobs.js';
+import { shippable, warningsIn } from './executor/warnings.js';
+import { binaryFiles, exactPaths, forEachWrite, linesOf, listFiles, versionOf } from './listing.js';
+import type { FilePart, Listing } from './listing.js';
+import { parquetParts, scanParquet } from './read-parquet.js';
 import { unsupported } from './unsupported.js';
 
-const UUID = /[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}/;
-const PROBES_AT_ONCE = 8;
+/** `isQuiet` is for a caller that only checks that the files fit. */
+type Options = ReadOptions & { readonly isQuiet?: boolean };
+
 const HEAD_LINES = 1000;
 const CONTENTS = structOf([
   ['path', { kind: 'string' }],
@@ -30,56 +29,30 @@ const CONTENTS = structOf([
 ]);
 
 /**
- * Spark reads Parquet itself. Its CSV and JSON readers have conventions of their own, so those files
- * go whole to the readers of `readRows`, on the executors.
+ * Spark reads plain Parquet itself. Its CSV and JSON readers have conventions of their own, so those
+ * files go whole to the readers of `readRows`, on the executors.
  */
 export async function readFiles(
   cluster: Cluster,
   path: string,
   given: RowType | undefined,
-  options: ReadOptions,
+  options: Options,
 ): Promise<Plan> {
   checkOnSpark(options);
-  const { parts, depth } = await listFiles(cluster, path);
-  const formatOf = ({ file }: FilePart): unknown => options.format ?? namingOf(file).format;
+  const listing = await listFiles(cluster, path);
+  const { parts } = listing;
+  const isParquet = (part: FilePart): boolean =>
+    formatOf(part, options) === 'parquet' && !namingOf(part.file).isGzip;
+  if (!parts.every(isParquet) || !suitsEngine(given, options) || options.timeZone !== undefined)
+    return (await readInNode(cluster, listing, given, options)).plan;
 
-  const isPlain = (part: FilePart): boolean =>
-    formatOf(part) === 'parquet' && !namingOf(part.file).isGzip && baseOf(part) !== undefined;
-  if (
-    parts.length > 0 &&
-    parts.every(isPlain) &&
-    suitsEngine(given, options) &&
-    options.timeZone === undefined
-  ) {
-    const schemas = await forEachWrite(parts, (part) =>
-      cluster.session.schemaOf(readSource({ format: 'parquet', paths: exactPaths([part]) })),
-    );
-    const parquet = schemas.flatMap(([group, schema]) =>
-      group.map((part) => ({ ...part, schema })),
-    );
-    return scanParquet(cluster, parquet, given ?? typeOfParts(parquet), options);
+  async function bind(type: RowType | undefined): Promise<Frame> {
+    const parquet = await parquetParts(cluster, parts, type, options);
+    if (parquet.length === 0) return readInNode(cluster, listing, type, options);
+    const own = type ?? typeOfParts(parquet);
+    return { type: own, plan: await scanParquet(cluster, parquet, own, options) };
   }
-
-  const contents = select(binaryFiles(exactPaths(parts)), ['path', 'content']);
-  const type =
-    given ??
-    inferredType(
-      parts.length === 0 ? structOf([]) : await infer(cluster, contents, depth, options),
-    );
-  const core = coreOfType(type);
-  await checkParts([], core, options);
-  if (parts.length === 0) return tablePlan(`(${emptyQuery(SPARK, core.schema)})`, core.schema);
-  const headed = given ? parts.filter((part) => formatOf(part) === 'csv') : [];
-  await forEachWrite(headed, async (part) => {
-    const content = await headOf(cluster, part);
-    // Only the header counts here, and what follows it is cut off anywhere.
-    await checkParts([{ ...part, content }], core, options).catch((error: unknown) => {
-      if (error instanceof SchemaError) throw error;
-    });
-  });
-  return cluster.addSource(core.schema, () =>
-    cluster.pipe(contents, CONTENTS, { kind: 'read', output: type, options, depth }, core.schema),
-  );
+  return rebinding(() => versionOf(cluster, parts), bind, given);
 }
 
 export function checkOnSpark({ onMalformed }: ReadOptions): void {
@@ -90,94 +63,85 @@ export function checkOnSpark({ onMalformed }: ReadOptions): void {
   );
 }
 
-/** Asks about one file of each write. Spark and `writeRows` put the same UUID in the names of them all. */
-async function forEachWrite<T>(
-  parts: readonly FilePart[],
-  ask: (part: FilePart) => Promise<T>,
-): Promise<[FilePart[], T][]> {
-  const writes = groupedBy(
-    parts,
-    ({ file }) => UUID.exec(/\/part-[^/]*$/.exec(file)?.[0] ?? '')?.[0] ?? file,
-  );
-  const answers: T[] = [];
-  for (let at = 0; at < writes.length; at += PROBES_AT_ONCE) {
-    answers.push(
-      ...(await Promise.all(writes.slice(at, at + PROBES_AT_ONCE).map(([first]) => ask(first)))),
-    );
-  }
-  return writes.map((group, at) => [group, answers[at]]);
+function formatOf({ file }: FilePart, { format }: ReadOptions): ReadOptions['format'] {
+  return format ?? namingOf(file).format;
 }
 
-async function headOf(cluster: Cluster, part: FilePart): Promise<Uint8Array> {
-  const lines = readSource({
-    format: 'text',
-    paths: exactPaths([part]),
-    options: { lineSep: '\n' },
+function contentsOf(parts: readonly FilePart[]): Relation {
+  return select(binaryFiles(exactPaths(parts)), ['path', 'content']);
+}
+
+async function readInNode(
+  cluster: Cluster,
+  listing: Listing,
+  given: RowType | undefined,
+  options: ReadOptions,
+): Promise<Frame> {
+  const { parts, depth } = listing;
+  const type =
+    given ??
+    inferredType(parts.length === 0 ? structOf([]) : await infer(cluster, listing, options));
+  const { schema } = coreOfType(type);
+  await checkParts([], coreOfType(type), options);
+  if (parts.length === 0)
+    return { type, plan: tablePlan(`(${emptyQuery(SPARK, schema)})`, schema) };
+  if (given) await checkTexts(cluster, listing, given, options);
+  const job = { kind: 'read', output: type, options: shippable(options), depth } as const;
+  const rows = (): Promise<Relation> => cluster.pipe(contentsOf(parts), CONTENTS, job, schema);
+  return { type, plan: cluster.addSource(schema, rows) };
+}
+
+/**
+ * Binds the headers, and gives the warnings. An action's executors cannot report to this process, so
+ * `onWarning` costs a pass over the text. Without it, only the heads are looked at.
+ */
+async function checkTexts(
+  cluster: Cluster,
+  { parts, depth }: Listing,
+  type: RowType,
+  options: Options,
+): Promise<void> {
+  const core = coreOfType(type);
+  const warn = warnerOf(options);
+  const headed = parts.filter((part) => formatOf(part, options) === 'csv');
+  await forEachWrite(headed, async (part) => {
+    const count = HEAD_LINES + (options.skipLines ?? 0);
+    const lines = await linesOf(cluster, part, (all) => first(all, Math.min(count, 2 ** 31 - 1)));
+    const head = { ...part, content: concatBytes(lines) };
+    // Only the header counts here, and what follows it is cut off anywhere.
+    await checkParts([head], core, options).catch((error: unknown) => {
+      if (error instanceof SchemaError) throw error;
+    });
+    if (!options.onWarning && !options.isQuiet)
+      (await warningsIn(head, core, options)).forEach(warn);
   });
-  const rows = await cluster.rows<Uint8Array>(
-    first(select(lines, ['CAST(value AS BINARY)']), HEAD_LINES),
-  );
-  return concatBytes(rows.flatMap(([line]) => [line, Uint8Array.of(0x0a)]));
+
+  const texts = parts.filter((part) => !/parquet|arrow/.test(formatOf(part, options) ?? ''));
+  if (!options.onWarning || texts.length === 0) return;
+  const job = { kind: 'warnings', output: type, options: shippable(options), depth } as const;
+  (await answersOf<Warning>(cluster, contentsOf(texts), job)).forEach(warn);
 }
 
 /** One task reads every file, since a value in one can settle the type of a column in another. */
 async function infer(
   cluster: Cluster,
-  contents: Relation,
-  depth: number,
+  { parts, depth }: Listing,
   options: ReadOptions,
 ): Promise<StructType> {
-  const job = await cluster.pipe(
-    inOnePartition(contents),
-    CONTENTS,
-    { kind: 'infer', options, depth },
-    textSchema(1),
+  const job = { kind: 'infer', options: shippable(options), depth } as const;
+  const [{ schema, warnings }] = await answersOf<{ schema: StructType; warnings: Warning[] }>(
+    cluster,
+    inOnePartition(contentsOf(parts)),
+    job,
   );
-  const [[json]] = await cluster.rows<string>(job);
-  return JSON.parse(json) as StructType;
+  warnings.forEach(warnerOf(options));
+  return schema;
 }
 
-/** The folder above a file's partitions. Nothing, if another lies among them, where Spark would stop. */
-function baseOf({ file, partition }: FilePart): string | undefined {
-  const names = file.split('/').slice(0, -1);
-  const keyed = names.splice(names.length - partition.size);
-  return keyed.every((name) => name.includes('=')) ? names.join('/') : undefined;
-}
-
-async function scanParquet(
-  cluster: Cluster,
-  parts: readonly ParquetPart[],
-  type: RowType,
-  options: ReadOptions,
-): Promise<Plan> {
-  const { target } = coreOfType(type);
-  const scans: Scan[] = [];
-  for (const group of groupedBy(parts, (part) => [
-    part.schema,
-    [...part.partition.keys()],
-    part.partition.size > 0 && baseOf(part),
-  ])) {
-    const [folders] = group.map((part) => folderColumns(part, target, options));
-    const [{ file, schema: own, partition }] = group;
-    const keys = structOf(folders.map(({ name }) => [name, { kind: 'string' }]));
-    const kept = own.fields.filter(({ name, type }) => !partition.has(name) && isKnown(type));
-    const schema: StructType = { kind: 'struct', fields: [...kept, ...keys.fields] };
-    const base =
-      partition.size > 0 ? { basePath: baseOf(group[0]) ?? '' } : { recursiveFileLookup: 'true' };
-    const relation = readSource({
-      format: 'parquet',
-      paths: exactPaths(group),
-      schema,
-      options: base,
-    });
-    scans.push({
-      file,
-      plan: await cluster.keep(relation, (view) => textPlan([`SELECT * FROM ${view}`], schema)),
-      folders: columnNodes(keys, kept.length).map((node, at) => [
-        folders[at].name,
-        cast(node, folders[at].type),
-      ]),
-    });
-  }
-  return boundScans(scans, type, options);
+/** Of a job whose rows are JSON texts. */
+async function answersOf<T>(cluster: Cluster, contents: Relation, job: Job): Promise<T[]> {
+  const rows = await cluster.rows<string>(
+    await cluster.pipe(contents, CONTENTS, job, textSchema(1)),
+  );
+  return rows.map(([json]) => JSON.parse(json) as T);
 }

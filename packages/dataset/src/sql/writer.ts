@@ -1,7 +1,7 @@
 import { isText, type StructType } from '#schema';
 import { issueText } from '../plan/guards.js';
 import { chainOf, isKnown, literal, nodesIn, type Node } from '../plan/node.js';
-import { columnName, physicalSchema } from '../plan/physical.js';
+import { columnName, hasPlainNames, physicalSchema } from '../plan/physical.js';
 import { beyondSql, isPlan, type Plan, type PlanOf, type Text } from '../plan/plan.js';
 import { itemName, type Dialect } from './dialect.js';
 
@@ -164,15 +164,14 @@ export class SqlWriter {
 
   /** By name where names tell the columns apart, so that a table may gain columns later. */
   #imported({ text, schema }: PlanOf<'text'>): string {
-    const names = schema.fields.map(({ name }) => name.toLowerCase());
-    const isByName = !names.includes('') && new Set(names).size === names.length;
+    const isByName = hasPlainNames(schema);
     const columns = schema.fields.map(({ name, type }, at) => {
       const column = `t.${isByName ? this.#dialect.quote(name) : columnName(at)}`;
       if (!isKnown(type)) return column;
       const collation = isText(type) ? this.#dialect.byBytes : '';
       return `CAST(${column} AS ${this.#dialect.typeName(type)})${collation}`;
     });
-    const aliases = isByName ? '' : `(${names.map((_, at) => columnName(at)).join(', ')})`;
+    const aliases = isByName ? '' : `(${columns.map((_, at) => columnName(at)).join(', ')})`;
     return `${select(columns)} FROM (${this.textQuery(text)}) AS t${aliases}`;
   }
 

@@ -5,7 +5,16 @@ export { SparkError, hasErrorClass, hasFailed } from './errors.js';
 export type { Argument } from './literals.js';
 export { pipeThroughNode, trackInNode, type PipeOptions } from './node-pipe.js';
 export type { Command, Relation } from './plan-messages.js';
-export { first, inOnePartition, readSource, select, sql, type Source } from './relations.js';
+export {
+  first,
+  inOnePartition,
+  last,
+  readSource,
+  select,
+  where,
+  sql,
+  type Source,
+} from './relations.js';
 export { observed, readStream } from './relations.js';
 export { StreamingQuery, type QueryProgress, type StreamWriter } from './streaming.js';
 export { SparkSession, type SessionOptions } from './session.js';

@@ -64,6 +64,7 @@ type Fields<F extends Parameters<typeof message>[0]> = ValueOf<ReturnType<typeof
 /** The relations that have one input, without that. */
 const UNARY = {
   project: { expressions: repeated(Expression(3)) },
+  filter: { condition: Expression(2) },
   limit: { count: int32(2) },
   tail: { count: int32(2) },
   coalesce: { partitions: int32(2) },
@@ -92,6 +93,7 @@ const input = lazy(1, (): Message<Relation> => Relation);
 const Relation: Message<Relation> = message({
   ...SOURCES,
   project: message({ input, ...UNARY.project })(3),
+  filter: message({ input, ...UNARY.filter })(4),
   limit: message({ input, ...UNARY.limit })(8),
   coalesce: message({ input, ...UNARY.coalesce })(17),
   tail: message({ input, ...UNARY.tail })(22),

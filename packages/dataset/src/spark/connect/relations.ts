@@ -60,8 +60,16 @@ export function select(input: Relation, columns: readonly string[]): Relation {
   return { project: { input, expressions: columns.map((text) => ({ sql: { text } })) } };
 }
 
+export function where(input: Relation, text: string): Relation {
+  return { filter: { input, condition: { sql: { text } } } };
+}
+
 export function first(input: Relation, count: number): Relation {
   return { limit: { input, count } };
+}
+
+export function last(input: Relation, count: number): Relation {
+  return { tail: { input, count } };
 }
 
 export function inOnePartition(input: Relation): Relation {

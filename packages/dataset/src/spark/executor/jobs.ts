@@ -12,6 +12,7 @@ import { runStep, type Step } from '../../steps/step.js';
 import { cellTexts, type CsvCells } from './csv-cells.js';
 import { isShown, partAt, rowsIn } from './inputs.js';
 import { isStreaming, runStreaming, type StreamingJob } from './streaming.js';
+import { collecting, warningsIn } from './warnings.js';
 
 /** Rows of a file's path and its bytes. The folders after the first `depth` may be partitions. */
 interface Files {
@@ -23,7 +24,7 @@ interface Files {
 export type Job =
   | Step
   | StreamingJob
-  | (Files & { readonly kind: 'read'; readonly output: RowType })
+  | (Files & { readonly kind: 'read' | 'warnings'; readonly output: RowType })
   | (Files & { readonly kind: 'infer' })
   | (Pick<Fetch, 'types' | 'output'> & { readonly kind: 'fromPostgres' })
   /** It adds a column that tells this run of the task from any other. */
@@ -42,11 +43,18 @@ export async function* runJob(job: Job, batches: AsyncIterable<Batch>): AsyncGen
         yield* encoded(readParts([part], core, job.options), core);
       return;
     }
-    case 'infer':
-      yield textBatch(1, [
-        [JSON.stringify(await inferSchema(partsIn(batches, job), job.options, nullable))],
-      ]);
+    case 'warnings':
+      for await (const part of partsIn(batches, job)) {
+        const warnings = await warningsIn(part, coreOfType(job.output), job.options);
+        for (const warning of warnings) yield textBatch(1, [[JSON.stringify(warning)]]);
+      }
       return;
+    case 'infer': {
+      const [options, warnings] = collecting(job.options);
+      const schema = await inferSchema(partsIn(batches, job), options, nullable);
+      yield textBatch(1, [[JSON.stringify({ schema, warnings })]]);
+      return;
+    }
     case 'fromPostgres':
       yield* encoded(fetchedValues(job, rowsIn<string | null>(batches)), coreOfType(job.output));
       return;

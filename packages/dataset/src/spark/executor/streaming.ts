@@ -2,6 +2,7 @@
 import { Readable } from 'node:stream';
 import { rowEncoder, type Batch } from '#encoder';
 import { readParts, type ReadOptions } from '#files';
+import { physicalSchema, withSchema } from '../../plan/physical.js';
 import { coreOfType, encoderOfType, type RowType } from '../../row-type.js';
 import { decoded, encoded } from '../../steps/rows.js';
 import { runStep, type Step } from '../../steps/step.js';
@@ -10,15 +11,22 @@ import { Tracker } from '../../stream/tracker.js';
 import { isShown, partAt, rowsIn } from './inputs.js';
 import { byRank, rankOf, ranked, sortable } from './order.js';
 import type { TrackJob } from './track.js';
+import { collecting } from './warnings.js';
 
 export const FILES = rowEncoder('path STRING, content BINARY, modified BIGINT');
 export const KEYED_EVENTS = rowEncoder('key STRING, event BINARY, time BIGINT');
 export const STORED_STATES = rowEncoder('key STRING, version INT, bytes BINARY');
 export const BYTE_ROWS = rowEncoder('bytes BINARY');
 
+interface Reading {
+  readonly output: RowType;
+  readonly options: ReadOptions;
+  readonly depth: number;
+}
+
 /** What a Dataset's jobs do not cover. Here a step passes on the rank, its rows' last column. */
 export type StreamingJob = { readonly streaming: true } & (
-  | { kind: 'readRanked'; output: RowType; options: ReadOptions; depth: number }
+  | (Reading & { kind: 'readArrivals' })
   | (Keying & { kind: 'keyEvents' })
   | { kind: 'fromBytes'; output: RowType }
   /** After `count` rows it gives nulls. */
@@ -36,18 +44,9 @@ export async function* runStreaming(
   batches: AsyncIterable<Batch>,
 ): AsyncGenerator<Batch> {
   switch (job.kind) {
-    case 'readRanked': {
-      const core = coreOfType(job.output);
-      for await (const rows of rowsIn(batches)) {
-        for (const [path, content, modified] of rows as [string, Uint8Array, bigint][]) {
-          if (!isShown(path, job.depth)) continue;
-          const values = readParts([partAt(path, job.depth, content)], core, job.options);
-          const rank = rankOf(path, job.depth, modified);
-          for await (const batch of encoded(values, core)) yield ranked(batch, rank);
-        }
-      }
+    case 'readArrivals':
+      yield* arrivals(job, batches);
       return;
-    }
     case 'keyEvents':
       yield* keyedEvents(job, batches);
       return;
@@ -80,6 +79,24 @@ export async function* runStreaming(
           for await (const result of runStep(job, Readable.from([rows])))
             yield ranked(result, rank);
       }
+  }
+}
+
+/** Each row has its file's rank. A warning is a row of nulls, with its JSON for a rank. */
+async function* arrivals(job: Reading, batches: AsyncIterable<Batch>): AsyncGenerator<Batch> {
+  const core = coreOfType(job.output);
+  const loose = rowEncoder(physicalSchema(core.schema));
+  const nulls = loose.toColumns([loose.fromRow(loose.schema.fields.map(() => null))]);
+  for await (const rows of rowsIn(batches)) {
+    for (const [path, content, modified] of rows as [string, Uint8Array, bigint][]) {
+      if (!isShown(path, job.depth)) continue;
+      const [options, warnings] = collecting(job.options);
+      const values = readParts([partAt(path, job.depth, content)], core, options);
+      const rank = rankOf(path, job.depth, modified);
+      for await (const batch of encoded(values, core)) yield ranked(batch, rank);
+      for (const warning of warnings)
+        yield ranked(withSchema(nulls, core.schema), JSON.stringify(warning));
+    }
   }
 }
 

@@ -1,4 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { Warning } from '#errors';
+import { warnerOf } from '#files';
 import { UnknownOutcome } from '../../outcome.js';
 import { encoderOfType } from '../../row-type.js';
 import { printBatch } from '../../stream/console.js';
@@ -77,9 +79,11 @@ async function* reportsOf(
   }
 }
 
-/** A batch's own figures. If it is for the console, it is printed too. */
-function shown(report: QueryProgress, { sink, output }: Pipeline): StreamProgress {
+/** A batch's own figures. Its warnings are given, and if it is for the console, it is printed too. */
+function shown(report: QueryProgress, { source, sink, output }: Pipeline): StreamProgress {
   const { [ROWS_IN]: read, [ROWS_OUT]: written } = report.observedMetrics ?? {};
+  const warnings = JSON.parse(`[${(read?.values[1] as string | undefined) ?? ''}]`) as Warning[];
+  warnings.forEach(warnerOf(source.options));
   const state = report.stateOperators.at(0);
   const batch = {
     batch: report.batchId,

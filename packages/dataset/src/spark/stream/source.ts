@@ -1,13 +1,15 @@
 import { parseSchema } from '#schema';
 import { foldersOf } from '../../places.js';
 import { coreOfType } from '../../row-type.js';
+import { columnName, physicalSchema } from '../../plan/physical.js';
 import type { Plan } from '../../plan/plan.js';
 import type { StreamSource } from '../../stream/pipeline.js';
 import { notAFolder } from '../../stream/refusals.js';
 import type { Cluster } from '../cluster.js';
-import { observed, readStream, select } from '../connect/index.js';
+import { observed, readStream, select, where } from '../connect/index.js';
 import { rankedSchema } from '../executor/order.js';
 import { FILES } from '../executor/streaming.js';
+import { shippable } from '../executor/warnings.js';
 import { depthOf, exactPaths, exists, listExactly } from '../listing.js';
 
 /** Spark wants to be told, for a stream, what it already knows of `binaryFile`. */
@@ -18,6 +20,7 @@ const BINARY_FILE = parseSchema(
 /** By default Spark skips, without a word, a file that is a week older than the newest. */
 const ANY_AGE = '365000d';
 
+/** A batch's metrics: how many rows were read, and the JSON of its warnings, with commas between. */
 export const ROWS_IN = 'rowsmith_in';
 
 export async function checkFolder(cluster: Cluster, path: string): Promise<void> {
@@ -49,14 +52,22 @@ export async function sourceRows(
     }),
     ['path', 'content', 'unix_millis(modificationTime) AS modified'],
   );
-  const reading = { output, options, depth };
+  const reading = { output, options: shippable(options), depth };
+  const job = { ...reading, kind: 'readArrivals', streaming: true } as const;
   const { schema: own } = coreOfType(output);
-  const [job, schema] = isRanked
-    ? [{ ...reading, kind: 'readRanked', streaming: true } as const, rankedSchema(own)]
-    : [{ ...reading, kind: 'read' } as const, own];
-  const rows = await cluster.pipe(files, FILES.schema, job, schema);
-  const counted = observed(rows, ROWS_IN, ['count(*) AS count']);
-  return cluster.addSource(schema, () => Promise.resolve(counted));
+  const rows = await cluster.pipe(files, FILES.schema, job, rankedSchema(own));
+
+  const rank = columnName(own.fields.length);
+  const isWarning = `startswith(${rank}, '{')`;
+  const counted = observed(rows, ROWS_IN, [
+    `count_if(NOT ${isWarning}) AS count`,
+    `array_join(collect_list(if(${isWarning}, ${rank}, NULL)), ',') AS warnings`,
+  ]);
+  const schema = isRanked ? rankedSchema(own) : own;
+  const columns = physicalSchema(schema).fields.map(({ name }) => name);
+  return cluster.addSource(schema, () =>
+    Promise.resolve(select(where(counted, `NOT ${isWarning}`), columns)),
+  );
 }
 
 /** A path is a glob only if nothing has that name. */

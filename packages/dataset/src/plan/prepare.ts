@@ -1,16 +1,28 @@
-import { isPlan, over, textPlan, type Plan } from './plan.js';
+import { refreshed } from './current.js';
+import { over, withInputs, type Plan } from './plan.js';
+
+interface Prepared {
+  readonly plan: Plan;
+  readonly caches: readonly Plan[];
+}
 
 /** Whether an engine may compute the inputs of `plan` more than once. */
 type Rereads = (plan: Plan, parent: Plan | undefined) => boolean;
 
+/** What one action runs. It frees the `caches` afterwards. */
+export async function prepared(
+  root: Plan,
+  signal: AbortSignal,
+  rereads: Rereads = () => false,
+): Promise<Prepared> {
+  return withStepsOnce(await refreshed(root, signal), rereads);
+}
+
 /**
  * Caches each step of the user's that one action would otherwise run twice, since it may have effects,
- * or give other rows each time. The caller frees the `caches` after that action.
+ * or give other rows each time.
  */
-export function withStepsOnce(
-  root: Plan,
-  rereads: Rereads = () => false,
-): { plan: Plan; caches: Plan[] } {
+function withStepsOnce(root: Plan, rereads: Rereads): Prepared {
   const [seen, repeated] = [new Set<Plan>(), new Set<Plan>()];
   function visit(plan: Plan, parent: Plan | undefined, isRepeated: boolean): void {
     if (plan.op === 'cache' || repeated.has(plan)) return;
@@ -40,13 +52,4 @@ export function withStepsOnce(
 
 function isUserStep(plan: Plan): boolean {
   return plan.op === 'step' && plan.step.kind !== 'bind';
-}
-
-/** The plan itself if nothing changes, since engines know a source by its identity. */
-function withInputs(plan: Plan, convert: (input: Plan) => Plan): Plan {
-  const inputs = plan.inputs.map(convert);
-  if (inputs.every((input, at) => input === plan.inputs[at])) return plan;
-  if (plan.op !== 'text') return { ...plan, inputs };
-  const text = plan.text.map((part) => (isPlan(part) ? convert(part) : part));
-  return { ...plan, ...textPlan(text, plan.schema) };
 }

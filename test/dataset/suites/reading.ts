@@ -1,0 +1,121 @@
+// An engine reads a file as `readRows` does, with the same options and warnings.
+import { copyFileSync, readdirSync } from 'node:fs';
+import { basename } from 'node:path';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { RowsmithError, rowEncoder } from 'rowsmith';
+import { readRows, readSchema, writeRows } from 'rowsmith/files';
+import { FooEncoder } from '../../../fixtures/models/shop.encoders.js';
+import { rejected } from '../../support/errors.js';
+import { folderWith } from '../../support/files.js';
+import { publicFiles } from '../../support/public-files.js';
+import { Site } from '../stream-support.js';
+import { expectRows, foos } from '../support.js';
+
+const CASES = 'fixtures/cases/columnar';
+
+const outcomeOf = (rows) =>
+  rows.catch((error) => {
+    if (!(error instanceof RowsmithError)) throw error;
+    return error.message.replace(/^\S+: /, '');
+  });
+
+export function describeReading(engine) {
+  const read = async (path, encoder) => (await engine.db.read(path, encoder)).collect();
+  const isThorough = !engine.isSpark || process.env.FORMAT_FILES === 'all';
+  const paths = [
+    ...[CASES, 'fixtures/columnar'].flatMap((folder) =>
+      readdirSync(folder)
+        .filter((name) => /\.(parquet|feather)$/.test(name))
+        .map((name) => `${folder}/${name}`),
+    ),
+    // An engine wraps that file's year 290000, which overflowed already in Spark.
+    ...(isThorough ? publicFiles('parquet', /^(?!int96_from_spark).*\.parquet$/) : []),
+    ...publicFiles('more', /^(?!large_).*\.(parquet|stream)$/),
+  ];
+
+  describe('db.read gives what readRows gives', () => {
+    test.each(paths)('for %s', async (path) => {
+      const schema = await readSchema(path);
+      const fields = schema.fields.filter(
+        ({ type }) => !JSON.stringify(type).includes('unsupported'),
+      );
+      const encoder = rowEncoder({ ...schema, fields });
+      const expected = await outcomeOf(readRows(path, encoder));
+      // Spark has its own words for a checksum that fails.
+      const isSparks = engine.isSpark && /checksum/.test(expected);
+      expect(await outcomeOf(read(path, encoder))).toStrictEqual(
+        isSparks ? expect.stringMatching(/checksum/) : expected,
+      );
+      if (fields.length === schema.fields.length) return;
+      const loose = rowEncoder(schema.fields.map(({ name }) => `\`${name}\` BIGINT`).join());
+      for (const type of [undefined, loose]) await rejected(RowsmithError, read(path, type));
+    });
+
+    test('for files that are named as Spark names them', async () => {
+      const path = folderWith()(`part-00000-${crypto.randomUUID()}-c000.snappy.parquet`);
+      for (const name of ['spark-legacy-calendar', 'spark-legacy-lists']) {
+        copyFileSync(`${CASES}/${name}.parquet`, path);
+        expect(await read(path)).toEqual(await readRows(path, rowEncoder(await readSchema(path))));
+      }
+      for (const name of ['spark-interval', 'flipped-bit']) {
+        copyFileSync(`${CASES}/${name}.parquet`, path);
+        await rejected(RowsmithError, read(path));
+      }
+    });
+
+    test('for a footer of many lines, and still leaves the file to the engine', async () => {
+      const path = folderWith()('a.parquet');
+      const name = '\n'.repeat(300);
+      await writeRows(path, [{ a: 1, [name]: 2 }], rowEncoder(`a INT, \`${name}\` INT`));
+      const rows = await engine.db.read(path, rowEncoder('a INT'));
+      await expectRows(rows, [{ a: 1 }]);
+      expect(await rows.explain()).toMatch(/read_parquet|Scan parquet/i);
+    });
+
+    test('where only a column that the type leaves out is corrupt', async () => {
+      expect(await read(`${CASES}/flipped-bit.parquet`, rowEncoder(''))).toHaveLength(3);
+    });
+  });
+
+  describe('the options and warnings of text', () => {
+    const layout = { skipLines: 1, comment: '#', quote: false, header: ['b', 'a'] };
+    const laidOut = 'a title\n"x,1\n# a comment\ny",2\n';
+    const rows = [
+      { a: 1, b: '"x' },
+      { a: 2, b: 'y"' },
+    ];
+    /** Its one byte that is not UTF-8 comes after all that is read to check a header. */
+    const latin = Buffer.from(`a,b\n${'1,b\n'.repeat(2000)}2,\xe9\n`, 'latin1');
+    const listener = () => {
+      const told = [];
+      return [told, { onWarning: ({ code, file }) => told.push(`${code} ${basename(file)}`) }];
+    };
+
+    test.each([undefined, FooEncoder])('reach db.read, once (%#)', async (encoder) => {
+      const path = folderWith({ 'a.csv': laidOut, 'b.csv': latin });
+      const [told, options] = listener();
+      const named = await engine.db.read(path('a.csv'), encoder, { ...layout, ...options });
+      expect(await named.collect()).toEqual(rows);
+      const guessed = await engine.db.read(path('b.csv'), encoder, options);
+      expect([await guessed.count(), await guessed.count()]).toEqual([2001, 2001]);
+      expect(told).toEqual(['encoding b.csv']);
+    });
+
+    test("are the process's by default", async () => {
+      const emit = vi.spyOn(process, 'emitWarning').mockImplementation(() => undefined);
+      onTestFinished(() => emit.mockRestore());
+      const path = folderWith({ 'a.csv': Buffer.from('a,b\n1,\xe9\n', 'latin1') });
+      await read(path('a.csv'), FooEncoder);
+      expect(emit.mock.calls.map(([, { code }]) => code)).toEqual(['encoding']);
+    });
+
+    test('reach db.readStream', async () => {
+      const site = new Site();
+      const [told, options] = listener();
+      site.add(Buffer.from(`${laidOut}b3,3\n#\xe9\n`, 'latin1'), 'a.csv');
+      const stream = await engine.db.readStream(site.events, FooEncoder, { ...layout, ...options });
+      expect(await site.run(stream)).toMatchObject({ rowsIn: 3, rowsOut: 3 });
+      expect([await site.rows(), told]).toEqual([[...rows, ...foos(3)], ['encoding a.csv']]);
+    });
+  });
+}
