@@ -1,7 +1,6 @@
 import { setMaxListeners } from 'node:events';
-import { QueryError } from '#errors';
+import { QueryError, UnknownOutcome } from '#errors';
 import type { Engine } from './engine.js';
-import { UnknownOutcome } from './outcome.js';
 
 export interface ActionOptions {
   /** Cancels the query. The action then throws the signal's reason. */

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Client } from 'pg';
 import type { Batch } from '#encoder';
+import { UnknownOutcome } from '#errors';
 import type { ReadOptions } from '#files';
 import {
   createTableSql,
@@ -15,7 +16,6 @@ import {
 import type { Result } from '#postgres';
 import type { IfExists } from '../engine.js';
 import { loadOptional } from '../optional.js';
-import { UnknownOutcome } from '../outcome.js';
 import type { PostgresPlace } from '../places.js';
 import type { Demand, Plan } from '../plan/plan.js';
 import { coreOfType, encoderOfType, type RowType } from '../row-type.js';

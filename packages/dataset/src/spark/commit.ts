@@ -1,5 +1,5 @@
 // The last step of a write, which shows its rows. No signal cuts it short once it has begun.
-import { UnknownOutcome } from '../outcome.js';
+import { UnknownOutcome } from '#errors';
 import type { Cluster } from './cluster.js';
 import { hasFailed } from './connect/index.js';
 import { ServerLock } from './lock.js';

@@ -1,3 +1,4 @@
+import { UnknownOutcome } from '#errors';
 import type { ReadOptions } from '#files';
 import {
   columnsOfTable,
@@ -13,7 +14,6 @@ import type { PgField, TableName } from '#postgres';
 import type { StructField, StructTarget } from '#schema';
 import type { IfExists } from '../engine.js';
 import type { Frame } from '../frame/frame.js';
-import { UnknownOutcome } from '../outcome.js';
 import type { PostgresPlace } from '../places.js';
 import { columnName } from '../plan/physical.js';
 import type { Plan } from '../plan/plan.js';

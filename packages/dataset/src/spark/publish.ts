@@ -5,9 +5,8 @@
 // the content of each task's folder, `base/_temporary/<attempt>/<task>`, into `base`. The rows are
 // staged as such a task, under an attempt of their own, and a job that writes nothing publishes them.
 import { randomInt } from 'node:crypto';
-import { QueryError } from '#errors';
+import { QueryError, UnknownOutcome } from '#errors';
 import type { IfExists } from '../engine.js';
-import { UnknownOutcome } from '../outcome.js';
 import { foldersOf } from '../places.js';
 import type { Cluster } from './cluster.js';
 import { withLock } from './commit.js';

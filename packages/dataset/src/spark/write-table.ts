@@ -1,6 +1,6 @@
+import { UnknownOutcome } from '#errors';
 import { uniqueName } from '#postgres';
 import type { IfExists } from '../engine.js';
-import { UnknownOutcome } from '../outcome.js';
 import type { Plan } from '../plan/plan.js';
 import { relationOf, type Cluster } from './cluster.js';
 import { committing, withTableLock } from './commit.js';

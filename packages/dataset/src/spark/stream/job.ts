@@ -1,7 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Warning } from '#errors';
+import { UnknownOutcome, type Warning } from '#errors';
 import { warnerOf } from '#files';
-import { UnknownOutcome } from '../../outcome.js';
 import { encoderOfType } from '../../row-type.js';
 import { printBatch } from '../../stream/console.js';
 import { advanced, type Pipeline, type StreamProgress } from '../../stream/pipeline.js';
