@@ -19,13 +19,25 @@ import { startSpark } from './spark.js';
 
 const MANY_BATCHES = sql("SELECT id, repeat('x', 500) FROM range(0, 200000, 1, 20)");
 
+const ODD_SETTINGS = {
+  'spark.sql.parser.escapedStringLiterals': true,
+  'spark.sql.ansi.enabled': false,
+  'spark.sql.ansi.doubleQuotedIdentifiers': true,
+  'spark.sql.session.timeZone': 'Asia/Tokyo',
+  'spark.sql.timestampType': 'TIMESTAMP_NTZ',
+  'spark.sql.decimalOperations.allowPrecisionLoss': false,
+  'spark.sql.files.ignoreMissingFiles': true,
+  'spark.sql.legacy.nullInEmptyListBehavior': true,
+  'spark.sql.mapKeyDedupPolicy': 'LAST_WIN',
+};
+
 let server;
 let spark;
 
 beforeAll(async () => {
   server = await startSpark({
     master: 'local-cluster[2,1,1024]',
-    conf: { 'spark.connect.execute.reattachable.senderMaxStreamSize': '100k' },
+    conf: { 'spark.connect.execute.reattachable.senderMaxStreamSize': '100k', ...ODD_SETTINGS },
   });
   spark = await SparkSession.open(server.url);
 });
@@ -62,6 +74,23 @@ test('a job with a JavaScript map is whole after one of its executors is killed 
 
   const numbers = (await job).map(({ a }) => a).sort((a, b) => a - b);
   expect(numbers).toEqual(Array.from({ length: 8000 }, (_, at) => at + 1));
+});
+
+test("the server's own settings change no result, even after RESET", async () => {
+  const db = await connect(server.url);
+  onTestFinished(() => db.close());
+  const text = `it's \\n "a" \\`;
+  for (const isReset of [false, true]) {
+    if (isReset) await db.sql`reset`;
+    const rows = await db.sql`select ${text} as text, "b" as b, string(${new Date(0)}) as at,
+      typeof(timestamp'2000-01-01') as type, typeof(1.0::decimal(38, 10) * 1.0::decimal(38, 10)) as product`;
+    expect(await rows.collect()).toEqual([
+      { text, b: 'b', at: '1970-01-01 00:00:00', type: 'timestamp', product: 'decimal(38,6)' },
+    ]);
+    await rejected(QueryError, (await db.sql`select map(1, 1, 1, 2) as twice`).collect());
+    const [{ value }] = await (await db.sql`set spark.sql.files.ignoreMissingFiles`).collect();
+    expect(value).toBe('false');
+  }
 });
 
 test('executors without Node say what to do', async () => {

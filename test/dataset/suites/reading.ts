@@ -13,10 +13,14 @@ import { expectRows, foos } from '../support.js';
 
 const CASES = 'fixtures/cases/columnar';
 
+/** In its own words: checksums that fail, and pages that it cannot decode. */
+const SPARK_REFUSES =
+  /flipped-bit|corrupt-checksum|dict-malformed|\/byte_array_decimal|split\.zstd/;
+
 const outcomeOf = (rows) =>
   rows.catch((error) => {
     if (!(error instanceof RowsmithError)) throw error;
-    return error.message.replace(/^\S+: /, '');
+    return error.message.replace(/\S*\/(?=\S+\.parquet)/, '');
   });
 
 export function describeReading(engine) {
@@ -41,10 +45,9 @@ export function describeReading(engine) {
       );
       const encoder = rowEncoder({ ...schema, fields });
       const expected = await outcomeOf(readRows(path, encoder));
-      // Spark has its own words for a checksum that fails.
-      const isSparks = engine.isSpark && /checksum/.test(expected);
+      const isRefused = engine.isSpark && SPARK_REFUSES.test(path);
       expect(await outcomeOf(read(path, encoder))).toStrictEqual(
-        isSparks ? expect.stringMatching(/checksum/) : expected,
+        isRefused ? expect.stringContaining('FAILED_READ_FILE') : expected,
       );
       if (fields.length === schema.fields.length) return;
       const loose = rowEncoder(schema.fields.map(({ name }) => `\`${name}\` BIGINT`).join());

@@ -12,7 +12,7 @@ import type { Cluster } from './cluster.js';
 import { withLock } from './commit.js';
 import { hasFailed, sql, write, type Relation, type WriteOptions } from './connect/index.js';
 import type { Occupant } from './destination.js';
-import { exactPaths, exists, holds } from './listing.js';
+import { exactPaths, exists, holds, listExactly } from './listing.js';
 
 export interface FolderWrite {
   readonly path: string;
@@ -124,6 +124,8 @@ class Stage {
     // Its cleanup would delete all of `_temporary`, where others may be staging.
     await this.#emptyJob(`${this.#base}/`, { [ATTEMPT]: this.#attempt, [SKIPS_CLEANUP]: 'true' });
     if (!(await this.isIntact())) throw new Error('another writer has deleted _temporary');
+    if ((await listExactly(this.#cluster, this.rows))?.fileCount)
+      throw new Error("the server's spark.sql.sources.commitProtocolClass has not moved the files");
   }
 
   /** It never fails: no reader looks at what stays. */
