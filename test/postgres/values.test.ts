@@ -36,6 +36,8 @@ const CASES = [
   ],
   ['numeric', '1.5', decimal(5, 2), '1.50'],
   ['numeric', '2.000', 'int', 2],
+  ['numeric', '9007199254740994', 'double', 2 ** 53 + 2],
+  ['numeric', '1e23', 'double', 1e23],
   ['numeric', `1.${'1'.repeat(50)}`, 'string', `1.${'1'.repeat(50)}`],
   ['numeric(5,2)[]', `'{1.5,NULL}'`, array(orNull(decimal(5, 2))), ['1.50', null]],
   ['date', `'2024-03-04'`, 'isoDate', '2024-03-04'],
@@ -170,6 +172,21 @@ test.each([
   [`1.234::numeric`, decimal(5, 2), '1.234'],
   [`200::int2`, 'tinyInt', '200'],
   [`9007199254740993`, 'safeInt', '9007199254740993'],
+  [`9007199254740993::numeric`, 'double', 'would become 9007199254740992'],
+  [`9007199254740993.00::numeric`, 'double', 'would become 9007199254740992'],
+  [`'{1,9007199254740993}'::numeric[]`, array('double'), 'a[1]: "9007199254740993" would become'],
+  [`'{"n": [9007199254740993]}'::jsonb`, struct({ n: array('double') }), 'would become'],
+  [`'9007199254740993'::jsonb`, 'double', 'would become'],
+  [
+    `'{"n": 9007199254740993}'::jsonb`,
+    { kind: 'json', of: { kind: 'unknown' } },
+    '9007199254740993',
+  ],
+  [
+    `'{"n": 9007199254740993}'::jsonb`,
+    { kind: 'json', of: struct({ n: 'double' }) },
+    '9007199254740993',
+  ],
   [`'{1,NULL}'::int[]`, array('int'), 'a[1]'],
   [`'{{1}}'::int[]`, array('int'), 'more dimensions'],
   [`'{1}'::int[]`, array(array('int')), 'fewer dimensions'],
@@ -205,6 +222,7 @@ test.each([
   ['"char"', 'string', 'a', 'ab'],
   ['text', 'string', 'a', 'a\0'],
   ['jsonb', struct({ s: 'string' }), { s: '\\u0000' }, { s: '\0' }],
+  ['jsonb', 'string', '{no JSON}', '{"a": 1}'],
   ['int4[]', array(array('int')), [[1]], [[], []]],
 ])('a column of %s refuses what it would not keep (%#)', async (type, a, good, bad) => {
   const { client, cell } = await connect();

@@ -61,6 +61,8 @@ function column(name: string, shape: Shape, optional = false): StructField {
 const targetOf: (shape: Shape) => Target = perShape((declared): Target => {
   if (declared.kind === 'codec') return targetOf(declared.of);
   if (declared.kind === 'date') return { kind: 'timestamp', holds: 'millis' };
+  if (declared.kind === 'string' && declared.jsonType)
+    return { kind: 'string', jsonType: declared.jsonType };
   if (declared.kind === 'json') {
     return { kind: 'string', holds: mayBeString(declared.of) ? 'json' : 'jsonButNoString' };
   }

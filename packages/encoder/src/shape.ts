@@ -16,7 +16,8 @@ export type Shape =
   | JsonShape;
 
 export type LeafShape =
-  | { readonly kind: SimpleLeafKind }
+  /** `jsonType` marks a string as the text of a database's column of that type. */
+  | { readonly kind: SimpleLeafKind; readonly jsonType?: 'json' | 'jsonb' }
   | { readonly kind: 'decimal'; readonly precision: number; readonly scale: number }
   | OneOfShape
   | TemplateShape

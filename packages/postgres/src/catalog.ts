@@ -11,7 +11,7 @@ export type PgType =
     }
   /** Without a precision that Spark has. */
   | { readonly kind: 'numeric'; readonly scale: number | undefined }
-  | { readonly kind: 'json' }
+  | { readonly kind: 'json'; readonly name: 'json' | 'jsonb' }
   | { readonly kind: 'array'; readonly element: PgType }
   | { readonly kind: 'unsupported'; readonly name: string };
 
@@ -30,7 +30,7 @@ const ATOMS = new Map<number, AtomicType>([
   [1184, { kind: 'timestamp' }],
   ...[19, 25, 1042, 1043, 2950].map((oid) => [oid, { kind: 'string' }] as const),
 ]);
-const JSON_OIDS = [114, 3802];
+const [JSON_OID, JSONB_OID] = [114, 3802];
 const NUMERIC = 1700;
 const RECORD = 2249;
 
@@ -57,6 +57,20 @@ export async function columnsOfTable(
     dataTypeModifier: Number(modifier),
   }));
   return { names: fields.map(({ name }) => name), types: await typesOf(client, fields) };
+}
+
+/** The columns that get a value if an insert leaves them out. */
+export async function columnsWithDefaults(
+  client: PgClient,
+  quotedTable: string,
+): Promise<string[]> {
+  const { rows } = await run(
+    client,
+    `SELECT attname FROM pg_catalog.pg_attribute JOIN pg_catalog.pg_type t ON t.oid = atttypid
+     WHERE attrelid = $1::pg_catalog.regclass AND (atthasdef OR attidentity <> '' OR typdefault IS NOT NULL)`,
+    [quotedTable],
+  );
+  return rows.map(([name]) => String(name));
 }
 
 /** The types of a result's columns. Those that are not built in are looked up. */
@@ -90,7 +104,8 @@ export async function typesOf(client: PgClient, fields: readonly PgField[]): Pro
 function builtIn(oid: number, modifier: number): PgType | undefined {
   const type = ATOMS.get(oid);
   if (type) return { kind: 'atom', type, oid, modifier };
-  if (JSON_OIDS.includes(oid)) return { kind: 'json' };
+  if (oid === JSON_OID || oid === JSONB_OID)
+    return { kind: 'json', name: oid === JSON_OID ? 'json' : 'jsonb' };
   if (oid !== NUMERIC) return undefined;
   if (modifier < 0) return { kind: 'numeric', scale: undefined };
   // After 4 is taken off, the precision is the high half, and the scale the low 11 bits, signed.

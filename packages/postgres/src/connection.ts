@@ -1,4 +1,5 @@
 import { QueryError, describeValue } from '#errors';
+import { send } from './turns.js';
 
 /** A `Client`, a `Pool` or a pool's client, from `pg`. rowsmith does not import that package. */
 export interface PgClient {
@@ -19,17 +20,24 @@ export interface Result {
 }
 
 interface Driver {
-  query(config: object): Promise<Result>;
+  query(...args: never[]): unknown;
   totalCount?: number;
   connect(): Promise<Driver>;
   release(destroy: boolean): void;
-  on(event: 'error', listener: () => void): void;
-  off(event: 'error', listener: () => void): void;
+  on(event: 'error' | 'end', listener: () => void): void;
+  off(event: 'error' | 'end', listener: () => void): void;
+  /** False while a statement is running or queued. */
+  readyForQuery?: boolean;
   getTransactionStatus?(): string | null;
 }
 
 /** Every value comes as the server's text, whatever parsers the program has set. */
 const AS_TEXT = { getTypeParser: () => (text: string) => text };
+
+const LONGEST_TIMEOUT = 2 ** 31 - 1;
+
+/** A broken connection, a shutdown, a failing system or an internal error. */
+const MAY_FOLLOW_A_COMMIT = /^(08|57P|58|XX|40003)/;
 
 export function driverOf(client: PgClient): Driver {
   if (typeof (client as Partial<PgClient> | null)?.query === 'function')
@@ -37,27 +45,59 @@ export function driverOf(client: PgClient): Driver {
   throw new TypeError(`expected a Client or a Pool from pg, got ${describeValue(client)}`);
 }
 
-export async function run(
+/** The extended protocol takes one statement, also when there are no parameters. */
+export function run(
   client: PgClient,
   text: string,
   values: readonly unknown[] = [],
 ): Promise<Result> {
-  const driver = driverOf(client);
-  // The extended protocol takes one statement, also when there are no parameters.
-  const config = {
-    text,
-    values,
-    rowMode: 'array',
-    types: AS_TEXT,
-    queryMode: 'extended',
-  };
-  const result = await driver.query(config).catch((cause: unknown) => {
+  return execute(client, { text, values, queryMode: 'extended' });
+}
+
+/** Runs statements that hold no text of the user's in one round trip, and gives the last result. */
+export function runOwn(client: PgClient, text: string): Promise<Result> {
+  return execute(client, { text });
+}
+
+/**
+ * Queues a statement that must run before any later one, and does not wait for it. With the client's
+ * own `query_timeout`, pg would drop it while it waits behind a slow statement.
+ */
+export function runEventually(client: PgClient, text: string): void {
+  execute(client, { text, query_timeout: LONGEST_TIMEOUT }).catch(() => undefined);
+}
+
+async function execute(client: PgClient, config: object): Promise<Result> {
+  const sent = send(driverOf(client), { ...config, rowMode: 'array', types: AS_TEXT });
+  const answer = await (sent as Promise<Result | Result[]>).catch((cause: unknown) => {
     throw queryError(cause);
   });
+  const result = Array.isArray(answer) ? answer[answer.length - 1] : answer;
   // No option of a query overrides the client's, and pg decodes such bytes as UTF-8.
   if (result.fields.some(({ format }) => format === 'binary'))
     throw refusal('the client asks for binary results', 'Create it without `binary: true`.');
   return result;
+}
+
+/** Whether no transaction is open, and no statement is on its way that could open one. */
+export function isIdle(client: PgClient): boolean {
+  const driver = driverOf(client);
+  return driver.readyForQuery === true && driver.getTransactionStatus?.() === 'I';
+}
+
+/** The code of an error that the server sent. Those of a socket, such as EPIPE, have no severity. */
+export function sqlStateOf(error: unknown): string | undefined {
+  const { cause } = Object(error) as { cause?: { code?: string; severity?: string } };
+  return error instanceof QueryError && cause?.severity !== undefined ? cause.code : undefined;
+}
+
+/** Whether a statement that failed so is known to have done nothing. */
+export function isDefiniteFailure(error: unknown): boolean {
+  const state = sqlStateOf(error);
+  if (state !== undefined) return !MAY_FOLLOW_A_COMMIT.test(state);
+  // These are rowsmith's own refusals, and pg's to send anything on a closed connection.
+  const { cause } = error as { cause?: Error };
+  return cause === undefined || cause.message.endsWith('is not queryable');
 }
 
 export function queryError(cause: unknown): QueryError {
@@ -86,8 +126,8 @@ export function isPool(client: PgClient): boolean {
 
 export interface Connection {
   readonly client: PgClient;
-  /** A pool drops a connection that may be broken. */
-  release(mayBeBroken: boolean): void;
+  /** A pool drops a connection that the failure may have broken, or that is still busy. */
+  readonly release: (failure: unknown) => void;
 }
 
 /** One of a pool's connections, or the client itself. */
@@ -103,7 +143,8 @@ export async function connectionOf(given: PgClient): Promise<Connection> {
   client.on('error', ignore);
   return {
     client,
-    release(mayBeBroken) {
+    release(failure) {
+      const mayBeBroken = failure instanceof QueryError || client.readyForQuery === false;
       if (!mayBeBroken) client.off('error', ignore);
       client.release(mayBeBroken);
     },
@@ -115,13 +156,13 @@ export async function withConnection<R>(
   task: (client: PgClient) => Promise<R>,
 ): Promise<R> {
   const connection = await connectionOf(given);
-  let mayBeBroken = false;
+  let failure: unknown;
   try {
     return await task(connection.client);
   } catch (error) {
-    mayBeBroken = error instanceof QueryError;
+    failure = error;
     throw error;
   } finally {
-    connection.release(mayBeBroken);
+    connection.release(failure);
   }
 }

@@ -1,13 +1,15 @@
 import { Fault, columnsOf, coreOf, errorOf, withLayout } from '#encoder';
 import type { Encoder, EncoderCore, Uninferred } from '#encoder';
-import { SchemaError, type Issue } from '#errors';
+import { SchemaError, UnknownOutcome, type Issue } from '#errors';
 import { batchesOf, type Values } from '#formats';
 import { closestName, fieldsOfColumns } from '#schema';
+import { absenceOf } from './absent.js';
 import { columnsOfTable, type PgType } from './catalog.js';
-import { refusal, run, withConnection, type PgClient } from './connection.js';
-import { mismatch, parameterWriter } from './parameters.js';
+import { isPool, refusal, run, withConnection, type PgClient } from './connection.js';
+import { mismatch, parameterWriter } from './insert-parameters.js';
 import { quoteIdentifier, quoteTable, type TableName } from './table.js';
-import { begin, inTransaction, inTurn } from './transaction.js';
+import { Transaction, inTransaction } from './transaction.js';
+import { inTurn } from './turns.js';
 
 /** The protocol counts parameters in 16 bits, and a message must stay far below 1 GiB. */
 const MOST_PARAMETERS = 30_000;
@@ -30,45 +32,76 @@ export async function insert<T>(
 ): Promise<void> {
   const core = coreOf(encoder);
   const name = quoteTable(table);
+  // The caller may empty or refill a collection as soon as this returns.
+  const source =
+    Array.isArray(values) || values instanceof Set ? [...(values as Iterable<T>)] : values;
+  const what = `the write to ${name}`;
   await withConnection(client, async (one) => {
-    type Step = (task: () => Promise<void>) => Promise<void>;
-    const write = async (step: Step): Promise<void> => {
-      const columns = await destinations(one, name, core);
-      let firstRow = 0;
-      for await (const batch of batchesOf<T>(values)) {
-        for (const rows of parameterRows(batch, core, columns, firstRow)) {
-          await step(async () => {
-            await run(one, insertSql(name, columns, rows.length), rows.flat());
-          });
-        }
-        firstRow += batch.length;
-      }
-    };
-
     if (streaming.has(one)) {
       throw refusal(
         'an insert from an async iterable is under way on this connection',
         'Await it first, or use a Pool.',
       );
     }
-    if (Symbol.iterator in Object(values))
-      return inTurn(one, () => inTransaction(one, () => write((task) => task())));
+    if (Symbol.iterator in Object(source)) {
+      const write = (): Promise<void> => insertRows(one, name, source, core, (task) => task());
+      return inTurn(one, () => inTransaction(one, write, { what }));
+    }
 
     // The source may query this connection, so the turn is given up while it runs.
     streaming.add(one);
     try {
-      const transaction = await inTurn(one, () => begin(one));
-      try {
-        await write((task) => inTurn(one, task));
-        await inTurn(one, () => transaction.commit());
-      } catch (error) {
-        await inTurn(one, () => transaction.rollback());
+      const isShared = !isPool(client);
+      const transaction = await inTurn(one, () => Transaction.begin(one, { what, isShared }));
+      const step: Step = (task) =>
+        inTurn(one, () =>
+          transaction.orRollback(async () => {
+            await transaction.checkOpen();
+            return task();
+          }),
+        );
+      await insertRows(one, name, source, core, step).catch(async (error: unknown) => {
+        // This throws instead if the source has committed a part.
+        await step(() => transaction.rollback()).catch((other: unknown) => {
+          if (other instanceof UnknownOutcome) throw other;
+        });
         throw error;
-      }
+      });
+      await step(() => transaction.commit());
     } finally {
       streaming.delete(one);
     }
   });
+}
+
+/** Runs one of an insert's statements. */
+type Step = <R>(task: () => Promise<R>) => Promise<R>;
+
+async function insertRows<T>(
+  client: PgClient,
+  table: string,
+  values: Values<T>,
+  core: EncoderCore<T>,
+  step: Step,
+): Promise<void> {
+  const columns = await step(() => destinations(client, table, core));
+  const absentIn = absenceOf(core.shape);
+  let firstRow = 0;
+  for await (const batch of batchesOf<T>(values)) {
+    let absent: boolean[][] | undefined;
+    let row = 0;
+    for (const rows of parameterRows(batch, core, columns, firstRow)) {
+      // Once the values are checked, and before anyone can change them.
+      absent ??= absentIn && batch.map(absentIn);
+      const parameters: (string | null)[] = [];
+      const tuples = rows.map((cells) => {
+        const isAbsent = absent?.[row++];
+        return cells.map((cell, at) => (isAbsent?.[at] ? 'DEFAULT' : `$${parameters.push(cell)}`));
+      });
+      await step(() => run(client, insertSql(table, columns, tuples), parameters));
+    }
+    firstRow += batch.length;
+  }
 }
 
 /** The table's column for each field, by the rules of binding. */
@@ -149,12 +182,13 @@ export function* parameterRows<T>(
   }
 }
 
-function insertSql(table: string, columns: readonly Destination[], rowCount: number): string {
+function insertSql(
+  table: string,
+  columns: readonly Destination[],
+  tuples: readonly string[][],
+): string {
   if (columns.length === 0)
-    return `INSERT INTO ${table} SELECT FROM generate_series(1, ${rowCount})`;
-  const rows = Array.from(
-    { length: rowCount },
-    (_, row) => `(${columns.map((__, at) => `$${row * columns.length + at + 1}`).join()})`,
-  );
-  return `INSERT INTO ${table} (${columns.map(({ name }) => quoteIdentifier(name)).join()}) VALUES ${rows.join()}`;
+    return `INSERT INTO ${table} SELECT FROM generate_series(1, ${tuples.length})`;
+  const names = columns.map(({ name }) => quoteIdentifier(name));
+  return `INSERT INTO ${table} (${names.join()}) VALUES ${tuples.map((cells) => `(${cells.join()})`).join()}`;
 }

@@ -1,21 +1,34 @@
 import { coreOf, type Encoder, type EncoderCore } from '#encoder';
-import { QueryError, describeValue } from '#errors';
-import { isOption } from '#option';
+import { UnknownOutcome } from '#errors';
 import { typesOf, type PgType } from './catalog.js';
-import { connectionOf, run, withConnection, type PgClient, type Result } from './connection.js';
+import { connectionOf, isDefiniteFailure, isPool, refusal, run, sqlStateOf } from './connection.js';
+import { withConnection, type PgClient, type Result } from './connection.js';
+import { fetchText } from './cursor.js';
 import { decode } from './decode.js';
-import { withPostgresYear } from './literals.js';
-import { runExactly } from './settings.js';
-import { begin, inTurn, uniqueName } from './transaction.js';
+import { parametersOf, plainValue, valuesFor, type Parameter } from './query-parameters.js';
+import { SHOW_SETTINGS, isExact, withExactText } from './settings.js';
+import { inTransaction } from './transaction.js';
+import { inTurn } from './turns.js';
 
 export interface QueryOptions {
   /** The values of `$1`, `$2` and so on. */
   readonly params?: readonly unknown[] | undefined;
 }
 
-const FETCH_ROWS = 5000;
+const TRANSACTION_CONTROL =
+  /^(?:\s|--.*\n|\/\*(?:[^*]|\*(?!\/))*\*\/)*(abort|begin|commit|end|release|rollback|savepoint|start|(?:prepare|set)\s+transaction)\b/i;
 
-/** Runs one statement. Its columns are checked against the type, even if it gives no rows. */
+const STATEMENT = 'the statement';
+
+/** What the server says of VACUUM and its like, and of a procedure that commits. */
+function needsNoTransaction(error: unknown): boolean {
+  return ['25001', '2D000'].includes(sqlStateOf(error) ?? '');
+}
+
+/**
+ * Runs one statement. Its columns are checked against the type, even if it gives no rows. If they
+ * or their values do not fit, what it wrote is undone.
+ */
 export async function query<T>(
   client: PgClient,
   sql: string,
@@ -23,90 +36,108 @@ export async function query<T>(
   { params = [] }: QueryOptions = {},
 ): Promise<T[]> {
   const core = coreOf(encoder);
-  const values = params.map(parameterOf);
-  const [result, types] = await withConnection(client, (one) =>
+  const parameters = parametersOf(params);
+  return withConnection(client, (one) =>
     inTurn(one, async () => {
-      const answer = await runExactly(one, sql, values);
-      return [answer, await typesOf(one, answer.fields)] as const;
+      const rows = TRANSACTION_CONTROL.test(sql)
+        ? undefined
+        : await queryInTransaction(one, sql, parameters, core);
+      return rows ?? queryAlone(one, sql, parameters, core);
     }),
   );
-  return decode(result, types, core, 0);
+}
+
+/** Nothing, if the statement cannot run in a transaction. */
+async function queryInTransaction<T>(
+  client: PgClient,
+  sql: string,
+  parameters: readonly Parameter[],
+  core: EncoderCore<T>,
+): Promise<T[] | undefined> {
+  let mayRunAlone = false;
+  return inTransaction(
+    client,
+    async ({ firstRows }) => {
+      mayRunAlone = isExact(firstRows);
+      const values = await valuesFor(client, sql, parameters);
+      const result = await withExactText(client, firstRows, () => run(client, sql, values));
+      return rowsOf(client, result, core);
+    },
+    { what: STATEMENT, first: SHOW_SETTINGS },
+  ).catch((error: unknown) => {
+    // Inside the caller's transaction, the second try fails in the same way.
+    if (mayRunAlone && needsNoTransaction(error)) return undefined;
+    throw error;
+  });
+}
+
+/** Nothing can undo such a statement, and a procedure may fail after it has committed a part. */
+async function queryAlone<T>(
+  client: PgClient,
+  sql: string,
+  parameters: readonly Parameter[],
+  core: EncoderCore<T>,
+): Promise<T[]> {
+  const values = parameters.map(plainValue);
+  const result = await run(client, sql, values).catch((error: unknown) => {
+    const isRefused = TRANSACTION_CONTROL.test(sql)
+      ? isDefiniteFailure(error)
+      : needsNoTransaction(error);
+    throw isRefused ? error : new UnknownOutcome(STATEMENT, (error as Error).cause);
+  });
+  if (
+    result.command === 'ROLLBACK' &&
+    /^(commit|end|prepare)/i.test(TRANSACTION_CONTROL.exec(sql)?.[1] ?? '')
+  )
+    throw refusal(
+      'an earlier statement failed, so the transaction was rolled back',
+      'Run it again from its start.',
+    );
+  return rowsOf(client, result, core).catch((error: unknown) => {
+    throw new UnknownOutcome(STATEMENT, error, 'It ran outside a transaction, and is not undone.');
+  });
+}
+
+async function rowsOf<T>(client: PgClient, result: Result, core: EncoderCore<T>): Promise<T[]> {
+  return decode(result, await typesOf(client, result.fields), core, 0);
 }
 
 /** `query`, through a cursor. It holds a connection and a transaction until the loop ends. */
-export async function* queryBatches<T>(
+export function queryBatches<T>(
   client: PgClient,
   sql: string,
   encoder: Encoder<T>,
   { params = [] }: QueryOptions = {},
 ): AsyncIterable<T[]> {
-  const core = coreOf(encoder);
-  const values = params.map(parameterOf);
-  const connection = await connectionOf(client);
-  let mayBeBroken = false;
-  try {
-    yield* fetchAll(connection.client, sql, values, core);
-  } catch (error) {
-    mayBeBroken = error instanceof QueryError;
-    throw error;
-  } finally {
-    connection.release(mayBeBroken);
-  }
+  // A generator would read the parameters only when the loop starts. A bad one fails the loop.
+  const parameters = new Promise<Parameter[]>((resolve) => resolve(parametersOf(params)));
+  parameters.catch(() => undefined);
+  return fetchAll(client, sql, parameters, encoder);
 }
 
 async function* fetchAll<T>(
-  client: PgClient,
+  given: PgClient,
   sql: string,
-  params: readonly unknown[],
-  core: EncoderCore<T>,
+  pending: Promise<readonly Parameter[]>,
+  encoder: Encoder<T>,
 ): AsyncIterable<T[]> {
-  let types: PgType[] | undefined;
-  let firstRow = 0;
-  for await (const result of fetchText(client, sql, params)) {
-    types ??= await typesOf(client, result.fields);
-    const values = decode(result, types, core, firstRow);
-    firstRow += values.length;
-    if (values.length > 0) yield values;
-  }
-}
-
-/** The rows of a cursor on one connection. The last result may have none. */
-export async function* fetchText(
-  client: PgClient,
-  sql: string,
-  params: readonly unknown[],
-): AsyncIterable<Result> {
-  const cursor = uniqueName();
-  const transaction = await inTurn(client, () => begin(client));
+  const core = coreOf(encoder);
+  const parameters = await pending;
+  const { client, release } = await connectionOf(given);
+  let failure: unknown;
   try {
-    await inTurn(client, () =>
-      run(client, `DECLARE ${cursor} NO SCROLL CURSOR FOR ${sql}`, params),
-    );
-    for (let count = FETCH_ROWS; count === FETCH_ROWS;) {
-      const result = await inTurn(client, () =>
-        runExactly(client, `FETCH ${FETCH_ROWS} FROM ${cursor}`),
-      );
-      count = result.rows.length;
-      yield result;
+    let types: PgType[] | undefined;
+    let firstRow = 0;
+    for await (const result of fetchText(client, sql, parameters, !isPool(given))) {
+      types ??= await inTurn(client, () => typesOf(client, result.fields));
+      const values = decode(result, types, core, firstRow);
+      firstRow += values.length;
+      if (values.length > 0) yield values;
     }
+  } catch (error) {
+    failure = error;
+    throw error;
   } finally {
-    // What the loop's body did on the same connection is kept, even if the loop is left early.
-    await inTurn(client, () =>
-      run(client, `CLOSE ${cursor}`).then(
-        () => transaction.leave(),
-        () => transaction.rollback(),
-      ),
-    );
+    release(failure);
   }
-}
-
-/** pg would write a `Date` in the process's time zone, an Option as JSON, and -0 as 0. */
-function parameterOf(value: unknown): unknown {
-  if (isOption(value)) return parameterOf(value.toNullable());
-  if (Array.isArray(value)) return value.map(parameterOf);
-  if (typeof value === 'string' && !value.isWellFormed())
-    throw new TypeError(`the parameter ${describeValue(value)} has a lone surrogate`);
-  if (!(value instanceof Date)) return Object.is(value, -0) ? '-0' : value;
-  if (Number.isNaN(value.getTime())) throw new TypeError('a parameter is an invalid Date');
-  return withPostgresYear(value.toISOString());
 }

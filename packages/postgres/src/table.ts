@@ -2,7 +2,8 @@ import { coreOf, type Encoder } from '#encoder';
 import { SchemaError, describeValue } from '#errors';
 import { holdsJson, isAtomTarget, type AtomicType, type StructTarget, type Target } from '#schema';
 import { run, withConnection, type PgClient } from './connection.js';
-import { inTurn } from './transaction.js';
+import { inTransaction } from './transaction.js';
+import { inTurn } from './turns.js';
 
 /** A table's name as it is spelt, or its schema's and its own. A dot is part of a name. */
 export type TableName = string | readonly [schema: string, table: string];
@@ -51,6 +52,7 @@ function columnType(target: Target): string {
   const isPlain = (type: Target): boolean => isAtomTarget(type) && !holdsJson(type);
   if (target.kind === 'array' && isPlain(target.element)) return `${columnType(target.element)}[]`;
   if (!isAtomTarget(target) || !isPlain(target)) return 'jsonb';
+  if (target.jsonType) return target.jsonType;
   return target.kind === 'decimal'
     ? `numeric(${target.precision},${target.scale})`
     : (COLUMN_TYPES[target.kind] ?? 'text');
@@ -71,5 +73,8 @@ export async function createTable<T>(
   encoder: Encoder<T>,
 ): Promise<void> {
   const sql = createTableSql(table, coreOf(encoder).target);
-  await withConnection(client, (one) => inTurn(one, () => run(one, sql)));
+  const what = `the creation of ${quoteTable(table)}`;
+  await withConnection(client, (one) =>
+    inTurn(one, () => inTransaction(one, () => run(one, sql), { what })),
+  );
 }

@@ -1,105 +1,206 @@
 import { randomBytes } from 'node:crypto';
-import { driverOf, refusal, run, type PgClient } from './connection.js';
+import { UnknownOutcome } from '#errors';
+import { driverOf, isDefiniteFailure, isIdle, refusal, runOwn, sqlStateOf } from './connection.js';
+import { runEventually, type PgClient, type Result } from './connection.js';
 
 const NO_TRANSACTION = '25P01';
+const FAILED_TRANSACTION = '25P02';
 
-export interface Transaction {
-  commit(): Promise<void>;
-  /** It never fails, so that the error that led to it is the one that is seen. */
-  rollback(): Promise<void>;
-  /** Commits once those that began inside it have ended, since a commit would end them too. */
-  leave(): Promise<void>;
-}
+const USE_A_POOL = 'Use a Pool, which gives each call a connection of its own.';
 
-interface Level {
-  /** Set if it was left while another was open inside it. */
-  finish?: () => Promise<void>;
+interface Options {
+  /** The call that it is for, as errors name it. */
+  readonly what?: string;
+  /** The user's code will run while it is open, and can reach the connection. */
+  readonly isShared?: boolean;
+  /** A statement to run first, in the same round trip. */
+  readonly first?: string;
 }
 
 /** What is open on each connection, from the outermost in. */
-const openLevels = new WeakMap<PgClient, Level[]>();
+const openLevels = new WeakMap<PgClient, Transaction[]>();
 
-/** Starts a transaction on one connection, or a savepoint if one is open there. */
-export async function begin(client: PgClient): Promise<Transaction> {
-  const savepoint = `SAVEPOINT ${uniqueName()}`;
-  // Older drivers do not say whether a transaction is open, and then only the server can.
-  const isNested =
-    driverOf(client).getTransactionStatus?.() !== 'I' &&
-    (await run(client, savepoint).then(
-      () => true,
-      (error: unknown) => {
-        if (((error as Error).cause as { code?: string }).code === NO_TRANSACTION) return false;
-        throw error;
-      },
-    ));
-  if (!isNested) await run(client, 'BEGIN');
+/** A transaction on one connection, or a savepoint if one is open there. */
+export class Transaction {
+  readonly #client: PgClient;
+  readonly #what: string;
+  readonly #levels: Transaction[];
+  readonly #name = uniqueName();
+  /**
+   * For a shared one: a setting that tells whether the user has ended it. It is `open` until the
+   * transaction ends, `committed` after a commit, and what it was before after a rollback.
+   */
+  readonly #marker: string | undefined;
+  #isNested = false;
+  #state: 'open' | 'left' | 'committed' | 'rolledBack' = 'open';
+  #firstRows: Result['rows'] = [];
 
-  const levels = openLevels.get(client) ?? [];
-  const level: Level = {};
-  openLevels.set(client, levels);
-  levels.push(level);
-  const close = async (): Promise<void> => {
-    if (!levels.includes(level)) return;
-    levels.length = levels.indexOf(level);
-    await levels.at(-1)?.finish?.();
-  };
+  private constructor(client: PgClient, { what = 'the write', isShared = false }: Options) {
+    this.#client = client;
+    this.#what = what;
+    this.#levels = openLevels.get(client) ?? [];
+    this.#marker = isShared ? `rowsmith.level_${this.#levels.length}` : undefined;
+    openLevels.set(client, this.#levels);
+  }
 
-  const commit = async (): Promise<void> => {
-    const { command } = await run(client, isNested ? `RELEASE ${savepoint}` : 'COMMIT');
-    // The server answers so, without an error, if a statement in the transaction has failed.
-    if (command === 'ROLLBACK') {
-      throw refusal(
-        'another statement on this connection failed, so the transaction was rolled back',
-        'Use a Pool, which gives each call a connection of its own.',
-      );
+  static async begin(client: PgClient, options: Options = {}): Promise<Transaction> {
+    const transaction = new Transaction(client, options);
+    await transaction.#begin(options.first);
+    return transaction;
+  }
+
+  /** What the statement `first` gave. */
+  get firstRows(): Result['rows'] {
+    return this.#firstRows;
+  }
+
+  async #begin(first = ''): Promise<void> {
+    const [client, name, marker] = [this.#client, this.#name, this.#marker];
+    const marks =
+      marker && `SET ${marker} = '${name} committed'; SET LOCAL ${marker} = '${name} open';`;
+    const start = async (statement: string): Promise<void> => {
+      this.#firstRows = (await runOwn(client, `${statement}; ${marks ?? ''}${first}`)).rows;
+    };
+    // The caller's BEGIN may still be in pg's queue, and then only the server can tell.
+    if (!isIdle(client)) {
+      try {
+        await start(`SAVEPOINT ${name}`);
+        this.#isNested = true;
+      } catch (error) {
+        if (sqlStateOf(error) !== NO_TRANSACTION) throw error;
+      }
     }
-    await close();
-  };
-  const rollback = async (): Promise<void> => {
-    // One that is no longer open must not undo whatever is open now.
-    if (!levels.includes(level)) return;
-    const undo = isNested ? [`ROLLBACK TO ${savepoint}`, `RELEASE ${savepoint}`] : ['ROLLBACK'];
-    for (const statement of undo) await run(client, statement).catch(() => undefined);
-    await close().catch(() => undefined);
-  };
-  const finish = (): Promise<void> =>
-    commit().catch(async (error: unknown) => {
-      await rollback();
+    this.#levels.push(this);
+    if (this.#isNested) return;
+    await start('BEGIN').catch(async (error: unknown) => {
+      // After a timeout, it may yet begin.
+      await this.rollback();
       throw error;
     });
-  return {
-    commit,
-    rollback,
-    async leave() {
-      if (levels.at(-1) === level) await finish();
-      else level.finish = finish;
-    },
-  };
-}
+  }
 
-export async function inTransaction<R>(client: PgClient, task: () => Promise<R>): Promise<R> {
-  const transaction = await begin(client);
-  try {
-    const result = await task();
-    await transaction.commit();
-    return result;
-  } catch (error) {
-    await transaction.rollback();
-    throw error;
+  /** Whether it is open, rather than committed by someone else. It throws if it is neither. */
+  async isOpen(): Promise<boolean> {
+    if (this.#state === 'committed') return false;
+    if (this.#state === 'rolledBack') throw this.#undone('another call on this connection failed');
+    if (this.#marker === undefined) return true;
+    const show = `SELECT pg_catalog.current_setting('${this.#marker}', true)`;
+    const [[mark]] = (await this.#run(show)).rows;
+    if (mark === `${this.#name} open`) return true;
+    if (mark !== `${this.#name} committed`)
+      throw this.#undone('a ROLLBACK was sent on this connection');
+    this.#close('committed');
+    await this.#finishOuter();
+    return false;
+  }
+
+  /** Throws unless a statement would still be a part of it. */
+  async checkOpen(): Promise<void> {
+    if (await this.isOpen()) return;
+    const cause = new Error('a COMMIT was sent on this connection before its end');
+    throw new UnknownOutcome(this.#what, cause, `A part of it may be stored. ${USE_A_POOL}`);
+  }
+
+  async commit(): Promise<void> {
+    try {
+      const { command } = await this.#run(this.#isNested ? `RELEASE ${this.#name}` : 'COMMIT');
+      // The server answers so, without an error, if a statement in the transaction has failed.
+      if (command === 'ROLLBACK') throw this.#undone();
+    } catch (error) {
+      if (isDefiniteFailure(error)) throw error;
+      // The savepoint may be gone, and a rollback to it would then fail the caller's transaction.
+      if (this.#isNested) {
+        this.#close('committed');
+        await this.#finishOuter().catch(warnOfLoss);
+      }
+      throw new UnknownOutcome(this.#what, (error as Error).cause);
+    }
+    this.#close('committed');
+    await this.#finishOuter();
+  }
+
+  /** It never fails, so that the error that led to it is the one that is seen. */
+  async rollback(): Promise<void> {
+    // One that is no longer open must not undo whatever is open now.
+    if (!this.#levels.includes(this)) return;
+    const client = this.#client;
+    const undo = this.#isNested ? `ROLLBACK TO ${this.#name}` : 'ROLLBACK';
+    try {
+      await runOwn(client, undo);
+      if (this.#isNested) await runOwn(client, `RELEASE ${this.#name}`).catch(() => undefined);
+    } catch (error) {
+      if (!isDefiniteFailure(error)) runEventually(client, undo);
+    }
+    this.#close('rolledBack');
+    await this.#finishOuter().catch(warnOfLoss);
+  }
+
+  /** Commits once those that began inside it have ended, since a commit would end them too. */
+  async leave(): Promise<void> {
+    if (this.#levels.at(-1) === this) await this.commit();
+    else this.#state = 'left';
+  }
+
+  async orRollback<R>(task: () => Promise<R>): Promise<R> {
+    try {
+      return await task();
+    } catch (error) {
+      await this.rollback();
+      throw error;
+    }
+  }
+
+  /** Warns if the connection ends while it is open, until the function that this gives is called. */
+  watchForEnd(): () => void {
+    const driver = driverOf(this.#client);
+    const warn = (): void => warnOfLoss(this.#undone('the connection ended'));
+    driver.on('end', warn);
+    return () => driver.off('end', warn);
+  }
+
+  async #run(statement: string): Promise<Result> {
+    return runOwn(this.#client, statement).catch((error: unknown) => {
+      throw sqlStateOf(error) === FAILED_TRANSACTION ? this.#undone() : error;
+    });
+  }
+
+  #undone(reason = 'another statement on this connection failed'): Error {
+    return refusal(
+      `${reason}, so all that was done during ${this.#what} is rolled back`,
+      USE_A_POOL,
+    );
+  }
+
+  #close(state: 'committed' | 'rolledBack'): void {
+    const at = this.#levels.indexOf(this);
+    if (at >= 0) for (const level of this.#levels.splice(at)) level.#state = state;
+  }
+
+  async #finishOuter(): Promise<void> {
+    const outer = this.#levels.at(-1);
+    if (!outer || outer.#state !== 'left') return;
+    await outer.orRollback(async () => {
+      if (await outer.isOpen()) await outer.commit();
+    });
   }
 }
 
-const lastTurns = new WeakMap<PgClient, Promise<unknown>>();
+/** For a loss that no call can be relied on to throw. */
+export function warnOfLoss(error: unknown): void {
+  process.emitWarning((error as Error).message, { type: 'RowsmithWarning', code: 'rolled_back' });
+}
 
-/**
- * A connection has one transaction at a time, so calls that overlap on it take turns. A task
- * must not wait for the user's code, which may itself be waiting for a turn.
- */
-export function inTurn<R>(client: PgClient, task: () => Promise<R>): Promise<R> {
-  const turn = (lastTurns.get(client) ?? Promise.resolve()).then(task);
-  const forget = (): void => undefined;
-  lastTurns.set(client, turn.then(forget, forget));
-  return turn;
+export async function inTransaction<R>(
+  client: PgClient,
+  task: (transaction: Transaction) => Promise<R>,
+  options?: Options,
+): Promise<R> {
+  const transaction = await Transaction.begin(client, options);
+  return transaction.orRollback(async () => {
+    const result = await task(transaction);
+    await transaction.commit();
+    return result;
+  });
 }
 
 export function uniqueName(): string {

@@ -14,6 +14,8 @@ export type AtomTarget = AtomicType & {
    * millisecond, or that a string holds JSON, and whether that JSON may itself be a string.
    */
   readonly holds?: 'millis' | 'json' | 'jsonButNoString';
+  /** For the text of a database's JSON column: its type there. To a file, it is a plain string. */
+  readonly jsonType?: 'json' | 'jsonb';
 };
 
 export interface StructTarget {

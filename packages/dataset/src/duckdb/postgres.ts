@@ -136,11 +136,13 @@ export async function writePostgres(
       [[committing]] = (await run(client, 'SELECT pg_catalog.txid_current()')).rows;
     }),
   ).catch(async (error: unknown) => {
-    if (committing === null) throw error;
+    // Only the outermost commit counts, and the server is asked about that one.
+    const failure = error instanceof UnknownOutcome ? queryError(error.cause) : error;
+    if (committing === null) throw failure;
     // The connection may have been lost, or cut by the signal, after COMMIT was sent.
     const status = await finalStatus(url, committing).catch(() => null);
-    if (status === 'aborted') throw error;
-    if (status !== 'committed') throw new UnknownOutcome(`the write to ${from}`, error);
+    if (status === 'aborted') throw failure;
+    if (status !== 'committed') throw new UnknownOutcome(`the write to ${from}`, failure);
   });
 }
 

@@ -33,8 +33,7 @@ export class PostgresScan {
     options: ReadOptions,
   ) {
     const types = type ? given : given.map(withJsonAsText);
-    this.#type =
-      type ?? inferredType(structOf(names.map((name, at) => [name, fillerOf(types[at]).type])));
+    this.#type = type ?? typeOfColumns(names, given);
     const core = coreOfType(this.#type);
     const { parts } = bindResult(names, types, core, { unused: options.unused }).bound.match.root;
     this.schema = core.schema;
@@ -83,6 +82,24 @@ const TEXT: PgType = { kind: 'atom', type: { kind: 'string' }, oid: 0, modifier:
 function withJsonAsText(type: PgType): PgType {
   if (type.kind === 'array') return { ...type, element: withJsonAsText(type.element) };
   return type.kind === 'json' ? TEXT : type;
+}
+
+/** JSON is read as its text, and marked so that it is written back as JSON. */
+function typeOfColumns(names: readonly string[], types: readonly PgType[]): RowType {
+  const marked = (shape: Shape, type: PgType): Shape => {
+    if (shape.kind === 'nullable') return { ...shape, of: marked(shape.of, type) };
+    if (shape.kind === 'array' && type.kind === 'array')
+      return { ...shape, of: marked(shape.of, type.element) };
+    return type.kind === 'json' ? { kind: 'string', jsonType: type.name } : shape;
+  };
+  const { name, shape } = inferredType(
+    structOf(names.map((column, at) => [column, fillerOf(withJsonAsText(types[at])).type])),
+  );
+  const fields = fieldsOf(shape).map((field, at) => ({
+    ...field,
+    shape: marked(field.shape, types[at]),
+  }));
+  return { name, shape: { kind: 'struct', fields } };
 }
 
 /** The values of rows that a `Fetch` gave. */

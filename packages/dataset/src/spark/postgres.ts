@@ -1,7 +1,9 @@
+import { isNullable, rowShapeOf } from '#encoder';
 import { UnknownOutcome } from '#errors';
 import type { ReadOptions } from '#files';
 import {
   columnsOfTable,
+  columnsWithDefaults,
   createTableSql,
   destinations,
   hasTable,
@@ -17,7 +19,7 @@ import type { Frame } from '../frame/frame.js';
 import type { PostgresPlace } from '../places.js';
 import { columnName } from '../plan/physical.js';
 import type { Plan } from '../plan/plan.js';
-import { coreOfType, type RowType } from '../row-type.js';
+import { coreOfType, fieldsOf, type RowType } from '../row-type.js';
 import { PostgresScan } from '../sources/postgres.js';
 import { noTable, tableExists } from '../tables.js';
 import { typedRows, type Cluster } from './cluster.js';
@@ -148,8 +150,13 @@ export async function writePostgres(
     ];
     // A task that is lost just after its commit runs again, and adds its rows a second time.
     const once = `attempt IN (SELECT min(attempt) FROM ${staging} GROUP BY task)`;
-    const insertion = `INSERT INTO ${from}${names ? ` (${names.join(', ')})` : ''} SELECT ${columns.join(', ')} FROM ${staging} WHERE ${once}`;
-    const statements = [...(names ? [] : creation), insertion, `DROP TABLE ${staging}`];
+    const staged = `${staging} WHERE ${once}`;
+    const statements = [
+      ...(appended
+        ? await appendStatements(jdbc, from, appended, type, staged)
+        : [...creation, `INSERT INTO ${from} SELECT ${columns.join(', ')} FROM ${staged}`]),
+      `DROP TABLE ${staging}`,
+    ];
     await jdbc.execute(statements).catch(async (error: unknown) => {
       // The transaction may have committed all the same, or be about to. It drops the staging table,
       // so once that has another name, it either has or never will.
@@ -165,6 +172,33 @@ export async function writePostgres(
     await jdbc.execute([`DROP TABLE IF EXISTS ${staging}, ${fenced}`]).catch(() => undefined);
     throw error;
   }
+}
+
+/**
+ * An absent field gets its column's default, as in `insert`. A SELECT cannot say DEFAULT, so rows
+ * that lack the same fields have a statement that leaves those columns out.
+ */
+async function appendStatements(
+  jdbc: Jdbc,
+  table: string,
+  columns: readonly { name: string }[],
+  { shape }: RowType,
+  staged: string,
+): Promise<string[]> {
+  const optional = fieldsOf(rowShapeOf(shape)).flatMap((field, at) =>
+    field.optional && !isNullable(field.shape) ? [at] : [],
+  );
+  const withDefaults = optional.length > 0 ? await columnsWithDefaults(jdbc, table) : [];
+  const tested = optional.filter((at) => withDefaults.includes(columns[at].name));
+  const pattern = `concat(${["''", ...tested.map((at) => `${columnName(at)} IS NULL`)].join(', ')})`;
+  const patterns =
+    tested.length > 0 ? await jdbc.textRows(`SELECT DISTINCT ${pattern} FROM ${staged}`) : [['']];
+  return patterns.map(([nulls]) => {
+    const kept = [...columns.keys()].filter((at) => nulls?.[tested.indexOf(at)] !== 't');
+    const names = kept.map((at) => quoteIdentifier(columns[at].name)).join(', ');
+    const rows = `SELECT ${kept.map(columnName).join(', ')} FROM ${staged} AND ${pattern} = '${nulls ?? ''}'`;
+    return `INSERT INTO ${table}${names && ` (${names})`} ${rows}`;
+  });
 }
 
 function byPosition(target: StructTarget): StructTarget {

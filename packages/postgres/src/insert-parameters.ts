@@ -2,6 +2,7 @@ import { cellReader, collect, fault, withLayout, type Column } from '#encoder';
 import { isValid, jsonWriter, textReader } from '#formats';
 import {
   formatType,
+  holdsJson,
   isAtomTarget,
   isText,
   typeOfTarget,
@@ -50,7 +51,10 @@ export function parameterWriter(source: Target, column: Column, type: PgType): W
 function presentWriter(source: Target, column: Column, type: PgType): Writer {
   if (column.layout === 'null') return () => null;
   if (type.kind === 'json') {
-    const json = jsonWriter(source, column);
+    if (isAtomTarget(source) && source.jsonType) return textReader(source, column);
+    const write = jsonWriter(source, column);
+    const isString = isAtomTarget(source) && isText(source) && !holdsJson(source);
+    const json = isString ? (slot: number) => withoutDocument(write(slot)) : write;
     return (slot) => withoutNul(withSignedZeros(json(slot)), /(?<!\\)(?:\\\\)*\\u0000/);
   }
   if (type.kind === 'array' && source.kind === 'array') {
@@ -79,6 +83,18 @@ function presentWriter(source: Target, column: Column, type: PgType): Writer {
   const text = textReader(atom, column);
   const exact = exactText(atom, type);
   return (slot) => exact(withoutNul(text(slot), /\0/));
+}
+
+/** Text that is a JSON object or array, as that of a `jsonb` column is, may be meant as one. */
+function withoutDocument(quoted: string): string {
+  if (!/^"(?:\s|\\[nrt])*[[{]/.test(quoted)) return quoted;
+  try {
+    JSON.parse(JSON.parse(quoted) as string);
+  } catch {
+    return quoted;
+  }
+  const remedy = 'parse it into a @json field, or tag the string @json to store it as a string';
+  throw fault('invalid_value', `the string holds JSON, which could be stored two ways; ${remedy}`);
 }
 
 function withoutNul(text: string, nul: RegExp): string {

@@ -1,0 +1,154 @@
+import { types } from 'node:util';
+import { bytesOf, isBytes } from '#encoder';
+import { describeValue } from '#errors';
+import { isOption } from '#option';
+import { run, runOwn, sqlStateOf, type PgClient } from './connection.js';
+import { quoteItem, withPostgresYear } from './literals.js';
+import { inTransaction, uniqueName } from './transaction.js';
+
+type Value = string | Buffer | null;
+
+/** A parameter as it is sent. It shares no memory with the caller's value. */
+export type Parameter = Value | TwoForms;
+
+/** For a value whose usual text is something else as JSON, as `{}` is for an empty array. */
+interface TwoForms {
+  readonly text: string;
+  readonly json: string;
+}
+
+function hasTwoForms(parameter: Parameter): parameter is TwoForms {
+  return typeof parameter === 'object' && parameter !== null && 'json' in parameter;
+}
+
+export function plainValue(parameter: Parameter): Value {
+  return hasTwoForms(parameter) ? parameter.text : parameter;
+}
+
+export function parametersOf(params: readonly unknown[]): Parameter[] {
+  if (!Array.isArray(params))
+    throw new TypeError(`params must be an array, not ${describeValue(params)}`);
+  return Array.from(params, (param, at) => {
+    try {
+      return parameterOf(param);
+    } catch (cause) {
+      if (!(cause instanceof TypeError)) throw cause;
+      throw new TypeError(`the parameter $${at + 1} cannot be sent: ${cause.message}`, { cause });
+    }
+  });
+}
+
+/** What to send for each parameter of a statement, in an open transaction. */
+export async function valuesFor(
+  client: PgClient,
+  sql: string,
+  parameters: readonly Parameter[],
+): Promise<Value[]> {
+  const wantsJson = parameters.some(hasTwoForms) ? await jsonPositions(client, sql) : [];
+  return parameters.map((parameter, at) =>
+    hasTwoForms(parameter) && wantsJson.includes(at) ? parameter.json : plainValue(parameter),
+  );
+}
+
+/** The parameters that a statement takes as JSON. None, if it is not one that can be prepared. */
+async function jsonPositions(client: PgClient, sql: string): Promise<number[]> {
+  const name = uniqueName();
+  const ask = async (): Promise<number[]> => {
+    await run(client, `PREPARE ${name} AS ${sql}`);
+    const { rows } = await runOwn(
+      client,
+      `SELECT n - 1 FROM pg_catalog.pg_prepared_statements,
+         pg_catalog.unnest(parameter_types) WITH ORDINALITY AS p (type, n)
+       JOIN pg_catalog.pg_type t ON t.oid = p.type
+       WHERE name = '${name}' AND t.typoutput::text IN ('json_out', 'jsonb_out')`,
+    );
+    await runOwn(client, `DEALLOCATE ${name}`);
+    return rows.map(([at]) => Number(at));
+  };
+  return inTransaction(client, ask).catch((error: unknown) => {
+    if (sqlStateOf(error) === undefined) throw error;
+    return [];
+  });
+}
+
+/** pg would write a `Date` in the process's time zone, -0 as 0, and a `Set` or a `Map` as `{}`. */
+function parameterOf(value: unknown): Parameter {
+  if (value === null || value === undefined) return null;
+  if (typeof value === 'string') return checkText(value);
+  if (typeof value === 'number' || typeof value === 'bigint' || typeof value === 'boolean')
+    return Object.is(value, -0) ? '-0' : String(value);
+  if (isOption(value)) return parameterOf(value.toNullable());
+  if (types.isDate(value)) return withPostgresYear(isoOf(value));
+  if (types.isAnyArrayBuffer(value)) return parameterOf(new Uint8Array(value));
+  if (isBytes(value) || types.isDataView(value)) return Buffer.from(bytesOf(value));
+
+  const { toPostgres } = value as { toPostgres?: unknown };
+  if (typeof toPostgres === 'function')
+    return parameterOf(toPostgres.call(value, (part: unknown) => plainValue(parameterOf(part))));
+  if (isList(value)) {
+    const literal = arrayLiteral(value);
+    return literal === '{}' ? { text: literal, json: '[]' } : literal;
+  }
+  // A URL or a decimal class gives a string, which only JSON wants in quotes.
+  const json = JSON.stringify(value, jsonPart);
+  return json.startsWith('"') ? { text: checkText(JSON.parse(json) as string), json } : json;
+}
+
+function checkText(text: string): string {
+  if (text.isWellFormed()) return text;
+  throw new TypeError(`${describeValue(text)} has a lone surrogate`);
+}
+
+function isList(value: unknown): value is Iterable<unknown> {
+  return Array.isArray(value) || types.isSet(value);
+}
+
+function arrayLiteral(list: Iterable<unknown>): string {
+  const items = Array.from(list, (item) => {
+    const inner = isOption(item) ? item.toNullable() : item;
+    const value = plainValue(parameterOf(inner));
+    if (value === null) return 'NULL';
+    if (typeof value !== 'string') return quoteItem(`\\x${value.toString('hex')}`);
+    if (!isList(inner)) return quoteItem(value);
+    // The server would take [[], []] for [].
+    if (value === '{}') throw new TypeError('a Postgres array cannot hold an empty array');
+    return value;
+  });
+  return `{${items.join()}}`;
+}
+
+function isoOf(date: Date): string {
+  if (Number.isNaN(date.getTime())) throw new TypeError('it has an invalid Date');
+  return date.toISOString();
+}
+
+/** For `JSON.stringify`, which writes null or `{}` for what it does not know. */
+function jsonPart(this: Record<string, unknown>, key: string, value: unknown): unknown {
+  const given = isOption(this[key]) ? this[key].toNullable() : this[key];
+  if (types.isDate(given)) return isoOf(given);
+  if (types.isSet(value)) return [...value];
+  if (types.isMap(value)) return objectOf(value);
+  if (hasJsonForm(value)) return value;
+  const remedy = ArrayBuffer.isView(value)
+    ? 'pass an array of its numbers, or its bytes as a Uint8Array of their own'
+    : 'convert it to a string or a plain object';
+  throw new TypeError(`${describeValue(value)} has no exact form as JSON; ${remedy}`);
+}
+
+function objectOf(map: ReadonlyMap<unknown, unknown>): object {
+  const keys = [...map.keys()];
+  const hasPlainKeys = keys.every((key) => ['string', 'number', 'bigint'].includes(typeof key));
+  if (hasPlainKeys && new Set(keys.map(String)).size === map.size)
+    return Object.fromEntries(map as ReadonlyMap<string, unknown>);
+  throw new TypeError("a Map's keys must be strings or numbers that differ as text");
+}
+
+function hasJsonForm(value: unknown): boolean {
+  if (typeof value === 'number') return Number.isFinite(value);
+  if (typeof value !== 'object') return ['string', 'boolean', 'undefined'].includes(typeof value);
+  if (value === null || Array.isArray(value)) return true;
+  if (ArrayBuffer.isView(value) || types.isNativeError(value)) return false;
+  // An instance without properties, such as a RegExp or a Promise, keeps its state out of sight.
+  const prototype = Object.getPrototypeOf(value) as object | null;
+  return Object.keys(value).length > 0 || !prototype || !Object.getPrototypeOf(prototype);
+}
