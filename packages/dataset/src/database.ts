@@ -40,16 +40,21 @@ export class Database {
     const type = second && '~standard' in second ? rowTypeOf(second) : undefined;
     const options = copied(third ?? (type ? {} : ((second as SourceOptions | undefined) ?? {})));
     const location = locationOf(source);
-    const plan = await this.#session.perform(undefined, (engine) => {
-      if (!isPostgres(location)) {
-        checkReadOptions(options);
-        return engine.readFiles(location, type, options);
-      }
-      const { table, query, ...rest } = options;
-      checkOptions<ReadOptions>(rest, { unused: ['ignore', 'error'], mode: ['failfast'] });
-      return engine.readPostgres(postgresPlace(location, { table, query }), type, rest);
-    });
-    return this.#dataset(plan, type);
+    const session = this.#session;
+    if (!isPostgres(location)) {
+      checkReadOptions(options);
+      const plan = await session.perform(undefined, (engine) =>
+        engine.readFiles(location, type, options),
+      );
+      return this.#dataset(plan, type);
+    }
+    const { table, query, ...rest } = options;
+    checkOptions<ReadOptions>(rest, { unused: ['ignore', 'error'], mode: ['failfast'] });
+    const place = postgresPlace(location, { table, query });
+    const frame = await session.perform(undefined, (engine) =>
+      engine.readPostgres(place, type, rest),
+    );
+    return new Dataset(session, frame);
   }
 
   /** The files of a folder or a glob: those that are there, and those that will arrive. */

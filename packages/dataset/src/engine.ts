@@ -22,7 +22,7 @@ export interface Engine {
     place: PostgresPlace,
     type: RowType | undefined,
     options: ReadOptions,
-  ): Promise<Plan>;
+  ): Promise<Frame>;
   store(batches: AsyncIterable<Batch>, schema: StructType): Promise<Plan>;
   /** A statement that is no query runs at once, as in Spark. */
   sql(text: Text, signal: AbortSignal): Promise<Plan>;

@@ -52,7 +52,7 @@ export class DuckEngine implements Engine {
     place: PostgresPlace,
     type: RowType | undefined,
     options: ReadOptions,
-  ): Promise<Plan> {
+  ): Promise<Frame> {
     return readPostgres(this.#runner, place, type, options);
   }
 

@@ -15,9 +15,10 @@ import {
 } from '#postgres';
 import type { Result } from '#postgres';
 import type { IfExists } from '../engine.js';
+import type { Frame } from '../frame/frame.js';
 import { loadOptional } from '../optional.js';
 import type { PostgresPlace } from '../places.js';
-import type { Demand, Plan } from '../plan/plan.js';
+import type { Demand } from '../plan/plan.js';
 import { coreOfType, encoderOfType, type RowType } from '../row-type.js';
 import { PostgresScan, fetchedValues, type Fetch } from '../sources/postgres.js';
 import { encoded } from '../steps/rows.js';
@@ -86,7 +87,7 @@ export async function readPostgres(
   { url, from }: PostgresPlace,
   type: RowType | undefined,
   options: ReadOptions,
-): Promise<Plan> {
+): Promise<Frame> {
   const scan = await ask(url, undefined, async (client) => {
     const { fields } = await run(client, `SELECT * FROM ${from} LIMIT 0`);
     return new PostgresScan(
@@ -102,7 +103,7 @@ export async function readPostgres(
     const fetch = scan.fetch(demand, (text) => `$${params.push(text)}`);
     return { fetch, params, sql: `SELECT ${fetch.columns.join(', ')} FROM ${from}${fetch.where}` };
   };
-  return runner.addSource(scan.schema, {
+  const plan = runner.addSource(scan.schema, {
     describe: (demand) => `Postgres: ${queryFor(demand).sql}`,
     read(demand, signal): AsyncIterable<Batch> {
       const { fetch, sql, params } = queryFor(demand);
@@ -114,6 +115,7 @@ export async function readPostgres(
       return encoded(fetchedValues(fetch, lists), coreOfType(fetch.output));
     },
   });
+  return { plan, type: scan.type };
 }
 
 /** In one transaction, so that all of it happens or none. */

@@ -22,7 +22,7 @@ export interface Fetch {
 /** A table or a query in Postgres, bound to a type. Both engines ask it the same things. */
 export class PostgresScan {
   readonly schema: StructType;
-  readonly #type: RowType;
+  readonly type: RowType;
   /** The column of each field, if there is one. */
   readonly #columns: readonly (PgColumn | undefined)[];
 
@@ -33,8 +33,8 @@ export class PostgresScan {
     options: ReadOptions,
   ) {
     const types = type ? given : given.map(withJsonAsText);
-    this.#type = type ?? typeOfColumns(names, given);
-    const core = coreOfType(this.#type);
+    this.type = type ?? typeOfColumns(names, given);
+    const core = coreOfType(this.type);
     const { parts } = bindResult(names, types, core, { unused: options.unused }).bound.match.root;
     this.schema = core.schema;
     this.#columns = parts.map(
@@ -46,7 +46,7 @@ export class PostgresScan {
     const fetched = this.#columns
       .filter((_, at) => columns.has(at))
       .filter((one) => one !== undefined);
-    const fields = fieldsOf(rowShapeOf(this.#type.shape)).map(
+    const fields = fieldsOf(rowShapeOf(this.type.shape)).map(
       ({ key, shape, optional, whenMissing }, at): Field => {
         const position = fetched.findIndex((column) => column === this.#columns[at]);
         const column = position < 0 ? `absent${at}` : columnName(position);
@@ -67,7 +67,7 @@ export class PostgresScan {
       columns: fetched.map(({ sql }) => sql),
       where: pushed.length > 0 ? ` WHERE ${pushed.join(' AND ')}` : '',
       types: fetched.map(({ type }) => type),
-      output: { name: this.#type.name, shape: { kind: 'struct', fields } },
+      output: { name: this.type.name, shape: { kind: 'struct', fields } },
     };
   }
 }

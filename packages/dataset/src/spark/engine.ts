@@ -52,7 +52,7 @@ export class SparkEngine implements Engine {
     place: PostgresPlace,
     type: RowType | undefined,
     options: ReadOptions,
-  ): Promise<Plan> {
+  ): Promise<Frame> {
     return readPostgres(this.#cluster, place, type, options);
   }
 

@@ -18,7 +18,6 @@ import type { IfExists } from '../engine.js';
 import type { Frame } from '../frame/frame.js';
 import type { PostgresPlace } from '../places.js';
 import { columnName } from '../plan/physical.js';
-import type { Plan } from '../plan/plan.js';
 import { coreOfType, fieldsOf, type RowType } from '../row-type.js';
 import { PostgresScan } from '../sources/postgres.js';
 import { noTable, tableExists } from '../tables.js';
@@ -37,7 +36,7 @@ export async function readPostgres(
   { url, from, table }: PostgresPlace,
   type: RowType | undefined,
   options: ReadOptions,
-): Promise<Plan> {
+): Promise<Frame> {
   const jdbc = new Jdbc(cluster, url);
   if (table !== undefined && !(await hasTable(jdbc, from))) throw noTable(from);
   const { names, types } =
@@ -45,7 +44,7 @@ export async function readPostgres(
       ? await columnsOfQuery(cluster, jdbc, from)
       : await columnsOfTable(jdbc, from);
   const scan = new PostgresScan(names, types, type, options);
-  return cluster.addSource(scan.schema, (demand) => {
+  const plan = cluster.addSource(scan.schema, (demand) => {
     const { columns, where, types, output } = scan.fetch(demand, textLiteral);
     // Unlike a cast, format() spells a value as the server sends it.
     const texts = columns.map(
@@ -62,6 +61,7 @@ export async function readPostgres(
       scan.schema,
     );
   });
+  return { plan, type: scan.type };
 }
 
 async function columnsOfQuery(
