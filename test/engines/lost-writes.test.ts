@@ -1,5 +1,5 @@
 // Each kind of write on Spark, over a connection that breaks. FAULTS=all breaks it at every chunk of
-// bytes, before and after it is forwarded, which takes an hour; by default, after every command.
+// bytes, before and after it is forwarded; by default, after every command.
 import { randomUUID } from 'node:crypto';
 import { existsSync, readdirSync, rmSync } from 'node:fs';
 import pg from 'pg';

@@ -56,11 +56,18 @@ export function postgresPlace(url: string, { table, query }: PostgresOptions): P
   throw new TypeError('Postgres needs either a table or, to read, a query');
 }
 
+const ORIGIN = /^[a-z][\w+.-]*:(\/\/[^/]*)?/i;
+
 export function foldersOf(path: string): string[] {
   return path
-    .replace(/^[a-z][\w+.-]*:(\/\/[^/]*)?/i, '')
+    .replace(ORIGIN, '')
     .split('/')
     .filter((name) => name !== '');
+}
+
+/** The start of a path, with its scheme and host, and `count` of its folders. */
+export function firstFolders(path: string, count: number): string {
+  return [ORIGIN.exec(path)?.[0] ?? '', ...foldersOf(path).slice(0, count)].join('/');
 }
 
 /** Of a glob, only what stands before its first pattern and after its last is compared. */

@@ -13,7 +13,7 @@ export { isGlob, pathOf, splitGlob } from './paths.js';
 export { publishFile, stagingPathOf } from './publish.js';
 export { checkParts, readParts } from './read.js';
 export { SINK_LOG } from './sink-log.js';
-export { checkPlainFolder } from './table-formats.js';
+export { checkOutsideTables, checkPlainFolder } from './table-formats.js';
 export { warnerOf } from './warnings.js';
 export { writeBatches } from './write.js';
 export { batchSizeOf, partitionKeys, writeParts } from './write-parts.js';

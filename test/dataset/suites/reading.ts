@@ -6,7 +6,7 @@ import { RowsmithError, rowEncoder } from 'rowsmith';
 import { readRows, readSchema, writeRows } from 'rowsmith/files';
 import { FooEncoder } from '../../../fixtures/models/shop.encoders.js';
 import { rejected } from '../../support/errors.js';
-import { folderWith } from '../../support/files.js';
+import { folderWith, listing } from '../../support/files.js';
 import { publicFiles } from '../../support/public-files.js';
 import { Site } from '../stream-support.js';
 import { expectRows, foos } from '../support.js';
@@ -78,6 +78,32 @@ export function describeReading(engine) {
     test('where only a column that the type leaves out is corrupt', async () => {
       expect(await read(`${CASES}/flipped-bit.parquet`, rowEncoder(''))).toHaveLength(3);
     });
+  });
+
+  test.each([
+    ['Delta', '_delta_log/00000000000000000000.json', 'k=1'],
+    ['Hudi', '.hoodie/hoodie.properties', 'k=1'],
+    ['Iceberg', 'metadata/v1.metadata.json', 'data/k=1'],
+  ])('a table of %s is neither read nor written as plain files', async (format, log, data) => {
+    const [table, file] = ['lake/a,{b}', `${data}/part-0.csv`];
+    const site = new Site({ [`${table}/${log}`]: '{}', [`${table}/${file}`]: 'a,b\n1,b1\n' });
+    const { path } = site;
+    const before = listing(path('lake'));
+    const refuses = (work) => expect(work).rejects.toThrow(`${format} table`);
+    const rows = await engine.db.from(foos(2), FooEncoder);
+    const stream = await engine.db.readStream(site.events, FooEncoder);
+    for (const place of [table, `${table}/${data}`]) {
+      await refuses(read(path(place), FooEncoder));
+      for (const ifExists of ['append', 'replace'])
+        await refuses(rows.write(path(place), { format: 'csv', ifExists }));
+      await refuses(engine.db.readStream(path(place), FooEncoder).then((own) => site.run(own)));
+    }
+    for (const place of ['lake', `lake/*/${file}`]) await refuses(read(path(place), FooEncoder));
+    await refuses(rows.write(path(`${table}/${data}/new.csv`)));
+    const options = { format: 'csv', checkpoint: path('other') };
+    await refuses(stream.writeStream(path(`${table}/${data}0`), options));
+    expect(listing(path('lake'))).toEqual(before);
+    expect(await read(path(`${table}/${file}`), FooEncoder)).toEqual(foos(1));
   });
 
   describe('the options and warnings of text', () => {

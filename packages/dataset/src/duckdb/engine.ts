@@ -2,7 +2,13 @@ import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Batch } from '#encoder';
 import { QueryError, SchemaError } from '#errors';
-import { warnerOf, writeBatches, type ReadOptions, type WriteOptions } from '#files';
+import {
+  checkOutsideTables,
+  warnerOf,
+  writeBatches,
+  type ReadOptions,
+  type WriteOptions,
+} from '#files';
 import type { StructType } from '#schema';
 import type { Engine, IfExists } from '../engine.js';
 import type { Frame } from '../frame/frame.js';
@@ -144,7 +150,7 @@ export class DuckEngine implements Engine {
   }
 
   checkSource(path: string): Promise<void> {
-    return Promise.resolve(void rootOf(path));
+    return Promise.resolve(checkOutsideTables(rootOf(path)));
   }
 
   runStream(pipeline: Pipeline, signal: AbortSignal): AsyncGenerator<StreamProgress, void> {

@@ -1,10 +1,10 @@
 import { QueryError } from '#errors';
 import { SINK_LOG, STREAM_MARK, namingOf, type WriteOptions } from '#files';
-import { foldersOf } from '../places.js';
 import type { RowType } from '../row-type.js';
 import type { Cluster } from './cluster.js';
-import { holds, listExactly } from './listing.js';
+import { holds, isOneFile, listExactly } from './listing.js';
 import { readFiles } from './read-files.js';
+import { checkOutsideTables } from './table-formats.js';
 
 /** What is at a path: nothing, a folder without data, or data. */
 export type Occupant = 'nothing' | 'folder' | 'data';
@@ -22,6 +22,7 @@ export async function checkDestination(
   { format, ifExists = 'error', partitionBy = [], sep, header }: WriteOptions,
 ): Promise<Occupant> {
   const listing = await listExactly(cluster, path);
+  await checkOutsideTables(cluster, path, listing?.parts);
   if (!listing) return 'nothing';
   if (ifExists === 'error') {
     const marks = `{_SUCCESS,${SINK_LOG},${STREAM_MARK}*}`;
@@ -31,18 +32,17 @@ export async function checkDestination(
   if (ifExists === 'append' && (await holds(cluster, path, `{${SINK_LOG},${STREAM_MARK}*}`)))
     throw conflict(path, 'a stream wrote it, and readers see only the files in its log');
   if (listing.parts.length === 0) return listing.fileCount > 0 ? 'data' : 'folder';
-  const { parts, depth } = listing;
-  const isOneFile = foldersOf(parts[0].file).length === depth;
+  const { parts } = listing;
   if (ifExists === 'replace') {
     const foreign = parts.find(
       ({ file }) => namingOf(file).format === undefined || !/\/part-[^/]*$/.test(file),
     );
-    if (foreign && !isOneFile)
+    if (foreign && !isOneFile(listing))
       throw conflict(path, `it holds ${foreign.file}, which is no part of a table`);
     return 'data';
   }
 
-  if (isOneFile) throw conflict(path, 'it is a file, and Spark appends only to a folder');
+  if (isOneFile(listing)) throw conflict(path, 'it is a file, and Spark appends only to a folder');
   const family = (name: string | undefined): string | undefined =>
     name === 'jsonl' ? 'json' : name;
   for (const { file, partition } of parts) {

@@ -53,6 +53,11 @@ export async function listFiles(cluster: Cluster, path: string): Promise<Listing
   throw unsupported(`the path ${path}`, 'it ignores a name that starts with _ or a dot');
 }
 
+/** Whether the path that was listed names a file, and no folder. */
+export function isOneFile({ parts, depth }: Listing): boolean {
+  return parts.some(({ file }) => foldersOf(file).length === depth);
+}
+
 /** Nothing, if there is no such path. */
 export function listExactly(cluster: Cluster, file: string): Promise<Listing | undefined> {
   return unlessMissing(list(cluster, exactPaths([{ file }])[0], foldersOf(file).length));

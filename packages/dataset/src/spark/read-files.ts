@@ -3,6 +3,7 @@ import { checkParts, namingOf, warnerOf, type ReadOptions } from '#files';
 import { concatBytes } from '#formats';
 import type { StructType } from '#schema';
 import type { Frame } from '../frame/frame.js';
+import { firstFolders } from '../places.js';
 import { rebinding } from '../plan/current.js';
 import { structOf } from '../plan/node.js';
 import { tablePlan, type Plan } from '../plan/plan.js';
@@ -14,9 +15,18 @@ import { first, inOnePartition, select, type Relation } from './connect/index.js
 import { SPARK } from './dialect.js';
 import { textSchema, type Job } from './executor/jobs.js';
 import { shippable, warningsIn } from './executor/warnings.js';
-import { binaryFiles, exactPaths, forEachWrite, linesOf, listFiles, versionOf } from './listing.js';
+import {
+  binaryFiles,
+  exactPaths,
+  forEachWrite,
+  isOneFile,
+  linesOf,
+  listFiles,
+  versionOf,
+} from './listing.js';
 import type { FilePart, Listing } from './listing.js';
 import { parquetParts, scanParquet } from './read-parquet.js';
+import { checkOutsideTables } from './table-formats.js';
 import { unsupported } from './unsupported.js';
 
 /** `isQuiet` is for a caller that only checks that the files fit. */
@@ -40,7 +50,8 @@ export async function readFiles(
 ): Promise<Plan> {
   checkOnSpark(options);
   const listing = await listFiles(cluster, path);
-  const { parts } = listing;
+  const { parts, depth } = listing;
+  if (!isOneFile(listing)) await checkOutsideTables(cluster, firstFolders(path, depth), parts);
   const isParquet = (part: FilePart): boolean =>
     formatOf(part, options) === 'parquet' && !namingOf(part.file).isGzip;
   if (!parts.every(isParquet) || !suitsEngine(given, options) || options.timeZone !== undefined)

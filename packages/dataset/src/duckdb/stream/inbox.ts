@@ -1,8 +1,15 @@
 // The files of a stream's source that are still to be read.
 import { createHash } from 'node:crypto';
 import { createReadStream, statSync } from 'node:fs';
-import { relative, sep } from 'node:path';
-import { currentParts, isGlob, sortingName, splitGlob, type Part } from '#files';
+import { dirname, relative, sep } from 'node:path';
+import {
+  checkOutsideTables,
+  currentParts,
+  isGlob,
+  sortingName,
+  splitGlob,
+  type Part,
+} from '#files';
 import { notAFolder, refusal } from '../../stream/refusals.js';
 import type { Offset, Offsets } from './offsets.js';
 
@@ -37,6 +44,7 @@ export async function inboxOf(source: string, offsets: Offsets, most = Infinity)
     const name = relative(root, file).replaceAll(sep, '/');
     return [{ part, known, order: sortingName(name), found: { file, name, size, modified } }];
   });
+  new Set(unsettled.map(({ found }) => dirname(found.file))).forEach(checkOutsideTables);
   unsettled.sort((a, b) => a.found.modified - b.found.modified || (a.order < b.order ? -1 : 1));
 
   const arrivals: Arrival[] = [];

@@ -3,7 +3,7 @@
 import { existsSync } from 'node:fs';
 import { readdir, rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { SINK_LOG, STREAM_MARK, currentParts } from '#files';
+import { SINK_LOG, STREAM_MARK, checkOutsideTables, currentParts } from '#files';
 import { foreignRows, olderCheckpoint, othersOutput } from '../../stream/refusals.js';
 
 export interface Owner {
@@ -14,6 +14,7 @@ export interface Owner {
 
 /** Throws unless the folder is the owner's, or nobody's and empty. Gives its mark, if it has one. */
 export async function checkOutput(folder: string, owner?: Owner): Promise<Owner | undefined> {
+  checkOutsideTables(folder);
   if (!existsSync(folder)) return undefined;
   const names = await readdir(folder);
   const marks = names.filter((name) => name.startsWith(STREAM_MARK)).map(ownerIn);

@@ -9,6 +9,7 @@ import {
 } from '../../stream/refusals.js';
 import type { Cluster } from '../cluster.js';
 import { hasLogged, listExactly } from '../listing.js';
+import { checkOutsideTables } from '../table-formats.js';
 import { addNote, notesIn } from './notes.js';
 
 export interface Owner {
@@ -39,6 +40,7 @@ export async function checkOutput(cluster: Cluster, path: string, owner: Owner):
     );
   }
   if (owners.length > 0) return true;
+  await checkOutsideTables(cluster, path);
   if ((await listExactly(cluster, path))?.parts.length) throw foreignRows(path);
   return false;
 }

@@ -1,5 +1,5 @@
 import { parseSchema } from '#schema';
-import { foldersOf } from '../../places.js';
+import { firstFolders, foldersOf } from '../../places.js';
 import { coreOfType } from '../../row-type.js';
 import { columnName, physicalSchema } from '../../plan/physical.js';
 import type { Plan } from '../../plan/plan.js';
@@ -10,7 +10,8 @@ import { observed, readStream, select, where } from '../connect/index.js';
 import { rankedSchema } from '../executor/order.js';
 import { FILES } from '../executor/streaming.js';
 import { shippable } from '../executor/warnings.js';
-import { depthOf, exactPaths, exists, listExactly } from '../listing.js';
+import { depthOf, exactPaths, exists, isOneFile, listExactly } from '../listing.js';
+import { checkOutsideTables } from '../table-formats.js';
 
 /** Spark wants to be told, for a stream, what it already knows of `binaryFile`. */
 const BINARY_FILE = parseSchema(
@@ -25,14 +26,11 @@ export const ROWS_IN = 'rowsmith_in';
 
 export async function checkFolder(cluster: Cluster, path: string): Promise<void> {
   const { depth } = await locate(cluster, path);
-  const folders = foldersOf(path);
-  const root = path
-    .split('/')
-    .slice(0, depth - folders.length || undefined)
-    .join('/');
+  const root = firstFolders(path, depth);
   const listing = await listExactly(cluster, root);
-  const isFile = listing?.parts.some(({ file }) => foldersOf(file).length === depth) === true;
-  if (!listing || isFile) throw notAFolder(path, isFile);
+  if (!listing || isOneFile(listing)) throw notAFolder(path, listing !== undefined);
+  // A glob may leave out the tables below its folder.
+  await checkOutsideTables(cluster, root, depth === foldersOf(path).length ? listing.parts : []);
 }
 
 /** The rows of a stream's files, read by rowsmith on the executors. They may have ranks added. */
