@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { createEncoder } from '#encoder';
 import { SchemaError, ValueError, rowEncoder } from 'rowsmith';
 import { arrowSchema, fromArrow, toArrow } from 'rowsmith/arrow';
+import { readRows } from 'rowsmith/files';
 import { cellsByApacheArrow, decimalText, timestampText } from '../support/apache-arrow.js';
 import { summary, thrown } from '../support/errors.js';
 import { publicFiles } from '../support/public-files.js';
@@ -63,11 +64,13 @@ function cellsOf(field, column, dictionaries) {
 
 const nullable = (of) => ({ kind: 'nullable', of, empty: 'null' });
 
-const files = publicFiles('arrow', /\.arrows?$/);
+const files = [...publicFiles('arrow', /\.arrows?$/), ...publicFiles('more', /\.stream$/)];
 
 test.for(files)('%s', (path) => {
   const bytes = readFileSync(path);
-  const json = JSON.parse(gunzipSync(readFileSync(path.replace(/arrows?$/, 'json.gz'))).toString());
+  const json = JSON.parse(
+    gunzipSync(readFileSync(path.replace(/(arrows?|stream)$/, 'json.gz'))).toString(),
+  );
   const { fields } = arrowSchema(bytes);
   const expectedAt = (at) =>
     json.batches.flatMap(({ columns }) =>
@@ -125,4 +128,9 @@ test.for(files)('%s', (path) => {
     expect(values.map(encoder.toRow), field.name).toStrictEqual(rows);
     expect(cellsByApacheArrow(toArrow(values, encoder)), field.name).toStrictEqual(rows);
   });
+});
+
+test.for(files)('%s is read as Arrow, whatever its name', async (path) => {
+  const { length } = fromArrow(readFileSync(path), rowEncoder(''));
+  expect(await readRows(path, rowEncoder(''))).toHaveLength(length);
 });

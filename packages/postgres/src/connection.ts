@@ -28,6 +28,9 @@ interface Driver {
   off(event: 'error' | 'end', listener: () => void): void;
   /** False while a statement is running or queued. */
   readyForQuery?: boolean;
+  connection?: {
+    on(event: 'readyForQuery', listener: (message: { status: string }) => void): void;
+  };
   getTransactionStatus?(): string | null;
 }
 
@@ -82,7 +85,19 @@ async function execute(client: PgClient, config: object): Promise<Result> {
 /** Whether no transaction is open, and no statement is on its way that could open one. */
 export function isIdle(client: PgClient): boolean {
   const driver = driverOf(client);
-  return driver.readyForQuery === true && driver.getTransactionStatus?.() === 'I';
+  return statusOf(driver) === 'I' && driver.readyForQuery === true;
+}
+
+const lastStatuses = new WeakMap<Driver, string | undefined>();
+
+/** Older releases of pg do not keep the server's last status, so it is heard from the first call on. */
+function statusOf(driver: Driver): string | null | undefined {
+  if (driver.getTransactionStatus) return driver.getTransactionStatus();
+  if (!lastStatuses.has(driver)) {
+    lastStatuses.set(driver, undefined);
+    driver.connection?.on('readyForQuery', ({ status }) => lastStatuses.set(driver, status));
+  }
+  return lastStatuses.get(driver);
 }
 
 /** The code of an error that the server sent. Those of a socket, such as EPIPE, have no severity. */
