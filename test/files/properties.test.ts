@@ -78,6 +78,44 @@ test.each(['csv', 'jsonl'])('numbers in %s are those of Number and BigInt', asyn
   });
 });
 
+test('an inferred schema keeps different cells different', async () => {
+  const spellings = fc.constantFrom(
+    /^[-+]?[01]{1,3}$/,
+    /^-?[13]\.[01]{1,3}$/,
+    /^[13],[01]{1,3}$/,
+    /^1([.,]00[01]){1,2}$/,
+    /^[12]0?[eE][-+]?[01]$/,
+    /^900719925474099[2-4](\.0)?$/,
+    /^0\.1000000000000000[01]{1,3}$/,
+    /^( ?[12] ?|\([12]\)|[12]-|[１２])$/,
+    /^(true|TRUE|yes|Yes|no|NO|false)$/,
+    /^(NaN|nan|-?Infinity|inf|1)$/,
+    /^(2024-0?[12]-0?[12]|0?[12]\/13\/2024|13\.0?[12]\.2024)$/,
+    /^2024-01-01([T ]0[01]:00(:00(\.0{1,7}1?)?)?(Z|\+01:00)?)?$/,
+  );
+  const columns = fc
+    .array(spellings, { minLength: 1, maxLength: 2 })
+    .chain((all) =>
+      fc.array(fc.oneof(...all.map((one) => fc.stringMatching(one))), {
+        minLength: 2,
+        maxLength: 4,
+      }),
+    );
+  let typed = 0;
+  await check(3000, columns, fc.constantFrom(',', ';'), async (cells, delimiter) => {
+    const bytes = Buffer.from(Papa.unparse([['id', 'x'], ...cells.entries()], { delimiter }));
+    const schema = await readSchema(bytes);
+    const values = (await readCells(bytes, schema)).map(([, value]) => String(value));
+    // Padding is no part of a number.
+    expect(new Set(values.map((text) => text.trim())).size).toBe(
+      new Set(cells.map((text) => text.trim())).size,
+    );
+    if (schema.fields[1].type.kind !== 'string') typed++;
+  });
+  // Text for everything would pass too.
+  expect(typed).toBeGreaterThan(500);
+});
+
 const samples = [
   ...sparkJson('modes.json').filter(({ file }) => sparkFile(file).length > 0),
   ...readdirSync('fixtures/spark/parquet')

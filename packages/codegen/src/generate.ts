@@ -1,7 +1,8 @@
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { Derivation } from './derive/derivation.js';
 import { emitFile } from './emit/file.js';
-import { BuildError, displayPath, problemAt, tidyProblems, type Problem } from './problem.js';
+import { BuildError, displayPath, formatProblem, problemAt, tidyProblems } from './problem.js';
+import type { Problem } from './problem.js';
 import { headerOf, isGenerated, isOutputName } from './project/outputs.js';
 import { outputOf, readIfPresent, sourceOf, writeWhole } from './project/outputs.js';
 import { Compiler } from './project/program.js';
@@ -14,6 +15,8 @@ export interface GenerateOptions {
   readonly project?: string | undefined;
   /** Change nothing, and only say what would be written or removed. */
   readonly check?: boolean | undefined;
+  /** Told of each tag that has no effect. By default it is `process.emitWarning`. */
+  readonly onWarning?: ((warning: Problem) => void) | undefined;
 }
 
 /** The generated files, as absolute paths. */
@@ -36,7 +39,7 @@ export function generateFor(
   compiler: Compiler,
   options: GenerateOptions,
 ): GenerateResult {
-  const outputs = emitAll(selection, compiler);
+  const outputs = emitAll(selection, compiler, options);
 
   const result: GenerateResult = {
     written: [],
@@ -54,7 +57,11 @@ export function generateFor(
 }
 
 /** The text of each generated file. */
-function emitAll(selection: Selection, compiler: Compiler): Map<string, string> {
+function emitAll(
+  selection: Selection,
+  compiler: Compiler,
+  { onWarning = emitWarning }: GenerateOptions,
+): Map<string, string> {
   const outputs = new Map<string, string>();
   const problems: Problem[] = [];
 
@@ -73,9 +80,14 @@ function emitAll(selection: Selection, compiler: Compiler): Map<string, string> 
       outputs.set(output, emitFile(headerOf(source), roots));
     }
     problems.push(...derivation.problems);
+    for (const warning of tidyProblems(derivation.warnings)) onWarning(warning);
   }
   if (problems.length > 0) throw new BuildError(tidyProblems(problems));
   return outputs;
+}
+
+function emitWarning(warning: Problem): void {
+  process.emitWarning(formatProblem(warning, 'warning'), 'RowsmithWarning');
 }
 
 function mentionsEncoder(file: string): boolean {

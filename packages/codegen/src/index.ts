@@ -1,4 +1,4 @@
 export * from './entry.js';
 export { deriveType, type DerivedType } from './derive-type.js';
 export { watch } from './watch.js';
-export { ProjectError, displayPath } from './problem.js';
+export { ProjectError, displayPath, formatProblem } from './problem.js';

@@ -1,6 +1,6 @@
 import { relative, sep } from 'node:path';
 import type { ts } from 'ts-morph';
-import { RowsmithError, type Issue } from '#errors';
+import { RowsmithError, shareAcrossCopies, type Issue } from '#errors';
 
 /** Something in the user's source that keeps an encoder from being built. */
 export interface Problem extends Issue {
@@ -21,12 +21,16 @@ export interface Complaint {
 
 /** Every problem of one run. Its message gives each as a compiler would. */
 export class BuildError extends RowsmithError {
+  static {
+    shareAcrossCopies(this, 'BuildError');
+  }
+
   override name = 'BuildError';
   declare readonly issues: readonly Problem[];
 
   constructor(problems: readonly Problem[]) {
     super('', problems);
-    this.message = problems.map(formatProblem).join('\n\n');
+    this.message = problems.map((problem) => formatProblem(problem)).join('\n\n');
   }
 }
 
@@ -73,6 +77,9 @@ export function displayPath(file: string): string {
   return relative(process.cwd(), file).replaceAll(sep, '/');
 }
 
-function formatProblem({ file, line, column, message, remedy }: Problem): string {
-  return `${displayPath(file)}:${line}:${column} - error: ${message}\n${remedy.replace(/^/gm, '  ')}`;
+export function formatProblem(
+  { file, line, column, message, remedy }: Problem,
+  level: 'error' | 'warning' = 'error',
+): string {
+  return `${displayPath(file)}:${line}:${column} - ${level}: ${message}\n${remedy.replace(/^/gm, '  ')}`;
 }

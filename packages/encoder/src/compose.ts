@@ -5,9 +5,8 @@ import type { Converter } from './converter.js';
 import { castingDecoder } from './leaves/casts.js';
 import type { Leaf } from './leaves/leaf.js';
 import { plainLeafOf } from './leaves/plain.js';
-import { perShape, type Field, type Shape, type StructShape } from './shape.js';
+import { MISSING, perShape, type Field, type Shape, type StructShape } from './shape.js';
 import { loopingCode, type StructCode } from './struct-code.js';
-import type { JsonValue } from './values.js';
 
 export type Composer = (shape: Shape) => Converter;
 
@@ -63,15 +62,18 @@ function fieldConverter(field: Field, compose: Composer): Converter {
         ? new NullableConverter(compose(shape.of), 'either')
         : new OptionalConverter(converter, 'undefined');
   }
-  return whenMissing === undefined ? converter : withDefault(converter, whenMissing);
+  if (field.marksMissing) return withDefault(converter, () => MISSING);
+  // Parsed anew each time, so that no two values share a default array.
+  return whenMissing === undefined
+    ? converter
+    : withDefault(converter, () => converter.parse(whenMissing));
 }
 
-function withDefault(converter: Converter, json: JsonValue): Converter {
+function withDefault(converter: Converter, fallback: () => unknown): Converter {
   return {
     toRow: (value) => converter.toRow(value),
     toJson: (value) => converter.toJson(value),
-    // Parsed anew each time, so that no two values share a default array.
-    parse: (input) => converter.parse(input === undefined ? json : input),
+    parse: (input) => (input === undefined ? fallback() : converter.parse(input)),
     writer: (capacity) => converter.writer(capacity),
     packer: (type) => converter.packer(type),
     decoder: (match) => converter.decoder(match),

@@ -1,4 +1,11 @@
-import { describeValue, type Issue, type IssueCode, type Path, type PathSegment } from '#errors';
+import {
+  describeValue,
+  shareAcrossCopies,
+  type Issue,
+  type IssueCode,
+  type Path,
+  type PathSegment,
+} from '#errors';
 
 /**
  * What a converter throws at a bad value. It is no `Error`, so it costs no stack trace, and it
@@ -6,6 +13,11 @@ import { describeValue, type Issue, type IssueCode, type Path, type PathSegment 
  * into a `ValueError`: callers never see one.
  */
 export class Fault {
+  // One copy's reader may hand its faults to another's encoder.
+  static {
+    shareAcrossCopies(this, 'Fault');
+  }
+
   readonly issues: Issue[];
   /** The first exception in the user's code that led to one of the issues. */
   cause: unknown;

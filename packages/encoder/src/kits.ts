@@ -8,7 +8,8 @@ import { setConverter } from './containers/set.js';
 import { TupleConverter } from './containers/tuple.js';
 import { unionCode } from './containers/union.js';
 import { wrapping } from './containers/wrapping.js';
-import { beanWrapper, codecWrapper } from './custom/wrappers.js';
+import { beanConverter } from './custom/bean-converter.js';
+import { codecWrapper } from './custom/wrappers.js';
 import { jsonConverter } from './json/converter.js';
 import { refinedLeafOf } from './leaves/leaf-of.js';
 import { unionStruct } from './stored-shape.js';
@@ -47,7 +48,7 @@ export const withUnions: Kit = (shape, compose) =>
 
 /** Beans and codecs. */
 export const withClasses: Kit = (shape, compose) => {
-  if (shape.kind === 'bean') return wrapping(compose(shape.of), beanWrapper(shape));
+  if (shape.kind === 'bean') return beanConverter(shape, compose);
   return shape.kind === 'codec' ? wrapping(compose(shape.of), codecWrapper(shape)) : undefined;
 };
 

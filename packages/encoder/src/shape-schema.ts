@@ -94,13 +94,15 @@ const targetOf: (shape: Shape) => Target = perShape((declared): Target => {
       return {
         kind: 'struct',
         byPosition: false,
+        ...(shape.isSorted && { isSorted: true }),
         ...(declared.kind === 'union' && { variants: variantFields(declared, shape.fields) }),
         fields: shape.fields.map((field) => ({
           label: field.key,
           names: [field.column ?? field.key, ...(field.renamedFrom ?? [])],
           mayBeMissing: mayBeMissing(field),
           nullable: field.optional || isNullable(field.shape),
-          isOptional: field.optional && field.whenMissing === undefined,
+          isOptional:
+            field.optional && field.whenMissing === undefined && !isDefaulted(declared, field),
           target: targetOf(field.shape),
         })),
       };
@@ -108,6 +110,11 @@ const targetOf: (shape: Shape) => Target = perShape((declared): Target => {
       return leafTypeOf(shape);
   }
 });
+
+function isDefaulted(owner: Shape, { key }: Field): boolean {
+  const keys: readonly string[] = (owner.kind === 'bean' && owner.access.defaulted) || [];
+  return keys.includes(key);
+}
 
 function variantFields(
   union: UnionShape,

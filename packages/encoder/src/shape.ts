@@ -81,6 +81,8 @@ export interface TupleShape {
 export interface StructShape {
   readonly kind: 'struct';
   readonly fields: readonly Field[];
+  /** The type declares no order for its fields, so they are sorted by name. */
+  readonly isSorted?: boolean | undefined;
   /** The properties that are not stored. */
   readonly transient?: readonly string[];
   /** In a union's variant: the property that tells which it is. The union stores that. */
@@ -118,6 +120,8 @@ export interface BeanAccess<T = unknown, Fields = unknown> {
    * set the fields that `create` is given, should it not keep them.
    */
   readonly repair?: BeanAccess<T, Fields>['set'];
+  /** The optional fields that the class gives a default. For these, null and missing differ. */
+  readonly defaulted?: readonly (keyof Fields)[];
 }
 
 export interface CodecShape {
@@ -141,7 +145,11 @@ export interface Field extends FieldTags {
   /** For `x?: T`, the shape of `T`. */
   readonly shape: Shape;
   readonly optional: boolean;
+  /** A missing key or column is read as `MISSING`, to tell it from a null. */
+  readonly marksMissing?: boolean;
 }
+
+export const MISSING = Symbol('missing');
 
 export interface FieldTags {
   /** The column's name, where it is not the property's. */

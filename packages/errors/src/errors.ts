@@ -17,8 +17,29 @@ export interface ValueLocation {
   readonly line?: number | undefined;
 }
 
+// From the global registry, so that two installed copies of rowsmith know each other's errors.
+const KINDS = Symbol.for('rowsmith.error.kinds');
+
+type Kinds = { readonly [KINDS]?: readonly string[] } | null | undefined;
+
+/** Makes `instanceof` hold for this class of any installed copy. Users' subclasses are as usual. */
+export function shareAcrossCopies(type: { readonly prototype: object }, name: string): void {
+  const inherited = (type.prototype as Kinds)?.[KINDS] ?? [];
+  Object.defineProperty(type.prototype, KINDS, { value: [...inherited, name] });
+  Object.defineProperty(type, Symbol.hasInstance, {
+    value(this: unknown, value: Kinds): boolean {
+      if (this !== type) return Function.prototype[Symbol.hasInstance].call(this, value);
+      return value?.[KINDS]?.includes(name) ?? false;
+    },
+  });
+}
+
 /** The base of every error that rowsmith throws on purpose. */
 export class RowsmithError extends Error {
+  static {
+    shareAcrossCopies(this, 'RowsmithError');
+  }
+
   override name = 'RowsmithError';
   readonly issues: readonly Issue[];
 
@@ -35,6 +56,10 @@ export class RowsmithError extends Error {
 
 /** A source does not fit a type, which is known without reading a row. */
 export class SchemaError extends RowsmithError {
+  static {
+    shareAcrossCopies(this, 'SchemaError');
+  }
+
   override name = 'SchemaError';
   /** The file whose columns do not fit, if the source is one. */
   declare readonly file?: string;
@@ -42,6 +67,10 @@ export class SchemaError extends RowsmithError {
 
 /** One value does not fit its type. */
 export class ValueError extends RowsmithError implements ValueLocation {
+  static {
+    shareAcrossCopies(this, 'ValueError');
+  }
+
   override name = 'ValueError';
   readonly row: number | undefined;
   readonly file: string | undefined;
@@ -57,6 +86,10 @@ export class ValueError extends RowsmithError implements ValueLocation {
 
 /** Bytes or text are broken, or past a limit. */
 export class FormatError extends RowsmithError {
+  static {
+    shareAcrossCopies(this, 'FormatError');
+  }
+
   override name = 'FormatError';
   readonly file: string | undefined;
   readonly line: number | undefined;
@@ -70,6 +103,10 @@ export class FormatError extends RowsmithError {
 
 /** An engine refused a query, or failed while running it. */
 export class QueryError extends RowsmithError {
+  static {
+    shareAcrossCopies(this, 'QueryError');
+  }
+
   override name = 'QueryError';
 }
 

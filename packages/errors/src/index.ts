@@ -7,6 +7,7 @@ export {
   SchemaError,
   ValueError,
   formatError,
+  shareAcrossCopies,
   type ValueLocation,
 } from './errors.js';
 export { ANY_ITEM, ANY_KEY, formatIssue, formatPath } from './issue.js';

@@ -81,21 +81,24 @@ async function* withFallback(chunks: Chunks, warn: Warn): Chunks {
     yield first;
     yield* all;
   }
-  const sample = concatBytes([first, head]);
-  if (mayBeUtf8(sample, head.length >= 4096)) return yield* rest();
+  const sample = wholeCharacters(concatBytes([first, head]), head.length >= 4096);
+  if (isUtf8(sample)) return yield* rest();
   // Random bytes have a control character in every twelve.
   if (50 * countControls(sample) > sample.length) throw notText();
+  if (isMostlyUtf8(sample)) return yield* rest();
   warn('encoding', guessed('windows-1252'));
   yield* transcoded(rest(), 'windows-1252');
 }
 
-/** UTF-8 with a few broken bytes is still UTF-8, and those are then reported where they are. */
-function mayBeUtf8(sample: Uint8Array, isCut: boolean): boolean {
+function wholeCharacters(sample: Uint8Array, isCut: boolean): Uint8Array {
   let end = sample.length;
   while (isCut && end > sample.length - 4 && sample[end - 1] > 0x7f)
     if (sample[--end] >= 0xc0) break;
-  const bytes = sample.subarray(0, end);
-  if (isUtf8(bytes)) return true;
+  return sample.subarray(0, end);
+}
+
+/** UTF-8 with a few broken bytes is still UTF-8, and those are then reported where they are. */
+function isMostlyUtf8(bytes: Uint8Array): boolean {
   const characters = new TextDecoder().decode(bytes).match(/[^\0-\x7f]/gu) ?? [];
   return 2 * characters.filter((character) => character === '\ufffd').length <= characters.length;
 }

@@ -147,7 +147,20 @@ function present<T>(value: T): NonNullable<T> {
   ]);
 }
 
-export const none: Option<never> = Object.freeze(new NoneOption());
+const NONE = Symbol.for('rowsmith.option.none');
+
+/**
+ * One for all installed copies, so that `===` holds. The first to load makes it, so a release
+ * that adds a method to `Option` must add it to this one's prototype too.
+ */
+function sharedNone(): Option<never> {
+  // This fails quietly if it is there already, or if the global object is frozen.
+  const own = Object.freeze(new NoneOption());
+  Reflect.defineProperty(globalThis, NONE, { value: own });
+  return (globalThis as { [NONE]?: Option<never> })[NONE] ?? own;
+}
+
+export const none: Option<never> = /* @__PURE__ */ sharedNone();
 
 /** Wraps a value. Throws a `ValueError` if `null` or `undefined` gets past the types. */
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type -- `{}` is "not null or undefined"

@@ -24,12 +24,16 @@ Options:
     const { project, check, json } = values;
     if (check && values.watch) throw new UsageError('--check and --watch exclude each other');
     const codegen = await import('#codegen');
+    const onWarning = (warning: Codegen.Problem): void =>
+      printError(codegen.formatProblem(warning, 'warning'));
     if (values.watch) {
-      watch(codegen, { files, project }, json);
+      watch(codegen, { files, project, onWarning }, json);
       return EXIT.fine;
     }
 
-    const outcome = outcomeOf(codegen, () => codegen.generate({ files, project, check }));
+    const outcome = outcomeOf(codegen, () =>
+      codegen.generate({ files, project, check, onWarning }),
+    );
     report(outcome, json ? 2 : undefined, check);
     const isStale = check && hasChanges(outcome);
     return outcome.problems.length > 0 || isStale ? EXIT.faulty : EXIT.fine;

@@ -29,6 +29,7 @@ export class Derivation {
   readonly #program: ts.Program;
   readonly #checker: ts.TypeChecker;
   readonly #tags = new TagReader(this.problems);
+  readonly warnings = this.#tags.warnings;
   readonly #customs: Customs;
 
   constructor(program: ts.Program) {

@@ -57,6 +57,8 @@ export interface DerivedBean extends BeanShape {
   readonly setters: readonly Setter[];
   /** The setters of the other fields. Absent if the class only stores and loads, and needs no check. */
   readonly repairs: readonly Setter[] | undefined;
+  /** The optional fields that the class's own code gives a value. */
+  readonly defaulted: readonly string[];
   /** Its members that look like fields, stored or not, unless they vary with the compiler. */
   readonly known: readonly string[] | undefined;
 }

@@ -46,6 +46,42 @@ export function orderedProperties(checker: ts.TypeChecker, type: ts.Type): ts.Sy
   );
 }
 
+/** Whether `orderedProperties` had only their names to go by, for two of these or more. */
+export function lacksOrder(properties: readonly ts.Symbol[]): boolean {
+  return (
+    new Set(properties.map(({ declarations }) => declarations?.at(0))).size < properties.length
+  );
+}
+
+/** What a generic type was given for its parameters. The checker has no public way to it. */
+interface TypeMapper {
+  readonly target?: ts.Type;
+  readonly targets?: readonly ts.Type[];
+  readonly mapper1?: TypeMapper;
+  readonly mapper2?: TypeMapper;
+}
+
+function argumentsOf(mapper: TypeMapper | undefined): ts.Type[] {
+  if (!mapper) return [];
+  const { target, targets = [], mapper1, mapper2 } = mapper;
+  return [...(target ? [target] : targets), ...argumentsOf(mapper1), ...argumentsOf(mapper2)];
+}
+
+/**
+ * A mapped type that filters or renames its keys, as Drizzle's and Kysely's do, cuts a property
+ * off from its declaration. These are the declarations of that name in what it was made from.
+ */
+export function mappedOrigins(
+  checker: ts.TypeChecker,
+  type: ts.Type,
+  name: string,
+): ts.Declaration[] {
+  return [...ancestryOf(checker, type)]
+    .filter((one) => hasObjectFlags(one, ts.ObjectFlags.Mapped))
+    .flatMap((one) => argumentsOf((one as { mapper?: TypeMapper }).mapper))
+    .flatMap((argument) => argument.getProperty(name)?.declarations ?? []);
+}
+
 /** A type, and all that it takes its properties from. */
 export function ancestryOf(checker: ts.TypeChecker, type: ts.Type): Set<ts.Type> {
   const types = new Set([type]);

@@ -7,7 +7,7 @@ import { deriveRecord } from './containers.js';
 import type { Deriver } from './deriver.js';
 import { checkDeclarations, deriveFields, type FieldSource } from './fields.js';
 import type { DerivedStruct, VariantTag } from './model.js';
-import { orderedProperties } from './properties.js';
+import { lacksOrder, mappedOrigins, orderedProperties } from './properties.js';
 import { isTaggable, itemSite, type Site } from './site.js';
 import { hasFlags, intersectionMembers, isBrandKey, isCallable, isOptional } from './type-facts.js';
 import { isPublic, isSymbolKeyed, textOf } from './type-facts.js';
@@ -65,6 +65,9 @@ export function deriveObjectType(
     deriver.report(site, { message, remedy: 'Give it a string key, or make it optional.' });
   }
 
+  for (const { name } of named.filter(({ declarations = [] }) => declarations.length === 0))
+    deriver.context.tags.warnOfUnread(mappedOrigins(checker, type, name), name);
+
   const sources = named.map((property): FieldSource => ({
     key: property.name,
     type: checker.getTypeOfSymbol(property),
@@ -75,6 +78,7 @@ export function deriveObjectType(
   const struct: DerivedStruct = {
     ...deriveFields(deriver, type, sources, inside, tag),
     isBranded: required.length > 0,
+    isSorted: lacksOrder(named),
     rest: other && deriver.derive(other.type, itemSite(inside, ANY_ITEM)),
   };
   return struct;

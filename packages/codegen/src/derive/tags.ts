@@ -26,6 +26,8 @@ const NAME_LIST = new RegExp(String.raw`^${NAME}(?:\s*,\s*${NAME})*$`);
 
 /** Gives tags their meaning, and reports those that have none. */
 export class TagReader {
+  /** For what built in an earlier release, and so must go on building as it did. */
+  readonly warnings: Problem[] = [];
   readonly #problems: Problem[];
 
   constructor(problems: Problem[]) {
@@ -71,6 +73,16 @@ export class TagReader {
       file.statements.some((node) => position >= node.getStart() && position < node.end);
     for (const tag of tagsIn(file)) {
       if (tag.name === 'encoder' || !isInStatement(tag)) this.#checkPlace(tag);
+    }
+  }
+
+  /** Warns of the tags on declarations that the field `key` of a type has no link to. */
+  warnOfUnread(declarations: readonly ts.Node[], key: string): void {
+    for (const { name, text, file, position } of declarations.flatMap(tagsOn)) {
+      const message = `@${name} has no effect on a type that is mapped from this one, since the mapping drops comments.`;
+      const [tag, field] = [`@${name} ${text}`.trim(), JSON.stringify(key)];
+      const remedy = `Encode an interface that extends the mapped type, and declare ${field} again in it, under /** ${tag} */.`;
+      this.warnings.push(problemAt(locate(file, position), { message, remedy }));
     }
   }
 

@@ -1,6 +1,6 @@
 import type { DerivedBean, Setter } from '../derive/model.js';
 import type { FileContext } from './context.js';
-import { between, call, object, type Code } from './layout.js';
+import { array, between, call, object, type Code } from './layout.js';
 import { entry, keyText, member, quote } from './literals.js';
 
 /** Declares the plain type of a class's fields, and gives its name. */
@@ -40,6 +40,7 @@ export function accessCode(file: FileContext, bean: DerivedBean): Code {
       between('create: ', createCode(bean, declared, type)),
       ...(bean.setters.length > 0 ? [entry('set', settersCode(bean.setters))] : []),
       ...(bean.repairs ? [entry('repair', settersCode(bean.repairs))] : []),
+      ...(bean.defaulted.length > 0 ? [entry('defaulted', array(bean.defaulted.map(quote)))] : []),
     ],
     true,
   );

@@ -100,6 +100,7 @@ export class ShapeEmitter {
     const definition = object([
       entry('fields', object(fields, true)),
       ...(keepsOrder ? [] : [entry('order', array(keys.map(quote)))]),
+      ...(struct.isSorted ? [entry('isSorted', 'true')] : []),
       entry(
         'code',
         object(

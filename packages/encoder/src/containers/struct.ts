@@ -89,7 +89,8 @@ export class StructConverter implements Converter {
             if (indexes[at] < 0) return part.reader(column);
             const reader = childReader(part, column, indexes[at]);
             const { absent } = withLayout(column, 'struct').child(indexes[at]);
-            if (!absent || this.#fields[at].whenMissing === undefined) return reader;
+            const { whenMissing, marksMissing } = this.#fields[at];
+            if (!absent || (whenMissing === undefined && !marksMissing)) return reader;
             const converter = this.#converters[at];
             return {
               read: (index: number) =>

@@ -7,8 +7,14 @@ import { isSame } from './same.js';
 type Fields = Readonly<Record<string, unknown>>;
 type Setter = (bean: unknown, fields: Fields) => unknown;
 
-/** The function that makes an instance of a class from its fields. */
-export function rebuilder({ name, access }: BeanShape): (fields: unknown) => unknown {
+/** Makes an instance of a class from its fields. The `missing` ones are left to the class. */
+export type Rebuild = (fields: unknown, missing?: Keys) => unknown;
+
+type Keys = readonly string[];
+
+const NONE: Keys = [];
+
+export function rebuilder({ name, access }: BeanShape): Rebuild {
   const { isInstance, fieldsOf, create, set, repair } = access as BeanAccess<unknown, Fields>;
   const setters = Object.entries(set ?? {}) as [string, Setter][];
   const repairs = new Map([...setters, ...(Object.entries(repair ?? {}) as [string, Setter][])]);
@@ -33,7 +39,7 @@ export function rebuilder({ name, access }: BeanShape): (fields: unknown) => unk
     return isOther && !isSame(read(bean)[key], fields[key]) ? result : bean;
   };
 
-  const make = (fields: Fields): unknown => {
+  const make = (fields: Fields, missing = NONE): unknown => {
     let bean: unknown;
     try {
       bean = create(fields);
@@ -43,22 +49,26 @@ export function rebuilder({ name, access }: BeanShape): (fields: unknown) => unk
     if (bean === null || bean === undefined) {
       throw fault('invalid_value', `the create of ${name} returned nothing`);
     }
-    for (const [key, setter] of setters) bean = apply(key, setter, bean, fields);
+    for (const [key, setter] of setters)
+      if (!missing.includes(key)) bean = apply(key, setter, bean, fields);
     return bean;
   };
 
   /** An instance, and the fields that it does not give back even when they are set again. */
-  const attempt = (fields: Fields): { bean: unknown; given: Fields; changed: string[] } => {
-    let bean = make(fields);
+  const attempt = (
+    fields: Fields,
+    missing = NONE,
+  ): { bean: unknown; given: Fields; changed: string[] } => {
+    let bean = make(fields, missing);
     let given = read(bean);
-    const changed = changedKeys(fields, given);
+    const changed = changedKeys(fields, given, missing);
     if (changed.length === 0 || Object.isFrozen(bean)) return { bean, given, changed };
     for (const key of changed) {
       const setter = repairs.get(key);
       if (setter) bean = apply(key, setter, bean, fields);
     }
     given = read(bean);
-    return { bean, given, changed: changedKeys(fields, given) };
+    return { bean, given, changed: changedKeys(fields, given, missing) };
   };
 
   /** A setter that leaves a field at its default has not tidied a value, unless that was blank. */
@@ -73,8 +83,8 @@ export function rebuilder({ name, access }: BeanShape): (fields: unknown) => unk
     }
   };
 
-  const makeChecked = (fields: Fields): unknown => {
-    const first = attempt(fields);
+  const makeChecked = (fields: Fields, missing = NONE): unknown => {
+    const first = attempt(fields, missing);
     if (first.changed.length === 0) return first.bean;
     // Code that tidies a value, as `trim` does, leaves a tidy one alone. So would code that
     // stamps the time, within one millisecond.
@@ -95,9 +105,11 @@ export function rebuilder({ name, access }: BeanShape): (fields: unknown) => unk
     );
   };
 
-  return (repair ? makeChecked : make) as (fields: unknown) => unknown;
+  return (repair ? makeChecked : make) as Rebuild;
 }
 
-function changedKeys(fields: Fields, given: Fields): string[] {
-  return Object.keys(given).filter((key) => !isSame(fields[key], given[key]));
+function changedKeys(fields: Fields, given: Fields, missing: Keys): string[] {
+  return Object.keys(given).filter(
+    (key) => !isSame(fields[key], given[key]) && !missing.includes(key),
+  );
 }

@@ -3,11 +3,11 @@ import { expected, fault, threw } from '../fault.js';
 import { outlineOf } from '../json/candidates.js';
 import { isArray, isBytes, isDate, isMap, isPlainObject, isSet } from '../objects.js';
 import { resolved, type BeanShape, type CodecShape, type Shape } from '../shape.js';
-import { rebuilder } from './rebuild.js';
+import { rebuilder, type Rebuild } from './rebuild.js';
 
 // An encoder calls the user's code only from this folder, where exceptions become faults.
 
-export function beanWrapper(shape: BeanShape): Wrapper {
+export function beanWrapper(shape: BeanShape): Omit<Wrapper, 'wrap'> & { wrap: Rebuild } {
   const { name } = shape;
   const { isInstance, fieldsOf } = shape.access;
   return {

@@ -19,6 +19,7 @@ interface StructDefinition<T> {
   readonly fields: FieldsOf<T>;
   /** The order of the columns, where an object cannot keep it: it moves keys like `2` first. */
   readonly order?: readonly string[];
+  readonly isSorted?: boolean;
   readonly code: CodeFor<T>;
 }
 
@@ -108,8 +109,12 @@ export const shape = {
     };
   }> => typed({ kind: 'tuple', items: items.map(untyped) }),
 
-  struct: <T>({ fields, order, code }: StructDefinition<T>): ShapeOf<StructForm<T>> =>
-    typed({ ...structOf(fields, order), code: code as unknown as Partial<StructCode> }),
+  struct: <T>({ fields, order, isSorted, code }: StructDefinition<T>): ShapeOf<StructForm<T>> =>
+    typed({
+      ...structOf(fields, order),
+      ...(isSorted && { isSorted }),
+      code: code as unknown as Partial<StructCode>,
+    }),
 
   /** `variants` is keyed by column name, and `tags` are those of the tag's own column. */
   union: <Variants extends Readonly<Record<string, AnyShape>>>(

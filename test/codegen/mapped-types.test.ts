@@ -1,0 +1,75 @@
+import { expect, test } from 'vitest';
+import { readRows } from 'rowsmith/files';
+import { Project, ddlOf } from '../support/project.js';
+
+/** The two ways in which ORMs make a row's type from a table's. Both lose its declarations. */
+const MODEL = `
+declare function table<Columns>(columns: Columns): { columns: { [K in keyof Columns]: Columns[K] } };
+type Renamed<Columns> = { [K in keyof Columns & string as \`\${K}\`]: Columns[K] };
+type Filtered<Columns> = { [K in Exclude<keyof Columns, symbol>]: Columns[K] };
+type Simplify<T> = { [K in keyof T]: T[K] } & {};
+const users = () => table({
+  /** @column full_name */
+  name: '',
+  city: '',
+});
+type Columns = ReturnType<typeof users>['columns'];
+`;
+
+const projectOf = (declaration) =>
+  new Project({ 'model.ts': `${MODEL}/** @encoder */\nexport ${declaration}` });
+
+async function warningsOf(encoder, header) {
+  const warnings = [];
+  const rows = await readRows(Buffer.from('Ada,London\n'), encoder, {
+    header,
+    onWarning: (one) => warnings.push(one),
+  });
+  return { rows, warnings };
+}
+
+test.each(['Simplify<Renamed<Columns>>', 'Filtered<Columns>', "Record<'name' | 'city', string>"])(
+  'header: false warns that the fields of %s are in no order of their own',
+  async (type) => {
+    const project = projectOf(`type User = ${type};`);
+    const { UserEncoder } = await project.encoders();
+    expect(project.compile()).toBe('');
+    expect(await warningsOf(UserEncoder, false)).toMatchObject({
+      rows: [{ city: 'Ada', name: 'London' }],
+      warnings: [
+        { code: 'column_order', message: expect.stringMatching(/city, name.*header: \[names]/) },
+      ],
+    });
+    expect(await warningsOf(UserEncoder, ['name', 'city'])).toStrictEqual({
+      rows: [{ name: 'Ada', city: 'London' }],
+      warnings: [],
+    });
+  },
+);
+
+test('fields that are declared give no warning', async () => {
+  const { UserEncoder } = await projectOf('type User = Simplify<Columns>;').encoders();
+  expect((await warningsOf(UserEncoder, false)).warnings).toStrictEqual([]);
+});
+
+test.each(['Simplify<Renamed<Columns>>', 'Filtered<Columns>'])(
+  'a tag that %s drops is warned of',
+  (type) => {
+    expect(projectOf(`type User = ${type};`).cli('generate')).toMatchObject({
+      status: 0,
+      stderr: expect.stringMatching(
+        /^model\.ts:7:7 - warning: @column has no effect.*\n.*declare "name" again/,
+      ),
+    });
+  },
+);
+
+test("the warning's remedy works", async () => {
+  const project = projectOf(
+    `interface User extends Filtered<Columns> {\n/** @column full_name */\nname: string }`,
+  );
+  project.generate({ onWarning: ({ message }) => expect.fail(message) });
+  expect(ddlOf((await project.encoders()).UserEncoder)).toBe(
+    'city STRING NOT NULL,full_name STRING NOT NULL',
+  );
+});
