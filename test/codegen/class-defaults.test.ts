@@ -3,10 +3,15 @@ import { parseSchema, rowEncoder } from 'rowsmith';
 import { fromArrow, toArrow } from 'rowsmith/arrow';
 import { connect } from 'rowsmith/dataset';
 import { readRows, writeRows } from 'rowsmith/files';
+import { toZod } from 'rowsmith/zod';
+import { rowTypeOf } from '../../packages/dataset/src/row-type.js';
+import { versionsUpTo } from '../../packages/dataset/src/stream/versions.js';
 import { folderWith } from '../support/files.js';
 import { Project } from '../support/project.js';
 
 const CLASSES = {
+  Merged: `id = 0; limit?: number; constructor() { Object.assign(this, { limit: 20 }); }`,
+  FromConstant: `id = 0; limit?: number = LIMIT;`,
   Initialized: `id = 0; limit?: number = 20;`,
   ReadOnly: `readonly limit?: number = 20; constructor(readonly id: number) {}`,
   Assigned: `id: number; limit?: number; constructor(id: number) { this.id = id; this.limit = 20; }`,
@@ -16,6 +21,7 @@ const CLASSES = {
 
 const project = new Project({
   'model.ts': [
+    'const LIMIT = 20;',
     ...Object.entries(CLASSES).map(
       ([name, body]) => `/** @encoder */\nexport class ${name} { ${body} }`,
     ),
@@ -66,13 +72,14 @@ describe.each(Object.keys(CLASSES))('the default of %s', (name) => {
     const copies = [
       values.map((value) => encoder().fromRow(encoder().toRow(value))),
       values.map((value) => encoder().parse(value)),
+      values.map((value) => encoder().parse(encoder().toJson(value))),
     ];
     for (const file of ['a.csv', 'a.jsonl', 'a.parquet'].map(folderWith())) {
       await writeRows(file, values, encoder());
       copies.push(await readRows(file, encoder()));
     }
     expect(copies.map((copy) => copy.map(({ limit }) => limit))).toStrictEqual(
-      Array(5).fill([5, undefined]),
+      Array(6).fill([5, undefined]),
     );
   });
 });
@@ -80,6 +87,22 @@ describe.each(Object.keys(CLASSES))('the default of %s', (name) => {
 test('a nested class keeps its default, and one without a default gets no field', () => {
   expect(encoders.RequestEncoder.parse({ pages: [{ id: 1 }] }).pages[0].limit).toBe(20);
   expect(encoders.PlainEncoder.parse({ id: 1 }).limit).toBeUndefined();
+});
+
+test('JSON has null only for a field with a default', () => {
+  const unset = (encoder) => Object.assign(encoder.parse({ id: 1 }), { limit: undefined });
+  const { InitializedEncoder: paging, PlainEncoder: plain } = encoders;
+  expect(paging.toJson(unset(paging))).toStrictEqual({ id: 1, limit: null });
+  expect(toZod(paging).parse({ id: 1, limit: null }).limit).toBeUndefined();
+  expect(plain.toJson(unset(plain))).toStrictEqual({ id: 1 });
+  expect(plain.safeParse({ id: 1, limit: null }).success).toBe(false);
+});
+
+test("a stream's state does not gain such a field without its default", () => {
+  const before = versionsUpTo(rowTypeOf(idOnly), []);
+  expect(() => versionsUpTo(rowTypeOf(encoders.InitializedEncoder), before)).toThrow(
+    '@whenMissing',
+  );
 });
 
 test('the generated file compiles', () => {

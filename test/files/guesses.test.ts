@@ -174,6 +174,22 @@ test('3.10 beside 2.5 is a number', async () => {
   expect((await untyped(Buffer.from('v\n3.10\n2.5\n'))).rows).toStrictEqual([[3.1], [2.5]]);
 });
 
+test.each([
+  ['a;1,5\nb;2,5\n', {}, ['separator:1']],
+  ['a;1,5\nb;2,5\n', { sep: ';' }, []],
+  ['"a;1",5\n"b;2",5\n', {}, []],
+])('the separator of %j with %o', async (text, options, warnings) => {
+  expect((await untyped(Buffer.from(text), { header: false, ...options })).warnings).toStrictEqual(
+    warnings,
+  );
+});
+
+test('quote: true says that the quotes are meant', async () => {
+  expect((await untyped(caseOf('two-stray-quotes.tsv'), { quote: true })).warnings).toStrictEqual(
+    [],
+  );
+});
+
 test('a quote that is text is refused with the option that reads it', async () => {
   await expect(untyped(caseOf('leading-quote.tsv'))).rejects.toThrow('quote: false');
 });

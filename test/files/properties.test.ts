@@ -93,14 +93,12 @@ test('an inferred schema keeps different cells different', async () => {
     /^(2024-0?[12]-0?[12]|0?[12]\/13\/2024|13\.0?[12]\.2024)$/,
     /^2024-01-01([T ]0[01]:00(:00(\.0{1,7}1?)?)?(Z|\+01:00)?)?$/,
   );
-  const columns = fc
-    .array(spellings, { minLength: 1, maxLength: 2 })
-    .chain((all) =>
-      fc.array(fc.oneof(...all.map((one) => fc.stringMatching(one))), {
-        minLength: 2,
-        maxLength: 4,
-      }),
-    );
+  const columns = fc.array(spellings, { minLength: 1, maxLength: 2 }).chain((all) =>
+    fc.array(fc.oneof(...all.map((one) => fc.stringMatching(one))), {
+      minLength: 2,
+      maxLength: 4,
+    }),
+  );
   let typed = 0;
   await check(3000, columns, fc.constantFrom(',', ';'), async (cells, delimiter) => {
     const bytes = Buffer.from(Papa.unparse([['id', 'x'], ...cells.entries()], { delimiter }));

@@ -1,7 +1,8 @@
-import { cellEncoder, coreOf, createEncoder, storedShape } from '#encoder';
+import { cellEncoder, coreOf, createEncoder, hasClassDefault, storedShape } from '#encoder';
 import type { Encoder, EncoderCore, Field, RowValue, Shape } from '#encoder';
+import { SchemaError, type Issue } from '#errors';
 import { nullable } from '#files';
-import type { StructType } from '#schema';
+import type { Match, StructType } from '#schema';
 
 /** As much of an encoder as can be sent to another machine. */
 export interface RowType {
@@ -38,6 +39,21 @@ export function fieldsOf(declared: Shape): readonly Field[] {
     shape: item,
     optional: false,
   }));
+}
+
+/** For where a missing column is filled in with no instance of the class at hand. */
+export function checkDefaults(owner: Shape, { parts }: Match): void {
+  const issues = fieldsOf(owner)
+    .filter((field, at) => !parts[at] && hasClassDefault(owner, field))
+    .map(({ key }): Issue => ({
+      code: 'missing_column',
+      path: [key],
+      message: 'it has no column',
+    }));
+  if (issues.length === 0) return;
+  throw new SchemaError("a class's own default cannot be applied here", issues, {
+    remedies: ['Give the field the same value with /** @whenMissing */.'],
+  });
 }
 
 /** What a field holds when the source lacks its column. */

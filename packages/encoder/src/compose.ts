@@ -5,7 +5,14 @@ import type { Converter } from './converter.js';
 import { castingDecoder } from './leaves/casts.js';
 import type { Leaf } from './leaves/leaf.js';
 import { plainLeafOf } from './leaves/plain.js';
-import { MISSING, perShape, type Field, type Shape, type StructShape } from './shape.js';
+import {
+  MISSING,
+  isNullable,
+  perShape,
+  type Field,
+  type Shape,
+  type StructShape,
+} from './shape.js';
 import { loopingCode, type StructCode } from './struct-code.js';
 
 export type Composer = (shape: Shape) => Converter;
@@ -62,7 +69,13 @@ function fieldConverter(field: Field, compose: Composer): Converter {
         ? new NullableConverter(compose(shape.of), 'either')
         : new OptionalConverter(converter, 'undefined');
   }
-  if (field.marksMissing) return withDefault(converter, () => MISSING);
+  if (field.marksMissing === 'columnOrKey') {
+    // A missing key stands for the default, so JSON has null for `undefined`.
+    const inner = isNullable(shape)
+      ? converter
+      : new NullableConverter(compose(shape), 'undefined');
+    return withDefault(inner, () => MISSING);
+  }
   // Parsed anew each time, so that no two values share a default array.
   return whenMissing === undefined
     ? converter

@@ -1,6 +1,6 @@
 import type { DataType, StructField, StructTarget, StructType, Target } from '#schema';
 import { leafTypeOf, literalToJson } from './leaves/plain.js';
-import { isNullable, mayBeMissing, perShape, resolved } from './shape.js';
+import { hasClassDefault, isNullable, mayBeMissing, perShape, resolved } from './shape.js';
 import type { Field, Shape, UnionShape } from './shape.js';
 import { storedShape, variantsOf } from './stored-shape.js';
 
@@ -102,7 +102,7 @@ const targetOf: (shape: Shape) => Target = perShape((declared): Target => {
           mayBeMissing: mayBeMissing(field),
           nullable: field.optional || isNullable(field.shape),
           isOptional:
-            field.optional && field.whenMissing === undefined && !isDefaulted(declared, field),
+            field.optional && field.whenMissing === undefined && !hasClassDefault(declared, field),
           target: targetOf(field.shape),
         })),
       };
@@ -110,11 +110,6 @@ const targetOf: (shape: Shape) => Target = perShape((declared): Target => {
       return leafTypeOf(shape);
   }
 });
-
-function isDefaulted(owner: Shape, { key }: Field): boolean {
-  const keys: readonly string[] = (owner.kind === 'bean' && owner.access.defaulted) || [];
-  return keys.includes(key);
-}
 
 function variantFields(
   union: UnionShape,

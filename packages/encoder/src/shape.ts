@@ -145,8 +145,8 @@ export interface Field extends FieldTags {
   /** For `x?: T`, the shape of `T`. */
   readonly shape: Shape;
   readonly optional: boolean;
-  /** A missing key or column is read as `MISSING`, to tell it from a null. */
-  readonly marksMissing?: boolean;
+  /** What is read as `MISSING` when it is not there, to tell it from a null. */
+  readonly marksMissing?: 'column' | 'columnOrKey' | undefined;
 }
 
 export const MISSING = Symbol('missing');
@@ -166,6 +166,13 @@ export function isNullable(shape: Shape): boolean {
 /** Whether a source may lack this field's column. */
 export function mayBeMissing(field: Field): boolean {
   return field.optional || field.whenMissing !== undefined;
+}
+
+/** Whether only running its class can tell what a missing field holds. */
+export function hasClassDefault(owner: Shape, field: Field): boolean {
+  if (owner.kind === 'codec') return hasClassDefault(owner.of, field);
+  const keys: readonly string[] = (owner.kind === 'bean' && owner.access.defaulted) || [];
+  return field.whenMissing === undefined && keys.includes(field.key);
 }
 
 export function mayAllBeEmpty(fields: readonly Field[]): boolean {

@@ -24,7 +24,7 @@ type Kinds = { readonly [KINDS]?: readonly string[] } | null | undefined;
 
 /** Makes `instanceof` hold for this class of any installed copy. Users' subclasses are as usual. */
 export function shareAcrossCopies(type: { readonly prototype: object }, name: string): void {
-  const inherited = (type.prototype as Kinds)?.[KINDS] ?? [];
+  const inherited = (type.prototype as NonNullable<Kinds>)[KINDS] ?? [];
   Object.defineProperty(type.prototype, KINDS, { value: [...inherited, name] });
   Object.defineProperty(type, Symbol.hasInstance, {
     value(this: unknown, value: Kinds): boolean {

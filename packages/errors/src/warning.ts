@@ -1,7 +1,8 @@
 export type WarningCode =
   // The text has no byte order mark, and is not UTF-8.
   | 'encoding'
-  // Which line is the header, or which column has which name, was guessed.
+  // The separator, which line is the header, or which column has which name, was guessed.
+  | 'separator'
   | 'skipped_lines'
   | 'header'
   | 'row_names'

@@ -1,4 +1,4 @@
-import { dataTypeOf, rowShapeOf, storedShape } from '#encoder';
+import { dataTypeOf, hasClassDefault, rowShapeOf, storedShape } from '#encoder';
 import type { Shape } from '#encoder';
 import { ANY_ITEM, ANY_KEY, type Path } from '#errors';
 import { formatType, isText, type DataType, type Match } from '#schema';
@@ -38,6 +38,7 @@ class Converter {
   members(shape: Shape, match: Match, partAt: (at: number) => Node, path: Path = []): Node[] {
     return fieldsOf(shape).map((field, at) => {
       const part = match.parts[at];
+      if (!part && hasClassDefault(shape, field)) this.isExact = false;
       if (!part) return constant(dataTypeOf(field.shape), defaultCell(field));
       return this.#convert(partAt(part.index), field.shape, part, [...path, field.key]);
     });
@@ -73,7 +74,7 @@ class Converter {
       }
       case 'struct':
       case 'tuple': {
-        const args = this.members(shape, match, (at) => fieldOf(node, at), path);
+        const args = this.members(declared, match, (at) => fieldOf(node, at), path);
         return unlessNull(node, { op: 'struct', type, args });
       }
       default:

@@ -6,7 +6,7 @@ import { present, withPresent } from '../expression/term.js';
 import { structOf } from '../plan/node.js';
 import { columnName } from '../plan/physical.js';
 import type { Demand } from '../plan/plan.js';
-import { coreOfType, fieldsOf, inferredType, type RowType } from '../row-type.js';
+import { checkDefaults, coreOfType, fieldsOf, inferredType, type RowType } from '../row-type.js';
 import { pushedFilter, type PgColumn, type WriteValue } from './postgres-filter.js';
 
 /** A query for the server's text, and how to read that. */
@@ -35,9 +35,10 @@ export class PostgresScan {
     const types = type ? given : given.map(withJsonAsText);
     this.type = type ?? typeOfColumns(names, given);
     const core = coreOfType(this.type);
-    const { parts } = bindResult(names, types, core, { unused: options.unused }).bound.match.root;
+    const { root } = bindResult(names, types, core, { unused: options.unused }).bound.match;
+    checkDefaults(rowShapeOf(this.type.shape), root);
     this.schema = core.schema;
-    this.#columns = parts.map(
+    this.#columns = root.parts.map(
       (part) => part && { sql: quoteIdentifier(names[part.index]), type: types[part.index] },
     );
   }

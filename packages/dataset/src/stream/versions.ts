@@ -6,7 +6,14 @@ import { mayBeMissing, strictShapeOf, type Field, type JsonValue, type Shape } f
 import { formatSchema, matchSchema, toStructType } from '#schema';
 import type { Match, StructTarget, StructType, Target } from '#schema';
 import { structOf } from '../plan/node.js';
-import { coreOfType, defaultCell, encoderOfType, fieldsOf, type RowType } from '../row-type.js';
+import {
+  checkDefaults,
+  coreOfType,
+  defaultCell,
+  encoderOfType,
+  fieldsOf,
+  type RowType,
+} from '../row-type.js';
 
 /** One schema that a checkpoint's state has had. */
 export interface Version {
@@ -106,6 +113,7 @@ function originOf(declared: Shape, match: Match): Origin {
     case 'struct':
     case 'tuple': {
       const { fields } = match.source as StructType;
+      checkDefaults(declared, match);
       const parts = fieldsOf(shape).map((field, at): Origin => {
         const part = match.parts[at];
         if (!part) return { value: mayBeMissing(field) ? startingValue(field) : null };

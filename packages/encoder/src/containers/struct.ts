@@ -4,7 +4,7 @@ import { withLayout } from '../columns/column.js';
 import type { ColumnWriter, Converter, Decoder, Pack } from '../converter.js';
 import { expected } from '../fault.js';
 import { isRecord } from '../objects.js';
-import { mayAllBeEmpty, type Field } from '../shape.js';
+import { MISSING, mayAllBeEmpty, type Field } from '../shape.js';
 import type { ByKey, StructCode } from '../struct-code.js';
 import { fieldReader, structUnpacker } from '../unsafe-row/readers.js';
 import { fieldWriters, structPacker } from '../unsafe-row/writers.js';
@@ -69,7 +69,9 @@ export class StructConverter implements Converter {
     const { length: width } = match.source.kind === 'struct' ? match.source.fields : match.parts;
     const parts = this.#converters.map((converter, position) => {
       const part = match.parts[position];
-      return part ? converter.decoder(part) : absentDecoder(converter);
+      if (part) return converter.decoder(part);
+      const { marksMissing } = this.#fields[position];
+      return absentDecoder(() => (marksMissing ? MISSING : converter.parse(undefined)));
     });
     const decoders = this.#keyed(parts);
     const indexes = match.parts.map((part) => part?.index ?? -1);
@@ -90,7 +92,8 @@ export class StructConverter implements Converter {
             const reader = childReader(part, column, indexes[at]);
             const { absent } = withLayout(column, 'struct').child(indexes[at]);
             const { whenMissing, marksMissing } = this.#fields[at];
-            if (!absent || (whenMissing === undefined && !marksMissing)) return reader;
+            if (!absent || (whenMissing === undefined && marksMissing !== 'columnOrKey'))
+              return reader;
             const converter = this.#converters[at];
             return {
               read: (index: number) =>
@@ -120,8 +123,7 @@ export class StructConverter implements Converter {
 }
 
 /** A field without a column is what a missing key would be: its default, or absent. */
-function absentDecoder(converter: Converter): Decoder {
-  const absent = (): unknown => converter.parse(undefined);
+function absentDecoder(absent: () => unknown): Decoder {
   return { fromRow: absent, reader: () => ({ read: absent }), unpacker: () => absent };
 }
 

@@ -1,19 +1,26 @@
 import type { Composer } from '../compose.js';
 import { wrapping } from '../containers/wrapping.js';
 import type { Converter } from '../converter.js';
-import { MISSING, type BeanShape, type Field } from '../shape.js';
+import { setOwn } from '../objects.js';
+import { MISSING, hasClassDefault, type BeanShape, type Field } from '../shape.js';
+import type { JsonObject } from '../values.js';
 import { beanWrapper } from './wrappers.js';
 
-/** An optional field whose key or column is missing keeps what its class gives it. */
+/**
+ * An optional field without a column keeps what its class gives it. So does one without a key, if
+ * the generator saw a default: for any other, `toJson` leaves out the key to say `undefined`.
+ */
 export function beanConverter(shape: BeanShape, compose: Composer): Converter {
   const wrapper = beanWrapper(shape);
   const plain = wrapping(compose(shape.of), wrapper);
-  const mayKeep = ({ optional, whenMissing }: Field): boolean =>
-    optional && whenMissing === undefined;
-  const keys = shape.of.fields.filter(mayKeep).map(({ key }) => key);
+  const fields = shape.of.fields.map((field): Field => {
+    if (!field.optional || field.whenMissing !== undefined) return field;
+    return { ...field, marksMissing: hasClassDefault(shape, field) ? 'columnOrKey' : 'column' };
+  });
+  const keys = fields.flatMap(({ key, marksMissing }) => (marksMissing ? key : []));
+  const defaulted = fields.filter(({ marksMissing }) => marksMissing === 'columnOrKey');
   if (keys.length === 0) return plain;
 
-  const fields = shape.of.fields.map((field) => ({ ...field, marksMissing: mayKeep(field) }));
   const marking = wrapping(compose({ ...shape.of, fields }), {
     ...wrapper,
     wrap(marked) {
@@ -26,6 +33,11 @@ export function beanConverter(shape: BeanShape, compose: Composer): Converter {
   });
   return {
     ...plain,
+    toJson(value) {
+      const json = plain.toJson(value) as JsonObject;
+      for (const { key } of defaulted) if (!Object.hasOwn(json, key)) setOwn(json, key, null);
+      return json;
+    },
     // An instance lacks no field: its `undefined` is a value.
     parse: (input) => (wrapper.isWrapped(input) ? plain : marking).parse(input),
     decoder: (match) => marking.decoder(match),

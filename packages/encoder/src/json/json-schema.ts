@@ -1,6 +1,6 @@
 import { SPELLED_NUMBERS } from '../leaves/float.js';
 import { literalToJson } from '../leaves/plain.js';
-import { mayBeMissing, resolved } from '../shape.js';
+import { hasClassDefault, isNullable, mayBeMissing, resolved } from '../shape.js';
 import type { Field, LeafShape, Shape, StructShape, TemplateShape } from '../shape.js';
 import type { JsonObject } from '../values.js';
 
@@ -44,8 +44,14 @@ function bodyOf(shape: ReturnType<typeof resolved>, schemaOf: Describe): JsonObj
     case 'json':
     case 'codec':
       return schemaOf(shape.of);
-    case 'bean':
-      return objectSchema(shape.of, schemaOf);
+    case 'bean': {
+      const fields = shape.of.fields.map((field): Field =>
+        hasClassDefault(shape, field) && !isNullable(field.shape)
+          ? { ...field, shape: { kind: 'nullable', of: field.shape, empty: 'undefined' } }
+          : field,
+      );
+      return objectSchema({ ...shape.of, fields }, schemaOf);
+    }
     case 'struct':
       return objectSchema(shape, schemaOf);
     case 'nullable':

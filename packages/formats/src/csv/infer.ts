@@ -20,7 +20,7 @@ export async function observeCsv(
   // Until the types are known, only a file without a header can show a row of nulls.
   const rule = blankRule([], false, options);
   for await (const records of recordsOf(window, layout.dialect, layout.firstLine)) {
-    const { rows, faults } = rowsOf(records, layout, rule, options.warn);
+    const { rows, faults } = rowsOf(records, layout, rule, options);
     // A last column without a name may have its first value far down.
     for (let row = 0; row < rows.length && columns.length < layout.names.length; row++) {
       if (faults.has(row) || records.isBlank(rows[row], columns.length)) continue;

@@ -1,7 +1,8 @@
 import { SchemaError, type Issue } from '#errors';
 import { fieldsOfColumns, type StructTarget } from '#schema';
 import type { TextOptions } from '../source.js';
-import { countControls, notText, textAt, utf8, type Window } from '../text/window.js';
+import { countControls, notText, utf8, type Window } from '../text/window.js';
+import { warnOfGuesses } from './guesses.js';
 import { headerNames, mayHaveRowNames, showsRowNames } from './names.js';
 import { withGapsNamed, withRepeatsNamed } from './names.js';
 import { skipLines, skipSeparatorLine } from './preamble.js';
@@ -193,58 +194,4 @@ function namesWithoutHeader(
     target?.fields.map(({ names }) => names[0]) ??
     records.cellTexts(header).map((_, at) => `_c${at}`)
   );
-}
-
-function warnOfGuesses(
-  readings: readonly Reading[],
-  hasRowNames: boolean,
-  names: readonly string[],
-  options: TextOptions,
-  target: StructTarget | undefined,
-): void {
-  const { records, header, isComplete } = readings[0];
-  const { warn } = options;
-  if (!warn || header < 0) return;
-  const line = records.lines[header];
-  const cells = records.cellTexts(header);
-
-  if (!hasHeader(options)) {
-    if (options.header === false && target?.isSorted && names.length > 1) {
-      const problem = `the type gives its fields no order, so the columns are taken to be ${names.join(', ')}`;
-      warn('column_order', `${problem}; set header: [names] to the file's own order`);
-    }
-    if (cells.length === names.length && cells.every((text, at) => text === names[at]))
-      warn(
-        'header',
-        `line ${line} looks like a header, and is read as a row; set skipLines to skip it`,
-        line,
-      );
-    return;
-  }
-
-  if (filledRecords(records)[0] < header) {
-    const message = `line ${line} is taken for the header, since skipLines is not set, and the text above it is skipped as a title`;
-    warn('skipped_lines', message, line);
-  }
-  if (hasRowNames) {
-    const problem = `the header has one name too few, so the first column is taken for row names`;
-    warn(
-      'row_names',
-      `${problem}; if it is not, set skipLines to 1 and header to all the names`,
-      line,
-    );
-  }
-  if (isComplete) return;
-  const split = readings.find(({ mayBeTitle }) => mayBeTitle)?.records.dialect.separator;
-  if (split && cells.length === 1) {
-    const sep = JSON.stringify(textAt(split, 0, split.length));
-    const problem = `the file is read as one column, though its rows hold ${sep}`;
-    warn('one_column', `${problem}; if line ${line} is a title, set skipLines to ${line}`, line);
-  }
-  if (/^#\s/.test(cells[0]) && !records.isQuoted(records.firstCells[header]))
-    warn(
-      'header',
-      `line ${line} is taken for the header; if it is a comment, set comment to "#"`,
-      line,
-    );
 }

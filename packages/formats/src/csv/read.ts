@@ -81,7 +81,7 @@ class CsvSource implements Source {
 
     for await (const records of recordsOf(window, layout.dialect, layout.firstLine)) {
       await settleConventions(spelt, records, window, layout);
-      const { rows, faults } = rowsOf(records, layout, rule, this.#options.warn);
+      const { rows, faults } = rowsOf(records, layout, rule, this.#options);
       const columns = fields.map((field, index): Column => {
         if (!field) return { layout: 'null', length: rows.length };
         return this.#column(records, rows, index, field.target, (row, issues) => {

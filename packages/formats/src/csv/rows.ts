@@ -1,4 +1,5 @@
 import type { Issue, Warn } from '#errors';
+import type { TextOptions } from '../source.js';
 import type { RowFault } from '../source.js';
 import { textAt } from '../text/window.js';
 import type { Layout } from './layout.js';
@@ -17,7 +18,7 @@ export function rowsOf(
   records: Records,
   { width, leastCells, mostFilled, mostCells, mayLackName }: Layout,
   rule: BlankRule,
-  warn: Warn | undefined,
+  { warn, quote }: TextOptions,
 ): { rows: Int32Array; faults: Map<number, RowFault> } {
   const rows = new Int32Array(records.count);
   const faults = new Map<number, RowFault>();
@@ -45,7 +46,7 @@ export function rowsOf(
     }
     rows[count++] = record;
   }
-  if (warn) warnOfStrayQuotes(records, warn);
+  if (warn && quote === undefined) warnOfStrayQuotes(records, warn);
   return { rows: rows.subarray(0, count), faults };
 }
 

@@ -13,7 +13,8 @@ import { hasTypeParameters, isFromLib, nameOf } from '../type-facts.js';
 import { ClassMembers, hasModifier } from './members.js';
 import { planConstructor, planCreate } from './plan.js';
 import { beanRemedy } from './remedy.js';
-import { findSlots, hasDefault } from './slots.js';
+import { defaultedKeys } from './defaults.js';
+import { findSlots } from './slots.js';
 import { isDeclared, unreadState } from './unread.js';
 
 /** The generator runs no user code, and needs only the fields to check a default. */
@@ -128,7 +129,7 @@ export function deriveClass(deriver: Deriver, type: ts.Type, site: Site, tag?: V
     creation: plan.creation,
     setters: plan.setters,
     repairs: plan.repairs,
-    defaulted: slots.stored.filter(hasDefault).map(({ key }) => key),
+    defaulted: defaultedKeys(checker, type, slots.stored),
     known: builtIn
       ? undefined
       : [...members.all.values()].flatMap((one) =>

@@ -6,7 +6,7 @@ import { isPrimitive } from '../primitives.js';
 import { isForeign } from '../site.js';
 import type { TagReader } from '../tags.js';
 import { hasFlags, isOptional, splitEmpties } from '../type-facts.js';
-import { assignmentOf, descendants, isDataProperty, ownName } from './code.js';
+import { descendants, isDataProperty, ownName } from './code.js';
 import {
   bareName,
   fieldNameOf,
@@ -62,22 +62,6 @@ export function findSlots(
     skipped: slots.filter(isSkipped),
     faults,
   };
-}
-
-/** Whether an optional field has an initializer, or a constructor that does more than copy it. */
-export function hasDefault({ optional, getter }: Slot): boolean {
-  const node = getter.symbol.valueDeclaration;
-  if (!optional || !node || !ts.isPropertyDeclaration(node)) return false;
-  const assigned = node.parent.members
-    .filter(ts.isConstructorDeclaration)
-    .flatMap(descendants)
-    .map(assignmentOf)
-    .flatMap((one) => (one?.field === getter.name ? [one.value] : []));
-  const isCopy = (value: ts.Expression): boolean =>
-    ts.isIdentifier(value) || ts.isPropertyAccessExpression(value);
-  return (
-    (node.initializer && node.initializer.getText() !== 'undefined') || !assigned.every(isCopy)
-  );
 }
 
 export function misfitFault(setter: string, getter: ClassMember): string {
