@@ -56,7 +56,10 @@ export function valueBeside(term: Term, value: unknown, isArithmetic = false): T
     return (isArithmetic ? undefined : fitted(text, own)) ?? literalTerm(text, exact, term.path);
   }
   if (!isNumber || !isNumeric(term.node.type)) return literalTerm(value, own, term.path);
-  const same = isArithmetic ? undefined : fitted(value, own);
+  // A failed try costs an error, which adds up over a long list.
+  const mayFit =
+    own.kind === 'numberOrBigint' || (own.kind === 'bigint') === (typeof value === 'bigint');
+  const same = isArithmetic || !mayFit ? undefined : fitted(value, own);
   return same ?? literalTerm(value, shapeOfValue(value), term.path);
 }
 
