@@ -190,6 +190,29 @@ test("a write to Postgres resolves if it is Spark's connection that is cut after
   }
 });
 
+test.each([false, true])(
+  "a write agrees with its outcome if Spark's connection to Postgres is cut (lasting: %s)",
+  { timeout: 3_600_000 },
+  async (isLasting) => {
+    const proxy = await startProxy(inject('postgres').port);
+    onTestFinished(proxy.close);
+    const url = Object.assign(new URL(inject('postgresUrl')), { port: proxy.port });
+    const rows = await newRows(direct.db);
+    // By default, after each statement that changes something.
+    const faults = IS_THOROUGH ? [undefined] : ['CREATE TABLE', 'INSERT INTO', 'COMMIT'];
+    for (const holding of faults) {
+      for (let step = 0; step === 0 || proxy.hasStruck; step++) {
+        const place = await postgres('append')();
+        proxy.breakAt(step, { when: 'after', holding, isLasting });
+        const error = await place.write(rows, direct.db, url).catch((error) => error);
+        proxy.restore();
+        if (isLasting && /outcome .* is unknown/.test(error)) continue;
+        expect(await place.stored(), `step ${step}`).toEqual(error ? [1] : [1, 2, 3]);
+      }
+    }
+  },
+);
+
 describe('a stream', () => {
   async function start(db, site) {
     site.add(foos(1, 2));

@@ -1,5 +1,5 @@
 // Nothing is changed or lost silently: by a write that fails, a source that changes, or a setting.
-import { readFileSync, readdirSync } from 'node:fs';
+import { readFileSync, readdirSync, rmSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { QueryError, SchemaError, rowEncoder } from 'rowsmith';
 import { readRows, writeRows } from 'rowsmith/files';
@@ -86,6 +86,14 @@ export function describeIntegrity(engine) {
         await expectRows(rows, [{ a: 1.5 }]);
       await rejected(SchemaError, untyped.collect());
       await rejected(SchemaError, untyped.cache().saveAsTable('never'));
+    });
+
+    test('fails, if one of its files is gone', async () => {
+      const path = folderWith();
+      for (const name of ['a.parquet', 'b.parquet']) await store(path(name), 'a INT', { a: 1 });
+      const rows = await engine.db.read(path());
+      rmSync(path('b.parquet'));
+      await rejected(QueryError, rows.collect());
     });
 
     test('is refused, if it is a table with other types', async () => {

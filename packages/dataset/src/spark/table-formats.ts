@@ -31,7 +31,7 @@ export async function checkOutsideTables(
   const [base] = exactPaths([{ file: firstFolders(folder, top) }]);
   const logs = select(binaryFiles([`${base}/{${globs.join()}}`]), ['path']);
   for (const [file] of (await unlessMissing(cluster.rows<string>(logs))) ?? []) {
-    const [, table = folder, log, metadata]: (string | undefined)[] = IN_LOG.exec(file) ?? [];
-    checkPlainFolder(table, [log ?? metadata ?? '']);
+    const [, table = folder, ...logNames] = IN_LOG.exec(file) ?? [];
+    checkPlainFolder(table, logNames.filter(Boolean));
   }
 }
