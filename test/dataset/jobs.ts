@@ -51,3 +51,6 @@ export function waitAtThree(foo) {
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 50);
   return foo;
 }
+
+const reused = {};
+export const inOneObject = (row) => Object.assign(reused, row);

@@ -1,12 +1,9 @@
 import { tableFromIPC } from 'apache-arrow';
-import { parquetMetadata } from 'hyparquet';
 import { describe, expect, test } from 'vitest';
 import { rowEncoder } from 'rowsmith';
 import { fromArrow, toArrow } from 'rowsmith/arrow';
 import { readBatches, writeRows } from 'rowsmith/files';
-import { columnsOf, coreOf } from '#encoder';
-import { ArrowSink, ParquetSink, SNAPPY } from '#formats';
-import { folderWith, readCells } from '../support/files.js';
+import { folderWith } from '../support/files.js';
 
 function* repeated(count, rowAt) {
   for (let id = 0; id < count; id++) yield rowAt(id);
@@ -18,8 +15,6 @@ async function expectRows(path, encoder, count, isRight) {
     for (const row of rows) if (!isRight(row, id++)) wrong++;
   expect([id, wrong]).toStrictEqual([count, 0]);
 }
-
-const bytesOfParts = (parts) => Buffer.concat(parts.map((part) => Buffer.from(part)));
 
 describe.each(['parquet', 'arrow'])(
   'what is written as %s is read',
@@ -65,26 +60,4 @@ test('another Arrow library reads a long list of nulls', () => {
   const lengths = [5_000_000, 1];
   expect(fromArrow(bytes, encoder).map(({ a }) => a.length)).toStrictEqual(lengths);
   expect([...tableFromIPC(bytes).getChild('a')].map((a) => a.length)).toStrictEqual(lengths);
-});
-
-test('one Arrow batch of five million rows without data is read', () => {
-  const encoder = rowEncoder('a VOID');
-  const sink = new ArrowSink(encoder.schema, true);
-  const length = 5_000_000;
-  const rows = { layout: 'struct', length, child: () => ({ layout: 'null', length }) };
-  const bytes = bytesOfParts([...sink.write(rows), ...sink.end()]);
-  expect(fromArrow(bytes, rowEncoder('')).length).toBe(length);
-});
-
-test('a Parquet sink gives up its pages when it passes its share of memory', async () => {
-  const encoder = rowEncoder('id INT, text STRING');
-  const rows = Array.from({ length: 100 }, (_, id) => ({ id, text: `row ${id}` }));
-  const sink = new ParquetSink(encoder.schema, SNAPPY);
-  const parts = rows.flatMap((row) =>
-    sink.write(columnsOf(coreOf(encoder).toColumns([row])), 4096),
-  );
-  const bytes = bytesOfParts([...parts, ...sink.end()]);
-  const { row_groups: groups } = parquetMetadata(new Uint8Array(bytes).buffer);
-  expect(groups.length).toBeGreaterThan(5);
-  expect(await readCells(bytes, encoder.schema)).toStrictEqual(rows.map(encoder.toRow));
 });

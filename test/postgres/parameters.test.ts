@@ -122,3 +122,19 @@ test.each([
     '(1,7,,9)(2,,,9)(3,1,2,3)(4,7,,9)',
   );
 });
+
+test('insert takes each state of an object that is reused, and an array as it stood', async () => {
+  const { client } = await connect();
+  await client.query('create temp table states (a text)');
+  function* reusing() {
+    const row = { a: '' };
+    for (row.a of ['1', '2']) yield row;
+  }
+  await insert(client, 'states', reusing(), Text);
+  const rows = [{ a: '3' }];
+  const inserting = insert(client, 'states', rows, Text);
+  rows.pop().a = 'changed';
+  await inserting;
+  const stored = await query(client, 'select a from states order by a', Text);
+  expect(stored.map(({ a }) => a)).toStrictEqual(['1', '2', '3']);
+});

@@ -1,6 +1,6 @@
 import { coreOf, type Encoder, type Uninferred } from '#encoder';
 import { checkOptions, checkReadOptions, type ReadOptions } from '#files';
-import type { Values } from '#formats';
+import { encodeValues, type Values } from '#formats';
 import { copied } from './copied.js';
 import { Dataset, frameIn } from './dataset.js';
 import { untypedFrame } from './frame/frame.js';
@@ -9,7 +9,6 @@ import { sourcePlan, type Plan } from './plan/plan.js';
 import { rowTypeOf, type RowType } from './row-type.js';
 import type { Session } from './session.js';
 import { textOfTemplate } from './sql/template.js';
-import { encodedNow } from './steps/rows.js';
 import { streamSource, type StreamSourceOptions } from './stream/options.js';
 import { Stream } from './stream/stream.js';
 import { readTable, type TableName } from './tables.js';
@@ -74,7 +73,7 @@ export class Database {
   /** Local values. They are checked and copied now. */
   async from<T>(values: Values<Uninferred<T>>, encoder: Encoder<T>): Promise<Dataset<T>> {
     const core = coreOf(encoder);
-    const batches = encodedNow<T>(values, core);
+    const batches = encodeValues<T>(values, core);
     const plan = await this.#session.perform(undefined, (engine) =>
       engine.store(batches, core.schema),
     );

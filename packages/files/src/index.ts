@@ -16,4 +16,4 @@ export { SINK_LOG } from './sink-log.js';
 export { checkOutsideTables, checkPlainFolder } from './table-formats.js';
 export { warnerOf } from './warnings.js';
 export { writeBatches } from './write.js';
-export { batchSizeOf, partitionKeys, writeParts } from './write-parts.js';
+export { batchingOf, partitionKeys, writeParts } from './write-parts.js';

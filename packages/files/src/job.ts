@@ -7,7 +7,7 @@ export interface Job<T> {
   readonly staged: string;
   /** The permissions of what is at `path`. */
   readonly mode: number | undefined;
-  /** Of the size that `batchSizeOf` gives. */
+  /** Made as `batchingOf` says. */
   readonly batches: AsyncIterable<Batch>;
   readonly core: EncoderCore<T>;
   readonly output: Output;

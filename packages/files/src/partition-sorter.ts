@@ -1,6 +1,6 @@
 import { open, rm, writeFile, type FileHandle } from 'node:fs/promises';
 import { columnsOf, type Column } from '#encoder';
-import { BATCH_SIZE, copySlots, streamedBatches, writeIpc } from '#formats';
+import { BATCHING, copySlots, streamedBatches, writeIpc } from '#formats';
 import type { StructType } from '#schema';
 import { readRange } from './stored.js';
 
@@ -60,7 +60,7 @@ export class PartitionSorter {
 
   *#heldPiecesOf(key: string): Generator<Column> {
     const slots = Int32Array.from(this.#held?.slots.get(key) ?? []);
-    for (let at = 0; this.#held && at < slots.length; at += BATCH_SIZE.rows)
-      yield copySlots(this.#held.rows, slots.subarray(at, at + BATCH_SIZE.rows));
+    for (let at = 0; this.#held && at < slots.length; at += BATCHING.rows)
+      yield copySlots(this.#held.rows, slots.subarray(at, at + BATCHING.rows));
   }
 }

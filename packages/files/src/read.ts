@@ -34,13 +34,15 @@ export async function* readBatches<T>(
   options: ReadOptions = {},
 ): AsyncIterable<T[]> {
   const { core, settled, mayRepeat } = beginRead(encoder, options);
-  const start = async (parts: Part[]): Promise<[AsyncGenerator<T[]>, IteratorResult<T[]>]> => {
+  const start = async (parts: Part[]): Promise<[AsyncGenerator<T[]>, T[][]]> => {
     const batches = readParts(parts, core, settled);
-    return [batches, await batches.next()];
+    const next = await batches.next();
+    return [batches, next.done ? [] : [next.value]];
   };
   const [batches, first] = await withParts(source, start, mayRepeat);
   try {
-    if (!first.done) yield first.value;
+    // Taken out of its list, so that it is not held for the rest of the read.
+    yield* first.splice(0);
     yield* batches;
   } finally {
     await batches.return(undefined);

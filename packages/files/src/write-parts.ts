@@ -3,8 +3,8 @@ import { chmod, mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { columnsOf, withLayout, type Column, type EncoderCore } from '#encoder';
 import { SchemaError, ValueError, type Issue } from '#errors';
-import { BATCH_SIZE, isValid, structColumn, textReader } from '#formats';
-import type { BatchSize, Values } from '#formats';
+import { BATCHING, isValid, structColumn, textReader } from '#formats';
+import type { Batching, Values } from '#formats';
 import { closestName, isAtomic, type AtomicType } from '#schema';
 import { sinkOf } from './encode.js';
 import type { Job } from './job.js';
@@ -20,8 +20,10 @@ export interface WrittenParts {
 }
 
 /** Rows are sorted into partitions a batch at a time, so a large one makes fewer small pieces. */
-export function batchSizeOf({ partitionBy = [] }: WriteOptions): BatchSize {
-  return partitionBy.length > 0 ? { rows: 2 ** 19, bytes: 32 * 2 ** 20 } : BATCH_SIZE;
+export function batchingOf({ partitionBy = [] }: WriteOptions): Batching {
+  return partitionBy.length > 0
+    ? { rows: 2 ** 19, bytes: 32 * 2 ** 20, spansLists: true }
+    : BATCHING;
 }
 
 /** Writes a folder as Spark does, with one part for each partition. `index` numbers the parts. */

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { rename } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { coreOf, type Batch, type Encoder, type EncoderCore, type Uninferred } from '#encoder';
-import { encodeLists, encodeValues, type BatchSize, type Values } from '#formats';
+import { encodeLists, encodeValues, type Batching, type Values } from '#formats';
 import { addParts, checkAppendable, undoPendingAppends } from './append-folder.js';
 import { continueFile } from './append.js';
 import { alreadyExists, conflict } from './conflict.js';
@@ -15,7 +15,7 @@ import { checkReplaceable, publishFile, recoverFolder, swapFolder } from './publ
 import { StagedFile } from './staged-file.js';
 import { withStaging, type Staging } from './staging.js';
 import { checkOutsideTables } from './table-formats.js';
-import { batchSizeOf, writeParts } from './write-parts.js';
+import { batchingOf, writeParts } from './write-parts.js';
 
 /** A job, and what it does about what is at its path. Another process may change that. */
 type Plan<T> = Job<T> & { readonly action: 'create' | 'replace' | 'append' };
@@ -32,7 +32,7 @@ export async function writeRows<T>(
 ): Promise<void> {
   checkWriteOptions(options);
   const core = coreOf(encoder);
-  await write(pathOf(path), (size) => encodeValues<T>(values, core, size), core, options);
+  await write(pathOf(path), (batching) => encodeValues<T>(values, core, batching), core, options);
 }
 
 /** `writeRows`, for values that come in lists. */
@@ -42,19 +42,19 @@ export async function writeBatches<T>(
   core: EncoderCore<T>,
   options: SinkOptions,
 ): Promise<void> {
-  await write(pathOf(path), (size) => encodeLists(lists, core, size), core, options);
+  await write(pathOf(path), (batching) => encodeLists(lists, core, batching), core, options);
 }
 
 async function write<T>(
   named: string,
-  encode: (size: BatchSize) => AsyncIterable<Batch>,
+  encode: (batching: Batching) => AsyncIterable<Batch>,
   core: EncoderCore<T>,
   given: SinkOptions,
 ): Promise<void> {
   // The caller may change its arguments from the first `await` on.
   const options = { ...given, partitionBy: given.partitionBy?.slice() };
   const output = outputOf(named, options);
-  const batches = encode(batchSizeOf(options));
+  const batches = encode(batchingOf(options));
   // Through a symbolic link, so that the link stays one.
   const path = existsSync(named) ? realpathSync(named) : resolve(named);
   await inTurn(path, async () => {

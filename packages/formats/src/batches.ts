@@ -1,73 +1,108 @@
+import type { Batch, BatchWriter, EncoderCore } from '#encoder';
 import { describeValue } from '#errors';
-
-/** A batch ends when it has reached either. */
-export interface BatchSize {
-  readonly rows: number;
-  readonly bytes: number;
-}
-
-/** A batch makes a Parquet page or an Arrow batch. */
-export const BATCH_SIZE: BatchSize = { rows: 8192, bytes: 16 * 2 ** 20 };
 
 export type Values<T> = Iterable<T> | AsyncIterable<T>;
 
-export function checkValues(values: unknown): void {
-  const iterable = Object(values) as object;
-  if (
-    typeof values === 'string' ||
-    !(Symbol.iterator in iterable || Symbol.asyncIterator in iterable)
-  ) {
+export interface Batching<T = unknown> {
+  /** A batch ends when it has reached either. */
+  readonly rows: number;
+  readonly bytes: number;
+  /** Whether a batch goes on into the next list. If not, no row waits for a later list. */
+  readonly spansLists?: boolean;
+  /** Sees each value just after it is encoded. */
+  readonly onValue?: ((value: T) => void) | undefined;
+}
+
+/** A batch makes a Parquet page or an Arrow batch. */
+export const BATCHING: Batching = { rows: 8192, bytes: 16 * 2 ** 20 };
+
+/** How much of a collection is encoded before the call returns. More would double its memory. */
+const EAGER_BYTES = 64 * 2 ** 20;
+
+const COLLECTION = /^\[object (Array|Set|Map)( Iterator)?]$/;
+
+/**
+ * Encodes each value as it is yielded, so a generator may fill one object again and again.
+ * A collection is taken as it stands at the call.
+ */
+export function encodeValues<T>(
+  values: Values<T>,
+  core: EncoderCore<T>,
+  batching: Batching<T> = BATCHING,
+): AsyncIterable<Batch> {
+  const object = Object(values) as object;
+  if (typeof values === 'string' || !(Symbol.iterator in object || Symbol.asyncIterator in object))
     throw new TypeError(`expected an iterable of values, got ${describeValue(values)}`);
+  const batcher = new Batcher(core, batching);
+  if (!COLLECTION.test(Object.prototype.toString.call(values))) return batcher.batchesOf([values]);
+
+  const copy = Array.from(values as Iterable<T>);
+  const ready: Batch[] = [];
+  let taken = 0;
+  while (taken < copy.length && batcher.totalBytes < EAGER_BYTES)
+    if (batcher.add(copy[taken++])) ready.push(batcher.take());
+  return batcher.batchesOf([copy.slice(taken)], ready);
+}
+
+/** `encodeValues`, for values that come in lists of any length. */
+export function encodeLists<T>(
+  lists: Values<Values<T>>,
+  core: EncoderCore<T>,
+  batching: Batching<T> = BATCHING,
+): AsyncIterable<Batch> {
+  return new Batcher(core, batching).batchesOf(lists);
+}
+
+class Batcher<T> {
+  totalBytes = 0;
+  readonly #core: EncoderCore<T>;
+  readonly #batching: Batching<T>;
+  #writer: BatchWriter<T> | undefined;
+  #row = 0;
+  #start = { row: 0, bytes: 0 };
+
+  constructor(core: EncoderCore<T>, batching: Batching<T>) {
+    this.#core = core;
+    this.#batching = batching;
   }
-}
 
-export async function* batchesOf<T>(values: Values<T>): AsyncGenerator<readonly T[]> {
-  checkValues(values);
-  // `for await` costs a turn of the event loop for each value.
-  if (Symbol.iterator in values) return yield* syncBatchesOf(values);
-  const { add, take } = batcher<T>();
-  for await (const value of values) if (add(value)) yield take();
-  const rest = take();
-  if (rest.length > 0) yield rest;
-}
+  /** Says whether the batch is full. */
+  add(value: T): boolean {
+    const { rows, bytes, onValue } = this.#batching;
+    this.#writer ??= writerOf(this.#core, this.#row);
+    this.totalBytes += this.#writer.write(value, this.#row++);
+    onValue?.(value);
+    return this.#row - this.#start.row >= rows || this.totalBytes - this.#start.bytes >= bytes;
+  }
 
-export function* syncBatchesOf<T>(values: Iterable<T>): Generator<readonly T[], void> {
-  const { add, take } = batcher<T>();
-  for (const value of values) if (add(value)) yield take();
-  const rest = take();
-  if (rest.length > 0) yield rest;
-}
+  take(): Batch {
+    const batch = this.#writer?.finish() ?? this.#core.toColumns([]);
+    this.#writer = undefined;
+    this.#start = { row: this.#row, bytes: this.totalBytes };
+    return batch;
+  }
 
-function batcher<T>(): { add: (value: T) => boolean; take: () => T[] } {
-  const batch: T[] = [];
-  let bytes = 0;
-  let usualSize = 0;
-  /** Says whether the batch is full. While values are small, only some are measured. */
-  const add = (value: T): boolean => {
-    if (batch.length % 64 === 0 || usualSize > 2 ** 12) usualSize = roughSize(value);
-    bytes += usualSize;
-    return batch.push(value) === BATCH_SIZE.rows || bytes >= BATCH_SIZE.bytes;
-  };
-  const take = (): T[] => {
-    bytes = 0;
-    return batch.splice(0);
-  };
-  return { add, take };
-}
-
-function roughSize(value: unknown): number {
-  let size = 0;
-  // A set's loop also visits what is added during it, and a cycle only once.
-  const parts = new Set([value]);
-  for (const part of parts) {
-    if (typeof part === 'string') size += part.length;
-    else if (ArrayBuffer.isView(part)) size += part.byteLength;
-    else if (typeof part === 'object' && part !== null) {
-      const inner: unknown[] =
-        part instanceof Map || part instanceof Set ? [...part.values()] : Object.values(part);
-      size += 8 * inner.length;
-      for (const one of inner) parts.add(one);
+  async *batchesOf(lists: Values<Values<T>>, ready: Batch[] = []): AsyncGenerator<Batch> {
+    for (let batch; (batch = ready.shift());) yield batch;
+    for await (const list of lists) {
+      // `for await` costs a turn of the event loop for each value.
+      if (Symbol.iterator in list) {
+        for (const value of list) if (this.add(value)) yield this.take();
+      } else {
+        for await (const value of list) if (this.add(value)) yield this.take();
+      }
+      if (this.#writer && !this.#batching.spansLists) yield this.take();
     }
+    if (this.#writer) yield this.take();
   }
-  return size;
+}
+
+/** An encoder of an older installed copy has no `batchWriter`. Its values wait for the batch's end. */
+function writerOf<T>(core: EncoderCore<T>, firstRow: number): BatchWriter<T> {
+  if ('batchWriter' in Object(core)) return core.batchWriter();
+  const values: T[] = [];
+  return {
+    write: (value) => (values.push(value), 0),
+    finish: () => core.toColumns(values, 0, values.length, firstRow),
+  };
 }

@@ -1,8 +1,7 @@
 export { openArrow } from './arrow/open.js';
 export { ArrowSink } from './arrow/sink.js';
-export { BATCH_SIZE, batchesOf, syncBatchesOf, type BatchSize, type Values } from './batches.js';
+export { BATCHING, encodeLists, encodeValues, type Batching, type Values } from './batches.js';
 export { copySlots } from './copy-slots.js';
-export { encodeLists, encodeValues } from './encode-values.js';
 export { concatBytes, decimalColumn, isValid, structColumn, takeSlots } from './column-ops.js';
 export { observeCsv } from './csv/infer.js';
 export { openCsv } from './csv/read.js';

@@ -36,8 +36,7 @@ export interface RandomAccess {
 
 /** Turns batches into the bytes of one file. Each is a struct column as an encoder fills it. */
 export interface Sink {
-  /** It holds back no more than about `mostHeld` bytes. */
-  write(rows: Column, mostHeld?: number): (Uint8Array | string)[];
+  write(rows: Column): (Uint8Array | string)[];
   end(): (Uint8Array | string)[];
 }
 

@@ -1,7 +1,7 @@
 import { Fault, columnsOf, coreOf, errorOf, withLayout } from '#encoder';
-import type { Encoder, EncoderCore, Uninferred } from '#encoder';
+import type { Batch, Encoder, EncoderCore, Uninferred } from '#encoder';
 import { SchemaError, UnknownOutcome, type Issue } from '#errors';
-import { batchesOf, type Values } from '#formats';
+import { BATCHING, encodeValues, type Values } from '#formats';
 import { closestName, fieldsOfColumns } from '#schema';
 import { absenceOf } from './absent.js';
 import { columnsOfTable, type PgType } from './catalog.js';
@@ -32,9 +32,10 @@ export async function insert<T>(
 ): Promise<void> {
   const core = coreOf(encoder);
   const name = quoteTable(table);
-  // The caller may empty or refill a collection as soon as this returns.
-  const source =
-    Array.isArray(values) || values instanceof Set ? [...(values as Iterable<T>)] : values;
+  const absentIn = absenceOf(core.shape);
+  const absences: boolean[][] = [];
+  const onValue = absentIn && ((value: T): number => absences.push(absentIn(value)));
+  const source = { batches: encodeValues<T>(values, core, { ...BATCHING, onValue }), absences };
   const what = `the write to ${name}`;
   await withConnection(client, async (one) => {
     if (streaming.has(one)) {
@@ -43,7 +44,7 @@ export async function insert<T>(
         'Await it first, or use a Pool.',
       );
     }
-    if (Symbol.iterator in Object(source)) {
+    if (Symbol.iterator in values) {
       const write = (): Promise<void> => insertRows(one, name, source, core, (task) => task());
       return inTurn(one, () => inTransaction(one, write, { what }));
     }
@@ -74,28 +75,31 @@ export async function insert<T>(
   });
 }
 
+interface Source {
+  readonly batches: AsyncIterable<Batch>;
+  /** For each row that is encoded and not yet sent, which fields it lacks. */
+  readonly absences: boolean[][];
+}
+
 /** Runs one of an insert's statements. */
 type Step = <R>(task: () => Promise<R>) => Promise<R>;
 
 async function insertRows<T>(
   client: PgClient,
   table: string,
-  values: Values<T>,
+  { batches, absences }: Source,
   core: EncoderCore<T>,
   step: Step,
 ): Promise<void> {
   const columns = await step(() => destinations(client, table, core));
-  const absentIn = absenceOf(core.shape);
   let firstRow = 0;
-  for await (const batch of batchesOf<T>(values)) {
-    let absent: boolean[][] | undefined;
+  for await (const batch of batches) {
+    const absent = absences.splice(0, batch.length);
     let row = 0;
     for (const rows of parameterRows(batch, core, columns, firstRow)) {
-      // Once the values are checked, and before anyone can change them.
-      absent ??= absentIn && batch.map(absentIn);
       const parameters: (string | null)[] = [];
       const tuples = rows.map((cells) => {
-        const isAbsent = absent?.[row++];
+        const isAbsent = absent.at(row++);
         return cells.map((cell, at) => (isAbsent?.[at] ? 'DEFAULT' : `$${parameters.push(cell)}`));
       });
       await step(() => run(client, insertSql(table, columns, tuples), parameters));
@@ -140,23 +144,20 @@ export async function destinations<T>(
 
 /** The parameters of each row, in groups that one statement can take. */
 export function* parameterRows<T>(
-  values: readonly T[],
+  batch: Batch,
   core: EncoderCore<T>,
   columns: readonly Destination[],
   firstRow: number,
 ): Generator<(string | null)[][]> {
   const { fields } = core.target;
-  const { child } = withLayout(
-    columnsOf(core.toColumns(values, 0, values.length, firstRow)),
-    'struct',
-  );
+  const { child } = withLayout(columnsOf(batch), 'struct');
   const writers = fields.map(({ target }, at) =>
     parameterWriter(target, child(at), columns[at].type),
   );
 
   let rows: (string | null)[][] = [];
   let characters = 0;
-  for (let row = 0; row < values.length; row++) {
+  for (let row = 0; row < batch.length; row++) {
     const cells = writers.map((write, at) => {
       try {
         return write(row);
@@ -172,7 +173,7 @@ export function* parameterRows<T>(
     rows.push(cells);
     characters += cells.reduce((sum, cell) => sum + (cell?.length ?? 0), 0);
     if (
-      row === values.length - 1 ||
+      row === batch.length - 1 ||
       rows.length * cells.length >= MOST_PARAMETERS ||
       characters >= MOST_CHARACTERS
     ) {

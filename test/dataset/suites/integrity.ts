@@ -16,6 +16,16 @@ export function describeIntegrity(engine) {
   const overflowing = async () =>
     (await from(0, 1)).select(({ a, b }) => ({ a: a.add(2 ** 31 - 1), b }));
 
+  test('an object that is reused gives each of its states', async () => {
+    function* reusing() {
+      const row = { a: 0, b: '' };
+      for (const foo of foos(1, 2, 3)) yield Object.assign(row, foo);
+    }
+    const rows = await engine.db.from(reusing(), FooEncoder);
+    await expectRows(rows, foos(1, 2, 3));
+    await expectRows(rows.map(jobs.inOneObject, FooEncoder), foos(1, 2, 3));
+  });
+
   describe('a write that fails', () => {
     test('leaves nothing in the way of the next, and keeps the old rows', async () => {
       const path = folderWith();

@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { cellReader, type RowValue } from '#encoder';
 import { checkParts, folderColumns, inferSchema, nullable, partsOf, readParts } from '#files';
 import type { Part, ReadOptions } from '#files';
-import { isValid } from '#formats';
+import { encodeLists, isValid } from '#formats';
 import { fieldsOfColumns, type DataType } from '#schema';
 import type { Frame } from '../frame/frame.js';
 import { constant } from '../plan/containers.js';
@@ -20,7 +20,6 @@ import {
   withPlainParquet,
   type ParquetPart,
 } from '../sources/parquet.js';
-import { encoded } from '../steps/rows.js';
 import type { Runner } from './runner.js';
 
 const PATHS: DataType = { kind: 'array', elementType: { kind: 'string' }, containsNull: false };
@@ -43,7 +42,7 @@ export async function readFiles(
     const core = coreOfType(own);
     await checkParts(parts, core, options);
     const plan = runner.addSource(core.schema, {
-      read: () => encoded(readParts(parts, core, options), core),
+      read: () => encodeLists(readParts(parts, core, options), core),
       describe: () => `the files of ${path}`,
     });
     return { type: own, plan };

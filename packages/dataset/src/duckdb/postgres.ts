@@ -3,6 +3,7 @@ import type { Client } from 'pg';
 import type { Batch } from '#encoder';
 import { UnknownOutcome } from '#errors';
 import type { ReadOptions } from '#files';
+import { encodeLists } from '#formats';
 import {
   createTableSql,
   fetchText,
@@ -21,7 +22,6 @@ import type { PostgresPlace } from '../places.js';
 import type { Demand } from '../plan/plan.js';
 import { coreOfType, encoderOfType, type RowType } from '../row-type.js';
 import { PostgresScan, fetchedValues, type Fetch } from '../sources/postgres.js';
-import { encoded } from '../steps/rows.js';
 import { tableExists } from '../tables.js';
 import type { Runner } from './runner.js';
 
@@ -112,7 +112,7 @@ export async function readPostgres(
       > {
         for await (const { rows } of fetchText(client, sql, params)) yield rows;
       });
-      return encoded(fetchedValues(fetch, lists), coreOfType(fetch.output));
+      return encodeLists(fetchedValues(fetch, lists), coreOfType(fetch.output));
     },
   });
   return { plan, type: scan.type };

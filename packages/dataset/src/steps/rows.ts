@@ -1,7 +1,6 @@
-import { Readable } from 'node:stream';
 import { cellReader, columnsOf, errorOf, withLayout } from '#encoder';
 import type { Batch, BoundCore, EncoderCore, RowValue } from '#encoder';
-import { batchesOf, isValid, syncBatchesOf, type Values } from '#formats';
+import { isValid } from '#formats';
 import type { AtomicType } from '#schema';
 
 /** Some Spark batches are long, and objects take far more room than columns. */
@@ -24,27 +23,6 @@ export async function* decoded<T>(
     }
     firstRow += batch.length;
   }
-}
-
-export async function* encoded<T>(
-  lists: AsyncIterable<readonly T[]>,
-  core: EncoderCore<T>,
-): AsyncGenerator<Batch> {
-  let firstRow = 0;
-  for await (const values of lists) {
-    if (values.length > 0) yield core.toColumns(values, 0, values.length, firstRow);
-    firstRow += values.length;
-  }
-}
-
-/** An array or a set is encoded before this returns, so that the caller may then change it, or its values. */
-export function encodedNow<T>(values: Values<T>, core: EncoderCore<T>): AsyncIterable<Batch> {
-  if (!Array.isArray(values) && !(values instanceof Set)) return encoded(batchesOf(values), core);
-  let firstRow = 0;
-  const batches = Array.from(syncBatchesOf<T>(values), (list) =>
-    core.toColumns(list, 0, list.length, (firstRow += list.length) - list.length),
-  );
-  return Readable.from(batches);
 }
 
 /** The cells of an atomic column. */

@@ -1,10 +1,10 @@
 import type { Batch } from '#encoder';
 import { describeValue } from '#errors';
-import { batchesOf } from '#formats';
+import { encodeLists } from '#formats';
 import { untilAborted } from '../abort.js';
 import { coreOfType, type RowType } from '../row-type.js';
 import { groupsOf } from './groups.js';
-import { decoded, encoded } from './rows.js';
+import { decoded } from './rows.js';
 import { userError } from './user-error.js';
 
 export type UserFunction = (...args: never[]) => unknown;
@@ -27,7 +27,7 @@ export function runStep(
   signal?: AbortSignal,
 ): AsyncIterable<Batch> {
   const output = coreOfType(step.output);
-  return encoded(
+  return encodeLists(
     step.kind === 'bind' ? decoded(batches, output) : resultsOf(step, batches, signal),
     output,
   );
@@ -37,28 +37,40 @@ async function* resultsOf(
   step: UserStep,
   batches: AsyncIterable<Batch>,
   signal: AbortSignal | undefined,
-): AsyncGenerator<readonly unknown[]> {
+): AsyncGenerator<Iterable<unknown>> {
   const run = step.run as (...args: unknown[]) => unknown;
   const input = coreOfType(step.input);
   const inputs = step.key
     ? groupsOf(batches, input, coreOfType(step.key))
     : decoded(batches, input);
+  function* blamed(results: Iterable<unknown>): Generator {
+    try {
+      yield* results;
+    } catch (thrown) {
+      throw userError(step, thrown);
+    }
+  }
   for await (const values of inputs) {
     try {
-      if (step.kind === 'mapBatches')
-        yield* batchesOf(iterable(await untilAborted(run(values), signal)));
-      else if (step.kind === 'flatMap') yield* batchesOf(flattened(values, run));
-      else if (step.kind === 'filter') yield values.filter((value) => settled(run(value)));
-      else if (step.kind === 'map') yield values.map((value) => settled(run(value)));
-      else yield values.map((group) => settled(run(...(group as unknown[]))));
+      const isWhole = step.kind === 'mapBatches';
+      yield blamed(
+        isWhole ? iterable(await untilAborted(run(values), signal)) : eachResult(step, values),
+      );
     } catch (thrown) {
       throw userError(step, thrown);
     }
   }
 }
 
-function* flattened(values: readonly unknown[], run: (value: unknown) => unknown): Generator {
-  for (const value of values) yield* iterable(settled(run(value)));
+/** One by one, so that a result is encoded before the function can change it again. */
+function* eachResult({ kind, run }: UserStep, values: readonly unknown[]): Generator {
+  const call = run as (...args: unknown[]) => unknown;
+  for (const value of values) {
+    const result = settled(kind === 'mapGroups' ? call(...(value as unknown[])) : call(value));
+    if (kind === 'flatMap') yield* iterable(result);
+    else if (kind !== 'filter') yield result;
+    else if (result) yield value;
+  }
 }
 
 export function settled(result: unknown): unknown {

@@ -1,9 +1,8 @@
 import { bytesOf, type Column } from '#encoder';
 import type { StructType } from '#schema';
-import { takeSlots } from '../column-ops.js';
 import type { Sink } from '../source.js';
 import { FlatBuffer } from './flatbuffer.js';
-import { FILE_MAGIC, FOOTER, ROWS_PER_BATCH } from './stream.js';
+import { FILE_MAGIC, FOOTER } from './stream.js';
 import { emptyIpcFile, writeIpc } from './write.js';
 
 const END_OF_STREAM = bytesOf(Int32Array.of(-1, 0));
@@ -18,7 +17,6 @@ function metadataSize(message: Uint8Array): number {
 export class ArrowSink implements Sink {
   readonly #schema: StructType;
   readonly #isFile: boolean;
-  /** Where each batch of a file lies. */
   readonly #blocks: { offset: number; metadata: number; body: number }[] = [];
   #offset = 0;
 
@@ -30,19 +28,11 @@ export class ArrowSink implements Sink {
   write(rows: Column): (Uint8Array | string)[] {
     const stream = writeIpc(this.#schema, [rows]);
     const batch = stream.subarray(metadataSize(stream), -END_OF_STREAM.length);
-    const metadata = metadataSize(batch);
-    const body = batch.length - metadata;
-    // Rows without data, as when every column is a folder's name, are read only in short batches.
-    if (rows.length > ROWS_PER_BATCH && body === 0) {
-      const half = rows.length >> 1;
-      const halves = [half, rows.length - half].map((length) => new Int32Array(length));
-      return halves.flatMap((slots) => this.write(takeSlots(rows, slots)));
-    }
     const start = this.#start();
-    if (this.#isFile) this.#blocks.push({ offset: this.#offset, metadata, body });
+    const metadata = metadataSize(batch);
+    this.#blocks.push({ offset: this.#offset, metadata, body: batch.length - metadata });
     this.#offset += batch.length;
-    // A copy of a small batch, since the caller may hold it, and flechette's buffer is larger.
-    return [...start, batch.length < 2 ** 16 ? batch.slice() : batch];
+    return [...start, batch];
   }
 
   end(): (Uint8Array | string)[] {

@@ -14,7 +14,7 @@ import { MISMARKS_PAGES, PageReader, verifyPages, type ParquetFile } from './pag
 import { leavesOf, schemaTreeOf, type Group, type Leaf } from './schema.js';
 
 /** About how many bytes of decoded pages make a batch, and the least that one leaf gets of them. */
-const BATCH_SIZE = 2 ** 25;
+const BATCH_SIZE = 2 ** 23;
 const LEAST_SHARE = 2 ** 16;
 
 const MAX_BATCH_ROWS = 2 ** 20;

@@ -9,22 +9,11 @@ export interface WrittenLeaf {
 
 type Physical = Omit<SchemaElement, 'name'>;
 
-interface WrittenSchema {
-  readonly elements: SchemaElement[];
-  readonly leaves: readonly WrittenLeaf[];
-}
-
-/** The parts of one write share their schema. */
-const KNOWN = new WeakMap<StructType, WrittenSchema>();
-
 /** The schema as Spark itself writes it, depth first, and its leaves. */
-export function writtenSchema(schema: StructType): WrittenSchema {
-  const written = KNOWN.get(schema) ?? convert(schema);
-  KNOWN.set(schema, written);
-  return written;
-}
-
-function convert(schema: StructType): WrittenSchema {
+export function writtenSchema(schema: StructType): {
+  elements: SchemaElement[];
+  leaves: WrittenLeaf[];
+} {
   const elements: SchemaElement[] = [{ name: 'spark_schema', num_children: schema.fields.length }];
   const leaves: WrittenLeaf[] = [];
   const issues: Issue[] = [];

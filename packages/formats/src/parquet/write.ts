@@ -6,7 +6,6 @@ import { snappyCompress } from 'hyparquet-writer/src/snappy.js';
 import type { Column } from '#encoder';
 import { formatError } from '#errors';
 import type { StructType } from '#schema';
-import { concatBytes } from '../column-ops.js';
 import type { Sink } from '../source.js';
 import { utf8 } from '../text/window.js';
 import { MAX_PAGE_VALUES } from './page.js';
@@ -27,85 +26,60 @@ const MAGIC = utf8('PAR1');
 const GROUP_BYTES = 32 * 2 ** 20;
 const GROUP_ROWS = 2 ** 19;
 
-/** Roughly what a batch's arrays and each of its pages cost beside their bytes. */
-const BATCH_OVERHEAD = 384;
-const PAGE_OVERHEAD = 8;
+/** Roughly what a typed array costs beside its bytes, which tells when pages are tiny. */
+const ARRAY_OVERHEAD = 256;
 
 /** A page's sizes are signed 32-bit integers. */
 const MAX_PAGE_SIZE = 2 ** 31 - 1;
 
-/** What is counted of each column chunk. */
-const TOTALS = { count: 0, size: 1, rawSize: 2, length: 3 };
-
-/** A batch's pages, one for each leaf, end to end. */
+/** One leaf's pages, of the row group that is being filled. */
 interface Pages {
-  readonly bytes: Uint8Array;
-  readonly ends: readonly number[];
+  readonly parts: Uint8Array[];
+  count: number;
+  size: number;
+  rawSize: number;
 }
 
-/**
- * Writes Parquet, with a page for each batch and column. A partitioned write has thousands of sinks
- * open, so between writes a sink keeps only bytes and numbers, and no objects for each column.
- */
+/** Writes Parquet, with a page for each batch and column. */
 export class ParquetSink implements Sink {
   readonly #schema: StructType;
+  readonly #written: ReturnType<typeof writtenSchema>;
   readonly #compressor: Compressor;
-  /** For each row group that is written: how many rows it has, and then its totals. */
-  readonly #groups: (readonly number[])[] = [];
-  #batches: Pages[] = [];
-  /** The `TOTALS` of each leaf, in the row group that is being filled. */
-  #totals: number[] = [];
+  readonly #groups: RowGroup[] = [];
+  #pages: Pages[] = [];
   #rows = 0;
-  #size = 0;
-  #isStarted = false;
+  #offset = 0;
 
   constructor(schema: StructType, compressor: Compressor) {
-    // Refuses a type that Parquet cannot hold, before any row.
-    writtenSchema(schema);
     this.#schema = schema;
+    this.#written = writtenSchema(schema);
     this.#compressor = compressor;
   }
 
-  write(rows: Column, mostHeld = GROUP_BYTES): Uint8Array[] {
+  write(rows: Column): Uint8Array[] {
     if (rows.length === 0) return [];
-    const { leaves } = writtenSchema(this.#schema);
-    if (this.#rows === 0) this.#totals = new Array<number>(leaves.length * TOTALS.length).fill(0);
-    const parts: Uint8Array[] = [];
-    let end = 0;
-    const ends = shred(this.#schema, rows).map(([column, entries], at) => {
-      const count = entries.slots.length;
-      checkPage(count <= MAX_PAGE_VALUES, `${MAX_PAGE_VALUES} values`, leaves[at]);
-      const body = pageBody(column, entries, leaves[at].element);
-      checkPage(body.length <= MAX_PAGE_SIZE, '2 GiB', leaves[at]);
-      const compressed = this.#compressor.compress(body);
-      checkPage(compressed.length <= MAX_PAGE_SIZE, '2 GiB', leaves[at]);
-      const header = pageHeader(count, body.length, compressed.length);
-      parts.push(header, compressed);
-
-      const totals = at * TOTALS.length;
-      this.#totals[totals + TOTALS.count] += count;
-      this.#totals[totals + TOTALS.size] += header.length + compressed.length;
-      this.#totals[totals + TOTALS.rawSize] += header.length + body.length;
-      this.#size += header.length + body.length + PAGE_OVERHEAD;
-      return (end += header.length + compressed.length);
+    shred(this.#schema, rows).forEach(([column, entries], at) => {
+      const [leaf, count] = [this.#written.leaves[at], entries.slots.length];
+      checkPage(count <= MAX_PAGE_VALUES, `${MAX_PAGE_VALUES} values`, leaf);
+      const pages = (this.#pages[at] ??= { parts: [], count: 0, size: 0, rawSize: 0 });
+      this.#addPage(pages, pageBody(column, entries, leaf.element), count, leaf);
     });
-    this.#batches.push({ bytes: concatBytes(parts), ends });
     this.#rows += rows.length;
-    this.#size += BATCH_OVERHEAD;
-    const isFull = this.#size >= Math.min(mostHeld, GROUP_BYTES) || this.#rows >= GROUP_ROWS;
-    return isFull ? this.#flush() : [];
+    const size = this.#pages.reduce(
+      (sum, { rawSize, parts }) => sum + rawSize + parts.length * ARRAY_OVERHEAD,
+      0,
+    );
+    return size >= GROUP_BYTES || this.#rows >= GROUP_ROWS ? this.#flush() : [];
   }
 
   end(): Uint8Array[] {
     const rest = this.#flush();
-    const { elements, leaves } = writtenSchema(this.#schema);
-    const groups = this.#rowGroups(leaves);
     const footer = new ByteWriter();
     const metadata: FileMetaData = {
       version: 1,
-      schema: elements,
-      num_rows: groups.reduce((sum, group) => sum + group.num_rows, 0n),
-      row_groups: groups,
+      schema: this.#written.elements,
+      num_rows: this.#groups.reduce((sum, group) => sum + group.num_rows, 0n),
+      row_groups: this.#groups,
       created_by: 'rowsmith',
       metadata_length: 0,
     };
@@ -114,44 +88,60 @@ export class ParquetSink implements Sink {
     return [...rest, footer.getBytes(), MAGIC];
   }
 
-  #flush(): Uint8Array[] {
-    const parts = this.#isStarted ? [] : [MAGIC];
-    this.#isStarted = true;
-    if (this.#rows === 0) return parts;
-    for (let leaf = 0; leaf < this.#totals.length / TOTALS.length; leaf++) {
-      for (const { bytes, ends } of this.#batches)
-        parts.push(bytes.subarray(leaf === 0 ? 0 : ends[leaf - 1], ends[leaf]));
-    }
-    this.#groups.push([this.#rows].concat(this.#totals));
-    [this.#batches, this.#totals, this.#rows, this.#size] = [[], [], 0, 0];
-    return parts;
+  #addPage(pages: Pages, body: Uint8Array, count: number, leaf: WrittenLeaf): void {
+    checkPage(body.length <= MAX_PAGE_SIZE, '2 GiB', leaf);
+    const compressed = this.#compressor.compress(body);
+    checkPage(compressed.length <= MAX_PAGE_SIZE, '2 GiB', leaf);
+    const header = new ByteWriter(32);
+    writePageHeader(header, {
+      type: 'DATA_PAGE',
+      uncompressed_page_size: body.length,
+      compressed_page_size: compressed.length,
+      data_page_header: {
+        num_values: count,
+        encoding: 'PLAIN',
+        definition_level_encoding: 'RLE',
+        repetition_level_encoding: 'RLE',
+      },
+    });
+    pages.parts.push(header.getBytes(), compressed);
+    pages.count += count;
+    pages.size += header.offset + compressed.length;
+    pages.rawSize += header.offset + body.length;
   }
 
-  #rowGroups(leaves: readonly WrittenLeaf[]): RowGroup[] {
-    let end = BigInt(MAGIC.length);
-    return this.#groups.map(([rows, ...totals]) => {
-      let groupSize = 0n;
-      const columns = leaves.map(({ element, names }, at): ColumnChunk => {
-        const total = (which: number): bigint => BigInt(totals[at * TOTALS.length + which]);
-        const offset = end;
-        end += total(TOTALS.size);
-        groupSize += total(TOTALS.rawSize);
-        return {
-          file_offset: offset,
-          meta_data: {
-            type: element.type ?? 'BYTE_ARRAY',
-            encodings: ['PLAIN', 'RLE'],
-            path_in_schema: names,
-            codec: this.#compressor.codec,
-            num_values: total(TOTALS.count),
-            total_uncompressed_size: total(TOTALS.rawSize),
-            total_compressed_size: total(TOTALS.size),
-            data_page_offset: offset,
-          },
-        };
+  #flush(): Uint8Array[] {
+    const start = this.#offset === 0 ? [MAGIC] : [];
+    this.#offset ||= MAGIC.length;
+    const pages = this.#pages;
+    if (this.#rows > 0) {
+      this.#groups.push({
+        columns: pages.map((one, at) => this.#chunkOf(one, this.#written.leaves[at])),
+        total_byte_size: BigInt(pages.reduce((sum, { rawSize }) => sum + rawSize, 0)),
+        num_rows: BigInt(this.#rows),
       });
-      return { columns, total_byte_size: groupSize, num_rows: BigInt(rows) };
-    });
+    }
+    this.#pages = [];
+    this.#rows = 0;
+    return [...start, ...pages.flatMap(({ parts }) => parts)];
+  }
+
+  #chunkOf({ count, size, rawSize }: Pages, { element, names }: WrittenLeaf): ColumnChunk {
+    const offset = BigInt(this.#offset);
+    this.#offset += size;
+    return {
+      file_offset: offset,
+      meta_data: {
+        type: element.type ?? 'BYTE_ARRAY',
+        encodings: ['PLAIN', 'RLE'],
+        path_in_schema: names,
+        codec: this.#compressor.codec,
+        num_values: BigInt(count),
+        total_uncompressed_size: BigInt(rawSize),
+        total_compressed_size: BigInt(size),
+        data_page_offset: offset,
+      },
+    };
   }
 }
 
@@ -159,20 +149,4 @@ function checkPage(fits: boolean, limit: string, { names }: WrittenLeaf): void {
   if (fits) return;
   const message = `one batch has over ${limit} in this column; split its values among more rows`;
   throw formatError('Parquet cannot hold the rows', 'limit', message, names.slice(0, 1));
-}
-
-function pageHeader(count: number, rawSize: number, size: number): Uint8Array {
-  const header = new ByteWriter(32);
-  writePageHeader(header, {
-    type: 'DATA_PAGE',
-    uncompressed_page_size: rawSize,
-    compressed_page_size: size,
-    data_page_header: {
-      num_values: count,
-      encoding: 'PLAIN',
-      definition_level_encoding: 'RLE',
-      repetition_level_encoding: 'RLE',
-    },
-  });
-  return header.getBytes();
 }

@@ -1,9 +1,9 @@
 import type { Batch } from '#encoder';
 import { readParts } from '#files';
-import { batchesOf } from '#formats';
+import { encodeLists } from '#formats';
 import type { Plan } from '../../plan/plan.js';
 import { coreOfType } from '../../row-type.js';
-import { decoded, encoded } from '../../steps/rows.js';
+import { decoded } from '../../steps/rows.js';
 import { filledIn, type Pipeline, type StreamProgress } from '../../stream/pipeline.js';
 import type { Runner } from '../runner.js';
 import type { Checkpoint, Position } from './checkpoint.js';
@@ -64,7 +64,7 @@ async function prepare(
   async function* sourceRows(round: readonly Arrival[]): AsyncGenerator<Batch> {
     const core = coreOfType(source.type);
     const parts = round.map(({ part }) => part);
-    for await (const batch of encoded(inBatches(readParts(parts, core, source.options)), core))
+    for await (const batch of encodeLists(readParts(parts, core, source.options), core))
       yield ((rowsIn += batch.length), batch);
   }
 
@@ -74,7 +74,7 @@ async function prepare(
       let rows: AsyncIterable<Batch> = sourceRows(round);
       if (stateful && calls) {
         const lists = calls.rounds(through(job, stateful.events, rows), round === rounds.at(-1));
-        rows = encoded(inBatches(lists), coreOfType(stateful.step.output));
+        rows = encodeLists(lists, coreOfType(stateful.step.output));
       }
       yield* decoded(through(job, output.plan, rows), coreOfType(output.type));
     }
@@ -85,11 +85,6 @@ async function prepare(
   const { rowsLate = 0, nextWatermark = before.nextWatermark } = calls?.tally ?? {};
   const position = { batch, watermark: before.nextWatermark, nextWatermark, staged: staged.name };
   return { position, staged, rowsIn, rowsLate };
-}
-
-/** Of a size that is bounded in bytes too: the rows of a Parquet file may all share one large text. */
-async function* inBatches<T>(lists: AsyncIterable<Iterable<T>>): AsyncGenerator<readonly T[]> {
-  for await (const values of lists) yield* batchesOf(values);
 }
 
 function through(

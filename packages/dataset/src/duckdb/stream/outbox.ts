@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { mkdir, readdir, rename, rm } from 'node:fs/promises';
 import { basename, dirname, join, relative, resolve } from 'node:path';
-import { batchSizeOf, outputOf, writeParts } from '#files';
+import { batchingOf, outputOf, writeParts } from '#files';
 import { encodeLists } from '#formats';
 import { coreOfType, type RowType } from '../../row-type.js';
 import { printBatch } from '../../stream/console.js';
@@ -95,7 +95,7 @@ function fileOutbox({ path, options }: FileSink, type: RowType, checkpoint: stri
         for await (const values of lists) yield ((rowsOut += values.length), values);
       }
       try {
-        const encoded = encodeLists(batches(), job.core, batchSizeOf(options));
+        const encoded = encodeLists(batches(), job.core, batchingOf(options));
         await writeParts({ ...job, staged, batches: encoded }, batch);
       } catch (error) {
         await discard();

@@ -1,6 +1,6 @@
 import { coreOf, createEncoder, type EncoderCore, type Shape } from '#encoder';
-import { batchesOf } from '#formats';
-import { decoded, encoded } from '../../steps/rows.js';
+import { encodeValues } from '#formats';
+import { decoded } from '../../steps/rows.js';
 import { appendBatch } from '../append.js';
 import { queryBatches } from '../batches.js';
 import type { DuckClient, Lease } from '../client.js';
@@ -38,7 +38,7 @@ export class Table<T> {
   }
 
   async append(client: DuckClient, lease: Lease, rows: Iterable<T>): Promise<void> {
-    for await (const batch of encoded(batchesOf(rows), this.#core)) {
+    for await (const batch of encodeValues(rows, this.#core)) {
       await lease.call(async () =>
         appendBatch(client.driver, await lease.connection.createAppender(this.#name), batch),
       );

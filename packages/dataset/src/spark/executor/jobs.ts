@@ -1,13 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { rowEncoder, type Batch } from '#encoder';
 import { inferSchema, nullable, readParts, type Part, type ReadOptions } from '#files';
+import { encodeLists } from '#formats';
 import { parameterRows, type PgType } from '#postgres';
 import type { StructType } from '#schema';
 import { structOf } from '../../plan/node.js';
 import { columnName } from '../../plan/physical.js';
 import { coreOfType, type RowType } from '../../row-type.js';
 import { fetchedValues, type Fetch } from '../../sources/postgres.js';
-import { decoded, encoded } from '../../steps/rows.js';
+import { decoded } from '../../steps/rows.js';
 import { runStep, type Step } from '../../steps/step.js';
 import { cellTexts, type CsvCells } from './csv-cells.js';
 import { isShown, partAt, rowsIn } from './inputs.js';
@@ -40,7 +41,7 @@ export async function* runJob(job: Job, batches: AsyncIterable<Batch>): AsyncGen
     case 'read': {
       const core = coreOfType(job.output);
       for await (const part of partsIn(batches, job))
-        yield* encoded(readParts([part], core, job.options), core);
+        yield* encodeLists(readParts([part], core, job.options), core);
       return;
     }
     case 'warnings':
@@ -56,14 +57,17 @@ export async function* runJob(job: Job, batches: AsyncIterable<Batch>): AsyncGen
       return;
     }
     case 'fromPostgres':
-      yield* encoded(fetchedValues(job, rowsIn<string | null>(batches)), coreOfType(job.output));
+      yield* encodeLists(
+        fetchedValues(job, rowsIn<string | null>(batches)),
+        coreOfType(job.output),
+      );
       return;
     case 'toPostgres': {
       const core = coreOfType(job.input);
       const columns = job.types.map((type) => ({ name: '', type }));
       const attempt = randomUUID();
-      for await (const values of decoded(batches, core)) {
-        for (const rows of parameterRows(values, core, columns, 0))
+      for await (const batch of encodeLists(decoded(batches, core), core)) {
+        for (const rows of parameterRows(batch, core, columns, 0))
           yield textBatch(
             columns.length + 1,
             rows.map((row) => [...row, attempt]),
@@ -73,7 +77,7 @@ export async function* runJob(job: Job, batches: AsyncIterable<Batch>): AsyncGen
     }
     case 'toCsv': {
       const core = coreOfType(job.input);
-      for await (const batch of encoded(decoded(batches, core), core)) {
+      for await (const batch of encodeLists(decoded(batches, core), core)) {
         yield textBatch(core.schema.fields.length, cellTexts(batch, core.target, job));
       }
       return;

@@ -2,9 +2,10 @@
 import { Readable } from 'node:stream';
 import { rowEncoder, type Batch } from '#encoder';
 import { readParts, type ReadOptions } from '#files';
+import { encodeLists } from '#formats';
 import { physicalSchema, withSchema } from '../../plan/physical.js';
 import { coreOfType, encoderOfType, type RowType } from '../../row-type.js';
-import { decoded, encoded } from '../../steps/rows.js';
+import { decoded } from '../../steps/rows.js';
 import { runStep, type Step } from '../../steps/step.js';
 import { eventReader, type Keying } from '../../stream/events.js';
 import { Tracker } from '../../stream/tracker.js';
@@ -93,7 +94,7 @@ async function* arrivals(job: Reading, batches: AsyncIterable<Batch>): AsyncGene
       const [options, warnings] = collecting(job.options);
       const values = readParts([partAt(path, job.depth, content)], core, options);
       const rank = rankOf(path, job.depth, modified);
-      for await (const batch of encoded(values, core)) yield ranked(batch, rank);
+      for await (const batch of encodeLists(values, core)) yield ranked(batch, rank);
       for (const warning of warnings)
         yield ranked(withSchema(nulls, core.schema), JSON.stringify(warning));
     }
