@@ -1,6 +1,6 @@
 import pg from 'pg';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { QueryError, SchemaError, ValueError } from 'rowsmith';
+import { QueryError, SchemaError, ValueError, rowEncoder } from 'rowsmith';
 import { insert, query, queryBatches } from 'rowsmith/postgres';
 import { connect, encoderOf, gather, rejection } from './support.js';
 
@@ -206,4 +206,25 @@ test('large rows make short batches, also among small ones', async () => {
   );
   expect(sizes.reduce((sum, size) => sum + size)).toBe(1000);
   expect(Math.max(...sizes)).toBeLessThan(300);
+});
+
+test.each([
+  ['insert', (client, n) => insert(client, 'checked', [{ n }], rowEncoder('n INT'))],
+  [
+    'query',
+    (client, n) =>
+      query(client, 'insert into checked values ($1)', rowEncoder(''), { params: [n] }),
+  ],
+])("the caller's ROLLBACK does not overtake an earlier %s", async (_, write) => {
+  const { client } = await connect();
+  await client.query('create temp table checked (n int check (n >= 0))');
+  await client.query('begin');
+  await Promise.all([write(client, 1), client.query('rollback')]);
+
+  await client.query('begin');
+  const writes = [-1, 2, 3, 4].map((n) => write(client, n));
+  await Promise.all(writes).catch(() => client.query('rollback'));
+  await Promise.allSettled(writes);
+  expect((await client.query('select n from checked')).rows).toStrictEqual([]);
+  expect(Object.hasOwn(client, 'query')).toBe(false);
 });

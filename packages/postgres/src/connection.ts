@@ -170,6 +170,8 @@ export async function withConnection<R>(
   given: PgClient,
   task: (client: PgClient) => Promise<R>,
 ): Promise<R> {
+  // With no `await` first, so that the task takes its turn before the caller's next statement.
+  if (!isPool(given)) return task(given);
   const connection = await connectionOf(given);
   let failure: unknown;
   try {
