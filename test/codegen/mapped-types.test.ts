@@ -73,3 +73,9 @@ test("the warning's remedy works", async () => {
     'city STRING NOT NULL,full_name STRING NOT NULL',
   );
 });
+
+test('an intersection with object, as Kysely makes for an insert, has the fields of its other parts', async () => {
+  const project = projectOf('type User = object & { name: string } & { city?: string };');
+  expect(ddlOf((await project.encoders()).UserEncoder)).toBe('name STRING NOT NULL,city STRING');
+  expect(project.compile()).toBe('');
+});

@@ -184,6 +184,68 @@ test.each([
   );
 });
 
+test.each([
+  [
+    'a,b\n1.5,x\n,\n2.5,z\n',
+    {},
+    [
+      [1.5, 'x'],
+      [2.5, 'z'],
+    ],
+    ['blank_row:3'],
+  ],
+  [
+    'a,b\n1.5,x\n,\n2.5,z\n',
+    { nullValue: '' },
+    [
+      [1.5, 'x'],
+      [null, null],
+      [2.5, 'z'],
+    ],
+    [],
+  ],
+  ['a\n1\n\n3\n', {}, [[1], [3]], ['blank_row:3']],
+  ['a\n1\n\n3\n', { nullValue: '' }, [[1], [null], [3]], []],
+  ['a\n1\n3\n\n\n', {}, [[1], [3]], []],
+  ['0,0,5\n1,2,3\n', {}, [[1, 2, 3]], ['header:1']],
+  ['2023,2024\n1,2\n', { header: true }, [[1, 2]], []],
+  ['1,5;2,5\n', { header: false }, [[1, '5;2', 5]], ['separator:1']],
+  [
+    'a,b\n(1),555 123 456\n(2),555 123 457\n',
+    {},
+    [
+      ['(1)', '555 123 456'],
+      ['(2)', '555 123 457'],
+    ],
+    [],
+  ],
+  [
+    'a,b\n(1),555 123 456\n2,1 000\n',
+    {},
+    [
+      [-1, 555123456],
+      [2, 1000],
+    ],
+    [],
+  ],
+  ['a\n0\n-0\n', {}, [[0], [-0]], []],
+  ['{"a":1}\n{"a":"1"}\n', {}, [['1'], ['1']], ['mixed_spelling']],
+])('%j with %o', async (text, options, rows, warnings) => {
+  expect(await untyped(Buffer.from(text), options)).toMatchObject({ rows, warnings });
+});
+
+test('a decimal comma far down casts doubt on the points of another column', async () => {
+  const text = `a\tb\n${'1.234\t1\n'.repeat(400_000)}2.500\t2,5\n`;
+  const onWarning = ({ code }) => expect.fail(code);
+  await expect(readText('csv', text, 'a DOUBLE, b DOUBLE', { onWarning })).rejects.toThrow(
+    'decimal_comma',
+  );
+});
+
+test('an array of arrays is not taken for a header', async () => {
+  await rejected(ValueError, readCells(Buffer.from('[[1,2],[3,4]]'), 'a INT, b INT'));
+});
+
 test('quote: true says that the quotes are meant', async () => {
   expect((await untyped(caseOf('two-stray-quotes.tsv'), { quote: true })).warnings).toStrictEqual(
     [],

@@ -103,7 +103,9 @@ test('an inferred schema keeps different cells different', async () => {
   await check(3000, columns, fc.constantFrom(',', ';'), async (cells, delimiter) => {
     const bytes = Buffer.from(Papa.unparse([['id', 'x'], ...cells.entries()], { delimiter }));
     const schema = await readSchema(bytes);
-    const values = (await readCells(bytes, schema)).map(([, value]) => String(value));
+    const values = (await readCells(bytes, schema)).map(([, value]) =>
+      Object.is(value, -0) ? '-0' : String(value),
+    );
     // Padding is no part of a number.
     expect(new Set(values.map((text) => text.trim())).size).toBe(
       new Set(cells.map((text) => text.trim())).size,

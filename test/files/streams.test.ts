@@ -1,5 +1,5 @@
 import { PassThrough, Readable } from 'node:stream';
-import { createGzip } from 'node:zlib';
+import { createGzip, gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { FormatError, ValueError, rowEncoder } from 'rowsmith';
 import { toArrow } from 'rowsmith/arrow';
@@ -65,6 +65,18 @@ test.each([['a\n\ud83d'], ['a\n\ud83d', 'x'], ['a\n', '\ude00']])(
     expect(error.message).toContain('surrogate');
   },
 );
+
+test('a stream cannot be read twice', async () => {
+  const stream = Readable.from(['a\n1\n']);
+  await readCells(stream, 'a INT');
+  await expect(readCells(stream, 'a INT')).rejects.toThrow('read already');
+});
+
+test('gzip may be padded with zeros, but nothing after them is dropped', async () => {
+  const [first, zeros, second] = [gzipSync('a\n1\n'), Buffer.alloc(512), gzipSync('2\n')];
+  expect(await readCells(Buffer.concat([first, second, zeros]), 'a INT')).toStrictEqual([[1], [2]]);
+  await rejected(FormatError, readCells(Buffer.concat([first, zeros, second]), 'a INT'));
+});
 
 test('a large JSON document with an object on each line is one record', async () => {
   const lines = Array.from({ length: 30_000 }, (_, id) => `{"id":${id}}`);

@@ -58,10 +58,10 @@ export function count(amount: number, noun: string): string {
 }
 
 const OPTION_NAMES =
-  /\b(dateFormat|timestampFormat|decimalSeparator|timeZone|ifExists|skipLines|quote: false|header(?= to all|: \[names])|(?<=set )(escape|encoding|comment|sep))\b/g;
+  /\b(dateFormat|timestampFormat|decimalSeparator|timeZone|ifExists|skipLines|(quote|header): false|(?<=set )nullValue|header(?= to all|: \[names])|(?<=set )(escape|encoding|comment|sep))\b/g;
 
 function flagOf(option: string): string {
-  if (option === 'quote: false') return '--no-quote';
+  if (option.endsWith(': false')) return `--no-${option.replace(': false', '')}`;
   return `--${option.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
 }
 

@@ -8,6 +8,8 @@ export type WarningCode =
   | 'row_names'
   | 'one_column'
   | 'column_order'
+  // A blank row that was skipped may be a row of nulls.
+  | 'blank_row'
   // A quoted cell holds what may be several rows.
   | 'stray_quote'
   // A column's inferred type may not be the one that was meant.

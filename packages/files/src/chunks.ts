@@ -67,14 +67,30 @@ export async function peek(
 }
 
 export async function* gunzip(chunks: Chunks, signal: AbortSignal): Chunks {
+  let [size, filledSize] = [0, 0];
+  async function* counted(): Chunks {
+    for await (const chunk of chunks) {
+      const last = chunk.findLastIndex((byte) => byte !== 0);
+      if (last >= 0) filledSize = size + last + 1;
+      size += chunk.length;
+      yield chunk;
+    }
+  }
   const stream = pipeline(
-    Readable.from(chunks, { highWaterMark: 1 }),
+    Readable.from(counted(), { highWaterMark: 1 }),
     createGunzip({ chunkSize: CHUNK_SIZE }),
     () => undefined,
   );
   signal.addEventListener('abort', () => stream.destroy());
   try {
     for await (const chunk of stream as AsyncIterable<Buffer>) yield bytesOf(chunk);
+    // zlib stops without a word at the first zero after a member.
+    if (filledSize > stream.bytesWritten)
+      throw formatError(
+        'the gzip data cannot be read',
+        'malformed',
+        'more follows the zeros at its end',
+      );
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     if (!code?.startsWith('Z_')) throw error;

@@ -16,13 +16,14 @@ export async function readSchema(
   options: ReadOptions = {},
 ): Promise<StructType> {
   checkReadOptions(options);
-  return withoutMarks(await withParts(source, (parts) => inferSchema(parts, options, nullable)));
+  const settled = { ...options, readsJsonAsText: true };
+  return withoutMarks(await withParts(source, (parts) => inferSchema(parts, settled, nullable)));
 }
 
 /** With the marks of `HOLDS_JSON` and `IN_SOME_PARTS`. `adjust` is applied to what is inferred. */
 export async function inferSchema(
   parts: Iterable<Part> | AsyncIterable<Part>,
-  given: InputOptions,
+  given: InputOptions & { readonly readsJsonAsText?: boolean },
   adjust = (field: StructField) => field,
 ): Promise<StructType> {
   const options = { ...given, onWarning: warnerOf(given) };
@@ -30,14 +31,17 @@ export async function inferSchema(
   const records = new JsonPlace();
   const declared: (readonly StructField[])[] = [];
   const partitions: Partition[] = [];
+  let jsonFile: string | undefined;
 
   for await (const part of parts) {
     partitions.push(part.partition);
     await fromInput(part, options, async (input) => {
       if (input.format === 'csv')
         return observeCsv(input.text(), table, { ...options, warn: input.warn }, input.naming.sep);
-      if (input.format?.startsWith('json'))
+      if (input.format?.startsWith('json')) {
+        jsonFile = part.file;
         return observeJson(input.text(), records, input.format === 'jsonl');
+      }
       const source = await openSource(
         input,
         { kind: 'struct', byPosition: false, fields: [] },
@@ -47,6 +51,13 @@ export async function inferSchema(
     }).catch((error: unknown) => {
       throw naming(part.file, error);
     });
+  }
+
+  // With its mark, such a field is read as JSON, and nothing is merged.
+  const mixed = options.readsJsonAsText ? records.ambiguousPaths() : [];
+  if (mixed.length > 0) {
+    const message = `${mixed.join(', ')} has strings among other values, and as text "1" equals 1; read it into a @json field`;
+    options.onWarning({ code: 'mixed_spelling', message, file: jsonFile, line: undefined });
   }
 
   const inferred = (fields: StructField[]): StructField[] => fields.map(adjust);

@@ -104,5 +104,5 @@ function formatOf(head: Uint8Array, named: Format | undefined): Format {
   if (problem) throw formatError('the data cannot be read', 'malformed', problem);
   if (named) return named;
   const text = new TextDecoder(utf16Of(head)).decode(head.subarray(0, 64));
-  return /^\s*(\{|\[\s*[{\]])/.test(text) ? 'json' : 'csv';
+  return /^\s*(\{|\[\s*[{["\]])/.test(text) ? 'json' : 'csv';
 }

@@ -53,6 +53,8 @@ function inMemory(bytes: Uint8Array): Stored {
 }
 
 function streamed(content: AsyncIterable<unknown>): Stored {
+  if (content instanceof Readable && content.readableEnded && content.readableDidRead)
+    throw new TypeError('the stream has been read already; open a new one for each read');
   // A web stream's iterator cannot be cancelled while it waits, but its Node counterpart can.
   const stream = content instanceof ReadableStream ? Readable.fromWeb(content) : content;
   const iterator = stream[Symbol.asyncIterator]();

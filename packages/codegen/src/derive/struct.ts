@@ -30,7 +30,9 @@ export function deriveObjectType(
 ): Shape {
   const { checker } = deriver;
   if (isAnyObject(checker, type)) return deriveAnyObject(deriver, type, site);
-  const isObject = intersectionMembers(type).every((part) => hasFlags(part, ts.TypeFlags.Object));
+  const isObject = intersectionMembers(type).every((part) =>
+    hasFlags(part, ts.TypeFlags.Object | ts.TypeFlags.NonPrimitive),
+  );
   if (!isObject || isCallable(type)) {
     const remedy = isTaggable(site)
       ? 'Leave it out: make the field optional and mark it /** @transient */.'

@@ -1,4 +1,4 @@
-import { FormatError, ValueError, type PathSegment } from '#errors';
+import { FormatError, ValueError, type PathSegment, type Warn } from '#errors';
 import { groupBy } from '#schema';
 import { INTEGER_BITS } from '../text/atoms.js';
 import { NULL_WORD, type Convention, type Spelling } from '../text/spelling.js';
@@ -30,6 +30,7 @@ export async function settleConventions(
   records: Records,
   window: Window,
   layout: Layout,
+  warn: Warn | undefined,
 ): Promise<void> {
   for (const column of columns) observeFraction(column, records);
   const open = columns.filter(
@@ -67,6 +68,13 @@ export async function settleConventions(
       .issues.map((issue) => ({ ...issue, path: [column.label] }));
     const summary = `the file does not show how to read the column ${layout.names[column.index]}, on line ${doubt.line}`;
     throw new ValueError(summary, issues, { line: doubt.line });
+  }
+
+  const numbers = families.get('number') ?? [];
+  const assumed = numbers.find(({ spelling }) => spelling.isAssumed);
+  if (assumed && agreed(numbers) === ',') {
+    const problem = `the column ${layout.names[assumed.index]} is read with decimal points, though a later row of another has a decimal comma`;
+    warn?.('decimal_comma', `${problem}; set decimalSeparator`);
   }
 }
 

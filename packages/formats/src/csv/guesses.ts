@@ -2,6 +2,7 @@ import type { StructTarget } from '#schema';
 import type { TextOptions } from '../source.js';
 import { textAt } from '../text/window.js';
 import { filledRecords, type Reading } from './reading.js';
+import { FIGURE } from './titles.js';
 
 /** Says what was guessed in taking the first of the readings. */
 export function warnOfGuesses(
@@ -50,6 +51,10 @@ export function warnOfGuesses(
     );
   }
   if (isComplete) return;
+  if (options.header === undefined && cells.every((text) => FIGURE.test(text.trim()))) {
+    const problem = `line ${line} is taken for the header, though it has only numbers`;
+    warn('header', `${problem}; if it is a row, set header: false`, line);
+  }
   const split = readings.find(({ mayBeTitle }) => mayBeTitle);
   if (split && cells.length === 1) {
     const problem = `the file is read as one column, though its rows hold ${separatorOf(split)}`;
@@ -70,7 +75,12 @@ function separatorOf({ records: { dialect } }: Reading): string {
 /** A tab is never part of a value, and a separator that is only ever in quotes is none. */
 function isAsGood(other: Reading, best: Reading): boolean {
   const { records, header, found, agreement } = best;
-  if (agreement === 0 || other.agreement !== agreement || other.found !== found) return false;
+  if (
+    agreement === 0 ||
+    Math.floor(other.agreement) !== Math.floor(agreement) ||
+    other.found !== found
+  )
+    return false;
   const [separator] = other.records.dialect.separator;
   const isBare = (text: string, at: number): boolean =>
     text.includes(String.fromCharCode(separator)) &&

@@ -17,8 +17,9 @@ export async function observeCsv(
   if (!layout) return;
   const names = layout.names.slice(0, layout.width);
   const columns = table.open(names, String.fromCharCode(layout.dialect.separator[0]), options.warn);
-  // Until the types are known, only a file without a header can show a row of nulls.
-  const rule = blankRule([], false, options);
+  // Until the types are known, only the options can show a row of nulls.
+  const texts = names.map(() => ({ kind: 'string' }) as const);
+  const rule = blankRule(texts, options.nullValue === '', options);
   for await (const records of recordsOf(window, layout.dialect, layout.firstLine)) {
     const { rows, faults } = rowsOf(records, layout, rule, options);
     // A last column without a name may have its first value far down.

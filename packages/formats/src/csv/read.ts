@@ -31,11 +31,13 @@ export function blankRule(
   mayBeNull: boolean,
   options: TextOptions,
 ): BlankRule {
-  const isAllText = columns.every(isFreeText);
-  const keeps = mayBeNull && isAllText && options.nullValue === undefined;
+  const { nullValue } = options;
+  const keeps =
+    mayBeNull && (nullValue === undefined ? columns.every(isFreeText) : nullValue === '');
   return {
     keepsEmptyLines: keeps && columns.length <= 1,
     keepsEmptyCells: keeps || !hasHeader(options),
+    isGuess: mayBeNull && nullValue === undefined,
   };
 }
 
@@ -80,7 +82,7 @@ class CsvSource implements Source {
     );
 
     for await (const records of recordsOf(window, layout.dialect, layout.firstLine)) {
-      await settleConventions(spelt, records, window, layout);
+      await settleConventions(spelt, records, window, layout, this.#options.warn);
       const { rows, faults } = rowsOf(records, layout, rule, this.#options);
       const columns = fields.map((field, index): Column => {
         if (!field) return { layout: 'null', length: rows.length };

@@ -11,6 +11,8 @@ export interface BlankRule {
   readonly keepsEmptyLines: boolean;
   /** Likewise a line of nothing but separators. */
   readonly keepsEmptyCells: boolean;
+  /** What is skipped could be a row of nulls, as pandas and Polars write one. */
+  readonly isGuess: boolean;
 }
 
 /** The records that are rows of the table, and what is wrong with those as a whole. */
@@ -26,7 +28,16 @@ export function rowsOf(
   for (let record = 0; record < records.count; record++) {
     const cells = records.width(record);
     const isBlank = records.isBlank(record);
-    if (isBlank && !(cells === 1 ? rule.keepsEmptyLines : rule.keepsEmptyCells)) continue;
+    if (isBlank && !(cells === 1 ? rule.keepsEmptyLines : rule.keepsEmptyCells)) {
+      // Many a file ends in an empty line.
+      const isLast = cells === 1 && (record + 1 === records.count || records.isBlank(record + 1));
+      if (rule.isGuess && cells === width && !isLast) {
+        const line = records.lines[record];
+        const remedy = `if it is a row of nulls, set nullValue to ""`;
+        warn?.('blank_row', `line ${line} has no value, and is skipped; ${remedy}`, line);
+      }
+      continue;
+    }
 
     if (records.misquoted.size > 0 && records.misquoted.has(record)) {
       faults.set(count, { issues: [MISQUOTED], isBroken: true });

@@ -14,6 +14,7 @@ export class JsonPlace {
   #kind: Kind | undefined;
   #valueCount = 0;
   #hasNull = false;
+  #hasString = false;
   #item: JsonPlace | undefined;
   readonly #numbers = new NumberRange();
   readonly #keys = new Map<string, JsonPlace>();
@@ -34,6 +35,7 @@ export class JsonPlace {
       this.#depth >= MAX_DEPTH || (this.#depth > 0 && this.#keys.size > MOST_FIELDS);
     this.#kind = (this.#kind ?? kind) === kind && !isTooLarge ? kind : 'mixed';
     this.#valueCount++;
+    this.#hasString ||= kind === 'string';
 
     if (this.#kind === 'array') {
       this.#item ??= new JsonPlace(this.#depth + 1);
@@ -64,6 +66,16 @@ export class JsonPlace {
         nullable,
         metadata: type ? {} : { [HOLDS_JSON]: true },
       };
+    });
+  }
+
+  /** The fields in which a string could equal the text of another kind of value, as `"1"` does `1`. */
+  ambiguousPaths(): string[] {
+    return [...this.#keys].flatMap(([name, place]) => {
+      if (place.#type() === undefined) return place.#hasString ? [name] : [];
+      let inner = place;
+      while (inner.#item) inner = inner.#item;
+      return inner.ambiguousPaths().map((path) => `${name}.${path}`);
     });
   }
 

@@ -66,6 +66,9 @@ class Evidence {
 /** `1,2` may be a list of two ids. `0,5`, `1,05`, `-1,5` and `1.234,5` are not. */
 const LIST = /^[1-9]\d*,[1-9]\d*$/;
 
+/** A footnote or a phone number, if no cell of the column is otherwise. */
+const LABEL = /^\(\d+\)$|^\d{3}( \d{3}){2,}$/;
+
 const IP_ADDRESS = /^(?:(?:25[0-5]|2[0-4]\d|1?\d?\d)(?:\.(?!$)|$)){4}$/;
 
 export class Numbers implements Kind {
@@ -86,6 +89,7 @@ export class Numbers implements Kind {
   /** `12E3` is a part's code, unless another cell has a fraction or a signed exponent. */
   #hasBareExponent = false;
   #hasFraction = false;
+  #areLabels = true;
 
   constructor(mark: DecimalMark | undefined, budget: Budget) {
     this.shown = mark;
@@ -101,13 +105,16 @@ export class Numbers implements Kind {
     // `007`, `+4712345678` and the grade `2-` are codes, and a number would not keep them.
     if (/^-?0\d|^\+\d{7}|^\d+-$/.test(text)) return 'code';
     const isPlain = /^-?\d+$/.test(text);
+    this.#areLabels &&= LABEL.test(text);
     const shown = isPlain || this.#isGiven || this.inFile.isShown ? undefined : markShownBy(text);
     this.inFile.add(text, shown);
     if (shown === 'either') this.doubtful ??= text;
     else this.shown ??= shown;
 
     for (const mark of this.shown ? [this.shown] : (['.', ','] as const)) {
-      const plain = isPlain ? text : (plainNumber(text, mark) ?? specialNumber(text));
+      // Only a double keeps the sign of a zero.
+      const plain =
+        text === '-0' ? '-0.0' : isPlain ? text : (plainNumber(text, mark) ?? specialNumber(text));
       if (plain === undefined) return 'stray';
       const { range, cells } = this.#byMark[mark];
       range.add(plain);
@@ -133,7 +140,7 @@ export class Numbers implements Kind {
 
   under(fallback: Convention | undefined): Candidate | undefined {
     const mark = this.shown ?? (this.doubtful === undefined ? '.' : fallback);
-    const areCodes = this.#hasBareExponent && !this.#hasFraction;
+    const areCodes = this.#areLabels || (this.#hasBareExponent && !this.#hasFraction);
     if (!this.#hasDigits || areCodes || (mark !== '.' && mark !== ',')) return undefined;
     const { range, cells } = this.#byMark[mark];
     const { type } = range;
