@@ -25,7 +25,13 @@ export async function withLock<T>(
   commit: () => Promise<T>,
 ): Promise<T> {
   const lock = await ServerLock.take(cluster, name, signal);
-  const result = await commit().finally(() => lock.release());
+  let result: T;
+  try {
+    signal.throwIfAborted();
+    result = await commit();
+  } finally {
+    await lock.release();
+  }
   if (!lock.isLost) return result;
   const cause = 'this program fell silent for so long that another writer went ahead';
   throw new UnknownOutcome(`the write to ${name}`, cause);

@@ -15,7 +15,6 @@ export async function writeTable(
   signal: AbortSignal,
 ): Promise<void> {
   const commit = (view: string): Promise<void> => {
-    signal.throwIfAborted();
     if (ifExists === 'replace') return replace(cluster, view, table);
     return committing(`the write to ${table}`, () =>
       ifExists === 'append'
