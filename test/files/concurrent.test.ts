@@ -200,3 +200,39 @@ test('a read that has given rows says so when its folder is replaced', async () 
     { code: 'conflict', message: expect.stringContaining('replaced') },
   ]);
 });
+
+test("a program's own handler of a signal can still write", async () => {
+  const path = folderWith()('a.csv');
+  const body = `
+    const alive = setInterval(() => {}, 1000);
+    process.once('SIGTERM', () => write(rowsOf(1)).then(() => clearInterval(alive)));
+    await write(rowsOf(0));
+    process.kill(process.pid, 'SIGTERM');`;
+  expect(await start(path, { ifExists: 'append' }, body).ended).toMatchObject({ status: 0 });
+  expect(idsOf(await readRows(path, encoder))).toStrictEqual([0, 1]);
+});
+
+test('a table that stepped aside is not deleted for a folder that was made anew', async () => {
+  const folder = folderWith({ '.table.replaced/part=1/part-0.csv': 'id\n1\n' });
+  const append = (name, options) =>
+    writeRows(folder(name), [], encoder, { format: 'csv', ifExists: 'append', ...options });
+  await expect(append('table/part=3/')).rejects.toThrow('.table.replaced');
+  mkdirSync(folder('table/part=3'), { recursive: true });
+  await expect(append('table', { partitionBy: ['part'] })).rejects.toThrow('.table.replaced');
+  expect(
+    await readRows(folder('.table.replaced/part=1/part-0.csv'), rowEncoder('id INT')),
+  ).toHaveLength(1);
+});
+
+test("names like a write's own are left alone, and its leftovers block no replacement", async () => {
+  const folder = folderWith({
+    'a/orders.csv': 'id,part\n',
+    'a/_pending-orders.csv': '',
+    'b/.part=1.rowsmith.tmp/x/idle': '',
+  });
+  await writeRows(folder('a'), [], encoder, { format: 'csv', ifExists: 'append' });
+  expect(listing(folder('a'))).toStrictEqual(
+    expect.arrayContaining(['orders.csv', '_pending-orders.csv']),
+  );
+  await writeRows(folder('b'), rowsOf(0), encoder, { ...PARTITIONED, ifExists: 'replace' });
+});

@@ -228,3 +228,40 @@ test.each([
   expect((await client.query('select n from checked')).rows).toStrictEqual([]);
   expect(Object.hasOwn(client, 'query')).toBe(false);
 });
+
+test("a query that the server refuses fails the caller's transaction, as through pg", async () => {
+  const { client } = await connect();
+  await client.query('create temp table checked (n int check (n >= 0))');
+  await client.query('begin');
+  await Promise.allSettled(
+    [1, -1].map((n) => query(client, `insert into checked values (${n})`, Nothing)),
+  );
+  await client.query('commit');
+  expect((await client.query('select n from checked')).rows).toStrictEqual([]);
+});
+
+test('a wrapper of query, which may hide a pool, is sent no transaction', async () => {
+  const { client } = await connect();
+  const sent = [];
+  const wrapper = Object.freeze({
+    query: (config) => (sent.push(config.text), client.query(config)),
+  });
+  expect(await query(wrapper, 'select 1 a', A)).toStrictEqual([{ a: 1 }]);
+  expect(sent.filter((text) => /begin|savepoint|commit/i.test(text))).toStrictEqual([]);
+});
+
+test('a failing insert warns that it takes a finished call with it', async () => {
+  const { client } = await connect();
+  await client.query('create temp table guests (a int)');
+  const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+  onTestFinished(() => warn.mockRestore());
+  async function* source() {
+    yield { a: 1 };
+    await query(client, 'insert into guests values (2)', Nothing);
+    throw new Error('the source broke');
+  }
+  await expect(insert(client, 'guests', source(), A)).rejects.toThrow('the source broke');
+  expect(warn.mock.calls).toMatchObject([
+    [expect.stringContaining('rolled back'), { code: 'rolled_back' }],
+  ]);
+});

@@ -23,7 +23,9 @@ export type IssueCode =
   // What is at a path keeps it from being written.
   | 'conflict'
   // An engine refused a query.
-  | 'query';
+  | 'query'
+  // A write may or may not have happened.
+  | 'unknown_outcome';
 
 export type PathSegment = string | number;
 

@@ -4,7 +4,7 @@ import { QueryError } from './errors.js';
 export class UnknownOutcome extends QueryError {
   constructor(what: string, cause: unknown, remedy = 'See what is stored before you try again.') {
     const message = cause instanceof Error ? cause.message : String(cause);
-    const issue = { code: 'query', path: [], message } as const;
+    const issue = { code: 'unknown_outcome', path: [], message } as const;
     super(`the outcome of ${what} is unknown`, [issue], { remedies: [remedy], cause });
   }
 }

@@ -6,7 +6,7 @@ import { conflict } from './conflict.js';
 import { fromInput } from './input.js';
 import type { Job } from './job.js';
 import { partsBelow } from './listing.js';
-import { PENDING_MARK, STREAM_MARK, pendingNames } from './names.js';
+import { PENDING_MARK, STREAM_MARK, isHidden, pendingNames } from './names.js';
 import { naming } from './open.js';
 import type { Part } from './parts.js';
 import { SINK_LOG } from './sink-log.js';
@@ -71,7 +71,7 @@ async function removeParts(folder: string, name: string): Promise<void> {
   await rm(join(folder, name), { force: true });
   for (const child of await readdir(folder)) {
     const partition = join(folder, child);
-    if (!child.includes('=') || !(await stat(partition)).isDirectory()) continue;
+    if (!child.includes('=') || isHidden(child) || !(await stat(partition)).isDirectory()) continue;
     await removeParts(partition, name);
     if ((await readdir(partition)).length === 0) await rmdir(partition).catch(() => undefined);
   }

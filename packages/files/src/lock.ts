@@ -1,19 +1,6 @@
 import { mkdir, rmdir, rmdirSync, stat, utimes } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 
-const lastJobs = new Map<string, Promise<unknown>>();
-
-/** Runs this process's writes to one path one after another, in the order of their calls. */
-export async function inTurn(path: string, job: () => Promise<void>): Promise<void> {
-  const turn = (lastJobs.get(path) ?? Promise.resolve()).then(job, job);
-  lastJobs.set(path, turn);
-  try {
-    await turn;
-  } finally {
-    if (lastJobs.get(path) === turn) lastJobs.delete(path);
-  }
-}
-
 /** A holder that has not touched the lock for this many milliseconds loses it. */
 const STALE = 10_000;
 
@@ -21,11 +8,20 @@ function ignore(): void {}
 
 let library: Promise<typeof import('proper-lockfile')> | undefined;
 
-/** On first use, since it listens for the signals that end a process. */
+/**
+ * It loads signal-exit, whose listeners end the process before a program's own `once('SIGTERM')`
+ * has finished. They are taken off again: a lock that a signal leaves behind goes stale.
+ */
 async function load(): Promise<typeof import('proper-lockfile')> {
-  // Node ignores this one, so that a write past a file size limit is an error. Keep it so.
+  const { default: signalExit } = await import('signal-exit');
+  // Node itself ignores this signal, so only signal-exit listens for it.
+  const wasLoaded = process.listenerCount('SIGXFSZ') > 0;
+  const { default: lockfile } = await import('proper-lockfile');
+  if (wasLoaded) return lockfile;
+  // Without a listener it would now end the process, where a write past a size limit should fail.
   process.on('SIGXFSZ', ignore);
-  return (await import('proper-lockfile')).default;
+  signalExit.unload();
+  return lockfile;
 }
 
 /**

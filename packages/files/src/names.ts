@@ -20,10 +20,12 @@ export const STREAM_MARK = '_rowsmith';
 /** A folder has this, and a part's name, while an append moves parts of that name into it. */
 export const PENDING_MARK = '_pending-';
 
+const MARK_OF_A_PART = new RegExp(`^${PENDING_MARK}part-\\d+-[-\\da-f]{36}\\.`);
+
 /** Given the names in a table's folder, the names of the parts that do not count yet. */
 export function pendingNames(names: readonly string[]): string[] {
   return names.flatMap((name) =>
-    name.startsWith(PENDING_MARK) ? name.slice(PENDING_MARK.length) : [],
+    MARK_OF_A_PART.test(name) ? name.slice(PENDING_MARK.length) : [],
   );
 }
 

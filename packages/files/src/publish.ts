@@ -1,20 +1,12 @@
-import { randomBytes } from 'node:crypto';
-import { existsSync, renameSync } from 'node:fs';
-import { link, readdir, rename } from 'node:fs/promises';
-import { basename, dirname, join } from 'node:path';
+import { existsSync, renameSync, rmSync, statSync } from 'node:fs';
+import { link, readFile, readdir, rename, rm, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import { alreadyExists, conflict } from './conflict.js';
 import { namingOf } from './names.js';
-import { retiredPathOf } from './paths.js';
+import { currentPathOf, retiredPathOf, tablesAbove } from './paths.js';
 import type { Staging } from './staging.js';
 
 // What is written becomes visible in one step, and only once all of it is on the disk.
-
-export function stagingPathOf(path: string): string {
-  return join(
-    dirname(path),
-    `.${basename(path).slice(0, 100)}.${randomBytes(6).toString('hex')}.tmp`,
-  );
-}
 
 export async function publishFile(
   staged: string,
@@ -31,22 +23,47 @@ export async function publishFile(
   }
 }
 
+/** In a folder that is being replaced: the inode of the one that is to take its place. */
+const SUCCESSOR = '.successor.tmp';
+
 /** Finishes a replacement that a kill cut short, one way or the other. */
 export async function recoverFolder(path: string, staging: Staging): Promise<void> {
   const retired = retiredPathOf(path);
-  if (existsSync(retired))
-    await (existsSync(path) ? staging.discard(retired) : rename(retired, path));
+  if (existsSync(retired) && !existsSync(path)) await rename(retired, path);
+  if (existsSync(join(path, SUCCESSOR))) await rm(join(path, SUCCESSOR));
+  if (!existsSync(retired)) return;
+  const successor = await readFile(join(retired, SUCCESSOR), 'utf8').catch(() => undefined);
+  // The folder may have been made anew since the kill, by a program that did not find the table.
+  if (successor !== inodeOf(path)) throw halfReplaced(path);
+  await staging.discard(retired);
+}
+
+/** A write to a partition must not make anew a table that has stepped aside. */
+export function checkTablesAbove(folder: string): void {
+  const table = tablesAbove(folder).find((one) => currentPathOf(one) !== one);
+  if (table !== undefined) throw halfReplaced(table);
+}
+
+function halfReplaced(path: string): Error {
+  const problem = `a replacement was cut short, and the old rows are in ${retiredPathOf(path)}`;
+  return conflict(path, problem, 'Move what you need of them back, and delete that folder.');
+}
+
+function inodeOf(path: string): string {
+  return String(statSync(path, { bigint: true }).ino);
 }
 
 /** A folder cannot be renamed over another, so the old one steps aside first. Readers know where to. */
 export async function swapFolder(path: string, staging: Staging): Promise<void> {
   const retired = retiredPathOf(path);
+  await writeFile(join(path, SUCCESSOR), inodeOf(staging.staged));
   staging.checkExclusive();
   renameSync(path, retired);
   try {
     renameSync(staging.staged, path);
   } catch (error) {
     renameSync(retired, path);
+    rmSync(join(path, SUCCESSOR));
     throw error;
   }
   // The write is done. If the old folder stays, the next write takes it away.
@@ -62,7 +79,7 @@ export async function checkReplaceable(path: string, top = path): Promise<void> 
     const { name } = entry;
     const isPart =
       name.startsWith('part-') || (path !== top && namingOf(name).format !== undefined);
-    if (entry.isDirectory() && name.includes('=')) {
+    if (entry.isDirectory() && name.includes('=') && !MARKER.test(name)) {
       await checkReplaceable(join(path, name), top);
     } else if (!MARKER.test(name) && (entry.isDirectory() || !isPart)) {
       const problem = `it holds ${join(path, name)}, which is no part of a table`;

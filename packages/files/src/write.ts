@@ -8,13 +8,19 @@ import { continueFile } from './append.js';
 import { alreadyExists, conflict } from './conflict.js';
 import { encoded, outputOf, sinkOf, type SinkOptions } from './encode.js';
 import type { Job } from './job.js';
-import { inTurn } from './lock.js';
 import { checkWriteOptions, type WriteOptions } from './options.js';
 import { currentPathOf, isNotFound, pathOf } from './paths.js';
-import { checkReplaceable, publishFile, recoverFolder, swapFolder } from './publish.js';
+import {
+  checkReplaceable,
+  checkTablesAbove,
+  publishFile,
+  recoverFolder,
+  swapFolder,
+} from './publish.js';
 import { StagedFile } from './staged-file.js';
 import { withStaging, type Staging } from './staging.js';
 import { checkOutsideTables } from './table-formats.js';
+import { inTurn } from './turns.js';
 import { batchingOf, writeParts } from './write-parts.js';
 
 /** A job, and what it does about what is at its path. Another process may change that. */
@@ -70,7 +76,9 @@ async function write<T>(
         throw conflict(named, `it is not a ${isFolder ? 'folder' : 'regular file'}`);
       return { action, mode: found?.mode };
     };
-    checkOutsideTables(isFolder ? path : dirname(path));
+    const folder = isFolder ? path : dirname(path);
+    checkOutsideTables(folder);
+    checkTablesAbove(folder);
     decide();
     await withStaging(path, (staging) => {
       const plan = (): Plan<T> => ({

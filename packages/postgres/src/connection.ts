@@ -139,6 +139,11 @@ export function isPool(client: PgClient): boolean {
   return driverOf(client).totalCount !== undefined;
 }
 
+/** Whether all of its statements go to one session. A wrapper of `query` may have a pool behind it. */
+export function isOneSession(client: PgClient): boolean {
+  return typeof (client as Partial<Driver>).on === 'function' && !isPool(client);
+}
+
 export interface Connection {
   readonly client: PgClient;
   /** A pool drops a connection that the failure may have broken, or that is still busy. */

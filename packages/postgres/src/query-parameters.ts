@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { bytesOf, isBytes } from '#encoder';
+import { bytesOf } from '#encoder';
 import { describeValue } from '#errors';
 import { isOption } from '#option';
 import { run, runOwn, sqlStateOf, type PgClient } from './connection.js';
@@ -80,7 +80,7 @@ function parameterOf(value: unknown): Parameter {
   if (isOption(value)) return parameterOf(value.toNullable());
   if (types.isDate(value)) return withPostgresYear(isoOf(value));
   if (types.isAnyArrayBuffer(value)) return parameterOf(new Uint8Array(value));
-  if (isBytes(value) || types.isDataView(value)) return Buffer.from(bytesOf(value));
+  if (ArrayBuffer.isView(value)) return Buffer.from(bytesOf(value));
 
   const { toPostgres } = value as { toPostgres?: unknown };
   if (typeof toPostgres === 'function')

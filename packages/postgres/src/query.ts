@@ -2,7 +2,7 @@ import { coreOf, type Encoder, type EncoderCore } from '#encoder';
 import { UnknownOutcome } from '#errors';
 import { typesOf, type PgType } from './catalog.js';
 import { connectionOf, isDefiniteFailure, isPool, refusal, run, sqlStateOf } from './connection.js';
-import { withConnection, type PgClient, type Result } from './connection.js';
+import { isOneSession, runOwn, withConnection, type PgClient, type Result } from './connection.js';
 import { fetchText } from './cursor.js';
 import { decode } from './decode.js';
 import { parametersOf, plainValue, valuesFor, type Parameter } from './query-parameters.js';
@@ -39,6 +39,8 @@ export async function query<T>(
   const parameters = parametersOf(params);
   return withConnection(client, (one) =>
     inTurn(one, async () => {
+      if (!isOneSession(one) && isExact((await runOwn(one, SHOW_SETTINGS)).rows))
+        return rowsOf(one, await run(one, sql, parameters.map(plainValue)), core);
       const rows = TRANSACTION_CONTROL.test(sql)
         ? undefined
         : await queryInTransaction(one, sql, parameters, core);
@@ -57,15 +59,14 @@ async function queryInTransaction<T>(
   let mayRunAlone = false;
   return inTransaction(
     client,
-    async ({ firstRows }) => {
-      mayRunAlone = isExact(firstRows);
+    async ({ firstRows, isNested }) => {
+      mayRunAlone = isExact(firstRows) && !isNested;
       const values = await valuesFor(client, sql, parameters);
       const result = await withExactText(client, firstRows, () => run(client, sql, values));
       return rowsOf(client, result, core);
     },
-    { what: STATEMENT, first: SHOW_SETTINGS },
+    { what: STATEMENT, first: SHOW_SETTINGS, failsCaller: true },
   ).catch((error: unknown) => {
-    // Inside the caller's transaction, the second try fails in the same way.
     if (mayRunAlone && needsNoTransaction(error)) return undefined;
     throw error;
   });

@@ -15,6 +15,8 @@ interface Options {
   readonly isShared?: boolean;
   /** A statement to run first, in the same round trip. */
   readonly first?: string;
+  /** An error of the server's leaves the caller's own transaction failed, as it does through pg. */
+  readonly failsCaller?: boolean;
 }
 
 /** What is open on each connection, from the outermost in. */
@@ -31,11 +33,18 @@ export class Transaction {
    * transaction ends, `committed` after a commit, and what it was before after a rollback.
    */
   readonly #marker: string | undefined;
+  readonly #failsCaller: boolean;
   #isNested = false;
+  /** Another call has ended inside it, and so counts on its commit. */
+  #hasGuests = false;
   #state: 'open' | 'left' | 'committed' | 'rolledBack' = 'open';
   #firstRows: Result['rows'] = [];
 
-  private constructor(client: PgClient, { what = 'the write', isShared = false }: Options) {
+  private constructor(
+    client: PgClient,
+    { what = 'the write', isShared = false, failsCaller = false }: Options,
+  ) {
+    this.#failsCaller = failsCaller;
     this.#client = client;
     this.#what = what;
     this.#levels = openLevels.get(client) ?? [];
@@ -47,6 +56,10 @@ export class Transaction {
     const transaction = new Transaction(client, options);
     await transaction.#begin(options.first);
     return transaction;
+  }
+
+  get isNested(): boolean {
+    return this.#isNested;
   }
 
   /** What the statement `first` gave. */
@@ -116,6 +129,8 @@ export class Transaction {
       throw new UnknownOutcome(this.#what, (error as Error).cause);
     }
     this.#close('committed');
+    const outer = this.#levels.at(-1);
+    if (outer && outer.#marker !== undefined) outer.#hasGuests = true;
     await this.#finishOuter();
   }
 
@@ -132,6 +147,7 @@ export class Transaction {
       if (!isDefiniteFailure(error)) runEventually(client, undo);
     }
     this.#close('rolledBack');
+    if (this.#hasGuests) warnOfLoss(this.#undone('it could not go on'));
     await this.#finishOuter().catch(warnOfLoss);
   }
 
@@ -145,7 +161,10 @@ export class Transaction {
     try {
       return await task();
     } catch (error) {
-      await this.rollback();
+      const isInCallers = this.#isNested && this.#levels[0] === this;
+      if (this.#failsCaller && isInCallers && sqlStateOf(error) !== undefined)
+        this.#close('rolledBack');
+      else await this.rollback();
       throw error;
     }
   }
@@ -165,6 +184,8 @@ export class Transaction {
   }
 
   #undone(reason = 'another statement on this connection failed'): Error {
+    // This tells of their loss.
+    this.#hasGuests = false;
     return refusal(
       `${reason}, so all that was done during ${this.#what} is rolled back`,
       USE_A_POOL,

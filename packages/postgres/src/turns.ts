@@ -37,7 +37,7 @@ function openLine(client: PgClient): Line {
   const leave = (): void => {
     if (--length > 0) return;
     lines.delete(client);
-    if (own) Object.defineProperty(client, 'query', own);
+    if (own) Reflect.defineProperty(client, 'query', own);
     else Reflect.deleteProperty(client, 'query');
   };
   const join: Line['join'] = (task) => {
@@ -54,7 +54,8 @@ function openLine(client: PgClient): Line {
     return 'submit' in Object(args[0]) ? args[0] : answer;
   };
 
-  Object.defineProperty(client, 'query', { value: shadow, configurable: true, writable: true });
+  // A frozen wrapper goes without.
+  Reflect.defineProperty(client, 'query', { value: shadow, configurable: true, writable: true });
   const line = { realQuery, join };
   lines.set(client, line);
   return line;

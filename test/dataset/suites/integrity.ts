@@ -1,5 +1,5 @@
 // Nothing is changed or lost silently: by a write that fails, a source that changes, or a setting.
-import { readFileSync, readdirSync, rmSync } from 'node:fs';
+import { readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { QueryError, SchemaError, rowEncoder } from 'rowsmith';
 import { readRows, writeRows } from 'rowsmith/files';
@@ -24,6 +24,15 @@ export function describeIntegrity(engine) {
     const rows = await engine.db.from(reusing(), FooEncoder);
     await expectRows(rows, foos(1, 2, 3));
     await expectRows(rows.map(jobs.inOneObject, FooEncoder), foos(1, 2, 3));
+  });
+
+  test('the parts of an append that was killed halfway are not read', async () => {
+    const path = folderWith()('t');
+    const options = { format: 'parquet', partitionBy: ['a'], ifExists: 'append' };
+    await writeRows(path, foos(1, 2), FooEncoder, options);
+    await writeRows(path, foos(3, 4), FooEncoder, options);
+    writeFileSync(`${path}/_pending-${readdirSync(`${path}/a=3`)[0]}`, '');
+    await expectRows(await engine.db.read(path, FooEncoder), foos(1, 2));
   });
 
   describe('a write that fails', () => {

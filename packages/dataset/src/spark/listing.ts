@@ -1,5 +1,5 @@
-import { resolve } from 'node:path';
-import { SINK_LOG, isHidden, type Part } from '#files';
+import { basename, resolve } from 'node:path';
+import { PENDING_MARK, SINK_LOG, isHidden, type Part } from '#files';
 import { concatBytes } from '#formats';
 import { foldersOf } from '../places.js';
 import { groupedBy } from '../sources/parquet.js';
@@ -49,8 +49,30 @@ export async function listFiles(cluster: Cluster, path: string): Promise<Listing
   const depth = depthOf(path);
   const exact = depth < names.length ? await listExactly(cluster, path) : undefined;
   const listing = exact ?? (await list(cluster, path, depth));
-  if (listing.parts.length > 0 || !isHidden(names.at(-1) ?? '')) return listing;
+  if (listing.parts.length > 0 || !isHidden(names.at(-1) ?? ''))
+    return { ...listing, parts: await withoutPending(cluster, listing.parts) };
   throw unsupported(`the path ${path}`, 'it ignores a name that starts with _ or a dot');
+}
+
+/** Leaves out the parts of a `writeRows` append that is under way, or was killed. */
+async function withoutPending(
+  cluster: Cluster,
+  parts: readonly FilePart[],
+): Promise<readonly FilePart[]> {
+  const tableOf = ({ file }: FilePart): string => file.replace(/(\/[^/]*=[^/]*)*\/[^/]*$/, '');
+  const tables = new Set(parts.filter(({ file }) => /=[^/]*\/part-[^/]*$/.test(file)).map(tableOf));
+  const pending = new Set<FilePart>();
+  for (const table of tables) {
+    if (!(await holds(cluster, table, `${PENDING_MARK}part-*`))) continue;
+    const isPending = ({ file }: FilePart): Promise<boolean> =>
+      holds(cluster, table, PENDING_MARK + basename(file));
+    for (const [group, answer] of await forEachWrite(
+      parts.filter((part) => tableOf(part) === table),
+      isPending,
+    ))
+      if (answer) group.forEach((part) => pending.add(part));
+  }
+  return parts.filter((part) => !pending.has(part));
 }
 
 /** Whether the path that was listed names a file, and no folder. */

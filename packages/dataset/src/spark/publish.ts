@@ -78,7 +78,7 @@ async function commit(stage: Stage, job: FolderWrite, signal: AbortSignal): Prom
     await stage.publish(ifExists === 'replace');
     return true;
   } catch (error) {
-    const remedy = `The new files that it does not have are in ${stage.rows}.`;
+    const remedy = `The new files that it does not have are in ${stage.rows}, unless another job has deleted that.`;
     throw new UnknownOutcome(`the write to ${path}`, error, remedy);
   }
 }

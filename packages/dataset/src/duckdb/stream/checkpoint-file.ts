@@ -1,9 +1,10 @@
 // The DuckDB file of a checkpoint: made in one step, and open in one job at a time.
+import { randomUUID } from 'node:crypto';
 import { existsSync, statSync } from 'node:fs';
 import { mkdir, readdir, realpath, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { QueryError } from '#errors';
-import { isHidden, publishFile, stagingPathOf } from '#files';
+import { isHidden, publishFile } from '#files';
 import { checkpointInUse, notACheckpoint, refusal, unreadable } from '../../stream/refusals.js';
 import { DuckClient } from '../client.js';
 import { claim } from './claim.js';
@@ -72,7 +73,7 @@ function placeCheck(folder: string, file: string): () => void {
 async function create(folder: string, file: string, setUp: Setup): Promise<void> {
   const foreign = (await readdir(folder)).find((name) => !isHidden(name) && !name.startsWith(NAME));
   if (foreign !== undefined) throw notACheckpoint(folder, foreign);
-  const staged = stagingPathOf(file);
+  const staged = join(folder, `.${NAME}.${randomUUID()}.tmp`);
   try {
     const client = await DuckClient.open(staged, {});
     await setUp(client)
