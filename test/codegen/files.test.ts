@@ -125,3 +125,18 @@ test('paths and unbuilt project references are followed', async () => {
   });
   expect(ddlOf((await project.encoders('app/model')).FooEncoder)).toBe('a BIGINT NOT NULL');
 });
+
+test.each([
+  ['others with none', {}, "export type { Foo } from './model';", './model'],
+  ['others with .js', { module: 'commonjs' }, "import './model.js';", './model.js'],
+  ['no others, in CommonJS', { module: 'commonjs' }, '', './model'],
+  ['no others, in ES modules', {}, '', './model.js'],
+])('a source without imports follows the project: %s', (_, options, other, expected) => {
+  const project = new Project({
+    'tsconfig.json': tsconfig(options),
+    'model.ts': FOO,
+    'other.ts': other,
+  });
+  project.generate();
+  expect(project.read('model.encoders.ts')).toContain(`from '${expected}';`);
+});

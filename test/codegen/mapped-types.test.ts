@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { readRows } from 'rowsmith/files';
 import { Project, ddlOf } from '../support/project.js';
+import { configLines } from '../support/remedies.js';
 
 /** The two ways in which ORMs make a row's type from a table's. Both lose its declarations. */
 const MODEL = `
@@ -58,16 +59,17 @@ test.each(['Simplify<Renamed<Columns>>', 'Filtered<Columns>'])(
     expect(projectOf(`type User = ${type};`).cli('generate')).toMatchObject({
       status: 0,
       stderr: expect.stringMatching(
-        /^model\.ts:7:7 - warning: @column has no effect.*\n.*declare "name" again/,
+        /^model\.ts:7:7 - warning: @column has no effect.*\n.*\n.*"User.name": "@column full_name"/,
       ),
     });
   },
 );
 
 test("the warning's remedy works", async () => {
-  const project = projectOf(
-    `interface User extends Filtered<Columns> {\n/** @column full_name */\nname: string }`,
-  );
+  const project = projectOf('type User = Simplify<Renamed<Columns>>;');
+  const warnings = [];
+  project.generate({ onWarning: (warning) => warnings.push(warning) });
+  project.write({ 'rowsmith.config.json': JSON.stringify({ tags: configLines(warnings) }) });
   project.generate({ onWarning: ({ message }) => expect.fail(message) });
   expect(ddlOf((await project.encoders()).UserEncoder)).toBe(
     'city STRING NOT NULL,full_name STRING NOT NULL',

@@ -34,11 +34,12 @@ describe.each([
       await closed;
     });
 
-    test.runIf(bad)('shows a bad row', async () => {
-      const { send, source } = idle();
-      send(bad);
-      await rejected(ValueError, readRows(source, encoder));
-    });
+    if (bad)
+      test('shows a bad row', async () => {
+        const { send, source } = idle();
+        send(bad);
+        await rejected(ValueError, readRows(source, encoder));
+      });
 
     test('shows its own failure', async () => {
       const { stream, source } = idle();

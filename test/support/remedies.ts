@@ -7,3 +7,9 @@ export function jsonLines(problems) {
 export function declarationIn({ remedy }) {
   return remedy.slice(remedy.indexOf('/** @encoder */'));
 }
+
+/** The lines of rowsmith.config.json that a list of problems asks for. */
+export function configLines(problems) {
+  const lines = problems.flatMap(({ remedy }) => remedy.match(/^".*": "@.*"/gm) ?? []);
+  return JSON.parse(`{${lines.join()}}`);
+}

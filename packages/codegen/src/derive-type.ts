@@ -4,6 +4,7 @@ import { NAMES } from './derive/model.js';
 import { BuildError, ProjectError, tidyProblems } from './problem.js';
 import { Compiler } from './project/program.js';
 import { selectFiles } from './project/selection.js';
+import { readTagConfig } from './project/tag-config.js';
 
 export interface DerivedType {
   readonly name: string;
@@ -15,7 +16,10 @@ export interface DerivedType {
 /** The shape of one exported type, tagged `@encoder` or not. It writes and runs nothing. */
 export function deriveType(file: string, name: string, project?: string): DerivedType {
   const [[config, [source]]] = selectFiles([file], project);
-  const derivation = new Derivation(new Compiler().createProgram(config, [source]));
+  const derivation = new Derivation(
+    new Compiler().createProgram(config, [source]),
+    readTagConfig(config.directory),
+  );
   const root = derivation.rootNamed(source, name);
   if (derivation.problems.length > 0) throw new BuildError(tidyProblems(derivation.problems));
   if (!root)

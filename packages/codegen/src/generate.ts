@@ -3,10 +3,12 @@ import { Derivation } from './derive/derivation.js';
 import { emitFile } from './emit/file.js';
 import { BuildError, displayPath, formatProblem, problemAt, tidyProblems } from './problem.js';
 import type { Problem } from './problem.js';
+import { ConfigAudit } from './project/config-audit.js';
 import { headerOf, isGenerated, isOutputName } from './project/outputs.js';
 import { outputOf, readIfPresent, sourceOf, writeWhole } from './project/outputs.js';
 import { Compiler } from './project/program.js';
 import { selectFiles, type Selection } from './project/selection.js';
+import { mayTagEncoder, type TagConfig } from './project/tag-config.js';
 
 export interface GenerateOptions {
   /** The source files to generate for. By default, all of the project's. */
@@ -15,7 +17,7 @@ export interface GenerateOptions {
   readonly project?: string | undefined;
   /** Change nothing, and only say what would be written or removed. */
   readonly check?: boolean | undefined;
-  /** Told of each tag that has no effect. By default it is `process.emitWarning`. */
+  /** Told of what builds, but may not do what was meant. By default it is `process.emitWarning`. */
   readonly onWarning?: ((warning: Problem) => void) | undefined;
 }
 
@@ -60,17 +62,23 @@ export function generateFor(
 function emitAll(
   selection: Selection,
   compiler: Compiler,
-  { onWarning = emitWarning }: GenerateOptions,
+  { files: named, onWarning = emitWarning }: GenerateOptions,
 ): Map<string, string> {
   const outputs = new Map<string, string>();
   const problems: Problem[] = [];
 
-  for (const [config, files] of selection) {
-    const sources = files.filter(mentionsEncoder);
-    if (sources.length === 0) continue;
-    const derivation = new Derivation(compiler.createProgram(config, sources));
+  const audit = new ConfigAudit();
 
-    for (const source of sources) {
+  for (const [config, files] of selection) {
+    const tagConfig = audit.configOf(config);
+    const sources = files.filter((file) => mayHaveEncoders(file, tagConfig));
+    problems.push(...tagConfig.problems);
+    if (sources.length === 0 && tagConfig.lines.length === 0) continue;
+    const derivation = new Derivation(compiler.createProgram(config, sources), tagConfig);
+
+    // What another tool generates is often left out of the tsconfig, and only imported.
+    for (const source of new Set([...sources, ...(named?.length ? [] : derivation.namedFiles)])) {
+      if (!sources.includes(source) && outputs.has(outputOf(source))) continue;
       const roots = derivation.rootsOf(source);
       if (roots.length === 0) continue;
       const output = outputOf(source);
@@ -81,7 +89,11 @@ function emitAll(
     }
     problems.push(...derivation.problems);
     for (const warning of tidyProblems(derivation.warnings)) onWarning(warning);
+    // A line may be meant for another project in the same folder, which named files leave out.
+    if (!named?.length || !config.sharesFolder) audit.add(tagConfig, derivation.unmatched);
   }
+  audit.unmatched(true).forEach(onWarning);
+  problems.push(...audit.unmatched(false));
   if (problems.length > 0) throw new BuildError(tidyProblems(problems));
   return outputs;
 }
@@ -90,9 +102,9 @@ function emitWarning(warning: Problem): void {
   process.emitWarning(formatProblem(warning, 'warning'), 'RowsmithWarning');
 }
 
-function mentionsEncoder(file: string): boolean {
+function mayHaveEncoders(file: string, config: TagConfig): boolean {
   const text = existsSync(file) ? readFileSync(file, 'utf8') : '';
-  return text.includes('@encoder') && !isGenerated(text);
+  return (text.includes('@encoder') || mayTagEncoder(config, file, text)) && !isGenerated(text);
 }
 
 function obstacleAt(file: string, outputs: ReadonlyMap<string, string>): Problem | undefined {

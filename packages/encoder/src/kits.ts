@@ -9,6 +9,7 @@ import { TupleConverter } from './containers/tuple.js';
 import { unionCode } from './containers/union.js';
 import { wrapping } from './containers/wrapping.js';
 import { beanConverter } from './custom/bean-converter.js';
+import { libraryOptionWrapper } from './custom/option-wrapper.js';
 import { codecWrapper } from './custom/wrappers.js';
 import { jsonConverter } from './json/converter.js';
 import { refinedLeafOf } from './leaves/leaf-of.js';
@@ -21,7 +22,13 @@ export const withRefinements: Kit = (shape) => {
 };
 
 export const withOptions: Kit = (shape, compose) =>
-  shape.kind === 'option' ? optionConverter(compose(shape.of)) : undefined;
+  shape.kind === 'option' && !shape.codec ? optionConverter(compose(shape.of)) : undefined;
+
+/** The Options of other libraries. */
+export const withOptionCodecs: Kit = (shape, compose) =>
+  shape.kind === 'option' && shape.codec
+    ? optionConverter(compose(shape.of), libraryOptionWrapper(shape.codec))
+    : undefined;
 
 export const withArrays: Kit = (shape, compose) =>
   shape.kind === 'array' ? new ArrayConverter(compose(shape.of)) : undefined;
@@ -58,6 +65,7 @@ export const withJson: Kit = (shape) =>
 export const ALL_KITS: readonly Kit[] = [
   withRefinements,
   withOptions,
+  withOptionCodecs,
   withArrays,
   withCollections,
   withUnions,

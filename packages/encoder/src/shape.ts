@@ -1,4 +1,5 @@
 import type { Codec } from './custom/codec.js';
+import type { OptionCodec } from './custom/option-codec.js';
 import type { StructCode } from './struct-code.js';
 import type { JsonValue } from './values.js';
 
@@ -6,7 +7,8 @@ import type { JsonValue } from './values.js';
 export type Shape =
   | LeafShape
   | NullableShape
-  | { readonly kind: 'option' | 'array' | 'set'; readonly of: Shape }
+  | OptionShape
+  | { readonly kind: 'array' | 'set'; readonly of: Shape }
   | MapShape
   | TupleShape
   | StructShape
@@ -65,6 +67,13 @@ export interface NullableShape {
   readonly empty: 'null' | 'undefined' | 'either';
 }
 
+export interface OptionShape {
+  readonly kind: 'option';
+  readonly of: Shape;
+  /** For another library's Option. Called late, as a `CodecShape`'s is. */
+  readonly codec?: (() => OptionCodec<unknown>) | undefined;
+}
+
 export interface MapShape {
   readonly kind: 'map' | 'record';
   readonly key: Shape;
@@ -85,6 +94,8 @@ export interface StructShape {
   readonly isSorted?: boolean | undefined;
   /** The properties that are not stored. */
   readonly transient?: readonly string[];
+  /** Those of them that can have only one value, and are given it when they are read. */
+  readonly constants?: ReadonlyMap<string, Literal> | undefined;
   /** In a union's variant: the property that tells which it is. The union stores that. */
   readonly tag?: { readonly key: string; readonly value: Literal } | undefined;
   /** In JSON only: the shape of any other properties. */

@@ -1,8 +1,9 @@
+import { describeValue } from '#errors';
 import type { ColumnReader, Converter, Decoder, FieldWriter } from './converter.js';
-import { collect } from './fault.js';
+import { Fault, collect } from './fault.js';
 import { literalToJson } from './leaves/plain.js';
 import { getOwn, isInheritedKey, setOwn } from './objects.js';
-import type { StructShape } from './shape.js';
+import type { Literal, StructShape } from './shape.js';
 import type { JsonObject, Row } from './values.js';
 
 export type ByKey<T> = Readonly<Record<string, T>>;
@@ -67,4 +68,35 @@ export function loopingCode({ fields, tag }: StructShape): StructCode {
     write: (value, writers) => keys.forEach((key, at) => writers[key].write(get(value, at))),
     read: (index, readers) => build((key) => readers[key].read(index)),
   };
+}
+
+/** The same walks, putting back the properties that have only one value. */
+export function withConstants(code: StructCode, { constants }: StructShape): StructCode {
+  if (!constants) return code;
+  const restored = (value: unknown): unknown => {
+    for (const [key, constant] of constants) setOwn(value as object, key, constant);
+    return value;
+  };
+  return {
+    ...code,
+    fromRow: (row, fields) => restored(code.fromRow(row, fields)),
+    read: (index, columns) => restored(code.read(index, columns)),
+    parse: (input, fields) => (
+      checkConstants(input, constants),
+      restored(code.parse(input, fields))
+    ),
+  };
+}
+
+/** An input may leave a constant out, but another value in its place must not be replaced. */
+export function checkConstants(
+  input: ByKey<unknown>,
+  constants: ReadonlyMap<string, Literal>,
+): void {
+  for (const [key, constant] of constants) {
+    const given = getOwn(input, key);
+    if (given === undefined || given === constant || given === literalToJson(constant)) continue;
+    const message = `expected ${describeValue(constant)}, got ${describeValue(given)}`;
+    throw new Fault([{ code: 'not_a_member', path: [key], message }]);
+  }
 }

@@ -14,7 +14,9 @@ const schemaOf: (shape: Shape) => z.ZodType = perShape((shape): z.ZodType => {
   switch (shape.kind) {
     case 'struct':
       // zod reads such keys through the prototype, and skips `__proto__`.
-      return shape.fields.some(({ key }) => isInheritedKey(key)) ? parsed(shape) : object(shape);
+      return shape.constants || shape.fields.some(({ key }) => isInheritedKey(key))
+        ? parsed(shape)
+        : object(shape);
     case 'array':
       return z.array(schemaOf(shape.of));
     case 'nullable':

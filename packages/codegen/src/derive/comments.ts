@@ -1,7 +1,14 @@
 import { ts } from 'ts-morph';
 
 export const TYPE_TAGS = ['encoder', 'columns', 'json'] as const;
-export const FIELD_TAGS = ['column', 'renamedFrom', 'whenMissing', 'transient', 'json'] as const;
+export const FIELD_TAGS = [
+  'as',
+  'column',
+  'renamedFrom',
+  'whenMissing',
+  'transient',
+  'json',
+] as const;
 
 export type TagName = (typeof TYPE_TAGS)[number] | (typeof FIELD_TAGS)[number];
 
@@ -16,10 +23,12 @@ export interface Tag {
   readonly owner: ts.Node | undefined;
   /** Whether it is in a `/**` comment, as a tag must be. */
   readonly isDoc: boolean;
+  /** It comes from a config's line with a `*`, and so passes over what it cannot apply to. */
+  readonly isWildcard?: boolean;
 }
 
-const NAMES = [...new Set<string>([...TYPE_TAGS, ...FIELD_TAGS])];
-const ANY_OF_OURS = new RegExp(`@(?:${NAMES.join('|')})\\b`);
+export const TAG_NAMES = [...new Set<TagName>([...TYPE_TAGS, ...FIELD_TAGS])];
+const ANY_OF_OURS = new RegExp(`@(?:${TAG_NAMES.join('|')})\\b`);
 const PLAIN_COMMENT_TAG = new RegExp(`^(?://+|/\\*)\\s*${ANY_OF_OURS.source}`);
 
 /** A code span or a JSON string, which may hold an `@`; or else a tag. */
@@ -85,14 +94,21 @@ function tagsOfComment(file: ts.SourceFile, range: ts.CommentRange, owner?: ts.N
   const isDoc = comment.startsWith('/**');
   if (!isDoc && !PLAIN_COMMENT_TAG.test(comment)) return [];
 
-  const starts = [...comment.matchAll(SPAN_OR_TAG)].filter((match) => match[0].startsWith('@'));
-  return starts.flatMap((match, at) => {
-    if (!NAMES.includes(match[1])) return [];
-    const text = comment
-      .slice(match.index + match[0].length, starts.at(at + 1)?.index)
+  return tagsOfText(comment).flatMap(({ name, text, at }) =>
+    (TAG_NAMES as string[]).includes(name)
+      ? [{ name: name as TagName, text, file, position: range.pos + at, owner, isDoc }]
+      : [],
+  );
+}
+
+/** The tags in a text, whoever's they are. */
+export function tagsOfText(whole: string): { name: string; text: string; at: number }[] {
+  const starts = [...whole.matchAll(SPAN_OR_TAG)].filter((match) => match[0].startsWith('@'));
+  return starts.map((match, index) => {
+    const text = whole
+      .slice(match.index + match[0].length, starts.at(index + 1)?.index)
       .replace(/^[ \t]*\*(?!\/)/gm, '')
       .trim();
-    const position = range.pos + match.index;
-    return [{ name: match[1] as TagName, text, file, position, owner, isDoc }];
+    return { name: match[1], text, at: match.index };
   });
 }

@@ -1,7 +1,15 @@
 import { ts } from 'ts-morph';
 import type { Complaint } from '../problem.js';
 import { isBuiltIn } from './containers.js';
-import { hasFlags, hasObjectFlags, markerOf, nameOf, splitEmpties, textOf } from './type-facts.js';
+import {
+  argumentOf,
+  hasFlags,
+  hasObjectFlags,
+  markerOf,
+  nameOf,
+  splitEmpties,
+  textOf,
+} from './type-facts.js';
 import { unresolvedIn } from './unresolved.js';
 
 /** A `bean()` or a `codec()` that is tagged `@encoder`. */
@@ -15,6 +23,11 @@ export interface Custom {
 
 export interface CustomCodec extends Custom {
   readonly stored: ts.Type;
+}
+
+export interface CustomOption extends Custom {
+  /** The generic types that make up the Option, such as `None` and `Some`. */
+  readonly members: readonly ts.Symbol[];
 }
 
 export interface CustomBean extends Custom {
@@ -50,10 +63,25 @@ function instanceName(
 export function readCustom(
   program: ts.Program,
   declaration: ts.VariableDeclaration,
-): CustomBean | CustomCodec | Complaint {
+): CustomBean | CustomCodec | CustomOption | Complaint {
   const checker = program.getTypeChecker();
   const symbol = checker.getSymbolAtLocation(declaration.name);
   const value = checker.getTypeAtLocation(declaration.name);
+  const option = markerOf(checker, value, 'optionCodec', 'type');
+  if (symbol && option) {
+    const { members } = splitEmpties(option);
+    const symbols = members.flatMap((member) => member.aliasSymbol ?? member.getSymbol() ?? []);
+    const isGeneric = members.some((member) => argumentOf(checker, member));
+    if (!isGeneric || symbols.length < members.length)
+      return unresolvedIn(checker, declaration) ?? NOT_GENERIC;
+    return {
+      declaration,
+      symbol,
+      type: option,
+      name: nameOf(program, option, members) ?? 'Option',
+      members: symbols,
+    };
+  }
   const [type, stored] = ['type', 'stored'].map((key) => markerOf(checker, value, 'codec', key));
   const fields = markerOf(checker, value, 'bean', 'fields');
   const statics = fields && propertyType(checker, value, 'type');
@@ -79,6 +107,11 @@ export function readCustom(
 const NEITHER: Complaint = {
   message: 'has @encoder, but is neither a bean() nor a codec().',
   remedy: 'Move the tag to an exported type, or remove it.',
+};
+
+const NOT_GENERIC: Complaint = {
+  message: 'is not for a generic Option whose members each have a name.',
+  remedy: 'Name an instance of one, as in optionCodec<Option<unknown>>({ … }), or use a codec().',
 };
 
 const NOT_LITERAL: Complaint = {

@@ -4,7 +4,7 @@ import { compareText, displayPath, locateNode, problemAt } from '../problem.js';
 import type { Complaint, Problem } from '../problem.js';
 import { tagsIn } from './comments.js';
 import { readCustom } from './custom-declaration.js';
-import type { Custom, CustomBean, CustomCodec } from './custom-declaration.js';
+import type { Custom, CustomBean, CustomCodec, CustomOption } from './custom-declaration.js';
 import type { Deriver } from './deriver.js';
 import type { DerivedCodec, Export } from './model.js';
 import { isForeign, namedSite, type Site } from './site.js';
@@ -23,6 +23,7 @@ export class Customs {
   readonly #problems: Problem[];
   readonly #codecs = new Map<string, CustomCodec[]>();
   readonly #beans = new Map<ts.Symbol | undefined, CustomBean>();
+  readonly #options = new Map<ts.Symbol | undefined, CustomOption>();
   readonly #byDeclaration = new Map<ts.Node, CustomBean | CustomCodec>();
 
   constructor(program: ts.Program, problems: Problem[]) {
@@ -63,6 +64,15 @@ export class Customs {
     return this.#beans.get(type.getSymbol());
   }
 
+  /** The Option that all of these are members of. A codec for one instance of it comes first. */
+  optionFor(members: readonly ts.Type[]): CustomOption | undefined {
+    if (this.#options.size === 0 || this.#codecs.has(keyOf(members))) return undefined;
+    const found = new Set(
+      members.map((member) => this.#options.get(member.aliasSymbol ?? member.getSymbol())),
+    );
+    return found.size === 1 ? [...found][0] : undefined;
+  }
+
   declaredBy(declaration: ts.Node): CustomBean | CustomCodec | undefined {
     return this.#byDeclaration.get(declaration);
   }
@@ -71,8 +81,14 @@ export class Customs {
     const result = readCustom(this.#program, declaration);
     const custom = 'message' in result ? undefined : result;
     const members = custom ? splitEmpties(custom.type).members : [];
-    const rival = custom && (this.codecFor(members, custom.type) ?? this.beanFor(custom.type));
-    if (custom && !rival) {
+    const rival =
+      custom &&
+      ('members' in custom
+        ? this.optionFor(members)
+        : (this.codecFor(members, custom.type) ?? this.beanFor(custom.type)));
+    if (custom && !rival && 'members' in custom) {
+      for (const member of custom.members) this.#options.set(member, custom);
+    } else if (custom && !rival && !('members' in custom)) {
       const key = keyOf(members);
       if ('stored' in custom) this.#codecs.set(key, [...(this.#codecs.get(key) ?? []), custom]);
       else this.#beans.set(custom.type.getSymbol(), custom);

@@ -2,47 +2,69 @@ import { ts } from 'ts-morph';
 import { closestName } from '#schema';
 import { ProjectError, displayPath, locateNode, problemAt } from '../problem.js';
 import type { Complaint, Problem } from '../problem.js';
-import { importPathOf } from '../project/outputs.js';
+import { importPathOf } from '../project/import-paths.js';
 import { Specifiers, exportsOf } from '../project/specifiers.js';
+import type { ConfigLine, TagConfig } from '../project/tag-config.js';
 import { isGenericClass } from './classes/class.js';
 import { tagsIn } from './comments.js';
 import { Customs } from './customs.js';
 import type { Root } from './model.js';
 import { RootDeriver } from './root.js';
+import { Selectors } from './selectors.js';
 import { rootSite } from './site.js';
 import { syntaxProblems } from './syntax.js';
-import { TagReader, isTypeDeclaration } from './tags.js';
-import { isIdentifier } from './type-facts.js';
+import { TagReader, isTypeDeclaration, type TypeDeclaration } from './tags.js';
+import { compareDeclarations, hasTypeParameters, isCallable, isIdentifier } from './type-facts.js';
 
 /** An exported type, bean or codec. */
 interface Candidate {
   readonly symbol: ts.Symbol;
   readonly declaration: ts.NamedDeclaration;
   readonly exportName: string;
+  readonly isConfigured?: boolean;
 }
 
-type Pending = Omit<Root, 'shape'> & { readonly declaration: ts.Node };
+type Pending = Omit<Root, 'shape'> & {
+  readonly declaration: ts.Node;
+  readonly isConfigured?: boolean | undefined;
+};
 
 /** Derives the shapes of one program's types, and gathers the problems of them all. */
 export class Derivation {
   readonly problems: Problem[] = [];
   readonly #program: ts.Program;
   readonly #checker: ts.TypeChecker;
-  readonly #tags = new TagReader(this.problems);
-  readonly warnings = this.#tags.warnings;
+  readonly #tags: TagReader;
   readonly #customs: Customs;
 
-  constructor(program: ts.Program) {
+  constructor(program: ts.Program, config: TagConfig) {
+    this.problems.push(...config.problems);
+    this.#tags = new TagReader(this.problems, new Selectors(program, config.lines, this.problems));
     this.#program = program;
     this.#checker = program.getTypeChecker();
     this.#customs = new Customs(program, this.problems);
+  }
+
+  get warnings(): readonly Problem[] {
+    return this.#tags.warnings;
+  }
+
+  /** The files that the config's `@encoder` lines name. */
+  get namedFiles(): string[] {
+    return [...this.#tags.selectors.namedFiles];
+  }
+
+  /** The config's lines that have named nothing so far. */
+  get unmatched(): ReadonlyMap<ConfigLine, Complaint> {
+    return this.#tags.selectors.unmatched;
   }
 
   /** The types of a file that are tagged `@encoder`, in the order of the source. */
   rootsOf(fileName: string): Root[] {
     const file = this.#sourceFile(fileName);
     const tags = tagsIn(file).filter(({ name }) => name === 'encoder');
-    if (tags.length === 0 || this.#hasSyntaxErrors(file)) return [];
+    const configured = this.#tags.selectors.encodersOf(file);
+    if (tags.length + configured.size === 0 || this.#hasSyntaxErrors(file)) return [];
     this.#tags.checkFile(file);
 
     const declarations = tags.flatMap(({ owner, isDoc }): readonly ts.NamedDeclaration[] => {
@@ -52,11 +74,17 @@ export class Derivation {
       return variables.filter((variable) => this.#customs.declaredBy(variable));
     });
     const exported = this.#candidates(file);
-    const candidates = declarations.flatMap((declaration) => {
+    const inOrder = [...new Set([...declarations, ...configured.keys()])].sort(compareDeclarations);
+    const candidates = inOrder.flatMap((declaration) => {
+      const line = declarations.includes(declaration)
+        ? undefined
+        : configured.get(declaration as TypeDeclaration);
       const found = exported.filter(({ symbol }) => symbol.declarations?.includes(declaration));
       const best =
         found.find(({ symbol, exportName }) => exportName === symbol.name) ?? found.at(0);
-      if (best && declaration.name) return [{ ...best, declaration }];
+      if (line?.isWildcard && (!best || !this.#canHaveEncoder(best))) return [];
+      if (best && declaration.name)
+        return [{ ...best, declaration, isConfigured: line !== undefined }];
       this.#report(declaration, {
         message: `${declaration.name?.getText() ?? 'This class'} has @encoder, but its file does not export it by name.`,
         remedy: 'Declare it at the top level of the file, with a name and with export.',
@@ -74,7 +102,10 @@ export class Derivation {
       all.find(({ exportName }) => exportName === name) ??
       all.find(({ declaration }) => declaration.name?.getText() === name) ??
       all.find(({ declaration }) => this.#customs.declaredBy(declaration)?.name === name);
-    if (found) return this.#derive(file, [found]).at(0);
+    const isConfigured = this.#tags.selectors
+      .encodersOf(file)
+      .has(found?.declaration as TypeDeclaration);
+    if (found) return this.#derive(file, [{ ...found, isConfigured }]).at(0);
 
     const guess = closestName(
       name,
@@ -82,6 +113,13 @@ export class Derivation {
     );
     const hint = guess === undefined ? '' : ` (did you mean ${guess}?)`;
     throw new ProjectError(`${displayPath(fileName)} exports no type named ${name}${hint}`);
+  }
+
+  /** Whether its values are data, as far as can be told without a look at its fields. */
+  #canHaveEncoder({ symbol, declaration }: Candidate): boolean {
+    const type = this.#checker.getDeclaredTypeOfSymbol(symbol);
+    const isAbstract = ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.Abstract;
+    return !hasTypeParameters(declaration) && !isAbstract && !isCallable(type);
   }
 
   #candidates(file: ts.SourceFile): Candidate[] {
@@ -114,7 +152,7 @@ export class Derivation {
       }
     }
 
-    return [...named.values()].map(({ declaration, ...root }) => {
+    return [...named.values()].map(({ declaration, isConfigured = false, ...root }) => {
       const symbol = this.#checker.getSymbolAtLocation(
         (declaration as ts.NamedDeclaration).name ?? declaration,
       );
@@ -125,19 +163,22 @@ export class Derivation {
       ].map((node) => (ts.isVariableDeclaration(node) ? node.parent.parent : node));
       this.#tags.checkWithin(declaration);
       const tags = this.#tags.typeTags([...new Set(owners)]);
-      return { ...root, shape: deriver.derive(root.type, tags, rootSite(root.name, declaration)) };
+      return {
+        ...root,
+        shape: deriver.derive(root.type, tags, rootSite(root.name, declaration, isConfigured)),
+      };
     });
   }
 
   #pending(
     file: ts.SourceFile,
-    { symbol, declaration, exportName }: Candidate,
+    { symbol, declaration, exportName, isConfigured }: Candidate,
   ): Pending | undefined {
     const local = isIdentifier(exportName)
       ? exportName
       : (declaration.name?.getText() ?? 'Default');
     const tagged = {
-      module: importPathOf(file.fileName, file, this.#program.getCompilerOptions()),
+      module: importPathOf(file.fileName, file, this.#program),
       name: exportName,
       local,
     };
@@ -150,7 +191,8 @@ export class Derivation {
 
     const type = this.#checker.getDeclaredTypeOfSymbol(symbol);
     const { typeParameters } = declaration as ts.InterfaceDeclaration;
-    if (!typeParameters) return { name: local, type, tagged, isCustom: false, declaration };
+    if (!typeParameters)
+      return { name: local, type, tagged, isCustom: false, declaration, isConfigured };
     const example = `${local}<${typeParameters.map(() => 'string').join(', ')}>`;
     this.#report(declaration, {
       message: `${local} is generic, and an encoder needs to know every field's type.`,

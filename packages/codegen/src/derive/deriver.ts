@@ -2,6 +2,7 @@ import { ts } from 'ts-morph';
 import type { NullableShape, Shape } from '#encoder';
 import { locateNode, problemAt, type Complaint, type Problem } from '../problem.js';
 import type { Specifiers } from '../project/specifiers.js';
+import { IN_CONFIG, configLine } from '../project/tag-config.js';
 import { deriveClass, isClassType } from './classes/class.js';
 import { viewedType } from './classes/views.js';
 import { builtInOf, deriveBuiltIn } from './containers.js';
@@ -10,12 +11,13 @@ import { AMBIGUOUS, deriveAnyOf } from './json/any-of.js';
 import { formatEntry } from './json/entries.js';
 import type { JsonMarks } from './json/marks.js';
 import { NAMES, REFUSED, UNPROVABLE, type VariantTag } from './model.js';
+import { heldBy, libraryOption, withOptionAdvice } from './options.js';
 import { isPrimitive, primitiveShape } from './primitives.js';
 import { unmapped } from './properties.js';
-import { formatSite, isForeign, isTaggable, namedSite, nodeOf, type Site } from './site.js';
+import { formatSite, isTaggable, isUneditable, namedSite, nodeOf, type Site } from './site.js';
 import { deriveObjectType } from './struct.js';
 import type { TagReader } from './tags.js';
-import { hasFlags, keyOf, markerOf, nameOf, splitEmpties, textOf } from './type-facts.js';
+import { hasFlags, keyOf, nameOf, splitEmpties, textOf } from './type-facts.js';
 import { deriveUnion } from './union.js';
 import { unresolvedIn } from './unresolved.js';
 
@@ -82,10 +84,10 @@ export class Deriver {
     const { members, hasNull, ...empties } = splitEmpties(type);
     const hasUndefined = empties.hasUndefined && !isOptional;
 
-    const held = new Set(members.map((member) => markerOf(this.checker, member, 'option', 'of')));
-    const [argument] = held;
-    if (argument && held.size === 1) {
-      if (members.length < 2) {
+    const option = heldBy(this, members);
+    if (option) {
+      const { held: argument, custom } = option;
+      if (!option.isWhole) {
         return this.refuse(
           type,
           site,
@@ -98,7 +100,10 @@ export class Deriver {
         const form = `is an Option of ${textOf(this.checker, argument)}`;
         return this.#emptyTwice(site, form, 'Make it an Option of the plain type.');
       }
-      if (!hasNull && !hasUndefined && !isOptional) return { kind: 'option', of };
+      if (!hasNull && !hasUndefined && !isOptional)
+        return custom
+          ? libraryOption(this, members, { held: argument, custom }, of)
+          : { kind: 'option', of };
       const form = isOptional
         ? 'is both optional and an Option'
         : `is ${textOf(this.checker, type)}`;
@@ -108,7 +113,9 @@ export class Deriver {
     const shape: Shape =
       this.rules && members.length > 0 && (isJson || this.rules.marks.hasType(members))
         ? { kind: 'json', of: this.rules.json.present(type, members, site) }
-        : this.present(type, members, site);
+        : this.rules
+          ? withOptionAdvice(this, type, members, site, () => this.present(type, members, site))
+          : this.present(type, members, site);
     if (!hasNull && !hasUndefined) return shape;
     const empty: NullableShape['empty'] = !hasUndefined ? 'null' : hasNull ? 'either' : 'undefined';
     return { kind: 'nullable', of: shape, empty };
@@ -178,7 +185,10 @@ export class Deriver {
   /** The remedy for what JSON can hold. `own` is the one for a field that the user can edit. */
   orJson(site: Site, own: string): string {
     if (isTaggable(site)) return own;
-    return `Store it as JSON. Beside the @encoder of ${site.rootName}, write:\n@json ${formatEntry(site.entry)}`;
+    const entry = formatEntry(site.entry);
+    const inConfig = `${IN_CONFIG}:\n${configLine(entry, '@json')}`;
+    if (site.isConfigured) return `Store it as JSON: ${inConfig}`;
+    return `Store it as JSON. Beside the @encoder of ${site.rootName}, write:\n@json ${entry}\nOr ${inConfig}`;
   }
 
   #once(
@@ -230,7 +240,7 @@ export class Deriver {
     const unresolved = isAny ? unresolvedIn(this.checker, site.declaration) : undefined;
     if (unresolved) return this.report(site, unresolved);
     // In someone else's type, nothing could be done about an `any`.
-    const fitsJson = !isAny || isForeign(site.declaration);
+    const fitsJson = !isAny || site.takesAny === true || isUneditable(site.declaration);
     if (fitsJson && !this.rules) return { kind: 'unknown' };
     return this.report(site, {
       message: `is ${isAny ? 'any' : 'unknown'}, so its values cannot be checked or given a column.`,

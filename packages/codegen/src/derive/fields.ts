@@ -1,12 +1,15 @@
 import { ts } from 'ts-morph';
-import { createEncoder, type Field, type Shape } from '#encoder';
+import { createEncoder, type Field, type Literal, type Shape } from '#encoder';
 import { formatIssue } from '#errors';
+import { tagsOn } from './comments.js';
 import type { Deriver } from './deriver.js';
-import type { DerivedStruct, VariantTag } from './model.js';
+import { REFUSED, reachable, type DerivedStruct, type VariantTag } from './model.js';
+import { literalOf } from './primitives.js';
 import { declarationsOf } from './properties.js';
-import { fieldSite, type Site } from './site.js';
+import { fieldSite, formatSite, isTaggable, type Site } from './site.js';
+import { AS_TYPES, storedAs } from './stored-as.js';
 import { syntaxProblems } from './syntax.js';
-import { hasFlags } from './type-facts.js';
+import { hasFlags, textOf } from './type-facts.js';
 import { unresolvedBase } from './unresolved.js';
 
 /** A property of an object type, or what a class's getter gives. */
@@ -27,15 +30,15 @@ export function deriveFields(
 ): DerivedStruct {
   const fields: Field[] = [];
   const transient: string[] = [];
+  const constants = new Map<string, Literal>();
   for (const source of sources.filter(({ key }) => key !== tag?.key)) {
-    const field = deriveField(
-      deriver,
-      owner,
-      source,
-      fieldSite(site, source.key, source.declarations.at(0)),
-    );
+    const { key, optional, declarations } = source;
+    const inside = { ...fieldSite(site, key, declarations.at(0)), isOptional: optional };
+    const field = deriveField(deriver, owner, source, inside);
+    const constant = optional ? undefined : literalOf(deriver.checker, source.type);
     if (field) fields.push(field);
-    else transient.push(source.key);
+    else transient.push(key);
+    if (!field && constant !== undefined) constants.set(key, constant);
   }
   if (deriver.rules) checkColumnNames(deriver, fields, site);
   return {
@@ -44,6 +47,7 @@ export function deriveFields(
     entry: site.entry,
     fields,
     transient,
+    ...(constants.size > 0 && { constants }),
     tag,
     isBranded: false,
   };
@@ -70,12 +74,18 @@ function deriveField(
 ): Field | undefined {
   const { key, type, optional } = source;
   const { rules, context } = deriver;
-  const { isTransient, isJson, column, renamedFrom, whenMissing } = context.tags.propertyTags(
-    source.declarations,
+  const tagged = [{ owner, key, declarations: source.declarations }];
+  const mayLack = optional || literalOf(deriver.checker, type) !== undefined;
+  const { isTransient, isJson } = context.tags.propertyTags(
+    tagged,
+    (tags) => mayLack || !tags.isTransient,
   );
   if (isTransient) {
     const message = 'is @transient but required, so a value read back would lack it.';
-    if (!optional) deriver.report(site, { message, remedy: 'Make it optional.' });
+    const remedy = isTaggable(site)
+      ? 'Make it optional.'
+      : 'Remove the tag, and leave the field out with Omit.';
+    if (!mayLack) deriver.report(site, { message, remedy });
     return undefined;
   }
   if (hasFlags(type, ts.TypeFlags.Never) && !optional) {
@@ -83,13 +93,33 @@ function deriveField(
   }
 
   const problemsBefore = context.problems.length;
-  const shape = deriver.derive(type, site, {
+  // Whoever tags a field from afar cannot change an `any` in it.
+  const takesAny = site.takesAny ?? (isJson && !source.declarations.some(hasJsonTag));
+  const plain = deriver.derive(type, takesAny ? { ...site, takesAny } : site, {
     isOptional: optional,
     isJson: isJson || rules?.marks.hasField(owner, key) === true,
   });
-  if (whenMissing !== undefined && context.problems.length === problemsBefore) {
-    deriver.deferred.push(() => checkDefault(deriver, shape, whenMissing, site));
+  const isSound = context.problems.length === problemsBefore;
+
+  const { as } = context.tags.propertyTags(
+    tagged,
+    (tags) => !tags.as || storedAs(plain, tags.as) !== undefined,
+  );
+  const shape = as ? storedAs(plain, as) : plain;
+  if (as && !shape && isSound) {
+    const message = `@as ${as.tag.text} is for a plain ${as.base}, and ${formatSite(site)} is ${textOf(deriver.checker, type)}${isJson ? ', as JSON' : ''}.`;
+    context.tags.report(as.tag, { message, remedy: `Remove it, or give it ${AS_TYPES}.` });
   }
+  if (!shape) return { key, shape: plain, optional };
+
+  const { column, renamedFrom, whenMissing } = context.tags.propertyTags(
+    tagged,
+    (tags) =>
+      tags.whenMissing === undefined ||
+      (isSound && isSettled(shape) && !misfitOf(deriver, shape, tags.whenMissing)),
+  );
+  if (whenMissing !== undefined && isSound)
+    deriver.deferred.push(() => checkDefault(deriver, shape, whenMissing, site));
   return {
     key,
     shape,
@@ -109,14 +139,26 @@ export function columnName(deriver: Deriver, name: string): string {
     .toLowerCase();
 }
 
-function checkDefault(deriver: Deriver, of: Shape, whenMissing: unknown, site: Site): void {
+function hasJsonTag(node: ts.Node): boolean {
+  return tagsOn(node).some(({ name }) => name === 'json');
+}
+
+/** Whether a shape can be tried out already, since no part of it is still being derived. */
+function isSettled(shape: Shape): boolean {
+  return !reachable(shape).has(REFUSED);
+}
+
+function misfitOf(deriver: Deriver, of: Shape, whenMissing: unknown): string | undefined {
   const shape: Shape = deriver.rules ? of : { kind: 'json', of };
   const result = createEncoder('the field', shape).safeParse(whenMissing);
-  if (result.success) return;
-  deriver.report(site, {
-    message: `has a @whenMissing that does not fit it: ${result.error.issues.map(formatIssue).join('; ')}.`,
-    remedy: 'Write the value as toJson would.',
-  });
+  return result.success ? undefined : result.error.issues.map(formatIssue).join('; ');
+}
+
+function checkDefault(deriver: Deriver, shape: Shape, whenMissing: unknown, site: Site): void {
+  const misfit = misfitOf(deriver, shape, whenMissing);
+  if (misfit === undefined) return;
+  const message = `has a @whenMissing that does not fit it: ${misfit}.`;
+  deriver.report(site, { message, remedy: 'Write the value as toJson would.' });
 }
 
 function checkColumnNames(deriver: Deriver, fields: readonly Field[], site: Site): void {

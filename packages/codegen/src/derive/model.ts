@@ -1,6 +1,6 @@
 import type { ts } from 'ts-morph';
 import { resolved } from '#encoder';
-import type { BeanShape, CodecShape, Literal, Shape, StructShape } from '#encoder';
+import type { BeanShape, CodecShape, Literal, OptionShape, Shape, StructShape } from '#encoder';
 
 /** Something that a generated file can import. */
 export interface Export {
@@ -28,7 +28,7 @@ export interface DerivedStruct extends StructShape {
   /** How an `@json` line would name it. */
   readonly entry: readonly string[];
   readonly transient: readonly string[];
-  /** The type has a property that exists in the type only, so no object literal has that type. */
+  /** The type has a property that generated code does not set, so no literal of it has that type. */
   readonly isBranded: boolean;
   readonly tag?: VariantTag | undefined;
 }
@@ -39,6 +39,12 @@ export interface VariantTag {
   /** Every value that the variant's type allows. Each is a variant of its own. */
   readonly values: readonly Literal[];
   readonly isEnum: boolean;
+}
+
+export interface DerivedOption extends OptionShape {
+  readonly declared: Export;
+  /** The property or the method that gives what it holds, by which generated code names that type. */
+  readonly accessor: string | undefined;
 }
 
 export interface DerivedCodec extends CodecShape {
@@ -91,6 +97,9 @@ export const REFUSED: Shape = { kind: 'never' };
 
 /** Shapes whose form the compiler cannot work out from their type, so it is not held to it. */
 export const UNPROVABLE = new WeakSet<Shape>();
+
+/** Leaves of one of rowsmith's types that stand where the source has a plain number or string. */
+export const AS_PLAIN = new WeakSet<Shape>();
 
 /** The name of the type that a shape came from, where it has one. */
 export const NAMES = new WeakMap<Shape, string>();

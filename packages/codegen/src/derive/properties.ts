@@ -68,18 +68,21 @@ function argumentsOf(mapper: TypeMapper | undefined): ts.Type[] {
 }
 
 /**
- * A mapped type that filters or renames its keys, as Drizzle's and Kysely's do, cuts a property
- * off from its declaration. These are the declarations of that name in what it was made from.
+ * The types that a property may come from. A mapped type that filters or renames its keys, as
+ * Drizzle's and Kysely's do, cuts it off from its declaration, so what it was made from counts too.
  */
-export function mappedOrigins(
-  checker: ts.TypeChecker,
-  type: ts.Type,
-  name: string,
-): ts.Declaration[] {
-  return [...ancestryOf(checker, type)]
-    .filter((one) => hasObjectFlags(one, ts.ObjectFlags.Mapped))
+export function originsOf(checker: ts.TypeChecker, type: ts.Type, key: string): ts.Type[] {
+  const ancestry = [...ancestryOf(checker, type)];
+  if (type.getProperty(key)?.declarations?.length) return ancestry;
+  // The arguments of `Record<'id', User>` are its keys and its values.
+  const isRecord = ({ symbol }: ts.Type): boolean =>
+    ts.getNameOfDeclaration(symbol.declarations?.[0].parent as ts.Declaration)?.getText() ===
+    'Record';
+  const sources = ancestry
+    .filter((one) => hasObjectFlags(one, ts.ObjectFlags.Mapped) && !isRecord(one))
     .flatMap((one) => argumentsOf((one as { mapper?: TypeMapper }).mapper))
-    .flatMap((argument) => argument.getProperty(name)?.declarations ?? []);
+    .filter((argument) => argument.getProperty(key));
+  return [...ancestry, ...sources.flatMap((source) => [...ancestryOf(checker, source)])];
 }
 
 /** A type, and all that it takes its properties from. */

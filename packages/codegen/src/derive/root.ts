@@ -24,7 +24,7 @@ export class RootDeriver {
 
   derive(type: ts.Type, { isSnakeCase, json: entries }: TypeTags, site: Site): Shape {
     const json = this.#json;
-    const marks = new JsonMarks();
+    const marks = new JsonMarks(this.#context.tags.selectors);
     const deriver = new Deriver(this.#context, { isSnakeCase, marks, json });
 
     let shape: Shape;
@@ -46,6 +46,7 @@ export class RootDeriver {
     const complaint = checkLimits(
       shape,
       entries.map(({ segments }) => formatEntry(segments)),
+      site.isConfigured,
     );
     if (complaint) deriver.report(site, complaint);
     for (const check of [...json.deferred.splice(0), ...(complaint ? [] : deriver.deferred)])

@@ -11,14 +11,27 @@ export interface Site {
   readonly declaration: ts.Node;
   /** The innermost declaration on the way here that the user can edit. */
   readonly editable: ts.Node;
+  /** The root has its `@encoder` from the config, so there is no comment to add a line to. */
+  readonly isConfigured: boolean;
+  /** The place is an optional field. */
+  readonly isOptional?: boolean;
+  /** The place is inside a field that the config stores as JSON. */
+  readonly takesAny?: true;
 }
 
-export function rootSite(rootName: string, declaration: ts.Node): Site {
-  return { rootName, path: [], entry: [rootName], declaration, editable: declaration };
+export function rootSite(rootName: string, declaration: ts.Node, isConfigured: boolean): Site {
+  return {
+    rootName,
+    path: [],
+    entry: [rootName],
+    declaration,
+    editable: declaration,
+    isConfigured,
+  };
 }
 
 export function itemSite(site: Site, segment: PathSegment): Site {
-  return { ...site, path: [...site.path, segment] };
+  return { ...site, path: [...site.path, segment], isOptional: false };
 }
 
 export function fieldSite(site: Site, key: string, declaration = site.declaration): Site {
@@ -32,7 +45,12 @@ export function namedSite(site: Site, name: string | undefined): Site {
 
 /** Whether the place is a field that the user can put a tag on. */
 export function isTaggable(site: Site): boolean {
-  return site.entry.length > 1 && site.declaration === site.editable && isField(site.declaration);
+  return (
+    site.entry.length > 1 &&
+    site.declaration === site.editable &&
+    isField(site.declaration) &&
+    !isUneditable(site.declaration)
+  );
 }
 
 /** Object literals count, since `z.infer` makes fields of their properties. */
@@ -59,4 +77,12 @@ export function formatSite({ rootName, path }: Site): string {
 
 export function isForeign(node: ts.Node): boolean {
   return node.getSourceFile().fileName.includes('/node_modules/');
+}
+
+const GENERATED = /@generated|\b(auto-?)?generated (by|from|code|file)\b|\bdo not (edit|modify)\b/i;
+
+/** In a package, or in a file whose opening comments say that a tool writes it. */
+export function isUneditable(node: ts.Node): boolean {
+  const file = node.getSourceFile();
+  return isForeign(node) || GENERATED.test(file.text.slice(0, file.getStart()));
 }

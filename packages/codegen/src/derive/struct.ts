@@ -1,13 +1,15 @@
 import { ts } from 'ts-morph';
 import type { Shape } from '#encoder';
 import { ANY_ITEM } from '#errors';
+import { IN_CONFIG, configLine } from '../project/tag-config.js';
 import { isClassType } from './classes/class.js';
 import { codecRemedy } from './codec-remedy.js';
 import { deriveRecord } from './containers.js';
 import type { Deriver } from './deriver.js';
 import { checkDeclarations, deriveFields, type FieldSource } from './fields.js';
+import { formatEntry } from './json/entries.js';
 import type { DerivedStruct, VariantTag } from './model.js';
-import { lacksOrder, mappedOrigins, orderedProperties } from './properties.js';
+import { lacksOrder, orderedProperties, originsOf } from './properties.js';
 import { isTaggable, itemSite, type Site } from './site.js';
 import { hasFlags, intersectionMembers, isBrandKey, isCallable, isOptional } from './type-facts.js';
 import { isPublic, isSymbolKeyed, textOf } from './type-facts.js';
@@ -36,7 +38,9 @@ export function deriveObjectType(
   if (!isObject || isCallable(type)) {
     const remedy = isTaggable(site)
       ? 'Leave it out: make the field optional and mark it /** @transient */.'
-      : 'Leave it out with Omit, or declare a codec for the type that holds it.';
+      : site.isOptional
+        ? `Leave it out: ${IN_CONFIG}:\n${configLine(formatEntry(site.entry), '@transient')}`
+        : 'Leave it out with Omit, or declare a codec for the type that holds it.';
     return deriver.refuse(type, site, 'which no column can hold.', remedy);
   }
 
@@ -67,8 +71,13 @@ export function deriveObjectType(
     deriver.report(site, { message, remedy: 'Give it a string key, or make it optional.' });
   }
 
-  for (const { name } of named.filter(({ declarations = [] }) => declarations.length === 0))
-    deriver.context.tags.warnOfUnread(mappedOrigins(checker, type, name), name);
+  for (const { name: key } of named.filter(({ declarations = [] }) => declarations.length === 0)) {
+    const origins = originsOf(checker, type, key).flatMap(
+      (origin) => origin.getProperty(key)?.declarations ?? [],
+    );
+    const field = { owner: type, key, declarations: [] };
+    deriver.context.tags.warnOfUnread(field, origins, formatEntry([...inside.entry, key]));
+  }
 
   const sources = named.map((property): FieldSource => ({
     key: property.name,
@@ -77,9 +86,10 @@ export function deriveObjectType(
     declarations: property.declarations ?? [],
   }));
   const other = indexes.find(({ keyType }) => hasFlags(keyType, ts.TypeFlags.String));
+  const fields = deriveFields(deriver, type, sources, inside, tag);
   const struct: DerivedStruct = {
-    ...deriveFields(deriver, type, sources, inside, tag),
-    isBranded: required.length > 0,
+    ...fields,
+    isBranded: required.length > 0 || fields.constants !== undefined,
     isSorted: lacksOrder(named),
     rest: other && deriver.derive(other.type, itemSite(inside, ANY_ITEM)),
   };

@@ -1,9 +1,12 @@
 import { ts } from 'ts-morph';
 import type { FieldTags, JsonValue } from '#encoder';
 import { locate, problemAt, type Complaint, type Problem } from '../problem.js';
+import { IN_CONFIG, configLine } from '../project/tag-config.js';
 import { FIELD_TAGS, TYPE_TAGS, tagsIn, tagsOn, type Tag, type TagName } from './comments.js';
 import { parseEntries } from './json/entries.js';
+import type { Selectors } from './selectors.js';
 import { isField } from './site.js';
+import { AS_TYPES, parseStoredAs, type StoredAs } from './stored-as.js';
 
 export interface TypeTags {
   readonly isSnakeCase: boolean;
@@ -18,6 +21,14 @@ export interface JsonEntry {
 export interface PropertyTags extends FieldTags {
   readonly isTransient: boolean;
   readonly isJson: boolean;
+  readonly as?: StoredAs & { readonly tag: Tag };
+}
+
+/** A property, and where the tags in its source are. */
+export interface TaggedField {
+  readonly owner: ts.Type;
+  readonly key: string;
+  readonly declarations: readonly ts.Node[];
 }
 
 /** A name as it is, or as a JSON string. */
@@ -30,12 +41,23 @@ export class TagReader {
   readonly warnings: Problem[] = [];
   readonly #problems: Problem[];
 
-  constructor(problems: Problem[]) {
+  readonly selectors: Selectors;
+
+  constructor(problems: Problem[], selectors: Selectors) {
     this.#problems = problems;
+    this.selectors = selectors;
   }
 
   typeTags(declarations: readonly ts.Node[]): TypeTags {
-    const tags = declarations.flatMap(tagsOn);
+    const configured = this.selectors.typeTags(declarations);
+    const own = declarations.flatMap(tagsOn);
+    // Every `@json` line adds to the others.
+    const tags = [
+      ...new Set([
+        ...withConfigured(own, configured),
+        ...configured.filter(({ name }) => name === 'json'),
+      ]),
+    ];
     this.#isFlagged(tags, 'encoder');
     const columns = this.#only(tags, 'columns');
     if (columns && columns.text !== 'snake_case') {
@@ -45,8 +67,23 @@ export class TagReader {
     return { isSnakeCase: columns !== undefined, json };
   }
 
-  propertyTags(declarations: readonly ts.Node[]): PropertyTags {
-    const tags = declarations.flatMap(tagsOn);
+  /** `applies` is asked of the tags that a wildcard gives, one at a time. */
+  propertyTags(
+    fields: readonly TaggedField[],
+    applies: (tags: PropertyTags) => boolean = () => true,
+  ): PropertyTags {
+    const configured = fields
+      .flatMap(({ owner, key, declarations }) => this.selectors.fieldTags(owner, key, declarations))
+      .filter((tag) => !tag.isWildcard || applies(this.#meaningOf([tag])))
+      .sort((a, b) => a.position - b.position);
+    const own = fields.flatMap(({ declarations }) => declarations).flatMap(tagsOn);
+    return this.#meaningOf(withConfigured(own, configured));
+  }
+
+  #meaningOf(tags: readonly Tag[]): PropertyTags {
+    const asTag = this.#only(tags, 'as');
+    const as = asTag && parseStoredAs(asTag.text);
+    if (asTag && !as) this.#badText(asTag, `Give it ${AS_TYPES}.`);
     const column = this.#only(tags, 'column');
     const whenMissing = this.#only(tags, 'whenMissing');
     const renamedFrom = tags.flatMap((tag) => (tag.name === 'renamedFrom' ? this.#names(tag) : []));
@@ -54,6 +91,7 @@ export class TagReader {
     return {
       isTransient: this.#isFlagged(tags, 'transient'),
       isJson: this.#isFlagged(tags, 'json'),
+      ...(as && { as: { ...as, tag: asTag } }),
       ...(column && { column: this.#names(column, 1).at(0) ?? column.text }),
       ...(renamedFrom.length > 0 && { renamedFrom: [...new Set(renamedFrom)] }),
       ...(json !== undefined && { whenMissing: json }),
@@ -76,12 +114,13 @@ export class TagReader {
     }
   }
 
-  /** Warns of the tags on declarations that the field `key` of a type has no link to. */
-  warnOfUnread(declarations: readonly ts.Node[], key: string): void {
-    for (const { name, text, file, position } of declarations.flatMap(tagsOn)) {
+  /** Warns of the tags on `origins` that a field has no link to. `selector` names the field. */
+  warnOfUnread({ owner, key }: TaggedField, origins: readonly ts.Node[], selector: string): void {
+    const configured = this.selectors.fieldTags(owner, key, []);
+    for (const { name, text, file, position } of origins.flatMap(tagsOn)) {
+      if (configured.some((tag) => tag.name === name)) continue;
       const message = `@${name} has no effect on a type that is mapped from this one, since the mapping drops comments.`;
-      const [tag, field] = [`@${name} ${text}`.trim(), JSON.stringify(key)];
-      const remedy = `Encode an interface that extends the mapped type, and declare ${field} again in it, under /** ${tag} */.`;
+      const remedy = `To apply it, ${IN_CONFIG}:\n${configLine(selector, `@${name} ${text}`.trim())}`;
       this.warnings.push(problemAt(locate(file, position), { message, remedy }));
     }
   }
@@ -184,6 +223,14 @@ export class TagReader {
     const found = tag.text === '' ? 'no text' : `unexpected text: ${tag.text.replace(/\s+/g, ' ')}`;
     this.report(tag, { message: `@${tag.name} has ${found}`, remedy });
   }
+}
+
+/** A tag in the source wins, and then the config's last line. */
+function withConfigured(own: readonly Tag[], configured: readonly Tag[]): Tag[] {
+  const wins = (tag: Tag): boolean =>
+    !own.some(({ name }) => name === tag.name) &&
+    configured.findLast(({ name }) => name === tag.name)?.position === tag.position;
+  return [...own, ...configured.filter(wins)];
 }
 
 function parseJson(text: string): JsonValue | undefined {

@@ -140,10 +140,20 @@ function placeOf(node: ts.Node): string {
 export function markerOf(
   checker: ts.TypeChecker,
   type: ts.Type,
-  kind: 'option' | 'bean' | 'codec',
+  kind: 'option' | 'bean' | 'codec' | 'optionCodec',
   key: string,
 ): ts.Type | undefined {
   const marker = type.getProperty(`~rowsmith.${kind}`);
   const carried = marker && checker.getTypeOfSymbol(marker).getNonNullableType().getProperty(key);
   return carried && checker.getTypeOfSymbol(carried);
+}
+
+/** The first type argument of an instance of a generic type. */
+export function argumentOf(checker: ts.TypeChecker, type: ts.Type): ts.Type | undefined {
+  if (type.aliasTypeArguments) return type.aliasTypeArguments.at(0);
+  if (!hasObjectFlags(type, ts.ObjectFlags.Reference)) return undefined;
+  const reference = type as ts.TypeReference;
+  return reference.target.typeParameters?.length
+    ? checker.getTypeArguments(reference).at(0)
+    : undefined;
 }

@@ -10,6 +10,7 @@ import { TAG_OR_CODEC } from './json/any-of.js';
 import { NAMES, REFUSED } from './model.js';
 import { compareLiterals, isPrimitive, literalOf } from './primitives.js';
 import { namedSite, type Site } from './site.js';
+import type { TaggedField } from './tags.js';
 import { compareDeclarations, hasFlags, isOptional, nameOf, unionMembers } from './type-facts.js';
 
 /** One value of the tag, and the member of the union that has it. */
@@ -85,19 +86,26 @@ export function deriveUnion(
 
   const { key, cases } = found;
   const { program, tags } = deriver.context;
-  const declarations = cases.flatMap(({ property }) => property.declarations ?? []);
-  const { column = columnName(deriver, key), renamedFrom } = tags.propertyTags(declarations);
+  const fieldOf = ({ member, property }: Case): TaggedField => ({
+    owner: member,
+    key,
+    declarations: property.declarations ?? [],
+  });
+  const { column = columnName(deriver, key), renamedFrom } = tags.propertyTags(cases.map(fieldOf));
   const taken = new Set([key, column].map(looseName));
 
   const variants = cases.map((each): Field => {
-    const { value, literal, member, property } = each;
+    const { value, literal, member } = each;
     const values = cases.filter((other) => other.member === member).map((other) => other.value);
     const tag = { key, value, values, isEnum: hasFlags(literal, ts.TypeFlags.EnumLiteral) };
     const name = nameOf(program, member, [member]);
     const shape = deriver.object(member, namedSite(site, unionName), name, tag);
     if (name !== undefined && shape !== REFUSED) NAMES.set(shape, name);
 
-    const { whenMissing } = tags.propertyTags(property.declarations ?? []);
+    const { whenMissing } = tags.propertyTags(
+      [fieldOf(each)],
+      (one) => (one.whenMissing ?? null) === null,
+    );
     if (whenMissing !== undefined && whenMissing !== null) {
       const message = `has a @whenMissing on its tag, ${key}.`;
       const remedy =

@@ -1,5 +1,6 @@
 import type { BeanShape, CodecShape, Field, FieldTags, JsonShape, Shape } from '#encoder';
 import type { StructShape, UnionShape } from '#encoder';
+import { AS_PLAIN } from '../derive/model.js';
 import type { FileContext } from './context.js';
 import { array, call, object, type Code } from './layout.js';
 import { entry, json, literal, quote } from './literals.js';
@@ -18,6 +19,7 @@ export function plainCode(
   part: (of: Shape, role: Role) => Code,
 ): Code {
   const build = (name: string, ...args: Code[]): Code => call(file.builder(name), ...args);
+  if (AS_PLAIN.has(shape)) return build('plain', plainCode(file, { ...shape }, part));
   switch (shape.kind) {
     case 'nullable':
       return build(NULLABLE_BUILDERS[shape.empty], part(shape.of, 'present'));
@@ -67,6 +69,17 @@ export function fieldCode(file: FileContext, field: Field, shape: Code): Code {
   return call(file.builder(field.optional ? 'optional' : 'field'), shape, ...tags);
 }
 
-export function transientEntries(file: FileContext, { transient = [] }: StructShape): Code[] {
-  return transient.map((key) => entry(key, file.builder('transient')));
+export function transientEntries(
+  file: FileContext,
+  { transient = [], constants }: StructShape,
+): Code[] {
+  return transient.map((key) => {
+    const value = constants?.get(key);
+    return entry(
+      key,
+      value === undefined
+        ? file.builder('transient')
+        : call(file.builder('constant'), literal(value)),
+    );
+  });
 }

@@ -7,9 +7,10 @@ import { quote } from './literals.js';
 import { ShapeEmitter } from './shapes.js';
 
 /** What the runtime needs to be handed for each kind of shape that it does not always load. */
-const KITS: Readonly<Record<string, readonly Shape['kind'][]>> = {
+const KITS: Readonly<Record<string, readonly (Shape['kind'] | 'optionCodec')[]>> = {
   withRefinements: ['oneOf', 'template', 'templates', 'safeInt', 'numberOrBigint', 'union'],
   withOptions: ['option'],
+  withOptionCodecs: ['optionCodec'],
   withArrays: ['array'],
   withCollections: ['map', 'record', 'set', 'tuple'],
   withUnions: ['union'],
@@ -18,7 +19,9 @@ const KITS: Readonly<Record<string, readonly Shape['kind'][]>> = {
 };
 
 function kitsOf(root: Shape): string[] {
-  const kinds = [...reachable(root)].map(({ kind }) => kind);
+  const kinds = [...reachable(root)].map((shape) =>
+    shape.kind === 'option' && shape.codec ? 'optionCodec' : shape.kind,
+  );
   return Object.keys(KITS).filter((kit) => kinds.some((kind) => KITS[kit].includes(kind)));
 }
 

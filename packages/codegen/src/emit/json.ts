@@ -1,6 +1,6 @@
 import { resolved, type Shape } from '#encoder';
 import { NAMES, partsOf } from '../derive/model.js';
-import type { DerivedBean, DerivedCodec, DerivedStruct } from '../derive/model.js';
+import type { DerivedBean, DerivedCodec, DerivedOption, DerivedStruct } from '../derive/model.js';
 import { accessCode, declareFields } from './bean.js';
 import { fieldCode, plainCode, transientEntries } from './builders.js';
 import type { FileContext } from './context.js';
@@ -67,6 +67,11 @@ export class JsonEmitter {
           this.code(shape.of, `Stored${name}`),
           `() => ${codec}`,
         );
+      }
+      case 'option': {
+        if (!shape.codec) return plainCode(file, shape, (of) => this.code(of, name));
+        const codec = file.importValue((shape as DerivedOption).declared);
+        return call(builder('optionOf'), this.code(shape.of, name), `() => ${codec}`);
       }
       case 'json':
       case 'union':

@@ -1,7 +1,7 @@
 import type { ts } from 'ts-morph';
 import { storedShape, type Field, type Shape, type UnionShape } from '#encoder';
 import { NAMES, UNPROVABLE, partsOf } from '../derive/model.js';
-import type { DerivedBean, DerivedCodec, DerivedStruct } from '../derive/model.js';
+import type { DerivedBean, DerivedCodec, DerivedOption, DerivedStruct } from '../derive/model.js';
 import { accessCode, declareFields } from './bean.js';
 import { fieldCode, plainCode, tagArguments, transientEntries } from './builders.js';
 import type { FileContext } from './context.js';
@@ -50,6 +50,9 @@ export class ShapeEmitter {
         const stored = this.expression(shape.of, { type, name: `Stored${pascalCase(shape.name)}` });
         return call(file.builder('codec'), quote(shape.name), stored, `() => ${codec}`);
       }
+      case 'option':
+        if (shape.codec) return this.#libraryOption(shape as DerivedOption, place);
+        return plainCode(file, shape, (of, role) => this.#code(of, partPlace(file, place, role)));
       case 'json': {
         const type = shape.of.kind === 'unknown' ? 'unknown' : place.type();
         return call(`${file.builder('json')}<${type}>`, this.#json.code(shape.of, place.name));
@@ -61,6 +64,21 @@ export class ShapeEmitter {
       default:
         return plainCode(file, shape, (of, role) => this.#code(of, partPlace(file, place, role)));
     }
+  }
+
+  #libraryOption({ of, declared, accessor }: DerivedOption, { type, name }: Place): Code {
+    const file = this.#file;
+    const held = (): string =>
+      accessor === undefined
+        ? 'never'
+        : `${file.runtime.type('HeldOf')}<${type()}, ${quote(accessor)}>`;
+    const inner = this.#code(of, { type: held, name });
+    const code = accessor === undefined ? between('', inner, ' as never') : proved(of, inner);
+    return call(
+      `${file.builder('optionOf')}<${type()}, ${held()}>`,
+      code,
+      `() => ${file.importValue(declared)}`,
+    );
   }
 
   #once(shape: Shape, declare: () => string): string {

@@ -11,6 +11,8 @@ export interface ProjectConfig {
   readonly fileNames: readonly string[];
   readonly options: ts.CompilerOptions;
   readonly references: readonly ts.ProjectReference[];
+  /** Another project that is built with it lies in its folder. */
+  readonly sharesFolder?: boolean;
 }
 
 /** For a folder without a tsconfig. Bundler resolution finds every style of import. */
@@ -46,7 +48,11 @@ export function loadConfigs(path: string): ProjectConfig[] {
     for (const reference of config.references) visit(namedConfig(reference.path));
   };
   visit(path);
-  return [...configs.values()];
+  const all = [...configs.values()];
+  return all.map((one) => ({
+    ...one,
+    sharesFolder: all.some((other) => other !== one && other.directory === one.directory),
+  }));
 }
 
 /** Every TypeScript file below `directory`, or just `fileNames`. */

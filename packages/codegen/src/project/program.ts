@@ -78,6 +78,6 @@ function referencedCustoms({ path, references }: ProjectConfig): string[] {
     .flatMap(({ fileNames }) => fileNames)
     .filter((file) => {
       const text = isOutputName(file) ? '' : (readIfPresent(file) ?? '');
-      return text.includes('@encoder') && /\b(bean|codec)\b/.test(text);
+      return text.includes('@encoder') && /\b(bean|codec|optionCodec)\b/.test(text);
     });
 }

@@ -3,7 +3,8 @@ import { ts } from 'ts-morph';
 import type { Export } from '../derive/model.js';
 import { isForeign } from '../derive/site.js';
 import { compareText } from '../problem.js';
-import { importPathOf, isOutputName } from './outputs.js';
+import { importPathOf } from './import-paths.js';
+import { isOutputName } from './outputs.js';
 
 export function exportsOf(
   checker: ts.TypeChecker,
@@ -63,12 +64,7 @@ export class Specifiers {
     return name === undefined
       ? undefined
       : {
-          module: importPathOf(
-            path,
-            this.#source,
-            this.#program.getCompilerOptions(),
-            dirname(path),
-          ),
+          module: importPathOf(path, this.#source, this.#program, dirname(path)),
           name,
         };
   }

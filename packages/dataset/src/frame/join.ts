@@ -104,7 +104,7 @@ function merged(pair: KeyPair): Member {
   if (a.shape === b.shape) return { ...pair[0], node };
   const isAlike = present(a.shape) === present(b.shape);
   const shared = isAlike ? present(a.shape) : sharedShape(a, b, node.type);
-  const shape: Shape = a.shape.kind === 'option' ? { kind: 'option', of: shared } : shared;
+  const shape: Shape = a.shape.kind === 'option' ? { ...a.shape, of: shared } : shared;
   const mayBeNull = isNullable(a.shape) || isNullable(b.shape);
   return { ...pair[0], node, shape: mayBeNull ? orNull(shape) : shape };
 }

@@ -2,17 +2,16 @@ import { Option, isOption } from '#option';
 import type { Converter } from '../converter.js';
 import { expected, fault } from '../fault.js';
 import { NullableConverter } from './nullable.js';
-import { wrapping } from './wrapping.js';
+import { wrapping, type Wrapper } from './wrapping.js';
 
-export function optionConverter(inner: Converter): Converter {
-  return wrapping(new NullableConverter(inner, 'undefined'), {
-    isWrapped: isOption,
-    wrap: Option.from,
-    unwrap: unwrapOption,
-  });
+/** Between rowsmith's Option and what it holds, which is `undefined` for `none`. */
+export const OPTION_WRAPPER: Wrapper = { isWrapped: isOption, wrap: Option.from, unwrap };
+
+export function optionConverter(inner: Converter, wrapper = OPTION_WRAPPER): Converter {
+  return wrapping(new NullableConverter(inner, 'undefined'), wrapper);
 }
 
-export function unwrapOption(option: unknown): unknown {
+function unwrap(option: unknown): unknown {
   if (!isOption(option)) throw expected('an Option', option);
   if (option.kind === 'none') return undefined;
   // No Some that rowsmith made is empty, but one can be forged.

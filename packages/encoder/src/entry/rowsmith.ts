@@ -7,6 +7,7 @@ export type * from '../brands.js';
 export type { Batch } from '../columns/batch.js';
 export { bean, type Bean } from '../custom/bean.js';
 export { codec, type Codec } from '../custom/codec.js';
+export { optionCodec, type OptionCodec } from '../custom/option-codec.js';
 export type { Binding, Encoder } from '../encoder.js';
 export { rowEncoder } from '../row-encoder.js';
 export type { JsonValue, Row, RowValue } from '../values.js';

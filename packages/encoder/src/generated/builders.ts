@@ -2,7 +2,14 @@ import type { Kit } from '../compose.js';
 import { encoderWith } from '../create-encoder.js';
 import type { Codec } from '../custom/codec.js';
 import type { Encoder, Uninferred } from '../encoder.js';
-import type { BeanAccess, FieldTags, Literal, SimpleLeafKind, TemplateShape } from '../shape.js';
+import type {
+  BeanAccess,
+  FieldTags,
+  Literal,
+  OptionShape,
+  SimpleLeafKind,
+  TemplateShape,
+} from '../shape.js';
 import type { StructCode } from '../struct-code.js';
 import { beanOf, codecOf, structOf, typed, untyped } from './built.js';
 import type { AnyShape, Checked, ShapeOf } from './built.js';
@@ -91,6 +98,10 @@ export const shape = {
 
   option: <F>(of: ShapeOf<F>): ShapeOf<{ option: F }> => typed({ kind: 'option', of: untyped(of) }),
 
+  /** `T` is an instance of another library's Option, and holds a `Held`. */
+  optionOf: <T, Held>(of: Checked<Form<Held>>, codec: () => object): ShapeOf<Form<T>> =>
+    typed({ kind: 'option', of: untyped(of), codec: codec as OptionShape['codec'] }),
+
   array: <F>(of: ShapeOf<F>): ShapeOf<{ array: F }> => typed({ kind: 'array', of: untyped(of) }),
 
   set: <F>(of: ShapeOf<F>): ShapeOf<{ set: F }> => typed({ kind: 'set', of: untyped(of) }),
@@ -155,6 +166,16 @@ export const shape = {
 
   /** A field that is not stored. */
   transient: typed<'transient'>({ kind: 'transient' }),
+
+  /** A field of one value, which is not stored, and is put back. */
+  constant: <const Value extends Literal>(value: Value): ShapeOf<Form<Value>> =>
+    typed({ kind: 'transient', value }),
+
+  /** One of rowsmith's types, for a field that is declared as a plain number or string. */
+  plain: <F>(
+    of: ShapeOf<F>,
+  ): ShapeOf<F extends `iso${string}` | `decimal${string}` ? 'string' : 'number'> =>
+    typed(untyped(of)),
 };
 
 /** `name` is what errors call the type. */

@@ -19,7 +19,7 @@ export type Checked<F> = undefined extends string ? AnyShape : ShapeOf<F>;
 type Built =
   | Shape
   | (Omit<Field, 'key'> & { kind: 'field' })
-  | { kind: 'transient' }
+  | { kind: 'transient'; value?: Literal }
   | { kind: 'tag'; value: Literal };
 
 export function typed<F>(built: Built): ShapeOf<F> {
@@ -36,15 +36,17 @@ export function structOf(
 ): StructShape {
   const fields: Field[] = [];
   const transient: string[] = [];
+  const constants = new Map<string, Literal>();
   let tag: StructShape['tag'];
   for (const key of new Set([...order, ...Object.keys(definitions)])) {
     const built = (definitions as Record<string, Built>)[key];
+    if (built.kind === 'transient' && built.value !== undefined) constants.set(key, built.value);
     if (built.kind === 'transient') transient.push(key);
     else if (built.kind === 'tag') tag = { key, value: built.value };
     else if (built.kind === 'field') fields.push({ ...built, key });
     else fields.push({ key, shape: built, optional: false });
   }
-  return { kind: 'struct', fields, transient, tag };
+  return { kind: 'struct', fields, transient, tag, ...(constants.size > 0 && { constants }) };
 }
 
 export function beanOf<T, Fields, F>(

@@ -57,6 +57,15 @@ export type ItemOf<T> =
           ? Item
           : T[Exclude<keyof T, symbol>];
 
+/** What another library's Option holds, by the property or the method that gives it. */
+export type HeldOf<T, Key extends string> = NonNullable<
+  T extends Readonly<Record<Key, infer Member>>
+    ? Member extends () => infer Held
+      ? Held
+      : Member
+    : never
+>;
+
 export type KeyOf<T> = T extends ReadonlyMap<infer Key, unknown> ? Key : never;
 
 /** The member of a union whose `Key` can be `Tag`. They are compared as text, to reach enums. */

@@ -1,5 +1,5 @@
 import type { Codec } from '../custom/codec.js';
-import type { BeanAccess, Shape } from '../shape.js';
+import type { BeanAccess, OptionShape, Shape } from '../shape.js';
 import { beanOf, codecOf, structOf, typed, untyped, type AnyShape, type ShapeOf } from './built.js';
 
 /** A part of a value that is stored as JSON. The compiler does not hold it to its type. */
@@ -30,6 +30,9 @@ export const json = {
 
   bean: <T, Fields>(name: string, of: JsonType, access: BeanAccess<T, Fields>): JsonType =>
     lazy(() => untyped(beanOf(name, of, access))),
+
+  optionOf: (of: AnyShape, codec: () => object): JsonType =>
+    typed({ kind: 'option', of: untyped(of), codec: codec as OptionShape['codec'] }),
 
   codec: <T, Stored>(name: string, of: AnyShape, codec: () => Codec<T, Stored>): JsonType =>
     codecOf(name, of, codec),

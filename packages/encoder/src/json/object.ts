@@ -8,7 +8,7 @@ import {
   type Shape,
   type StructShape,
 } from '../shape.js';
-import type { ByKey } from '../struct-code.js';
+import { checkConstants, type ByKey } from '../struct-code.js';
 import type { Steps } from './steps.js';
 import type { JsonWalk } from './walk.js';
 
@@ -48,6 +48,10 @@ export function* objectSteps(shape: StructShape | MapShape, given: unknown, walk
   }
 
   const result = {};
+  if (shape.kind === 'struct' && shape.constants && walk.direction === 'parse') {
+    checkConstants(value, shape.constants);
+    for (const [key, constant] of shape.constants) setOwn(result, key, constant);
+  }
   for (const key of keys) {
     if (transient.has(key)) continue;
     const field = byKey.get(key);

@@ -1,9 +1,9 @@
 import type { PathSegment } from '#errors';
-import { Option, isOption } from '#option';
 import { checkArray } from '../containers/array.js';
 import { entriesOfMap, entriesOfMapJson, segmentOf } from '../containers/map.js';
-import { unwrapOption } from '../containers/option.js';
+import { OPTION_WRAPPER } from '../containers/option.js';
 import type { Wrapper } from '../containers/wrapping.js';
+import { libraryOptionWrapper } from '../custom/option-wrapper.js';
 import { beanWrapper, codecWrapper } from '../custom/wrappers.js';
 import { expected, fault } from '../fault.js';
 import { isArray, isPlainObject, isSet } from '../objects.js';
@@ -13,6 +13,7 @@ import type {
   CodecShape,
   MapShape,
   NullableShape,
+  OptionShape,
   Shape,
   TupleShape,
 } from '../shape.js';
@@ -43,7 +44,7 @@ export function stepsOf(shape: Shape, value: unknown, walk: JsonWalk): Steps | u
     case 'nullable':
       return nullableSteps(shape, value, walk);
     case 'option':
-      return optionSteps(shape.of, value, walk);
+      return optionSteps(shape, value, walk);
     case 'array':
       return listSteps({ kind: 'tuple', items: [], rest: shape.of }, value);
     case 'tuple':
@@ -76,10 +77,12 @@ function* nullableSteps({ of, empty }: NullableShape, value: unknown, walk: Json
   return yield { shape: of, value };
 }
 
-function* optionSteps(of: Shape, value: unknown, walk: JsonWalk): Steps {
-  const held = walk.direction === 'toJson' || isOption(value) ? unwrapOption(value) : value;
-  const result = held === null || held === undefined ? null : yield { shape: of, value: held };
-  return walk.direction === 'toJson' ? result : Option.from(result);
+function* optionSteps(shape: OptionShape, value: unknown, walk: JsonWalk): Steps {
+  const { wrap, unwrap, isWrapped } = wrapperOf(shape);
+  const held = walk.direction === 'toJson' || isWrapped(value) ? unwrap(value) : value;
+  const result =
+    held === null || held === undefined ? null : yield { shape: shape.of, value: held };
+  return walk.direction === 'toJson' ? result : wrap(result ?? undefined);
 }
 
 function* listSteps({ items, rest }: TupleShape, value: unknown): Generator<Part, unknown[]> {
@@ -125,6 +128,8 @@ function* mapSteps(shape: MapShape, value: unknown, walk: JsonWalk): Steps {
 }
 
 const wrapperOf = perShape((shape): Wrapper => {
+  if (shape.kind === 'option')
+    return shape.codec ? libraryOptionWrapper(shape.codec) : OPTION_WRAPPER;
   return shape.kind === 'bean' ? beanWrapper(shape) : codecWrapper(shape as CodecShape);
 });
 

@@ -129,7 +129,7 @@ export function deriveClass(deriver: Deriver, type: ts.Type, site: Site, tag?: V
     creation: plan.creation,
     setters: plan.setters,
     repairs: plan.repairs,
-    defaulted: defaultedKeys(checker, type, slots.stored),
+    defaulted: defaultedKeys(members, slots.stored),
     known: builtIn
       ? undefined
       : [...members.all.values()].flatMap((one) =>

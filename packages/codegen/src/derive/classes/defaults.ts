@@ -1,18 +1,11 @@
 import { ts } from 'ts-morph';
-import { declarationsOf } from '../properties.js';
 import { assignmentOf, descendants } from './code.js';
+import type { ClassMembers } from './members.js';
 import type { Slot } from './slots.js';
 
 /** The optional fields that the source of a class, or of its bases, gives a value of its own. */
-export function defaultedKeys(
-  checker: ts.TypeChecker,
-  type: ts.Type,
-  slots: readonly Slot[],
-): string[] {
-  const members = [...declarationsOf(checker, type)]
-    .filter(ts.isClassLike)
-    .flatMap((one) => one.members);
-  const code = members.flatMap((one) =>
+export function defaultedKeys({ elements }: ClassMembers, slots: readonly Slot[]): string[] {
+  const code = elements.flatMap((one) =>
     ts.isConstructorDeclaration(one) ? descendants(one) : one,
   );
   const defaulted = new Set(code.map(defaultedName));

@@ -27,11 +27,11 @@ export class ClassMembers {
   readonly elements: readonly ts.ClassElement[];
   /** A constructor calls `Object.freeze(this)`. */
   readonly isFrozen: boolean;
-  readonly #type: ts.Type;
+  readonly type: ts.Type;
 
   constructor(checker: ts.TypeChecker, type: ts.Type) {
     this.checker = checker;
-    this.#type = type;
+    this.type = type;
     this.elements = [...declarationsOf(checker, type)]
       .filter(ts.isClassLike)
       .flatMap(({ members }) => members);
@@ -49,7 +49,7 @@ export class ClassMembers {
 
   typeOf({ name, declaration }: HiddenField): ts.Type {
     // Only the property has the type arguments of a generic base in its type.
-    const property = this.#type.getProperty(name);
+    const property = this.type.getProperty(name);
     return property
       ? this.checker.getTypeOfSymbol(property)
       : this.checker.getTypeAtLocation(declaration);

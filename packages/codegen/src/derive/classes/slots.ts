@@ -43,7 +43,7 @@ export function findSlots(
   const isSkipped = ({ key, getter, declarations }: Slot): boolean =>
     specs.get(key) === false ||
     specs.get(getter.name) === false ||
-    tags.propertyTags(declarations).isTransient;
+    tags.propertyTags([{ owner: members.type, key, declarations }]).isTransient;
 
   const faults = [...specs].flatMap(([key, spec]) => {
     const slot = slots.find((one) => one.key === key);

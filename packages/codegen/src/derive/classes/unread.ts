@@ -33,7 +33,9 @@ export function unreadState(
       (field) =>
         !isLeftOut(field) &&
         !slots.some((slot) => backs(field, slot)) &&
-        !tags.propertyTags([field.declaration]).isTransient,
+        !tags.propertyTags([
+          { owner: members.type, key: field.name, declarations: [field.declaration] },
+        ]).isTransient,
     )
     .flatMap((field) => unusedParts(members, field, used))
     .filter((part) => !isLeftOut(part));

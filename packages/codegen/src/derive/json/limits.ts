@@ -1,6 +1,9 @@
 import { storedShape, type Shape } from '#encoder';
 import { MAX_DEPTH, TOO_DEEP } from '#schema';
 import type { Complaint } from '../../problem.js';
+import { IN_CONFIG, configLine } from '../../project/tag-config.js';
+import { reachable, type DerivedStruct } from '../model.js';
+import { isUneditable } from '../site.js';
 import { ColumnGraph, type Cuts, type Edge } from './column-graph.js';
 
 export const MAX_LEAVES = 10_000;
@@ -11,19 +14,29 @@ const MOST_TRIES = 2000;
 const MOST_BLAMED = 20;
 
 /** Why a shape cannot be a table, if it cannot. `written` is the root's `@json` line so far. */
-export function checkLimits(root: Shape, written: readonly string[]): Complaint | undefined {
+export function checkLimits(
+  root: Shape,
+  written: readonly string[],
+  isConfigured: boolean,
+): Complaint | undefined {
   const graph = new ColumnGraph(root);
   const none: Cuts = new Set();
-  const remedy = (cuts: Cuts): string =>
-    `Store part of it as JSON. Beside its @encoder, write:\n@json ${[...written, ...cuts].join(', ')}`;
+  const inConfig = (cuts: Iterable<string>, tag: string): string =>
+    `${IN_CONFIG}:\n${[...cuts].map((cut) => configLine(cut, tag)).join(',\n')}`;
+  const remedy = (cuts: Cuts): string => {
+    if (isConfigured) return `Store part of it as JSON: ${inConfig(cuts, '@json')}`;
+    const own = `Store part of it as JSON. Beside its @encoder, write:\n@json ${[...written, ...cuts].join(', ')}`;
+    return hasUneditable(root) ? `${own}\nOr ${inConfig(cuts, '@json')}` : own;
+  };
 
   const cycle = graph.cycle(none);
   if (cycle.length > 0) {
     const message = `contains a cycle, ${formatCycle(cycle)}, so it would need endlessly many columns.`;
     const cuts = breakCycles(graph);
     const cure = cuts ? remedy(narrow(graph, cuts)) : 'Declare a codec for it.';
-    const orDrop =
-      'If a field only refers back to its owner, make it optional and mark it /** @transient */.';
+    const orDrop = isConfigured
+      ? "A class's field, or an optional one, that only refers to another table can be @transient instead."
+      : 'If a field only refers back to its owner, make it optional and mark it /** @transient */.';
     return { message, remedy: `${cure}\n${orDrop}` };
   }
 
@@ -37,6 +50,14 @@ export function checkLimits(root: Shape, written: readonly string[]): Complaint 
   const isRow = ['struct', 'tuple'].includes(storedShape(root).kind);
   if (depth <= MAX_DEPTH + (isRow ? 1 : 0)) return undefined;
   return { message: `is ${TOO_DEEP}.`, remedy: 'Flatten it, or mark a deep field /** @json */.' };
+}
+
+function hasUneditable(root: Shape): boolean {
+  return [...reachable(root)].some(
+    (shape) =>
+      shape.kind === 'struct' &&
+      (shape as DerivedStruct).type.getSymbol()?.declarations?.some(isUneditable),
+  );
 }
 
 function count(amount: number): string {

@@ -5,18 +5,26 @@ import type { Tag } from '../comments.js';
 import { Deriver, type Context, type Sighting } from '../deriver.js';
 import { reachable, type DerivedStruct } from '../model.js';
 import { ancestryOf } from '../properties.js';
+import type { Selectors } from '../selectors.js';
 import type { Site } from '../site.js';
 import { TagReader, type JsonEntry } from '../tags.js';
 import { keyOf, nameOf, splitEmpties } from '../type-facts.js';
 import { formatEntry } from './entries.js';
 
-/** The types and fields that an `@json` line names. */
+/** The types and fields that an `@json` line names, and the types that the config does. */
 export class JsonMarks {
   readonly #types = new Set<string>();
   readonly #fields = new Map<ts.Type, Set<string>>();
 
+  readonly #selectors: Selectors;
+
+  constructor(selectors: Selectors) {
+    this.#selectors = selectors;
+  }
+
   /** A union is stored as JSON if one of its variants is. */
   hasType(members: readonly ts.Type[]): boolean {
+    if (this.#selectors.isJson(members)) return true;
     if (this.#types.size === 0) return false;
     return this.#types.has(keyOf(members)) || members.some((one) => this.#types.has(keyOf([one])));
   }
@@ -69,7 +77,8 @@ export function resolveMarks(
         names.filter((known) => known !== undefined),
       );
       const remedy = guess === undefined ? 'Correct it, or remove it.' : `Did you mean ${guess}?`;
-      tags.report(tag, { message: `@json ${formatEntry(segments)}: ${problem}.`, remedy });
+      if (!tag.isWildcard)
+        tags.report(tag, { message: `@json ${formatEntry(segments)}: ${problem}.`, remedy });
     };
     if (found.length > 0 && keys.length === 0) {
       for (const { members } of found) marks.addType(members);
@@ -90,7 +99,11 @@ export function resolveMarks(
 }
 
 function survey(context: Context, root: ts.Type, site: Site): Sighting[] {
-  const deriver = new Deriver({ ...context, problems: [], tags: new TagReader([]) });
+  const deriver = new Deriver({
+    ...context,
+    problems: [],
+    tags: new TagReader([], context.tags.selectors),
+  });
   const shape = deriver.derive(root, site);
   const whole = { name: site.rootName, members: splitEmpties(root).members, shape };
   return [whole, ...deriver.sightings.values()];

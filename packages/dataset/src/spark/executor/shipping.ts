@@ -85,6 +85,10 @@ export class Packer {
         if (needsCode) throw notExported(`an encoder with ${shape.name}`);
         return pack(shape.of);
       }
+      if (shape.kind === 'option' && shape.codec) {
+        if (needsCode) throw notExported('an encoder with an optionCodec');
+        return pack({ kind: 'option', of: shape.of });
+      }
       if (shape.kind === 'lazy') {
         const late: Packed = { kind: 'late' };
         done.set(shape, late);

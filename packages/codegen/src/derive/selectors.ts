@@ -1,0 +1,262 @@
+import { ts } from 'ts-morph';
+import { closestName } from '#schema';
+import { problemAt, type Complaint, type Problem } from '../problem.js';
+import { isOutputName } from '../project/outputs.js';
+import { exportsOf } from '../project/specifiers.js';
+import type { ConfigLine, Name } from '../project/tag-config.js';
+import { fieldNameOf } from './classes/members.js';
+import { FIELD_TAGS, TYPE_TAGS, type Tag } from './comments.js';
+import { isPrimitive } from './primitives.js';
+import { originsOf } from './properties.js';
+import { isForeign } from './site.js';
+import { isTypeDeclaration, type TypeDeclaration } from './tags.js';
+import { hasFlags, hasTypeParameters, keyOf, splitEmpties } from './type-facts.js';
+
+/** A type's declaration, under a name that a file has for it. */
+interface Named {
+  readonly file: ts.SourceFile;
+  /** Its namespaces, and its own name. */
+  readonly path: readonly string[];
+  readonly declaration: TypeDeclaration;
+}
+
+/** A type; or the symbol of a generic one, which stands for all of its instances. */
+type Owner = ts.Type | ts.Symbol;
+
+interface FieldRule {
+  readonly line: ConfigLine;
+  readonly key: Name;
+  readonly owners: ReadonlySet<Owner>;
+  /** `*.id` also reaches types that have no name. */
+  readonly isForAll: boolean;
+}
+
+/** Finds what the lines of a config name in one program. */
+export class Selectors {
+  readonly #program: ts.Program;
+  readonly #checker: ts.TypeChecker;
+  readonly #problems: Problem[];
+  readonly #typeTags = new Map<ts.Node, Tag[]>();
+  readonly #encoders = new Map<ts.SourceFile, Map<TypeDeclaration, Tag>>();
+  readonly #jsonTypes = new Set<string | ts.Symbol>();
+  readonly #fieldRules: FieldRule[] = [];
+  /** The lines that have named nothing so far, and what to say of each. */
+  readonly unmatched = new Map<ConfigLine, Complaint>();
+  /** The files that `@encoder` lines name. */
+  readonly namedFiles = new Set<string>();
+  #declared: Named[] | undefined;
+
+  constructor(program: ts.Program, lines: readonly ConfigLine[], problems: Problem[]) {
+    this.#program = program;
+    this.#checker = program.getTypeChecker();
+    this.#problems = problems;
+    for (const line of lines) this.#add(line);
+  }
+
+  /** In the order of their lines, as are those of `fieldTags`. */
+  typeTags(declarations: readonly ts.Node[]): Tag[] {
+    return declarations
+      .flatMap((node) => this.#typeTags.get(node) ?? [])
+      .sort((a, b) => a.position - b.position);
+  }
+
+  /** The types that a file is to have encoders for. It may only pass them on from another. */
+  encodersOf(file: ts.SourceFile): ReadonlyMap<TypeDeclaration, Tag> {
+    return this.#encoders.get(file) ?? new Map();
+  }
+
+  /** A union is stored as JSON if one of its variants is. */
+  isJson(members: readonly ts.Type[]): boolean {
+    const isMarked = (type: ts.Type): boolean =>
+      [keyOf([type]), type.aliasSymbol, type.getSymbol()].some(
+        (key) => key && this.#jsonTypes.has(key),
+      );
+    return (
+      this.#jsonTypes.size > 0 && (this.#jsonTypes.has(keyOf(members)) || members.some(isMarked))
+    );
+  }
+
+  /** A line for a type's field also holds for the types that take the field from it. */
+  fieldTags(owner: ts.Type, key: string, declarations: readonly ts.Node[]): Tag[] {
+    const rules = this.#fieldRules.filter((rule) => rule.key.pattern.test(key));
+    const origins = rules.length > 0 ? originsOf(this.#checker, owner, key) : [];
+    const known = origins.flatMap((type) => [type, type.aliasSymbol, type.getSymbol()]);
+    const isIn = (file: RegExp): boolean =>
+      declarations.some((node) => file.test(node.getSourceFile().fileName));
+    return rules.flatMap(({ line, owners, isForAll }) => {
+      const applies =
+        (isForAll && (!line.file || isIn(line.file))) ||
+        known.some((one) => one && owners.has(one));
+      if (applies) this.unmatched.delete(line);
+      return applies ? line.tags : [];
+    });
+  }
+
+  #add(line: ConfigLine): void {
+    const named = this.#namedIn(line);
+    const owners = new Map<Name, Set<Owner>>();
+    const keys = new Set<string>();
+    let isMatched = false;
+    for (const one of named) {
+      const rest = restAfter(one.path, line.names);
+      const key = rest?.at(-1);
+      if (rest?.length === 0) isMatched = this.#addType(line, one) || isMatched;
+      if (!rest || !key) continue;
+      const type = this.#checker.getTypeAtLocation(one.declaration.name ?? one.declaration);
+      const found = this.#ownersBelow([type], rest.slice(0, -1));
+      const own =
+        rest.length === 1 && hasTypeParameters(one.declaration)
+          ? [type.aliasSymbol ?? type.symbol]
+          : [];
+      const all = owners.get(key) ?? new Set();
+      owners.set(key, all);
+      for (const owner of [...found, ...own]) all.add(owner);
+      for (const { name } of found.flatMap((owner) => owner.getProperties()))
+        keys.add(name).add(fieldNameOf(name) ?? name);
+    }
+
+    const isForAll = line.names.length === 2 && line.names[0].text === '*';
+    if (isForAll && owners.size === 0) owners.set(line.names[1], new Set());
+    for (const [key, all] of owners) {
+      if (!this.#checkTags(line, FIELD_TAGS, 'a field')) return;
+      this.#fieldRules.push({ line, key, owners: all, isForAll });
+      isMatched ||= [...keys].some((name) => key.pattern.test(name));
+    }
+    if (isMatched) return;
+    const [wanted, known] =
+      owners.size > 0
+        ? [line.names[line.names.length - 1], [...keys]]
+        : [line.names[0], named.map(({ path }) => path[path.length - 1])];
+    const guess = closestName(wanted.text, known);
+    const noun = owners.size > 0 ? 'field' : named.length > 0 ? 'type' : 'file with types';
+    this.unmatched.set(line, {
+      message: `${line.selector} matches no ${noun} of this project.`,
+      remedy: guess === undefined ? 'Correct it, or remove it.' : `Did you mean ${guess}?`,
+    });
+  }
+
+  /** Says whether it counts as a match. */
+  #addType(line: ConfigLine, { file, declaration, path }: Named): boolean {
+    if (!this.#checkTags(line, TYPE_TAGS, 'a type')) return true;
+    let isMatched = false;
+    for (const tag of line.tags) {
+      if (tag.name === 'encoder') {
+        // Nothing can be generated inside a package, whose types may share a name with the project's.
+        if (isForeign(file) || isOutputName(file.fileName)) continue;
+        if (line.file) this.namedFiles.add(file.fileName);
+        const encoders = this.#encoders.get(file) ?? new Map<TypeDeclaration, Tag>();
+        if (path.length === 1 || !line.isWildcard)
+          this.#encoders.set(file, encoders.set(declaration, tag));
+      } else if (tag.name === 'json' && tag.text === '') {
+        this.#addJson(line, declaration);
+      } else {
+        const tags = this.#typeTags.get(declaration) ?? [];
+        this.#typeTags.set(declaration, [...tags, { ...tag, owner: declaration }]);
+      }
+      isMatched = true;
+    }
+    return isMatched;
+  }
+
+  #addJson(line: ConfigLine, declaration: TypeDeclaration): void {
+    const type = this.#checker.getTypeAtLocation(declaration.name ?? declaration);
+    const { members } = splitEmpties(type);
+    // The checker takes an alias of `string` for `string` itself, wherever that stands.
+    const isPlain = (member: ts.Type): boolean =>
+      hasFlags(member, ts.TypeFlags.Any) || (isPrimitive(member) && !member.isIntersection());
+    if (!members.every(isPlain)) {
+      this.#jsonTypes.add(
+        hasTypeParameters(declaration) ? (type.aliasSymbol ?? type.symbol) : keyOf(members),
+      );
+    } else if (!line.isWildcard && !isForeign(declaration)) {
+      const message = `${line.selector} cannot be told from other uses of ${this.#checker.typeToString(members[0] ?? type)}.`;
+      this.#problems.push(
+        problemAt(line.location, { message, remedy: 'Name its fields instead, as Type.field.' }),
+      );
+    }
+  }
+
+  #checkTags(line: ConfigLine, allowed: readonly string[], noun: string): boolean {
+    const stray = line.tags.find(({ name }) => !allowed.includes(name));
+    if (!stray) return true;
+    const remedy = noun === 'a type' ? 'Name a field, as Type.field.' : 'Name a type.';
+    const message = `${line.selector} names ${noun}, and @${stray.name} is not for one.`;
+    this.#problems.push(problemAt(line.location, { message, remedy }));
+    return false;
+  }
+
+  /** The object types that properties lead to, through nulls, unions and what containers hold. */
+  #ownersBelow(types: readonly ts.Type[], keys: readonly Name[]): ts.Type[] {
+    const checker = this.#checker;
+    const reached = new Set(types.flatMap((type) => splitEmpties(type).members));
+    const owners: ts.Type[] = [];
+    for (const owner of reached) {
+      const isContainer =
+        /^(Readonly)?(Array|Set|Map)$/.test(owner.getSymbol()?.name ?? '') ||
+        checker.isTupleType(owner);
+      const items = isContainer
+        ? checker.getTypeArguments(owner as ts.TypeReference)
+        : [owner.getStringIndexType()];
+      for (const item of items)
+        for (const member of item ? splitEmpties(item).members : []) reached.add(member);
+      if (!isContainer && !isPrimitive(owner)) owners.push(owner);
+      // A generic type can go on making new ones.
+      if (reached.size > 1000) break;
+    }
+    const [key, ...rest] = keys;
+    if (keys.length === 0) return owners;
+    const properties = owners
+      .flatMap((owner) => owner.getProperties())
+      .filter(({ name }) => key.pattern.test(name));
+    return this.#ownersBelow(
+      properties.map((property) => checker.getTypeOfSymbol(property)),
+      rest,
+    );
+  }
+
+  /** A name with a `*` is not looked for in packages, which have very many. */
+  #namedIn({ file: pattern, names }: ConfigLine): Named[] {
+    const files = this.#program
+      .getSourceFiles()
+      .filter((file) => !this.#program.isSourceFileDefaultLibrary(file));
+    const declared = (this.#declared ??= files.flatMap((file) => declaredIn(file, file, [])));
+    if (!pattern)
+      return declared.filter(({ file }) => !names[0].text.includes('*') || !isForeign(file));
+
+    const passedOn = files
+      .filter(({ fileName }) => pattern.test(fileName))
+      .flatMap((file) =>
+        exportsOf(this.#checker, this.#checker.getSymbolAtLocation(file)).flatMap(
+          ({ name, symbol }) => {
+            const declaration = symbol.declarations?.find(isTypeDeclaration);
+            return declaration ? [{ file, path: [name], declaration }] : [];
+          },
+        ),
+      );
+    return [...declared.filter(({ file }) => pattern.test(file.fileName)), ...passedOn];
+  }
+}
+
+function declaredIn(file: ts.SourceFile, parent: ts.Node, path: readonly string[]): Named[] {
+  const named: Named[] = [];
+  ts.forEachChild(parent, (node) => {
+    if (isTypeDeclaration(node) && node.name)
+      named.push({ file, path: [...path, node.name.text], declaration: node });
+    const inner = ts.isModuleDeclaration(node)
+      ? [...path, node.name.text]
+      : ts.isModuleBlock(node) && path;
+    if (inner) for (const one of declaredIn(file, node, inner)) named.push(one);
+  });
+  return named;
+}
+
+/** The names that follow a type's, if they start with that. Its namespaces may be left out. */
+function restAfter(path: readonly string[], names: readonly Name[]): readonly Name[] | undefined {
+  for (let count = 1; count <= Math.min(path.length, names.length); count++) {
+    // A `*` is always the type, and never its namespace.
+    const fits = (name: string, at: number): boolean =>
+      at === count - 1 ? names[at].pattern.test(name) : names[at].text === name;
+    if (path.slice(-count).every(fits)) return names.slice(count);
+  }
+  return undefined;
+}
