@@ -27,6 +27,13 @@ const COMMANDS = new Map<string, { summary: string; load: () => Promise<{ comman
     },
   ],
   [
+    'breaking',
+    {
+      summary: 'List the changes to types that break the data stored at a git ref',
+      load: () => import('./commands/breaking.js'),
+    },
+  ],
+  [
     'convert',
     { summary: 'Change the format of a data file', load: () => import('./commands/convert.js') },
   ],

@@ -102,7 +102,7 @@ function emitWarning(warning: Problem): void {
   process.emitWarning(formatProblem(warning, 'warning'), 'RowsmithWarning');
 }
 
-function mayHaveEncoders(file: string, config: TagConfig): boolean {
+export function mayHaveEncoders(file: string, config: TagConfig): boolean {
   const text = existsSync(file) ? readFileSync(file, 'utf8') : '';
   return (text.includes('@encoder') || mayTagEncoder(config, file, text)) && !isGenerated(text);
 }

@@ -1,4 +1,5 @@
 export * from './entry.js';
 export { deriveType, type DerivedType } from './derive-type.js';
+export { deriveProject, type DerivedProject } from './derive-project.js';
 export { watch } from './watch.js';
 export { ProjectError, displayPath, formatProblem } from './problem.js';

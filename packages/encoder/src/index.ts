@@ -1,4 +1,6 @@
 export type { Decimal } from './brands.js';
+export { breakingChanges } from './breaking/breaking-changes.js';
+export type { BreakingChange } from './breaking/findings.js';
 export { columnsOf, createBatch, type Batch } from './columns/batch.js';
 export { bitAt, bitmapSize, bytesOf, countZeros, grown, halvesOf } from './columns/buffers.js';
 export * from './columns/column.js';

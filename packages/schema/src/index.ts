@@ -3,7 +3,7 @@ export { matchSchema, type Match, type MatchOptions, type SchemaMatch } from './
 export { mergeFields, partial } from './merge.js';
 export { formatSchema, parseSchema, toStructType, type SchemaFormat } from './schema-text.js';
 export { closestName, looseName } from './suggest.js';
-export { fieldFinder, fieldsOfColumns, groupBy } from './pair-names.js';
+export { fieldFinder, fieldsOfColumns, groupBy, pairNames } from './pair-names.js';
 export * from './target.js';
 export * from './types.js';
 export { INTEGER_DIGITS, canUpCast, wholeDigits } from './upcast.js';

@@ -9,7 +9,11 @@ export type Selection = Map<ProjectConfig, string[]>;
 
 const TYPESCRIPT_FILE = /\.(tsx|[cm]?ts)$/;
 
-export function selectFiles(files: readonly string[], project: string | undefined): Selection {
+export function selectFiles(
+  files: readonly string[],
+  project: string | undefined,
+  here = compilerPath('.'),
+): Selection {
   const selection: Selection = new Map();
   const selected = new Set<string>();
   const add = (config: ProjectConfig, file: string): void => {
@@ -28,7 +32,6 @@ export function selectFiles(files: readonly string[], project: string | undefine
     return configs;
   };
 
-  const here = compilerPath('.');
   if (files.length === 0) {
     for (const config of configsFor(here, () => defaultConfig(here))) {
       // An empty entry still tells a watcher where to look.

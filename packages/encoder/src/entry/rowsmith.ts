@@ -4,6 +4,8 @@ export { Option, none, some, type None, type Some } from '#option';
 export { formatSchema, parseSchema } from '#schema';
 export type { DataType, StructField, StructType } from '#schema';
 export type * from '../brands.js';
+export { breakingChanges } from '../breaking/breaking-changes.js';
+export type { BreakingChange } from '../breaking/findings.js';
 export type { Batch } from '../columns/batch.js';
 export { bean, type Bean } from '../custom/bean.js';
 export { codec, type Codec } from '../custom/codec.js';

@@ -1,0 +1,138 @@
+import { existsSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { BuildError, deriveProject, displayPath, type DerivedProject } from '#codegen';
+import { breakingChanges, createEncoder, type BreakingChange, type Encoder } from '#encoder';
+import { formatIssue } from '#errors';
+import { EXIT, UsageError, count, parseOptions, print, printError } from '../command.js';
+import type { Command } from '../command.js';
+import { withSnapshot, type Snapshot } from '../git-snapshot.js';
+
+interface Version {
+  readonly file: string;
+  readonly name: string;
+  readonly encoder: Encoder<unknown>;
+}
+
+interface Change extends BreakingChange {
+  readonly file: string;
+  readonly type: string;
+  readonly direction: 'backward' | 'forward';
+}
+
+export const command: Command = {
+  help: `Usage: rowsmith breaking [options]
+
+Lists what each @encoder type cannot read, or would drop, of the data that it stored at a git ref.
+It runs none of your code, and touches neither the work tree nor the index.
+
+Options:
+  --against <ref>       A branch, a tag or a commit (default: HEAD)
+  --forward             Also ask whether the older types can read the newer data
+  --json                Print the result as JSON
+  -p, --project <path>  The tsconfig, or its folder (default: the nearest; none is needed)`,
+
+  run(args) {
+    const { values, positionals } = parseOptions(args, {
+      against: { type: 'string', default: 'HEAD' },
+      forward: { type: 'boolean', default: false },
+      json: { type: 'boolean' },
+      project: { type: 'string', short: 'p' },
+    });
+    if (positionals.length > 0) throw new UsageError(`name a ref as --against ${positionals[0]}`);
+    const { against, forward, project } = values;
+    const [newer, older] = withSnapshot(against, (snapshot) => [
+      versionsOf(deriveProject('.', project)),
+      olderVersions(snapshot, against, project),
+    ]);
+    const changes = older.flatMap((old) => changesOf(old, successorOf(old, older, newer), forward));
+
+    if (values.json) {
+      print(JSON.stringify({ against, types: older.length, changes }, null, 2));
+    } else {
+      for (const change of changes) {
+        const direction = change.direction === 'forward' ? ' (forward, on going back)' : '';
+        print(`${change.file}#${change.type}${direction}: ${formatIssue(change)}`);
+      }
+      const found = count(changes.length, 'breaking change');
+      print(`${found} in ${count(older.length, 'type')}, against ${against}.`);
+    }
+    return Promise.resolve(changes.length > 0 ? EXIT.faulty : EXIT.fine);
+  },
+};
+
+function versionsOf(
+  { types, problems }: DerivedProject,
+  pathOf = (file: string): string => file,
+): Version[] {
+  if (problems.length > 0)
+    throw new BuildError(problems.map((problem) => ({ ...problem, file: pathOf(problem.file) })));
+  return types.map(({ file, name, shape }) => ({
+    file: displayPath(pathOf(file)),
+    name,
+    encoder: createEncoder(name, shape),
+  }));
+}
+
+function olderVersions(
+  { copyOf, originalOf, isBorrowed }: Snapshot,
+  ref: string,
+  project: string | undefined,
+): Version[] {
+  const copy = project === undefined ? undefined : copyOf(project);
+  const folder = copy?.endsWith('.json') ? dirname(copy) : copy;
+  // A project may be newer than the ref, or only its tsconfig.
+  const hasConfig =
+    copy !== undefined && existsSync(copy === folder ? `${copy}/tsconfig.json` : copy);
+  if (folder !== undefined && !existsSync(folder)) return [];
+  const derived = deriveProject(folder ?? copyOf('.'), hasConfig ? copy : undefined);
+
+  const borrowed = [...derived.filesRead]
+    .map(originalOf)
+    .filter((file) => isBorrowed(file) && !/\.encoders\.[cm]?ts$/.test(file));
+  if (borrowed.length > 0) {
+    const others = borrowed.length > 1 ? ` and ${count(borrowed.length - 1, 'other file')}` : '';
+    printError(
+      `warning: ${ref} lacks ${displayPath(borrowed[0])}${others}, so changes there are not seen`,
+    );
+  }
+  if (derived.problems.length > 0) printError(`rowsmith: the types at ${ref} cannot be encoded:`);
+  return versionsOf(derived, originalOf);
+}
+
+/** The type of the same name in the same file, or else the only one that has moved. */
+function successorOf(
+  old: Version,
+  older: readonly Version[],
+  newer: readonly Version[],
+): Version | undefined {
+  const namesakes = newer.filter(({ name }) => name === old.name);
+  const moved = namesakes.filter(
+    ({ file }) => !older.some((other) => other.file === file && other.name === old.name),
+  );
+  return (
+    namesakes.find(({ file }) => file === old.file) ?? (moved.length === 1 ? moved[0] : undefined)
+  );
+}
+
+function changesOf(old: Version, now: Version | undefined, isForward: boolean): Change[] {
+  const { file, name: type } = now ?? old;
+  const label = (direction: Change['direction'], changes: BreakingChange[]): Change[] =>
+    changes.map((change) => ({ file, type, direction, ...change }));
+  if (!now) {
+    const message = 'had an encoder, and now has none to read its data; tag it @encoder';
+    const lost = { path: [], message, older: type, newer: undefined, tag: '@encoder' };
+    return label('backward', [{ code: 'unsupported_type', ...lost }]);
+  }
+  // A tag cannot be added to a type that is already deployed.
+  const untagged = (change: BreakingChange): BreakingChange => ({
+    ...change,
+    tag: undefined,
+    message: change.tag
+      ? change.message.slice(0, change.message.lastIndexOf('; '))
+      : change.message,
+  });
+  return [
+    ...label('backward', breakingChanges(old.encoder, now.encoder)),
+    ...label('forward', isForward ? breakingChanges(now.encoder, old.encoder).map(untagged) : []),
+  ];
+}
