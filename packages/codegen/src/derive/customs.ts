@@ -6,7 +6,7 @@ import { tagsIn } from './comments.js';
 import { readCustom } from './custom-declaration.js';
 import type { Custom, CustomBean, CustomCodec, CustomOption } from './custom-declaration.js';
 import type { Deriver } from './deriver.js';
-import type { DerivedCodec, Export } from './model.js';
+import { STORED_FORM_ONLY, type DerivedCodec, type Export } from './model.js';
 import { isForeign, namedSite, type Site } from './site.js';
 import {
   hasFlags,
@@ -120,8 +120,6 @@ export function exportOf(deriver: Deriver, { symbol, declaration }: Custom): Exp
   return { module: '', name: symbol.name, local: symbol.name };
 }
 
-const unchanged = (value: unknown): unknown => value;
-
 export function deriveCodec(deriver: Deriver, codec: CustomCodec, site: Site): Shape {
   const { name, stored, declaration } = codec;
   const inside = { ...namedSite(site, name), declaration, editable: declaration };
@@ -141,8 +139,7 @@ export function deriveCodec(deriver: Deriver, codec: CustomCodec, site: Site): S
     name,
     of,
     declared: exportOf(deriver, codec),
-    // The generator runs no user code, and needs only the stored form to check a default.
-    codec: () => ({ encode: unchanged, decode: unchanged }),
+    codec: STORED_FORM_ONLY,
   };
   return shape;
 }

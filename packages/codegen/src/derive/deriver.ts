@@ -55,6 +55,13 @@ export class Endless extends Error {
   }
 }
 
+interface Derived {
+  readonly isOptional?: boolean;
+  readonly isJson?: boolean;
+  /** The shape of its values, where their place settles that. */
+  readonly known?: Shape | undefined;
+}
+
 const MOST_OPEN = 500;
 const MOST_STEPS = { columns: 50_000, json: 500_000 };
 
@@ -79,7 +86,7 @@ export class Deriver {
   }
 
   /** In an optional field, `undefined` means that it is absent, and is no part of the shape. */
-  derive(type: ts.Type, site: Site, { isOptional = false, isJson = false } = {}): Shape {
+  derive(type: ts.Type, site: Site, { isOptional = false, isJson = false, known }: Derived = {}): Shape {
     if (++this.#steps > MOST_STEPS[this.rules ? 'columns' : 'json']) throw new Endless(this);
     const { members, hasNull, ...empties } = splitEmpties(type);
     const hasUndefined = empties.hasUndefined && !isOptional;
@@ -114,7 +121,7 @@ export class Deriver {
       this.rules && members.length > 0 && (isJson || this.rules.marks.hasType(members))
         ? { kind: 'json', of: this.rules.json.present(type, members, site) }
         : this.rules
-          ? withOptionAdvice(this, type, members, site, () => this.present(type, members, site))
+          ? (known ?? withOptionAdvice(this, type, members, site, () => this.present(type, members, site)))
           : this.present(type, members, site);
     if (!hasNull && !hasUndefined) return shape;
     const empty: NullableShape['empty'] = !hasUndefined ? 'null' : hasNull ? 'either' : 'undefined';
@@ -246,7 +253,9 @@ export class Deriver {
       message: `is ${isAny ? 'any' : 'unknown'}, so its values cannot be checked or given a column.`,
       remedy: fitsJson
         ? this.orJson(site, 'Declare its type, or mark it /** @json */.')
-        : 'Declare its type. For any JSON, declare it unknown and mark it /** @json */.',
+        : site.isConfigured && this.rules
+ ? `Declare its type, or store it as JSON: ${IN_CONFIG}:\n${configLine(formatEntry(site.entry), '@json')}`
+ : 'Declare its type. For any JSON, declare it unknown and mark it /** @json */.',
     });
   }
 

@@ -3,6 +3,7 @@ import { createEncoder, type Field, type Literal, type Shape } from '#encoder';
 import { formatIssue } from '#errors';
 import { tagsOn } from './comments.js';
 import type { Deriver } from './deriver.js';
+import { insertedColumn } from './kysely.js';
 import { REFUSED, reachable, type DerivedStruct, type VariantTag } from './model.js';
 import { literalOf } from './primitives.js';
 import { declarationsOf } from './properties.js';
@@ -97,6 +98,7 @@ function deriveField(
   const takesAny = site.takesAny ?? (isJson && !source.declarations.some(hasJsonTag));
   const plain = deriver.derive(type, takesAny ? { ...site, takesAny } : site, {
     isOptional: optional,
+    known: insertedColumn(deriver, owner, key, type),
     isJson: isJson || rules?.marks.hasField(owner, key) === true,
   });
   const isSound = context.problems.length === problemsBefore;

@@ -92,6 +92,13 @@ export interface Setter extends Member {
   readonly skips: readonly ('null' | 'undefined')[];
 }
 
+export const RUNTIME = 'rowsmith/runtime';
+
+const unchanged = (value: unknown): unknown => value;
+
+/** The generator runs no codec, and needs only the stored form to check a default. */
+export const STORED_FORM_ONLY: CodecShape['codec'] = () => ({ encode: unchanged, decode: unchanged });
+
 /** Stands in for a type that was refused, so that the walk can go on to find other problems. */
 export const REFUSED: Shape = { kind: 'never' };
 

@@ -27,7 +27,7 @@ export function parseStoredAs(text: string): StoredAs | undefined {
   return { leaf: { kind }, base: NUMBERS.includes(text) ? 'number' : 'string' };
 }
 
-/** The shape with its plain value stored so, also inside a container. Nothing, if it has none. */
+/** The shape with its plain value stored so, also inside a container or a codec. Nothing, if it has none. */
 export function storedAs(shape: Shape, wanted: StoredAs): Shape | undefined {
   const changed = changedShape(shape, wanted);
   if (changed && UNPROVABLE.has(shape)) UNPROVABLE.add(changed);
@@ -39,7 +39,8 @@ function changedShape(shape: Shape, wanted: StoredAs): Shape | undefined {
     case 'nullable':
     case 'option':
     case 'array':
-    case 'set': {
+    case 'set':
+    case 'codec': {
       const of = storedAs(shape.of, wanted);
       return of && { ...shape, of };
     }

@@ -1,4 +1,4 @@
-import type { Export } from '../derive/model.js';
+import { RUNTIME, type Export } from '../derive/model.js';
 import { compareText } from '../problem.js';
 import { Imports } from './imports.js';
 import { Scope } from './scope.js';
@@ -6,7 +6,7 @@ import { Scope } from './scope.js';
 /** The file being written. */
 export class FileContext {
   readonly scope = new Scope();
-  readonly runtime = new Imports('rowsmith/runtime', this.scope);
+  readonly runtime = new Imports(RUNTIME, this.scope);
   /** Its declarations so far, each before its first use. */
   readonly blocks: string[] = [];
   readonly #modules = new Map<string, Imports>();
@@ -39,6 +39,7 @@ export class FileContext {
   }
 
   #importsFrom(module: string): Imports {
+    if (module === RUNTIME) return this.runtime;
     const imports = this.#modules.get(module) ?? new Imports(module, this.scope);
     this.#modules.set(module, imports);
     return imports;

@@ -1,4 +1,5 @@
 // What generated files import. Users commit those, so nothing here may ever change or go.
+export { dateOrText, integerOrText, numberOrText } from '../custom/insert-codecs.js';
 export type { Encoder } from '../encoder.js';
 export { defineEncoder, shape } from '../generated/builders.js';
 export type {
