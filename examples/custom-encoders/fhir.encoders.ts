@@ -9,14 +9,11 @@ import {
 } from 'rowsmith/runtime';
 import type {
   Converters,
-  Decoders,
   Draft,
   Encoder,
   Input,
-  JsonOf,
   JsonType,
   Readers,
-  Row,
   Writers,
 } from 'rowsmith/runtime';
 import type { Bundle, Observation, Patient } from './fhir.js';
@@ -1180,111 +1177,25 @@ const codingShape = shape.struct<Coding>({
     userSelected: shape.optional(shape.boolean),
     _userSelected: shape.optional(shape.json<NonNullable<Coding['_userSelected']>>(elementJson)),
   },
-  code: {
-    toRow: codingToRow,
-    fromRow: codingFromRow,
-    toJson: codingToJson,
-    parse: parseCoding,
-    write: writeCoding,
-    read: readCoding,
-  },
+  code: { parse: parseCoding, write: writeCoding, read: readCoding },
 });
-
-function codingToRow(value: Coding, fields: Converters<Coding>): Row {
-  return [
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.extension.toRow(value.extension),
-    fields.system.toRow(value.system),
-    fields._system.toRow(value._system),
-    fields.version.toRow(value.version),
-    fields._version.toRow(value._version),
-    fields.code.toRow(value.code),
-    fields._code.toRow(value._code),
-    fields.display.toRow(value.display),
-    fields._display.toRow(value._display),
-    fields.userSelected.toRow(value.userSelected),
-    fields._userSelected.toRow(value._userSelected),
-  ];
-}
-
-function codingFromRow(row: Row, fields: Decoders<Coding>): Coding {
-  const value: Draft<Coding> = {};
-  const id = fields.id.fromRow(row[0]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[1]);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.fromRow(row[2]);
-  if (extension !== undefined) value.extension = extension;
-  const system = fields.system.fromRow(row[3]);
-  if (system !== undefined) value.system = system;
-  const system2 = fields._system.fromRow(row[4]);
-  if (system2 !== undefined) value._system = system2;
-  const version = fields.version.fromRow(row[5]);
-  if (version !== undefined) value.version = version;
-  const version2 = fields._version.fromRow(row[6]);
-  if (version2 !== undefined) value._version = version2;
-  const code = fields.code.fromRow(row[7]);
-  if (code !== undefined) value.code = code;
-  const code2 = fields._code.fromRow(row[8]);
-  if (code2 !== undefined) value._code = code2;
-  const display = fields.display.fromRow(row[9]);
-  if (display !== undefined) value.display = display;
-  const display2 = fields._display.fromRow(row[10]);
-  if (display2 !== undefined) value._display = display2;
-  const userSelected = fields.userSelected.fromRow(row[11]);
-  if (userSelected !== undefined) value.userSelected = userSelected;
-  const userSelected2 = fields._userSelected.fromRow(row[12]);
-  if (userSelected2 !== undefined) value._userSelected = userSelected2;
-  return value;
-}
-
-function codingToJson(value: Coding, fields: Converters<Coding>): JsonOf<Coding> {
-  const result: JsonOf<Coding> = {};
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.extension !== undefined) result.extension = fields.extension.toJson(value.extension);
-  if (value.system !== undefined) result.system = fields.system.toJson(value.system);
-  if (value._system !== undefined) result._system = fields._system.toJson(value._system);
-  if (value.version !== undefined) result.version = fields.version.toJson(value.version);
-  if (value._version !== undefined) result._version = fields._version.toJson(value._version);
-  if (value.code !== undefined) result.code = fields.code.toJson(value.code);
-  if (value._code !== undefined) result._code = fields._code.toJson(value._code);
-  if (value.display !== undefined) result.display = fields.display.toJson(value.display);
-  if (value._display !== undefined) result._display = fields._display.toJson(value._display);
-  if (value.userSelected !== undefined) result.userSelected = fields.userSelected.toJson(value.userSelected);
-  if (value._userSelected !== undefined) result._userSelected = fields._userSelected.toJson(value._userSelected);
-  return result;
-}
 
 function parseCoding(input: Input<Coding>, fields: Converters<Coding>): Coding {
   const value: Draft<Coding> = {};
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.parse(input.extension);
-  if (extension !== undefined) value.extension = extension;
-  const system = fields.system.parse(input.system);
-  if (system !== undefined) value.system = system;
-  const system2 = fields._system.parse(input._system);
-  if (system2 !== undefined) value._system = system2;
-  const version = fields.version.parse(input.version);
-  if (version !== undefined) value.version = version;
-  const version2 = fields._version.parse(input._version);
-  if (version2 !== undefined) value._version = version2;
-  const code = fields.code.parse(input.code);
-  if (code !== undefined) value.code = code;
-  const code2 = fields._code.parse(input._code);
-  if (code2 !== undefined) value._code = code2;
-  const display = fields.display.parse(input.display);
-  if (display !== undefined) value.display = display;
-  const display2 = fields._display.parse(input._display);
-  if (display2 !== undefined) value._display = display2;
-  const userSelected = fields.userSelected.parse(input.userSelected);
-  if (userSelected !== undefined) value.userSelected = userSelected;
-  const userSelected2 = fields._userSelected.parse(input._userSelected);
-  if (userSelected2 !== undefined) value._userSelected = userSelected2;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.extension.parse(input.extension)) !== undefined) value.extension = part;
+  if ((part = fields.system.parse(input.system)) !== undefined) value.system = part;
+  if ((part = fields._system.parse(input._system)) !== undefined) value._system = part;
+  if ((part = fields.version.parse(input.version)) !== undefined) value.version = part;
+  if ((part = fields._version.parse(input._version)) !== undefined) value._version = part;
+  if ((part = fields.code.parse(input.code)) !== undefined) value.code = part;
+  if ((part = fields._code.parse(input._code)) !== undefined) value._code = part;
+  if ((part = fields.display.parse(input.display)) !== undefined) value.display = part;
+  if ((part = fields._display.parse(input._display)) !== undefined) value._display = part;
+  if ((part = fields.userSelected.parse(input.userSelected)) !== undefined) value.userSelected = part;
+  if ((part = fields._userSelected.parse(input._userSelected)) !== undefined) value._userSelected = part;
   return value;
 }
 
@@ -1306,32 +1217,20 @@ function writeCoding(value: Coding, columns: Writers<Coding>): void {
 
 function readCoding(index: number, columns: Readers<Coding>): Coding {
   const value: Draft<Coding> = {};
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const extension = columns.extension.read(index);
-  if (extension !== undefined) value.extension = extension;
-  const system = columns.system.read(index);
-  if (system !== undefined) value.system = system;
-  const system2 = columns._system.read(index);
-  if (system2 !== undefined) value._system = system2;
-  const version = columns.version.read(index);
-  if (version !== undefined) value.version = version;
-  const version2 = columns._version.read(index);
-  if (version2 !== undefined) value._version = version2;
-  const code = columns.code.read(index);
-  if (code !== undefined) value.code = code;
-  const code2 = columns._code.read(index);
-  if (code2 !== undefined) value._code = code2;
-  const display = columns.display.read(index);
-  if (display !== undefined) value.display = display;
-  const display2 = columns._display.read(index);
-  if (display2 !== undefined) value._display = display2;
-  const userSelected = columns.userSelected.read(index);
-  if (userSelected !== undefined) value.userSelected = userSelected;
-  const userSelected2 = columns._userSelected.read(index);
-  if (userSelected2 !== undefined) value._userSelected = userSelected2;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.extension.read(index)) !== undefined) value.extension = part;
+  if ((part = columns.system.read(index)) !== undefined) value.system = part;
+  if ((part = columns._system.read(index)) !== undefined) value._system = part;
+  if ((part = columns.version.read(index)) !== undefined) value.version = part;
+  if ((part = columns._version.read(index)) !== undefined) value._version = part;
+  if ((part = columns.code.read(index)) !== undefined) value.code = part;
+  if ((part = columns._code.read(index)) !== undefined) value._code = part;
+  if ((part = columns.display.read(index)) !== undefined) value.display = part;
+  if ((part = columns._display.read(index)) !== undefined) value._display = part;
+  if ((part = columns.userSelected.read(index)) !== undefined) value.userSelected = part;
+  if ((part = columns._userSelected.read(index)) !== undefined) value._userSelected = part;
   return value;
 }
 
@@ -1355,111 +1254,25 @@ const metaShape = shape.struct<Meta>({
     security: shape.optional(shape.array(codingShape)),
     tag: shape.optional(shape.array(codingShape)),
   },
-  code: {
-    toRow: metaToRow,
-    fromRow: metaFromRow,
-    toJson: metaToJson,
-    parse: parseMeta,
-    write: writeMeta,
-    read: readMeta,
-  },
+  code: { parse: parseMeta, write: writeMeta, read: readMeta },
 });
-
-function metaToRow(value: Meta, fields: Converters<Meta>): Row {
-  return [
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.extension.toRow(value.extension),
-    fields.versionId.toRow(value.versionId),
-    fields._versionId.toRow(value._versionId),
-    fields.lastUpdated.toRow(value.lastUpdated),
-    fields._lastUpdated.toRow(value._lastUpdated),
-    fields.source.toRow(value.source),
-    fields._source.toRow(value._source),
-    fields.profile.toRow(value.profile),
-    fields._profile.toRow(value._profile),
-    fields.security.toRow(value.security),
-    fields.tag.toRow(value.tag),
-  ];
-}
-
-function metaFromRow(row: Row, fields: Decoders<Meta>): Meta {
-  const value: Draft<Meta> = {};
-  const id = fields.id.fromRow(row[0]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[1]);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.fromRow(row[2]);
-  if (extension !== undefined) value.extension = extension;
-  const versionId = fields.versionId.fromRow(row[3]);
-  if (versionId !== undefined) value.versionId = versionId;
-  const versionId2 = fields._versionId.fromRow(row[4]);
-  if (versionId2 !== undefined) value._versionId = versionId2;
-  const lastUpdated = fields.lastUpdated.fromRow(row[5]);
-  if (lastUpdated !== undefined) value.lastUpdated = lastUpdated;
-  const lastUpdated2 = fields._lastUpdated.fromRow(row[6]);
-  if (lastUpdated2 !== undefined) value._lastUpdated = lastUpdated2;
-  const source = fields.source.fromRow(row[7]);
-  if (source !== undefined) value.source = source;
-  const source2 = fields._source.fromRow(row[8]);
-  if (source2 !== undefined) value._source = source2;
-  const profile = fields.profile.fromRow(row[9]);
-  if (profile !== undefined) value.profile = profile;
-  const profile2 = fields._profile.fromRow(row[10]);
-  if (profile2 !== undefined) value._profile = profile2;
-  const security = fields.security.fromRow(row[11]);
-  if (security !== undefined) value.security = security;
-  const tag = fields.tag.fromRow(row[12]);
-  if (tag !== undefined) value.tag = tag;
-  return value;
-}
-
-function metaToJson(value: Meta, fields: Converters<Meta>): JsonOf<Meta> {
-  const result: JsonOf<Meta> = {};
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.extension !== undefined) result.extension = fields.extension.toJson(value.extension);
-  if (value.versionId !== undefined) result.versionId = fields.versionId.toJson(value.versionId);
-  if (value._versionId !== undefined) result._versionId = fields._versionId.toJson(value._versionId);
-  if (value.lastUpdated !== undefined) result.lastUpdated = fields.lastUpdated.toJson(value.lastUpdated);
-  if (value._lastUpdated !== undefined) result._lastUpdated = fields._lastUpdated.toJson(value._lastUpdated);
-  if (value.source !== undefined) result.source = fields.source.toJson(value.source);
-  if (value._source !== undefined) result._source = fields._source.toJson(value._source);
-  if (value.profile !== undefined) result.profile = fields.profile.toJson(value.profile);
-  if (value._profile !== undefined) result._profile = fields._profile.toJson(value._profile);
-  if (value.security !== undefined) result.security = fields.security.toJson(value.security);
-  if (value.tag !== undefined) result.tag = fields.tag.toJson(value.tag);
-  return result;
-}
 
 function parseMeta(input: Input<Meta>, fields: Converters<Meta>): Meta {
   const value: Draft<Meta> = {};
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.parse(input.extension);
-  if (extension !== undefined) value.extension = extension;
-  const versionId = fields.versionId.parse(input.versionId);
-  if (versionId !== undefined) value.versionId = versionId;
-  const versionId2 = fields._versionId.parse(input._versionId);
-  if (versionId2 !== undefined) value._versionId = versionId2;
-  const lastUpdated = fields.lastUpdated.parse(input.lastUpdated);
-  if (lastUpdated !== undefined) value.lastUpdated = lastUpdated;
-  const lastUpdated2 = fields._lastUpdated.parse(input._lastUpdated);
-  if (lastUpdated2 !== undefined) value._lastUpdated = lastUpdated2;
-  const source = fields.source.parse(input.source);
-  if (source !== undefined) value.source = source;
-  const source2 = fields._source.parse(input._source);
-  if (source2 !== undefined) value._source = source2;
-  const profile = fields.profile.parse(input.profile);
-  if (profile !== undefined) value.profile = profile;
-  const profile2 = fields._profile.parse(input._profile);
-  if (profile2 !== undefined) value._profile = profile2;
-  const security = fields.security.parse(input.security);
-  if (security !== undefined) value.security = security;
-  const tag = fields.tag.parse(input.tag);
-  if (tag !== undefined) value.tag = tag;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.extension.parse(input.extension)) !== undefined) value.extension = part;
+  if ((part = fields.versionId.parse(input.versionId)) !== undefined) value.versionId = part;
+  if ((part = fields._versionId.parse(input._versionId)) !== undefined) value._versionId = part;
+  if ((part = fields.lastUpdated.parse(input.lastUpdated)) !== undefined) value.lastUpdated = part;
+  if ((part = fields._lastUpdated.parse(input._lastUpdated)) !== undefined) value._lastUpdated = part;
+  if ((part = fields.source.parse(input.source)) !== undefined) value.source = part;
+  if ((part = fields._source.parse(input._source)) !== undefined) value._source = part;
+  if ((part = fields.profile.parse(input.profile)) !== undefined) value.profile = part;
+  if ((part = fields._profile.parse(input._profile)) !== undefined) value._profile = part;
+  if ((part = fields.security.parse(input.security)) !== undefined) value.security = part;
+  if ((part = fields.tag.parse(input.tag)) !== undefined) value.tag = part;
   return value;
 }
 
@@ -1481,32 +1294,20 @@ function writeMeta(value: Meta, columns: Writers<Meta>): void {
 
 function readMeta(index: number, columns: Readers<Meta>): Meta {
   const value: Draft<Meta> = {};
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const extension = columns.extension.read(index);
-  if (extension !== undefined) value.extension = extension;
-  const versionId = columns.versionId.read(index);
-  if (versionId !== undefined) value.versionId = versionId;
-  const versionId2 = columns._versionId.read(index);
-  if (versionId2 !== undefined) value._versionId = versionId2;
-  const lastUpdated = columns.lastUpdated.read(index);
-  if (lastUpdated !== undefined) value.lastUpdated = lastUpdated;
-  const lastUpdated2 = columns._lastUpdated.read(index);
-  if (lastUpdated2 !== undefined) value._lastUpdated = lastUpdated2;
-  const source = columns.source.read(index);
-  if (source !== undefined) value.source = source;
-  const source2 = columns._source.read(index);
-  if (source2 !== undefined) value._source = source2;
-  const profile = columns.profile.read(index);
-  if (profile !== undefined) value.profile = profile;
-  const profile2 = columns._profile.read(index);
-  if (profile2 !== undefined) value._profile = profile2;
-  const security = columns.security.read(index);
-  if (security !== undefined) value.security = security;
-  const tag = columns.tag.read(index);
-  if (tag !== undefined) value.tag = tag;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.extension.read(index)) !== undefined) value.extension = part;
+  if ((part = columns.versionId.read(index)) !== undefined) value.versionId = part;
+  if ((part = columns._versionId.read(index)) !== undefined) value._versionId = part;
+  if ((part = columns.lastUpdated.read(index)) !== undefined) value.lastUpdated = part;
+  if ((part = columns._lastUpdated.read(index)) !== undefined) value._lastUpdated = part;
+  if ((part = columns.source.read(index)) !== undefined) value.source = part;
+  if ((part = columns._source.read(index)) !== undefined) value._source = part;
+  if ((part = columns.profile.read(index)) !== undefined) value.profile = part;
+  if ((part = columns._profile.read(index)) !== undefined) value._profile = part;
+  if ((part = columns.security.read(index)) !== undefined) value.security = part;
+  if ((part = columns.tag.read(index)) !== undefined) value.tag = part;
   return value;
 }
 
@@ -1524,71 +1325,19 @@ const narrativeShape = shape.struct<Narrative>({
     div: shape.string,
     _div: shape.optional(shape.json<NonNullable<Narrative['_div']>>(elementJson)),
   },
-  code: {
-    toRow: narrativeToRow,
-    fromRow: narrativeFromRow,
-    toJson: narrativeToJson,
-    parse: parseNarrative,
-    write: writeNarrative,
-    read: readNarrative,
-  },
+  code: { parse: parseNarrative, write: writeNarrative, read: readNarrative },
 });
-
-function narrativeToRow(value: Narrative, fields: Converters<Narrative>): Row {
-  return [
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.extension.toRow(value.extension),
-    fields.status.toRow(value.status),
-    fields._status.toRow(value._status),
-    fields.div.toRow(value.div),
-    fields._div.toRow(value._div),
-  ];
-}
-
-function narrativeFromRow(row: Row, fields: Decoders<Narrative>): Narrative {
-  const value: Draft<Narrative> = {};
-  const id = fields.id.fromRow(row[0]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[1]);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.fromRow(row[2]);
-  if (extension !== undefined) value.extension = extension;
-  value.status = fields.status.fromRow(row[3]);
-  const status = fields._status.fromRow(row[4]);
-  if (status !== undefined) value._status = status;
-  value.div = fields.div.fromRow(row[5]);
-  const div = fields._div.fromRow(row[6]);
-  if (div !== undefined) value._div = div;
-  return value as Narrative;
-}
-
-function narrativeToJson(value: Narrative, fields: Converters<Narrative>): JsonOf<Narrative> {
-  const result: JsonOf<Narrative> = {};
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.extension !== undefined) result.extension = fields.extension.toJson(value.extension);
-  result.status = fields.status.toJson(value.status);
-  if (value._status !== undefined) result._status = fields._status.toJson(value._status);
-  result.div = fields.div.toJson(value.div);
-  if (value._div !== undefined) result._div = fields._div.toJson(value._div);
-  return result;
-}
 
 function parseNarrative(input: Input<Narrative>, fields: Converters<Narrative>): Narrative {
   const value: Draft<Narrative> = {};
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.parse(input.extension);
-  if (extension !== undefined) value.extension = extension;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.extension.parse(input.extension)) !== undefined) value.extension = part;
   value.status = fields.status.parse(input.status);
-  const status = fields._status.parse(input._status);
-  if (status !== undefined) value._status = status;
+  if ((part = fields._status.parse(input._status)) !== undefined) value._status = part;
   value.div = fields.div.parse(input.div);
-  const div = fields._div.parse(input._div);
-  if (div !== undefined) value._div = div;
+  if ((part = fields._div.parse(input._div)) !== undefined) value._div = part;
   return value as Narrative;
 }
 
@@ -1604,18 +1353,14 @@ function writeNarrative(value: Narrative, columns: Writers<Narrative>): void {
 
 function readNarrative(index: number, columns: Readers<Narrative>): Narrative {
   const value: Draft<Narrative> = {};
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const extension = columns.extension.read(index);
-  if (extension !== undefined) value.extension = extension;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.extension.read(index)) !== undefined) value.extension = part;
   value.status = columns.status.read(index);
-  const status = columns._status.read(index);
-  if (status !== undefined) value._status = status;
+  if ((part = columns._status.read(index)) !== undefined) value._status = part;
   value.div = columns.div.read(index);
-  const div = columns._div.read(index);
-  if (div !== undefined) value._div = div;
+  if ((part = columns._div.read(index)) !== undefined) value._div = part;
   return value as Narrative;
 }
 
@@ -1645,75 +1390,21 @@ const codeableConceptShape = shape.struct<CodeableConcept>({
     text: shape.optional(shape.string),
     _text: shape.optional(shape.json<NonNullable<CodeableConcept['_text']>>(elementJson)),
   },
-  code: {
-    toRow: codeableConceptToRow,
-    fromRow: codeableConceptFromRow,
-    toJson: codeableConceptToJson,
-    parse: parseCodeableConcept,
-    write: writeCodeableConcept,
-    read: readCodeableConcept,
-  },
+  code: { parse: parseCodeableConcept, write: writeCodeableConcept, read: readCodeableConcept },
 });
-
-function codeableConceptToRow(value: CodeableConcept, fields: Converters<CodeableConcept>): Row {
-  return [
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.extension.toRow(value.extension),
-    fields.coding.toRow(value.coding),
-    fields.text.toRow(value.text),
-    fields._text.toRow(value._text),
-  ];
-}
-
-function codeableConceptFromRow(row: Row, fields: Decoders<CodeableConcept>): CodeableConcept {
-  const value: Draft<CodeableConcept> = {};
-  const id = fields.id.fromRow(row[0]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[1]);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.fromRow(row[2]);
-  if (extension !== undefined) value.extension = extension;
-  const coding = fields.coding.fromRow(row[3]);
-  if (coding !== undefined) value.coding = coding;
-  const text = fields.text.fromRow(row[4]);
-  if (text !== undefined) value.text = text;
-  const text2 = fields._text.fromRow(row[5]);
-  if (text2 !== undefined) value._text = text2;
-  return value;
-}
-
-function codeableConceptToJson(
-  value: CodeableConcept,
-  fields: Converters<CodeableConcept>,
-): JsonOf<CodeableConcept> {
-  const result: JsonOf<CodeableConcept> = {};
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.extension !== undefined) result.extension = fields.extension.toJson(value.extension);
-  if (value.coding !== undefined) result.coding = fields.coding.toJson(value.coding);
-  if (value.text !== undefined) result.text = fields.text.toJson(value.text);
-  if (value._text !== undefined) result._text = fields._text.toJson(value._text);
-  return result;
-}
 
 function parseCodeableConcept(
   input: Input<CodeableConcept>,
   fields: Converters<CodeableConcept>,
 ): CodeableConcept {
   const value: Draft<CodeableConcept> = {};
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.parse(input.extension);
-  if (extension !== undefined) value.extension = extension;
-  const coding = fields.coding.parse(input.coding);
-  if (coding !== undefined) value.coding = coding;
-  const text = fields.text.parse(input.text);
-  if (text !== undefined) value.text = text;
-  const text2 = fields._text.parse(input._text);
-  if (text2 !== undefined) value._text = text2;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.extension.parse(input.extension)) !== undefined) value.extension = part;
+  if ((part = fields.coding.parse(input.coding)) !== undefined) value.coding = part;
+  if ((part = fields.text.parse(input.text)) !== undefined) value.text = part;
+  if ((part = fields._text.parse(input._text)) !== undefined) value._text = part;
   return value;
 }
 
@@ -1728,18 +1419,13 @@ function writeCodeableConcept(value: CodeableConcept, columns: Writers<CodeableC
 
 function readCodeableConcept(index: number, columns: Readers<CodeableConcept>): CodeableConcept {
   const value: Draft<CodeableConcept> = {};
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const extension = columns.extension.read(index);
-  if (extension !== undefined) value.extension = extension;
-  const coding = columns.coding.read(index);
-  if (coding !== undefined) value.coding = coding;
-  const text = columns.text.read(index);
-  if (text !== undefined) value.text = text;
-  const text2 = columns._text.read(index);
-  if (text2 !== undefined) value._text = text2;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.extension.read(index)) !== undefined) value.extension = part;
+  if ((part = columns.coding.read(index)) !== undefined) value.coding = part;
+  if ((part = columns.text.read(index)) !== undefined) value.text = part;
+  if ((part = columns._text.read(index)) !== undefined) value._text = part;
   return value;
 }
 
@@ -1757,75 +1443,19 @@ const periodShape = shape.struct<Period>({
     end: shape.optional(shape.string),
     _end: shape.optional(shape.json<NonNullable<Period['_end']>>(elementJson)),
   },
-  code: {
-    toRow: periodToRow,
-    fromRow: periodFromRow,
-    toJson: periodToJson,
-    parse: parsePeriod,
-    write: writePeriod,
-    read: readPeriod,
-  },
+  code: { parse: parsePeriod, write: writePeriod, read: readPeriod },
 });
-
-function periodToRow(value: Period, fields: Converters<Period>): Row {
-  return [
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.extension.toRow(value.extension),
-    fields.start.toRow(value.start),
-    fields._start.toRow(value._start),
-    fields.end.toRow(value.end),
-    fields._end.toRow(value._end),
-  ];
-}
-
-function periodFromRow(row: Row, fields: Decoders<Period>): Period {
-  const value: Draft<Period> = {};
-  const id = fields.id.fromRow(row[0]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[1]);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.fromRow(row[2]);
-  if (extension !== undefined) value.extension = extension;
-  const start = fields.start.fromRow(row[3]);
-  if (start !== undefined) value.start = start;
-  const start2 = fields._start.fromRow(row[4]);
-  if (start2 !== undefined) value._start = start2;
-  const end = fields.end.fromRow(row[5]);
-  if (end !== undefined) value.end = end;
-  const end2 = fields._end.fromRow(row[6]);
-  if (end2 !== undefined) value._end = end2;
-  return value;
-}
-
-function periodToJson(value: Period, fields: Converters<Period>): JsonOf<Period> {
-  const result: JsonOf<Period> = {};
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.extension !== undefined) result.extension = fields.extension.toJson(value.extension);
-  if (value.start !== undefined) result.start = fields.start.toJson(value.start);
-  if (value._start !== undefined) result._start = fields._start.toJson(value._start);
-  if (value.end !== undefined) result.end = fields.end.toJson(value.end);
-  if (value._end !== undefined) result._end = fields._end.toJson(value._end);
-  return result;
-}
 
 function parsePeriod(input: Input<Period>, fields: Converters<Period>): Period {
   const value: Draft<Period> = {};
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.parse(input.extension);
-  if (extension !== undefined) value.extension = extension;
-  const start = fields.start.parse(input.start);
-  if (start !== undefined) value.start = start;
-  const start2 = fields._start.parse(input._start);
-  if (start2 !== undefined) value._start = start2;
-  const end = fields.end.parse(input.end);
-  if (end !== undefined) value.end = end;
-  const end2 = fields._end.parse(input._end);
-  if (end2 !== undefined) value._end = end2;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.extension.parse(input.extension)) !== undefined) value.extension = part;
+  if ((part = fields.start.parse(input.start)) !== undefined) value.start = part;
+  if ((part = fields._start.parse(input._start)) !== undefined) value._start = part;
+  if ((part = fields.end.parse(input.end)) !== undefined) value.end = part;
+  if ((part = fields._end.parse(input._end)) !== undefined) value._end = part;
   return value;
 }
 
@@ -1841,20 +1471,14 @@ function writePeriod(value: Period, columns: Writers<Period>): void {
 
 function readPeriod(index: number, columns: Readers<Period>): Period {
   const value: Draft<Period> = {};
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const extension = columns.extension.read(index);
-  if (extension !== undefined) value.extension = extension;
-  const start = columns.start.read(index);
-  if (start !== undefined) value.start = start;
-  const start2 = columns._start.read(index);
-  if (start2 !== undefined) value._start = start2;
-  const end = columns.end.read(index);
-  if (end !== undefined) value.end = end;
-  const end2 = columns._end.read(index);
-  if (end2 !== undefined) value._end = end2;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.extension.read(index)) !== undefined) value.extension = part;
+  if ((part = columns.start.read(index)) !== undefined) value.start = part;
+  if ((part = columns._start.read(index)) !== undefined) value._start = part;
+  if ((part = columns.end.read(index)) !== undefined) value.end = part;
+  if ((part = columns._end.read(index)) !== undefined) value._end = part;
   return value;
 }
 
@@ -1875,93 +1499,22 @@ const referenceShape = shape.struct<Reference>({
     display: shape.optional(shape.string),
     _display: shape.optional(shape.json<NonNullable<Reference['_display']>>(elementJson)),
   },
-  code: {
-    toRow: referenceToRow,
-    fromRow: referenceFromRow,
-    toJson: referenceToJson,
-    parse: parseReference,
-    write: writeReference,
-    read: readReference,
-  },
+  code: { parse: parseReference, write: writeReference, read: readReference },
 });
-
-function referenceToRow(value: Reference, fields: Converters<Reference>): Row {
-  return [
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.extension.toRow(value.extension),
-    fields.reference.toRow(value.reference),
-    fields._reference.toRow(value._reference),
-    fields.type.toRow(value.type),
-    fields._type.toRow(value._type),
-    fields.identifier.toRow(value.identifier),
-    fields.display.toRow(value.display),
-    fields._display.toRow(value._display),
-  ];
-}
-
-function referenceFromRow(row: Row, fields: Decoders<Reference>): Reference {
-  const value: Draft<Reference> = {};
-  const id = fields.id.fromRow(row[0]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[1]);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.fromRow(row[2]);
-  if (extension !== undefined) value.extension = extension;
-  const reference = fields.reference.fromRow(row[3]);
-  if (reference !== undefined) value.reference = reference;
-  const reference2 = fields._reference.fromRow(row[4]);
-  if (reference2 !== undefined) value._reference = reference2;
-  const type2 = fields.type.fromRow(row[5]);
-  if (type2 !== undefined) value.type = type2;
-  const type3 = fields._type.fromRow(row[6]);
-  if (type3 !== undefined) value._type = type3;
-  const identifier = fields.identifier.fromRow(row[7]);
-  if (identifier !== undefined) value.identifier = identifier;
-  const display = fields.display.fromRow(row[8]);
-  if (display !== undefined) value.display = display;
-  const display2 = fields._display.fromRow(row[9]);
-  if (display2 !== undefined) value._display = display2;
-  return value;
-}
-
-function referenceToJson(value: Reference, fields: Converters<Reference>): JsonOf<Reference> {
-  const result: JsonOf<Reference> = {};
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.extension !== undefined) result.extension = fields.extension.toJson(value.extension);
-  if (value.reference !== undefined) result.reference = fields.reference.toJson(value.reference);
-  if (value._reference !== undefined) result._reference = fields._reference.toJson(value._reference);
-  if (value.type !== undefined) result.type = fields.type.toJson(value.type);
-  if (value._type !== undefined) result._type = fields._type.toJson(value._type);
-  if (value.identifier !== undefined) result.identifier = fields.identifier.toJson(value.identifier);
-  if (value.display !== undefined) result.display = fields.display.toJson(value.display);
-  if (value._display !== undefined) result._display = fields._display.toJson(value._display);
-  return result;
-}
 
 function parseReference(input: Input<Reference>, fields: Converters<Reference>): Reference {
   const value: Draft<Reference> = {};
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.parse(input.extension);
-  if (extension !== undefined) value.extension = extension;
-  const reference = fields.reference.parse(input.reference);
-  if (reference !== undefined) value.reference = reference;
-  const reference2 = fields._reference.parse(input._reference);
-  if (reference2 !== undefined) value._reference = reference2;
-  const type2 = fields.type.parse(input.type);
-  if (type2 !== undefined) value.type = type2;
-  const type3 = fields._type.parse(input._type);
-  if (type3 !== undefined) value._type = type3;
-  const identifier = fields.identifier.parse(input.identifier);
-  if (identifier !== undefined) value.identifier = identifier;
-  const display = fields.display.parse(input.display);
-  if (display !== undefined) value.display = display;
-  const display2 = fields._display.parse(input._display);
-  if (display2 !== undefined) value._display = display2;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.extension.parse(input.extension)) !== undefined) value.extension = part;
+  if ((part = fields.reference.parse(input.reference)) !== undefined) value.reference = part;
+  if ((part = fields._reference.parse(input._reference)) !== undefined) value._reference = part;
+  if ((part = fields.type.parse(input.type)) !== undefined) value.type = part;
+  if ((part = fields._type.parse(input._type)) !== undefined) value._type = part;
+  if ((part = fields.identifier.parse(input.identifier)) !== undefined) value.identifier = part;
+  if ((part = fields.display.parse(input.display)) !== undefined) value.display = part;
+  if ((part = fields._display.parse(input._display)) !== undefined) value._display = part;
   return value;
 }
 
@@ -1980,26 +1533,17 @@ function writeReference(value: Reference, columns: Writers<Reference>): void {
 
 function readReference(index: number, columns: Readers<Reference>): Reference {
   const value: Draft<Reference> = {};
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const extension = columns.extension.read(index);
-  if (extension !== undefined) value.extension = extension;
-  const reference = columns.reference.read(index);
-  if (reference !== undefined) value.reference = reference;
-  const reference2 = columns._reference.read(index);
-  if (reference2 !== undefined) value._reference = reference2;
-  const type2 = columns.type.read(index);
-  if (type2 !== undefined) value.type = type2;
-  const type3 = columns._type.read(index);
-  if (type3 !== undefined) value._type = type3;
-  const identifier = columns.identifier.read(index);
-  if (identifier !== undefined) value.identifier = identifier;
-  const display = columns.display.read(index);
-  if (display !== undefined) value.display = display;
-  const display2 = columns._display.read(index);
-  if (display2 !== undefined) value._display = display2;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.extension.read(index)) !== undefined) value.extension = part;
+  if ((part = columns.reference.read(index)) !== undefined) value.reference = part;
+  if ((part = columns._reference.read(index)) !== undefined) value._reference = part;
+  if ((part = columns.type.read(index)) !== undefined) value.type = part;
+  if ((part = columns._type.read(index)) !== undefined) value._type = part;
+  if ((part = columns.identifier.read(index)) !== undefined) value.identifier = part;
+  if ((part = columns.display.read(index)) !== undefined) value.display = part;
+  if ((part = columns._display.read(index)) !== undefined) value._display = part;
   return value;
 }
 
@@ -2020,105 +1564,24 @@ const identifierShape = shape.struct<Identifier>({
     period: shape.optional(periodShape),
     assigner: shape.optional(referenceShape),
   },
-  code: {
-    toRow: identifierToRow,
-    fromRow: identifierFromRow,
-    toJson: identifierToJson,
-    parse: parseIdentifier,
-    write: writeIdentifier,
-    read: readIdentifier,
-  },
+  code: { parse: parseIdentifier, write: writeIdentifier, read: readIdentifier },
 });
-
-function identifierToRow(value: Identifier, fields: Converters<Identifier>): Row {
-  return [
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.extension.toRow(value.extension),
-    fields.use.toRow(value.use),
-    fields._use.toRow(value._use),
-    fields.type.toRow(value.type),
-    fields.system.toRow(value.system),
-    fields._system.toRow(value._system),
-    fields.value.toRow(value.value),
-    fields._value.toRow(value._value),
-    fields.period.toRow(value.period),
-    fields.assigner.toRow(value.assigner),
-  ];
-}
-
-function identifierFromRow(row: Row, fields: Decoders<Identifier>): Identifier {
-  const value: Draft<Identifier> = {};
-  const id = fields.id.fromRow(row[0]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[1]);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.fromRow(row[2]);
-  if (extension !== undefined) value.extension = extension;
-  const use = fields.use.fromRow(row[3]);
-  if (use !== undefined) value.use = use;
-  const use2 = fields._use.fromRow(row[4]);
-  if (use2 !== undefined) value._use = use2;
-  const type2 = fields.type.fromRow(row[5]);
-  if (type2 !== undefined) value.type = type2;
-  const system = fields.system.fromRow(row[6]);
-  if (system !== undefined) value.system = system;
-  const system2 = fields._system.fromRow(row[7]);
-  if (system2 !== undefined) value._system = system2;
-  const value2 = fields.value.fromRow(row[8]);
-  if (value2 !== undefined) value.value = value2;
-  const value3 = fields._value.fromRow(row[9]);
-  if (value3 !== undefined) value._value = value3;
-  const period = fields.period.fromRow(row[10]);
-  if (period !== undefined) value.period = period;
-  const assigner = fields.assigner.fromRow(row[11]);
-  if (assigner !== undefined) value.assigner = assigner;
-  return value;
-}
-
-function identifierToJson(value: Identifier, fields: Converters<Identifier>): JsonOf<Identifier> {
-  const result: JsonOf<Identifier> = {};
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.extension !== undefined) result.extension = fields.extension.toJson(value.extension);
-  if (value.use !== undefined) result.use = fields.use.toJson(value.use);
-  if (value._use !== undefined) result._use = fields._use.toJson(value._use);
-  if (value.type !== undefined) result.type = fields.type.toJson(value.type);
-  if (value.system !== undefined) result.system = fields.system.toJson(value.system);
-  if (value._system !== undefined) result._system = fields._system.toJson(value._system);
-  if (value.value !== undefined) result.value = fields.value.toJson(value.value);
-  if (value._value !== undefined) result._value = fields._value.toJson(value._value);
-  if (value.period !== undefined) result.period = fields.period.toJson(value.period);
-  if (value.assigner !== undefined) result.assigner = fields.assigner.toJson(value.assigner);
-  return result;
-}
 
 function parseIdentifier(input: Input<Identifier>, fields: Converters<Identifier>): Identifier {
   const value: Draft<Identifier> = {};
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.parse(input.extension);
-  if (extension !== undefined) value.extension = extension;
-  const use = fields.use.parse(input.use);
-  if (use !== undefined) value.use = use;
-  const use2 = fields._use.parse(input._use);
-  if (use2 !== undefined) value._use = use2;
-  const type2 = fields.type.parse(input.type);
-  if (type2 !== undefined) value.type = type2;
-  const system = fields.system.parse(input.system);
-  if (system !== undefined) value.system = system;
-  const system2 = fields._system.parse(input._system);
-  if (system2 !== undefined) value._system = system2;
-  const value2 = fields.value.parse(input.value);
-  if (value2 !== undefined) value.value = value2;
-  const value3 = fields._value.parse(input._value);
-  if (value3 !== undefined) value._value = value3;
-  const period = fields.period.parse(input.period);
-  if (period !== undefined) value.period = period;
-  const assigner = fields.assigner.parse(input.assigner);
-  if (assigner !== undefined) value.assigner = assigner;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.extension.parse(input.extension)) !== undefined) value.extension = part;
+  if ((part = fields.use.parse(input.use)) !== undefined) value.use = part;
+  if ((part = fields._use.parse(input._use)) !== undefined) value._use = part;
+  if ((part = fields.type.parse(input.type)) !== undefined) value.type = part;
+  if ((part = fields.system.parse(input.system)) !== undefined) value.system = part;
+  if ((part = fields._system.parse(input._system)) !== undefined) value._system = part;
+  if ((part = fields.value.parse(input.value)) !== undefined) value.value = part;
+  if ((part = fields._value.parse(input._value)) !== undefined) value._value = part;
+  if ((part = fields.period.parse(input.period)) !== undefined) value.period = part;
+  if ((part = fields.assigner.parse(input.assigner)) !== undefined) value.assigner = part;
   return value;
 }
 
@@ -2139,30 +1602,19 @@ function writeIdentifier(value: Identifier, columns: Writers<Identifier>): void 
 
 function readIdentifier(index: number, columns: Readers<Identifier>): Identifier {
   const value: Draft<Identifier> = {};
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const extension = columns.extension.read(index);
-  if (extension !== undefined) value.extension = extension;
-  const use = columns.use.read(index);
-  if (use !== undefined) value.use = use;
-  const use2 = columns._use.read(index);
-  if (use2 !== undefined) value._use = use2;
-  const type2 = columns.type.read(index);
-  if (type2 !== undefined) value.type = type2;
-  const system = columns.system.read(index);
-  if (system !== undefined) value.system = system;
-  const system2 = columns._system.read(index);
-  if (system2 !== undefined) value._system = system2;
-  const value2 = columns.value.read(index);
-  if (value2 !== undefined) value.value = value2;
-  const value3 = columns._value.read(index);
-  if (value3 !== undefined) value._value = value3;
-  const period = columns.period.read(index);
-  if (period !== undefined) value.period = period;
-  const assigner = columns.assigner.read(index);
-  if (assigner !== undefined) value.assigner = assigner;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.extension.read(index)) !== undefined) value.extension = part;
+  if ((part = columns.use.read(index)) !== undefined) value.use = part;
+  if ((part = columns._use.read(index)) !== undefined) value._use = part;
+  if ((part = columns.type.read(index)) !== undefined) value.type = part;
+  if ((part = columns.system.read(index)) !== undefined) value.system = part;
+  if ((part = columns._system.read(index)) !== undefined) value._system = part;
+  if ((part = columns.value.read(index)) !== undefined) value.value = part;
+  if ((part = columns._value.read(index)) !== undefined) value._value = part;
+  if ((part = columns.period.read(index)) !== undefined) value.period = part;
+  if ((part = columns.assigner.read(index)) !== undefined) value.assigner = part;
   return value;
 }
 
@@ -2203,129 +1655,28 @@ const humanNameShape = shape.struct<HumanName>({
     ))),
     period: shape.optional(periodShape),
   },
-  code: {
-    toRow: humanNameToRow,
-    fromRow: humanNameFromRow,
-    toJson: humanNameToJson,
-    parse: parseHumanName,
-    write: writeHumanName,
-    read: readHumanName,
-  },
+  code: { parse: parseHumanName, write: writeHumanName, read: readHumanName },
 });
-
-function humanNameToRow(value: HumanName, fields: Converters<HumanName>): Row {
-  return [
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.extension.toRow(value.extension),
-    fields.use.toRow(value.use),
-    fields._use.toRow(value._use),
-    fields.text.toRow(value.text),
-    fields._text.toRow(value._text),
-    fields.family.toRow(value.family),
-    fields._family.toRow(value._family),
-    fields.given.toRow(value.given),
-    fields._given.toRow(value._given),
-    fields.prefix.toRow(value.prefix),
-    fields._prefix.toRow(value._prefix),
-    fields.suffix.toRow(value.suffix),
-    fields._suffix.toRow(value._suffix),
-    fields.period.toRow(value.period),
-  ];
-}
-
-function humanNameFromRow(row: Row, fields: Decoders<HumanName>): HumanName {
-  const value: Draft<HumanName> = {};
-  const id = fields.id.fromRow(row[0]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[1]);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.fromRow(row[2]);
-  if (extension !== undefined) value.extension = extension;
-  const use = fields.use.fromRow(row[3]);
-  if (use !== undefined) value.use = use;
-  const use2 = fields._use.fromRow(row[4]);
-  if (use2 !== undefined) value._use = use2;
-  const text = fields.text.fromRow(row[5]);
-  if (text !== undefined) value.text = text;
-  const text2 = fields._text.fromRow(row[6]);
-  if (text2 !== undefined) value._text = text2;
-  const family = fields.family.fromRow(row[7]);
-  if (family !== undefined) value.family = family;
-  const family2 = fields._family.fromRow(row[8]);
-  if (family2 !== undefined) value._family = family2;
-  const given = fields.given.fromRow(row[9]);
-  if (given !== undefined) value.given = given;
-  const given2 = fields._given.fromRow(row[10]);
-  if (given2 !== undefined) value._given = given2;
-  const prefix = fields.prefix.fromRow(row[11]);
-  if (prefix !== undefined) value.prefix = prefix;
-  const prefix2 = fields._prefix.fromRow(row[12]);
-  if (prefix2 !== undefined) value._prefix = prefix2;
-  const suffix = fields.suffix.fromRow(row[13]);
-  if (suffix !== undefined) value.suffix = suffix;
-  const suffix2 = fields._suffix.fromRow(row[14]);
-  if (suffix2 !== undefined) value._suffix = suffix2;
-  const period = fields.period.fromRow(row[15]);
-  if (period !== undefined) value.period = period;
-  return value;
-}
-
-function humanNameToJson(value: HumanName, fields: Converters<HumanName>): JsonOf<HumanName> {
-  const result: JsonOf<HumanName> = {};
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.extension !== undefined) result.extension = fields.extension.toJson(value.extension);
-  if (value.use !== undefined) result.use = fields.use.toJson(value.use);
-  if (value._use !== undefined) result._use = fields._use.toJson(value._use);
-  if (value.text !== undefined) result.text = fields.text.toJson(value.text);
-  if (value._text !== undefined) result._text = fields._text.toJson(value._text);
-  if (value.family !== undefined) result.family = fields.family.toJson(value.family);
-  if (value._family !== undefined) result._family = fields._family.toJson(value._family);
-  if (value.given !== undefined) result.given = fields.given.toJson(value.given);
-  if (value._given !== undefined) result._given = fields._given.toJson(value._given);
-  if (value.prefix !== undefined) result.prefix = fields.prefix.toJson(value.prefix);
-  if (value._prefix !== undefined) result._prefix = fields._prefix.toJson(value._prefix);
-  if (value.suffix !== undefined) result.suffix = fields.suffix.toJson(value.suffix);
-  if (value._suffix !== undefined) result._suffix = fields._suffix.toJson(value._suffix);
-  if (value.period !== undefined) result.period = fields.period.toJson(value.period);
-  return result;
-}
 
 function parseHumanName(input: Input<HumanName>, fields: Converters<HumanName>): HumanName {
   const value: Draft<HumanName> = {};
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.parse(input.extension);
-  if (extension !== undefined) value.extension = extension;
-  const use = fields.use.parse(input.use);
-  if (use !== undefined) value.use = use;
-  const use2 = fields._use.parse(input._use);
-  if (use2 !== undefined) value._use = use2;
-  const text = fields.text.parse(input.text);
-  if (text !== undefined) value.text = text;
-  const text2 = fields._text.parse(input._text);
-  if (text2 !== undefined) value._text = text2;
-  const family = fields.family.parse(input.family);
-  if (family !== undefined) value.family = family;
-  const family2 = fields._family.parse(input._family);
-  if (family2 !== undefined) value._family = family2;
-  const given = fields.given.parse(input.given);
-  if (given !== undefined) value.given = given;
-  const given2 = fields._given.parse(input._given);
-  if (given2 !== undefined) value._given = given2;
-  const prefix = fields.prefix.parse(input.prefix);
-  if (prefix !== undefined) value.prefix = prefix;
-  const prefix2 = fields._prefix.parse(input._prefix);
-  if (prefix2 !== undefined) value._prefix = prefix2;
-  const suffix = fields.suffix.parse(input.suffix);
-  if (suffix !== undefined) value.suffix = suffix;
-  const suffix2 = fields._suffix.parse(input._suffix);
-  if (suffix2 !== undefined) value._suffix = suffix2;
-  const period = fields.period.parse(input.period);
-  if (period !== undefined) value.period = period;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.extension.parse(input.extension)) !== undefined) value.extension = part;
+  if ((part = fields.use.parse(input.use)) !== undefined) value.use = part;
+  if ((part = fields._use.parse(input._use)) !== undefined) value._use = part;
+  if ((part = fields.text.parse(input.text)) !== undefined) value.text = part;
+  if ((part = fields._text.parse(input._text)) !== undefined) value._text = part;
+  if ((part = fields.family.parse(input.family)) !== undefined) value.family = part;
+  if ((part = fields._family.parse(input._family)) !== undefined) value._family = part;
+  if ((part = fields.given.parse(input.given)) !== undefined) value.given = part;
+  if ((part = fields._given.parse(input._given)) !== undefined) value._given = part;
+  if ((part = fields.prefix.parse(input.prefix)) !== undefined) value.prefix = part;
+  if ((part = fields._prefix.parse(input._prefix)) !== undefined) value._prefix = part;
+  if ((part = fields.suffix.parse(input.suffix)) !== undefined) value.suffix = part;
+  if ((part = fields._suffix.parse(input._suffix)) !== undefined) value._suffix = part;
+  if ((part = fields.period.parse(input.period)) !== undefined) value.period = part;
   return value;
 }
 
@@ -2350,38 +1701,23 @@ function writeHumanName(value: HumanName, columns: Writers<HumanName>): void {
 
 function readHumanName(index: number, columns: Readers<HumanName>): HumanName {
   const value: Draft<HumanName> = {};
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const extension = columns.extension.read(index);
-  if (extension !== undefined) value.extension = extension;
-  const use = columns.use.read(index);
-  if (use !== undefined) value.use = use;
-  const use2 = columns._use.read(index);
-  if (use2 !== undefined) value._use = use2;
-  const text = columns.text.read(index);
-  if (text !== undefined) value.text = text;
-  const text2 = columns._text.read(index);
-  if (text2 !== undefined) value._text = text2;
-  const family = columns.family.read(index);
-  if (family !== undefined) value.family = family;
-  const family2 = columns._family.read(index);
-  if (family2 !== undefined) value._family = family2;
-  const given = columns.given.read(index);
-  if (given !== undefined) value.given = given;
-  const given2 = columns._given.read(index);
-  if (given2 !== undefined) value._given = given2;
-  const prefix = columns.prefix.read(index);
-  if (prefix !== undefined) value.prefix = prefix;
-  const prefix2 = columns._prefix.read(index);
-  if (prefix2 !== undefined) value._prefix = prefix2;
-  const suffix = columns.suffix.read(index);
-  if (suffix !== undefined) value.suffix = suffix;
-  const suffix2 = columns._suffix.read(index);
-  if (suffix2 !== undefined) value._suffix = suffix2;
-  const period = columns.period.read(index);
-  if (period !== undefined) value.period = period;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.extension.read(index)) !== undefined) value.extension = part;
+  if ((part = columns.use.read(index)) !== undefined) value.use = part;
+  if ((part = columns._use.read(index)) !== undefined) value._use = part;
+  if ((part = columns.text.read(index)) !== undefined) value.text = part;
+  if ((part = columns._text.read(index)) !== undefined) value._text = part;
+  if ((part = columns.family.read(index)) !== undefined) value.family = part;
+  if ((part = columns._family.read(index)) !== undefined) value._family = part;
+  if ((part = columns.given.read(index)) !== undefined) value.given = part;
+  if ((part = columns._given.read(index)) !== undefined) value._given = part;
+  if ((part = columns.prefix.read(index)) !== undefined) value.prefix = part;
+  if ((part = columns._prefix.read(index)) !== undefined) value._prefix = part;
+  if ((part = columns.suffix.read(index)) !== undefined) value.suffix = part;
+  if ((part = columns._suffix.read(index)) !== undefined) value._suffix = part;
+  if ((part = columns.period.read(index)) !== undefined) value.period = part;
   return value;
 }
 
@@ -2404,111 +1740,27 @@ const contactPointShape = shape.struct<ContactPoint>({
     _rank: shape.optional(shape.json<NonNullable<ContactPoint['_rank']>>(elementJson)),
     period: shape.optional(periodShape),
   },
-  code: {
-    toRow: contactPointToRow,
-    fromRow: contactPointFromRow,
-    toJson: contactPointToJson,
-    parse: parseContactPoint,
-    write: writeContactPoint,
-    read: readContactPoint,
-  },
+  code: { parse: parseContactPoint, write: writeContactPoint, read: readContactPoint },
 });
-
-function contactPointToRow(value: ContactPoint, fields: Converters<ContactPoint>): Row {
-  return [
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.extension.toRow(value.extension),
-    fields.system.toRow(value.system),
-    fields._system.toRow(value._system),
-    fields.value.toRow(value.value),
-    fields._value.toRow(value._value),
-    fields.use.toRow(value.use),
-    fields._use.toRow(value._use),
-    fields.rank.toRow(value.rank),
-    fields._rank.toRow(value._rank),
-    fields.period.toRow(value.period),
-  ];
-}
-
-function contactPointFromRow(row: Row, fields: Decoders<ContactPoint>): ContactPoint {
-  const value: Draft<ContactPoint> = {};
-  const id = fields.id.fromRow(row[0]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[1]);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.fromRow(row[2]);
-  if (extension !== undefined) value.extension = extension;
-  const system = fields.system.fromRow(row[3]);
-  if (system !== undefined) value.system = system;
-  const system2 = fields._system.fromRow(row[4]);
-  if (system2 !== undefined) value._system = system2;
-  const value2 = fields.value.fromRow(row[5]);
-  if (value2 !== undefined) value.value = value2;
-  const value3 = fields._value.fromRow(row[6]);
-  if (value3 !== undefined) value._value = value3;
-  const use = fields.use.fromRow(row[7]);
-  if (use !== undefined) value.use = use;
-  const use2 = fields._use.fromRow(row[8]);
-  if (use2 !== undefined) value._use = use2;
-  const rank = fields.rank.fromRow(row[9]);
-  if (rank !== undefined) value.rank = rank;
-  const rank2 = fields._rank.fromRow(row[10]);
-  if (rank2 !== undefined) value._rank = rank2;
-  const period = fields.period.fromRow(row[11]);
-  if (period !== undefined) value.period = period;
-  return value;
-}
-
-function contactPointToJson(
-  value: ContactPoint,
-  fields: Converters<ContactPoint>,
-): JsonOf<ContactPoint> {
-  const result: JsonOf<ContactPoint> = {};
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.extension !== undefined) result.extension = fields.extension.toJson(value.extension);
-  if (value.system !== undefined) result.system = fields.system.toJson(value.system);
-  if (value._system !== undefined) result._system = fields._system.toJson(value._system);
-  if (value.value !== undefined) result.value = fields.value.toJson(value.value);
-  if (value._value !== undefined) result._value = fields._value.toJson(value._value);
-  if (value.use !== undefined) result.use = fields.use.toJson(value.use);
-  if (value._use !== undefined) result._use = fields._use.toJson(value._use);
-  if (value.rank !== undefined) result.rank = fields.rank.toJson(value.rank);
-  if (value._rank !== undefined) result._rank = fields._rank.toJson(value._rank);
-  if (value.period !== undefined) result.period = fields.period.toJson(value.period);
-  return result;
-}
 
 function parseContactPoint(
   input: Input<ContactPoint>,
   fields: Converters<ContactPoint>,
 ): ContactPoint {
   const value: Draft<ContactPoint> = {};
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.parse(input.extension);
-  if (extension !== undefined) value.extension = extension;
-  const system = fields.system.parse(input.system);
-  if (system !== undefined) value.system = system;
-  const system2 = fields._system.parse(input._system);
-  if (system2 !== undefined) value._system = system2;
-  const value2 = fields.value.parse(input.value);
-  if (value2 !== undefined) value.value = value2;
-  const value3 = fields._value.parse(input._value);
-  if (value3 !== undefined) value._value = value3;
-  const use = fields.use.parse(input.use);
-  if (use !== undefined) value.use = use;
-  const use2 = fields._use.parse(input._use);
-  if (use2 !== undefined) value._use = use2;
-  const rank = fields.rank.parse(input.rank);
-  if (rank !== undefined) value.rank = rank;
-  const rank2 = fields._rank.parse(input._rank);
-  if (rank2 !== undefined) value._rank = rank2;
-  const period = fields.period.parse(input.period);
-  if (period !== undefined) value.period = period;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.extension.parse(input.extension)) !== undefined) value.extension = part;
+  if ((part = fields.system.parse(input.system)) !== undefined) value.system = part;
+  if ((part = fields._system.parse(input._system)) !== undefined) value._system = part;
+  if ((part = fields.value.parse(input.value)) !== undefined) value.value = part;
+  if ((part = fields._value.parse(input._value)) !== undefined) value._value = part;
+  if ((part = fields.use.parse(input.use)) !== undefined) value.use = part;
+  if ((part = fields._use.parse(input._use)) !== undefined) value._use = part;
+  if ((part = fields.rank.parse(input.rank)) !== undefined) value.rank = part;
+  if ((part = fields._rank.parse(input._rank)) !== undefined) value._rank = part;
+  if ((part = fields.period.parse(input.period)) !== undefined) value.period = part;
   return value;
 }
 
@@ -2529,30 +1781,19 @@ function writeContactPoint(value: ContactPoint, columns: Writers<ContactPoint>):
 
 function readContactPoint(index: number, columns: Readers<ContactPoint>): ContactPoint {
   const value: Draft<ContactPoint> = {};
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const extension = columns.extension.read(index);
-  if (extension !== undefined) value.extension = extension;
-  const system = columns.system.read(index);
-  if (system !== undefined) value.system = system;
-  const system2 = columns._system.read(index);
-  if (system2 !== undefined) value._system = system2;
-  const value2 = columns.value.read(index);
-  if (value2 !== undefined) value.value = value2;
-  const value3 = columns._value.read(index);
-  if (value3 !== undefined) value._value = value3;
-  const use = columns.use.read(index);
-  if (use !== undefined) value.use = use;
-  const use2 = columns._use.read(index);
-  if (use2 !== undefined) value._use = use2;
-  const rank = columns.rank.read(index);
-  if (rank !== undefined) value.rank = rank;
-  const rank2 = columns._rank.read(index);
-  if (rank2 !== undefined) value._rank = rank2;
-  const period = columns.period.read(index);
-  if (period !== undefined) value.period = period;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.extension.read(index)) !== undefined) value.extension = part;
+  if ((part = columns.system.read(index)) !== undefined) value.system = part;
+  if ((part = columns._system.read(index)) !== undefined) value._system = part;
+  if ((part = columns.value.read(index)) !== undefined) value.value = part;
+  if ((part = columns._value.read(index)) !== undefined) value._value = part;
+  if ((part = columns.use.read(index)) !== undefined) value.use = part;
+  if ((part = columns._use.read(index)) !== undefined) value._use = part;
+  if ((part = columns.rank.read(index)) !== undefined) value.rank = part;
+  if ((part = columns._rank.read(index)) !== undefined) value._rank = part;
+  if ((part = columns.period.read(index)) !== undefined) value.period = part;
   return value;
 }
 
@@ -2587,165 +1828,34 @@ const addressShape = shape.struct<Address>({
     _country: shape.optional(shape.json<NonNullable<Address['_country']>>(elementJson)),
     period: shape.optional(periodShape),
   },
-  code: {
-    toRow: addressToRow,
-    fromRow: addressFromRow,
-    toJson: addressToJson,
-    parse: parseAddress,
-    write: writeAddress,
-    read: readAddress,
-  },
+  code: { parse: parseAddress, write: writeAddress, read: readAddress },
 });
-
-function addressToRow(value: Address, fields: Converters<Address>): Row {
-  return [
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.extension.toRow(value.extension),
-    fields.use.toRow(value.use),
-    fields._use.toRow(value._use),
-    fields.type.toRow(value.type),
-    fields._type.toRow(value._type),
-    fields.text.toRow(value.text),
-    fields._text.toRow(value._text),
-    fields.line.toRow(value.line),
-    fields._line.toRow(value._line),
-    fields.city.toRow(value.city),
-    fields._city.toRow(value._city),
-    fields.district.toRow(value.district),
-    fields._district.toRow(value._district),
-    fields.state.toRow(value.state),
-    fields._state.toRow(value._state),
-    fields.postalCode.toRow(value.postalCode),
-    fields._postalCode.toRow(value._postalCode),
-    fields.country.toRow(value.country),
-    fields._country.toRow(value._country),
-    fields.period.toRow(value.period),
-  ];
-}
-
-function addressFromRow(row: Row, fields: Decoders<Address>): Address {
-  const value: Draft<Address> = {};
-  const id = fields.id.fromRow(row[0]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[1]);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.fromRow(row[2]);
-  if (extension !== undefined) value.extension = extension;
-  const use = fields.use.fromRow(row[3]);
-  if (use !== undefined) value.use = use;
-  const use2 = fields._use.fromRow(row[4]);
-  if (use2 !== undefined) value._use = use2;
-  const type2 = fields.type.fromRow(row[5]);
-  if (type2 !== undefined) value.type = type2;
-  const type3 = fields._type.fromRow(row[6]);
-  if (type3 !== undefined) value._type = type3;
-  const text = fields.text.fromRow(row[7]);
-  if (text !== undefined) value.text = text;
-  const text2 = fields._text.fromRow(row[8]);
-  if (text2 !== undefined) value._text = text2;
-  const line = fields.line.fromRow(row[9]);
-  if (line !== undefined) value.line = line;
-  const line2 = fields._line.fromRow(row[10]);
-  if (line2 !== undefined) value._line = line2;
-  const city = fields.city.fromRow(row[11]);
-  if (city !== undefined) value.city = city;
-  const city2 = fields._city.fromRow(row[12]);
-  if (city2 !== undefined) value._city = city2;
-  const district = fields.district.fromRow(row[13]);
-  if (district !== undefined) value.district = district;
-  const district2 = fields._district.fromRow(row[14]);
-  if (district2 !== undefined) value._district = district2;
-  const state = fields.state.fromRow(row[15]);
-  if (state !== undefined) value.state = state;
-  const state2 = fields._state.fromRow(row[16]);
-  if (state2 !== undefined) value._state = state2;
-  const postalCode = fields.postalCode.fromRow(row[17]);
-  if (postalCode !== undefined) value.postalCode = postalCode;
-  const postalCode2 = fields._postalCode.fromRow(row[18]);
-  if (postalCode2 !== undefined) value._postalCode = postalCode2;
-  const country = fields.country.fromRow(row[19]);
-  if (country !== undefined) value.country = country;
-  const country2 = fields._country.fromRow(row[20]);
-  if (country2 !== undefined) value._country = country2;
-  const period = fields.period.fromRow(row[21]);
-  if (period !== undefined) value.period = period;
-  return value;
-}
-
-function addressToJson(value: Address, fields: Converters<Address>): JsonOf<Address> {
-  const result: JsonOf<Address> = {};
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.extension !== undefined) result.extension = fields.extension.toJson(value.extension);
-  if (value.use !== undefined) result.use = fields.use.toJson(value.use);
-  if (value._use !== undefined) result._use = fields._use.toJson(value._use);
-  if (value.type !== undefined) result.type = fields.type.toJson(value.type);
-  if (value._type !== undefined) result._type = fields._type.toJson(value._type);
-  if (value.text !== undefined) result.text = fields.text.toJson(value.text);
-  if (value._text !== undefined) result._text = fields._text.toJson(value._text);
-  if (value.line !== undefined) result.line = fields.line.toJson(value.line);
-  if (value._line !== undefined) result._line = fields._line.toJson(value._line);
-  if (value.city !== undefined) result.city = fields.city.toJson(value.city);
-  if (value._city !== undefined) result._city = fields._city.toJson(value._city);
-  if (value.district !== undefined) result.district = fields.district.toJson(value.district);
-  if (value._district !== undefined) result._district = fields._district.toJson(value._district);
-  if (value.state !== undefined) result.state = fields.state.toJson(value.state);
-  if (value._state !== undefined) result._state = fields._state.toJson(value._state);
-  if (value.postalCode !== undefined) result.postalCode = fields.postalCode.toJson(value.postalCode);
-  if (value._postalCode !== undefined) result._postalCode = fields._postalCode.toJson(value._postalCode);
-  if (value.country !== undefined) result.country = fields.country.toJson(value.country);
-  if (value._country !== undefined) result._country = fields._country.toJson(value._country);
-  if (value.period !== undefined) result.period = fields.period.toJson(value.period);
-  return result;
-}
 
 function parseAddress(input: Input<Address>, fields: Converters<Address>): Address {
   const value: Draft<Address> = {};
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.parse(input.extension);
-  if (extension !== undefined) value.extension = extension;
-  const use = fields.use.parse(input.use);
-  if (use !== undefined) value.use = use;
-  const use2 = fields._use.parse(input._use);
-  if (use2 !== undefined) value._use = use2;
-  const type2 = fields.type.parse(input.type);
-  if (type2 !== undefined) value.type = type2;
-  const type3 = fields._type.parse(input._type);
-  if (type3 !== undefined) value._type = type3;
-  const text = fields.text.parse(input.text);
-  if (text !== undefined) value.text = text;
-  const text2 = fields._text.parse(input._text);
-  if (text2 !== undefined) value._text = text2;
-  const line = fields.line.parse(input.line);
-  if (line !== undefined) value.line = line;
-  const line2 = fields._line.parse(input._line);
-  if (line2 !== undefined) value._line = line2;
-  const city = fields.city.parse(input.city);
-  if (city !== undefined) value.city = city;
-  const city2 = fields._city.parse(input._city);
-  if (city2 !== undefined) value._city = city2;
-  const district = fields.district.parse(input.district);
-  if (district !== undefined) value.district = district;
-  const district2 = fields._district.parse(input._district);
-  if (district2 !== undefined) value._district = district2;
-  const state = fields.state.parse(input.state);
-  if (state !== undefined) value.state = state;
-  const state2 = fields._state.parse(input._state);
-  if (state2 !== undefined) value._state = state2;
-  const postalCode = fields.postalCode.parse(input.postalCode);
-  if (postalCode !== undefined) value.postalCode = postalCode;
-  const postalCode2 = fields._postalCode.parse(input._postalCode);
-  if (postalCode2 !== undefined) value._postalCode = postalCode2;
-  const country = fields.country.parse(input.country);
-  if (country !== undefined) value.country = country;
-  const country2 = fields._country.parse(input._country);
-  if (country2 !== undefined) value._country = country2;
-  const period = fields.period.parse(input.period);
-  if (period !== undefined) value.period = period;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.extension.parse(input.extension)) !== undefined) value.extension = part;
+  if ((part = fields.use.parse(input.use)) !== undefined) value.use = part;
+  if ((part = fields._use.parse(input._use)) !== undefined) value._use = part;
+  if ((part = fields.type.parse(input.type)) !== undefined) value.type = part;
+  if ((part = fields._type.parse(input._type)) !== undefined) value._type = part;
+  if ((part = fields.text.parse(input.text)) !== undefined) value.text = part;
+  if ((part = fields._text.parse(input._text)) !== undefined) value._text = part;
+  if ((part = fields.line.parse(input.line)) !== undefined) value.line = part;
+  if ((part = fields._line.parse(input._line)) !== undefined) value._line = part;
+  if ((part = fields.city.parse(input.city)) !== undefined) value.city = part;
+  if ((part = fields._city.parse(input._city)) !== undefined) value._city = part;
+  if ((part = fields.district.parse(input.district)) !== undefined) value.district = part;
+  if ((part = fields._district.parse(input._district)) !== undefined) value._district = part;
+  if ((part = fields.state.parse(input.state)) !== undefined) value.state = part;
+  if ((part = fields._state.parse(input._state)) !== undefined) value._state = part;
+  if ((part = fields.postalCode.parse(input.postalCode)) !== undefined) value.postalCode = part;
+  if ((part = fields._postalCode.parse(input._postalCode)) !== undefined) value._postalCode = part;
+  if ((part = fields.country.parse(input.country)) !== undefined) value.country = part;
+  if ((part = fields._country.parse(input._country)) !== undefined) value._country = part;
+  if ((part = fields.period.parse(input.period)) !== undefined) value.period = part;
   return value;
 }
 
@@ -2776,50 +1886,29 @@ function writeAddress(value: Address, columns: Writers<Address>): void {
 
 function readAddress(index: number, columns: Readers<Address>): Address {
   const value: Draft<Address> = {};
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const extension = columns.extension.read(index);
-  if (extension !== undefined) value.extension = extension;
-  const use = columns.use.read(index);
-  if (use !== undefined) value.use = use;
-  const use2 = columns._use.read(index);
-  if (use2 !== undefined) value._use = use2;
-  const type2 = columns.type.read(index);
-  if (type2 !== undefined) value.type = type2;
-  const type3 = columns._type.read(index);
-  if (type3 !== undefined) value._type = type3;
-  const text = columns.text.read(index);
-  if (text !== undefined) value.text = text;
-  const text2 = columns._text.read(index);
-  if (text2 !== undefined) value._text = text2;
-  const line = columns.line.read(index);
-  if (line !== undefined) value.line = line;
-  const line2 = columns._line.read(index);
-  if (line2 !== undefined) value._line = line2;
-  const city = columns.city.read(index);
-  if (city !== undefined) value.city = city;
-  const city2 = columns._city.read(index);
-  if (city2 !== undefined) value._city = city2;
-  const district = columns.district.read(index);
-  if (district !== undefined) value.district = district;
-  const district2 = columns._district.read(index);
-  if (district2 !== undefined) value._district = district2;
-  const state = columns.state.read(index);
-  if (state !== undefined) value.state = state;
-  const state2 = columns._state.read(index);
-  if (state2 !== undefined) value._state = state2;
-  const postalCode = columns.postalCode.read(index);
-  if (postalCode !== undefined) value.postalCode = postalCode;
-  const postalCode2 = columns._postalCode.read(index);
-  if (postalCode2 !== undefined) value._postalCode = postalCode2;
-  const country = columns.country.read(index);
-  if (country !== undefined) value.country = country;
-  const country2 = columns._country.read(index);
-  if (country2 !== undefined) value._country = country2;
-  const period = columns.period.read(index);
-  if (period !== undefined) value.period = period;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.extension.read(index)) !== undefined) value.extension = part;
+  if ((part = columns.use.read(index)) !== undefined) value.use = part;
+  if ((part = columns._use.read(index)) !== undefined) value._use = part;
+  if ((part = columns.type.read(index)) !== undefined) value.type = part;
+  if ((part = columns._type.read(index)) !== undefined) value._type = part;
+  if ((part = columns.text.read(index)) !== undefined) value.text = part;
+  if ((part = columns._text.read(index)) !== undefined) value._text = part;
+  if ((part = columns.line.read(index)) !== undefined) value.line = part;
+  if ((part = columns._line.read(index)) !== undefined) value._line = part;
+  if ((part = columns.city.read(index)) !== undefined) value.city = part;
+  if ((part = columns._city.read(index)) !== undefined) value._city = part;
+  if ((part = columns.district.read(index)) !== undefined) value.district = part;
+  if ((part = columns._district.read(index)) !== undefined) value._district = part;
+  if ((part = columns.state.read(index)) !== undefined) value.state = part;
+  if ((part = columns._state.read(index)) !== undefined) value._state = part;
+  if ((part = columns.postalCode.read(index)) !== undefined) value.postalCode = part;
+  if ((part = columns._postalCode.read(index)) !== undefined) value._postalCode = part;
+  if ((part = columns.country.read(index)) !== undefined) value.country = part;
+  if ((part = columns._country.read(index)) !== undefined) value._country = part;
+  if ((part = columns.period.read(index)) !== undefined) value.period = part;
   return value;
 }
 
@@ -2849,147 +1938,31 @@ const attachmentShape = shape.struct<Attachment>({
     creation: shape.optional(shape.string),
     _creation: shape.optional(shape.json<NonNullable<Attachment['_creation']>>(elementJson)),
   },
-  code: {
-    toRow: attachmentToRow,
-    fromRow: attachmentFromRow,
-    toJson: attachmentToJson,
-    parse: parseAttachment,
-    write: writeAttachment,
-    read: readAttachment,
-  },
+  code: { parse: parseAttachment, write: writeAttachment, read: readAttachment },
 });
-
-function attachmentToRow(value: Attachment, fields: Converters<Attachment>): Row {
-  return [
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.extension.toRow(value.extension),
-    fields.contentType.toRow(value.contentType),
-    fields._contentType.toRow(value._contentType),
-    fields.language.toRow(value.language),
-    fields._language.toRow(value._language),
-    fields.data.toRow(value.data),
-    fields._data.toRow(value._data),
-    fields.url.toRow(value.url),
-    fields._url.toRow(value._url),
-    fields.size.toRow(value.size),
-    fields._size.toRow(value._size),
-    fields.hash.toRow(value.hash),
-    fields._hash.toRow(value._hash),
-    fields.title.toRow(value.title),
-    fields._title.toRow(value._title),
-    fields.creation.toRow(value.creation),
-    fields._creation.toRow(value._creation),
-  ];
-}
-
-function attachmentFromRow(row: Row, fields: Decoders<Attachment>): Attachment {
-  const value: Draft<Attachment> = {};
-  const id = fields.id.fromRow(row[0]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[1]);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.fromRow(row[2]);
-  if (extension !== undefined) value.extension = extension;
-  const contentType = fields.contentType.fromRow(row[3]);
-  if (contentType !== undefined) value.contentType = contentType;
-  const contentType2 = fields._contentType.fromRow(row[4]);
-  if (contentType2 !== undefined) value._contentType = contentType2;
-  const language = fields.language.fromRow(row[5]);
-  if (language !== undefined) value.language = language;
-  const language2 = fields._language.fromRow(row[6]);
-  if (language2 !== undefined) value._language = language2;
-  const data = fields.data.fromRow(row[7]);
-  if (data !== undefined) value.data = data;
-  const data2 = fields._data.fromRow(row[8]);
-  if (data2 !== undefined) value._data = data2;
-  const url = fields.url.fromRow(row[9]);
-  if (url !== undefined) value.url = url;
-  const url2 = fields._url.fromRow(row[10]);
-  if (url2 !== undefined) value._url = url2;
-  const size = fields.size.fromRow(row[11]);
-  if (size !== undefined) value.size = size;
-  const size2 = fields._size.fromRow(row[12]);
-  if (size2 !== undefined) value._size = size2;
-  const hash = fields.hash.fromRow(row[13]);
-  if (hash !== undefined) value.hash = hash;
-  const hash2 = fields._hash.fromRow(row[14]);
-  if (hash2 !== undefined) value._hash = hash2;
-  const title = fields.title.fromRow(row[15]);
-  if (title !== undefined) value.title = title;
-  const title2 = fields._title.fromRow(row[16]);
-  if (title2 !== undefined) value._title = title2;
-  const creation = fields.creation.fromRow(row[17]);
-  if (creation !== undefined) value.creation = creation;
-  const creation2 = fields._creation.fromRow(row[18]);
-  if (creation2 !== undefined) value._creation = creation2;
-  return value;
-}
-
-function attachmentToJson(value: Attachment, fields: Converters<Attachment>): JsonOf<Attachment> {
-  const result: JsonOf<Attachment> = {};
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.extension !== undefined) result.extension = fields.extension.toJson(value.extension);
-  if (value.contentType !== undefined) result.contentType = fields.contentType.toJson(value.contentType);
-  if (value._contentType !== undefined) result._contentType = fields._contentType.toJson(value._contentType);
-  if (value.language !== undefined) result.language = fields.language.toJson(value.language);
-  if (value._language !== undefined) result._language = fields._language.toJson(value._language);
-  if (value.data !== undefined) result.data = fields.data.toJson(value.data);
-  if (value._data !== undefined) result._data = fields._data.toJson(value._data);
-  if (value.url !== undefined) result.url = fields.url.toJson(value.url);
-  if (value._url !== undefined) result._url = fields._url.toJson(value._url);
-  if (value.size !== undefined) result.size = fields.size.toJson(value.size);
-  if (value._size !== undefined) result._size = fields._size.toJson(value._size);
-  if (value.hash !== undefined) result.hash = fields.hash.toJson(value.hash);
-  if (value._hash !== undefined) result._hash = fields._hash.toJson(value._hash);
-  if (value.title !== undefined) result.title = fields.title.toJson(value.title);
-  if (value._title !== undefined) result._title = fields._title.toJson(value._title);
-  if (value.creation !== undefined) result.creation = fields.creation.toJson(value.creation);
-  if (value._creation !== undefined) result._creation = fields._creation.toJson(value._creation);
-  return result;
-}
 
 function parseAttachment(input: Input<Attachment>, fields: Converters<Attachment>): Attachment {
   const value: Draft<Attachment> = {};
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.parse(input.extension);
-  if (extension !== undefined) value.extension = extension;
-  const contentType = fields.contentType.parse(input.contentType);
-  if (contentType !== undefined) value.contentType = contentType;
-  const contentType2 = fields._contentType.parse(input._contentType);
-  if (contentType2 !== undefined) value._contentType = contentType2;
-  const language = fields.language.parse(input.language);
-  if (language !== undefined) value.language = language;
-  const language2 = fields._language.parse(input._language);
-  if (language2 !== undefined) value._language = language2;
-  const data = fields.data.parse(input.data);
-  if (data !== undefined) value.data = data;
-  const data2 = fields._data.parse(input._data);
-  if (data2 !== undefined) value._data = data2;
-  const url = fields.url.parse(input.url);
-  if (url !== undefined) value.url = url;
-  const url2 = fields._url.parse(input._url);
-  if (url2 !== undefined) value._url = url2;
-  const size = fields.size.parse(input.size);
-  if (size !== undefined) value.size = size;
-  const size2 = fields._size.parse(input._size);
-  if (size2 !== undefined) value._size = size2;
-  const hash = fields.hash.parse(input.hash);
-  if (hash !== undefined) value.hash = hash;
-  const hash2 = fields._hash.parse(input._hash);
-  if (hash2 !== undefined) value._hash = hash2;
-  const title = fields.title.parse(input.title);
-  if (title !== undefined) value.title = title;
-  const title2 = fields._title.parse(input._title);
-  if (title2 !== undefined) value._title = title2;
-  const creation = fields.creation.parse(input.creation);
-  if (creation !== undefined) value.creation = creation;
-  const creation2 = fields._creation.parse(input._creation);
-  if (creation2 !== undefined) value._creation = creation2;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.extension.parse(input.extension)) !== undefined) value.extension = part;
+  if ((part = fields.contentType.parse(input.contentType)) !== undefined) value.contentType = part;
+  if ((part = fields._contentType.parse(input._contentType)) !== undefined) value._contentType = part;
+  if ((part = fields.language.parse(input.language)) !== undefined) value.language = part;
+  if ((part = fields._language.parse(input._language)) !== undefined) value._language = part;
+  if ((part = fields.data.parse(input.data)) !== undefined) value.data = part;
+  if ((part = fields._data.parse(input._data)) !== undefined) value._data = part;
+  if ((part = fields.url.parse(input.url)) !== undefined) value.url = part;
+  if ((part = fields._url.parse(input._url)) !== undefined) value._url = part;
+  if ((part = fields.size.parse(input.size)) !== undefined) value.size = part;
+  if ((part = fields._size.parse(input._size)) !== undefined) value._size = part;
+  if ((part = fields.hash.parse(input.hash)) !== undefined) value.hash = part;
+  if ((part = fields._hash.parse(input._hash)) !== undefined) value._hash = part;
+  if ((part = fields.title.parse(input.title)) !== undefined) value.title = part;
+  if ((part = fields._title.parse(input._title)) !== undefined) value._title = part;
+  if ((part = fields.creation.parse(input.creation)) !== undefined) value.creation = part;
+  if ((part = fields._creation.parse(input._creation)) !== undefined) value._creation = part;
   return value;
 }
 
@@ -3017,44 +1990,26 @@ function writeAttachment(value: Attachment, columns: Writers<Attachment>): void 
 
 function readAttachment(index: number, columns: Readers<Attachment>): Attachment {
   const value: Draft<Attachment> = {};
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const extension = columns.extension.read(index);
-  if (extension !== undefined) value.extension = extension;
-  const contentType = columns.contentType.read(index);
-  if (contentType !== undefined) value.contentType = contentType;
-  const contentType2 = columns._contentType.read(index);
-  if (contentType2 !== undefined) value._contentType = contentType2;
-  const language = columns.language.read(index);
-  if (language !== undefined) value.language = language;
-  const language2 = columns._language.read(index);
-  if (language2 !== undefined) value._language = language2;
-  const data = columns.data.read(index);
-  if (data !== undefined) value.data = data;
-  const data2 = columns._data.read(index);
-  if (data2 !== undefined) value._data = data2;
-  const url = columns.url.read(index);
-  if (url !== undefined) value.url = url;
-  const url2 = columns._url.read(index);
-  if (url2 !== undefined) value._url = url2;
-  const size = columns.size.read(index);
-  if (size !== undefined) value.size = size;
-  const size2 = columns._size.read(index);
-  if (size2 !== undefined) value._size = size2;
-  const hash = columns.hash.read(index);
-  if (hash !== undefined) value.hash = hash;
-  const hash2 = columns._hash.read(index);
-  if (hash2 !== undefined) value._hash = hash2;
-  const title = columns.title.read(index);
-  if (title !== undefined) value.title = title;
-  const title2 = columns._title.read(index);
-  if (title2 !== undefined) value._title = title2;
-  const creation = columns.creation.read(index);
-  if (creation !== undefined) value.creation = creation;
-  const creation2 = columns._creation.read(index);
-  if (creation2 !== undefined) value._creation = creation2;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.extension.read(index)) !== undefined) value.extension = part;
+  if ((part = columns.contentType.read(index)) !== undefined) value.contentType = part;
+  if ((part = columns._contentType.read(index)) !== undefined) value._contentType = part;
+  if ((part = columns.language.read(index)) !== undefined) value.language = part;
+  if ((part = columns._language.read(index)) !== undefined) value._language = part;
+  if ((part = columns.data.read(index)) !== undefined) value.data = part;
+  if ((part = columns._data.read(index)) !== undefined) value._data = part;
+  if ((part = columns.url.read(index)) !== undefined) value.url = part;
+  if ((part = columns._url.read(index)) !== undefined) value._url = part;
+  if ((part = columns.size.read(index)) !== undefined) value.size = part;
+  if ((part = columns._size.read(index)) !== undefined) value._size = part;
+  if ((part = columns.hash.read(index)) !== undefined) value.hash = part;
+  if ((part = columns._hash.read(index)) !== undefined) value._hash = part;
+  if ((part = columns.title.read(index)) !== undefined) value.title = part;
+  if ((part = columns._title.read(index)) !== undefined) value._title = part;
+  if ((part = columns.creation.read(index)) !== undefined) value.creation = part;
+  if ((part = columns._creation.read(index)) !== undefined) value._creation = part;
   return value;
 }
 
@@ -3079,111 +2034,27 @@ const patientContactShape = shape.struct<PatientContact>({
     organization: shape.optional(referenceShape),
     period: shape.optional(periodShape),
   },
-  code: {
-    toRow: patientContactToRow,
-    fromRow: patientContactFromRow,
-    toJson: patientContactToJson,
-    parse: parsePatientContact,
-    write: writePatientContact,
-    read: readPatientContact,
-  },
+  code: { parse: parsePatientContact, write: writePatientContact, read: readPatientContact },
 });
-
-function patientContactToRow(value: PatientContact, fields: Converters<PatientContact>): Row {
-  return [
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.extension.toRow(value.extension),
-    fields.modifierExtension.toRow(value.modifierExtension),
-    fields.relationship.toRow(value.relationship),
-    fields.name.toRow(value.name),
-    fields.telecom.toRow(value.telecom),
-    fields.address.toRow(value.address),
-    fields.gender.toRow(value.gender),
-    fields._gender.toRow(value._gender),
-    fields.organization.toRow(value.organization),
-    fields.period.toRow(value.period),
-  ];
-}
-
-function patientContactFromRow(row: Row, fields: Decoders<PatientContact>): PatientContact {
-  const value: Draft<PatientContact> = {};
-  const id = fields.id.fromRow(row[0]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[1]);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.fromRow(row[2]);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = fields.modifierExtension.fromRow(row[3]);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
-  const relationship = fields.relationship.fromRow(row[4]);
-  if (relationship !== undefined) value.relationship = relationship;
-  const name = fields.name.fromRow(row[5]);
-  if (name !== undefined) value.name = name;
-  const telecom = fields.telecom.fromRow(row[6]);
-  if (telecom !== undefined) value.telecom = telecom;
-  const address = fields.address.fromRow(row[7]);
-  if (address !== undefined) value.address = address;
-  const gender = fields.gender.fromRow(row[8]);
-  if (gender !== undefined) value.gender = gender;
-  const gender2 = fields._gender.fromRow(row[9]);
-  if (gender2 !== undefined) value._gender = gender2;
-  const organization = fields.organization.fromRow(row[10]);
-  if (organization !== undefined) value.organization = organization;
-  const period = fields.period.fromRow(row[11]);
-  if (period !== undefined) value.period = period;
-  return value;
-}
-
-function patientContactToJson(
-  value: PatientContact,
-  fields: Converters<PatientContact>,
-): JsonOf<PatientContact> {
-  const result: JsonOf<PatientContact> = {};
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.extension !== undefined) result.extension = fields.extension.toJson(value.extension);
-  if (value.modifierExtension !== undefined) result.modifierExtension = fields.modifierExtension.toJson(value.modifierExtension);
-  if (value.relationship !== undefined) result.relationship = fields.relationship.toJson(value.relationship);
-  if (value.name !== undefined) result.name = fields.name.toJson(value.name);
-  if (value.telecom !== undefined) result.telecom = fields.telecom.toJson(value.telecom);
-  if (value.address !== undefined) result.address = fields.address.toJson(value.address);
-  if (value.gender !== undefined) result.gender = fields.gender.toJson(value.gender);
-  if (value._gender !== undefined) result._gender = fields._gender.toJson(value._gender);
-  if (value.organization !== undefined) result.organization = fields.organization.toJson(value.organization);
-  if (value.period !== undefined) result.period = fields.period.toJson(value.period);
-  return result;
-}
 
 function parsePatientContact(
   input: Input<PatientContact>,
   fields: Converters<PatientContact>,
 ): PatientContact {
   const value: Draft<PatientContact> = {};
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.parse(input.extension);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = fields.modifierExtension.parse(input.modifierExtension);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
-  const relationship = fields.relationship.parse(input.relationship);
-  if (relationship !== undefined) value.relationship = relationship;
-  const name = fields.name.parse(input.name);
-  if (name !== undefined) value.name = name;
-  const telecom = fields.telecom.parse(input.telecom);
-  if (telecom !== undefined) value.telecom = telecom;
-  const address = fields.address.parse(input.address);
-  if (address !== undefined) value.address = address;
-  const gender = fields.gender.parse(input.gender);
-  if (gender !== undefined) value.gender = gender;
-  const gender2 = fields._gender.parse(input._gender);
-  if (gender2 !== undefined) value._gender = gender2;
-  const organization = fields.organization.parse(input.organization);
-  if (organization !== undefined) value.organization = organization;
-  const period = fields.period.parse(input.period);
-  if (period !== undefined) value.period = period;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.extension.parse(input.extension)) !== undefined) value.extension = part;
+  if ((part = fields.modifierExtension.parse(input.modifierExtension)) !== undefined) value.modifierExtension = part;
+  if ((part = fields.relationship.parse(input.relationship)) !== undefined) value.relationship = part;
+  if ((part = fields.name.parse(input.name)) !== undefined) value.name = part;
+  if ((part = fields.telecom.parse(input.telecom)) !== undefined) value.telecom = part;
+  if ((part = fields.address.parse(input.address)) !== undefined) value.address = part;
+  if ((part = fields.gender.parse(input.gender)) !== undefined) value.gender = part;
+  if ((part = fields._gender.parse(input._gender)) !== undefined) value._gender = part;
+  if ((part = fields.organization.parse(input.organization)) !== undefined) value.organization = part;
+  if ((part = fields.period.parse(input.period)) !== undefined) value.period = part;
   return value;
 }
 
@@ -3204,30 +2075,19 @@ function writePatientContact(value: PatientContact, columns: Writers<PatientCont
 
 function readPatientContact(index: number, columns: Readers<PatientContact>): PatientContact {
   const value: Draft<PatientContact> = {};
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const extension = columns.extension.read(index);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = columns.modifierExtension.read(index);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
-  const relationship = columns.relationship.read(index);
-  if (relationship !== undefined) value.relationship = relationship;
-  const name = columns.name.read(index);
-  if (name !== undefined) value.name = name;
-  const telecom = columns.telecom.read(index);
-  if (telecom !== undefined) value.telecom = telecom;
-  const address = columns.address.read(index);
-  if (address !== undefined) value.address = address;
-  const gender = columns.gender.read(index);
-  if (gender !== undefined) value.gender = gender;
-  const gender2 = columns._gender.read(index);
-  if (gender2 !== undefined) value._gender = gender2;
-  const organization = columns.organization.read(index);
-  if (organization !== undefined) value.organization = organization;
-  const period = columns.period.read(index);
-  if (period !== undefined) value.period = period;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.extension.read(index)) !== undefined) value.extension = part;
+  if ((part = columns.modifierExtension.read(index)) !== undefined) value.modifierExtension = part;
+  if ((part = columns.relationship.read(index)) !== undefined) value.relationship = part;
+  if ((part = columns.name.read(index)) !== undefined) value.name = part;
+  if ((part = columns.telecom.read(index)) !== undefined) value.telecom = part;
+  if ((part = columns.address.read(index)) !== undefined) value.address = part;
+  if ((part = columns.gender.read(index)) !== undefined) value.gender = part;
+  if ((part = columns._gender.read(index)) !== undefined) value._gender = part;
+  if ((part = columns.organization.read(index)) !== undefined) value.organization = part;
+  if ((part = columns.period.read(index)) !== undefined) value.period = part;
   return value;
 }
 
@@ -3250,84 +2110,25 @@ const patientCommunicationShape = shape.struct<PatientCommunication>({
     )),
   },
   code: {
-    toRow: patientCommunicationToRow,
-    fromRow: patientCommunicationFromRow,
-    toJson: patientCommunicationToJson,
     parse: parsePatientCommunication,
     write: writePatientCommunication,
     read: readPatientCommunication,
   },
 });
 
-function patientCommunicationToRow(
-  value: PatientCommunication,
-  fields: Converters<PatientCommunication>,
-): Row {
-  return [
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.extension.toRow(value.extension),
-    fields.modifierExtension.toRow(value.modifierExtension),
-    fields.language.toRow(value.language),
-    fields.preferred.toRow(value.preferred),
-    fields._preferred.toRow(value._preferred),
-  ];
-}
-
-function patientCommunicationFromRow(
-  row: Row,
-  fields: Decoders<PatientCommunication>,
-): PatientCommunication {
-  const value: Draft<PatientCommunication> = {};
-  const id = fields.id.fromRow(row[0]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[1]);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.fromRow(row[2]);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = fields.modifierExtension.fromRow(row[3]);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
-  value.language = fields.language.fromRow(row[4]);
-  const preferred = fields.preferred.fromRow(row[5]);
-  if (preferred !== undefined) value.preferred = preferred;
-  const preferred2 = fields._preferred.fromRow(row[6]);
-  if (preferred2 !== undefined) value._preferred = preferred2;
-  return value as PatientCommunication;
-}
-
-function patientCommunicationToJson(
-  value: PatientCommunication,
-  fields: Converters<PatientCommunication>,
-): JsonOf<PatientCommunication> {
-  const result: JsonOf<PatientCommunication> = {};
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.extension !== undefined) result.extension = fields.extension.toJson(value.extension);
-  if (value.modifierExtension !== undefined) result.modifierExtension = fields.modifierExtension.toJson(value.modifierExtension);
-  result.language = fields.language.toJson(value.language);
-  if (value.preferred !== undefined) result.preferred = fields.preferred.toJson(value.preferred);
-  if (value._preferred !== undefined) result._preferred = fields._preferred.toJson(value._preferred);
-  return result;
-}
-
 function parsePatientCommunication(
   input: Input<PatientCommunication>,
   fields: Converters<PatientCommunication>,
 ): PatientCommunication {
   const value: Draft<PatientCommunication> = {};
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.parse(input.extension);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = fields.modifierExtension.parse(input.modifierExtension);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.extension.parse(input.extension)) !== undefined) value.extension = part;
+  if ((part = fields.modifierExtension.parse(input.modifierExtension)) !== undefined) value.modifierExtension = part;
   value.language = fields.language.parse(input.language);
-  const preferred = fields.preferred.parse(input.preferred);
-  if (preferred !== undefined) value.preferred = preferred;
-  const preferred2 = fields._preferred.parse(input._preferred);
-  if (preferred2 !== undefined) value._preferred = preferred2;
+  if ((part = fields.preferred.parse(input.preferred)) !== undefined) value.preferred = part;
+  if ((part = fields._preferred.parse(input._preferred)) !== undefined) value._preferred = part;
   return value as PatientCommunication;
 }
 
@@ -3349,19 +2150,14 @@ function readPatientCommunication(
   columns: Readers<PatientCommunication>,
 ): PatientCommunication {
   const value: Draft<PatientCommunication> = {};
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const extension = columns.extension.read(index);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = columns.modifierExtension.read(index);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.extension.read(index)) !== undefined) value.extension = part;
+  if ((part = columns.modifierExtension.read(index)) !== undefined) value.modifierExtension = part;
   value.language = columns.language.read(index);
-  const preferred = columns.preferred.read(index);
-  if (preferred !== undefined) value.preferred = preferred;
-  const preferred2 = columns._preferred.read(index);
-  if (preferred2 !== undefined) value._preferred = preferred2;
+  if ((part = columns.preferred.read(index)) !== undefined) value.preferred = part;
+  if ((part = columns._preferred.read(index)) !== undefined) value._preferred = part;
   return value as PatientCommunication;
 }
 
@@ -3381,74 +2177,19 @@ const patientLinkShape = shape.struct<PatientLink>({
     type: shape.oneOf(['refer', 'replaced-by', 'replaces', 'seealso']),
     _type: shape.optional(shape.json<NonNullable<PatientLink['_type']>>(elementJson)),
   },
-  code: {
-    toRow: patientLinkToRow,
-    fromRow: patientLinkFromRow,
-    toJson: patientLinkToJson,
-    parse: parsePatientLink,
-    write: writePatientLink,
-    read: readPatientLink,
-  },
+  code: { parse: parsePatientLink, write: writePatientLink, read: readPatientLink },
 });
-
-function patientLinkToRow(value: PatientLink, fields: Converters<PatientLink>): Row {
-  return [
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.extension.toRow(value.extension),
-    fields.modifierExtension.toRow(value.modifierExtension),
-    fields.other.toRow(value.other),
-    fields.type.toRow(value.type),
-    fields._type.toRow(value._type),
-  ];
-}
-
-function patientLinkFromRow(row: Row, fields: Decoders<PatientLink>): PatientLink {
-  const value: Draft<PatientLink> = {};
-  const id = fields.id.fromRow(row[0]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[1]);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.fromRow(row[2]);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = fields.modifierExtension.fromRow(row[3]);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
-  value.other = fields.other.fromRow(row[4]);
-  value.type = fields.type.fromRow(row[5]);
-  const type2 = fields._type.fromRow(row[6]);
-  if (type2 !== undefined) value._type = type2;
-  return value as PatientLink;
-}
-
-function patientLinkToJson(
-  value: PatientLink,
-  fields: Converters<PatientLink>,
-): JsonOf<PatientLink> {
-  const result: JsonOf<PatientLink> = {};
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.extension !== undefined) result.extension = fields.extension.toJson(value.extension);
-  if (value.modifierExtension !== undefined) result.modifierExtension = fields.modifierExtension.toJson(value.modifierExtension);
-  result.other = fields.other.toJson(value.other);
-  result.type = fields.type.toJson(value.type);
-  if (value._type !== undefined) result._type = fields._type.toJson(value._type);
-  return result;
-}
 
 function parsePatientLink(input: Input<PatientLink>, fields: Converters<PatientLink>): PatientLink {
   const value: Draft<PatientLink> = {};
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.parse(input.extension);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = fields.modifierExtension.parse(input.modifierExtension);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.extension.parse(input.extension)) !== undefined) value.extension = part;
+  if ((part = fields.modifierExtension.parse(input.modifierExtension)) !== undefined) value.modifierExtension = part;
   value.other = fields.other.parse(input.other);
   value.type = fields.type.parse(input.type);
-  const type2 = fields._type.parse(input._type);
-  if (type2 !== undefined) value._type = type2;
+  if ((part = fields._type.parse(input._type)) !== undefined) value._type = part;
   return value as PatientLink;
 }
 
@@ -3464,18 +2205,14 @@ function writePatientLink(value: PatientLink, columns: Writers<PatientLink>): vo
 
 function readPatientLink(index: number, columns: Readers<PatientLink>): PatientLink {
   const value: Draft<PatientLink> = {};
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const extension = columns.extension.read(index);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = columns.modifierExtension.read(index);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.extension.read(index)) !== undefined) value.extension = part;
+  if ((part = columns.modifierExtension.read(index)) !== undefined) value.modifierExtension = part;
   value.other = columns.other.read(index);
   value.type = columns.type.read(index);
-  const type2 = columns._type.read(index);
-  if (type2 !== undefined) value._type = type2;
+  if ((part = columns._type.read(index)) !== undefined) value._type = part;
   return value as PatientLink;
 }
 
@@ -3533,250 +2270,48 @@ const patientShape = shape.struct<Patient>({
     managingOrganization: shape.optional(referenceShape),
     link: shape.optional(shape.array(patientLinkShape)),
   },
-  code: {
-    toRow: patientToRow,
-    fromRow: patientFromRow,
-    toJson: patientToJson,
-    parse: parsePatient,
-    write: writePatient,
-    read: readPatient,
-  },
+  code: { parse: parsePatient, write: writePatient, read: readPatient },
 });
-
-function patientToRow(value: Patient, fields: Converters<Patient>): Row {
-  return [
-    fields.resourceType.toRow(value.resourceType),
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.meta.toRow(value.meta),
-    fields.implicitRules.toRow(value.implicitRules),
-    fields._implicitRules.toRow(value._implicitRules),
-    fields.language.toRow(value.language),
-    fields._language.toRow(value._language),
-    fields.text.toRow(value.text),
-    fields.contained.toRow(value.contained),
-    fields.extension.toRow(value.extension),
-    fields.modifierExtension.toRow(value.modifierExtension),
-    fields.identifier.toRow(value.identifier),
-    fields.active.toRow(value.active),
-    fields._active.toRow(value._active),
-    fields.name.toRow(value.name),
-    fields.telecom.toRow(value.telecom),
-    fields.gender.toRow(value.gender),
-    fields._gender.toRow(value._gender),
-    fields.birthDate.toRow(value.birthDate),
-    fields._birthDate.toRow(value._birthDate),
-    fields.deceasedBoolean.toRow(value.deceasedBoolean),
-    fields._deceasedBoolean.toRow(value._deceasedBoolean),
-    fields.deceasedDateTime.toRow(value.deceasedDateTime),
-    fields._deceasedDateTime.toRow(value._deceasedDateTime),
-    fields.address.toRow(value.address),
-    fields.maritalStatus.toRow(value.maritalStatus),
-    fields.multipleBirthBoolean.toRow(value.multipleBirthBoolean),
-    fields._multipleBirthBoolean.toRow(value._multipleBirthBoolean),
-    fields.multipleBirthInteger.toRow(value.multipleBirthInteger),
-    fields._multipleBirthInteger.toRow(value._multipleBirthInteger),
-    fields.photo.toRow(value.photo),
-    fields.contact.toRow(value.contact),
-    fields.communication.toRow(value.communication),
-    fields.generalPractitioner.toRow(value.generalPractitioner),
-    fields.managingOrganization.toRow(value.managingOrganization),
-    fields.link.toRow(value.link),
-  ];
-}
-
-function patientFromRow(row: Row, fields: Decoders<Patient>): Patient {
-  const value: Draft<Patient> = { resourceType: fields.resourceType.fromRow(row[0]) };
-  const id = fields.id.fromRow(row[1]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[2]);
-  if (id2 !== undefined) value._id = id2;
-  const meta = fields.meta.fromRow(row[3]);
-  if (meta !== undefined) value.meta = meta;
-  const implicitRules = fields.implicitRules.fromRow(row[4]);
-  if (implicitRules !== undefined) value.implicitRules = implicitRules;
-  const implicitRules2 = fields._implicitRules.fromRow(row[5]);
-  if (implicitRules2 !== undefined) value._implicitRules = implicitRules2;
-  const language = fields.language.fromRow(row[6]);
-  if (language !== undefined) value.language = language;
-  const language2 = fields._language.fromRow(row[7]);
-  if (language2 !== undefined) value._language = language2;
-  const text = fields.text.fromRow(row[8]);
-  if (text !== undefined) value.text = text;
-  const contained = fields.contained.fromRow(row[9]);
-  if (contained !== undefined) value.contained = contained;
-  const extension = fields.extension.fromRow(row[10]);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = fields.modifierExtension.fromRow(row[11]);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
-  const identifier = fields.identifier.fromRow(row[12]);
-  if (identifier !== undefined) value.identifier = identifier;
-  const active = fields.active.fromRow(row[13]);
-  if (active !== undefined) value.active = active;
-  const active2 = fields._active.fromRow(row[14]);
-  if (active2 !== undefined) value._active = active2;
-  const name = fields.name.fromRow(row[15]);
-  if (name !== undefined) value.name = name;
-  const telecom = fields.telecom.fromRow(row[16]);
-  if (telecom !== undefined) value.telecom = telecom;
-  const gender = fields.gender.fromRow(row[17]);
-  if (gender !== undefined) value.gender = gender;
-  const gender2 = fields._gender.fromRow(row[18]);
-  if (gender2 !== undefined) value._gender = gender2;
-  const birthDate = fields.birthDate.fromRow(row[19]);
-  if (birthDate !== undefined) value.birthDate = birthDate;
-  const birthDate2 = fields._birthDate.fromRow(row[20]);
-  if (birthDate2 !== undefined) value._birthDate = birthDate2;
-  const deceasedBoolean = fields.deceasedBoolean.fromRow(row[21]);
-  if (deceasedBoolean !== undefined) value.deceasedBoolean = deceasedBoolean;
-  const deceasedBoolean2 = fields._deceasedBoolean.fromRow(row[22]);
-  if (deceasedBoolean2 !== undefined) value._deceasedBoolean = deceasedBoolean2;
-  const deceasedDateTime = fields.deceasedDateTime.fromRow(row[23]);
-  if (deceasedDateTime !== undefined) value.deceasedDateTime = deceasedDateTime;
-  const deceasedDateTime2 = fields._deceasedDateTime.fromRow(row[24]);
-  if (deceasedDateTime2 !== undefined) value._deceasedDateTime = deceasedDateTime2;
-  const address = fields.address.fromRow(row[25]);
-  if (address !== undefined) value.address = address;
-  const maritalStatus = fields.maritalStatus.fromRow(row[26]);
-  if (maritalStatus !== undefined) value.maritalStatus = maritalStatus;
-  const multipleBirthBoolean = fields.multipleBirthBoolean.fromRow(row[27]);
-  if (multipleBirthBoolean !== undefined) value.multipleBirthBoolean = multipleBirthBoolean;
-  const multipleBirthBoolean2 = fields._multipleBirthBoolean.fromRow(row[28]);
-  if (multipleBirthBoolean2 !== undefined) value._multipleBirthBoolean = multipleBirthBoolean2;
-  const multipleBirthInteger = fields.multipleBirthInteger.fromRow(row[29]);
-  if (multipleBirthInteger !== undefined) value.multipleBirthInteger = multipleBirthInteger;
-  const multipleBirthInteger2 = fields._multipleBirthInteger.fromRow(row[30]);
-  if (multipleBirthInteger2 !== undefined) value._multipleBirthInteger = multipleBirthInteger2;
-  const photo = fields.photo.fromRow(row[31]);
-  if (photo !== undefined) value.photo = photo;
-  const contact = fields.contact.fromRow(row[32]);
-  if (contact !== undefined) value.contact = contact;
-  const communication = fields.communication.fromRow(row[33]);
-  if (communication !== undefined) value.communication = communication;
-  const generalPractitioner = fields.generalPractitioner.fromRow(row[34]);
-  if (generalPractitioner !== undefined) value.generalPractitioner = generalPractitioner;
-  const managingOrganization = fields.managingOrganization.fromRow(row[35]);
-  if (managingOrganization !== undefined) value.managingOrganization = managingOrganization;
-  const link = fields.link.fromRow(row[36]);
-  if (link !== undefined) value.link = link;
-  return value as Patient;
-}
-
-function patientToJson(value: Patient, fields: Converters<Patient>): JsonOf<Patient> {
-  const result: JsonOf<Patient> = { resourceType: fields.resourceType.toJson(value.resourceType) };
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.meta !== undefined) result.meta = fields.meta.toJson(value.meta);
-  if (value.implicitRules !== undefined) result.implicitRules = fields.implicitRules.toJson(value.implicitRules);
-  if (value._implicitRules !== undefined) result._implicitRules = fields._implicitRules.toJson(value._implicitRules);
-  if (value.language !== undefined) result.language = fields.language.toJson(value.language);
-  if (value._language !== undefined) result._language = fields._language.toJson(value._language);
-  if (value.text !== undefined) result.text = fields.text.toJson(value.text);
-  if (value.contained !== undefined) result.contained = fields.contained.toJson(value.contained);
-  if (value.extension !== undefined) result.extension = fields.extension.toJson(value.extension);
-  if (value.modifierExtension !== undefined) result.modifierExtension = fields.modifierExtension.toJson(value.modifierExtension);
-  if (value.identifier !== undefined) result.identifier = fields.identifier.toJson(value.identifier);
-  if (value.active !== undefined) result.active = fields.active.toJson(value.active);
-  if (value._active !== undefined) result._active = fields._active.toJson(value._active);
-  if (value.name !== undefined) result.name = fields.name.toJson(value.name);
-  if (value.telecom !== undefined) result.telecom = fields.telecom.toJson(value.telecom);
-  if (value.gender !== undefined) result.gender = fields.gender.toJson(value.gender);
-  if (value._gender !== undefined) result._gender = fields._gender.toJson(value._gender);
-  if (value.birthDate !== undefined) result.birthDate = fields.birthDate.toJson(value.birthDate);
-  if (value._birthDate !== undefined) result._birthDate = fields._birthDate.toJson(value._birthDate);
-  if (value.deceasedBoolean !== undefined) result.deceasedBoolean = fields.deceasedBoolean.toJson(value.deceasedBoolean);
-  if (value._deceasedBoolean !== undefined) result._deceasedBoolean = fields._deceasedBoolean.toJson(value._deceasedBoolean);
-  if (value.deceasedDateTime !== undefined) result.deceasedDateTime = fields.deceasedDateTime.toJson(value.deceasedDateTime);
-  if (value._deceasedDateTime !== undefined) result._deceasedDateTime = fields._deceasedDateTime.toJson(value._deceasedDateTime);
-  if (value.address !== undefined) result.address = fields.address.toJson(value.address);
-  if (value.maritalStatus !== undefined) result.maritalStatus = fields.maritalStatus.toJson(value.maritalStatus);
-  if (value.multipleBirthBoolean !== undefined) result.multipleBirthBoolean = fields.multipleBirthBoolean.toJson(value.multipleBirthBoolean);
-  if (value._multipleBirthBoolean !== undefined) result._multipleBirthBoolean = fields._multipleBirthBoolean.toJson(value._multipleBirthBoolean);
-  if (value.multipleBirthInteger !== undefined) result.multipleBirthInteger = fields.multipleBirthInteger.toJson(value.multipleBirthInteger);
-  if (value._multipleBirthInteger !== undefined) result._multipleBirthInteger = fields._multipleBirthInteger.toJson(value._multipleBirthInteger);
-  if (value.photo !== undefined) result.photo = fields.photo.toJson(value.photo);
-  if (value.contact !== undefined) result.contact = fields.contact.toJson(value.contact);
-  if (value.communication !== undefined) result.communication = fields.communication.toJson(value.communication);
-  if (value.generalPractitioner !== undefined) result.generalPractitioner = fields.generalPractitioner.toJson(value.generalPractitioner);
-  if (value.managingOrganization !== undefined) result.managingOrganization = fields.managingOrganization.toJson(value.managingOrganization);
-  if (value.link !== undefined) result.link = fields.link.toJson(value.link);
-  return result;
-}
 
 function parsePatient(input: Input<Patient>, fields: Converters<Patient>): Patient {
   const value: Draft<Patient> = { resourceType: fields.resourceType.parse(input.resourceType) };
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const meta = fields.meta.parse(input.meta);
-  if (meta !== undefined) value.meta = meta;
-  const implicitRules = fields.implicitRules.parse(input.implicitRules);
-  if (implicitRules !== undefined) value.implicitRules = implicitRules;
-  const implicitRules2 = fields._implicitRules.parse(input._implicitRules);
-  if (implicitRules2 !== undefined) value._implicitRules = implicitRules2;
-  const language = fields.language.parse(input.language);
-  if (language !== undefined) value.language = language;
-  const language2 = fields._language.parse(input._language);
-  if (language2 !== undefined) value._language = language2;
-  const text = fields.text.parse(input.text);
-  if (text !== undefined) value.text = text;
-  const contained = fields.contained.parse(input.contained);
-  if (contained !== undefined) value.contained = contained;
-  const extension = fields.extension.parse(input.extension);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = fields.modifierExtension.parse(input.modifierExtension);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
-  const identifier = fields.identifier.parse(input.identifier);
-  if (identifier !== undefined) value.identifier = identifier;
-  const active = fields.active.parse(input.active);
-  if (active !== undefined) value.active = active;
-  const active2 = fields._active.parse(input._active);
-  if (active2 !== undefined) value._active = active2;
-  const name = fields.name.parse(input.name);
-  if (name !== undefined) value.name = name;
-  const telecom = fields.telecom.parse(input.telecom);
-  if (telecom !== undefined) value.telecom = telecom;
-  const gender = fields.gender.parse(input.gender);
-  if (gender !== undefined) value.gender = gender;
-  const gender2 = fields._gender.parse(input._gender);
-  if (gender2 !== undefined) value._gender = gender2;
-  const birthDate = fields.birthDate.parse(input.birthDate);
-  if (birthDate !== undefined) value.birthDate = birthDate;
-  const birthDate2 = fields._birthDate.parse(input._birthDate);
-  if (birthDate2 !== undefined) value._birthDate = birthDate2;
-  const deceasedBoolean = fields.deceasedBoolean.parse(input.deceasedBoolean);
-  if (deceasedBoolean !== undefined) value.deceasedBoolean = deceasedBoolean;
-  const deceasedBoolean2 = fields._deceasedBoolean.parse(input._deceasedBoolean);
-  if (deceasedBoolean2 !== undefined) value._deceasedBoolean = deceasedBoolean2;
-  const deceasedDateTime = fields.deceasedDateTime.parse(input.deceasedDateTime);
-  if (deceasedDateTime !== undefined) value.deceasedDateTime = deceasedDateTime;
-  const deceasedDateTime2 = fields._deceasedDateTime.parse(input._deceasedDateTime);
-  if (deceasedDateTime2 !== undefined) value._deceasedDateTime = deceasedDateTime2;
-  const address = fields.address.parse(input.address);
-  if (address !== undefined) value.address = address;
-  const maritalStatus = fields.maritalStatus.parse(input.maritalStatus);
-  if (maritalStatus !== undefined) value.maritalStatus = maritalStatus;
-  const multipleBirthBoolean = fields.multipleBirthBoolean.parse(input.multipleBirthBoolean);
-  if (multipleBirthBoolean !== undefined) value.multipleBirthBoolean = multipleBirthBoolean;
-  const multipleBirthBoolean2 = fields._multipleBirthBoolean.parse(input._multipleBirthBoolean);
-  if (multipleBirthBoolean2 !== undefined) value._multipleBirthBoolean = multipleBirthBoolean2;
-  const multipleBirthInteger = fields.multipleBirthInteger.parse(input.multipleBirthInteger);
-  if (multipleBirthInteger !== undefined) value.multipleBirthInteger = multipleBirthInteger;
-  const multipleBirthInteger2 = fields._multipleBirthInteger.parse(input._multipleBirthInteger);
-  if (multipleBirthInteger2 !== undefined) value._multipleBirthInteger = multipleBirthInteger2;
-  const photo = fields.photo.parse(input.photo);
-  if (photo !== undefined) value.photo = photo;
-  const contact = fields.contact.parse(input.contact);
-  if (contact !== undefined) value.contact = contact;
-  const communication = fields.communication.parse(input.communication);
-  if (communication !== undefined) value.communication = communication;
-  const generalPractitioner = fields.generalPractitioner.parse(input.generalPractitioner);
-  if (generalPractitioner !== undefined) value.generalPractitioner = generalPractitioner;
-  const managingOrganization = fields.managingOrganization.parse(input.managingOrganization);
-  if (managingOrganization !== undefined) value.managingOrganization = managingOrganization;
-  const link = fields.link.parse(input.link);
-  if (link !== undefined) value.link = link;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.meta.parse(input.meta)) !== undefined) value.meta = part;
+  if ((part = fields.implicitRules.parse(input.implicitRules)) !== undefined) value.implicitRules = part;
+  if ((part = fields._implicitRules.parse(input._implicitRules)) !== undefined) value._implicitRules = part;
+  if ((part = fields.language.parse(input.language)) !== undefined) value.language = part;
+  if ((part = fields._language.parse(input._language)) !== undefined) value._language = part;
+  if ((part = fields.text.parse(input.text)) !== undefined) value.text = part;
+  if ((part = fields.contained.parse(input.contained)) !== undefined) value.contained = part;
+  if ((part = fields.extension.parse(input.extension)) !== undefined) value.extension = part;
+  if ((part = fields.modifierExtension.parse(input.modifierExtension)) !== undefined) value.modifierExtension = part;
+  if ((part = fields.identifier.parse(input.identifier)) !== undefined) value.identifier = part;
+  if ((part = fields.active.parse(input.active)) !== undefined) value.active = part;
+  if ((part = fields._active.parse(input._active)) !== undefined) value._active = part;
+  if ((part = fields.name.parse(input.name)) !== undefined) value.name = part;
+  if ((part = fields.telecom.parse(input.telecom)) !== undefined) value.telecom = part;
+  if ((part = fields.gender.parse(input.gender)) !== undefined) value.gender = part;
+  if ((part = fields._gender.parse(input._gender)) !== undefined) value._gender = part;
+  if ((part = fields.birthDate.parse(input.birthDate)) !== undefined) value.birthDate = part;
+  if ((part = fields._birthDate.parse(input._birthDate)) !== undefined) value._birthDate = part;
+  if ((part = fields.deceasedBoolean.parse(input.deceasedBoolean)) !== undefined) value.deceasedBoolean = part;
+  if ((part = fields._deceasedBoolean.parse(input._deceasedBoolean)) !== undefined) value._deceasedBoolean = part;
+  if ((part = fields.deceasedDateTime.parse(input.deceasedDateTime)) !== undefined) value.deceasedDateTime = part;
+  if ((part = fields._deceasedDateTime.parse(input._deceasedDateTime)) !== undefined) value._deceasedDateTime = part;
+  if ((part = fields.address.parse(input.address)) !== undefined) value.address = part;
+  if ((part = fields.maritalStatus.parse(input.maritalStatus)) !== undefined) value.maritalStatus = part;
+  if ((part = fields.multipleBirthBoolean.parse(input.multipleBirthBoolean)) !== undefined) value.multipleBirthBoolean = part;
+  if ((part = fields._multipleBirthBoolean.parse(input._multipleBirthBoolean)) !== undefined) value._multipleBirthBoolean = part;
+  if ((part = fields.multipleBirthInteger.parse(input.multipleBirthInteger)) !== undefined) value.multipleBirthInteger = part;
+  if ((part = fields._multipleBirthInteger.parse(input._multipleBirthInteger)) !== undefined) value._multipleBirthInteger = part;
+  if ((part = fields.photo.parse(input.photo)) !== undefined) value.photo = part;
+  if ((part = fields.contact.parse(input.contact)) !== undefined) value.contact = part;
+  if ((part = fields.communication.parse(input.communication)) !== undefined) value.communication = part;
+  if ((part = fields.generalPractitioner.parse(input.generalPractitioner)) !== undefined) value.generalPractitioner = part;
+  if ((part = fields.managingOrganization.parse(input.managingOrganization)) !== undefined) value.managingOrganization = part;
+  if ((part = fields.link.parse(input.link)) !== undefined) value.link = part;
   return value as Patient;
 }
 
@@ -3822,78 +2357,43 @@ function writePatient(value: Patient, columns: Writers<Patient>): void {
 
 function readPatient(index: number, columns: Readers<Patient>): Patient {
   const value: Draft<Patient> = { resourceType: columns.resourceType.read(index) };
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const meta = columns.meta.read(index);
-  if (meta !== undefined) value.meta = meta;
-  const implicitRules = columns.implicitRules.read(index);
-  if (implicitRules !== undefined) value.implicitRules = implicitRules;
-  const implicitRules2 = columns._implicitRules.read(index);
-  if (implicitRules2 !== undefined) value._implicitRules = implicitRules2;
-  const language = columns.language.read(index);
-  if (language !== undefined) value.language = language;
-  const language2 = columns._language.read(index);
-  if (language2 !== undefined) value._language = language2;
-  const text = columns.text.read(index);
-  if (text !== undefined) value.text = text;
-  const contained = columns.contained.read(index);
-  if (contained !== undefined) value.contained = contained;
-  const extension = columns.extension.read(index);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = columns.modifierExtension.read(index);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
-  const identifier = columns.identifier.read(index);
-  if (identifier !== undefined) value.identifier = identifier;
-  const active = columns.active.read(index);
-  if (active !== undefined) value.active = active;
-  const active2 = columns._active.read(index);
-  if (active2 !== undefined) value._active = active2;
-  const name = columns.name.read(index);
-  if (name !== undefined) value.name = name;
-  const telecom = columns.telecom.read(index);
-  if (telecom !== undefined) value.telecom = telecom;
-  const gender = columns.gender.read(index);
-  if (gender !== undefined) value.gender = gender;
-  const gender2 = columns._gender.read(index);
-  if (gender2 !== undefined) value._gender = gender2;
-  const birthDate = columns.birthDate.read(index);
-  if (birthDate !== undefined) value.birthDate = birthDate;
-  const birthDate2 = columns._birthDate.read(index);
-  if (birthDate2 !== undefined) value._birthDate = birthDate2;
-  const deceasedBoolean = columns.deceasedBoolean.read(index);
-  if (deceasedBoolean !== undefined) value.deceasedBoolean = deceasedBoolean;
-  const deceasedBoolean2 = columns._deceasedBoolean.read(index);
-  if (deceasedBoolean2 !== undefined) value._deceasedBoolean = deceasedBoolean2;
-  const deceasedDateTime = columns.deceasedDateTime.read(index);
-  if (deceasedDateTime !== undefined) value.deceasedDateTime = deceasedDateTime;
-  const deceasedDateTime2 = columns._deceasedDateTime.read(index);
-  if (deceasedDateTime2 !== undefined) value._deceasedDateTime = deceasedDateTime2;
-  const address = columns.address.read(index);
-  if (address !== undefined) value.address = address;
-  const maritalStatus = columns.maritalStatus.read(index);
-  if (maritalStatus !== undefined) value.maritalStatus = maritalStatus;
-  const multipleBirthBoolean = columns.multipleBirthBoolean.read(index);
-  if (multipleBirthBoolean !== undefined) value.multipleBirthBoolean = multipleBirthBoolean;
-  const multipleBirthBoolean2 = columns._multipleBirthBoolean.read(index);
-  if (multipleBirthBoolean2 !== undefined) value._multipleBirthBoolean = multipleBirthBoolean2;
-  const multipleBirthInteger = columns.multipleBirthInteger.read(index);
-  if (multipleBirthInteger !== undefined) value.multipleBirthInteger = multipleBirthInteger;
-  const multipleBirthInteger2 = columns._multipleBirthInteger.read(index);
-  if (multipleBirthInteger2 !== undefined) value._multipleBirthInteger = multipleBirthInteger2;
-  const photo = columns.photo.read(index);
-  if (photo !== undefined) value.photo = photo;
-  const contact = columns.contact.read(index);
-  if (contact !== undefined) value.contact = contact;
-  const communication = columns.communication.read(index);
-  if (communication !== undefined) value.communication = communication;
-  const generalPractitioner = columns.generalPractitioner.read(index);
-  if (generalPractitioner !== undefined) value.generalPractitioner = generalPractitioner;
-  const managingOrganization = columns.managingOrganization.read(index);
-  if (managingOrganization !== undefined) value.managingOrganization = managingOrganization;
-  const link = columns.link.read(index);
-  if (link !== undefined) value.link = link;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.meta.read(index)) !== undefined) value.meta = part;
+  if ((part = columns.implicitRules.read(index)) !== undefined) value.implicitRules = part;
+  if ((part = columns._implicitRules.read(index)) !== undefined) value._implicitRules = part;
+  if ((part = columns.language.read(index)) !== undefined) value.language = part;
+  if ((part = columns._language.read(index)) !== undefined) value._language = part;
+  if ((part = columns.text.read(index)) !== undefined) value.text = part;
+  if ((part = columns.contained.read(index)) !== undefined) value.contained = part;
+  if ((part = columns.extension.read(index)) !== undefined) value.extension = part;
+  if ((part = columns.modifierExtension.read(index)) !== undefined) value.modifierExtension = part;
+  if ((part = columns.identifier.read(index)) !== undefined) value.identifier = part;
+  if ((part = columns.active.read(index)) !== undefined) value.active = part;
+  if ((part = columns._active.read(index)) !== undefined) value._active = part;
+  if ((part = columns.name.read(index)) !== undefined) value.name = part;
+  if ((part = columns.telecom.read(index)) !== undefined) value.telecom = part;
+  if ((part = columns.gender.read(index)) !== undefined) value.gender = part;
+  if ((part = columns._gender.read(index)) !== undefined) value._gender = part;
+  if ((part = columns.birthDate.read(index)) !== undefined) value.birthDate = part;
+  if ((part = columns._birthDate.read(index)) !== undefined) value._birthDate = part;
+  if ((part = columns.deceasedBoolean.read(index)) !== undefined) value.deceasedBoolean = part;
+  if ((part = columns._deceasedBoolean.read(index)) !== undefined) value._deceasedBoolean = part;
+  if ((part = columns.deceasedDateTime.read(index)) !== undefined) value.deceasedDateTime = part;
+  if ((part = columns._deceasedDateTime.read(index)) !== undefined) value._deceasedDateTime = part;
+  if ((part = columns.address.read(index)) !== undefined) value.address = part;
+  if ((part = columns.maritalStatus.read(index)) !== undefined) value.maritalStatus = part;
+  if ((part = columns.multipleBirthBoolean.read(index)) !== undefined) value.multipleBirthBoolean = part;
+  if ((part = columns._multipleBirthBoolean.read(index)) !== undefined) value._multipleBirthBoolean = part;
+  if ((part = columns.multipleBirthInteger.read(index)) !== undefined) value.multipleBirthInteger = part;
+  if ((part = columns._multipleBirthInteger.read(index)) !== undefined) value._multipleBirthInteger = part;
+  if ((part = columns.photo.read(index)) !== undefined) value.photo = part;
+  if ((part = columns.contact.read(index)) !== undefined) value.contact = part;
+  if ((part = columns.communication.read(index)) !== undefined) value.communication = part;
+  if ((part = columns.generalPractitioner.read(index)) !== undefined) value.generalPractitioner = part;
+  if ((part = columns.managingOrganization.read(index)) !== undefined) value.managingOrganization = part;
+  if ((part = columns.link.read(index)) !== undefined) value.link = part;
   return value as Patient;
 }
 
@@ -3929,111 +2429,25 @@ const durationShape = shape.struct<Duration>({
     code: shape.optional(shape.string),
     _code: shape.optional(shape.json<NonNullable<Duration['_code']>>(elementJson)),
   },
-  code: {
-    toRow: durationToRow,
-    fromRow: durationFromRow,
-    toJson: durationToJson,
-    parse: parseDuration,
-    write: writeDuration,
-    read: readDuration,
-  },
+  code: { parse: parseDuration, write: writeDuration, read: readDuration },
 });
-
-function durationToRow(value: Duration, fields: Converters<Duration>): Row {
-  return [
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.extension.toRow(value.extension),
-    fields.value.toRow(value.value),
-    fields._value.toRow(value._value),
-    fields.comparator.toRow(value.comparator),
-    fields._comparator.toRow(value._comparator),
-    fields.unit.toRow(value.unit),
-    fields._unit.toRow(value._unit),
-    fields.system.toRow(value.system),
-    fields._system.toRow(value._system),
-    fields.code.toRow(value.code),
-    fields._code.toRow(value._code),
-  ];
-}
-
-function durationFromRow(row: Row, fields: Decoders<Duration>): Duration {
-  const value: Draft<Duration> = {};
-  const id = fields.id.fromRow(row[0]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[1]);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.fromRow(row[2]);
-  if (extension !== undefined) value.extension = extension;
-  const value2 = fields.value.fromRow(row[3]);
-  if (value2 !== undefined) value.value = value2;
-  const value3 = fields._value.fromRow(row[4]);
-  if (value3 !== undefined) value._value = value3;
-  const comparator = fields.comparator.fromRow(row[5]);
-  if (comparator !== undefined) value.comparator = comparator;
-  const comparator2 = fields._comparator.fromRow(row[6]);
-  if (comparator2 !== undefined) value._comparator = comparator2;
-  const unit = fields.unit.fromRow(row[7]);
-  if (unit !== undefined) value.unit = unit;
-  const unit2 = fields._unit.fromRow(row[8]);
-  if (unit2 !== undefined) value._unit = unit2;
-  const system = fields.system.fromRow(row[9]);
-  if (system !== undefined) value.system = system;
-  const system2 = fields._system.fromRow(row[10]);
-  if (system2 !== undefined) value._system = system2;
-  const code = fields.code.fromRow(row[11]);
-  if (code !== undefined) value.code = code;
-  const code2 = fields._code.fromRow(row[12]);
-  if (code2 !== undefined) value._code = code2;
-  return value;
-}
-
-function durationToJson(value: Duration, fields: Converters<Duration>): JsonOf<Duration> {
-  const result: JsonOf<Duration> = {};
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.extension !== undefined) result.extension = fields.extension.toJson(value.extension);
-  if (value.value !== undefined) result.value = fields.value.toJson(value.value);
-  if (value._value !== undefined) result._value = fields._value.toJson(value._value);
-  if (value.comparator !== undefined) result.comparator = fields.comparator.toJson(value.comparator);
-  if (value._comparator !== undefined) result._comparator = fields._comparator.toJson(value._comparator);
-  if (value.unit !== undefined) result.unit = fields.unit.toJson(value.unit);
-  if (value._unit !== undefined) result._unit = fields._unit.toJson(value._unit);
-  if (value.system !== undefined) result.system = fields.system.toJson(value.system);
-  if (value._system !== undefined) result._system = fields._system.toJson(value._system);
-  if (value.code !== undefined) result.code = fields.code.toJson(value.code);
-  if (value._code !== undefined) result._code = fields._code.toJson(value._code);
-  return result;
-}
 
 function parseDuration(input: Input<Duration>, fields: Converters<Duration>): Duration {
   const value: Draft<Duration> = {};
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.parse(input.extension);
-  if (extension !== undefined) value.extension = extension;
-  const value2 = fields.value.parse(input.value);
-  if (value2 !== undefined) value.value = value2;
-  const value3 = fields._value.parse(input._value);
-  if (value3 !== undefined) value._value = value3;
-  const comparator = fields.comparator.parse(input.comparator);
-  if (comparator !== undefined) value.comparator = comparator;
-  const comparator2 = fields._comparator.parse(input._comparator);
-  if (comparator2 !== undefined) value._comparator = comparator2;
-  const unit = fields.unit.parse(input.unit);
-  if (unit !== undefined) value.unit = unit;
-  const unit2 = fields._unit.parse(input._unit);
-  if (unit2 !== undefined) value._unit = unit2;
-  const system = fields.system.parse(input.system);
-  if (system !== undefined) value.system = system;
-  const system2 = fields._system.parse(input._system);
-  if (system2 !== undefined) value._system = system2;
-  const code = fields.code.parse(input.code);
-  if (code !== undefined) value.code = code;
-  const code2 = fields._code.parse(input._code);
-  if (code2 !== undefined) value._code = code2;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.extension.parse(input.extension)) !== undefined) value.extension = part;
+  if ((part = fields.value.parse(input.value)) !== undefined) value.value = part;
+  if ((part = fields._value.parse(input._value)) !== undefined) value._value = part;
+  if ((part = fields.comparator.parse(input.comparator)) !== undefined) value.comparator = part;
+  if ((part = fields._comparator.parse(input._comparator)) !== undefined) value._comparator = part;
+  if ((part = fields.unit.parse(input.unit)) !== undefined) value.unit = part;
+  if ((part = fields._unit.parse(input._unit)) !== undefined) value._unit = part;
+  if ((part = fields.system.parse(input.system)) !== undefined) value.system = part;
+  if ((part = fields._system.parse(input._system)) !== undefined) value._system = part;
+  if ((part = fields.code.parse(input.code)) !== undefined) value.code = part;
+  if ((part = fields._code.parse(input._code)) !== undefined) value._code = part;
   return value;
 }
 
@@ -4055,32 +2469,20 @@ function writeDuration(value: Duration, columns: Writers<Duration>): void {
 
 function readDuration(index: number, columns: Readers<Duration>): Duration {
   const value: Draft<Duration> = {};
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const extension = columns.extension.read(index);
-  if (extension !== undefined) value.extension = extension;
-  const value2 = columns.value.read(index);
-  if (value2 !== undefined) value.value = value2;
-  const value3 = columns._value.read(index);
-  if (value3 !== undefined) value._value = value3;
-  const comparator = columns.comparator.read(index);
-  if (comparator !== undefined) value.comparator = comparator;
-  const comparator2 = columns._comparator.read(index);
-  if (comparator2 !== undefined) value._comparator = comparator2;
-  const unit = columns.unit.read(index);
-  if (unit !== undefined) value.unit = unit;
-  const unit2 = columns._unit.read(index);
-  if (unit2 !== undefined) value._unit = unit2;
-  const system = columns.system.read(index);
-  if (system !== undefined) value.system = system;
-  const system2 = columns._system.read(index);
-  if (system2 !== undefined) value._system = system2;
-  const code = columns.code.read(index);
-  if (code !== undefined) value.code = code;
-  const code2 = columns._code.read(index);
-  if (code2 !== undefined) value._code = code2;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.extension.read(index)) !== undefined) value.extension = part;
+  if ((part = columns.value.read(index)) !== undefined) value.value = part;
+  if ((part = columns._value.read(index)) !== undefined) value._value = part;
+  if ((part = columns.comparator.read(index)) !== undefined) value.comparator = part;
+  if ((part = columns._comparator.read(index)) !== undefined) value._comparator = part;
+  if ((part = columns.unit.read(index)) !== undefined) value.unit = part;
+  if ((part = columns._unit.read(index)) !== undefined) value._unit = part;
+  if ((part = columns.system.read(index)) !== undefined) value.system = part;
+  if ((part = columns._system.read(index)) !== undefined) value._system = part;
+  if ((part = columns.code.read(index)) !== undefined) value.code = part;
+  if ((part = columns._code.read(index)) !== undefined) value._code = part;
   return value;
 }
 
@@ -4106,111 +2508,25 @@ const quantityShape = shape.struct<Quantity>({
     code: shape.optional(shape.string),
     _code: shape.optional(shape.json<NonNullable<Quantity['_code']>>(elementJson)),
   },
-  code: {
-    toRow: quantityToRow,
-    fromRow: quantityFromRow,
-    toJson: quantityToJson,
-    parse: parseQuantity,
-    write: writeQuantity,
-    read: readQuantity,
-  },
+  code: { parse: parseQuantity, write: writeQuantity, read: readQuantity },
 });
-
-function quantityToRow(value: Quantity, fields: Converters<Quantity>): Row {
-  return [
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.extension.toRow(value.extension),
-    fields.value.toRow(value.value),
-    fields._value.toRow(value._value),
-    fields.comparator.toRow(value.comparator),
-    fields._comparator.toRow(value._comparator),
-    fields.unit.toRow(value.unit),
-    fields._unit.toRow(value._unit),
-    fields.system.toRow(value.system),
-    fields._system.toRow(value._system),
-    fields.code.toRow(value.code),
-    fields._code.toRow(value._code),
-  ];
-}
-
-function quantityFromRow(row: Row, fields: Decoders<Quantity>): Quantity {
-  const value: Draft<Quantity> = {};
-  const id = fields.id.fromRow(row[0]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[1]);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.fromRow(row[2]);
-  if (extension !== undefined) value.extension = extension;
-  const value2 = fields.value.fromRow(row[3]);
-  if (value2 !== undefined) value.value = value2;
-  const value3 = fields._value.fromRow(row[4]);
-  if (value3 !== undefined) value._value = value3;
-  const comparator = fields.comparator.fromRow(row[5]);
-  if (comparator !== undefined) value.comparator = comparator;
-  const comparator2 = fields._comparator.fromRow(row[6]);
-  if (comparator2 !== undefined) value._comparator = comparator2;
-  const unit = fields.unit.fromRow(row[7]);
-  if (unit !== undefined) value.unit = unit;
-  const unit2 = fields._unit.fromRow(row[8]);
-  if (unit2 !== undefined) value._unit = unit2;
-  const system = fields.system.fromRow(row[9]);
-  if (system !== undefined) value.system = system;
-  const system2 = fields._system.fromRow(row[10]);
-  if (system2 !== undefined) value._system = system2;
-  const code = fields.code.fromRow(row[11]);
-  if (code !== undefined) value.code = code;
-  const code2 = fields._code.fromRow(row[12]);
-  if (code2 !== undefined) value._code = code2;
-  return value;
-}
-
-function quantityToJson(value: Quantity, fields: Converters<Quantity>): JsonOf<Quantity> {
-  const result: JsonOf<Quantity> = {};
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.extension !== undefined) result.extension = fields.extension.toJson(value.extension);
-  if (value.value !== undefined) result.value = fields.value.toJson(value.value);
-  if (value._value !== undefined) result._value = fields._value.toJson(value._value);
-  if (value.comparator !== undefined) result.comparator = fields.comparator.toJson(value.comparator);
-  if (value._comparator !== undefined) result._comparator = fields._comparator.toJson(value._comparator);
-  if (value.unit !== undefined) result.unit = fields.unit.toJson(value.unit);
-  if (value._unit !== undefined) result._unit = fields._unit.toJson(value._unit);
-  if (value.system !== undefined) result.system = fields.system.toJson(value.system);
-  if (value._system !== undefined) result._system = fields._system.toJson(value._system);
-  if (value.code !== undefined) result.code = fields.code.toJson(value.code);
-  if (value._code !== undefined) result._code = fields._code.toJson(value._code);
-  return result;
-}
 
 function parseQuantity(input: Input<Quantity>, fields: Converters<Quantity>): Quantity {
   const value: Draft<Quantity> = {};
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.parse(input.extension);
-  if (extension !== undefined) value.extension = extension;
-  const value2 = fields.value.parse(input.value);
-  if (value2 !== undefined) value.value = value2;
-  const value3 = fields._value.parse(input._value);
-  if (value3 !== undefined) value._value = value3;
-  const comparator = fields.comparator.parse(input.comparator);
-  if (comparator !== undefined) value.comparator = comparator;
-  const comparator2 = fields._comparator.parse(input._comparator);
-  if (comparator2 !== undefined) value._comparator = comparator2;
-  const unit = fields.unit.parse(input.unit);
-  if (unit !== undefined) value.unit = unit;
-  const unit2 = fields._unit.parse(input._unit);
-  if (unit2 !== undefined) value._unit = unit2;
-  const system = fields.system.parse(input.system);
-  if (system !== undefined) value.system = system;
-  const system2 = fields._system.parse(input._system);
-  if (system2 !== undefined) value._system = system2;
-  const code = fields.code.parse(input.code);
-  if (code !== undefined) value.code = code;
-  const code2 = fields._code.parse(input._code);
-  if (code2 !== undefined) value._code = code2;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.extension.parse(input.extension)) !== undefined) value.extension = part;
+  if ((part = fields.value.parse(input.value)) !== undefined) value.value = part;
+  if ((part = fields._value.parse(input._value)) !== undefined) value._value = part;
+  if ((part = fields.comparator.parse(input.comparator)) !== undefined) value.comparator = part;
+  if ((part = fields._comparator.parse(input._comparator)) !== undefined) value._comparator = part;
+  if ((part = fields.unit.parse(input.unit)) !== undefined) value.unit = part;
+  if ((part = fields._unit.parse(input._unit)) !== undefined) value._unit = part;
+  if ((part = fields.system.parse(input.system)) !== undefined) value.system = part;
+  if ((part = fields._system.parse(input._system)) !== undefined) value._system = part;
+  if ((part = fields.code.parse(input.code)) !== undefined) value.code = part;
+  if ((part = fields._code.parse(input._code)) !== undefined) value._code = part;
   return value;
 }
 
@@ -4232,32 +2548,20 @@ function writeQuantity(value: Quantity, columns: Writers<Quantity>): void {
 
 function readQuantity(index: number, columns: Readers<Quantity>): Quantity {
   const value: Draft<Quantity> = {};
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const extension = columns.extension.read(index);
-  if (extension !== undefined) value.extension = extension;
-  const value2 = columns.value.read(index);
-  if (value2 !== undefined) value.value = value2;
-  const value3 = columns._value.read(index);
-  if (value3 !== undefined) value._value = value3;
-  const comparator = columns.comparator.read(index);
-  if (comparator !== undefined) value.comparator = comparator;
-  const comparator2 = columns._comparator.read(index);
-  if (comparator2 !== undefined) value._comparator = comparator2;
-  const unit = columns.unit.read(index);
-  if (unit !== undefined) value.unit = unit;
-  const unit2 = columns._unit.read(index);
-  if (unit2 !== undefined) value._unit = unit2;
-  const system = columns.system.read(index);
-  if (system !== undefined) value.system = system;
-  const system2 = columns._system.read(index);
-  if (system2 !== undefined) value._system = system2;
-  const code = columns.code.read(index);
-  if (code !== undefined) value.code = code;
-  const code2 = columns._code.read(index);
-  if (code2 !== undefined) value._code = code2;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.extension.read(index)) !== undefined) value.extension = part;
+  if ((part = columns.value.read(index)) !== undefined) value.value = part;
+  if ((part = columns._value.read(index)) !== undefined) value._value = part;
+  if ((part = columns.comparator.read(index)) !== undefined) value.comparator = part;
+  if ((part = columns._comparator.read(index)) !== undefined) value._comparator = part;
+  if ((part = columns.unit.read(index)) !== undefined) value.unit = part;
+  if ((part = columns._unit.read(index)) !== undefined) value._unit = part;
+  if ((part = columns.system.read(index)) !== undefined) value.system = part;
+  if ((part = columns._system.read(index)) !== undefined) value._system = part;
+  if ((part = columns.code.read(index)) !== undefined) value.code = part;
+  if ((part = columns._code.read(index)) !== undefined) value._code = part;
   return value;
 }
 
@@ -4271,63 +2575,17 @@ const rangeShape = shape.struct<Range>({
     low: shape.optional(quantityShape),
     high: shape.optional(quantityShape),
   },
-  code: {
-    toRow: rangeToRow,
-    fromRow: rangeFromRow,
-    toJson: rangeToJson,
-    parse: parseRange,
-    write: writeRange,
-    read: readRange,
-  },
+  code: { parse: parseRange, write: writeRange, read: readRange },
 });
-
-function rangeToRow(value: Range, fields: Converters<Range>): Row {
-  return [
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.extension.toRow(value.extension),
-    fields.low.toRow(value.low),
-    fields.high.toRow(value.high),
-  ];
-}
-
-function rangeFromRow(row: Row, fields: Decoders<Range>): Range {
-  const value: Draft<Range> = {};
-  const id = fields.id.fromRow(row[0]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[1]);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.fromRow(row[2]);
-  if (extension !== undefined) value.extension = extension;
-  const low = fields.low.fromRow(row[3]);
-  if (low !== undefined) value.low = low;
-  const high = fields.high.fromRow(row[4]);
-  if (high !== undefined) value.high = high;
-  return value;
-}
-
-function rangeToJson(value: Range, fields: Converters<Range>): JsonOf<Range> {
-  const result: JsonOf<Range> = {};
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.extension !== undefined) result.extension = fields.extension.toJson(value.extension);
-  if (value.low !== undefined) result.low = fields.low.toJson(value.low);
-  if (value.high !== undefined) result.high = fields.high.toJson(value.high);
-  return result;
-}
 
 function parseRange(input: Input<Range>, fields: Converters<Range>): Range {
   const value: Draft<Range> = {};
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.parse(input.extension);
-  if (extension !== undefined) value.extension = extension;
-  const low = fields.low.parse(input.low);
-  if (low !== undefined) value.low = low;
-  const high = fields.high.parse(input.high);
-  if (high !== undefined) value.high = high;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.extension.parse(input.extension)) !== undefined) value.extension = part;
+  if ((part = fields.low.parse(input.low)) !== undefined) value.low = part;
+  if ((part = fields.high.parse(input.high)) !== undefined) value.high = part;
   return value;
 }
 
@@ -4341,16 +2599,12 @@ function writeRange(value: Range, columns: Writers<Range>): void {
 
 function readRange(index: number, columns: Readers<Range>): Range {
   const value: Draft<Range> = {};
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const extension = columns.extension.read(index);
-  if (extension !== undefined) value.extension = extension;
-  const low = columns.low.read(index);
-  if (low !== undefined) value.low = low;
-  const high = columns.high.read(index);
-  if (high !== undefined) value.high = high;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.extension.read(index)) !== undefined) value.extension = part;
+  if ((part = columns.low.read(index)) !== undefined) value.low = part;
+  if ((part = columns.high.read(index)) !== undefined) value.high = part;
   return value;
 }
 
@@ -4443,249 +2697,50 @@ const timingRepeatShape = shape.struct<TimingRepeat>({
     offset: shape.optional(shape.double),
     _offset: shape.optional(shape.json<NonNullable<TimingRepeat['_offset']>>(elementJson)),
   },
-  code: {
-    toRow: timingRepeatToRow,
-    fromRow: timingRepeatFromRow,
-    toJson: timingRepeatToJson,
-    parse: parseTimingRepeat,
-    write: writeTimingRepeat,
-    read: readTimingRepeat,
-  },
+  code: { parse: parseTimingRepeat, write: writeTimingRepeat, read: readTimingRepeat },
 });
-
-function timingRepeatToRow(value: TimingRepeat, fields: Converters<TimingRepeat>): Row {
-  return [
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.extension.toRow(value.extension),
-    fields.modifierExtension.toRow(value.modifierExtension),
-    fields.boundsDuration.toRow(value.boundsDuration),
-    fields.boundsRange.toRow(value.boundsRange),
-    fields.boundsPeriod.toRow(value.boundsPeriod),
-    fields.count.toRow(value.count),
-    fields._count.toRow(value._count),
-    fields.countMax.toRow(value.countMax),
-    fields._countMax.toRow(value._countMax),
-    fields.duration.toRow(value.duration),
-    fields._duration.toRow(value._duration),
-    fields.durationMax.toRow(value.durationMax),
-    fields._durationMax.toRow(value._durationMax),
-    fields.durationUnit.toRow(value.durationUnit),
-    fields._durationUnit.toRow(value._durationUnit),
-    fields.frequency.toRow(value.frequency),
-    fields._frequency.toRow(value._frequency),
-    fields.frequencyMax.toRow(value.frequencyMax),
-    fields._frequencyMax.toRow(value._frequencyMax),
-    fields.period.toRow(value.period),
-    fields._period.toRow(value._period),
-    fields.periodMax.toRow(value.periodMax),
-    fields._periodMax.toRow(value._periodMax),
-    fields.periodUnit.toRow(value.periodUnit),
-    fields._periodUnit.toRow(value._periodUnit),
-    fields.dayOfWeek.toRow(value.dayOfWeek),
-    fields._dayOfWeek.toRow(value._dayOfWeek),
-    fields.timeOfDay.toRow(value.timeOfDay),
-    fields._timeOfDay.toRow(value._timeOfDay),
-    fields.when.toRow(value.when),
-    fields._when.toRow(value._when),
-    fields.offset.toRow(value.offset),
-    fields._offset.toRow(value._offset),
-  ];
-}
-
-function timingRepeatFromRow(row: Row, fields: Decoders<TimingRepeat>): TimingRepeat {
-  const value: Draft<TimingRepeat> = {};
-  const id = fields.id.fromRow(row[0]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[1]);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.fromRow(row[2]);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = fields.modifierExtension.fromRow(row[3]);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
-  const boundsDuration = fields.boundsDuration.fromRow(row[4]);
-  if (boundsDuration !== undefined) value.boundsDuration = boundsDuration;
-  const boundsRange = fields.boundsRange.fromRow(row[5]);
-  if (boundsRange !== undefined) value.boundsRange = boundsRange;
-  const boundsPeriod = fields.boundsPeriod.fromRow(row[6]);
-  if (boundsPeriod !== undefined) value.boundsPeriod = boundsPeriod;
-  const count = fields.count.fromRow(row[7]);
-  if (count !== undefined) value.count = count;
-  const count2 = fields._count.fromRow(row[8]);
-  if (count2 !== undefined) value._count = count2;
-  const countMax = fields.countMax.fromRow(row[9]);
-  if (countMax !== undefined) value.countMax = countMax;
-  const countMax2 = fields._countMax.fromRow(row[10]);
-  if (countMax2 !== undefined) value._countMax = countMax2;
-  const duration = fields.duration.fromRow(row[11]);
-  if (duration !== undefined) value.duration = duration;
-  const duration2 = fields._duration.fromRow(row[12]);
-  if (duration2 !== undefined) value._duration = duration2;
-  const durationMax = fields.durationMax.fromRow(row[13]);
-  if (durationMax !== undefined) value.durationMax = durationMax;
-  const durationMax2 = fields._durationMax.fromRow(row[14]);
-  if (durationMax2 !== undefined) value._durationMax = durationMax2;
-  const durationUnit = fields.durationUnit.fromRow(row[15]);
-  if (durationUnit !== undefined) value.durationUnit = durationUnit;
-  const durationUnit2 = fields._durationUnit.fromRow(row[16]);
-  if (durationUnit2 !== undefined) value._durationUnit = durationUnit2;
-  const frequency = fields.frequency.fromRow(row[17]);
-  if (frequency !== undefined) value.frequency = frequency;
-  const frequency2 = fields._frequency.fromRow(row[18]);
-  if (frequency2 !== undefined) value._frequency = frequency2;
-  const frequencyMax = fields.frequencyMax.fromRow(row[19]);
-  if (frequencyMax !== undefined) value.frequencyMax = frequencyMax;
-  const frequencyMax2 = fields._frequencyMax.fromRow(row[20]);
-  if (frequencyMax2 !== undefined) value._frequencyMax = frequencyMax2;
-  const period = fields.period.fromRow(row[21]);
-  if (period !== undefined) value.period = period;
-  const period2 = fields._period.fromRow(row[22]);
-  if (period2 !== undefined) value._period = period2;
-  const periodMax = fields.periodMax.fromRow(row[23]);
-  if (periodMax !== undefined) value.periodMax = periodMax;
-  const periodMax2 = fields._periodMax.fromRow(row[24]);
-  if (periodMax2 !== undefined) value._periodMax = periodMax2;
-  const periodUnit = fields.periodUnit.fromRow(row[25]);
-  if (periodUnit !== undefined) value.periodUnit = periodUnit;
-  const periodUnit2 = fields._periodUnit.fromRow(row[26]);
-  if (periodUnit2 !== undefined) value._periodUnit = periodUnit2;
-  const dayOfWeek = fields.dayOfWeek.fromRow(row[27]);
-  if (dayOfWeek !== undefined) value.dayOfWeek = dayOfWeek;
-  const dayOfWeek2 = fields._dayOfWeek.fromRow(row[28]);
-  if (dayOfWeek2 !== undefined) value._dayOfWeek = dayOfWeek2;
-  const timeOfDay = fields.timeOfDay.fromRow(row[29]);
-  if (timeOfDay !== undefined) value.timeOfDay = timeOfDay;
-  const timeOfDay2 = fields._timeOfDay.fromRow(row[30]);
-  if (timeOfDay2 !== undefined) value._timeOfDay = timeOfDay2;
-  const when = fields.when.fromRow(row[31]);
-  if (when !== undefined) value.when = when;
-  const when2 = fields._when.fromRow(row[32]);
-  if (when2 !== undefined) value._when = when2;
-  const offset = fields.offset.fromRow(row[33]);
-  if (offset !== undefined) value.offset = offset;
-  const offset2 = fields._offset.fromRow(row[34]);
-  if (offset2 !== undefined) value._offset = offset2;
-  return value;
-}
-
-function timingRepeatToJson(
-  value: TimingRepeat,
-  fields: Converters<TimingRepeat>,
-): JsonOf<TimingRepeat> {
-  const result: JsonOf<TimingRepeat> = {};
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.extension !== undefined) result.extension = fields.extension.toJson(value.extension);
-  if (value.modifierExtension !== undefined) result.modifierExtension = fields.modifierExtension.toJson(value.modifierExtension);
-  if (value.boundsDuration !== undefined) result.boundsDuration = fields.boundsDuration.toJson(value.boundsDuration);
-  if (value.boundsRange !== undefined) result.boundsRange = fields.boundsRange.toJson(value.boundsRange);
-  if (value.boundsPeriod !== undefined) result.boundsPeriod = fields.boundsPeriod.toJson(value.boundsPeriod);
-  if (value.count !== undefined) result.count = fields.count.toJson(value.count);
-  if (value._count !== undefined) result._count = fields._count.toJson(value._count);
-  if (value.countMax !== undefined) result.countMax = fields.countMax.toJson(value.countMax);
-  if (value._countMax !== undefined) result._countMax = fields._countMax.toJson(value._countMax);
-  if (value.duration !== undefined) result.duration = fields.duration.toJson(value.duration);
-  if (value._duration !== undefined) result._duration = fields._duration.toJson(value._duration);
-  if (value.durationMax !== undefined) result.durationMax = fields.durationMax.toJson(value.durationMax);
-  if (value._durationMax !== undefined) result._durationMax = fields._durationMax.toJson(value._durationMax);
-  if (value.durationUnit !== undefined) result.durationUnit = fields.durationUnit.toJson(value.durationUnit);
-  if (value._durationUnit !== undefined) result._durationUnit = fields._durationUnit.toJson(value._durationUnit);
-  if (value.frequency !== undefined) result.frequency = fields.frequency.toJson(value.frequency);
-  if (value._frequency !== undefined) result._frequency = fields._frequency.toJson(value._frequency);
-  if (value.frequencyMax !== undefined) result.frequencyMax = fields.frequencyMax.toJson(value.frequencyMax);
-  if (value._frequencyMax !== undefined) result._frequencyMax = fields._frequencyMax.toJson(value._frequencyMax);
-  if (value.period !== undefined) result.period = fields.period.toJson(value.period);
-  if (value._period !== undefined) result._period = fields._period.toJson(value._period);
-  if (value.periodMax !== undefined) result.periodMax = fields.periodMax.toJson(value.periodMax);
-  if (value._periodMax !== undefined) result._periodMax = fields._periodMax.toJson(value._periodMax);
-  if (value.periodUnit !== undefined) result.periodUnit = fields.periodUnit.toJson(value.periodUnit);
-  if (value._periodUnit !== undefined) result._periodUnit = fields._periodUnit.toJson(value._periodUnit);
-  if (value.dayOfWeek !== undefined) result.dayOfWeek = fields.dayOfWeek.toJson(value.dayOfWeek);
-  if (value._dayOfWeek !== undefined) result._dayOfWeek = fields._dayOfWeek.toJson(value._dayOfWeek);
-  if (value.timeOfDay !== undefined) result.timeOfDay = fields.timeOfDay.toJson(value.timeOfDay);
-  if (value._timeOfDay !== undefined) result._timeOfDay = fields._timeOfDay.toJson(value._timeOfDay);
-  if (value.when !== undefined) result.when = fields.when.toJson(value.when);
-  if (value._when !== undefined) result._when = fields._when.toJson(value._when);
-  if (value.offset !== undefined) result.offset = fields.offset.toJson(value.offset);
-  if (value._offset !== undefined) result._offset = fields._offset.toJson(value._offset);
-  return result;
-}
 
 function parseTimingRepeat(
   input: Input<TimingRepeat>,
   fields: Converters<TimingRepeat>,
 ): TimingRepeat {
   const value: Draft<TimingRepeat> = {};
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.parse(input.extension);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = fields.modifierExtension.parse(input.modifierExtension);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
-  const boundsDuration = fields.boundsDuration.parse(input.boundsDuration);
-  if (boundsDuration !== undefined) value.boundsDuration = boundsDuration;
-  const boundsRange = fields.boundsRange.parse(input.boundsRange);
-  if (boundsRange !== undefined) value.boundsRange = boundsRange;
-  const boundsPeriod = fields.boundsPeriod.parse(input.boundsPeriod);
-  if (boundsPeriod !== undefined) value.boundsPeriod = boundsPeriod;
-  const count = fields.count.parse(input.count);
-  if (count !== undefined) value.count = count;
-  const count2 = fields._count.parse(input._count);
-  if (count2 !== undefined) value._count = count2;
-  const countMax = fields.countMax.parse(input.countMax);
-  if (countMax !== undefined) value.countMax = countMax;
-  const countMax2 = fields._countMax.parse(input._countMax);
-  if (countMax2 !== undefined) value._countMax = countMax2;
-  const duration = fields.duration.parse(input.duration);
-  if (duration !== undefined) value.duration = duration;
-  const duration2 = fields._duration.parse(input._duration);
-  if (duration2 !== undefined) value._duration = duration2;
-  const durationMax = fields.durationMax.parse(input.durationMax);
-  if (durationMax !== undefined) value.durationMax = durationMax;
-  const durationMax2 = fields._durationMax.parse(input._durationMax);
-  if (durationMax2 !== undefined) value._durationMax = durationMax2;
-  const durationUnit = fields.durationUnit.parse(input.durationUnit);
-  if (durationUnit !== undefined) value.durationUnit = durationUnit;
-  const durationUnit2 = fields._durationUnit.parse(input._durationUnit);
-  if (durationUnit2 !== undefined) value._durationUnit = durationUnit2;
-  const frequency = fields.frequency.parse(input.frequency);
-  if (frequency !== undefined) value.frequency = frequency;
-  const frequency2 = fields._frequency.parse(input._frequency);
-  if (frequency2 !== undefined) value._frequency = frequency2;
-  const frequencyMax = fields.frequencyMax.parse(input.frequencyMax);
-  if (frequencyMax !== undefined) value.frequencyMax = frequencyMax;
-  const frequencyMax2 = fields._frequencyMax.parse(input._frequencyMax);
-  if (frequencyMax2 !== undefined) value._frequencyMax = frequencyMax2;
-  const period = fields.period.parse(input.period);
-  if (period !== undefined) value.period = period;
-  const period2 = fields._period.parse(input._period);
-  if (period2 !== undefined) value._period = period2;
-  const periodMax = fields.periodMax.parse(input.periodMax);
-  if (periodMax !== undefined) value.periodMax = periodMax;
-  const periodMax2 = fields._periodMax.parse(input._periodMax);
-  if (periodMax2 !== undefined) value._periodMax = periodMax2;
-  const periodUnit = fields.periodUnit.parse(input.periodUnit);
-  if (periodUnit !== undefined) value.periodUnit = periodUnit;
-  const periodUnit2 = fields._periodUnit.parse(input._periodUnit);
-  if (periodUnit2 !== undefined) value._periodUnit = periodUnit2;
-  const dayOfWeek = fields.dayOfWeek.parse(input.dayOfWeek);
-  if (dayOfWeek !== undefined) value.dayOfWeek = dayOfWeek;
-  const dayOfWeek2 = fields._dayOfWeek.parse(input._dayOfWeek);
-  if (dayOfWeek2 !== undefined) value._dayOfWeek = dayOfWeek2;
-  const timeOfDay = fields.timeOfDay.parse(input.timeOfDay);
-  if (timeOfDay !== undefined) value.timeOfDay = timeOfDay;
-  const timeOfDay2 = fields._timeOfDay.parse(input._timeOfDay);
-  if (timeOfDay2 !== undefined) value._timeOfDay = timeOfDay2;
-  const when = fields.when.parse(input.when);
-  if (when !== undefined) value.when = when;
-  const when2 = fields._when.parse(input._when);
-  if (when2 !== undefined) value._when = when2;
-  const offset = fields.offset.parse(input.offset);
-  if (offset !== undefined) value.offset = offset;
-  const offset2 = fields._offset.parse(input._offset);
-  if (offset2 !== undefined) value._offset = offset2;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.extension.parse(input.extension)) !== undefined) value.extension = part;
+  if ((part = fields.modifierExtension.parse(input.modifierExtension)) !== undefined) value.modifierExtension = part;
+  if ((part = fields.boundsDuration.parse(input.boundsDuration)) !== undefined) value.boundsDuration = part;
+  if ((part = fields.boundsRange.parse(input.boundsRange)) !== undefined) value.boundsRange = part;
+  if ((part = fields.boundsPeriod.parse(input.boundsPeriod)) !== undefined) value.boundsPeriod = part;
+  if ((part = fields.count.parse(input.count)) !== undefined) value.count = part;
+  if ((part = fields._count.parse(input._count)) !== undefined) value._count = part;
+  if ((part = fields.countMax.parse(input.countMax)) !== undefined) value.countMax = part;
+  if ((part = fields._countMax.parse(input._countMax)) !== undefined) value._countMax = part;
+  if ((part = fields.duration.parse(input.duration)) !== undefined) value.duration = part;
+  if ((part = fields._duration.parse(input._duration)) !== undefined) value._duration = part;
+  if ((part = fields.durationMax.parse(input.durationMax)) !== undefined) value.durationMax = part;
+  if ((part = fields._durationMax.parse(input._durationMax)) !== undefined) value._durationMax = part;
+  if ((part = fields.durationUnit.parse(input.durationUnit)) !== undefined) value.durationUnit = part;
+  if ((part = fields._durationUnit.parse(input._durationUnit)) !== undefined) value._durationUnit = part;
+  if ((part = fields.frequency.parse(input.frequency)) !== undefined) value.frequency = part;
+  if ((part = fields._frequency.parse(input._frequency)) !== undefined) value._frequency = part;
+  if ((part = fields.frequencyMax.parse(input.frequencyMax)) !== undefined) value.frequencyMax = part;
+  if ((part = fields._frequencyMax.parse(input._frequencyMax)) !== undefined) value._frequencyMax = part;
+  if ((part = fields.period.parse(input.period)) !== undefined) value.period = part;
+  if ((part = fields._period.parse(input._period)) !== undefined) value._period = part;
+  if ((part = fields.periodMax.parse(input.periodMax)) !== undefined) value.periodMax = part;
+  if ((part = fields._periodMax.parse(input._periodMax)) !== undefined) value._periodMax = part;
+  if ((part = fields.periodUnit.parse(input.periodUnit)) !== undefined) value.periodUnit = part;
+  if ((part = fields._periodUnit.parse(input._periodUnit)) !== undefined) value._periodUnit = part;
+  if ((part = fields.dayOfWeek.parse(input.dayOfWeek)) !== undefined) value.dayOfWeek = part;
+  if ((part = fields._dayOfWeek.parse(input._dayOfWeek)) !== undefined) value._dayOfWeek = part;
+  if ((part = fields.timeOfDay.parse(input.timeOfDay)) !== undefined) value.timeOfDay = part;
+  if ((part = fields._timeOfDay.parse(input._timeOfDay)) !== undefined) value._timeOfDay = part;
+  if ((part = fields.when.parse(input.when)) !== undefined) value.when = part;
+  if ((part = fields._when.parse(input._when)) !== undefined) value._when = part;
+  if ((part = fields.offset.parse(input.offset)) !== undefined) value.offset = part;
+  if ((part = fields._offset.parse(input._offset)) !== undefined) value._offset = part;
   return value;
 }
 
@@ -4729,76 +2784,42 @@ function writeTimingRepeat(value: TimingRepeat, columns: Writers<TimingRepeat>):
 
 function readTimingRepeat(index: number, columns: Readers<TimingRepeat>): TimingRepeat {
   const value: Draft<TimingRepeat> = {};
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const extension = columns.extension.read(index);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = columns.modifierExtension.read(index);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
-  const boundsDuration = columns.boundsDuration.read(index);
-  if (boundsDuration !== undefined) value.boundsDuration = boundsDuration;
-  const boundsRange = columns.boundsRange.read(index);
-  if (boundsRange !== undefined) value.boundsRange = boundsRange;
-  const boundsPeriod = columns.boundsPeriod.read(index);
-  if (boundsPeriod !== undefined) value.boundsPeriod = boundsPeriod;
-  const count = columns.count.read(index);
-  if (count !== undefined) value.count = count;
-  const count2 = columns._count.read(index);
-  if (count2 !== undefined) value._count = count2;
-  const countMax = columns.countMax.read(index);
-  if (countMax !== undefined) value.countMax = countMax;
-  const countMax2 = columns._countMax.read(index);
-  if (countMax2 !== undefined) value._countMax = countMax2;
-  const duration = columns.duration.read(index);
-  if (duration !== undefined) value.duration = duration;
-  const duration2 = columns._duration.read(index);
-  if (duration2 !== undefined) value._duration = duration2;
-  const durationMax = columns.durationMax.read(index);
-  if (durationMax !== undefined) value.durationMax = durationMax;
-  const durationMax2 = columns._durationMax.read(index);
-  if (durationMax2 !== undefined) value._durationMax = durationMax2;
-  const durationUnit = columns.durationUnit.read(index);
-  if (durationUnit !== undefined) value.durationUnit = durationUnit;
-  const durationUnit2 = columns._durationUnit.read(index);
-  if (durationUnit2 !== undefined) value._durationUnit = durationUnit2;
-  const frequency = columns.frequency.read(index);
-  if (frequency !== undefined) value.frequency = frequency;
-  const frequency2 = columns._frequency.read(index);
-  if (frequency2 !== undefined) value._frequency = frequency2;
-  const frequencyMax = columns.frequencyMax.read(index);
-  if (frequencyMax !== undefined) value.frequencyMax = frequencyMax;
-  const frequencyMax2 = columns._frequencyMax.read(index);
-  if (frequencyMax2 !== undefined) value._frequencyMax = frequencyMax2;
-  const period = columns.period.read(index);
-  if (period !== undefined) value.period = period;
-  const period2 = columns._period.read(index);
-  if (period2 !== undefined) value._period = period2;
-  const periodMax = columns.periodMax.read(index);
-  if (periodMax !== undefined) value.periodMax = periodMax;
-  const periodMax2 = columns._periodMax.read(index);
-  if (periodMax2 !== undefined) value._periodMax = periodMax2;
-  const periodUnit = columns.periodUnit.read(index);
-  if (periodUnit !== undefined) value.periodUnit = periodUnit;
-  const periodUnit2 = columns._periodUnit.read(index);
-  if (periodUnit2 !== undefined) value._periodUnit = periodUnit2;
-  const dayOfWeek = columns.dayOfWeek.read(index);
-  if (dayOfWeek !== undefined) value.dayOfWeek = dayOfWeek;
-  const dayOfWeek2 = columns._dayOfWeek.read(index);
-  if (dayOfWeek2 !== undefined) value._dayOfWeek = dayOfWeek2;
-  const timeOfDay = columns.timeOfDay.read(index);
-  if (timeOfDay !== undefined) value.timeOfDay = timeOfDay;
-  const timeOfDay2 = columns._timeOfDay.read(index);
-  if (timeOfDay2 !== undefined) value._timeOfDay = timeOfDay2;
-  const when = columns.when.read(index);
-  if (when !== undefined) value.when = when;
-  const when2 = columns._when.read(index);
-  if (when2 !== undefined) value._when = when2;
-  const offset = columns.offset.read(index);
-  if (offset !== undefined) value.offset = offset;
-  const offset2 = columns._offset.read(index);
-  if (offset2 !== undefined) value._offset = offset2;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.extension.read(index)) !== undefined) value.extension = part;
+  if ((part = columns.modifierExtension.read(index)) !== undefined) value.modifierExtension = part;
+  if ((part = columns.boundsDuration.read(index)) !== undefined) value.boundsDuration = part;
+  if ((part = columns.boundsRange.read(index)) !== undefined) value.boundsRange = part;
+  if ((part = columns.boundsPeriod.read(index)) !== undefined) value.boundsPeriod = part;
+  if ((part = columns.count.read(index)) !== undefined) value.count = part;
+  if ((part = columns._count.read(index)) !== undefined) value._count = part;
+  if ((part = columns.countMax.read(index)) !== undefined) value.countMax = part;
+  if ((part = columns._countMax.read(index)) !== undefined) value._countMax = part;
+  if ((part = columns.duration.read(index)) !== undefined) value.duration = part;
+  if ((part = columns._duration.read(index)) !== undefined) value._duration = part;
+  if ((part = columns.durationMax.read(index)) !== undefined) value.durationMax = part;
+  if ((part = columns._durationMax.read(index)) !== undefined) value._durationMax = part;
+  if ((part = columns.durationUnit.read(index)) !== undefined) value.durationUnit = part;
+  if ((part = columns._durationUnit.read(index)) !== undefined) value._durationUnit = part;
+  if ((part = columns.frequency.read(index)) !== undefined) value.frequency = part;
+  if ((part = columns._frequency.read(index)) !== undefined) value._frequency = part;
+  if ((part = columns.frequencyMax.read(index)) !== undefined) value.frequencyMax = part;
+  if ((part = columns._frequencyMax.read(index)) !== undefined) value._frequencyMax = part;
+  if ((part = columns.period.read(index)) !== undefined) value.period = part;
+  if ((part = columns._period.read(index)) !== undefined) value._period = part;
+  if ((part = columns.periodMax.read(index)) !== undefined) value.periodMax = part;
+  if ((part = columns._periodMax.read(index)) !== undefined) value._periodMax = part;
+  if ((part = columns.periodUnit.read(index)) !== undefined) value.periodUnit = part;
+  if ((part = columns._periodUnit.read(index)) !== undefined) value._periodUnit = part;
+  if ((part = columns.dayOfWeek.read(index)) !== undefined) value.dayOfWeek = part;
+  if ((part = columns._dayOfWeek.read(index)) !== undefined) value._dayOfWeek = part;
+  if ((part = columns.timeOfDay.read(index)) !== undefined) value.timeOfDay = part;
+  if ((part = columns._timeOfDay.read(index)) !== undefined) value._timeOfDay = part;
+  if ((part = columns.when.read(index)) !== undefined) value.when = part;
+  if ((part = columns._when.read(index)) !== undefined) value._when = part;
+  if ((part = columns.offset.read(index)) !== undefined) value.offset = part;
+  if ((part = columns._offset.read(index)) !== undefined) value._offset = part;
   return value;
 }
 
@@ -4819,81 +2840,20 @@ const timingShape = shape.struct<Timing>({
     repeat: shape.optional(timingRepeatShape),
     code: shape.optional(codeableConceptShape),
   },
-  code: {
-    toRow: timingToRow,
-    fromRow: timingFromRow,
-    toJson: timingToJson,
-    parse: parseTiming,
-    write: writeTiming,
-    read: readTiming,
-  },
+  code: { parse: parseTiming, write: writeTiming, read: readTiming },
 });
-
-function timingToRow(value: Timing, fields: Converters<Timing>): Row {
-  return [
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.extension.toRow(value.extension),
-    fields.modifierExtension.toRow(value.modifierExtension),
-    fields.event.toRow(value.event),
-    fields._event.toRow(value._event),
-    fields.repeat.toRow(value.repeat),
-    fields.code.toRow(value.code),
-  ];
-}
-
-function timingFromRow(row: Row, fields: Decoders<Timing>): Timing {
-  const value: Draft<Timing> = {};
-  const id = fields.id.fromRow(row[0]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[1]);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.fromRow(row[2]);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = fields.modifierExtension.fromRow(row[3]);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
-  const event = fields.event.fromRow(row[4]);
-  if (event !== undefined) value.event = event;
-  const event2 = fields._event.fromRow(row[5]);
-  if (event2 !== undefined) value._event = event2;
-  const repeat = fields.repeat.fromRow(row[6]);
-  if (repeat !== undefined) value.repeat = repeat;
-  const code = fields.code.fromRow(row[7]);
-  if (code !== undefined) value.code = code;
-  return value;
-}
-
-function timingToJson(value: Timing, fields: Converters<Timing>): JsonOf<Timing> {
-  const result: JsonOf<Timing> = {};
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.extension !== undefined) result.extension = fields.extension.toJson(value.extension);
-  if (value.modifierExtension !== undefined) result.modifierExtension = fields.modifierExtension.toJson(value.modifierExtension);
-  if (value.event !== undefined) result.event = fields.event.toJson(value.event);
-  if (value._event !== undefined) result._event = fields._event.toJson(value._event);
-  if (value.repeat !== undefined) result.repeat = fields.repeat.toJson(value.repeat);
-  if (value.code !== undefined) result.code = fields.code.toJson(value.code);
-  return result;
-}
 
 function parseTiming(input: Input<Timing>, fields: Converters<Timing>): Timing {
   const value: Draft<Timing> = {};
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.parse(input.extension);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = fields.modifierExtension.parse(input.modifierExtension);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
-  const event = fields.event.parse(input.event);
-  if (event !== undefined) value.event = event;
-  const event2 = fields._event.parse(input._event);
-  if (event2 !== undefined) value._event = event2;
-  const repeat = fields.repeat.parse(input.repeat);
-  if (repeat !== undefined) value.repeat = repeat;
-  const code = fields.code.parse(input.code);
-  if (code !== undefined) value.code = code;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.extension.parse(input.extension)) !== undefined) value.extension = part;
+  if ((part = fields.modifierExtension.parse(input.modifierExtension)) !== undefined) value.modifierExtension = part;
+  if ((part = fields.event.parse(input.event)) !== undefined) value.event = part;
+  if ((part = fields._event.parse(input._event)) !== undefined) value._event = part;
+  if ((part = fields.repeat.parse(input.repeat)) !== undefined) value.repeat = part;
+  if ((part = fields.code.parse(input.code)) !== undefined) value.code = part;
   return value;
 }
 
@@ -4910,22 +2870,15 @@ function writeTiming(value: Timing, columns: Writers<Timing>): void {
 
 function readTiming(index: number, columns: Readers<Timing>): Timing {
   const value: Draft<Timing> = {};
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const extension = columns.extension.read(index);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = columns.modifierExtension.read(index);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
-  const event = columns.event.read(index);
-  if (event !== undefined) value.event = event;
-  const event2 = columns._event.read(index);
-  if (event2 !== undefined) value._event = event2;
-  const repeat = columns.repeat.read(index);
-  if (repeat !== undefined) value.repeat = repeat;
-  const code = columns.code.read(index);
-  if (code !== undefined) value.code = code;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.extension.read(index)) !== undefined) value.extension = part;
+  if ((part = columns.modifierExtension.read(index)) !== undefined) value.modifierExtension = part;
+  if ((part = columns.event.read(index)) !== undefined) value.event = part;
+  if ((part = columns._event.read(index)) !== undefined) value._event = part;
+  if ((part = columns.repeat.read(index)) !== undefined) value.repeat = part;
+  if ((part = columns.code.read(index)) !== undefined) value.code = part;
   return value;
 }
 
@@ -4941,63 +2894,17 @@ const ratioShape = shape.struct<Ratio>({
     numerator: shape.optional(quantityShape),
     denominator: shape.optional(quantityShape),
   },
-  code: {
-    toRow: ratioToRow,
-    fromRow: ratioFromRow,
-    toJson: ratioToJson,
-    parse: parseRatio,
-    write: writeRatio,
-    read: readRatio,
-  },
+  code: { parse: parseRatio, write: writeRatio, read: readRatio },
 });
-
-function ratioToRow(value: Ratio, fields: Converters<Ratio>): Row {
-  return [
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.extension.toRow(value.extension),
-    fields.numerator.toRow(value.numerator),
-    fields.denominator.toRow(value.denominator),
-  ];
-}
-
-function ratioFromRow(row: Row, fields: Decoders<Ratio>): Ratio {
-  const value: Draft<Ratio> = {};
-  const id = fields.id.fromRow(row[0]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[1]);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.fromRow(row[2]);
-  if (extension !== undefined) value.extension = extension;
-  const numerator = fields.numerator.fromRow(row[3]);
-  if (numerator !== undefined) value.numerator = numerator;
-  const denominator = fields.denominator.fromRow(row[4]);
-  if (denominator !== undefined) value.denominator = denominator;
-  return value;
-}
-
-function ratioToJson(value: Ratio, fields: Converters<Ratio>): JsonOf<Ratio> {
-  const result: JsonOf<Ratio> = {};
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.extension !== undefined) result.extension = fields.extension.toJson(value.extension);
-  if (value.numerator !== undefined) result.numerator = fields.numerator.toJson(value.numerator);
-  if (value.denominator !== undefined) result.denominator = fields.denominator.toJson(value.denominator);
-  return result;
-}
 
 function parseRatio(input: Input<Ratio>, fields: Converters<Ratio>): Ratio {
   const value: Draft<Ratio> = {};
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.parse(input.extension);
-  if (extension !== undefined) value.extension = extension;
-  const numerator = fields.numerator.parse(input.numerator);
-  if (numerator !== undefined) value.numerator = numerator;
-  const denominator = fields.denominator.parse(input.denominator);
-  if (denominator !== undefined) value.denominator = denominator;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.extension.parse(input.extension)) !== undefined) value.extension = part;
+  if ((part = fields.numerator.parse(input.numerator)) !== undefined) value.numerator = part;
+  if ((part = fields.denominator.parse(input.denominator)) !== undefined) value.denominator = part;
   return value;
 }
 
@@ -5011,16 +2918,12 @@ function writeRatio(value: Ratio, columns: Writers<Ratio>): void {
 
 function readRatio(index: number, columns: Readers<Ratio>): Ratio {
   const value: Draft<Ratio> = {};
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const extension = columns.extension.read(index);
-  if (extension !== undefined) value.extension = extension;
-  const numerator = columns.numerator.read(index);
-  if (numerator !== undefined) value.numerator = numerator;
-  const denominator = columns.denominator.read(index);
-  if (denominator !== undefined) value.denominator = denominator;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.extension.read(index)) !== undefined) value.extension = part;
+  if ((part = columns.numerator.read(index)) !== undefined) value.numerator = part;
+  if ((part = columns.denominator.read(index)) !== undefined) value.denominator = part;
   return value;
 }
 
@@ -5047,126 +2950,28 @@ const sampledDataShape = shape.struct<SampledData>({
     data: shape.optional(shape.string),
     _data: shape.optional(shape.json<NonNullable<SampledData['_data']>>(elementJson)),
   },
-  code: {
-    toRow: sampledDataToRow,
-    fromRow: sampledDataFromRow,
-    toJson: sampledDataToJson,
-    parse: parseSampledData,
-    write: writeSampledData,
-    read: readSampledData,
-  },
+  code: { parse: parseSampledData, write: writeSampledData, read: readSampledData },
 });
-
-function sampledDataToRow(value: SampledData, fields: Converters<SampledData>): Row {
-  return [
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.extension.toRow(value.extension),
-    fields.origin.toRow(value.origin),
-    fields.period.toRow(value.period),
-    fields._period.toRow(value._period),
-    fields.factor.toRow(value.factor),
-    fields._factor.toRow(value._factor),
-    fields.lowerLimit.toRow(value.lowerLimit),
-    fields._lowerLimit.toRow(value._lowerLimit),
-    fields.upperLimit.toRow(value.upperLimit),
-    fields._upperLimit.toRow(value._upperLimit),
-    fields.dimensions.toRow(value.dimensions),
-    fields._dimensions.toRow(value._dimensions),
-    fields.data.toRow(value.data),
-    fields._data.toRow(value._data),
-  ];
-}
-
-function sampledDataFromRow(row: Row, fields: Decoders<SampledData>): SampledData {
-  const value: Draft<SampledData> = {};
-  const id = fields.id.fromRow(row[0]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[1]);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.fromRow(row[2]);
-  if (extension !== undefined) value.extension = extension;
-  value.origin = fields.origin.fromRow(row[3]);
-  value.period = fields.period.fromRow(row[4]);
-  const period = fields._period.fromRow(row[5]);
-  if (period !== undefined) value._period = period;
-  const factor = fields.factor.fromRow(row[6]);
-  if (factor !== undefined) value.factor = factor;
-  const factor2 = fields._factor.fromRow(row[7]);
-  if (factor2 !== undefined) value._factor = factor2;
-  const lowerLimit = fields.lowerLimit.fromRow(row[8]);
-  if (lowerLimit !== undefined) value.lowerLimit = lowerLimit;
-  const lowerLimit2 = fields._lowerLimit.fromRow(row[9]);
-  if (lowerLimit2 !== undefined) value._lowerLimit = lowerLimit2;
-  const upperLimit = fields.upperLimit.fromRow(row[10]);
-  if (upperLimit !== undefined) value.upperLimit = upperLimit;
-  const upperLimit2 = fields._upperLimit.fromRow(row[11]);
-  if (upperLimit2 !== undefined) value._upperLimit = upperLimit2;
-  value.dimensions = fields.dimensions.fromRow(row[12]);
-  const dimensions = fields._dimensions.fromRow(row[13]);
-  if (dimensions !== undefined) value._dimensions = dimensions;
-  const data = fields.data.fromRow(row[14]);
-  if (data !== undefined) value.data = data;
-  const data2 = fields._data.fromRow(row[15]);
-  if (data2 !== undefined) value._data = data2;
-  return value as SampledData;
-}
-
-function sampledDataToJson(
-  value: SampledData,
-  fields: Converters<SampledData>,
-): JsonOf<SampledData> {
-  const result: JsonOf<SampledData> = {};
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.extension !== undefined) result.extension = fields.extension.toJson(value.extension);
-  result.origin = fields.origin.toJson(value.origin);
-  result.period = fields.period.toJson(value.period);
-  if (value._period !== undefined) result._period = fields._period.toJson(value._period);
-  if (value.factor !== undefined) result.factor = fields.factor.toJson(value.factor);
-  if (value._factor !== undefined) result._factor = fields._factor.toJson(value._factor);
-  if (value.lowerLimit !== undefined) result.lowerLimit = fields.lowerLimit.toJson(value.lowerLimit);
-  if (value._lowerLimit !== undefined) result._lowerLimit = fields._lowerLimit.toJson(value._lowerLimit);
-  if (value.upperLimit !== undefined) result.upperLimit = fields.upperLimit.toJson(value.upperLimit);
-  if (value._upperLimit !== undefined) result._upperLimit = fields._upperLimit.toJson(value._upperLimit);
-  result.dimensions = fields.dimensions.toJson(value.dimensions);
-  if (value._dimensions !== undefined) result._dimensions = fields._dimensions.toJson(value._dimensions);
-  if (value.data !== undefined) result.data = fields.data.toJson(value.data);
-  if (value._data !== undefined) result._data = fields._data.toJson(value._data);
-  return result;
-}
 
 function parseSampledData(input: Input<SampledData>, fields: Converters<SampledData>): SampledData {
   const value: Draft<SampledData> = {};
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.parse(input.extension);
-  if (extension !== undefined) value.extension = extension;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.extension.parse(input.extension)) !== undefined) value.extension = part;
   value.origin = fields.origin.parse(input.origin);
   value.period = fields.period.parse(input.period);
-  const period = fields._period.parse(input._period);
-  if (period !== undefined) value._period = period;
-  const factor = fields.factor.parse(input.factor);
-  if (factor !== undefined) value.factor = factor;
-  const factor2 = fields._factor.parse(input._factor);
-  if (factor2 !== undefined) value._factor = factor2;
-  const lowerLimit = fields.lowerLimit.parse(input.lowerLimit);
-  if (lowerLimit !== undefined) value.lowerLimit = lowerLimit;
-  const lowerLimit2 = fields._lowerLimit.parse(input._lowerLimit);
-  if (lowerLimit2 !== undefined) value._lowerLimit = lowerLimit2;
-  const upperLimit = fields.upperLimit.parse(input.upperLimit);
-  if (upperLimit !== undefined) value.upperLimit = upperLimit;
-  const upperLimit2 = fields._upperLimit.parse(input._upperLimit);
-  if (upperLimit2 !== undefined) value._upperLimit = upperLimit2;
+  if ((part = fields._period.parse(input._period)) !== undefined) value._period = part;
+  if ((part = fields.factor.parse(input.factor)) !== undefined) value.factor = part;
+  if ((part = fields._factor.parse(input._factor)) !== undefined) value._factor = part;
+  if ((part = fields.lowerLimit.parse(input.lowerLimit)) !== undefined) value.lowerLimit = part;
+  if ((part = fields._lowerLimit.parse(input._lowerLimit)) !== undefined) value._lowerLimit = part;
+  if ((part = fields.upperLimit.parse(input.upperLimit)) !== undefined) value.upperLimit = part;
+  if ((part = fields._upperLimit.parse(input._upperLimit)) !== undefined) value._upperLimit = part;
   value.dimensions = fields.dimensions.parse(input.dimensions);
-  const dimensions = fields._dimensions.parse(input._dimensions);
-  if (dimensions !== undefined) value._dimensions = dimensions;
-  const data = fields.data.parse(input.data);
-  if (data !== undefined) value.data = data;
-  const data2 = fields._data.parse(input._data);
-  if (data2 !== undefined) value._data = data2;
+  if ((part = fields._dimensions.parse(input._dimensions)) !== undefined) value._dimensions = part;
+  if ((part = fields.data.parse(input.data)) !== undefined) value.data = part;
+  if ((part = fields._data.parse(input._data)) !== undefined) value._data = part;
   return value as SampledData;
 }
 
@@ -5191,35 +2996,23 @@ function writeSampledData(value: SampledData, columns: Writers<SampledData>): vo
 
 function readSampledData(index: number, columns: Readers<SampledData>): SampledData {
   const value: Draft<SampledData> = {};
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const extension = columns.extension.read(index);
-  if (extension !== undefined) value.extension = extension;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.extension.read(index)) !== undefined) value.extension = part;
   value.origin = columns.origin.read(index);
   value.period = columns.period.read(index);
-  const period = columns._period.read(index);
-  if (period !== undefined) value._period = period;
-  const factor = columns.factor.read(index);
-  if (factor !== undefined) value.factor = factor;
-  const factor2 = columns._factor.read(index);
-  if (factor2 !== undefined) value._factor = factor2;
-  const lowerLimit = columns.lowerLimit.read(index);
-  if (lowerLimit !== undefined) value.lowerLimit = lowerLimit;
-  const lowerLimit2 = columns._lowerLimit.read(index);
-  if (lowerLimit2 !== undefined) value._lowerLimit = lowerLimit2;
-  const upperLimit = columns.upperLimit.read(index);
-  if (upperLimit !== undefined) value.upperLimit = upperLimit;
-  const upperLimit2 = columns._upperLimit.read(index);
-  if (upperLimit2 !== undefined) value._upperLimit = upperLimit2;
+  if ((part = columns._period.read(index)) !== undefined) value._period = part;
+  if ((part = columns.factor.read(index)) !== undefined) value.factor = part;
+  if ((part = columns._factor.read(index)) !== undefined) value._factor = part;
+  if ((part = columns.lowerLimit.read(index)) !== undefined) value.lowerLimit = part;
+  if ((part = columns._lowerLimit.read(index)) !== undefined) value._lowerLimit = part;
+  if ((part = columns.upperLimit.read(index)) !== undefined) value.upperLimit = part;
+  if ((part = columns._upperLimit.read(index)) !== undefined) value._upperLimit = part;
   value.dimensions = columns.dimensions.read(index);
-  const dimensions = columns._dimensions.read(index);
-  if (dimensions !== undefined) value._dimensions = dimensions;
-  const data = columns.data.read(index);
-  if (data !== undefined) value.data = data;
-  const data2 = columns._data.read(index);
-  if (data2 !== undefined) value._data = data2;
+  if ((part = columns._dimensions.read(index)) !== undefined) value._dimensions = part;
+  if ((part = columns.data.read(index)) !== undefined) value.data = part;
+  if ((part = columns._data.read(index)) !== undefined) value._data = part;
   return value as SampledData;
 }
 
@@ -5242,91 +3035,22 @@ const annotationShape = shape.struct<Annotation>({
     text: shape.string,
     _text: shape.optional(shape.json<NonNullable<Annotation['_text']>>(elementJson)),
   },
-  code: {
-    toRow: annotationToRow,
-    fromRow: annotationFromRow,
-    toJson: annotationToJson,
-    parse: parseAnnotation,
-    write: writeAnnotation,
-    read: readAnnotation,
-  },
+  code: { parse: parseAnnotation, write: writeAnnotation, read: readAnnotation },
 });
-
-function annotationToRow(value: Annotation, fields: Converters<Annotation>): Row {
-  return [
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.extension.toRow(value.extension),
-    fields.authorReference.toRow(value.authorReference),
-    fields.authorString.toRow(value.authorString),
-    fields._authorString.toRow(value._authorString),
-    fields.time.toRow(value.time),
-    fields._time.toRow(value._time),
-    fields.text.toRow(value.text),
-    fields._text.toRow(value._text),
-  ];
-}
-
-function annotationFromRow(row: Row, fields: Decoders<Annotation>): Annotation {
-  const value: Draft<Annotation> = {};
-  const id = fields.id.fromRow(row[0]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[1]);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.fromRow(row[2]);
-  if (extension !== undefined) value.extension = extension;
-  const authorReference = fields.authorReference.fromRow(row[3]);
-  if (authorReference !== undefined) value.authorReference = authorReference;
-  const authorString = fields.authorString.fromRow(row[4]);
-  if (authorString !== undefined) value.authorString = authorString;
-  const authorString2 = fields._authorString.fromRow(row[5]);
-  if (authorString2 !== undefined) value._authorString = authorString2;
-  const time = fields.time.fromRow(row[6]);
-  if (time !== undefined) value.time = time;
-  const time2 = fields._time.fromRow(row[7]);
-  if (time2 !== undefined) value._time = time2;
-  value.text = fields.text.fromRow(row[8]);
-  const text = fields._text.fromRow(row[9]);
-  if (text !== undefined) value._text = text;
-  return value as Annotation;
-}
-
-function annotationToJson(value: Annotation, fields: Converters<Annotation>): JsonOf<Annotation> {
-  const result: JsonOf<Annotation> = {};
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.extension !== undefined) result.extension = fields.extension.toJson(value.extension);
-  if (value.authorReference !== undefined) result.authorReference = fields.authorReference.toJson(value.authorReference);
-  if (value.authorString !== undefined) result.authorString = fields.authorString.toJson(value.authorString);
-  if (value._authorString !== undefined) result._authorString = fields._authorString.toJson(value._authorString);
-  if (value.time !== undefined) result.time = fields.time.toJson(value.time);
-  if (value._time !== undefined) result._time = fields._time.toJson(value._time);
-  result.text = fields.text.toJson(value.text);
-  if (value._text !== undefined) result._text = fields._text.toJson(value._text);
-  return result;
-}
 
 function parseAnnotation(input: Input<Annotation>, fields: Converters<Annotation>): Annotation {
   const value: Draft<Annotation> = {};
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.parse(input.extension);
-  if (extension !== undefined) value.extension = extension;
-  const authorReference = fields.authorReference.parse(input.authorReference);
-  if (authorReference !== undefined) value.authorReference = authorReference;
-  const authorString = fields.authorString.parse(input.authorString);
-  if (authorString !== undefined) value.authorString = authorString;
-  const authorString2 = fields._authorString.parse(input._authorString);
-  if (authorString2 !== undefined) value._authorString = authorString2;
-  const time = fields.time.parse(input.time);
-  if (time !== undefined) value.time = time;
-  const time2 = fields._time.parse(input._time);
-  if (time2 !== undefined) value._time = time2;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.extension.parse(input.extension)) !== undefined) value.extension = part;
+  if ((part = fields.authorReference.parse(input.authorReference)) !== undefined) value.authorReference = part;
+  if ((part = fields.authorString.parse(input.authorString)) !== undefined) value.authorString = part;
+  if ((part = fields._authorString.parse(input._authorString)) !== undefined) value._authorString = part;
+  if ((part = fields.time.parse(input.time)) !== undefined) value.time = part;
+  if ((part = fields._time.parse(input._time)) !== undefined) value._time = part;
   value.text = fields.text.parse(input.text);
-  const text = fields._text.parse(input._text);
-  if (text !== undefined) value._text = text;
+  if ((part = fields._text.parse(input._text)) !== undefined) value._text = part;
   return value as Annotation;
 }
 
@@ -5345,25 +3069,17 @@ function writeAnnotation(value: Annotation, columns: Writers<Annotation>): void 
 
 function readAnnotation(index: number, columns: Readers<Annotation>): Annotation {
   const value: Draft<Annotation> = {};
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const extension = columns.extension.read(index);
-  if (extension !== undefined) value.extension = extension;
-  const authorReference = columns.authorReference.read(index);
-  if (authorReference !== undefined) value.authorReference = authorReference;
-  const authorString = columns.authorString.read(index);
-  if (authorString !== undefined) value.authorString = authorString;
-  const authorString2 = columns._authorString.read(index);
-  if (authorString2 !== undefined) value._authorString = authorString2;
-  const time = columns.time.read(index);
-  if (time !== undefined) value.time = time;
-  const time2 = columns._time.read(index);
-  if (time2 !== undefined) value._time = time2;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.extension.read(index)) !== undefined) value.extension = part;
+  if ((part = columns.authorReference.read(index)) !== undefined) value.authorReference = part;
+  if ((part = columns.authorString.read(index)) !== undefined) value.authorString = part;
+  if ((part = columns._authorString.read(index)) !== undefined) value._authorString = part;
+  if ((part = columns.time.read(index)) !== undefined) value.time = part;
+  if ((part = columns._time.read(index)) !== undefined) value._time = part;
   value.text = columns.text.read(index);
-  const text = columns._text.read(index);
-  if (text !== undefined) value._text = text;
+  if ((part = columns._text.read(index)) !== undefined) value._text = part;
   return value as Annotation;
 }
 
@@ -5388,110 +3104,29 @@ const observationReferenceRangeShape = shape.struct<ObservationReferenceRange>({
     _text: shape.optional(shape.json<NonNullable<ObservationReferenceRange['_text']>>(elementJson)),
   },
   code: {
-    toRow: observationReferenceRangeToRow,
-    fromRow: observationReferenceRangeFromRow,
-    toJson: observationReferenceRangeToJson,
     parse: parseObservationReferenceRange,
     write: writeObservationReferenceRange,
     read: readObservationReferenceRange,
   },
 });
 
-function observationReferenceRangeToRow(
-  value: ObservationReferenceRange,
-  fields: Converters<ObservationReferenceRange>,
-): Row {
-  return [
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.extension.toRow(value.extension),
-    fields.modifierExtension.toRow(value.modifierExtension),
-    fields.low.toRow(value.low),
-    fields.high.toRow(value.high),
-    fields.type.toRow(value.type),
-    fields.appliesTo.toRow(value.appliesTo),
-    fields.age.toRow(value.age),
-    fields.text.toRow(value.text),
-    fields._text.toRow(value._text),
-  ];
-}
-
-function observationReferenceRangeFromRow(
-  row: Row,
-  fields: Decoders<ObservationReferenceRange>,
-): ObservationReferenceRange {
-  const value: Draft<ObservationReferenceRange> = {};
-  const id = fields.id.fromRow(row[0]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[1]);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.fromRow(row[2]);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = fields.modifierExtension.fromRow(row[3]);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
-  const low = fields.low.fromRow(row[4]);
-  if (low !== undefined) value.low = low;
-  const high = fields.high.fromRow(row[5]);
-  if (high !== undefined) value.high = high;
-  const type2 = fields.type.fromRow(row[6]);
-  if (type2 !== undefined) value.type = type2;
-  const appliesTo = fields.appliesTo.fromRow(row[7]);
-  if (appliesTo !== undefined) value.appliesTo = appliesTo;
-  const age = fields.age.fromRow(row[8]);
-  if (age !== undefined) value.age = age;
-  const text = fields.text.fromRow(row[9]);
-  if (text !== undefined) value.text = text;
-  const text2 = fields._text.fromRow(row[10]);
-  if (text2 !== undefined) value._text = text2;
-  return value;
-}
-
-function observationReferenceRangeToJson(
-  value: ObservationReferenceRange,
-  fields: Converters<ObservationReferenceRange>,
-): JsonOf<ObservationReferenceRange> {
-  const result: JsonOf<ObservationReferenceRange> = {};
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.extension !== undefined) result.extension = fields.extension.toJson(value.extension);
-  if (value.modifierExtension !== undefined) result.modifierExtension = fields.modifierExtension.toJson(value.modifierExtension);
-  if (value.low !== undefined) result.low = fields.low.toJson(value.low);
-  if (value.high !== undefined) result.high = fields.high.toJson(value.high);
-  if (value.type !== undefined) result.type = fields.type.toJson(value.type);
-  if (value.appliesTo !== undefined) result.appliesTo = fields.appliesTo.toJson(value.appliesTo);
-  if (value.age !== undefined) result.age = fields.age.toJson(value.age);
-  if (value.text !== undefined) result.text = fields.text.toJson(value.text);
-  if (value._text !== undefined) result._text = fields._text.toJson(value._text);
-  return result;
-}
-
 function parseObservationReferenceRange(
   input: Input<ObservationReferenceRange>,
   fields: Converters<ObservationReferenceRange>,
 ): ObservationReferenceRange {
   const value: Draft<ObservationReferenceRange> = {};
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.parse(input.extension);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = fields.modifierExtension.parse(input.modifierExtension);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
-  const low = fields.low.parse(input.low);
-  if (low !== undefined) value.low = low;
-  const high = fields.high.parse(input.high);
-  if (high !== undefined) value.high = high;
-  const type2 = fields.type.parse(input.type);
-  if (type2 !== undefined) value.type = type2;
-  const appliesTo = fields.appliesTo.parse(input.appliesTo);
-  if (appliesTo !== undefined) value.appliesTo = appliesTo;
-  const age = fields.age.parse(input.age);
-  if (age !== undefined) value.age = age;
-  const text = fields.text.parse(input.text);
-  if (text !== undefined) value.text = text;
-  const text2 = fields._text.parse(input._text);
-  if (text2 !== undefined) value._text = text2;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.extension.parse(input.extension)) !== undefined) value.extension = part;
+  if ((part = fields.modifierExtension.parse(input.modifierExtension)) !== undefined) value.modifierExtension = part;
+  if ((part = fields.low.parse(input.low)) !== undefined) value.low = part;
+  if ((part = fields.high.parse(input.high)) !== undefined) value.high = part;
+  if ((part = fields.type.parse(input.type)) !== undefined) value.type = part;
+  if ((part = fields.appliesTo.parse(input.appliesTo)) !== undefined) value.appliesTo = part;
+  if ((part = fields.age.parse(input.age)) !== undefined) value.age = part;
+  if ((part = fields.text.parse(input.text)) !== undefined) value.text = part;
+  if ((part = fields._text.parse(input._text)) !== undefined) value._text = part;
   return value;
 }
 
@@ -5517,28 +3152,18 @@ function readObservationReferenceRange(
   columns: Readers<ObservationReferenceRange>,
 ): ObservationReferenceRange {
   const value: Draft<ObservationReferenceRange> = {};
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const extension = columns.extension.read(index);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = columns.modifierExtension.read(index);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
-  const low = columns.low.read(index);
-  if (low !== undefined) value.low = low;
-  const high = columns.high.read(index);
-  if (high !== undefined) value.high = high;
-  const type2 = columns.type.read(index);
-  if (type2 !== undefined) value.type = type2;
-  const appliesTo = columns.appliesTo.read(index);
-  if (appliesTo !== undefined) value.appliesTo = appliesTo;
-  const age = columns.age.read(index);
-  if (age !== undefined) value.age = age;
-  const text = columns.text.read(index);
-  if (text !== undefined) value.text = text;
-  const text2 = columns._text.read(index);
-  if (text2 !== undefined) value._text = text2;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.extension.read(index)) !== undefined) value.extension = part;
+  if ((part = columns.modifierExtension.read(index)) !== undefined) value.modifierExtension = part;
+  if ((part = columns.low.read(index)) !== undefined) value.low = part;
+  if ((part = columns.high.read(index)) !== undefined) value.high = part;
+  if ((part = columns.type.read(index)) !== undefined) value.type = part;
+  if ((part = columns.appliesTo.read(index)) !== undefined) value.appliesTo = part;
+  if ((part = columns.age.read(index)) !== undefined) value.age = part;
+  if ((part = columns.text.read(index)) !== undefined) value.text = part;
+  if ((part = columns._text.read(index)) !== undefined) value._text = part;
   return value;
 }
 
@@ -5586,186 +3211,42 @@ const observationComponentShape = shape.struct<ObservationComponent>({
     referenceRange: shape.optional(shape.array(observationReferenceRangeShape)),
   },
   code: {
-    toRow: observationComponentToRow,
-    fromRow: observationComponentFromRow,
-    toJson: observationComponentToJson,
     parse: parseObservationComponent,
     write: writeObservationComponent,
     read: readObservationComponent,
   },
 });
 
-function observationComponentToRow(
-  value: ObservationComponent,
-  fields: Converters<ObservationComponent>,
-): Row {
-  return [
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.extension.toRow(value.extension),
-    fields.modifierExtension.toRow(value.modifierExtension),
-    fields.code.toRow(value.code),
-    fields.valueQuantity.toRow(value.valueQuantity),
-    fields.valueCodeableConcept.toRow(value.valueCodeableConcept),
-    fields.valueString.toRow(value.valueString),
-    fields._valueString.toRow(value._valueString),
-    fields.valueBoolean.toRow(value.valueBoolean),
-    fields._valueBoolean.toRow(value._valueBoolean),
-    fields.valueInteger.toRow(value.valueInteger),
-    fields._valueInteger.toRow(value._valueInteger),
-    fields.valueRange.toRow(value.valueRange),
-    fields.valueRatio.toRow(value.valueRatio),
-    fields.valueSampledData.toRow(value.valueSampledData),
-    fields.valueTime.toRow(value.valueTime),
-    fields._valueTime.toRow(value._valueTime),
-    fields.valueDateTime.toRow(value.valueDateTime),
-    fields._valueDateTime.toRow(value._valueDateTime),
-    fields.valuePeriod.toRow(value.valuePeriod),
-    fields.dataAbsentReason.toRow(value.dataAbsentReason),
-    fields.interpretation.toRow(value.interpretation),
-    fields.referenceRange.toRow(value.referenceRange),
-  ];
-}
-
-function observationComponentFromRow(
-  row: Row,
-  fields: Decoders<ObservationComponent>,
-): ObservationComponent {
-  const value: Draft<ObservationComponent> = {};
-  const id = fields.id.fromRow(row[0]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[1]);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.fromRow(row[2]);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = fields.modifierExtension.fromRow(row[3]);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
-  value.code = fields.code.fromRow(row[4]);
-  const valueQuantity = fields.valueQuantity.fromRow(row[5]);
-  if (valueQuantity !== undefined) value.valueQuantity = valueQuantity;
-  const valueCodeableConcept = fields.valueCodeableConcept.fromRow(row[6]);
-  if (valueCodeableConcept !== undefined) value.valueCodeableConcept = valueCodeableConcept;
-  const valueString = fields.valueString.fromRow(row[7]);
-  if (valueString !== undefined) value.valueString = valueString;
-  const valueString2 = fields._valueString.fromRow(row[8]);
-  if (valueString2 !== undefined) value._valueString = valueString2;
-  const valueBoolean = fields.valueBoolean.fromRow(row[9]);
-  if (valueBoolean !== undefined) value.valueBoolean = valueBoolean;
-  const valueBoolean2 = fields._valueBoolean.fromRow(row[10]);
-  if (valueBoolean2 !== undefined) value._valueBoolean = valueBoolean2;
-  const valueInteger = fields.valueInteger.fromRow(row[11]);
-  if (valueInteger !== undefined) value.valueInteger = valueInteger;
-  const valueInteger2 = fields._valueInteger.fromRow(row[12]);
-  if (valueInteger2 !== undefined) value._valueInteger = valueInteger2;
-  const valueRange = fields.valueRange.fromRow(row[13]);
-  if (valueRange !== undefined) value.valueRange = valueRange;
-  const valueRatio = fields.valueRatio.fromRow(row[14]);
-  if (valueRatio !== undefined) value.valueRatio = valueRatio;
-  const valueSampledData = fields.valueSampledData.fromRow(row[15]);
-  if (valueSampledData !== undefined) value.valueSampledData = valueSampledData;
-  const valueTime = fields.valueTime.fromRow(row[16]);
-  if (valueTime !== undefined) value.valueTime = valueTime;
-  const valueTime2 = fields._valueTime.fromRow(row[17]);
-  if (valueTime2 !== undefined) value._valueTime = valueTime2;
-  const valueDateTime = fields.valueDateTime.fromRow(row[18]);
-  if (valueDateTime !== undefined) value.valueDateTime = valueDateTime;
-  const valueDateTime2 = fields._valueDateTime.fromRow(row[19]);
-  if (valueDateTime2 !== undefined) value._valueDateTime = valueDateTime2;
-  const valuePeriod = fields.valuePeriod.fromRow(row[20]);
-  if (valuePeriod !== undefined) value.valuePeriod = valuePeriod;
-  const dataAbsentReason = fields.dataAbsentReason.fromRow(row[21]);
-  if (dataAbsentReason !== undefined) value.dataAbsentReason = dataAbsentReason;
-  const interpretation = fields.interpretation.fromRow(row[22]);
-  if (interpretation !== undefined) value.interpretation = interpretation;
-  const referenceRange = fields.referenceRange.fromRow(row[23]);
-  if (referenceRange !== undefined) value.referenceRange = referenceRange;
-  return value as ObservationComponent;
-}
-
-function observationComponentToJson(
-  value: ObservationComponent,
-  fields: Converters<ObservationComponent>,
-): JsonOf<ObservationComponent> {
-  const result: JsonOf<ObservationComponent> = {};
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.extension !== undefined) result.extension = fields.extension.toJson(value.extension);
-  if (value.modifierExtension !== undefined) result.modifierExtension = fields.modifierExtension.toJson(value.modifierExtension);
-  result.code = fields.code.toJson(value.code);
-  if (value.valueQuantity !== undefined) result.valueQuantity = fields.valueQuantity.toJson(value.valueQuantity);
-  if (value.valueCodeableConcept !== undefined) result.valueCodeableConcept = fields.valueCodeableConcept.toJson(value.valueCodeableConcept);
-  if (value.valueString !== undefined) result.valueString = fields.valueString.toJson(value.valueString);
-  if (value._valueString !== undefined) result._valueString = fields._valueString.toJson(value._valueString);
-  if (value.valueBoolean !== undefined) result.valueBoolean = fields.valueBoolean.toJson(value.valueBoolean);
-  if (value._valueBoolean !== undefined) result._valueBoolean = fields._valueBoolean.toJson(value._valueBoolean);
-  if (value.valueInteger !== undefined) result.valueInteger = fields.valueInteger.toJson(value.valueInteger);
-  if (value._valueInteger !== undefined) result._valueInteger = fields._valueInteger.toJson(value._valueInteger);
-  if (value.valueRange !== undefined) result.valueRange = fields.valueRange.toJson(value.valueRange);
-  if (value.valueRatio !== undefined) result.valueRatio = fields.valueRatio.toJson(value.valueRatio);
-  if (value.valueSampledData !== undefined) result.valueSampledData = fields.valueSampledData.toJson(value.valueSampledData);
-  if (value.valueTime !== undefined) result.valueTime = fields.valueTime.toJson(value.valueTime);
-  if (value._valueTime !== undefined) result._valueTime = fields._valueTime.toJson(value._valueTime);
-  if (value.valueDateTime !== undefined) result.valueDateTime = fields.valueDateTime.toJson(value.valueDateTime);
-  if (value._valueDateTime !== undefined) result._valueDateTime = fields._valueDateTime.toJson(value._valueDateTime);
-  if (value.valuePeriod !== undefined) result.valuePeriod = fields.valuePeriod.toJson(value.valuePeriod);
-  if (value.dataAbsentReason !== undefined) result.dataAbsentReason = fields.dataAbsentReason.toJson(value.dataAbsentReason);
-  if (value.interpretation !== undefined) result.interpretation = fields.interpretation.toJson(value.interpretation);
-  if (value.referenceRange !== undefined) result.referenceRange = fields.referenceRange.toJson(value.referenceRange);
-  return result;
-}
-
 function parseObservationComponent(
   input: Input<ObservationComponent>,
   fields: Converters<ObservationComponent>,
 ): ObservationComponent {
   const value: Draft<ObservationComponent> = {};
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.parse(input.extension);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = fields.modifierExtension.parse(input.modifierExtension);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.extension.parse(input.extension)) !== undefined) value.extension = part;
+  if ((part = fields.modifierExtension.parse(input.modifierExtension)) !== undefined) value.modifierExtension = part;
   value.code = fields.code.parse(input.code);
-  const valueQuantity = fields.valueQuantity.parse(input.valueQuantity);
-  if (valueQuantity !== undefined) value.valueQuantity = valueQuantity;
-  const valueCodeableConcept = fields.valueCodeableConcept.parse(input.valueCodeableConcept);
-  if (valueCodeableConcept !== undefined) value.valueCodeableConcept = valueCodeableConcept;
-  const valueString = fields.valueString.parse(input.valueString);
-  if (valueString !== undefined) value.valueString = valueString;
-  const valueString2 = fields._valueString.parse(input._valueString);
-  if (valueString2 !== undefined) value._valueString = valueString2;
-  const valueBoolean = fields.valueBoolean.parse(input.valueBoolean);
-  if (valueBoolean !== undefined) value.valueBoolean = valueBoolean;
-  const valueBoolean2 = fields._valueBoolean.parse(input._valueBoolean);
-  if (valueBoolean2 !== undefined) value._valueBoolean = valueBoolean2;
-  const valueInteger = fields.valueInteger.parse(input.valueInteger);
-  if (valueInteger !== undefined) value.valueInteger = valueInteger;
-  const valueInteger2 = fields._valueInteger.parse(input._valueInteger);
-  if (valueInteger2 !== undefined) value._valueInteger = valueInteger2;
-  const valueRange = fields.valueRange.parse(input.valueRange);
-  if (valueRange !== undefined) value.valueRange = valueRange;
-  const valueRatio = fields.valueRatio.parse(input.valueRatio);
-  if (valueRatio !== undefined) value.valueRatio = valueRatio;
-  const valueSampledData = fields.valueSampledData.parse(input.valueSampledData);
-  if (valueSampledData !== undefined) value.valueSampledData = valueSampledData;
-  const valueTime = fields.valueTime.parse(input.valueTime);
-  if (valueTime !== undefined) value.valueTime = valueTime;
-  const valueTime2 = fields._valueTime.parse(input._valueTime);
-  if (valueTime2 !== undefined) value._valueTime = valueTime2;
-  const valueDateTime = fields.valueDateTime.parse(input.valueDateTime);
-  if (valueDateTime !== undefined) value.valueDateTime = valueDateTime;
-  const valueDateTime2 = fields._valueDateTime.parse(input._valueDateTime);
-  if (valueDateTime2 !== undefined) value._valueDateTime = valueDateTime2;
-  const valuePeriod = fields.valuePeriod.parse(input.valuePeriod);
-  if (valuePeriod !== undefined) value.valuePeriod = valuePeriod;
-  const dataAbsentReason = fields.dataAbsentReason.parse(input.dataAbsentReason);
-  if (dataAbsentReason !== undefined) value.dataAbsentReason = dataAbsentReason;
-  const interpretation = fields.interpretation.parse(input.interpretation);
-  if (interpretation !== undefined) value.interpretation = interpretation;
-  const referenceRange = fields.referenceRange.parse(input.referenceRange);
-  if (referenceRange !== undefined) value.referenceRange = referenceRange;
+  if ((part = fields.valueQuantity.parse(input.valueQuantity)) !== undefined) value.valueQuantity = part;
+  if ((part = fields.valueCodeableConcept.parse(input.valueCodeableConcept)) !== undefined) value.valueCodeableConcept = part;
+  if ((part = fields.valueString.parse(input.valueString)) !== undefined) value.valueString = part;
+  if ((part = fields._valueString.parse(input._valueString)) !== undefined) value._valueString = part;
+  if ((part = fields.valueBoolean.parse(input.valueBoolean)) !== undefined) value.valueBoolean = part;
+  if ((part = fields._valueBoolean.parse(input._valueBoolean)) !== undefined) value._valueBoolean = part;
+  if ((part = fields.valueInteger.parse(input.valueInteger)) !== undefined) value.valueInteger = part;
+  if ((part = fields._valueInteger.parse(input._valueInteger)) !== undefined) value._valueInteger = part;
+  if ((part = fields.valueRange.parse(input.valueRange)) !== undefined) value.valueRange = part;
+  if ((part = fields.valueRatio.parse(input.valueRatio)) !== undefined) value.valueRatio = part;
+  if ((part = fields.valueSampledData.parse(input.valueSampledData)) !== undefined) value.valueSampledData = part;
+  if ((part = fields.valueTime.parse(input.valueTime)) !== undefined) value.valueTime = part;
+  if ((part = fields._valueTime.parse(input._valueTime)) !== undefined) value._valueTime = part;
+  if ((part = fields.valueDateTime.parse(input.valueDateTime)) !== undefined) value.valueDateTime = part;
+  if ((part = fields._valueDateTime.parse(input._valueDateTime)) !== undefined) value._valueDateTime = part;
+  if ((part = fields.valuePeriod.parse(input.valuePeriod)) !== undefined) value.valuePeriod = part;
+  if ((part = fields.dataAbsentReason.parse(input.dataAbsentReason)) !== undefined) value.dataAbsentReason = part;
+  if ((part = fields.interpretation.parse(input.interpretation)) !== undefined) value.interpretation = part;
+  if ((part = fields.referenceRange.parse(input.referenceRange)) !== undefined) value.referenceRange = part;
   return value as ObservationComponent;
 }
 
@@ -5804,53 +3285,31 @@ function readObservationComponent(
   columns: Readers<ObservationComponent>,
 ): ObservationComponent {
   const value: Draft<ObservationComponent> = {};
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const extension = columns.extension.read(index);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = columns.modifierExtension.read(index);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.extension.read(index)) !== undefined) value.extension = part;
+  if ((part = columns.modifierExtension.read(index)) !== undefined) value.modifierExtension = part;
   value.code = columns.code.read(index);
-  const valueQuantity = columns.valueQuantity.read(index);
-  if (valueQuantity !== undefined) value.valueQuantity = valueQuantity;
-  const valueCodeableConcept = columns.valueCodeableConcept.read(index);
-  if (valueCodeableConcept !== undefined) value.valueCodeableConcept = valueCodeableConcept;
-  const valueString = columns.valueString.read(index);
-  if (valueString !== undefined) value.valueString = valueString;
-  const valueString2 = columns._valueString.read(index);
-  if (valueString2 !== undefined) value._valueString = valueString2;
-  const valueBoolean = columns.valueBoolean.read(index);
-  if (valueBoolean !== undefined) value.valueBoolean = valueBoolean;
-  const valueBoolean2 = columns._valueBoolean.read(index);
-  if (valueBoolean2 !== undefined) value._valueBoolean = valueBoolean2;
-  const valueInteger = columns.valueInteger.read(index);
-  if (valueInteger !== undefined) value.valueInteger = valueInteger;
-  const valueInteger2 = columns._valueInteger.read(index);
-  if (valueInteger2 !== undefined) value._valueInteger = valueInteger2;
-  const valueRange = columns.valueRange.read(index);
-  if (valueRange !== undefined) value.valueRange = valueRange;
-  const valueRatio = columns.valueRatio.read(index);
-  if (valueRatio !== undefined) value.valueRatio = valueRatio;
-  const valueSampledData = columns.valueSampledData.read(index);
-  if (valueSampledData !== undefined) value.valueSampledData = valueSampledData;
-  const valueTime = columns.valueTime.read(index);
-  if (valueTime !== undefined) value.valueTime = valueTime;
-  const valueTime2 = columns._valueTime.read(index);
-  if (valueTime2 !== undefined) value._valueTime = valueTime2;
-  const valueDateTime = columns.valueDateTime.read(index);
-  if (valueDateTime !== undefined) value.valueDateTime = valueDateTime;
-  const valueDateTime2 = columns._valueDateTime.read(index);
-  if (valueDateTime2 !== undefined) value._valueDateTime = valueDateTime2;
-  const valuePeriod = columns.valuePeriod.read(index);
-  if (valuePeriod !== undefined) value.valuePeriod = valuePeriod;
-  const dataAbsentReason = columns.dataAbsentReason.read(index);
-  if (dataAbsentReason !== undefined) value.dataAbsentReason = dataAbsentReason;
-  const interpretation = columns.interpretation.read(index);
-  if (interpretation !== undefined) value.interpretation = interpretation;
-  const referenceRange = columns.referenceRange.read(index);
-  if (referenceRange !== undefined) value.referenceRange = referenceRange;
+  if ((part = columns.valueQuantity.read(index)) !== undefined) value.valueQuantity = part;
+  if ((part = columns.valueCodeableConcept.read(index)) !== undefined) value.valueCodeableConcept = part;
+  if ((part = columns.valueString.read(index)) !== undefined) value.valueString = part;
+  if ((part = columns._valueString.read(index)) !== undefined) value._valueString = part;
+  if ((part = columns.valueBoolean.read(index)) !== undefined) value.valueBoolean = part;
+  if ((part = columns._valueBoolean.read(index)) !== undefined) value._valueBoolean = part;
+  if ((part = columns.valueInteger.read(index)) !== undefined) value.valueInteger = part;
+  if ((part = columns._valueInteger.read(index)) !== undefined) value._valueInteger = part;
+  if ((part = columns.valueRange.read(index)) !== undefined) value.valueRange = part;
+  if ((part = columns.valueRatio.read(index)) !== undefined) value.valueRatio = part;
+  if ((part = columns.valueSampledData.read(index)) !== undefined) value.valueSampledData = part;
+  if ((part = columns.valueTime.read(index)) !== undefined) value.valueTime = part;
+  if ((part = columns._valueTime.read(index)) !== undefined) value._valueTime = part;
+  if ((part = columns.valueDateTime.read(index)) !== undefined) value.valueDateTime = part;
+  if ((part = columns._valueDateTime.read(index)) !== undefined) value._valueDateTime = part;
+  if ((part = columns.valuePeriod.read(index)) !== undefined) value.valuePeriod = part;
+  if ((part = columns.dataAbsentReason.read(index)) !== undefined) value.dataAbsentReason = part;
+  if ((part = columns.interpretation.read(index)) !== undefined) value.interpretation = part;
+  if ((part = columns.referenceRange.read(index)) !== undefined) value.referenceRange = part;
   return value as ObservationComponent;
 }
 
@@ -5942,377 +3401,69 @@ const observationShape = shape.struct<Observation>({
     derivedFrom: shape.optional(shape.array(referenceShape)),
     component: shape.optional(shape.array(observationComponentShape)),
   },
-  code: {
-    toRow: observationToRow,
-    fromRow: observationFromRow,
-    toJson: observationToJson,
-    parse: parseObservation,
-    write: writeObservation,
-    read: readObservation,
-  },
+  code: { parse: parseObservation, write: writeObservation, read: readObservation },
 });
-
-function observationToRow(value: Observation, fields: Converters<Observation>): Row {
-  return [
-    fields.resourceType.toRow(value.resourceType),
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.meta.toRow(value.meta),
-    fields.implicitRules.toRow(value.implicitRules),
-    fields._implicitRules.toRow(value._implicitRules),
-    fields.language.toRow(value.language),
-    fields._language.toRow(value._language),
-    fields.text.toRow(value.text),
-    fields.contained.toRow(value.contained),
-    fields.extension.toRow(value.extension),
-    fields.modifierExtension.toRow(value.modifierExtension),
-    fields.identifier.toRow(value.identifier),
-    fields.basedOn.toRow(value.basedOn),
-    fields.partOf.toRow(value.partOf),
-    fields.status.toRow(value.status),
-    fields._status.toRow(value._status),
-    fields.category.toRow(value.category),
-    fields.code.toRow(value.code),
-    fields.subject.toRow(value.subject),
-    fields.focus.toRow(value.focus),
-    fields.encounter.toRow(value.encounter),
-    fields.effectiveDateTime.toRow(value.effectiveDateTime),
-    fields._effectiveDateTime.toRow(value._effectiveDateTime),
-    fields.effectivePeriod.toRow(value.effectivePeriod),
-    fields.effectiveTiming.toRow(value.effectiveTiming),
-    fields.effectiveInstant.toRow(value.effectiveInstant),
-    fields._effectiveInstant.toRow(value._effectiveInstant),
-    fields.issued.toRow(value.issued),
-    fields._issued.toRow(value._issued),
-    fields.performer.toRow(value.performer),
-    fields.valueQuantity.toRow(value.valueQuantity),
-    fields.valueCodeableConcept.toRow(value.valueCodeableConcept),
-    fields.valueString.toRow(value.valueString),
-    fields._valueString.toRow(value._valueString),
-    fields.valueBoolean.toRow(value.valueBoolean),
-    fields._valueBoolean.toRow(value._valueBoolean),
-    fields.valueInteger.toRow(value.valueInteger),
-    fields._valueInteger.toRow(value._valueInteger),
-    fields.valueRange.toRow(value.valueRange),
-    fields.valueRatio.toRow(value.valueRatio),
-    fields.valueSampledData.toRow(value.valueSampledData),
-    fields.valueTime.toRow(value.valueTime),
-    fields._valueTime.toRow(value._valueTime),
-    fields.valueDateTime.toRow(value.valueDateTime),
-    fields._valueDateTime.toRow(value._valueDateTime),
-    fields.valuePeriod.toRow(value.valuePeriod),
-    fields.dataAbsentReason.toRow(value.dataAbsentReason),
-    fields.interpretation.toRow(value.interpretation),
-    fields.note.toRow(value.note),
-    fields.bodySite.toRow(value.bodySite),
-    fields.method.toRow(value.method),
-    fields.specimen.toRow(value.specimen),
-    fields.device.toRow(value.device),
-    fields.referenceRange.toRow(value.referenceRange),
-    fields.hasMember.toRow(value.hasMember),
-    fields.derivedFrom.toRow(value.derivedFrom),
-    fields.component.toRow(value.component),
-  ];
-}
-
-function observationFromRow(row: Row, fields: Decoders<Observation>): Observation {
-  const value: Draft<Observation> = { resourceType: fields.resourceType.fromRow(row[0]) };
-  const id = fields.id.fromRow(row[1]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[2]);
-  if (id2 !== undefined) value._id = id2;
-  const meta = fields.meta.fromRow(row[3]);
-  if (meta !== undefined) value.meta = meta;
-  const implicitRules = fields.implicitRules.fromRow(row[4]);
-  if (implicitRules !== undefined) value.implicitRules = implicitRules;
-  const implicitRules2 = fields._implicitRules.fromRow(row[5]);
-  if (implicitRules2 !== undefined) value._implicitRules = implicitRules2;
-  const language = fields.language.fromRow(row[6]);
-  if (language !== undefined) value.language = language;
-  const language2 = fields._language.fromRow(row[7]);
-  if (language2 !== undefined) value._language = language2;
-  const text = fields.text.fromRow(row[8]);
-  if (text !== undefined) value.text = text;
-  const contained = fields.contained.fromRow(row[9]);
-  if (contained !== undefined) value.contained = contained;
-  const extension = fields.extension.fromRow(row[10]);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = fields.modifierExtension.fromRow(row[11]);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
-  const identifier = fields.identifier.fromRow(row[12]);
-  if (identifier !== undefined) value.identifier = identifier;
-  const basedOn = fields.basedOn.fromRow(row[13]);
-  if (basedOn !== undefined) value.basedOn = basedOn;
-  const partOf = fields.partOf.fromRow(row[14]);
-  if (partOf !== undefined) value.partOf = partOf;
-  value.status = fields.status.fromRow(row[15]);
-  const status = fields._status.fromRow(row[16]);
-  if (status !== undefined) value._status = status;
-  const category = fields.category.fromRow(row[17]);
-  if (category !== undefined) value.category = category;
-  value.code = fields.code.fromRow(row[18]);
-  const subject = fields.subject.fromRow(row[19]);
-  if (subject !== undefined) value.subject = subject;
-  const focus = fields.focus.fromRow(row[20]);
-  if (focus !== undefined) value.focus = focus;
-  const encounter = fields.encounter.fromRow(row[21]);
-  if (encounter !== undefined) value.encounter = encounter;
-  const effectiveDateTime = fields.effectiveDateTime.fromRow(row[22]);
-  if (effectiveDateTime !== undefined) value.effectiveDateTime = effectiveDateTime;
-  const effectiveDateTime2 = fields._effectiveDateTime.fromRow(row[23]);
-  if (effectiveDateTime2 !== undefined) value._effectiveDateTime = effectiveDateTime2;
-  const effectivePeriod = fields.effectivePeriod.fromRow(row[24]);
-  if (effectivePeriod !== undefined) value.effectivePeriod = effectivePeriod;
-  const effectiveTiming = fields.effectiveTiming.fromRow(row[25]);
-  if (effectiveTiming !== undefined) value.effectiveTiming = effectiveTiming;
-  const effectiveInstant = fields.effectiveInstant.fromRow(row[26]);
-  if (effectiveInstant !== undefined) value.effectiveInstant = effectiveInstant;
-  const effectiveInstant2 = fields._effectiveInstant.fromRow(row[27]);
-  if (effectiveInstant2 !== undefined) value._effectiveInstant = effectiveInstant2;
-  const issued = fields.issued.fromRow(row[28]);
-  if (issued !== undefined) value.issued = issued;
-  const issued2 = fields._issued.fromRow(row[29]);
-  if (issued2 !== undefined) value._issued = issued2;
-  const performer = fields.performer.fromRow(row[30]);
-  if (performer !== undefined) value.performer = performer;
-  const valueQuantity = fields.valueQuantity.fromRow(row[31]);
-  if (valueQuantity !== undefined) value.valueQuantity = valueQuantity;
-  const valueCodeableConcept = fields.valueCodeableConcept.fromRow(row[32]);
-  if (valueCodeableConcept !== undefined) value.valueCodeableConcept = valueCodeableConcept;
-  const valueString = fields.valueString.fromRow(row[33]);
-  if (valueString !== undefined) value.valueString = valueString;
-  const valueString2 = fields._valueString.fromRow(row[34]);
-  if (valueString2 !== undefined) value._valueString = valueString2;
-  const valueBoolean = fields.valueBoolean.fromRow(row[35]);
-  if (valueBoolean !== undefined) value.valueBoolean = valueBoolean;
-  const valueBoolean2 = fields._valueBoolean.fromRow(row[36]);
-  if (valueBoolean2 !== undefined) value._valueBoolean = valueBoolean2;
-  const valueInteger = fields.valueInteger.fromRow(row[37]);
-  if (valueInteger !== undefined) value.valueInteger = valueInteger;
-  const valueInteger2 = fields._valueInteger.fromRow(row[38]);
-  if (valueInteger2 !== undefined) value._valueInteger = valueInteger2;
-  const valueRange = fields.valueRange.fromRow(row[39]);
-  if (valueRange !== undefined) value.valueRange = valueRange;
-  const valueRatio = fields.valueRatio.fromRow(row[40]);
-  if (valueRatio !== undefined) value.valueRatio = valueRatio;
-  const valueSampledData = fields.valueSampledData.fromRow(row[41]);
-  if (valueSampledData !== undefined) value.valueSampledData = valueSampledData;
-  const valueTime = fields.valueTime.fromRow(row[42]);
-  if (valueTime !== undefined) value.valueTime = valueTime;
-  const valueTime2 = fields._valueTime.fromRow(row[43]);
-  if (valueTime2 !== undefined) value._valueTime = valueTime2;
-  const valueDateTime = fields.valueDateTime.fromRow(row[44]);
-  if (valueDateTime !== undefined) value.valueDateTime = valueDateTime;
-  const valueDateTime2 = fields._valueDateTime.fromRow(row[45]);
-  if (valueDateTime2 !== undefined) value._valueDateTime = valueDateTime2;
-  const valuePeriod = fields.valuePeriod.fromRow(row[46]);
-  if (valuePeriod !== undefined) value.valuePeriod = valuePeriod;
-  const dataAbsentReason = fields.dataAbsentReason.fromRow(row[47]);
-  if (dataAbsentReason !== undefined) value.dataAbsentReason = dataAbsentReason;
-  const interpretation = fields.interpretation.fromRow(row[48]);
-  if (interpretation !== undefined) value.interpretation = interpretation;
-  const note = fields.note.fromRow(row[49]);
-  if (note !== undefined) value.note = note;
-  const bodySite = fields.bodySite.fromRow(row[50]);
-  if (bodySite !== undefined) value.bodySite = bodySite;
-  const method = fields.method.fromRow(row[51]);
-  if (method !== undefined) value.method = method;
-  const specimen = fields.specimen.fromRow(row[52]);
-  if (specimen !== undefined) value.specimen = specimen;
-  const device = fields.device.fromRow(row[53]);
-  if (device !== undefined) value.device = device;
-  const referenceRange = fields.referenceRange.fromRow(row[54]);
-  if (referenceRange !== undefined) value.referenceRange = referenceRange;
-  const hasMember = fields.hasMember.fromRow(row[55]);
-  if (hasMember !== undefined) value.hasMember = hasMember;
-  const derivedFrom = fields.derivedFrom.fromRow(row[56]);
-  if (derivedFrom !== undefined) value.derivedFrom = derivedFrom;
-  const component = fields.component.fromRow(row[57]);
-  if (component !== undefined) value.component = component;
-  return value as Observation;
-}
-
-function observationToJson(
-  value: Observation,
-  fields: Converters<Observation>,
-): JsonOf<Observation> {
-  const result: JsonOf<Observation> = {
-    resourceType: fields.resourceType.toJson(value.resourceType),
-  };
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.meta !== undefined) result.meta = fields.meta.toJson(value.meta);
-  if (value.implicitRules !== undefined) result.implicitRules = fields.implicitRules.toJson(value.implicitRules);
-  if (value._implicitRules !== undefined) result._implicitRules = fields._implicitRules.toJson(value._implicitRules);
-  if (value.language !== undefined) result.language = fields.language.toJson(value.language);
-  if (value._language !== undefined) result._language = fields._language.toJson(value._language);
-  if (value.text !== undefined) result.text = fields.text.toJson(value.text);
-  if (value.contained !== undefined) result.contained = fields.contained.toJson(value.contained);
-  if (value.extension !== undefined) result.extension = fields.extension.toJson(value.extension);
-  if (value.modifierExtension !== undefined) result.modifierExtension = fields.modifierExtension.toJson(value.modifierExtension);
-  if (value.identifier !== undefined) result.identifier = fields.identifier.toJson(value.identifier);
-  if (value.basedOn !== undefined) result.basedOn = fields.basedOn.toJson(value.basedOn);
-  if (value.partOf !== undefined) result.partOf = fields.partOf.toJson(value.partOf);
-  result.status = fields.status.toJson(value.status);
-  if (value._status !== undefined) result._status = fields._status.toJson(value._status);
-  if (value.category !== undefined) result.category = fields.category.toJson(value.category);
-  result.code = fields.code.toJson(value.code);
-  if (value.subject !== undefined) result.subject = fields.subject.toJson(value.subject);
-  if (value.focus !== undefined) result.focus = fields.focus.toJson(value.focus);
-  if (value.encounter !== undefined) result.encounter = fields.encounter.toJson(value.encounter);
-  if (value.effectiveDateTime !== undefined) result.effectiveDateTime = fields.effectiveDateTime.toJson(value.effectiveDateTime);
-  if (value._effectiveDateTime !== undefined) result._effectiveDateTime = fields._effectiveDateTime.toJson(value._effectiveDateTime);
-  if (value.effectivePeriod !== undefined) result.effectivePeriod = fields.effectivePeriod.toJson(value.effectivePeriod);
-  if (value.effectiveTiming !== undefined) result.effectiveTiming = fields.effectiveTiming.toJson(value.effectiveTiming);
-  if (value.effectiveInstant !== undefined) result.effectiveInstant = fields.effectiveInstant.toJson(value.effectiveInstant);
-  if (value._effectiveInstant !== undefined) result._effectiveInstant = fields._effectiveInstant.toJson(value._effectiveInstant);
-  if (value.issued !== undefined) result.issued = fields.issued.toJson(value.issued);
-  if (value._issued !== undefined) result._issued = fields._issued.toJson(value._issued);
-  if (value.performer !== undefined) result.performer = fields.performer.toJson(value.performer);
-  if (value.valueQuantity !== undefined) result.valueQuantity = fields.valueQuantity.toJson(value.valueQuantity);
-  if (value.valueCodeableConcept !== undefined) result.valueCodeableConcept = fields.valueCodeableConcept.toJson(value.valueCodeableConcept);
-  if (value.valueString !== undefined) result.valueString = fields.valueString.toJson(value.valueString);
-  if (value._valueString !== undefined) result._valueString = fields._valueString.toJson(value._valueString);
-  if (value.valueBoolean !== undefined) result.valueBoolean = fields.valueBoolean.toJson(value.valueBoolean);
-  if (value._valueBoolean !== undefined) result._valueBoolean = fields._valueBoolean.toJson(value._valueBoolean);
-  if (value.valueInteger !== undefined) result.valueInteger = fields.valueInteger.toJson(value.valueInteger);
-  if (value._valueInteger !== undefined) result._valueInteger = fields._valueInteger.toJson(value._valueInteger);
-  if (value.valueRange !== undefined) result.valueRange = fields.valueRange.toJson(value.valueRange);
-  if (value.valueRatio !== undefined) result.valueRatio = fields.valueRatio.toJson(value.valueRatio);
-  if (value.valueSampledData !== undefined) result.valueSampledData = fields.valueSampledData.toJson(value.valueSampledData);
-  if (value.valueTime !== undefined) result.valueTime = fields.valueTime.toJson(value.valueTime);
-  if (value._valueTime !== undefined) result._valueTime = fields._valueTime.toJson(value._valueTime);
-  if (value.valueDateTime !== undefined) result.valueDateTime = fields.valueDateTime.toJson(value.valueDateTime);
-  if (value._valueDateTime !== undefined) result._valueDateTime = fields._valueDateTime.toJson(value._valueDateTime);
-  if (value.valuePeriod !== undefined) result.valuePeriod = fields.valuePeriod.toJson(value.valuePeriod);
-  if (value.dataAbsentReason !== undefined) result.dataAbsentReason = fields.dataAbsentReason.toJson(value.dataAbsentReason);
-  if (value.interpretation !== undefined) result.interpretation = fields.interpretation.toJson(value.interpretation);
-  if (value.note !== undefined) result.note = fields.note.toJson(value.note);
-  if (value.bodySite !== undefined) result.bodySite = fields.bodySite.toJson(value.bodySite);
-  if (value.method !== undefined) result.method = fields.method.toJson(value.method);
-  if (value.specimen !== undefined) result.specimen = fields.specimen.toJson(value.specimen);
-  if (value.device !== undefined) result.device = fields.device.toJson(value.device);
-  if (value.referenceRange !== undefined) result.referenceRange = fields.referenceRange.toJson(value.referenceRange);
-  if (value.hasMember !== undefined) result.hasMember = fields.hasMember.toJson(value.hasMember);
-  if (value.derivedFrom !== undefined) result.derivedFrom = fields.derivedFrom.toJson(value.derivedFrom);
-  if (value.component !== undefined) result.component = fields.component.toJson(value.component);
-  return result;
-}
 
 function parseObservation(input: Input<Observation>, fields: Converters<Observation>): Observation {
   const value: Draft<Observation> = { resourceType: fields.resourceType.parse(input.resourceType) };
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const meta = fields.meta.parse(input.meta);
-  if (meta !== undefined) value.meta = meta;
-  const implicitRules = fields.implicitRules.parse(input.implicitRules);
-  if (implicitRules !== undefined) value.implicitRules = implicitRules;
-  const implicitRules2 = fields._implicitRules.parse(input._implicitRules);
-  if (implicitRules2 !== undefined) value._implicitRules = implicitRules2;
-  const language = fields.language.parse(input.language);
-  if (language !== undefined) value.language = language;
-  const language2 = fields._language.parse(input._language);
-  if (language2 !== undefined) value._language = language2;
-  const text = fields.text.parse(input.text);
-  if (text !== undefined) value.text = text;
-  const contained = fields.contained.parse(input.contained);
-  if (contained !== undefined) value.contained = contained;
-  const extension = fields.extension.parse(input.extension);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = fields.modifierExtension.parse(input.modifierExtension);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
-  const identifier = fields.identifier.parse(input.identifier);
-  if (identifier !== undefined) value.identifier = identifier;
-  const basedOn = fields.basedOn.parse(input.basedOn);
-  if (basedOn !== undefined) value.basedOn = basedOn;
-  const partOf = fields.partOf.parse(input.partOf);
-  if (partOf !== undefined) value.partOf = partOf;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.meta.parse(input.meta)) !== undefined) value.meta = part;
+  if ((part = fields.implicitRules.parse(input.implicitRules)) !== undefined) value.implicitRules = part;
+  if ((part = fields._implicitRules.parse(input._implicitRules)) !== undefined) value._implicitRules = part;
+  if ((part = fields.language.parse(input.language)) !== undefined) value.language = part;
+  if ((part = fields._language.parse(input._language)) !== undefined) value._language = part;
+  if ((part = fields.text.parse(input.text)) !== undefined) value.text = part;
+  if ((part = fields.contained.parse(input.contained)) !== undefined) value.contained = part;
+  if ((part = fields.extension.parse(input.extension)) !== undefined) value.extension = part;
+  if ((part = fields.modifierExtension.parse(input.modifierExtension)) !== undefined) value.modifierExtension = part;
+  if ((part = fields.identifier.parse(input.identifier)) !== undefined) value.identifier = part;
+  if ((part = fields.basedOn.parse(input.basedOn)) !== undefined) value.basedOn = part;
+  if ((part = fields.partOf.parse(input.partOf)) !== undefined) value.partOf = part;
   value.status = fields.status.parse(input.status);
-  const status = fields._status.parse(input._status);
-  if (status !== undefined) value._status = status;
-  const category = fields.category.parse(input.category);
-  if (category !== undefined) value.category = category;
+  if ((part = fields._status.parse(input._status)) !== undefined) value._status = part;
+  if ((part = fields.category.parse(input.category)) !== undefined) value.category = part;
   value.code = fields.code.parse(input.code);
-  const subject = fields.subject.parse(input.subject);
-  if (subject !== undefined) value.subject = subject;
-  const focus = fields.focus.parse(input.focus);
-  if (focus !== undefined) value.focus = focus;
-  const encounter = fields.encounter.parse(input.encounter);
-  if (encounter !== undefined) value.encounter = encounter;
-  const effectiveDateTime = fields.effectiveDateTime.parse(input.effectiveDateTime);
-  if (effectiveDateTime !== undefined) value.effectiveDateTime = effectiveDateTime;
-  const effectiveDateTime2 = fields._effectiveDateTime.parse(input._effectiveDateTime);
-  if (effectiveDateTime2 !== undefined) value._effectiveDateTime = effectiveDateTime2;
-  const effectivePeriod = fields.effectivePeriod.parse(input.effectivePeriod);
-  if (effectivePeriod !== undefined) value.effectivePeriod = effectivePeriod;
-  const effectiveTiming = fields.effectiveTiming.parse(input.effectiveTiming);
-  if (effectiveTiming !== undefined) value.effectiveTiming = effectiveTiming;
-  const effectiveInstant = fields.effectiveInstant.parse(input.effectiveInstant);
-  if (effectiveInstant !== undefined) value.effectiveInstant = effectiveInstant;
-  const effectiveInstant2 = fields._effectiveInstant.parse(input._effectiveInstant);
-  if (effectiveInstant2 !== undefined) value._effectiveInstant = effectiveInstant2;
-  const issued = fields.issued.parse(input.issued);
-  if (issued !== undefined) value.issued = issued;
-  const issued2 = fields._issued.parse(input._issued);
-  if (issued2 !== undefined) value._issued = issued2;
-  const performer = fields.performer.parse(input.performer);
-  if (performer !== undefined) value.performer = performer;
-  const valueQuantity = fields.valueQuantity.parse(input.valueQuantity);
-  if (valueQuantity !== undefined) value.valueQuantity = valueQuantity;
-  const valueCodeableConcept = fields.valueCodeableConcept.parse(input.valueCodeableConcept);
-  if (valueCodeableConcept !== undefined) value.valueCodeableConcept = valueCodeableConcept;
-  const valueString = fields.valueString.parse(input.valueString);
-  if (valueString !== undefined) value.valueString = valueString;
-  const valueString2 = fields._valueString.parse(input._valueString);
-  if (valueString2 !== undefined) value._valueString = valueString2;
-  const valueBoolean = fields.valueBoolean.parse(input.valueBoolean);
-  if (valueBoolean !== undefined) value.valueBoolean = valueBoolean;
-  const valueBoolean2 = fields._valueBoolean.parse(input._valueBoolean);
-  if (valueBoolean2 !== undefined) value._valueBoolean = valueBoolean2;
-  const valueInteger = fields.valueInteger.parse(input.valueInteger);
-  if (valueInteger !== undefined) value.valueInteger = valueInteger;
-  const valueInteger2 = fields._valueInteger.parse(input._valueInteger);
-  if (valueInteger2 !== undefined) value._valueInteger = valueInteger2;
-  const valueRange = fields.valueRange.parse(input.valueRange);
-  if (valueRange !== undefined) value.valueRange = valueRange;
-  const valueRatio = fields.valueRatio.parse(input.valueRatio);
-  if (valueRatio !== undefined) value.valueRatio = valueRatio;
-  const valueSampledData = fields.valueSampledData.parse(input.valueSampledData);
-  if (valueSampledData !== undefined) value.valueSampledData = valueSampledData;
-  const valueTime = fields.valueTime.parse(input.valueTime);
-  if (valueTime !== undefined) value.valueTime = valueTime;
-  const valueTime2 = fields._valueTime.parse(input._valueTime);
-  if (valueTime2 !== undefined) value._valueTime = valueTime2;
-  const valueDateTime = fields.valueDateTime.parse(input.valueDateTime);
-  if (valueDateTime !== undefined) value.valueDateTime = valueDateTime;
-  const valueDateTime2 = fields._valueDateTime.parse(input._valueDateTime);
-  if (valueDateTime2 !== undefined) value._valueDateTime = valueDateTime2;
-  const valuePeriod = fields.valuePeriod.parse(input.valuePeriod);
-  if (valuePeriod !== undefined) value.valuePeriod = valuePeriod;
-  const dataAbsentReason = fields.dataAbsentReason.parse(input.dataAbsentReason);
-  if (dataAbsentReason !== undefined) value.dataAbsentReason = dataAbsentReason;
-  const interpretation = fields.interpretation.parse(input.interpretation);
-  if (interpretation !== undefined) value.interpretation = interpretation;
-  const note = fields.note.parse(input.note);
-  if (note !== undefined) value.note = note;
-  const bodySite = fields.bodySite.parse(input.bodySite);
-  if (bodySite !== undefined) value.bodySite = bodySite;
-  const method = fields.method.parse(input.method);
-  if (method !== undefined) value.method = method;
-  const specimen = fields.specimen.parse(input.specimen);
-  if (specimen !== undefined) value.specimen = specimen;
-  const device = fields.device.parse(input.device);
-  if (device !== undefined) value.device = device;
-  const referenceRange = fields.referenceRange.parse(input.referenceRange);
-  if (referenceRange !== undefined) value.referenceRange = referenceRange;
-  const hasMember = fields.hasMember.parse(input.hasMember);
-  if (hasMember !== undefined) value.hasMember = hasMember;
-  const derivedFrom = fields.derivedFrom.parse(input.derivedFrom);
-  if (derivedFrom !== undefined) value.derivedFrom = derivedFrom;
-  const component = fields.component.parse(input.component);
-  if (component !== undefined) value.component = component;
+  if ((part = fields.subject.parse(input.subject)) !== undefined) value.subject = part;
+  if ((part = fields.focus.parse(input.focus)) !== undefined) value.focus = part;
+  if ((part = fields.encounter.parse(input.encounter)) !== undefined) value.encounter = part;
+  if ((part = fields.effectiveDateTime.parse(input.effectiveDateTime)) !== undefined) value.effectiveDateTime = part;
+  if ((part = fields._effectiveDateTime.parse(input._effectiveDateTime)) !== undefined) value._effectiveDateTime = part;
+  if ((part = fields.effectivePeriod.parse(input.effectivePeriod)) !== undefined) value.effectivePeriod = part;
+  if ((part = fields.effectiveTiming.parse(input.effectiveTiming)) !== undefined) value.effectiveTiming = part;
+  if ((part = fields.effectiveInstant.parse(input.effectiveInstant)) !== undefined) value.effectiveInstant = part;
+  if ((part = fields._effectiveInstant.parse(input._effectiveInstant)) !== undefined) value._effectiveInstant = part;
+  if ((part = fields.issued.parse(input.issued)) !== undefined) value.issued = part;
+  if ((part = fields._issued.parse(input._issued)) !== undefined) value._issued = part;
+  if ((part = fields.performer.parse(input.performer)) !== undefined) value.performer = part;
+  if ((part = fields.valueQuantity.parse(input.valueQuantity)) !== undefined) value.valueQuantity = part;
+  if ((part = fields.valueCodeableConcept.parse(input.valueCodeableConcept)) !== undefined) value.valueCodeableConcept = part;
+  if ((part = fields.valueString.parse(input.valueString)) !== undefined) value.valueString = part;
+  if ((part = fields._valueString.parse(input._valueString)) !== undefined) value._valueString = part;
+  if ((part = fields.valueBoolean.parse(input.valueBoolean)) !== undefined) value.valueBoolean = part;
+  if ((part = fields._valueBoolean.parse(input._valueBoolean)) !== undefined) value._valueBoolean = part;
+  if ((part = fields.valueInteger.parse(input.valueInteger)) !== undefined) value.valueInteger = part;
+  if ((part = fields._valueInteger.parse(input._valueInteger)) !== undefined) value._valueInteger = part;
+  if ((part = fields.valueRange.parse(input.valueRange)) !== undefined) value.valueRange = part;
+  if ((part = fields.valueRatio.parse(input.valueRatio)) !== undefined) value.valueRatio = part;
+  if ((part = fields.valueSampledData.parse(input.valueSampledData)) !== undefined) value.valueSampledData = part;
+  if ((part = fields.valueTime.parse(input.valueTime)) !== undefined) value.valueTime = part;
+  if ((part = fields._valueTime.parse(input._valueTime)) !== undefined) value._valueTime = part;
+  if ((part = fields.valueDateTime.parse(input.valueDateTime)) !== undefined) value.valueDateTime = part;
+  if ((part = fields._valueDateTime.parse(input._valueDateTime)) !== undefined) value._valueDateTime = part;
+  if ((part = fields.valuePeriod.parse(input.valuePeriod)) !== undefined) value.valuePeriod = part;
+  if ((part = fields.dataAbsentReason.parse(input.dataAbsentReason)) !== undefined) value.dataAbsentReason = part;
+  if ((part = fields.interpretation.parse(input.interpretation)) !== undefined) value.interpretation = part;
+  if ((part = fields.note.parse(input.note)) !== undefined) value.note = part;
+  if ((part = fields.bodySite.parse(input.bodySite)) !== undefined) value.bodySite = part;
+  if ((part = fields.method.parse(input.method)) !== undefined) value.method = part;
+  if ((part = fields.specimen.parse(input.specimen)) !== undefined) value.specimen = part;
+  if ((part = fields.device.parse(input.device)) !== undefined) value.device = part;
+  if ((part = fields.referenceRange.parse(input.referenceRange)) !== undefined) value.referenceRange = part;
+  if ((part = fields.hasMember.parse(input.hasMember)) !== undefined) value.hasMember = part;
+  if ((part = fields.derivedFrom.parse(input.derivedFrom)) !== undefined) value.derivedFrom = part;
+  if ((part = fields.component.parse(input.component)) !== undefined) value.component = part;
   return value as Observation;
 }
 
@@ -6379,118 +3530,64 @@ function writeObservation(value: Observation, columns: Writers<Observation>): vo
 
 function readObservation(index: number, columns: Readers<Observation>): Observation {
   const value: Draft<Observation> = { resourceType: columns.resourceType.read(index) };
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const meta = columns.meta.read(index);
-  if (meta !== undefined) value.meta = meta;
-  const implicitRules = columns.implicitRules.read(index);
-  if (implicitRules !== undefined) value.implicitRules = implicitRules;
-  const implicitRules2 = columns._implicitRules.read(index);
-  if (implicitRules2 !== undefined) value._implicitRules = implicitRules2;
-  const language = columns.language.read(index);
-  if (language !== undefined) value.language = language;
-  const language2 = columns._language.read(index);
-  if (language2 !== undefined) value._language = language2;
-  const text = columns.text.read(index);
-  if (text !== undefined) value.text = text;
-  const contained = columns.contained.read(index);
-  if (contained !== undefined) value.contained = contained;
-  const extension = columns.extension.read(index);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = columns.modifierExtension.read(index);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
-  const identifier = columns.identifier.read(index);
-  if (identifier !== undefined) value.identifier = identifier;
-  const basedOn = columns.basedOn.read(index);
-  if (basedOn !== undefined) value.basedOn = basedOn;
-  const partOf = columns.partOf.read(index);
-  if (partOf !== undefined) value.partOf = partOf;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.meta.read(index)) !== undefined) value.meta = part;
+  if ((part = columns.implicitRules.read(index)) !== undefined) value.implicitRules = part;
+  if ((part = columns._implicitRules.read(index)) !== undefined) value._implicitRules = part;
+  if ((part = columns.language.read(index)) !== undefined) value.language = part;
+  if ((part = columns._language.read(index)) !== undefined) value._language = part;
+  if ((part = columns.text.read(index)) !== undefined) value.text = part;
+  if ((part = columns.contained.read(index)) !== undefined) value.contained = part;
+  if ((part = columns.extension.read(index)) !== undefined) value.extension = part;
+  if ((part = columns.modifierExtension.read(index)) !== undefined) value.modifierExtension = part;
+  if ((part = columns.identifier.read(index)) !== undefined) value.identifier = part;
+  if ((part = columns.basedOn.read(index)) !== undefined) value.basedOn = part;
+  if ((part = columns.partOf.read(index)) !== undefined) value.partOf = part;
   value.status = columns.status.read(index);
-  const status = columns._status.read(index);
-  if (status !== undefined) value._status = status;
-  const category = columns.category.read(index);
-  if (category !== undefined) value.category = category;
+  if ((part = columns._status.read(index)) !== undefined) value._status = part;
+  if ((part = columns.category.read(index)) !== undefined) value.category = part;
   value.code = columns.code.read(index);
-  const subject = columns.subject.read(index);
-  if (subject !== undefined) value.subject = subject;
-  const focus = columns.focus.read(index);
-  if (focus !== undefined) value.focus = focus;
-  const encounter = columns.encounter.read(index);
-  if (encounter !== undefined) value.encounter = encounter;
-  const effectiveDateTime = columns.effectiveDateTime.read(index);
-  if (effectiveDateTime !== undefined) value.effectiveDateTime = effectiveDateTime;
-  const effectiveDateTime2 = columns._effectiveDateTime.read(index);
-  if (effectiveDateTime2 !== undefined) value._effectiveDateTime = effectiveDateTime2;
-  const effectivePeriod = columns.effectivePeriod.read(index);
-  if (effectivePeriod !== undefined) value.effectivePeriod = effectivePeriod;
-  const effectiveTiming = columns.effectiveTiming.read(index);
-  if (effectiveTiming !== undefined) value.effectiveTiming = effectiveTiming;
-  const effectiveInstant = columns.effectiveInstant.read(index);
-  if (effectiveInstant !== undefined) value.effectiveInstant = effectiveInstant;
-  const effectiveInstant2 = columns._effectiveInstant.read(index);
-  if (effectiveInstant2 !== undefined) value._effectiveInstant = effectiveInstant2;
-  const issued = columns.issued.read(index);
-  if (issued !== undefined) value.issued = issued;
-  const issued2 = columns._issued.read(index);
-  if (issued2 !== undefined) value._issued = issued2;
-  const performer = columns.performer.read(index);
-  if (performer !== undefined) value.performer = performer;
-  const valueQuantity = columns.valueQuantity.read(index);
-  if (valueQuantity !== undefined) value.valueQuantity = valueQuantity;
-  const valueCodeableConcept = columns.valueCodeableConcept.read(index);
-  if (valueCodeableConcept !== undefined) value.valueCodeableConcept = valueCodeableConcept;
-  const valueString = columns.valueString.read(index);
-  if (valueString !== undefined) value.valueString = valueString;
-  const valueString2 = columns._valueString.read(index);
-  if (valueString2 !== undefined) value._valueString = valueString2;
-  const valueBoolean = columns.valueBoolean.read(index);
-  if (valueBoolean !== undefined) value.valueBoolean = valueBoolean;
-  const valueBoolean2 = columns._valueBoolean.read(index);
-  if (valueBoolean2 !== undefined) value._valueBoolean = valueBoolean2;
-  const valueInteger = columns.valueInteger.read(index);
-  if (valueInteger !== undefined) value.valueInteger = valueInteger;
-  const valueInteger2 = columns._valueInteger.read(index);
-  if (valueInteger2 !== undefined) value._valueInteger = valueInteger2;
-  const valueRange = columns.valueRange.read(index);
-  if (valueRange !== undefined) value.valueRange = valueRange;
-  const valueRatio = columns.valueRatio.read(index);
-  if (valueRatio !== undefined) value.valueRatio = valueRatio;
-  const valueSampledData = columns.valueSampledData.read(index);
-  if (valueSampledData !== undefined) value.valueSampledData = valueSampledData;
-  const valueTime = columns.valueTime.read(index);
-  if (valueTime !== undefined) value.valueTime = valueTime;
-  const valueTime2 = columns._valueTime.read(index);
-  if (valueTime2 !== undefined) value._valueTime = valueTime2;
-  const valueDateTime = columns.valueDateTime.read(index);
-  if (valueDateTime !== undefined) value.valueDateTime = valueDateTime;
-  const valueDateTime2 = columns._valueDateTime.read(index);
-  if (valueDateTime2 !== undefined) value._valueDateTime = valueDateTime2;
-  const valuePeriod = columns.valuePeriod.read(index);
-  if (valuePeriod !== undefined) value.valuePeriod = valuePeriod;
-  const dataAbsentReason = columns.dataAbsentReason.read(index);
-  if (dataAbsentReason !== undefined) value.dataAbsentReason = dataAbsentReason;
-  const interpretation = columns.interpretation.read(index);
-  if (interpretation !== undefined) value.interpretation = interpretation;
-  const note = columns.note.read(index);
-  if (note !== undefined) value.note = note;
-  const bodySite = columns.bodySite.read(index);
-  if (bodySite !== undefined) value.bodySite = bodySite;
-  const method = columns.method.read(index);
-  if (method !== undefined) value.method = method;
-  const specimen = columns.specimen.read(index);
-  if (specimen !== undefined) value.specimen = specimen;
-  const device = columns.device.read(index);
-  if (device !== undefined) value.device = device;
-  const referenceRange = columns.referenceRange.read(index);
-  if (referenceRange !== undefined) value.referenceRange = referenceRange;
-  const hasMember = columns.hasMember.read(index);
-  if (hasMember !== undefined) value.hasMember = hasMember;
-  const derivedFrom = columns.derivedFrom.read(index);
-  if (derivedFrom !== undefined) value.derivedFrom = derivedFrom;
-  const component = columns.component.read(index);
-  if (component !== undefined) value.component = component;
+  if ((part = columns.subject.read(index)) !== undefined) value.subject = part;
+  if ((part = columns.focus.read(index)) !== undefined) value.focus = part;
+  if ((part = columns.encounter.read(index)) !== undefined) value.encounter = part;
+  if ((part = columns.effectiveDateTime.read(index)) !== undefined) value.effectiveDateTime = part;
+  if ((part = columns._effectiveDateTime.read(index)) !== undefined) value._effectiveDateTime = part;
+  if ((part = columns.effectivePeriod.read(index)) !== undefined) value.effectivePeriod = part;
+  if ((part = columns.effectiveTiming.read(index)) !== undefined) value.effectiveTiming = part;
+  if ((part = columns.effectiveInstant.read(index)) !== undefined) value.effectiveInstant = part;
+  if ((part = columns._effectiveInstant.read(index)) !== undefined) value._effectiveInstant = part;
+  if ((part = columns.issued.read(index)) !== undefined) value.issued = part;
+  if ((part = columns._issued.read(index)) !== undefined) value._issued = part;
+  if ((part = columns.performer.read(index)) !== undefined) value.performer = part;
+  if ((part = columns.valueQuantity.read(index)) !== undefined) value.valueQuantity = part;
+  if ((part = columns.valueCodeableConcept.read(index)) !== undefined) value.valueCodeableConcept = part;
+  if ((part = columns.valueString.read(index)) !== undefined) value.valueString = part;
+  if ((part = columns._valueString.read(index)) !== undefined) value._valueString = part;
+  if ((part = columns.valueBoolean.read(index)) !== undefined) value.valueBoolean = part;
+  if ((part = columns._valueBoolean.read(index)) !== undefined) value._valueBoolean = part;
+  if ((part = columns.valueInteger.read(index)) !== undefined) value.valueInteger = part;
+  if ((part = columns._valueInteger.read(index)) !== undefined) value._valueInteger = part;
+  if ((part = columns.valueRange.read(index)) !== undefined) value.valueRange = part;
+  if ((part = columns.valueRatio.read(index)) !== undefined) value.valueRatio = part;
+  if ((part = columns.valueSampledData.read(index)) !== undefined) value.valueSampledData = part;
+  if ((part = columns.valueTime.read(index)) !== undefined) value.valueTime = part;
+  if ((part = columns._valueTime.read(index)) !== undefined) value._valueTime = part;
+  if ((part = columns.valueDateTime.read(index)) !== undefined) value.valueDateTime = part;
+  if ((part = columns._valueDateTime.read(index)) !== undefined) value._valueDateTime = part;
+  if ((part = columns.valuePeriod.read(index)) !== undefined) value.valuePeriod = part;
+  if ((part = columns.dataAbsentReason.read(index)) !== undefined) value.dataAbsentReason = part;
+  if ((part = columns.interpretation.read(index)) !== undefined) value.interpretation = part;
+  if ((part = columns.note.read(index)) !== undefined) value.note = part;
+  if ((part = columns.bodySite.read(index)) !== undefined) value.bodySite = part;
+  if ((part = columns.method.read(index)) !== undefined) value.method = part;
+  if ((part = columns.specimen.read(index)) !== undefined) value.specimen = part;
+  if ((part = columns.device.read(index)) !== undefined) value.device = part;
+  if ((part = columns.referenceRange.read(index)) !== undefined) value.referenceRange = part;
+  if ((part = columns.hasMember.read(index)) !== undefined) value.hasMember = part;
+  if ((part = columns.derivedFrom.read(index)) !== undefined) value.derivedFrom = part;
+  if ((part = columns.component.read(index)) !== undefined) value.component = part;
   return value as Observation;
 }
 
@@ -6519,77 +3616,20 @@ const bundleLinkShape = shape.struct<BundleLink>({
     url: shape.string,
     _url: shape.optional(shape.json<NonNullable<BundleLink['_url']>>(elementJson)),
   },
-  code: {
-    toRow: bundleLinkToRow,
-    fromRow: bundleLinkFromRow,
-    toJson: bundleLinkToJson,
-    parse: parseBundleLink,
-    write: writeBundleLink,
-    read: readBundleLink,
-  },
+  code: { parse: parseBundleLink, write: writeBundleLink, read: readBundleLink },
 });
-
-function bundleLinkToRow(value: BundleLink, fields: Converters<BundleLink>): Row {
-  return [
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.extension.toRow(value.extension),
-    fields.modifierExtension.toRow(value.modifierExtension),
-    fields.relation.toRow(value.relation),
-    fields._relation.toRow(value._relation),
-    fields.url.toRow(value.url),
-    fields._url.toRow(value._url),
-  ];
-}
-
-function bundleLinkFromRow(row: Row, fields: Decoders<BundleLink>): BundleLink {
-  const value: Draft<BundleLink> = {};
-  const id = fields.id.fromRow(row[0]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[1]);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.fromRow(row[2]);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = fields.modifierExtension.fromRow(row[3]);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
-  value.relation = fields.relation.fromRow(row[4]);
-  const relation = fields._relation.fromRow(row[5]);
-  if (relation !== undefined) value._relation = relation;
-  value.url = fields.url.fromRow(row[6]);
-  const url = fields._url.fromRow(row[7]);
-  if (url !== undefined) value._url = url;
-  return value as BundleLink;
-}
-
-function bundleLinkToJson(value: BundleLink, fields: Converters<BundleLink>): JsonOf<BundleLink> {
-  const result: JsonOf<BundleLink> = {};
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.extension !== undefined) result.extension = fields.extension.toJson(value.extension);
-  if (value.modifierExtension !== undefined) result.modifierExtension = fields.modifierExtension.toJson(value.modifierExtension);
-  result.relation = fields.relation.toJson(value.relation);
-  if (value._relation !== undefined) result._relation = fields._relation.toJson(value._relation);
-  result.url = fields.url.toJson(value.url);
-  if (value._url !== undefined) result._url = fields._url.toJson(value._url);
-  return result;
-}
 
 function parseBundleLink(input: Input<BundleLink>, fields: Converters<BundleLink>): BundleLink {
   const value: Draft<BundleLink> = {};
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.parse(input.extension);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = fields.modifierExtension.parse(input.modifierExtension);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.extension.parse(input.extension)) !== undefined) value.extension = part;
+  if ((part = fields.modifierExtension.parse(input.modifierExtension)) !== undefined) value.modifierExtension = part;
   value.relation = fields.relation.parse(input.relation);
-  const relation = fields._relation.parse(input._relation);
-  if (relation !== undefined) value._relation = relation;
+  if ((part = fields._relation.parse(input._relation)) !== undefined) value._relation = part;
   value.url = fields.url.parse(input.url);
-  const url = fields._url.parse(input._url);
-  if (url !== undefined) value._url = url;
+  if ((part = fields._url.parse(input._url)) !== undefined) value._url = part;
   return value as BundleLink;
 }
 
@@ -6606,20 +3646,15 @@ function writeBundleLink(value: BundleLink, columns: Writers<BundleLink>): void 
 
 function readBundleLink(index: number, columns: Readers<BundleLink>): BundleLink {
   const value: Draft<BundleLink> = {};
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const extension = columns.extension.read(index);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = columns.modifierExtension.read(index);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.extension.read(index)) !== undefined) value.extension = part;
+  if ((part = columns.modifierExtension.read(index)) !== undefined) value.modifierExtension = part;
   value.relation = columns.relation.read(index);
-  const relation = columns._relation.read(index);
-  if (relation !== undefined) value._relation = relation;
+  if ((part = columns._relation.read(index)) !== undefined) value._relation = part;
   value.url = columns.url.read(index);
-  const url = columns._url.read(index);
-  if (url !== undefined) value._url = url;
+  if ((part = columns._url.read(index)) !== undefined) value._url = part;
   return value as BundleLink;
 }
 
@@ -6643,92 +3678,26 @@ const bundleEntrySearchShape = shape.struct<BundleEntrySearch>({
     _score: shape.optional(shape.json<NonNullable<BundleEntrySearch['_score']>>(elementJson)),
   },
   code: {
-    toRow: bundleEntrySearchToRow,
-    fromRow: bundleEntrySearchFromRow,
-    toJson: bundleEntrySearchToJson,
     parse: parseBundleEntrySearch,
     write: writeBundleEntrySearch,
     read: readBundleEntrySearch,
   },
 });
 
-function bundleEntrySearchToRow(
-  value: BundleEntrySearch,
-  fields: Converters<BundleEntrySearch>,
-): Row {
-  return [
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.extension.toRow(value.extension),
-    fields.modifierExtension.toRow(value.modifierExtension),
-    fields.mode.toRow(value.mode),
-    fields._mode.toRow(value._mode),
-    fields.score.toRow(value.score),
-    fields._score.toRow(value._score),
-  ];
-}
-
-function bundleEntrySearchFromRow(
-  row: Row,
-  fields: Decoders<BundleEntrySearch>,
-): BundleEntrySearch {
-  const value: Draft<BundleEntrySearch> = {};
-  const id = fields.id.fromRow(row[0]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[1]);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.fromRow(row[2]);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = fields.modifierExtension.fromRow(row[3]);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
-  const mode = fields.mode.fromRow(row[4]);
-  if (mode !== undefined) value.mode = mode;
-  const mode2 = fields._mode.fromRow(row[5]);
-  if (mode2 !== undefined) value._mode = mode2;
-  const score = fields.score.fromRow(row[6]);
-  if (score !== undefined) value.score = score;
-  const score2 = fields._score.fromRow(row[7]);
-  if (score2 !== undefined) value._score = score2;
-  return value;
-}
-
-function bundleEntrySearchToJson(
-  value: BundleEntrySearch,
-  fields: Converters<BundleEntrySearch>,
-): JsonOf<BundleEntrySearch> {
-  const result: JsonOf<BundleEntrySearch> = {};
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.extension !== undefined) result.extension = fields.extension.toJson(value.extension);
-  if (value.modifierExtension !== undefined) result.modifierExtension = fields.modifierExtension.toJson(value.modifierExtension);
-  if (value.mode !== undefined) result.mode = fields.mode.toJson(value.mode);
-  if (value._mode !== undefined) result._mode = fields._mode.toJson(value._mode);
-  if (value.score !== undefined) result.score = fields.score.toJson(value.score);
-  if (value._score !== undefined) result._score = fields._score.toJson(value._score);
-  return result;
-}
-
 function parseBundleEntrySearch(
   input: Input<BundleEntrySearch>,
   fields: Converters<BundleEntrySearch>,
 ): BundleEntrySearch {
   const value: Draft<BundleEntrySearch> = {};
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.parse(input.extension);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = fields.modifierExtension.parse(input.modifierExtension);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
-  const mode = fields.mode.parse(input.mode);
-  if (mode !== undefined) value.mode = mode;
-  const mode2 = fields._mode.parse(input._mode);
-  if (mode2 !== undefined) value._mode = mode2;
-  const score = fields.score.parse(input.score);
-  if (score !== undefined) value.score = score;
-  const score2 = fields._score.parse(input._score);
-  if (score2 !== undefined) value._score = score2;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.extension.parse(input.extension)) !== undefined) value.extension = part;
+  if ((part = fields.modifierExtension.parse(input.modifierExtension)) !== undefined) value.modifierExtension = part;
+  if ((part = fields.mode.parse(input.mode)) !== undefined) value.mode = part;
+  if ((part = fields._mode.parse(input._mode)) !== undefined) value._mode = part;
+  if ((part = fields.score.parse(input.score)) !== undefined) value.score = part;
+  if ((part = fields._score.parse(input._score)) !== undefined) value._score = part;
   return value;
 }
 
@@ -6751,22 +3720,15 @@ function readBundleEntrySearch(
   columns: Readers<BundleEntrySearch>,
 ): BundleEntrySearch {
   const value: Draft<BundleEntrySearch> = {};
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const extension = columns.extension.read(index);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = columns.modifierExtension.read(index);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
-  const mode = columns.mode.read(index);
-  if (mode !== undefined) value.mode = mode;
-  const mode2 = columns._mode.read(index);
-  if (mode2 !== undefined) value._mode = mode2;
-  const score = columns.score.read(index);
-  if (score !== undefined) value.score = score;
-  const score2 = columns._score.read(index);
-  if (score2 !== undefined) value._score = score2;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.extension.read(index)) !== undefined) value.extension = part;
+  if ((part = columns.modifierExtension.read(index)) !== undefined) value.modifierExtension = part;
+  if ((part = columns.mode.read(index)) !== undefined) value.mode = part;
+  if ((part = columns._mode.read(index)) !== undefined) value._mode = part;
+  if ((part = columns.score.read(index)) !== undefined) value.score = part;
+  if ((part = columns._score.read(index)) !== undefined) value._score = part;
   return value;
 }
 
@@ -6802,136 +3764,34 @@ const bundleEntryRequestShape = shape.struct<BundleEntryRequest>({
     )),
   },
   code: {
-    toRow: bundleEntryRequestToRow,
-    fromRow: bundleEntryRequestFromRow,
-    toJson: bundleEntryRequestToJson,
     parse: parseBundleEntryRequest,
     write: writeBundleEntryRequest,
     read: readBundleEntryRequest,
   },
 });
 
-function bundleEntryRequestToRow(
-  value: BundleEntryRequest,
-  fields: Converters<BundleEntryRequest>,
-): Row {
-  return [
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.extension.toRow(value.extension),
-    fields.modifierExtension.toRow(value.modifierExtension),
-    fields.method.toRow(value.method),
-    fields._method.toRow(value._method),
-    fields.url.toRow(value.url),
-    fields._url.toRow(value._url),
-    fields.ifNoneMatch.toRow(value.ifNoneMatch),
-    fields._ifNoneMatch.toRow(value._ifNoneMatch),
-    fields.ifModifiedSince.toRow(value.ifModifiedSince),
-    fields._ifModifiedSince.toRow(value._ifModifiedSince),
-    fields.ifMatch.toRow(value.ifMatch),
-    fields._ifMatch.toRow(value._ifMatch),
-    fields.ifNoneExist.toRow(value.ifNoneExist),
-    fields._ifNoneExist.toRow(value._ifNoneExist),
-  ];
-}
-
-function bundleEntryRequestFromRow(
-  row: Row,
-  fields: Decoders<BundleEntryRequest>,
-): BundleEntryRequest {
-  const value: Draft<BundleEntryRequest> = {};
-  const id = fields.id.fromRow(row[0]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[1]);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.fromRow(row[2]);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = fields.modifierExtension.fromRow(row[3]);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
-  value.method = fields.method.fromRow(row[4]);
-  const method = fields._method.fromRow(row[5]);
-  if (method !== undefined) value._method = method;
-  value.url = fields.url.fromRow(row[6]);
-  const url = fields._url.fromRow(row[7]);
-  if (url !== undefined) value._url = url;
-  const ifNoneMatch = fields.ifNoneMatch.fromRow(row[8]);
-  if (ifNoneMatch !== undefined) value.ifNoneMatch = ifNoneMatch;
-  const ifNoneMatch2 = fields._ifNoneMatch.fromRow(row[9]);
-  if (ifNoneMatch2 !== undefined) value._ifNoneMatch = ifNoneMatch2;
-  const ifModifiedSince = fields.ifModifiedSince.fromRow(row[10]);
-  if (ifModifiedSince !== undefined) value.ifModifiedSince = ifModifiedSince;
-  const ifModifiedSince2 = fields._ifModifiedSince.fromRow(row[11]);
-  if (ifModifiedSince2 !== undefined) value._ifModifiedSince = ifModifiedSince2;
-  const ifMatch = fields.ifMatch.fromRow(row[12]);
-  if (ifMatch !== undefined) value.ifMatch = ifMatch;
-  const ifMatch2 = fields._ifMatch.fromRow(row[13]);
-  if (ifMatch2 !== undefined) value._ifMatch = ifMatch2;
-  const ifNoneExist = fields.ifNoneExist.fromRow(row[14]);
-  if (ifNoneExist !== undefined) value.ifNoneExist = ifNoneExist;
-  const ifNoneExist2 = fields._ifNoneExist.fromRow(row[15]);
-  if (ifNoneExist2 !== undefined) value._ifNoneExist = ifNoneExist2;
-  return value as BundleEntryRequest;
-}
-
-function bundleEntryRequestToJson(
-  value: BundleEntryRequest,
-  fields: Converters<BundleEntryRequest>,
-): JsonOf<BundleEntryRequest> {
-  const result: JsonOf<BundleEntryRequest> = {};
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.extension !== undefined) result.extension = fields.extension.toJson(value.extension);
-  if (value.modifierExtension !== undefined) result.modifierExtension = fields.modifierExtension.toJson(value.modifierExtension);
-  result.method = fields.method.toJson(value.method);
-  if (value._method !== undefined) result._method = fields._method.toJson(value._method);
-  result.url = fields.url.toJson(value.url);
-  if (value._url !== undefined) result._url = fields._url.toJson(value._url);
-  if (value.ifNoneMatch !== undefined) result.ifNoneMatch = fields.ifNoneMatch.toJson(value.ifNoneMatch);
-  if (value._ifNoneMatch !== undefined) result._ifNoneMatch = fields._ifNoneMatch.toJson(value._ifNoneMatch);
-  if (value.ifModifiedSince !== undefined) result.ifModifiedSince = fields.ifModifiedSince.toJson(value.ifModifiedSince);
-  if (value._ifModifiedSince !== undefined) result._ifModifiedSince = fields._ifModifiedSince.toJson(value._ifModifiedSince);
-  if (value.ifMatch !== undefined) result.ifMatch = fields.ifMatch.toJson(value.ifMatch);
-  if (value._ifMatch !== undefined) result._ifMatch = fields._ifMatch.toJson(value._ifMatch);
-  if (value.ifNoneExist !== undefined) result.ifNoneExist = fields.ifNoneExist.toJson(value.ifNoneExist);
-  if (value._ifNoneExist !== undefined) result._ifNoneExist = fields._ifNoneExist.toJson(value._ifNoneExist);
-  return result;
-}
-
 function parseBundleEntryRequest(
   input: Input<BundleEntryRequest>,
   fields: Converters<BundleEntryRequest>,
 ): BundleEntryRequest {
   const value: Draft<BundleEntryRequest> = {};
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.parse(input.extension);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = fields.modifierExtension.parse(input.modifierExtension);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.extension.parse(input.extension)) !== undefined) value.extension = part;
+  if ((part = fields.modifierExtension.parse(input.modifierExtension)) !== undefined) value.modifierExtension = part;
   value.method = fields.method.parse(input.method);
-  const method = fields._method.parse(input._method);
-  if (method !== undefined) value._method = method;
+  if ((part = fields._method.parse(input._method)) !== undefined) value._method = part;
   value.url = fields.url.parse(input.url);
-  const url = fields._url.parse(input._url);
-  if (url !== undefined) value._url = url;
-  const ifNoneMatch = fields.ifNoneMatch.parse(input.ifNoneMatch);
-  if (ifNoneMatch !== undefined) value.ifNoneMatch = ifNoneMatch;
-  const ifNoneMatch2 = fields._ifNoneMatch.parse(input._ifNoneMatch);
-  if (ifNoneMatch2 !== undefined) value._ifNoneMatch = ifNoneMatch2;
-  const ifModifiedSince = fields.ifModifiedSince.parse(input.ifModifiedSince);
-  if (ifModifiedSince !== undefined) value.ifModifiedSince = ifModifiedSince;
-  const ifModifiedSince2 = fields._ifModifiedSince.parse(input._ifModifiedSince);
-  if (ifModifiedSince2 !== undefined) value._ifModifiedSince = ifModifiedSince2;
-  const ifMatch = fields.ifMatch.parse(input.ifMatch);
-  if (ifMatch !== undefined) value.ifMatch = ifMatch;
-  const ifMatch2 = fields._ifMatch.parse(input._ifMatch);
-  if (ifMatch2 !== undefined) value._ifMatch = ifMatch2;
-  const ifNoneExist = fields.ifNoneExist.parse(input.ifNoneExist);
-  if (ifNoneExist !== undefined) value.ifNoneExist = ifNoneExist;
-  const ifNoneExist2 = fields._ifNoneExist.parse(input._ifNoneExist);
-  if (ifNoneExist2 !== undefined) value._ifNoneExist = ifNoneExist2;
+  if ((part = fields._url.parse(input._url)) !== undefined) value._url = part;
+  if ((part = fields.ifNoneMatch.parse(input.ifNoneMatch)) !== undefined) value.ifNoneMatch = part;
+  if ((part = fields._ifNoneMatch.parse(input._ifNoneMatch)) !== undefined) value._ifNoneMatch = part;
+  if ((part = fields.ifModifiedSince.parse(input.ifModifiedSince)) !== undefined) value.ifModifiedSince = part;
+  if ((part = fields._ifModifiedSince.parse(input._ifModifiedSince)) !== undefined) value._ifModifiedSince = part;
+  if ((part = fields.ifMatch.parse(input.ifMatch)) !== undefined) value.ifMatch = part;
+  if ((part = fields._ifMatch.parse(input._ifMatch)) !== undefined) value._ifMatch = part;
+  if ((part = fields.ifNoneExist.parse(input.ifNoneExist)) !== undefined) value.ifNoneExist = part;
+  if ((part = fields._ifNoneExist.parse(input._ifNoneExist)) !== undefined) value._ifNoneExist = part;
   return value as BundleEntryRequest;
 }
 
@@ -6962,36 +3822,23 @@ function readBundleEntryRequest(
   columns: Readers<BundleEntryRequest>,
 ): BundleEntryRequest {
   const value: Draft<BundleEntryRequest> = {};
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const extension = columns.extension.read(index);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = columns.modifierExtension.read(index);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.extension.read(index)) !== undefined) value.extension = part;
+  if ((part = columns.modifierExtension.read(index)) !== undefined) value.modifierExtension = part;
   value.method = columns.method.read(index);
-  const method = columns._method.read(index);
-  if (method !== undefined) value._method = method;
+  if ((part = columns._method.read(index)) !== undefined) value._method = part;
   value.url = columns.url.read(index);
-  const url = columns._url.read(index);
-  if (url !== undefined) value._url = url;
-  const ifNoneMatch = columns.ifNoneMatch.read(index);
-  if (ifNoneMatch !== undefined) value.ifNoneMatch = ifNoneMatch;
-  const ifNoneMatch2 = columns._ifNoneMatch.read(index);
-  if (ifNoneMatch2 !== undefined) value._ifNoneMatch = ifNoneMatch2;
-  const ifModifiedSince = columns.ifModifiedSince.read(index);
-  if (ifModifiedSince !== undefined) value.ifModifiedSince = ifModifiedSince;
-  const ifModifiedSince2 = columns._ifModifiedSince.read(index);
-  if (ifModifiedSince2 !== undefined) value._ifModifiedSince = ifModifiedSince2;
-  const ifMatch = columns.ifMatch.read(index);
-  if (ifMatch !== undefined) value.ifMatch = ifMatch;
-  const ifMatch2 = columns._ifMatch.read(index);
-  if (ifMatch2 !== undefined) value._ifMatch = ifMatch2;
-  const ifNoneExist = columns.ifNoneExist.read(index);
-  if (ifNoneExist !== undefined) value.ifNoneExist = ifNoneExist;
-  const ifNoneExist2 = columns._ifNoneExist.read(index);
-  if (ifNoneExist2 !== undefined) value._ifNoneExist = ifNoneExist2;
+  if ((part = columns._url.read(index)) !== undefined) value._url = part;
+  if ((part = columns.ifNoneMatch.read(index)) !== undefined) value.ifNoneMatch = part;
+  if ((part = columns._ifNoneMatch.read(index)) !== undefined) value._ifNoneMatch = part;
+  if ((part = columns.ifModifiedSince.read(index)) !== undefined) value.ifModifiedSince = part;
+  if ((part = columns._ifModifiedSince.read(index)) !== undefined) value._ifModifiedSince = part;
+  if ((part = columns.ifMatch.read(index)) !== undefined) value.ifMatch = part;
+  if ((part = columns._ifMatch.read(index)) !== undefined) value._ifMatch = part;
+  if ((part = columns.ifNoneExist.read(index)) !== undefined) value.ifNoneExist = part;
+  if ((part = columns._ifNoneExist.read(index)) !== undefined) value._ifNoneExist = part;
   return value as BundleEntryRequest;
 }
 
@@ -7022,120 +3869,31 @@ const bundleEntryResponseShape = shape.struct<BundleEntryResponse>({
     outcome: shape.optional(shape.json<NonNullable<BundleEntryResponse['outcome']>>(resourceJson)),
   },
   code: {
-    toRow: bundleEntryResponseToRow,
-    fromRow: bundleEntryResponseFromRow,
-    toJson: bundleEntryResponseToJson,
     parse: parseBundleEntryResponse,
     write: writeBundleEntryResponse,
     read: readBundleEntryResponse,
   },
 });
 
-function bundleEntryResponseToRow(
-  value: BundleEntryResponse,
-  fields: Converters<BundleEntryResponse>,
-): Row {
-  return [
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.extension.toRow(value.extension),
-    fields.modifierExtension.toRow(value.modifierExtension),
-    fields.status.toRow(value.status),
-    fields._status.toRow(value._status),
-    fields.location.toRow(value.location),
-    fields._location.toRow(value._location),
-    fields.etag.toRow(value.etag),
-    fields._etag.toRow(value._etag),
-    fields.lastModified.toRow(value.lastModified),
-    fields._lastModified.toRow(value._lastModified),
-    fields.outcome.toRow(value.outcome),
-  ];
-}
-
-function bundleEntryResponseFromRow(
-  row: Row,
-  fields: Decoders<BundleEntryResponse>,
-): BundleEntryResponse {
-  const value: Draft<BundleEntryResponse> = {};
-  const id = fields.id.fromRow(row[0]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[1]);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.fromRow(row[2]);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = fields.modifierExtension.fromRow(row[3]);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
-  value.status = fields.status.fromRow(row[4]);
-  const status = fields._status.fromRow(row[5]);
-  if (status !== undefined) value._status = status;
-  const location = fields.location.fromRow(row[6]);
-  if (location !== undefined) value.location = location;
-  const location2 = fields._location.fromRow(row[7]);
-  if (location2 !== undefined) value._location = location2;
-  const etag = fields.etag.fromRow(row[8]);
-  if (etag !== undefined) value.etag = etag;
-  const etag2 = fields._etag.fromRow(row[9]);
-  if (etag2 !== undefined) value._etag = etag2;
-  const lastModified = fields.lastModified.fromRow(row[10]);
-  if (lastModified !== undefined) value.lastModified = lastModified;
-  const lastModified2 = fields._lastModified.fromRow(row[11]);
-  if (lastModified2 !== undefined) value._lastModified = lastModified2;
-  const outcome = fields.outcome.fromRow(row[12]);
-  if (outcome !== undefined) value.outcome = outcome;
-  return value as BundleEntryResponse;
-}
-
-function bundleEntryResponseToJson(
-  value: BundleEntryResponse,
-  fields: Converters<BundleEntryResponse>,
-): JsonOf<BundleEntryResponse> {
-  const result: JsonOf<BundleEntryResponse> = {};
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.extension !== undefined) result.extension = fields.extension.toJson(value.extension);
-  if (value.modifierExtension !== undefined) result.modifierExtension = fields.modifierExtension.toJson(value.modifierExtension);
-  result.status = fields.status.toJson(value.status);
-  if (value._status !== undefined) result._status = fields._status.toJson(value._status);
-  if (value.location !== undefined) result.location = fields.location.toJson(value.location);
-  if (value._location !== undefined) result._location = fields._location.toJson(value._location);
-  if (value.etag !== undefined) result.etag = fields.etag.toJson(value.etag);
-  if (value._etag !== undefined) result._etag = fields._etag.toJson(value._etag);
-  if (value.lastModified !== undefined) result.lastModified = fields.lastModified.toJson(value.lastModified);
-  if (value._lastModified !== undefined) result._lastModified = fields._lastModified.toJson(value._lastModified);
-  if (value.outcome !== undefined) result.outcome = fields.outcome.toJson(value.outcome);
-  return result;
-}
-
 function parseBundleEntryResponse(
   input: Input<BundleEntryResponse>,
   fields: Converters<BundleEntryResponse>,
 ): BundleEntryResponse {
   const value: Draft<BundleEntryResponse> = {};
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.parse(input.extension);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = fields.modifierExtension.parse(input.modifierExtension);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.extension.parse(input.extension)) !== undefined) value.extension = part;
+  if ((part = fields.modifierExtension.parse(input.modifierExtension)) !== undefined) value.modifierExtension = part;
   value.status = fields.status.parse(input.status);
-  const status = fields._status.parse(input._status);
-  if (status !== undefined) value._status = status;
-  const location = fields.location.parse(input.location);
-  if (location !== undefined) value.location = location;
-  const location2 = fields._location.parse(input._location);
-  if (location2 !== undefined) value._location = location2;
-  const etag = fields.etag.parse(input.etag);
-  if (etag !== undefined) value.etag = etag;
-  const etag2 = fields._etag.parse(input._etag);
-  if (etag2 !== undefined) value._etag = etag2;
-  const lastModified = fields.lastModified.parse(input.lastModified);
-  if (lastModified !== undefined) value.lastModified = lastModified;
-  const lastModified2 = fields._lastModified.parse(input._lastModified);
-  if (lastModified2 !== undefined) value._lastModified = lastModified2;
-  const outcome = fields.outcome.parse(input.outcome);
-  if (outcome !== undefined) value.outcome = outcome;
+  if ((part = fields._status.parse(input._status)) !== undefined) value._status = part;
+  if ((part = fields.location.parse(input.location)) !== undefined) value.location = part;
+  if ((part = fields._location.parse(input._location)) !== undefined) value._location = part;
+  if ((part = fields.etag.parse(input.etag)) !== undefined) value.etag = part;
+  if ((part = fields._etag.parse(input._etag)) !== undefined) value._etag = part;
+  if ((part = fields.lastModified.parse(input.lastModified)) !== undefined) value.lastModified = part;
+  if ((part = fields._lastModified.parse(input._lastModified)) !== undefined) value._lastModified = part;
+  if ((part = fields.outcome.parse(input.outcome)) !== undefined) value.outcome = part;
   return value as BundleEntryResponse;
 }
 
@@ -7163,31 +3921,20 @@ function readBundleEntryResponse(
   columns: Readers<BundleEntryResponse>,
 ): BundleEntryResponse {
   const value: Draft<BundleEntryResponse> = {};
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const extension = columns.extension.read(index);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = columns.modifierExtension.read(index);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.extension.read(index)) !== undefined) value.extension = part;
+  if ((part = columns.modifierExtension.read(index)) !== undefined) value.modifierExtension = part;
   value.status = columns.status.read(index);
-  const status = columns._status.read(index);
-  if (status !== undefined) value._status = status;
-  const location = columns.location.read(index);
-  if (location !== undefined) value.location = location;
-  const location2 = columns._location.read(index);
-  if (location2 !== undefined) value._location = location2;
-  const etag = columns.etag.read(index);
-  if (etag !== undefined) value.etag = etag;
-  const etag2 = columns._etag.read(index);
-  if (etag2 !== undefined) value._etag = etag2;
-  const lastModified = columns.lastModified.read(index);
-  if (lastModified !== undefined) value.lastModified = lastModified;
-  const lastModified2 = columns._lastModified.read(index);
-  if (lastModified2 !== undefined) value._lastModified = lastModified2;
-  const outcome = columns.outcome.read(index);
-  if (outcome !== undefined) value.outcome = outcome;
+  if ((part = columns._status.read(index)) !== undefined) value._status = part;
+  if ((part = columns.location.read(index)) !== undefined) value.location = part;
+  if ((part = columns._location.read(index)) !== undefined) value._location = part;
+  if ((part = columns.etag.read(index)) !== undefined) value.etag = part;
+  if ((part = columns._etag.read(index)) !== undefined) value._etag = part;
+  if ((part = columns.lastModified.read(index)) !== undefined) value.lastModified = part;
+  if ((part = columns._lastModified.read(index)) !== undefined) value._lastModified = part;
+  if ((part = columns.outcome.read(index)) !== undefined) value.outcome = part;
   return value as BundleEntryResponse;
 }
 
@@ -7209,102 +3956,23 @@ const bundleEntryShape = shape.struct<BundleEntry>({
     request: shape.optional(bundleEntryRequestShape),
     response: shape.optional(bundleEntryResponseShape),
   },
-  code: {
-    toRow: bundleEntryToRow,
-    fromRow: bundleEntryFromRow,
-    toJson: bundleEntryToJson,
-    parse: parseBundleEntry,
-    write: writeBundleEntry,
-    read: readBundleEntry,
-  },
+  code: { parse: parseBundleEntry, write: writeBundleEntry, read: readBundleEntry },
 });
-
-function bundleEntryToRow(value: BundleEntry, fields: Converters<BundleEntry>): Row {
-  return [
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.extension.toRow(value.extension),
-    fields.modifierExtension.toRow(value.modifierExtension),
-    fields.link.toRow(value.link),
-    fields.fullUrl.toRow(value.fullUrl),
-    fields._fullUrl.toRow(value._fullUrl),
-    fields.resource.toRow(value.resource),
-    fields.search.toRow(value.search),
-    fields.request.toRow(value.request),
-    fields.response.toRow(value.response),
-  ];
-}
-
-function bundleEntryFromRow(row: Row, fields: Decoders<BundleEntry>): BundleEntry {
-  const value: Draft<BundleEntry> = {};
-  const id = fields.id.fromRow(row[0]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[1]);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.fromRow(row[2]);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = fields.modifierExtension.fromRow(row[3]);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
-  const link = fields.link.fromRow(row[4]);
-  if (link !== undefined) value.link = link;
-  const fullUrl = fields.fullUrl.fromRow(row[5]);
-  if (fullUrl !== undefined) value.fullUrl = fullUrl;
-  const fullUrl2 = fields._fullUrl.fromRow(row[6]);
-  if (fullUrl2 !== undefined) value._fullUrl = fullUrl2;
-  const resource = fields.resource.fromRow(row[7]);
-  if (resource !== undefined) value.resource = resource;
-  const search = fields.search.fromRow(row[8]);
-  if (search !== undefined) value.search = search;
-  const request = fields.request.fromRow(row[9]);
-  if (request !== undefined) value.request = request;
-  const response = fields.response.fromRow(row[10]);
-  if (response !== undefined) value.response = response;
-  return value;
-}
-
-function bundleEntryToJson(
-  value: BundleEntry,
-  fields: Converters<BundleEntry>,
-): JsonOf<BundleEntry> {
-  const result: JsonOf<BundleEntry> = {};
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.extension !== undefined) result.extension = fields.extension.toJson(value.extension);
-  if (value.modifierExtension !== undefined) result.modifierExtension = fields.modifierExtension.toJson(value.modifierExtension);
-  if (value.link !== undefined) result.link = fields.link.toJson(value.link);
-  if (value.fullUrl !== undefined) result.fullUrl = fields.fullUrl.toJson(value.fullUrl);
-  if (value._fullUrl !== undefined) result._fullUrl = fields._fullUrl.toJson(value._fullUrl);
-  if (value.resource !== undefined) result.resource = fields.resource.toJson(value.resource);
-  if (value.search !== undefined) result.search = fields.search.toJson(value.search);
-  if (value.request !== undefined) result.request = fields.request.toJson(value.request);
-  if (value.response !== undefined) result.response = fields.response.toJson(value.response);
-  return result;
-}
 
 function parseBundleEntry(input: Input<BundleEntry>, fields: Converters<BundleEntry>): BundleEntry {
   const value: Draft<BundleEntry> = {};
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.parse(input.extension);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = fields.modifierExtension.parse(input.modifierExtension);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
-  const link = fields.link.parse(input.link);
-  if (link !== undefined) value.link = link;
-  const fullUrl = fields.fullUrl.parse(input.fullUrl);
-  if (fullUrl !== undefined) value.fullUrl = fullUrl;
-  const fullUrl2 = fields._fullUrl.parse(input._fullUrl);
-  if (fullUrl2 !== undefined) value._fullUrl = fullUrl2;
-  const resource = fields.resource.parse(input.resource);
-  if (resource !== undefined) value.resource = resource;
-  const search = fields.search.parse(input.search);
-  if (search !== undefined) value.search = search;
-  const request = fields.request.parse(input.request);
-  if (request !== undefined) value.request = request;
-  const response = fields.response.parse(input.response);
-  if (response !== undefined) value.response = response;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.extension.parse(input.extension)) !== undefined) value.extension = part;
+  if ((part = fields.modifierExtension.parse(input.modifierExtension)) !== undefined) value.modifierExtension = part;
+  if ((part = fields.link.parse(input.link)) !== undefined) value.link = part;
+  if ((part = fields.fullUrl.parse(input.fullUrl)) !== undefined) value.fullUrl = part;
+  if ((part = fields._fullUrl.parse(input._fullUrl)) !== undefined) value._fullUrl = part;
+  if ((part = fields.resource.parse(input.resource)) !== undefined) value.resource = part;
+  if ((part = fields.search.parse(input.search)) !== undefined) value.search = part;
+  if ((part = fields.request.parse(input.request)) !== undefined) value.request = part;
+  if ((part = fields.response.parse(input.response)) !== undefined) value.response = part;
   return value;
 }
 
@@ -7324,28 +3992,18 @@ function writeBundleEntry(value: BundleEntry, columns: Writers<BundleEntry>): vo
 
 function readBundleEntry(index: number, columns: Readers<BundleEntry>): BundleEntry {
   const value: Draft<BundleEntry> = {};
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const extension = columns.extension.read(index);
-  if (extension !== undefined) value.extension = extension;
-  const modifierExtension = columns.modifierExtension.read(index);
-  if (modifierExtension !== undefined) value.modifierExtension = modifierExtension;
-  const link = columns.link.read(index);
-  if (link !== undefined) value.link = link;
-  const fullUrl = columns.fullUrl.read(index);
-  if (fullUrl !== undefined) value.fullUrl = fullUrl;
-  const fullUrl2 = columns._fullUrl.read(index);
-  if (fullUrl2 !== undefined) value._fullUrl = fullUrl2;
-  const resource = columns.resource.read(index);
-  if (resource !== undefined) value.resource = resource;
-  const search = columns.search.read(index);
-  if (search !== undefined) value.search = search;
-  const request = columns.request.read(index);
-  if (request !== undefined) value.request = request;
-  const response = columns.response.read(index);
-  if (response !== undefined) value.response = response;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.extension.read(index)) !== undefined) value.extension = part;
+  if ((part = columns.modifierExtension.read(index)) !== undefined) value.modifierExtension = part;
+  if ((part = columns.link.read(index)) !== undefined) value.link = part;
+  if ((part = columns.fullUrl.read(index)) !== undefined) value.fullUrl = part;
+  if ((part = columns._fullUrl.read(index)) !== undefined) value._fullUrl = part;
+  if ((part = columns.resource.read(index)) !== undefined) value.resource = part;
+  if ((part = columns.search.read(index)) !== undefined) value.search = part;
+  if ((part = columns.request.read(index)) !== undefined) value.request = part;
+  if ((part = columns.response.read(index)) !== undefined) value.response = part;
   return value;
 }
 
@@ -7370,111 +4028,26 @@ const signatureShape = shape.struct<Signature>({
     data: shape.optional(shape.string),
     _data: shape.optional(shape.json<NonNullable<Signature['_data']>>(elementJson)),
   },
-  code: {
-    toRow: signatureToRow,
-    fromRow: signatureFromRow,
-    toJson: signatureToJson,
-    parse: parseSignature,
-    write: writeSignature,
-    read: readSignature,
-  },
+  code: { parse: parseSignature, write: writeSignature, read: readSignature },
 });
-
-function signatureToRow(value: Signature, fields: Converters<Signature>): Row {
-  return [
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.extension.toRow(value.extension),
-    fields.type.toRow(value.type),
-    fields.when.toRow(value.when),
-    fields._when.toRow(value._when),
-    fields.who.toRow(value.who),
-    fields.onBehalfOf.toRow(value.onBehalfOf),
-    fields.targetFormat.toRow(value.targetFormat),
-    fields._targetFormat.toRow(value._targetFormat),
-    fields.sigFormat.toRow(value.sigFormat),
-    fields._sigFormat.toRow(value._sigFormat),
-    fields.data.toRow(value.data),
-    fields._data.toRow(value._data),
-  ];
-}
-
-function signatureFromRow(row: Row, fields: Decoders<Signature>): Signature {
-  const value: Draft<Signature> = {};
-  const id = fields.id.fromRow(row[0]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[1]);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.fromRow(row[2]);
-  if (extension !== undefined) value.extension = extension;
-  value.type = fields.type.fromRow(row[3]);
-  value.when = fields.when.fromRow(row[4]);
-  const when = fields._when.fromRow(row[5]);
-  if (when !== undefined) value._when = when;
-  value.who = fields.who.fromRow(row[6]);
-  const onBehalfOf = fields.onBehalfOf.fromRow(row[7]);
-  if (onBehalfOf !== undefined) value.onBehalfOf = onBehalfOf;
-  const targetFormat = fields.targetFormat.fromRow(row[8]);
-  if (targetFormat !== undefined) value.targetFormat = targetFormat;
-  const targetFormat2 = fields._targetFormat.fromRow(row[9]);
-  if (targetFormat2 !== undefined) value._targetFormat = targetFormat2;
-  const sigFormat = fields.sigFormat.fromRow(row[10]);
-  if (sigFormat !== undefined) value.sigFormat = sigFormat;
-  const sigFormat2 = fields._sigFormat.fromRow(row[11]);
-  if (sigFormat2 !== undefined) value._sigFormat = sigFormat2;
-  const data = fields.data.fromRow(row[12]);
-  if (data !== undefined) value.data = data;
-  const data2 = fields._data.fromRow(row[13]);
-  if (data2 !== undefined) value._data = data2;
-  return value as Signature;
-}
-
-function signatureToJson(value: Signature, fields: Converters<Signature>): JsonOf<Signature> {
-  const result: JsonOf<Signature> = {};
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.extension !== undefined) result.extension = fields.extension.toJson(value.extension);
-  result.type = fields.type.toJson(value.type);
-  result.when = fields.when.toJson(value.when);
-  if (value._when !== undefined) result._when = fields._when.toJson(value._when);
-  result.who = fields.who.toJson(value.who);
-  if (value.onBehalfOf !== undefined) result.onBehalfOf = fields.onBehalfOf.toJson(value.onBehalfOf);
-  if (value.targetFormat !== undefined) result.targetFormat = fields.targetFormat.toJson(value.targetFormat);
-  if (value._targetFormat !== undefined) result._targetFormat = fields._targetFormat.toJson(value._targetFormat);
-  if (value.sigFormat !== undefined) result.sigFormat = fields.sigFormat.toJson(value.sigFormat);
-  if (value._sigFormat !== undefined) result._sigFormat = fields._sigFormat.toJson(value._sigFormat);
-  if (value.data !== undefined) result.data = fields.data.toJson(value.data);
-  if (value._data !== undefined) result._data = fields._data.toJson(value._data);
-  return result;
-}
 
 function parseSignature(input: Input<Signature>, fields: Converters<Signature>): Signature {
   const value: Draft<Signature> = {};
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const extension = fields.extension.parse(input.extension);
-  if (extension !== undefined) value.extension = extension;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.extension.parse(input.extension)) !== undefined) value.extension = part;
   value.type = fields.type.parse(input.type);
   value.when = fields.when.parse(input.when);
-  const when = fields._when.parse(input._when);
-  if (when !== undefined) value._when = when;
+  if ((part = fields._when.parse(input._when)) !== undefined) value._when = part;
   value.who = fields.who.parse(input.who);
-  const onBehalfOf = fields.onBehalfOf.parse(input.onBehalfOf);
-  if (onBehalfOf !== undefined) value.onBehalfOf = onBehalfOf;
-  const targetFormat = fields.targetFormat.parse(input.targetFormat);
-  if (targetFormat !== undefined) value.targetFormat = targetFormat;
-  const targetFormat2 = fields._targetFormat.parse(input._targetFormat);
-  if (targetFormat2 !== undefined) value._targetFormat = targetFormat2;
-  const sigFormat = fields.sigFormat.parse(input.sigFormat);
-  if (sigFormat !== undefined) value.sigFormat = sigFormat;
-  const sigFormat2 = fields._sigFormat.parse(input._sigFormat);
-  if (sigFormat2 !== undefined) value._sigFormat = sigFormat2;
-  const data = fields.data.parse(input.data);
-  if (data !== undefined) value.data = data;
-  const data2 = fields._data.parse(input._data);
-  if (data2 !== undefined) value._data = data2;
+  if ((part = fields.onBehalfOf.parse(input.onBehalfOf)) !== undefined) value.onBehalfOf = part;
+  if ((part = fields.targetFormat.parse(input.targetFormat)) !== undefined) value.targetFormat = part;
+  if ((part = fields._targetFormat.parse(input._targetFormat)) !== undefined) value._targetFormat = part;
+  if ((part = fields.sigFormat.parse(input.sigFormat)) !== undefined) value.sigFormat = part;
+  if ((part = fields._sigFormat.parse(input._sigFormat)) !== undefined) value._sigFormat = part;
+  if ((part = fields.data.parse(input.data)) !== undefined) value.data = part;
+  if ((part = fields._data.parse(input._data)) !== undefined) value._data = part;
   return value as Signature;
 }
 
@@ -7497,31 +4070,21 @@ function writeSignature(value: Signature, columns: Writers<Signature>): void {
 
 function readSignature(index: number, columns: Readers<Signature>): Signature {
   const value: Draft<Signature> = {};
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const extension = columns.extension.read(index);
-  if (extension !== undefined) value.extension = extension;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.extension.read(index)) !== undefined) value.extension = part;
   value.type = columns.type.read(index);
   value.when = columns.when.read(index);
-  const when = columns._when.read(index);
-  if (when !== undefined) value._when = when;
+  if ((part = columns._when.read(index)) !== undefined) value._when = part;
   value.who = columns.who.read(index);
-  const onBehalfOf = columns.onBehalfOf.read(index);
-  if (onBehalfOf !== undefined) value.onBehalfOf = onBehalfOf;
-  const targetFormat = columns.targetFormat.read(index);
-  if (targetFormat !== undefined) value.targetFormat = targetFormat;
-  const targetFormat2 = columns._targetFormat.read(index);
-  if (targetFormat2 !== undefined) value._targetFormat = targetFormat2;
-  const sigFormat = columns.sigFormat.read(index);
-  if (sigFormat !== undefined) value.sigFormat = sigFormat;
-  const sigFormat2 = columns._sigFormat.read(index);
-  if (sigFormat2 !== undefined) value._sigFormat = sigFormat2;
-  const data = columns.data.read(index);
-  if (data !== undefined) value.data = data;
-  const data2 = columns._data.read(index);
-  if (data2 !== undefined) value._data = data2;
+  if ((part = columns.onBehalfOf.read(index)) !== undefined) value.onBehalfOf = part;
+  if ((part = columns.targetFormat.read(index)) !== undefined) value.targetFormat = part;
+  if ((part = columns._targetFormat.read(index)) !== undefined) value._targetFormat = part;
+  if ((part = columns.sigFormat.read(index)) !== undefined) value.sigFormat = part;
+  if ((part = columns._sigFormat.read(index)) !== undefined) value._sigFormat = part;
+  if ((part = columns.data.read(index)) !== undefined) value.data = part;
+  if ((part = columns._data.read(index)) !== undefined) value._data = part;
   return value as Signature;
 }
 
@@ -7556,134 +4119,29 @@ const bundleShape = shape.struct<Bundle>({
     entry: shape.optional(shape.array(bundleEntryShape)),
     signature: shape.optional(signatureShape),
   },
-  code: {
-    toRow: bundleToRow,
-    fromRow: bundleFromRow,
-    toJson: bundleToJson,
-    parse: parseBundle,
-    write: writeBundle,
-    read: readBundle,
-  },
+  code: { parse: parseBundle, write: writeBundle, read: readBundle },
 });
-
-function bundleToRow(value: Bundle, fields: Converters<Bundle>): Row {
-  return [
-    fields.resourceType.toRow(value.resourceType),
-    fields.id.toRow(value.id),
-    fields._id.toRow(value._id),
-    fields.meta.toRow(value.meta),
-    fields.implicitRules.toRow(value.implicitRules),
-    fields._implicitRules.toRow(value._implicitRules),
-    fields.language.toRow(value.language),
-    fields._language.toRow(value._language),
-    fields.identifier.toRow(value.identifier),
-    fields.type.toRow(value.type),
-    fields._type.toRow(value._type),
-    fields.timestamp.toRow(value.timestamp),
-    fields._timestamp.toRow(value._timestamp),
-    fields.total.toRow(value.total),
-    fields._total.toRow(value._total),
-    fields.link.toRow(value.link),
-    fields.entry.toRow(value.entry),
-    fields.signature.toRow(value.signature),
-  ];
-}
-
-function bundleFromRow(row: Row, fields: Decoders<Bundle>): Bundle {
-  const value: Draft<Bundle> = { resourceType: fields.resourceType.fromRow(row[0]) };
-  const id = fields.id.fromRow(row[1]);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.fromRow(row[2]);
-  if (id2 !== undefined) value._id = id2;
-  const meta = fields.meta.fromRow(row[3]);
-  if (meta !== undefined) value.meta = meta;
-  const implicitRules = fields.implicitRules.fromRow(row[4]);
-  if (implicitRules !== undefined) value.implicitRules = implicitRules;
-  const implicitRules2 = fields._implicitRules.fromRow(row[5]);
-  if (implicitRules2 !== undefined) value._implicitRules = implicitRules2;
-  const language = fields.language.fromRow(row[6]);
-  if (language !== undefined) value.language = language;
-  const language2 = fields._language.fromRow(row[7]);
-  if (language2 !== undefined) value._language = language2;
-  const identifier = fields.identifier.fromRow(row[8]);
-  if (identifier !== undefined) value.identifier = identifier;
-  value.type = fields.type.fromRow(row[9]);
-  const type2 = fields._type.fromRow(row[10]);
-  if (type2 !== undefined) value._type = type2;
-  const timestamp = fields.timestamp.fromRow(row[11]);
-  if (timestamp !== undefined) value.timestamp = timestamp;
-  const timestamp2 = fields._timestamp.fromRow(row[12]);
-  if (timestamp2 !== undefined) value._timestamp = timestamp2;
-  const total = fields.total.fromRow(row[13]);
-  if (total !== undefined) value.total = total;
-  const total2 = fields._total.fromRow(row[14]);
-  if (total2 !== undefined) value._total = total2;
-  const link = fields.link.fromRow(row[15]);
-  if (link !== undefined) value.link = link;
-  const entry = fields.entry.fromRow(row[16]);
-  if (entry !== undefined) value.entry = entry;
-  const signature = fields.signature.fromRow(row[17]);
-  if (signature !== undefined) value.signature = signature;
-  return value as Bundle;
-}
-
-function bundleToJson(value: Bundle, fields: Converters<Bundle>): JsonOf<Bundle> {
-  const result: JsonOf<Bundle> = { resourceType: fields.resourceType.toJson(value.resourceType) };
-  if (value.id !== undefined) result.id = fields.id.toJson(value.id);
-  if (value._id !== undefined) result._id = fields._id.toJson(value._id);
-  if (value.meta !== undefined) result.meta = fields.meta.toJson(value.meta);
-  if (value.implicitRules !== undefined) result.implicitRules = fields.implicitRules.toJson(value.implicitRules);
-  if (value._implicitRules !== undefined) result._implicitRules = fields._implicitRules.toJson(value._implicitRules);
-  if (value.language !== undefined) result.language = fields.language.toJson(value.language);
-  if (value._language !== undefined) result._language = fields._language.toJson(value._language);
-  if (value.identifier !== undefined) result.identifier = fields.identifier.toJson(value.identifier);
-  result.type = fields.type.toJson(value.type);
-  if (value._type !== undefined) result._type = fields._type.toJson(value._type);
-  if (value.timestamp !== undefined) result.timestamp = fields.timestamp.toJson(value.timestamp);
-  if (value._timestamp !== undefined) result._timestamp = fields._timestamp.toJson(value._timestamp);
-  if (value.total !== undefined) result.total = fields.total.toJson(value.total);
-  if (value._total !== undefined) result._total = fields._total.toJson(value._total);
-  if (value.link !== undefined) result.link = fields.link.toJson(value.link);
-  if (value.entry !== undefined) result.entry = fields.entry.toJson(value.entry);
-  if (value.signature !== undefined) result.signature = fields.signature.toJson(value.signature);
-  return result;
-}
 
 function parseBundle(input: Input<Bundle>, fields: Converters<Bundle>): Bundle {
   const value: Draft<Bundle> = { resourceType: fields.resourceType.parse(input.resourceType) };
-  const id = fields.id.parse(input.id);
-  if (id !== undefined) value.id = id;
-  const id2 = fields._id.parse(input._id);
-  if (id2 !== undefined) value._id = id2;
-  const meta = fields.meta.parse(input.meta);
-  if (meta !== undefined) value.meta = meta;
-  const implicitRules = fields.implicitRules.parse(input.implicitRules);
-  if (implicitRules !== undefined) value.implicitRules = implicitRules;
-  const implicitRules2 = fields._implicitRules.parse(input._implicitRules);
-  if (implicitRules2 !== undefined) value._implicitRules = implicitRules2;
-  const language = fields.language.parse(input.language);
-  if (language !== undefined) value.language = language;
-  const language2 = fields._language.parse(input._language);
-  if (language2 !== undefined) value._language = language2;
-  const identifier = fields.identifier.parse(input.identifier);
-  if (identifier !== undefined) value.identifier = identifier;
+  let part;
+  if ((part = fields.id.parse(input.id)) !== undefined) value.id = part;
+  if ((part = fields._id.parse(input._id)) !== undefined) value._id = part;
+  if ((part = fields.meta.parse(input.meta)) !== undefined) value.meta = part;
+  if ((part = fields.implicitRules.parse(input.implicitRules)) !== undefined) value.implicitRules = part;
+  if ((part = fields._implicitRules.parse(input._implicitRules)) !== undefined) value._implicitRules = part;
+  if ((part = fields.language.parse(input.language)) !== undefined) value.language = part;
+  if ((part = fields._language.parse(input._language)) !== undefined) value._language = part;
+  if ((part = fields.identifier.parse(input.identifier)) !== undefined) value.identifier = part;
   value.type = fields.type.parse(input.type);
-  const type2 = fields._type.parse(input._type);
-  if (type2 !== undefined) value._type = type2;
-  const timestamp = fields.timestamp.parse(input.timestamp);
-  if (timestamp !== undefined) value.timestamp = timestamp;
-  const timestamp2 = fields._timestamp.parse(input._timestamp);
-  if (timestamp2 !== undefined) value._timestamp = timestamp2;
-  const total = fields.total.parse(input.total);
-  if (total !== undefined) value.total = total;
-  const total2 = fields._total.parse(input._total);
-  if (total2 !== undefined) value._total = total2;
-  const link = fields.link.parse(input.link);
-  if (link !== undefined) value.link = link;
-  const entry = fields.entry.parse(input.entry);
-  if (entry !== undefined) value.entry = entry;
-  const signature = fields.signature.parse(input.signature);
-  if (signature !== undefined) value.signature = signature;
+  if ((part = fields._type.parse(input._type)) !== undefined) value._type = part;
+  if ((part = fields.timestamp.parse(input.timestamp)) !== undefined) value.timestamp = part;
+  if ((part = fields._timestamp.parse(input._timestamp)) !== undefined) value._timestamp = part;
+  if ((part = fields.total.parse(input.total)) !== undefined) value.total = part;
+  if ((part = fields._total.parse(input._total)) !== undefined) value._total = part;
+  if ((part = fields.link.parse(input.link)) !== undefined) value.link = part;
+  if ((part = fields.entry.parse(input.entry)) !== undefined) value.entry = part;
+  if ((part = fields.signature.parse(input.signature)) !== undefined) value.signature = part;
   return value as Bundle;
 }
 
@@ -7710,39 +4168,24 @@ function writeBundle(value: Bundle, columns: Writers<Bundle>): void {
 
 function readBundle(index: number, columns: Readers<Bundle>): Bundle {
   const value: Draft<Bundle> = { resourceType: columns.resourceType.read(index) };
-  const id = columns.id.read(index);
-  if (id !== undefined) value.id = id;
-  const id2 = columns._id.read(index);
-  if (id2 !== undefined) value._id = id2;
-  const meta = columns.meta.read(index);
-  if (meta !== undefined) value.meta = meta;
-  const implicitRules = columns.implicitRules.read(index);
-  if (implicitRules !== undefined) value.implicitRules = implicitRules;
-  const implicitRules2 = columns._implicitRules.read(index);
-  if (implicitRules2 !== undefined) value._implicitRules = implicitRules2;
-  const language = columns.language.read(index);
-  if (language !== undefined) value.language = language;
-  const language2 = columns._language.read(index);
-  if (language2 !== undefined) value._language = language2;
-  const identifier = columns.identifier.read(index);
-  if (identifier !== undefined) value.identifier = identifier;
+  let part;
+  if ((part = columns.id.read(index)) !== undefined) value.id = part;
+  if ((part = columns._id.read(index)) !== undefined) value._id = part;
+  if ((part = columns.meta.read(index)) !== undefined) value.meta = part;
+  if ((part = columns.implicitRules.read(index)) !== undefined) value.implicitRules = part;
+  if ((part = columns._implicitRules.read(index)) !== undefined) value._implicitRules = part;
+  if ((part = columns.language.read(index)) !== undefined) value.language = part;
+  if ((part = columns._language.read(index)) !== undefined) value._language = part;
+  if ((part = columns.identifier.read(index)) !== undefined) value.identifier = part;
   value.type = columns.type.read(index);
-  const type2 = columns._type.read(index);
-  if (type2 !== undefined) value._type = type2;
-  const timestamp = columns.timestamp.read(index);
-  if (timestamp !== undefined) value.timestamp = timestamp;
-  const timestamp2 = columns._timestamp.read(index);
-  if (timestamp2 !== undefined) value._timestamp = timestamp2;
-  const total = columns.total.read(index);
-  if (total !== undefined) value.total = total;
-  const total2 = columns._total.read(index);
-  if (total2 !== undefined) value._total = total2;
-  const link = columns.link.read(index);
-  if (link !== undefined) value.link = link;
-  const entry = columns.entry.read(index);
-  if (entry !== undefined) value.entry = entry;
-  const signature = columns.signature.read(index);
-  if (signature !== undefined) value.signature = signature;
+  if ((part = columns._type.read(index)) !== undefined) value._type = part;
+  if ((part = columns.timestamp.read(index)) !== undefined) value.timestamp = part;
+  if ((part = columns._timestamp.read(index)) !== undefined) value._timestamp = part;
+  if ((part = columns.total.read(index)) !== undefined) value.total = part;
+  if ((part = columns._total.read(index)) !== undefined) value._total = part;
+  if ((part = columns.link.read(index)) !== undefined) value.link = part;
+  if ((part = columns.entry.read(index)) !== undefined) value.entry = part;
+  if ((part = columns.signature.read(index)) !== undefined) value.signature = part;
   return value as Bundle;
 }
 

@@ -4,13 +4,13 @@ import { Fault, collect } from './fault.js';
 import { literalToJson } from './leaves/plain.js';
 import { getOwn, isInheritedKey, setOwn } from './objects.js';
 import type { Literal, StructShape } from './shape.js';
-import type { JsonObject, Row } from './values.js';
+import type { JsonObject, Row, RowValue } from './values.js';
 
 export type ByKey<T> = Readonly<Record<string, T>>;
 
 /**
- * The walks over a struct's fields: all that the generator writes for it, because only these
- * need a property's name. Each is handed what does the work for each field, by property name.
+ * The walks over a struct's fields, which alone need a property's name. A generated file has some
+ * of them. Each is handed what does the work for each field, by property name.
  * `write` and `read` serve binary rows as well as columns; `index` is then where the struct starts.
  */
 export interface StructCode {
@@ -67,6 +67,40 @@ export function loopingCode({ fields, tag }: StructShape): StructCode {
     parse: (input, converters) => build((key, at) => converters[key].parse(get(input, at))),
     write: (value, writers) => keys.forEach((key, at) => writers[key].write(get(value, at))),
     read: (index, readers) => build((key) => readers[key].read(index)),
+  };
+}
+
+/** The walks that are not generated. As generated code does, they stop at the first bad field. */
+export function plainLoops({ fields, tag }: StructShape): Partial<StructCode> {
+  const keys = fields.map(({ key }) => key);
+  if (keys.some(isInheritedKey) || (tag && isInheritedKey(tag.key))) return {};
+  const jsonTag = tag && literalToJson(tag.value);
+  return {
+    toRow(value, converters) {
+      const row = new Array<RowValue>(keys.length);
+      for (let at = 0; at < keys.length; at++)
+        row[at] = converters[keys[at]].toRow(value[keys[at]]);
+      return row;
+    },
+    fromRow(row, decoders) {
+      const value: Record<string, unknown> = {};
+      if (tag) value[tag.key] = tag.value;
+      for (let at = 0; at < keys.length; at++) {
+        const part = decoders[keys[at]].fromRow(row[at]);
+        if (part !== undefined || !fields[at].optional) value[keys[at]] = part;
+      }
+      return value;
+    },
+    toJson(value, converters) {
+      const json: JsonObject = {};
+      if (tag) json[tag.key] = jsonTag ?? null;
+      for (let at = 0; at < keys.length; at++) {
+        const part = value[keys[at]];
+        if (part !== undefined || !fields[at].optional)
+          json[keys[at]] = converters[keys[at]].toJson(part);
+      }
+      return json;
+    },
   };
 }
 

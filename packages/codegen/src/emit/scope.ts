@@ -6,28 +6,18 @@ const RESERVED = `any arguments as asserts async await bigint boolean break case
   yield Infinity NaN NonNullable Object Promise ReturnType`.split(/\s+/);
 
 /** The parameters and locals of generated functions, which must hide nothing. */
-const LOCALS = ['value', 'input', 'row', 'index', 'fields', 'columns', 'result', 'bean'];
+const LOCALS = ['value', 'input', 'index', 'fields', 'columns', 'part', 'bean'];
 
-/** Hands out identifiers that clash with nothing in it, or in the scope around it. */
+/** Hands out identifiers that clash with nothing in the file. */
 export class Scope {
-  readonly #taken: Set<string>;
-  readonly #outer: Scope | undefined;
-
-  constructor(outer?: Scope) {
-    this.#taken = new Set(outer ? [] : [...RESERVED, ...LOCALS]);
-    this.#outer = outer;
-  }
+  readonly #taken = new Set([...RESERVED, ...LOCALS]);
 
   /** `wanted` if it is free, else that with a number. */
   mint(wanted: string): string {
     let name = wanted;
-    for (let suffix = 2; this.#has(name); suffix++) name = `${wanted}${suffix}`;
+    for (let suffix = 2; this.#taken.has(name); suffix++) name = `${wanted}${suffix}`;
     this.#taken.add(name);
     return name;
-  }
-
-  #has(name: string): boolean {
-    return this.#taken.has(name) || (this.#outer !== undefined && this.#outer.#has(name));
   }
 }
 

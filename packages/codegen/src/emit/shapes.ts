@@ -119,13 +119,7 @@ export class ShapeEmitter {
       entry('fields', object(fields, true)),
       ...(keepsOrder ? [] : [entry('order', array(keys.map(quote)))]),
       ...(struct.isSorted ? [entry('isSorted', 'true')] : []),
-      entry(
-        'code',
-        object(
-          walks.map(({ role, name }) => entry(role, name)),
-          true,
-        ),
-      ),
+      entry('code', object(walks.map(({ role, name }) => entry(role, name)))),
     ]);
     const constant = this.#declare(type, call(`${file.builder('struct')}<${type}>`, definition));
     file.blocks.push(...walks.map(({ source }) => source));

@@ -1,13 +1,15 @@
-import { isInheritedKey, literalToJson, type Field } from '#encoder';
+import { isInheritedKey, type Field } from '#encoder';
 import type { DerivedStruct } from '../derive/model.js';
 import type { FileContext } from './context.js';
-import { array, between, functionOf, object, type Code } from './layout.js';
-import { entry, json, literal as literalText, member, quote } from './literals.js';
-import { Scope, camelCase } from './scope.js';
+import { between, functionOf, object, type Code } from './layout.js';
+import { entry, literal as literalText, member, quote } from './literals.js';
 
-/** One of the functions that walk a struct's fields. `StructCode` says what each is for. */
+/**
+ * One of the functions that walk a struct's fields. `StructCode` says what each is for. Only those
+ * on the paths that take millions of rows are generated, and loops serve for the others.
+ */
 export interface Walk {
-  readonly role: 'toRow' | 'fromRow' | 'toJson' | 'parse' | 'write' | 'read';
+  readonly role: 'parse' | 'write' | 'read';
   readonly name: string;
   readonly source: string;
 }
@@ -35,33 +37,11 @@ class WalkEmitter {
   walks(): Walk[] {
     const { fields } = this.#struct;
     const type = this.#type;
-    const [subject, name] = [camelCase(type), type[0].toUpperCase() + type.slice(1)];
-    const row = this.#file.runtime.type('Row');
+    const name = type[0].toUpperCase() + type.slice(1);
     const value = `value: ${type}`;
     const converters = `fields: ${this.#of('Converters')}`;
 
     return [
-      this.#walk('toRow', `${subject}ToRow`, [value, converters], row, [
-        between(
-          'return ',
-          array(fields.map((field) => this.#convert('fields', 'toRow', field))),
-          ';',
-        ),
-      ]),
-      this.#walk(
-        'fromRow',
-        `${subject}FromRow`,
-        [`row: ${row}`, `fields: ${this.#of('Decoders')}`],
-        type,
-        this.#build(({ key }, at) => `${member('fields', key)}.fromRow(row[${at}])`),
-      ),
-      this.#walk(
-        'toJson',
-        `${subject}ToJson`,
-        [value, converters],
-        this.#of('JsonOf'),
-        this.#toJson(),
-      ),
       this.#walk(
         'parse',
         `parse${name}`,
@@ -139,42 +119,16 @@ class WalkEmitter {
       !tag &&
       !this.#struct.isBranded &&
       this.#struct.fields.every(({ key, optional }) => optional && !isInheritedKey(key));
-    const locals = new Scope(this.#file.scope);
-    for (const name of ['getOwn', 'setOwn']) locals.mint(name);
-    const additions = rest.flatMap((field, at) => {
+    const additions = rest.map((field, at) => {
       const value = valueOf(field, head.length + at);
-      if (!field.optional) return [this.#set('value', field.key, value)];
-      const local = locals.mint(camelCase(field.key));
-      return [
-        `const ${local} = ${value};`,
-        `if (${local} !== undefined) ${this.#set('value', field.key, local)}`,
-      ];
+      if (!field.optional) return this.#set('value', field.key, value);
+      return `if ((part = ${value}) !== undefined) ${this.#set('value', field.key, 'part')}`;
     });
     return [
       between(`const value: ${this.#of('Draft')} = `, literal, ';'),
+      ...(rest.some(({ optional }) => optional) ? ['let part;'] : []),
       ...additions,
       isComplete ? 'return value;' : `return value as ${this.#type};`,
-    ];
-  }
-
-  #toJson(): Code[] {
-    const [head, rest] = this.#split();
-    const convert = (field: Field): string => this.#convert('fields', 'toJson', field);
-    const { tag } = this.#struct;
-    const literal = objectOf([
-      ...(tag ? [entry(tag.key, json(literalToJson(tag.value)))] : []),
-      ...head.map((field) => entry(field.key, convert(field))),
-    ]);
-    if (rest.length === 0) return [between('return ', literal, ';')];
-
-    const additions = rest.map((field) => {
-      const guard = field.optional ? `if (${this.#get('value', field.key)} !== undefined) ` : '';
-      return guard + this.#set('result', field.key, convert(field));
-    });
-    return [
-      between(`const result: ${this.#of('JsonOf')} = `, literal, ';'),
-      ...additions,
-      'return result;',
     ];
   }
 }
