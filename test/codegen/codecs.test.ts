@@ -63,7 +63,7 @@ const LIBRARY = {
 const CODEC = 'null as never';
 
 test.each([
-  ['Float32Array', 'is not plain data', ''],
+  ['RegExp', 'is not plain data', ''],
   ['string | Date', 'no column can hold', ''],
   ['Point & { tag: string }', 'more than its class', 'export class Point { x = 0 }'],
   ['Shape', 'union of its subclasses', 'export abstract class Shape { x = 0 }'],

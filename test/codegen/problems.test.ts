@@ -44,7 +44,7 @@ describe('a field of type', () => {
         'T.v is Promise<string>, which is not plain data',
         'codec<Promise<string>, string>',
       ],
-      ['Float32Array', 'T.v is Float32Array', 'codec'],
+      ['ArrayBuffer', 'T.v is ArrayBuffer', 'Uint8Array'],
       ['Decimal<39, 0>', 'from 1 to 38', 'Decimal<10, 2>'],
       ['Decimal<number, 2>', 'precision and scale are not known', 'Decimal<10, 2>'],
       ['Option<string | null>', 'only one way to be empty', 'plain type'],

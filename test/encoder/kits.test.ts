@@ -3,7 +3,7 @@ import { some } from 'rowsmith';
 import * as runtime from 'rowsmith/runtime';
 import { Project, model } from '../support/project.js';
 
-const { defineEncoder, json, shape } = runtime;
+const { adapted, defineEncoder, flat, json, shape } = runtime;
 
 function expectRoundTrips(encoder, value) {
   expect(encoder.fromRow(encoder.toRow(value))).toStrictEqual(value);
@@ -55,6 +55,26 @@ describe('what a generated file has named stays enough', () => {
       ['withRefinements', 'withUnions'],
       shape.union('kind', { a: variant }),
       { kind: 'a', n: 1 },
+    ],
+    [
+      'flat',
+      ['withRefinements', 'withUnions', 'withFlatUnions', 'withArrays', 'withCollections'],
+      flat(shape.union('kind', { a: variant })),
+      { kind: 'a', n: 1 },
+    ],
+    [
+      'oneof',
+      ['withRefinements', 'withUnions', 'withOneofs'],
+      adapted.oneof('kind', shape.union('kind', { a: variant })),
+      { kind: undefined },
+    ],
+    ['flags', ['withRefinements'], adapted.flags(shape.oneOf([1, 2])), 3],
+    ['buffer', ['withAdapters'], adapted.buffer(), Buffer.of(1)],
+    [
+      'typedArray',
+      ['withArrays', 'withAdapters'],
+      adapted.typedArray('Float32Array'),
+      Float32Array.of(1),
     ],
     ['codec', ['withClasses'], shape.codec('URL', shape.string, () => codec), new URL('a:b')],
     ['json', ['withJson'], shape.json(shape.array(shape.option(shape.safeInt))), [some(1)]],

@@ -1,3 +1,8 @@
+export {
+  TYPED_ARRAY_ITEMS,
+  isTypedArrayName,
+  type TypedArrayName,
+} from './adapted/typed-arrays.js';
 export type { Decimal } from './brands.js';
 export { breakingChanges } from './breaking/breaking-changes.js';
 export type { BreakingChange } from './breaking/findings.js';
@@ -7,12 +12,13 @@ export * from './columns/column.js';
 export { coreOf, isEncoder, type BatchWriter, type EncoderCore } from './core.js';
 export { createEncoder } from './create-encoder.js';
 export type { Encoder, Uninferred } from './encoder.js';
+export { columnOf, flattened, heldShape, sharesOf, type Share } from './flat/columns.js';
 export { areDisjoint } from './json/candidates.js';
 export { jsonSchemaOf } from './json/json-schema.js';
 export { literalToJson } from './leaves/plain.js';
 export { isBytes, isInheritedKey, isRecord } from './objects.js';
 export { cellEncoder, looseShapeOf, rowEncoder, strictShapeOf } from './row-encoder.js';
-export { dataTypeOf, rowShapeOf, schemaOf } from './shape-schema.js';
+export { dataTypeOf, rowShapeOf, schemaOf, targetOf } from './shape-schema.js';
 export * from './shape.js';
 export { storedShape } from './stored-shape.js';
 export type * from './values.js';

@@ -1,8 +1,10 @@
 // The converters that not every type needs. A generated encoder names those that it does, so that a
 // bundler can leave out the rest. Users commit those names, so a kit must never lose a kind.
+import { adaptedConverter } from './adapted/converter.js';
 import { leafConverter, structConverter, type Kit } from './compose.js';
 import { ArrayConverter } from './containers/array.js';
 import { MapConverter, RecordConverter } from './containers/map.js';
+import { oneofWrapper } from './containers/oneof.js';
 import { optionConverter } from './containers/option.js';
 import { setConverter } from './containers/set.js';
 import { TupleConverter } from './containers/tuple.js';
@@ -11,6 +13,7 @@ import { wrapping } from './containers/wrapping.js';
 import { beanConverter } from './custom/bean-converter.js';
 import { libraryOptionWrapper } from './custom/option-wrapper.js';
 import { codecWrapper } from './custom/wrappers.js';
+import { flatConverter } from './flat/converter.js';
 import { jsonConverter } from './json/converter.js';
 import { refinedLeafOf } from './leaves/leaf-of.js';
 import { unionStruct } from './stored-shape.js';
@@ -22,7 +25,9 @@ export const withRefinements: Kit = (shape) => {
 };
 
 export const withOptions: Kit = (shape, compose) =>
-  shape.kind === 'option' && !shape.codec ? optionConverter(compose(shape.of)) : undefined;
+  shape.kind === 'option' && !shape.codec && shape.unsetTag === undefined
+    ? optionConverter(compose(shape.of))
+    : undefined;
 
 /** The Options of other libraries. */
 export const withOptionCodecs: Kit = (shape, compose) =>
@@ -49,9 +54,23 @@ export const withCollections: Kit = (shape, compose) => {
 
 /** Needs `withRefinements` beside it, for the tag. */
 export const withUnions: Kit = (shape, compose) =>
-  shape.kind === 'union'
+  shape.kind === 'union' && !shape.flat
     ? structConverter(unionStruct(shape), unionCode(shape, compose), compose)
     : undefined;
+
+/** Needs `withUnions`, `withArrays` and `withCollections` beside it, for its JSON and its cells. */
+export const withFlatUnions: Kit = (shape, compose) =>
+  shape.kind === 'union' && shape.flat ? flatConverter(shape, shape.flat, compose) : undefined;
+
+/** Unions with a member whose tag is `undefined`. */
+export const withOneofs: Kit = (shape, compose) =>
+  shape.kind === 'option' && shape.unsetTag !== undefined
+    ? optionConverter(compose(shape.of), oneofWrapper(shape.unsetTag))
+    : undefined;
+
+/** `Buffer`, typed arrays, number keys, and tuples whose length is not fixed. */
+export const withAdapters: Kit = (shape, compose) =>
+  shape.kind === 'adapted' ? adaptedConverter(shape, compose) : undefined;
 
 /** Beans and codecs. */
 export const withClasses: Kit = (shape, compose) => {
@@ -69,6 +88,9 @@ export const ALL_KITS: readonly Kit[] = [
   withArrays,
   withCollections,
   withUnions,
+  withFlatUnions,
+  withOneofs,
+  withAdapters,
   withClasses,
   withJson,
 ];

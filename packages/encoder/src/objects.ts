@@ -1,22 +1,22 @@
 /** `instanceof`, but true also for a built-in from another realm, such as a frame or a `vm`. */
-function is(value: unknown, tag: string): boolean {
+export function hasTag(value: unknown, tag: string): boolean {
   return Object.prototype.toString.call(value) === `[object ${tag}]`;
 }
 
 export function isDate(value: unknown): value is Date {
-  return value instanceof Date || is(value, 'Date');
+  return value instanceof Date || hasTag(value, 'Date');
 }
 
 export function isBytes(value: unknown): value is Uint8Array {
-  return value instanceof Uint8Array || is(value, 'Uint8Array');
+  return value instanceof Uint8Array || hasTag(value, 'Uint8Array');
 }
 
 export function isMap(value: unknown): value is ReadonlyMap<unknown, unknown> {
-  return value instanceof Map || is(value, 'Map');
+  return value instanceof Map || hasTag(value, 'Map');
 }
 
 export function isSet(value: unknown): value is ReadonlySet<unknown> {
-  return value instanceof Set || is(value, 'Set');
+  return value instanceof Set || hasTag(value, 'Set');
 }
 
 export function isArray(value: unknown): value is readonly unknown[] {
@@ -25,7 +25,7 @@ export function isArray(value: unknown): value is readonly unknown[] {
 
 /** An object whose content is its keys: not an array, a `Map`, a `Date` or the like. */
 export function isRecord(value: unknown): value is Readonly<Record<string, unknown>> {
-  return is(value, 'Object');
+  return hasTag(value, 'Object');
 }
 
 /** Whether `object[key]` could find something, such as `constructor`, that is not data. */

@@ -58,7 +58,7 @@ function column(name: string, shape: Shape, optional = false): StructField {
   return { name, type: dataTypeOf(shape), nullable: optional || isNullable(shape), metadata: {} };
 }
 
-const targetOf: (shape: Shape) => Target = perShape((declared): Target => {
+export const targetOf: (shape: Shape) => Target = perShape((declared): Target => {
   if (declared.kind === 'codec') return targetOf(declared.of);
   if (declared.kind === 'date') return { kind: 'timestamp', holds: 'millis' };
   if (declared.kind === 'string' && declared.jsonType)
@@ -84,7 +84,7 @@ const targetOf: (shape: Shape) => Target = perShape((declared): Target => {
         fields: shape.items.map((item, label) => ({
           label,
           names: [`_${label + 1}`],
-          mayBeMissing: false,
+          mayBeMissing: 'minLength' in declared && label >= declared.minLength,
           nullable: isNullable(item),
           isOptional: false,
           target: targetOf(item),
@@ -95,7 +95,8 @@ const targetOf: (shape: Shape) => Target = perShape((declared): Target => {
         kind: 'struct',
         byPosition: false,
         ...(shape.isSorted && { isSorted: true }),
-        ...(declared.kind === 'union' && { variants: variantFields(declared, shape.fields) }),
+        ...(declared.kind === 'union' &&
+          !declared.flat && { variants: variantFields(declared, shape.fields) }),
         fields: shape.fields.map((field) => ({
           label: field.key,
           names: [field.column ?? field.key, ...(field.renamedFrom ?? [])],
@@ -130,7 +131,7 @@ const NEVER_STRING =
 function mayBeString(declared: Shape): boolean {
   const shape = resolved(declared);
   if (shape.kind === 'anyOf') return shape.members.some(mayBeString);
-  if (shape.kind === 'codec') return mayBeString(shape.of);
+  if (shape.kind === 'codec' || shape.kind === 'adapted') return mayBeString(shape.of);
   if (shape.kind !== 'oneOf') return !NEVER_STRING.test(shape.kind);
   return shape.members.some((member) => typeof literalToJson(member) === 'string');
 }

@@ -1,3 +1,4 @@
+import type { TypedArrayName } from './adapted/typed-arrays.js';
 import type { Codec } from './custom/codec.js';
 import type { OptionCodec } from './custom/option-codec.js';
 import type { StructCode } from './struct-code.js';
@@ -15,6 +16,7 @@ export type Shape =
   | UnionShape
   | BeanShape
   | CodecShape
+  | AdaptedShape
   | JsonShape;
 
 export type LeafShape =
@@ -48,6 +50,8 @@ export interface OneOfShape {
   readonly members: readonly Literal[];
   /** For `Level & Int`: what the members are stored as. */
   readonly of?: SimpleLeafKind;
+  /** The members are bits, and any of them may be combined. */
+  readonly isFlags?: true;
 }
 
 /** The members of one `oneOf` are all of the same JavaScript type. */
@@ -72,6 +76,8 @@ export interface OptionShape {
   readonly of: Shape;
   /** For another library's Option. Called late, as a `CodecShape`'s is. */
   readonly codec?: (() => OptionCodec<unknown>) | undefined;
+  /** For protobuf's `oneof`, which is a member of the union `of`, or else has no value for this tag. */
+  readonly unsetTag?: string;
 }
 
 export interface MapShape {
@@ -85,6 +91,8 @@ export interface TupleShape {
   readonly items: readonly Shape[];
   /** In JSON only: the shape of any further items. */
   readonly rest?: Shape | undefined;
+  /** How many of `items` come before those, if not all. */
+  readonly restAt?: number;
 }
 
 export interface StructShape {
@@ -110,6 +118,8 @@ export interface UnionShape {
   readonly tag: FieldTags & { readonly key: string };
   /** Each is keyed by its column's name, and is a struct with a `tag`, or a bean of one. */
   readonly variants: readonly Field[];
+  /** For `@flat`: the columns, which the variants share. */
+  readonly flat?: StructShape | undefined;
 }
 
 /** A class, stored as the struct of its fields. */
@@ -143,6 +153,13 @@ export interface CodecShape {
   readonly codec: () => Codec<unknown, unknown>;
 }
 
+/** A built-in type that is stored as a plainer one. Unlike a codec, it needs none of the user's code. */
+export type AdaptedShape = { readonly kind: 'adapted'; readonly of: Shape } & (
+  | { readonly type: 'Buffer' | 'numberKey' | TypedArrayName }
+  /** `[T, ...T[]]`, which is an array, and `[A, B?]`, which is a tuple. */
+  | { readonly type: 'nonEmpty' | 'partialTuple'; readonly minLength: number }
+);
+
 /** What is stored as JSON text. All but the first are parts of such a value. */
 export type JsonShape =
   | { readonly kind: 'json'; readonly of: Shape }
@@ -158,6 +175,8 @@ export interface Field extends FieldTags {
   readonly optional: boolean;
   /** What is read as `MISSING` when it is not there, to tell it from a null. */
   readonly marksMissing?: 'column' | 'columnOrKey' | undefined;
+  /** In a flat union's columns: what a missing one holds depends on the row's variant. */
+  readonly hasVariantDefault?: true;
 }
 
 export const MISSING = Symbol('missing');
@@ -179,8 +198,9 @@ export function mayBeMissing(field: Field): boolean {
   return field.optional || field.whenMissing !== undefined;
 }
 
-/** Whether only running its class can tell what a missing field holds. */
+/** Whether only running its class, or knowing its variant, can tell what a missing field holds. */
 export function hasClassDefault(owner: Shape, field: Field): boolean {
+  if (field.hasVariantDefault) return true;
   if (owner.kind === 'codec') return hasClassDefault(owner.of, field);
   const keys: readonly string[] = (owner.kind === 'bean' && owner.access.defaulted) || [];
   return field.whenMissing === undefined && keys.includes(field.key);

@@ -1,18 +1,22 @@
 import { mayBeMissing } from './shape.js';
-import type { BeanShape, CodecShape, Field, JsonShape } from './shape.js';
+import type { AdaptedShape, BeanShape, CodecShape, Field, JsonShape } from './shape.js';
 import type { Literal, Shape, StructShape, UnionShape } from './shape.js';
 
 /** A shape that says directly what its column is. */
-export type StoredShape = Exclude<Shape, UnionShape | BeanShape | CodecShape | JsonShape>;
+export type StoredShape = Exclude<
+  Shape,
+  UnionShape | BeanShape | CodecShape | AdaptedShape | JsonShape
+>;
 
 /** What a shape is stored as, at its top level. */
 export function storedShape(shape: Shape): StoredShape {
   switch (shape.kind) {
     case 'bean':
     case 'codec':
+    case 'adapted':
       return storedShape(shape.of);
     case 'union':
-      return unionStruct(shape);
+      return shape.flat ?? unionStruct(shape);
     case 'json':
     case 'unknown':
     case 'anyOf':

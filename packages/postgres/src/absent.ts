@@ -1,4 +1,11 @@
-import { rowShapeOf, type Shape } from '#encoder';
+import {
+  columnOf,
+  rowShapeOf,
+  storedShape,
+  type Shape,
+  type StructShape,
+  type UnionShape,
+} from '#encoder';
 
 type Fields = Readonly<Record<string, unknown>>;
 
@@ -20,9 +27,30 @@ export function absenceOf(declared: Shape): ((row: unknown) => boolean[]) | unde
         shape.kind === 'bean' ? shape.access.fieldsOf(row) : shape.codec().encode(row);
       return inner && ((row) => inner(stored(row)));
     }
+    case 'union':
+      return shape.flat && flatAbsenceOf(shape, shape.flat);
     default:
       return undefined;
   }
+}
+
+/** A column that the row's variant does not have is null, since a default there could not be read. */
+function flatAbsenceOf(
+  union: UnionShape,
+  { fields: columns }: StructShape,
+): (row: unknown) => boolean[] {
+  const byTag = new Map<unknown, { positions: number[]; absentIn: ReturnType<typeof absenceOf> }>(
+    union.variants.map(({ shape }) => {
+      const { tag, fields } = storedShape(shape) as StructShape;
+      const positions = columns.map((column) => fields.map(columnOf).indexOf(columnOf(column)));
+      return [tag?.value, { positions, absentIn: absenceOf(shape) }];
+    }),
+  );
+  return (row) => {
+    const variant = byTag.get((row as Fields)[union.tag.key]);
+    const absent = variant?.absentIn?.(row) ?? [];
+    return columns.map((_, at) => absent[variant?.positions[at] ?? -1] ?? false);
+  };
 }
 
 /** Every object inherits a `constructor` and a `toString`. */

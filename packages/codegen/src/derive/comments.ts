@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 
-export const TYPE_TAGS = ['encoder', 'columns', 'json'] as const;
+export const TYPE_TAGS = ['encoder', 'columns', 'json', 'flat'] as const;
 export const FIELD_TAGS = [
   'as',
   'column',

@@ -1,9 +1,10 @@
 import { ts } from 'ts-morph';
-import type { Shape } from '#encoder';
+import { TYPED_ARRAY_ITEMS, isTypedArrayName, type Shape } from '#encoder';
 import { ANY_ITEM, ANY_KEY } from '#errors';
 import type { Deriver } from './deriver.js';
-import { sourcesOf } from './properties.js';
+import { isBuffer, isTypedArray, sourcesOf } from './properties.js';
 import { itemSite, type Site } from './site.js';
+import { deriveTuple } from './tuples.js';
 import {
   hasFlags,
   intersectionMembers,
@@ -31,7 +32,12 @@ export function isBuiltIn(program: ts.Program, type: ts.Type): boolean {
 /** The array, map or the like that a type is: as it stands, with a brand, or as an interface's base. */
 export function builtInOf(deriver: Deriver, type: ts.Type): ts.Type | undefined {
   const { checker, context } = deriver;
-  const found = intersectionMembers(type).find((part) => isBuiltIn(context.program, part));
+  const isView = (part: ts.Type): boolean =>
+    (isTypedArray(context.program, part) || isBuffer(context.program, part)) &&
+    !context.customs.beanFor(part);
+  const found = intersectionMembers(type).find(
+    (part) => isBuiltIn(context.program, part) || isView(part),
+  );
   if (found) return found;
   const declarations = type.getSymbol()?.declarations;
   const isBare = (node: ts.Node): boolean =>
@@ -63,7 +69,11 @@ export function deriveBuiltIn(
 
   if (checker.isTupleType(type))
     return deriveTuple(deriver, type as ts.TupleTypeReference, site, inside);
-  const kind = BUILT_INS.get(type.symbol.name) ?? 'array';
+  const { name } = type.symbol;
+  if (name === 'Buffer') return { kind: 'adapted', type: name, of: { kind: 'binary' } };
+  if (isTypedArrayName(name))
+    return { kind: 'adapted', type: name, of: { kind: 'array', of: TYPED_ARRAY_ITEMS[name] } };
+  const kind = BUILT_INS.get(name) ?? 'array';
   if (kind === 'date' || kind === 'binary') return { kind };
   const [first, second] = checker.getTypeArguments(type as ts.TypeReference);
   // The items of `A[] & B[]` are both.
@@ -79,37 +89,6 @@ export function deriveBuiltIn(
   return { kind, key, value: deriver.derive(second, itemSite(inside, ANY_ITEM)) };
 }
 
-function deriveTuple(
-  deriver: Deriver,
-  type: ts.TupleTypeReference,
-  site: Site,
-  inside: Site,
-): Shape {
-  const { elementFlags, fixedLength, minLength } = type.target;
-  const isFixed = minLength === elementFlags.length;
-  const hasOpenMiddle = elementFlags.length > fixedLength + 1;
-  if (!isFixed && (deriver.rules ?? hasOpenMiddle)) {
-    const own =
-      'Make it an array, or make every member required: T | null can stand for a missing one.';
-    const remedy = hasOpenMiddle ? own : deriver.orJson(site, own);
-    return deriver.refuse(type, site, 'whose length is not fixed.', remedy);
-  }
-
-  const members = deriver.checker
-    .getTypeArguments(type)
-    .slice(0, elementFlags.length)
-    .map((member, at) => {
-      const isOptional = at >= minLength && at < fixedLength;
-      return deriver.derive(member, itemSite(inside, at), { isOptional });
-    });
-  const rest = members.at(fixedLength);
-  const lengths = Array.from({ length: fixedLength - minLength + 1 }, (_, more): Shape => {
-    const items = members.slice(0, minLength + more);
-    return { kind: 'tuple', items, ...(rest && items.length === fixedLength && { rest }) };
-  });
-  return lengths.length === 1 ? lengths[0] : { kind: 'anyOf', members: lengths };
-}
-
 /** An object type that has an index signature and nothing else. */
 export function deriveRecord(deriver: Deriver, type: ts.Type, site: Site, inside: Site): Shape {
   const indexes = deriver.checker.getIndexInfosOfType(type);
@@ -117,19 +96,30 @@ export function deriveRecord(deriver: Deriver, type: ts.Type, site: Site, inside
     indexes.find(({ keyType }) =>
       intersectionMembers(keyType).some((part) => hasFlags(part, flags)),
     );
-  const byText = indexes.length === 1 ? hasKeys(ts.TypeFlags.StringLike) : undefined;
-  const index = byText ?? hasKeys(ts.TypeFlags.String) ?? hasKeys(ts.TypeFlags.NumberLike);
-  if (!index || (deriver.rules && !byText)) {
+  const index =
+    (indexes.length === 1 ? hasKeys(ts.TypeFlags.StringLike) : undefined) ??
+    hasKeys(ts.TypeFlags.String) ??
+    hasKeys(ts.TypeFlags.NumberLike);
+  // `Record<string | number, V>` has two signatures, and the one for strings covers both.
+  const isWhole = indexes.every(
+    (other) =>
+      other === index || (other === hasKeys(ts.TypeFlags.Number) && other.type === index?.type),
+  );
+  if (!index || (deriver.rules && !isWhole)) {
     const own = 'Use a Map, or Record<string, …>.';
     const remedy = index ? deriver.orJson(site, own) : own;
     return deriver.refuse(type, site, "but an object's keys are always strings.", remedy);
   }
 
-  const key: Shape = hasKeys(ts.TypeFlags.StringLike)
-    ? deriver.derive(index.keyType, itemSite(inside, ANY_KEY))
-    : { kind: 'template', texts: ['', ''], holes: ['number'] };
-  if (key.kind === 'codec') {
+  const isText = hasKeys(ts.TypeFlags.StringLike) !== undefined;
+  const declared: Shape =
+    isText || deriver.rules
+      ? deriver.derive(index.keyType, itemSite(inside, ANY_KEY))
+      : { kind: 'template', texts: ['', ''], holes: ['number'] };
+  if (declared.kind === 'codec') {
     return deriver.refuse(type, site, 'whose keys have a codec.', 'Use a Map.');
   }
+  const key: Shape =
+    isText || !deriver.rules ? declared : { kind: 'adapted', type: 'numberKey', of: declared };
   return { kind: 'record', key, value: deriver.derive(index.type, itemSite(inside, ANY_ITEM)) };
 }

@@ -123,6 +123,14 @@ export class Deriver {
         : this.rules
           ? (known ?? withOptionAdvice(this, type, members, site, () => this.present(type, members, site)))
           : this.present(type, members, site);
+    if (shape.kind === 'option' && (hasNull || hasUndefined || isOptional)) {
+      const form = `has a member without a ${shape.unsetTag ?? 'tag'}, and can also be ${hasNull ? 'null' : 'undefined'}`;
+      return this.#emptyTwice(
+        site,
+        form,
+        this.orJson(site, 'Drop one of the two, or mark it /** @json */.'),
+      );
+    }
     if (!hasNull && !hasUndefined) return shape;
     const empty: NullableShape['empty'] = !hasUndefined ? 'null' : hasNull ? 'either' : 'undefined';
     return { kind: 'nullable', of: shape, empty };

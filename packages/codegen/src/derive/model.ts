@@ -7,6 +7,8 @@ export interface Export {
   readonly module: string;
   /** The name that it is exported under, which may be `default`. */
   readonly name: string;
+  /** For what is inside an exported namespace: the names that lead from that to it. */
+  readonly path?: readonly string[];
   /** What to call it. */
   readonly local: string;
 }
@@ -39,6 +41,7 @@ export interface VariantTag {
   /** Every value that the variant's type allows. Each is a variant of its own. */
   readonly values: readonly Literal[];
   readonly isEnum: boolean;
+  readonly isOptional: boolean;
 }
 
 export interface DerivedOption extends OptionShape {
@@ -124,6 +127,7 @@ function directParts(shape: Shape): readonly Shape[] {
     case 'set':
     case 'bean':
     case 'codec':
+    case 'adapted':
       return [shape.of];
     case 'map':
     case 'record':

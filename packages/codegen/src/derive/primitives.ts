@@ -2,6 +2,7 @@ import { ts } from 'ts-morph';
 import type { LeafShape, Literal, SimpleLeafKind, TemplateShape } from '#encoder';
 import { decimalProblem } from '#schema';
 import { compareText, type Complaint } from '../problem.js';
+import { areFlags } from './flags.js';
 import { UNPROVABLE } from './model.js';
 import { hasFlags, intersectionMembers } from './type-facts.js';
 
@@ -62,10 +63,19 @@ export function primitiveShape(
       hasFlags(type, ts.TypeFlags.Number | ts.TypeFlags.BigInt);
     return types.every(isPlainInteger) ? { kind: 'numberOrBigint' } : undefined;
   }
-  if (members.some(({ brands }) => brands.length > 0)) return brandShape(checker, members);
+  const withFlags = <S extends LeafShape | Complaint>(shape: S): S =>
+    'members' in shape &&
+    areFlags(
+      checker,
+      members.map(({ core }) => core),
+    )
+      ? { ...shape, isFlags: true }
+      : shape;
+  if (members.some(({ brands }) => brands.length > 0))
+    return withFlags(brandShape(checker, members));
 
   const literals = members.map(({ core }) => literalOf(checker, core));
-  const shape = openOrLiteralShape(members, literals);
+  const shape = withFlags(openOrLiteralShape(members, literals));
   const hasBrandedLiteral = members.some(
     ({ isBranded }, at) => isBranded && literals[at] !== undefined,
   );

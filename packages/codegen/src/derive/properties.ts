@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph';
+import { isTypedArrayName } from '#encoder';
 import { compareText } from '../problem.js';
 import { isPrimitive } from './primitives.js';
 import { hasObjectFlags, isFromLib } from './type-facts.js';
@@ -98,6 +99,22 @@ export function declarationsOf(checker: ts.TypeChecker, type: ts.Type): Set<ts.D
   return new Set(types.flatMap((next) => next.getSymbol()?.declarations ?? []));
 }
 
+export function isTypedArray(program: ts.Program, type: ts.Type): boolean {
+  return isFromLib(program, type) && isTypedArrayName(type.symbol.name);
+}
+
+/** Node's, which is an interface. */
+export function isBuffer(program: ts.Program, type: ts.Type): boolean {
+  if (type.getSymbol()?.name !== 'Buffer' || !type.getProperty('readUInt8')) return false;
+  const bases = sourcesOf(program.getTypeChecker(), type);
+  return (
+    !type.symbol.declarations?.some(ts.isClassLike) &&
+    bases.some((base) => base.getSymbol()?.name === 'Uint8Array')
+  );
+}
+
+const WITH_METHODS = /^(Date|Uint8Array|(Readonly)?(Map|Set))$/;
+
 /** `Readonly<Date>` is a `Date`, and an `Int` that a `DeepReadonly` took for an object is an `Int`. */
 export function unmapped(program: ts.Program, type: ts.Type): ts.Type {
   if (!hasObjectFlags(type, ts.ObjectFlags.Mapped)) return type;
@@ -105,7 +122,9 @@ export function unmapped(program: ts.Program, type: ts.Type): ts.Type {
   const source = mapped && unmapped(program, mapped);
   if (!source) return type;
   const isLeaf = (part: ts.Type): boolean =>
-    isFromLib(program, part) && ['Date', 'Uint8Array'].includes(part.symbol.name);
+    (isFromLib(program, part) && WITH_METHODS.test(part.symbol.name)) ||
+    isTypedArray(program, part) ||
+    isBuffer(program, part);
   const isWhole = source.getProperties().length <= type.getProperties().length;
   return isWhole && (isPrimitive(source) || isLeaf(source)) ? source : type;
 }

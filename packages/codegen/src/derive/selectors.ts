@@ -6,6 +6,7 @@ import { exportsOf } from '../project/specifiers.js';
 import type { ConfigLine, Name } from '../project/tag-config.js';
 import { fieldNameOf } from './classes/members.js';
 import { FIELD_TAGS, TYPE_TAGS, type Tag } from './comments.js';
+import { FlatUnions, NOT_A_UNION } from './flat.js';
 import { isPrimitive } from './primitives.js';
 import { originsOf } from './properties.js';
 import { isForeign } from './site.js';
@@ -44,12 +45,15 @@ export class Selectors {
   readonly unmatched = new Map<ConfigLine, Complaint>();
   /** The files that `@encoder` lines name. */
   readonly namedFiles = new Set<string>();
+  /** The unions with `@flat`, from a line or from their source. */
+  readonly flat: FlatUnions;
   #declared: Named[] | undefined;
 
   constructor(program: ts.Program, lines: readonly ConfigLine[], problems: Problem[]) {
     this.#program = program;
     this.#checker = program.getTypeChecker();
     this.#problems = problems;
+    this.flat = new FlatUnions(program);
     for (const line of lines) this.#add(line);
   }
 
@@ -147,6 +151,10 @@ export class Selectors {
         const encoders = this.#encoders.get(file) ?? new Map<TypeDeclaration, Tag>();
         if (path.length === 1 || !line.isWildcard)
           this.#encoders.set(file, encoders.set(declaration, tag));
+      } else if (tag.name === 'flat') {
+        const isUnion = this.flat.add(declaration);
+        if (!isUnion && (line.isWildcard || isForeign(file))) continue;
+        if (!isUnion) this.#problems.push(problemAt(line.location, NOT_A_UNION));
       } else if (tag.name === 'json' && tag.text === '') {
         this.#addJson(line, declaration);
       } else {

@@ -35,11 +35,14 @@ export function storedAs(shape: Shape, wanted: StoredAs): Shape | undefined {
 }
 
 function changedShape(shape: Shape, wanted: StoredAs): Shape | undefined {
+  // The items of a typed array have their type already.
+  if (shape.kind === 'adapted' && shape.type !== 'nonEmpty') return undefined;
   switch (shape.kind) {
     case 'nullable':
     case 'option':
     case 'array':
     case 'set':
+    case 'adapted':
     case 'codec': {
       const of = storedAs(shape.of, wanted);
       return of && { ...shape, of };

@@ -119,8 +119,8 @@ function isBehaviour(property: ts.Symbol): boolean {
 
 function refuseBehaviour(deriver: Deriver, type: ts.Type, site: Site): Shape {
   const text = textOf(deriver.checker, type);
-  const remedy = /^(Shared)?(Array)?Buffer\b/.test(text)
-    ? 'Declare it as Uint8Array, which a Buffer is.'
+  const remedy = /^((Shared)?ArrayBuffer|DataView)\b/.test(text)
+    ? 'Declare it as Uint8Array, and keep its bytes in one.'
     : codecRemedy(deriver, type, 'Use a plain type for its data, or declare a codec for it');
   return deriver.refuse(type, site, 'which is not plain data.', remedy);
 }

@@ -3,6 +3,7 @@ import type { FieldTags, JsonValue } from '#encoder';
 import { locate, problemAt, type Complaint, type Problem } from '../problem.js';
 import { IN_CONFIG, configLine } from '../project/tag-config.js';
 import { FIELD_TAGS, TYPE_TAGS, tagsIn, tagsOn, type Tag, type TagName } from './comments.js';
+import { NOT_A_UNION } from './flat.js';
 import { parseEntries } from './json/entries.js';
 import type { Selectors } from './selectors.js';
 import { isField } from './site.js';
@@ -138,17 +139,24 @@ export class TagReader {
       return this.report(tag, { message, remedy: `Write it as /** @${name} */, or remove it.` });
     }
     if (owner && isFieldTag && isField(owner)) return;
+    if (owner && name === 'flat') {
+      this.#isFlagged([tag], name);
+      if (!this.selectors.flat.add(owner)) this.report(tag, NOT_A_UNION);
+      return;
+    }
     const isOnEncoder = owner && tagsOn(owner).some((other) => other.name === 'encoder');
     if (isTypeTag && isOnEncoder && (isTypeDeclaration(owner) || ts.isVariableStatement(owner)))
       return;
 
     const wanted = [
       ...(isFieldTag ? ['a field'] : []),
-      ...(name === 'encoder'
-        ? ['an exported type, bean or codec']
-        : isTypeTag
-          ? ['a type with @encoder']
-          : []),
+      ...(name === 'flat'
+        ? ['a union']
+        : name === 'encoder'
+          ? ['an exported type, bean or codec']
+          : isTypeTag
+            ? ['a type with @encoder']
+            : []),
     ].join(' or ');
     this.report(
       tag,

@@ -1,17 +1,26 @@
 import { ts } from 'ts-morph';
-import type { Field, Literal, Shape } from '#encoder';
+import type { Field, Literal, Shape, UnionShape } from '#encoder';
 import { looseName } from '#schema';
 import { compareText } from '../problem.js';
+import { isClassType } from './classes/class.js';
 import { codecRemedy } from './codec-remedy.js';
 import { builtInOf } from './containers.js';
 import type { Deriver } from './deriver.js';
 import { columnName } from './fields.js';
+import { deriveFlat } from './flat.js';
 import { TAG_OR_CODEC } from './json/any-of.js';
 import { NAMES, REFUSED } from './model.js';
 import { compareLiterals, isPrimitive, literalOf } from './primitives.js';
 import { namedSite, type Site } from './site.js';
 import type { TaggedField } from './tags.js';
-import { compareDeclarations, hasFlags, isOptional, nameOf, unionMembers } from './type-facts.js';
+import {
+  compareDeclarations,
+  hasFlags,
+  isOptional,
+  nameOf,
+  splitEmpties,
+  unionMembers,
+} from './type-facts.js';
 
 /** One value of the tag, and the member of the union that has it. */
 interface Case {
@@ -21,14 +30,23 @@ interface Case {
   readonly property: ts.Symbol;
 }
 
+interface Tagging {
+  readonly key: string;
+  readonly cases: readonly Case[];
+}
+
+/** GraphQL's generators declare this tag optional, though a server sends it with every union. */
+const TYPENAME = '__typename';
+
 /** Where several properties would do, one of these is most likely meant as the tag. */
 const USUAL_TAGS = ['kind', 'type', 'tag', '_tag', '__typename'];
 
-/** The property that tells the members of a union apart, if one does. */
+/** The property that tells the members of a union apart, if one does. `only` is the one to try. */
 export function findTag(
   deriver: Deriver,
   members: readonly ts.Type[],
-): { key: string; cases: Case[] } | undefined {
+  only?: string,
+): Tagging | undefined {
   const isVariant = (member: ts.Type): boolean =>
     !isPrimitive(member) &&
     !builtInOf(deriver, member) &&
@@ -36,8 +54,8 @@ export function findTag(
   if (!members.every(isVariant)) return undefined;
 
   const names = members[0].getProperties().map(({ name }) => name);
-  for (const key of [...USUAL_TAGS, ...names.sort(compareText)]) {
-    const found = members.map((member) => casesOf(deriver.checker, member, key));
+  for (const key of only === undefined ? [...USUAL_TAGS, ...names.sort(compareText)] : [only]) {
+    const found = members.map((member) => casesOf(deriver.checker, member, key, only === TYPENAME));
     const cases = found.flat();
     const values = new Set(cases.map(({ value }) => value));
     const kinds = new Set(cases.map(({ value }) => typeof value));
@@ -56,10 +74,17 @@ export function findTag(
   return undefined;
 }
 
-function casesOf(checker: ts.TypeChecker, member: ts.Type, key: string): Case[] {
+function casesOf(
+  checker: ts.TypeChecker,
+  member: ts.Type,
+  key: string,
+  mayBeAbsent: boolean,
+): Case[] {
   const property = member.getProperty(key);
-  if (!property || isOptional(property)) return [];
-  const literals = unionMembers(checker.getTypeOfSymbol(property));
+  if (!property || (isOptional(property) && !mayBeAbsent)) return [];
+  const literals = unionMembers(checker.getTypeOfSymbol(property)).filter(
+    (one) => !(isOptional(property) && hasFlags(one, ts.TypeFlags.Undefined)),
+  );
   const cases = literals.flatMap((literal) => {
     const value = literalOf(checker, literal);
     return value === undefined ? [] : [{ value, literal, member, property }];
@@ -74,8 +99,10 @@ export function deriveUnion(
   site: Site,
   unionName: string | undefined,
 ): Shape {
-  const found = findTag(deriver, members);
-  if (!found) {
+  const found = findTag(deriver, members) ?? findTag(deriver, members, TYPENAME);
+  const oneof = found ? undefined : findOneof(deriver, members);
+  const tagging = found ?? oneof;
+  if (!tagging) {
     const own =
       'Give its members a shared literal tag, mark it /** @json */, or declare a codec for it.';
     const remedy = deriver.fitsJson(type, members, site)
@@ -84,7 +111,40 @@ export function deriveUnion(
     return deriver.refuse(type, site, 'which no column can hold.', remedy);
   }
 
-  const { key, cases } = found;
+  const nested = deriveVariants(deriver, tagging, site, unionName);
+  const isFlat = deriver.context.tags.selectors.flat.has(type, members);
+  const union = isFlat ? deriveFlat(deriver, nested, site) : nested;
+  if (!oneof) return union;
+  return { kind: 'option', of: union, unsetTag: oneof.key };
+}
+
+/** protobuf-es has the member `{ case: undefined; value?: undefined }` for a `oneof` that is not set. */
+function findOneof(deriver: Deriver, members: readonly ts.Type[]): Tagging | undefined {
+  const isUndefined = (property: ts.Symbol): boolean => {
+    const { members: values, hasNull } = splitEmpties(deriver.checker.getTypeOfSymbol(property));
+    return values.length === 0 && !hasNull;
+  };
+  const unset = members.find(
+    (member) =>
+      !isPrimitive(member) &&
+      !isClassType(deriver, member) &&
+      member.getProperties().every(isUndefined),
+  );
+  const required = unset?.getProperties().filter((property) => !isOptional(property)) ?? [];
+  if (required.length !== 1) return undefined;
+  return findTag(
+    deriver,
+    members.filter((member) => member !== unset),
+    required[0].name,
+  );
+}
+
+function deriveVariants(
+  deriver: Deriver,
+  { key, cases }: Tagging,
+  site: Site,
+  unionName: string | undefined,
+): UnionShape {
   const { program, tags } = deriver.context;
   const fieldOf = ({ member, property }: Case): TaggedField => ({
     owner: member,
@@ -97,7 +157,13 @@ export function deriveUnion(
   const variants = cases.map((each): Field => {
     const { value, literal, member } = each;
     const values = cases.filter((other) => other.member === member).map((other) => other.value);
-    const tag = { key, value, values, isEnum: hasFlags(literal, ts.TypeFlags.EnumLiteral) };
+    const tag = {
+      key,
+      value,
+      values,
+      isEnum: hasFlags(literal, ts.TypeFlags.EnumLiteral),
+      isOptional: isOptional(each.property),
+    };
     const name = nameOf(program, member, [member]);
     const shape = deriver.object(member, namedSite(site, unionName), name, tag);
     if (name !== undefined && shape !== REFUSED) NAMES.set(shape, name);

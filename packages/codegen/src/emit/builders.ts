@@ -9,7 +9,7 @@ import { entry, json, literal, quote } from './literals.js';
 type PlainShape = Exclude<Shape, StructShape | UnionShape | BeanShape | CodecShape | JsonShape>;
 
 /** Which part of a container a shape is. A number is a position in a tuple. */
-export type Role = 'present' | 'held' | 'element' | 'item' | 'key' | 'value' | number;
+export type Role = 'same' | 'present' | 'held' | 'element' | 'item' | 'key' | 'value' | number;
 
 const NULLABLE_BUILDERS = { null: 'nullable', undefined: 'orUndefined', either: 'nullish' };
 
@@ -35,13 +35,30 @@ export function plainCode(
     case 'tuple': {
       const items = shape.items.map((of, at) => part(of, at));
       if (!shape.rest) return build('tuple', ...items);
-      return call(file.builder('openTuple', 'json'), array(items), part(shape.rest, 'element'));
+      const restAt = shape.restAt === undefined ? [] : [literal(shape.restAt)];
+      return call(
+        file.builder('openTuple', 'json'),
+        array(items),
+        part(shape.rest, 'element'),
+        ...restAt,
+      );
+    }
+    case 'adapted': {
+      const adapt = (name: string, ...args: Code[]): Code =>
+        call(file.builder(name, 'adapted'), ...args);
+      if ('minLength' in shape)
+        return adapt(shape.type, part(shape.of, 'same'), literal(shape.minLength));
+      if (shape.type === 'numberKey') return adapt(shape.type, part(shape.of, 'same'));
+      return shape.type === 'Buffer' ? adapt('buffer') : adapt('typedArray', quote(shape.type));
     }
     case 'decimal':
       return build('decimal', literal(shape.precision), literal(shape.scale));
     case 'oneOf': {
       const members = array(shape.members.map(literal));
-      return shape.of ? build('among', file.builder(shape.of), members) : build('oneOf', members);
+      const code = shape.of
+        ? build('among', file.builder(shape.of), members)
+        : build('oneOf', members);
+      return shape.isFlags ? call(file.builder('flags', 'adapted'), code) : code;
     }
     case 'template':
       return build('template', array(shape.texts.map(quote)), array(shape.holes.map(quote)));

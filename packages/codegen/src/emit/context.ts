@@ -15,12 +15,12 @@ export class FileContext {
     return this.#importsFrom(module).type(name, local);
   }
 
-  importValue({ module, name, local }: Export): string {
-    return this.#importsFrom(module).value(name, local);
+  importValue({ module, name, local, path = [] }: Export): string {
+    return [this.#importsFrom(module).value(name, local), ...path].join('.');
   }
 
   /** `shape.int`. */
-  builder(name: string, family: 'shape' | 'json' = 'shape'): string {
+  builder(name: string, family: 'shape' | 'json' | 'adapted' = 'shape'): string {
     return `${this.runtime.value(family)}.${name}`;
   }
 

@@ -6,22 +6,31 @@ import { between, call, render } from './layout.js';
 import { quote } from './literals.js';
 import { ShapeEmitter } from './shapes.js';
 
+type Need = Shape['kind'] | 'optionCodec' | 'oneof' | 'flat';
+
 /** What the runtime needs to be handed for each kind of shape that it does not always load. */
-const KITS: Readonly<Record<string, readonly (Shape['kind'] | 'optionCodec')[]>> = {
+const KITS: Readonly<Record<string, readonly Need[]>> = {
   withRefinements: ['oneOf', 'template', 'templates', 'safeInt', 'numberOrBigint', 'union'],
   withOptions: ['option'],
   withOptionCodecs: ['optionCodec'],
-  withArrays: ['array'],
-  withCollections: ['map', 'record', 'set', 'tuple'],
+  withArrays: ['array', 'flat'],
+  withCollections: ['map', 'record', 'set', 'tuple', 'flat'],
   withUnions: ['union'],
+  withFlatUnions: ['flat'],
+  withOneofs: ['oneof'],
+  withAdapters: ['adapted'],
   withClasses: ['bean', 'codec'],
   withJson: ['json', 'unknown', 'anyOf'],
 };
 
+function needsOf(shape: Shape): Need[] {
+  if (shape.kind === 'option' && shape.codec) return ['optionCodec'];
+  if (shape.kind === 'option' && shape.unsetTag !== undefined) return ['oneof'];
+  return shape.kind === 'union' && shape.flat ? ['union', 'flat'] : [shape.kind];
+}
+
 function kitsOf(root: Shape): string[] {
-  const kinds = [...reachable(root)].map((shape) =>
-    shape.kind === 'option' && shape.codec ? 'optionCodec' : shape.kind,
-  );
+  const kinds = [...reachable(root)].flatMap(needsOf);
   return Object.keys(KITS).filter((kit) => kinds.some((kind) => KITS[kit].includes(kind)));
 }
 

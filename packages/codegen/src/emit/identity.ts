@@ -22,7 +22,8 @@ export function shapeNumbering(): (shape: Shape) => number {
 
 /** What could differ between two shapes at the same place in the same type. */
 function factsOf(shape: Shape): unknown {
-  if (shape.kind === 'union') return [shape.tag, shape.variants.map(({ key }) => key)];
+  if (shape.kind === 'union')
+    return [shape.tag, shape.flat !== undefined, shape.variants.map(({ key }) => key)];
   if (shape.kind === 'bean') return UNPROVABLE.has(shape);
   if (shape.kind !== 'struct') return undefined;
   const { type, tag, fields } = shape as DerivedStruct;

@@ -18,6 +18,8 @@ export function partPlace(file: FileContext, { type, name }: Place, role: Role):
     name: name + suffix,
   });
   switch (role) {
+    case 'same':
+      return { type, name };
     case 'present':
       return {
         type: () => (/^NonNullable<[^<]*>$/.test(type()) ? type() : `NonNullable<${type()}>`),

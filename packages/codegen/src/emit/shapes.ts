@@ -52,6 +52,12 @@ export class ShapeEmitter {
       }
       case 'option':
         if (shape.codec) return this.#libraryOption(shape as DerivedOption, place);
+        if (shape.unsetTag !== undefined) {
+          const name = NAMES.get(shape) ?? place.name;
+          const [type, tag] = [this.#aliased(name, place), quote(shape.unsetTag)];
+          const union = this.#code(shape.of, { type: () => type, name });
+          return call(`${file.builder('oneof', 'adapted')}<${type}, ${tag}>`, tag, union);
+        }
         return plainCode(file, shape, (of, role) => this.#code(of, partPlace(file, place, role)));
       case 'json': {
         const type = shape.of.kind === 'unknown' ? 'unknown' : place.type();
@@ -95,6 +101,10 @@ export class ShapeEmitter {
     return name;
   }
 
+  #aliased(name: string, { type }: Place): string {
+    return /^[\w$]+$/.test(type()) ? type() : this.#file.alias(pascalCase(name), type());
+  }
+
   #declare(type: string, code: Code): string {
     const constant = this.#file.scope.mint(`${camelCase(type)}Shape`);
     this.#file.blocks.push(render(between(`const ${constant} = `, code, ';')));
@@ -106,7 +116,17 @@ export class ShapeEmitter {
     const { tag } = struct;
     const values = tag ? [...new Set([tag.value, ...tag.values])].map(literal) : [];
     const fields = [
-      ...(tag ? [entry(tag.key, call(file.builder('tag'), ...values))] : []),
+      ...(tag
+        ? [
+            entry(
+              tag.key,
+              call(
+                tag.isOptional ? file.builder('optionalTag', 'adapted') : file.builder('tag'),
+                ...values,
+              ),
+            ),
+          ]
+        : []),
       ...struct.fields.map((field) => entry(field.key, this.#field(field, type))),
       ...transientEntries(file, struct),
     ];
@@ -161,8 +181,7 @@ export class ShapeEmitter {
     const file = this.#file;
     const name = pascalCase(NAMES.get(union) ?? place.name);
     let alias: string | undefined;
-    const whole = (): string =>
-      (alias ??= /^[\w$]+$/.test(place.type()) ? place.type() : file.alias(name, place.type()));
+    const whole = (): string => (alias ??= this.#aliased(name, place));
 
     const variants = union.variants.map((variant) => {
       const { tag } = storedShape(variant.shape) as DerivedStruct;
@@ -174,10 +193,9 @@ export class ShapeEmitter {
     const [key, tags] = [quote(union.tag.key), tagArguments(union.tag)];
     const builder = file.builder('union');
     const code = object(variants, true);
-    return this.#declare(
-      name,
-      tags.length > 0 ? call(builder, key, code, ...tags) : callEndingIn(builder, [key], code),
-    );
+    const nested =
+      tags.length > 0 ? call(builder, key, code, ...tags) : callEndingIn(builder, [key], code);
+    return this.#declare(name, union.flat ? call(file.runtime.value('flat'), nested) : nested);
   }
 }
 

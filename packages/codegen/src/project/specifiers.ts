@@ -53,9 +53,18 @@ export class Specifiers {
       (isOwn ? this.#byPath(symbol, home) : undefined) ??
       this.#byName(symbol) ??
       (isForeign(home) ? undefined : this.#byPath(symbol, home));
-    return (
-      found && { ...found, local: ts.getNameOfDeclaration(declaration)?.getText() ?? 'Default' }
-    );
+    const local = ts.getNameOfDeclaration(declaration)?.getText() ?? 'Default';
+    return found ? { ...found, local } : this.#inNamespace(symbol, declaration);
+  }
+
+  #inNamespace(symbol: ts.Symbol, declaration: ts.Node): Export | undefined {
+    const owner = ts.findAncestor(declaration.parent, ts.isModuleDeclaration);
+    const namespace = owner && this.#checker.getSymbolAtLocation(owner.name);
+    const name = this.#nameIn(namespace, symbol);
+    const outer = namespace && name !== undefined ? this.valueExport(namespace) : undefined;
+    return outer && name !== undefined
+      ? { ...outer, path: [...(outer.path ?? []), name] }
+      : undefined;
   }
 
   #byPath(symbol: ts.Symbol, home: ts.SourceFile): Omit<Export, 'local'> | undefined {

@@ -77,7 +77,8 @@ export function expressionOf(term: Term, witness: Witness): object {
     },
   };
 
-  const struct = present(term.shape);
+  const held = present(term.shape);
+  const struct = held.kind === 'adapted' ? held.of : held;
   const expression =
     struct.kind === 'struct' || struct.kind === 'tuple'
       ? fieldsOf(membersOfStruct(struct, term.node), witness, term, methods)

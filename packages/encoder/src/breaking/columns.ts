@@ -1,12 +1,13 @@
 // Compares two shapes as their columns bind.
 import { ANY_ITEM, ANY_KEY, describeValue, type Path } from '#errors';
 import { canUpCast, formatType, pairNames } from '#schema';
+import { columnOf } from '../flat/columns.js';
 import { castingDecoder } from '../leaves/casts.js';
 import { leafOf } from '../leaves/leaf-of.js';
 import { dataTypeOf } from '../shape-schema.js';
 import { mayBeMissing } from '../shape.js';
 import type { Field, LeafShape, Shape, StructShape, TupleShape, UnionShape } from '../shape.js';
-import { unionStruct, variantsOf } from '../stored-shape.js';
+import { storedShape, unionStruct, variantsOf } from '../stored-shape.js';
 import { peeled, repeats, unpairedChanges, wrapperChanges, type Peeled } from './fields.js';
 import { finding, shapeOfField, type BreakingChange, type Pair } from './findings.js';
 import { jsonChanges } from './json.js';
@@ -84,7 +85,7 @@ function isRow(shape: Shape): shape is StructShape | TupleShape | UnionShape {
 }
 
 function structOf(shape: StructShape | TupleShape | UnionShape): StructShape {
-  if (shape.kind !== 'tuple') return shape.kind === 'union' ? unionStruct(shape) : shape;
+  if (shape.kind !== 'tuple') return storedShape(shape) as StructShape;
   const fields = shape.items.map((item, at) => ({
     key: `_${at + 1}`,
     shape: item,
@@ -106,8 +107,6 @@ function tupleChanges(
     columnChanges({ older: shapeOfField(fields[at]), newer, path: [...pair.path, at] }),
   );
 }
-
-const columnOf = ({ key, column = key }: Field): string => column;
 
 type CompareFields = (older: Field, newer: Field, pair: Pair) => BreakingChange[];
 
@@ -146,6 +145,15 @@ function structChanges(
 }
 
 function unionChanges(pair: Pair, older: UnionShape, newer: UnionShape): BreakingChange[] {
+  if (older.flat && newer.flat) return flatChanges(pair, older, newer);
+  if (older.flat)
+    return [
+      finding('type_mismatch', pair, 'old data is flat', {
+        tag: '@flat',
+        advice: 'tag the union @flat',
+      }),
+    ];
+  if (newer.flat) return [finding('type_mismatch', pair, 'old data has a struct for each variant')];
   const tagsOf = (union: UnionShape): Map<string | undefined, string> =>
     new Map(variantsOf(union).map(({ tag, column }) => [column?.key, describeValue(tag)]));
   const [before, now] = [tagsOf(older), tagsOf(newer)];
@@ -156,3 +164,30 @@ function unionChanges(pair: Pair, older: UnionShape, newer: UnionShape): Breakin
     return [finding('invalid_value', place, problem)];
   });
 }
+
+/** The shared columns have to bind, and then each variant has to read its own rows. */
+function flatChanges({ path }: Pair, older: UnionShape, newer: UnionShape): BreakingChange[] {
+  const [before, now] = [structOf(older), structOf(newer)];
+  const binding = structChanges(before, now, path, (_, field, place) =>
+    columnChanges(place).filter(({ code }) => field === now.fields[0] || UNBOUND.includes(code)),
+  );
+  const heirs = new Map(
+    variantsOf(newer).map(({ tag, shape }) => [tag, storedShape(shape) as StructShape]),
+  );
+  const reading = variantsOf(older).flatMap(({ tag, shape }) => {
+    const [own, heir] = [storedShape(shape) as StructShape, heirs.get(tag)];
+    if (!heir) return [];
+    // In this variant's rows, the columns of the others are there, and null.
+    const lacks = (field: Field): boolean => !own.fields.map(columnOf).includes(columnOf(field));
+    const nulls = heir.fields
+      .filter((field) => lacks(field) && before.fields.map(columnOf).includes(columnOf(field)))
+      .map((field): Field => ({ ...field, shape: { kind: 'never' }, optional: true }));
+    return structChanges({ ...own, fields: [...own.fields, ...nulls] }, heir, path);
+  });
+  const all = [...binding, ...reading].map(
+    (one) => [JSON.stringify([one.code, one.path]), one] as const,
+  );
+  return [...new Map(all).values()];
+}
+
+const UNBOUND = ['type_mismatch', 'column_count', 'missing_column', 'ambiguous_column'];

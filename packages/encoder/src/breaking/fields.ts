@@ -1,15 +1,20 @@
 // The findings that columns and JSON have in common.
 import type { Path } from '#errors';
 import { closestName } from '#schema';
-import { resolved, type Field, type Shape, type StructShape } from '../shape.js';
+import { UNSIGNED_MAX } from '../adapted/typed-arrays.js';
+import { resolved, type AdaptedShape, type Field, type Shape, type StructShape } from '../shape.js';
 import { finding, shapeOfField, typeText } from './findings.js';
 import type { BreakingChange, Mend, Pair } from './findings.js';
 
 /** A shape without what only wraps its stored form. */
 export interface Peeled {
-  readonly shape: Exclude<Shape, { kind: 'lazy' | 'nullable' | 'option' | 'bean' | 'codec' }>;
+  readonly shape: Exclude<
+    Shape,
+    { kind: 'lazy' | 'nullable' | 'option' | 'bean' | 'codec' | 'adapted' }
+  >;
   readonly takesNull: boolean;
   readonly codecs: readonly string[];
+  readonly adapter?: AdaptedShape;
 }
 
 export function peeled(declared: Shape): Peeled {
@@ -20,6 +25,8 @@ export function peeled(declared: Shape): Peeled {
       return { ...peeled(shape.of), takesNull: true };
     case 'bean':
       return peeled(shape.of);
+    case 'adapted':
+      return { ...peeled(shape.of), adapter: shape };
     case 'codec': {
       const inner = peeled(shape.of);
       return { ...inner, codecs: [shape.name, ...inner.codecs] };
@@ -41,7 +48,28 @@ export function wrapperChanges(pair: Pair, older: Peeled, newer: Peeled): Breaki
     ...(older.shape.kind === 'never' ? [] : added).map((name) =>
       finding('invalid_value', pair, `the codec of ${name} may refuse what it did not write`),
     ),
+    ...adapterChanges(pair, older, newer),
   ];
+}
+
+/** Some built-in types take fewer values than their columns hold. */
+function adapterChanges(
+  pair: Pair,
+  { shape, adapter: old }: Peeled,
+  { adapter }: Peeled,
+): BreakingChange[] {
+  if (!adapter || shape.kind === 'never') return [];
+  if (adapter.type === 'nonEmpty') {
+    const isLongEnough = old?.type === 'nonEmpty' && old.minLength >= adapter.minLength;
+    return isLongEnough ? [] : [finding('invalid_value', pair, 'a shorter array cannot be read')];
+  }
+  if (adapter.type === 'numberKey') {
+    const mayBeMinusZero = !old && (shape.kind === 'double' || shape.kind === 'float');
+    return mayBeMinusZero ? [finding('inexact', pair, 'the key -0 cannot be read')] : [];
+  }
+  const max = UNSIGNED_MAX[adapter.type];
+  if (max === undefined || (UNSIGNED_MAX[old?.type ?? ''] ?? Infinity) <= max) return [];
+  return [finding('out_of_range', pair, `an item outside 0 to ${max} cannot be read`)];
 }
 
 export function repeats(pair: Pair): BreakingChange {

@@ -66,6 +66,8 @@ export function typeText(declared: Shape, depth = 0): string {
     case 'nullable':
       return `${inner(shape.of)} | ${shape.empty === 'either' ? 'null | undefined' : shape.empty}`;
     case 'option':
+      if (shape.unsetTag !== undefined)
+        return `${inner(shape.of)} | { ${shape.unsetTag}: undefined }`;
       return `Option<${inner(shape.of)}>`;
     case 'array':
       return `Array<${inner(shape.of)}>`;
@@ -77,7 +79,8 @@ export function typeText(declared: Shape, depth = 0): string {
       return `Record<${inner(shape.key)}, ${inner(shape.value)}>`;
     case 'tuple': {
       const rest = shape.rest ? [`...Array<${inner(shape.rest)}>`] : [];
-      return `[${listed([...shape.items.map(inner), ...rest], ', ')}]`;
+      const items = shape.items.map(inner).toSpliced(shape.restAt ?? Infinity, 0, ...rest);
+      return `[${listed(items, ', ')}]`;
     }
     case 'struct': {
       const tag = shape.tag ? [`${shape.tag.key}: ${describeValue(shape.tag.value)}`] : [];
@@ -91,6 +94,11 @@ export function typeText(declared: Shape, depth = 0): string {
         shape.variants.map((variant) => inner(variant.shape)),
         ' | ',
       );
+    case 'adapted':
+      if (shape.type === 'nonEmpty') return `${inner(shape.of)} of at least ${shape.minLength}`;
+      return shape.type === 'numberKey' || shape.type === 'partialTuple'
+        ? inner(shape.of)
+        : shape.type;
     case 'anyOf':
       return listed(shape.members.map(inner), ' | ');
     case 'bean':

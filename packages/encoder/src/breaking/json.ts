@@ -145,6 +145,10 @@ function listChanges(
   newer: Omit<TupleShape, 'kind'>,
   seen: Seen,
 ): BreakingChange[] {
+  const tailOf = ({ items, restAt = items.length }: typeof older): number => items.length - restAt;
+  const isAligned = tailOf(older) === tailOf(newer) && older.items.length === newer.items.length;
+  if (tailOf(older) + tailOf(newer) > 0 && newer.items.length > 0 && !isAligned)
+    return [finding('column_count', place, 'its items would be in other places')];
   const mayBeLonger = older.rest !== undefined || older.items.length > newer.items.length;
   if (older.items.length < newer.items.length || (mayBeLonger && !newer.rest))
     return [finding('column_count', place, 'an array of another length cannot be read')];

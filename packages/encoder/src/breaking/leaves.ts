@@ -31,8 +31,11 @@ const EXTREMES: Readonly<Record<SimpleLeafKind, readonly unknown[]>> = {
 
 function extremesOf(shape: LeafShape): readonly unknown[] {
   switch (shape.kind) {
-    case 'oneOf':
-      return shape.members;
+    case 'oneOf': {
+      if (!shape.isFlags) return shape.members;
+      const all = shape.members.reduce<bigint>((bits, member) => bits | BigInt(member), 0n);
+      return [...new Set([...shape.members, 0, Number(all)])];
+    }
     case 'decimal': {
       const most = `${'9'.repeat(shape.precision - shape.scale)}.${'9'.repeat(shape.scale)}`;
       return [most, `-${most}`];

@@ -34,6 +34,7 @@ function isStoredForm(stored: Shape, input: object): boolean {
   const tests: Partial<Record<Shape['kind'], (value: unknown) => boolean>> = {
     date: isDate,
     binary: isBytes,
+    adapted: (value) => ArrayBuffer.isView(value),
     map: isMap,
     set: isSet,
   };

@@ -1,6 +1,7 @@
 // What generated files import. Users commit those, so nothing here may ever change or go.
 export { dateOrText, integerOrText, numberOrText } from '../custom/insert-codecs.js';
 export type { Encoder } from '../encoder.js';
+export { adapted, flat } from '../generated/adapted-builders.js';
 export { defineEncoder, shape } from '../generated/builders.js';
 export type {
   Converters,
@@ -19,10 +20,13 @@ export type {
 } from '../generated/code.js';
 export { json, type JsonType } from '../generated/json-builders.js';
 export {
+  withAdapters,
   withArrays,
   withClasses,
   withCollections,
+  withFlatUnions,
   withJson,
+  withOneofs,
   withOptionCodecs,
   withOptions,
   withRefinements,

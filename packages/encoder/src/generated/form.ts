@@ -52,14 +52,21 @@ type FormOfObject<T> =
     : T extends Date
       ? 'Date'
       : T extends Uint8Array
-        ? 'Uint8Array'
-        : T extends readonly unknown[]
-          ? FormOfArray<T>
-          : T extends ReadonlyMap<infer Key, infer Value>
-            ? { map: [Form<Key>, Form<Value>] }
-            : T extends ReadonlySet<infer Item>
-              ? { set: Form<Item> }
-              : FormOfPlainObject<T, Exclude<keyof T, symbol>>;
+        ? 'readUInt8' extends keyof T
+          ? 'Buffer'
+          : 'Uint8Array'
+        : T extends {
+              readonly BYTES_PER_ELEMENT: number;
+              readonly [Symbol.toStringTag]: infer Name;
+            }
+          ? Name
+          : T extends readonly unknown[]
+            ? FormOfArray<T>
+            : T extends ReadonlyMap<infer Key, infer Value>
+              ? { map: [Form<Key>, Form<Value>] }
+              : T extends ReadonlySet<infer Item>
+                ? { set: Form<Item> }
+                : FormOfPlainObject<T, Exclude<keyof T, symbol>>;
 
 type FormOfArray<T extends readonly unknown[]> = number extends T['length']
   ? { array: Form<T[number]> }
@@ -68,7 +75,7 @@ type FormOfArray<T extends readonly unknown[]> = number extends T['length']
 type FormOfPlainObject<T, Keys extends keyof T> = [Keys] extends [never]
   ? StructForm<T>
   : IsOpen<Keys> extends true
-    ? { record: [Form<Exclude<Keys, number>>, Form<T[Keys]>] }
+    ? { record: [Form<[Keys] extends [number] ? Keys : Exclude<Keys, number>>, Form<T[Keys]>] }
     : StructForm<T>;
 
 /** A struct's fields are checked where its own shape is declared. */

@@ -24,9 +24,9 @@ export const json = {
   object: (fields: () => Readonly<Record<string, AnyShape>>, rest?: () => AnyShape): JsonType =>
     lazy(() => ({ ...structOf(fields()), rest: rest && untyped(rest()) })),
 
-  /** `[A, B, ...Rest[]]`. */
-  openTuple: (items: readonly AnyShape[], rest: AnyShape): JsonType =>
-    typed({ kind: 'tuple', items: items.map(untyped), rest: untyped(rest) }),
+  /** `[A, B, ...Rest[]]`, or with `restAt`, `[A, ...Rest[], B]`. */
+  openTuple: (items: readonly AnyShape[], rest: AnyShape, restAt = items.length): JsonType =>
+    typed({ kind: 'tuple', items: items.map(untyped), rest: untyped(rest), restAt }),
 
   bean: <T, Fields>(name: string, of: JsonType, access: BeanAccess<T, Fields>): JsonType =>
     lazy(() => untyped(beanOf(name, of, access))),

@@ -14,10 +14,11 @@ interface Outline {
 
 export const outlineOf: (shape: Shape) => Outline = perShape((declared): Outline => {
   const shape = resolved(declared);
-  if (shape.kind === 'bean' || shape.kind === 'codec') return outlineOf(shape.of);
+  if (shape.kind === 'bean' || shape.kind === 'codec' || shape.kind === 'adapted')
+    return outlineOf(shape.of);
   const tags = new Map<string, Set<unknown>>();
   for (const { key, shape: of, optional } of shape.kind === 'struct' ? shape.fields : []) {
-    if (optional || of.kind !== 'oneOf') continue;
+    if (optional || of.kind !== 'oneOf' || of.isFlags) continue;
     tags.set(key, new Set([...of.members, ...of.members.map(literalToJson)]));
   }
   return { kind: kindOf(shape), tags };

@@ -1,7 +1,14 @@
 import { SPELLED_NUMBERS } from '../leaves/float.js';
 import { literalToJson } from '../leaves/plain.js';
 import { hasClassDefault, isNullable, mayBeMissing, resolved } from '../shape.js';
-import type { Field, LeafShape, Shape, StructShape, TemplateShape } from '../shape.js';
+import type {
+  AdaptedShape,
+  Field,
+  LeafShape,
+  Shape,
+  StructShape,
+  TemplateShape,
+} from '../shape.js';
 import type { JsonObject } from '../values.js';
 
 /** JSON Schema 2020-12 for what `toJson` gives. `nameOf` names the parts that go under `$defs`. */
@@ -44,6 +51,8 @@ function bodyOf(shape: ReturnType<typeof resolved>, schemaOf: Describe): JsonObj
     case 'json':
     case 'codec':
       return schemaOf(shape.of);
+    case 'adapted':
+      return adaptedSchema(shape, schemaOf);
     case 'bean': {
       const fields = shape.of.fields.map((field): Field =>
         hasClassDefault(shape, field) && !isNullable(field.shape)
@@ -74,7 +83,15 @@ function bodyOf(shape: ReturnType<typeof resolved>, schemaOf: Describe): JsonObj
         additionalProperties: schemaOf(shape.value),
       };
     case 'tuple': {
-      const { items, rest } = shape;
+      const { items, rest, restAt = items.length } = shape;
+      if (rest && restAt < items.length) {
+        // JSON Schema counts positions only from the start.
+        const later = { kind: 'anyOf', members: [rest, ...items.slice(restAt)] } as const;
+        return {
+          ...schemaOf({ kind: 'tuple', items: items.slice(0, restAt), rest: later }),
+          minItems: items.length,
+        };
+      }
       return {
         type: 'array',
         ...(items.length > 0 && { prefixItems: items.map(schemaOf), minItems: items.length }),
@@ -85,6 +102,13 @@ function bodyOf(shape: ReturnType<typeof resolved>, schemaOf: Describe): JsonObj
       return leafSchema(shape);
   }
 }
+
+function adaptedSchema(shape: AdaptedShape, schemaOf: Describe): JsonObject {
+  if (shape.type === 'numberKey') return { type: 'string', pattern: NUMBER_KEY };
+  return { ...schemaOf(shape.of), ...('minLength' in shape && { minItems: shape.minLength }) };
+}
+
+const NUMBER_KEY = String.raw`^(-?(\d+(\.\d+)?(e[+-]\d+)?|Infinity)|NaN)$`;
 
 /** It leaves other keys open, since `parse` takes them. */
 function objectSchema({ fields, tag, rest }: StructShape, schemaOf: Describe): JsonObject {
@@ -151,7 +175,7 @@ function leafSchema(shape: LeafShape): JsonObject {
     case 'isoInstant':
       return text(String.raw`${DATE}${TIME}(Z|[+-]\d\d:\d\d)`);
     case 'oneOf':
-      return { enum: shape.members.map(literalToJson) };
+      return shape.isFlags ? { type: 'integer' } : { enum: shape.members.map(literalToJson) };
     case 'template':
       return text(templatePattern(shape));
     case 'templates':

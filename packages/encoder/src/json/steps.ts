@@ -1,4 +1,5 @@
 import type { PathSegment } from '#errors';
+import { adapterOf } from '../adapted/adapters.js';
 import { checkArray } from '../containers/array.js';
 import { entriesOfMap, entriesOfMapJson, segmentOf } from '../containers/map.js';
 import { OPTION_WRAPPER } from '../containers/option.js';
@@ -9,6 +10,7 @@ import { expected, fault } from '../fault.js';
 import { isArray, isPlainObject, isSet } from '../objects.js';
 import { perShape } from '../shape.js';
 import type {
+  AdaptedShape,
   BeanShape,
   CodecShape,
   MapShape,
@@ -60,6 +62,7 @@ export function stepsOf(shape: Shape, value: unknown, walk: JsonWalk): Steps | u
       return anyOfSteps(shape, value, walk);
     case 'bean':
     case 'codec':
+    case 'adapted':
       return wrappedSteps(shape, value, walk);
     default:
       return undefined;
@@ -85,14 +88,21 @@ function* optionSteps(shape: OptionShape, value: unknown, walk: JsonWalk): Steps
   return walk.direction === 'toJson' ? result : wrap(result ?? undefined);
 }
 
-function* listSteps({ items, rest }: TupleShape, value: unknown): Generator<Part, unknown[]> {
+function* listSteps(
+  { items, rest, restAt = items.length }: TupleShape,
+  value: unknown,
+): Generator<Part, unknown[]> {
   const list = checkArray(value);
   if (list.length < items.length || (list.length > items.length && !rest)) {
     throw expected(`an array of ${rest ? 'at least ' : ''}${items.length}`, value);
   }
   const results: unknown[] = [];
   for (let at = 0; at < list.length; at++) {
-    results.push(yield { shape: items[at] ?? rest, value: list[at], segment: at });
+    const fixed = at < restAt ? at : at - (list.length - items.length);
+    const isRest = at >= restAt && fixed < restAt;
+    results.push(
+      yield { shape: isRest && rest ? rest : items[fixed], value: list[at], segment: at },
+    );
   }
   return results;
 }
@@ -130,10 +140,15 @@ function* mapSteps(shape: MapShape, value: unknown, walk: JsonWalk): Steps {
 const wrapperOf = perShape((shape): Wrapper => {
   if (shape.kind === 'option')
     return shape.codec ? libraryOptionWrapper(shape.codec) : OPTION_WRAPPER;
+  if (shape.kind === 'adapted') return adapterOf(shape);
   return shape.kind === 'bean' ? beanWrapper(shape) : codecWrapper(shape as CodecShape);
 });
 
-function* wrappedSteps(shape: BeanShape | CodecShape, value: unknown, walk: JsonWalk): Steps {
+function* wrappedSteps(
+  shape: BeanShape | CodecShape | AdaptedShape,
+  value: unknown,
+  walk: JsonWalk,
+): Steps {
   const { wrap, unwrap, isWrapped, confirm } = wrapperOf(shape);
   if (walk.direction === 'toJson') return yield { shape: shape.of, value: unwrap(value) };
 

@@ -1,6 +1,6 @@
 import type { LeafShape, Shape } from '../shape.js';
 import type { Leaf } from './leaf.js';
-import { oneOfLeaf, templateLeaf } from './literals.js';
+import { flagsLeaf, oneOfLeaf, templateLeaf } from './literals.js';
 import { kindOfLiteral, plainLeafOf } from './plain.js';
 import { numberOrBigintLeaf, safeIntLeaf } from './safe-int.js';
 
@@ -16,7 +16,7 @@ export function refinedLeafOf(shape: Shape): Leaf | undefined {
     case 'numberOrBigint':
       return numberOrBigintLeaf;
     case 'oneOf':
-      return oneOfLeaf(
+      return (shape.isFlags ? flagsLeaf : oneOfLeaf)(
         shape.members,
         leafOf({ kind: shape.of ?? kindOfLiteral(shape.members[0]) }),
       );

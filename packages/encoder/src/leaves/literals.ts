@@ -17,6 +17,16 @@ export function oneOfLeaf(members: readonly Literal[], base: Leaf): Leaf {
   });
 }
 
+/** An enum of bit flags: any combination of its members, or none of them. */
+export function flagsLeaf(members: readonly Literal[], base: Leaf): Leaf {
+  // `|` on numbers would cut them to 32 bits.
+  const mask = members.reduce<bigint>((all, member) => all | BigInt(member), 0n);
+  return narrowed(base, (value) => {
+    if (Number.isSafeInteger(value) && (BigInt(value as number) & ~mask) === 0n) return value;
+    throw expected(`a combination of the flags ${members.join(', ')}`, value, 'not_a_member');
+  });
+}
+
 /** Strings that fit any of the templates. */
 export function templateLeaf(templates: readonly TemplateShape[]): Leaf {
   return narrowed(stringLeaf, (value) => {

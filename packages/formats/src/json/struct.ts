@@ -138,7 +138,8 @@ export class StructReader implements ValueReader {
       else scanner.skip();
       reading.nest(issueCount, count);
     }
-    const fits = count === this.#fields.length;
+    const fits =
+      count === this.#fields.length || this.#target.fields.at(count)?.mayBeMissing === true;
     this.builder.states[slot] = fits ? VALUE : NULL;
     if (!fits)
       reading.report(

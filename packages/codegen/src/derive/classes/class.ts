@@ -124,7 +124,7 @@ export function deriveClass(deriver: Deriver, type: ts.Type, site: Site, tag?: V
     access: AS_FIELDS,
     declared: declared ?? { module: '', name, local: name },
     isCustom: custom !== undefined,
-    isTypeName: !isGenericClass(type) && !isExpression,
+    isTypeName: !isGenericClass(type) && !isExpression && !declared?.path,
     getters: new Map(slots.stored.map(({ key, getter }) => [key, getter])),
     creation: plan.creation,
     setters: plan.setters,

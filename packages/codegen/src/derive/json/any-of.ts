@@ -94,7 +94,9 @@ function differByNull(a: Shape, b: Shape): boolean {
 }
 
 const CONVERTED = new Set(
-  'bigint float decimal binary date isoInstant isoDateTime option set map bean codec'.split(' '),
+  'bigint float decimal binary date isoInstant isoDateTime option set map bean codec adapted'.split(
+    ' ',
+  ),
 );
 
 /** Whether a value of this shape and its JSON are alike, at the top level. */

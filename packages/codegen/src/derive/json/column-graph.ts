@@ -86,7 +86,7 @@ export class ColumnGraph {
   }
 }
 
-const TRANSPARENT = ['nullable', 'option', 'bean', 'codec'];
+const TRANSPARENT = ['nullable', 'option', 'bean', 'codec', 'adapted'];
 
 function edgesOf(shape: Shape): Edge[] {
   return partsOf(shape).map((to, at) => {

@@ -12,7 +12,7 @@ type Address = readonly [module: number, name: string, ...parts: number[]];
 
 type Packed = Shape | { kind: 'export'; address: Address } | { kind: 'late'; shape?: Packed };
 
-const PART_KEYS = ['of', 'key', 'value', 'rest'] as const;
+const PART_KEYS = ['of', 'key', 'value', 'rest', 'flat'] as const;
 
 /** A copy of a shape with other parts, and without its generated code. */
 function withParts(shape: Shape, convert: (part: Shape) => Shape): Shape {
