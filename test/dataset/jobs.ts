@@ -1,8 +1,12 @@
 // The module that the tests give to `connect`.
 import { appendFileSync, existsSync, writeFileSync } from 'node:fs';
+import { refine } from 'rowsmith';
+import { FooEncoder as PlainFooEncoder } from '../../fixtures/models/shop.encoders.js';
 
 export * from '../../fixtures/models/classes.encoders.js';
 export { Foo } from '../../fixtures/models/classes.js';
+
+export const SmallFooEncoder = refine(PlainFooEncoder, ({ a }) => a < 3 || 'a is too large');
 
 export const addOne = (foo) => ({ ...foo, a: foo.a + 1 });
 export const same = (value) => value;

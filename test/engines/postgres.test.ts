@@ -5,9 +5,10 @@ import pg from 'pg';
 import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test } from 'vitest';
 import { createEncoder } from '#encoder';
 import { QueryError, SchemaError, ValueError, formatSchema, rowEncoder } from 'rowsmith';
-import { query } from 'rowsmith/postgres';
+import { insert, query } from 'rowsmith/postgres';
 import { SaleEncoder } from '../../fixtures/models/sales.encoders.js';
 import { FooEncoder } from '../../fixtures/models/shop.encoders.js';
+import { SmallFooEncoder } from '../dataset/jobs.js';
 import { SALES, expectRows, foos, opened, sorted } from '../dataset/support.js';
 import { rejected, summary } from '../support/errors.js';
 import { startProxy } from '../support/proxy.js';
@@ -43,6 +44,17 @@ describe.each([
     expect(plan).toMatch(/WHERE \("qty" < .*"note" COLLATE "C" >/s);
     expect(plan).not.toMatch(/sold_at|buyer/);
     expect(plan).not.toContain(inject('postgres').password);
+  });
+
+  test('a refined encoder holds, also for a column that the query does not need', async () => {
+    const [table, refusal] = [[schema, 'refined'], 'a is too large'];
+    await (await engine.db.from(foos(1, 3), FooEncoder)).write(url, { table });
+    const rows = await engine.db.read(url, SmallFooEncoder, { table });
+    await expect(rows.select('b').collect()).rejects.toThrow(refusal);
+    await expect(query(client, `table ${schema}.refined`, SmallFooEncoder)).rejects.toThrow(
+      refusal,
+    );
+    await expect(insert(client, table, foos(4), SmallFooEncoder)).rejects.toThrow(refusal);
   });
 
   test('a write is all or nothing, in each mode', async () => {

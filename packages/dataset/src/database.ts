@@ -5,6 +5,7 @@ import { copied } from './copied.js';
 import { Dataset, frameIn } from './dataset.js';
 import { untypedFrame } from './frame/frame.js';
 import { isPostgres, locationOf, postgresPlace, type PostgresOptions } from './places.js';
+import { conform } from './plan/conform.js';
 import { sourcePlan, type Plan } from './plan/plan.js';
 import { rowTypeOf, type RowType } from './row-type.js';
 import type { Session } from './session.js';
@@ -53,7 +54,10 @@ export class Database {
     const frame = await session.perform(undefined, (engine) =>
       engine.readPostgres(place, type, rest),
     );
-    return new Dataset(session, frame);
+    // A table's reader checks only the types of the columns that a query needs.
+    return type?.refinement
+      ? this.#dataset(conform(frame.plan, type), type)
+      : new Dataset(session, frame);
   }
 
   /** The files of a folder or a glob: those that are there, and those that will arrive. */

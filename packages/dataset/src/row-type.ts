@@ -1,5 +1,12 @@
-import { cellEncoder, coreOf, createEncoder, hasClassDefault, storedShape } from '#encoder';
-import type { Encoder, EncoderCore, Field, RowValue, Shape } from '#encoder';
+import {
+  cellEncoder,
+  coreOf,
+  createEncoder,
+  encoderOf,
+  hasClassDefault,
+  storedShape,
+} from '#encoder';
+import type { Encoder, EncoderCore, Field, Refinement, RowValue, Shape } from '#encoder';
 import { SchemaError, type Issue } from '#errors';
 import { nullable } from '#files';
 import type { Match, StructType } from '#schema';
@@ -8,15 +15,18 @@ import type { Match, StructType } from '#schema';
 export interface RowType {
   readonly name: string;
   readonly shape: Shape;
+  /** Only JavaScript can run these checks, so every row that takes this type must pass through it. */
+  readonly refinement?: Refinement | undefined;
 }
 
 export function rowTypeOf<T>(encoder: Encoder<T>): RowType {
-  const { name, shape } = coreOf(encoder);
-  return { name, shape };
+  const { name, shape, refinement } = coreOf(encoder);
+  return { name, shape, refinement };
 }
 
-export function encoderOfType({ name, shape }: RowType): Encoder<unknown> {
-  return createEncoder(name, shape);
+export function encoderOfType({ name, shape, refinement }: RowType): Encoder<unknown> {
+  const encoder = createEncoder(name, shape);
+  return refinement ? encoderOf(coreOf(encoder).with(refinement)) : encoder;
 }
 
 export function coreOfType(type: RowType): EncoderCore<unknown> {

@@ -6,6 +6,7 @@ import { meter } from './columns/buffers.js';
 import { composer, type Composer, type Kit } from './compose.js';
 import { wrapping } from './containers/wrapping.js';
 import type { Converter, Decoder, Pack } from './converter.js';
+import type { Refinement } from './custom/refine.js';
 import type { BindOptions, Encoder } from './encoder.js';
 import { explain } from './failure.js';
 import { isArray } from './objects.js';
@@ -40,6 +41,8 @@ export class EncoderCore<T> {
   readonly name: string;
   readonly shape: Shape;
   readonly schema: StructType;
+  readonly refinement: Refinement | undefined;
+  readonly #kits: readonly Kit[];
   readonly #rowShape: Shape;
   readonly #fast: Composer;
   readonly #reference: Composer;
@@ -47,13 +50,25 @@ export class EncoderCore<T> {
   #rows: Converter | undefined;
   #pack: Pack | undefined;
 
-  constructor(name: string, shape: Shape, schema: StructType, kits: readonly Kit[]) {
+  constructor(
+    name: string,
+    shape: Shape,
+    schema: StructType,
+    kits: readonly Kit[],
+    refinement?: Refinement,
+  ) {
+    this.refinement = refinement;
+    this.#kits = kits;
     this.#fast = composer(kits, true);
     this.#reference = composer(kits, false);
     this.name = name;
     this.shape = shape;
     this.schema = schema;
     this.#rowShape = rowShapeOf(shape);
+  }
+
+  with(refinement: Refinement | undefined): EncoderCore<T> {
+    return new EncoderCore(this.name, this.shape, this.schema, this.#kits, refinement);
   }
 
   /** What the type wants of a source. */
@@ -109,17 +124,25 @@ export class EncoderCore<T> {
 
   toJson(value: T): JsonValue {
     try {
-      return (this.#values ??= this.#fast(this.shape)).toJson(value);
+      return (this.#values ??= this.#refined(this.#fast(this.shape))).toJson(value);
     } catch (thrown) {
-      throw explain(thrown, () => this.#reference(this.shape).toJson(value), this.name);
+      throw explain(
+        thrown,
+        () => this.#refined(this.#reference(this.shape)).toJson(value),
+        this.name,
+      );
     }
   }
 
   parse(input: unknown): T {
     try {
-      return (this.#values ??= this.#fast(this.shape)).parse(input) as T;
+      return (this.#values ??= this.#refined(this.#fast(this.shape))).parse(input) as T;
     } catch (thrown) {
-      throw explain(thrown, () => this.#reference(this.shape).parse(input), this.name);
+      throw explain(
+        thrown,
+        () => this.#refined(this.#reference(this.shape)).parse(input),
+        this.name,
+      );
     }
   }
 
@@ -136,11 +159,17 @@ export class EncoderCore<T> {
 
   #rowConverter(compose: Composer): Converter {
     const struct = compose(this.#rowShape);
-    if (this.#rowShape === this.shape) return struct;
-    return wrapping(struct, {
-      isWrapped: () => true,
-      unwrap: (value) => ({ value }),
-      wrap: (row) => (row as { value: unknown }).value,
-    });
+    if (this.#rowShape === this.shape) return this.#refined(struct);
+    return this.#refined(
+      wrapping(struct, {
+        isWrapped: () => true,
+        unwrap: (value) => ({ value }),
+        wrap: (row) => (row as { value: unknown }).value,
+      }),
+    );
+  }
+
+  #refined(converter: Converter): Converter {
+    return this.refinement?.around(converter) ?? converter;
   }
 }

@@ -13,14 +13,18 @@ export function createEncoder<T>(name: string, shape: Shape, schema?: StructType
   return encoderWith(ALL_KITS, name, shape, schema);
 }
 
-/** The methods are closures, so that `values.map(encoder.toRow)` works. */
 export function encoderWith<T>(
   kits: readonly Kit[],
   name: string,
   shape: Shape,
   schema: StructType = schemaOf(shape),
 ): Encoder<T> {
-  const core = new EncoderCore<T>(name, shape, frozen(schema), kits);
+  return encoderOf(new EncoderCore<T>(name, shape, frozen(schema), kits));
+}
+
+/** The methods are closures, so that `values.map(encoder.toRow)` works. */
+export function encoderOf<T>(core: EncoderCore<T>): Encoder<T> {
+  const { schema } = core;
   let boundToItself: BoundCore<T> | undefined;
   const bound = (source: StructType): BoundCore<T> =>
     source === schema ? (boundToItself ??= core.bind(schema)) : core.bind(source);

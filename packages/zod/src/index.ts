@@ -1,5 +1,13 @@
 import { z } from 'zod';
-import { coreOf, createEncoder, isInheritedKey, isRecord, mayAllBeEmpty, perShape } from '#encoder';
+import {
+  Fault,
+  coreOf,
+  createEncoder,
+  isInheritedKey,
+  isRecord,
+  mayAllBeEmpty,
+  perShape,
+} from '#encoder';
 import type { Encoder, Field, Shape, StructShape } from '#encoder';
 
 /**
@@ -7,7 +15,23 @@ import type { Encoder, Field, Shape, StructShape } from '#encoder';
  * and nulls become zod's own, so that `z.toJSONSchema(schema, { io: 'input' })` shows them.
  */
 export function toZod<T>(encoder: Encoder<T>): z.ZodType<T> {
-  return schemaOf(coreOf(encoder).shape) as z.ZodType<T>;
+  const { shape, refinement } = coreOf(encoder);
+  const schema = schemaOf(shape) as z.ZodType<T>;
+  if (!refinement) return schema;
+  return schema.transform((value, context) => {
+    try {
+      return refinement.judge(value) as T;
+    } catch (thrown) {
+      if (thrown instanceof Fault) return refuse(thrown.issues, context);
+      throw thrown;
+    }
+  });
+}
+
+function refuse(issues: Readonly<Fault['issues']>, context: z.RefinementCtx): never {
+  for (const { path, message } of issues)
+    context.addIssue({ code: 'custom', path: [...path], message });
+  return z.NEVER;
 }
 
 const schemaOf: (shape: Shape) => z.ZodType = perShape((shape): z.ZodType => {
@@ -46,11 +70,7 @@ function parsed(shape: Shape, input: z.ZodType = z.unknown()): z.ZodType {
   const { safeParse } = createEncoder<unknown>('the value', shape);
   return input.transform((value, context) => {
     const result = safeParse(value);
-    if (result.success) return result.data;
-    for (const { path, message } of result.error.issues) {
-      context.addIssue({ code: 'custom', path: [...path], message });
-    }
-    return z.NEVER;
+    return result.success ? result.data : refuse(result.error.issues, context);
   });
 }
 

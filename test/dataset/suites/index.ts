@@ -4,6 +4,7 @@ import { describeIntegrity } from './integrity.js';
 import { describeLists } from './lists.js';
 import { describeOperators } from './operators.js';
 import { describeReading } from './reading.js';
+import { describeRefined } from './refined.js';
 import { describeTyping } from './typing.js';
 
 /** What holds on both engines. */
@@ -12,6 +13,7 @@ export function describeDataset(engine) {
   describeOperators(engine);
   describeLists(engine);
   describeFunctions(engine);
+  describeRefined(engine);
   describeFiles(engine);
   describeReading(engine);
   describeIntegrity(engine);

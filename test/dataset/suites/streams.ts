@@ -7,7 +7,7 @@ import { writeRows } from 'rowsmith/files';
 import { UserEventEncoder, UserSessionEncoder } from '../../../examples/sessions/model.encoders.js';
 import { FooEncoder } from '../../../fixtures/models/shop.encoders.js';
 import { rejected } from '../../support/errors.js';
-import { addOne, isEven, twice } from '../jobs.js';
+import { SmallFooEncoder, addOne, isEven, twice } from '../jobs.js';
 import * as jobs from '../stream-jobs.js';
 import { FOO_TO_FOO, Site, jsonLines, reached, streamsOn } from '../stream-support.js';
 import { MODULES, expectRows, foos, sorted } from '../support.js';
@@ -38,6 +38,17 @@ export function describeStreams(engine) {
       );
       expect(await site.rows(UserSessionEncoder)).toStrictEqual(sorted(expected));
       await expectRows(await engine.db.read(site.output, UserSessionEncoder), expected);
+    });
+
+    test('a refined encoder judges the events and the state', async () => {
+      const [first, second] = [new Site(), new Site()];
+      for (const site of [first, second]) site.add([foo(2, 'x'), foo(3, 'x')]);
+      await first.run(
+        await engine.db.readStream(first.events, SmallFooEncoder, { mode: 'dropmalformed' }),
+      );
+      expect(await first.rows()).toStrictEqual([foo(2, 'x')]);
+      const stream = await tracking(second, jobs.sum, { state: SmallFooEncoder });
+      await expect(second.run(stream)).rejects.toThrow('a is too large');
     });
 
     test('a run with nothing new changes nothing, and other stateless steps keep the state', async () => {

@@ -18,7 +18,7 @@ export function conform(plan: Plan, type: RowType, unused?: 'ignore' | 'error'):
   const columns = columnNodes(plan.schema);
   const converter = new Converter();
   const nodes = converter.members(rowShapeOf(type.shape), root, (at) => columns[at]);
-  if (converter.isExact) return project(plan, nodes, core.schema);
+  if (converter.isExact && !type.refinement) return project(plan, nodes, core.schema);
 
   const read = root.parts.flatMap((part) => part?.index ?? []);
   const fields = read.map((at) => plan.schema.fields[at]);

@@ -24,7 +24,7 @@ export interface ParquetPart extends Part {
 /** Whether an engine's own Parquet reader can stand in for `readRows`, which has the other modes. */
 export function suitsEngine(type: RowType | undefined, options: ReadOptions): boolean {
   const takesCorrupt = type !== undefined && corruptFieldOf(coreOfType(type).target) !== undefined;
-  return (options.mode ?? 'failfast') === 'failfast' && !takesCorrupt;
+  return (options.mode ?? 'failfast') === 'failfast' && !takesCorrupt && !type?.refinement;
 }
 
 /** What `use` gives for a part, if it is Parquet whose values an engine would read as `readRows` does. */

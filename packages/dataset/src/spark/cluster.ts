@@ -17,7 +17,7 @@ import { SPARK } from './dialect.js';
 import { errorIn } from './executor/failure.js';
 import { rowsIn } from './executor/inputs.js';
 import type { Job } from './executor/jobs.js';
-import type { Packer } from './executor/shipping.js';
+import { needsCode, type Packer } from './executor/shipping.js';
 
 export type Source = (demand: Demand) => Promise<Relation>;
 
@@ -92,7 +92,7 @@ export class Cluster {
   /** What an executor runs for a job. */
   async programFor(job: object): Promise<Omit<PipeOptions, 'schema'>> {
     const argument = this.#modules.packer.pack(job);
-    return { script: await this.#program('run' in job), argument };
+    return { script: await this.#program(needsCode(job)), argument };
   }
 
   /**

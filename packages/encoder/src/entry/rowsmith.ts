@@ -10,6 +10,7 @@ export type { Batch } from '../columns/batch.js';
 export { bean, type Bean } from '../custom/bean.js';
 export { codec, type Codec } from '../custom/codec.js';
 export { optionCodec, type OptionCodec } from '../custom/option-codec.js';
+export { refine } from '../custom/refine.js';
 export type { Binding, Encoder } from '../encoder.js';
 export { rowEncoder } from '../row-encoder.js';
 export type { JsonValue, Row, RowValue } from '../values.js';

@@ -44,7 +44,11 @@ export class Packer {
     modules.forEach((module, index) => {
       for (const [name, value] of Object.entries(module)) {
         if (typeof value === 'function') this.#addresses.set(value, [index, name]);
-        else if (isEncoder(value)) shapes.set(coreOf(value).shape, [index, name]);
+        else if (isEncoder(value)) {
+          const { shape, refinement } = coreOf(value);
+          shapes.set(shape, [index, name]);
+          if (refinement) this.#addresses.set(refinement, [index, name]);
+        }
       }
     });
     // A map's loop also visits what is added during it.
@@ -55,16 +59,19 @@ export class Packer {
   }
 
   /**
-   * `job` is data, but for the functions and `RowType`s among its members. Unless it has a function,
+   * `job` is data, but for the functions and `RowType`s among its members. Unless it needs code,
    * nobody sees its values, so a class or a codec that is no export is left as what it stores.
    */
   pack(job: object): string {
-    const needsCode = Object.values(job).some((member) => typeof member === 'function');
+    const hasCode = needsCode(job);
     const members = Object.entries(job).map(([key, member]: [string, unknown]) => {
       if (typeof member === 'function')
         return [key, { address: this.#addressOf(member as UserFunction) }];
       if (!isRowType(member)) return [key, member];
-      return [key, { name: member.name, shape: this.#packShape(member, needsCode) }];
+      const { name, refinement } = member;
+      const checksAt = refinement && this.#addresses.get(refinement);
+      if (refinement && !checksAt) throw notExported(`the refined encoder of ${name}`);
+      return [key, { name, shape: this.#packShape(member, hasCode), checksAt }];
     });
     return serialize(Object.fromEntries(members)).toString('base64');
   }
@@ -75,18 +82,18 @@ export class Packer {
     throw notExported(run.name ? `the function ${run.name}` : 'this function');
   }
 
-  #packShape(type: RowType, needsCode: boolean): Packed {
+  #packShape(type: RowType, hasCode: boolean): Packed {
     const done = new Map<Shape, Packed>();
     const pack = (shape: Shape): Packed => {
-      const address = needsCode ? this.#addresses.get(shape) : undefined;
+      const address = hasCode ? this.#addresses.get(shape) : undefined;
       const known = address ? ({ kind: 'export', address } as const) : done.get(shape);
       if (known) return known;
       if (shape.kind === 'bean' || shape.kind === 'codec') {
-        if (needsCode) throw notExported(`an encoder with ${shape.name}`);
+        if (hasCode) throw notExported(`an encoder with ${shape.name}`);
         return pack(shape.of);
       }
       if (shape.kind === 'option' && shape.codec) {
-        if (needsCode) throw notExported('an encoder with an optionCodec');
+        if (hasCode) throw notExported('an encoder with an optionCodec');
         return pack({ kind: 'option', of: shape.of });
       }
       if (shape.kind === 'lazy') {
@@ -120,11 +127,26 @@ export function unpack(text: string, modules: readonly Module[]): unknown {
 
   const job = deserialize(Buffer.from(text, 'base64')) as object;
   const members = Object.entries(job).map(([key, member]: [string, unknown]) => {
-    if (isRowType(member)) return [key, { name: member.name, shape: shapeOf(member.shape) }];
+    if (isRowType(member)) {
+      const { checksAt } = member as { checksAt?: Address };
+      const refined = checksAt && coreOf(modules[checksAt[0]][checksAt[1]] as Encoder<unknown>);
+      return [
+        key,
+        { name: member.name, shape: shapeOf(member.shape), refinement: refined?.refinement },
+      ];
+    }
     const { address } = Object(member) as { address?: Address };
     return [key, address ? modules[address[0]][address[1]] : member];
   });
   return Object.fromEntries(members);
+}
+
+/** Whether a job runs the user's code: a function, or the checks of a refined encoder. */
+export function needsCode(job: object): boolean {
+  return Object.values(job).some(
+    (member) =>
+      typeof member === 'function' || (isRowType(member) && member.refinement !== undefined),
+  );
 }
 
 function isRowType(member: unknown): member is RowType {
