@@ -3,21 +3,25 @@ import { expect } from 'vitest';
 import { commandsOf, withAssertions } from '../support/markdown.js';
 import { Project, run, tsconfig } from '../support/project.js';
 
-/** Follows a page from the top, as a reader would. */
-export function follow(blocks) {
-  // As strict as what `tsc --init` writes.
-  const options = {
-    types: ['node'],
-    lib: ['es2023'],
-    skipLibCheck: true,
-    noUncheckedIndexedAccess: true,
-    exactOptionalPropertyTypes: true,
-    verbatimModuleSyntax: true,
-  };
-  const project = new Project({
-    'tsconfig.json': tsconfig(options),
+/** As strict as what `tsc --init` writes. */
+const OPTIONS = {
+  types: ['node'],
+  lib: ['es2023'],
+  skipLibCheck: true,
+  noUncheckedIndexedAccess: true,
+  exactOptionalPropertyTypes: true,
+  verbatimModuleSyntax: true,
+};
+
+export function readerProject(options) {
+  return new Project({
+    'tsconfig.json': tsconfig({ ...OPTIONS, ...options }),
     'orders.arrows': readFileSync('examples/spark-arrow/orders.arrows'),
   });
+}
+
+/** Follows a page from the top, as a reader would. */
+export function follow(blocks, project = readerProject()) {
   const scripts = [];
   for (const { language, file, text } of blocks) {
     if (file) {
@@ -26,6 +30,15 @@ export function follow(blocks) {
       for (const { args, output } of commandsOf(text)) {
         const { stdout, stderr } = project.cli(...args);
         expect((stdout + stderr).trim(), args.join(' ')).toBe(output);
+      }
+    } else if (language === 'sh') {
+      for (const line of text.trim().split('\n')) {
+        const [, program, ...args] = line.split(' ');
+        const { status, stdout, stderr } =
+          program === 'rowsmith'
+            ? project.cli(...args)
+            : run('npx', ['--no', '--', program, ...args], project.folder);
+        expect(status, `${line}\n${stdout}${stderr}`).toBe(0);
       }
     } else {
       const name = `example${scripts.length + 1}.ts`;
@@ -38,6 +51,11 @@ export function follow(blocks) {
     }
   }
   if (scripts.length === 0) return;
-  project.write({ 'tsconfig.json': tsconfig(options, { files: scripts }) });
+  project.write({
+    'tsconfig.json': JSON.stringify({
+      ...JSON.parse(project.read('tsconfig.json')),
+      files: scripts,
+    }),
+  });
   expect(project.compile()).toBe('');
 }

@@ -1,14 +1,14 @@
 import ts from 'typescript';
 
 /** The blocks that can be run, and the files that they use. */
-export function blocksOf(markdown) {
+export function blocksOf(markdown, moreLanguages = []) {
   return [...markdown.matchAll(/^```(\w+)(?: title="(.+)")?\n([^]*?)^```$/gm)]
     .map(([, language, title, text]) => ({
       language,
       file: title ?? /^\/\/ ([\w-]+\.ts)\n/.exec(text)?.[1],
       text,
     }))
-    .filter(({ language, file }) => file || language === 'ts' || language === 'console');
+    .filter(({ language, file }) => file || ['ts', 'console', ...moreLanguages].includes(language));
 }
 
 export function commandsOf(transcript) {
