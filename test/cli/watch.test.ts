@@ -32,6 +32,11 @@ test('generate --watch follows imports, survives errors, and rewrites only what 
   await after({ 'tsconfig.json': '{ "compilerOptions": ' }, 'cannot be read');
   await after({ 'tsconfig.json': config }, 'up to date');
 
+  const tags = (tag) => ({ 'rowsmith.config.json': JSON.stringify({ tags: { 'A.id': tag } }) });
+  await after(tags('@column key'), 'wrote src/a.encoders.ts');
+  await after(tags('@colum key'), 'Did you mean @column?');
+  await after({ 'rowsmith.config.json': undefined }, 'wrote src/a.encoders.ts');
+
   const nested = { 'src/new.v2/c.ts': '/** @encoder */\nexport type C = string;' };
   await after(nested, 'wrote src/new.v2/c.encoders.ts');
   rmSync(project.path('src/new.v2'), { recursive: true });
