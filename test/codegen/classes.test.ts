@@ -276,7 +276,7 @@ test.each([
     'returns a promise',
   ],
   [
-    '/** @encoder */\nexport class T { readonly id = Math.random(); constructor() { Object.freeze(this); } }',
+    '/** @encoder */\nexport class T { readonly id = Math.random(); readonly show = () => this.id; constructor() { Object.freeze(this); } }',
     'it is frozen, and id',
   ],
   ['/** @encoder */\nexport class T { check: (a: Int) => boolean = () => true; }', 'T.check is'],

@@ -59,3 +59,13 @@ export function isPlainObject(value: unknown): value is Readonly<Record<string, 
 export function setField<T extends object>(bean: T, key: keyof T, value: unknown): void {
   if (!Object.is(bean[key], value)) bean[key] = value as T[keyof T];
 }
+
+/** The same for a frozen instance, which gives way to a frozen copy. */
+export function withField<T extends object>(bean: T, key: keyof T, value: unknown): T {
+  if (Object.is(bean[key], value)) return bean;
+  const properties = {
+    ...Object.getOwnPropertyDescriptors(bean),
+    [key]: { value, enumerable: true },
+  };
+  return Object.freeze(Object.create(Object.getPrototypeOf(bean) as object, properties) as T);
+}

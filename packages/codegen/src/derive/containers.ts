@@ -107,7 +107,7 @@ export function deriveRecord(deriver: Deriver, type: ts.Type, site: Site, inside
   );
   if (!index || (deriver.rules && !isWhole)) {
     const own = 'Use a Map, or Record<string, …>.';
-    const remedy = index ? deriver.orJson(site, own) : own;
+    const remedy = index ? deriver.orJson(site, own) : 'Use Record<string, …>.';
     return deriver.refuse(type, site, "but an object's keys are always strings.", remedy);
   }
 

@@ -193,7 +193,7 @@ export class Derivation {
     const { typeParameters } = declaration as ts.InterfaceDeclaration;
     if (!typeParameters)
       return { name: local, type, tagged, isCustom: false, declaration, isConfigured };
-    const example = `${local}<${typeParameters.map(() => 'string').join(', ')}>`;
+    const example = `${local}<${exampleArguments(typeParameters).join(', ')}>`;
     this.#report(declaration, {
       message: `${local} is generic, and an encoder needs to know every field's type.`,
       remedy: `Put @encoder on an instance of it: export type My${local} = ${example}.`,
@@ -217,4 +217,17 @@ export class Derivation {
     const node = ts.getNameOfDeclaration(declaration as ts.Declaration) ?? declaration;
     this.problems.push(problemAt(locateNode(node), complaint));
   }
+}
+
+/** Type arguments that meet their parameters' constraints. */
+function exampleArguments(parameters: readonly ts.TypeParameterDeclaration[]): string[] {
+  const chosen = new Map<string, string>();
+  for (const { name, default: usual, constraint } of parameters) {
+    const text = (usual ?? constraint)?.getText() ?? 'string';
+    chosen.set(
+      name.text,
+      text.replace(/[\w$]+/g, (word) => chosen.get(word) ?? word),
+    );
+  }
+  return [...chosen.values()];
 }

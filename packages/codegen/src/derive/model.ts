@@ -91,6 +91,8 @@ export interface Setter extends Member {
   readonly key: string;
   /** The property is readonly or optional, so a plain assignment will not do. */
   readonly isForced: boolean;
+  /** The instance is frozen, so it is replaced by a copy. */
+  readonly isCopying: boolean;
   /** The empty values that the getter gives but the setter does not take. */
   readonly skips: readonly ('null' | 'undefined')[];
 }
@@ -100,7 +102,10 @@ export const RUNTIME = 'rowsmith/runtime';
 const unchanged = (value: unknown): unknown => value;
 
 /** The generator runs no codec, and needs only the stored form to check a default. */
-export const STORED_FORM_ONLY: CodecShape['codec'] = () => ({ encode: unchanged, decode: unchanged });
+export const STORED_FORM_ONLY: CodecShape['codec'] = () => ({
+  encode: unchanged,
+  decode: unchanged,
+});
 
 /** Stands in for a type that was refused, so that the walk can go on to find other problems. */
 export const REFUSED: Shape = { kind: 'never' };

@@ -114,14 +114,30 @@ export function nameOf(
   return undefined;
 }
 
+/** `Geo.` for what is declared in the namespace `Geo`, as code outside it has to write. */
+export function qualifierOf(declaration: ts.Node | undefined): string {
+  const owner = ts.findAncestor(declaration?.parent, ts.isModuleDeclaration);
+  const isNamespace =
+    owner && ts.isIdentifier(owner.name) && !(owner.flags & ts.NodeFlags.GlobalAugmentation);
+  return isNamespace ? `${qualifierOf(owner)}${owner.name.text}.` : '';
+}
+
 export function hasTypeParameters(node: ts.Node): boolean {
   return (node as ts.InterfaceDeclaration).typeParameters !== undefined;
 }
 
-export function textOf(checker: ts.TypeChecker, type: ts.Type): string {
+export function textOf(
+  checker: ts.TypeChecker,
+  type: ts.Type,
+  flags = ts.TypeFormatFlags.None,
+): string {
   const { InTypeAlias, None, UseSingleQuotesForStringLiteralType: quotes } = ts.TypeFormatFlags;
   // A union is shown by its members, which are what is wrong with it.
-  return checker.typeToString(type, undefined, quotes | (type.isUnion() ? InTypeAlias : None));
+  return checker.typeToString(
+    type,
+    undefined,
+    flags | quotes | (type.isUnion() ? InTypeAlias : None),
+  );
 }
 
 /** An order that neither other code can change, nor where the project and its packages lie. */

@@ -55,15 +55,19 @@ function createCode({ creation }: DerivedBean, declared: string, type: string): 
   return between(`(${args.length > 0 ? 'fields' : ''}) => `, call(`new ${type}`, ...args));
 }
 
-function setCode(file: FileContext, { key, name, isMethod, isForced, skips }: Setter): string {
+function setCode(
+  file: FileContext,
+  { key, name, isMethod, isForced, isCopying, skips }: Setter,
+): string {
   const value = member('fields', key);
-  if (isForced) return `${file.runtime.value('setField')}(bean, ${quote(name)}, ${value})`;
+  if (isForced)
+    return `${file.runtime.value(isCopying ? 'withField' : 'setField')}(bean, ${quote(name)}, ${value})`;
   const target = member('bean', name);
   const set = isMethod ? `${target}(${value})` : `(${target} = ${value})`;
   return [...skips.map((empty) => `${value} !== ${empty}`), set].join(' && ');
 }
 
-function propertyCode(key: string, isOptional: boolean): string {
+export function propertyCode(key: string, isOptional: boolean): string {
   const value = member('fields', key);
   const property = `${keyText(key)}: ${value}`;
   return isOptional ? `...(${value} !== undefined && { ${property} })` : property;

@@ -32,5 +32,5 @@ export {
   withRefinements,
   withUnions,
 } from '../kits.js';
-export { getOwn, setField, setOwn } from '../objects.js';
+export { getOwn, setField, setOwn, withField } from '../objects.js';
 export type { Row } from '../values.js';

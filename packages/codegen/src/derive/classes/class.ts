@@ -9,7 +9,7 @@ import { checkDeclarations, deriveFields } from '../fields.js';
 import type { DerivedBean, VariantTag } from '../model.js';
 import { ancestryOf } from '../properties.js';
 import { namedSite, type Site } from '../site.js';
-import { hasTypeParameters, isFromLib, nameOf } from '../type-facts.js';
+import { hasTypeParameters, isFromLib, nameOf, qualifierOf } from '../type-facts.js';
 import { ClassMembers, hasModifier } from './members.js';
 import { planConstructor, planCreate } from './plan.js';
 import { beanRemedy } from './remedy.js';
@@ -105,8 +105,10 @@ export function deriveClass(deriver: Deriver, type: ts.Type, site: Site, tag?: V
     const entries = plan.unset.map(({ key }) => `${keyText(key)}: false`).join(', ');
     refuse(faults, `Use that in the create of ${custom.symbol.name}, or leave it out: ${entries}.`);
   } else if (faults.length > 0) {
+    const reference =
+      qualifierOf(holder?.valueDeclaration) + (isExpression && holder ? holder.name : name);
     const remedy = beanRemedy(
-      { name, statics, members, specs, unread, constructors },
+      { name, reference, statics, members, specs, unread, constructors },
       context.tags,
     );
     const isOpaque = !remedy.isWhole && source?.getSourceFile().isDeclarationFile;

@@ -23,14 +23,18 @@ export function bestCall(
   slots: readonly Slot[],
   signatures: readonly ts.Signature[],
 ): Call | undefined {
+  const isPublic = ({ declaration }: ts.Signature): boolean =>
+    !hasModifier(declaration as ts.Declaration, ts.ModifierFlags.NonPublicAccessibilityModifier);
+  return bestOf(members, slots, signatures.filter(isPublic));
+}
+
+/** The same, of private ones too. */
+export function bestOf(
+  members: ClassMembers,
+  slots: readonly Slot[],
+  signatures: readonly ts.Signature[],
+): Call | undefined {
   return signatures
-    .filter(
-      ({ declaration }) =>
-        !hasModifier(
-          declaration as ts.Declaration,
-          ts.ModifierFlags.NonPublicAccessibilityModifier,
-        ),
-    )
     .map(
       (signature) =>
         callWithObject(members, slots, signature) ?? callWithArguments(members, slots, signature),

@@ -1,10 +1,11 @@
-import type { ts } from 'ts-morph';
+import { ts } from 'ts-morph';
+import { propertyCode } from '../../emit/bean.js';
 import { camelCase } from '../../emit/scope.js';
 import { member, quote, keyText } from '../../emit/literals.js';
 import type { FieldSpec } from '../custom-declaration.js';
 import type { TagReader } from '../tags.js';
-import { loadedField } from './code.js';
-import { bestCall, type Call } from './creation.js';
+import { descendants, loadedField } from './code.js';
+import { bestCall, bestOf, type Call } from './creation.js';
 import { guessGetter, guessSetter } from './guess.js';
 import { bareName, type ClassMembers, type HiddenField } from './members.js';
 import { findSlots, type Slot } from './slots.js';
@@ -12,6 +13,8 @@ import { unreadState } from './unread.js';
 
 export interface Ailing {
   readonly name: string;
+  /** How the source refers to the class. */
+  readonly reference: string;
   readonly statics: ts.Type;
   readonly members: ClassMembers;
   readonly specs: ReadonlyMap<string, FieldSpec>;
@@ -28,7 +31,7 @@ export interface BeanRemedy {
 
 /** The `bean()` that would most likely mend a class, as source. */
 export function beanRemedy(ailing: Ailing, tags: TagReader): BeanRemedy {
-  const { name, members, constructors } = ailing;
+  const { name, reference, members, constructors } = ailing;
   const specs = new Map(ailing.specs);
   for (const field of ailing.unread) {
     const get = guessGetter(members, field)?.name;
@@ -39,7 +42,7 @@ export function beanRemedy(ailing: Ailing, tags: TagReader): BeanRemedy {
   const direct = bestCall(members, stored, constructors);
   const isUnset = (call: Call | undefined) => (slot: Slot) =>
     !slot.setter && !call?.given.has(slot.key);
-  const factory = bestFactory(ailing, stored);
+  const factory = bestMaker(ailing, stored);
   const prefersFactory =
     !direct ||
     direct.lacking.length > 0 ||
@@ -68,7 +71,7 @@ export function beanRemedy(ailing: Ailing, tags: TagReader): BeanRemedy {
 
   const entries = [...specs].map(([key, spec]) => `${keyText(key)}: ${specText(spec)}`);
   const fields = entries.length === 0 ? '{}' : `{ ${entries.join(', ')} }`;
-  const made = factory ? `${member(name, factory.name)}(${argumentsText(factory.call)})` : '…';
+  const made = factory?.text ?? '…';
   const options = prefersFactory ? `, { create: (fields) => ${made} }` : '';
   const hint = dropped.length > 0 ? ' (false, like @transient, leaves a field out)' : '';
   const text = [
@@ -80,7 +83,7 @@ export function beanRemedy(ailing: Ailing, tags: TagReader): BeanRemedy {
     ...(guessed.length > 0 ? [`Check what is only a guess here: ${guessed.join(', ')}.`] : []),
     `Say how it is stored, with bean() from 'rowsmith'${hint}:`,
     '/** @encoder */',
-    `export const ${camelCase(name)}Bean = bean(${name}, ${fields}${options});`,
+    `export const ${camelCase(name)}Bean = bean(${reference}, ${fields}${options});`,
   ].join('\n');
   return { text, isWhole: dropped.length === 0 && call !== undefined };
 }
@@ -102,17 +105,53 @@ function specText(spec: FieldSpec): string {
 }
 
 function argumentsText({ creation }: Call): string {
-  if (creation.by === 'object') return 'fields';
+  if (creation.by === 'object') {
+    // With `exactOptionalPropertyTypes`, an optional property takes no `undefined`.
+    const { keys, optional } = creation;
+    return optional.size === 0
+      ? 'fields'
+      : `{ ${keys.map((key) => propertyCode(key, optional.has(key))).join(', ')} }`;
+  }
   return creation.keys
     .map((key) => (key === undefined ? 'undefined' : member('fields', key)))
     .join(', ');
 }
 
+/** A call that makes an instance, for a bean's `create`. */
+interface Maker {
+  readonly text: string;
+  readonly call: Call;
+}
+
+/** A factory, unless there is none that leaves its arguments as they are and a private constructor will do. */
+function bestMaker(ailing: Ailing, slots: readonly Slot[]): Maker | undefined {
+  const { reference, members, constructors } = ailing;
+  const factory = bestFactory(ailing, slots);
+  // A declaration file drops the parameters of a private constructor.
+  const inSource = constructors.filter(
+    ({ declaration }) => declaration && !declaration.getSourceFile().isDeclarationFile,
+  );
+  const call = bestCall(members, slots, constructors)
+    ? undefined
+    : bestOf(members, slots, inSource);
+  if ((factory && !factory.computes) || call?.lacking.length !== 0) return factory;
+  return { call, text: `Reflect.construct(${reference}, [${argumentsText(call)}])` };
+}
+
+/** Whether a factory does arithmetic on what it constructs with, as in `new Money(dollars * 100)`. */
+function computesArguments(factory: ts.Node | undefined): boolean {
+  const created = factory ? descendants(factory).filter(ts.isNewExpression) : [];
+  const args = created
+    .filter(({ parent }) => !ts.isThrowStatement(parent))
+    .flatMap((one) => one.arguments ?? []);
+  return args.flatMap(descendants).some(ts.isBinaryExpression);
+}
+
 /** A static method that returns an instance, and for whose parameters there are fields. */
 function bestFactory(
-  { statics, members }: Ailing,
+  { reference, statics, members }: Ailing,
   slots: readonly Slot[],
-): { name: string; call: Call } | undefined {
+): (Maker & { computes: boolean }) | undefined {
   const { checker } = members;
   const prototype = statics.getProperty('prototype');
   const instance = prototype && checker.getTypeOfSymbol(prototype).getSymbol();
@@ -123,9 +162,17 @@ function bestFactory(
       const makers = signatures.filter((one) => one.getReturnType().getSymbol() === instance);
       const call = bestCall(members, slots, makers);
       return call?.lacking.length === 0 && call.given.size > 0
-        ? [{ name: property.name, call }]
+        ? [
+            {
+              text: `${member(reference, property.name)}(${argumentsText(call)})`,
+              call,
+              computes: computesArguments(property.valueDeclaration),
+            },
+          ]
         : [];
     })
-    .sort((a, b) => b.call.given.size - a.call.given.size)
+    .sort(
+      (a, b) => b.call.given.size - a.call.given.size || Number(a.computes) - Number(b.computes),
+    )
     .at(0);
 }

@@ -2,11 +2,11 @@ import { ts } from 'ts-morph';
 import type { FieldSpec } from '../custom-declaration.js';
 import type { FieldSource } from '../fields.js';
 import type { Setter } from '../model.js';
-import { isPrimitive } from '../primitives.js';
 import { isForeign } from '../site.js';
 import type { TagReader } from '../tags.js';
 import { hasFlags, isOptional, splitEmpties } from '../type-facts.js';
-import { descendants, isDataProperty, ownName } from './code.js';
+import { isDataProperty } from './code.js';
+import { restorationOf } from './frozen.js';
 import {
   bareName,
   fieldNameOf,
@@ -160,7 +160,8 @@ export function setterOf(
     .writeTypes(member)
     .find((one) => empties.members.every((part) => checker.isTypeAssignableTo(part, one)));
   const isFrozen = members.isFrozen && !isMethod && isDataProperty(symbol);
-  if (!taken || (isFrozen && !isRecomputed(member))) return undefined;
+  const restoration = isFrozen ? restorationOf(members, member) : undefined;
+  if (!taken || (isFrozen && !restoration)) return undefined;
 
   const { Readonly, NonPublicAccessibilityModifier } = ts.ModifierFlags;
   const isGuarded = symbol.declarations?.some((node) =>
@@ -175,13 +176,5 @@ export function setterOf(
       ? (['undefined'] as const)
       : []),
   ];
-  return { key, name, isMethod, isForced, skips };
-}
-
-/** Whether a constructor is likely to give a property the same value again, unlike `randomUUID()`. */
-function isRecomputed({ type, symbol: { valueDeclaration: node } }: ClassMember): boolean {
-  const code =
-    node && ts.isPropertyDeclaration(node) && node.initializer ? descendants(node.initializer) : [];
-  const isFresh = code.some(ts.isCallExpression) && !code.some(ownName);
-  return !isFresh && splitEmpties(type).members.every(isPrimitive);
+  return { key, name, isMethod, isForced, isCopying: restoration === 'copied', skips };
 }
