@@ -2,8 +2,9 @@ import { describe, expect, test } from 'vitest';
 import { SchemaError, ValueError, breakingChanges, none, rowEncoder, some } from 'rowsmith';
 import { fromArrow, toArrow } from 'rowsmith/arrow';
 import { connect } from 'rowsmith/dataset';
-import { readRows } from 'rowsmith/files';
+import { readRows, writeRows } from 'rowsmith/files';
 import { thrown } from '../support/errors.js';
+import { folderWith } from '../support/files.js';
 import { COMPILERS, Project, STRICTEST, ddlOf, model, tsconfig } from '../support/project.js';
 import { expectRoundTrips, expectStoredCopies } from '../support/round-trip.js';
 
@@ -95,6 +96,12 @@ test('the variants share a column for each name', async () => {
   await expectStoredCopies(event, events, ['parquet', 'jsonl', 'csv']);
 });
 
+test('the tag can be the key of partitions', async () => {
+  const folder = folderWith()('events');
+  await writeRows(folder, events, event, { format: 'parquet', partitionBy: ['type'] });
+  expect((await readRows(folder, event)).sort((a, b) => a.id - b.id)).toStrictEqual(events);
+});
+
 test('a CSV is read whatever the order of its columns', async () => {
   const csv = 'url,other,ID,type,x\n,a,1,click,1.5\n"",b,2,view,\n,c,3,ping,\n';
   expect(await readRows(Buffer.from(csv), event)).toStrictEqual(events);
@@ -125,7 +132,13 @@ test('each variant keeps its own types, checks and defaults', async () => {
   );
 
   const db = await connect();
-  const states = await (await db.from(rows, mixed)).select('state').collect();
+  const all = await db.from(rows, mixed);
+  const states = await all.select('state').collect();
+  const sizes = await all.select('size').collect();
+  expect(sizes.map(({ size }) => size?.w)).toStrictEqual([1, 1, undefined, 2, undefined]);
+  for (const key of ['tags', 'note'])
+    expect(() => all.select(key)).toThrow('read this column as different types');
+  expect(() => all.drop('state')).toThrow('read this column as different types');
   await db.close();
   expect(states).toStrictEqual(rows.map(({ state }) => ({ state })));
 });

@@ -177,6 +177,8 @@ export interface Field extends FieldTags {
   readonly marksMissing?: 'column' | 'columnOrKey' | undefined;
   /** In a flat union's columns: what a missing one holds depends on the row's variant. */
   readonly hasVariantDefault?: true;
+  /** There too: the variants make different things of it, so `shape` gives only its column. */
+  readonly isMixed?: true;
 }
 
 export const MISSING = Symbol('missing');

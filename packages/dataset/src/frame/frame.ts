@@ -45,7 +45,7 @@ export function memberNamed(members: readonly Member[], key: unknown, path: Path
   }
   const name = String(key);
   const found = members.filter((member) => member.key === name);
-  if (found.length === 1) return found[0];
+  if (found.length === 1) return checkSeparable(found[0]);
   if (found.length > 1) {
     throw misfit('ambiguous_column', [...path, name], 'several columns have this name');
   }
@@ -54,6 +54,13 @@ export function memberNamed(members: readonly Member[], key: unknown, path: Path
   const hint =
     guess === undefined ? `; it has ${keys.join(', ') || 'none'}` : ` (did you mean ${guess}?)`;
   throw misfit('missing_column', [...path, name], `there is no such field${hint}`);
+}
+
+function checkSeparable(member: Member): Member {
+  if (!member.isMixed) return member;
+  const message =
+    "the variants of its union read this column as different types; use map, or read the source without the union's encoder";
+  throw misfit('type_mismatch', [member.key], message);
 }
 
 export function misfit(code: IssueCode, path: Path, message: string): SchemaError {
@@ -72,12 +79,9 @@ export function schemaOfMembers(members: readonly Member[]): StructType {
 
 /** Plain objects of these members. */
 export function typeOfMembers(members: readonly Member[]): RowType {
-  const fields = members.map(({ key, column = key, shape, optional }) => ({
-    key,
-    column,
-    shape,
-    optional,
-  }));
+  const fields = members
+    .map(checkSeparable)
+    .map(({ key, column = key, shape, optional }) => ({ key, column, shape, optional }));
   const taken = new Set<string>();
   for (const { key, column } of fields) {
     if (taken.has(`key ${key}`) || taken.has(`column ${column}`)) {

@@ -1,9 +1,9 @@
 // The columns of a `@flat` union: its tag, then one for each name that some variant stores.
-import { isAtomic } from '#schema';
-import { cellShapeOf } from '../leaves/plain.js';
-import { dataTypeOf } from '../shape-schema.js';
+
+import { kindOfLiteral } from '../leaves/plain.js';
+
 import { hasClassDefault, isNullable, mayBeMissing } from '../shape.js';
-import type { Field, Shape, StructShape, UnionShape } from '../shape.js';
+import type { Field, MapShape, Shape, StructShape, TupleShape, UnionShape } from '../shape.js';
 import { storedShape, unionStruct } from '../stored-shape.js';
 
 /** One variant's field in a shared column. */
@@ -55,19 +55,34 @@ function sharedField(shares: readonly Share[], union: UnionShape): Field {
     ({ variant, field }) =>
       field.whenMissing !== undefined || hasClassDefault(variant.shape, field),
   );
+  const held = fields.map(heldShape);
+  const common = commonShape(held);
+  const options = fields.flatMap(({ shape }) =>
+    shape.kind === 'option' ? { ...shape, of: held[0] } : [],
+  );
+  const isMixed =
+    !common ||
+    ![0, fields.length].includes(options.length) ||
+    !options.every((one) => areAlike(one, options[0]));
+  const of = common ?? held.find(({ kind }) => kind !== 'never') ?? held[0];
   return {
     key: fields[0].key,
     column: columnOf(fields[0]),
-    shape: sharedShape(fields, fields.length === union.variants.length, optional),
+    shape: sharedShape(of, fields, fields.length === union.variants.length, optional),
     optional,
     ...(renamedFrom.length > 0 && { renamedFrom }),
     ...(hasVariantDefault && { hasVariantDefault }),
+    ...(isMixed && { isMixed }),
   };
 }
 
 /** What the column is read as on its own, when a query selects it. */
-function sharedShape(fields: readonly Field[], isInAll: boolean, isOptional: boolean): Shape {
-  const of = widest(fields.map(heldShape));
+function sharedShape(
+  of: Shape,
+  fields: readonly Field[],
+  isInAll: boolean,
+  isOptional: boolean,
+): Shape {
   if (isInAll && fields.every(({ shape }) => shape.kind === 'option')) {
     return { ...fields[0].shape, of } as Shape;
   }
@@ -81,13 +96,57 @@ function isOnlyUndefined(shape: Shape): boolean {
   return shape.kind === 'nullable' && shape.empty === 'undefined';
 }
 
-/** Of shapes with one column type, one that takes the values of them all. */
-function widest(all: readonly Shape[]): Shape {
+/** Of shapes with one column type, one that reads the values of them all as their own would. */
+function commonShape(all: readonly Shape[]): Shape | undefined {
   const shapes = all.filter(({ kind }) => kind !== 'never');
   const first = shapes.at(0) ?? all[0];
-  const type = dataTypeOf(first);
-  if (!isAtomic(type) || shapes.every((shape) => shape === first)) return first;
-  const isNarrow = ['oneOf', 'template', 'templates'].includes(first.kind);
-  const isAlike = shapes.every(({ kind }) => kind === first.kind);
-  return isAlike && !isNarrow ? first : cellShapeOf(type);
+  if (shapes.every((shape) => areAlike(shape, first))) return first;
+  return shapes.every((shape) => areAlike(widened(shape), widened(first)))
+    ? widened(first)
+    : undefined;
+}
+
+/** A leaf without the limits of a literal or a template type. */
+function widened(shape: Shape): Shape {
+  if (shape.kind === 'oneOf') return { kind: shape.of ?? kindOfLiteral(shape.members[0]) };
+  return shape.kind === 'template' || shape.kind === 'templates' ? { kind: 'string' } : shape;
+}
+
+/** Whether two shapes with one column type surely give the same values. */
+function areAlike(a: Shape, b: Shape): boolean {
+  if (a === b) return true;
+  if (a.kind !== b.kind) return false;
+  switch (a.kind) {
+    case 'struct': {
+      const { fields, constants } = b as StructShape;
+      const isAlike = ({ shape, optional }: Field, at: number): boolean =>
+        optional === fields.at(at)?.optional && areAlike(shape, fields[at].shape);
+      return !a.constants && !constants && a.fields.every(isAlike);
+    }
+    case 'tuple':
+      return a.items.every((item, at) =>
+        areAlike(item, (b as TupleShape).items.at(at) ?? { kind: 'never' }),
+      );
+    case 'map':
+    case 'record':
+      return areAlike(a.key, (b as MapShape).key) && areAlike(a.value, (b as MapShape).value);
+    case 'bean':
+    case 'union':
+    case 'anyOf':
+    case 'lazy':
+      return false;
+    default:
+      return (
+        factsOf(a) === factsOf(b) &&
+        (!('of' in a) || typeof a.of !== 'object' || areAlike(a.of, (b as { of: Shape }).of))
+      );
+  }
+}
+
+/** What a leaf or a wrapper says of itself. */
+function factsOf(shape: Shape): string {
+  return JSON.stringify(shape, (key, value: unknown) => {
+    if (key === 'of' && typeof value === 'object') return undefined;
+    return typeof value === 'bigint' || typeof value === 'function' ? String(value) : value;
+  });
 }

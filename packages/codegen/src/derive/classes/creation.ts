@@ -24,7 +24,7 @@ export function bestCall(
   signatures: readonly ts.Signature[],
 ): Call | undefined {
   const isPublic = ({ declaration }: ts.Signature): boolean =>
-    !hasModifier(declaration as ts.Declaration, ts.ModifierFlags.NonPublicAccessibilityModifier);
+    !hasModifier(declaration, ts.ModifierFlags.NonPublicAccessibilityModifier);
   return bestOf(members, slots, signatures.filter(isPublic));
 }
 
