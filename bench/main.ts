@@ -29,7 +29,7 @@ const speeds = results.map(({ job, data, target, ours, rival, others }) => [
   ours.millis.toFixed(0),
   rival.name,
   `**${rival.ratio.toFixed(2)}**`,
-  rival.ratio < target ? `${target}, missed` : String(target),
+  rival.ratio < (target ?? 0) ? `${target}, missed` : String(target ?? 'none'),
   others.map(named).join('; '),
 ]);
 const header = ['Job', 'Data', 'ms', 'Fastest peer', 'Times as fast', 'Goal', 'Against others'];

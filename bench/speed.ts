@@ -3,7 +3,7 @@ import type { Job } from './job.js';
 import { arrowToObjects, objectsToArrow } from './jobs/arrow.js';
 import { fromBytes, toBytes } from './jobs/bytes.js';
 import { objectsToParquet, parquetToObjects } from './jobs/parquet.js';
-import { parseJson, parseObjects } from './jobs/parse.js';
+import { parseJson, parseObjects, safeParseBad, validateBad } from './jobs/parse.js';
 import { csvToObjects, jsonLinesToObjects } from './jobs/text.js';
 import { runRace, type Timing } from './race.js';
 
@@ -14,6 +14,8 @@ export const JOBS: readonly Job[] = [
   fromBytes,
   parseJson,
   parseObjects,
+  safeParseBad,
+  validateBad,
   csvToObjects,
   jsonLinesToObjects,
   parquetToObjects,
@@ -23,7 +25,7 @@ export const JOBS: readonly Job[] = [
 export interface Result {
   readonly job: string;
   readonly data: string;
-  readonly target: number;
+  readonly target: number | null;
   readonly ours: Timing;
   /** The fastest peer that the target is set against. */
   readonly rival: Timing;

@@ -5,6 +5,8 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { createEncoder, jsonSchemaOf } from '#encoder';
 import { ValueError } from 'rowsmith';
 import { toZod } from 'rowsmith/zod';
+import { composer } from '../../packages/encoder/src/compose.js';
+import { ALL_KITS } from '../../packages/encoder/src/kits.js';
 import { COMPILERS, Project, STRICTEST, model, tsconfig } from '../support/project.js';
 import { randomTypes, spoil } from '../support/random-types.js';
 import { ROUTES } from '../support/round-trip.js';
@@ -37,6 +39,16 @@ function outcome(action) {
   } catch (error) {
     if (!(error instanceof ValueError)) throw error;
     return { message: error.message, issues: error.issues, row: error.row };
+  }
+}
+
+const reference = composer(ALL_KITS, false);
+
+function referenceIssues(shape, input) {
+  try {
+    reference(shape).parse(input);
+  } catch (fault) {
+    return fault.issues;
   }
 }
 
@@ -108,6 +120,8 @@ describe.each(types.map((type, at) => [`T${at}`, type]))('%s', (name, { shape, v
 
       for (const input of [good, value, json]) {
         const [ours, theirs] = [generated.safeParse(input), schema.safeParse(input)];
+        // After a refusal, an input is screened first.
+        expectSame(generated.safeParse(input).error?.issues, referenceIssues(shape, input));
         expectSame([theirs.success, theirs.data], [ours.success, ours.data]);
       }
     });

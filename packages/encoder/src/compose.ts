@@ -15,7 +15,11 @@ import {
 } from './shape.js';
 import { loopingCode, plainLoops, withConstants, type StructCode } from './struct-code.js';
 
-export type Composer = (shape: Shape) => Converter;
+export interface Composer {
+  (shape: Shape): Converter;
+  /** Its converters may stop at the first problem, and keep no path. */
+  readonly isFast: boolean;
+}
 
 /** Gives the converters of some kinds of shape, and nothing for the others. */
 export type Kit = (shape: Shape, compose: Composer) => Converter | undefined;
@@ -30,7 +34,7 @@ export function composer(kits: readonly Kit[], isFast: boolean): Composer {
       { ...loopingCode(shape), ...(isFast && { ...plainLoops(shape), ...shape.code }) },
       shape,
     );
-  const compose: Composer = perShape((shape): Converter => {
+  const converterOf = perShape((shape): Converter => {
     if (shape.kind === 'nullable') return new NullableConverter(compose(shape.of), shape.empty);
     if (shape.kind === 'struct') return structConverter(shape, codeOf(shape), compose);
     for (const kit of kits) {
@@ -41,6 +45,7 @@ export function composer(kits: readonly Kit[], isFast: boolean): Composer {
     if (leaf) return leafConverter(leaf);
     throw new TypeError(`the encoder names no kit for ${shape.kind}; run npx rowsmith generate`);
   });
+  const compose: Composer = Object.assign(converterOf, { isFast });
   return compose;
 }
 
@@ -60,7 +65,7 @@ export function structConverter(
   );
 }
 
-function fieldConverter(field: Field, compose: Composer): Converter {
+export function fieldConverter(field: Field, compose: Composer): Converter {
   const { shape, optional, whenMissing } = field;
   let converter = compose(shape);
   if (optional) {

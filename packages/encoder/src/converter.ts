@@ -1,5 +1,6 @@
 import type { DataType, Match } from '#schema';
 import type { Column } from './columns/column.js';
+import type { Fault } from './fault.js';
 import type { JsonValue, RowValue } from './values.js';
 
 /**
@@ -10,6 +11,8 @@ export interface Converter {
   toRow(value: unknown): RowValue;
   toJson(value: unknown): JsonValue;
   parse(input: unknown): unknown;
+  /** Without a throw: `true` if `parse` takes the input, its fault if not, or nothing if unsure. */
+  readonly screen?: ((input: unknown) => true | Fault | undefined) | undefined;
   /** `capacity` is a guess at the number of values; the writer grows past it. */
   writer(capacity: number): ColumnWriter;
   /** `type` is the shape's own data type. */

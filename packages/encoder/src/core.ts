@@ -8,8 +8,10 @@ import { wrapping } from './containers/wrapping.js';
 import type { Converter, Decoder, Pack } from './converter.js';
 import type { Refinement } from './custom/refine.js';
 import type { BindOptions, Encoder } from './encoder.js';
-import { explain } from './failure.js';
+import { asFault, errorOf, explain } from './failure.js';
+import type { Fault } from './fault.js';
 import { isArray } from './objects.js';
+import { faultFinder, type FaultFinder } from './parse-faults.js';
 import { rowShapeOf, rowTargetOf } from './shape-schema.js';
 import type { Shape } from './shape.js';
 import { packRow } from './unsafe-row/output.js';
@@ -28,6 +30,12 @@ export function coreOf<T>(encoder: Encoder<T>): EncoderCore<T> {
   const wanted = 'an encoder, from a generated file or rowEncoder()';
   throw new TypeError(`expected ${wanted}, got ${describeValue(encoder)}`);
 }
+
+/**
+ * After a refusal, this many inputs are screened before they are parsed, which spares a bad one the
+ * throw. Together they cost about as much as one throw, so rare refusals cost good inputs little.
+ */
+const SCREENS_AFTER_REFUSAL = 8;
 
 /** Fills one batch. A value is encoded when it is written, and may be changed after that. */
 export interface BatchWriter<T> {
@@ -49,6 +57,8 @@ export class EncoderCore<T> {
   #values: Converter | undefined;
   #rows: Converter | undefined;
   #pack: Pack | undefined;
+  #findFaults: FaultFinder | undefined;
+  #screensLeft = 0;
 
   constructor(
     name: string,
@@ -138,11 +148,21 @@ export class EncoderCore<T> {
     try {
       return (this.#values ??= this.#refined(this.#fast(this.shape))).parse(input) as T;
     } catch (thrown) {
-      throw explain(
-        thrown,
-        () => this.#refined(this.#reference(this.shape)).parse(input),
-        this.name,
-      );
+      throw errorOf(this.#faultIn(input, thrown), this.name, {});
+    }
+  }
+
+  /** `parse`, without the cost of an `Error`. */
+  tryParse(input: unknown): { value: T } | { fault: Fault } {
+    if (this.#screensLeft > 0) {
+      this.#screensLeft--;
+      const fault = this.#findFaults?.(input, true);
+      if (fault) return this.#refusal(fault);
+    }
+    try {
+      return { value: (this.#values ??= this.#refined(this.#fast(this.shape))).parse(input) as T };
+    } catch (thrown) {
+      return this.#refusal(this.#faultIn(input, thrown));
     }
   }
 
@@ -150,6 +170,17 @@ export class EncoderCore<T> {
     const match = matchSchema(source, this.target, this.name, options);
     const decoder = (compose: Composer): Decoder => this.#rowConverter(compose).decoder(match.root);
     return new BoundCore(this.name, match, decoder(this.#fast), () => decoder(this.#reference));
+  }
+
+  #refusal(fault: Fault): { fault: Fault } {
+    this.#screensLeft = SCREENS_AFTER_REFUSAL;
+    return { fault };
+  }
+
+  /** If the search finds nothing, a `refine` has refused, or a getter has changed its answer. */
+  #faultIn(input: unknown, thrown: unknown): Fault {
+    const first = asFault(thrown);
+    return (this.#findFaults ??= faultFinder(this.shape, this.#reference))(input, false) ?? first;
   }
 
   #explainWrite(thrown: unknown, value: unknown, row?: number): Error {

@@ -1,10 +1,11 @@
-import { ValueError } from '#errors';
+import type { ValueError } from '#errors';
 import { toStructType, type StructType } from '#schema';
 import type { BoundCore } from './bound.js';
 import { columnsOf } from './columns/batch.js';
 import type { Kit } from './compose.js';
 import { CORE, EncoderCore } from './core.js';
 import type { Encoder, ParseResult } from './encoder.js';
+import { errorOf } from './failure.js';
 import { ALL_KITS } from './kits.js';
 import { schemaOf } from './shape-schema.js';
 import type { Shape } from './shape.js';
@@ -30,11 +31,15 @@ export function encoderOf<T>(core: EncoderCore<T>): Encoder<T> {
     source === schema ? (boundToItself ??= core.bind(schema)) : core.bind(source);
 
   const safeParse = (input: unknown): ParseResult<T> => {
+    const result = core.tryParse(input);
+    if ('value' in result) return { success: true, data: result.value };
+    // A stack trace costs more than all of the rest, and this error is given back, not thrown.
+    const limit: unknown = Reflect.get(Error, 'stackTraceLimit');
+    Reflect.set(Error, 'stackTraceLimit', 0);
     try {
-      return { success: true, data: core.parse(input) };
-    } catch (error) {
-      if (error instanceof ValueError) return { success: false, error };
-      throw error;
+      return { success: false, error: errorOf(result.fault, core.name, {}) as ValueError };
+    } finally {
+      Reflect.set(Error, 'stackTraceLimit', limit);
     }
   };
 
@@ -68,8 +73,8 @@ export function encoderOf<T>(core: EncoderCore<T>): Encoder<T> {
       version: 1,
       vendor: 'rowsmith',
       validate(input) {
-        const result = safeParse(input);
-        return result.success ? { value: result.data } : { issues: result.error.issues };
+        const result = core.tryParse(input);
+        return 'value' in result ? result : { issues: result.fault.issues };
       },
     },
   };

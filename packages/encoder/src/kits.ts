@@ -36,7 +36,7 @@ export const withOptionCodecs: Kit = (shape, compose) =>
     : undefined;
 
 export const withArrays: Kit = (shape, compose) =>
-  shape.kind === 'array' ? new ArrayConverter(compose(shape.of)) : undefined;
+  shape.kind === 'array' ? new ArrayConverter(compose(shape.of), compose.isFast) : undefined;
 
 /** Maps, records, sets and tuples. */
 export const withCollections: Kit = (shape, compose) => {

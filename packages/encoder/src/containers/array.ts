@@ -20,22 +20,14 @@ export class ArrayConverter implements Converter {
   readonly parse: (input: unknown) => unknown[];
   readonly #item: Converter;
 
-  constructor(item: Converter) {
+  constructor(item: Converter, isFast = false) {
     this.#item = item;
     const parseItem = item.parse.bind(item);
-    // `collect`, written out: a closure for each array would show in the time.
     this.parse = (input) => {
       const items = checkArray(input);
+      if (!isFast) return collect(items.length, (index) => parseItem(items[index]));
       const list = new Array<unknown>(items.length);
-      let found: Fault | undefined;
-      for (let index = 0; index < list.length; index++) {
-        try {
-          list[index] = parseItem(items[index]);
-        } catch (thrown) {
-          found = gather(found, thrown, index);
-        }
-      }
-      if (found) throw found;
+      for (let index = 0; index < list.length; index++) list[index] = parseItem(items[index]);
       return list;
     };
   }

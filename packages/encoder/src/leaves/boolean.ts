@@ -32,6 +32,7 @@ class BooleanWriter implements ColumnWriter {
 export const booleanLeaf: Leaf = {
   type: { kind: 'boolean' },
   ...sameInEveryForm(checkBoolean),
+  screen: (input) => typeof input === 'boolean' || expected('a boolean', input),
   writer: () => new BooleanWriter(),
   reader(column) {
     const { bits } = withLayout(column, 'bits');

@@ -1,10 +1,10 @@
 import { withLayout } from '../columns/column.js';
 import { FixedWriter, NumberWriter } from '../columns/writers.js';
-import { expected, fault } from '../fault.js';
+import { expected, fault, type Fault } from '../fault.js';
 import { input } from '../unsafe-row/input.js';
 import { output } from '../unsafe-row/output.js';
 import { numberReader } from './integer.js';
-import type { Leaf } from './leaf.js';
+import { narrowedScreen, type Leaf } from './leaf.js';
 
 /** The numbers that `JSON.stringify` would change, as they are spelt in JSON instead. */
 export const SPELLED_NUMBERS: ReadonlyMap<string, number> = new Map([
@@ -33,6 +33,12 @@ function parseDouble(input: unknown): number {
   return checkDouble((typeof input === 'string' ? SPELLED_NUMBERS.get(input) : undefined) ?? input);
 }
 
+function screenDouble(input: unknown): true | Fault {
+  return (
+    typeof input === 'number' || SPELLED_NUMBERS.has(input as string) || expected('a number', input)
+  );
+}
+
 class DoubleWriter extends FixedWriter<Float64Array> {
   write(value: unknown): void {
     const slot = this.claim();
@@ -46,6 +52,7 @@ export const doubleLeaf: Leaf = {
   fromRow: checkDouble,
   toJson: (value) => numberToJson(checkDouble(value)),
   parse: parseDouble,
+  screen: screenDouble,
   writer: (capacity) => new DoubleWriter(new Float64Array(capacity)),
   reader(column) {
     // Not `numberReader`: a load that has seen only one kind of array is faster.
@@ -74,6 +81,7 @@ export const floatLeaf: Leaf = {
   fromRow: checkFloat,
   toJson: (value) => numberToJson(checkFloat(value)),
   parse: (input) => checkFloat(parseDouble(input)),
+  screen: narrowedScreen(screenDouble),
   writer: (capacity) => new NumberWriter(new Float32Array(capacity), checkFloat),
   reader: numberReader,
   packer: () => (value, slot) => {

@@ -21,6 +21,14 @@ function integerCheck(bits: number): (value: unknown) => number {
   };
 }
 
+function integerScreen(bits: number): Leaf['screen'] {
+  const [min, max] = [-(2 ** (bits - 1)), 2 ** (bits - 1) - 1];
+  return (input) =>
+    typeof input === 'number' && Number.isInteger(input) && input >= min && input <= max
+      ? true
+      : notAnInteger(input, min, max);
+}
+
 const checkTinyInt = integerCheck(8);
 const checkSmallInt = integerCheck(16);
 const checkInt = integerCheck(32);
@@ -33,6 +41,7 @@ export function numberReader(column: Column): ColumnReader {
 export const tinyIntLeaf: Leaf = {
   type: { kind: 'byte' },
   ...sameInEveryForm(checkTinyInt),
+  screen: integerScreen(8),
   writer: (capacity) => new NumberWriter(new Int8Array(capacity), checkTinyInt),
   reader: numberReader,
   packer: () => (value, slot) => {
@@ -44,6 +53,7 @@ export const tinyIntLeaf: Leaf = {
 export const smallIntLeaf: Leaf = {
   type: { kind: 'short' },
   ...sameInEveryForm(checkSmallInt),
+  screen: integerScreen(16),
   writer: (capacity) => new NumberWriter(new Int16Array(capacity), checkSmallInt),
   reader: numberReader,
   packer: () => (value, slot) => {
@@ -62,6 +72,7 @@ class IntWriter extends FixedWriter<Int32Array> {
 export const intLeaf: Leaf = {
   type: { kind: 'integer' },
   ...sameInEveryForm(checkInt),
+  screen: integerScreen(32),
   writer: (capacity) => new IntWriter(new Int32Array(capacity)),
   reader(column) {
     // Not `numberReader`: a load that has seen only one kind of array is faster.

@@ -18,6 +18,7 @@ export function narrowed(base: Leaf, check: (value: unknown) => unknown): Leaf {
     fromRow: decoder.fromRow,
     toJson: (value) => base.toJson(check(value)),
     parse: (input) => check(base.parse(input)),
+    screen: narrowedScreen(base.screen),
     writer: (capacity) => convertingWriter(base.writer(capacity), check),
     reader: decoder.reader,
     packer: () => convertingPack(base.packer(), check),
@@ -30,4 +31,12 @@ export function sameInEveryForm(
   check: (value: unknown) => boolean | number | string,
 ): Pick<Leaf, 'toRow' | 'fromRow' | 'toJson' | 'parse'> {
   return { toRow: check, fromRow: check, toJson: check, parse: check };
+}
+
+/** The screen of a leaf that takes only some of what `screen` passes. */
+export function narrowedScreen(screen: Leaf['screen']): Leaf['screen'] {
+  return (input) => {
+    const verdict = screen?.(input);
+    return verdict === true ? undefined : verdict;
+  };
 }

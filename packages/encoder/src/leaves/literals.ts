@@ -9,12 +9,17 @@ const MEMBERS_SHOWN = 12;
 /** A literal union or an enum, stored as the type of its members. */
 export function oneOfLeaf(members: readonly Literal[], base: Leaf): Leaf {
   const allowed = new Set<unknown>(members);
-  return narrowed(base, (value) => {
+  const shown = members.slice(0, MEMBERS_SHOWN).map(describeValue).join(', ');
+  const rest = members.length > MEMBERS_SHOWN ? ` or ${members.length - MEMBERS_SHOWN} more` : '';
+  const what = members.length === 1 ? shown : `one of ${shown}${rest}`;
+  const leaf = narrowed(base, (value) => {
     if (allowed.has(value)) return value;
-    const shown = members.slice(0, MEMBERS_SHOWN).map(describeValue).join(', ');
-    const rest = members.length > MEMBERS_SHOWN ? ` or ${members.length - MEMBERS_SHOWN} more` : '';
-    throw expected(members.length === 1 ? shown : `one of ${shown}${rest}`, value, 'not_a_member');
+    throw expected(what, value, 'not_a_member');
   });
+  if (base !== stringLeaf) return leaf;
+  const screen: Leaf['screen'] = (input) =>
+    leaf.screen?.(input) ?? (allowed.has(input) || expected(what, input, 'not_a_member'));
+  return { ...leaf, screen };
 }
 
 /** An enum of bit flags: any combination of its members, or none of them. */

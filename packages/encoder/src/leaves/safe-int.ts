@@ -2,7 +2,7 @@ import { halvesOf } from '../columns/buffers.js';
 import { withLayout } from '../columns/column.js';
 import { convertingDecoder } from '../columns/readers.js';
 import { convertingPack, convertingWriter } from '../columns/writers.js';
-import { fault } from '../fault.js';
+import { fault, type Fault } from '../fault.js';
 import { input } from '../unsafe-row/input.js';
 import { output } from '../unsafe-row/output.js';
 import { notAnInteger } from './integer.js';
@@ -12,7 +12,11 @@ import { bigintLeaf, checkLong, parseLong } from './long.js';
 function checkSafeInt(value: unknown): number {
   // Adding 0 turns -0 into 0.
   if (typeof value === 'number' && Number.isSafeInteger(value)) return value + 0;
-  throw notAnInteger(value, Number.MIN_SAFE_INTEGER, Number.MAX_SAFE_INTEGER);
+  throw notASafeInt(value);
+}
+
+function notASafeInt(value: unknown): Fault {
+  return notAnInteger(value, Number.MIN_SAFE_INTEGER, Number.MAX_SAFE_INTEGER);
 }
 
 function safeIntToLong(value: unknown): bigint {
@@ -38,6 +42,7 @@ export const safeIntLeaf: Leaf = {
   fromRow: longToSafeInt,
   toJson: checkSafeInt,
   parse: checkSafeInt,
+  screen: (input) => Number.isSafeInteger(input) || notASafeInt(input),
   writer: (capacity) => convertingWriter(bigintLeaf.writer(capacity), safeIntToLong),
   reader(column) {
     const { values } = withLayout(column, 'long');

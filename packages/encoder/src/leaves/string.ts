@@ -74,6 +74,7 @@ function sharingReader(column: ColumnOf<'bytes'>): ColumnReader {
 export const stringLeaf: Leaf = {
   type: { kind: 'string' },
   ...sameInEveryForm(checkString),
+  screen: (input) => (typeof input === 'string' && input.isWellFormed()) || notAString(input),
   writer: (capacity) => new StringWriter(capacity),
   reader(column) {
     const strings = withLayout(column, 'bytes');

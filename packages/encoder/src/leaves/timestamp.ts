@@ -21,12 +21,19 @@ export function checkRange(millis: number): number {
 
 export function momentOfText(value: unknown, zone: Zone): ParsedMoment {
   const moment = typeof value === 'string' ? parseMoment(value) : undefined;
-  if (moment?.hasZone !== (zone === 'Z')) {
-    const what = `a time ${zone ? 'with a' : 'with no'} zone, such as "2024-02-29T12:34:56${zone}"`;
-    throw expected(what, value, typeof value === 'string' ? 'invalid_value' : 'wrong_type');
-  }
+  if (moment?.hasZone !== (zone === 'Z')) throw notATime(value, zone);
   checkRange(moment.millis);
   return moment;
+}
+
+function notATime(value: unknown, zone: Zone): Fault {
+  const what = `a time ${zone ? 'with a' : 'with no'} zone, such as "2024-02-29T12:34:56${zone}"`;
+  return expected(what, value, typeof value === 'string' ? 'invalid_value' : 'wrong_type');
+}
+
+/** No time is shorter than `2024-02-29T12:34`. */
+function screenTime(input: unknown, zone: Zone): Fault | undefined {
+  return typeof input === 'string' && input.length >= 16 ? undefined : notATime(input, zone);
 }
 
 function finerThanMicros(text: string): Fault {
@@ -101,6 +108,8 @@ export const dateLeaf: Leaf = {
   toJson: (value) => new Date(millisOfDate(value)).toISOString(),
   parse: (input) =>
     typeof input !== 'string' && isDate(input) ? new Date(millisOfDate(input)) : dateOfText(input),
+  screen: (input) =>
+    typeof input === 'object' && input !== null ? undefined : screenTime(input, 'Z'),
   writer: (capacity) => new DateWriter(capacity),
   reader(column) {
     const { halves, ticksPerMilli } = ticksOf(column);
@@ -134,6 +143,7 @@ function isoTimestampLeaf(kind: 'timestamp' | 'timestamp_ntz', zone: Zone): Leaf
       const { millis, micros } = exactMomentOfText(value, zone);
       return formatMoment(millis, micros) + zone;
     }),
+    screen: (input) => screenTime(input, zone),
     writer: (capacity) => new TextWriter(capacity),
     reader(column) {
       const { halves, ticksPerMilli } = ticksOf(column);
