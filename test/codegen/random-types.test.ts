@@ -1,9 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
+import { Ajv } from 'ajv';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { createEncoder, jsonSchemaOf } from '#encoder';
-import { ValueError } from 'rowsmith';
+import { z } from 'zod';
+import { createEncoder } from '#encoder';
+import { ValueError, toJsonSchema } from 'rowsmith';
 import { toZod } from 'rowsmith/zod';
 import { composer } from '../../packages/encoder/src/compose.js';
 import { ALL_KITS } from '../../packages/encoder/src/kits.js';
@@ -87,12 +89,24 @@ describe.each(types.map((type, at) => [`T${at}`, type]))('%s', (name, { shape, v
     });
   });
 
-  test('its JSON Schema accepts what toJson gives', () => {
-    const validate = new Ajv2020({ strict: false, ownProperties: true }).compile(
-      jsonSchemaOf(name, shape),
-    );
-    check(values, (value) => {
-      expect(validate(composed.toJson(value)) || validate.errors).toBe(true);
+  test('its JSON Schemas accept what toJson gives, and agree on what is spoilt', () => {
+    const generated = encoders[`${name}Encoder`];
+    const options = { strict: false, ownProperties: true, validateFormats: false };
+    const [latest, draft7, zod, openApi] = [
+      new Ajv2020(options).compile(toJsonSchema(generated)),
+      new Ajv(options).compile(generated['~standard'].jsonSchema.input({ target: 'draft-07' })),
+      new Ajv2020(options).compile(z.toJSONSchema(toZod(generated), { io: 'input' })),
+      new Ajv(options).compile(toJsonSchema(generated, { target: 'openapi-3.0' })),
+    ];
+    check(values, picks, (value, pick) => {
+      const json = composed.toJson(value);
+      for (const validate of [latest, draft7, zod, openApi])
+        expect(validate(json) || validate.errors).toBe(true);
+      const text = JSON.stringify([spoil(json, pick)], (_, part) =>
+        typeof part === 'bigint' ? 1 : part,
+      );
+      const [spoilt] = JSON.parse(text);
+      expect([draft7(spoilt), zod(spoilt)]).toStrictEqual([latest(spoilt), latest(spoilt)]);
     });
   });
 

@@ -6,9 +6,11 @@ import type { Kit } from './compose.js';
 import { CORE, EncoderCore } from './core.js';
 import type { Encoder, ParseResult } from './encoder.js';
 import { errorOf } from './failure.js';
+import { toJsonSchema, type JsonSchemaOptions } from './json/to-json-schema.js';
 import { ALL_KITS } from './kits.js';
 import { schemaOf } from './shape-schema.js';
 import type { Shape } from './shape.js';
+import type { JsonObject } from './values.js';
 
 export function createEncoder<T>(name: string, shape: Shape, schema?: StructType): Encoder<T> {
   return encoderWith(ALL_KITS, name, shape, schema);
@@ -43,6 +45,10 @@ export function encoderOf<T>(core: EncoderCore<T>): Encoder<T> {
     }
   };
 
+  // A `T` need not be JSON, so its output is described as `toJson` gives it.
+  const jsonSchema = (options: { readonly target: string }): JsonObject =>
+    toJsonSchema(encoder, options as JsonSchemaOptions);
+
   const encoder: Encoder<T> = {
     schema,
     toRow: (value) => core.toRow(value),
@@ -72,6 +78,7 @@ export function encoderOf<T>(core: EncoderCore<T>): Encoder<T> {
     '~standard': {
       version: 1,
       vendor: 'rowsmith',
+      jsonSchema: { input: jsonSchema, output: jsonSchema },
       validate(input) {
         const result = core.tryParse(input);
         return 'value' in result ? result : { issues: result.fault.issues };

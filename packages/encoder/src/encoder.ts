@@ -1,4 +1,4 @@
-import type { StandardSchemaV1 } from '@standard-schema/spec';
+import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
 import type { ValueError } from '#errors';
 import type { StructType } from '#schema';
 import type { Batch } from './columns/batch.js';
@@ -10,6 +10,7 @@ import type { JsonValue, Row } from './values.js';
  */
 export interface Encoder<in out T> extends StandardSchemaV1<unknown, T> {
   readonly schema: StructType;
+  readonly '~standard': StandardSchemaV1.Props<unknown, T> & StandardJSONSchemaV1.Props<unknown, T>;
 
   readonly toRow: (value: T) => Row;
   /** Reads a row that is in the order of `schema`. For any other, use `bind`. */

@@ -5,6 +5,7 @@ import {
   createEncoder,
   isInheritedKey,
   isRecord,
+  jsonSchemaOf,
   mayAllBeEmpty,
   perShape,
 } from '#encoder';
@@ -12,7 +13,7 @@ import type { Encoder, Field, Shape, StructShape } from '#encoder';
 
 /**
  * A zod schema that accepts what `encoder.parse` accepts, and gives what it gives. Structs, arrays
- * and nulls become zod's own, so that `z.toJSONSchema(schema, { io: 'input' })` shows them.
+ * and nulls become zod's own. The rest has its JSON Schema as metadata, for `z.toJSONSchema`.
  */
 export function toZod<T>(encoder: Encoder<T>): z.ZodType<T> {
   const { shape, refinement } = coreOf(encoder);
@@ -68,10 +69,23 @@ const schemaOf: (shape: Shape) => z.ZodType = perShape((shape): z.ZodType => {
 /** Leaves the last word to rowsmith's own `parse`, so that the two cannot disagree. */
 function parsed(shape: Shape, input: z.ZodType = z.unknown()): z.ZodType {
   const { safeParse } = createEncoder<unknown>('the value', shape);
-  return input.transform((value, context) => {
+  return input.meta(metadataOf(shape)).transform((value, context) => {
     const result = safeParse(value);
     return result.success ? result.data : refuse(result.error.issues, context);
   });
+}
+
+let recursiveCount = 0;
+
+function metadataOf(shape: Shape): Record<string, unknown> {
+  const metadata: Record<string, unknown> = jsonSchemaOf('', shape);
+  delete metadata.$schema;
+  delete metadata.title;
+  if (!metadata.$defs) return metadata;
+  // With `$id`, its references resolve within it. With `id`, zod writes it only once.
+  const id = `Json${++recursiveCount}`;
+  const { $defs, ...body } = metadata;
+  return { id, $id: `urn:rowsmith:${id}`, $defs, allOf: [body] };
 }
 
 function object({ fields }: StructShape): z.ZodType {

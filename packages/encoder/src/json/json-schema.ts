@@ -11,11 +11,12 @@ import type {
 } from '../shape.js';
 import type { JsonObject } from '../values.js';
 
-/** JSON Schema 2020-12 for what `toJson` gives. `nameOf` names the parts that go under `$defs`. */
+/** JSON Schema 2020-12 for what `toJson` gives. `nameOf` names the parts under `$defs`, or else `unnamed` does. */
 export function jsonSchemaOf(
   title: string,
   root: Shape,
   nameOf: (shape: Shape) => string | undefined = () => undefined,
+  unnamed = 'Part',
 ): JsonObject {
   const names = new Map<Shape, string>();
   const definitions = new Map<string, JsonObject>();
@@ -24,7 +25,7 @@ export function jsonSchemaOf(
     const shape = resolved(declared);
     let name = names.get(shape);
     if (name === undefined) {
-      const wanted = nameOf(shape) ?? (shape === declared ? undefined : 'Part');
+      const wanted = nameOf(shape) ?? (shape === declared ? undefined : unnamed);
       if (wanted === undefined) return bodyOf(shape, schemaOf);
       name = wanted;
       for (let suffix = 2; definitions.has(name); suffix++) name = `${wanted}${suffix}`;
