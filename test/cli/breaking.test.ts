@@ -36,6 +36,14 @@ model.ts#Order: note: was string | undefined, is now gone: its data would be dro
   }
 });
 
+test('-p may name a project in another repository, through a link', () => {
+  const project = committed({ 'model.ts': order(`size: 'S' | 'L'`) });
+  project.write({ 'model.ts': order(`size: 'S'`) });
+  const elsewhere = new Project({});
+  symlinkSync(project.folder, elsewhere.path('link'));
+  expect(elsewhere.cli('breaking', '-p', 'link').stdout).toContain('"L" cannot be read');
+});
+
 test('a moved and widened type breaks only --forward', () => {
   const project = committed({ 'model.ts': order(`size: 'S'`) });
   project.write({ 'model.ts': undefined, 'moved.ts': order(`size: 'S' | 'L'`) });

@@ -31,7 +31,7 @@ test.each(Object.entries(USES))('%s judges a value, and does not change it', (_,
 });
 
 test('safeParse, Standard Schema and toZod agree, also straight after a refusal', () => {
-  for (const _ of [1, 2, 3]) {
+  for (let turn = 0; turn < 3; turn++) {
     expect(refined.safeParse(bad).error.issues).toStrictEqual(ISSUES);
     expect(refined['~standard'].validate(bad).issues).toStrictEqual(ISSUES);
   }

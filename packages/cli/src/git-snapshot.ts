@@ -18,8 +18,9 @@ export interface Snapshot {
 const SOURCE = /\.([cm]?[jt]sx?|json)$/;
 const [SYMLINK, SUBMODULE] = ['120000', '160000'];
 
-export function withSnapshot<T>(ref: string, use: (snapshot: Snapshot) => T): T {
-  const root = realpathSync(git('.', ['rev-parse', '--show-toplevel']).toString().trimEnd());
+/** Of the repository that holds the folder `within`. */
+export function withSnapshot<T>(within: string, ref: string, use: (snapshot: Snapshot) => T): T {
+  const root = realpathSync(git(within, ['rev-parse', '--show-toplevel']).toString().trimEnd());
   // The suffix would become part of a search such as `:/text`, so it is added in a second step.
   const verify = (name: string): string =>
     git(root, ['rev-parse', '--verify', '--end-of-options', name], `git knows no commit ${ref}`)
@@ -33,7 +34,7 @@ export function withSnapshot<T>(ref: string, use: (snapshot: Snapshot) => T): T 
   const originalOf = (copy: string): string =>
     isWithin(folder, copy) ? join(drive, relative(folder, copy)) : resolve(copy);
   try {
-    const borrowed = fill(root, commit, copyOf);
+    const borrowed = fill(root, commit, copyOf, within);
     const isBorrowed = (path: string): boolean =>
       !isInstalled(relative(root, path)) && borrowed.some((place) => isWithin(place, path));
     return use({ copyOf, originalOf, isBorrowed });
@@ -43,7 +44,7 @@ export function withSnapshot<T>(ref: string, use: (snapshot: Snapshot) => T): T 
 }
 
 /** Gives the paths that are links to the work tree. */
-function fill(root: string, commit: string, copyOf: Snapshot['copyOf']): string[] {
+function fill(root: string, commit: string, copyOf: Snapshot['copyOf'], within: string): string[] {
   const entries = listed(root, ['ls-tree', '-r', '-z', commit]).flatMap((line) => {
     const [mode, , id] = line.split(/[ \t]/, 3);
     const name = line.slice(line.indexOf('\t') + 1);
@@ -81,7 +82,7 @@ function fill(root: string, commit: string, copyOf: Snapshot['copyOf']): string[
     for (const path of childrenOf(dirname(below))) if (path !== below) links.set(path, path);
 
   // Every folder comes before any link, so that nothing is written through one.
-  for (const path of [root, process.cwd(), ...[...links.keys()].map(dirname)])
+  for (const path of [root, within, ...[...links.keys()].map(dirname)])
     mkdirSync(copyOf(path), { recursive: true });
   const isTaken = (path: string): boolean =>
     lstatSync(copyOf(path), { throwIfNoEntry: false }) !== undefined;

@@ -1,12 +1,11 @@
-import type { ValueError } from '#errors';
 import { toStructType, type StructType } from '#schema';
 import type { BoundCore } from './bound.js';
 import { columnsOf } from './columns/batch.js';
 import type { Kit } from './compose.js';
 import { CORE, EncoderCore } from './core.js';
 import type { Encoder, ParseResult } from './encoder.js';
-import { errorOf } from './failure.js';
-import { toJsonSchema, type JsonSchemaOptions } from './json/to-json-schema.js';
+import { valueErrorOf } from './failure.js';
+import { toJsonSchema, type JsonSchemaOptions } from './json-schema/to-json-schema.js';
 import { ALL_KITS } from './kits.js';
 import { schemaOf } from './shape-schema.js';
 import type { Shape } from './shape.js';
@@ -39,7 +38,7 @@ export function encoderOf<T>(core: EncoderCore<T>): Encoder<T> {
     const limit: unknown = Reflect.get(Error, 'stackTraceLimit');
     Reflect.set(Error, 'stackTraceLimit', 0);
     try {
-      return { success: false, error: errorOf(result.fault, core.name, {}) as ValueError };
+      return { success: false, error: valueErrorOf(result.fault, core.name, {}) };
     } finally {
       Reflect.set(Error, 'stackTraceLimit', limit);
     }

@@ -26,26 +26,36 @@ export function explain(
   return errorOf(faultOf(retry, asFault(thrown)), typeName, { row });
 }
 
-export function errorOf(
-  { issues, cause }: Pick<Fault, 'issues' | 'cause'>,
+type Found = Pick<Fault, 'issues' | 'cause'>;
+
+export function errorOf(found: Found, typeName: string, place: ValueLocation): RowsmithError {
+  const isBroken = found.issues.some(
+    ({ code }) => code === 'malformed' || code === 'truncated' || code === 'syntax',
+  );
+  return isBroken
+    ? new FormatError(`${subjectAt(place)} is broken`, found.issues, place)
+    : valueErrorOf(found, typeName, place);
+}
+
+export function valueErrorOf(
+  { issues, cause }: Found,
   typeName: string,
   place: ValueLocation,
-): RowsmithError {
+): ValueError {
+  const remedies: string[] = [];
+  for (const { code } of issues) {
+    const remedy = REMEDIES[code];
+    if (remedy !== undefined && !remedies.includes(remedy)) remedies.push(remedy);
+  }
   const { row, file, line } = place;
+  const details = { row, file, line, remedies, cause };
+  return new ValueError(`${subjectAt(place)} does not fit ${typeName}`, issues, details);
+}
+
+function subjectAt({ row, file, line }: ValueLocation): string {
   const within =
     line === undefined ? (row === undefined ? 'the value' : `row ${row}`) : `line ${line}`;
-  const subject = file === undefined ? within : `${within} of ${file}`;
-  if (
-    issues.some(({ code }) => code === 'malformed' || code === 'truncated' || code === 'syntax')
-  ) {
-    return new FormatError(`${subject} is broken`, issues, place);
-  }
-  const remedies = [...new Set(issues.flatMap(({ code }) => REMEDIES[code] ?? []))];
-  return new ValueError(`${subject} does not fit ${typeName}`, issues, {
-    ...place,
-    remedies,
-    cause,
-  });
+  return file === undefined ? within : `${within} of ${file}`;
 }
 
 export function asFault(thrown: unknown): Fault {

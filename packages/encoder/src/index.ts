@@ -15,7 +15,7 @@ export type { Refinement } from './custom/refine.js';
 export type { Encoder, Uninferred } from './encoder.js';
 export { columnOf, flattened, heldShape, sharesOf, type Share } from './flat/columns.js';
 export { areDisjoint } from './json/candidates.js';
-export { jsonSchemaOf } from './json/json-schema.js';
+export { jsonSchemaOf } from './json-schema/json-schema.js';
 export { literalToJson } from './leaves/plain.js';
 export { isBytes, isInheritedKey, isRecord } from './objects.js';
 export { cellEncoder, looseShapeOf, rowEncoder, strictShapeOf } from './row-encoder.js';

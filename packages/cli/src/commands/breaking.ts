@@ -1,5 +1,5 @@
-import { existsSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { existsSync, realpathSync, statSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { BuildError, deriveProject, displayPath, type DerivedProject } from '#codegen';
 import { breakingChanges, createEncoder, type BreakingChange, type Encoder } from '#encoder';
 import { formatIssue } from '#errors';
@@ -39,10 +39,11 @@ Options:
       project: { type: 'string', short: 'p' },
     });
     if (positionals.length > 0) throw new UsageError(`name a ref as --against ${positionals[0]}`);
-    const { against, forward, project } = values;
-    const [newer, older] = withSnapshot(against, (snapshot) => [
-      versionsOf(deriveProject('.', project)),
-      olderVersions(snapshot, against, project),
+    const { against, forward } = values;
+    const place = placeOf(values.project);
+    const [newer, older] = withSnapshot(place.folder, against, (snapshot) => [
+      versionsOf(deriveProject('.', place.tsconfig)),
+      olderVersions(snapshot, against, place),
     ]);
     const changes = older.flatMap((old) => changesOf(old, successorOf(old, older, newer), forward));
 
@@ -50,7 +51,8 @@ Options:
       print(JSON.stringify({ against, types: older.length, changes }, null, 2));
     } else {
       for (const change of changes) {
-        const direction = change.direction === 'forward' ? ' (forward, on going back)' : '';
+        const direction =
+          change.direction === 'forward' ? ' (forward: the older type reads the newer data)' : '';
         print(`${change.file}#${change.type}${direction}: ${formatIssue(change)}`);
       }
       const found = count(changes.length, 'breaking change');
@@ -59,6 +61,21 @@ Options:
     return Promise.resolve(changes.length > 0 ? EXIT.faulty : EXIT.fine);
   },
 };
+
+interface Place {
+  readonly folder: string;
+  /** Without it, the nearest one is used. */
+  readonly tsconfig?: string;
+}
+
+/** By its real path, since a link in the snapshot could lead back to today's files. */
+function placeOf(project: string | undefined): Place {
+  if (project === undefined) return { folder: process.cwd() };
+  if (!existsSync(project)) throw new UsageError(`there is no ${project}`);
+  const path = realpathSync(project);
+  const tsconfig = statSync(path).isDirectory() ? join(path, 'tsconfig.json') : path;
+  return { folder: dirname(tsconfig), tsconfig };
+}
 
 function versionsOf(
   { types, problems }: DerivedProject,
@@ -76,15 +93,11 @@ function versionsOf(
 function olderVersions(
   { copyOf, originalOf, isBorrowed }: Snapshot,
   ref: string,
-  project: string | undefined,
+  { folder, tsconfig }: Place,
 ): Version[] {
-  const copy = project === undefined ? undefined : copyOf(project);
-  const folder = copy?.endsWith('.json') ? dirname(copy) : copy;
-  // A project may be newer than the ref, or only its tsconfig.
-  const hasConfig =
-    copy !== undefined && existsSync(copy === folder ? `${copy}/tsconfig.json` : copy);
-  if (folder !== undefined && !existsSync(folder)) return [];
-  const derived = deriveProject(folder ?? copyOf('.'), hasConfig ? copy : undefined);
+  // A tsconfig may be newer than the ref.
+  const hadConfig = tsconfig !== undefined && existsSync(copyOf(tsconfig));
+  const derived = deriveProject(copyOf(folder), hadConfig ? copyOf(tsconfig) : undefined);
 
   const borrowed = [...derived.filesRead]
     .map(originalOf)

@@ -12,6 +12,6 @@ export { codec, type Codec } from '../custom/codec.js';
 export { optionCodec, type OptionCodec } from '../custom/option-codec.js';
 export { refine } from '../custom/refine.js';
 export type { Binding, Encoder } from '../encoder.js';
-export { toJsonSchema } from '../json/to-json-schema.js';
+export { toJsonSchema } from '../json-schema/to-json-schema.js';
 export { rowEncoder } from '../row-encoder.js';
 export type { JsonValue, Row, RowValue } from '../values.js';
