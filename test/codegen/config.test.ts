@@ -238,6 +238,77 @@ test('a wildcard that matches nothing is a warning', () => {
   });
 });
 
+test.each([
+  [{ A: '@encoder', '*.hash': '@transient' }, 'applies to none'],
+  [{ A: '@encoder', B: '@columns snake_case' }, 'has no @encoder'],
+])('%o has a line with no effect, which is a warning', (tags, message) => {
+  const warnings = [];
+  const project = projectOf(tags, 'interface B { hash: string }\nexport interface A { b: B }');
+  project.generate({ onWarning: (warning) => warnings.push(warning) });
+  expect(warnings).toMatchObject([{ line: 4, message: expect.stringContaining(message) }]);
+});
+
+test.each(['Order.billing.phone', 'Postal.phone'])(
+  '%s would reach other uses of a type, and is refused',
+  (selector) => {
+    const project = projectOf(
+      { Order: '@encoder', [selector]: '@transient' },
+      'interface Address { phone?: string }\ntype Postal = Address;\nexport interface Order { billing: Postal; shipping: Address }',
+    );
+    expect(project.problems()).toMatchObject([
+      { remedy: expect.stringContaining('write Address.phone') },
+    ]);
+  },
+);
+
+test.each(['core/', ''])(
+  'in a monorepo, %srowsmith.config.json holds wherever the type is used',
+  async (folder) => {
+    const project = new Project({
+      'tsconfig.json': JSON.stringify({
+        files: [],
+        references: [{ path: './app' }, { path: './core' }],
+      }),
+      [folder + CONFIG]: configOf({
+        User: '@encoder',
+        '*.id': '@as Int',
+        'User.password': '@transient',
+      }),
+      'core/tsconfig.json': tsconfig({ composite: true }),
+      'core/user.ts': 'export interface User { id: number; password?: string }',
+      'app/tsconfig.json': tsconfig({ composite: true }, { references: [{ path: '../core' }] }),
+      'app/order.ts': `import type { User } from '../core/user.js';\n/** @encoder */\nexport interface Order { id: number; user: User }`,
+    });
+    expect(project.cli('generate')).toMatchObject({ status: 0, stderr: '' });
+    expect(project.cli('generate', '--check', '-p', 'app')).toMatchObject({
+      status: 0,
+      stderr: '',
+    });
+    expect(ddlOf((await project.import('core/user.encoders')).UserEncoder)).toBe('id INT NOT NULL');
+    expect(
+      ddlOf((await project.import('app/order.encoders')).OrderEncoder).replaceAll(' NOT NULL', ''),
+    ).toBe(`id ${folder ? 'DOUBLE' : 'INT'},user STRUCT<id: INT>`);
+  },
+);
+
+test('a proto2 message warns that presence is not kept', () => {
+  const header = '// @generated from file a.proto (package a, syntax proto2)';
+  const project = projectOf(
+    { A: '@encoder' },
+    `${header}\nexport type A = { a: number; b: string };`,
+  );
+  expect(project.cli('generate').stderr.match(/warning: .*unset/g)).toHaveLength(1);
+});
+
+test('an enum of sizes is no set of flags', async () => {
+  const project = projectOf(
+    { A: '@encoder' },
+    'export enum Bits { B8 = 8, B16 = 16, B32 = 32 }\nexport interface A { bits: Bits }',
+  );
+  const { AEncoder } = await project.encoders();
+  expect([8, 24].map((bits) => AEncoder.safeParse({ bits }).success)).toStrictEqual([true, false]);
+});
+
 test('a line may match in only one of the projects that share the config', () => {
   const project = projectOf({ A: '@encoder', B: '@encoder' }, undefined, {
     'tsconfig.json': JSON.stringify({

@@ -105,6 +105,8 @@ test('the tag can be the key of partitions', async () => {
 test('a CSV is read whatever the order of its columns', async () => {
   const csv = 'url,other,ID,type,x\n,a,1,click,1.5\n"",b,2,view,\n,c,3,ping,\n';
   expect(await readRows(Buffer.from(csv), event)).toStrictEqual(events);
+  const quoted = csv.replace(/^,/gm, '"",');
+  expect(await readRows(Buffer.from(quoted), event)).toStrictEqual(events);
 });
 
 test('each variant keeps its own types, checks and defaults', async () => {
@@ -168,7 +170,7 @@ describe('a row that does not fit its variant', () => {
     [{ type: 'view', id: 1, x: null, url: null }, ['url']],
     [{ type: 'click', id: 1, x: 1, url: 'a' }, ['url']],
     [{ type: 'view', id: 1, x: 0, url: null }, ['url', 'x']],
-    [{ type: 'ping', id: 1, x: 0, url: '' }, ['x', 'url']],
+    [{ type: 'ping', id: 1, x: 0, url: 'a' }, ['x', 'url']],
     [{ type: 'other', id: 1, x: null, url: null }, ['type']],
   ])('%j is refused at %j', (row, paths) => {
     for (const read of Object.values(READS)) {

@@ -5,7 +5,7 @@ import { tidyProblems, type Problem } from './problem.js';
 import { compilerPath } from './project/config.js';
 import { Compiler } from './project/program.js';
 import { selectFiles } from './project/selection.js';
-import { readTagConfig } from './project/tag-config.js';
+import { TagConfigs } from './project/tag-configs.js';
 
 export interface DerivedProject {
   readonly types: readonly { file: string; name: string; shape: Shape }[];
@@ -20,7 +20,7 @@ export function deriveProject(folder: string, project: string | undefined): Deri
   const types = new Map<string, DerivedProject['types']>();
   const problems: Problem[] = [];
   for (const [config, files] of selectFiles([], project, compilerPath(folder))) {
-    const tags = readTagConfig(config.directory);
+    const tags = new TagConfigs().of(config);
     const sources = files.filter((file) => mayHaveEncoders(file, tags));
     if (sources.length + tags.lines.length + tags.problems.length === 0) continue;
     const derivation = new Derivation(compiler.createProgram(config, sources), tags);

@@ -4,7 +4,7 @@ import { NAMES } from './derive/model.js';
 import { BuildError, ProjectError, tidyProblems } from './problem.js';
 import { Compiler } from './project/program.js';
 import { selectFiles } from './project/selection.js';
-import { readTagConfig } from './project/tag-config.js';
+import { TagConfigs } from './project/tag-configs.js';
 
 export interface DerivedType {
   readonly name: string;
@@ -18,7 +18,7 @@ export function deriveType(file: string, name: string, project?: string): Derive
   const [[config, [source]]] = selectFiles([file], project);
   const derivation = new Derivation(
     new Compiler().createProgram(config, [source]),
-    readTagConfig(config.directory),
+    new TagConfigs().of(config),
   );
   const root = derivation.rootNamed(source, name);
   if (derivation.problems.length > 0) throw new BuildError(tidyProblems(derivation.problems));

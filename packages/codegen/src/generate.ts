@@ -3,12 +3,13 @@ import { Derivation } from './derive/derivation.js';
 import { emitFile } from './emit/file.js';
 import { BuildError, displayPath, formatProblem, problemAt, tidyProblems } from './problem.js';
 import type { Problem } from './problem.js';
-import { ConfigAudit } from './project/config-audit.js';
+import { compilerPath } from './project/config.js';
 import { headerOf, isGenerated, isOutputName } from './project/outputs.js';
 import { outputOf, readIfPresent, sourceOf, writeWhole } from './project/outputs.js';
 import { Compiler } from './project/program.js';
 import { selectFiles, type Selection } from './project/selection.js';
-import { mayTagEncoder, type TagConfig } from './project/tag-config.js';
+import { TAG_CONFIG, mayTagEncoder, type TagConfig } from './project/tag-config.js';
+import { TagConfigs } from './project/tag-configs.js';
 
 export interface GenerateOptions {
   /** The source files to generate for. By default, all of the project's. */
@@ -66,18 +67,21 @@ function emitAll(
 ): Map<string, string> {
   const outputs = new Map<string, string>();
   const problems: Problem[] = [];
-
-  const audit = new ConfigAudit();
+  const configs = new TagConfigs();
+  const selected = new Set([...selection.values()].flat());
 
   for (const [config, files] of selection) {
-    const tagConfig = audit.configOf(config);
+    const tagConfig = configs.of(config);
     const sources = files.filter((file) => mayHaveEncoders(file, tagConfig));
     problems.push(...tagConfig.problems);
     if (sources.length === 0 && tagConfig.lines.length === 0) continue;
     const derivation = new Derivation(compiler.createProgram(config, sources), tagConfig);
 
     // What another tool generates is often left out of the tsconfig, and only imported.
-    for (const source of new Set([...sources, ...(named?.length ? [] : derivation.namedFiles)])) {
+    const unlisted = named?.length
+      ? []
+      : derivation.namedFiles.filter((file) => !selected.has(file));
+    for (const source of [...sources, ...unlisted]) {
       if (!sources.includes(source) && outputs.has(outputOf(source))) continue;
       const roots = derivation.rootsOf(source);
       if (roots.length === 0) continue;
@@ -88,12 +92,21 @@ function emitAll(
       outputs.set(output, emitFile(headerOf(source), roots));
     }
     problems.push(...derivation.problems);
-    for (const warning of tidyProblems(derivation.warnings)) onWarning(warning);
-    // A line may be meant for another project in the same folder, which named files leave out.
-    if (!named?.length || !config.sharesFolder) audit.add(tagConfig, derivation.unmatched);
+    const own = compilerPath(config.directory, TAG_CONFIG);
+    const idle =
+      named?.length || config.sharesFolder
+        ? []
+        : derivation.idleTags.filter(({ file }) => file === own);
+    for (const warning of tidyProblems([...derivation.warnings, ...idle])) onWarning(warning);
+    configs.audit(tagConfig, derivation.unmatched);
   }
-  audit.unmatched(true).forEach(onWarning);
-  problems.push(...audit.unmatched(false));
+  // A line may be meant for another of the projects, which named files leave out.
+  const whole = [...selection.keys()].filter(
+    ({ sharesFolder, references }) => !named?.length || (!sharesFolder && references.length === 0),
+  );
+  const { errors, warnings } = configs.unmatched(whole.map(({ directory }) => directory));
+  for (const warning of warnings) onWarning(warning);
+  problems.push(...errors);
   if (problems.length > 0) throw new BuildError(tidyProblems(problems));
   return outputs;
 }

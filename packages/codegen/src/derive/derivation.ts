@@ -49,6 +49,11 @@ export class Derivation {
     return this.#tags.warnings;
   }
 
+  /** Meaningful only once every type of the project is derived. */
+  get idleTags(): readonly Problem[] {
+    return this.#tags.idleWarnings();
+  }
+
   /** The files that the config's `@encoder` lines name. */
   get namedFiles(): string[] {
     return [...this.#tags.selectors.namedFiles];

@@ -7,6 +7,7 @@ import { insertedColumn } from './kysely.js';
 import { REFUSED, reachable, type DerivedStruct, type VariantTag } from './model.js';
 import { literalOf } from './primitives.js';
 import { declarationsOf } from './properties.js';
+import { presenceWarning } from './protobuf.js';
 import { fieldSite, formatSite, isTaggable, type Site } from './site.js';
 import { AS_TYPES, storedAs } from './stored-as.js';
 import { syntaxProblems } from './syntax.js';
@@ -37,6 +38,9 @@ export function deriveFields(
     const inside = { ...fieldSite(site, key, declarations.at(0)), isOptional: optional };
     const field = deriveField(deriver, owner, source, inside);
     const constant = optional ? undefined : literalOf(deriver.checker, source.type);
+    const warning =
+      field && !optional && declarations.length > 0 && presenceWarning(declarations[0]);
+    if (warning) deriver.context.tags.warnings.push(warning);
     if (field) fields.push(field);
     else transient.push(key);
     if (!field && constant !== undefined) constants.set(key, constant);

@@ -20,10 +20,10 @@ export function areFlags(checker: ts.TypeChecker, literals: readonly ts.Type[]):
   if (initializers.length < declaration.members.length) return false;
   const bits = values.filter((value) => value > 0 && Number.isInteger(Math.log2(value)));
   const all = bits.reduce((sum, bit) => sum + bit, 0);
-  // 1 and 2 also begin a count, unless they are spelt as bits.
-  const fewest = initializers.some((node) => /^0[xb]/i.test(node.getText())) ? 2 : 3;
+  // 1 and 2 also begin a count, and 8, 16 and 32 are sizes, unless they are spelt as bits.
+  const isSpelt = initializers.some((node) => /^0[xb]/i.test(node.getText()));
   return (
-    bits.length >= fewest &&
+    (isSpelt ? bits.length >= 2 : [1, 2, 4].every((bit) => bits.includes(bit))) &&
     values.every((value) => value === 0 || value === all || bits.includes(value))
   );
 }

@@ -5,13 +5,14 @@ import { isOutputName } from '../project/outputs.js';
 import { exportsOf } from '../project/specifiers.js';
 import type { ConfigLine, Name } from '../project/tag-config.js';
 import { fieldNameOf } from './classes/members.js';
-import { FIELD_TAGS, TYPE_TAGS, type Tag } from './comments.js';
+import { FIELD_TAGS, TYPE_TAGS, tagsOn, type Tag } from './comments.js';
 import { FlatUnions, NOT_A_UNION } from './flat.js';
+import { formatEntry } from './json/entries.js';
 import { isPrimitive } from './primitives.js';
 import { originsOf } from './properties.js';
-import { isForeign } from './site.js';
+import { isForeign, isUneditable } from './site.js';
 import { isTypeDeclaration, type TypeDeclaration } from './tags.js';
-import { hasFlags, hasTypeParameters, keyOf, splitEmpties } from './type-facts.js';
+import { hasFlags, hasTypeParameters, keyOf, nameOf, splitEmpties } from './type-facts.js';
 
 /** A type's declaration, under a name that a file has for it. */
 interface Named {
@@ -47,6 +48,7 @@ export class Selectors {
   readonly namedFiles = new Set<string>();
   /** The unions with `@flat`, from a line or from their source. */
   readonly flat: FlatUnions;
+  readonly #ranks: ReadonlyMap<string, number>;
   #declared: Named[] | undefined;
 
   constructor(program: ts.Program, lines: readonly ConfigLine[], problems: Problem[]) {
@@ -54,14 +56,33 @@ export class Selectors {
     this.#checker = program.getTypeChecker();
     this.#problems = problems;
     this.flat = new FlatUnions(program);
+    this.#ranks = new Map(lines.flatMap(({ tags }, at) => tags.map((tag) => [placeOf(tag), at])));
     for (const line of lines) this.#add(line);
   }
 
-  /** In the order of their lines, as are those of `fieldTags`. */
   typeTags(declarations: readonly ts.Node[]): Tag[] {
-    return declarations
-      .flatMap((node) => this.#typeTags.get(node) ?? [])
-      .sort((a, b) => a.position - b.position);
+    return declarations.flatMap((node) => this.#typeTags.get(node) ?? []);
+  }
+
+  /** A tag in the source wins, and then that of the last line. */
+  winners(own: readonly Tag[], configured: readonly Tag[]): Tag[] {
+    const rankOf = (tag: Tag): number => this.#ranks.get(placeOf(tag)) ?? 0;
+    const wins = (tag: Tag): boolean =>
+      !own.some(({ name }) => name === tag.name) &&
+      configured.every((other) => other.name !== tag.name || rankOf(other) <= rankOf(tag));
+    return [...own, ...configured.filter(wins)];
+  }
+
+  /** The tags that only an `@encoder` type can have, which exact lines give to others. */
+  idleTypeTags(): Tag[] {
+    const hasEncoder = (node: ts.Node): boolean =>
+      tagsOn(node).some(({ name }) => name === 'encoder') ||
+      [...this.#encoders.values()].some((all) => all.has(node as TypeDeclaration));
+    const all = [...this.#typeTags].flatMap(([node, tags]) =>
+      tags.map((tag) => ({ tag, isUsed: hasEncoder(node) })),
+    );
+    const used = new Set(all.filter(({ isUsed }) => isUsed).map(({ tag }) => placeOf(tag)));
+    return all.map(({ tag }) => tag).filter((tag) => !tag.isWildcard && !used.has(placeOf(tag)));
   }
 
   /** The types that a file is to have encoders for. It may only pass them on from another. */
@@ -108,6 +129,7 @@ export class Selectors {
       if (!rest || !key) continue;
       const type = this.#checker.getTypeAtLocation(one.declaration.name ?? one.declaration);
       const found = this.#ownersBelow([type], rest.slice(0, -1));
+      if (!this.#checkOwn(line, one.declaration, rest.length > 1 ? found : [])) return;
       const own =
         rest.length === 1 && hasTypeParameters(one.declaration)
           ? [type.aliasSymbol ?? type.symbol]
@@ -132,7 +154,8 @@ export class Selectors {
         ? [line.names[line.names.length - 1], [...keys]]
         : [line.names[0], named.map(({ path }) => path[path.length - 1])];
     const guess = closestName(wanted.text, known);
-    const noun = owners.size > 0 ? 'field' : named.length > 0 ? 'type' : 'file with types';
+    const noun =
+      owners.size > 0 ? 'field' : named.length > 0 || !line.file ? 'type' : 'file with types';
     this.unmatched.set(line, {
       message: `${line.selector} matches no ${noun} of this project.`,
       remedy: guess === undefined ? 'Correct it, or remove it.' : `Did you mean ${guess}?`,
@@ -182,6 +205,28 @@ export class Selectors {
         problemAt(line.location, { message, remedy: 'Name its fields instead, as Type.field.' }),
       );
     }
+  }
+
+  /** Tags belong to a type, so a line that reaches a shared one would hold wherever that is used. */
+  #checkOwn(line: ConfigLine, declaration: TypeDeclaration, reached: readonly ts.Type[]): boolean {
+    if (line.names.slice(0, -1).some(({ text }) => text.includes('*'))) return true;
+    const alias = ts.isTypeAliasDeclaration(declaration) ? declaration.type : undefined;
+    // Generated code has aliases of aliases, of which only the last is meant to be used.
+    const isSynonym =
+      alias && ts.isTypeReferenceNode(alias) && !alias.typeArguments && !isUneditable(declaration);
+    const types = isSynonym ? [this.#checker.getTypeAtLocation(alias), ...reached] : reached;
+    const shared = types
+      .filter(
+        (type) => !(type.aliasSymbol ?? type.getSymbol())?.declarations?.some(hasTypeParameters),
+      )
+      .map((type) => nameOf(this.#program, type, [type]))
+      .find((name) => name !== undefined && name !== declaration.name?.text);
+    if (shared === undefined) return true;
+    const key = formatEntry([shared, line.names[line.names.length - 1].text]);
+    const message = `${line.selector} is a field of ${shared}, and a tag on it holds wherever ${shared} is used.`;
+    const remedy = `If that is meant, write ${key}. If not, use a type of its own there, such as an interface that extends ${shared}.`;
+    this.#problems.push(problemAt(line.location, { message, remedy }));
+    return false;
   }
 
   #checkTags(line: ConfigLine, allowed: readonly string[], noun: string): boolean {
@@ -243,6 +288,10 @@ export class Selectors {
       );
     return [...declared.filter(({ file }) => pattern.test(file.fileName)), ...passedOn];
   }
+}
+
+function placeOf({ file, position }: Tag): string {
+  return `${position} ${file.fileName}`;
 }
 
 function declaredIn(file: ts.SourceFile, parent: ts.Node, path: readonly string[]): Named[] {

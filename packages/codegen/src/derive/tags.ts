@@ -8,6 +8,7 @@ import { parseEntries } from './json/entries.js';
 import type { Selectors } from './selectors.js';
 import { isField } from './site.js';
 import { AS_TYPES, parseStoredAs, type StoredAs } from './stored-as.js';
+import { keyOf } from './type-facts.js';
 
 export interface TypeTags {
   readonly isSnakeCase: boolean;
@@ -41,7 +42,8 @@ export class TagReader {
   /** For what built in an earlier release, and so must go on building as it did. */
   readonly warnings: Problem[] = [];
   readonly #problems: Problem[];
-
+  /** For each wildcard's tag, whether it applies to each field that it has met. */
+  readonly #verdicts = new Map<Tag, Map<string, boolean>>();
   readonly selectors: Selectors;
 
   constructor(problems: Problem[], selectors: Selectors) {
@@ -55,7 +57,7 @@ export class TagReader {
     // Every `@json` line adds to the others.
     const tags = [
       ...new Set([
-        ...withConfigured(own, configured),
+        ...this.selectors.winners(own, configured),
         ...configured.filter(({ name }) => name === 'json'),
       ]),
     ];
@@ -73,12 +75,36 @@ export class TagReader {
     fields: readonly TaggedField[],
     applies: (tags: PropertyTags) => boolean = () => true,
   ): PropertyTags {
-    const configured = fields
-      .flatMap(({ owner, key, declarations }) => this.selectors.fieldTags(owner, key, declarations))
-      .filter((tag) => !tag.isWildcard || applies(this.#meaningOf([tag])))
-      .sort((a, b) => a.position - b.position);
+    const configured = fields.flatMap(({ owner, key, declarations }) =>
+      this.selectors.fieldTags(owner, key, declarations).filter((tag) => {
+        if (!tag.isWildcard) return true;
+        const [verdicts, field] = [
+          this.#verdicts.get(tag) ?? new Map<string, boolean>(),
+          `${keyOf([owner])} ${key}`,
+        ];
+        const fits = applies(this.#meaningOf([tag]));
+        this.#verdicts.set(tag, verdicts.set(field, fits && verdicts.get(field) !== false));
+        return fits;
+      }),
+    );
     const own = fields.flatMap(({ declarations }) => declarations).flatMap(tagsOn);
-    return this.#meaningOf(withConfigured(own, configured));
+    return this.#meaningOf(this.selectors.winners(own, configured));
+  }
+
+  /** Of the config's tags that match something, and change nothing. */
+  idleWarnings(): Problem[] {
+    const warning = (tag: Tag, problem: string): Problem =>
+      problemAt(locate(tag.file, tag.position), {
+        message: `@${tag.name} has no effect: ${problem}.`,
+        remedy: 'Correct the line, or remove it.',
+      });
+    const passedOver = [...this.#verdicts].filter(
+      ([, fields]) => ![...fields.values()].includes(true),
+    );
+    return [
+      ...passedOver.map(([tag]) => warning(tag, 'it applies to none of the fields that match')),
+      ...this.selectors.idleTypeTags().map((tag) => warning(tag, 'the type has no @encoder')),
+    ];
   }
 
   #meaningOf(tags: readonly Tag[]): PropertyTags {
@@ -231,14 +257,6 @@ export class TagReader {
     const found = tag.text === '' ? 'no text' : `unexpected text: ${tag.text.replace(/\s+/g, ' ')}`;
     this.report(tag, { message: `@${tag.name} has ${found}`, remedy });
   }
-}
-
-/** A tag in the source wins, and then the config's last line. */
-function withConfigured(own: readonly Tag[], configured: readonly Tag[]): Tag[] {
-  const wins = (tag: Tag): boolean =>
-    !own.some(({ name }) => name === tag.name) &&
-    configured.findLast(({ name }) => name === tag.name)?.position === tag.position;
-  return [...own, ...configured.filter(wins)];
 }
 
 function parseJson(text: string): JsonValue | undefined {

@@ -25,7 +25,6 @@ export interface Name {
 }
 
 export interface TagConfig {
-  readonly path: string;
   readonly lines: readonly ConfigLine[];
   readonly problems: readonly Problem[];
 }
@@ -46,7 +45,7 @@ export function readTagConfig(directory: string): TagConfig {
   const { error } = ts.parseConfigFileTextToJson(path, text);
   if (error) {
     const message = `This is not JSON: ${ts.flattenDiagnosticMessageText(error.messageText, ' ')}`;
-    return { path, lines: report(error.start ?? 0, { message, remedy: EXAMPLE }), problems };
+    return { lines: report(error.start ?? 0, { message, remedy: EXAMPLE }), problems };
   }
 
   // From the tree, which unlike the value has positions, and keeps a key that is repeated.
@@ -68,7 +67,7 @@ export function readTagConfig(directory: string): TagConfig {
       return 'message' in line ? report(member.getStart(file), line) : line;
     });
   });
-  return { path, lines, problems };
+  return { lines, problems };
 }
 
 function lineOf(
@@ -117,7 +116,7 @@ function lineOf(
 }
 
 /** In a path, `*` stays within a name, and two of them stand for any number of folders. */
-function patternOf(text: string, star = '[^/]*'): RegExp {
+export function patternOf(text: string, star = '[^/]*'): RegExp {
   const source = text.replace(/\*\*\/|[\\^$.*+?()[\]{}|]/g, (mark) =>
     mark === '*' ? star : mark === '**/' ? '(?:.*/)?' : `\\${mark}`,
   );

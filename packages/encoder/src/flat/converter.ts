@@ -96,7 +96,10 @@ function shapeOfCells(type: DataType, isNullable: boolean): Shape {
 /** Says whether a cell holds a value. */
 const PRESENCE: Decoder = {
   fromRow: (cell) => cell !== null,
-  reader: () => ({ read: () => true }),
+  // A CSV file with every cell in quotes has empty text where there is none.
+  reader: (column) => ({
+    read: (at) => column.layout !== 'bytes' || column.ends[at] > column.starts[at],
+  }),
   unpacker: () => () => true,
 };
 
