@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { Ajv } from 'ajv';
 import { describe, expect, test } from 'vitest';
-import { ValueError } from 'rowsmith';
+import { ValueError, breakingChanges } from 'rowsmith';
+import { connect } from 'rowsmith/dataset';
 import { toZod } from 'rowsmith/zod';
 import { TAG_NAMES } from '../../packages/codegen/src/derive/comments.js';
 import { summary, thrown } from '../support/errors.js';
@@ -177,6 +178,16 @@ test('a constant is not stored, is put back, and is not taken for another value'
   expect(summary(AEncoder.safeParse({ ...json, type: 'b' }).error)).toStrictEqual([
     'not_a_member type',
   ]);
+  for (const write of [AEncoder.toRow, AEncoder.toJson, AEncoder.toBytes]) {
+    const error = thrown(ValueError, () => write({ ...value, json: { type: 2, n: 3 }, type: 'b' }));
+    expect(summary(error)).toContain('not_a_member type');
+  }
+
+  const db = await connect();
+  const rows = await db.from([value], AEncoder);
+  expect(await rows.drop('inner', 'json').collect()).toStrictEqual([{ type: 'a' }]);
+  expect(await rows.drop('type', 'json').collect()).toStrictEqual([{ inner: value.inner }]);
+  await db.close();
 });
 
 test.each([
@@ -298,6 +309,53 @@ test('a proto2 message warns that presence is not kept', () => {
     `${header}\nexport type A = { a: number; b: string };`,
   );
   expect(project.cli('generate').stderr.match(/warning: .*unset/g)).toHaveLength(1);
+});
+
+test('a constant that changes is a breaking change', async () => {
+  const project = projectOf(
+    { 'model.ts#*': '@encoder', '*.v': '@transient' },
+    'export interface A { v: 1 }\nexport interface B { v: 2 }',
+  );
+  const { AEncoder, BEncoder } = await project.encoders();
+  expect(summary({ issues: breakingChanges(AEncoder, BEncoder) })).toStrictEqual([
+    'not_a_member v',
+  ]);
+});
+
+test('@as in the prose of a comment is only a warning', () => {
+  const project = projectOf(
+    { A: '@encoder' },
+    'export interface A {\n/** Shown @as text. */\na: string }',
+  );
+  expect(project.cli('generate')).toMatchObject({
+    status: 0,
+    stderr: expect.stringContaining('warning: @as'),
+  });
+});
+
+test.each([
+  ['a column that stays', "{ type: 'b'; x?: number }"],
+  ['a column that another variant has had all along', "{ type: 'b'; y?: number }"],
+])('a variant of a flat union cannot be renamed from or to %s', (_, other) => {
+  const source = `export type U = { type: 'a';\n/** @renamedFrom x */\ny?: number } | ${other};`;
+  expect(projectOf({ U: '@encoder @flat' }, source).problems()).toMatchObject([
+    { remedy: expect.stringContaining('@column x') },
+  ]);
+});
+
+test("a codec of one's own comes before that for Kysely's insert types", async () => {
+  const project = projectOf(
+    { 'model.ts#New*': '@encoder' },
+    `import { codec } from 'rowsmith';
+    type Num = number | string;
+    /** @encoder */
+    export const num = codec<Num, number>({ encode: Number, decode: (value) => value });
+    type Inserted<T extends Record<string, { __insert__: unknown }>> = { [K in keyof T & string]: T[K]['__insert__'] };
+    export type NewRow = Inserted<{ n: { __insert__: Num }; id: { __insert__: bigint | number | string } }>;`,
+  );
+  expect((await columnsOf(project)).NewRow).toBe('id BIGINT,n DOUBLE');
+  const { NewRowEncoder } = await project.encoders();
+  expect(() => NewRowEncoder.toRow({ id: [5], n: 1 })).toThrow('no exact whole number');
 });
 
 test('an enum of sizes is no set of flags', async () => {

@@ -139,3 +139,24 @@ test('an Option of its own, with no marks but a boolean, works too', async () =>
 test('optionCodec needs its three functions', () => {
   expect(() => optionCodec({ wrap: String, unwrap: String })).toThrow('isSome must be a function');
 });
+
+test('a held value that looks like a None is never read as one', async () => {
+  const project = new Project({
+    'tsconfig.json': tsconfig({ skipLibCheck: true }),
+    'model.ts': `import * as O from 'fp-ts/lib/Option.js';
+      import { optionCodec } from 'rowsmith';
+      /** @encoder */
+      export const fpOption = optionCodec<O.Option<unknown>>({ wrap: O.fromNullable, unwrap: O.toNullable, isSome: O.isSome });
+      /** @encoder */
+      export interface A {
+        auth: O.Option<{ _tag: 'None' } | { _tag: 'Bearer'; token: string }>;
+        /** @json */
+        more: A['auth'][];
+      }`,
+  });
+  const { AEncoder } = await project.encoders();
+  const auth = { _tag: 'Some', value: { _tag: 'None' } };
+  expect(AEncoder.fromRow(AEncoder.toRow({ auth, more: [] })).auth).toStrictEqual(auth);
+  expect(() => AEncoder.toJson({ auth, more: [] })).toThrow('auth: its JSON would be taken');
+  expect(() => AEncoder.toRow({ auth, more: [auth] })).toThrow('more[0]: its JSON would be taken');
+});

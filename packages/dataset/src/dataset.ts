@@ -9,7 +9,14 @@ import { Sorting, expressionOf, termOfMember } from './expression/builder.js';
 import { conditionFrom, orderFrom, orderOf, selectionFrom } from './expression/callback.js';
 import { countOf } from './expression/operators.js';
 import type * as Typed from './expression/types.js';
-import { frameOf, memberNamed, membersOf, readableType, type Frame } from './frame/frame.js';
+import {
+  frameOf,
+  memberNamed,
+  membersOf,
+  readableType,
+  without,
+  type Frame,
+} from './frame/frame.js';
 import { aggregate, distinct } from './frame/group.js';
 import { join, type JoinType } from './frame/join.js';
 import { groupStep, rowStep, type StepFrame } from './frame/steps.js';
@@ -95,14 +102,7 @@ export class Dataset<T> implements AsyncIterable<T> {
   }
 
   drop<const K extends Key<T>>(...keys: K[]): Dataset<Plain<Omit<Typed.Fields<T>, K>>> {
-    const members = membersOf(this.#frame);
-    const dropped = keys.map((key) => memberNamed(members, key));
-    return this.#next(
-      frameOf(
-        this.#frame.plan,
-        members.filter((one) => !dropped.includes(one)),
-      ),
-    );
+    return this.#next(without(this.#frame, keys));
   }
 
   /** Keeps the rows for which the condition is true, and neither false nor null. */

@@ -112,7 +112,9 @@ export function withConstants(code: StructCode, { constants }: StructShape): Str
     return value;
   };
   return {
-    ...code,
+    toRow: (value, fields) => (checkConstants(value, constants), code.toRow(value, fields)),
+    toJson: (value, fields) => (checkConstants(value, constants), code.toJson(value, fields)),
+    write: (value, columns) => (checkConstants(value, constants), code.write(value, columns)),
     fromRow: (row, fields) => restored(code.fromRow(row, fields)),
     read: (index, columns) => restored(code.read(index, columns)),
     parse: (input, fields) => (

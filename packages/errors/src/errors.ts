@@ -20,14 +20,16 @@ export interface ValueLocation {
 // From the global registry, so that two installed copies of rowsmith know each other's errors.
 const KINDS = Symbol.for('rowsmith.error.kinds');
 
-type Kinds = { readonly [KINDS]?: readonly string[] } | null | undefined;
+interface Kinds {
+  readonly [KINDS]?: readonly string[];
+}
 
 /** Makes `instanceof` hold for this class of any installed copy. Users' subclasses are as usual. */
 export function shareAcrossCopies(type: { readonly prototype: object }, name: string): void {
-  const inherited = (type.prototype as NonNullable<Kinds>)[KINDS] ?? [];
+  const inherited = (type.prototype as Kinds)[KINDS] ?? [];
   Object.defineProperty(type.prototype, KINDS, { value: [...inherited, name] });
   Object.defineProperty(type, Symbol.hasInstance, {
-    value(this: unknown, value: Kinds): boolean {
+    value(this: unknown, value: Kinds | null | undefined): boolean {
       if (this !== type) return Function.prototype[Symbol.hasInstance].call(this, value);
       return value?.[KINDS]?.includes(name) ?? false;
     },

@@ -86,7 +86,11 @@ export class Deriver {
   }
 
   /** In an optional field, `undefined` means that it is absent, and is no part of the shape. */
-  derive(type: ts.Type, site: Site, { isOptional = false, isJson = false, known }: Derived = {}): Shape {
+  derive(
+    type: ts.Type,
+    site: Site,
+    { isOptional = false, isJson = false, known }: Derived = {},
+  ): Shape {
     if (++this.#steps > MOST_STEPS[this.rules ? 'columns' : 'json']) throw new Endless(this);
     const { members, hasNull, ...empties } = splitEmpties(type);
     const hasUndefined = empties.hasUndefined && !isOptional;
@@ -121,7 +125,8 @@ export class Deriver {
       this.rules && members.length > 0 && (isJson || this.rules.marks.hasType(members))
         ? { kind: 'json', of: this.rules.json.present(type, members, site) }
         : this.rules
-          ? (known ?? withOptionAdvice(this, type, members, site, () => this.present(type, members, site)))
+          ? (known ??
+            withOptionAdvice(this, type, members, site, () => this.present(type, members, site)))
           : this.present(type, members, site);
     if (shape.kind === 'option' && (hasNull || hasUndefined || isOptional)) {
       const form = `has a member without a ${shape.unsetTag ?? 'tag'}, and can also be ${hasNull ? 'null' : 'undefined'}`;
@@ -262,8 +267,8 @@ export class Deriver {
       remedy: fitsJson
         ? this.orJson(site, 'Declare its type, or mark it /** @json */.')
         : site.isConfigured && this.rules
- ? `Declare its type, or store it as JSON: ${IN_CONFIG}:\n${configLine(formatEntry(site.entry), '@json')}`
- : 'Declare its type. For any JSON, declare it unknown and mark it /** @json */.',
+          ? `Declare its type, or store it as JSON: ${IN_CONFIG}:\n${configLine(formatEntry(site.entry), '@json')}`
+          : 'Declare its type. For any JSON, declare it unknown and mark it /** @json */.',
     });
   }
 

@@ -67,8 +67,28 @@ export function deriveFlat(deriver: Deriver, union: UnionShape, site: Site): Sha
   deriver.deferred.push(() => {
     for (const [column, shares] of sharesOf(union))
       checkColumn(deriver, union, column, shares, site);
+    checkRenames(deriver, sharesOf(union), site);
   });
   return flattened(union);
+}
+
+/** An earlier name is looked for once for a whole column, and not for each variant. */
+function checkRenames(
+  deriver: Deriver,
+  byColumn: ReadonlyMap<string, readonly Share[]>,
+  site: Site,
+): void {
+  for (const [column, shares] of byColumn) {
+    const names = shares.map(({ field }) => field.renamedFrom ?? []);
+    const at = names.findIndex((own) =>
+      own.some((name) => byColumn.has(name) || names.some((other) => !other.includes(name))),
+    );
+    if (at < 0) continue;
+    deriver.report(site, {
+      message: `is @flat, and only some of the variants that share a column would rename it to ${column}.`,
+      remedy: `Give each of them the @renamedFrom, or keep the old column with @column ${names[at][0]}.`,
+    });
+  }
 }
 
 function checkColumn(

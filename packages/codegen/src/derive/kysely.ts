@@ -15,14 +15,18 @@ const CODECS: Readonly<Record<string, readonly [string, Shape] | undefined>> = {
 
 /** Elsewhere such a union could hold anything, and is refused. Here it comes of a `ColumnType`. */
 export function insertedColumn(
-  { checker, rules }: Deriver,
+  { checker, rules, context }: Deriver,
   owner: ts.Type,
   key: string,
   type: ts.Type,
 ): DerivedCodec | undefined {
   const { members } = splitEmpties(type);
   if (!rules || members.length < 2 || members.length > 3) return undefined;
-  const name = members.map((member) => checker.typeToString(member)).sort().join(' | ');
+  if (context.customs.codecFor(members, type)) return undefined;
+  const name = members
+    .map((member) => checker.typeToString(member))
+    .sort()
+    .join(' | ');
   const isColumnType = (origin: ts.Type): boolean => {
     const property = origin.getProperty(key);
     const parts = property ? splitEmpties(checker.getTypeOfSymbol(property)).members : [];

@@ -110,7 +110,10 @@ export class TagReader {
   #meaningOf(tags: readonly Tag[]): PropertyTags {
     const asTag = this.#only(tags, 'as');
     const as = asTag && parseStoredAs(asTag.text);
-    if (asTag && !as) this.#badText(asTag, `Give it ${AS_TYPES}.`);
+    // Comments had these two letters before they were a tag, and such a type must go on building.
+    const isProse = asTag?.owner !== undefined && !/^[A-Z][\w<>, ]*$/.test(asTag.text);
+    if (asTag && !as)
+      this.#badText(asTag, `Give it ${AS_TYPES}.`, isProse ? this.warnings : this.#problems);
     const column = this.#only(tags, 'column');
     const whenMissing = this.#only(tags, 'whenMissing');
     const renamedFrom = tags.flatMap((tag) => (tag.name === 'renamedFrom' ? this.#names(tag) : []));
@@ -253,9 +256,11 @@ export class TagReader {
     return json;
   }
 
-  #badText(tag: Tag, remedy: string): void {
+  #badText(tag: Tag, remedy: string, list = this.#problems): void {
     const found = tag.text === '' ? 'no text' : `unexpected text: ${tag.text.replace(/\s+/g, ' ')}`;
-    this.report(tag, { message: `@${tag.name} has ${found}`, remedy });
+    list.push(
+      problemAt(locate(tag.file, tag.position), { message: `@${tag.name} has ${found}`, remedy }),
+    );
   }
 }
 

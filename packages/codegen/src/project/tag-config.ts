@@ -99,7 +99,7 @@ function lineOf(
   }
 
   const position = member.getStart(source);
-  const isWildcard = selector.includes('*');
+  const isWildcard = rest.includes('*');
   const place = { file: source, position, owner: undefined, isDoc: true, isWildcard };
   return {
     selector,

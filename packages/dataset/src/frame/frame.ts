@@ -1,5 +1,5 @@
-import { isNullable, looseShapeOf, rowShapeOf, strictShapeOf } from '#encoder';
-import type { Field, Shape } from '#encoder';
+import { isNullable, looseShapeOf, rowShapeOf, storedShape, strictShapeOf } from '#encoder';
+import type { Field, Shape, StructShape } from '#encoder';
 import { SchemaError, describeValue, type IssueCode, type Path } from '#errors';
 import { closestName, type StructField, type StructType } from '#schema';
 import { columnNodes, fieldOf, type Node } from '../plan/node.js';
@@ -40,12 +40,32 @@ export function membersOfStruct(shape: Shape, struct: Node): Member[] {
 }
 
 export function memberNamed(members: readonly Member[], key: unknown, path: Path = []): Member {
+  return checkSeparable(findMember(members, key, path));
+}
+
+/** The frame without some fields. Its constants, which have no column, stay. */
+export function without(frame: Frame, keys: readonly unknown[]): Frame {
+  const members = membersOf(frame);
+  const { constants } = storedShape(frame.type.shape) as Partial<StructShape>;
+  const dropped = keys.flatMap((key) =>
+    constants?.has(key as string) ? [] : findMember(members, key),
+  );
+  const { plan, type } = frameOf(
+    frame.plan,
+    members.filter((member) => !dropped.includes(member)),
+  );
+  const kept = new Map([...(constants ?? [])].filter(([key]) => !keys.includes(key)));
+  const shape = { ...type.shape, ...(kept.size > 0 && { constants: kept }) };
+  return { plan, type: { ...type, shape } };
+}
+
+function findMember(members: readonly Member[], key: unknown, path: Path = []): Member {
   if (typeof key !== 'string' && typeof key !== 'number') {
     throw new TypeError(`expected the name of a field, got ${describeValue(key)}`);
   }
   const name = String(key);
   const found = members.filter((member) => member.key === name);
-  if (found.length === 1) return checkSeparable(found[0]);
+  if (found.length === 1) return found[0];
   if (found.length > 1) {
     throw misfit('ambiguous_column', [...path, name], 'several columns have this name');
   }

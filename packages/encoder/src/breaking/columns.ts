@@ -141,7 +141,15 @@ function structChanges(
     nameOf: columnOf,
     mayBeAbsent: mayBeMissing,
   };
-  return [...paired, ...unpairedChanges(unpaired, newer, path)];
+  const constants = [...(older.constants ?? [])].flatMap(([key, was]) => {
+    const now = newer.constants?.get(key) ?? was;
+    const [before, after] = [was, now].map((value): Shape => ({ kind: 'oneOf', members: [value] }));
+    const place = { path: [...path, key], older: before, newer: after };
+    return now === was
+      ? []
+      : finding('not_a_member', place, 'old rows would be given the new value');
+  });
+  return [...paired, ...unpairedChanges(unpaired, newer, path), ...constants];
 }
 
 function unionChanges(pair: Pair, older: UnionShape, newer: UnionShape): BreakingChange[] {

@@ -8,7 +8,20 @@ import { wrapping, type Wrapper } from './wrapping.js';
 export const OPTION_WRAPPER: Wrapper = { isWrapped: isOption, wrap: Option.from, unwrap };
 
 export function optionConverter(inner: Converter, wrapper = OPTION_WRAPPER): Converter {
-  return wrapping(new NullableConverter(inner, 'undefined'), wrapper);
+  const converter = wrapping(new NullableConverter(inner, 'undefined'), wrapper);
+  return {
+    ...converter,
+    toJson: (value) => checkUnlike(converter.toJson(value), wrapper.isWrapped),
+  };
+}
+
+/** `parse` takes an Option as well as its JSON, so the one must not look like the other. */
+export function checkUnlike<T>(json: T, isOwnForm: Wrapper['isWrapped']): T {
+  if (json === null || !isOwnForm(json)) return json;
+  throw fault(
+    'invalid_value',
+    'its JSON would be taken for an Option itself; give what it holds another tag',
+  );
 }
 
 function unwrap(option: unknown): unknown {

@@ -11,7 +11,10 @@ export const dateOrText: Codec<Date | string, IsoInstant> = {
 /** It reads back as text, as Postgres's driver gives it. */
 export const integerOrText: Codec<bigint | number | string, bigint> = {
   encode(value) {
-    const isWhole = typeof value === 'number' ? Number.isSafeInteger(value) : /^-?\d+$/.test(String(value));
+    const isWhole =
+      typeof value === 'number'
+        ? Number.isSafeInteger(value)
+        : typeof value === 'bigint' || (typeof value === 'string' && /^-?\d+$/.test(value));
     if (isWhole) return BigInt(value);
     throw new RangeError(`${value} is no exact whole number`);
   },

@@ -48,9 +48,10 @@ export function* objectSteps(shape: StructShape | MapShape, given: unknown, walk
   }
 
   const result = {};
-  if (shape.kind === 'struct' && shape.constants && walk.direction === 'parse') {
+  if (shape.kind === 'struct' && shape.constants) {
     checkConstants(value, shape.constants);
-    for (const [key, constant] of shape.constants) setOwn(result, key, constant);
+    if (walk.direction === 'parse')
+      for (const [key, constant] of shape.constants) setOwn(result, key, constant);
   }
   for (const key of keys) {
     if (transient.has(key)) continue;

@@ -2,7 +2,7 @@ import type { PathSegment } from '#errors';
 import { adapterOf } from '../adapted/adapters.js';
 import { checkArray } from '../containers/array.js';
 import { entriesOfMap, entriesOfMapJson, segmentOf } from '../containers/map.js';
-import { OPTION_WRAPPER } from '../containers/option.js';
+import { OPTION_WRAPPER, checkUnlike } from '../containers/option.js';
 import type { Wrapper } from '../containers/wrapping.js';
 import { libraryOptionWrapper } from '../custom/option-wrapper.js';
 import { beanWrapper, codecWrapper } from '../custom/wrappers.js';
@@ -82,10 +82,11 @@ function* nullableSteps({ of, empty }: NullableShape, value: unknown, walk: Json
 
 function* optionSteps(shape: OptionShape, value: unknown, walk: JsonWalk): Steps {
   const { wrap, unwrap, isWrapped } = wrapperOf(shape);
-  const held = walk.direction === 'toJson' || isWrapped(value) ? unwrap(value) : value;
+  const held =
+    walk.direction === 'toJson' || (!walk.isStored && isWrapped(value)) ? unwrap(value) : value;
   const result =
     held === null || held === undefined ? null : yield { shape: shape.of, value: held };
-  return walk.direction === 'toJson' ? result : wrap(result ?? undefined);
+  return walk.direction === 'toJson' ? checkUnlike(result, isWrapped) : wrap(result ?? undefined);
 }
 
 function* listSteps(
