@@ -20,18 +20,17 @@ export interface ValueLocation {
 // From the global registry, so that two installed copies of rowsmith know each other's errors.
 const KINDS = Symbol.for('rowsmith.error.kinds');
 
-interface Kinds {
-  readonly [KINDS]?: readonly string[];
+function kindsOf(value: unknown): readonly string[] {
+  return (Reflect.get(Object(value) as object, KINDS) as string[] | undefined) ?? [];
 }
 
 /** Makes `instanceof` hold for this class of any installed copy. Users' subclasses are as usual. */
 export function shareAcrossCopies(type: { readonly prototype: object }, name: string): void {
-  const inherited = (type.prototype as Kinds)[KINDS] ?? [];
-  Object.defineProperty(type.prototype, KINDS, { value: [...inherited, name] });
+  Object.defineProperty(type.prototype, KINDS, { value: [...kindsOf(type.prototype), name] });
   Object.defineProperty(type, Symbol.hasInstance, {
-    value(this: unknown, value: Kinds | null | undefined): boolean {
+    value(this: unknown, value: unknown): boolean {
       if (this !== type) return Function.prototype[Symbol.hasInstance].call(this, value);
-      return value?.[KINDS]?.includes(name) ?? false;
+      return kindsOf(value).includes(name);
     },
   });
 }
