@@ -8,6 +8,9 @@ import { Project, model } from '../support/project.js';
 /** A Some that never went through `some`. */
 const forged = (value) => Object.create(Object.getPrototypeOf(some(1)), { value: { value } });
 
+/** A Some as another installed copy would mark it. */
+const foreign = (value) => ({ [Symbol.for('rowsmith.option')]: true, kind: 'some', value });
+
 const schemaGiving = (value) => ({ '~standard': { validate: () => ({ value }) } });
 
 const WAYS_IN = [
@@ -21,12 +24,21 @@ const WAYS_IN = [
   (value) => Option.lookup({ getSync: () => value, containsKeySync: () => true }, 0),
   (value) => Option.lookup([1], 0, schemaGiving(value)),
   (value) => Option.all([forged(value)]).map(([first]) => first),
+  (value) => Option.all({ a: forged(value) }).map(({ a }) => a),
 ];
 
 const STEPS = [
   (option, value) => option.map(() => value),
   (option, value) => option.flatMap(() => value),
   (option, value) => option.flatMap(() => forged(value)),
+  (option, value) => option.mapAsync(async () => value),
+  (option, value) => option.mapAsync(() => ({ then: (resolve) => resolve(value) })),
+  (option, value) => option.flatMapAsync(async () => value),
+  (option, value) => option.flatMapAsync(async () => forged(value)),
+  (option, value) => option.flatMap(() => foreign(value)),
+  (option, value) => option.flatMapAsync(async () => foreign(value)),
+  (option, value) => option.tap(() => value),
+  (_, value) => forged(value).tap(() => {}),
   (option, value) => option.filter(() => value),
   (option, value) => option.orElse(() => forged(value)),
   (option, value) => option.orElse(() => ({ kind: 'some', value })),
@@ -36,7 +48,7 @@ const STEPS = [
 const values = fc.oneof(fc.constantFrom(null, undefined), fc.anything());
 const steps = fc.array(fc.tuple(fc.constantFrom(...STEPS), values));
 
-test('no route, typed or not, gives a Some that holds null or undefined', () => {
+test('no route, typed or not, gives a Some that holds null or undefined', async () => {
   let somes = 0;
   const inspected = (option) => {
     if (option.kind === 'some') {
@@ -45,17 +57,20 @@ test('no route, typed or not, gives a Some that holds null or undefined', () => 
     }
     return option;
   };
-  const property = fc.property(fc.constantFrom(...WAYS_IN), values, steps, (wayIn, first, rest) => {
-    try {
-      rest.reduce(
-        (option, [step, value]) => inspected(step(option, value)),
-        inspected(wayIn(first)),
-      );
-    } catch (error) {
-      if (!(error instanceof ValueError)) throw error;
-    }
-  });
-  fc.assert(property, { numRuns: 2000 });
+  const property = fc.asyncProperty(
+    fc.constantFrom(...WAYS_IN),
+    values,
+    steps,
+    async (wayIn, first, rest) => {
+      try {
+        let option = inspected(wayIn(first));
+        for (const [step, value] of rest) option = inspected(await step(option, value));
+      } catch (error) {
+        if (!(error instanceof ValueError)) throw error;
+      }
+    },
+  );
+  await fc.assert(property, { numRuns: 2000 });
   expect(somes).toBeGreaterThan(500);
 });
 

@@ -42,6 +42,39 @@ holds<number>()(Option.lookup(user, 'age'));
 holds<Date>()(Option.lookup(bridged, key, isDate));
 holds<User>()(Option.lookup({} as Record<string, unknown>, key, schema));
 
+interface Form { readonly name: Option<string>; age?: Option<number> }
+declare const form: Form;
+declare const tag: unique symbol;
+declare const options: readonly Option<string>[];
+holds<{ a: number; b: string }>()(Option.all({ a: Option.from(user.age), b: Option.from(nullable) }));
+holds<{ name: string; age?: number }>()(Option.all(form));
+holds<{ [tag]: string }>()(Option.all({ [tag]: form.name }));
+holds<{ [key: string]: Date }>()(Option.all({} as Record<string, Option<Date>>));
+holds<string[]>()(Option.all(options));
+holds<string[]>()([options].map(Option.all)[0]!);
+holds<string>()(form.name.tap((name) => name.length));
+holds<string>()(Option.from(form.name.getOrElseWith(() => key)));
+export const same: boolean = none.equals(form.name) && form.name.equals(none);
+export const narrowed: Option<unknown> = Option.isOption(mystery) ? mystery : none;
+export const unwrapped = (given: string | Option<string>): string =>
+  Option.isOption(given) ? given.getOrElse('') : given;
+export const each = <V>(items: Option<V>[]): Option<V[]> => Option.all(items);
+export const pair = <A, B>(a: Option<A>, b: Option<B>): Option<[A, B]> => Option.all([a, b]);
+export const both = <A, B>(a: Option<A>, b: Option<B>): Option<{ a: A; b: B }> => Option.all({ a, b });
+
+export async function awaited() {
+  holds<string>()(await some(1).mapAsync(async () => nullable));
+  holds<string>()(await some(1).mapAsync(() => nullable));
+  holds<string>()(await some(Promise.resolve(nullable)).mapAsync((held) => held));
+  holds<string>()(await some(1).flatMapAsync(async (n) => (n > 0 ? form.name : none)));
+  holds<string>()(await some(1).flatMapAsync(() => form.name));
+  holds<string>()(await form.name.flatMapAsync(async (value) => (await value) ? form.name : none));
+  // @ts-expect-error a string is no Option
+  await some(1).flatMapAsync(async () => key);
+  // @ts-expect-error flatMap does not await
+  some(1).flatMap(async () => form.name);
+}
+
 export const generic = <K, V>(map: Map<K, V>, at: K): Option<V> => Option.lookup(map, at);
 export const inRecord = <V>(record: Record<string, V>): Option<V> => Option.lookup(record, key);
 export const empty: Option<string> = none;
@@ -68,6 +101,20 @@ Option.lookup(user, 'email');
 Option.lookup(null as Map<string, string> | null, key);
 // @ts-expect-error a number is no Option
 Option.all([1]);
+// @ts-expect-error nor is it one in a record
+Option.all({ a: 1 });
+// @ts-expect-error it may be null
+Option.all({ a: null as Option<string> | null });
+// @ts-expect-error a Map is no record
+Option.all(new Map<string, Option<string>>());
+// @ts-expect-error nor is a Set
+Option.all(new Set(options));
+// @ts-expect-error nor is a promise
+Option.all(Promise.resolve(form));
+// @ts-expect-error nor is an Option
+Option.all(form.name);
+// @ts-expect-error a bare value never equals an Option
+some(1).equals(1);
 `;
 
 const project = new Project({

@@ -1,2 +1,2 @@
 export * from './entry.js';
-export { isOption } from './option.js';
+export { isOption } from './brand.js';

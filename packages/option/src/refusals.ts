@@ -13,14 +13,20 @@ export function immediate<T>(
   path: Path = [],
 ): T {
   if (!isPromise(result)) return result;
-  // Nobody else holds the promise, and an unhandled rejection would end the process.
-  result.then(undefined, () => undefined);
+  ignoreRejection(result);
   throw new ValueError(`${source} returned a promise`, [
     { code: 'wrong_type', path, message: remedy },
   ]);
 }
 
-function isPromise(value: unknown): value is PromiseLike<unknown> {
+/** For a promise that is refused: nobody awaits it, and its rejection would end the process. */
+export function ignoreRejection(promise: PromiseLike<unknown>): void {
+  // Both handlers, since a hand-written thenable may call the first without checking it.
+  const ignore = (): void => undefined;
+  promise.then(ignore, ignore);
+}
+
+export function isPromise(value: unknown): value is PromiseLike<unknown> {
   return hasMethod(value, 'then');
 }
 
