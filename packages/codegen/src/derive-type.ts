@@ -24,5 +24,5 @@ export function deriveType(file: string, name: string, project?: string): Derive
   if (derivation.problems.length > 0) throw new BuildError(tidyProblems(derivation.problems));
   if (!root)
     throw new ProjectError(`${name} is for a generic class; name an instance of that class`);
-  return { name: root.name, shape: root.shape, nameOf: (part) => NAMES.get(part) };
+  return { name: root.name, shape: root.shape, nameOf: (part) => NAMES.get(part)?.text };
 }

@@ -1,9 +1,11 @@
-import { existsSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
+import { ts } from 'ts-morph';
 import { Derivation } from './derive/derivation.js';
 import { emitFile } from './emit/file.js';
 import { BuildError, displayPath, formatProblem, problemAt, tidyProblems } from './problem.js';
 import type { Problem } from './problem.js';
 import { compilerPath } from './project/config.js';
+import type { Disk } from './project/disk.js';
 import { headerOf, isGenerated, isOutputName } from './project/outputs.js';
 import { outputOf, readIfPresent, sourceOf, writeWhole } from './project/outputs.js';
 import { Compiler } from './project/program.js';
@@ -86,10 +88,10 @@ function emitAll(
       const roots = derivation.rootsOf(source);
       if (roots.length === 0) continue;
       const output = outputOf(source);
-      const obstacle = obstacleAt(output, outputs);
+      const obstacle = obstacleAt(output, outputs.has(output));
       if (obstacle) problems.push(obstacle);
       if (derivation.problems.length > 0) continue;
-      outputs.set(output, emitFile(headerOf(source), roots));
+      outputs.set(output, emitFile(headerOf(source), roots).text);
     }
     problems.push(...derivation.problems);
     const own = compilerPath(config.directory, TAG_CONFIG);
@@ -115,14 +117,15 @@ function emitWarning(warning: Problem): void {
   process.emitWarning(formatProblem(warning, 'warning'), 'RowsmithWarning');
 }
 
-export function mayHaveEncoders(file: string, config: TagConfig): boolean {
-  const text = existsSync(file) ? readFileSync(file, 'utf8') : '';
+export function mayHaveEncoders(file: string, config: TagConfig, disk: Disk = ts.sys): boolean {
+  const text = disk.readFile(file) ?? '';
   return (text.includes('@encoder') || mayTagEncoder(config, file, text)) && !isGenerated(text);
 }
 
-function obstacleAt(file: string, outputs: ReadonlyMap<string, string>): Problem | undefined {
+/** Why `file` cannot be generated. `isTaken` says that another source generates it. */
+export function obstacleAt(file: string, isTaken: boolean): Problem | undefined {
   const location = { file, line: 1, column: 1 };
-  if (outputs.has(file)) {
+  if (isTaken) {
     const message = `Two source files would both generate ${displayPath(file)}.`;
     return problemAt(location, { message, remedy: 'Rename one of them.' });
   }

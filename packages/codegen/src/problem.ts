@@ -13,10 +13,36 @@ export interface Problem extends Issue {
 
 export type Location = Pick<Problem, 'file' | 'line' | 'column'>;
 
-/** What is wrong and what to do about it, before it is known where. */
-export interface Complaint {
-  readonly message: string;
+/** Replaces the text from `start` up to `end`, as offsets into a source file. */
+export interface Edit {
+  readonly start: number;
+  readonly end: number;
+  readonly text: string;
+}
+
+/** A remedy as edits of one file. */
+export interface Fix {
+  readonly title: string;
+  readonly file: ts.SourceFile;
+  readonly edits: readonly Edit[];
+}
+
+export interface Remedy {
   readonly remedy: string;
+  /** Computed on demand: only an editor asks, and some are tried out before they are offered. */
+  readonly fixes?: (() => Fix[]) | undefined;
+}
+
+/** What is wrong and what to do about it, before it is known where. */
+export interface Complaint extends Remedy {
+  readonly message: string;
+}
+
+/** A problem, with what only an editor needs. `tidyProblems` drops that. */
+export interface Diagnostic extends Problem, Remedy {
+  /** The declarations that lead from the `@encoder` type to the problem, the outermost first. */
+  readonly via?: readonly ts.Node[];
+  readonly isSyntax?: boolean;
 }
 
 /** Every problem of one run. Its message gives each as a compiler would. */
@@ -56,16 +82,24 @@ export function problemAt(
   location: Location,
   complaint: Complaint,
   path: Issue['path'] = [],
-): Problem {
+): Diagnostic {
   return { ...location, code: 'unsupported_type', path, ...complaint };
 }
 
 /** In the order of the source, and each only once. */
 export function tidyProblems(problems: readonly Problem[]): Problem[] {
   const unique = new Map(problems.map((problem) => [formatProblem(problem), problem]));
-  return [...unique.values()].sort(
-    (a, b) => compareText(a.file, b.file) || a.line - b.line || a.column - b.column,
-  );
+  return [...unique.values()]
+    .map(({ file, line, column, code, path, message, remedy }) => ({
+      file,
+      line,
+      column,
+      code,
+      path,
+      message,
+      remedy,
+    }))
+    .sort((a, b) => compareText(a.file, b.file) || a.line - b.line || a.column - b.column);
 }
 
 /** By code unit, so that the order is the same in every locale. */

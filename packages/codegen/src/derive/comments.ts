@@ -19,6 +19,8 @@ export interface Tag {
   readonly text: string;
   readonly file: ts.SourceFile;
   readonly position: number;
+  /** Absent for a config's tag. */
+  readonly comment?: ts.CommentRange;
   /** The outermost node that the comment documents, if it documents any. */
   readonly owner: ts.Node | undefined;
   /** Whether it is in a `/**` comment, as a tag must be. */
@@ -96,7 +98,17 @@ function tagsOfComment(file: ts.SourceFile, range: ts.CommentRange, owner?: ts.N
 
   return tagsOfText(comment).flatMap(({ name, text, at }) =>
     (TAG_NAMES as string[]).includes(name)
-      ? [{ name: name as TagName, text, file, position: range.pos + at, owner, isDoc }]
+      ? [
+          {
+            name: name as TagName,
+            text,
+            file,
+            position: range.pos + at,
+            comment: range,
+            owner,
+            isDoc,
+          },
+        ]
       : [],
   );
 }

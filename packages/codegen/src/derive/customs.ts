@@ -1,11 +1,12 @@
 import { ts } from 'ts-morph';
 import type { Shape } from '#encoder';
 import { compareText, displayPath, locateNode, problemAt } from '../problem.js';
-import type { Complaint, Problem } from '../problem.js';
+import type { Complaint, Fix, Problem } from '../problem.js';
 import { tagsIn } from './comments.js';
 import { readCustom } from './custom-declaration.js';
 import type { Custom, CustomBean, CustomCodec, CustomOption } from './custom-declaration.js';
 import type { Deriver } from './deriver.js';
+import { addExport } from './fixes/declarations.js';
 import { STORED_FORM_ONLY, type DerivedCodec, type Export } from './model.js';
 import { isForeign, namedSite, type Site } from './site.js';
 import {
@@ -116,13 +117,22 @@ export function exportOf(deriver: Deriver, { symbol, declaration }: Custom): Exp
   if (found) return found;
   const message = `${symbol.name} has @encoder, but its file does not export it.`;
   const remedy = 'Declare it at the top level of the file, with export.';
-  deriver.context.problems.push(problemAt(locateNode(declaration.name), { message, remedy }));
+  const fixes = (): Fix[] => addExport(declaration.parent.parent);
+  deriver.context.problems.push(
+    problemAt(locateNode(declaration.name), { message, remedy, fixes }),
+  );
   return { module: '', name: symbol.name, local: symbol.name };
 }
 
 export function deriveCodec(deriver: Deriver, codec: CustomCodec, site: Site): Shape {
   const { name, stored, declaration } = codec;
-  const inside = { ...namedSite(site, name), declaration, editable: declaration };
+  const inside = {
+    ...namedSite(site, name),
+    declaration,
+    editable: declaration,
+    fieldType: stored,
+    outer: site,
+  };
   const of = deriver.derive(stored, inside);
   if (
     of.kind === 'nullable' ||

@@ -1,13 +1,14 @@
 import { ts } from 'ts-morph';
 import { closestName } from '#schema';
 import { ProjectError, displayPath, locateNode, problemAt } from '../problem.js';
-import type { Complaint, Problem } from '../problem.js';
+import type { Complaint, Diagnostic, Problem } from '../problem.js';
 import { importPathOf } from '../project/import-paths.js';
 import { Specifiers, exportsOf } from '../project/specifiers.js';
 import type { ConfigLine, TagConfig } from '../project/tag-config.js';
 import { isGenericClass } from './classes/class.js';
 import { tagsIn } from './comments.js';
 import { Customs } from './customs.js';
+import { addExport } from './fixes/declarations.js';
 import type { Root } from './model.js';
 import { RootDeriver } from './root.js';
 import { Selectors } from './selectors.js';
@@ -25,13 +26,12 @@ interface Candidate {
 }
 
 type Pending = Omit<Root, 'shape'> & {
-  readonly declaration: ts.Node;
   readonly isConfigured?: boolean | undefined;
 };
 
 /** Derives the shapes of one program's types, and gathers the problems of them all. */
 export class Derivation {
-  readonly problems: Problem[] = [];
+  readonly problems: Diagnostic[] = [];
   readonly #program: ts.Program;
   readonly #checker: ts.TypeChecker;
   readonly #tags: TagReader;
@@ -47,6 +47,11 @@ export class Derivation {
 
   get warnings(): readonly Problem[] {
     return this.#tags.warnings;
+  }
+
+  /** Hands over what has been found since the last call, so that files can be told apart. */
+  takeDiagnostics(): { problems: Diagnostic[]; warnings: Diagnostic[] } {
+    return { problems: this.problems.splice(0), warnings: this.#tags.warnings.splice(0) };
   }
 
   /** Meaningful only once every type of the project is derived. */
@@ -93,6 +98,7 @@ export class Derivation {
       this.#report(declaration, {
         message: `${declaration.name?.getText() ?? 'This class'} has @encoder, but its file does not export it by name.`,
         remedy: 'Declare it at the top level of the file, with a name and with export.',
+        fixes: () => addExport(declaration),
       });
       return [];
     });
@@ -157,7 +163,9 @@ export class Derivation {
       }
     }
 
-    return [...named.values()].map(({ declaration, isConfigured = false, ...root }) => {
+    return [...named.values()].map(({ isConfigured = false, ...root }) => {
+      const { declaration } = root;
+      const before = this.problems.length;
       const symbol = this.#checker.getSymbolAtLocation(
         (declaration as ts.NamedDeclaration).name ?? declaration,
       );
@@ -168,10 +176,11 @@ export class Derivation {
       ].map((node) => (ts.isVariableDeclaration(node) ? node.parent.parent : node));
       this.#tags.checkWithin(declaration);
       const tags = this.#tags.typeTags([...new Set(owners)]);
-      return {
-        ...root,
-        shape: deriver.derive(root.type, tags, rootSite(root.name, declaration, isConfigured)),
-      };
+      const site = rootSite(root.name, root.type, declaration, isConfigured);
+      const shape = deriver.derive(root.type, tags, site);
+      for (const problem of this.problems.splice(before))
+        this.problems.push({ via: [declaration], ...problem });
+      return { ...root, shape };
     });
   }
 

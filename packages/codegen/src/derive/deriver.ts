@@ -1,12 +1,20 @@
 import { ts } from 'ts-morph';
 import type { NullableShape, Shape } from '#encoder';
-import { locateNode, problemAt, type Complaint, type Problem } from '../problem.js';
+import {
+  locateNode,
+  problemAt,
+  type Complaint,
+  type Diagnostic,
+  type Fix,
+  type Remedy,
+} from '../problem.js';
 import type { Specifiers } from '../project/specifiers.js';
 import { IN_CONFIG, configLine } from '../project/tag-config.js';
 import { deriveClass, isClassType } from './classes/class.js';
 import { viewedType } from './classes/views.js';
 import { builtInOf, deriveBuiltIn } from './containers.js';
 import { deriveCodec, type Customs } from './customs.js';
+import { holdPlainType, keepOptionAlone, storeAsJson, unknownAsJson } from './fixes/fields.js';
 import { AMBIGUOUS, deriveAnyOf } from './json/any-of.js';
 import { formatEntry } from './json/entries.js';
 import type { JsonMarks } from './json/marks.js';
@@ -14,10 +22,18 @@ import { NAMES, REFUSED, UNPROVABLE, type VariantTag } from './model.js';
 import { heldBy, libraryOption, withOptionAdvice } from './options.js';
 import { isPrimitive, primitiveShape } from './primitives.js';
 import { unmapped } from './properties.js';
-import { formatSite, isTaggable, isUneditable, namedSite, nodeOf, type Site } from './site.js';
+import {
+  formatSite,
+  isTaggable,
+  isUneditable,
+  namedSite,
+  nodeOf,
+  trailOf,
+  type Site,
+} from './site.js';
 import { deriveObjectType } from './struct.js';
-import type { TagReader } from './tags.js';
-import { hasFlags, keyOf, nameOf, splitEmpties, textOf } from './type-facts.js';
+import { TagReader } from './tags.js';
+import { hasFlags, identifierOf, keyOf, splitEmpties, textOf } from './type-facts.js';
 import { deriveUnion } from './union.js';
 import { unresolvedIn } from './unresolved.js';
 
@@ -27,7 +43,13 @@ export interface Context {
   readonly tags: TagReader;
   readonly customs: Customs;
   readonly specifiers: Specifiers;
-  readonly problems: Problem[];
+  readonly problems: Diagnostic[];
+}
+
+/** A context whose problems and warnings are its own, to try something out in. */
+export function trialContext(context: Context): Context {
+  const problems: Diagnostic[] = [];
+  return { ...context, problems, tags: new TagReader(problems, context.tags.selectors) };
 }
 
 /** How one `@encoder` type lays out its columns. */
@@ -36,6 +58,8 @@ export interface ColumnRules {
   readonly marks: JsonMarks;
   /** Derives what is stored as JSON. */
   readonly json: Deriver;
+  /** The named structs that earlier roots built under the same rules, by their sightings' keys. */
+  readonly built: ReadonlyMap<string, Shape>;
 }
 
 /** A type that a deriver has met, without its `null` and `undefined`. */
@@ -109,7 +133,10 @@ export class Deriver {
       const of = this.derive(argument, site, { isJson });
       if (of.kind === 'nullable' || of.kind === 'option') {
         const form = `is an Option of ${textOf(this.checker, argument)}`;
-        return this.#emptyTwice(site, form, 'Make it an Option of the plain type.');
+        return this.#emptyTwice(site, form, {
+          remedy: 'Make it an Option of the plain type.',
+          fixes: () => holdPlainType(this.checker, site, argument),
+        });
       }
       if (!hasNull && !hasUndefined && !isOptional)
         return custom
@@ -118,7 +145,10 @@ export class Deriver {
       const form = isOptional
         ? 'is both optional and an Option'
         : `is ${textOf(this.checker, type)}`;
-      return this.#emptyTwice(site, form, 'Keep the Option alone, or drop it and keep the other.');
+      return this.#emptyTwice(site, form, {
+        remedy: 'Keep the Option alone, or drop it and keep the other.',
+        fixes: () => keepOptionAlone(this.checker, site, type),
+      });
     }
 
     const shape: Shape =
@@ -152,7 +182,8 @@ export class Deriver {
     if (leaf) return leaf;
 
     if (++this.#depth > MOST_OPEN) throw new Endless(this);
-    const name = nameOf(this.context.program, type, members);
+    const identifier = identifierOf(this.context.program, type, members);
+    const name = identifier?.text;
     const make = (): Shape => {
       if (codec) return deriveCodec(this, codec, site);
       if (members.length === 1) return this.object(members[0], site, name);
@@ -161,7 +192,7 @@ export class Deriver {
     // A problem in a plain `T[]` belongs to each field that has one.
     const isPlainContainer =
       name === undefined && members.length === 1 && builtInOf(this, members[0]) !== undefined;
-    const shape = isPlainContainer ? make() : this.#once(members, name, make, codec?.type);
+    const shape = isPlainContainer ? make() : this.#once(members, identifier, make, codec?.type);
     this.#depth--;
     return shape;
   }
@@ -176,20 +207,21 @@ export class Deriver {
   }
 
   /** Reports a problem whose message goes on from the site's name. */
-  report(site: Site, { message, remedy }: Complaint): Shape {
-    const complaint = { message: `${formatSite(site)} ${message}`, remedy };
-    this.context.problems.push(problemAt(locateNode(nodeOf(site)), complaint, site.path));
+  report(site: Site, { message, ...remedy }: Complaint): Shape {
+    const complaint = { message: `${formatSite(site)} ${message}`, ...remedy };
+    const problem = problemAt(locateNode(nodeOf(site)), complaint, site.path);
+    this.context.problems.push({ ...problem, via: trailOf(site) });
     return REFUSED;
   }
 
-  refuse(type: ts.Type, site: Site, reason: string, remedy: string): Shape {
+  refuse(type: ts.Type, site: Site, reason: string, remedy: string | Remedy): Shape {
     const text = textOf(this.checker, type);
     const subject = text === formatSite(site) ? 'a type' : `${text},`;
     const message = `is ${subject} ${reason}`.replace(
       /^is a type which (?=cannot|extends|has|is)/,
       '',
     );
-    return this.report(site, { message, remedy });
+    return this.report(site, { message, ...(typeof remedy === 'string' ? { remedy } : remedy) });
   }
 
   /** Whether a union itself would be accepted if it were stored as JSON. */
@@ -203,24 +235,43 @@ export class Deriver {
   }
 
   /** The remedy for what JSON can hold. `own` is the one for a field that the user can edit. */
-  orJson(site: Site, own: string): string {
-    if (isTaggable(site)) return own;
+  orJson(site: Site, own: string): Remedy {
+    const fixes = (): Fix[] => (this.rules && this.#fieldFitsJson(site) ? storeAsJson(site) : []);
+    if (isTaggable(site)) return { remedy: own, fixes };
     const entry = formatEntry(site.entry);
     const inConfig = `${IN_CONFIG}:\n${configLine(entry, '@json')}`;
-    if (site.isConfigured) return `Store it as JSON: ${inConfig}`;
-    return `Store it as JSON. Beside the @encoder of ${site.rootName}, write:\n@json ${entry}\nOr ${inConfig}`;
+    if (site.isConfigured) return { remedy: `Store it as JSON: ${inConfig}` };
+    const remedy = `Store it as JSON. Beside the @encoder of ${site.rootName}, write:\n@json ${entry}\nOr ${inConfig}`;
+    return { remedy, fixes };
+  }
+
+  /** Whether the whole field around a place would have no problem left if it were stored as JSON. */
+  #fieldFitsJson(site: Site): boolean {
+    const trial = new Deriver(trialContext(this.context));
+    const isOptional = (site.declaration as ts.PropertySignature).questionToken !== undefined;
+    try {
+      trial.derive(site.fieldType, site, { isOptional });
+    } catch (error) {
+      if (error instanceof Endless) return false;
+      throw error;
+    }
+    for (const check of trial.deferred) check();
+    return trial.context.problems.length === 0;
   }
 
   #once(
     members: readonly ts.Type[],
-    name: string | undefined,
+    identifier: ts.Identifier | undefined,
     make: () => Shape,
     identity?: ts.Type,
   ): Shape {
+    const name = identifier?.text;
     const key = keyOf(identity ? [identity] : members);
     const known = this.sightings.get(key);
     if (known && this.#open.has(known)) return { kind: 'lazy', resolve: () => known.shape };
     if (known && !this.#faulty.has(known)) return known.shape;
+    const built = this.rules?.built.get(key);
+    if (built && NAMES.get(built) === identifier) return built;
 
     const sighting: Sighting = { name, members, shape: REFUSED };
     this.sightings.set(key, sighting);
@@ -236,7 +287,7 @@ export class Deriver {
       this.#faulty.add(sighting);
     }
     this.#open.delete(sighting);
-    if (name !== undefined && sighting.shape !== REFUSED) NAMES.set(sighting.shape, name);
+    if (identifier && sighting.shape !== REFUSED) NAMES.set(sighting.shape, identifier);
     return sighting.shape;
   }
 
@@ -264,16 +315,22 @@ export class Deriver {
     if (fitsJson && !this.rules) return { kind: 'unknown' };
     return this.report(site, {
       message: `is ${isAny ? 'any' : 'unknown'}, so its values cannot be checked or given a column.`,
-      remedy: fitsJson
+      ...(fitsJson
         ? this.orJson(site, 'Declare its type, or mark it /** @json */.')
         : site.isConfigured && this.rules
-          ? `Declare its type, or store it as JSON: ${IN_CONFIG}:\n${configLine(formatEntry(site.entry), '@json')}`
-          : 'Declare its type. For any JSON, declare it unknown and mark it /** @json */.',
+          ? {
+              remedy: `Declare its type, or store it as JSON: ${IN_CONFIG}:\n${configLine(formatEntry(site.entry), '@json')}`,
+            }
+          : {
+              remedy:
+                'Declare its type. For any JSON, declare it unknown and mark it /** @json */.',
+              fixes: () => unknownAsJson(site),
+            }),
     });
   }
 
-  #emptyTwice(site: Site, form: string, remedy: string): Shape {
+  #emptyTwice(site: Site, form: string, remedy: Remedy): Shape {
     const message = `${form}, but a column has only one way to be empty.`;
-    return this.report(site, { message, remedy });
+    return this.report(site, { message, ...remedy });
   }
 }

@@ -3,6 +3,8 @@ import { createEncoder, type Field, type Literal, type Shape } from '#encoder';
 import { formatIssue } from '#errors';
 import { tagsOn } from './comments.js';
 import type { Deriver } from './deriver.js';
+import { makeOptional } from './fixes/fields.js';
+import { removeTag } from './fixes/tags.js';
 import { insertedColumn } from './kysely.js';
 import { REFUSED, reachable, type DerivedStruct, type VariantTag } from './model.js';
 import { literalOf } from './primitives.js';
@@ -35,7 +37,7 @@ export function deriveFields(
   const constants = new Map<string, Literal>();
   for (const source of sources.filter(({ key }) => key !== tag?.key)) {
     const { key, optional, declarations } = source;
-    const inside = { ...fieldSite(site, key, declarations.at(0)), isOptional: optional };
+    const inside = fieldSite(site, source);
     const field = deriveField(deriver, owner, source, inside);
     const constant = optional ? undefined : literalOf(deriver.checker, source.type);
     const warning =
@@ -90,11 +92,14 @@ function deriveField(
     const remedy = isTaggable(site)
       ? 'Make it optional.'
       : 'Remove the tag, and leave the field out with Omit.';
-    if (!mayLack) deriver.report(site, { message, remedy });
+    if (!mayLack) deriver.report(site, { message, remedy, fixes: () => makeOptional(site) });
     return undefined;
   }
   if (hasFlags(type, ts.TypeFlags.Never) && !optional) {
-    deriver.refuse(type, site, 'which has no values.', 'Remove it, or make the field optional.');
+    deriver.refuse(type, site, 'which has no values.', {
+      remedy: 'Remove it, or make the field optional.',
+      fixes: () => makeOptional(site),
+    });
   }
 
   const problemsBefore = context.problems.length;
@@ -114,7 +119,11 @@ function deriveField(
   const shape = as ? storedAs(plain, as) : plain;
   if (as && !shape && isSound) {
     const message = `@as ${as.tag.text} is for a plain ${as.base}, and ${formatSite(site)} is ${textOf(deriver.checker, type)}${isJson ? ', as JSON' : ''}.`;
-    context.tags.report(as.tag, { message, remedy: `Remove it, or give it ${AS_TYPES}.` });
+    context.tags.report(as.tag, {
+      message,
+      remedy: `Remove it, or give it ${AS_TYPES}.`,
+      fixes: () => removeTag(as.tag),
+    });
   }
   if (!shape) return { key, shape: plain, optional };
 

@@ -12,10 +12,11 @@ import {
 import type { Shape, Share, UnionShape } from '#encoder';
 import { describeValue } from '#errors';
 import { formatType } from '#schema';
-import type { Complaint } from '../problem.js';
+import type { Complaint, Remedy } from '../problem.js';
 import { IN_CONFIG, configLine } from '../project/tag-config.js';
 import { tagsIn } from './comments.js';
 import type { Deriver } from './deriver.js';
+import { nameColumn } from './fixes/fields.js';
 import { formatEntry } from './json/entries.js';
 import { NAMES, REFUSED, type DerivedStruct } from './model.js';
 import { isPrimitive } from './primitives.js';
@@ -102,7 +103,7 @@ function checkColumn(
     const message = `is @flat, and would store both its tag and ${all[0].field.key} in the column ${column}.`;
     deriver.report(site, {
       message,
-      remedy: renameRemedy(all[0], 'Give the field a column of its own'),
+      ...renameRemedy(all[0], 'Give the field a column of its own'),
     });
     return;
   }
@@ -118,10 +119,7 @@ function checkColumn(
   const other = first === second ? `a ${second} that is read in another way` : second;
   deriver.report(site, {
     message: `is @flat, but its column ${column} would be ${first} ${where(shares[0])}, and ${other} ${where(rival)}.`,
-    remedy: renameRemedy(
-      rival,
-      'Give the two fields one type, or give the second a column of its own',
-    ),
+    ...renameRemedy(rival, 'Give the two fields one type, or give the second a column of its own'),
   });
 }
 
@@ -135,15 +133,24 @@ function structOf(variant: Shape): DerivedStruct {
   return storedShape(variant) as DerivedStruct;
 }
 
-function renameRemedy({ variant, field }: Share, lead: string): string {
+function renameRemedy({ variant, field }: Share, lead: string): Remedy {
   const { type, entry } = structOf(variant.shape);
   const wanted = `${variant.key}_${columnOf(field)}`;
   const tag = `@column ${/^\w+$/.test(wanted) ? wanted : JSON.stringify(wanted)}`;
   // A selector cannot single out a variant that has no name.
   const isNamed = NAMES.has(variant.shape);
-  return isNamed && type.getProperty(field.key)?.declarations?.some(isUneditable)
-    ? `${lead}: ${IN_CONFIG}:\n${configLine(formatEntry([...entry, field.key]), tag)}`
-    : `${lead}, with /** ${tag} */ above it.`;
+  const declarations = type.getProperty(field.key)?.declarations ?? [];
+  if (isNamed && declarations.some(isUneditable))
+    return {
+      remedy: `${lead}: ${IN_CONFIG}:\n${configLine(formatEntry([...entry, field.key]), tag)}`,
+    };
+  // A tag on an inherited or a generic field would rename it in the other variants too.
+  const own = declarations.find(
+    ({ parent }) =>
+      type.getSymbol()?.declarations?.includes(parent as ts.Declaration) &&
+      !hasTypeParameters(parent),
+  );
+  return { remedy: `${lead}, with /** ${tag} */ above it.`, fixes: () => nameColumn(own, tag) };
 }
 
 /** The aliases that a union is written with, as `Result<T> | null` is with `Result`. */

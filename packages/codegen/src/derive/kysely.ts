@@ -22,6 +22,8 @@ export function insertedColumn(
 ): DerivedCodec | undefined {
   const { members } = splitEmpties(type);
   if (!rules || members.length < 2 || members.length > 3) return undefined;
+  // Each has `string` in it, and printing the members of every other union would be slow.
+  if (!members.includes(checker.getStringType())) return undefined;
   if (context.customs.codecFor(members, type)) return undefined;
   const name = members
     .map((member) => checker.typeToString(member))

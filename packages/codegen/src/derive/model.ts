@@ -19,6 +19,7 @@ export interface Root {
   readonly name: string;
   readonly type: ts.Type;
   readonly shape: Shape;
+  readonly declaration: ts.Node;
   /** The type itself, or else its bean or codec. */
   readonly tagged: Export;
   readonly isCustom: boolean;
@@ -116,8 +117,8 @@ export const UNPROVABLE = new WeakSet<Shape>();
 /** Leaves of one of rowsmith's types that stand where the source has a plain number or string. */
 export const AS_PLAIN = new WeakSet<Shape>();
 
-/** The name of the type that a shape came from, where it has one. */
-export const NAMES = new WeakMap<Shape, string>();
+/** The name of the type that a shape came from, where it has one, at its declaration. */
+export const NAMES = new WeakMap<Shape, ts.Identifier>();
 
 /** The shapes directly inside a shape. A value stored as JSON counts as having none. */
 export function partsOf(shape: Shape): readonly Shape[] {

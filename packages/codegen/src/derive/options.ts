@@ -1,10 +1,11 @@
 // rowsmith's Option, and those of other libraries.
 import type { ts } from 'ts-morph';
 import type { Shape } from '#encoder';
-import { locateNode, problemAt } from '../problem.js';
+import { locateNode, problemAt, type Fix } from '../problem.js';
 import type { CustomOption } from './custom-declaration.js';
 import { exportOf } from './customs.js';
 import type { Deriver } from './deriver.js';
+import { declareCustom } from './fixes/declarations.js';
 import type { DerivedOption } from './model.js';
 import { formatSite, nodeOf, type Site } from './site.js';
 import { argumentOf, isPublic, keyOf, markerOf, splitEmpties, textOf } from './type-facts.js';
@@ -118,12 +119,20 @@ export function withOptionAdvice(
   if (!library || deriver.context.customs.codecFor(members, type)) return derive();
   const { problems, tags } = deriver.context;
   const { imports, constant, call } = library;
+  const declaration = `export const ${constant} = optionCodec${call};`;
+  const fixes = (): Fix[] =>
+    declareCustom(deriver.checker, nodeOf(site).getSourceFile(), {
+      builder: 'optionCodec',
+      constant,
+      declaration,
+      imports,
+    });
   const remedy = [
     'To store it as a nullable column, put this in any file of the project:',
     "import { optionCodec } from 'rowsmith';",
     imports,
     '/** @encoder */',
-    `export const ${constant} = optionCodec${call};`,
+    declaration,
   ].join('\n');
 
   const before = problems.length;
@@ -131,11 +140,11 @@ export function withOptionAdvice(
   // Problems of what it holds lie deeper, and come again once it has a codec.
   if (problems.length > before && library !== LIBRARIES['fp-ts']) {
     problems.length = before;
-    return deriver.refuse(type, site, "which is another library's Option.", remedy);
+    return deriver.refuse(type, site, "which is another library's Option.", { remedy, fixes });
   }
   const message = `${formatSite(site)} is ${textOf(deriver.checker, type.getNonNullableType())}, and is stored as a union, with a column for its tag.`;
   if (!tags.warnings.some((warning) => warning.remedy === remedy))
-    tags.warnings.push(problemAt(locateNode(nodeOf(site)), { message, remedy }, site.path));
+    tags.warnings.push(problemAt(locateNode(nodeOf(site)), { message, remedy, fixes }, site.path));
   return shape;
 }
 
@@ -143,7 +152,7 @@ function libraryOf(members: readonly ts.Type[]): Library | undefined {
   const libraries = members.map((member) => {
     const symbol = member.aliasSymbol ?? member.getSymbol();
     const file = symbol?.declarations?.at(0)?.getSourceFile().fileName ?? '';
-    const library = LIBRARIES[/.*\/node_modules\/([^/]+)\//.exec(file)?.[1] ?? ''];
+    const library = LIBRARIES[/^.*\/node_modules\/([^/]+)\//.exec(file)?.[1] ?? ''];
     return library?.names.test(symbol?.name ?? '') ? library : undefined;
   });
   return new Set(libraries).size === 1 ? libraries[0] : undefined;

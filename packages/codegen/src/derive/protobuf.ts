@@ -1,5 +1,7 @@
 import type { ts } from 'ts-morph';
-import { locateNode, problemAt, type Problem } from '../problem.js';
+import { locate, problemAt, type Problem } from '../problem.js';
+
+const warnings = new WeakMap<ts.SourceFile, Problem | undefined>();
 
 /**
  * In proto2 and in editions, protobuf-es declares an unset field as present, and keeps its default
@@ -7,6 +9,11 @@ import { locateNode, problemAt, type Problem } from '../problem.js';
  */
 export function presenceWarning(declaration: ts.Node): Problem | undefined {
   const file = declaration.getSourceFile();
+  if (!warnings.has(file)) warnings.set(file, warningFor(file));
+  return warnings.get(file);
+}
+
+function warningFor(file: ts.SourceFile): Problem | undefined {
   const syntax = /^\/\/ @generated from file .*\b(syntax proto2|edition \d+)\)$/m.exec(
     file.text.slice(0, 4096),
   )?.[1];
@@ -14,5 +21,5 @@ export function presenceWarning(declaration: ts.Node): Problem | undefined {
   const message = `This file has ${syntax}: a scalar field that is unset is stored as its default, and is set when it is read back.`;
   const remedy =
     'Where that matters, declare a codec that stores the message with toBinary and fromBinary.';
-  return problemAt({ ...locateNode(declaration), line: 1, column: 1 }, { message, remedy });
+  return problemAt(locate(file, 0), { message, remedy });
 }

@@ -1,9 +1,11 @@
 import type { ts } from 'ts-morph';
 import type { Shape } from '#encoder';
 import { TOO_DEEP } from '#schema';
+import type { Fix } from '../problem.js';
 import { builtInOf } from './containers.js';
-import { Deriver, Endless, type Context, type Sighting } from './deriver.js';
-import { formatEntry } from './json/entries.js';
+import { Deriver, Endless, trialContext, type Context, type Sighting } from './deriver.js';
+import { addJsonLine, encoderTagOf } from './fixes/tags.js';
+import { formatEntry, parseEntries } from './json/entries.js';
 import { TOO_WIDE, checkLimits } from './json/limits.js';
 import { JsonMarks, resolveMarks } from './json/marks.js';
 import { isPrimitive } from './primitives.js';
@@ -12,10 +14,12 @@ import type { TypeTags } from './tags.js';
 import { splitEmpties } from './type-facts.js';
 import { findTag } from './union.js';
 
-/** Derives the `@encoder` types of one file. They share what they store as JSON. */
+/** Derives the `@encoder` types of one file. They share what they store as JSON, and named structs. */
 export class RootDeriver {
   readonly #context: Context;
   #json: Deriver;
+  /** By `isSnakeCase`, the only rule that two roots without a `@json` line can differ in. */
+  readonly #built = new Map<boolean, Map<string, Shape>>();
 
   constructor(context: Context) {
     this.#context = context;
@@ -25,7 +29,9 @@ export class RootDeriver {
   derive(type: ts.Type, { isSnakeCase, json: entries }: TypeTags, site: Site): Shape {
     const json = this.#json;
     const marks = new JsonMarks(this.#context.tags.selectors);
-    const deriver = new Deriver(this.#context, { isSnakeCase, marks, json });
+    const built = entries.length === 0 ? this.#builtFor(isSnakeCase) : new Map<string, Shape>();
+    const deriver = new Deriver(this.#context, { isSnakeCase, marks, json, built });
+    const problemsBefore = this.#context.problems.length;
 
     let shape: Shape;
     try {
@@ -48,10 +54,36 @@ export class RootDeriver {
       entries.map(({ segments }) => formatEntry(segments)),
       site.isConfigured,
     );
-    if (complaint) deriver.report(site, complaint);
+    if (complaint) {
+      const { cuts = [], ...rest } = complaint;
+      const fixes = (): Fix[] =>
+        this.#cutFixes(type, { isSnakeCase, json: entries }, site, [...cuts].join(', '));
+      deriver.report(site, { ...rest, fixes });
+    }
     for (const check of [...json.deferred.splice(0), ...(complaint ? [] : deriver.deferred)])
       check();
+    // A problem is told again for each root that has it, so only a sound root's structs are kept.
+    if (this.#context.problems.length === problemsBefore) {
+      for (const [key, one] of deriver.sightings)
+        if (one.name !== undefined && one.shape.kind === 'struct') built.set(key, one.shape);
+    }
     return shape;
+  }
+
+  #builtFor(isSnakeCase: boolean): Map<string, Shape> {
+    const built = this.#built.get(isSnakeCase) ?? new Map<string, Shape>();
+    this.#built.set(isSnakeCase, built);
+    return built;
+  }
+
+  /** Adds `line` as a `@json` line, if the type then builds. */
+  #cutFixes(type: ts.Type, tags: TypeTags, site: Site, line: string): Fix[] {
+    const tag = encoderTagOf(site);
+    const added = tag && parseEntries(line)?.map((segments) => ({ segments, tag }));
+    if (!added) return [];
+    const trial = trialContext(this.#context);
+    new RootDeriver(trial).derive(type, { ...tags, json: [...tags.json, ...added] }, site);
+    return trial.problems.length === 0 ? addJsonLine(site, line) : [];
   }
 }
 

@@ -101,6 +101,10 @@ export class Selectors {
     );
   }
 
+  mayTagField(key: string): boolean {
+    return this.#fieldRules.some((rule) => rule.key.pattern.test(key));
+  }
+
   /** A line for a type's field also holds for the types that take the field from it. */
   fieldTags(owner: ts.Type, key: string, declarations: readonly ts.Node[]): Tag[] {
     const rules = this.#fieldRules.filter((rule) => rule.key.pattern.test(key));

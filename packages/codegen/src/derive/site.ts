@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
 import { formatPath, type Path, type PathSegment } from '#errors';
+import type { FieldSource } from './fields.js';
 
 /** Where a type is used: its path from the `@encoder` type, and the source to blame. */
 export interface Site {
@@ -11,22 +12,35 @@ export interface Site {
   readonly declaration: ts.Node;
   /** The innermost declaration on the way here that the user can edit. */
   readonly editable: ts.Node;
+  /** The type of the innermost field, or of the root. */
+  readonly fieldType: ts.Type;
+  /** The place that holds the innermost field. */
+  readonly outer: Site | undefined;
   /** The root has its `@encoder` from the config, so there is no comment to add a line to. */
   readonly isConfigured: boolean;
   /** The place is an optional field. */
-  readonly isOptional?: boolean;
+  readonly isOptional: boolean;
   /** The place is inside a field that the config stores as JSON. */
-  readonly takesAny?: true;
+  readonly takesAny: true | undefined;
 }
 
-export function rootSite(rootName: string, declaration: ts.Node, isConfigured: boolean): Site {
+export function rootSite(
+  rootName: string,
+  type: ts.Type,
+  declaration: ts.Node,
+  isConfigured: boolean,
+): Site {
   return {
     rootName,
     path: [],
     entry: [rootName],
     declaration,
     editable: declaration,
+    fieldType: type,
     isConfigured,
+    outer: undefined,
+    isOptional: false,
+    takesAny: undefined,
   };
 }
 
@@ -34,9 +48,26 @@ export function itemSite(site: Site, segment: PathSegment): Site {
   return { ...site, path: [...site.path, segment], isOptional: false };
 }
 
-export function fieldSite(site: Site, key: string, declaration = site.declaration): Site {
-  const editable = isForeign(declaration) ? site.editable : declaration;
-  return { ...itemSite(site, key), entry: [...site.entry, key], declaration, editable };
+export function fieldSite(site: Site, { key, type, optional, declarations }: FieldSource): Site {
+  const declaration = declarations.at(0) ?? site.declaration;
+  // Spelt out, since this runs for every field and a spread is several times slower.
+  return {
+    rootName: site.rootName,
+    path: [...site.path, key],
+    entry: [...site.entry, key],
+    declaration,
+    editable: isForeign(declaration) ? site.editable : declaration,
+    fieldType: type,
+    isConfigured: site.isConfigured,
+    outer: site,
+    isOptional: optional,
+    takesAny: site.takesAny,
+  };
+}
+
+/** The declarations from the root's to this place's. */
+export function trailOf(site: Site): ts.Node[] {
+  return [...(site.outer ? trailOf(site.outer) : []), site.editable];
 }
 
 export function namedSite(site: Site, name: string | undefined): Site {

@@ -1,12 +1,14 @@
 import { ts } from 'ts-morph';
 import type { Shape } from '#encoder';
 import { ANY_ITEM } from '#errors';
+import type { Fix } from '../problem.js';
 import { IN_CONFIG, configLine } from '../project/tag-config.js';
 import { isClassType } from './classes/class.js';
 import { codecRemedy } from './codec-remedy.js';
 import { deriveRecord } from './containers.js';
 import type { Deriver } from './deriver.js';
 import { checkDeclarations, deriveFields, type FieldSource } from './fields.js';
+import { leaveOut, retype } from './fixes/fields.js';
 import { formatEntry } from './json/entries.js';
 import type { DerivedStruct, VariantTag } from './model.js';
 import { lacksOrder, orderedProperties, originsOf } from './properties.js';
@@ -41,7 +43,8 @@ export function deriveObjectType(
       : site.isOptional
         ? `Leave it out: ${IN_CONFIG}:\n${configLine(formatEntry(site.entry), '@transient')}`
         : 'Leave it out with Omit, or declare a codec for the type that holds it.';
-    return deriver.refuse(type, site, 'which no column can hold.', remedy);
+    const fixes = (): Fix[] => leaveOut(site);
+    return deriver.refuse(type, site, 'which no column can hold.', { remedy, fixes });
   }
 
   if (intersectionMembers(type).some((part) => isClassType(deriver, part))) {
@@ -87,12 +90,11 @@ export function deriveObjectType(
   }));
   const other = indexes.find(({ keyType }) => hasFlags(keyType, ts.TypeFlags.String));
   const fields = deriveFields(deriver, type, sources, inside, tag);
-  const struct: DerivedStruct = {
-    ...fields,
+  const struct: DerivedStruct = Object.assign(fields, {
     isBranded: required.length > 0 || fields.constants !== undefined,
     isSorted: lacksOrder(named),
     rest: other && deriver.derive(other.type, itemSite(inside, ANY_ITEM)),
-  };
+  });
   return struct;
 }
 
@@ -120,7 +122,10 @@ function isBehaviour(property: ts.Symbol): boolean {
 function refuseBehaviour(deriver: Deriver, type: ts.Type, site: Site): Shape {
   const text = textOf(deriver.checker, type);
   const remedy = /^((Shared)?ArrayBuffer|DataView)\b/.test(text)
-    ? 'Declare it as Uint8Array, and keep its bytes in one.'
+    ? {
+        remedy: 'Declare it as Uint8Array, and keep its bytes in one.',
+        fixes: () => retype(deriver.checker, site, type, 'Uint8Array'),
+      }
     : codecRemedy(deriver, type, 'Use a plain type for its data, or declare a codec for it');
   return deriver.refuse(type, site, 'which is not plain data.', remedy);
 }

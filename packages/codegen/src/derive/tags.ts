@@ -1,8 +1,9 @@
 import { ts } from 'ts-morph';
 import type { FieldTags, JsonValue } from '#encoder';
-import { locate, problemAt, type Complaint, type Problem } from '../problem.js';
+import { locate, problemAt, type Complaint, type Fix, type Problem } from '../problem.js';
 import { IN_CONFIG, configLine } from '../project/tag-config.js';
 import { FIELD_TAGS, TYPE_TAGS, tagsIn, tagsOn, type Tag, type TagName } from './comments.js';
+import { describeFirst, moveToOwnLine, removeTag, rewriteTag, toDocComment } from './fixes/tags.js';
 import { NOT_A_UNION } from './flat.js';
 import { parseEntries } from './json/entries.js';
 import type { Selectors } from './selectors.js';
@@ -32,6 +33,8 @@ export interface TaggedField {
   readonly key: string;
   readonly declarations: readonly ts.Node[];
 }
+
+const UNTAGGED: PropertyTags = { isTransient: false, isJson: false };
 
 /** A name as it is, or as a JSON string. */
 const NAME = String.raw`(?:"(?:[^"\\]|\\.)*"|[^\s",]+)`;
@@ -64,7 +67,9 @@ export class TagReader {
     this.#isFlagged(tags, 'encoder');
     const columns = this.#only(tags, 'columns');
     if (columns && columns.text !== 'snake_case') {
-      this.#badText(columns, 'Write @columns snake_case, which is the only style.');
+      this.#badText(columns, 'Write @columns snake_case, which is the only style.', () =>
+        rewriteTag(columns, 'snake_case'),
+      );
     }
     const json = tags.flatMap((tag) => (tag.name === 'json' ? this.#entries(tag) : []));
     return { isSnakeCase: columns !== undefined, json };
@@ -75,6 +80,11 @@ export class TagReader {
     fields: readonly TaggedField[],
     applies: (tags: PropertyTags) => boolean = () => true,
   ): PropertyTags {
+    // Most fields have no tag, and each is asked about several times.
+    const isTagged = ({ declarations }: TaggedField): boolean =>
+      declarations.some((node) => tagsOn(node).length > 0);
+    if (!fields.some((field) => isTagged(field) || this.selectors.mayTagField(field.key)))
+      return UNTAGGED;
     const configured = fields.flatMap(({ owner, key, declarations }) =>
       this.selectors.fieldTags(owner, key, declarations).filter((tag) => {
         if (!tag.isWildcard) return true;
@@ -113,7 +123,12 @@ export class TagReader {
     // Comments had these two letters before they were a tag, and such a type must go on building.
     const isProse = asTag?.owner !== undefined && !/^[A-Z][\w<>, ]*$/.test(asTag.text);
     if (asTag && !as)
-      this.#badText(asTag, `Give it ${AS_TYPES}.`, isProse ? this.warnings : this.#problems);
+      this.#badText(
+        asTag,
+        `Give it ${AS_TYPES}.`,
+        undefined,
+        isProse ? this.warnings : this.#problems,
+      );
     const column = this.#only(tags, 'column');
     const whenMissing = this.#only(tags, 'whenMissing');
     const renamedFrom = tags.flatMap((tag) => (tag.name === 'renamedFrom' ? this.#names(tag) : []));
@@ -165,17 +180,20 @@ export class TagReader {
     const isFieldTag = (FIELD_TAGS as readonly string[]).includes(name);
     if (!tag.isDoc) {
       const message = `@${name} is in a plain comment, where it has no effect.`;
-      return this.report(tag, { message, remedy: `Write it as /** @${name} */, or remove it.` });
+      const fixes = (): Fix[] => [...(standsWell(tag) ? toDocComment(tag) : []), ...removeTag(tag)];
+      return this.report(tag, {
+        message,
+        remedy: `Write it as /** @${name} */, or remove it.`,
+        fixes,
+      });
     }
-    if (owner && isFieldTag && isField(owner)) return;
     if (owner && name === 'flat') {
       this.#isFlagged([tag], name);
-      if (!this.selectors.flat.add(owner)) this.report(tag, NOT_A_UNION);
+      if (!this.selectors.flat.add(owner))
+        this.report(tag, { ...NOT_A_UNION, fixes: () => removeTag(tag) });
       return;
     }
-    const isOnEncoder = owner && tagsOn(owner).some((other) => other.name === 'encoder');
-    if (isTypeTag && isOnEncoder && (isTypeDeclaration(owner) || ts.isVariableStatement(owner)))
-      return;
+    if (standsWell(tag)) return;
 
     const wanted = [
       ...(isFieldTag ? ['a field'] : []),
@@ -193,10 +211,12 @@ export class TagReader {
         ? {
             message: `@${name} is not on ${wanted}.`,
             remedy: `Move it to ${wanted}, or remove it.`,
+            fixes: () => removeTag(tag),
           }
         : {
             message: `@${name} attaches to nothing.`,
             remedy: `Start a line with its comment, just above ${wanted}: TypeScript drops one that follows other code on its line.`,
+            fixes: () => moveToOwnLine(tag, standsWell),
           },
     );
   }
@@ -207,7 +227,11 @@ export class TagReader {
     const rival = named.find(({ text }) => text !== named[0].text);
     if (rival) {
       const message = `@${name} is given twice, as ${named[0].text} and as ${rival.text}.`;
-      this.report(rival, { message, remedy: 'Keep one of them.' });
+      this.report(rival, {
+        message,
+        remedy: 'Keep one of them.',
+        fixes: () => (named.length === 2 ? named.flatMap(removeTag) : []),
+      });
     }
     return named.at(0);
   }
@@ -216,7 +240,9 @@ export class TagReader {
     const named = tags.filter((tag) => tag.name === name);
     for (const tag of named) {
       if (tag.text !== '')
-        this.#badText(tag, `@${name} takes none. Put a description before the tags.`);
+        this.#badText(tag, `@${name} takes none. Put a description before the tags.`, () =>
+          describeFirst(tag),
+        );
     }
     return named.length > 0;
   }
@@ -256,12 +282,27 @@ export class TagReader {
     return json;
   }
 
-  #badText(tag: Tag, remedy: string, list = this.#problems): void {
+  #badText(tag: Tag, remedy: string, fixes?: () => Fix[], list = this.#problems): void {
     const found = tag.text === '' ? 'no text' : `unexpected text: ${tag.text.replace(/\s+/g, ' ')}`;
     list.push(
-      problemAt(locate(tag.file, tag.position), { message: `@${tag.name} has ${found}`, remedy }),
+      problemAt(locate(tag.file, tag.position), {
+        message: `@${tag.name} has ${found}`,
+        remedy,
+        fixes,
+      }),
     );
   }
+}
+
+/** Whether a tag is on the kind of declaration that it is for. */
+function standsWell({ name, owner }: Tag): boolean {
+  if (!owner) return false;
+  if (isField(owner)) return (FIELD_TAGS as readonly string[]).includes(name);
+  return (
+    (TYPE_TAGS as readonly string[]).includes(name) &&
+    (isTypeDeclaration(owner) || ts.isVariableStatement(owner)) &&
+    (name === 'encoder' || tagsOn(owner).some((other) => other.name === 'encoder'))
+  );
 }
 
 function parseJson(text: string): JsonValue | undefined {

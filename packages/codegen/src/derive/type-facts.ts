@@ -104,12 +104,21 @@ export function nameOf(
   type: ts.Type,
   members: readonly ts.Type[],
 ): string | undefined {
+  return identifierOf(program, type, members)?.text;
+}
+
+/** That name, where it is declared. */
+export function identifierOf(
+  program: ts.Program,
+  type: ts.Type,
+  members: readonly ts.Type[],
+): ts.Identifier | undefined {
   const whole = members.length === 1 ? members[0] : type.getNonNullableType();
   for (const symbol of [whole.aliasSymbol, whole.getSymbol(), type.aliasSymbol]) {
     const declaration = symbol?.declarations?.find((node) => ts.getNameOfDeclaration(node));
     const name = ts.getNameOfDeclaration(declaration);
     const isUtility = isLibSymbol(program, symbol) && symbol?.declarations?.some(hasTypeParameters);
-    if (name && ts.isIdentifier(name) && !isUtility) return name.text;
+    if (name && ts.isIdentifier(name) && !isUtility) return name;
   }
   return undefined;
 }

@@ -17,7 +17,7 @@ import {
   compareDeclarations,
   hasFlags,
   isOptional,
-  nameOf,
+  identifierOf,
   splitEmpties,
   unionMembers,
 } from './type-facts.js';
@@ -164,8 +164,8 @@ function deriveVariants(
       isEnum: hasFlags(literal, ts.TypeFlags.EnumLiteral),
       isOptional: isOptional(each.property),
     };
-    const name = nameOf(program, member, [member]);
-    const shape = deriver.object(member, namedSite(site, unionName), name, tag);
+    const name = identifierOf(program, member, [member]);
+    const shape = deriver.object(member, namedSite(site, unionName), name?.text, tag);
     if (name !== undefined && shape !== REFUSED) NAMES.set(shape, name);
 
     const { whenMissing } = tags.propertyTags(

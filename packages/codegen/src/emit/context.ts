@@ -1,3 +1,4 @@
+import type { Shape } from '#encoder';
 import { RUNTIME, type Export } from '../derive/model.js';
 import { compareText } from '../problem.js';
 import { Imports } from './imports.js';
@@ -9,6 +10,8 @@ export class FileContext {
   readonly runtime = new Imports(RUNTIME, this.scope);
   /** Its declarations so far, each before its first use. */
   readonly blocks: string[] = [];
+  /** The shape that each of its constants stands for. */
+  readonly shapes = new Map<string, Shape>();
   readonly #modules = new Map<string, Imports>();
 
   importType({ module, name, local }: Export): string {

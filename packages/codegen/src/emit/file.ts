@@ -9,7 +9,7 @@ import { ShapeEmitter } from './shapes.js';
 type Need = Shape['kind'] | 'optionCodec' | 'oneof' | 'flat';
 
 /** What the runtime needs to be handed for each kind of shape that it does not always load. */
-const KITS: Readonly<Record<string, readonly Need[]>> = {
+export const KITS: Readonly<Record<string, readonly Need[]>> = {
   withRefinements: ['oneOf', 'template', 'templates', 'safeInt', 'numberOrBigint', 'union'],
   withOptions: ['option'],
   withOptionCodecs: ['optionCodec'],
@@ -34,8 +34,15 @@ function kitsOf(root: Shape): string[] {
   return Object.keys(KITS).filter((kit) => kinds.some((kind) => KITS[kit].includes(kind)));
 }
 
-/** The source of one generated file. It depends on nothing but its arguments. */
-export function emitFile(header: string, roots: readonly Root[]): string {
+export interface EmittedFile {
+  readonly text: string;
+  /** By the names of the constants that stand for them. */
+  readonly shapes: ReadonlyMap<string, Shape>;
+  readonly roots: ReadonlyMap<string, Root>;
+}
+
+/** One generated file. It depends on nothing but its arguments. */
+export function emitFile(header: string, roots: readonly Root[]): EmittedFile {
   const file = new FileContext();
   const { scope, runtime, blocks } = file;
   // The exports are promised their names, and the user's types have the next claim.
@@ -64,5 +71,9 @@ export function emitFile(header: string, roots: readonly Root[]): string {
     blocks.push(render(between(declaration, encoder, ';')));
   });
 
-  return `${[[header, ...file.importStatements()].join('\n'), ...blocks].join('\n\n')}\n`;
+  return {
+    text: `${[[header, ...file.importStatements()].join('\n'), ...blocks].join('\n\n')}\n`,
+    shapes: file.shapes,
+    roots: new Map(roots.map((root, at) => [encoderNames[at], root])),
+  };
 }

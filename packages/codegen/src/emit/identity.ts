@@ -9,10 +9,8 @@ import { keyOf } from '../derive/type-facts.js';
 export function shapeNumbering(): (shape: Shape) => number {
   const numbers = new Map<string, number>();
   const numbered = perShape((shape): { number: number } => {
-    const description = JSON.stringify(
-      [shape.kind, factsOf(shape), partsOf(shape).map(numberOf)],
-      spell,
-    );
+    const facts = factsOf(shape);
+    const description = `${shape.kind} ${partsOf(shape).map(numberOf).join()} ${facts === undefined ? '' : JSON.stringify(facts)}`;
     if (!numbers.has(description)) numbers.set(description, numbers.size);
     return { number: numbers.get(description) ?? 0 };
   });
@@ -27,7 +25,7 @@ function factsOf(shape: Shape): unknown {
   if (shape.kind === 'bean') return UNPROVABLE.has(shape);
   if (shape.kind !== 'struct') return undefined;
   const { type, tag, fields } = shape as DerivedStruct;
-  return [keyOf([type]), tag, fields.map(({ column }) => column)];
+  return [keyOf([type]), JSON.stringify(tag, spell), fields.map(({ column }) => column)];
 }
 
 function spell(_: string, value: unknown): unknown {

@@ -30,9 +30,10 @@ export class JsonEmitter {
     if (!hasConstant) return this.#body(shape, placeName);
 
     const file = this.#file;
-    const name = pascalCase(NAMES.get(shape) ?? placeName);
+    const name = pascalCase(NAMES.get(shape)?.text ?? placeName);
     const constant = file.scope.mint(`${camelCase(name)}Json`);
     this.#constants.set(shape, constant);
+    file.shapes.set(constant, shape);
     const body = this.#body(shape, name);
     const isLazy = shape.kind === 'struct' || shape.kind === 'bean';
     const code = isLazy ? body : call(file.builder('lazy', 'json'), between('() => ', body));

@@ -53,7 +53,7 @@ export class ShapeEmitter {
       case 'option':
         if (shape.codec) return this.#libraryOption(shape as DerivedOption, place);
         if (shape.unsetTag !== undefined) {
-          const name = NAMES.get(shape) ?? place.name;
+          const name = NAMES.get(shape)?.text ?? place.name;
           const [type, tag] = [this.#aliased(name, place), quote(shape.unsetTag)];
           const union = this.#code(shape.of, { type: () => type, name });
           return call(`${file.builder('oneof', 'adapted')}<${type}, ${tag}>`, tag, union);
@@ -91,11 +91,12 @@ export class ShapeEmitter {
     const number = this.#numberOf(shape);
     const constant = this.#constants.get(number) ?? declare();
     this.#constants.set(number, constant);
+    this.#file.shapes.set(constant, shape);
     return constant;
   }
 
   #typeName(type: ts.Type, shape: Shape, place: Place): string {
-    const wanted = pascalCase(NAMES.get(shape) ?? place.name);
+    const wanted = pascalCase(NAMES.get(shape)?.text ?? place.name);
     const name = this.#typeNames.get(type) ?? this.#file.alias(wanted, place.type());
     this.#typeNames.set(type, name);
     return name;
@@ -179,7 +180,7 @@ export class ShapeEmitter {
 
   #union(union: UnionShape, place: Place): string {
     const file = this.#file;
-    const name = pascalCase(NAMES.get(union) ?? place.name);
+    const name = pascalCase(NAMES.get(union)?.text ?? place.name);
     let alias: string | undefined;
     const whole = (): string => (alias ??= this.#aliased(name, place));
 

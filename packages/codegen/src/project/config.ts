@@ -1,7 +1,7 @@
-import { existsSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { ts } from 'ts-morph';
 import { ProjectError, displayPath } from '../problem.js';
+import type { Disk } from './disk.js';
 
 /** A set of files that are compiled together, and how. */
 export interface ProjectConfig {
@@ -27,25 +27,25 @@ export function compilerPath(...parts: string[]): string {
 }
 
 /** The tsconfig that `-p` names: a file, or a folder that has one. */
-export function namedConfig(project: string): string {
-  const isFolder = statSync(project, { throwIfNoEntry: false })?.isDirectory();
+export function namedConfig(project: string, disk: Disk = ts.sys): string {
+  const isFolder = disk.directoryExists(project);
   const path = compilerPath(isFolder ? join(project, 'tsconfig.json') : project);
-  if (!existsSync(path)) throw new ProjectError(`there is no ${displayPath(path)}`);
+  if (!disk.fileExists(path)) throw new ProjectError(`there is no ${displayPath(path)}`);
   return path;
 }
 
 export function nearestConfig(directory: string): string | undefined {
-  return ts.findConfigFile(compilerPath(directory), existsSync);
+  return ts.findConfigFile(compilerPath(directory), (path) => ts.sys.fileExists(path));
 }
 
 /** A project and all that it refers to, as `tsc -b` would build them. */
-export function loadConfigs(path: string): ProjectConfig[] {
+export function loadConfigs(path: string, disk: Disk = ts.sys): ProjectConfig[] {
   const configs = new Map<string, ProjectConfig>();
   const visit = (next: string): void => {
     if (configs.has(next)) return;
-    const config = loadConfig(next);
+    const config = loadConfig(next, disk);
     configs.set(next, config);
-    for (const reference of config.references) visit(namedConfig(reference.path));
+    for (const reference of config.references) visit(namedConfig(reference.path, disk));
   };
   visit(path);
   const all = [...configs.values()];
@@ -55,23 +55,23 @@ export function loadConfigs(path: string): ProjectConfig[] {
   }));
 }
 
-/** Every TypeScript file below `directory`, or just `fileNames`. */
-export function defaultConfig(directory: string, fileNames?: readonly string[]): ProjectConfig {
-  const json = { compilerOptions: DEFAULT_OPTIONS, ...(fileNames && { files: fileNames }) };
-  const parsed = ts.parseJsonConfigFileContent(json, ts.sys, directory);
+/** Every TypeScript file below `directory`. */
+export function defaultConfig(directory: string, disk: Disk = ts.sys): ProjectConfig {
+  const json = { compilerOptions: DEFAULT_OPTIONS };
+  const parsed = ts.parseJsonConfigFileContent(json, disk, directory);
   return { directory, fileNames: parsed.fileNames, options: parsed.options, references: [] };
 }
 
-function loadConfig(path: string): ProjectConfig {
+function loadConfig(path: string, disk: Disk): ProjectConfig {
   const refuse = (diagnostic: ts.Diagnostic): never => {
     const reason = ts.flattenDiagnosticMessageText(diagnostic.messageText, ' ');
     throw new ProjectError(`${displayPath(path)} cannot be read: ${reason}`);
   };
   const directory = dirname(path);
-  const file = ts.readConfigFile(path, (name) => ts.sys.readFile(name));
+  const file = ts.readConfigFile(path, (name) => disk.readFile(name));
   if (file.error) refuse(file.error);
   // Options that this compiler does not know are no error: the user's may be older or newer.
-  const parsed = ts.parseJsonConfigFileContent(file.config, ts.sys, directory, undefined, path);
+  const parsed = ts.parseJsonConfigFileContent(file.config, disk, directory, undefined, path);
   parsed.errors.filter(({ code }) => MISSING_BASE.includes(code)).forEach(refuse);
   const { fileNames, options, projectReferences: references = [] } = parsed;
   return { path, directory, fileNames, options, references };

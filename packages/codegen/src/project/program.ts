@@ -1,6 +1,7 @@
 import { Project, ts } from 'ts-morph';
 import { loadConfigs, type ProjectConfig } from './config.js';
-import { isOutputName, readIfPresent } from './outputs.js';
+import type { Disk } from './disk.js';
+import { isOutputName } from './outputs.js';
 
 /** Where ts-morph serves its compiler's `lib.*.d.ts` from, in memory. */
 const LIB_FOLDER = '/node_modules/typescript/lib';
@@ -14,8 +15,18 @@ export class Compiler {
   readonly #parsed = new Map<string, ts.SourceFile>();
   /** Every file that has been read from the disk. */
   readonly filesRead = new Set<string>();
+  readonly #disk: Disk;
 
-  createProgram(config: ProjectConfig, extraFiles: readonly string[] = []): ts.Program {
+  constructor(disk: Disk = ts.sys) {
+    this.#disk = disk;
+  }
+
+  /** The imports that `oldProgram` resolved are trusted, so no file may have come or gone since. */
+  createProgram(
+    config: ProjectConfig,
+    extraFiles: readonly string[] = [],
+    oldProgram?: ts.Program,
+  ): ts.Program {
     const options: ts.CompilerOptions = {
       // Before TypeScript 6, every installed @types package was visible by default.
       types: ['*'],
@@ -30,22 +41,29 @@ export class Compiler {
         ...new Set([
           ...config.fileNames.filter((file) => !isOutputName(file)),
           ...extraFiles,
-          ...referencedCustoms(config),
+          ...referencedCustoms(config, this.#disk),
         ]),
       ],
       projectReferences: config.references,
       options,
       host: this.#host(config, options),
+      ...(oldProgram && { oldProgram }),
     });
   }
 
   #host(config: ProjectConfig, options: ts.CompilerOptions): ts.CompilerHost {
+    const disk = this.#disk;
     const readFile = (name: string): string | undefined =>
-      (name.startsWith(LIB_FOLDER) ? this.#libs : ts.sys).readFile(name);
+      (name.startsWith(LIB_FOLDER) ? this.#libs : disk).readFile(name);
 
     const host: ts.CompilerHost & { useSourceOfProjectReferenceRedirect(): boolean } = {
       ...ts.createCompilerHost(options),
       readFile,
+      fileExists: (name) => disk.fileExists(name),
+      directoryExists: (name) => disk.directoryExists(name),
+      getDirectories: (name) => disk.getDirectories(name),
+      readDirectory: (...query) => disk.readDirectory(...query),
+      realpath: (name) => disk.realpath?.(name) ?? name,
       getCurrentDirectory: () => config.directory,
       getDefaultLibLocation: () => LIB_FOLDER,
       getDefaultLibFileName: () => `${LIB_FOLDER}/${ts.getDefaultLibFileName(options)}`,
@@ -71,13 +89,13 @@ export class Compiler {
 }
 
 /** The files of referenced projects that may declare a bean or a codec, which nothing need import. */
-function referencedCustoms({ path, references }: ProjectConfig): string[] {
+function referencedCustoms({ path, references }: ProjectConfig, disk: Disk): string[] {
   const referenced =
-    path === undefined || references.length === 0 ? [] : loadConfigs(path).slice(1);
+    path === undefined || references.length === 0 ? [] : loadConfigs(path, disk).slice(1);
   return referenced
     .flatMap(({ fileNames }) => fileNames)
     .filter((file) => {
-      const text = isOutputName(file) ? '' : (readIfPresent(file) ?? '');
+      const text = isOutputName(file) ? '' : (disk.readFile(file) ?? '');
       return text.includes('@encoder') && /\b(bean|codec|optionCodec)\b/.test(text);
     });
 }

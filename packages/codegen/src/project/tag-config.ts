@@ -5,6 +5,7 @@ import { TAG_NAMES, tagsOfText, type Tag } from '../derive/comments.js';
 import { parseEntries } from '../derive/json/entries.js';
 import { locate, problemAt, type Complaint, type Location, type Problem } from '../problem.js';
 import { compilerPath } from './config.js';
+import type { Disk } from './disk.js';
 
 export const TAG_CONFIG = 'rowsmith.config.json';
 
@@ -32,9 +33,9 @@ export interface TagConfig {
 const EXAMPLE = 'Write it as in { "tags": { "User.id": "@as Int" } }.';
 
 /** A config that is not there has no lines. */
-export function readTagConfig(directory: string): TagConfig {
+export function readTagConfig(directory: string, disk: Disk): TagConfig {
   const path = compilerPath(directory, TAG_CONFIG);
-  const text = ts.sys.readFile(path) ?? '{}';
+  const text = disk.readFile(path) ?? '{}';
   const file = ts.parseJsonText(path, text);
   const problems: Problem[] = [];
   const report = (position: number, complaint: Complaint): [] => {

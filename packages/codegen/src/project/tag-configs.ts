@@ -1,7 +1,8 @@
-import { existsSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { ts } from 'ts-morph';
 import { problemAt, type Complaint, type Problem } from '../problem.js';
 import { compilerPath, loadConfigs, type ProjectConfig } from './config.js';
+import type { Disk } from './disk.js';
 import {
   TAG_CONFIG,
   patternOf,
@@ -15,15 +16,22 @@ export class TagConfigs {
   readonly #byFolder = new Map<string, TagConfig>();
   /** For each line: what to say if no project finds a match for it, or nothing once one has. */
   readonly #unmatched = new Map<ConfigLine, Complaint | undefined>();
+  readonly #disk: Disk;
+
+  constructor(disk: Disk = ts.sys) {
+    this.#disk = disk;
+  }
 
   /**
    * A project's lines, the weakest first: those of the projects above that refer to it, then those
    * of the ones that it refers to, for their own types, and then its own.
    */
   of(project: ProjectConfig): TagConfig {
-    const above = foldersAbove(project);
+    const above = foldersAbove(project, this.#disk);
     const referenced =
-      project.path === undefined ? [] : loadConfigs(project.path).map(({ directory }) => directory);
+      project.path === undefined
+        ? []
+        : loadConfigs(project.path, this.#disk).map(({ directory }) => directory);
     const borrowed = [...new Set(referenced)]
       .filter((folder) => folder !== project.directory && !above.includes(folder))
       .map((folder) => forOthers(this.#read(folder), folder));
@@ -61,22 +69,22 @@ export class TagConfigs {
   }
 
   #read(folder: string): TagConfig {
-    const config = this.#byFolder.get(folder) ?? readTagConfig(folder);
+    const config = this.#byFolder.get(folder) ?? readTagConfig(folder, this.#disk);
     this.#byFolder.set(folder, config);
     return config;
   }
 }
 
 /** Those with a config, and a tsconfig that leads to the project, the outermost first. */
-function foldersAbove({ path, directory }: ProjectConfig): string[] {
+function foldersAbove({ path, directory }: ProjectConfig, disk: Disk): string[] {
   const folders: string[] = [];
   for (let folder = directory; folder !== dirname(folder);) {
     folder = dirname(folder);
     const [tags, tsconfig] = [TAG_CONFIG, 'tsconfig.json'].map((name) =>
       compilerPath(folder, name),
     );
-    if (!existsSync(tags) || !existsSync(tsconfig)) continue;
-    if (loadConfigs(tsconfig).some((one) => one.path === path)) folders.unshift(folder);
+    if (!disk.fileExists(tags) || !disk.fileExists(tsconfig)) continue;
+    if (loadConfigs(tsconfig, disk).some((one) => one.path === path)) folders.unshift(folder);
   }
   return folders;
 }

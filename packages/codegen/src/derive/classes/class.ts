@@ -1,14 +1,16 @@
 import { ts } from 'ts-morph';
 import type { BeanAccess, Shape } from '#encoder';
 import { keyText } from '../../emit/literals.js';
+import type { Fix } from '../../problem.js';
 import { codecRemedy } from '../codec-remedy.js';
 import { isBuiltIn } from '../containers.js';
 import { exportOf } from '../customs.js';
 import type { Deriver } from '../deriver.js';
 import { checkDeclarations, deriveFields } from '../fields.js';
+import { addExport, declareCustom, isValueIn } from '../fixes/declarations.js';
 import type { DerivedBean, VariantTag } from '../model.js';
 import { ancestryOf } from '../properties.js';
-import { namedSite, type Site } from '../site.js';
+import { namedSite, nodeOf, type Site } from '../site.js';
 import { hasTypeParameters, isFromLib, nameOf, qualifierOf } from '../type-facts.js';
 import { ClassMembers, hasModifier } from './members.js';
 import { planConstructor, planCreate } from './plan.js';
@@ -54,13 +56,11 @@ export function deriveClass(deriver: Deriver, type: ts.Type, site: Site, tag?: V
   const slots = findSlots(members, specs, context.tags);
   const statics = custom?.statics ?? checker.getTypeOfSymbol(type.symbol);
   const source = type.symbol.valueDeclaration;
-  const refuse = (faults: readonly string[], remedy: string): Shape =>
-    deriver.refuse(
-      type,
-      site,
-      `which cannot be rebuilt from its fields: ${faults.join('; ')}.`,
+  const refuse = (faults: readonly string[], remedy: string, fixes?: () => Fix[]): Shape =>
+    deriver.refuse(type, site, `which cannot be rebuilt from its fields: ${faults.join('; ')}.`, {
       remedy,
-    );
+      fixes,
+    });
   if (hasModifier(source, ts.ModifierFlags.Abstract) && !custom?.create) {
     const lead =
       'Use a union of its subclasses, each with a literal tag, or declare a codec for it';
@@ -116,7 +116,12 @@ export function deriveClass(deriver: Deriver, type: ts.Type, site: Site, tag?: V
       const lead = 'Declare a bean() if its members show all that it holds, or else a codec';
       return refuse(faults.slice(0, 1), codecRemedy(deriver, type, lead));
     }
-    refuse(faults, remedy.text);
+    refuse(faults, remedy.text, () => {
+      if (!declared) return faults.length === 1 && source ? addExport(source) : [];
+      const file = nodeOf(site).getSourceFile();
+      const isSafe = remedy.isWhole && !custom && isValueIn(checker, file, reference, holder);
+      return isSafe ? declareCustom(checker, file, { ...remedy, builder: 'bean' }) : [];
+    });
   }
 
   const bean: DerivedBean = {

@@ -25,6 +25,9 @@ export interface Ailing {
 
 export interface BeanRemedy {
   readonly text: string;
+  readonly constant: string;
+  /** The statement that `text` ends in. */
+  readonly declaration: string;
   /** It leaves nothing out, and nothing for the user to write. */
   readonly isWhole: boolean;
 }
@@ -74,6 +77,8 @@ export function beanRemedy(ailing: Ailing, tags: TagReader): BeanRemedy {
   const made = factory?.text ?? '…';
   const options = prefersFactory ? `, { create: (fields) => ${made} }` : '';
   const hint = dropped.length > 0 ? ' (false, like @transient, leaves a field out)' : '';
+  const constant = `${camelCase(name)}Bean`;
+  const declaration = `export const ${constant} = bean(${reference}, ${fields}${options});`;
   const text = [
     ...(lost.length > 0
       ? [
@@ -83,9 +88,9 @@ export function beanRemedy(ailing: Ailing, tags: TagReader): BeanRemedy {
     ...(guessed.length > 0 ? [`Check what is only a guess here: ${guessed.join(', ')}.`] : []),
     `Say how it is stored, with bean() from 'rowsmith'${hint}:`,
     '/** @encoder */',
-    `export const ${camelCase(name)}Bean = bean(${reference}, ${fields}${options});`,
+    declaration,
   ].join('\n');
-  return { text, isWhole: dropped.length === 0 && call !== undefined };
+  return { text, constant, declaration, isWhole: dropped.length === 0 && call !== undefined };
 }
 
 function keyFor({ name }: HiddenField): string {

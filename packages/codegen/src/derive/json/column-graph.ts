@@ -92,7 +92,7 @@ function edgesOf(shape: Shape): Edge[] {
   return partsOf(shape).map((to, at) => {
     const struct = shape.kind === 'struct' ? (shape as DerivedStruct) : undefined;
     const field = struct && formatEntry([...struct.entry, struct.fields[at].key]);
-    const type = shape.kind === 'union' ? undefined : NAMES.get(to);
+    const type = shape.kind === 'union' ? undefined : NAMES.get(to)?.text;
     return { to, field, cuts: [field, type].filter((cut) => cut !== undefined) };
   });
 }

@@ -13,12 +13,15 @@ export const TOO_WIDE = `more than ${MAX_LEAVES.toLocaleString('en')} leaf colum
 const MOST_TRIES = 2000;
 const MOST_BLAMED = 20;
 
-/** Why a shape cannot be a table, if it cannot. `written` is the root's `@json` line so far. */
+/**
+ * Why a shape cannot be a table, if it cannot, and the `@json` entries that would make it one.
+ * `written` is the root's `@json` line so far.
+ */
 export function checkLimits(
   root: Shape,
   written: readonly string[],
   isConfigured: boolean,
-): Complaint | undefined {
+): (Complaint & { readonly cuts?: Cuts | undefined }) | undefined {
   const graph = new ColumnGraph(root);
   const none: Cuts = new Set();
   const inConfig = (cuts: Iterable<string>, tag: string): string =>
@@ -32,12 +35,13 @@ export function checkLimits(
   const cycle = graph.cycle(none);
   if (cycle.length > 0) {
     const message = `contains a cycle, ${formatCycle(cycle)}, so it would need endlessly many columns.`;
-    const cuts = breakCycles(graph);
-    const cure = cuts ? remedy(narrow(graph, cuts)) : 'Declare a codec for it.';
+    const fewest = breakCycles(graph);
+    const cuts = fewest && narrow(graph, fewest);
+    const cure = cuts ? remedy(cuts) : 'Declare a codec for it.';
     const orDrop = isConfigured
       ? "A class's field, or an optional one, that only refers to another table can be @transient instead."
       : 'If a field only refers back to its owner, make it optional and mark it /** @transient */.';
-    return { message, remedy: `${cure}\n${orDrop}` };
+    return { message, remedy: `${cure}\n${orDrop}`, cuts };
   }
 
   const { leaves, depth } = graph.measure(none);
@@ -45,7 +49,9 @@ export function checkLimits(
     const cuts = narrow(graph, none);
     const fits = graph.measure(cuts).leaves <= MAX_LEAVES;
     const message = `has ${count(leaves)} leaf columns, and the limit is ${count(MAX_LEAVES)}.${blame(graph, leaves)}`;
-    return { message, remedy: fits ? remedy(cuts) : 'Split it into several types.' };
+    return fits
+      ? { message, remedy: remedy(cuts), cuts }
+      : { message, remedy: 'Split it into several types.' };
   }
   const isRow = ['struct', 'tuple'].includes(storedShape(root).kind);
   if (depth <= MAX_DEPTH + (isRow ? 1 : 0)) return undefined;

@@ -1,13 +1,15 @@
 import { ts } from 'ts-morph';
 import type { Shape } from '#encoder';
 import { closestName } from '#schema';
+import type { Fix } from '../../problem.js';
 import type { Tag } from '../comments.js';
-import { Deriver, type Context, type Sighting } from '../deriver.js';
+import { Deriver, trialContext, type Context, type Sighting } from '../deriver.js';
+import { respell } from '../fixes/tags.js';
 import { reachable, type DerivedStruct } from '../model.js';
 import { ancestryOf } from '../properties.js';
 import type { Selectors } from '../selectors.js';
 import type { Site } from '../site.js';
-import { TagReader, type JsonEntry } from '../tags.js';
+import type { JsonEntry } from '../tags.js';
 import { keyOf, nameOf, splitEmpties } from '../type-facts.js';
 import { formatEntry } from './entries.js';
 
@@ -77,8 +79,9 @@ export function resolveMarks(
         names.filter((known) => known !== undefined),
       );
       const remedy = guess === undefined ? 'Correct it, or remove it.' : `Did you mean ${guess}?`;
+      const fixes = (): Fix[] => (guess === undefined ? [] : respell(tag, wanted, guess));
       if (!tag.isWildcard)
-        tags.report(tag, { message: `@json ${formatEntry(segments)}: ${problem}.`, remedy });
+        tags.report(tag, { message: `@json ${formatEntry(segments)}: ${problem}.`, remedy, fixes });
     };
     if (found.length > 0 && keys.length === 0) {
       for (const { members } of found) marks.addType(members);
@@ -99,11 +102,7 @@ export function resolveMarks(
 }
 
 function survey(context: Context, root: ts.Type, site: Site): Sighting[] {
-  const deriver = new Deriver({
-    ...context,
-    problems: [],
-    tags: new TagReader([], context.tags.selectors),
-  });
+  const deriver = new Deriver(trialContext(context));
   const shape = deriver.derive(root, site);
   const whole = { name: site.rootName, members: splitEmpties(root).members, shape };
   return [whole, ...deriver.sightings.values()];
