@@ -79,11 +79,19 @@ export default defineConfig(
   {
     files: ['eslint-plugin/src/**'],
     rules: {
-      'no-restricted-imports': [
+      '@typescript-eslint/no-restricted-imports': [
         'error',
         {
           patterns: [
-            { regex: '^(#|rowsmith|ts-morph)|/packages/', message: 'The plugin stands alone.' },
+            {
+              regex: '^(#(?!codegen$)|rowsmith|ts-morph)|/packages/',
+              message: 'The plugin stands alone.',
+            },
+            {
+              regex: '^#codegen$',
+              allowTypeImports: true,
+              message: 'Load it on demand, through encoders/generator.ts.',
+            },
           ],
         },
       ],

@@ -16,7 +16,10 @@ function examplesOf(rule) {
   });
 }
 
-describe.each(Object.keys(rowsmith.rules))('the page of %s', (rule) => {
+// valid-encoder needs a project on disk, so its own test follows its page.
+const RULES = Object.keys(rowsmith.rules).filter((rule) => rule !== 'valid-encoder');
+
+describe.each(RULES)('the page of %s', (rule) => {
   const examples = examplesOf(rule);
   const sources = new Sources(Object.fromEntries(examples.map(({ path, text }) => [path, text])), {
     moduleDetection: ts.ModuleDetectionKind.Force,
