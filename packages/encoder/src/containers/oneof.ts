@@ -7,6 +7,7 @@ import type { Wrapper } from './wrapping.js';
 export function oneofWrapper(tag: string): Wrapper {
   return {
     isWrapped: isRecord,
+    isOwnJson: true,
     wrap(member) {
       if (member !== undefined) return member;
       const unset = {};

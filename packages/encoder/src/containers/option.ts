@@ -1,23 +1,23 @@
-import { Option, isOption } from '#option';
+import { fromNullable, isOption } from '#option';
 import type { Converter } from '../converter.js';
 import { expected, fault } from '../fault.js';
 import { NullableConverter } from './nullable.js';
 import { wrapping, type Wrapper } from './wrapping.js';
 
 /** Between rowsmith's Option and what it holds, which is `undefined` for `none`. */
-export const OPTION_WRAPPER: Wrapper = { isWrapped: isOption, wrap: Option.from, unwrap };
+export const OPTION_WRAPPER: Wrapper = { isWrapped: isOption, wrap: fromNullable, unwrap };
 
 export function optionConverter(inner: Converter, wrapper = OPTION_WRAPPER): Converter {
   const converter = wrapping(new NullableConverter(inner, 'undefined'), wrapper);
   return {
     ...converter,
-    toJson: (value) => checkUnlike(converter.toJson(value), wrapper.isWrapped),
+    toJson: (value) => checkUnlike(converter.toJson(value), wrapper),
   };
 }
 
 /** `parse` takes an Option as well as its JSON, so the one must not look like the other. */
-export function checkUnlike<T>(json: T, isOwnForm: Wrapper['isWrapped']): T {
-  if (json === null || !isOwnForm(json)) return json;
+export function checkUnlike<T>(json: T, { isWrapped, isOwnJson }: Wrapper): T {
+  if (json === null || isOwnJson || !isWrapped(json)) return json;
   throw fault(
     'invalid_value',
     'its JSON would be taken for an Option itself; give what it holds another tag',
