@@ -9,8 +9,11 @@ const files = { ...corpus, ...filesIn(CASES) };
 const sources = new Sources(files);
 const named = Object.keys(files).map((path) => [relative(join(ROOT, 'fixtures'), path), path]);
 
+/** The corpus has no such mark, so its two lines with a deliberate null are named here. */
+const UNAIDED = /\(no suggestion\)$|return some\(null\)|job\.retryAt !== undefined/;
+
 test('the corpus has its 62 labels', () => {
-  expect(Object.values(corpus).flatMap(expectedLines)).toHaveLength(62);
+  expect(Object.values(corpus).flatMap((text) => expectedLines(text))).toHaveLength(62);
 });
 
 describe.each([
@@ -33,7 +36,7 @@ test.each(named)('each suggestion in %s compiles, and ends its report', (_, path
   const messages = sources.lint(path);
   const unaided = messages.filter(({ suggestions }) => !suggestions);
   const lines = text.split('\n');
-  const marked = messages.filter(({ line }) => lines[line - 1].endsWith('(no suggestion)'));
+  const marked = messages.filter(({ line }) => UNAIDED.test(lines[line - 1]));
   expect.soft(reportedLines(text, unaided)).toEqual(reportedLines(text, marked));
 
   const batches = inBatches(messages.flatMap(({ suggestions = [] }) => suggestions));

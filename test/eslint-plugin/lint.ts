@@ -21,6 +21,12 @@ const COMPILER_OPTIONS = {
   types: [],
 };
 
+/** The two rules with their own defaults. */
+export const DEFAULTS = {
+  ...rowsmith.configs.recommended,
+  rules: { 'rowsmith/no-some-null': 'error', 'rowsmith/no-interop-lookup': 'error' },
+};
+
 /** The libraries' declarations are parsed once, for all the programs of a test file. */
 const parsed = new Map();
 
@@ -47,10 +53,10 @@ export class Sources {
     this.program = ts.createProgram(Object.keys(files), options, host);
   }
 
-  lint(path, { rules = {}, linter = new Linter({ cwd: ROOT }) } = {}) {
+  lint(path, { config = DEFAULTS, rules = {}, linter = new Linter({ cwd: ROOT }) } = {}) {
     const parserOptions = { programs: [this.program] };
     const typed = { languageOptions: { parser: tseslint.parser, parserOptions }, rules };
-    const messages = linter.verify(this.files[path], [rowsmith.configs.recommended, typed], path);
+    const messages = linter.verify(this.files[path], [config, typed], path);
     const fatal = messages.find((message) => !message.ruleId);
     if (fatal) throw new Error(fatal.message);
     return messages;
@@ -79,9 +85,9 @@ export function applied(text, { fix }) {
 }
 
 /** The lines marked `// expect: some-null` or `// expect: interop-lookup`. */
-export function expectedLines(text) {
+export function expectedLines(text, marks = 'expect') {
   return text.split('\n').flatMap((line, index) => {
-    const rule = /\/\/ expect: ([\w-]+)/.exec(line)?.[1];
+    const rule = new RegExp(`// (?:${marks}): ([\\w-]+)`).exec(line)?.[1];
     return rule ? [`${index + 1} rowsmith/no-${rule}: ${line.trim()}`] : [];
   });
 }

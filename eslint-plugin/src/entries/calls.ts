@@ -1,10 +1,11 @@
 import ts from 'typescript';
 import { remembered, type Analysis } from '../analysis.js';
 import { receiverOf } from '../flow/syntax.js';
+import { isUnresolved } from '../types/nullish.js';
 import { eventualOption } from '../types/option-type.js';
 import { argumentsOf, callSignaturesOf, type Invocation } from '../types/signatures.js';
 import type { Entry } from './entry.js';
-import { inletsOf, makerOf, type Maker } from './inlets.js';
+import { inletsOf, isSafeConstructor, makerOf, type Maker } from './inlets.js';
 import { inputType } from './input-type.js';
 
 /** `some(x)`, `map(option, f)`, `head(xs)`, `result.toOption()`, `new Some(x)`. */
@@ -21,7 +22,7 @@ function entriesOf(analysis: Analysis, call: Invocation, maker: Maker): Entry[] 
     const input = isReceiver ? receiverOf(callee) : given[inlet.position];
     if (!input || ts.isSpreadElement(input)) return [];
     const argument = checker.getTypeAtLocation(input);
-    if (isReceiver && eventualOption(analysis, argument)) return [];
+    if (isUnresolved(argument) || (isReceiver && eventualOption(analysis, argument))) return [];
     const option = eventualOption(analysis, checker.getTypeAtLocation(call));
     const type = option && inputType(analysis, maker, inlet, argument, option.payload);
     if (!type) return [];
@@ -42,9 +43,12 @@ function makersCalled(analysis: Analysis, call: Invocation): readonly Maker[] {
   return makers.filter(({ signature }) => signature.declaration === chosen);
 }
 
-export const makersIn = remembered([], (analysis, type: ts.Type): readonly Maker[] =>
-  callSignaturesOf(type).flatMap((signature) => makerOf(analysis, signature) ?? []),
-);
+export const makersIn = remembered([], (analysis, type: ts.Type): readonly Maker[] => {
+  const signatures = callSignaturesOf(type);
+  // Overloads share one body, and an `any` picks the first of them, whichever that is.
+  if (!type.isUnion() && signatures.some((it) => isSafeConstructor(analysis, it))) return [];
+  return signatures.flatMap((signature) => makerOf(analysis, signature) ?? []);
+});
 
 const constructorsIn = remembered([], (analysis, type: ts.Type): readonly Maker[] =>
   type.getConstructSignatures().flatMap((signature) => makerOf(analysis, signature) ?? []),

@@ -13,7 +13,6 @@ const {
   PropertyAccessExpression,
   ElementAccessExpression,
   CallExpression,
-  ExpressionWithTypeArguments,
   ConditionalExpression,
 } = ts.SyntaxKind;
 const { Value, Alias } = ts.SymbolFlags;
@@ -36,7 +35,6 @@ export function couldMakeSome(analysis: Analysis, expression: ts.Expression): bo
       return isLeakyMethod(analysis, keyOf(node as Access) ?? '');
     }
     case CallExpression:
-    case ExpressionWithTypeArguments:
       return couldMakeSome(analysis, (node as ts.CallExpression).expression);
     case ConditionalExpression: {
       const { whenTrue, whenFalse } = node as ts.ConditionalExpression;

@@ -2,8 +2,9 @@ import ts from 'typescript';
 import { firstOf, type Analysis } from '../analysis.js';
 import { bare, keyText, nameOf } from '../flow/syntax.js';
 import { NEITHER } from '../types/nullish.js';
-import { SOME_TAG, optionType, type OptionType } from '../types/option-type.js';
+import { optionType, type OptionType } from '../types/option-type.js';
 import { promisedType } from '../types/shapes.js';
+import { SOME_TAG } from '../types/tagged.js';
 import type { Entry } from './entry.js';
 import type { Inlet } from './inlets.js';
 
@@ -28,6 +29,9 @@ export function literalEntries(analysis: Analysis, step: ts.ObjectLiteralExpress
 function couldBeTag(property: ts.ObjectLiteralElementLike): boolean {
   if (!ts.isPropertyAssignment(property)) return false;
   const value = bare(property.initializer);
+  const isBoolean =
+    value.kind === ts.SyntaxKind.TrueKeyword || value.kind === ts.SyntaxKind.FalseKeyword;
+  if (isBoolean) return property.parent.properties.length === 2;
   return SOME_TAG.test(keyText(value) ?? nameOf(value) ?? '');
 }
 

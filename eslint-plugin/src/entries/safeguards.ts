@@ -1,25 +1,51 @@
 import ts from 'typescript';
 import { remembered, type Analysis } from '../analysis.js';
+import { startSearch } from '../destination/search.js';
+import { seenAfter } from '../destination/seen.js';
+import { isSeenUnderName } from '../destination/uses.js';
 import { ruledOutBy } from '../flow/conditions.js';
-import { feedOf, isPipeStage } from '../flow/filters.js';
-import { implementationOf, isImplementation, type Implementation } from '../flow/functions.js';
-import { ruledOutAt } from '../flow/guards.js';
-import { indexed, scopeOf, spell } from '../flow/reference.js';
-import { declarationOf, fullyCalled, nameOf, resolved } from '../flow/syntax.js';
-import { BOTH, NEITHER, UNDEFINED, unionOf, type Nullish } from '../types/nullish.js';
+import { feedOf } from '../flow/filters.js';
+import {
+  callsBehind,
+  implementationOf,
+  isImplementation,
+  type Implementation,
+} from '../flow/functions.js';
+import { against, ruledOutAt } from '../flow/guards.js';
+import { enforces } from '../flow/reaching.js';
+import { SUBJECT, asSubject, indexed, scopeOf, spell } from '../flow/reference.js';
+import { declarationOf, resolved } from '../flow/syntax.js';
+import { BOTH, NEITHER, UNDEFINED, eachOf, unionOf, type Nullish } from '../types/nullish.js';
+import { isSafeInJava } from '../types/option-type.js';
 import { callSignaturesOf } from '../types/signatures.js';
 import { emptyInput } from './empty-input.js';
 import type { Entry } from './entry.js';
 import { entriesIn } from './find.js';
-import { isDirect, isSafeConstructor } from './inlets.js';
+import { isDirect } from './inlets.js';
 
-/** The empty values that would survive this step, if they were sent in. */
+/** Those of the empty values that are sent in at this step that do harm: it throws, or they are seen. */
+export function harmful(analysis: Analysis, entry: Entry, sent: Nullish): Nullish {
+  const held = sent && sent & survivors(analysis, entry);
+  const thrown = held && held & thrownOn(analysis, entry);
+  return held === thrown ? held : thrown | seenAfter(analysis, entry, held);
+}
+
+/** The empty values for which the step throws, and makes no Some. */
+export function thrownOn(analysis: Analysis, entry: Entry): Nullish {
+  if (entry.option.refusesNull) return BOTH;
+  const code = codeOf(analysis, entry);
+  const parameter = code && parameterOf(code, entry);
+  if (!parameter) return NEITHER;
+  const subject = { spelling: SUBJECT, bindings: asSubject(parameter), calls: 0 };
+  return eachOf(BOTH, (empty) => enforces(analysis, code, against(analysis, empty, subject)));
+}
+
+/** The empty values that would not become a None at this step, if they were sent in. */
 export function survivors(analysis: Analysis, entry: Entry): Nullish {
-  const { callee, inlet, step } = entry;
+  const { callee, inlet } = entry;
   if (inlet.dropped === BOTH) return NEITHER;
   const dropped =
     inlet.dropped |
-    removedNext(analysis, fullyCalled(step)) |
     byTestOfKey(analysis, entry) |
     (callee ? byPredicates(analysis, entry) | byImplementation(analysis, entry, callee) : NEITHER);
   return BOTH & ~dropped;
@@ -49,17 +75,6 @@ function byTestOfKey(analysis: Analysis, { step, input, inlet: { path } }: Entry
   return unionOf(reads, (spelling) => ruledOutAt(analysis, step, scope, { spelling, calls: 0 }));
 }
 
-/** The calls that a curried function has been through: in `f(a)(b)`, itself and `f(a)`. */
-function callsBehind(analysis: Analysis, step: ts.Expression): ts.CallExpression[] {
-  const calls: ts.CallExpression[] = [];
-  let node = resolved(analysis, step);
-  while (ts.isCallExpression(node) && !calls.includes(node)) {
-    calls.push(node);
-    node = resolved(analysis, node.expression);
-  }
-  return calls;
-}
-
 /** Library functions that drop more than their signatures admit. */
 const UNDERSTATED = [
   { file: /purify-ts\/(esm\/)?List\.d\.ts$/, name: 'find', drops: BOTH },
@@ -68,16 +83,12 @@ const UNDERSTATED = [
 
 /** Where the program has the function's code, that has the last word over its signature. */
 function byImplementation(analysis: Analysis, entry: Entry, callee: ts.Expression): Nullish {
-  const root = callsBehind(analysis, callee).at(-1)?.expression ?? callee;
-  const { declaration: signature } = entry;
-  const code =
-    signature && isImplementation(signature) ? signature : implementationOf(analysis, root);
-  // With no step of its own it passes an Option on, or else builds one behind a cast.
-  if (code) return droppedIn(analysis, code) ?? (isDirect(entry.inlet) ? NEITHER : BOTH);
-  const declaration = declarationOf(analysis, resolved(analysis, root));
+  const code = codeOf(analysis, entry);
+  if (code) return droppedIn(analysis, code, entry) & ~thrownOn(analysis, entry);
+  const declaration = declarationOf(analysis, resolved(analysis, rootOf(analysis, callee)));
   if (!declaration) return NEITHER;
   // A callback's type does not say what it does with its argument.
-  if (ts.isParameter(declaration)) return BOTH;
+  if (ts.isParameter(declaration) || isSafeInJava(entry.option, declaration)) return BOTH;
   const name = ts.getNameOfDeclaration(declaration)?.getText();
   const { fileName } = declaration.getSourceFile();
   return (
@@ -85,35 +96,34 @@ function byImplementation(analysis: Analysis, entry: Entry, callee: ts.Expressio
   );
 }
 
-const droppedIn = remembered(NEITHER, (analysis, code: Implementation): Nullish | undefined => {
+/** The `f` of `f(a)(b)`. */
+function rootOf(analysis: Analysis, callee: ts.Expression): ts.Expression {
+  return callsBehind(analysis, callee).at(-1)?.expression ?? callee;
+}
+
+function codeOf(analysis: Analysis, { callee, declaration }: Entry): Implementation | undefined {
+  if (declaration && isImplementation(declaration)) return declaration;
+  return callee && implementationOf(analysis, rootOf(analysis, callee));
+}
+
+function parameterOf(code: Implementation, { inlet }: Entry): ts.ParameterDeclaration | undefined {
+  return isDirect(inlet) ? code.parameters.at(Number(inlet.position)) : undefined;
+}
+
+function droppedIn(analysis: Analysis, code: Implementation, entry: Entry): Nullish {
+  const leaked = leakedBy(analysis, code);
+  if (leaked !== undefined) return BOTH & ~leaked;
+  // With no step of its own it passes an Option on, calls a `fromNullable`, or builds behind a cast.
+  const parameter = parameterOf(code, entry);
+  return eachOf(
+    BOTH,
+    (empty) => !parameter || !isSeenUnderName(startSearch(analysis, empty), parameter, []),
+  );
+}
+
+/** The empty values that get into a Some in the function, if it has any step that makes one. */
+const leakedBy = remembered(BOTH, (analysis, code: Implementation): Nullish | undefined => {
   const entries = entriesIn(analysis, code.body);
   if (entries.length === 0) return undefined;
-  const leaks = (entry: Entry): Nullish =>
-    emptyInput(analysis, entry, BOTH) & survivors(analysis, entry);
-  return BOTH & ~unionOf(entries, leaks);
+  return unionOf(entries, (entry) => harmful(analysis, entry, emptyInput(analysis, entry, BOTH)));
 });
-
-/** `head(xs)` and then at once `flatMap(fromNullable)`: no one sees the Some in between. */
-function removedNext(analysis: Analysis, step: ts.Expression): Nullish {
-  const next = nextCall(step);
-  const last = next?.arguments.at(-1);
-  if (!next || !last || last === step) return NEITHER;
-  const name = nameOf(next.expression) ?? '';
-  if (name === 'filter') return ruledOutBy(analysis, last);
-  if (!/^(flatMap|chain|andThen)$/.test(name)) return NEITHER;
-  const signatures = callSignaturesOf(analysis.checker.getTypeAtLocation(last));
-  return signatures.some((signature) => isSafeConstructor(analysis, signature)) ? BOTH : NEITHER;
-}
-
-function nextCall(step: ts.Expression): ts.CallExpression | undefined {
-  const { parent } = step;
-  let next: ts.Node | undefined;
-  if (ts.isPropertyAccessExpression(parent)) {
-    const call = parent.parent;
-    next = ts.isCallExpression(call) && parent.name.text === 'pipe' ? call.arguments.at(0) : call;
-  } else if (ts.isCallExpression(parent)) {
-    const position = parent.arguments.indexOf(step);
-    next = isPipeStage(step) ? parent.arguments.at(position + 1) : parent;
-  }
-  return next && ts.isCallExpression(next) ? next : undefined;
-}

@@ -14,6 +14,7 @@ import {
 import { callSignaturesOf } from '../types/signatures.js';
 import { implementationOf, returnsOf, type Implementation } from './functions.js';
 import { ruledOutAt } from './guards.js';
+import { byPresence } from './presence.js';
 import {
   MOST_CALLS,
   SUBJECT,
@@ -56,6 +57,8 @@ export function ruledOut(
   if (ts.isPrefixUnaryExpression(node) && node.operator === SyntaxKind.ExclamationToken) {
     return given(node.operand, !outcome);
   }
+  const present = byPresence(analysis, node, outcome, reference);
+  if (present) return present;
   const parsed = successOf(analysis, node, outcome, reference);
   if (parsed) return refusedBy(analysis, parsed);
   if (ts.isIdentifier(node)) {

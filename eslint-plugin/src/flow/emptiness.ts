@@ -16,7 +16,15 @@ import { against } from './guards.js';
 import { isPayload } from './payloads.js';
 import { mayReturnNothing, reaching } from './reaching.js';
 import { referenceOf } from './reference.js';
-import { bare, declarationOf, isDefaulting, nameOf, operandOf, resolved } from './syntax.js';
+import {
+  bare,
+  declarationOf,
+  isConstant,
+  isDefaulting,
+  nameOf,
+  operandOf,
+  resolved,
+} from './syntax.js';
 
 /** Assignments and calls may feed each other in a circle. */
 const DEEPEST = 8;
@@ -50,7 +58,11 @@ export function emptinessOf(
   }
   if (ts.isNewExpression(node) || ts.isObjectLiteralExpression(node)) return NEITHER;
 
-  const reference = referenceOf(analysis, node);
+  // A `T` that is present may still be undefined, once a caller has filled it in.
+  const reference = { ...referenceOf(analysis, node), ...(generic ? { read: undefined } : {}) };
+  const declaration = ts.isIdentifier(node) ? declarationOf(analysis, node) : undefined;
+  const constant =
+    declaration && isConstant(declaration) && !declaration.type && declaration.initializer;
   return unionOf([NULL, UNDEFINED], (empty) => {
     if (!(admitted & empty)) return NEITHER;
     const { assigned, original } = reaching(
@@ -59,7 +71,11 @@ export function emptinessOf(
       against(analysis, empty, reference, node),
     );
     if (!original) return empty & unionOf(assigned, of);
-    const first = isUntyped(type) ? atSource(analysis, node, generic, depth + 1) : BOTH;
+    const first = isUntyped(type)
+      ? atSource(analysis, node, generic, depth + 1)
+      : constant
+        ? of(constant)
+        : BOTH;
     return first & empty || empty & unionOf(assigned, of);
   });
 }

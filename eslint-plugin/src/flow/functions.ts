@@ -28,6 +28,17 @@ export function implementationOf(
   }) as Implementation | undefined;
 }
 
+/** The calls that a curried function has been through: in `f(a)(b)`, itself and `f(a)`. */
+export function callsBehind(analysis: Analysis, step: ts.Expression): ts.CallExpression[] {
+  const calls: ts.CallExpression[] = [];
+  let node = resolved(analysis, step);
+  while (ts.isCallExpression(node) && !calls.includes(node)) {
+    calls.push(node);
+    node = resolved(analysis, node.expression);
+  }
+  return calls;
+}
+
 export function isAsync(code: Implementation): boolean {
   return (ts.getCombinedModifierFlags(code) & ts.ModifierFlags.Async) !== 0;
 }

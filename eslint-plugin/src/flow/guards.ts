@@ -1,9 +1,10 @@
 import ts from 'typescript';
 import type { Analysis } from '../analysis.js';
-import { NEITHER, NULL, UNDEFINED, unionOf, type Nullish } from '../types/nullish.js';
+import { BOTH, eachOf, type Nullish } from '../types/nullish.js';
 import { byEquality, dereferences, ruledOut } from './conditions.js';
 import { filteredOut } from './filters.js';
 import { implementationOf, isAsync } from './functions.js';
+import { byInsertion } from './presence.js';
 import { enforces, isGuardedAt } from './reaching.js';
 import { asSubject, isInReach, spell, within, type Reference } from './reference.js';
 import { parseOf, refusedBy } from './schemas.js';
@@ -41,6 +42,7 @@ export function against(
     completion: (expression) =>
       dereferences(analysis, expression, reference) ||
       asserts(analysis, expression, branch) ||
+      isMet(byInsertion(analysis, expression, reference)) ||
       isMet(refusedBy(analysis, parseOf(analysis, expression, reference))) ||
       byHelper(analysis, expression, reference, (inner) => against(analysis, empty, inner)),
     label: (subject, label, equal) =>
@@ -60,8 +62,8 @@ export function ruledOutAt(
   scope: ts.Node,
   reference: Reference,
 ): Nullish {
-  return unionOf([NULL, UNDEFINED], (empty) =>
-    isGuardedAt(analysis, node, scope, against(analysis, empty, reference)) ? empty : NEITHER,
+  return eachOf(BOTH, (empty) =>
+    isGuardedAt(analysis, node, scope, against(analysis, empty, reference)),
   );
 }
 

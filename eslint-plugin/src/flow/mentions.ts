@@ -1,6 +1,6 @@
 import ts from 'typescript';
 import { remembered, type Analysis } from '../analysis.js';
-import { declarationOf, dressed, isDefaulting } from './syntax.js';
+import { declarationOf, dressed, isDefaulting, isInProject } from './syntax.js';
 
 /** The names in `scope` that read `text`. Only the nodes whose source has it are opened. */
 function namesIn(scope: ts.Node, text: string): ts.Node[] {
@@ -34,11 +34,31 @@ const namesakesOf = remembered([], (_, declaration: ts.Declaration): readonly ts
   if (!name || !ts.isMemberName(name)) return [];
   return namesIn(reachOf(declaration), name.text)
     .filter((other) => other !== name)
-    .map((other) => {
-      const { parent } = other;
-      return ts.isPropertyAccessExpression(parent) && parent.name === other ? parent : other;
-    });
+    .map(asExpression);
 });
+
+function asExpression(name: ts.Node): ts.Node {
+  const { parent } = name;
+  return ts.isPropertyAccessExpression(parent) && parent.name === name ? parent : name;
+}
+
+/** The expressions in the project's other files that name an export or a public member. */
+export const mentionsElsewhere = remembered(
+  [],
+  (analysis, declaration: ts.Declaration): readonly ts.Node[] => {
+    const name = ts.getNameOfDeclaration(declaration);
+    const flags = ts.getCombinedModifierFlags(declaration);
+    const isShared = ts.isClassElement(declaration)
+      ? !(flags & ts.ModifierFlags.Private)
+      : flags & ts.ModifierFlags.Export;
+    if (!isShared || !name || !ts.isIdentifier(name)) return [];
+    return analysis.program
+      .getSourceFiles()
+      .filter((file) => file !== declaration.getSourceFile() && isInProject(file))
+      .flatMap((file) => namesIn(file, name.text).map(asExpression))
+      .filter((mention) => declarationOf(analysis, mention) === declarationOf(analysis, name));
+  },
+);
 
 /** The expressions in its own file that name a declaration, `x` or `this.x`, and are `wanted`. */
 export function mentionsOf(

@@ -2,7 +2,17 @@ import ts from 'typescript';
 import type { Analysis } from '../analysis.js';
 import type { Implementation } from './functions.js';
 import { assignmentsOf } from './mentions.js';
-import { bare, contains, declarationOf, isAccess, isConstant, keyText, nameOf } from './syntax.js';
+import { readOf, type Read } from './presence.js';
+import {
+  bare,
+  contains,
+  declarationOf,
+  isAccess,
+  isConstant,
+  isLastIndex,
+  keyText,
+  nameOf,
+} from './syntax.js';
 
 /** How a reference spells the subject: the item that a callback or a loop is looking at. */
 export const SUBJECT = '$';
@@ -18,12 +28,14 @@ export interface Reference {
   /** Equal for expressions that read the same thing. */
   readonly spelling: string;
   readonly bindings?: Bindings;
+  /** Set if it reads from a collection, which a test can show to have the value. */
+  readonly read?: Read | undefined;
   /** How many calls it has been followed into. */
   readonly calls: number;
 }
 
 export function referenceOf(analysis: Analysis, use: ts.Expression): Reference {
-  return { spelling: spell(analysis, use) ?? '', calls: 0 };
+  return { spelling: spell(analysis, use) ?? '', read: readOf(analysis, use), calls: 0 };
 }
 
 /** The code around a use, outside of which nothing can name what it reads, and so test it. */
@@ -70,7 +82,7 @@ export function within(
     const spelling = argument && spell(analysis, argument, reference.bindings);
     if (spelling !== undefined) bindings.set(parameter, spelling);
   }
-  return { spelling: reference.spelling, bindings, calls: reference.calls + 1 };
+  return { ...reference, bindings, calls: reference.calls + 1 };
 }
 
 export function isReferenceTo(
@@ -99,6 +111,7 @@ export function spell(
     return alias ?? `${node.text}@${declaration?.pos ?? ''}`;
   }
   if (ts.isLiteralExpression(node)) return JSON.stringify(node.text);
+  if (isLastIndex(node)) return node.getText();
   if (ts.isAwaitExpression(node)) return spell(analysis, node.expression, bindings);
   if (!isAccess(node) && !ts.isCallExpression(node)) return undefined;
 

@@ -13,12 +13,14 @@ type Wrapper =
   | ts.ParenthesizedExpression
   | ts.NonNullExpression
   | ts.SatisfiesExpression
+  | ts.ExpressionWithTypeArguments
   | ts.AssertionExpression;
 
 const WRAPPERS = new Set([
   ts.SyntaxKind.ParenthesizedExpression,
   ts.SyntaxKind.NonNullExpression,
   ts.SyntaxKind.SatisfiesExpression,
+  ts.SyntaxKind.ExpressionWithTypeArguments,
   ts.SyntaxKind.AsExpression,
   ts.SyntaxKind.TypeAssertionExpression,
 ]);
@@ -70,6 +72,12 @@ export function keyOf(access: Access): string | undefined {
   return ts.isIdentifier(key) ? undefined : keyText(key);
 }
 
+/** `-1`, or `list.length - 1`. */
+export function isLastIndex(node: ts.Node): boolean {
+  const isArithmetic = ts.isPrefixUnaryExpression(node) || ts.isBinaryExpression(node);
+  return isArithmetic && /^([\w$.]+\.length)? ?- ?1$/.test(node.getText());
+}
+
 /** The last name in `f` or `a.b.f`. */
 export function nameOf(node: ts.Expression): string | undefined {
   const inner = bare(node);
@@ -115,6 +123,12 @@ export function isConstant(node: ts.Node): node is ts.VariableDeclaration {
 export function fullyCalled(node: ts.Expression): ts.Expression {
   const { parent } = node;
   return ts.isCallExpression(parent) && parent.expression === node ? fullyCalled(parent) : node;
+}
+
+/** Whether the node is in source that the team wrote, and not in a package or its declarations. */
+export function isInProject(node: ts.Node): boolean {
+  const { fileName, isDeclarationFile } = node.getSourceFile();
+  return !isDeclarationFile && !fileName.includes('/node_modules/');
 }
 
 export function contains(outer: ts.Node, inner: ts.Node): boolean {

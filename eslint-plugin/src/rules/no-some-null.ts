@@ -1,34 +1,90 @@
 import ts from 'typescript';
-import type { Analysis } from '../analysis.js';
+import { firstOf, type Analysis } from '../analysis.js';
 import { emptyInput } from '../entries/empty-input.js';
 import type { Entry } from '../entries/entry.js';
-import { survivors } from '../entries/safeguards.js';
-import { describeNullish } from '../types/nullish.js';
-import { eventualOption } from '../types/option-type.js';
+import { isDirect } from '../entries/inlets.js';
+import { harmful } from '../entries/safeguards.js';
+import { bare, contains } from '../flow/syntax.js';
+import { originOf } from '../taint/origin.js';
+import { NULL, UNDEFINED, describeNullish, type Nullish } from '../types/nullish.js';
 import { isUntyped } from '../types/shapes.js';
-import { entryRule } from './entry-rule.js';
+import { entryRule, type Finding, type Options } from './entry-rule.js';
 
 export const noSomeNull = entryRule({
   description: 'Disallow putting a value that may be null or undefined in a Some',
-  options: ['optionTypes'],
+  options: ['optionTypes', 'untyped', 'assertions'],
   messages: {
     nullable: 'This can make a Some that holds {{empty}}: the value has type `{{type}}`.',
     untyped: 'This can make a Some that holds {{empty}}: the value is `{{type}}`, and unchecked.',
+    boundary:
+      'This can make a Some that holds {{empty}}: the value is `{{type}}` from {{origin}}, ' +
+      'and nothing has checked it.',
+    asserted: 'This can make a Some that holds {{empty}}: only {{origin}} says that it cannot.',
   },
-  judge(analysis, entry) {
+  judge(analysis, entry, options) {
+    if (isOptionOfVoid(entry) || makesNone(entry)) return undefined;
     const sent = emptyInput(analysis, entry);
-    const empty = sent && sent & survivors(analysis, entry);
-    if (!empty || isOptionOfVoid(analysis, entry)) return undefined;
-    return {
-      messageId: isUntyped(entry.type) ? 'untyped' : 'nullable',
-      data: { empty: describeNullish(empty), type: analysis.checker.typeToString(entry.type) },
-    };
+    if (sent) return byType(analysis, entry, harmful(analysis, entry, sent), options);
+    return options.assertions ? byAssertion(analysis, entry, options) : undefined;
   },
 });
 
+function byType(
+  analysis: Analysis,
+  entry: Entry,
+  held: Nullish,
+  { untyped = 'all', boundaries = [] }: Options,
+): Finding | undefined {
+  if (!held) return undefined;
+  const type = knownType(analysis, entry);
+  const data = { empty: describeNullish(held), type: analysis.checker.typeToString(type) };
+  if (!isUntyped(type)) return { messageId: 'nullable', data };
+  if (untyped === 'all') return { messageId: 'untyped', data };
+  return firstOf([NULL, UNDEFINED], (empty) => {
+    const boundary = held & empty ? originOf(analysis, entry, { empty, boundaries }) : undefined;
+    return (
+      boundary && {
+        messageId: 'boundary',
+        data: { ...data, empty: describeNullish(empty) },
+        boundary,
+      }
+    );
+  });
+}
+
+function byAssertion(
+  analysis: Analysis,
+  entry: Entry,
+  { boundaries = [] }: Options,
+): Finding | undefined {
+  return firstOf([NULL, UNDEFINED], (empty) => {
+    const boundary = originOf(analysis, entry, { empty, boundaries, assertions: true });
+    if (!boundary || !harmful(analysis, entry, empty)) return undefined;
+    // A value from outside is for no-interop-lookup to report.
+    if (harmful(analysis, entry, NULL) && originOf(analysis, entry, { empty: NULL, boundaries }))
+      return undefined;
+    return { messageId: 'asserted', data: { empty: describeNullish(empty) }, boundary };
+  });
+}
+
+/** What is known of the value. A cast to `any` hides nothing, and a test of an `unknown` may add nothing. */
+function knownType(analysis: Analysis, { input, inlet, type }: Entry): ts.Type {
+  const { checker } = analysis;
+  const own =
+    input && isDirect(inlet) && isUntyped(type) ? checker.getTypeAtLocation(bare(input)) : type;
+  // `value !== undefined` narrows an `unknown` to `{} | null`.
+  return /^{} \| (null|undefined)$/.test(checker.typeToString(own))
+    ? checker.getUnknownType()
+    : own;
+}
+
+/** Inside the Option's own class, `new Optional(null, false)` is how a None is made. */
+function makesNone({ step, option }: Entry): boolean {
+  const owner = option.symbol?.valueDeclaration;
+  return ts.isNewExpression(step) && !!owner && contains(owner, step);
+}
+
 /** An `Option<void>` says only whether something happened, and no one reads its value. */
-function isOptionOfVoid(analysis: Analysis, { type, option, step }: Entry): boolean {
-  const expected = analysis.checker.getContextualType(step);
-  const payloads = [type, option.payload, expected && eventualOption(analysis, expected)?.payload];
-  return payloads.some((payload) => payload && payload.flags & ts.TypeFlags.Void);
+function isOptionOfVoid({ type, option }: Entry): boolean {
+  return ((type.flags | option.payload.flags) & ts.TypeFlags.Void) !== 0;
 }

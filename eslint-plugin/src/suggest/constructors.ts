@@ -12,7 +12,7 @@ import { nameFor, type Name } from './naming.js';
 import { FROM_NULLABLE, LOOKUP } from './vocabulary.js';
 
 /** A function of any other name may do more than wrap, which replacing it would lose. */
-const ONLY_WRAPS = /^(some|just|of|from(Null|Undefined|Optional)\w*)$/i;
+const ONLY_WRAPS = /^(some|just|of|ofNonNull|unit|pure|from(Null|Undefined|Optional)\w*)$/i;
 
 /** `some(x)` to `fromNullable(x)`. */
 export function asSafeConstructor(analysis: Analysis, entry: Entry): Suggestion | undefined {
@@ -65,7 +65,7 @@ function onlyWraps(analysis: Analysis, { step, callee, inlet }: Entry): boolean 
     nameOf(resolved(analysis, callee)),
   ];
   if (!names.some((name) => ONLY_WRAPS.test(name ?? ''))) return false;
-  return callSignaturesOf(analysis.checker.getTypeAtLocation(callee)).every(
+  return callSignaturesOf(analysis.checker.getTypeAtLocation(callee)).some(
     (signature) =>
       signature.parameters.length === 1 && optionType(analysis, signature.getReturnType()),
   );

@@ -2,6 +2,8 @@ import ts from 'typescript';
 import type { Analysis } from '../analysis.js';
 import type { Entry } from '../entries/entry.js';
 import { isPipeStage } from '../flow/filters.js';
+import { isImplementation, returnsOf, type Implementation } from '../flow/functions.js';
+import { mayReturnNothing } from '../flow/reaching.js';
 import { declarationOf, fullyCalled, symbolOf } from '../flow/syntax.js';
 import { optionType } from '../types/option-type.js';
 import { overloadFor } from '../types/signatures.js';
@@ -26,13 +28,27 @@ export function asSafeMap(analysis: Analysis, entry: Entry): Suggestion | undefi
   const sibling = memberFor(analysis, holder, word, option);
   if (sibling !== undefined) return { remedy: sibling, edits: [replace(callee.name, sibling)] };
 
-  const [callback] = step.arguments;
-  if (!ts.isArrowFunction(callback) || ts.isBlock(callback.body) || callback.type) return undefined;
   const method = optionType(analysis, holder) && memberFor(analysis, holder, flatMap(1), option);
-  const from = nameFor(analysis, FROM_NULLABLE, option, callback.body);
+  const [callback] = step.arguments;
+  const results = isImplementation(callback) ? resultsOf(analysis, callback) : [callback];
+  const from = results && nameFor(analysis, FROM_NULLABLE, option, results[0]);
   if (method === undefined || !from) return undefined;
-  const wrapped = surround(callback.body, `${from.text}(`, ')');
+  const item = freeName(analysis, step, 'item');
+  const wrapped = results.flatMap((result) =>
+    result === callback
+      ? surround(result, `(${item}) => ${from.text}(`, `(${item}))`)
+      : surround(result, `${from.text}(`, ')'),
+  );
+  const isCallable = isImplementation(callback) || ts.isLeftHandSideExpression(callback);
+  if (!isCallable) return undefined;
   return { remedy: from.text, edits: [...from.edits, replace(callee.name, method), ...wrapped] };
+}
+
+/** What the callback returns, if wrapping each of these is all that it takes to return an Option. */
+function resultsOf(analysis: Analysis, code: Implementation): ts.Expression[] | undefined {
+  const results = returnsOf(code);
+  const isPlain = !code.type && results.length > 0 && !mayReturnNothing(analysis, code);
+  return isPlain ? results : undefined;
 }
 
 /** Any other step is followed by `flatMap(fromNullable)`, which takes the null out again. */

@@ -1,22 +1,28 @@
 import ts from 'typescript';
 import type { Analysis } from '../analysis.js';
 import type { Entry } from '../entries/entry.js';
+import { thrownOn } from '../entries/safeguards.js';
 import { spelledBy } from '../types/nullish.js';
 import { optionType } from '../types/option-type.js';
 import { hasProperties } from '../types/shapes.js';
 import { isInvocation } from '../types/signatures.js';
 import { asLookup, asSafeConstructor } from './constructors.js';
+import { isDeliberate } from './deliberate.js';
 import type { Suggestion } from './edit.js';
 import { asSafeMap, followedByFlatMap } from './maps.js';
 
 /** The nearest rewrite, in the library's own words, after which no null gets in. */
 export function suggestionFor(analysis: Analysis, entry: Entry): Suggestion | undefined {
-  if (countsOnSome(analysis, entry) || countsOnNull(analysis, entry)) return undefined;
+  const isUnwelcome = [isDeliberate, countsOnSome, countsOnNull].some((test) =>
+    test(analysis, entry),
+  );
+  if (isUnwelcome) return undefined;
   return (
     asLookup(analysis, entry) ??
     asSafeConstructor(analysis, entry) ??
     asSafeMap(analysis, entry) ??
-    followedByFlatMap(analysis, entry)
+    // A step that throws is not mended by what comes after it.
+    (thrownOn(analysis, entry) ? undefined : followedByFlatMap(analysis, entry))
   );
 }
 

@@ -2,7 +2,7 @@ import type ts from 'typescript';
 import { firstOf, type Analysis } from '../analysis.js';
 import { inletsOf, isSafeConstructor, makerOf } from '../entries/inlets.js';
 import { BOTH } from '../types/nullish.js';
-import { eventualOption, optionType, type OptionType } from '../types/option-type.js';
+import { eventualOption, isSafeInJava, optionType, type OptionType } from '../types/option-type.js';
 import { callSignaturesOf, parameterTypes } from '../types/signatures.js';
 
 /**
@@ -15,9 +15,25 @@ export interface Word {
 }
 
 export const FROM_NULLABLE: Word = {
-  names: ['fromNullishOr', 'fromNullish', 'fromNullable', 'nonNull', 'ofNullable', 'from', 'of'],
-  fits: (analysis, signature) =>
-    isSafeConstructor(analysis, signature) && !!optionType(analysis, signature.getReturnType()),
+  names: [
+    'fromNullishOr',
+    'fromNullish',
+    'fromNullable',
+    'nonNull',
+    'ofNullable',
+    'fromNull',
+    'nullable',
+    'option',
+    'from',
+    'of',
+  ],
+  fits(analysis, signature) {
+    const option = optionType(analysis, signature.getReturnType());
+    return (
+      !!option &&
+      (isSafeConstructor(analysis, signature) || isSafeInJava(option, signature.declaration))
+    );
+  },
 };
 
 export const LOOKUP: Word = {

@@ -1,37 +1,74 @@
 import ts from 'typescript';
-import { firstOf } from '../analysis.js';
-import { returnedBy } from '../flow/emptiness.js';
+import { firstOf, type Analysis } from '../analysis.js';
+import { emptinessOf, returnedBy } from '../flow/emptiness.js';
 import { implementationOf } from '../flow/functions.js';
 import { bare, nameOf, receiverOf, resolved, symbolOf } from '../flow/syntax.js';
-import { NULL } from '../types/nullish.js';
-import { isJavaMap, isUntyped } from '../types/shapes.js';
+import { BOTH, NULL, admittedBy } from '../types/nullish.js';
+import { isJavaMap, isMap, isUntyped, promisedType } from '../types/shapes.js';
+import { callSignaturesOf } from '../types/signatures.js';
 import type { Trace } from './trace.js';
-import type { Boundary } from './value.js';
+import { CLEAN, anyOf, doubted, unchecked, type Boundary, type Value } from './value.js';
 
 /** The methods of a Java map that give one of its values. */
 const JAVA_READ = /^(get|getOrDefault|remove|put|putIfAbsent|replace)(Sync)?$/;
 
-/** The boundary that a call of this function crosses, under its own name or an alias. */
-export function callBoundary(trace: Trace, callee: ts.Expression): Boundary | undefined {
+/** What a call of this function gives, if it is a boundary under its own name or an alias. */
+export function boundaryResult(trace: Trace, callee: ts.Expression): Value | undefined {
   const names = new Set([bare(callee), resolved(trace.analysis, callee)]);
-  const description = firstOf(names, (name) => describeBoundary(trace, name));
-  return description === undefined ? undefined : { position: callee.end, description };
+  const source = firstOf(names, (name) => sourceNamed(trace, name));
+  if (!source) return undefined;
+  if (trace.assertions) return CLEAN;
+  const boundary = { node: callee, description: source.description };
+  const mayBeEmpty = trace.empty === NULL && source.mayGiveNull(callee);
+  return anyOf([unchecked(boundary), mayBeEmpty ? doubted(boundary) : CLEAN]);
 }
 
-function describeBoundary(trace: Trace, target: ts.Expression): string | undefined {
+interface Source {
+  readonly description: string;
+  /** Whether the result itself is in doubt, and not only what is looked up in it. */
+  mayGiveNull(callee: ts.Expression): boolean;
+}
+
+function sourceNamed(trace: Trace, target: ts.Expression): Source | undefined {
+  const { analysis, boundaries } = trace;
   const name = nameOf(target);
   if (name === undefined) return undefined;
-  const symbol = symbolOf(trace.analysis, target);
+  const symbol = symbolOf(analysis, target);
   const declarations = symbol?.declarations ?? [];
   const receiver = receiverOf(target);
   const qualified = `${(receiver && nameOf(receiver)) ?? ''}.${name}`;
+  const parser = (label: string): Source => ({
+    description: `\`${label}\``,
+    mayGiveNull: (callee) => !parsesOwnText(analysis, callee),
+  });
 
   const isStandard = declarations.every((it) => it.getSourceFile().isDeclarationFile);
-  if (qualified === 'JSON.parse' && isStandard) return '`JSON.parse`';
-  if (name === 'json' && receiver && declarations.every(isBodyReader)) return '`.json()`';
-  if (declarations.some(isTaggedInterop)) return `the @interop function \`${name}\``;
-  const listed = [qualified, name, symbol?.name].find((it) => trace.boundaries.includes(it ?? ''));
-  return listed === undefined ? undefined : `\`${listed}\``;
+  if (qualified === 'JSON.parse' && isStandard) return parser(qualified);
+  if (name === 'json' && receiver && declarations.length > 0 && declarations.every(isBodyReader)) {
+    return parser('.json()');
+  }
+  if (declarations.some(isTaggedInterop)) {
+    const description = `the @interop function \`${name}\``;
+    return { description, mayGiveNull: (callee) => !givesMap(analysis, callee) };
+  }
+  const listed = [qualified, name, symbol?.name].find((it) => boundaries.includes(it ?? ''));
+  return listed === undefined ? undefined : parser(listed);
+}
+
+/** `JSON.parse(JSON.stringify(value))` is a copy. */
+function parsesOwnText(analysis: Analysis, { parent }: ts.Expression): boolean {
+  const argument = ts.isCallExpression(parent) ? parent.arguments.at(0) : undefined;
+  const text = argument && resolved(analysis, argument);
+  return !!text && ts.isCallExpression(text) && nameOf(text.expression) === 'stringify';
+}
+
+/** On a function that gives a map, `@interop` speaks of the map's values. */
+function givesMap(analysis: Analysis, callee: ts.Expression): boolean {
+  return callSignaturesOf(analysis.checker.getTypeAtLocation(callee)).some((signature) => {
+    const result = signature.getReturnType();
+    const type = promisedType(analysis, result) ?? result;
+    return isMap(type) || isJavaMap(type) || type.getStringIndexType() !== undefined;
+  });
 }
 
 /** `JSON.parse(text, reviver)`, where the reviver lets no null through. */
@@ -59,6 +96,7 @@ function isTaggedInterop(declaration: ts.Declaration): boolean {
 }
 
 export function castBoundary(trace: Trace, cast: ts.AssertionExpression): Boundary | undefined {
+  if (trace.assertions) return undefined;
   const { checker } = trace.analysis;
   let from = checker.getTypeAtLocation(cast.expression);
   // A test that an `unknown` is an object has said nothing of what is in it.
@@ -70,9 +108,21 @@ export function castBoundary(trace: Trace, cast: ts.AssertionExpression): Bounda
   if (isMadeHere(source) || (ts.isCallExpression(source) && revivesNoNull(trace, source)))
     return undefined;
   return {
-    position: cast.type.getStart(),
+    node: cast.type,
     description: `a cast from \`${checker.typeToString(from)}\``,
   };
+}
+
+/** A `!` or an `as` that is the only reason why the type has no room for the empty value. */
+export function assertionBoundary(
+  { analysis, assertions, empty }: Trace,
+  node: ts.NonNullExpression | ts.AssertionExpression,
+): Boundary | undefined {
+  if (!assertions || admittedBy(analysis, analysis.checker.getTypeAtLocation(node), BOTH) & empty) {
+    return undefined;
+  }
+  if (!(emptinessOf(analysis, node.expression) & empty)) return undefined;
+  return { node, description: ts.isNonNullExpression(node) ? 'a `!`' : 'an `as`' };
 }
 
 /** `{ a: 1 } as unknown as T` and `Object.create(null) as T` bring nothing in from outside. */
@@ -85,12 +135,14 @@ function isMadeHere(node: ts.Expression): boolean {
   );
 }
 
-export function javaBoundary({ analysis }: Trace, node: ts.Expression): Boundary | undefined {
+export function javaBoundary(trace: Trace, node: ts.Expression): Boundary | undefined {
+  if (trace.assertions) return undefined;
+  const { analysis } = trace;
   const { checker } = analysis;
   const type = checker.getApparentType(checker.getTypeAtLocation(node).getNonNullableType());
   if (!isJavaMap(type)) return undefined;
   return {
-    position: node.end,
+    node,
     description: `the Java-style map \`${nameOf(node) ?? checker.typeToString(type)}\``,
   };
 }

@@ -1,9 +1,21 @@
 import ts from 'typescript';
 import { implementationOf, returnsOf, yieldsOf, type Implementation } from '../flow/functions.js';
-import { declarationOf, isAccess, nameOf, receiverOf, resolved } from '../flow/syntax.js';
+import {
+  declarationOf,
+  isAccess,
+  isInProject,
+  nameOf,
+  receiverOf,
+  resolved,
+} from '../flow/syntax.js';
 import { ENTRY, ITEM } from '../types/path.js';
-import { argumentsOf, overloadFor, type Invocation } from '../types/signatures.js';
-import { callBoundary, javaRead, revivesNoNull } from './boundaries.js';
+import {
+  argumentsOf,
+  hasTypeParameterInScope,
+  overloadFor,
+  type Invocation,
+} from '../types/signatures.js';
+import { boundaryResult, javaRead, revivesNoNull } from './boundaries.js';
 import { valueOf } from './expressions.js';
 import { GenericCall } from './generic-call.js';
 import { namedValue } from './references.js';
@@ -19,14 +31,20 @@ export function callValue(trace: Trace, call: Invocation): Value {
   if (nameOf(callee) === 'get' && callee.getText() === 'Reflect.get')
     return inside(anyOf(given.slice(0, 1)), ENTRY);
   const known = ts.isCallExpression(call) ? knownFunction(trace, callee) : undefined;
-  if (known) return resultOf(known, given);
+  const bySignature: Value = (route) => GenericCall.at(trace, call)?.result(route);
+  // A project's own `pipe` or `map` is often written in a way that only its signature explains.
+  if (known) return anyOf([resultOf(known, given), isGeneric(trace, callee) ? bySignature : CLEAN]);
   if (isComputed(trace, callee)) return resultOf(valueOf(trace, callee), given);
   // A method of a plain object type has no type parameters of its own to follow.
   const isPlainMethod =
     declarationOf(trace.analysis, callee)?.parent.kind === ts.SyntaxKind.TypeLiteral;
   const read =
     isPlainMethod && isAccess(callee) ? resultOf(namedValue(trace, callee), given) : CLEAN;
-  return (route) => GenericCall.at(trace, call)?.result(route) ?? read(route);
+  return anyOf([bySignature, read]);
+}
+
+function isGeneric({ analysis }: Trace, callee: ts.Expression): boolean {
+  return hasTypeParameterInScope(implementationOf(analysis, callee));
 }
 
 export function argumentValues(trace: Trace, call: Invocation): Value[] {
@@ -44,7 +62,7 @@ export function functionValue(trace: Trace, name: ts.Expression): Value | undefi
   });
 }
 
-/** A function whose code is in this file. */
+/** A function whose code is in the project. */
 export function codeValue(trace: Trace, code: Implementation): Value {
   return calledWith((given) => {
     const inner = entering(trace, code, given);
@@ -76,18 +94,18 @@ function yielded(trace: Trace, code: Implementation): Value {
 
 /** A boundary, or code that can be followed. */
 function knownFunction(trace: Trace, callee: ts.Expression): Value | undefined {
-  const boundary = callBoundary(trace, callee);
-  if (boundary) return calledWith(() => unchecked(boundary));
+  const result = boundaryResult(trace, callee);
+  if (result) return calledWith(() => result);
   const java = javaRead(trace, callee);
   if (java) return calledWith(() => inside(unchecked(java), ENTRY));
   const code = implementationOf(trace.analysis, callee);
-  return code?.getSourceFile() === trace.file ? codeValue(trace, code) : undefined;
+  return code && isInProject(code) ? codeValue(trace, code) : undefined;
 }
 
-/** Whether the function is the result of a call in this file, or a parameter. */
+/** Whether the function is the result of a call in the project, or a parameter. */
 function isComputed(trace: Trace, callee: ts.Expression): boolean {
   const target = resolved(trace.analysis, callee);
-  if (target.getSourceFile() !== trace.file) return false;
+  if (!isInProject(target)) return false;
   const declaration = ts.isIdentifier(target) && declarationOf(trace.analysis, target);
   return declaration ? ts.isParameter(declaration) : ts.isCallExpression(target);
 }

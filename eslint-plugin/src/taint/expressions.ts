@@ -7,12 +7,12 @@ import { validation } from '../flow/validation.js';
 import { ENTRY, IN_PAIRS, ITEM, startsWith } from '../types/path.js';
 import { isMap } from '../types/shapes.js';
 import { isInvocation } from '../types/signatures.js';
-import { castBoundary, javaBoundary } from './boundaries.js';
+import { assertionBoundary, castBoundary, javaBoundary } from './boundaries.js';
 import { callValue, codeValue, functionValue } from './calls.js';
 import { arrayValue, objectValue } from './literals.js';
 import { guarded, namedValue } from './references.js';
 import { lazily, type Trace } from './trace.js';
-import { CLEAN, anyOf, inside, present, unchecked, type Value } from './value.js';
+import { CLEAN, anyOf, doubted, inside, present, unchecked, type Value } from './value.js';
 
 export function valueOf(trace: Trace, node: ts.Expression): Value {
   return lazily(trace, node, () => (route) => {
@@ -26,9 +26,11 @@ export function valueOf(trace: Trace, node: ts.Expression): Value {
 
 function evaluate(trace: Trace, node: ts.Expression): Value {
   const of = (part: ts.Expression): Value => valueOf(trace, part);
-  if (ts.isAssertionExpression(node)) {
+  if (ts.isAssertionExpression(node) || ts.isNonNullExpression(node)) {
+    const asserted = assertionBoundary(trace, node);
+    const cast = ts.isAssertionExpression(node) ? castValue(trace, node) : CLEAN;
     // The operand first: `JSON.parse` says more than the cast around it.
-    return anyOf([of(node.expression), castValue(trace, node)]);
+    return anyOf([of(node.expression), cast, asserted ? doubted(asserted) : CLEAN]);
   }
   const operand = operandOf(node);
   if (operand) return of(operand);

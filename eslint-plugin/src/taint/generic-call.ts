@@ -1,18 +1,18 @@
-import ts from 'typescript';
+import type ts from 'typescript';
 import { firstOf } from '../analysis.js';
 import { ruledOutBy } from '../flow/conditions.js';
 import { implementationOf } from '../flow/functions.js';
 import { SUBJECT } from '../flow/reference.js';
 import { receiverOf } from '../flow/syntax.js';
-import { NULL } from '../types/nullish.js';
 import { startsWith } from '../types/path.js';
 import { placesIn, type Place } from '../types/places.js';
 import {
   argumentsOf,
   asDeclared,
   callSignaturesOf,
-  ownerOf,
+  isPredicate,
   parameterTypes,
+  receiverType,
   type Invocation,
 } from '../types/signatures.js';
 import { callsOf, type Given } from './callers.js';
@@ -66,7 +66,7 @@ export class GenericCall {
 
   result(route: readonly Move[]): Boundary | undefined {
     this.#later = route.at(0)?.given;
-    // The project's own helper in another file may well check the value that it passes on.
+    // The project's own helper may well check the value that it passes on.
     const mayCheck = implementationOf(this.#trace.analysis, this.#callee) !== undefined;
     return this.#output(this.#signature.getReturnType(), mayCheck)(route);
   }
@@ -89,7 +89,8 @@ export class GenericCall {
       firstOf(placesIn(this.#trace.analysis, type), (place) => {
         if (!startsWith(route, place.path)) return undefined;
         const rest = route.slice(place.path.length);
-        if (rest.length === 0 && (place.without & NULL || place.isPayload)) return undefined;
+        if (rest.length === 0 && (place.without & this.#trace.empty || place.isPayload))
+          return undefined;
         const found = this.#supplied(place.parameter, rest, mayCheck);
         const isResult = type === this.#signature.getReturnType();
         return found && isResult && this.#isFilteredOut(rest) ? undefined : found;
@@ -103,7 +104,9 @@ export class GenericCall {
     this.#asking.add(parameter);
     const isCleared = ({ beside, isPayload, path }: Place): boolean =>
       route.length === 0 &&
-      ((beside & NULL) !== 0 || isPayload || (mayCheck && path.at(0)?.kind !== 'result'));
+      ((beside & this.#trace.empty) !== 0 ||
+        isPayload ||
+        (mayCheck && path.at(0)?.kind !== 'result'));
     const found = firstOf(this.#inputs(), ({ type, value }) =>
       firstOf(placesIn(this.#trace.analysis, type), (place) => {
         if (place.parameter !== parameter || isCleared(place)) return undefined;
@@ -122,13 +125,8 @@ export class GenericCall {
     yield* this.#parameterTypes().map((type, index) => ({ type, value: this.#given[index] }));
 
     const receiver = receiverOf(this.#callee);
-    if (receiver) {
-      const self = this.#signature.thisParameter;
-      const type = self
-        ? trace.analysis.checker.getTypeOfSymbol(self)
-        : ownerOf(trace.analysis, this.#signature);
-      if (type) yield { type, value: valueOf(trace, receiver) };
-    }
+    const owner = receiver && receiverType(trace.analysis, this.#signature);
+    if (owner) yield { type: owner, value: valueOf(trace, receiver) };
 
     // A curried function gets the rest when its result is called.
     const curried = callSignaturesOf(this.#signature.getReturnType()).at(0);
@@ -149,20 +147,15 @@ export class GenericCall {
 
   /** Whether a predicate among the arguments lets only items through that have no null at `route`. */
   #isFilteredOut(route: readonly Move[]): boolean {
-    const { analysis } = this.#trace;
+    const { analysis, empty } = this.#trace;
     const keys = route.map((move) => ('key' in move ? move.key : undefined));
     if (!this.#call || keys.includes(undefined)) return false;
     const spelling = [SUBJECT, ...keys].join('.');
     const given = argumentsOf(this.#call);
     return this.#parameterTypes().some(
       (type, index) =>
-        callSignaturesOf(type).some((callback) => isVerdict(callback.getReturnType())) &&
-        (ruledOutBy(analysis, given[index], true, spelling) & NULL) !== 0,
+        callSignaturesOf(type).some((callback) => isPredicate(callback)) &&
+        (ruledOutBy(analysis, given[index], true, spelling) & empty) !== 0,
     );
   }
-}
-
-/** The result of a predicate, which `Array.prototype.filter` declares as `unknown`. */
-function isVerdict(type: ts.Type): boolean {
-  return (type.flags & (ts.TypeFlags.Boolean | ts.TypeFlags.Unknown)) !== 0;
 }

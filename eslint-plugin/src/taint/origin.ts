@@ -1,14 +1,27 @@
+import type { Analysis } from '../analysis.js';
 import type { Entry } from '../entries/entry.js';
 import { dressed } from '../flow/syntax.js';
+import { isTypeParameter, membersOf, promisedType } from '../types/shapes.js';
 import { argumentsOf, isInvocation } from '../types/signatures.js';
 import { callsOf } from './callers.js';
 import { valueOf } from './expressions.js';
 import { GenericCall } from './generic-call.js';
-import type { Trace } from './trace.js';
+import { startTrace, withoutCallers, type Question, type Trace } from './trace.js';
 import { CLEAN, anyOf, type Boundary, type Move } from './value.js';
 
-/** The boundary, if the value that gets into the Some was looked up in an unchecked map. */
-export function originOf(trace: Trace, { step, input, inlet }: Entry): Boundary | undefined {
+/** The boundary at which the value that gets into the Some came in, if it may be empty there. */
+export function originOf(
+  analysis: Analysis,
+  entry: Entry,
+  question: Question,
+): Boundary | undefined {
+  // The trace looks through a promise, but a Some of the promise itself holds no null.
+  if (membersOf(entry.type).every((member) => promisedType(analysis, member))) return undefined;
+  const trace = startTrace(analysis, question);
+  return search(isTypeParameter(entry.type) ? withoutCallers(trace, entry.step) : trace, entry);
+}
+
+function search(trace: Trace, { step, input, inlet }: Entry): Boundary | undefined {
   const { position, path } = inlet;
   if (!input) {
     const inputs = callsOf(trace, step).map((given) => given.at(position as number) ?? CLEAN);

@@ -4,9 +4,8 @@ import { against } from '../flow/guards.js';
 import { assignmentsOf } from '../flow/mentions.js';
 import { reaching } from '../flow/reaching.js';
 import { bindingKey, referenceOf } from '../flow/reference.js';
-import { declarationOf, keyOf, type Access } from '../flow/syntax.js';
+import { declarationOf, isInProject, keyOf, type Access } from '../flow/syntax.js';
 import { validation } from '../flow/validation.js';
-import { NULL } from '../types/nullish.js';
 import { optionType } from '../types/option-type.js';
 import { ITEM, field, type Step } from '../types/path.js';
 import { membersOf } from '../types/shapes.js';
@@ -14,13 +13,13 @@ import { argumentValue } from './callers.js';
 import { valueOf } from './expressions.js';
 import { storedIn } from './mutations.js';
 import { lazily, type Trace } from './trace.js';
-import { CLEAN, anyOf, inside, type Value } from './value.js';
+import { CLEAN, anyOf, inside, present, type Value } from './value.js';
 
 /** The value of a reference where it is used, after any checks and assignments before that. */
 export function guarded(trace: Trace, use: ts.Expression, original: Value): Value {
   const { analysis } = trace;
   return (route) => {
-    const declaration = ts.isCallExpression(use) ? undefined : localDeclaration(trace, use);
+    const declaration = ts.isCallExpression(use) ? undefined : ownDeclaration(trace, use);
     const isAssigned = declaration && assignmentsOf(analysis, declaration).length > 0;
     const found = original(route);
     // Most values are clean, and for those there is no need to look for a guard.
@@ -28,7 +27,7 @@ export function guarded(trace: Trace, use: ts.Expression, original: Value): Valu
     const reference = referenceOf(analysis, use);
     const guard =
       route.length === 0
-        ? against(analysis, NULL, reference, use)
+        ? against(analysis, trace.empty, reference, use)
         : validation(analysis, reference);
     const reached = reaching(analysis, use, guard);
     if (found && reached.original) return found;
@@ -38,9 +37,15 @@ export function guarded(trace: Trace, use: ts.Expression, original: Value): Valu
 
 /** The value that a variable or a property starts with, and whatever is stored in it. */
 export function namedValue(trace: Trace, node: ts.Identifier | Access): Value {
-  const declaration = localDeclaration(trace, node);
+  const declaration = ownDeclaration(trace, node);
   const stored = declaration ? storedIn(trace, declaration) : CLEAN;
-  if (ts.isIdentifier(node)) {
+  // After `import * as settings`, `settings.labels` is a variable too.
+  const isVariable =
+    declaration &&
+    (ts.isVariableDeclaration(declaration) ||
+      ts.isBindingElement(declaration) ||
+      ts.isExportAssignment(declaration));
+  if (ts.isIdentifier(node) || isVariable) {
     return declaration ? anyOf([declaredValue(trace, declaration), stored]) : CLEAN;
   }
   const holder = trace.analysis.checker.getTypeAtLocation(node.expression);
@@ -50,9 +55,9 @@ export function namedValue(trace: Trace, node: ts.Identifier | Access): Value {
   return isMember ? anyOf([read, declaredValue(trace, declaration), stored]) : read;
 }
 
-function localDeclaration(trace: Trace, node: ts.Expression): ts.Declaration | undefined {
+function ownDeclaration(trace: Trace, node: ts.Expression): ts.Declaration | undefined {
   const declaration = declarationOf(trace.analysis, node);
-  return declaration?.getSourceFile() === trace.file ? declaration : undefined;
+  return declaration && isInProject(declaration) ? declaration : undefined;
 }
 
 function declaredValue(trace: Trace, node: ts.Node): Value {
@@ -60,6 +65,7 @@ function declaredValue(trace: Trace, node: ts.Node): Value {
     if (ts.isGetAccessor(node) && isImplementation(node)) {
       return anyOf(returnsOf(node).map((result) => valueOf(trace, result)));
     }
+    if (ts.isExportAssignment(node)) return valueOf(trace, node.expression);
     const initializer = ts.hasOnlyExpressionInitializer(node) ? node.initializer : undefined;
     // A default replaces undefined and not null, so both sides count.
     return anyOf([boundValue(trace, node), initializer ? valueOf(trace, initializer) : CLEAN]);
@@ -75,7 +81,7 @@ function boundValue(trace: Trace, node: ts.Node): Value {
   }
   if (!ts.isBindingElement(node)) return CLEAN;
   const whole = declaredValue(trace, node.parent.parent);
-  if (node.dotDotDotToken) return whole;
+  if (node.dotDotDotToken) return present(whole);
   const holder = trace.analysis.checker.getTypeAtLocation(node.parent);
   return inside(whole, stepInto(trace, holder, bindingKey(node)));
 }

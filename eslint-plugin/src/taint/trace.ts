@@ -1,14 +1,21 @@
 import ts from 'typescript';
 import type { Analysis } from '../analysis.js';
+import type { Nullish } from '../types/nullish.js';
 import type { Value } from './value.js';
 
-/** The state of one search for a boundary, backwards from a Some. */
-export interface Trace {
-  readonly analysis: Analysis;
-  /** The search enters no function outside this file. */
-  readonly file: ts.SourceFile;
+/** What a search looks for. */
+export interface Question {
+  /** Null or undefined: a test may rule out one and not the other. */
+  readonly empty: Nullish;
+  /** Whether to doubt a `!` or an `as`, in place of data from outside. */
+  readonly assertions?: boolean;
   /** Names of the project's own boundary functions, from the rule's options. */
   readonly boundaries: readonly string[];
+}
+
+/** The state of one search for a boundary, backwards from a Some. */
+export interface Trace extends Question {
+  readonly analysis: Analysis;
   /** The arguments of the calls that the search has entered, so that callers are kept apart. */
   readonly frames: ReadonlyMap<ts.Node, readonly Value[]>;
   /** The questions that are being asked now: a loop or a recursion leads back to one. */
@@ -21,13 +28,8 @@ export interface Trace {
 const QUESTIONS = 2000;
 const DEEPEST = 120;
 
-export function startTrace(
-  analysis: Analysis,
-  file: ts.SourceFile,
-  boundaries: readonly string[],
-): Trace {
-  const budget = { left: QUESTIONS };
-  return { analysis, file, boundaries, frames: new Map(), open: new Set(), budget };
+export function startTrace(analysis: Analysis, question: Question): Trace {
+  return { ...question, analysis, frames: new Map(), open: new Set(), budget: { left: QUESTIONS } };
 }
 
 export function entering(trace: Trace, code: ts.Node, given: readonly Value[]): Trace {
@@ -44,7 +46,7 @@ export function withoutCallers(trace: Trace, step: ts.Node): Trace {
 export function lazily(trace: Trace, node: ts.Node, work: () => Value): Value {
   return (route) => {
     const { open, budget, frames } = trace;
-    const question = `${node.pos}-${node.end} ${route.length} ${frames.size}`;
+    const question = `${node.getSourceFile().fileName} ${node.pos}-${node.end} ${route.length} ${frames.size}`;
     if (open.has(question) || open.size > DEEPEST || budget.left-- <= 0) return undefined;
     open.add(question);
     const answer = work()(route);

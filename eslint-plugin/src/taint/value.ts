@@ -1,10 +1,10 @@
+import type ts from 'typescript';
 import { firstOf } from '../analysis.js';
 import { IN_PAIRS, startsWith, type Step } from '../types/path.js';
 
-/** Where a map or record came into the program unchecked. */
+/** Where a value came into the program unchecked, or was only asserted to be present. */
 export interface Boundary {
-  /** An offset in the file. */
-  readonly position: number;
+  readonly node: ts.Node;
   readonly description: string;
 }
 
@@ -13,7 +13,7 @@ export type Move = Step & { readonly given?: readonly Value[] };
 
 /**
  * All that the trace knows of a value is how it answers one question: is the thing at the end of
- * this route a lookup in an unchecked map, and if so, at which boundary did the map come in?
+ * this route empty for all that anyone has checked, and if so, at which boundary did it come in?
  */
 export type Value = (route: readonly Move[]) => Boundary | undefined;
 
@@ -37,7 +37,12 @@ export function present(value: Value): Value {
   return (route) => (route.length > 0 ? value(route) : undefined);
 }
 
-/** A value that has just crossed a boundary. Only its maps and records are doubted. */
+/** A value that is doubted itself, whatever is in it. */
+export function doubted(boundary: Boundary): Value {
+  return (route) => (route.length === 0 ? boundary : undefined);
+}
+
+/** A value that has just crossed a boundary. Of what it holds, its maps and records are doubted. */
 export function unchecked(boundary: Boundary): Value {
   return (route) => {
     const isData = route.every((move) => move.kind !== 'result');

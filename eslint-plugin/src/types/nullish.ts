@@ -14,6 +14,11 @@ export function unionOf<Item>(items: readonly Item[], of: (item: Item) => Nullis
   return items.reduce((sum, item) => sum | of(item), NEITHER);
 }
 
+/** Those of the empty values for which `holds` is true, asked of each by itself. */
+export function eachOf(nullish: Nullish, holds: (empty: Nullish) => unknown): Nullish {
+  return unionOf([NULL, UNDEFINED], (empty) => (nullish & empty && holds(empty) ? empty : NEITHER));
+}
+
 export function commonTo<Item>(items: readonly Item[], of: (item: Item) => Nullish): Nullish {
   return items.reduce((common, item) => common & of(item), BOTH);
 }
@@ -40,7 +45,7 @@ export function admittedBy(analysis: Analysis, type: ts.Type, generic = NEITHER)
 }
 
 /** The `any` that stands in for a compile error, which the compiler reports already. */
-function isUnresolved(type: ts.Type): boolean {
+export function isUnresolved(type: ts.Type): boolean {
   const { intrinsicName } = type as { intrinsicName?: string };
   return intrinsicName === 'error' || intrinsicName === 'unresolved';
 }

@@ -1,16 +1,17 @@
 import ts from 'typescript';
 import { firstOf, remembered, type Analysis } from '../analysis.js';
-import { spelledBy } from './nullish.js';
+import { admittedBy, spelledBy } from './nullish.js';
+import { ITEM, RESULT, type Part, type Step } from './path.js';
 import {
   genericOf,
   hasProperties,
   membersOf,
   promisedType,
-  propertyType,
   typeArgumentsOf,
   typeParametersOf,
   varianceOf,
 } from './shapes.js';
+import { someOf } from './tagged.js';
 
 export interface OptionType {
   readonly type: ts.Type;
@@ -20,10 +21,20 @@ export interface OptionType {
   readonly symbol: ts.Symbol | undefined;
   /** The property that holds the value, if an object literal can make the Some. */
   readonly field?: string;
+  /** The property that says which case it is, if it is a tagged union. */
+  readonly tag?: string;
+  /** Whether its library throws rather than make a Some of null. */
+  readonly refusesNull?: boolean;
 }
 
-export const SOME_TAG = /^(some|just)$/i;
-const NONE_TAG = /^(none|nothing)$/i;
+/** Pairs of members by which an Option says which of the two it is. */
+const CASE_TESTS = [
+  ['isSome', 'isNone'],
+  ['isJust', 'isNothing'],
+  ['isPresent', 'isEmpty'],
+  ['isPresent', 'orElse'],
+  ['isPresent', 'get'],
+];
 
 /** Knows an Option by its structure, whatever it is called and whoever wrote it. */
 export const optionType = remembered(
@@ -38,7 +49,8 @@ export const optionType = remembered(
       byName(analysis, type) ??
       byMethods(analysis, type, members) ??
       byTags(analysis, type, members);
-    return option && type.getCallSignatures().length === 0 ? option : undefined;
+    if (!option || type.getCallSignatures().length > 0) return undefined;
+    return { ...option, refusesNull: members.some((member) => refusesNull(analysis, member)) };
   },
 );
 
@@ -59,7 +71,7 @@ function byName(analysis: Analysis, type: ts.Type): OptionType | undefined {
 /** A class or interface of one type parameter that can say which of the two it is. */
 function byMethods(analysis: Analysis, type: ts.Type, members: ts.Type[]): OptionType | undefined {
   const knowsItsCase = (member: ts.Type): boolean =>
-    hasProperties(member, 'isSome', 'isNone') || hasProperties(member, 'isJust', 'isNothing');
+    CASE_TESTS.some((names) => hasProperties(member, ...names));
   if (!members.every(knowsItsCase)) return undefined;
   const candidates = members
     .flatMap((member) => (member.isIntersection() ? member.types : [member]))
@@ -68,25 +80,35 @@ function byMethods(analysis: Analysis, type: ts.Type, members: ts.Type[]): Optio
   return candidates.find(({ payload }) => !(payload.flags & ts.TypeFlags.Never)) ?? candidates[0];
 }
 
-/** A union of exactly a Some and a None, or the Some of one. */
 function byTags(analysis: Analysis, type: ts.Type, members: ts.Type[]): OptionType | undefined {
-  if (members.length > 2) return undefined;
-  const some = members.find((member) => hasTag(analysis, member, SOME_TAG));
-  const none = members.find((member) => member !== some);
-  if (!some) return undefined;
-  if (none ? !hasTag(analysis, none, NONE_TAG) : isInWiderUnion(analysis, some)) return undefined;
+  const some = someOf(analysis, members);
+  return some && { ...some, type, symbol: some.symbol ?? type.aliasSymbol };
+}
 
-  const isInNone = ({ name }: ts.Symbol): boolean => {
-    const twin = none && propertyType(analysis, none, name);
-    return twin !== undefined && !spelledBy(twin);
-  };
-  const own = some
-    .getProperties()
-    .filter((property) => !(property.flags & ts.SymbolFlags.Method))
-    .filter((property) => !SOME_TAG.test(tagIn(analysis, property) ?? '') && !isInNone(property));
-  const field = own.length === 1 ? own[0].name : 'value';
-  const payload = propertyType(analysis, some, field);
-  return payload && { type, payload, field, symbol: some.getSymbol() ?? type.aliasSymbol };
+/** true-myth and monet say so by `T extends {}`. So does Java's `Optional`, by its contract. */
+function refusesNull(analysis: Analysis, member: ts.Type): boolean {
+  if (hasProperties(member, '~rowsmith.option') || isJavaOptional(member)) return true;
+  const parameter = typeParametersOf(member).at(0);
+  const bound = parameter && analysis.checker.getBaseConstraintOfType(parameter);
+  return !!bound && !admittedBy(analysis, bound);
+}
+
+/** Java's `ofNullable` and `map` give an empty Optional for null, which their types do not say. */
+export function isSafeInJava(option: OptionType, method: ts.Declaration | undefined): boolean {
+  const name = ts.getNameOfDeclaration(method)?.getText();
+  return (name === 'ofNullable' || name === 'map') && isJavaOptional(option.type);
+}
+
+/** An `Optional` whose code is out of sight. One that the project wrote is read like any other code. */
+function isJavaOptional(type: ts.Type): boolean {
+  const declaration = type.getSymbol()?.declarations?.at(0);
+  const test = type.getProperty('isPresent');
+  if (!declaration || !test || !(test.flags & ts.SymbolFlags.Method)) return false;
+  return (
+    declaration.getSourceFile().isDeclarationFile ||
+    !ts.isClassLike(declaration) ||
+    !!(ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.Ambient)
+  );
 }
 
 /** By its symbol, which spares working out the signatures of every instantiation. */
@@ -95,64 +117,43 @@ function isFunctionType(type: ts.Type): boolean {
   return declaration !== undefined && ts.isFunctionLike(declaration);
 }
 
-function hasTag(analysis: Analysis, type: ts.Type, tag: RegExp): boolean {
-  if (!(type.flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection))) return false;
-  // Unless the tag is a type argument, the generic type has it too.
-  const isTagGiven = typeArgumentsOf(analysis, type).some(({ flags }) => flags & ts.TypeFlags.Unit);
-  return tagsOf(analysis, isTagGiven ? type : genericOf(type)).some((text) => tag.test(text));
-}
-
-const tagsOf = remembered([], (analysis, type: ts.Type): readonly string[] =>
-  type.getProperties().flatMap((property) => tagIn(analysis, property) ?? []),
-);
-
-function tagIn({ checker }: Analysis, property: ts.Symbol): string | undefined {
-  if (!(property.flags & ts.SymbolFlags.PropertyOrAccessor)) return undefined;
-  const written = (property.valueDeclaration as ts.PropertySignature | undefined)?.type;
-  if (written && (ts.isFunctionTypeNode(written) || ts.isTypeLiteralNode(written)))
-    return undefined;
-  const type = checker.getTypeOfSymbol(property);
-  if (type.isStringLiteral()) return type.value;
-  return type.flags & ts.TypeFlags.EnumLiteral ? type.symbol.name : undefined;
-}
-
-/** "All, some or none" has a case called some, and is no Option. */
-function isInWiderUnion({ checker }: Analysis, some: ts.Type): boolean {
-  const symbol = some.getSymbol();
-  const statements: readonly ts.Statement[] =
-    symbol?.declarations?.[0]?.getSourceFile().statements ?? [];
-  const unions = statements
-    .filter(ts.isTypeAliasDeclaration)
-    .filter((alias) => ts.isUnionTypeNode(alias.type))
-    .map((alias) => membersOf(checker.getTypeAtLocation(alias.name)))
-    .filter((members) => members.some((member) => member.getSymbol() === symbol));
-  return unions.length > 0 && unions.every((members) => members.length > 2);
-}
-
 const DEEPEST = 3;
 
 /** The Option that a type is, or gives once it is called, awaited or run. */
-export function eventualOption(
-  analysis: Analysis,
-  type: ts.Type,
-  depth = 0,
-): OptionType | undefined {
-  const option = optionType(analysis, type);
-  if (option || depth === DEEPEST) return option;
-  return firstOf(outputsOf(analysis, type), (output) =>
-    eventualOption(analysis, output, depth + 1),
-  );
+export function eventualOption(analysis: Analysis, type: ts.Type): OptionType | undefined {
+  return findOption(analysis, type, 0)?.option;
 }
 
-function outputsOf(analysis: Analysis, type: ts.Type): readonly ts.Type[] {
+/** The way from a value of the type to what that Option holds. */
+export function routeToPayload(analysis: Analysis, type: ts.Type): readonly Step[] | undefined {
+  return findOption(analysis, type, 0)?.route;
+}
+
+interface Found {
+  readonly option: OptionType;
+  readonly route: readonly Step[];
+}
+
+function findOption(analysis: Analysis, type: ts.Type, depth: number): Found | undefined {
+  const option = optionType(analysis, type);
+  if (option || depth === DEEPEST) return option && { option, route: [ITEM] };
+  return firstOf(outputsOf(analysis, type), ([steps, output]) => {
+    const found = findOption(analysis, output, depth + 1);
+    return found && { option: found.option, route: [...steps, ...found.route] };
+  });
+}
+
+function outputsOf(analysis: Analysis, type: ts.Type): readonly Part[] {
   const promised = promisedType(analysis, type);
-  if (promised) return [promised];
+  if (promised) return [[[], promised]];
   if (!(type.flags & ts.TypeFlags.Object)) return [];
   if (genericOf(type).getCallSignatures().length > 0) {
-    return type.getCallSignatures().map((signature) => signature.getReturnType());
+    return type.getCallSignatures().map((signature) => [[RESULT], signature.getReturnType()]);
   }
-  const typeArguments = typeArgumentsOf(analysis, type);
-  if (analysis.checker.isArrayType(type)) return typeArguments;
   // An `Effect<out A>` gives an A, where an `Eq<A>` only describes one.
-  return typeArguments.filter((_, index) => varianceOf(typeParametersOf(type)[index]) === 'out');
+  const gives = (slot: number): boolean =>
+    analysis.checker.isArrayType(type) || varianceOf(typeParametersOf(type)[slot]) === 'out';
+  return typeArgumentsOf(analysis, type).flatMap((output, slot): Part[] =>
+    gives(slot) ? [[[{ kind: 'item', slot }], output]] : [],
+  );
 }

@@ -1,3 +1,5 @@
+import type ts from 'typescript';
+
 /** One move from a value to a value inside it. Awaiting is no move. */
 export type Step =
   /** To what a function returns. */
@@ -7,7 +9,10 @@ export type Step =
   /** To a declared property, or a position in a tuple. */
   | { readonly kind: 'field'; readonly key: string }
   /** To what any other container holds, as its type argument number `slot`. */
-  | { readonly kind: 'item'; readonly slot: number };
+  | { readonly kind: 'item'; readonly slot: number; readonly container?: ts.Symbol | undefined };
+
+/** A type that is found inside another, and the way to it. */
+export type Part = readonly [steps: readonly Step[], type: ts.Type];
 
 export const RESULT = { kind: 'result' } as const;
 export const ENTRY = { kind: 'entry' } as const;
@@ -22,6 +27,12 @@ export const IN_PAIRS = [ITEM, field(1)];
 
 export function startsWith(path: readonly Step[], prefix: readonly Step[]): boolean {
   return prefix.length <= path.length && prefix.every((step, index) => meets(step, path[index]));
+}
+
+/** Whether the two go through the same containers: a `Left` and a `Right` hold theirs alike. */
+export function isSameCase(path: readonly Step[], prefix: readonly Step[]): boolean {
+  const containerOf = (step: Step): unknown => step.kind === 'item' && step.container;
+  return prefix.every((step, index) => containerOf(step) === containerOf(path[index]));
 }
 
 function meets(a: Step, b: Step): boolean {

@@ -2,7 +2,7 @@ import ts from 'typescript';
 import { remembered, type Analysis } from '../analysis.js';
 import { BOTH, NEITHER, spelledBy, unionOf, type Nullish } from './nullish.js';
 import { optionType } from './option-type.js';
-import { ENTRY, ITEM, RESULT, field, type Step } from './path.js';
+import { ENTRY, ITEM, RESULT, field, type Part, type Step } from './path.js';
 import {
   hasObjectFlag,
   isMap,
@@ -80,6 +80,8 @@ interface Narrowing {
 
 /** Sees through the types that hold the same value as their operand: `T & {}`, `Exclude<T, U>`. */
 function narrowingOf(type: ts.Type): Narrowing | undefined {
+  if (type.aliasSymbol?.name === 'NoInfer')
+    return { of: type.aliasTypeArguments ?? [], without: NEITHER };
   if (type.isIntersection()) {
     const isSolid = (part: ts.Type): boolean => !(part.flags & ts.TypeFlags.Instantiable);
     return {
@@ -101,9 +103,7 @@ function narrowingOf(type: ts.Type): Narrowing | undefined {
   return undefined;
 }
 
-type Part = readonly [steps: readonly Step[], type: ts.Type];
-
-function partsOf(analysis: Analysis, type: ts.Type): Part[] {
+export function partsOf(analysis: Analysis, type: ts.Type): Part[] {
   if (!(type.flags & ts.TypeFlags.Object)) return [];
   const { checker } = analysis;
   const typeArguments = typeArgumentsOf(analysis, type);
@@ -122,7 +122,7 @@ function partsOf(analysis: Analysis, type: ts.Type): Part[] {
   if (entry) return [[[ENTRY], entry]];
   if (typeArguments.length > 0) {
     return typeArguments
-      .map((part, slot): Part => [[{ kind: 'item', slot }], part])
+      .map((part, slot): Part => [[{ kind: 'item', slot, container: type.getSymbol() }], part])
       .filter((_, slot) => varianceOf(typeParametersOf(type)[slot]) !== 'in');
   }
   // While its keys are generic, a record has no index signature to read.

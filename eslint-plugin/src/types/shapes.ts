@@ -14,6 +14,11 @@ export function isUntyped(type: ts.Type): boolean {
   return (type.flags & (ts.TypeFlags.Any | ts.TypeFlags.Unknown)) !== 0;
 }
 
+/** The result of a test: `boolean`, `true` or `false`. */
+export function isVerdict(type: ts.Type): boolean {
+  return (type.flags & ts.TypeFlags.BooleanLike) !== 0;
+}
+
 export function hasObjectFlag(type: ts.Type, flag: ts.ObjectFlags): boolean {
   return (
     (type.flags & ts.TypeFlags.Object) !== 0 && ((type as ts.ObjectType).objectFlags & flag) !== 0

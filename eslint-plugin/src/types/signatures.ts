@@ -16,6 +16,11 @@ export function callSignaturesOf(type: ts.Type): readonly ts.Signature[] {
   return membersOf(type).flatMap((member) => member.getCallSignatures());
 }
 
+/** Whether a callback gives a verdict, which `Array.prototype.filter` declares as `unknown`. */
+export function isPredicate(callback: ts.Signature): boolean {
+  return (callback.getReturnType().flags & (ts.TypeFlags.Boolean | ts.TypeFlags.Unknown)) !== 0;
+}
+
 /** The signature as it was written, with every type parameter still open, its class's too. */
 export function asDeclared({ checker }: Analysis, signature: ts.Signature): ts.Signature {
   const { declaration } = signature;
@@ -58,16 +63,24 @@ export function parameterTypes(
   return types.slice(0, count);
 }
 
-/** The class or interface whose instances have the signature as a method, still generic. */
+/** The class or type whose instances have the signature as a method, still generic. */
 export function ownerOf({ checker }: Analysis, signature: ts.Signature): ts.Type | undefined {
   let member: ts.Node | undefined = signature.declaration;
   if (member && (ts.isFunctionTypeNode(member) || ts.isArrowFunction(member)))
     member = member.parent;
   if (!member || ts.isConstructorDeclaration(member)) return undefined;
   const { parent } = member;
-  const isOwner = ts.isClassLike(parent) || ts.isInterfaceDeclaration(parent);
-  const symbol = isOwner && parent.name && checker.getSymbolAtLocation(parent.name);
+  const owner = ts.isTypeLiteralNode(parent) ? parent.parent : parent;
+  const isOwner =
+    ts.isClassLike(owner) || ts.isInterfaceDeclaration(owner) || ts.isTypeAliasDeclaration(owner);
+  const symbol = isOwner && owner.name && checker.getSymbolAtLocation(owner.name);
   return symbol ? checker.getDeclaredTypeOfSymbol(symbol) : undefined;
+}
+
+/** The type that a method declares for the object that it is called on. */
+export function receiverType(analysis: Analysis, signature: ts.Signature): ts.Type | undefined {
+  const self = signature.thisParameter;
+  return self ? analysis.checker.getTypeOfSymbol(self) : ownerOf(analysis, signature);
 }
 
 export function hasTypeParameterInScope(node: ts.Node | undefined): boolean {

@@ -1,0 +1,112 @@
+import ts from 'typescript';
+import type { Analysis } from '../analysis.js';
+import { callsBehind } from '../flow/functions.js';
+import { bare, keyText } from '../flow/syntax.js';
+import { spelledBy } from '../types/nullish.js';
+import { placesIn } from '../types/places.js';
+import { isTypeParameter, membersOf } from '../types/shapes.js';
+import {
+  argumentsOf,
+  asDeclared,
+  callSignaturesOf,
+  overloadFor,
+  parameterTypes,
+  receiverType,
+  type Invocation,
+} from '../types/signatures.js';
+import type { Onward } from './search.js';
+
+/** A function at work: called where it stands, or handed on and called by another. */
+export interface Application {
+  readonly callee: ts.Node;
+  readonly signature: ts.Signature | undefined;
+  /** How many arguments it gets. */
+  readonly count: number;
+  /** The calls that are written out: in `getOrElse(fallback)(option)`, both. */
+  readonly calls: readonly Invocation[];
+  readonly onward: Onward;
+}
+
+/** An argument, or a property of one, with the type that the function declares for it. */
+export interface Input {
+  readonly type: ts.Type;
+  readonly node: ts.Node;
+}
+
+export function called(analysis: Analysis, call: Invocation, onward: Onward): Application {
+  return {
+    callee: call.expression,
+    signature: signatureOf(analysis, call),
+    count: argumentsOf(call).length,
+    calls: [call, ...callsBehind(analysis, call.expression)],
+    onward,
+  };
+}
+
+/** The compiler resolves a method of `Some | None` to that of either, and the null is in the Some. */
+function signatureOf(analysis: Analysis, call: Invocation): ts.Signature | undefined {
+  const resolved = analysis.checker.getResolvedSignature(call);
+  const holdsValue = (signature: ts.Signature): boolean => {
+    const owner = receiverType(analysis, asDeclared(analysis, signature));
+    return !!owner && placesIn(analysis, owner).length > 0;
+  };
+  const type = analysis.checker.getTypeAtLocation(call.expression);
+  if (!resolved || !type.isUnion() || holdsValue(resolved)) return resolved;
+  return callSignaturesOf(type).findLast(holdsValue) ?? resolved;
+}
+
+export function handedOn(
+  analysis: Analysis,
+  callee: ts.Node,
+  count: number,
+  onward: Onward,
+): Application {
+  const signature = overloadFor(analysis.checker.getTypeAtLocation(callee), count);
+  const calls = ts.isExpression(callee) ? callsBehind(analysis, callee) : [];
+  return { callee, signature, count, calls, onward };
+}
+
+export function inputsOf(analysis: Analysis, { calls }: Application): Input[] {
+  return calls.flatMap((call) => {
+    const signature = signatureOf(analysis, call);
+    const given = argumentsOf(call);
+    if (!signature) return [];
+    return parameterTypes(analysis, asDeclared(analysis, signature), given.length).flatMap(
+      (type, index) => [{ type, node: given[index] }, ...casesIn(analysis, type, given[index])],
+    );
+  });
+}
+
+/** As `parameterTypes`, but `(...values: A)`, as in `flow`, is taken to have one value of type `A`. */
+export function argumentTypes(
+  analysis: Analysis,
+  signature: ts.Signature,
+  count?: number,
+): ts.Type[] {
+  const types = parameterTypes(analysis, signature, count);
+  const declared = signature.parameters.map((it) => analysis.checker.getTypeOfSymbol(it));
+  return types.length === 0 ? declared.filter(isTypeParameter) : types;
+}
+
+/** The callbacks in an argument such as `{ onNone, onSome }`. */
+function casesIn({ checker }: Analysis, type: ts.Type, argument: ts.Expression): Input[] {
+  const literal = bare(argument);
+  if (!ts.isObjectLiteralExpression(literal)) return [];
+  return membersOf(type)
+    .flatMap((member) => member.getProperties())
+    .flatMap((property) => {
+      const own = literal.properties.find(({ name }) => name && keyText(name) === property.name);
+      return own ? { type: checker.getTypeOfSymbol(property), node: valueOf(own) } : [];
+    });
+}
+
+function valueOf(property: ts.ObjectLiteralElementLike): ts.Node {
+  if (ts.isPropertyAssignment(property)) return property.initializer;
+  return ts.isShorthandPropertyAssignment(property) ? property.name : property;
+}
+
+/** `null`, or `() => undefined`, as a default. */
+export function givesNothing({ checker }: Analysis, node: ts.Node): boolean {
+  const type = checker.getTypeAtLocation(node);
+  return membersOf(callSignaturesOf(type).at(0)?.getReturnType() ?? type).every(spelledBy);
+}

@@ -1,0 +1,186 @@
+import ts from 'typescript';
+import { ruledOutBy } from '../flow/conditions.js';
+import { isPipeStage } from '../flow/filters.js';
+import { implementationOf, isImplementation, type Implementation } from '../flow/functions.js';
+import { nameOf } from '../flow/syntax.js';
+import { RESULT, isSameCase, startsWith } from '../types/path.js';
+import { placesIn, type Place } from '../types/places.js';
+import { isVerdict } from '../types/shapes.js';
+import { asDeclared, callSignaturesOf, isPredicate, receiverType } from '../types/signatures.js';
+import {
+  argumentTypes,
+  givesNothing,
+  handedOn,
+  inputsOf,
+  type Application,
+  type Input,
+} from './application.js';
+import { allowsFor, isDeclaredNullable } from './declared.js';
+import type { Route, Search } from './search.js';
+import { isSeenUnderName } from './uses.js';
+
+/** Validators that take `any`, where `unknown` would have said that they expect anything. */
+const VALIDATES = /^(safeParse|decode|validate|assert)/;
+
+/** Whether a function, or the code after it, sees the null at `route` in one of its arguments. */
+export function isSeenBy(
+  search: Search,
+  use: Application,
+  position: number | 'receiver',
+  route: Route,
+): boolean {
+  if (search.budget.left-- <= 0) return true;
+  const { analysis } = search;
+  const { callee, signature, count } = use;
+  const code = ts.isExpression(callee) ? implementationOf(analysis, callee) : callee;
+  // Generic code is better read from its signature, which says where the callbacks' values go.
+  if (code && isImplementation(code) && !code.typeParameters && position !== 'receiver') {
+    return isSeenInCode(search, use, code, position, route);
+  }
+  if (!signature) return true;
+  const flow = new SignatureFlow(search, use, asDeclared(analysis, signature));
+  if (position === 'receiver') return flow.isSeen(receiverType(analysis, flow.declared), route);
+  const [type, filledIn] = [flow.declared, signature].map((it) =>
+    argumentTypes(analysis, it, count).at(position),
+  );
+  return flow.isSeen(type, route, filledIn);
+}
+
+function isSeenInCode(
+  search: Search,
+  { onward }: Application,
+  code: Implementation,
+  position: number,
+  route: Route,
+): boolean {
+  const parameters = code.parameters.filter(({ name }) => name.getText() !== 'this');
+  if (parameters.slice(0, position + 1).some((it) => it.dotDotDotToken)) return true;
+  const parameter = parameters.at(position);
+  const frames = new Map(search.frames).set(code, onward);
+  return !!parameter && isSeenUnderName({ ...search, frames }, parameter, route);
+}
+
+/**
+ * Follows a value through a function by its signature alone. A function can do nothing with a `T`
+ * but hand it to a callback, return it, or store it in something that it was given. That one fact
+ * carries the search through `pipe`, `map`, `match`, `toNullable` and every function like them.
+ */
+class SignatureFlow {
+  readonly declared: ts.Signature;
+  readonly #search: Search;
+  readonly #use: Application;
+  readonly #inputs: readonly Input[];
+
+  constructor(search: Search, use: Application, declared: ts.Signature) {
+    this.declared = declared;
+    this.#search = search;
+    this.#use = use;
+    this.#inputs = inputsOf(search.analysis, use);
+  }
+
+  /** For the null at `route` in an input that is declared as `type`, and here is a `filledIn`. */
+  isSeen(type: ts.Type | undefined, route: Route, filledIn?: ts.Type): boolean {
+    const search = this.#search;
+    if (!type) return true;
+    const places = placesIn(search.analysis, type).filter(({ path }) => startsWith(route, path));
+    const place = places.find(({ path }) => isSameCase(route, path)) ?? places.at(0);
+    if (!place) return !allowsFor(search, type, route) && !this.#isValidatedAs(type);
+    const rest = route.slice(place.path.length);
+    if (rest.length === 0 && place.beside & search.empty) return false;
+    if (filledIn && this.#isStored(place, type)) return !allowsFor(search, filledIn, route);
+
+    const takers = this.#inputs.filter((input) => this.#handedTo(input, place, rest));
+    if (takers.some((taker) => this.#isSeenByCallback(taker, place, rest))) return true;
+    if (rest.length === 0 && takers.some((taker) => this.#filtersOut(taker))) return false;
+    return this.#isSeenInResult(place, rest, takers.length > 0);
+  }
+
+  /** Where a value of this type holds the `T`, unless the type says that the null has been dropped. */
+  #carriers(type: ts.Type, { parameter }: Place, rest: Route): Place[] {
+    const { analysis, empty } = this.#search;
+    return placesIn(analysis, type).filter(
+      (it) => it.parameter === parameter && (rest.length > 0 || !(it.without & empty)),
+    );
+  }
+
+  /** In `(item, index, items) => …`, the item is the use that matters. */
+  #handedTo(
+    { type }: Input,
+    place: Place,
+    rest: Route,
+  ): { position: number; count: number; route: Route } | undefined {
+    const callback = callSignaturesOf(type).at(0);
+    const types = callback ? argumentTypes(this.#search.analysis, callback) : [];
+    const carriers = types.map((it) => this.#carriers(it, place, rest).at(0));
+    const carrier = carriers.find((it) => it);
+    return (
+      carrier && {
+        position: carriers.indexOf(carrier),
+        count: types.length,
+        route: [...carrier.path, ...rest],
+      }
+    );
+  }
+
+  #isSeenByCallback(input: Input, place: Place, rest: Route): boolean {
+    const handed = this.#handedTo(input, place, rest);
+    if (!handed) return true;
+    const use = handedOn(this.#search.analysis, input.node, handed.count, (route) =>
+      this.isSeen(input.type, [RESULT, ...route]),
+    );
+    return isSeenBy(this.#search, use, handed.position, handed.route);
+  }
+
+  #filtersOut({ type, node }: Input): boolean {
+    const { analysis, empty } = this.#search;
+    if (!ts.isExpression(node) || !callSignaturesOf(type).some(isPredicate)) return false;
+    return (ruledOutBy(analysis, node) & empty) !== 0;
+  }
+
+  #isSeenInResult(place: Place, rest: Route, isHandedOn: boolean): boolean {
+    const result = this.declared.getReturnType();
+    if (isVerdict(result)) return false;
+    if (!placesIn(this.#search.analysis, result).some((it) => it.parameter === place.parameter)) {
+      // A mapped or conditional type cannot be followed. purify's `extract` gives null by one.
+      const words = this.declared.declaration?.type?.getText().split(/\W+/);
+      const isHidden = words?.some((it) => it === 'this' || it === place.parameter.symbol.name);
+      if (isHidden === false) return !isHandedOn && !place.isPayload;
+      return !(place.isPayload && words?.some((it) => it === 'null' || it === 'undefined'));
+    }
+    return this.#carriers(result, place, rest).some(({ path, beside }) => {
+      const route = [...path, ...rest];
+      const isUnwrapped = route.length === 0 && place.path.length > 0;
+      return isUnwrapped ? !beside && this.#hasDefault() : this.#use.onward(route);
+    });
+  }
+
+  /** Whether None would have given a value where the Some gives its null, and no one expects that. */
+  #hasDefault(): boolean {
+    const { analysis } = this.#search;
+    if (this.#inputs.some(({ node }) => givesNothing(analysis, node))) return false;
+    const call = this.#use.calls.at(0);
+    if (!call) return true;
+    const { parent } = call;
+    const isLastStage =
+      isPipeStage(call) && ts.isCallExpression(parent) && parent.arguments.at(-1) === call;
+    return !isDeclaredNullable(this.#search, isLastStage ? parent : call);
+  }
+
+  #isValidatedAs(type: ts.Type): boolean {
+    const { callee } = this.#use;
+    const name = ts.isExpression(callee) ? nameOf(callee) : undefined;
+    const isTest = isVerdict(this.declared.getReturnType()) || VALIDATES.test(name ?? '');
+    return isTest && (type.flags & ts.TypeFlags.Any) !== 0;
+  }
+
+  /** Whether `T` is that of a container that the value is put in: `list.push(x)`, `Ref.set(ref, x)`. */
+  #isStored({ parameter }: Place, own: ts.Type): boolean {
+    const holder = parameter.getSymbol()?.declarations?.at(0)?.parent;
+    if (holder && !ts.isFunctionLike(holder)) return true;
+    const isInContainer = ({ path, isPayload }: Place): boolean =>
+      !isPayload && (path.at(0)?.kind === 'item' || path.at(0)?.kind === 'entry');
+    return this.#inputs
+      .flatMap(({ type }) => (type === own ? [] : placesIn(this.#search.analysis, type)))
+      .some((other) => other.parameter === parameter && isInContainer(other));
+  }
+}

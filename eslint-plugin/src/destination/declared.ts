@@ -1,0 +1,58 @@
+import ts from 'typescript';
+import type { Analysis } from '../analysis.js';
+import { dressed, isDefaulting } from '../flow/syntax.js';
+import { BOTH, spelledBy } from '../types/nullish.js';
+import { optionType } from '../types/option-type.js';
+import { ITEM, startsWith } from '../types/path.js';
+import { partsOf } from '../types/places.js';
+import { membersOf, promisedType, propertyType } from '../types/shapes.js';
+import type { Route, Search } from './search.js';
+
+/**
+ * Whether a type that someone wrote allows for the null: `Option<string | null>`, a parameter of
+ * type `unknown`, or a `void` that nobody reads. An `any` says nothing either way.
+ */
+export function allowsFor({ analysis, empty }: Search, type: ts.Type, route: Route): boolean {
+  // `Option<T | null>` says that an empty value is meant, whichever of the two an `any` holds.
+  const wanted = route.length > 0 ? BOTH : empty;
+  return typesAt(analysis, type, route).some(
+    (it) => it.flags & (ts.TypeFlags.Unknown | ts.TypeFlags.Void) || spelledBy(it) & wanted,
+  );
+}
+
+/** Whether the expression is given a default at once, or is the value of something declared nullable. */
+export function isDeclaredNullable(search: Search, node: ts.Node): boolean {
+  const { parent } = dressed(node);
+  if (ts.isBinaryExpression(parent)) return isDefaulting(parent);
+  const isResult = ts.isReturnStatement(parent) || ts.isArrowFunction(parent);
+  const declaration = isResult ? ts.findAncestor(parent, ts.isFunctionLike) : parent;
+  return isAllowedAt(
+    search,
+    (declaration as Partial<ts.VariableDeclaration> | undefined)?.type,
+    [],
+  );
+}
+
+export function isAllowedAt(search: Search, typed: ts.Node | undefined, route: Route): boolean {
+  return !!typed && allowsFor(search, search.analysis.checker.getTypeAtLocation(typed), route);
+}
+
+function typesAt(analysis: Analysis, type: ts.Type, route: Route): readonly ts.Type[] {
+  const promised = promisedType(analysis, type);
+  if (promised) return typesAt(analysis, promised, route);
+  if (route.length === 0 || type.flags & ts.TypeFlags.Void) return [type];
+  const [step, ...rest] = route;
+  const option = optionType(analysis, type);
+  if (option) return startsWith(route, [ITEM]) ? typesAt(analysis, option.payload, rest) : [];
+  return membersOf(type).flatMap((member) => {
+    const property = step.kind === 'field' && propertyType(analysis, member, step.key);
+    if (property) return typesAt(analysis, property, rest);
+    const entry = step.kind === 'field' && member.getStringIndexType();
+    if (entry) return typesAt(analysis, entry, rest);
+    return partsOf(analysis, member).flatMap(([steps, part]) =>
+      steps.length > 0 && startsWith(route, steps)
+        ? typesAt(analysis, part, route.slice(steps.length))
+        : [],
+    );
+  });
+}
