@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { lintText } from './lint.js';
+import rowsmith from 'rowsmith/eslint-plugin';
+import { expectedLines, lintText, reportedLines } from './lint.js';
 
 const PRELUDE = `import * as O from 'fp-ts/Option';
 import { Just } from 'purify-ts';
@@ -18,7 +19,7 @@ function reportOf(code) {
 test.each([
   ['console.log(O.some(user.email));', 'O.some(user.email)'],
   ['[user.email].map(O.some);', 'O.some'],
-  ['Just(user)\n  .map((u) => u.email)\n  .extract();', 'map((u) => u.email)'],
+  ['Just(user)\n  .map((u) => u.email)\n  .toList();', 'map((u) => u.email)'],
   ["const o: O.Option<1> = { _tag: 'Some', value: loose };", "{ _tag: 'Some', value: loose }"],
 ])('in %j, the step is underlined', (code, underlined) => {
   expect(reportOf(code).underlined).toBe(underlined);
@@ -41,10 +42,51 @@ describe('the boundary and its line are named', () => {
     ["{ a: java.get('a') }", 'the Java-style map `java`'],
   ])('%s', (source, boundary) => {
     const { message } = reportOf(`const labels: Labels = ${source};\n\nO.some(labels.a);`);
-    expect(message).toContain(`in data from ${boundary} on line 4,`);
+    expect(message).toContain(`it comes from ${boundary} on line 4,`);
+  });
+
+  test('in another file', () => {
+    const { message } = reportOf(
+      "import { settings } from '../lint-recommended/support/world';\nO.some(settings.a);",
+    );
+    expect(message).toContain(
+      'from `JSON.parse` at fixtures/lint-recommended/support/world.ts:12,',
+    );
   });
 });
 
 test('a name that does not resolve is left to the compiler', () => {
-  expect(lintText(`${PRELUDE}O.some(misspelled);`)).toEqual([]);
+  expect(lintText(`${PRELUDE}O.some(misspelled);\nO.fromEither(misspelled.decode());`)).toEqual([]);
+});
+
+test('an assertion is named, with its line', () => {
+  const code = `${PRELUDE}const email = user.email!;\nO.some(email);`;
+  expect(lintText(code, { config: rowsmith.configs.strict }).map(({ message }) => message)).toEqual(
+    ['This can make a Some that holds null: only a `!` on line 4 says that it cannot.'],
+  );
+});
+
+test("no-some-null doubts an `any` from no-interop-lookup's boundaries", () => {
+  const code = `${PRELUDE}declare function load(): any;\nO.some(load());`;
+  const config = rowsmith.configs.recommended;
+  const rules = { 'rowsmith/no-interop-lookup': ['error', { boundaries: ['load'] }] };
+  expect(lintText(code, { config })).toEqual([]);
+  expect(lintText(code, { config, rules }).map(({ message }) => message)).toEqual([
+    'This can make a Some that holds null: the value is `any` from `load` on line 5, and nothing has checked it.',
+  ]);
+});
+
+test('noUncheckedIndexedAccess adds the reads that no test covers', () => {
+  const code = `import * as O from 'fp-ts/Option';
+export const read = (items: string[], labels: Record<string, string>, key: string) => [
+  O.some(items[0]), // expect: some-null
+  O.some(labels[key]), // expect: some-null
+  items.length > 0 && O.some(items[0]),
+  items.length > 0 && O.some(items[items.length - 1]),
+  key in labels && O.some(labels[key]),
+  Object.hasOwn(labels, 'a') && O.some(labels.a),
+];`;
+  const messages = lintText(code, { compilerOptions: { noUncheckedIndexedAccess: true } });
+  expect(reportedLines(code, messages)).toEqual(expectedLines(code));
+  expect(lintText(code)).toEqual([]);
 });

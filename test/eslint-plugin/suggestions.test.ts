@@ -16,8 +16,8 @@ test.each([
   ],
   [
     'fp-ts, with the name taken',
-    "import { some } from 'fp-ts/Option';\nexport const f = (fromNullable: 1) => some(email) && some(fromNullable);",
-    "import { some, fromNullable as fromNullable2 } from 'fp-ts/Option';\nexport const f = (fromNullable: 1) => fromNullable2(email) && some(fromNullable);",
+    "import { some } from 'fp-ts/Option';\nexport const f = (fromNullable: 1) => [some(email), some(fromNullable)];",
+    "import { some, fromNullable as fromNullable2 } from 'fp-ts/Option';\nexport const f = (fromNullable: 1) => [fromNullable2(email), some(fromNullable)];",
   ],
   [
     'fp-ts, a map',
@@ -80,4 +80,19 @@ test.each([
     { noUnusedLocals: true, verbatimModuleSyntax: true },
   );
   expect([...sources.compileErrors(path), ...sources.lint(path)]).toEqual([]);
+});
+
+test.each([
+  'O.some(null)',
+  'O.some(email ?? null)',
+  'email === undefined ? O.none : O.some(email)',
+  "'default' in column ? O.some(column.default) : O.none",
+  'loose.default === undefined || loose.default === 0 ? O.none : O.some(loose.default)',
+  'Option.fromUndefinedOr(email)',
+])('%s may mean its null, and has no suggestion', (code) => {
+  const messages = lintText(`import * as O from 'fp-ts/Option';
+import { Option } from 'effect';
+declare const column: { default?: string | null };
+export const made = ${code};${DECLARATIONS}`);
+  expect(messages.map(({ suggestions }) => suggestions)).toEqual([undefined]);
 });

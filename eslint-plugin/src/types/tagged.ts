@@ -39,9 +39,11 @@ export function someOf(analysis: Analysis, members: readonly ts.Type[]): Some | 
       const given = members.find((member) => member !== some);
       const unions = given ? [] : unionsWith(analysis, some);
       // With no union in sight, the word `some` is evidence enough, and `true` is not.
-      if (!given && unions.length === 0) return tag.isBoolean ? undefined : read(analysis, tag, some);
+      if (!given && unions.length === 0)
+        return tag.isBoolean ? undefined : read(analysis, tag, some);
       // "All, some or none" has a case called some, and is no Option.
-      const none = given ?? unions.find((it) => it.length === 2)?.find((it) => it.symbol !== some.symbol);
+      const none =
+        given ?? unions.find((it) => it.length === 2)?.find((it) => it.symbol !== some.symbol);
       const isNone =
         none && tagsIn(analysis, none).some((it) => !it.isSome && it.isBoolean === tag.isBoolean);
       return isNone ? read(analysis, tag, some, none) : undefined;
@@ -61,7 +63,9 @@ function read(analysis: Analysis, tag: Tag, some: ts.Type, none?: ts.Type): Some
   const payload = propertyType(analysis, some, field);
   // Many unions have a boolean. An Option's holds any one value, and its None holds no error.
   const isPlain = (): boolean =>
-    own.length === 1 && isGeneric(analysis, own[0]) && inNone.every((name) => some.getProperty(name));
+    own.length === 1 &&
+    isGeneric(analysis, own[0]) &&
+    inNone.every((name) => some.getProperty(name));
   if (!payload || (tag.isBoolean && !isPlain())) return undefined;
   return { payload, field, tag: tag.key, symbol: some.getSymbol() };
 }
