@@ -12,7 +12,7 @@ import rowsmith from 'rowsmith/eslint-plugin';
 const ROUNDS = 3;
 const DEFAULT_FOLDERS = ['packages', 'node_modules/effect/src/internal'];
 
-const OURS = rowsmith.configs.recommended.rules;
+const OURS = { ...rowsmith.configs.recommended.rules, 'rowsmith/valid-encoder': 'off' };
 const THEIRS = { '@typescript-eslint/no-unnecessary-condition': 'error' };
 
 const COMPILER_OPTIONS = {

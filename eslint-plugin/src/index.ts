@@ -26,7 +26,11 @@ function config(name: string, someNull: Options): Linter.Config {
 
 const plugin: Plugin = {
   meta: { name: 'rowsmith', version },
-  rules: { 'no-some-null': noSomeNull, 'no-interop-lookup': noInteropLookup, 'valid-encoder': validEncoder },
+  rules: {
+    'no-some-null': noSomeNull,
+    'no-interop-lookup': noInteropLookup,
+    'valid-encoder': validEncoder,
+  },
   configs: {
     recommended: config('recommended', { untyped: 'boundary' }),
     strict: config('strict', { untyped: 'all', assertions: true }),

@@ -107,7 +107,7 @@ const project = new Project({
     /** @encoder */
     export interface InJson {
       /** @json */
-      v: { last: [...string[], Date]; middle: [boolean, ...bigint[], string, Date]; vector: Float32Array | string; mode: Mode };
+      v: { last: [...string[], Date]; middle: [boolean, ...bigint[], string, Date]; vector: Float32Array | string; mode: Mode; pick?: { case: 'at'; value: Date } | { case: undefined; value?: undefined } };
     }
     /** @encoder */
     export interface Counts {
@@ -283,6 +283,7 @@ test('JSON holds typed arrays, flags, and tuples that are open before their end'
       last: ['a', 'b', at],
       middle: [true, 1n, 2n, 'x', at],
       vector: Float32Array.of(NaN),
+      pick: { case: 'at', value: at },
     },
   });
   expect(issuesOf(() => encoder.toRow({ v: { ...v, last: ['a', 'b'] } }))[0]).toContain('v.last.1');

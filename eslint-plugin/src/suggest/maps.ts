@@ -33,7 +33,8 @@ export function asSafeMap(analysis: Analysis, entry: Entry): Suggestion | undefi
   const results = isImplementation(callback) ? resultsOf(analysis, callback) : [callback];
   const from = results && nameFor(analysis, FROM_NULLABLE, option, results[0]);
   if (method === undefined || !from) return undefined;
-  const takesItem = overloadFor(analysis.checker.getTypeAtLocation(callback), 1)?.parameters.length !== 0;
+  const takesItem =
+    overloadFor(analysis.checker.getTypeAtLocation(callback), 1)?.parameters.length !== 0;
   const item = takesItem ? freeName(analysis, step, 'item') : '';
   const wrapped = results.flatMap((result) =>
     result === callback
