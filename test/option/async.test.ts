@@ -58,6 +58,16 @@ test('Option.all says to await a promise', () => {
   }
 });
 
+test('refusing a lazy thenable, such as a query builder, does not start it', () => {
+  let runs = 0;
+  const then = () => runs++;
+  for (const query of [{ then }, Object.assign(new Promise(() => {}), { then })]) {
+    expect(() => some(1).tap(() => query)).toThrow('returned a promise');
+    expect(() => Option.all([query])).toThrow('await it first');
+  }
+  expect(runs).toBe(0);
+});
+
 test('a refused promise that rejects does not end the process', () => {
   const project = new Project({
     'main.mjs': `import assert from 'node:assert/strict';

@@ -41,6 +41,12 @@ test.each([
   expect(`${some(value)}`).toBe(text);
 });
 
+test("a cycle through a value's own toString ends at once", () => {
+  const node = { toString: () => `<${node.left} ${node.right}>` };
+  node.left = node.right = some(node);
+  expect(String(node.left)).toBe('Some(<Some(…) Some(…)>)');
+});
+
 test('a value that throws at every touch still has a text', () => {
   expect(String(some(revoked.proxy))).toBe('Some(…)');
 });

@@ -8,8 +8,8 @@ const RELEASED = readFileSync(new URL('released-option.txt', import.meta.url), '
 
 const SHARE = `Object.defineProperty(globalThis, Symbol.for('rowsmith.option.none'), { value: old.none });`;
 
-/** Runs `checks` in a process where the released copy loads first, and `between` runs next. */
-function afterOldCopy(between, checks) {
+/** Uses every method in a process where the released copy loads first, and `between` runs next. */
+function afterOldCopy(between) {
   const project = new Project({
     'old.mjs': transformSync(RELEASED, { loader: 'ts' }).code,
     'main.mjs': `import assert from 'node:assert/strict';
@@ -36,20 +36,14 @@ function afterOldCopy(between, checks) {
         assert.deepEqual(none.orElse(() => given), ours);
       }
       assert.equal(old.some(1).flatMap(() => some(2)).getOrElse(0), 2);
-      ${checks}
       console.log('done');`,
   });
   return run(process.execPath, ['main.mjs'], project.folder);
 }
 
 test.each([
-  ['keeps its none to itself, as the release does', '', 'assert.notEqual(none, old.none);'],
-  ['shares its none', SHARE, 'assert.equal(none, old.none);'],
-  [
-    'shares a none that cannot be changed',
-    `${SHARE} Object.freeze(Object.getPrototypeOf(old.none));`,
-    'assert.notEqual(none, old.none);',
-  ],
-])('every method works beside an older copy that %s', (_, between, checks) => {
-  expect(afterOldCopy(between, checks)).toStrictEqual({ status: 0, stdout: 'done\n', stderr: '' });
+  ['keeps its none to itself, as the release does', ''],
+  ['shares its none', SHARE],
+])('every method works beside an older copy that %s', (_, between) => {
+  expect(afterOldCopy(between)).toStrictEqual({ status: 0, stdout: 'done\n', stderr: '' });
 });

@@ -4,27 +4,30 @@ import { isPlainObject, tagOf } from './object-kind.js';
 /** Objects nested deeper than this are left out, so that a large graph gives a short text. */
 const DEPTH = 4;
 
+/** The objects being formatted. Not a parameter, since a value's own `toString` may call back in. */
+const open = new Set<object>();
+
 /** A value on one line, with `…` for a part that is cyclic, too deep, or throws when read. */
-export function format(value: unknown, parents: readonly unknown[] = []): string {
+export function format(value: unknown): string {
   try {
     if (typeof value === 'string') return JSON.stringify(value);
     if (typeof value === 'bigint') return `${value}n`;
     if (typeof value === 'function') return '[Function]';
     if (typeof value !== 'object' || value === null) return String(value);
-    if (!isOption(value)) return formatObject(value, parents);
-    return value.kind === 'none' ? 'None' : `Some(${format(value.value, parents)})`;
+    if (isOption(value)) return value.kind === 'none' ? 'None' : `Some(${format(value.value)})`;
+    if (tagOf(value) === 'Date')
+      return Number.isNaN(+value) ? 'Invalid Date' : (value as Date).toISOString();
+    if (open.size >= DEPTH || open.has(value)) return '…';
+    return whileIn(open, value, () => formatObject(value));
   } catch {
     return '…';
   }
 }
 
-function formatObject(value: object, parents: readonly unknown[]): string {
+function formatObject(value: object): string {
   const tag = tagOf(value);
-  if (tag === 'Date') return Number.isNaN(+value) ? 'Invalid Date' : (value as Date).toISOString();
-  if (parents.length >= DEPTH || parents.includes(value)) return '…';
-  const part = (item: unknown): string => format(item, [...parents, value]);
   if (/^(Map|Set|.*Array)$/.test(tag)) {
-    const items = Array.from(value as Iterable<unknown>, part).join(', ');
+    const items = Array.from(value as Iterable<unknown>, format).join(', ');
     return tag === 'Array' ? `[${items}]` : `${tag} [${items}]`;
   }
   // An error, a URL or a decimal has a text of its own.
@@ -32,7 +35,7 @@ function formatObject(value: object, parents: readonly unknown[]): string {
   const text = typeof toString === 'function' ? String(toString.call(value)) : undefined;
   if (text !== undefined && text !== `[object ${tag}]`) return text;
   const name = isPlainObject(value) ? '' : `${value.constructor.name} `;
-  const fields = Object.entries(value).map(([key, item]) => ` ${key}: ${part(item)}`);
+  const fields = Object.entries(value).map(([key, item]) => ` ${key}: ${format(item)}`);
   return fields.length ? `${name}{${fields.join()} }` : `${name}{}`;
 }
 
@@ -41,10 +44,14 @@ const inspecting = new Set<object>();
 /** A Some for `util.inspect`, whose own cycle detection does not reach across a nested call. */
 export function formatForNode(some: object, inspectValue: () => string): string {
   if (inspecting.has(some)) return '[Circular]';
-  inspecting.add(some);
+  return `Some(${whileIn(inspecting, some, inspectValue)})`;
+}
+
+function whileIn(set: Set<object>, member: object, work: () => string): string {
+  set.add(member);
   try {
-    return `Some(${inspectValue()})`;
+    return work();
   } finally {
-    inspecting.delete(some);
+    set.delete(member);
   }
 }

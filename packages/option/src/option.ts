@@ -231,10 +231,8 @@ function sharedNone(): Option<never> {
   const own = Object.freeze(new NoneOption());
   Reflect.defineProperty(globalThis, NONE, { value: own });
   const shared = (globalThis as { [NONE]?: Option<never> })[NONE] ?? own;
-  if (Reflect.ownKeys(OptionBase.prototype).every((key) => key in shared)) return shared;
-  // An older copy made it. It takes all of this copy's methods, since `orElse` makes Somes.
-  const prototype = Object.getPrototypeOf(shared) as object;
-  return Reflect.setPrototypeOf(prototype, OptionBase.prototype) ? shared : own;
+  // One from an older copy may lack methods.
+  return Reflect.ownKeys(OptionBase.prototype).every((key) => key in shared) ? shared : own;
 }
 
 export const none: Option<never> = /* @__PURE__ */ sharedNone();

@@ -21,9 +21,12 @@ export function immediate<T>(
 
 /** For a promise that is refused: nobody awaits it, and its rejection would end the process. */
 export function ignoreRejection(promise: PromiseLike<unknown>): void {
-  // Both handlers, since a hand-written thenable may call the first without checking it.
-  const ignore = (): void => undefined;
-  promise.then(ignore, ignore);
+  try {
+    // Not its own `then`: a query builder is a thenable too, and calling that would run the query.
+    void Promise.prototype.then.call(promise, undefined, () => undefined);
+  } catch {
+    // It is no native promise, so Node does not track its rejection.
+  }
 }
 
 export function isPromise(value: unknown): value is PromiseLike<unknown> {
