@@ -16,6 +16,24 @@ const MENDED = [
     ['Make it an Option of string.'],
     'a: Option<string>;',
   ],
+  [
+    'an interface in two parts that is not exported',
+    '/** @encoder */\ninterface T { a: string }\ninterface T { b: string }\nexport {};',
+    ['Export it.'],
+    'export interface T { a: string }\nexport interface T { b',
+  ],
+  [
+    'a bean in a file with a directive',
+    T('a: C;', `'use client';\n${HIDDEN}`),
+    ['Declare cBean, with bean().'],
+    "'use client';\nimport { bean }",
+  ],
+  [
+    'a bean after an import with a comment',
+    T('a: C;', "import { C } from './other.js'; // why\n"),
+    ['Declare cBean, with bean().'],
+    '// why\nimport { bean }',
+  ],
   ['never', T('id: string;\n  a: never;'), ['Make it optional.'], 'a?: never;'],
   [
     'a flat column of two types',

@@ -5,7 +5,7 @@ import { Linter as Linter9 } from 'eslint9';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { generate } from 'rowsmith/codegen';
 import { blocksOf } from '../support/markdown.js';
-import { ROOT, run, tsconfig } from '../support/project.js';
+import { CLI, ROOT, run, tsconfig } from '../support/project.js';
 import { Editor, encoder, generated, withSuggestion } from './valid-encoder.js';
 
 const RUN = 'Run `npx rowsmith generate`.';
@@ -103,6 +103,15 @@ describe('a problem', () => {
       expect(editor.lint('model.ts', { linter })).toEqual([]);
     },
   );
+
+  test('is shown for a type that goes on making new ones, even if the stack runs out', () => {
+    const text = `type Grow<T> = { more: Grow<T[]> };\n${encoder('Order', 'id: Grow<string>;')}`;
+    const editor = new Editor({ 'model.ts': text });
+    const message = 'Grow goes on making new types';
+    expect(editor.reports('model.ts')).toEqual([expect.stringContaining(message)]);
+    const small = run(process.execPath, ['--stack-size=400', CLI, 'generate'], editor.folder);
+    expect(small).toMatchObject({ status: 1, stderr: expect.stringContaining(message) });
+  });
 
   test('is shown for a file that is in the way', () => {
     const editor = new Editor({ 'model.ts': GOOD, 'model.encoders.ts': 'export {};' });
@@ -267,16 +276,36 @@ export type Ids = string[];
     ]);
   });
 
-  test("for an earlier release's file only if a type has other fields", () => {
-    const folder = join(ROOT, 'fixtures/releases/58633de');
-    const names = readdirSync(folder).filter((name) => name.endsWith('.ts'));
-    const kept = new Editor(
-      Object.fromEntries(names.map((name) => [name, readFileSync(join(folder, name), 'utf8')])),
-    );
-    kept.write({ 'tsconfig.json': tsconfig({ types: ['node'] }) });
+  test('on a type whose only change is inside a string', () => {
+    const source = GOOD + encoder('Note', '/** @whenMissing "a, withJson" */\n  text: string;');
+    const text = source.replace('a, withJson', 'a');
+    expect(generated({ 'model.ts': source }).reports('model.ts', { text })).toEqual([
+      changed('Note'),
+    ]);
+  });
+});
+
+describe('a file that the first release generated', () => {
+  const folder = join(ROOT, 'fixtures/releases/58633de');
+  const names = readdirSync(folder).filter((name) => name.endsWith('.ts'));
+  const kept = new Editor({
+    ...Object.fromEntries(names.map((name) => [name, readFileSync(join(folder, name), 'utf8')])),
+    'tsconfig.json': tsconfig({ types: ['node'] }),
+  });
+
+  test('is not reported for its form, though generate would rewrite it', () => {
     expect(kept.generate({ check: true }).unchanged).toEqual([]);
     expect(names.flatMap((name) => kept.reports(name))).toEqual([]);
-    const text = kept.read('tags.ts').replace('interface Tagged {', '$&\n  added: string;');
+  });
+
+  test.each([
+    ['interface Tagged {', 'interface Tagged { added: string;'],
+    ['@column "Full Name"', '@column other'],
+    ['@columns snake_case', ''],
+    ['@whenMissing "web"', '@whenMissing "app"'],
+    ['Decimal<38, 10>', 'Decimal<38, 2>'],
+  ])('is stale once %s has changed', (before, after) => {
+    const text = kept.read('tags.ts').replace(before, after);
     expect(kept.reports('tags.ts', { text })).toEqual([changed('Tagged', 'Tagged', 'tags')]);
   });
 });

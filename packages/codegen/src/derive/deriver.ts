@@ -192,9 +192,15 @@ export class Deriver {
     // A problem in a plain `T[]` belongs to each field that has one.
     const isPlainContainer =
       name === undefined && members.length === 1 && builtInOf(this, members[0]) !== undefined;
-    const shape = isPlainContainer ? make() : this.#once(members, identifier, make, codec?.type);
-    this.#depth--;
-    return shape;
+    try {
+      const shape = isPlainContainer ? make() : this.#once(members, identifier, make, codec?.type);
+      this.#depth--;
+      return shape;
+    } catch (error) {
+      // The stack can run out before MOST_OPEN: its size, and what the caller has used, vary.
+      const isOverflow = error instanceof RangeError && error.message.includes('call stack');
+      throw isOverflow ? new Endless(this) : error;
+    }
   }
 
   /** A refusal of the type as a whole is reported at `site`, and one of a part under `name`. */

@@ -50,7 +50,7 @@ const { matchFiles } = ts as unknown as {
 
 /**
  * The disk with one file's unsaved text laid over it. It remembers every answer that it gave, so
- * `refresh` can tell with one `stat` a path whether any is now wrong.
+ * `refresh` needs only one `stat` for each path to tell whether any is now wrong.
  */
 export class CachedDisk implements Disk {
   readonly useCaseSensitiveFileNames = ts.sys.useCaseSensitiveFileNames;

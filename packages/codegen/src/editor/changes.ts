@@ -4,9 +4,11 @@ import { NAMES } from '../derive/model.js';
 import { KITS, type EmittedFile } from '../emit/file.js';
 
 const CONSTANT = /^(?:export )?const ([^\s:]+)/;
-const KIT = new RegExp(String.raw`,\s*(?:${Object.keys(KITS).join('|')})\d*\b`, 'g');
-
-const SIX_FUNCTIONS = /^ {2}code: \{\s+toRow: /m;
+const STRING = /'(?:[^'\\]|\\.)*'/.source;
+/** A struct's functions and an encoder's kits, which both follow from the shapes. */
+const IMPLIED = String.raw`^ {2}code: \{[^}]*\}|,\s*(?:${Object.keys(KITS).join('|')})\d*\b`;
+/** What the first release did not write. */
+const LATER = String.raw`^ {2}isSorted: true|^ {2}defaulted: \[(?:${STRING}|[\s,])*\]`;
 
 /** A type whose part of the generated file has changed. */
 export interface Change {
@@ -16,13 +18,9 @@ export interface Change {
   readonly users: readonly ts.Node[];
 }
 
-/**
- * Whether `written` has the form of the first release: six functions for a struct, and no kits.
- * Such a file keeps working, so its form alone does not make it stale.
- */
-export function isOfFirstRelease(written: string, { text }: EmittedFile): boolean {
-  if (/^ {2}code: \{/m.test(written)) return SIX_FUNCTIONS.test(written);
-  return written.search(KIT) < 0 && text.search(KIT) >= 0;
+/** The first release gave a struct a `toRow`. Its files keep working, so that alone is not stale. */
+export function isOfFirstRelease(written: string): boolean {
+  return /^ {2}code: \{\s+toRow: /m.test(written);
 }
 
 export function encoderNamesIn(text: string): string[] {
@@ -36,8 +34,10 @@ export function changesSince(
   source: ts.SourceFile,
 ): Change[] {
   const [before, after] = [written, emitted.text].map(constantsOf);
-  // The first release also spelt some shapes in other ways. `tsc` checks its fields' types.
-  const essenceOf = SIX_FUNCTIONS.test(written) ? fieldNamesOf : withoutKits;
+  const ignored = isOfFirstRelease(written) ? `${IMPLIED}|${LATER}` : IMPLIED;
+  // Layout is ignored too, but nothing inside a string is.
+  const noise = new RegExp(String.raw`(${STRING})|${ignored}|,|\s`, 'gm');
+  const essenceOf = (code = ''): string => code.replace(noise, '$1');
   // A constant that is new is named by one that has changed, unless it is an encoder.
   const changed = [...after.keys()].filter((name) =>
     before.has(name)
@@ -86,14 +86,4 @@ function constantsOf(text: string): Map<string, string> {
     if (name !== undefined) constants.set(name, block.replace(/^(\S.*;)\n[^]*/m, '$1'));
   }
   return constants;
-}
-
-/** A constant without its layout, and without the kits, which follow from the shapes inside it. */
-function withoutKits(code = ''): string {
-  return code.replace(KIT, '').replace(/('(?:[^'\\]|\\.)*')|[\s,]+/g, '$1');
-}
-
-function fieldNamesOf(code = ''): string {
-  const fields = /^ {2}fields: \{\n([^]*?)^ {2}\}/m.exec(code)?.[1] ?? '';
-  return (fields.match(/^ {4}(\[?'(?:[^'\\]|\\.)*'\]?|[^\s:]+):/gm) ?? []).sort().join();
 }

@@ -1,6 +1,7 @@
 // Puts what the generator found where an editor shows it, in one file.
 import { dirname, posix } from 'node:path';
 import { ts } from 'ts-morph';
+import type { Root } from '../derive/model.js';
 import type { Diagnostic, Edit } from '../problem.js';
 
 /** Something to underline, between two offsets of the file's text. */
@@ -54,6 +55,12 @@ export function staleFinding(span: Span, message: string): Finding {
 export function spanOf(node: ts.Node): Span {
   const name = ts.getNameOfDeclaration(node as ts.Declaration) ?? node;
   return { start: name.getStart(), end: name.end };
+}
+
+/** Where a report goes that has no place of its own in the file. */
+export function firstEncoderSpan(roots: readonly Root[], file: ts.SourceFile): Span {
+  const root = roots.find(({ declaration }) => declaration.getSourceFile() === file);
+  return root ? spanOf(root.declaration) : FILE_START;
 }
 
 /** Relative to the file that is shown, since an editor's working folder could be any. */

@@ -5,11 +5,11 @@ import { obstacleAt } from '../generate.js';
 import type { Diagnostic } from '../problem.js';
 import { outputOf } from '../project/outputs.js';
 import { TAG_CONFIG } from '../project/tag-config.js';
-import { FILE_START, findingOf, spanOf, type Finding } from './findings.js';
+import { FILE_START, findingOf, firstEncoderSpan, type Finding } from './findings.js';
 import type { Snapshot } from './snapshot.js';
 import { leftOver, staleInImport, staleInSource } from './stale.js';
 
-/** Of the file's own encoders, beans and codecs. */
+/** The findings of the file's own encoders, beans and codecs. `hasRival`: another source has its output. */
 export function ownFindings(
   snapshot: Snapshot,
   file: ts.SourceFile,
@@ -20,8 +20,7 @@ export function ownFindings(
   // What the parser made of a broken import is not what was meant, so nor is what follows from it.
   if (problems.some(({ isSyntax }) => isSyntax)) return [];
 
-  const root = roots.find(({ declaration }) => declaration.getSourceFile() === file);
-  const first = root ? spanOf(root.declaration) : FILE_START;
+  const first = firstEncoderSpan(roots, file);
   const orphan = roots.length + problems.length === 0 ? leftOver(file) : [];
   const obstacle = roots.length > 0 ? obstacleAt(outputOf(file.fileName), hasRival) : undefined;
   // ESLint does not read the config, so its problems are shown wherever there is an encoder.
@@ -39,7 +38,7 @@ export function ownFindings(
   ];
 }
 
-/** Those of another file's encoders that lie in this file, at places not yet `taken`, which it adds to. */
+/** The findings of `user`'s encoders that lie in `file`. Skips the offsets in `taken`, and adds its own. */
 export function userFindings(
   snapshot: Snapshot,
   file: ts.SourceFile,

@@ -4,7 +4,8 @@ import { isTypeDeclaration } from '../derive/tags.js';
 import type { EmittedFile } from '../emit/file.js';
 import { outputOf, readIfPresent, sourceOf } from '../project/outputs.js';
 import { changesSince, encoderNamesIn, isOfFirstRelease } from './changes.js';
-import { FILE_START, pathFrom, spanOf, staleFinding, type Finding, type Span } from './findings.js';
+import { FILE_START, firstEncoderSpan, pathFrom, spanOf, staleFinding } from './findings.js';
+import type { Finding, Span } from './findings.js';
 
 /** For the file that `emitted` is generated from. */
 export function staleInSource(file: ts.SourceFile, emitted: EmittedFile): Finding[] {
@@ -12,8 +13,7 @@ export function staleInSource(file: ts.SourceFile, emitted: EmittedFile): Findin
   const [name, written] = [pathFrom(file.fileName, output), readIfPresent(output)];
   if (written === emitted.text) return [];
   const roots = [...emitted.roots.values()];
-  const own = roots.find(({ declaration }) => declaration.getSourceFile() === file);
-  const first = own ? spanOf(own.declaration) : FILE_START;
+  const first = firstEncoderSpan(roots, file);
   if (written === undefined) return [staleFinding(first, `${name} has not been generated.`)];
 
   const stale = (span: Span, reason: string): Finding =>
@@ -41,7 +41,7 @@ export function staleInSource(file: ts.SourceFile, emitted: EmittedFile): Findin
       return span ? stale(span, `${one} has no @encoder any more`) : [];
     }),
   ];
-  if (findings.length > 0 || isOfFirstRelease(written, emitted)) return findings;
+  if (findings.length > 0 || isOfFirstRelease(written)) return findings;
   return [staleFinding(first, `${name} is out of date.`)];
 }
 

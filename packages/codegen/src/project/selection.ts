@@ -7,7 +7,7 @@ import type { ProjectConfig } from './config.js';
 /** The files to look at, each under the project that compiles it. */
 export type Selection = Map<ProjectConfig, string[]>;
 
-export const TYPESCRIPT_FILE = /\.(tsx|[cm]?ts)$/;
+const TYPESCRIPT_FILE = /\.(tsx|[cm]?ts)$/;
 
 export function selectFiles(
   files: readonly string[],

@@ -7,9 +7,22 @@ import { insert, newlineOf } from './edits.js';
 export function addExport(declaration: ts.Node): Fix[] {
   const statement = ts.isVariableDeclaration(declaration) ? declaration.parent.parent : declaration;
   const file = statement.getSourceFile();
-  const flags = ts.getCombinedModifierFlags(statement as ts.Declaration);
-  if (statement.parent !== file || flags & ts.ModifierFlags.Export || isUneditable(file)) return [];
-  return [{ title: 'Export it.', file, edits: [insert(statement.getStart(), 'export ')] }];
+  if (statement.parent !== file || isExported(statement) || isUneditable(file)) return [];
+  // Declarations that merge must be all exported or all local.
+  const name = nameOf(statement);
+  const edits = file.statements
+    .filter((one) => one === statement || (name !== undefined && nameOf(one) === name))
+    .filter((one) => !isExported(one))
+    .map((one) => insert(one.getStart(), 'export '));
+  return [{ title: 'Export it.', file, edits }];
+}
+
+function nameOf(statement: ts.Node): string | undefined {
+  return (statement as ts.DeclarationStatement).name?.text;
+}
+
+function isExported(statement: ts.Node): boolean {
+  return (ts.getCombinedModifierFlags(statement as ts.Declaration) & ts.ModifierFlags.Export) !== 0;
 }
 
 interface CustomSource {
@@ -42,15 +55,24 @@ export function declareCustom(
 
   const newline = newlineOf(file);
   const lines = missing.map((one) => one.getText());
+  // A directive such as 'use client' counts only before all other statements.
+  const first = file.statements.find((one) => !isDirective(one)) ?? file.endOfFileToken;
   const last = own.at(-1);
-  const first = file.statements[0];
   const edits = [
     last
-      ? insert(last.end, lines.map((line) => newline + line).join(''))
+      ? insert(endWithComments(last), lines.map((line) => newline + line).join(''))
       : insert(first.getStart(file, true), [...lines, '', ''].join(newline)),
     insert(file.text.trimEnd().length, ['', '', '/** @encoder */', declaration].join(newline)),
   ];
   return [{ title: `Declare ${constant}, with ${builder}().`, file, edits }];
+}
+
+function isDirective(statement: ts.Statement): boolean {
+  return ts.isExpressionStatement(statement) && ts.isStringLiteral(statement.expression);
+}
+
+function endWithComments(node: ts.Node): number {
+  return ts.getTrailingCommentRanges(node.getSourceFile().text, node.end)?.at(-1)?.end ?? node.end;
 }
 
 /** Whether `reference` names the class `symbol` in a file, as a value. */
