@@ -19,7 +19,9 @@ import type { Onward } from './search.js';
 /** A function at work: called where it stands, or handed on and called by another. */
 export interface Application {
   readonly callee: ts.Node;
+  /** As it applies here, and as it is declared. */
   readonly signature: ts.Signature | undefined;
+  readonly declared: ts.Signature | undefined;
   /** How many arguments it gets. */
   readonly count: number;
   /** The calls that are written out: in `getOrElse(fallback)(option)`, both. */
@@ -37,6 +39,7 @@ export function called(analysis: Analysis, call: Invocation, onward: Onward): Ap
   return {
     callee: call.expression,
     signature: signatureOf(analysis, call),
+    declared: declaredOf(analysis, call),
     count: argumentsOf(call).length,
     calls: [call, ...callsBehind(analysis, call.expression)],
     onward,
@@ -55,6 +58,16 @@ function signatureOf(analysis: Analysis, call: Invocation): ts.Signature | undef
   return callSignaturesOf(type).findLast(holdsValue) ?? resolved;
 }
 
+function declaredOf(analysis: Analysis, call: Invocation): ts.Signature | undefined {
+  const signature = signatureOf(analysis, call);
+  // `traverse(Applicative)` gives a function that names its Option, where it is declared as `Kind<F, A>`.
+  const isHigherKinded = /\bKind\d?</.test(signature?.declaration?.type?.getText() ?? '');
+  const open = isHigherKinded
+    ? overloadFor(analysis.checker.getTypeAtLocation(call.expression), argumentsOf(call).length)
+    : undefined;
+  return open?.typeParameters ? open : signature && asDeclared(analysis, signature);
+}
+
 export function handedOn(
   analysis: Analysis,
   callee: ts.Node,
@@ -63,17 +76,25 @@ export function handedOn(
 ): Application {
   const signature = overloadFor(analysis.checker.getTypeAtLocation(callee), count);
   const calls = ts.isExpression(callee) ? callsBehind(analysis, callee) : [];
-  return { callee, signature, count, calls, onward };
+  return {
+    callee,
+    signature,
+    declared: signature && asDeclared(analysis, signature),
+    count,
+    calls,
+    onward,
+  };
 }
 
 export function inputsOf(analysis: Analysis, { calls }: Application): Input[] {
   return calls.flatMap((call) => {
-    const signature = signatureOf(analysis, call);
+    const signature = declaredOf(analysis, call);
     const given = argumentsOf(call);
     if (!signature) return [];
-    return parameterTypes(analysis, asDeclared(analysis, signature), given.length).flatMap(
-      (type, index) => [{ type, node: given[index] }, ...casesIn(analysis, type, given[index])],
-    );
+    return parameterTypes(analysis, signature, given.length).flatMap((type, index) => [
+      { type, node: given[index] },
+      ...casesIn(analysis, type, given[index]),
+    ]);
   });
 }
 

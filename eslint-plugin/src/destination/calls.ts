@@ -5,8 +5,8 @@ import { implementationOf, isImplementation, type Implementation } from '../flow
 import { nameOf } from '../flow/syntax.js';
 import { RESULT, isSameCase, startsWith } from '../types/path.js';
 import { placesIn, type Place } from '../types/places.js';
-import { isVerdict } from '../types/shapes.js';
-import { asDeclared, callSignaturesOf, isPredicate, receiverType } from '../types/signatures.js';
+import { boundOf, isUntyped, isVerdict } from '../types/shapes.js';
+import { callSignaturesOf, isPredicate, receiverType } from '../types/signatures.js';
 import {
   argumentTypes,
   givesNothing,
@@ -31,16 +31,16 @@ export function isSeenBy(
 ): boolean {
   if (search.budget.left-- <= 0) return true;
   const { analysis } = search;
-  const { callee, signature, count } = use;
+  const { callee, signature, declared, count } = use;
   const code = ts.isExpression(callee) ? implementationOf(analysis, callee) : callee;
   // Generic code is better read from its signature, which says where the callbacks' values go.
   if (code && isImplementation(code) && !code.typeParameters && position !== 'receiver') {
     return isSeenInCode(search, use, code, position, route);
   }
-  if (!signature) return true;
-  const flow = new SignatureFlow(search, use, asDeclared(analysis, signature));
-  if (position === 'receiver') return flow.isSeen(receiverType(analysis, flow.declared), route);
-  const [type, filledIn] = [flow.declared, signature].map((it) =>
+  if (!signature || !declared) return true;
+  const flow = new SignatureFlow(search, use, declared);
+  if (position === 'receiver') return flow.isSeen(receiverType(analysis, declared), route);
+  const [type, filledIn] = [declared, signature].map((it) =>
     argumentTypes(analysis, it, count).at(position),
   );
   return flow.isSeen(type, route, filledIn);
@@ -66,13 +66,13 @@ function isSeenInCode(
  * carries the search through `pipe`, `map`, `match`, `toNullable` and every function like them.
  */
 class SignatureFlow {
-  readonly declared: ts.Signature;
+  readonly #declared: ts.Signature;
   readonly #search: Search;
   readonly #use: Application;
   readonly #inputs: readonly Input[];
 
   constructor(search: Search, use: Application, declared: ts.Signature) {
-    this.declared = declared;
+    this.#declared = declared;
     this.#search = search;
     this.#use = use;
     this.#inputs = inputsOf(search.analysis, use);
@@ -96,7 +96,7 @@ class SignatureFlow {
   }
 
   /** Where a value of this type holds the `T`, unless the type says that the null has been dropped. */
-  #carriers(type: ts.Type, { parameter }: Place, rest: Route): Place[] {
+  #carriers(type: ts.Type, parameter: ts.Type | undefined, rest: Route): Place[] {
     const { analysis, empty } = this.#search;
     return placesIn(analysis, type).filter(
       (it) => it.parameter === parameter && (rest.length > 0 || !(it.without & empty)),
@@ -111,7 +111,12 @@ class SignatureFlow {
   ): { position: number; count: number; route: Route } | undefined {
     const callback = callSignaturesOf(type).at(0);
     const types = callback ? argumentTypes(this.#search.analysis, callback) : [];
-    const carriers = types.map((it) => this.#carriers(it, place, rest).at(0));
+    // fp-ts's `filter` gives a function of `B extends A`, and its predicate takes an `A`.
+    const bound = boundOf(this.#search.analysis, place.parameter);
+    const carriers = types.map(
+      (it) =>
+        this.#carriers(it, place.parameter, rest).at(0) ?? this.#carriers(it, bound, rest).at(0),
+    );
     const carrier = carriers.find((it) => it);
     return (
       carrier && {
@@ -138,16 +143,16 @@ class SignatureFlow {
   }
 
   #isSeenInResult(place: Place, rest: Route, isHandedOn: boolean): boolean {
-    const result = this.declared.getReturnType();
+    const result = this.#declared.getReturnType();
     if (isVerdict(result)) return false;
     if (!placesIn(this.#search.analysis, result).some((it) => it.parameter === place.parameter)) {
       // A mapped or conditional type cannot be followed. purify's `extract` gives null by one.
-      const words = this.declared.declaration?.type?.getText().split(/\W+/);
+      const words = this.#declared.declaration?.type?.getText().split(/\W+/);
       const isHidden = words?.some((it) => it === 'this' || it === place.parameter.symbol.name);
       if (isHidden === false) return !isHandedOn && !place.isPayload;
       return !(place.isPayload && words?.some((it) => it === 'null' || it === 'undefined'));
     }
-    return this.#carriers(result, place, rest).some(({ path, beside }) => {
+    return this.#carriers(result, place.parameter, rest).some(({ path, beside }) => {
       const route = [...path, ...rest];
       const isUnwrapped = route.length === 0 && place.path.length > 0;
       return isUnwrapped ? !beside && this.#hasDefault() : this.#use.onward(route);
@@ -160,6 +165,9 @@ class SignatureFlow {
     if (this.#inputs.some(({ node }) => givesNothing(analysis, node))) return false;
     const call = this.#use.calls.at(0);
     if (!call) return true;
+    // `getOrElse<unknown>(…)` asks for any value, null included.
+    const written = call.typeArguments?.map((it) => analysis.checker.getTypeFromTypeNode(it));
+    if (written?.every(isUntyped)) return false;
     const { parent } = call;
     const isLastStage =
       isPipeStage(call) && ts.isCallExpression(parent) && parent.arguments.at(-1) === call;
@@ -169,7 +177,7 @@ class SignatureFlow {
   #isValidatedAs(type: ts.Type): boolean {
     const { callee } = this.#use;
     const name = ts.isExpression(callee) ? nameOf(callee) : undefined;
-    const isTest = isVerdict(this.declared.getReturnType()) || VALIDATES.test(name ?? '');
+    const isTest = isVerdict(this.#declared.getReturnType()) || VALIDATES.test(name ?? '');
     return isTest && (type.flags & ts.TypeFlags.Any) !== 0;
   }
 

@@ -57,6 +57,10 @@ export function isSeen(search: Search, node: ts.Expression, route: Route): boole
   if (ts.hasOnlyExpressionInitializer(parent) && parent.initializer === node) {
     return isSeenUnderName(search, parent, route);
   }
+  if (ts.isForOfStatement(parent) && ts.isVariableDeclarationList(parent.initializer)) {
+    const [item] = parent.initializer.declarations;
+    return route.at(0)?.kind !== 'item' || isSeenUnderName(search, item, route.slice(1));
+  }
   if (isAccess(parent) && parent.expression === node) return isSeenByAccess(search, parent, route);
   if (!isInvocation(parent)) return true;
   if (parent.expression === node) return route.at(0)?.kind !== 'result' || onward(route.slice(1));

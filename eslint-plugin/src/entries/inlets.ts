@@ -4,7 +4,7 @@ import { BOTH, NEITHER, type Nullish } from '../types/nullish.js';
 import { eventualOption, type OptionType } from '../types/option-type.js';
 import { ENTRY, type Step } from '../types/path.js';
 import { placesIn, type Place } from '../types/places.js';
-import { isTypeParameter, membersOf } from '../types/shapes.js';
+import { boundOf, membersOf } from '../types/shapes.js';
 import {
   asDeclared,
   hasTypeParameterInScope,
@@ -71,13 +71,6 @@ function contentsOf(analysis: Analysis, payload: ts.Type): Content[] {
       const same: Content = { parameter, dropped, relation: 'same' };
       return bound ? [same, { parameter: bound, dropped, relation: 'subtype' }] : [same];
     });
-}
-
-/** The `A` of `B extends A`. */
-function boundOf({ checker }: Analysis, parameter: ts.Type): ts.Type | undefined {
-  const declaration = parameter.getSymbol()?.declarations?.find(ts.isTypeParameterDeclaration);
-  const bound = declaration?.constraint && checker.getTypeFromTypeNode(declaration.constraint);
-  return bound && isTypeParameter(bound) ? bound : undefined;
 }
 
 export function inletsOf(analysis: Analysis, maker: Maker, argumentCount?: number): Inlet[] {

@@ -10,6 +10,13 @@ export function isTypeParameter(type: ts.Type): boolean {
   return (type.flags & ts.TypeFlags.TypeParameter) !== 0;
 }
 
+/** The `A` of `B extends A`. */
+export function boundOf({ checker }: Analysis, parameter: ts.Type): ts.Type | undefined {
+  const declaration = parameter.getSymbol()?.declarations?.find(ts.isTypeParameterDeclaration);
+  const bound = declaration?.constraint && checker.getTypeFromTypeNode(declaration.constraint);
+  return bound && isTypeParameter(bound) ? bound : undefined;
+}
+
 export function isUntyped(type: ts.Type): boolean {
   return (type.flags & (ts.TypeFlags.Any | ts.TypeFlags.Unknown)) !== 0;
 }
