@@ -152,26 +152,37 @@ class SignatureFlow {
       if (isHidden === false) return !isHandedOn && !place.isPayload;
       return !(place.isPayload && words?.some((it) => it === 'null' || it === 'undefined'));
     }
+    const isNothing = this.#inputs.some(({ node }) => givesNothing(this.#search.analysis, node));
     return this.#carriers(result, place.parameter, rest).some(({ path, beside }) => {
       const route = [...path, ...rest];
-      const isUnwrapped = route.length === 0 && place.path.length > 0;
-      return isUnwrapped ? !beside && this.#hasDefault() : this.#use.onward(route);
+      const isOut = place.path.length > 0 && route.every(({ kind }) => kind === 'result');
+      // A Some of null passes for a None if that gives nothing too.
+      if (isOut && (beside || isNothing)) return false;
+      const skipsDefault = isOut
+        ? route.length === 0
+        : place.isPayload && rest.length === 0 && this.#isAlternative(place);
+      return skipsDefault ? !this.#expectsNull(route) : this.#use.onward(route);
     });
   }
 
-  /** Whether None would have given a value where the Some gives its null, and no one expects that. */
-  #hasDefault(): boolean {
-    const { analysis } = this.#search;
-    if (this.#inputs.some(({ node }) => givesNothing(analysis, node))) return false;
+  /** `orElse` and its kin, for the Option that they prefer. */
+  #isAlternative({ path }: Place): boolean {
+    const call = this.#use.calls.at(-1);
+    const name = call && nameOf(call.expression);
+    return path.length === 1 && /^(alt|or)(W|Lazy|Else|ElseSome)?$/.test(name ?? '');
+  }
+
+  /** Whether the code says, right at this call, that a null may come out in place of the default. */
+  #expectsNull(route: Route): boolean {
     const call = this.#use.calls.at(0);
-    if (!call) return true;
+    if (!call) return false;
     // `getOrElse<unknown>(…)` asks for any value, null included.
-    const written = call.typeArguments?.map((it) => analysis.checker.getTypeFromTypeNode(it));
-    if (written?.every(isUntyped)) return false;
+    const { checker } = this.#search.analysis;
+    if (call.typeArguments?.every((it) => isUntyped(checker.getTypeFromTypeNode(it)))) return true;
     const { parent } = call;
     const isLastStage =
       isPipeStage(call) && ts.isCallExpression(parent) && parent.arguments.at(-1) === call;
-    return !isDeclaredNullable(this.#search, isLastStage ? parent : call);
+    return isDeclaredNullable(this.#search, isLastStage ? parent : call, route);
   }
 
   #isValidatedAs(type: ts.Type): boolean {
@@ -185,6 +196,7 @@ class SignatureFlow {
   #isStored({ parameter }: Place, own: ts.Type): boolean {
     const holder = parameter.getSymbol()?.declarations?.at(0)?.parent;
     if (holder && !ts.isFunctionLike(holder)) return true;
+    if (this.#use.calls.some((call) => ts.isNewExpression(call) && call.typeArguments)) return true;
     const isInContainer = ({ path, isPayload }: Place): boolean =>
       !isPayload && (path.at(0)?.kind === 'item' || path.at(0)?.kind === 'entry');
     return this.#inputs

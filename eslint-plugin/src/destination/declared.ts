@@ -21,15 +21,15 @@ export function allowsFor({ analysis, empty }: Search, type: ts.Type, route: Rou
 }
 
 /** Whether the expression is given a default at once, or is the value of something declared nullable. */
-export function isDeclaredNullable(search: Search, node: ts.Node): boolean {
+export function isDeclaredNullable(search: Search, node: ts.Node, route: Route): boolean {
   const { parent } = dressed(node);
-  if (ts.isBinaryExpression(parent)) return isDefaulting(parent);
+  if (ts.isBinaryExpression(parent)) return isDefaulting(parent) && route.length === 0;
   const isResult = ts.isReturnStatement(parent) || ts.isArrowFunction(parent);
   const declaration = isResult ? ts.findAncestor(parent, ts.isFunctionLike) : parent;
   return isAllowedAt(
     search,
     (declaration as Partial<ts.VariableDeclaration> | undefined)?.type,
-    [],
+    route,
   );
 }
 

@@ -50,7 +50,11 @@ export function isSeen(search: Search, node: ts.Expression, route: Route): boole
     const code = ts.findAncestor(parent, isImplementation);
     return !code || isSeenWhenReturned(search, code, route);
   }
-  if (ts.isArrayLiteralExpression(parent)) return onward([ITEM, ...route]);
+  if (ts.isArrayLiteralExpression(parent)) {
+    const { checker } = search.analysis;
+    const isTuple = checker.isTupleType(checker.getTypeAtLocation(parent));
+    return onward([isTuple ? field(parent.elements.indexOf(node)) : ITEM, ...route]);
+  }
   if (ts.isPropertyAssignment(parent) || ts.isShorthandPropertyAssignment(parent)) {
     return isSeenAsProperty(search, parent, route);
   }
@@ -143,7 +147,14 @@ export function isSeenUnderName(search: Search, name: ts.Declaration, route: Rou
   if (!isLocal || ts.getCombinedModifierFlags(name) & isShared) return true;
   if (!name.name) return true;
   if (!ts.isIdentifier(name.name)) return isSeenInPattern(search, name.name, route);
-  const reads = mentionsOf(search.analysis, name, (mention) => !assignmentTo(mention));
+  const reads = mentionsOf(
+    search.analysis,
+    name,
+    (mention) =>
+      !assignmentTo(mention) &&
+      !ts.isTypePredicateNode(mention.parent) &&
+      !ts.isTypeQueryNode(mention.parent),
+  );
   // The code that will read it may not be written yet.
   if (reads.length === 0) return !ts.isParameter(name);
   return reads.some((read) => isSeen(search, read as ts.Expression, route));

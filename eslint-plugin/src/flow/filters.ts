@@ -9,7 +9,8 @@ import { dressed, nameOf, receiverOf } from './syntax.js';
 /** Functions that pass on only the items that their predicate accepts. */
 const FILTERS = /^(filter|find(First|Last)?|(from|lift)Predicate|takeWhile|takeLeftWhile)$/;
 /** Functions that pass on some or all of the items that they get, and no others. */
-const KEEPS_ITEMS = /^((to)?(sort|reverse)(e?d|By)?|slice|take|drop|uniq|dedupe|head|last|tap)$/i;
+const KEEPS_ITEMS =
+  /^((to)?(sort|reverse)(e?d|By)?|slice|take|drop|uniq|dedupe|head|last|tap|fromNull\w*)$/i;
 
 /** Constants may name each other in a circle. */
 const LONGEST = 12;

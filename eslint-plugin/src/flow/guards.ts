@@ -4,7 +4,7 @@ import { BOTH, eachOf, type Nullish } from '../types/nullish.js';
 import { byEquality, dereferences, ruledOut } from './conditions.js';
 import { filteredOut } from './filters.js';
 import { implementationOf, isAsync } from './functions.js';
-import { byInsertion } from './presence.js';
+import { byInsertion, byKeys } from './presence.js';
 import { enforces, isGuardedAt } from './reaching.js';
 import { asSubject, isInReach, spell, within, type Reference } from './reference.js';
 import { parseOf, refusedBy } from './schemas.js';
@@ -51,7 +51,10 @@ export function against(
         : isMet(byEquality(analysis, subject, label, { equal, isLoose: false }, reference)),
     iteration: (item, collection) =>
       !!use &&
-      isMet(filteredOut(analysis, collection, spell(analysis, use, asSubject(item)) ?? '')),
+      isMet(
+        filteredOut(analysis, collection, spell(analysis, use, asSubject(item)) ?? '') |
+          byKeys(analysis, item, collection, reference),
+      ),
   };
 }
 

@@ -3,48 +3,75 @@ import type { Analysis } from '../analysis.js';
 import { NEITHER, UNDEFINED, admittedBy, spelledBy, type Nullish } from '../types/nullish.js';
 import { typeArgumentsOf } from '../types/shapes.js';
 import { spell, type Reference } from './reference.js';
-import { bare, isAccess, isLastIndex, keyOf, nameOf, receiverOf, resolved } from './syntax.js';
+import { isAccess, isLastIndex, nameOf, receiverOf, resolved } from './syntax.js';
 
 /** A read that is empty if the collection lacks what it asks for: `map.get(key)`, `queue.pop()`. */
 export interface Read {
   readonly node: ts.Expression;
   readonly collection: string;
   /** The key; with none, any item will do. */
-  readonly key: string | undefined;
+  readonly key?: string;
+  /** The method that tests for the key, unless the collection is a record. */
+  readonly test?: string | undefined;
   /** The empty values that mean only that there was nothing to read. */
   readonly absent: Nullish;
 }
 
 const { SyntaxKind } = ts;
 
+/** The method that says whether each of these reads will find something. */
+const TESTS = new Map<string | undefined, string>([
+  ['get', 'has'],
+  ['find', 'some'],
+  ['findLast', 'some'],
+  ['exec', 'test'],
+  ['match', 'test'],
+]);
+
 export function readOf(analysis: Analysis, use: ts.Expression): Read | undefined {
   const node = resolved(analysis, use);
+  const parts = ts.isOptionalChain(node) ? undefined : partsOf(node);
+  const collection = parts && spell(analysis, parts.collection);
+  if (!parts || collection === undefined) return undefined;
+  const type = analysis.checker.getTypeAtLocation(parts.collection);
   const isCall = ts.isCallExpression(node);
-  const access = isCall ? bare(node.expression) : node;
-  if (!isAccess(access) || ts.isOptionalChain(node)) return undefined;
-  if (isCall && !/^(get|at|pop|shift)$/.test(keyOf(access) ?? '')) return undefined;
-  const collection = spell(analysis, access.expression);
-  if (collection === undefined) return undefined;
-
-  const operand = isCall
-    ? node.arguments.at(0)
-    : ts.isElementAccessExpression(access)
-      ? access.argumentExpression
-      : undefined;
-  const isEnd = operand ? operand.getText() === '0' || isLastIndex(operand) : isCall;
-  const type = analysis.checker.getTypeAtLocation(access.expression);
-  const isList = type.getNumberIndexType() !== undefined && !type.getStringIndexType();
-  const key = operand ? spell(analysis, operand) : JSON.stringify(keyOf(access));
-  if (isList ? !isEnd : key === undefined) return undefined;
-
+  const entry = type.getStringIndexType();
   const item =
-    isCall && !isList
-      ? typeArgumentsOf(analysis, type).at(-1)
-      : (type.getStringIndexType() ?? type.getNumberIndexType());
-  // `Headers` and `URLSearchParams` are not generic, and give null for a missing key.
+    entry ??
+    type.getNumberIndexType() ??
+    (isCall ? typeArgumentsOf(analysis, type).at(-1) : undefined);
+  // `Headers` and `RegExp` are not generic, and give null if they find nothing.
   const result = isCall ? spelledBy(analysis.checker.getTypeAtLocation(node)) : NEITHER;
   const absent = item ? UNDEFINED & ~admittedBy(analysis, item) : result;
-  return { node, collection, key: isList ? undefined : key, absent };
+  const { key, test } = parts;
+  if (item && !entry && test === undefined) {
+    const isEnd = !key || key.getText() === '0' || isLastIndex(key);
+    return isEnd ? { node, collection, absent } : undefined;
+  }
+  const spelling =
+    key &&
+    (ts.isPropertyAccessExpression(node) ? JSON.stringify(key.getText()) : spell(analysis, key));
+  return spelling === undefined ? undefined : { node, collection, key: spelling, test, absent };
+}
+
+function partsOf(
+  node: ts.Expression,
+):
+  | { collection: ts.Expression; key: ts.Expression | undefined; test?: string | undefined }
+  | undefined {
+  if (isAccess(node)) {
+    const key = ts.isElementAccessExpression(node) ? node.argumentExpression : node.name;
+    return { collection: node.expression, key };
+  }
+  const receiver = ts.isCallExpression(node) && receiverOf(node.expression);
+  if (!receiver) return undefined;
+  const name = nameOf(node.expression);
+  const key = node.arguments.at(0);
+  const test = TESTS.get(name);
+  if (name === 'match') return key && { collection: key, key: receiver, test };
+  return (test ?? /^(at|pop|shift)$/.test(name ?? ''))
+    ? { collection: receiver, key, test }
+    : undefined;
 }
 
 /** What is ruled out once `map.has(key)`, `key in record` or `list.length > 0` has had `outcome`. */
@@ -62,7 +89,7 @@ export function byPresence(
   if (read.key === undefined) {
     isProved = is(lengthProvedBy(test, outcome), `${read.collection}.length`);
   } else {
-    const [collection, key] = (outcome && operandsOfKeyTest(test)) || [];
+    const [collection, key] = (outcome && operandsOfKeyTest(test, read)) || [];
     isProved = is(collection, read.collection) && is(key, read.key);
   }
   return isProved && !mayBeEmptied(analysis, test, read) ? read.absent : NEITHER;
@@ -79,14 +106,36 @@ export function byInsertion(analysis: Analysis, node: ts.Expression, { read }: R
   return isInserted && !mayBeEmptied(analysis, node, read) ? read.absent : NEITHER;
 }
 
-function operandsOfKeyTest(test: ts.Expression): (ts.Expression | undefined)[] | undefined {
+/** What is ruled out in a loop over the keys themselves: `for (const key of map.keys())`. */
+export function byKeys(
+  analysis: Analysis,
+  item: ts.Node,
+  keys: ts.Expression | undefined,
+  { read }: Reference,
+): Nullish {
+  if (!read || !keys || !ts.isCallExpression(keys) || nameOf(keys.expression) !== 'keys')
+    return NEITHER;
+  const collection = keys.arguments.at(0) ?? receiverOf(keys.expression);
+  const { name } = item as ts.VariableDeclaration;
+  const isProved =
+    collection &&
+    spell(analysis, collection) === read.collection &&
+    ts.isIdentifier(name) &&
+    spell(analysis, name) === read.key;
+  return isProved && !mayBeEmptied(analysis, keys, read) ? read.absent : NEITHER;
+}
+
+function operandsOfKeyTest(
+  test: ts.Expression,
+  read: Read,
+): (ts.Expression | undefined)[] | undefined {
   if (ts.isBinaryExpression(test) && test.operatorToken.kind === SyntaxKind.InKeyword) {
     return [test.right, test.left];
   }
   if (!ts.isCallExpression(test)) return undefined;
   const name = nameOf(test.expression);
   if (name === 'hasOwn') return [...test.arguments];
-  const isMethod = name === 'has' || name === 'hasOwnProperty';
+  const isMethod = name === (read.test ?? 'hasOwnProperty');
   return isMethod ? [receiverOf(test.expression), test.arguments.at(0)] : undefined;
 }
 

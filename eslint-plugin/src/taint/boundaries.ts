@@ -55,9 +55,10 @@ function sourceNamed(trace: Trace, target: ts.Expression): Source | undefined {
   return listed === undefined ? undefined : parser(listed);
 }
 
-/** `JSON.parse(JSON.stringify(value))` is a copy. */
+/** `JSON.parse(JSON.stringify(value))` is a copy, and `JSON.parse('{}')` is a literal. */
 function parsesOwnText(analysis: Analysis, { parent }: ts.Expression): boolean {
   const argument = ts.isCallExpression(parent) ? parent.arguments.at(0) : undefined;
+  if (argument && ts.isStringLiteralLike(argument)) return /^\s*[{[]/.test(argument.text);
   const text = argument && resolved(analysis, argument);
   return !!text && ts.isCallExpression(text) && nameOf(text.expression) === 'stringify';
 }

@@ -1,5 +1,11 @@
 import ts from 'typescript';
-import { implementationOf, returnsOf, yieldsOf, type Implementation } from '../flow/functions.js';
+import {
+  implementationOf,
+  isImplementation,
+  returnsOf,
+  yieldsOf,
+  type Implementation,
+} from '../flow/functions.js';
 import {
   declarationOf,
   isAccess,
@@ -35,12 +41,22 @@ export function callValue(trace: Trace, call: Invocation): Value {
   // A project's own `pipe` or `map` is often written in a way that only its signature explains.
   if (known) return anyOf([resultOf(known, given), isGeneric(trace, callee) ? bySignature : CLEAN]);
   if (isComputed(trace, callee)) return resultOf(valueOf(trace, callee), given);
-  // A method of a plain object type has no type parameters of its own to follow.
-  const isPlainMethod =
-    declarationOf(trace.analysis, callee)?.parent.kind === ts.SyntaxKind.TypeLiteral;
-  const read =
-    isPlainMethod && isAccess(callee) ? resultOf(namedValue(trace, callee), given) : CLEAN;
-  return anyOf([bySignature, read]);
+  if (ts.isNewExpression(call)) return anyOf([bySignature, instanceValue(trace, call)]);
+  // A method of an interface is that of whichever object or class the receiver turns out to be.
+  const declaration = isAccess(callee) ? declarationOf(trace.analysis, callee) : undefined;
+  const isOwn = isAccess(callee) && declaration && isInProject(declaration);
+  return anyOf([bySignature, isOwn ? resultOf(namedValue(trace, callee), given) : CLEAN]);
+}
+
+/** The methods of a new instance. Its fields are followed by their declarations. */
+function instanceValue(trace: Trace, instance: ts.NewExpression): Value {
+  return ([...route]) => {
+    const move = route.shift();
+    if (move?.kind !== 'field' || route.at(0)?.kind !== 'result') return undefined;
+    const method = trace.analysis.checker.getTypeAtLocation(instance).getProperty(move.key);
+    const code = method?.declarations?.find(isImplementation);
+    return code && isInProject(code) ? codeValue(trace, code)(route) : undefined;
+  };
 }
 
 function isGeneric({ analysis }: Trace, callee: ts.Expression): boolean {
@@ -102,12 +118,14 @@ function knownFunction(trace: Trace, callee: ts.Expression): Value | undefined {
   return code && isInProject(code) ? codeValue(trace, code) : undefined;
 }
 
-/** Whether the function is the result of a call in the project, or a parameter. */
+/** Whether the function is the result of a call in the project, a parameter or a part of one. */
 function isComputed(trace: Trace, callee: ts.Expression): boolean {
   const target = resolved(trace.analysis, callee);
   if (!isInProject(target)) return false;
   const declaration = ts.isIdentifier(target) && declarationOf(trace.analysis, target);
-  return declaration ? ts.isParameter(declaration) : ts.isCallExpression(target);
+  return declaration
+    ? ts.isParameter(declaration) || ts.isBindingElement(declaration)
+    : ts.isCallExpression(target);
 }
 
 function calledWith(result: (given: readonly Value[]) => Value): Value {

@@ -31,7 +31,11 @@ export function guarded(trace: Trace, use: ts.Expression, original: Value): Valu
         : validation(analysis, reference);
     const reached = reaching(analysis, use, guard);
     if (found && reached.original) return found;
-    return anyOf(reached.assigned.map((value) => valueOf(trace, value)))(route);
+    // Any assignment in the declaration's own file may have run before this one's code.
+    const isRemote =
+      isAssigned && reached.original && declaration.getSourceFile() !== use.getSourceFile();
+    const remote = isRemote ? assignmentsOf(analysis, declaration).map(({ right }) => right) : [];
+    return anyOf([...reached.assigned, ...remote].map((value) => valueOf(trace, value)))(route);
   };
 }
 
