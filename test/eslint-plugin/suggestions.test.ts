@@ -85,6 +85,9 @@ test.each([
 test.each([
   'O.some(null)',
   'O.some(email ?? null)',
+  "(text: string) => O.some(text === 'NULL' ? null : text)",
+  "O.map((text: string) => { if (text === 'NULL') return null; return text; })",
+  'column.hasDefault ? O.some(column.default) : O.none',
   'email === undefined ? O.none : O.some(email)',
   "'default' in column ? O.some(column.default) : O.none",
   'loose.default === undefined || loose.default === 0 ? O.none : O.some(loose.default)',
@@ -92,7 +95,7 @@ test.each([
 ])('%s may mean its null, and has no suggestion', (code) => {
   const messages = lintText(`import * as O from 'fp-ts/Option';
 import { Option } from 'effect';
-declare const column: { default?: string | null };
+declare const column: { default?: string | null; hasDefault: boolean };
 export const made = ${code};${DECLARATIONS}`);
   expect(messages.map(({ suggestions }) => suggestions)).toEqual([undefined]);
 });

@@ -2,7 +2,7 @@ import ts from 'typescript';
 import type { Analysis } from '../analysis.js';
 import { callsBehind } from '../flow/functions.js';
 import { bare, keyText } from '../flow/syntax.js';
-import { spelledBy } from '../types/nullish.js';
+import { NEITHER, spelledBy, type Nullish } from '../types/nullish.js';
 import { placesIn } from '../types/places.js';
 import { isTypeParameter, membersOf } from '../types/shapes.js';
 import {
@@ -30,7 +30,7 @@ export interface Application {
 }
 
 /** An argument, or a property of one, with the type that the function declares for it. */
-export interface Input {
+export interface Argument {
   readonly type: ts.Type;
   readonly node: ts.Node;
 }
@@ -86,7 +86,7 @@ export function handedOn(
   };
 }
 
-export function inputsOf(analysis: Analysis, { calls }: Application): Input[] {
+export function argumentsIn(analysis: Analysis, { calls }: Application): Argument[] {
   return calls.flatMap((call) => {
     const signature = declaredOf(analysis, call);
     const given = argumentsOf(call);
@@ -110,24 +110,25 @@ export function argumentTypes(
 }
 
 /** The callbacks in an argument such as `{ onNone, onSome }`. */
-function casesIn({ checker }: Analysis, type: ts.Type, argument: ts.Expression): Input[] {
+function casesIn({ checker }: Analysis, type: ts.Type, argument: ts.Expression): Argument[] {
   const literal = bare(argument);
   if (!ts.isObjectLiteralExpression(literal)) return [];
   return membersOf(type)
     .flatMap((member) => member.getProperties())
     .flatMap((property) => {
       const own = literal.properties.find(({ name }) => name && keyText(name) === property.name);
-      return own ? { type: checker.getTypeOfSymbol(property), node: valueOf(own) } : [];
+      return own ? { type: checker.getTypeOfSymbol(property), node: initializerOf(own) } : [];
     });
 }
 
-function valueOf(property: ts.ObjectLiteralElementLike): ts.Node {
+function initializerOf(property: ts.ObjectLiteralElementLike): ts.Node {
   if (ts.isPropertyAssignment(property)) return property.initializer;
   return ts.isShorthandPropertyAssignment(property) ? property.name : property;
 }
 
-/** `null`, or `() => undefined`, as a default. */
-export function givesNothing({ checker }: Analysis, node: ts.Node): boolean {
+/** The empty value that a default such as `null` or `() => undefined` always gives. */
+export function emptyGivenBy({ checker }: Analysis, node: ts.Node): Nullish {
   const type = checker.getTypeAtLocation(node);
-  return membersOf(callSignaturesOf(type).at(0)?.getReturnType() ?? type).every(spelledBy);
+  const given = callSignaturesOf(type).at(0)?.getReturnType() ?? type;
+  return membersOf(given).every(spelledBy) ? spelledBy(given) : NEITHER;
 }

@@ -2,25 +2,27 @@ import ts from 'typescript';
 import { ruledOutBy } from '../flow/conditions.js';
 import { isPipeStage } from '../flow/filters.js';
 import { implementationOf, isImplementation, type Implementation } from '../flow/functions.js';
-import { nameOf } from '../flow/syntax.js';
+import { isConstant, nameOf } from '../flow/syntax.js';
+import { NEITHER, spelledBy, unionOf } from '../types/nullish.js';
+import { eventualOption } from '../types/option-type.js';
 import { RESULT, isSameCase, startsWith } from '../types/path.js';
 import { placesIn, type Place } from '../types/places.js';
 import { boundOf, isUntyped, isVerdict } from '../types/shapes.js';
 import { callSignaturesOf, isPredicate, receiverType } from '../types/signatures.js';
 import {
   argumentTypes,
-  givesNothing,
+  emptyGivenBy,
   handedOn,
-  inputsOf,
+  argumentsIn,
   type Application,
-  type Input,
+  type Argument,
 } from './application.js';
 import { allowsFor, isDeclaredNullable } from './declared.js';
 import type { Route, Search } from './search.js';
 import { isSeenUnderName } from './uses.js';
 
 /** Validators that take `any`, where `unknown` would have said that they expect anything. */
-const VALIDATES = /^(safeParse|decode|validate|assert)/;
+const VALIDATES = /^(safeParse|validate|assert)/;
 
 /** Whether a function, or the code after it, sees the null at `route` in one of its arguments. */
 export function isSeenBy(
@@ -34,16 +36,33 @@ export function isSeenBy(
   const { callee, signature, declared, count } = use;
   const code = ts.isExpression(callee) ? implementationOf(analysis, callee) : callee;
   // Generic code is better read from its signature, which says where the callbacks' values go.
-  if (code && isImplementation(code) && !code.typeParameters && position !== 'receiver') {
+  if (
+    code &&
+    isImplementation(code) &&
+    !code.typeParameters &&
+    isFinal(code) &&
+    position !== 'receiver'
+  ) {
     return isSeenInCode(search, use, code, position, route);
   }
-  if (!signature || !declared) return true;
+  // `Object.assign` stores its arguments in the first, though its signature only returns them.
+  if (!signature || !declared || callee.getText() === 'Object.assign') return true;
   const flow = new SignatureFlow(search, use, declared);
   if (position === 'receiver') return flow.isSeen(receiverType(analysis, declared), route);
   const [type, filledIn] = [declared, signature].map((it) =>
     argumentTypes(analysis, it, count).at(position),
   );
   return flow.isSeen(type, route, filledIn);
+}
+
+/** Whether no override and no assignment can put other code in its place. */
+function isFinal(code: Implementation): boolean {
+  const holder = ts.isClassElement(code) ? code : code.parent;
+  if (ts.isVariableDeclaration(holder)) return isConstant(holder);
+  if (!ts.isClassElement(holder)) return true;
+  const isHidden =
+    ts.getCombinedModifierFlags(holder) & (ts.ModifierFlags.Private | ts.ModifierFlags.Static);
+  return !!isHidden || (!!holder.name && ts.isPrivateIdentifier(holder.name));
 }
 
 function isSeenInCode(
@@ -69,13 +88,13 @@ class SignatureFlow {
   readonly #declared: ts.Signature;
   readonly #search: Search;
   readonly #use: Application;
-  readonly #inputs: readonly Input[];
+  readonly #arguments: readonly Argument[];
 
   constructor(search: Search, use: Application, declared: ts.Signature) {
     this.#declared = declared;
     this.#search = search;
     this.#use = use;
-    this.#inputs = inputsOf(search.analysis, use);
+    this.#arguments = argumentsIn(search.analysis, use);
   }
 
   /** For the null at `route` in an input that is declared as `type`, and here is a `filledIn`. */
@@ -87,9 +106,10 @@ class SignatureFlow {
     if (!place) return !allowsFor(search, type, route) && !this.#isValidatedAs(type);
     const rest = route.slice(place.path.length);
     if (rest.length === 0 && place.beside & search.empty) return false;
+    if (rest.length === 0 && this.#canRead(place.parameter)) return true;
     if (filledIn && this.#isStored(place, type)) return !allowsFor(search, filledIn, route);
 
-    const takers = this.#inputs.filter((input) => this.#handedTo(input, place, rest));
+    const takers = this.#arguments.filter((input) => this.#handedTo(input, place, rest));
     if (takers.some((taker) => this.#isSeenByCallback(taker, place, rest))) return true;
     if (rest.length === 0 && takers.some((taker) => this.#filtersOut(taker))) return false;
     return this.#isSeenInResult(place, rest, takers.length > 0);
@@ -105,7 +125,7 @@ class SignatureFlow {
 
   /** In `(item, index, items) => …`, the item is the use that matters. */
   #handedTo(
-    { type }: Input,
+    { type }: Argument,
     place: Place,
     rest: Route,
   ): { position: number; count: number; route: Route } | undefined {
@@ -127,7 +147,7 @@ class SignatureFlow {
     );
   }
 
-  #isSeenByCallback(input: Input, place: Place, rest: Route): boolean {
+  #isSeenByCallback(input: Argument, place: Place, rest: Route): boolean {
     const handed = this.#handedTo(input, place, rest);
     if (!handed) return true;
     const use = handedOn(this.#search.analysis, input.node, handed.count, (route) =>
@@ -136,7 +156,7 @@ class SignatureFlow {
     return isSeenBy(this.#search, use, handed.position, handed.route);
   }
 
-  #filtersOut({ type, node }: Input): boolean {
+  #filtersOut({ type, node }: Argument): boolean {
     const { analysis, empty } = this.#search;
     if (!ts.isExpression(node) || !callSignaturesOf(type).some(isPredicate)) return false;
     return (ruledOutBy(analysis, node) & empty) !== 0;
@@ -149,15 +169,20 @@ class SignatureFlow {
       // A mapped or conditional type cannot be followed. purify's `extract` gives null by one.
       const words = this.#declared.declaration?.type?.getText().split(/\W+/);
       const isHidden = words?.some((it) => it === 'this' || it === place.parameter.symbol.name);
-      if (isHidden === false) return !isHandedOn && !place.isPayload;
+      // `as` and `and` replace the value. Any other function may keep it.
+      const isReplaced = place.isPayload && eventualOption(this.#search.analysis, result);
+      if (isHidden === false) return !isHandedOn && !isReplaced;
       return !(place.isPayload && words?.some((it) => it === 'null' || it === 'undefined'));
     }
-    const isNothing = this.#inputs.some(({ node }) => givesNothing(this.#search.analysis, node));
+    const { analysis, empty, isAdmitted } = this.#search;
+    const byDefault = unionOf(this.#arguments, ({ node }) => emptyGivenBy(analysis, node));
     return this.#carriers(result, place.parameter, rest).some(({ path, beside }) => {
       const route = [...path, ...rest];
       const isOut = place.path.length > 0 && route.every(({ kind }) => kind === 'result');
       // A Some of null passes for a None if that gives nothing too.
-      if (isOut && (beside || isNothing)) return false;
+      const forNone = isOut ? beside | byDefault : NEITHER;
+      // A null that no type admits may still surprise code that expects only undefined.
+      if (forNone) return !isAdmitted && !(forNone & empty) && this.#use.onward(route);
       const skipsDefault = isOut
         ? route.length === 0
         : place.isPayload && rest.length === 0 && this.#isAlternative(place);
@@ -185,6 +210,14 @@ class SignatureFlow {
     return isDeclaredNullable(this.#search, isLastStage ? parent : call, route);
   }
 
+  /** A function of `T extends string` can use the value itself. An array here is `flow`'s arguments. */
+  #canRead(parameter: ts.Type): boolean {
+    const { checker } = this.#search.analysis;
+    const bound = checker.getBaseConstraintOfType(parameter);
+    if (!bound || checker.isArrayType(bound) || spelledBy(bound)) return false;
+    return checker.getApparentType(bound).getProperties().length > 0;
+  }
+
   #isValidatedAs(type: ts.Type): boolean {
     const { callee } = this.#use;
     const name = ts.isExpression(callee) ? nameOf(callee) : undefined;
@@ -199,7 +232,7 @@ class SignatureFlow {
     if (this.#use.calls.some((call) => ts.isNewExpression(call) && call.typeArguments)) return true;
     const isInContainer = ({ path, isPayload }: Place): boolean =>
       !isPayload && (path.at(0)?.kind === 'item' || path.at(0)?.kind === 'entry');
-    return this.#inputs
+    return this.#arguments
       .flatMap(({ type }) => (type === own ? [] : placesIn(this.#search.analysis, type)))
       .some((other) => other.parameter === parameter && isInContainer(other));
   }

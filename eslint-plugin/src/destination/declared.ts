@@ -12,9 +12,13 @@ import type { Route, Search } from './search.js';
  * Whether a type that someone wrote allows for the null: `Option<string | null>`, a parameter of
  * type `unknown`, or a `void` that nobody reads. An `any` says nothing either way.
  */
-export function allowsFor({ analysis, empty }: Search, type: ts.Type, route: Route): boolean {
+export function allowsFor(
+  { analysis, empty, isAdmitted }: Search,
+  type: ts.Type,
+  route: Route,
+): boolean {
   // `Option<T | null>` says that an empty value is meant, whichever of the two an `any` holds.
-  const wanted = route.length > 0 ? BOTH : empty;
+  const wanted = route.length > 0 && isAdmitted ? BOTH : empty;
   return typesAt(analysis, type, route).some(
     (it) => it.flags & (ts.TypeFlags.Unknown | ts.TypeFlags.Void) || spelledBy(it) & wanted,
   );

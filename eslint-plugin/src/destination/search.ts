@@ -14,6 +14,8 @@ export interface Search {
   readonly analysis: Analysis;
   /** Null or undefined: a test may rule out one and not the other. */
   readonly empty: Nullish;
+  /** Whether the value's own type admits it. If not, nothing downstream is typed to expect it. */
+  readonly isAdmitted: boolean;
   /** Where each function that the search has entered returns to. */
   readonly frames: ReadonlyMap<ts.Node, Onward>;
   /** How many more steps may be taken. Past that, as in a recursion, the null counts as seen. */
@@ -22,6 +24,6 @@ export interface Search {
 
 const STEPS = 200;
 
-export function startSearch(analysis: Analysis, empty: Nullish): Search {
-  return { analysis, empty, frames: new Map(), budget: { left: STEPS } };
+export function startSearch(analysis: Analysis, empty: Nullish, isAdmitted = true): Search {
+  return { analysis, empty, isAdmitted, frames: new Map(), budget: { left: STEPS } };
 }

@@ -1,6 +1,6 @@
 import type { Analysis } from '../analysis.js';
 import type { Entry } from '../entries/entry.js';
-import { eachOf, type Nullish } from '../types/nullish.js';
+import { BOTH, admittedBy, eachOf, type Nullish } from '../types/nullish.js';
 import { routeToPayload } from '../types/option-type.js';
 import { ITEM } from '../types/path.js';
 import { allowsFor } from './declared.js';
@@ -15,7 +15,11 @@ export function seenAfter(analysis: Analysis, entry: Entry, held: Nullish): Null
   if (!route) return held;
   const isWritten = 'typeArguments' in step && step.typeArguments !== undefined;
   return eachOf(held, (empty) => {
-    const search = startSearch(analysis, empty);
+    const search = startSearch(
+      analysis,
+      empty,
+      (admittedBy(analysis, entry.type, BOTH) & empty) !== 0,
+    );
     return !(isWritten && allowsFor(search, type, route)) && isSeen(search, step, route);
   });
 }

@@ -94,6 +94,7 @@ function isOnlyTested(node: ts.Expression): boolean {
     ts.isVoidExpression(parent) ||
     ts.isIfStatement(parent) ||
     ts.isWhileStatement(parent) ||
+    ts.isForStatement(parent) ||
     ts.isSwitchStatement(parent)
   );
 }
@@ -189,11 +190,13 @@ function isSeenByAccess(search: Search, access: Access, route: Route): boolean {
   const [step, ...rest] = route;
   const key = keyOf(access);
   if (route.length === 0) return !access.questionDotToken;
-  if (step.kind === 'field' && key !== undefined) {
-    return key === step.key && isSeen(search, access, rest);
-  }
   const { parent } = access;
-  if (ts.isCallExpression(parent) && parent.expression === access) {
+  const isMethod = ts.isCallExpression(parent) && parent.expression === access;
+  if (step.kind === 'field' && key !== undefined) {
+    // A method can read the other fields through `this`.
+    return key === step.key ? isSeen(search, access, rest) : isMethod;
+  }
+  if (isMethod) {
     const method = called(analysis, parent, (at) => isSeen(search, parent, at));
     return isSeenBy(search, method, 'receiver', route);
   }

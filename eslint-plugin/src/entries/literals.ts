@@ -20,7 +20,7 @@ const AS_WRITTEN: Inlet = {
 export function literalEntries(analysis: Analysis, step: ts.ObjectLiteralExpression): Entry[] {
   const isCandidate = analysis.optionTypes.length > 0 || step.properties.some(couldBeTag);
   const option = isCandidate ? optionExpected(analysis, step) : undefined;
-  const input = option && firstOf(step.properties, (property) => valueOf(property, option.field));
+  const input = option && firstOf(step.properties, (property) => payloadIn(property, option.field));
   if (!input) return [];
   const type = analysis.checker.getTypeAtLocation(input);
   return [{ form: 'literal', step, callee: undefined, option, inlet: AS_WRITTEN, input, type }];
@@ -41,7 +41,7 @@ function optionExpected(analysis: Analysis, literal: ts.Expression): OptionType 
   return optionType(analysis, promisedType(analysis, expected) ?? expected);
 }
 
-function valueOf(
+function payloadIn(
   property: ts.ObjectLiteralElementLike,
   field: string | undefined,
 ): ts.Expression | undefined {

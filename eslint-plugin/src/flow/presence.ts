@@ -2,8 +2,9 @@ import ts from 'typescript';
 import type { Analysis } from '../analysis.js';
 import { NEITHER, UNDEFINED, admittedBy, spelledBy, type Nullish } from '../types/nullish.js';
 import { typeArgumentsOf } from '../types/shapes.js';
+import { isAssignment } from './mentions.js';
 import { spell, type Reference } from './reference.js';
-import { isAccess, isLastIndex, nameOf, receiverOf, resolved } from './syntax.js';
+import { contains, isAccess, isLastIndex, nameOf, receiverOf, resolved } from './syntax.js';
 
 /** A read that is empty if the collection lacks what it asks for: `map.get(key)`, `queue.pop()`. */
 export interface Read {
@@ -162,14 +163,33 @@ function lengthProvedBy(test: ts.Expression, outcome: boolean): ts.Expression | 
     : undefined;
 }
 
-/** Whether something is taken out of the collection between the proof and the read. */
+/** Whether the collection may lose the value, or the key change, between the proof and the read. */
 function mayBeEmptied(analysis: Analysis, proof: ts.Node, read: Read): boolean {
-  const removes = (node: ts.Node): boolean => {
-    if (node.end <= proof.end || node.pos >= read.node.pos) return false;
-    const name = ts.isCallExpression(node) ? methodOn(analysis, node, read) : undefined;
-    return /^(pop|shift|splice|delete|clear)$/.test(name ?? '') || !!ts.forEachChild(node, removes);
+  const { node, collection, key } = read;
+  const changes = (it: ts.Node): boolean => {
+    if (ts.isCallExpression(it))
+      return /^(pop|shift|splice|delete|clear)$/.test(methodOn(analysis, it, read) ?? '');
+    const target = ts.isDeleteExpression(it)
+      ? receiverOf(it.expression)
+      : isAssignment(it) && it.left;
+    const spelling = target ? spell(analysis, target) : undefined;
+    return spelling !== undefined && [collection, `${collection}.length`, key].includes(spelling);
   };
-  return proof.getSourceFile() === read.node.getSourceFile() && removes(proof.getSourceFile());
+  // A loop or a callback that starts after the proof may run many times, the read itself included.
+  let repeated: ts.Node | undefined;
+  let scope = node.parent;
+  for (; !ts.isSourceFile(scope) && !contains(scope, proof); scope = scope.parent) {
+    const isCallback = ts.isFunctionLike(scope) && ts.isCallExpression(scope.parent);
+    // The proof is in a helper that this function calls.
+    if (ts.isFunctionLike(scope) && !isCallback) break;
+    if (isCallback || ts.isIterationStatement(scope, false)) repeated = scope;
+  }
+  const [from, to] = [contains(scope, proof) ? proof.end : scope.pos, repeated?.end ?? node.pos];
+  const search = (it: ts.Node): boolean =>
+    it.end > from &&
+    it.pos < to &&
+    ((it.end <= to && changes(it)) || !!ts.forEachChild(it, search));
+  return search(scope);
 }
 
 function methodOn(analysis: Analysis, call: ts.CallExpression, read: Read): string | undefined {

@@ -24,13 +24,13 @@ interface ParserServices {
 
 const files = new WeakMap<SourceCode, LintedFile>();
 
-/** A caller may lint one `SourceCode` again, so its state ends with each run. */
 export function lintedFile({ sourceCode }: Rule.RuleContext): LintedFile {
   const file = files.get(sourceCode) ?? { boundaries: [], isAdvised: false };
   files.set(sourceCode, file);
   return file;
 }
 
+/** Called once every rule has been created, since a caller may lint one `SourceCode` again. */
 export function forget({ sourceCode }: Rule.RuleContext): void {
   files.delete(sourceCode);
 }

@@ -42,8 +42,7 @@ function sourceNamed(trace: Trace, target: ts.Expression): Source | undefined {
     mayGiveNull: (callee) => !parsesOwnText(analysis, callee),
   });
 
-  const isStandard = declarations.every((it) => it.getSourceFile().isDeclarationFile);
-  if (qualified === 'JSON.parse' && isStandard) return parser(qualified);
+  if (name === 'parse' && isJsonParse(analysis, target)) return parser('JSON.parse');
   if (name === 'json' && receiver && declarations.length > 0 && declarations.every(isBodyReader)) {
     return parser('.json()');
   }
@@ -55,12 +54,18 @@ function sourceNamed(trace: Trace, target: ts.Expression): Source | undefined {
   return listed === undefined ? undefined : parser(listed);
 }
 
+/** By its declaration, so that `const { parse } = JSON` counts and a local `JSON` does not. */
+function isJsonParse({ checker }: Analysis, target: ts.Expression): boolean {
+  const owner = checker.getTypeAtLocation(target).getCallSignatures().at(0)?.declaration?.parent;
+  return !!owner && ts.isInterfaceDeclaration(owner) && owner.name.text === 'JSON';
+}
+
 /** `JSON.parse(JSON.stringify(value))` is a copy, and `JSON.parse('{}')` is a literal. */
 function parsesOwnText(analysis: Analysis, { parent }: ts.Expression): boolean {
   const argument = ts.isCallExpression(parent) ? parent.arguments.at(0) : undefined;
   if (argument && ts.isStringLiteralLike(argument)) return /^\s*[{[]/.test(argument.text);
   const text = argument && resolved(analysis, argument);
-  return !!text && ts.isCallExpression(text) && nameOf(text.expression) === 'stringify';
+  return !!text && ts.isCallExpression(text) && text.expression.getText() === 'JSON.stringify';
 }
 
 /** On a function that gives a map, `@interop` speaks of the map's values. */
