@@ -1,6 +1,8 @@
+import { join } from 'node:path';
+import ts from 'typescript';
 import { describe, expect, test } from 'vitest';
 import rowsmith from 'rowsmith/eslint-plugin';
-import { expectedLines, lintText, reportedLines } from './lint.js';
+import { CASES, DEFAULTS, Sources, expectedLines, lintText, reportedLines } from './lint.js';
 
 const PRELUDE = `import * as O from 'fp-ts/Option';
 import { Just } from 'purify-ts';
@@ -83,10 +85,40 @@ export const read = (items: string[], labels: Record<string, string>, key: strin
   O.some(labels[key]), // expect: some-null
   items.length > 0 && O.some(items[0]),
   items.length > 0 && O.some(items[items.length - 1]),
+  items.map((_, index) => index < items.length && O.some(items[index])),
+  items.map((_, index) => index <= items.length && O.some(items[index])), // expect: some-null
+  (() => { const at = items.indexOf(key); return at === -1 ? O.none : O.some(items[at]); })(),
+  (() => { const at = items.indexOf(key); return at === 0 ? O.none : O.some(items[at]); })(), // expect: some-null
+  Object.keys(labels).map((name) => O.some(labels[name])),
   key in labels && O.some(labels[key]),
   Object.hasOwn(labels, 'a') && O.some(labels.a),
 ];`;
   const messages = lintText(code, { compilerOptions: { noUncheckedIndexedAccess: true } });
   expect(reportedLines(code, messages)).toEqual(expectedLines(code));
   expect(lintText(code)).toEqual([]);
+});
+
+test.each([
+  [
+    'snippet.tsx',
+    `import * as O from 'fp-ts/Option';
+declare const Field: (props: { patch?: O.Option<string | null>; name?: O.Option<string> }) => null;
+declare const email: string | null;
+export const allowed = <Field patch={O.some(email)} />;
+export const denied = <Field name={O.some(JSON.parse(''))} />; // expect: some-null`,
+  ],
+  [
+    'snippet.js',
+    `import * as O from 'fp-ts/Option';
+/** @type {O.Option<string | null>} */
+export const variable = O.some(localStorage.getItem('a'));
+/** @returns {O.Option<string | null>} */
+export function result() { return O.some(localStorage.getItem('a')); }
+export const inferred = O.some(localStorage.getItem('a')); // expect: some-null`,
+  ],
+])('a type that allows null counts in %s', (name, code) => {
+  const path = join(CASES, name);
+  const sources = new Sources({ [path]: code }, { allowJs: true, jsx: ts.JsxEmit.Preserve });
+  const messages = sources.lint(path, { config: { ...DEFAULTS, files: [`**/${name}`] } });
+  expect(reportedLines(code, messages)).toEqual(expectedLines(code));
 });

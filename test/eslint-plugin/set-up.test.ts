@@ -55,7 +55,8 @@ import { ${imported} } from 'fp-ts/lib/Option.js';
 <style>b { color: red }</style>
 <script setup lang="ts">
 const parsed = JSON.parse('null');
-console.log(${call}(parsed));
+const shown = ${call}(parsed);
+console.log(shown._tag);
 </script>
 `;
   const project = new Project({
@@ -71,7 +72,7 @@ console.log(${call}(parsed));
   const { 'View.vue': inVue, ...others } = reportsIn(project);
   expect(others).toEqual({ 'plain.js': ON_LINE_2, 'typed.ts': ON_LINE_2 });
   expect(inVue).toMatchObject([
-    { line: 8, column: 13, endColumn: 25, message: expect.stringContaining('on line 7') },
+    { line: 8, column: 15, endColumn: 27, message: expect.stringContaining('on line 7') },
   ]);
   expect(applied(vue('some', 'some'), inVue[0].suggestions[0])).toBe(
     vue('fromNullable', 'fromNullable'),

@@ -65,6 +65,11 @@ test.each([
     "import { Option } from 'rowsmith/option';\nOption.lookup((loose as Record<string, string>), 'a');",
   ],
   [
+    'monet, whose named imports Node cannot load',
+    "import M from 'monet';\nM.Some(loose);",
+    "import M from 'monet';\nM.Maybe.fromNull(loose);",
+  ],
+  [
     'a home-made literal',
     "import type { Maybe } from './support/maybe';\nexport const m: Maybe<1> = { type: 'Just', item: loose };",
     "import type { Maybe } from './support/maybe';\nimport { fromNullable } from './support/maybe';\nexport const m: Maybe<1> = fromNullable(loose);",

@@ -165,7 +165,13 @@ class SignatureFlow {
   #isSeenInResult(place: Place, rest: Route, isHandedOn: boolean): boolean {
     const result = this.#declared.getReturnType();
     if (isVerdict(result)) return false;
-    if (!placesIn(this.#search.analysis, result).some((it) => it.parameter === place.parameter)) {
+    // What a type guard lets through is a `B extends A`.
+    const parameter = placesIn(this.#search.analysis, result)
+      .map((it) => it.parameter)
+      .find(
+        (it) => it === place.parameter || boundOf(this.#search.analysis, it) === place.parameter,
+      );
+    if (!parameter) {
       // A mapped or conditional type cannot be followed. purify's `extract` gives null by one.
       const words = this.#declared.declaration?.type?.getText().split(/\W+/);
       const isHidden = words?.some((it) => it === 'this' || it === place.parameter.symbol.name);
@@ -176,7 +182,7 @@ class SignatureFlow {
     }
     const { analysis, empty, isAdmitted } = this.#search;
     const byDefault = unionOf(this.#arguments, ({ node }) => emptyGivenBy(analysis, node));
-    return this.#carriers(result, place.parameter, rest).some(({ path, beside }) => {
+    return this.#carriers(result, parameter, rest).some(({ path, beside }) => {
       const route = [...path, ...rest];
       const isOut = place.path.length > 0 && route.every(({ kind }) => kind === 'result');
       // A Some of null passes for a None if that gives nothing too.

@@ -30,15 +30,15 @@ export function isDeclaredNullable(search: Search, node: ts.Node, route: Route):
   if (ts.isBinaryExpression(parent)) return isDefaulting(parent) && route.length === 0;
   const isResult = ts.isReturnStatement(parent) || ts.isArrowFunction(parent);
   const declaration = isResult ? ts.findAncestor(parent, ts.isFunctionLike) : parent;
-  return isAllowedAt(
-    search,
-    (declaration as Partial<ts.VariableDeclaration> | undefined)?.type,
-    route,
-  );
+  return !!declaration && isDeclaredFor(search, declaration, route);
 }
 
-export function isAllowedAt(search: Search, typed: ts.Node | undefined, route: Route): boolean {
-  return !!typed && allowsFor(search, search.analysis.checker.getTypeAtLocation(typed), route);
+/** Whether the type of a variable or a cast, or a function's result type, is written to allow for it. */
+export function isDeclaredFor(search: Search, node: ts.Node, route: Route): boolean {
+  const inJSDoc = ts.isFunctionLike(node) ? ts.getJSDocReturnType : ts.getJSDocType;
+  const isJavaScript = node.flags & ts.NodeFlags.JavaScriptFile;
+  const type = isJavaScript ? inJSDoc(node) : (node as Partial<ts.VariableDeclaration>).type;
+  return !!type && allowsFor(search, search.analysis.checker.getTypeFromTypeNode(type), route);
 }
 
 function typesAt(analysis: Analysis, type: ts.Type, route: Route): readonly ts.Type[] {

@@ -19,7 +19,7 @@ import { isVerdict } from '../types/shapes.js';
 import { argumentsOf, isInvocation } from '../types/signatures.js';
 import { called } from './application.js';
 import { isSeenBy } from './calls.js';
-import { isAllowedAt } from './declared.js';
+import { allowsFor, isDeclaredFor } from './declared.js';
 import type { Route, Search } from './search.js';
 
 const { SyntaxKind } = ts;
@@ -36,7 +36,7 @@ export function isSeen(search: Search, node: ts.Expression, route: Route): boole
   const onward = (at = route): boolean => isSeen(search, parent as ts.Expression, at);
 
   if (ts.isAssertionExpression(parent) || ts.isSatisfiesExpression(parent)) {
-    return !isAllowedAt(search, parent.type, route) && onward();
+    return !isDeclaredFor(search, parent, route) && onward();
   }
   if (ts.isBinaryExpression(parent)) return isSeenInBinary(search, node, parent, route);
   if (operandOf(parent) === node || ts.isConditionalExpression(parent)) return onward();
@@ -60,6 +60,12 @@ export function isSeen(search: Search, node: ts.Expression, route: Route): boole
   }
   if (ts.hasOnlyExpressionInitializer(parent) && parent.initializer === node) {
     return isSeenUnderName(search, parent, route);
+  }
+  if (ts.isJsxExpression(parent)) {
+    // Only a prop can be declared to expect it: as a child, a null renders where a value should.
+    const prop =
+      ts.isJsxAttribute(parent.parent) && search.analysis.checker.getContextualType(node);
+    return !(prop && allowsFor(search, prop, route));
   }
   if (ts.isForOfStatement(parent) && ts.isVariableDeclarationList(parent.initializer)) {
     const [item] = parent.initializer.declarations;
@@ -114,7 +120,7 @@ function isSeenInBinary(
   const { left, operatorToken } = binary;
   const isOut = route.length === 0;
   if (node !== left && assignmentTo(left)) {
-    if (isAllowedAt(search, left, route)) return false;
+    if (allowsFor(search, search.analysis.checker.getTypeAtLocation(left), route)) return false;
     const target = declarationOf(search.analysis, left);
     return !target || isSeenUnderName(search, target, route);
   }
@@ -136,8 +142,7 @@ function isSeenAsProperty(
 /** Through a variable, a parameter or a function, to each place that names it. */
 export function isSeenUnderName(search: Search, name: ts.Declaration, route: Route): boolean {
   const isFunction = ts.isFunctionDeclaration(name);
-  const { type } = name as Partial<ts.VariableDeclaration>;
-  if (!isFunction && isAllowedAt(search, type, route)) return false;
+  if (!isFunction && isDeclaredFor(search, name, route)) return false;
 
   const isLocal =
     isFunction ||
@@ -146,7 +151,11 @@ export function isSeenUnderName(search: Search, name: ts.Declaration, route: Rou
     ts.isBindingElement(name);
   const isShared = ts.ModifierFlags.Export | ts.ModifierFlags.ParameterPropertyModifier;
   if (!isLocal || ts.getCombinedModifierFlags(name) & isShared) return true;
-  if (!name.name) return true;
+  // A Vue template reads the script's top level, and is out of sight.
+  const isInTemplate =
+    name.getSourceFile().fileName.endsWith('.vue') &&
+    !ts.findAncestor(name.parent, ts.isFunctionLike);
+  if (!name.name || isInTemplate) return true;
   if (!ts.isIdentifier(name.name)) return isSeenInPattern(search, name.name, route);
   const reads = mentionsOf(
     search.analysis,
@@ -175,7 +184,7 @@ function isSeenWhenReturned(search: Search, code: Implementation, route: Route):
   // The second type argument of `Generator` is what it returns.
   const inResult: Route = code.asteriskToken ? [{ kind: 'item', slot: 1 }, ...route] : route;
   // Of a null that is out of its Some, a nullable result says no more than the compiler demands.
-  if (route.length > 0 && isAllowedAt(search, code.type, inResult)) return false;
+  if (route.length > 0 && isDeclaredFor(search, code, inResult)) return false;
   const caller = search.frames.get(code);
   if (caller) return caller(inResult);
   const inFunction = [RESULT, ...inResult];

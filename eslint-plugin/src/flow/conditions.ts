@@ -11,7 +11,8 @@ import {
   unionOf,
   type Nullish,
 } from '../types/nullish.js';
-import { callSignaturesOf } from '../types/signatures.js';
+import { placesIn, type Place } from '../types/places.js';
+import { callSignaturesOf, parameterTypes } from '../types/signatures.js';
 import { implementationOf, returnsOf, type Implementation } from './functions.js';
 import { ruledOutAt } from './guards.js';
 import { byPresence } from './presence.js';
@@ -130,7 +131,13 @@ function bySignature(analysis: Analysis, predicate: ts.Expression, outcome: bool
   const signature = callSignaturesOf(checker.getTypeAtLocation(predicate)).at(0);
   const guarded = signature && checker.getTypePredicateOfSignature(signature)?.type;
   if (!guarded) return NEITHER;
-  return outcome ? BOTH & ~admittedBy(analysis, guarded) : spelledBy(guarded);
+  if (!outcome) return spelledBy(guarded);
+  // `<T>(value: T | undefined) => value is T` takes out what it lists, and leaves the rest in `T`.
+  const isWhole = ({ path }: Place): boolean => path.length === 0;
+  const kept = placesIn(analysis, guarded).find(isWhole);
+  const tested = parameterTypes(analysis, signature, 1).flatMap((it) => placesIn(analysis, it));
+  const given = tested.find((it) => isWhole(it) && it.parameter === kept?.parameter);
+  return kept && given ? given.beside | kept.without : BOTH & ~admittedBy(analysis, guarded);
 }
 
 /** What is ruled out at every `return` that can give `outcome`. */

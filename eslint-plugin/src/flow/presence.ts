@@ -47,7 +47,7 @@ export function readOf(analysis: Analysis, use: ts.Expression): Read | undefined
   const { key, test } = parts;
   if (item && !entry && test === undefined) {
     const isEnd = !key || key.getText() === '0' || isLastIndex(key);
-    return isEnd ? { node, collection, absent } : undefined;
+    if (isEnd) return { node, collection, absent };
   }
   const spelling =
     key &&
@@ -91,7 +91,9 @@ export function byPresence(
     isProved = is(lengthProvedBy(test, outcome), `${read.collection}.length`);
   } else {
     const [collection, key] = (outcome && operandsOfKeyTest(test, read)) || [];
-    isProved = is(collection, read.collection) && is(key, read.key);
+    isProved =
+      (is(collection, read.collection) && is(key, read.key)) ||
+      isInBounds(analysis, test, outcome, read);
   }
   return isProved && !mayBeEmptied(analysis, test, read) ? read.absent : NEITHER;
 }
@@ -138,6 +140,28 @@ function operandsOfKeyTest(
   if (name === 'hasOwn') return [...test.arguments];
   const isMethod = name === (read.test ?? 'hasOwnProperty');
   return isMethod ? [receiverOf(test.expression), test.arguments.at(0)] : undefined;
+}
+
+/** `index < list.length`, or `index !== -1` of an index that was searched for in the list. */
+function isInBounds(
+  analysis: Analysis,
+  test: ts.Expression,
+  outcome: boolean,
+  read: Read,
+): boolean {
+  if (!ts.isBinaryExpression(test) || spell(analysis, test.left) !== read.key) return false;
+  const compare = COMPARE.get(test.operatorToken.kind);
+  if (spell(analysis, test.right) === `${read.collection}.length`) {
+    return compare?.(0, 0) === !outcome && compare(1, 0) === !outcome;
+  }
+  const search = resolved(analysis, test.left);
+  const name = ts.isCallExpression(search) ? methodOn(analysis, search, read) : undefined;
+  const bound = Number(test.right.getText());
+  return (
+    /^(find(Last)?Index|indexOf)$/.test(name ?? '') &&
+    bound <= 0 &&
+    compare?.(-1, bound) === !outcome
+  );
 }
 
 const COMPARE = new Map<ts.SyntaxKind, (a: number, b: number) => boolean>([

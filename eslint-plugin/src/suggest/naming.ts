@@ -60,10 +60,13 @@ function valuesDeclaredBy(statement: ts.Statement): ts.Identifier[] {
   if (ts.isFunctionDeclaration(statement) || ts.isClassDeclaration(statement)) {
     return statement.name ? [statement.name] : [];
   }
-  const bindings = ts.isImportDeclaration(statement) && statement.importClause?.namedBindings;
-  if (!bindings) return [];
-  const imported = ts.isNamespaceImport(bindings) ? [bindings] : [...bindings.elements];
-  return imported.filter((it) => !ts.isTypeOnlyImportDeclaration(it)).map(({ name }) => name);
+  const clause = ts.isImportDeclaration(statement) && statement.importClause;
+  if (!clause) return [];
+  const bindings = clause.namedBindings;
+  const named = bindings && ts.isNamedImports(bindings) ? bindings.elements : [bindings];
+  return [clause, ...named].flatMap((it) =>
+    it?.name && !ts.isTypeOnlyImportDeclaration(it) ? it.name : [],
+  );
 }
 
 /** `['fromNullable']` or `['Option', 'fromNullable']`. An Option's own methods are not wanted. */

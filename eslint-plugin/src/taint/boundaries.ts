@@ -3,7 +3,7 @@ import { firstOf, type Analysis } from '../analysis.js';
 import { emptinessOf, returnedBy } from '../flow/emptiness.js';
 import { implementationOf } from '../flow/functions.js';
 import { bare, nameOf, receiverOf, resolved, symbolOf } from '../flow/syntax.js';
-import { BOTH, NULL, admittedBy } from '../types/nullish.js';
+import { NULL, admittedBy } from '../types/nullish.js';
 import { isJavaMap, isMap, isUntyped, promisedType } from '../types/shapes.js';
 import { callSignaturesOf } from '../types/signatures.js';
 import type { Trace } from './trace.js';
@@ -124,7 +124,7 @@ export function assertionBoundary(
   { analysis, assertions, empty }: Trace,
   node: ts.NonNullExpression | ts.AssertionExpression,
 ): Boundary | undefined {
-  if (!assertions || admittedBy(analysis, analysis.checker.getTypeAtLocation(node), BOTH) & empty) {
+  if (!assertions || admittedBy(analysis, analysis.checker.getTypeAtLocation(node)) & empty) {
     return undefined;
   }
   if (!(emptinessOf(analysis, node.expression) & empty)) return undefined;
