@@ -1,7 +1,7 @@
 // What the two rules cost together, beside typescript-eslint's no-unnecessary-condition.
-//   npm run bench:lint [-- folder …]
-// With --reports, what they report in those folders.
-import { resolve } from 'node:path';
+//   npm run bench:lint [-- folder or tsconfig …]
+// With --reports, what they report there.
+import { dirname, resolve } from 'node:path';
 import { performance } from 'node:perf_hooks';
 import { parseArgs } from 'node:util';
 import { Linter } from 'eslint';
@@ -43,21 +43,31 @@ function timed(plugin, clock) {
   return { rules: mapValues(plugin.rules, (rule) => ({ ...rule, create: create(rule) })) };
 }
 
+function projectAt(path) {
+  if (path.endsWith('.json')) {
+    return { folder: dirname(path), ...ts.getParsedCommandLineOfConfigFile(path, {}, ts.sys) };
+  }
+  const fileNames = ts.sys.readDirectory(path, ['.ts'], ['**/*.d.ts']);
+  return { folder: path, fileNames, options: COMPILER_OPTIONS };
+}
+
 /**
  * The compiler works a type out when it is first asked, and bills whichever rule asked. So each
  * measurement has a program of its own: fresh, or with its files type-checked beforehand.
  */
-function measure(folder, rules, isChecked) {
-  const paths = ts.sys.readDirectory(folder, ['.ts'], ['**/*.d.ts']);
-  if (paths.length === 0) throw new Error(`${folder} has no TypeScript sources`);
-  const program = ts.createProgram(paths, COMPILER_OPTIONS);
-  const files = paths.map((path) => program.getSourceFile(path));
+function measure(target, rules, isChecked) {
+  const { folder, fileNames, options } = projectAt(target);
+  const program = ts.createProgram(fileNames, options);
+  const files = fileNames
+    .filter((path) => /(?<!\.d)\.tsx?$/.test(path))
+    .map((path) => program.getSourceFile(path));
+  if (files.length === 0) throw new Error(`${target} has no TypeScript sources`);
   program.getTypeChecker();
   if (isChecked) files.forEach((file) => program.getSemanticDiagnostics(file));
 
   const clock = { milliseconds: 0 };
   const config = {
-    files: ['**/*.ts'],
+    files: ['**/*.ts', '**/*.tsx'],
     plugins: {
       rowsmith: timed(rowsmith, clock),
       '@typescript-eslint': timed(tseslint.plugin, clock),

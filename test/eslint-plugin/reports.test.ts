@@ -90,6 +90,8 @@ export const read = (items: string[], labels: Record<string, string>, key: strin
   (() => { const at = items.indexOf(key); return at === -1 ? O.none : O.some(items[at]); })(),
   (() => { const at = items.indexOf(key); return at === 0 ? O.none : O.some(items[at]); })(), // expect: some-null
   Object.keys(labels).map((name) => O.some(labels[name])),
+  (() => { for (let at = 0; at < items.length; at++) console.log(O.some(items[at])); })(),
+  (() => { for (let at = 0; at < items.length; ) { at++; console.log(O.some(items[at])); } })(), // expect: some-null
   key in labels && O.some(labels[key]),
   Object.hasOwn(labels, 'a') && O.some(labels.a),
 ];`;

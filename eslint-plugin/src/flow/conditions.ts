@@ -127,6 +127,8 @@ function bySignature(analysis: Analysis, predicate: ts.Expression, outcome: bool
     !implementationOf(analysis, predicate)
   )
     return BOTH;
+  const code = implementationOf(analysis, predicate);
+  if (code && isSelfContained(code.body)) return NEITHER;
   const { checker } = analysis;
   const signature = callSignaturesOf(checker.getTypeAtLocation(predicate)).at(0);
   const guarded = signature && checker.getTypePredicateOfSignature(signature)?.type;
@@ -138,6 +140,12 @@ function bySignature(analysis: Analysis, predicate: ts.Expression, outcome: bool
   const tested = parameterTypes(analysis, signature, 1).flatMap((it) => placesIn(analysis, it));
   const given = tested.find((it) => isWhole(it) && it.parameter === kept?.parameter);
   return kept && given ? given.beside | kept.without : BOTH & ~admittedBy(analysis, guarded);
+}
+
+/** Such a guard can be read in full, and may claim too much: `typeof value === 'object'`. */
+function isSelfContained(node: ts.Node): boolean {
+  if (ts.isCallExpression(node) && node.expression.getText() !== 'Array.isArray') return false;
+  return !ts.forEachChild(node, (child) => !isSelfContained(child));
 }
 
 /** What is ruled out at every `return` that can give `outcome`. */
@@ -225,7 +233,10 @@ export function dereferences(
 ): boolean {
   const node = bare(expression);
   const inside = (part: ts.Expression): boolean => dereferences(analysis, part, reference);
-  if (ts.isBinaryExpression(node)) return inside(node.left);
+  if (ts.isBinaryExpression(node)) {
+    const isKeyTest = node.operatorToken.kind === SyntaxKind.InKeyword;
+    return inside(node.left) || (isKeyTest && isReferenceTo(analysis, node.right, reference));
+  }
   if (ts.isTypeOfExpression(node) || ts.isAwaitExpression(node)) return inside(node.expression);
   if (ts.isCallExpression(node)) return inside(node.expression) || node.arguments.some(inside);
   if (!isAccess(node)) return false;

@@ -2,7 +2,6 @@ import ts from 'typescript';
 import type { Analysis } from '../analysis.js';
 import { NEITHER, UNDEFINED, admittedBy, spelledBy, type Nullish } from '../types/nullish.js';
 import { typeArgumentsOf } from '../types/shapes.js';
-import { isAssignment } from './mentions.js';
 import { spell, type Reference } from './reference.js';
 import { contains, isAccess, isLastIndex, nameOf, receiverOf, resolved } from './syntax.js';
 
@@ -193,9 +192,7 @@ function mayBeEmptied(analysis: Analysis, proof: ts.Node, read: Read): boolean {
   const changes = (it: ts.Node): boolean => {
     if (ts.isCallExpression(it))
       return /^(pop|shift|splice|delete|clear)$/.test(methodOn(analysis, it, read) ?? '');
-    const target = ts.isDeleteExpression(it)
-      ? receiverOf(it.expression)
-      : isAssignment(it) && it.left;
+    const target = targetOf(it);
     const spelling = target ? spell(analysis, target) : undefined;
     return spelling !== undefined && [collection, `${collection}.length`, key].includes(spelling);
   };
@@ -214,6 +211,18 @@ function mayBeEmptied(analysis: Analysis, proof: ts.Node, read: Read): boolean {
     it.pos < to &&
     ((it.end <= to && changes(it)) || !!ts.forEachChild(it, search));
   return search(scope);
+}
+
+/** What the node assigns to or deletes from. A `for` loop tests its index again after each step. */
+function targetOf(node: ts.Node): ts.Expression | undefined {
+  if (ts.isForStatement(node.parent)) return undefined;
+  if (ts.isDeleteExpression(node)) return receiverOf(node.expression);
+  if (ts.isPostfixUnaryExpression(node)) return node.operand;
+  if (!ts.isBinaryExpression(node)) return undefined;
+  const { kind } = node.operatorToken;
+  return kind >= SyntaxKind.FirstAssignment && kind <= SyntaxKind.LastAssignment
+    ? node.left
+    : undefined;
 }
 
 function methodOn(analysis: Analysis, call: ts.CallExpression, read: Read): string | undefined {

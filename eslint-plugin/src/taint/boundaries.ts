@@ -98,7 +98,12 @@ function isBodyReader(declaration: ts.Declaration): boolean {
 }
 
 function isTaggedInterop(declaration: ts.Declaration): boolean {
-  return ts.getJSDocTags(declaration).some((tag) => tag.tagName.text === 'interop');
+  // The compiler attaches no JSDoc to a member that shares its line with the one before.
+  const comments = declaration.getFullText().slice(0, declaration.getLeadingTriviaWidth());
+  return (
+    /\/\*\* *@interop\b/.test(comments) ||
+    ts.getJSDocTags(declaration).some((tag) => tag.tagName.text === 'interop')
+  );
 }
 
 export function castBoundary(trace: Trace, cast: ts.AssertionExpression): Boundary | undefined {
