@@ -89,8 +89,10 @@ const typeOfStatic = remembered(undefined, (analysis, symbol: ts.Symbol): ts.Typ
     if (!value || !(ts.isObjectLiteralExpression(value) || ts.isIdentifier(value)))
       return undefined;
   }
+  // A union may be narrower where it is used. One that is written as such need not be worked out.
+  const written = ts.isVariableDeclaration(declaration) && declaration.type;
+  if (written && ts.isUnionTypeNode(written)) return undefined;
   const type = analysis.checker.getTypeOfSymbol(symbol);
-  // A union may be narrower where it is used.
   return type.isUnion() ? undefined : type;
 });
 

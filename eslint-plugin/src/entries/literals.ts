@@ -18,7 +18,7 @@ const AS_WRITTEN: Inlet = {
 
 /** `{ kind: 'some', value }`, where an Option is expected. */
 export function literalEntries(analysis: Analysis, step: ts.ObjectLiteralExpression): Entry[] {
-  const isCandidate = analysis.optionTypes.length > 0 || step.properties.some(couldBeTag);
+  const isCandidate = analysis.optionTypes.length > 0 || couldBeSome(step);
   const option = isCandidate ? optionExpected(analysis, step) : undefined;
   const input = option && firstOf(step.properties, (property) => payloadIn(property, option.field));
   if (!input) return [];
@@ -26,13 +26,14 @@ export function literalEntries(analysis: Analysis, step: ts.ObjectLiteralExpress
   return [{ form: 'literal', step, callee: undefined, option, inlet: AS_WRITTEN, input, type }];
 }
 
-function couldBeTag(property: ts.ObjectLiteralElementLike): boolean {
-  if (!ts.isPropertyAssignment(property)) return false;
-  const value = bare(property.initializer);
-  const isBoolean =
-    value.kind === ts.SyntaxKind.TrueKeyword || value.kind === ts.SyntaxKind.FalseKeyword;
-  if (isBoolean) return property.parent.properties.length === 2;
-  return SOME_TAG.test(keyText(value) ?? nameOf(value) ?? '');
+/** By syntax, since working out what is expected of every literal would check the whole file. */
+function couldBeSome({ properties }: ts.ObjectLiteralExpression): boolean {
+  const values = properties.filter(ts.isPropertyAssignment).map((it) => bare(it.initializer));
+  const booleans = values.filter(
+    ({ kind }) => kind === ts.SyntaxKind.TrueKeyword || kind === ts.SyntaxKind.FalseKeyword,
+  );
+  if (properties.length === 2 && booleans.length === 1) return true;
+  return values.some((value) => SOME_TAG.test(keyText(value) ?? nameOf(value) ?? ''));
 }
 
 function optionExpected(analysis: Analysis, literal: ts.Expression): OptionType | undefined {

@@ -143,7 +143,18 @@ function findOption(analysis: Analysis, type: ts.Type, depth: number): Found | u
   });
 }
 
+const isOtherThenable = remembered(false, (analysis, generic: ts.Type): boolean => {
+  const isOwnClass =
+    typeParametersOf(generic).length > 0 && generic.getSymbol()?.name !== 'Promise';
+  const promised = isOwnClass && promisedType(analysis, generic);
+  return !!promised && !optionType(analysis, promised);
+});
+
 function outputsOf(analysis: Analysis, type: ts.Type): readonly Part[] {
+  // Awaiting each of an ORM's query types is slow, so their generic type is asked first.
+  const isOption = (it: ts.Type): boolean => optionType(analysis, it) !== undefined;
+  if (isOtherThenable(analysis, genericOf(type)) && !typeArgumentsOf(analysis, type).some(isOption))
+    return [];
   const promised = promisedType(analysis, type);
   if (promised) return [[[], promised]];
   if (!(type.flags & ts.TypeFlags.Object)) return [];
