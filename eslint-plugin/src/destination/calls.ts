@@ -103,7 +103,7 @@ class SignatureFlow {
     if (!type) return true;
     const places = placesIn(search.analysis, type).filter(({ path }) => startsWith(route, path));
     const place = places.find(({ path }) => isSameCase(route, path)) ?? places.at(0);
-    if (!place) return !allowsFor(search, type, route) && !this.#isValidatedAs(type);
+    if (!place) return !allowsFor(search, type, route) && !this.#takesAnything(type);
     const rest = route.slice(place.path.length);
     if (rest.length === 0 && place.beside & search.empty) return false;
     if (rest.length === 0 && this.#canRead(place.parameter)) return true;
@@ -224,8 +224,11 @@ class SignatureFlow {
     return checker.getApparentType(bound).getProperties().length > 0;
   }
 
-  #isValidatedAs(type: ts.Type): boolean {
-    const { callee } = this.#use;
+  /** An `any` says nothing, except on a test, or on `JSON.stringify` of JSON that was never typed. */
+  #takesAnything(type: ts.Type): boolean {
+    const { callee, calls } = this.#use;
+    const value = callee.getText() === 'JSON.stringify' ? calls.at(0)?.arguments?.at(0) : undefined;
+    if (value) return isUntyped(this.#search.analysis.checker.getTypeAtLocation(value));
     const name = ts.isExpression(callee) ? nameOf(callee) : undefined;
     const isTest = isVerdict(this.#declared.getReturnType()) || VALIDATES.test(name ?? '');
     return isTest && (type.flags & ts.TypeFlags.Any) !== 0;

@@ -37,8 +37,8 @@ function byType(
 ): Finding | undefined {
   if (!held) return undefined;
   const type = knownType(analysis, entry);
-  const data = { empty: describeNullish(held), type: analysis.checker.typeToString(type) };
-  if (!isUntyped(type)) return { messageId: 'nullable', data };
+  const data = { empty: describeNullish(held), type };
+  if (type !== 'any' && type !== 'unknown') return { messageId: 'nullable', data };
   if (untyped === 'all') return { messageId: 'untyped', data };
   return firstOf([NULL, UNDEFINED], (empty) => {
     const boundary = held & empty ? originOf(analysis, entry, { empty, boundaries }) : undefined;
@@ -67,15 +67,12 @@ function byAssertion(
   });
 }
 
-/** What is known of the value. A cast to `any` hides nothing, and a test of an `unknown` may add nothing. */
-function knownType(analysis: Analysis, { input, inlet, type }: Entry): ts.Type {
-  const { checker } = analysis;
-  const own =
-    input && isDirect(inlet) && isUntyped(type) ? checker.getTypeAtLocation(bare(input)) : type;
-  // `value !== undefined` narrows an `unknown` to `{} | null`.
-  return /^{} \| (null|undefined)$/.test(checker.typeToString(own))
-    ? checker.getUnknownType()
-    : own;
+/** The name of what is known of the value. A cast to `any` hides nothing. */
+function knownType({ checker }: Analysis, { input, inlet, type }: Entry): string {
+  const isCast = input && isDirect(inlet) && isUntyped(type);
+  const name = checker.typeToString(isCast ? checker.getTypeAtLocation(bare(input)) : type);
+  // `value !== undefined` narrows an `unknown` to `{} | null`, which says no more.
+  return /^{} \| (null|undefined)$/.test(name) ? 'unknown' : name;
 }
 
 /** Inside the Option's own class, `new Optional(null, false)` is how a None is made. */
