@@ -4,7 +4,7 @@ import { adaptedConverter } from './adapted/converter.js';
 import { leafConverter, structConverter, type Kit } from './compose.js';
 import { ArrayConverter } from './containers/array.js';
 import { MapConverter, RecordConverter } from './containers/map.js';
-import { oneofWrapper } from './containers/oneof.js';
+import { oneofConverter } from './containers/oneof.js';
 import { optionConverter } from './containers/option.js';
 import { setConverter } from './containers/set.js';
 import { TupleConverter } from './containers/tuple.js';
@@ -65,7 +65,7 @@ export const withFlatUnions: Kit = (shape, compose) =>
 /** Unions with a member whose tag is `undefined`. */
 export const withOneofs: Kit = (shape, compose) =>
   shape.kind === 'option' && shape.unsetTag !== undefined
-    ? optionConverter(compose(shape.of), oneofWrapper(shape.unsetTag))
+    ? oneofConverter(compose(shape.of), shape.unsetTag)
     : undefined;
 
 /** `Buffer`, typed arrays, number keys, and tuples whose length is not fixed. */

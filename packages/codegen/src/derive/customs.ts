@@ -117,7 +117,7 @@ export function exportOf(deriver: Deriver, { symbol, declaration }: Custom): Exp
   if (found) return found;
   const message = `${symbol.name} has @encoder, but its file does not export it.`;
   const remedy = 'Declare it at the top level of the file, with export.';
-  const fixes = (): Fix[] => addExport(declaration.parent.parent);
+  const fixes = (): Fix[] => addExport(declaration);
   deriver.context.problems.push(
     problemAt(locateNode(declaration.name), { message, remedy, fixes }),
   );

@@ -1,13 +1,19 @@
 import { describeValue } from '#errors';
+import type { Converter } from '../converter.js';
 import { Fault, expected } from '../fault.js';
 import { isRecord, setOwn } from '../objects.js';
-import type { Wrapper } from './wrapping.js';
+import { NullableConverter } from './nullable.js';
+import { wrapping, type Wrapper } from './wrapping.js';
+
+/** Stored as an Option is. Unlike one, it is its own JSON, so `parse` has nothing to confuse. */
+export function oneofConverter(inner: Converter, tag: string): Converter {
+  return wrapping(new NullableConverter(inner, 'undefined'), oneofWrapper(tag));
+}
 
 /** Between a union that has the member `{ [tag]: undefined }`, and its other members or nothing. */
-export function oneofWrapper(tag: string): Wrapper {
+function oneofWrapper(tag: string): Wrapper {
   return {
     isWrapped: isRecord,
-    isOwnJson: true,
     wrap(member) {
       if (member !== undefined) return member;
       const unset = {};

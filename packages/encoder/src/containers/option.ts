@@ -11,13 +11,13 @@ export function optionConverter(inner: Converter, wrapper = OPTION_WRAPPER): Con
   const converter = wrapping(new NullableConverter(inner, 'undefined'), wrapper);
   return {
     ...converter,
-    toJson: (value) => checkUnlike(converter.toJson(value), wrapper),
+    toJson: (value) => checkUnlike(converter.toJson(value), wrapper.isWrapped),
   };
 }
 
 /** `parse` takes an Option as well as its JSON, so the one must not look like the other. */
-export function checkUnlike<T>(json: T, { isWrapped, isOwnJson }: Wrapper): T {
-  if (json === null || isOwnJson || !isWrapped(json)) return json;
+export function checkUnlike<T>(json: T, isOwnForm: Wrapper['isWrapped']): T {
+  if (json === null || !isOwnForm(json)) return json;
   throw fault(
     'invalid_value',
     'its JSON would be taken for an Option itself; give what it holds another tag',

@@ -9,8 +9,6 @@ export interface Wrapper {
   readonly unwrap: (value: unknown) => unknown;
   /** `parse` takes a value in its own form as well as in JSON's. */
   readonly isWrapped: (input: unknown) => boolean;
-  /** Set where the two forms are one, as for a oneof. */
-  readonly isOwnJson?: boolean;
   /** Where `isWrapped` could only guess: checks the guess against what `parse` made of the input. */
   readonly confirm?: (input: unknown, parsed: unknown) => void;
 }

@@ -81,13 +81,12 @@ function* nullableSteps({ of, empty }: NullableShape, value: unknown, walk: Json
 }
 
 function* optionSteps(shape: OptionShape, value: unknown, walk: JsonWalk): Steps {
-  const wrapper = wrapperOf(shape);
-  const { wrap, unwrap, isWrapped } = wrapper;
+  const { wrap, unwrap, isWrapped } = wrapperOf(shape);
   const held =
     walk.direction === 'toJson' || (!walk.isStored && isWrapped(value)) ? unwrap(value) : value;
   const result =
     held === null || held === undefined ? null : yield { shape: shape.of, value: held };
-  return walk.direction === 'toJson' ? checkUnlike(result, wrapper) : wrap(result ?? undefined);
+  return walk.direction === 'toJson' ? checkUnlike(result, isWrapped) : wrap(result ?? undefined);
 }
 
 function* listSteps(

@@ -1,6 +1,7 @@
 // Fixes that export a declaration, or add one.
 import { ts } from 'ts-morph';
 import type { Fix } from '../../problem.js';
+import { hasModifier } from '../classes/members.js';
 import { isUneditable } from '../site.js';
 import { insert, newlineOf } from './edits.js';
 
@@ -22,7 +23,7 @@ function nameOf(statement: ts.Node): string | undefined {
 }
 
 function isExported(statement: ts.Node): boolean {
-  return (ts.getCombinedModifierFlags(statement as ts.Declaration) & ts.ModifierFlags.Export) !== 0;
+  return hasModifier(statement as ts.Declaration, ts.ModifierFlags.Export);
 }
 
 interface CustomSource {
