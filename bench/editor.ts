@@ -6,6 +6,7 @@ import { setTimeout } from 'node:timers/promises';
 import { Linter, type Rule } from 'eslint';
 import rowsmith from 'rowsmith/eslint-plugin';
 import tseslint from 'typescript-eslint';
+import { median } from './race.js';
 
 const ROUNDS = Number(process.env.ROUNDS ?? 5);
 const EDITS_A_ROUND = 3;
@@ -163,10 +164,6 @@ const ONE_FILE: Subject = {
   },
   edits: FHIR.edits.map((edit) => ({ ...edit, file: 'models.ts' })),
 };
-
-function median(values: number[]): number {
-  return values.toSorted((a, b) => a - b)[values.length >> 1];
-}
 
 function millis(run: () => unknown): number {
   const start = performance.now();

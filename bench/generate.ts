@@ -1,6 +1,7 @@
 // Times `rowsmith generate` against `tsc --noEmit`, on a project of three FHIR types.
 import { execFileSync } from 'node:child_process';
 import { copyFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { median } from './race.js';
 
 const FOLDER = '.scratch/fhir';
 const ROUNDS = 7;
@@ -9,10 +10,6 @@ function seconds(script: string, ...args: string[]): number {
   const start = performance.now();
   execFileSync(process.execPath, [script, ...args, '-p', FOLDER]);
   return (performance.now() - start) / 1000;
-}
-
-function median(values: number[]): number {
-  return values.toSorted((a, b) => a - b)[values.length >> 1];
 }
 
 rmSync(FOLDER, { recursive: true, force: true });

@@ -1,8 +1,8 @@
 import ts from 'typescript';
 import type { Analysis } from '../analysis.js';
 import { callsBehind } from '../flow/functions.js';
-import { bare, keyText } from '../flow/syntax.js';
-import { NEITHER, spelledBy, type Nullish } from '../types/nullish.js';
+import { bare, initializerOf, keyText } from '../flow/syntax.js';
+import { NEITHER, isAlwaysEmpty, spelledBy, type Nullish } from '../types/nullish.js';
 import { placesIn } from '../types/places.js';
 import { isTypeParameter, membersOf } from '../types/shapes.js';
 import {
@@ -105,8 +105,10 @@ export function argumentTypes(
   count?: number,
 ): ts.Type[] {
   const types = parameterTypes(analysis, signature, count);
-  const declared = signature.parameters.map((it) => analysis.checker.getTypeOfSymbol(it));
-  return types.length === 0 ? declared.filter(isTypeParameter) : types;
+  if (types.length > 0) return types;
+  return signature.parameters
+    .map((it) => analysis.checker.getTypeOfSymbol(it))
+    .filter(isTypeParameter);
 }
 
 /** The callbacks in an argument such as `{ onNone, onSome }`. */
@@ -117,18 +119,15 @@ function casesIn({ checker }: Analysis, type: ts.Type, argument: ts.Expression):
     .flatMap((member) => member.getProperties())
     .flatMap((property) => {
       const own = literal.properties.find(({ name }) => name && keyText(name) === property.name);
-      return own ? { type: checker.getTypeOfSymbol(property), node: initializerOf(own) } : [];
+      return own
+        ? { type: checker.getTypeOfSymbol(property), node: initializerOf(own) ?? own }
+        : [];
     });
-}
-
-function initializerOf(property: ts.ObjectLiteralElementLike): ts.Node {
-  if (ts.isPropertyAssignment(property)) return property.initializer;
-  return ts.isShorthandPropertyAssignment(property) ? property.name : property;
 }
 
 /** The empty value that a default such as `null` or `() => undefined` always gives. */
 export function emptyGivenBy({ checker }: Analysis, node: ts.Node): Nullish {
   const type = checker.getTypeAtLocation(node);
   const given = callSignaturesOf(type).at(0)?.getReturnType() ?? type;
-  return membersOf(given).every(spelledBy) ? spelledBy(given) : NEITHER;
+  return isAlwaysEmpty(given) ? spelledBy(given) : NEITHER;
 }

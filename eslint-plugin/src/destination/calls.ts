@@ -1,7 +1,12 @@
 import ts from 'typescript';
 import { ruledOutBy } from '../flow/conditions.js';
 import { isPipeStage } from '../flow/filters.js';
-import { implementationOf, isImplementation, type Implementation } from '../flow/functions.js';
+import {
+  implementationOf,
+  isImplementation,
+  parametersOf,
+  type Implementation,
+} from '../flow/functions.js';
 import { isConstant, nameOf } from '../flow/syntax.js';
 import { NEITHER, spelledBy, unionOf } from '../types/nullish.js';
 import { eventualOption } from '../types/option-type.js';
@@ -20,6 +25,13 @@ import {
 import { allowsFor, isDeclaredNullable } from './declared.js';
 import type { Route, Search } from './search.js';
 import { isSeenUnderName } from './uses.js';
+
+/** A callback that gets the null, at `route` in argument number `position` of `count`. */
+interface Taker extends Argument {
+  readonly position: number;
+  readonly count: number;
+  readonly route: Route;
+}
 
 /** Validators that take `any`, where `unknown` would have said that they expect anything. */
 const VALIDATES = /^(safeParse|validate|assert)/;
@@ -72,7 +84,7 @@ function isSeenInCode(
   position: number,
   route: Route,
 ): boolean {
-  const parameters = code.parameters.filter(({ name }) => name.getText() !== 'this');
+  const parameters = parametersOf(code);
   if (parameters.slice(0, position + 1).some((it) => it.dotDotDotToken)) return true;
   const parameter = parameters.at(position);
   const frames = new Map(search.frames).set(code, onward);
@@ -109,8 +121,10 @@ class SignatureFlow {
     if (rest.length === 0 && this.#canRead(place.parameter)) return true;
     if (filledIn && this.#isStored(place, type)) return !allowsFor(search, filledIn, route);
 
-    const takers = this.#arguments.filter((input) => this.#handedTo(input, place, rest));
-    if (takers.some((taker) => this.#isSeenByCallback(taker, place, rest))) return true;
+    const takers = this.#arguments.flatMap(
+      (argument) => this.#asTaker(argument, place, rest) ?? [],
+    );
+    if (takers.some((taker) => this.#isSeenByCallback(taker))) return true;
     if (rest.length === 0 && takers.some((taker) => this.#filtersOut(taker))) return false;
     return this.#isSeenInResult(place, rest, takers.length > 0);
   }
@@ -124,12 +138,8 @@ class SignatureFlow {
   }
 
   /** In `(item, index, items) => …`, the item is the use that matters. */
-  #handedTo(
-    { type }: Argument,
-    place: Place,
-    rest: Route,
-  ): { position: number; count: number; route: Route } | undefined {
-    const callback = callSignaturesOf(type).at(0);
+  #asTaker(argument: Argument, place: Place, rest: Route): Taker | undefined {
+    const callback = callSignaturesOf(argument.type).at(0);
     const types = callback ? argumentTypes(this.#search.analysis, callback) : [];
     // fp-ts's `filter` gives a function of `B extends A`, and its predicate takes an `A`.
     const bound = boundOf(this.#search.analysis, place.parameter);
@@ -140,6 +150,7 @@ class SignatureFlow {
     const carrier = carriers.find((it) => it);
     return (
       carrier && {
+        ...argument,
         position: carriers.indexOf(carrier),
         count: types.length,
         route: [...carrier.path, ...rest],
@@ -147,13 +158,11 @@ class SignatureFlow {
     );
   }
 
-  #isSeenByCallback(input: Argument, place: Place, rest: Route): boolean {
-    const handed = this.#handedTo(input, place, rest);
-    if (!handed) return true;
-    const use = handedOn(this.#search.analysis, input.node, handed.count, (route) =>
-      this.isSeen(input.type, [RESULT, ...route]),
+  #isSeenByCallback({ type, node, position, count, route }: Taker): boolean {
+    const use = handedOn(this.#search.analysis, node, count, (at) =>
+      this.isSeen(type, [RESULT, ...at]),
     );
-    return isSeenBy(this.#search, use, handed.position, handed.route);
+    return isSeenBy(this.#search, use, position, route);
   }
 
   #filtersOut({ type, node }: Argument): boolean {

@@ -1,5 +1,6 @@
 // Finds the encoders that use a file's types, in the program that typed linting has built already.
 import ts from 'typescript';
+import { symbolAt } from '../flow/syntax.js';
 import { ENCODER_TAG, maySelect, type Selector } from './signs.js';
 
 /** Top-level statements, and for each the others that name it. */
@@ -101,11 +102,7 @@ function statementOf(node: ts.Node): ts.Node {
 function namedBy(checker: ts.TypeChecker, statement: ts.Node): ts.Declaration[] {
   const found: ts.Declaration[] = [];
   const add = (node: ts.Node): void => {
-    const symbol = ts.isShorthandPropertyAssignment(node.parent)
-      ? checker.getShorthandAssignmentValueSymbol(node.parent)
-      : checker.getSymbolAtLocation(node);
-    const target =
-      symbol && symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+    const target = symbolAt(checker, node);
     // In `models.Address`, the module only leads to the name.
     const { parent } = node;
     const isQualifier = ts.isQualifiedName(parent)
@@ -120,7 +117,7 @@ function namedBy(checker: ts.TypeChecker, statement: ts.Node): ts.Declaration[] 
       if (!isDeclaredName(node)) add(node);
     } else if (ts.isExportDeclaration(node) && !node.exportClause && node.moduleSpecifier) {
       add(node.moduleSpecifier);
-    } else if (!isImplementation(node)) {
+    } else if (!isTypedBody(node)) {
       ts.forEachChild(node, visit);
     }
   };
@@ -140,7 +137,7 @@ function isDeclaredName(name: ts.Identifier): boolean {
 }
 
 /** A function's body from which no type is inferred. */
-function isImplementation(node: ts.Node): boolean {
+function isTypedBody(node: ts.Node): boolean {
   const { parent } = node;
   return (
     ts.isBlock(node) &&

@@ -1,6 +1,6 @@
 import ts from 'typescript';
 import { firstOf, type Analysis } from '../analysis.js';
-import { bare, keyText, nameOf } from '../flow/syntax.js';
+import { bare, initializerOf, keyText, nameOf } from '../flow/syntax.js';
 import { NEITHER } from '../types/nullish.js';
 import { optionType, type OptionType } from '../types/option-type.js';
 import { promisedType } from '../types/shapes.js';
@@ -47,6 +47,5 @@ function payloadIn(
   field: string | undefined,
 ): ts.Expression | undefined {
   if (field === undefined || !property.name || keyText(property.name) !== field) return undefined;
-  if (ts.isShorthandPropertyAssignment(property)) return property.name;
-  return ts.isPropertyAssignment(property) ? property.initializer : undefined;
+  return initializerOf(property);
 }

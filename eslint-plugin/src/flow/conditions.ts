@@ -121,13 +121,8 @@ function byCall(
 }
 
 function bySignature(analysis: Analysis, predicate: ts.Expression, outcome: boolean): Nullish {
-  if (
-    outcome &&
-    FALSE_OF_NULL.test(nameOf(predicate) ?? '') &&
-    !implementationOf(analysis, predicate)
-  )
-    return BOTH;
   const code = implementationOf(analysis, predicate);
+  if (outcome && !code && FALSE_OF_NULL.test(nameOf(predicate) ?? '')) return BOTH;
   if (code && isSelfContained(code.body)) return NEITHER;
   const { checker } = analysis;
   const signature = callSignaturesOf(checker.getTypeAtLocation(predicate)).at(0);

@@ -39,6 +39,11 @@ export function callsBehind(analysis: Analysis, step: ts.Expression): ts.CallExp
   return calls;
 }
 
+/** The parameters that take arguments, which a `this` parameter does not. */
+export function parametersOf(code: ts.SignatureDeclaration): ts.ParameterDeclaration[] {
+  return code.parameters.filter(({ name }) => name.getText() !== 'this');
+}
+
 export function isAsync(code: Implementation): boolean {
   return (ts.getCombinedModifierFlags(code) & ts.ModifierFlags.Async) !== 0;
 }

@@ -89,17 +89,23 @@ export function receiverOf(callee: ts.Expression): ts.Expression | undefined {
   return isAccess(inner) ? inner.expression : undefined;
 }
 
-export const symbolOf = remembered(
-  undefined,
-  ({ checker }, node: ts.Node): ts.Symbol | undefined => {
-    const { parent } = node;
-    const symbol = ts.isShorthandPropertyAssignment(parent)
-      ? checker.getShorthandAssignmentValueSymbol(parent)
-      : checker.getSymbolAtLocation(node);
-    return symbol && symbol.flags & ts.SymbolFlags.Alias
-      ? checker.getAliasedSymbol(symbol)
-      : symbol;
-  },
+/** The value of `key: value`, or of the shorthand `key`. */
+export function initializerOf(property: ts.ObjectLiteralElementLike): ts.Expression | undefined {
+  if (ts.isShorthandPropertyAssignment(property)) return property.name;
+  return ts.isPropertyAssignment(property) ? property.initializer : undefined;
+}
+
+/** What a name stands for, behind any imports. */
+export function symbolAt(checker: ts.TypeChecker, node: ts.Node): ts.Symbol | undefined {
+  const { parent } = node;
+  const symbol = ts.isShorthandPropertyAssignment(parent)
+    ? checker.getShorthandAssignmentValueSymbol(parent)
+    : checker.getSymbolAtLocation(node);
+  return symbol && symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+}
+
+export const symbolOf = remembered(undefined, ({ checker }, node: ts.Node): ts.Symbol | undefined =>
+  symbolAt(checker, node),
 );
 
 export function declarationOf(analysis: Analysis, node: ts.Node): ts.Declaration | undefined {

@@ -6,8 +6,7 @@ import { survivors } from '../entries/safeguards.js';
 import { implementationOf, returnsOf } from '../flow/functions.js';
 import { isGuardedAt } from '../flow/reaching.js';
 import { bare, isDefaulting, nameOf, resolved } from '../flow/syntax.js';
-import { NULL, UNDEFINED, spelledBy } from '../types/nullish.js';
-import { membersOf } from '../types/shapes.js';
+import { NULL, UNDEFINED, isAlwaysEmpty } from '../types/nullish.js';
 
 /**
  * Whether the null may be meant, so that a None in its place would change what the program says:
@@ -17,7 +16,7 @@ export function isDeliberate(analysis: Analysis, entry: Entry): boolean {
   // Where the type denies null, the author cannot have meant one.
   const sent = emptyInput(analysis, entry);
   if (!sent) return false;
-  if (membersOf(entry.type).every(spelledBy)) return true;
+  if (isAlwaysEmpty(entry.type)) return true;
   if (!(sent & NULL)) return false;
   // The step makes None of undefined, and lets null through.
   if (!(survivors(analysis, entry) & UNDEFINED)) return true;

@@ -30,6 +30,7 @@ export function asSafeMap(analysis: Analysis, entry: Entry): Suggestion | undefi
 
   const method = optionType(analysis, holder) && memberFor(analysis, holder, flatMap(1), option);
   const [callback] = step.arguments;
+  if (!isImplementation(callback) && !ts.isLeftHandSideExpression(callback)) return undefined;
   const results = isImplementation(callback) ? resultsOf(analysis, callback) : [callback];
   const from = results && nameFor(analysis, FROM_NULLABLE, option, results[0]);
   if (method === undefined || !from) return undefined;
@@ -41,8 +42,6 @@ export function asSafeMap(analysis: Analysis, entry: Entry): Suggestion | undefi
       ? surround(result, `(${item}) => ${from.text}(`, `(${item}))`)
       : surround(result, `${from.text}(`, ')'),
   );
-  const isCallable = isImplementation(callback) || ts.isLeftHandSideExpression(callback);
-  if (!isCallable) return undefined;
   return { remedy: from.text, edits: [...from.edits, replace(callee.name, method), ...wrapped] };
 }
 

@@ -1,5 +1,5 @@
 import ts from 'typescript';
-import { implementationOf } from '../flow/functions.js';
+import { implementationOf, parametersOf } from '../flow/functions.js';
 import { mentionsElsewhere, mentionsOf } from '../flow/mentions.js';
 import { dressed, isInProject } from '../flow/syntax.js';
 import { argumentsOf, isInvocation } from '../types/signatures.js';
@@ -18,9 +18,7 @@ const DEEPEST = 4;
 export function argumentValue(trace: Trace, parameter: ts.ParameterDeclaration): Value {
   const code = parameter.parent;
   if (parameter.dotDotDotToken) return CLEAN;
-  const position = code.parameters
-    .filter(({ name }) => name.getText() !== 'this')
-    .indexOf(parameter);
+  const position = parametersOf(code).indexOf(parameter);
   const entered = trace.frames.get(code);
   const calls = entered ? [entered] : callsOf(trace, code);
   return anyOf(calls.map((given) => given.at(position) ?? CLEAN));

@@ -154,7 +154,7 @@ export class GenericCall {
     const given = argumentsOf(this.#call);
     return this.#parameterTypes().some(
       (type, index) =>
-        callSignaturesOf(type).some((callback) => isPredicate(callback)) &&
+        callSignaturesOf(type).some(isPredicate) &&
         (ruledOutBy(analysis, given[index], true, spelling) & empty) !== 0,
     );
   }

@@ -1,7 +1,7 @@
 import ts from 'typescript';
 import { firstOf } from '../analysis.js';
 import { isImplementation } from '../flow/functions.js';
-import { keyText } from '../flow/syntax.js';
+import { initializerOf, keyText } from '../flow/syntax.js';
 import { ITEM } from '../types/path.js';
 import { codeValue } from './calls.js';
 import { valueOf } from './expressions.js';
@@ -35,8 +35,8 @@ export function objectValue(trace: Trace, literal: ts.ObjectLiteralExpression): 
 }
 
 function propertyValue(trace: Trace, property: ts.ObjectLiteralElementLike): Value {
-  if (ts.isPropertyAssignment(property)) return valueOf(trace, property.initializer);
-  if (ts.isShorthandPropertyAssignment(property)) return valueOf(trace, property.name);
+  const initializer = initializerOf(property);
+  if (initializer) return valueOf(trace, initializer);
   return isImplementation(property) ? codeValue(trace, property) : CLEAN;
 }
 

@@ -1,6 +1,6 @@
 import ts from 'typescript';
 import type { Analysis } from '../analysis.js';
-import { isUntyped } from './shapes.js';
+import { isUntyped, membersOf } from './shapes.js';
 
 /** A set of the two empty values, as bits. */
 export type Nullish = number;
@@ -28,6 +28,11 @@ export function spelledBy(type: ts.Type): Nullish {
   if (type.isUnion()) return unionOf(type.types, spelledBy);
   if (type.flags & ts.TypeFlags.Null) return NULL;
   return type.flags & (ts.TypeFlags.Undefined | ts.TypeFlags.Void) ? UNDEFINED : NEITHER;
+}
+
+/** Whether the type has no other values: `null`, `undefined`, or their union. */
+export function isAlwaysEmpty(type: ts.Type): boolean {
+  return membersOf(type).every(spelledBy);
 }
 
 /**

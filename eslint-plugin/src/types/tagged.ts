@@ -1,6 +1,6 @@
 import ts from 'typescript';
 import { firstOf, remembered, type Analysis } from '../analysis.js';
-import { spelledBy } from './nullish.js';
+import { isAlwaysEmpty } from './nullish.js';
 import {
   genericOf,
   isTypeParameter,
@@ -56,7 +56,7 @@ function read(analysis: Analysis, tag: Tag, some: ts.Type, none?: ts.Type): Some
   const keysOf = (type: ts.Type | undefined, isNone: boolean): ts.Symbol[] =>
     (type?.getProperties() ?? [])
       .filter(({ name, flags }) => name !== tag.key && !(flags & ts.SymbolFlags.Method))
-      .filter((it) => !isNone || !membersOf(analysis.checker.getTypeOfSymbol(it)).every(spelledBy));
+      .filter((it) => !isNone || !isAlwaysEmpty(analysis.checker.getTypeOfSymbol(it)));
   const inNone = keysOf(none, true).map(({ name }) => name);
   const own = keysOf(some, false).filter(({ name }) => !inNone.includes(name));
   const field = own.length === 1 ? own[0].name : 'value';
