@@ -15,6 +15,10 @@ const LAYERS = [
   'files',
   'postgres',
   'dataset',
+  'stream',
+  'duckdb',
+  'spark',
+  'engines',
   'cli',
 ];
 

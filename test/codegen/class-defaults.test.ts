@@ -5,7 +5,7 @@ import { connect } from 'rowsmith/dataset';
 import { readRows, writeRows } from 'rowsmith/files';
 import { toZod } from 'rowsmith/zod';
 import { rowTypeOf } from '../../packages/dataset/src/row-type.js';
-import { versionsUpTo } from '../../packages/dataset/src/stream/versions.js';
+import { versionsUpTo } from '../../packages/stream/src/versions.js';
 import { folderWith } from '../support/files.js';
 import { Project } from '../support/project.js';
 

@@ -6,7 +6,7 @@ import { writeRows } from 'rowsmith/files';
 import { Foo } from '../../fixtures/models/classes.js';
 import { FooEncoder as BeanEncoder } from '../../fixtures/models/classes.encoders.js';
 import { FooEncoder } from '../../fixtures/models/shop.encoders.js';
-import { millisOf } from '../../packages/dataset/src/stream/duration.js';
+import { millisOf } from '../../packages/stream/src/duration.js';
 import { rejected, thrown } from '../support/errors.js';
 import { listing } from '../support/files.js';
 import { ROOT, run } from '../support/project.js';

@@ -10,10 +10,10 @@ import { Server, ServerCredentials, status } from '@grpc/grpc-js';
 import { QueryError, RowsmithError } from 'rowsmith';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { loadOptional } from '../../packages/dataset/src/optional.js';
-import { SparkSession, sql } from '../../packages/dataset/src/spark/connect/index.js';
-import * as service from '../../packages/dataset/src/spark/connect/service.js';
-import { parseUrl } from '../../packages/dataset/src/spark/connect/url.js';
-import { loadWire } from '../../packages/dataset/src/spark/connect/wire.js';
+import { SparkSession, sql } from '../../packages/spark/src/connect/index.js';
+import * as service from '../../packages/spark/src/connect/service.js';
+import { parseUrl } from '../../packages/spark/src/connect/url.js';
+import { loadWire } from '../../packages/spark/src/connect/wire.js';
 import { rejected, thrown } from '../support/errors.js';
 import { freePort } from '../support/ports.js';
 import { selfSigned } from './certificate.js';
@@ -184,7 +184,7 @@ describe('tokens', () => {
     const folder = mkdtempSync(join(tmpdir(), 'rowsmith-tls-'));
     onTestFinished(() => rmSync(folder, { recursive: true }));
     writeFileSync(join(folder, 'ca.pem'), keys.cert_chain);
-    const built = new URL('../../packages/dataset/dist/spark/connect/index.js', import.meta.url);
+    const built = new URL('../../packages/spark/dist/connect/index.js', import.meta.url);
     const program = `
       const { SparkSession, sql } = await import(${JSON.stringify(built)});
       const session = await SparkSession.open(${JSON.stringify(url)});

@@ -4,9 +4,9 @@ import { expect, test } from 'vitest';
 import { createEncoder } from '#encoder';
 import { rowEncoder } from 'rowsmith';
 import { Order1Encoder, Order2Encoder } from '../../fixtures/models/carts.encoders.js';
-import { keyCell, keyText } from '../../packages/dataset/src/stream/keys.js';
+import { keyCell, keyText } from '../../packages/stream/src/keys.js';
 import { rowTypeOf } from '../../packages/dataset/src/row-type.js';
-import { stateReader, versionsUpTo } from '../../packages/dataset/src/stream/versions.js';
+import { stateReader, versionsUpTo } from '../../packages/stream/src/versions.js';
 import { randomTypes } from '../support/random-types.js';
 
 const SEED = Number(process.env.SEED ?? 20_240_229);

@@ -4,7 +4,7 @@ import { writeFileSync } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import { rowEncoder } from 'rowsmith';
 import { arrowSchema, fromArrow, toArrow } from 'rowsmith/arrow';
-import { servePartition } from '../../packages/dataset/src/spark/connect/executor-pipe.js';
+import { servePartition } from '../../packages/spark/src/connect/executor-pipe.js';
 
 const text = (value) => toArrow([{ text: value }], rowEncoder('text STRING'));
 

@@ -5,11 +5,7 @@ import { QueryError, parseSchema } from 'rowsmith';
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { connect } from 'rowsmith/dataset';
 import { FooEncoder } from '../../fixtures/models/shop.encoders.js';
-import {
-  SparkSession,
-  pipeThroughNode,
-  sql,
-} from '../../packages/dataset/src/spark/connect/index.js';
+import { SparkSession, pipeThroughNode, sql } from '../../packages/spark/src/connect/index.js';
 import { stallOnce } from '../dataset/jobs.js';
 import { MODULES } from '../dataset/support.js';
 import { rejected } from '../support/errors.js';

@@ -18,7 +18,7 @@ import {
   sql,
   sqlCommand,
   write,
-} from '../../packages/dataset/src/spark/connect/index.js';
+} from '../../packages/spark/src/connect/index.js';
 import { rejected, summary, thrown } from '../support/errors.js';
 import { bundle, isRunning, rowsOf, streamsOf, typeOf } from './spark-support.js';
 

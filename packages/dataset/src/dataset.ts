@@ -71,7 +71,6 @@ export class Dataset<T> implements AsyncIterable<T> {
     };
   }
 
-  /** @internal */
   constructor(session: Session, frame: Frame) {
     this.#session = session;
     this.#frame = frame;

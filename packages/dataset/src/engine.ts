@@ -7,8 +7,6 @@ import type { PostgresPlace } from './places.js';
 import type { RowType } from './row-type.js';
 import type { Dialect } from './sql/dialect.js';
 import type { Step } from './steps/step.js';
-import type { Pipeline, StreamProgress } from './stream/pipeline.js';
-import type { StateStep } from './stream/tracker.js';
 
 export type IfExists = NonNullable<WriteOptions['ifExists']>;
 
@@ -29,7 +27,7 @@ export interface Engine {
   /** `table` is quoted. */
   hasTable(table: string): Promise<boolean>;
   /** Throws if the engine could not run it. */
-  checkStep(step: Step | StateStep): void;
+  checkStep(step: Step): void;
 
   /** Batches with the plan's schema. Leaving the loop cancels the query. */
   run(plan: Plan, signal: AbortSignal): AsyncIterable<Batch>;
@@ -43,13 +41,6 @@ export interface Engine {
   ): Promise<void>;
   /** To append, the plan has the table's columns. */
   writeTable(plan: Plan, table: string, ifExists: IfExists, signal: AbortSignal): Promise<void>;
-
-  /** The full name of a stream's source, sink or checkpoint. */
-  streamPath(path: string): string;
-  /** Throws if the engine could not read a stream from there. */
-  checkSource(path: string, options: ReadOptions): Promise<void>;
-  /** Reports once the job has started, and then as batches are committed. The signal ends it. */
-  runStream(pipeline: Pipeline, signal: AbortSignal): AsyncGenerator<StreamProgress, void>;
 
   close(): Promise<void>;
 }

@@ -8,17 +8,17 @@ export interface ActionOptions {
 }
 
 /** An engine, for as long as it is open. */
-export class Session {
-  readonly #engine: Engine;
+export class Session<E extends Engine = Engine> {
+  readonly #engine: E;
   readonly #running = new Set<AbortController>();
   readonly #jobs = new Set<() => Promise<unknown>>();
   #closing: Promise<void> | undefined;
 
-  constructor(engine: Engine) {
+  constructor(engine: E) {
     this.#engine = engine;
   }
 
-  get engine(): Engine {
+  get engine(): E {
     if (this.#closing) throw closed();
     return this.#engine;
   }
@@ -26,7 +26,7 @@ export class Session {
   /** Runs `action` with a signal that also fires when the database is closed. */
   async *stream<T>(
     given: AbortSignal | undefined,
-    action: (engine: Engine, signal: AbortSignal) => AsyncIterable<T>,
+    action: (engine: E, signal: AbortSignal) => AsyncIterable<T>,
   ): AsyncGenerator<T> {
     const { engine } = this;
     given?.throwIfAborted();
@@ -54,7 +54,7 @@ export class Session {
 
   async perform<T>(
     given: AbortSignal | undefined,
-    action: (engine: Engine, signal: AbortSignal) => Promise<T>,
+    action: (engine: E, signal: AbortSignal) => Promise<T>,
   ): Promise<T> {
     // Not yielded: work that is done has not been cancelled, whenever the signal fires.
     let result: T | undefined;
@@ -69,7 +69,7 @@ export class Session {
   /** `perform`, for a write. Before the engine closes, it gets to finish its commit or to clean up. */
   async write(
     given: AbortSignal | undefined,
-    action: (engine: Engine, signal: AbortSignal) => Promise<void>,
+    action: (engine: E, signal: AbortSignal) => Promise<void>,
   ): Promise<void> {
     const writing = this.perform(given, action);
     await writing.finally(this.beforeClose(() => writing.catch(() => undefined)));

@@ -1,0 +1,134 @@
+import { decimal, itemName, type Dialect, type Node } from '#dataset';
+import { SchemaError, describeValue } from '#errors';
+import { formatType, isText, type DataType, type DecimalType, type StructType } from '#schema';
+
+const TYPE_NAMES: Partial<Record<DataType['kind'], string>> = {
+  void: '"NULL"',
+  string: 'VARCHAR',
+  char: 'VARCHAR',
+  varchar: 'VARCHAR',
+  binary: 'BLOB',
+  timestamp: 'TIMESTAMPTZ',
+  timestamp_ntz: 'TIMESTAMP',
+};
+
+function quote(name: string): string {
+  if (name !== '' && !name.includes('\0')) return `"${name.replaceAll('"', '""')}"`;
+  throw new SchemaError(`DuckDB cannot hold the name ${describeValue(name)}`, [
+    {
+      code: 'unsupported_type',
+      path: [name],
+      message: 'a name there is not empty, and has no NUL',
+    },
+  ]);
+}
+
+function checkNames({ fields }: StructType): void {
+  const names = fields.map(({ name }) => name.toLowerCase());
+  const twin = fields.find((_, at) => names.indexOf(names[at]) !== at);
+  if (!twin) return;
+  const message =
+    'another field of its struct differs from it only in case; rename one with @column';
+  throw new SchemaError('DuckDB cannot hold the type', [
+    { code: 'ambiguous_column', path: [twin.name], message },
+  ]);
+}
+
+function typeName(type: DataType): string {
+  switch (type.kind) {
+    case 'array':
+      return `${typeName(type.elementType)}[]`;
+    case 'map':
+      return `MAP(${typeName(type.keyType)}, ${typeName(type.valueType)})`;
+    case 'struct': {
+      checkNames(type);
+      const fields = type.fields.map((field) => `${quote(field.name)} ${typeName(field.type)}`);
+      return fields.length > 0 ? `STRUCT(${fields.join(', ')})` : 'STRUCT';
+    }
+    default:
+      return TYPE_NAMES[type.kind] ?? formatType(type);
+  }
+}
+
+function cast(sql: string, type: DataType): string {
+  return `CAST(${sql} AS ${typeName(type)})`;
+}
+
+/** DuckDB would keep to 18 digits where both operands do. */
+function wide(sql: string, type: DataType): string {
+  return cast(sql, decimal(38, (type as DecimalType).scale));
+}
+
+/** DuckDB divides decimals as doubles, so this divides their digits, and rounds half up as Spark does. */
+function quotient(
+  a: string,
+  b: string,
+  scaleOfA: number,
+  scaleOfB: number,
+  type: DecimalType,
+): string {
+  const digits = (sql: string, zeros: number): string =>
+    `CAST(replace(CAST(${sql} AS VARCHAR), '.', '') || '${'0'.repeat(Math.max(zeros, 0))}' AS HUGEINT)`;
+  const shift = type.scale - scaleOfA + scaleOfB;
+  const pair = `[struct_pack(n := ${digits(a, shift)}, d := ${digits(b, -shift)})]`;
+  const rest = 'abs(q.n % q.d)';
+  const carry = `CASE WHEN ${rest} >= abs(q.d) - ${rest} THEN sign(q.n) * sign(q.d) ELSE 0 END`;
+  const unscaled = `list_transform(${pair}, lambda q: q.n // q.d + ${carry})[1]`;
+  const unit = cast(`'1e-${type.scale}'`, decimal(38, type.scale));
+  return cast(`${cast(unscaled, decimal(38, 0))} * ${unit}`, type);
+}
+
+function decimalExpression(
+  { op, args: nodes }: Node,
+  [a, b]: readonly string[],
+  type: DecimalType,
+): string | undefined {
+  const scales = nodes.map((node) => (node.type as DecimalType).scale);
+  if (op === '/') return quotient(a, b, scales[0], scales[1], type);
+  if (op === 'avg') return quotient(`sum(${a})`, `count(${a})`, scales[0], 0, type);
+  if (op !== '+' && op !== '-' && op !== '*') return undefined;
+  return cast(`${wide(a, nodes[0].type)} ${op} ${wide(b, nodes[1].type)}`, type);
+}
+
+function expression(node: Node, args: readonly string[]): string | undefined {
+  const { type } = node;
+  switch (node.op) {
+    case 'fail':
+      return cast(`error(${args[0]})`, type);
+    case 'array':
+      return cast(`[${args.join(', ')}]`, type);
+    case 'list':
+      return cast(`from_json(${args[0]}, '["VARCHAR"]')`, type);
+    case 'inList':
+      return `(${args[0]} IN (SELECT unnest(${args[1]})))`;
+    case 'struct': {
+      const { fields } = type as StructType;
+      return `struct_pack(${args.map((arg, at) => `${quote(fields[at].name)} := ${arg}`).join(', ')})`;
+    }
+    case 'each':
+      return `list_transform(${args[0]}, lambda ${itemName(node.depth)}: ${args[1]})`;
+    case 'any':
+      return `list_contains(list_transform(${args[0]}, lambda ${itemName(node.depth)}: ${args[1]}), true)`;
+    case 'cast': {
+      // Its direct cast can miss the nearest double.
+      const isRounded = node.args[0].type.kind === 'decimal' && type.kind === 'double';
+      return isRounded ? cast(`CAST(${args[0]} AS VARCHAR)`, type) : undefined;
+    }
+    default:
+      return type.kind === 'decimal' ? decimalExpression(node, args, type) : undefined;
+  }
+}
+
+export const DUCKDB: Dialect = {
+  quote,
+  typeName,
+  // Text is bound as it is, and COPY takes no cast for its path.
+  parameter: (position, type) => (isText(type) ? `$${position}` : cast(`$${position}`, type)),
+  expression,
+  bytesText: (bytes) => bytes.toString('hex').replace(/../g, '\\x$&'),
+  semiPrefix: '',
+  clusterClause: 'ORDER BY',
+  marker: /\$\d+|\?/,
+  byBytes: ' COLLATE "binary"',
+  inertText: /\be'(?:[^'\\]|\\.|'')*'|'[^']*'|"[^"]*"|(\$\w*\$).*?\1|--[^\n]*|\/\*.*?\*\//gis,
+};

@@ -1,0 +1,98 @@
+import { stat } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import { boundScans, constant, coreOfType, groupedBy, hasPlainNames, holds } from '#dataset';
+import { inferredType, literal, rebinding, suitsEngine, textPlan, typeOfParts } from '#dataset';
+import { withPlainParquet } from '#dataset';
+import type { Frame, ParquetPart, Plan, RowType } from '#dataset';
+import { cellReader, type RowValue } from '#encoder';
+import { checkParts, folderColumns, inferSchema, nullable, partsOf, readParts } from '#files';
+import type { Part, ReadOptions } from '#files';
+import { encodeLists, isValid } from '#formats';
+import { fieldsOfColumns, type DataType } from '#schema';
+import type { Runner } from './runner.js';
+
+const PATHS: DataType = { kind: 'array', elementType: { kind: 'string' }, containsNull: false };
+
+/** DuckDB reads Parquet itself. All else goes through the readers of `readRows`. */
+export async function readFiles(
+  runner: Runner,
+  path: string,
+  given: RowType | undefined,
+  options: ReadOptions,
+): Promise<Plan> {
+  const parts = await partsOf(path);
+  async function bind(type: RowType | undefined): Promise<Frame> {
+    const parquet = await parquetParts(parts, type, options);
+    if (parquet.length > 0) {
+      const own = type ?? typeOfParts(parquet);
+      return { type: own, plan: scanParquet(parquet, own, options) };
+    }
+    const own = type ?? inferredType(await inferSchema(parts, options, nullable));
+    const core = coreOfType(own);
+    await checkParts(parts, core, options);
+    const plan = runner.addSource(core.schema, {
+      read: () => encodeLists(readParts(parts, core, options), core),
+      describe: () => `the files of ${path}`,
+    });
+    return { type: own, plan };
+  }
+  return rebinding(() => versionOf(parts), bind, given);
+}
+
+async function versionOf(parts: readonly Part[]): Promise<string | undefined> {
+  const versions = parts.map(async ({ file = '' }) => {
+    const { ino, size, ctimeNs } = await stat(file, { bigint: true });
+    return `${ino} ${size} ${ctimeNs}`;
+  });
+  return Promise.all(versions).then(String, () => undefined);
+}
+
+/** None, unless DuckDB can read them all. */
+async function parquetParts(
+  parts: readonly Part[],
+  type: RowType | undefined,
+  options: ReadOptions,
+): Promise<ParquetPart[]> {
+  if (!suitsEngine(type, options)) return [];
+  const target = type && coreOfType(type).target;
+  const found: ParquetPart[] = [];
+  for (const part of parts) {
+    const schema = await withPlainParquet(part, type, options, async (source) => {
+      if (holds(source.schema, confusesDuckDb)) return undefined;
+      // DuckDB ignores checksums.
+      const names = source.schema.fields.map(({ name }) => name);
+      const readers = target && fieldsOfColumns(target, names);
+      await source.verify?.((at) => !readers || readers[at] !== undefined);
+      return source.schema;
+    });
+    if (!schema || part.file === undefined) return [];
+    found.push({ ...part, file: part.file, schema });
+  }
+  return found;
+}
+
+function confusesDuckDb(type: DataType): boolean {
+  return type.kind === 'struct' && (type.fields.length === 0 || !hasPlainNames(type));
+}
+
+function scanParquet(parts: readonly ParquetPart[], type: RowType, options: ReadOptions): Plan {
+  const { target } = coreOfType(type);
+  const scans = groupedBy(parts, ({ schema, partition }) => [schema, [...partition]]).map(
+    (group) => {
+      const [first] = group;
+      // DuckDB takes each name for a glob.
+      const paths = group.map(({ file }) => resolve(file).replace(/[*?[]/g, '[$&]'));
+      const text = [
+        'SELECT * FROM read_parquet(',
+        constant(PATHS, paths),
+        ', hive_partitioning = false)',
+      ];
+      const folders = folderColumns(first, target, options).map(({ name, type, column }) => {
+        const cell = isValid(column, 0) ? cellReader(type, column).read(0) : null;
+        return [name, literal(type, cell as RowValue)] as const;
+      });
+      return { file: first.file, plan: textPlan(text, first.schema), folders };
+    },
+  );
+  return boundScans(scans, type, options);
+}

@@ -1,0 +1,1 @@
+export { DuckEngine } from './engine.js';

@@ -1,0 +1,147 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Client } from 'pg';
+import { PostgresScan, coreOfType, encoderOfType, fetchedValues, loadOptional } from '#dataset';
+import { tableExists } from '#dataset';
+import type { Demand, Fetch, Frame, IfExists, PostgresPlace, RowType } from '#dataset';
+import type { Batch } from '#encoder';
+import { UnknownOutcome } from '#errors';
+import type { ReadOptions } from '#files';
+import { encodeLists } from '#formats';
+import { createTableSql, fetchText, hasTable, inTransaction, insert, queryError } from '#postgres';
+import { run, typesOf } from '#postgres';
+import type { Result } from '#postgres';
+import type { Runner } from './runner.js';
+
+const [CONNECT_MILLIS, POLL_MILLIS] = [10_000, 50];
+
+const END_SESSION = `SELECT pg_catalog.pg_terminate_backend(pid) FROM pg_catalog.pg_stat_activity
+  WHERE backend_xid = $1::xid`;
+
+/** Holds a connection for as long as `use` runs. The signal cuts it. */
+async function* withClient<T>(
+  url: string,
+  signal: AbortSignal | undefined,
+  use: (client: Client) => AsyncIterable<T>,
+): AsyncGenerator<T> {
+  const { default: pg } = await loadOptional('pg', () => import('pg'));
+  const client = new pg.Client({
+    connectionString: url,
+    connectionTimeoutMillis: CONNECT_MILLIS,
+    keepAlive: true,
+  });
+  // A connection that dies between two queries fails the next one, and must not end the process.
+  client.on('error', () => undefined);
+  let backend: string | null = null;
+  const cut = (): void => {
+    client.connection.stream.destroy();
+    // The server would not notice until it had a row to send.
+    const cancel = (other: Client): Promise<unknown> =>
+      run(other, 'SELECT pg_catalog.pg_cancel_backend($1)', [backend]);
+    if (backend !== null) ask(url, undefined, cancel).catch(() => undefined);
+  };
+  signal?.addEventListener('abort', cut);
+  try {
+    signal?.throwIfAborted();
+    await client.connect().catch((cause: unknown) => {
+      throw queryError(cause);
+    });
+    if (signal) [[backend]] = (await run(client, 'SELECT pg_catalog.pg_backend_pid()')).rows;
+    yield* use(client);
+  } finally {
+    // A connection that has stalled never confirms its end.
+    const timer = setTimeout(() => client.connection.stream.destroy(), CONNECT_MILLIS);
+    await client.end();
+    clearTimeout(timer);
+    signal?.removeEventListener('abort', cut);
+  }
+}
+
+async function ask<T>(
+  url: string,
+  signal: AbortSignal | undefined,
+  task: (client: Client) => Promise<T>,
+): Promise<T> {
+  const answers: T[] = [];
+  const answer = async function* (client: Client): AsyncGenerator<T> {
+    yield await task(client);
+  };
+  for await (const one of withClient(url, signal, answer)) answers.push(one);
+  return answers[0];
+}
+
+export async function readPostgres(
+  runner: Runner,
+  { url, from }: PostgresPlace,
+  type: RowType | undefined,
+  options: ReadOptions,
+): Promise<Frame> {
+  const scan = await ask(url, undefined, async (client) => {
+    const { fields } = await run(client, `SELECT * FROM ${from} LIMIT 0`);
+    return new PostgresScan(
+      fields.map(({ name }) => name),
+      await typesOf(client, fields),
+      type,
+      options,
+    );
+  });
+
+  const queryFor = (demand: Demand): { fetch: Fetch; sql: string; params: string[] } => {
+    const params: string[] = [];
+    const fetch = scan.fetch(demand, (text) => `$${params.push(text)}`);
+    return { fetch, params, sql: `SELECT ${fetch.columns.join(', ')} FROM ${from}${fetch.where}` };
+  };
+  const plan = runner.addSource(scan.schema, {
+    describe: (demand) => `Postgres: ${queryFor(demand).sql}`,
+    read(demand, signal): AsyncIterable<Batch> {
+      const { fetch, sql, params } = queryFor(demand);
+      const lists = withClient(url, signal, async function* (client): AsyncGenerator<
+        Result['rows']
+      > {
+        for await (const { rows } of fetchText(client, sql, params)) yield rows;
+      });
+      return encodeLists(fetchedValues(fetch, lists), coreOfType(fetch.output));
+    },
+  });
+  return { plan, type: scan.type };
+}
+
+/** In one transaction, so that all of it happens or none. */
+export async function writePostgres(
+  values: AsyncIterable<unknown>,
+  type: RowType,
+  { url, from, table = '' }: PostgresPlace,
+  ifExists: IfExists,
+  signal: AbortSignal,
+): Promise<void> {
+  let committing: string | null = null;
+  await ask(url, signal, (client) =>
+    inTransaction(client, async () => {
+      const exists = await hasTable(client, from);
+      if (exists && ifExists === 'error') throw tableExists(from);
+      if (exists && ifExists === 'replace') await run(client, `DROP TABLE ${from}`);
+      if (!exists || ifExists === 'replace')
+        await run(client, createTableSql(table, coreOfType(type).target));
+      await insert(client, table, values, encoderOfType(type));
+      [[committing]] = (await run(client, 'SELECT pg_catalog.txid_current()')).rows;
+    }),
+  ).catch(async (error: unknown) => {
+    // Only the outermost commit counts, and the server is asked about that one.
+    const failure = error instanceof UnknownOutcome ? queryError(error.cause) : error;
+    if (committing === null) throw failure;
+    // The connection may have been lost, or cut by the signal, after COMMIT was sent.
+    const status = await finalStatus(url, committing).catch(() => null);
+    if (status === 'aborted') throw failure;
+    if (status !== 'committed') throw new UnknownOutcome(`the write to ${from}`, failure);
+  });
+}
+
+/** Of a transaction whose connection is lost. The server may not have noticed that, and is told. */
+function finalStatus(url: string, transaction: string): Promise<string | null> {
+  return ask(url, AbortSignal.timeout(CONNECT_MILLIS), async (client) => {
+    for (; ; await sleep(POLL_MILLIS)) {
+      const { rows } = await run(client, 'SELECT pg_catalog.txid_status($1)', [transaction]);
+      if (rows[0][0] !== 'in progress') return rows[0][0];
+      await run(client, END_SESSION, [String(BigInt.asUintN(32, BigInt(transaction)))]);
+    }
+  });
+}

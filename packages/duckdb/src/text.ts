@@ -1,0 +1,100 @@
+import type { DuckDBType } from '@duckdb/node-api';
+import { QUERY_KEYWORDS, SqlWriter, checkedText, keywordOf, standInsOf, structOf } from '#dataset';
+import { textPlan } from '#dataset';
+import type { Plan, PlanOf, Statement, Text } from '#dataset';
+import { rowEncoder } from '#encoder';
+import type { DataType, StructType } from '#schema';
+import type { DuckClient } from './client.js';
+import { DUCKDB } from './dialect.js';
+import type { Runner } from './runner.js';
+import { holdSettings } from './settings.js';
+import { dataTypeOfDuck } from './types.js';
+
+const QUERIES = [...QUERY_KEYWORDS, 'describe', 'show', 'summarize', 'unpivot'];
+const SETTINGS = ['set', 'reset', 'use'];
+const TRANSACTIONS = ['begin', 'start', 'commit', 'end', 'rollback', 'abort'];
+
+/** The plan of a query, which is not run; or that of what any other statement gave, which is. */
+export async function planText(
+  client: DuckClient,
+  runner: Runner,
+  text: Text,
+  signal: AbortSignal,
+): Promise<Plan> {
+  const untyped = textPlan(text, structOf([]));
+  const keyword = keywordOf(text, DUCKDB);
+  if (TRANSACTIONS.includes(keyword)) {
+    throw new TypeError('db.sql has no transactions, since queries share several connections');
+  }
+  const schema = QUERIES.includes(keyword) ? await describe(client, text, signal) : undefined;
+  if (schema) {
+    return checkedText(
+      text,
+      schema,
+      async (now, stop) => (await describe(client, now, stop)) ?? schema,
+    );
+  }
+  const result = await runCommand(client, runner, untyped, signal);
+  if (SETTINGS.includes(keyword))
+    client.repeatEverywhere(withStandIns(text, (writer) => writer.statement(text)));
+  return result;
+}
+
+function withStandIns(text: Text, write: (writer: SqlWriter) => string): Statement {
+  const writer = new SqlWriter(DUCKDB, standInsOf(DUCKDB, textPlan(text, structOf([]))));
+  return writer.finish(write(writer));
+}
+
+/** Nothing, if it is no query. */
+async function describe(
+  client: DuckClient,
+  text: Text,
+  signal: AbortSignal,
+): Promise<StructType | undefined> {
+  const probe = withStandIns(text, (writer) => `SELECT * FROM (${writer.textQuery(text)}) LIMIT 0`);
+  const types = await client.with(signal, async (lease) => {
+    const parsing = lease.call(() => lease.connection.extractStatements(probe.sql));
+    return (await parsing.then(Boolean, () => false)) && (await lease.open(probe)).columnTypes();
+  });
+  if (!types) return undefined;
+
+  // A subquery renames the columns that share a name.
+  const described = await client.rows(
+    withStandIns(text, (writer) => `DESCRIBE (${writer.statement(text)}\n)`),
+    signal,
+  );
+  return structOf(
+    types.map((type, at) => [String(described[at][0]), dataTypeOfDuck(client.driver, type)]),
+  );
+}
+
+/** These come from the driver as the values of `rowEncoder`. Anything else is given as text. */
+const PLAIN_TYPES = ['BOOLEAN', 'INTEGER', 'BIGINT', 'DOUBLE'];
+
+async function runCommand(
+  client: DuckClient,
+  runner: Runner,
+  plan: Plan,
+  signal: AbortSignal,
+): Promise<Plan> {
+  const { names, types, rows } = await runner.withTables(plan, signal, (writer, own) =>
+    client.with(signal, async (lease) => {
+      const { text } = own as PlanOf<'text'>;
+      const result = await lease.run(writer.finish(writer.statement(text)));
+      const [names, types] = [result.deduplicatedColumnNames(), result.columnTypes()];
+      const rows = await result.getRows();
+      if ([...SETTINGS, 'pragma'].includes(keywordOf(text, DUCKDB))) await holdSettings(lease);
+      return { names, types, rows };
+    }),
+  );
+  const isPlain = (type: DuckDBType): boolean => PLAIN_TYPES.includes(type.toString());
+  const typeOf = (type: DuckDBType): DataType =>
+    isPlain(type) ? dataTypeOfDuck(client.driver, type) : { kind: 'string' };
+  const encoder = rowEncoder(structOf(names.map((name, at) => [name, typeOf(types[at])])));
+  const values = rows.map((row) =>
+    Object.fromEntries(
+      row.map((cell, at) => [names[at], cell === null || isPlain(types[at]) ? cell : String(cell)]),
+    ),
+  );
+  return runner.store([encoder.toColumns(values)], encoder.schema);
+}

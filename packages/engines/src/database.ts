@@ -1,0 +1,114 @@
+import { Dataset, conform, copied, frameIn, isPostgres, locationOf, postgresPlace } from '#dataset';
+import { readTable, rowTypeOf, sourcePlan, textOfTemplate, untypedFrame } from '#dataset';
+import type { Plan, PostgresOptions, RowType, Session, TableName } from '#dataset';
+import { coreOf, type Encoder, type Uninferred } from '#encoder';
+import { checkOptions, checkReadOptions, type ReadOptions } from '#files';
+import { encodeValues, type Values } from '#formats';
+import { Stream, streamSource, type StreamEngine, type StreamSourceOptions } from '#stream';
+
+export type SourceOptions = ReadOptions & PostgresOptions;
+
+/** A row of a source that was given no encoder, as `rowEncoder` reads it. */
+type Untyped = Record<string, unknown>;
+
+/** A connection to DuckDB or to Spark, and the source of its Datasets. */
+export class Database {
+  readonly #session: Session<StreamEngine>;
+
+  constructor(session: Session<StreamEngine>) {
+    this.#session = session;
+  }
+
+  /** A file, a folder or a glob; or with `table` or `query`, a `postgres://` URL. */
+  read<T>(source: string | URL, encoder: Encoder<T>, options?: SourceOptions): Promise<Dataset<T>>;
+  read(source: string | URL, options?: SourceOptions): Promise<Dataset<Untyped>>;
+  read(source: string | URL, encoder: undefined, options: SourceOptions): Promise<Dataset<Untyped>>;
+  async read<T>(
+    source: string | URL,
+    second?: Encoder<T> | SourceOptions,
+    third?: SourceOptions,
+  ): Promise<Dataset<T>> {
+    const type = second && '~standard' in second ? rowTypeOf(second) : undefined;
+    const options = copied(third ?? (type ? {} : ((second as SourceOptions | undefined) ?? {})));
+    const location = locationOf(source);
+    const session = this.#session;
+    if (!isPostgres(location)) {
+      checkReadOptions(options);
+      const plan = await session.perform(undefined, (engine) =>
+        engine.readFiles(location, type, options),
+      );
+      return this.#dataset(plan, type);
+    }
+    const { table, query, ...rest } = options;
+    checkOptions<ReadOptions>(rest, { unused: ['ignore', 'error'], mode: ['failfast'] });
+    const place = postgresPlace(location, { table, query });
+    const frame = await session.perform(undefined, (engine) =>
+      engine.readPostgres(place, type, rest),
+    );
+    // A table's reader checks only the types of the columns that a query needs.
+    return type?.refinement
+      ? this.#dataset(conform(frame.plan, type), type)
+      : new Dataset(session, frame);
+  }
+
+  /** The files of a folder or a glob: those that are there, and those that will arrive. */
+  async readStream<T>(
+    source: string | URL,
+    encoder: Encoder<T>,
+    options: StreamSourceOptions = {},
+  ): Promise<Stream<T>> {
+    const type = rowTypeOf(encoder);
+    const files = await this.#session.perform(undefined, (engine) =>
+      streamSource(engine, source, type, copied(options)),
+    );
+    const rows = this.#dataset<T>(sourcePlan(encoder.schema), type);
+    return new Stream(this.#session, { source: files }, rows);
+  }
+
+  /** Local values. They are checked and copied now. */
+  async from<T>(values: Values<Uninferred<T>>, encoder: Encoder<T>): Promise<Dataset<T>> {
+    const core = coreOf(encoder);
+    const batches = encodeValues<T>(values, core);
+    const plan = await this.#session.perform(undefined, (engine) =>
+      engine.store(batches, core.schema),
+    );
+    return this.#dataset(plan, rowTypeOf(encoder));
+  }
+
+  /** One of the engine's tables or views. */
+  table<T>(name: TableName, encoder: Encoder<T>): Promise<Dataset<T>>;
+  table(name: TableName): Promise<Dataset<Untyped>>;
+  async table<T>(name: TableName, encoder?: Encoder<T>): Promise<Dataset<T>> {
+    const plan = await this.#session.perform(undefined, (engine, signal) =>
+      readTable(engine, name, signal),
+    );
+    const table = this.#dataset<T>(plan);
+    return encoder ? table.as(encoder) : table;
+  }
+
+  /**
+   * A template tag for SQL in the engine's own dialect. A Dataset stands for a table, and any other
+   * value is sent as a parameter. A statement that is no query runs at once.
+   */
+  readonly sql = async (
+    strings: TemplateStringsArray,
+    ...values: unknown[]
+  ): Promise<Dataset<Untyped>> => {
+    const session = this.#session;
+    const text = textOfTemplate(strings, values, session.engine.dialect, (value) =>
+      value instanceof Dataset ? frameIn(session, value).plan : undefined,
+    );
+    return this.#dataset(
+      await session.perform(undefined, (engine, signal) => engine.sql(text, signal)),
+    );
+  };
+
+  /** Cancels the queries and stops the jobs that are running, and frees what the engine holds. */
+  close(): Promise<void> {
+    return this.#session.close();
+  }
+
+  #dataset<T>(plan: Plan, type?: RowType): Dataset<T> {
+    return new Dataset(this.#session, type ? { plan, type } : untypedFrame(plan));
+  }
+}

@@ -1,0 +1,7 @@
+export { count } from '#dataset';
+export type { ActionOptions, Columns, Dataset, Expr, Grouped, JoinType } from '#dataset';
+export type { KeyedDataset, SinkOptions, TableName } from '#dataset';
+export type { ConsoleSinkOptions, GroupState, KeyedStream, StateOptions, Stream } from '#stream';
+export type { StreamJob, StreamProgress, StreamSinkOptions, StreamSourceOptions } from '#stream';
+export { connect, type ConnectOptions } from './connect.js';
+export type { Database, SourceOptions } from './database.js';

@@ -1,0 +1,57 @@
+import type { RowType } from '#dataset';
+import { QueryError } from '#errors';
+import { SINK_LOG, STREAM_MARK, namingOf, type WriteOptions } from '#files';
+import type { Cluster } from './cluster.js';
+import { holds, isOneFile, listExactly } from './listing.js';
+import { readFiles } from './read-files.js';
+import { checkOutsideTables } from './table-formats.js';
+
+/** What is at a path: nothing, a folder without data, or data. */
+export type Occupant = 'nothing' | 'folder' | 'data';
+
+function conflict(path: string, message: string, remedy = 'Write to another path.'): QueryError {
+  const issue = { code: 'conflict', path: [], message } as const;
+  return new QueryError(`cannot write ${path}`, [issue], { remedies: [remedy] });
+}
+
+/** Spark would delete any folder, and add any rows to one. `writeRows` does neither. */
+export async function checkDestination(
+  cluster: Cluster,
+  path: string,
+  type: RowType,
+  { format, ifExists = 'error', partitionBy = [], sep, header }: WriteOptions,
+): Promise<Occupant> {
+  const listing = await listExactly(cluster, path);
+  await checkOutsideTables(cluster, path, listing?.parts);
+  if (!listing) return 'nothing';
+  if (ifExists === 'error') {
+    const marks = `{_SUCCESS,${SINK_LOG},${STREAM_MARK}*}`;
+    if (listing.fileCount > 0 || (await holds(cluster, path, marks)))
+      throw conflict(path, 'it already exists', "Set ifExists to 'replace' or 'append'.");
+  }
+  if (ifExists === 'append' && (await holds(cluster, path, `{${SINK_LOG},${STREAM_MARK}*}`)))
+    throw conflict(path, 'a stream wrote it, and readers see only the files in its log');
+  if (listing.parts.length === 0) return listing.fileCount > 0 ? 'data' : 'folder';
+  const { parts } = listing;
+  if (ifExists === 'replace') {
+    const foreign = parts.find(
+      ({ file }) => namingOf(file).format === undefined || !/\/part-[^/]*$/.test(file),
+    );
+    if (foreign && !isOneFile(listing))
+      throw conflict(path, `it holds ${foreign.file}, which is no part of a table`);
+    return 'data';
+  }
+
+  if (isOneFile(listing)) throw conflict(path, 'it is a file, and Spark appends only to a folder');
+  const family = (name: string | undefined): string | undefined =>
+    name === 'jsonl' ? 'json' : name;
+  for (const { file, partition } of parts) {
+    if (family(namingOf(file).format) !== family(format))
+      throw conflict(path, `${file} is in another format`);
+    if (JSON.stringify([...partition.keys()]) !== JSON.stringify(partitionBy)) {
+      throw conflict(path, `${file} is partitioned by other columns`);
+    }
+  }
+  await readFiles(cluster, path, type, { unused: 'error', sep, header, isQuiet: true });
+  return 'data';
+}

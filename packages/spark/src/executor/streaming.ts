@@ -1,0 +1,117 @@
+// The jobs around a stream's stateful step, which `track.ts` serves.
+import { Readable } from 'node:stream';
+import { coreOfType, decoded, encoderOfType, physicalSchema, runStep, withSchema } from '#dataset';
+import type { RowType, Step } from '#dataset';
+import { rowEncoder, type Batch } from '#encoder';
+import { readParts, type ReadOptions } from '#files';
+import { encodeLists } from '#formats';
+import { Tracker, eventReader, type Keying } from '#stream';
+import { isShown, partAt, rowsIn } from './inputs.js';
+import { byRank, rankOf, ranked, sortable } from './order.js';
+import type { TrackJob } from './track.js';
+import { collecting } from './warnings.js';
+
+export const FILES = rowEncoder('path STRING, content BINARY, modified BIGINT');
+export const KEYED_EVENTS = rowEncoder('key STRING, event BINARY, time BIGINT');
+export const STORED_STATES = rowEncoder('key STRING, version INT, bytes BINARY');
+export const BYTE_ROWS = rowEncoder('bytes BINARY');
+
+interface Reading {
+  readonly output: RowType;
+  readonly options: ReadOptions;
+  readonly depth: number;
+}
+
+/** What a Dataset's jobs do not cover. Here a step passes on the rank, its rows' last column. */
+export type StreamingJob = { readonly streaming: true } & (
+  | (Reading & { kind: 'readArrivals' })
+  | (Keying & { kind: 'keyEvents' })
+  | { kind: 'fromBytes'; output: RowType }
+  /** After `count` rows it gives nulls. */
+  | { kind: 'firstToBytes'; input: RowType; count: number }
+  | (Omit<TrackJob, 'kind'> & { kind: 'checkStates' })
+  | Step
+);
+
+export function isStreaming(job: object): job is StreamingJob {
+  return 'streaming' in job;
+}
+
+export async function* runStreaming(
+  job: StreamingJob,
+  batches: AsyncIterable<Batch>,
+): AsyncGenerator<Batch> {
+  switch (job.kind) {
+    case 'readArrivals':
+      yield* arrivals(job, batches);
+      return;
+    case 'keyEvents':
+      yield* keyedEvents(job, batches);
+      return;
+    case 'fromBytes': {
+      const { fromBytes, toColumns } = encoderOfType(job.output);
+      for await (const rows of rowsIn<Uint8Array>(batches))
+        yield toColumns(rows.map(([bytes]) => fromBytes(bytes)));
+      return;
+    }
+    case 'firstToBytes': {
+      const core = coreOfType(job.input);
+      let left = job.count;
+      for await (const values of decoded(batches, core))
+        yield BYTE_ROWS.toColumns(
+          values.map((one) => ({ bytes: left-- > 0 ? core.toBytes(one) : null })),
+        );
+      return;
+    }
+    case 'checkStates': {
+      const tracker = new Tracker({ ...job, kind: 'mapGroupsWithState' }, job.versions);
+      for await (const rows of rowsIn(batches)) {
+        for (const [key, version, bytes] of rows as [string, number | null, Uint8Array][])
+          tracker.check(key, version === null ? undefined : { version, bytes });
+      }
+      return;
+    }
+    default:
+      for await (const batch of batches) {
+        for (const [rank, rows] of byRank(batch))
+          for await (const result of runStep(job, Readable.from([rows])))
+            yield ranked(result, rank);
+      }
+  }
+}
+
+/** Each row has its file's rank. A warning is a row of nulls, with its JSON for a rank. */
+async function* arrivals(job: Reading, batches: AsyncIterable<Batch>): AsyncGenerator<Batch> {
+  const core = coreOfType(job.output);
+  const loose = rowEncoder(physicalSchema(core.schema));
+  const nulls = loose.toColumns([loose.fromRow(loose.schema.fields.map(() => null))]);
+  for await (const rows of rowsIn(batches)) {
+    for (const [path, content, modified] of rows as [string, Uint8Array, bigint][]) {
+      if (!isShown(path, job.depth)) continue;
+      const [options, warnings] = collecting(job.options);
+      const values = readParts([partAt(path, job.depth, content)], core, options);
+      const rank = rankOf(path, job.depth, modified);
+      for await (const batch of encodeLists(values, core)) yield ranked(batch, rank);
+      for (const warning of warnings)
+        yield ranked(withSchema(nulls, core.schema), JSON.stringify(warning));
+    }
+  }
+}
+
+async function* keyedEvents(job: Keying, batches: AsyncIterable<Batch>): AsyncGenerator<Batch> {
+  const read = eventReader(job);
+  const core = coreOfType(job.input);
+  let serial = 0;
+  for await (const batch of batches) {
+    for (const [rank, rows] of byRank(batch)) {
+      const { events, keys, times } = read(rows);
+      yield KEYED_EVENTS.toColumns(
+        events.map((event, at) => ({
+          key: keys[at],
+          event: sortable(rank, serial++, core.toBytes(event)),
+          time: times ? BigInt(times[at]) : null,
+        })),
+      );
+    }
+  }
+}

@@ -1,0 +1,61 @@
+// Node's end of `connect/state-shim.ts`, which gives the messages.
+import { encoderOfType } from '#dataset';
+import { Tracker, type Clock, type StateStep, type Version } from '#stream';
+import { eventIn } from './order.js';
+
+export interface TrackJob extends StateStep {
+  readonly versions: readonly Version[];
+}
+
+interface Question extends Clock {
+  readonly key: string;
+  readonly version: number | null;
+}
+
+const SIZE_BYTES = 4;
+
+export async function* answers(
+  job: TrackJob,
+  input: AsyncIterable<Uint8Array>,
+): AsyncGenerator<Uint8Array> {
+  const tracker = new Tracker(job, job.versions);
+  const { fromBytes } = encoderOfType(job.input);
+  for await (const message of messagesIn(input)) {
+    const [head, bytes, ...rest] = partsOf(message);
+    const { key, version, ...clock } = JSON.parse(head.toString()) as Question;
+    const events = rest.map((part) => fromBytes(eventIn(part)));
+    const stored = version === null ? undefined : { version, bytes };
+    const { state, timeout, outputs } = tracker.call(key, events, stored, clock);
+    const answer = Buffer.from(JSON.stringify({ version: state?.version, timeout }));
+    yield sized(Buffer.concat([answer, state?.bytes ?? Buffer.alloc(0), ...outputs].map(sized)));
+  }
+}
+
+/** A question is not sent until the one before has its answer, so no chunk holds parts of two. */
+async function* messagesIn(input: AsyncIterable<Uint8Array>): AsyncGenerator<Buffer> {
+  const chunks: Uint8Array[] = [];
+  let [received, size] = [0, Infinity];
+  for await (const chunk of input) {
+    chunks.push(chunk);
+    received += chunk.length;
+    if (size === Infinity && received >= SIZE_BYTES) size = Buffer.concat(chunks).readUInt32LE();
+    if (received < SIZE_BYTES + size) continue;
+    [received, size] = [0, Infinity];
+    yield Buffer.concat(chunks.splice(0)).subarray(SIZE_BYTES);
+  }
+}
+
+function* partsOf(message: Buffer): Generator<Buffer> {
+  for (let at = 0; at < message.length;) {
+    const start = at + SIZE_BYTES;
+    at = start + message.readUInt32LE(at);
+    yield message.subarray(start, at);
+  }
+}
+
+function sized(part: Uint8Array): Buffer {
+  const bytes = Buffer.allocUnsafe(SIZE_BYTES + part.length);
+  bytes.writeUInt32LE(part.length);
+  bytes.set(part, SIZE_BYTES);
+  return bytes;
+}

@@ -1,0 +1,153 @@
+import { coreOfType, emptyQuery, firstFolders, inferredType, rebinding, structOf } from '#dataset';
+import { suitsEngine, tablePlan, typeOfParts } from '#dataset';
+import type { Frame, Plan, RowType } from '#dataset';
+import { SchemaError, type Warning } from '#errors';
+import { checkParts, namingOf, warnerOf, type ReadOptions } from '#files';
+import { concatBytes } from '#formats';
+import type { StructType } from '#schema';
+import type { Cluster } from './cluster.js';
+import { first, inOnePartition, select, type Relation } from './connect/index.js';
+import { SPARK } from './dialect.js';
+import { textSchema, type Job } from './executor/jobs.js';
+import { shippable, warningsIn } from './executor/warnings.js';
+import {
+  binaryFiles,
+  exactPaths,
+  forEachWrite,
+  isOneFile,
+  linesOf,
+  listFiles,
+  versionOf,
+} from './listing.js';
+import type { FilePart, Listing } from './listing.js';
+import { parquetParts, scanParquet } from './read-parquet.js';
+import { checkOutsideTables } from './table-formats.js';
+import { unsupported } from './unsupported.js';
+
+/** `isQuiet` is for a caller that only checks that the files fit. */
+type Options = ReadOptions & { readonly isQuiet?: boolean };
+
+const HEAD_LINES = 1000;
+const CONTENTS = structOf([
+  ['path', { kind: 'string' }],
+  ['content', { kind: 'binary' }],
+]);
+
+/**
+ * Spark reads plain Parquet itself. Its CSV and JSON readers have conventions of their own, so those
+ * files go whole to the readers of `readRows`, on the executors.
+ */
+export async function readFiles(
+  cluster: Cluster,
+  path: string,
+  given: RowType | undefined,
+  options: Options,
+): Promise<Plan> {
+  checkOnSpark(options);
+  const listing = await listFiles(cluster, path);
+  const { parts, depth } = listing;
+  if (!isOneFile(listing)) await checkOutsideTables(cluster, firstFolders(path, depth), parts);
+  const isParquet = (part: FilePart): boolean =>
+    formatOf(part, options) === 'parquet' && !namingOf(part.file).isGzip;
+  if (!parts.every(isParquet) || !suitsEngine(given, options) || options.timeZone !== undefined)
+    return (await readInNode(cluster, listing, given, options)).plan;
+
+  async function bind(type: RowType | undefined): Promise<Frame> {
+    const parquet = await parquetParts(cluster, parts, type, options);
+    if (parquet.length === 0) return readInNode(cluster, listing, type, options);
+    const own = type ?? typeOfParts(parquet);
+    return { type: own, plan: await scanParquet(cluster, parquet, own, options) };
+  }
+  return rebinding(() => versionOf(cluster, parts), bind, given);
+}
+
+export function checkOnSpark({ onMalformed }: ReadOptions): void {
+  if (!onMalformed) return;
+  throw unsupported(
+    'onMalformed',
+    "the rows are read on the executors; use mode: 'permissive' to see the bad ones",
+  );
+}
+
+function formatOf({ file }: FilePart, { format }: ReadOptions): ReadOptions['format'] {
+  return format ?? namingOf(file).format;
+}
+
+function contentsOf(parts: readonly FilePart[]): Relation {
+  return select(binaryFiles(exactPaths(parts)), ['path', 'content']);
+}
+
+async function readInNode(
+  cluster: Cluster,
+  listing: Listing,
+  given: RowType | undefined,
+  options: ReadOptions,
+): Promise<Frame> {
+  const { parts, depth } = listing;
+  const type =
+    given ??
+    inferredType(parts.length === 0 ? structOf([]) : await infer(cluster, listing, options));
+  const { schema } = coreOfType(type);
+  await checkParts([], coreOfType(type), options);
+  if (parts.length === 0)
+    return { type, plan: tablePlan(`(${emptyQuery(SPARK, schema)})`, schema) };
+  if (given) await checkTexts(cluster, listing, given, options);
+  const job = { kind: 'read', output: type, options: shippable(options), depth } as const;
+  const rows = (): Promise<Relation> => cluster.pipe(contentsOf(parts), CONTENTS, job, schema);
+  return { type, plan: cluster.addSource(schema, rows) };
+}
+
+/**
+ * Binds the headers, and gives the warnings. An action's executors cannot report to this process, so
+ * `onWarning` costs a pass over the text. Without it, only the heads are looked at.
+ */
+async function checkTexts(
+  cluster: Cluster,
+  { parts, depth }: Listing,
+  type: RowType,
+  options: Options,
+): Promise<void> {
+  const core = coreOfType(type);
+  const warn = warnerOf(options);
+  const headed = parts.filter((part) => formatOf(part, options) === 'csv');
+  await forEachWrite(headed, async (part) => {
+    const count = HEAD_LINES + (options.skipLines ?? 0);
+    const lines = await linesOf(cluster, part, (all) => first(all, Math.min(count, 2 ** 31 - 1)));
+    const head = { ...part, content: concatBytes(lines) };
+    // Only the header counts here, and what follows it is cut off anywhere.
+    await checkParts([head], core, options).catch((error: unknown) => {
+      if (error instanceof SchemaError) throw error;
+    });
+    if (!options.onWarning && !options.isQuiet)
+      (await warningsIn(head, core, options)).forEach(warn);
+  });
+
+  const texts = parts.filter((part) => !/parquet|arrow/.test(formatOf(part, options) ?? ''));
+  if (!options.onWarning || texts.length === 0) return;
+  const job = { kind: 'warnings', output: type, options: shippable(options), depth } as const;
+  (await answersOf<Warning>(cluster, contentsOf(texts), job)).forEach(warn);
+}
+
+/** One task reads every file, since a value in one can settle the type of a column in another. */
+async function infer(
+  cluster: Cluster,
+  { parts, depth }: Listing,
+  options: ReadOptions,
+): Promise<StructType> {
+  const job = { kind: 'infer', options: shippable(options), depth } as const;
+  const [{ schema, warnings }] = await answersOf<{ schema: StructType; warnings: Warning[] }>(
+    cluster,
+    inOnePartition(contentsOf(parts)),
+    job,
+  );
+  warnings.forEach(warnerOf(options));
+  return schema;
+}
+
+/** Of a job whose rows are JSON texts. */
+async function answersOf<T>(cluster: Cluster, contents: Relation, job: Job): Promise<T[]> {
+  const rows = await cluster.rows<string>(
+    await cluster.pipe(contents, CONTENTS, job, textSchema(1)),
+  );
+  return rows.map(([json]) => JSON.parse(json) as T);
+}

@@ -1,0 +1,99 @@
+// The checkpoint is Spark's own, with one more folder for the manifest. Only Spark can reach it.
+import { basename } from 'node:path';
+import { manifestFor, notACheckpoint, parseManifest, startingAt } from '#stream';
+import type { Manifest, Pipeline, StreamProgress } from '#stream';
+import type { Cluster } from '../cluster.js';
+import { listStreams, readSource, select, type Relation } from '../connect/index.js';
+import { STORED_STATES } from '../executor/streaming.js';
+import type { TrackJob } from '../executor/track.js';
+import { hasLogged, listExactly } from '../listing.js';
+import { addNote, notesIn } from './notes.js';
+import { checkOutput, markOutput } from './output-folder.js';
+
+const MANIFESTS = 'rowsmith';
+
+export interface Opened {
+  readonly manifest: Manifest;
+  readonly progress: StreamProgress;
+}
+
+/** Writes nothing unless the job fits. `mayBeRunning` says that an earlier query could still commit. */
+export async function openCheckpoint(
+  cluster: Cluster,
+  pipeline: Pipeline,
+  mayBeRunning: boolean,
+): Promise<Opened> {
+  const { checkpoint, sink, stateful } = pipeline;
+  if (checkpoint === undefined)
+    return { manifest: manifestFor(pipeline), progress: startingAt(-1, 0) };
+
+  const { last, count } = await readManifests(cluster, checkpoint);
+  const lastIn = async (log: string): Promise<number> =>
+    last ? lastBatchIn(cluster, `${checkpoint}/${log}`) : -1;
+  const [batch, begun] = await Promise.all([lastIn('commits'), lastIn('offsets')]);
+  const states = readSource({ format: 'statestore', options: { path: checkpoint } });
+  const hasStates = last?.state !== undefined && batch >= 0;
+  const { keys, version } = hasStates
+    ? await countStates(cluster, states)
+    : { keys: 0, version: -1 };
+
+  // A batch that the output has committed is not run again, and its states cannot be read yet.
+  const hasUnseenStates =
+    mayBeRunning ||
+    (begun > batch && sink.kind === 'files' && (await hasLogged(cluster, sink.path, `${begun}`)));
+  const stored = last && {
+    manifest: last,
+    hasBatches: mayBeRunning || begun >= 0,
+    newestVersion: hasUnseenStates ? Infinity : version,
+  };
+  const manifest = manifestFor(pipeline, stored);
+  if (stateful && manifest.state && manifest !== last && hasStates) {
+    await checkStates(cluster, states, { ...stateful.step, versions: manifest.state.versions });
+  }
+
+  const owner = { id: manifest.id, batch, begun, begunByNow: () => lastIn('offsets') };
+  const isMarked = sink.kind !== 'files' || (await checkOutput(cluster, sink.path, owner));
+  if (manifest !== last) {
+    await addNote(cluster, `${checkpoint}/${MANIFESTS}`, `${count} ${JSON.stringify(manifest)}`);
+  }
+  if (!isMarked) await markOutput(cluster, sink.path, manifest.id);
+  return { manifest, progress: startingAt(batch, keys) };
+}
+
+/** Each is a note of its own, after its serial number. */
+async function readManifests(
+  cluster: Cluster,
+  checkpoint: string,
+): Promise<{ last: Manifest | undefined; count: number }> {
+  const notes = await notesIn(cluster, `${checkpoint}/${MANIFESTS}`);
+  const text = notes.sort((a, b) => parseInt(a, 10) - parseInt(b, 10)).at(-1);
+  if (text !== undefined) {
+    return { last: parseManifest(text.replace(/^\d+ /, ''), checkpoint), count: notes.length };
+  }
+  const foreign = (await listExactly(cluster, checkpoint))?.parts.at(0);
+  if (foreign) throw notACheckpoint(checkpoint, foreign.file);
+  return { last: undefined, count: 0 };
+}
+
+async function lastBatchIn(cluster: Cluster, log: string): Promise<number> {
+  const { parts = [] } = (await listExactly(cluster, log)) ?? {};
+  const batches = parts.map(({ file }) => Number(basename(file))).filter(Number.isInteger);
+  return batches.reduce((last, batch) => Math.max(last, batch), -1);
+}
+
+async function countStates(
+  cluster: Cluster,
+  states: Relation,
+): Promise<{ keys: number; version: number }> {
+  // A new server cannot read states until it has been asked about streams (SPARK-58973).
+  await cluster.session.ask(listStreams());
+  const totals = select(states, ['count(*)', 'max(value.groupState.version)']);
+  const [[keys, version]] = await cluster.rows<bigint | number | null>(totals);
+  return { keys: Number(keys), version: Number(version ?? -1) };
+}
+
+async function checkStates(cluster: Cluster, states: Relation, step: TrackJob): Promise<void> {
+  const rows = select(states, ['key.key', 'value.groupState.version', 'value.groupState.bytes']);
+  const job = { ...step, kind: 'checkStates', streaming: true } as const;
+  await cluster.rows(await cluster.pipe(rows, STORED_STATES.schema, job, STORED_STATES.schema));
+}

@@ -1,0 +1,51 @@
+// Spark skips, without a word, each batch whose number the output's log already has, and that log
+// hides any rows that were in the folder before. So an output folder is marked as one checkpoint's.
+import { STREAM_MARK } from '#files';
+import { cannotWriteTo, foreignRows, olderCheckpoint, othersOutput } from '#stream';
+import type { Cluster } from '../cluster.js';
+import { hasLogged, listExactly } from '../listing.js';
+import { checkOutsideTables } from '../table-formats.js';
+import { addNote, notesIn } from './notes.js';
+
+export interface Owner {
+  readonly id: string;
+  /** The last batch that it has committed, and the last that it has begun. */
+  readonly batch: number;
+  readonly begun: number;
+  readonly begunByNow: () => Promise<number>;
+}
+
+/** Throws unless all of the folder's rows are the owner's. Says whether it is marked as that one's. */
+export async function checkOutput(cluster: Cluster, path: string, owner: Owner): Promise<boolean> {
+  const { id, batch, begun } = owner;
+  const [owners, isAhead, hasLast] = await Promise.all([
+    ownersOf(cluster, path),
+    hasLogged(cluster, path, begun < 0 ? undefined : `${begun + 1}`),
+    batch < 0 || hasLogged(cluster, path, `${batch}`),
+  ]);
+  if (owners.some((other) => other !== id)) throw othersOutput(path);
+  // A query that has outlived its program may have begun that batch in the meantime.
+  if (isAhead && (await owner.begunByNow()) === begun)
+    throw owners.length > 0 ? olderCheckpoint(path) : foreignRows(path);
+  if (!hasLast) {
+    throw cannotWriteTo(
+      path,
+      "it lacks the log of the checkpoint's last batch",
+      'On Spark, a checkpoint keeps its output folder. Name that, or a new checkpoint.',
+    );
+  }
+  if (owners.length > 0) return true;
+  await checkOutsideTables(cluster, path);
+  if ((await listExactly(cluster, path))?.parts.length) throw foreignRows(path);
+  return false;
+}
+
+/** Of two jobs that do this at once, at least one sees the other's mark. */
+export async function markOutput(cluster: Cluster, path: string, id: string): Promise<void> {
+  await addNote(cluster, `${path}/${STREAM_MARK}/${id}`, id);
+  if ((await ownersOf(cluster, path)).some((other) => other !== id)) throw othersOutput(path);
+}
+
+function ownersOf(cluster: Cluster, path: string): Promise<string[]> {
+  return notesIn(cluster, `${path}/${STREAM_MARK}`, '/*');
+}

@@ -1,0 +1,75 @@
+import { columnName, coreOfType, firstFolders, foldersOf, physicalSchema } from '#dataset';
+import type { Plan } from '#dataset';
+import { parseSchema } from '#schema';
+import { notAFolder, type StreamSource } from '#stream';
+import type { Cluster } from '../cluster.js';
+import { observed, readStream, select, where } from '../connect/index.js';
+import { rankedSchema } from '../executor/order.js';
+import { FILES } from '../executor/streaming.js';
+import { shippable } from '../executor/warnings.js';
+import { depthOf, exactPaths, exists, isOneFile, listExactly } from '../listing.js';
+import { checkOutsideTables } from '../table-formats.js';
+
+/** Spark wants to be told, for a stream, what it already knows of `binaryFile`. */
+const BINARY_FILE = parseSchema(
+  'path STRING, modificationTime TIMESTAMP, length BIGINT, content BINARY',
+);
+
+/** By default Spark skips, without a word, a file that is a week older than the newest. */
+const ANY_AGE = '365000d';
+
+/** A batch's metrics: how many rows were read, and the JSON of its warnings, with commas between. */
+export const ROWS_IN = 'rowsmith_in';
+
+export async function checkFolder(cluster: Cluster, path: string): Promise<void> {
+  const { depth } = await locate(cluster, path);
+  const root = firstFolders(path, depth);
+  const listing = await listExactly(cluster, root);
+  if (!listing || isOneFile(listing)) throw notAFolder(path, listing !== undefined);
+  // A glob may leave out the tables below its folder.
+  await checkOutsideTables(cluster, root, depth === foldersOf(path).length ? listing.parts : []);
+}
+
+/** The rows of a stream's files, read by rowsmith on the executors. They may have ranks added. */
+export async function sourceRows(
+  cluster: Cluster,
+  { path, type: output, options, maxFiles }: StreamSource,
+  isRanked: boolean,
+): Promise<Plan> {
+  const { glob, depth } = await locate(cluster, path);
+  const limit = maxFiles === undefined ? {} : { maxFilesPerTrigger: String(maxFiles) };
+  const files = select(
+    readStream({
+      format: 'binaryFile',
+      schema: BINARY_FILE,
+      paths: [glob],
+      options: { recursiveFileLookup: 'true', maxFileAge: ANY_AGE, ...limit },
+    }),
+    ['path', 'content', 'unix_millis(modificationTime) AS modified'],
+  );
+  const reading = { output, options: shippable(options), depth };
+  const job = { ...reading, kind: 'readArrivals', streaming: true } as const;
+  const { schema: own } = coreOfType(output);
+  const rows = await cluster.pipe(files, FILES.schema, job, rankedSchema(own));
+
+  const rank = columnName(own.fields.length);
+  const isWarning = `startswith(${rank}, '{')`;
+  const counted = observed(rows, ROWS_IN, [
+    `count_if(NOT ${isWarning}) AS count`,
+    `array_join(collect_list(if(${isWarning}, ${rank}, NULL)), ',') AS warnings`,
+  ]);
+  const schema = isRanked ? rankedSchema(own) : own;
+  const columns = physicalSchema(schema).fields.map(({ name }) => name);
+  return cluster.addSource(schema, () =>
+    Promise.resolve(select(where(counted, `NOT ${isWarning}`), columns)),
+  );
+}
+
+/** A path is a glob only if nothing has that name. */
+async function locate(cluster: Cluster, path: string): Promise<{ glob: string; depth: number }> {
+  const [exact] = exactPaths([{ file: path }]);
+  const isPlain = exact === path || (await exists(cluster, exact));
+  return isPlain
+    ? { glob: exact, depth: foldersOf(path).length }
+    : { glob: path, depth: depthOf(path) };
+}

@@ -1,0 +1,15 @@
+import type { Engine, Step } from '#dataset';
+import type { ReadOptions } from '#files';
+import type { Pipeline, StreamProgress } from './pipeline.js';
+import type { StateStep } from './tracker.js';
+
+/** An engine that also runs streams. */
+export interface StreamEngine extends Engine {
+  checkStep(step: Step | StateStep): void;
+  /** The full name of a stream's source, sink or checkpoint. */
+  streamPath(path: string): string;
+  /** Throws if the engine could not read a stream from there. */
+  checkSource(path: string, options: ReadOptions): Promise<void>;
+  /** Reports once the job has started, and then as batches are committed. The signal ends it. */
+  runStream(pipeline: Pipeline, signal: AbortSignal): AsyncGenerator<StreamProgress, void>;
+}

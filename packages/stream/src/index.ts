@@ -1,0 +1,16 @@
+export { printBatch } from './console.js';
+export type { StreamEngine } from './engine.js';
+export { eventReader, type Keying } from './events.js';
+export type { Clock, GroupState } from './group-state.js';
+export type { StreamJob } from './job.js';
+export { manifestFor, parseManifest, type Manifest, type Stored } from './manifest.js';
+export { streamSource } from './options.js';
+export type { ConsoleSinkOptions, StreamSinkOptions, StreamSourceOptions } from './options.js';
+export { advanced, filledIn, startingAt } from './pipeline.js';
+export type { ConsoleSink, FileSink, Pipeline, StreamProgress, StreamSource } from './pipeline.js';
+export { cannotWriteTo, checkpointInUse, foreignRows, notACheckpoint } from './refusals.js';
+export { notAFolder, olderCheckpoint, othersOutput, refusal, unreadable } from './refusals.js';
+export type { StateOptions } from './stateful.js';
+export { Stream, type KeyedStream } from './stream.js';
+export { Tracker, type Held, type StateStep } from './tracker.js';
+export type { StoredState, Version } from './versions.js';

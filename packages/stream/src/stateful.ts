@@ -1,0 +1,70 @@
+import { checkFunction, keyMember, memberNamed, membersOf, misfit, readableType } from '#dataset';
+import { rowTypeOf, typeOfMembers } from '#dataset';
+import type { Frame } from '#dataset';
+import { isNullable, type Encoder } from '#encoder';
+import { checkOptions } from '#files';
+import { formatType } from '#schema';
+import { TIMEOUTS, type Timeout } from './group-state.js';
+import type { StateStep } from './tracker.js';
+
+export interface StateOptions<S, U> {
+  readonly state: Encoder<S>;
+  readonly output: Encoder<U>;
+  /** `'eventTime'` needs `withWatermark`. By default, keys never time out. */
+  readonly timeout?: Timeout | undefined;
+}
+
+export interface Watermark {
+  readonly field: string;
+  readonly delay: number;
+}
+
+/** The position of the field that holds the events' times. */
+export function timeColumn(frame: Frame, field: string): number {
+  const members = membersOf(frame);
+  const member = memberNamed(members, field);
+  const { type } = member.node;
+  if (type.kind !== 'timestamp') {
+    throw misfit('type_mismatch', [field], `an event time is a TIMESTAMP, not ${formatType(type)}`);
+  }
+  if (member.optional || isNullable(member.shape)) {
+    throw misfit('type_mismatch', [field], 'an event time cannot be missing; map it to one first');
+  }
+  return members.indexOf(member);
+}
+
+export function stateStep<S, U>(
+  events: Frame,
+  keyName: string,
+  watermark: Watermark | undefined,
+  { kind, run }: Pick<StateStep, 'kind' | 'run'>,
+  options: StateOptions<S, U>,
+): StateStep {
+  checkFunction(run);
+  const given = { ...options };
+  checkOptions(given, { state: 'any', output: 'any', timeout: TIMEOUTS });
+  const { state, output, timeout = 'none' } = given;
+  if (!('state' in given && 'output' in given)) {
+    throw new TypeError(`${kind} needs two encoders, as { state, output }`);
+  }
+  if (timeout === 'eventTime' && !watermark) {
+    throw new TypeError("timeout: 'eventTime' needs withWatermark(field, delay) before groupByKey");
+  }
+  const names = membersOf(events).map(({ key }) => key);
+  if (watermark && !names.includes(watermark.field)) {
+    const message = 'the watermark follows this field, and a later step has dropped it';
+    throw misfit('missing_column', [watermark.field], message);
+  }
+  const key = keyMember(events, keyName);
+  return {
+    kind,
+    run,
+    input: readableType(events),
+    key: typeOfMembers([key]),
+    keyAt: names.indexOf(key.key),
+    state: rowTypeOf(state),
+    output: rowTypeOf(output),
+    timeout,
+    watermark: watermark && { at: timeColumn(events, watermark.field), delay: watermark.delay },
+  };
+}

@@ -1,0 +1,154 @@
+import { Dataset, copied, frameIn, keyMember, readableType, sourcePlan } from '#dataset';
+import type { Columns, ConditionOf, Fields, Frame, Key, Plain, Selection, Session } from '#dataset';
+import type { UserFunction, Values } from '#dataset';
+import { schemaOf, type Encoder, type Uninferred } from '#encoder';
+import type { StructType } from '#schema';
+import { checkApart } from './apart.js';
+import { millisOf, type Duration } from './duration.js';
+import type { StreamEngine } from './engine.js';
+import type { GroupState } from './group-state.js';
+import { startJob, type StreamJob } from './job.js';
+import { toConsole, toFiles } from './options.js';
+import type { ConsoleSinkOptions, StreamSinkOptions } from './options.js';
+import type { Pipeline } from './pipeline.js';
+import { stateStep, timeColumn, type StateOptions, type Watermark } from './stateful.js';
+import type { StateStep } from './tracker.js';
+
+/** A stream has one stateful step at most, and its type says whether that has been taken. */
+type Stage = 'events' | 'results';
+
+/** A `Date`, or a string such as an `IsoInstant`. */
+type TimeKey<T> = {
+  [K in Key<T>]: Fields<T>[K] extends Date | string ? K : never;
+}[Key<T>];
+
+export interface KeyedStream<K, T> {
+  /** Calls `track` for each key that has new events or has timed out. Each call gives one row. */
+  mapGroupsWithState<S, U>(
+    track: (key: K, events: T[], state: GroupState<Uninferred<S>>) => Uninferred<U>,
+    options: StateOptions<S, U>,
+  ): Stream<U, 'results'>;
+  /** The same, where a call gives any number of rows: an array, an `Option` or a generator. */
+  flatMapGroupsWithState<S, U>(
+    track: (key: K, events: T[], state: GroupState<Uninferred<S>>) => Iterable<Uninferred<U>>,
+    options: StateOptions<S, U>,
+  ): Stream<U, 'results'>;
+}
+
+/** What a stream knows of the steps before its own rows. */
+interface Upstream extends Pick<Pipeline, 'source' | 'stateful'> {
+  readonly watermark?: Watermark;
+}
+
+/** Rows that keep arriving. Its stateless steps are a Dataset's, and `writeStream` is its one action. */
+export class Stream<T, At extends Stage = 'events'> {
+  /** Only for the compiler. */
+  declare readonly '~stage'?: At;
+  readonly #session: Session<StreamEngine>;
+  readonly #upstream: Upstream;
+  /** The steps since the source or the stateful one, over a stand-in. It cannot be run as it is. */
+  readonly #rows: Dataset<T>;
+
+  constructor(session: Session<StreamEngine>, upstream: Upstream, rows: Dataset<T>) {
+    this.#session = session;
+    this.#upstream = upstream;
+    this.#rows = rows;
+  }
+
+  get schema(): StructType {
+    return this.#rows.schema;
+  }
+
+  as<U>(encoder: Encoder<U>): Stream<U, At> {
+    return this.#next(this.#rows.as(encoder));
+  }
+
+  select<const K extends Key<T>>(...keys: K[]): Stream<Plain<Pick<Fields<T>, K>>, At>;
+  select<S extends Selection>(pick: (row: Columns<T>) => S): Stream<Plain<Values<S>>, At>;
+  select(...keys: unknown[]): unknown {
+    return this.#next(this.#rows.select(...(keys as Key<T>[])));
+  }
+
+  drop<const K extends Key<T>>(...keys: K[]): Stream<Plain<Omit<Fields<T>, K>>, At> {
+    return this.#next(this.#rows.drop(...keys));
+  }
+
+  where(condition: ConditionOf<T>): Stream<T, At> {
+    return this.#next(this.#rows.where(condition));
+  }
+
+  map<U>(transform: (value: T) => Uninferred<U>, encoder: Encoder<U>): Stream<U, At> {
+    return this.#next(this.#rows.map(transform, encoder));
+  }
+
+  flatMap<U>(transform: (value: T) => Iterable<Uninferred<U>>, encoder: Encoder<U>): Stream<U, At> {
+    return this.#next(this.#rows.flatMap(transform, encoder));
+  }
+
+  filter(keep: (value: T) => boolean): Stream<T, At> {
+    return this.#next(this.#rows.filter(keep));
+  }
+
+  /** `transform` is given some thousand rows at a time, and may be async. */
+  mapBatches<U>(
+    transform: (values: T[]) => Iterable<Uninferred<U>> | Promise<Iterable<Uninferred<U>>>,
+    encoder: Encoder<U>,
+  ): Stream<U, At> {
+    return this.#next(this.#rows.mapBatches(transform, encoder));
+  }
+
+  /** Keeps a watermark `delay` behind the latest `field` of the events that reach the stateful step. */
+  withWatermark(this: Stream<T>, field: TimeKey<T>, delay: Duration): Stream<T> {
+    timeColumn(this.#events('withWatermark'), field);
+    const watermark = { field, delay: millisOf(delay, "a watermark's delay") };
+    return new Stream(this.#session, { ...this.#upstream, watermark }, this.#rows);
+  }
+
+  groupByKey<K extends Key<T>>(this: Stream<T>, key: K): KeyedStream<Fields<T>[K], T> {
+    const events = this.#events('groupByKey');
+    keyMember(events, key);
+    const { source, watermark } = this.#upstream;
+    const tracked =
+      (kind: StateStep['kind']) =>
+      <S, U>(run: UserFunction, options: StateOptions<S, U>): Stream<U, 'results'> => {
+        const step = stateStep(events, key, watermark, { kind, run }, options);
+        this.#session.engine.checkStep(step);
+        const results = { plan: sourcePlan(schemaOf(step.output.shape)), type: step.output };
+        const upstream = { source, stateful: { events: events.plan, step } };
+        return new Stream(this.#session, upstream, new Dataset(this.#session, results));
+      };
+    return {
+      mapGroupsWithState: tracked('mapGroupsWithState'),
+      flatMapGroupsWithState: tracked('flatMapGroupsWithState'),
+    };
+  }
+
+  /** Starts a job, which goes on from its checkpoint. One that does not fit that is refused here. */
+  writeStream(folder: string | URL, options: StreamSinkOptions): Promise<StreamJob>;
+  writeStream(options: ConsoleSinkOptions): Promise<StreamJob>;
+  async writeStream(
+    first: string | URL | ConsoleSinkOptions,
+    options?: StreamSinkOptions,
+  ): Promise<StreamJob> {
+    const { engine } = this.#session;
+    const { source, stateful } = this.#upstream;
+    const frame = frameIn(this.#session, this.#rows);
+    const output = { ...frame, type: readableType(frame) };
+    const destination =
+      (first as Partial<ConsoleSinkOptions> | undefined)?.format === 'console'
+        ? toConsole(engine, first as ConsoleSinkOptions)
+        : toFiles(engine, first as string | URL, output.type, options && copied(options));
+    const pipeline = { source, stateful, output, ...destination };
+    checkApart(pipeline);
+    return startJob(this.#session, pipeline);
+  }
+
+  #events(method: string): Frame {
+    if (!this.#upstream.stateful) return frameIn(this.#session, this.#rows);
+    throw new TypeError(`a stream has one stateful step, and ${method} must come before it`);
+  }
+
+  #next<U>(rows: Dataset<U>): Stream<U, At> {
+    return new Stream(this.#session, this.#upstream, rows);
+  }
+}

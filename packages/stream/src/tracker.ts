@@ -1,0 +1,94 @@
+import { coreOfType, encoderOfType, iterable, settled, userError } from '#dataset';
+import type { RowType, UserFunction } from '#dataset';
+import { coreOf, type EncoderCore } from '#encoder';
+import { RowsmithError, ValueError } from '#errors';
+import { CallState, type Clock, type Timeout } from './group-state.js';
+import { keyCell } from './keys.js';
+import { misfitState } from './refusals.js';
+import { stateReader, type StoredState, type Version } from './versions.js';
+
+export interface StateStep {
+  readonly kind: 'mapGroupsWithState' | 'flatMapGroupsWithState';
+  readonly run: UserFunction;
+  readonly input: RowType;
+  /** A struct of one field, which reads the column at `keyAt`. */
+  readonly key: RowType;
+  readonly keyAt: number;
+  readonly state: RowType;
+  readonly output: RowType;
+  readonly timeout: Timeout;
+  /** The column of the events' times, and the milliseconds that the watermark stays behind them. */
+  readonly watermark: { readonly at: number; readonly delay: number } | undefined;
+}
+
+/** All that is kept for a key. With neither part, it is forgotten. */
+export interface Held {
+  readonly state: StoredState | undefined;
+  readonly timeout: number | undefined;
+}
+
+export interface Outcome extends Held {
+  /** Each as the output encoder's bytes. */
+  readonly outputs: readonly Uint8Array[];
+}
+
+/** Calls a stateful function, a key at a time. Where its state is kept is the engine's business. */
+export class Tracker {
+  readonly #step: StateStep;
+  readonly #version: number;
+  readonly #readKey: (text: string) => unknown;
+  readonly #readState: (stored: StoredState) => unknown;
+  readonly #states: EncoderCore<unknown>;
+  readonly #outputs: EncoderCore<unknown>;
+
+  constructor(step: StateStep, versions: readonly Version[]) {
+    const keys = encoderOfType(step.key);
+    const [{ type }] = coreOf(keys).schema.fields;
+    this.#step = step;
+    this.#version = versions.length - 1;
+    this.#readKey = (text) => Object.values(keys.fromRow([keyCell(text, type)]) as object)[0];
+    this.#readState = stateReader(step.state, versions);
+    this.#states = coreOfType(step.state);
+    this.#outputs = coreOfType(step.output);
+  }
+
+  /** A call without events is for the key's timeout. */
+  call(key: string, events: unknown[], stored: StoredState | undefined, clock: Clock): Outcome {
+    try {
+      const value = stored && this.#readState(stored);
+      const state = new CallState(value, events.length === 0, this.#step.timeout, clock);
+      const results = this.#results(key, [this.#readKey(key), events, state]);
+      const { change, timeout } = CallState.finish(state);
+      const outputs = results.map((result) => this.#outputs.toBytes(result));
+      if (!change) return { state: stored, timeout, outputs };
+      if (change === 'removed') return { state: undefined, timeout, outputs };
+      const bytes = this.#states.toBytes(change.value);
+      return { state: { version: this.#version, bytes }, timeout, outputs };
+    } catch (error) {
+      if (!(error instanceof ValueError)) throw error;
+      const [summary] = error.message.split('\n');
+      throw new ValueError(`for the key ${key}, ${summary}`, error.issues, { cause: error.cause });
+    }
+  }
+
+  /** Throws a `SchemaError` if an upgrade has left the key or its state unreadable. */
+  check(key: string, stored: StoredState | undefined): void {
+    try {
+      this.#readKey(key);
+      if (stored) this.#readState(stored);
+    } catch (error) {
+      if (!(error instanceof RowsmithError)) throw error;
+      throw misfitState(`what the checkpoint holds for the key ${key} does not fit`, error.issues);
+    }
+  }
+
+  #results(key: string, args: readonly unknown[]): unknown[] {
+    const { kind, run } = this.#step;
+    try {
+      const result = settled((run as (...args: unknown[]) => unknown)(...args));
+      return kind === 'mapGroupsWithState' ? [result] : [...iterable(result)];
+    } catch (thrown) {
+      throw userError(this.#step, thrown, key);
+    }
+  }
+}
