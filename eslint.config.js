@@ -71,6 +71,16 @@ export default defineConfig(
   },
   LAYERS.map(layerRules),
   {
+    files: ['packages/formats/src/**'],
+    ignores: ['packages/formats/src/hyparquet.ts'],
+    rules: {
+      '@typescript-eslint/no-restricted-imports': [
+        'error',
+        { patterns: [{ regex: '^hyparquet', message: 'Import it through hyparquet.ts.' }] },
+      ],
+    },
+  },
+  {
     // A generated file spells an enum's member by its value, since the enum may not be exported.
     files: ['**/*.encoders.ts'],
     rules: { '@typescript-eslint/no-unsafe-enum-assignment': 'off' },

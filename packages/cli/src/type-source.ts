@@ -1,4 +1,4 @@
-import { HOLDS_JSON, IN_SOME_PARTS, formatType, looseName } from '#schema';
+import { HOLDS_JSON, IN_SOME_PARTS, formatType, isAtomic, looseName } from '#schema';
 import type { DataType, SimpleKind, StructField, StructType } from '#schema';
 
 const NAMES: Readonly<Record<SimpleKind | 'char' | 'varchar', string>> = {
@@ -42,6 +42,8 @@ export function typeSource(title: string, schema: StructType, hasNanos: boolean)
 
   const typeOf = (type: DataType, nullable: boolean, indent: string): string => {
     if (nullable && type.kind !== 'void') return `${typeOf(type, false, indent)} | null`;
+    if (hasNanos && type.kind.startsWith('timestamp')) return 'Date';
+    if (isAtomic(type) && type.kind !== 'decimal') return use(NAMES[type.kind]);
     switch (type.kind) {
       case 'decimal':
         return `${use('Decimal')}<${type.precision}, ${type.scale}>`;
@@ -59,8 +61,6 @@ export function typeSource(title: string, schema: StructType, hasNanos: boolean)
         return type.fields.some(isReadable) ? body(type.fields, indent) : 'Record<never, never>';
       case 'unsupported':
         return 'never';
-      default:
-        return hasNanos && type.kind.startsWith('timestamp') ? 'Date' : use(NAMES[type.kind]);
     }
   };
 

@@ -8,7 +8,7 @@ import {
   type EncoderCore,
 } from '#encoder';
 import { SchemaError, type Issue } from '#errors';
-import { StringBuilder, structColumn, takeSlots, type RowFault } from '#formats';
+import { atomBuilder, structColumn, takeSlots, type RowFault } from '#formats';
 import { fieldsOfColumns, isAtomTarget, type StructTarget } from '#schema';
 
 export const CORRUPT_RECORD = '_corrupt_record';
@@ -72,9 +72,9 @@ export function salvage<T>(
   const { parts } = bound.match.root;
   const { child } = withLayout(columnsOf(batch), 'struct');
   const corrupt = parts[corruptFieldOf(target) ?? -1]?.index;
-  const record = new StringBuilder();
+  const record = atomBuilder({ kind: 'string' });
   record.reserve(1);
-  record.set(0, text.toWellFormed());
+  record.set(0, new TextEncoder().encode(text));
 
   const read = (isLost: (column: number) => boolean): { values: T[]; issues: readonly Issue[] } => {
     const columnAt = (at: number): Column =>

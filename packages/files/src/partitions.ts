@@ -1,6 +1,6 @@
 import { Fault, type Column } from '#encoder';
 import { ValueError } from '#errors';
-import { NULL, Spelling, atomBuilder, type Locale } from '#formats';
+import { NULL, Spelling, atomBuilder, parseAtom, type Locale } from '#formats';
 import { isAtomTarget, type AtomTarget, type TargetField } from '#schema';
 
 /** The `column=value` folders above a file. */
@@ -54,7 +54,7 @@ export function partitionColumn(
   builder.states[0] = NULL;
   try {
     const plain = text === null ? null : new Spelling(type, locale).plain(text);
-    if (plain !== null) builder.set(0, plain);
+    if (plain !== null) builder.set(0, parseAtom(type, plain));
   } catch (thrown) {
     if (!(thrown instanceof Fault)) throw thrown;
     const issues = thrown.issues.map((issue) => ({ ...issue, path: field ? [field.label] : [] }));

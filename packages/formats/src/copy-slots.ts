@@ -25,7 +25,12 @@ export function copySlots(source: Column, slots: Int32Array): Column {
       const { child } = source as typeof taken;
       return { ...taken, ...structColumn(slots.length, (at) => copySlots(child(at), slots)) };
     }
-    default:
+    case 'null':
+    case 'bits':
+    case 'number':
+    case 'long':
+    case 'timestamp':
+    case 'decimal':
       return taken;
   }
 }

@@ -4,9 +4,10 @@ import {
   Locale,
   NULL,
   Spelling,
-  StringBuilder,
   atomBuilder,
   cellParser,
+  parseAtom,
+  type AtomValue,
   type Builder,
 } from '#formats';
 import {
@@ -33,6 +34,15 @@ const TEXT: AtomTarget = { kind: 'string' };
 const STAND_INS: Partial<Record<Target['kind'], string>> = { byte: 'short', void: 'string' };
 const NUMBERS = ['byte', 'short', 'integer', 'long', 'float', 'double', 'decimal'];
 
+/** The server's text of these types is always in range, and needs no respelling. */
+const EXACT: Partial<Record<Target['kind'], (text: string) => AtomValue>> = {
+  boolean: (text) => text === 't',
+  short: Number,
+  integer: Number,
+  long: BigInt,
+  binary: parseBytea,
+};
+
 /**
  * A column keeps its own type, for binding to judge. `wanted` supplies only what Postgres leaves
  * open: the digits of a plain `numeric`, the form of JSON, and an array's number of dimensions.
@@ -40,9 +50,9 @@ const NUMBERS = ['byte', 'short', 'integer', 'long', 'float', 'double', 'decimal
 export function fillerOf(type: PgType, wanted: Target = TEXT): Filler {
   switch (type.kind) {
     case 'atom':
-      return atomFiller(
-        STAND_INS[wanted.kind] === type.type.kind ? (wanted as AtomTarget) : type.type,
-      );
+      return STAND_INS[wanted.kind] === type.type.kind
+        ? atomFiller(wanted as AtomTarget)
+        : atomFiller(type.type, EXACT[type.type.kind]);
     case 'numeric':
       return atomFiller(isAtomTarget(wanted) && NUMBERS.includes(wanted.kind) ? wanted : TEXT);
     case 'json': {
@@ -64,6 +74,7 @@ export function fillerOf(type: PgType, wanted: Target = TEXT): Filler {
 
 /** A file may wrap JSON in a string. Here a string is the value itself, such as "NaN". */
 function keepingQuotes(target: Target): Target {
+  if (isAtomTarget(target)) return holdsJson(target) ? { ...target, holds: 'json' } : target;
   switch (target.kind) {
     case 'array':
       return { ...target, element: keepingQuotes(target.element) };
@@ -76,8 +87,6 @@ function keepingQuotes(target: Target): Target {
       }));
       return { ...target, fields };
     }
-    default:
-      return holdsJson(target) ? { ...target, holds: 'json' } : target;
   }
 }
 
@@ -102,26 +111,18 @@ function textFiller(
   };
 }
 
-function atomFiller(type: AtomTarget): Filler {
-  if (type.kind === 'binary') {
-    const builder = new StringBuilder();
-    return textFiller(type, builder, (slot, text) => {
-      const bytes = parseBytea(text);
-      builder.append(slot, bytes, 0, bytes.length);
-    });
-  }
-
+function atomFiller(type: AtomTarget, exact?: (text: string) => AtomValue): Filler {
   const builder = atomBuilder(type);
   const spelling = new Spelling(type, new Locale());
   const plain = (text: string): string => {
-    if (type.kind === 'boolean') return String(text === 't');
     // `avg` of whole numbers gives 2.0000000000000000.
     if (spelling.family !== 'time')
       return spelling.family === 'number' ? text.replace(/\.0+$/, '') : text;
     if (!text.endsWith('infinity')) return spelling.time(withIsoYear(text));
     throw fault('invalid_value', `${JSON.stringify(text)} is no point in time`);
   };
-  return textFiller(type, builder, (slot, text) => builder.set(slot, plain(text)));
+  const valueOf = exact ?? ((text: string) => parseAtom(type, plain(text)));
+  return textFiller(type, builder, (slot, text) => builder.set(slot, valueOf(text)));
 }
 
 function arrayFiller(items: Filler, hasDimensions: boolean): Filler {

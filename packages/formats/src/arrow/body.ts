@@ -63,27 +63,23 @@ export function childrenOf(type: DataType): readonly Field[] {
   return 'children' in type ? type.children : [];
 }
 
-/** From the table of buffer layouts in Arrow's columnar format. */
+/** From the table of buffer layouts in Arrow's columnar format. Any other type has two. */
+const BUFFER_COUNTS: Partial<Record<DataType['typeId'], number>> = {
+  [Type.Null]: 0,
+  [Type.RunEndEncoded]: 0,
+  [Type.Struct]: 1,
+  [Type.FixedSizeList]: 1,
+  [Type.Utf8]: 3,
+  [Type.LargeUtf8]: 3,
+  [Type.Binary]: 3,
+  [Type.LargeBinary]: 3,
+  [Type.ListView]: 3,
+  [Type.LargeListView]: 3,
+};
+
 function bufferCount(type: DataType, version: number): number {
-  switch (type.typeId) {
-    case Type.Null:
-    case Type.RunEndEncoded:
-      return 0;
-    case Type.Struct:
-    case Type.FixedSizeList:
-      return 1;
-    case Type.Utf8:
-    case Type.LargeUtf8:
-    case Type.Binary:
-    case Type.LargeBinary:
-    case Type.ListView:
-    case Type.LargeListView:
-      return 3;
-    case Type.Union:
-      return (type.mode === UnionMode.Dense ? 2 : 1) + (version < Version.V5 ? 1 : 0);
-    default:
-      return 2;
-  }
+  if (type.typeId !== Type.Union) return BUFFER_COUNTS[type.typeId] ?? 2;
+  return (type.mode === UnionMode.Dense ? 2 : 1) + (version < Version.V5 ? 1 : 0);
 }
 
 class Dealer<T> {

@@ -82,7 +82,13 @@ function importValues(array: ArrowArray): Column {
     }
     case Type.Struct:
       return importStruct(array.children, length);
-    default:
+    case Type.NONE:
+    case Type.Dictionary:
+    case Type.RunEndEncoded:
+    case Type.Time:
+    case Type.Interval:
+    case Type.Duration:
+    case Type.Union:
       // Binding has refused the types that Spark lacks.
       throw array.broken('its type cannot be read');
   }

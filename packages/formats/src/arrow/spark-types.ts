@@ -35,7 +35,7 @@ export function sparkSchemaOf(fields: readonly Field[], depth = 0): StructType {
 export function extensionTypeOf({ type, metadata }: Field): DataType | undefined {
   const stored = type.typeId === Type.Dictionary ? type.dictionary : type;
   // flechette's types do not say that a field may lack metadata.
-  switch ((metadata as Field['metadata'] | undefined)?.get('ARROW:extension:name')) {
+  switch ((metadata as Field['metadata'] | undefined)?.get('ARROW:extension:name') ?? '') {
     case 'arrow.uuid':
       if (stored.typeId !== Type.FixedSizeBinary || stored.stride !== 16) return undefined;
       return storedAs('string', 'binary');
@@ -121,6 +121,7 @@ function sparkTypeOf(type: ArrowType, depth: number): DataType {
       return unsupported('interval');
     case Type.Union:
       return unsupported('arrow union');
+    case Type.NONE:
     default:
       throw broken('a field has no type');
   }

@@ -158,7 +158,10 @@ function arrayOf(type: arrow.DataType, column: Column): RawArray {
         ...base,
         children: children.map((field, at) => arrayOf(field.type, column.child(at))),
       };
-    default:
+    case 'number':
+    case 'long':
+    case 'timestamp':
+    case 'decimal':
       return { ...base, values: column.values };
   }
 }

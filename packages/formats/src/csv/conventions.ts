@@ -1,6 +1,6 @@
 import { FormatError, ValueError, type PathSegment, type Warn } from '#errors';
 import { groupBy } from '#schema';
-import { INTEGER_BITS } from '../text/atoms.js';
+import { INTEGER_BITS } from '../builders/atoms.js';
 import { NULL_WORD, type Convention, type Spelling } from '../text/spelling.js';
 import { OutOfSight, type Window } from '../text/window.js';
 import type { Layout } from './layout.js';

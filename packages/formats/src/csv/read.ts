@@ -4,8 +4,9 @@ import { fieldsOfColumns, isAtomTarget, nullableField, typeOfTarget } from '#sch
 import type { StructTarget, StructType, Target, TargetField } from '#schema';
 import { cellParser } from '../json/values.js';
 import type { RowFault, Source, SourceBatch, TextOptions } from '../source.js';
-import { atomBuilder, type AtomBuilder } from '../text/atoms.js';
-import { NULL } from '../text/builder.js';
+import { atomBuilder, type AtomBuilder } from '../builders/atoms.js';
+import { NULL } from '../builders/builder.js';
+import { parseAtom } from '../text/parse.js';
 import { Locale, NULL_WORD, Spelling } from '../text/spelling.js';
 import { type Window, hasBytesAt, utf8 } from '../text/window.js';
 import { settleConventions } from './conventions.js';
@@ -130,7 +131,7 @@ class CsvSource implements Source {
       try {
         const text = records.cellText(cell);
         const plain = spelling?.plain(text) ?? null;
-        if (plain !== null) atoms?.set(row, plain);
+        if (spelling && plain !== null) atoms?.set(row, parseAtom(spelling.type, plain));
         else if (nested && !NULL_WORD.test(text.trim())) nested.read(row, records.content(cell));
       } catch (thrown) {
         if (!(thrown instanceof Fault)) throw thrown;

@@ -1,8 +1,9 @@
 import { Fault, decodeUtf8, fault } from '#encoder';
 import { holdsJson, isText, type AtomTarget } from '#schema';
-import { INTEGER_BITS, atomBuilder, withoutExponent, type AtomBuilder } from '../text/atoms.js';
-import { NULL } from '../text/builder.js';
+import { INTEGER_BITS, atomBuilder, type AtomBuilder } from '../builders/atoms.js';
+import { NULL } from '../builders/builder.js';
 import { specialNumber } from '../text/numbers.js';
+import { parseAtom, withoutExponent } from '../text/parse.js';
 import { Spelling } from '../text/spelling.js';
 import type { Reading, ValueReader } from './reader.js';
 import { OPEN_ARRAY, OPEN_OBJECT, QUOTE, type Scanner } from './scanner.js';
@@ -105,7 +106,7 @@ export class AtomReader implements ValueReader {
 
   #set(slot: number, plain: () => string): void {
     try {
-      this.builder.set(slot, plain());
+      this.builder.set(slot, parseAtom(this.#spelling.type, plain()));
     } catch (thrown) {
       if (!(thrown instanceof Fault)) throw thrown;
       this.builder.states[slot] = NULL;

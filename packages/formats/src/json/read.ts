@@ -1,7 +1,7 @@
 import { createBatch } from '#encoder';
 import { typeOfTarget, type StructTarget, type StructType } from '#schema';
 import type { RowFault, Source, SourceBatch, TextOptions } from '../source.js';
-import { NULL } from '../text/builder.js';
+import { NULL } from '../builders/builder.js';
 import { Locale } from '../text/spelling.js';
 import { textAt, type Window } from '../text/window.js';
 import { Reading } from './reader.js';

@@ -1,6 +1,6 @@
 import { MOST_ISSUES } from '#encoder';
 import type { Issue, IssueCode, PathSegment } from '#errors';
-import { NULL, type Builder } from '../text/builder.js';
+import { NULL, type Builder } from '../builders/builder.js';
 import type { Locale } from '../text/spelling.js';
 import { OPEN_ARRAY, OPEN_OBJECT, type Scanner } from './scanner.js';
 

@@ -1,6 +1,6 @@
 import { MOST_ISSUES } from '#encoder';
 import { closestName, quoteName, type StructTarget } from '#schema';
-import { NULL, StructBuilder, VALUE } from '../text/builder.js';
+import { NULL, StructBuilder, VALUE } from '../builders/builder.js';
 import { keyNamed, type Key } from './keys.js';
 import type { Reading, ValueReader } from './reader.js';
 import {

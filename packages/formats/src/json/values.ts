@@ -1,6 +1,6 @@
 import { Fault, fault } from '#encoder';
 import { isAtomTarget, type Target } from '#schema';
-import { ListBuilder, NULL, VALUE, type Builder } from '../text/builder.js';
+import { ListBuilder, NULL, VALUE, type Builder } from '../builders/builder.js';
 import type { Locale } from '../text/spelling.js';
 import { AtomReader } from './atom.js';
 import { Reading, type ValueReader } from './reader.js';

@@ -1,6 +1,6 @@
-import type { SchemaElement } from 'hyparquet';
 import { MILLIS_PER_DAY, daysOf, fault, withLayout, type Column, type Fault } from '#encoder';
 import type { DataType } from '#schema';
+import type { SchemaElement } from '../hyparquet.js';
 import { timeZoneNamed } from '../text/time-zone.js';
 import { SPARK_SCHEMA, type KeyValues } from './declared.js';
 

@@ -1,7 +1,6 @@
-import type { CompressionCodec } from 'hyparquet';
-import { snappyUncompress } from 'hyparquet/src/snappy.js';
 import { decompressLz4, decompressLz4Blocks } from '../compression/lz4.js';
 import { decompressZstd } from '../compression/zstd.js';
+import { snappyUncompress, type CompressionCodec } from '../hyparquet.js';
 import { broken } from './broken.js';
 
 export type Decompress = (bytes: Uint8Array, size: number) => Uint8Array;

@@ -1,5 +1,4 @@
 import { Type, type Field } from '@uwdata/flechette';
-import type { SchemaElement } from 'hyparquet';
 import { isRecord, parseBytes, type TimeUnit } from '#encoder';
 import { MAX_DEPTH, type DataType } from '#schema';
 import { childrenOf } from '../arrow/body.js';
@@ -7,6 +6,7 @@ import { TIME_UNITS } from '../arrow/import-column.js';
 import { parseMetadata } from '../arrow/pandas-index.js';
 import { decodeSchema, messagesOf } from '../arrow/read.js';
 import { extensionTypeOf, sparkSchemaOf } from '../arrow/spark-types.js';
+import type { SchemaElement } from '../hyparquet.js';
 
 // Arrow and Spark store a type that Parquet lacks as a plainer one, and keep their own schema in
 // the footer. Without it, a duration reads as an integer with no unit.
@@ -40,20 +40,12 @@ export function declaredType(
   element: SchemaElement,
 ): Declared | undefined {
   return all.find(({ type }) => {
-    switch (type?.kind) {
-      case 'unsupported':
-        return stored.kind === 'long' || stored.kind === 'integer';
-      case 'date':
-      case 'timestamp':
-      case 'timestamp_ntz':
-        return stored.kind === 'long' && element.type === 'INT64';
-      case 'string':
-        return 'storedAs' in type && stored.kind === 'binary' && element.type_length === 16;
-      case 'boolean':
-        return 'storedAs' in type && stored.kind === 'byte';
-      default:
-        return false;
-    }
+    if (type?.kind === 'unsupported') return stored.kind === 'long' || stored.kind === 'integer';
+    if (type?.kind === 'date' || type?.kind.startsWith('timestamp'))
+      return stored.kind === 'long' && element.type === 'INT64';
+    if (!type || !('storedAs' in type)) return false;
+    const isUuid = type.kind === 'string' && stored.kind === 'binary' && element.type_length === 16;
+    return isUuid || (type.kind === 'boolean' && stored.kind === 'byte');
   });
 }
 

@@ -1,8 +1,8 @@
-import type { SchemaElement } from 'hyparquet';
 import { fault, withLayout, type Column, type ColumnOf, type Fault, type TimeUnit } from '#encoder';
 import { decimalProblem, type DataType } from '#schema';
 import { datesOfMillis, fromHalfFloat } from '../arrow/import-numbers.js';
 import { bitmapOf, decimalColumn, isValid, uuidColumn } from '../column-ops.js';
+import type { SchemaElement } from '../hyparquet.js';
 import { broken } from './broken.js';
 import type { Leaf } from './schema.js';
 
@@ -47,7 +47,7 @@ export function sparkTypeOf(element: SchemaElement): DataType {
       : unsupported;
   }
 
-  switch (type) {
+  switch (type ?? 'BYTE_ARRAY') {
     case 'BOOLEAN':
       return { kind: 'boolean' };
     case 'FLOAT':
@@ -66,7 +66,8 @@ export function sparkTypeOf(element: SchemaElement): DataType {
         kind:
           logical?.type === 'TIMESTAMP' && !logical.isAdjustedToUTC ? 'timestamp_ntz' : 'timestamp',
       };
-    default:
+    case 'BYTE_ARRAY':
+    case 'FIXED_LEN_BYTE_ARRAY':
       if (annotation === 'FLOAT16') return width === 2 ? { kind: 'float' } : unsupported;
       if (annotation === 'INTERVAL' || (annotation === 'UUID' && width !== 16)) return unsupported;
       return {
@@ -106,27 +107,19 @@ function fromNumbers(column: Column, leaf: Leaf): Column {
   }
 
   const { values } = withLayout(column, 'number');
-  switch (type.kind) {
-    case 'boolean':
-      return { layout: 'bits', length, bits: bitmapOf(length, (row) => values[row] !== 0) };
-    case 'decimal':
-      return decimalColumn(length, (row) => BigInt(values[row]));
-    case 'long':
-      return {
-        layout: 'long',
-        length,
-        values: BigInt64Array.from(values, (value) => BigInt(value >>> 0)),
-      };
-    case 'byte':
-    case 'short': {
-      const narrow = type.kind === 'byte' ? new Int8Array(values) : new Int16Array(values);
-      if (narrow.every((value, row) => value === values[row]))
-        return { layout: 'number', length, values: narrow };
-      throw broken('a value is too large for its type', 'malformed', path);
-    }
-    default:
-      return column;
+  if (type.kind === 'boolean')
+    return { layout: 'bits', length, bits: bitmapOf(length, (row) => values[row] !== 0) };
+  if (type.kind === 'decimal') return decimalColumn(length, (row) => BigInt(values[row]));
+  if (type.kind === 'long') {
+    const unsigned = BigInt64Array.from(values, (value) => BigInt(value >>> 0));
+    return { layout: 'long', length, values: unsigned };
   }
+  // INT, DATE, FLOAT and DOUBLE are stored as a column holds them.
+  if (type.kind !== 'byte' && type.kind !== 'short') return column;
+  const narrow = type.kind === 'byte' ? new Int8Array(values) : new Int16Array(values);
+  if (narrow.every((value, row) => value === values[row]))
+    return { layout: 'number', length, values: narrow };
+  throw broken('a value is too large for its type', 'malformed', path);
 }
 
 function fromBytes(column: ColumnOf<'bytes'>, { element, type, path }: Leaf): Column {

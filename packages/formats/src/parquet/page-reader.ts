@@ -1,8 +1,7 @@
-import type { ColumnChunk, PageHeader } from 'hyparquet';
-import { parquetHeader } from 'hyparquet/src/column.js';
 import type { Column } from '#encoder';
 import { concatBytes } from '../column-ops.js';
 import { CHECKSUM_FAILS } from '../compression/frame.js';
+import { parquetHeader, type ColumnChunk, type PageHeader } from '../hyparquet.js';
 import type { RandomAccess } from '../source.js';
 import { broken, guarded } from './broken.js';
 import { decompressor, type Decompress, type Zlib } from './codecs.js';

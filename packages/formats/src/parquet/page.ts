@@ -1,5 +1,5 @@
-import type { Encoding, PageHeader } from 'hyparquet';
 import type { Column } from '#encoder';
+import type { Encoding, PageHeader } from '../hyparquet.js';
 import type { Decompress } from './codecs.js';
 import { decodeHybrid } from './hybrid.js';
 import type { Leaf } from './schema.js';

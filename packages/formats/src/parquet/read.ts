@@ -1,7 +1,12 @@
-import { parquetMetadata, type ColumnChunk, type FileMetaData, type RowGroup } from 'hyparquet';
 import { createBatch, type Column } from '#encoder';
 import type { Match, StructType } from '#schema';
 import { rangeIndexOf, withIndexColumn, withIndexField } from '../arrow/pandas-index.js';
+import {
+  parquetMetadata,
+  type ColumnChunk,
+  type FileMetaData,
+  type RowGroup,
+} from '../hyparquet.js';
 import type { RandomAccess, Source, SourceBatch } from '../source.js';
 import { textAt } from '../text/window.js';
 import { assembleRows, leavesFor } from './assemble.js';

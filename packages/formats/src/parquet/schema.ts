@@ -1,7 +1,7 @@
-import type { SchemaElement } from 'hyparquet';
 import type { TimeUnit } from '#encoder';
 import type { Path } from '#errors';
 import { MAX_DEPTH, TOO_DEEP, type DataType, type StructField } from '#schema';
+import type { SchemaElement } from '../hyparquet.js';
 import { broken } from './broken.js';
 import type { Calendar, Rebase } from './calendar.js';
 import { declaredType, type Declared } from './declared.js';

@@ -1,5 +1,5 @@
 import { bitAt, withLayout, type Column } from '#encoder';
-import type { DataType } from '#schema';
+import { isAtomic, type DataType } from '#schema';
 
 /** Parquet's entries for one column: a value, a null or an empty list each. */
 export interface Entries {
@@ -27,6 +27,7 @@ function leavesOf(
   above: Entries,
 ): [Column, Entries][] {
   const entries = nullable || type.kind === 'void' ? withNulls(column, above) : above;
+  if (isAtomic(type) || type.kind === 'unsupported') return [[column, entries]];
   switch (type.kind) {
     case 'struct': {
       const { child } = withLayout(column, 'struct');
@@ -49,8 +50,6 @@ function leavesOf(
         ...leavesOf(type.valueType, type.valueContainsNull, child(1), items),
       ];
     }
-    default:
-      return [[column, entries]];
   }
 }
 

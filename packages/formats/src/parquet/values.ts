@@ -1,8 +1,6 @@
-import type { Encoding, SchemaElement } from 'hyparquet';
-import { deltaBinaryUnpack } from 'hyparquet/src/delta.js';
-import { readVarInt } from 'hyparquet/src/thrift.js';
 import type { Column } from '#encoder';
 import { bytesColumn } from '../column-ops.js';
+import { deltaBinaryUnpack, readVarInt, type Encoding, type SchemaElement } from '../hyparquet.js';
 import { broken } from './broken.js';
 import { decodeHybrid, unpack } from './hybrid.js';
 
@@ -88,7 +86,11 @@ function fixedWidth(
       return { layout: 'number', length, values: new Float64Array(aligned()) };
     case 'INT64':
       return { layout: 'long', length, values: new BigInt64Array(aligned()) };
-    default: {
+    case 'BOOLEAN':
+    case 'INT96':
+    case 'BYTE_ARRAY':
+    case 'FIXED_LEN_BYTE_ARRAY':
+    case undefined: {
       const offsets = new Int32Array(length + 1).map((_, at) => at * width);
       return bytesColumn(data, offsets);
     }

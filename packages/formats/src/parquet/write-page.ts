@@ -1,8 +1,6 @@
-import type { SchemaElement } from 'hyparquet';
-import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
-import { writeRleBitPackedHybrid } from 'hyparquet-writer/src/encoding.js';
 import { bitAt, bytesOf, type Column, type ColumnOf } from '#encoder';
 import { bitmapOf, concatBytes } from '../column-ops.js';
+import { ByteWriter, writeRleBitPackedHybrid, type SchemaElement } from '../hyparquet.js';
 import { bitWidth } from './page.js';
 import type { Entries } from './shred.js';
 
@@ -59,8 +57,11 @@ function plainValues(column: Column, slots: Int32Array, { type }: SchemaElement)
         for (let at = 0; at < bytes.length; at += 16) bytes.subarray(at, at + 16).reverse();
       return bytes;
     }
-    default:
+    case 'null':
       return new Uint8Array(0);
+    case 'list':
+    case 'struct':
+      throw new Error(`rowsmith bug: a Parquet leaf has the layout ${column.layout}`);
   }
 }
 

@@ -1,6 +1,6 @@
-import type { SchemaElement } from 'hyparquet';
 import { ANY_ITEM, ANY_KEY, SchemaError, type Issue, type Path } from '#errors';
 import type { AtomicType, DataType, StructType } from '#schema';
+import type { SchemaElement } from '../hyparquet.js';
 
 export interface WrittenLeaf {
   readonly element: SchemaElement;
@@ -116,7 +116,9 @@ function physicalOf(type: AtomicType): Physical {
     }
     case 'binary':
       return { type: 'BYTE_ARRAY' };
-    default:
+    case 'string':
+    case 'char':
+    case 'varchar':
       return { type: 'BYTE_ARRAY', converted_type: 'UTF8', logical_type: { type: 'STRING' } };
   }
 }

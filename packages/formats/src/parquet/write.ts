@@ -1,11 +1,16 @@
-import type { ColumnChunk, CompressionCodec, FileMetaData, RowGroup } from 'hyparquet';
-import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
-import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
-import { writeMetadata } from 'hyparquet-writer/src/metadata.js';
-import { snappyCompress } from 'hyparquet-writer/src/snappy.js';
 import type { Column } from '#encoder';
 import { formatError } from '#errors';
 import type { StructType } from '#schema';
+import {
+  ByteWriter,
+  writePageHeader,
+  writeFooter,
+  snappyCompress,
+  type ColumnChunk,
+  type CompressionCodec,
+  type FileMetaData,
+  type RowGroup,
+} from '../hyparquet.js';
 import type { Sink } from '../source.js';
 import { utf8 } from '../text/window.js';
 import { MAX_PAGE_VALUES } from './page.js';
@@ -83,8 +88,7 @@ export class ParquetSink implements Sink {
       created_by: 'rowsmith',
       metadata_length: 0,
     };
-    // The writer has its own copy of hyparquet, whose types may lack the newest annotations.
-    writeMetadata(footer, metadata as Parameters<typeof writeMetadata>[1]);
+    writeFooter(footer, metadata);
     return [...rest, footer.getBytes(), MAGIC];
   }
 

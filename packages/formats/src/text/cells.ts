@@ -11,7 +11,19 @@ export function textReader(type: AtomicType, column: Column): (slot: number) => 
       return (slot) => String(numberToJson(shortestFloat(cells.read(slot) as number)));
     case 'double':
       return (slot) => String(numberToJson(cells.read(slot) as number));
-    default:
+    case 'void':
+    case 'boolean':
+    case 'byte':
+    case 'short':
+    case 'integer':
+    case 'long':
+    case 'decimal':
+    case 'string':
+    case 'char':
+    case 'varchar':
+    case 'date':
+    case 'timestamp':
+    case 'timestamp_ntz':
       return (slot) => String(cells.read(slot));
   }
 }

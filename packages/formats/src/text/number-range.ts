@@ -1,5 +1,5 @@
 import { MAX_PRECISION, type AtomicType } from '#schema';
-import { changesAsDouble, withoutExponent } from './atoms.js';
+import { changesAsDouble, withoutExponent } from './parse.js';
 
 /** What a column's numbers need of a type, so that none of them changes. */
 export class NumberRange {

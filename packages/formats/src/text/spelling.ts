@@ -2,7 +2,7 @@ import { checkRange, expected, fault, formatMoment, parseMoment, type Fault } fr
 import { describeValue } from '#errors';
 import { isText, type AtomTarget } from '#schema';
 import type { TextOptions } from '../source.js';
-import { INTEGER_BITS } from './atoms.js';
+import { INTEGER_BITS } from '../builders/atoms.js';
 import { markShownBy, plainNumber, specialNumber, type DecimalMark } from './numbers.js';
 import { timeZoneNamed, type TimeZone } from './time-zone.js';
 import {
@@ -96,7 +96,7 @@ export class Spelling {
     return this.#patterned(text.trim()) ? undefined : orderShownBy(timePartsOf(text.trim()));
   }
 
-  /** The plain spelling of a value, for a builder's `set`, or `null` if it stands for nothing. */
+  /** The plain spelling of a value, for `parseAtom`, or `null` if it stands for nothing. */
   plain(given: string): string | null {
     if (isText(this.type)) return given;
     const text = given.trim();
