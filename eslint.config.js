@@ -12,6 +12,7 @@ const LAYERS = [
   'zod',
   'codegen',
   'formats',
+  'store',
   'files',
   'postgres',
   'dataset',

@@ -1,6 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { describeValue } from '#errors';
 import { quoteTable, type TableName } from '#postgres';
+import { parseLocation } from '#store';
 
 export interface PostgresOptions {
   readonly table?: TableName | undefined;
@@ -18,28 +19,19 @@ export interface PostgresPlace {
 }
 
 export function locationOf(place: string | URL): string {
-  if (place instanceof URL) {
-    if (place.protocol === 'file:') return fileURLToPath(place);
-    if (schemeOf(place.href)) return place.href;
-    throw new TypeError(`a URL that starts with ${place.protocol} names no file or database`);
-  }
-  if (typeof place === 'string') {
-    if (!/^\s+\w+:\/\/|^\s*jdbc:/i.test(place)) return place;
+  if (typeof place !== 'string' && !(place instanceof URL))
+    throw new TypeError(`expected a path or a URL, got ${describeValue(place)}`);
+  const { text, scheme, prefix } = parseLocation(place);
+  if (place instanceof URL && scheme === 'file') return fileURLToPath(place);
+  if (prefix.endsWith(':'))
+    throw new TypeError(`a URL that starts with ${prefix} names no file or database`);
+  if (/^\s/.test(prefix) || /^\s*jdbc:/i.test(text))
     throw new TypeError('a database is named by a URL that starts with postgres://');
-  }
-  throw new TypeError(`expected a path or a URL, got ${describeValue(place)}`);
-}
-
-/**
- * The start of anything that looks like a URL, also after `path.join` has left it one slash. An error
- * shows no more, since the rest may hold a secret.
- */
-export function schemeOf(location: string): string | undefined {
-  return /^\s*[a-z][\w+.:-]+:\/\/?/i.exec(location)?.[0];
+  return text;
 }
 
 export function isPostgres(location: string): boolean {
-  return /^postgres(ql)?:\/\//i.test(location);
+  return ['postgres://', 'postgresql://'].includes(parseLocation(location).prefix.toLowerCase());
 }
 
 export function postgresPlace(url: string, { table, query }: PostgresOptions): PostgresPlace {
@@ -54,24 +46,4 @@ export function postgresPlace(url: string, { table, query }: PostgresOptions): P
     return { url, table, from: `(${query.replace(/[\s;]+$/, '')}\n) AS q` };
   }
   throw new TypeError('Postgres needs either a table or, to read, a query');
-}
-
-const ORIGIN = /^[a-z][\w+.-]*:(\/\/[^/]*)?/i;
-
-export function foldersOf(path: string): string[] {
-  return path
-    .replace(ORIGIN, '')
-    .split('/')
-    .filter((name) => name !== '');
-}
-
-/** The start of a path, with its scheme and host, and `count` of its folders. */
-export function firstFolders(path: string, count: number): string {
-  return [ORIGIN.exec(path)?.[0] ?? '', ...foldersOf(path).slice(0, count)].join('/');
-}
-
-/** Of a glob, only what stands before its first pattern and after its last is compared. */
-export function mayMatch(glob: string, name: string): boolean {
-  const plain = glob.split(/[*?[\]{}]/);
-  return plain.length > 1 && name.startsWith(plain[0]) && name.endsWith(plain[plain.length - 1]);
 }

@@ -1,12 +1,13 @@
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { SqlWriter, coreOfType, decoded, literal, over, schemeOf } from '#dataset';
+import { SqlWriter, coreOfType, decoded, literal, over } from '#dataset';
 import type { Frame, IfExists, Plan, PostgresPlace, RowType, Text } from '#dataset';
 import type { Batch } from '#encoder';
 import { QueryError, SchemaError } from '#errors';
 import { checkOutsideTables, warnerOf, writeBatches } from '#files';
 import type { ReadOptions, WriteOptions } from '#files';
 import type { StructType } from '#schema';
+import { parseLocation } from '#store';
 import type { Pipeline, StreamEngine, StreamProgress } from '#stream';
 import { DuckClient } from './client.js';
 import { DUCKDB } from './dialect.js';
@@ -133,9 +134,7 @@ export class DuckEngine implements StreamEngine {
   }
 
   streamPath(path: string): string {
-    const scheme = path.startsWith('file:') ? undefined : schemeOf(path);
-    if (scheme === undefined) return resolve(local(path));
-    throw new TypeError(`on DuckDB, a stream's folder is a local path, not ${scheme}`);
+    return resolve(local(path, "a stream's folder is a local path"));
   }
 
   checkSource(path: string): Promise<void> {
@@ -166,9 +165,9 @@ export class DuckEngine implements StreamEngine {
   }
 }
 
-function local(path: string): string {
-  if (path.startsWith('file:')) return fileURLToPath(path);
-  const scheme = schemeOf(path);
+function local(path: string, rule = 'a source is a local path or a postgres:// URL'): string {
+  const { scheme, prefix } = parseLocation(path);
   if (scheme === undefined) return path;
-  throw new TypeError(`on DuckDB, a source is a local path or a postgres:// URL, not ${scheme}`);
+  if (scheme === 'file') return fileURLToPath(path);
+  throw new TypeError(`on DuckDB, ${rule}, not ${prefix}`);
 }

@@ -1,6 +1,7 @@
-import { Session, copied, schemeOf } from '#dataset';
+import { Session, copied } from '#dataset';
 import { describeValue } from '#errors';
 import { checkOptions } from '#files';
+import { parseLocation } from '#store';
 import { Database } from './database.js';
 
 export interface ConnectOptions {
@@ -28,8 +29,8 @@ export async function connect(
     const { SparkEngine } = await import('#spark');
     return new Database(new Session(await SparkEngine.open(target, modules, config)));
   }
-  const scheme = schemeOf(target);
-  if (scheme) throw new TypeError(`connect takes a DuckDB file or an sc:// URL, not "${scheme}"`);
+  const { prefix } = parseLocation(target);
+  if (prefix) throw new TypeError(`connect takes a DuckDB file or an sc:// URL, not "${prefix}"`);
   const { DuckEngine } = await import('#duckdb');
   return new Database(new Session(await DuckEngine.open(target, config)));
 }

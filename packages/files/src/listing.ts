@@ -1,10 +1,11 @@
 import { readdir, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { glob } from 'tinyglobby';
-import { isHidden, sortingName } from './names.js';
+import { inFileOrder, splitGlob } from '#store';
+import { isHidden } from './names.js';
 import { partitionOf } from './partitions.js';
 import type { Part } from './parts.js';
-import { currentPathOf, isNotFound, splitGlob } from './paths.js';
+import { currentPathOf, isNotFound } from './paths.js';
 import { SINK_LOG, committedNames } from './sink-log.js';
 import { checkPlainFolder } from './table-formats.js';
 
@@ -34,9 +35,10 @@ export async function partsBelow(
   // A stream deletes the files of a batch that it gives up, even after it has stopped.
   const visitChild = committed ? unlessGone : visit;
   const parts = await Promise.all(
-    inNaturalOrder(names.filter((name) => !isHidden(name))).map((name) =>
-      visitChild(join(path, name), [...folders, name]),
-    ),
+    inFileOrder(
+      names.filter((name) => !isHidden(name)),
+      String,
+    ).map((name) => visitChild(join(path, name), [...folders, name])),
   );
   return parts.flat().filter(({ file = '' }) => committed?.has(basename(file)) ?? true);
 }
@@ -52,17 +54,10 @@ export async function matchesOf(
 
   // `**` matches a folder and its files both.
   const parts = new Map<string | undefined, Part>();
-  for (const match of inNaturalOrder(matches)) {
+  for (const match of inFileOrder(matches, String)) {
     const names = match.split('/').filter((name) => name !== '');
     if (names.some((name) => name !== '.' && isHidden(name))) continue;
     for (const part of await visit(join(base, match), names)) parts.set(part.file, part);
   }
   return matches.length === 0 ? undefined : [...parts.values()];
-}
-
-function inNaturalOrder(names: readonly string[]): string[] {
-  return names
-    .map((name) => ({ name, key: sortingName(name) }))
-    .sort((a, b) => (a.key < b.key ? -1 : a.key > b.key ? 1 : 0))
-    .map(({ name }) => name);
 }

@@ -49,8 +49,3 @@ export function isHidden(name: string): boolean {
   if (name.endsWith('._COPYING_')) return true;
   return name.startsWith('.') || (name.startsWith('_') && !name.includes('='));
 }
-
-/** By these, `part-2` comes before `part-10`, and the same in every locale. */
-export function sortingName(name: string): string {
-  return name.replace(/(?<=^|[=/-])\d+(?=$|[-./])/g, (digits) => digits.padStart(20, '0'));
-}

@@ -3,10 +3,11 @@ import { readdir, stat } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
 import { isBytes } from '#encoder';
 import { RowsmithError, describeValue, formatError } from '#errors';
+import { splitGlob } from '#store';
 import { matchesOf, partsBelow, unlessGone } from './listing.js';
 import { pendingNames } from './names.js';
 import type { Partition } from './partitions.js';
-import { currentPathOf, isGlob, isNotFound, pathOf, splitGlob, tablesAbove } from './paths.js';
+import { currentPathOf, isGlob, isNotFound, pathOf, tablesAbove } from './paths.js';
 import { checkOutsideTables } from './table-formats.js';
 
 /** A file, a folder or a glob; or the bytes of one file, whole or as a stream. */

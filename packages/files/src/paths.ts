@@ -1,16 +1,13 @@
 import { existsSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { isDynamicPattern } from 'tinyglobby';
-
-/** One letter is a Windows drive. One slash is enough, since `path.join` drops the second. */
-const SCHEME = /^([a-z][a-z\d+.:-]+):\//i;
+import { hasPattern, parseLocation } from '#store';
 
 /** The local path of a source or a destination. */
 export function pathOf(place: string | URL): string {
-  const scheme = place instanceof URL ? place.protocol.slice(0, -1) : SCHEME.exec(place)?.[1];
+  const { scheme } = parseLocation(place);
   if (scheme === undefined) return String(place);
-  if (scheme.toLowerCase() === 'file') return fileURLToPath(place);
+  if (scheme === 'file') return fileURLToPath(place);
   // The rest of a URL may hold a password.
   throw new TypeError(
     `a file must have a local path, not a URL that starts with ${scheme}:; if that is a folder's name, put ./ before it`,
@@ -40,13 +37,5 @@ export function tablesAbove(folder: string): string[] {
 
 /** A path is a glob only if nothing has that name. */
 export function isGlob(path: string): boolean {
-  return !existsSync(path) && isDynamicPattern(path);
-}
-
-/** The folder that a glob starts from, and the rest of it. */
-export function splitGlob(pattern: string): [base: string, rest: string] {
-  const segments = pattern.split('/');
-  const fixed = segments.findIndex((segment) => segment !== '' && isDynamicPattern(segment));
-  const base = fixed > 0 ? `${segments.slice(0, fixed).join('/')}/` : '.';
-  return [base, segments.slice(Math.max(fixed, 0)).join('/')];
+  return !existsSync(path) && hasPattern(path);
 }

@@ -1,7 +1,8 @@
 import { basename, resolve } from 'node:path';
-import { foldersOf, groupedBy } from '#dataset';
+import { groupedBy } from '#dataset';
 import { PENDING_MARK, SINK_LOG, isHidden, type Part } from '#files';
 import { concatBytes } from '#formats';
+import { hasPattern, inFileOrder, parseLocation, segmentsOf } from '#store';
 import type { Cluster } from './cluster.js';
 import { hasErrorClass, readSource, select, type Relation } from './connect/index.js';
 import { isShown, partAt } from './executor/inputs.js';
@@ -17,13 +18,12 @@ export interface Listing {
   readonly depth: number;
 }
 
-const GLOB = /[*?[{]/;
 const UUID = /[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}/;
 const PROBES_AT_ONCE = 8;
 
 /** A path without a scheme means the same as it does to this process. */
 export function clusterPath(path: string): string {
-  return /^[a-z][\w+.-]+:/i.test(path) ? path : resolve(path);
+  return parseLocation(path).scheme ? path : resolve(path);
 }
 
 /** Spark takes each name for a glob. */
@@ -37,14 +37,14 @@ export function binaryFiles(paths: readonly string[]): Relation {
 
 /** How many folders of a path or a glob lie above its partitions. */
 export function depthOf(path: string): number {
-  const names = foldersOf(path);
-  const firstGlob = names.findIndex((name) => GLOB.test(name));
+  const names = segmentsOf(path);
+  const firstGlob = names.findIndex(hasPattern);
   return firstGlob < 0 ? names.length : firstGlob;
 }
 
 /** The files that have any bytes. As for `readRows`, a path is a glob only if nothing has that name. */
 export async function listFiles(cluster: Cluster, path: string): Promise<Listing> {
-  const names = foldersOf(path);
+  const names = segmentsOf(path);
   const depth = depthOf(path);
   const exact = depth < names.length ? await listExactly(cluster, path) : undefined;
   const listing = exact ?? (await list(cluster, path, depth));
@@ -76,12 +76,12 @@ async function withoutPending(
 
 /** Whether the path that was listed names a file, and no folder. */
 export function isOneFile({ parts, depth }: Listing): boolean {
-  return parts.some(({ file }) => foldersOf(file).length === depth);
+  return parts.some(({ file }) => segmentsOf(file).length === depth);
 }
 
 /** Nothing, if there is no such path. */
 export function listExactly(cluster: Cluster, file: string): Promise<Listing | undefined> {
-  return unlessMissing(list(cluster, exactPaths([{ file }])[0], foldersOf(file).length));
+  return unlessMissing(list(cluster, exactPaths([{ file }])[0], segmentsOf(file).length));
 }
 
 /** Whether anything matches. Unlike a listing, this also sees what Spark hides. */
@@ -111,9 +111,9 @@ export async function unlessMissing<T>(reading: Promise<T>): Promise<T | undefin
 async function list(cluster: Cluster, glob: string, depth: number): Promise<Listing> {
   const rows = await cluster.rows<string | bigint>(select(binaryFiles([glob]), ['path', 'length']));
   const shown = rows.filter(([file]) => isShown(file as string, depth));
-  const files = shown.flatMap(([file, length]) => (length === 0n ? [] : [file as string])).sort();
+  const files = shown.flatMap(([file, length]) => (length === 0n ? [] : [file as string]));
   return {
-    parts: files.map((file) => ({ ...partAt(file, depth), file })),
+    parts: inFileOrder(files, String).map((file) => ({ ...partAt(file, depth), file })),
     fileCount: shown.length,
     depth,
   };

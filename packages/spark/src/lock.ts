@@ -1,5 +1,6 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { parseLocation } from '#store';
 import type { Cluster } from './cluster.js';
 import { createGlobalView, dropGlobalView, hasErrorClass, sql } from './connect/index.js';
 import { SPARK } from './dialect.js';
@@ -32,7 +33,8 @@ export class ServerLock {
     signal: AbortSignal,
     whenBusy?: () => never,
   ): Promise<ServerLock> {
-    const path = name.replace(/^file:\/*/i, '/');
+    const location = parseLocation(name);
+    const path = location.scheme === 'file' ? location.path : name;
     const view = `rowsmith_job_${createHash('sha256').update(path).digest('hex').slice(0, 32)}`;
     const lock = new ServerLock(cluster, view, cluster.session.settings.globalDatabase);
     while (!(await lock.#claim())) {

@@ -5,8 +5,9 @@
 // the content of each task's folder, `base/_temporary/<attempt>/<task>`, into `base`. The rows are
 // staged as such a task, under an attempt of their own, and a job that writes nothing publishes them.
 import { randomInt } from 'node:crypto';
-import { foldersOf, type IfExists } from '#dataset';
+import { type IfExists } from '#dataset';
 import { QueryError, UnknownOutcome } from '#errors';
+import { segmentsOf } from '#store';
 import type { Cluster } from './cluster.js';
 import { withLock } from './commit.js';
 import { hasFailed, sql, write, type Relation, type WriteOptions } from './connect/index.js';
@@ -47,7 +48,7 @@ export async function writeFolder(
   for (let { found } = job, tries = 0; tries < MOST_TRIES; tries++, found = await job.check()) {
     // Beside the folder, so that a new one appears whole, and an old one can be deleted.
     const isBeside = found === 'nothing' || job.ifExists === 'replace';
-    const stage = new Stage(cluster, path, isBeside && foldersOf(path).length > 0);
+    const stage = new Stage(cluster, path, isBeside && segmentsOf(path).length > 0);
     let mustStay = false;
     try {
       if (!(await stage.fill(job, signal))) continue;

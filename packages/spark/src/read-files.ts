@@ -1,10 +1,11 @@
-import { coreOfType, emptyQuery, firstFolders, inferredType, rebinding, structOf } from '#dataset';
+import { coreOfType, emptyQuery, inferredType, rebinding, structOf } from '#dataset';
 import { suitsEngine, tablePlan, typeOfParts } from '#dataset';
 import type { Frame, Plan, RowType } from '#dataset';
 import { SchemaError, type Warning } from '#errors';
 import { checkParts, namingOf, warnerOf, type ReadOptions } from '#files';
 import { concatBytes } from '#formats';
 import type { StructType } from '#schema';
+import { ancestorOf } from '#store';
 import type { Cluster } from './cluster.js';
 import { first, inOnePartition, select, type Relation } from './connect/index.js';
 import { SPARK } from './dialect.js';
@@ -46,7 +47,7 @@ export async function readFiles(
   checkOnSpark(options);
   const listing = await listFiles(cluster, path);
   const { parts, depth } = listing;
-  if (!isOneFile(listing)) await checkOutsideTables(cluster, firstFolders(path, depth), parts);
+  if (!isOneFile(listing)) await checkOutsideTables(cluster, ancestorOf(path, depth), parts);
   const isParquet = (part: FilePart): boolean =>
     formatOf(part, options) === 'parquet' && !namingOf(part.file).isGzip;
   if (!parts.every(isParquet) || !suitsEngine(given, options) || options.timeZone !== undefined)

@@ -1,5 +1,5 @@
-import { firstFolders, foldersOf } from '#dataset';
 import { checkPlainFolder, namingOf } from '#files';
+import { ancestorOf, segmentsOf } from '#store';
 import type { Cluster } from './cluster.js';
 import { select } from './connect/index.js';
 import { binaryFiles, exactPaths, unlessMissing, type FilePart } from './listing.js';
@@ -14,21 +14,21 @@ export async function checkOutsideTables(
   folder: string,
   parts: readonly FilePart[] = [],
 ): Promise<void> {
-  const names = foldersOf(folder);
+  const names = segmentsOf(folder);
   // A write to `t/new.csv` makes a folder, which would be data of `t`.
   let top = names.length - (namingOf(folder).format ? 1 : 0);
   while (top > 0 && names[top - 1].includes('=')) top--;
   if (names[top - 1] === 'data') top--;
 
   const candidates = new Set(['']);
-  for (const folders of [names, ...parts.map(({ file }) => foldersOf(file).slice(0, -1))]) {
+  for (const folders of [names, ...parts.map(({ file }) => segmentsOf(file).slice(0, -1))]) {
     for (let end = top + 1; end <= folders.length; end++)
       if (!folders[end - 1].includes('=')) candidates.add(`${folders.slice(top, end).join('/')}/`);
   }
   // Hadoop drops the escapes between braces, so any one character stands for a special one.
   const escaped = (below: string): string => below.replace(/[*[\]{},\\]/g, '?');
   const globs = [...candidates].flatMap((below) => LOGS.map((log) => escaped(below) + log));
-  const [base] = exactPaths([{ file: firstFolders(folder, top) }]);
+  const [base] = exactPaths([{ file: ancestorOf(folder, top) }]);
   const logs = select(binaryFiles([`${base}/{${globs.join()}}`]), ['path']);
   for (const [file] of (await unlessMissing(cluster.rows<string>(logs))) ?? []) {
     const [, table = folder, ...logNames] = IN_LOG.exec(file) ?? [];

@@ -1,7 +1,7 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, sep } from 'node:path';
-import { foldersOf, mayMatch } from '#dataset';
 import { isHidden } from '#files';
+import { mayMatch, parseLocation, segmentsOf } from '#store';
 import type { Pipeline } from './pipeline.js';
 
 /** A job must not take what it writes for events, nor its checkpoint for output. */
@@ -20,8 +20,8 @@ export function checkApart({ source, sink, checkpoint }: Pipeline): void {
 
 /** Whether a reader of `outer`, which may be a glob, could come upon the files of `inner`. */
 function showsIn(inner: string, outer: string): boolean {
-  const hostOf = (path: string): string => /^[\w+.-]+:\/\/([^/]*)/.exec(path)?.[1] ?? '';
-  const [above, below] = [outer, inner].map(foldersOf);
+  const hostOf = (path: string): string => parseLocation(path).authority;
+  const [above, below] = [outer, inner].map(segmentsOf);
   const matches = (name: string, at: number): boolean =>
     at < below.length && (name === below[at] || mayMatch(name, below[at]));
   const isOutOfSight = below.some((name, at) => name !== above[at] && isHidden(name));

@@ -1,8 +1,9 @@
-import { coreOfType, locationOf, schemeOf, type RowType } from '#dataset';
+import { coreOfType, locationOf, type RowType } from '#dataset';
 import { describeValue } from '#errors';
 import { checkOptions, checkParts, checkReadOptions, checkWriteOptions, outputOf } from '#files';
 import { partitionKeys } from '#files';
 import type { ReadOptions, WriteOptions } from '#files';
+import { parseLocation } from '#store';
 import { millisOf } from './duration.js';
 import type { StreamEngine } from './engine.js';
 import type { Pipeline, StreamSource } from './pipeline.js';
@@ -91,7 +92,7 @@ export function toFiles(
 function pathOf(engine: StreamEngine, named: string | URL): string {
   const location = locationOf(named);
   if (location === '') throw new TypeError('expected the path of a folder, got ""');
-  if (/^postgres/i.test(schemeOf(location) ?? '')) {
+  if (parseLocation(location).scheme?.startsWith('postgres')) {
     throw new TypeError('a stream reads and writes folders, not Postgres');
   }
   return engine.streamPath(location);

@@ -2,8 +2,9 @@
 import { createHash } from 'node:crypto';
 import { createReadStream, statSync } from 'node:fs';
 import { dirname, relative, sep } from 'node:path';
-import { checkOutsideTables, currentParts, isGlob, sortingName, splitGlob } from '#files';
+import { checkOutsideTables, currentParts, isGlob } from '#files';
 import type { Part } from '#files';
+import { sortKeyOf, splitGlob } from '#store';
 import { notAFolder, refusal } from '#stream';
 import type { Offset, Offsets } from './offsets.js';
 
@@ -36,7 +37,7 @@ export async function inboxOf(source: string, offsets: Offsets, most = Infinity)
     const known = offsets.get(file);
     if (known ? known.size === size && known.modified === modified : size === 0) return [];
     const name = relative(root, file).replaceAll(sep, '/');
-    return [{ part, known, order: sortingName(name), found: { file, name, size, modified } }];
+    return [{ part, known, order: sortKeyOf(name), found: { file, name, size, modified } }];
   });
   new Set(unsettled.map(({ found }) => dirname(found.file))).forEach(checkOutsideTables);
   unsettled.sort((a, b) => a.found.modified - b.found.modified || (a.order < b.order ? -1 : 1));

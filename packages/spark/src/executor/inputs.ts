@@ -1,15 +1,16 @@
 // What Spark hands a job: rows of plain cells, and in them the paths and bytes of files.
-import { cellsOf, foldersOf } from '#dataset';
+import { cellsOf } from '#dataset';
 import type { Batch } from '#encoder';
 import { isHidden, partitionOf, type Part } from '#files';
+import { segmentsOf } from '#store';
 
 export function partAt(file: string, depth: number, content?: Uint8Array): Part {
-  return { file, content, partition: partitionOf(foldersOf(file).slice(depth, -1)) };
+  return { file, content, partition: partitionOf(segmentsOf(file).slice(depth, -1)) };
 }
 
 /** Spark lists what is in a hidden folder that a glob matches, such as the rows of an unfinished write. */
 export function isShown(file: string, depth: number): boolean {
-  return !foldersOf(file).slice(depth).some(isHidden);
+  return !segmentsOf(file).slice(depth).some(isHidden);
 }
 
 /** For batches whose columns are all atomic. */

@@ -1,10 +1,10 @@
 // A shuffle loses the order of a key's events. So until then each row has one more column, its file's
 // rank, and from there each event starts with bytes that sort it back into place.
-import { cellsOf, foldersOf } from '#dataset';
+import { cellsOf } from '#dataset';
 import { columnsOf, createBatch, rowEncoder, withLayout, type Batch } from '#encoder';
-import { sortingName } from '#files';
 import { structColumn, takeSlots } from '#formats';
 import { nullableField, type StructType } from '#schema';
+import { segmentsOf, sortKeyOf } from '#store';
 
 const RANK = nullableField('rank', { kind: 'string' });
 const RANKS = rowEncoder({ kind: 'struct', fields: [RANK] });
@@ -13,7 +13,7 @@ const SERIAL_BYTES = 6;
 /** Older files sort first, and then those with earlier names. */
 export function rankOf(path: string, depth: number, modified: bigint): string {
   const time = (modified > 0n ? modified : 0n).toString(36).padStart(9, '0');
-  return time + sortingName(foldersOf(path).slice(depth).join('/'));
+  return time + sortKeyOf(segmentsOf(path).slice(depth).join('/'));
 }
 
 export function rankedSchema(schema: StructType): StructType {

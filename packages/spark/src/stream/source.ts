@@ -1,6 +1,7 @@
-import { columnName, coreOfType, firstFolders, foldersOf, physicalSchema } from '#dataset';
+import { columnName, coreOfType, physicalSchema } from '#dataset';
 import type { Plan } from '#dataset';
 import { parseSchema } from '#schema';
+import { ancestorOf, segmentsOf } from '#store';
 import { notAFolder, type StreamSource } from '#stream';
 import type { Cluster } from '../cluster.js';
 import { observed, readStream, select, where } from '../connect/index.js';
@@ -23,11 +24,11 @@ export const ROWS_IN = 'rowsmith_in';
 
 export async function checkFolder(cluster: Cluster, path: string): Promise<void> {
   const { depth } = await locate(cluster, path);
-  const root = firstFolders(path, depth);
+  const root = ancestorOf(path, depth);
   const listing = await listExactly(cluster, root);
   if (!listing || isOneFile(listing)) throw notAFolder(path, listing !== undefined);
   // A glob may leave out the tables below its folder.
-  await checkOutsideTables(cluster, root, depth === foldersOf(path).length ? listing.parts : []);
+  await checkOutsideTables(cluster, root, depth === segmentsOf(path).length ? listing.parts : []);
 }
 
 /** The rows of a stream's files, read by rowsmith on the executors. They may have ranks added. */
@@ -70,6 +71,6 @@ async function locate(cluster: Cluster, path: string): Promise<{ glob: string; d
   const [exact] = exactPaths([{ file: path }]);
   const isPlain = exact === path || (await exists(cluster, exact));
   return isPlain
-    ? { glob: exact, depth: foldersOf(path).length }
+    ? { glob: exact, depth: segmentsOf(path).length }
     : { glob: path, depth: depthOf(path) };
 }
