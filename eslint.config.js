@@ -82,6 +82,17 @@ export default defineConfig(
     },
   },
   {
+    // Only the core and the kits choose the default row format.
+    files: ['packages/encoder/src/**'],
+    ignores: ['packages/encoder/src/{core,kits}.ts'],
+    rules: {
+      '@typescript-eslint/no-restricted-imports': [
+        'error',
+        { patterns: [{ regex: '/unsafe-row/', message: 'Use the RowFormat that is passed in.' }] },
+      ],
+    },
+  },
+  {
     // A generated file spells an enum's member by its value, since the enum may not be exported.
     files: ['**/*.encoders.ts'],
     rules: { '@typescript-eslint/no-unsafe-enum-assignment': 'off' },

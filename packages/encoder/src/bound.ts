@@ -1,26 +1,34 @@
 import { describeValue, formatError } from '#errors';
 import type { SchemaMatch } from '#schema';
 import { columnsOf, type Batch } from './columns/batch.js';
-import type { ColumnReader, Decoder, Unpack } from './converter.js';
+import type { ColumnReader, Decoder } from './converter.js';
 import { asFault, errorOf, explain, faultOf } from './failure.js';
 import type { Fault } from './fault.js';
 import { isBytes } from './objects.js';
-import { unpackRow } from './unsafe-row/input.js';
+import type { RowFormat, Unpack } from './row-format.js';
 import type { Row } from './values.js';
 
 /** The reading half of an encoder, fitted to one schema. */
 export class BoundCore<T> {
   readonly match: SchemaMatch;
   readonly #name: string;
+  readonly #format: RowFormat;
   readonly #fast: Decoder;
   readonly #makeReference: () => Decoder;
   #reference: Decoder | undefined;
   #unpack: Unpack | undefined;
   #referenceUnpack: Unpack | undefined;
 
-  constructor(name: string, match: SchemaMatch, fast: Decoder, makeReference: () => Decoder) {
+  constructor(
+    name: string,
+    match: SchemaMatch,
+    format: RowFormat,
+    fast: Decoder,
+    makeReference: () => Decoder,
+  ) {
     this.#name = name;
     this.match = match;
+    this.#format = format;
     this.#fast = fast;
     this.#makeReference = makeReference;
   }
@@ -35,14 +43,19 @@ export class BoundCore<T> {
 
   fromBytes(bytes: Uint8Array): T {
     if (!isBytes(bytes)) throw new TypeError(`expected a Uint8Array, got ${describeValue(bytes)}`);
+    const format = this.#format;
     try {
-      return unpackRow((this.#unpack ??= this.#fast.unpacker()), bytes) as T;
+      this.#unpack ??= this.#fast.unpacker(format, this.match.root.source);
+      return format.unpackRow(this.#unpack, bytes) as T;
     } catch (thrown) {
       // A codec's own exceptions are faults by now, so this is a limit on a string, an array or a map.
       if (thrown instanceof RangeError)
         throw formatError('the value is too large for JavaScript', 'limit', thrown.message);
-      const unpack = (this.#referenceUnpack ??= this.#slow().unpacker());
-      throw explain(thrown, () => unpackRow(unpack, bytes), this.#name);
+      const unpack = (this.#referenceUnpack ??= this.#slow().unpacker(
+        format,
+        this.match.root.source,
+      ));
+      throw explain(thrown, () => format.unpackRow(unpack, bytes), this.#name);
     }
   }
 

@@ -1,10 +1,12 @@
 import type { AtomicType } from '#schema';
 import { NullableConverter, OptionalConverter } from './containers/nullable.js';
 import { StructConverter } from './containers/struct.js';
+import { wrapping } from './containers/wrapping.js';
 import type { Converter } from './converter.js';
 import { castingDecoder } from './leaves/casts.js';
 import type { Leaf } from './leaves/leaf.js';
 import { plainLeafOf } from './leaves/plain.js';
+import type { RowFormat } from './row-format.js';
 import {
   MISSING,
   isNullable,
@@ -13,7 +15,7 @@ import {
   type Shape,
   type StructShape,
 } from './shape.js';
-import { loopingCode, plainLoops, withConstants, type StructCode } from './struct-code.js';
+import { constantsWrapper, loopingCode, plainLoops, type StructCode } from './struct-code.js';
 
 export interface Composer {
   (shape: Shape): Converter;
@@ -22,21 +24,27 @@ export interface Composer {
 }
 
 /** Gives the converters of some kinds of shape, and nothing for the others. */
-export type Kit = (shape: Shape, compose: Composer) => Converter | undefined;
+export interface Kit {
+  (shape: Shape, compose: Composer): Converter | undefined;
+  /** The parts of the default row format that only those converters call. */
+  readonly format?: Partial<RowFormat>;
+}
 
 /**
  * A fast composer's converters run generated code wherever a struct has some. The others run none,
  * and their faults list every problem, with its path.
  */
 export function composer(kits: readonly Kit[], isFast: boolean): Composer {
-  const codeOf = (shape: StructShape): StructCode =>
-    withConstants(
-      { ...loopingCode(shape), ...(isFast && { ...plainLoops(shape), ...shape.code }) },
-      shape,
-    );
   const converterOf = perShape((shape): Converter => {
     if (shape.kind === 'nullable') return new NullableConverter(compose(shape.of), shape.empty);
-    if (shape.kind === 'struct') return structConverter(shape, codeOf(shape), compose);
+    if (shape.kind === 'struct') {
+      const code = {
+        ...loopingCode(shape),
+        ...(isFast && { ...plainLoops(shape), ...shape.code }),
+      };
+      const struct = structConverter(shape, code, compose);
+      return shape.constants ? wrapping(struct, constantsWrapper(shape.constants)) : struct;
+    }
     for (const kit of kits) {
       const converter = kit(shape, compose);
       if (converter) return converter;
@@ -93,7 +101,7 @@ function withDefault(converter: Converter, fallback: () => unknown): Converter {
     toJson: (value) => converter.toJson(value),
     parse: (input) => (input === undefined ? fallback() : converter.parse(input)),
     writer: (capacity) => converter.writer(capacity),
-    packer: (type) => converter.packer(type),
+    packer: (format, type) => converter.packer(format, type),
     decoder: (match) => converter.decoder(match),
   };
 }

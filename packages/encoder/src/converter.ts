@@ -1,6 +1,7 @@
 import type { DataType, Match } from '#schema';
 import type { Column } from './columns/column.js';
 import type { Fault } from './fault.js';
+import type { Pack, RowFormat, Unpack } from './row-format.js';
 import type { JsonValue, RowValue } from './values.js';
 
 /**
@@ -16,7 +17,7 @@ export interface Converter {
   /** `capacity` is a guess at the number of values; the writer grows past it. */
   writer(capacity: number): ColumnWriter;
   /** `type` is the shape's own data type. */
-  packer(type: DataType): Pack;
+  packer(format: RowFormat, type: DataType): Pack;
   decoder(match: Match): Decoder;
 }
 
@@ -25,20 +26,9 @@ export interface Decoder {
   readonly fromRow: (cell: unknown) => unknown;
   /** Reads the slots that are not null. `readerOf` adds the others. */
   readonly reader: (column: Column) => ColumnReader;
-  readonly unpacker: () => Unpack;
+  /** `type` is the source's. */
+  readonly unpacker: (format: RowFormat, type: DataType) => Unpack;
 }
-
-/**
- * Writes a value to the binary row in `output`: at `slot` if its type lives there, and else at the
- * cursor. For a null cell it writes nothing, and returns `null`.
- */
-export type Pack = (value: unknown, slot: number) => null | undefined;
-
-/**
- * Reads a value that is not null from the binary row in `input`. One that lives in its slot has
- * no use for `end`.
- */
-export type Unpack = (start: number, end: number) => unknown;
 
 export interface FieldWriter {
   write(value: unknown): void;

@@ -5,16 +5,17 @@ import { createBatch, type Batch } from './columns/batch.js';
 import { meter } from './columns/buffers.js';
 import { composer, type Composer, type Kit } from './compose.js';
 import { wrapping } from './containers/wrapping.js';
-import type { Converter, Decoder, Pack } from './converter.js';
+import type { Converter, Decoder } from './converter.js';
 import type { Refinement } from './custom/refine.js';
 import type { BindOptions, Encoder } from './encoder.js';
 import { asFault, errorOf, explain } from './failure.js';
 import type { Fault } from './fault.js';
 import { isArray } from './objects.js';
 import { faultFinder, type FaultFinder } from './parse-faults.js';
+import type { Pack, RowFormat } from './row-format.js';
 import { rowShapeOf, rowTargetOf } from './shape-schema.js';
 import type { Shape } from './shape.js';
-import { packRow } from './unsafe-row/output.js';
+import { unsafeRowOf } from './unsafe-row/format.js';
 import type { JsonValue, Row } from './values.js';
 
 // From the global registry, so that two installed copies of rowsmith can exchange encoders.
@@ -51,6 +52,7 @@ export class EncoderCore<T> {
   readonly schema: StructType;
   readonly refinement: Refinement | undefined;
   readonly #kits: readonly Kit[];
+  readonly #format: RowFormat;
   readonly #rowShape: Shape;
   readonly #fast: Composer;
   readonly #reference: Composer;
@@ -66,7 +68,9 @@ export class EncoderCore<T> {
     schema: StructType,
     kits: readonly Kit[],
     refinement?: Refinement,
+    format: RowFormat = unsafeRowOf(kits),
   ) {
+    this.#format = format;
     this.refinement = refinement;
     this.#kits = kits;
     this.#fast = composer(kits, true);
@@ -77,8 +81,13 @@ export class EncoderCore<T> {
     this.#rowShape = rowShapeOf(shape);
   }
 
-  with(refinement: Refinement | undefined): EncoderCore<T> {
-    return new EncoderCore(this.name, this.shape, this.schema, this.#kits, refinement);
+  /** The same type with other checks, or another row format. `schema` is a copy of its own. */
+  with(
+    refinement: Refinement | undefined,
+    format: RowFormat = this.#format,
+    schema: StructType = this.schema,
+  ): EncoderCore<T> {
+    return new EncoderCore(this.name, this.shape, schema, this.#kits, refinement, format);
   }
 
   /** What the type wants of a source. */
@@ -96,7 +105,8 @@ export class EncoderCore<T> {
 
   toBytes(value: T): Uint8Array {
     try {
-      return packRow((this.#pack ??= this.#rowConverter(this.#fast).packer(this.schema)), value);
+      this.#pack ??= this.#rowConverter(this.#fast).packer(this.#format, this.schema);
+      return this.#format.packRow(this.#pack, value);
     } catch (thrown) {
       throw this.#explainWrite(thrown, value);
     }
@@ -169,7 +179,8 @@ export class EncoderCore<T> {
   bind(source: StructType, options?: BindOptions): BoundCore<T> {
     const match = matchSchema(source, this.target, this.name, options);
     const decoder = (compose: Composer): Decoder => this.#rowConverter(compose).decoder(match.root);
-    return new BoundCore(this.name, match, decoder(this.#fast), () => decoder(this.#reference));
+    const reference = (): Decoder => decoder(this.#reference);
+    return new BoundCore(this.name, match, this.#format, decoder(this.#fast), reference);
   }
 
   #refusal(fault: Fault): { fault: Fault } {

@@ -5,7 +5,7 @@ import type { Kit } from './compose.js';
 import { CORE, EncoderCore } from './core.js';
 import type { Encoder, ParseResult } from './encoder.js';
 import { valueErrorOf } from './failure.js';
-import { toJsonSchema, type JsonSchemaOptions } from './json-schema/to-json-schema.js';
+import { jsonSchemaOfCore, type JsonSchemaOptions } from './json-schema/to-json-schema.js';
 import { ALL_KITS } from './kits.js';
 import { schemaOf } from './shape-schema.js';
 import type { Shape } from './shape.js';
@@ -46,7 +46,7 @@ export function encoderOf<T>(core: EncoderCore<T>): Encoder<T> {
 
   // A `T` need not be JSON, so its output is described as `toJson` gives it.
   const jsonSchema = (options: { readonly target: string }): JsonObject =>
-    toJsonSchema(encoder, options as JsonSchemaOptions);
+    jsonSchemaOfCore(core, options as JsonSchemaOptions);
 
   const encoder: Encoder<T> = {
     schema,

@@ -16,7 +16,15 @@ import { codecWrapper } from './custom/wrappers.js';
 import { flatConverter } from './flat/converter.js';
 import { jsonConverter } from './json/converter.js';
 import { refinedLeafOf } from './leaves/leaf-of.js';
+import type { RowFormat } from './row-format.js';
 import { unionStruct } from './stored-shape.js';
+import { UNSAFE_BLOCKS } from './unsafe-row/blocks.js';
+import { UNSAFE_ARRAYS, UNSAFE_COLLECTIONS } from './unsafe-row/format.js';
+
+/** Its calls are marked pure, or a bundler would keep every kit. */
+function kitWith(format: Partial<RowFormat>, kit: Kit): Kit {
+  return Object.assign(kit, { format });
+}
 
 /** Literal and template types, enums, `SafeInt` and `number | bigint`. */
 export const withRefinements: Kit = (shape) => {
@@ -35,22 +43,26 @@ export const withOptionCodecs: Kit = (shape, compose) =>
     ? optionConverter(compose(shape.of), libraryOptionWrapper(shape.codec))
     : undefined;
 
-export const withArrays: Kit = (shape, compose) =>
-  shape.kind === 'array' ? new ArrayConverter(compose(shape.of), compose.isFast) : undefined;
+export const withArrays: Kit = /* @__PURE__ */ kitWith(UNSAFE_ARRAYS, (shape, compose) =>
+  shape.kind === 'array' ? new ArrayConverter(compose(shape.of), compose.isFast) : undefined,
+);
 
 /** Maps, records, sets and tuples. */
-export const withCollections: Kit = (shape, compose) => {
-  switch (shape.kind) {
-    case 'map':
-      return new MapConverter(compose(shape.key), compose(shape.value));
-    case 'record':
-      return new RecordConverter(compose(shape.key), compose(shape.value));
-    case 'set':
-      return setConverter(compose(shape.of));
-    default:
-      return shape.kind === 'tuple' ? new TupleConverter(shape.items.map(compose)) : undefined;
-  }
-};
+export const withCollections: Kit = /* @__PURE__ */ kitWith(
+  UNSAFE_COLLECTIONS,
+  (shape, compose) => {
+    switch (shape.kind) {
+      case 'map':
+        return new MapConverter(compose(shape.key), compose(shape.value));
+      case 'record':
+        return new RecordConverter(compose(shape.key), compose(shape.value));
+      case 'set':
+        return setConverter(compose(shape.of));
+      default:
+        return shape.kind === 'tuple' ? new TupleConverter(shape.items.map(compose)) : undefined;
+    }
+  },
+);
 
 /** Needs `withRefinements` beside it, for the tag. */
 export const withUnions: Kit = (shape, compose) =>
@@ -69,8 +81,9 @@ export const withOneofs: Kit = (shape, compose) =>
     : undefined;
 
 /** `Buffer`, typed arrays, number keys, and tuples whose length is not fixed. */
-export const withAdapters: Kit = (shape, compose) =>
-  shape.kind === 'adapted' ? adaptedConverter(shape, compose) : undefined;
+export const withAdapters: Kit = /* @__PURE__ */ kitWith(UNSAFE_BLOCKS, (shape, compose) =>
+  shape.kind === 'adapted' ? adaptedConverter(shape, compose) : undefined,
+);
 
 /** Beans and codecs. */
 export const withClasses: Kit = (shape, compose) => {

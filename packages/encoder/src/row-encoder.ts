@@ -10,7 +10,7 @@ import {
 import { coreOf } from './core.js';
 import { createEncoder } from './create-encoder.js';
 import type { Encoder } from './encoder.js';
-import { cellShapeOf } from './leaves/plain.js';
+import { cellShapeOf } from './leaves/cells.js';
 import type { Shape } from './shape.js';
 
 /**

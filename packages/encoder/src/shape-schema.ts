@@ -1,7 +1,8 @@
-import type { DataType, StructField, StructTarget, StructType, Target } from '#schema';
-import { leafTypeOf, literalToJson } from './leaves/plain.js';
+import type { AtomicType, DataType, StructField, StructTarget, StructType, Target } from '#schema';
+import { kindOfLiteral, literalToJson } from './leaves/literals.js';
+import { PLAIN_LEAVES } from './leaves/plain.js';
 import { hasClassDefault, isNullable, mayBeMissing, perShape, resolved } from './shape.js';
-import type { Field, Shape, UnionShape } from './shape.js';
+import type { Field, LeafShape, Shape, UnionShape } from './shape.js';
 import { storedShape, variantsOf } from './stored-shape.js';
 
 /** The shape of a whole row. A type that is no struct gets one column, `value`. */
@@ -53,6 +54,15 @@ export const dataTypeOf: (shape: Shape) => DataType = perShape((declared): DataT
       return leafTypeOf(shape);
   }
 });
+
+/** `leafOf(shape).type` would put every leaf in a bundle. */
+function leafTypeOf(shape: LeafShape): AtomicType {
+  const { kind } = shape;
+  if (kind === 'oneOf') return leafTypeOf({ kind: shape.of ?? kindOfLiteral(shape.members[0]) });
+  if (kind === 'decimal') return { kind, precision: shape.precision, scale: shape.scale };
+  if (kind === 'template' || kind === 'templates') return PLAIN_LEAVES.string.type;
+  return PLAIN_LEAVES[kind === 'safeInt' || kind === 'numberOrBigint' ? 'bigint' : kind].type;
+}
 
 function column(name: string, shape: Shape, optional = false): StructField {
   return { name, type: dataTypeOf(shape), nullable: optional || isNullable(shape), metadata: {} };

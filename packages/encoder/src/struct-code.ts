@@ -1,8 +1,9 @@
 import { describeValue } from '#errors';
+import type { Wrapper } from './containers/wrapping.js';
 import type { ColumnReader, Converter, Decoder, FieldWriter } from './converter.js';
 import { Fault, collect } from './fault.js';
-import { literalToJson } from './leaves/plain.js';
-import { getOwn, isInheritedKey, setOwn } from './objects.js';
+import { literalToJson } from './leaves/literals.js';
+import { getOwn, isArray, isInheritedKey, setOwn } from './objects.js';
 import type { Literal, StructShape } from './shape.js';
 import type { JsonObject, Row, RowValue } from './values.js';
 
@@ -11,7 +12,7 @@ export type ByKey<T> = Readonly<Record<string, T>>;
 /**
  * The walks over a struct's fields, which alone need a property's name. A generated file has some
  * of them. Each is handed what does the work for each field, by property name.
- * `write` and `read` serve binary rows as well as columns; `index` is then where the struct starts.
+ * `write` and `read` serve binary rows as well as columns; `index` is then the row format's own.
  */
 export interface StructCode {
   readonly toRow: (value: ByKey<unknown>, fields: ByKey<Converter>) => Row;
@@ -104,23 +105,20 @@ export function plainLoops({ fields, tag }: StructShape): Partial<StructCode> {
   };
 }
 
-/** The same walks, putting back the properties that have only one value. */
-export function withConstants(code: StructCode, { constants }: StructShape): StructCode {
-  if (!constants) return code;
-  const restored = (value: unknown): unknown => {
-    for (const [key, constant] of constants) setOwn(value as object, key, constant);
-    return value;
-  };
+/** Checks the properties that have only one value, and puts them back. */
+export function constantsWrapper(constants: ReadonlyMap<string, Literal>): Wrapper {
   return {
-    toRow: (value, fields) => (checkConstants(value, constants), code.toRow(value, fields)),
-    toJson: (value, fields) => (checkConstants(value, constants), code.toJson(value, fields)),
-    write: (value, columns) => (checkConstants(value, constants), code.write(value, columns)),
-    fromRow: (row, fields) => restored(code.fromRow(row, fields)),
-    read: (index, columns) => restored(code.read(index, columns)),
-    parse: (input, fields) => (
-      checkConstants(input, constants),
-      restored(code.parse(input, fields))
-    ),
+    isWrapped: () => true,
+    unwrap(value) {
+      // The struct's converter refuses what is no object.
+      if (typeof value === 'object' && value !== null && !isArray(value))
+        checkConstants(value as ByKey<unknown>, constants);
+      return value;
+    },
+    wrap(value) {
+      for (const [key, constant] of constants) setOwn(value as object, key, constant);
+      return value;
+    },
   };
 }
 

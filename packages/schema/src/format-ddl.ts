@@ -1,20 +1,5 @@
-import type { DataType, SimpleKind, StructField, StructType } from './types.js';
-
-export const DDL_NAMES: Readonly<Record<SimpleKind, string>> = {
-  void: 'VOID',
-  boolean: 'BOOLEAN',
-  byte: 'TINYINT',
-  short: 'SMALLINT',
-  integer: 'INT',
-  long: 'BIGINT',
-  float: 'FLOAT',
-  double: 'DOUBLE',
-  string: 'STRING',
-  binary: 'BINARY',
-  date: 'DATE',
-  timestamp: 'TIMESTAMP',
-  timestamp_ntz: 'TIMESTAMP_NTZ',
-};
+import { typeName } from './spark-json.js';
+import { DDL_NAMES, type DataType, type StructField, type StructType } from './types.js';
 
 /** What Spark's `StructType.toDDL` gives. */
 export function formatDdl(schema: StructType): string {
@@ -24,18 +9,16 @@ export function formatDdl(schema: StructType): string {
 export function formatType(type: DataType): string {
   switch (type.kind) {
     case 'decimal':
-      return `DECIMAL(${type.precision},${type.scale})`;
     case 'char':
     case 'varchar':
-      return `${type.kind.toUpperCase()}(${type.length})`;
+    case 'unsupported':
+      return typeName(type).toUpperCase();
     case 'array':
       return `ARRAY<${formatType(type.elementType)}>`;
     case 'map':
       return `MAP<${formatType(type.keyType)}, ${formatType(type.valueType)}>`;
     case 'struct':
       return `STRUCT<${type.fields.map((field) => formatField(field, ': ')).join(', ')}>`;
-    case 'unsupported':
-      return type.name.toUpperCase();
     default:
       return DDL_NAMES[type.kind];
   }

@@ -1,8 +1,7 @@
 import type { FormatError } from '#errors';
 import { ddlError, tokenize, type Token } from './ddl-tokens.js';
-import { DDL_NAMES } from './format-ddl.js';
 import { closestName } from './suggest.js';
-import { MAX_DEPTH, SIMPLE_KINDS, TOO_DEEP, decimalProblem } from './types.js';
+import { DDL_NAMES, MAX_DEPTH, SIMPLE_KINDS, TOO_DEEP, decimalProblem } from './types.js';
 import type { DataType, SimpleKind, StructField, StructType } from './types.js';
 
 const SIMPLE_TYPES = new Map<string, SimpleKind>([

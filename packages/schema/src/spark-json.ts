@@ -70,8 +70,9 @@ function readType(json: unknown, path: Path): DataType {
   if (typeof json === 'string') return readAtom(json, path);
   const node = readNode(json, 'a type', path);
   const tag = node.type ?? node.kind;
-  const isContainer = tag === 'array' || tag === 'map' || tag === 'struct';
-  if (isContainer && path.length > MAX_DEPTH) throw invalid(TOO_DEEP, path.slice(0, 1), 'limit');
+  // A user-defined type is stored as its SQL type, which counts as one more level.
+  const isLevel = tag === 'array' || tag === 'map' || tag === 'struct' || tag === 'udt';
+  if (isLevel && path.length > MAX_DEPTH) throw invalid(TOO_DEEP, path.slice(0, 1), 'limit');
 
   switch (tag) {
     case 'array':
@@ -91,8 +92,6 @@ function readType(json: unknown, path: Path): DataType {
       if (!Array.isArray(node.fields)) throw invalid('a struct needs an array of "fields"', path);
       return { kind: 'struct', fields: Array.from(node.fields, (field) => readField(field, path)) };
     case 'udt':
-      // A user-defined type is stored as its SQL type, which counts as one more level.
-      if (path.length > MAX_DEPTH) throw invalid(TOO_DEEP, path.slice(0, 1), 'limit');
       return readType(node.sqlType, [...path, 'sqlType']);
     default:
       if (typeof node.kind !== 'string') throw invalid(`unknown type ${describeValue(tag)}`, path);

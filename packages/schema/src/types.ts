@@ -3,23 +3,26 @@ export type DataType = AtomicType | ArrayType | MapType | StructType | Unsupport
 
 export type AtomicType = SimpleType | DecimalType | CharType;
 
-export const SIMPLE_KINDS = [
-  'void',
-  'boolean',
-  'byte',
-  'short',
-  'integer',
-  'long',
-  'float',
-  'double',
-  'string',
-  'binary',
-  'date',
-  'timestamp',
-  'timestamp_ntz',
-] as const;
+/** The types without parameters, and what DDL calls each. */
+export const DDL_NAMES = {
+  void: 'VOID',
+  boolean: 'BOOLEAN',
+  byte: 'TINYINT',
+  short: 'SMALLINT',
+  integer: 'INT',
+  long: 'BIGINT',
+  float: 'FLOAT',
+  double: 'DOUBLE',
+  string: 'STRING',
+  binary: 'BINARY',
+  date: 'DATE',
+  timestamp: 'TIMESTAMP',
+  timestamp_ntz: 'TIMESTAMP_NTZ',
+} as const;
 
-export type SimpleKind = (typeof SIMPLE_KINDS)[number];
+export type SimpleKind = keyof typeof DDL_NAMES;
+
+export const SIMPLE_KINDS = Object.keys(DDL_NAMES) as readonly SimpleKind[];
 
 export interface SimpleType {
   readonly kind: SimpleKind;

@@ -1,49 +1,29 @@
 // A typed array whose items have their column's own layout is copied as a block of memory.
 import { formatType, type ArrayType } from '#schema';
-import { bytesOf, countZeros, grown } from '../columns/buffers.js';
-import type { Column, NumberArray } from '../columns/column.js';
+import { countZeros, grown } from '../columns/buffers.js';
+import type { Column } from '../columns/column.js';
 import { FixedWriter, SpanWriter } from '../columns/writers.js';
 import { partOf } from '../containers/parts.js';
-import type { ColumnReader, ColumnWriter, Converter, Decoder, Unpack } from '../converter.js';
-import { collect } from '../fault.js';
-import { leafTypeOf } from '../leaves/plain.js';
-import { input } from '../unsafe-row/input.js';
-import { WORD, arrayHeadSize, nullBitsSize } from '../unsafe-row/layout.js';
-import { output } from '../unsafe-row/output.js';
-import { itemReader } from '../unsafe-row/readers.js';
+import type { ColumnReader, ColumnWriter, Converter } from '../converter.js';
+import type { Block, BlockType } from '../row-format.js';
+import { dataTypeOf } from '../shape-schema.js';
 import { TYPED_ARRAY_ITEMS, UNSIGNED_MAX, checkTypedArray } from './typed-arrays.js';
 import type { TypedArrayName } from './typed-arrays.js';
-
-type Block = NumberArray | BigInt64Array;
-
-interface BlockType {
-  new (source: number | ArrayBufferLike | readonly unknown[]): Block;
-  readonly BYTES_PER_ELEMENT: number;
-}
 
 /** `plain` does the same work item by item, and is left whatever needs a cast or a check. */
 export function withBulkCopies(plain: Converter, name: TypedArrayName, item: Converter): Converter {
   if (name in UNSIGNED_MAX) return plain;
   const Type = globalThis[name] as unknown as BlockType;
-  const itemType = leafTypeOf(TYPED_ARRAY_ITEMS[name]);
+  const itemType = dataTypeOf(TYPED_ARRAY_ITEMS[name]);
   const check = (value: unknown): Block => checkTypedArray(value, name) as Block;
 
   return {
     ...plain,
     parse: (value) => (ArrayBuffer.isView(value) ? check(value).slice() : plain.parse(value)),
     writer: (capacity) => blockListWriter(new BlockWriter(new Type(capacity)), check, capacity),
-    packer(type) {
-      const packItems = plain.packer(type);
-      return (value, slot) => {
-        const block = check(value);
-        // Equal rows must have equal bytes, and a NaN has many forms.
-        if (name.startsWith('Float') && (block as Float64Array).includes(NaN))
-          return packItems(block, slot);
-        const base = output.claim(arrayHeadSize(block.length, Type.BYTES_PER_ELEMENT));
-        output.halves[base >> 2] = block.length;
-        output.bytes.set(bytesOf(block), base + WORD + nullBitsSize(block.length));
-        return undefined;
-      };
+    packer(format, type) {
+      const packItems = plain.packer(format, type);
+      return format.blockPacker?.(check, packItems) ?? packItems;
     },
     decoder(match) {
       const decoder = plain.decoder(match);
@@ -52,7 +32,9 @@ export function withBulkCopies(plain: Converter, name: TypedArrayName, item: Con
       return {
         fromRow: decoder.fromRow,
         reader: (column) => blockReader(column, Type) ?? decoder.reader(column),
-        unpacker: () => blockUnpacker(item.decoder(items), match.source as ArrayType, Type),
+        unpacker: (format, type) =>
+          format.blockUnpacker?.(type as ArrayType, item.decoder(items), Type) ??
+          decoder.unpacker(format, type),
       };
     },
   };
@@ -92,17 +74,4 @@ function blockReader(column: Column, Type: BlockType): ColumnReader | undefined 
   if (items.validity && countZeros(items.validity, items.length) > 0) return undefined;
   const { values } = items;
   return { read: (index) => values.slice(starts[index], ends[index]) };
-}
-
-function blockUnpacker(item: Decoder, { elementType }: ArrayType, Type: BlockType): Unpack {
-  const { open, read } = itemReader(item, elementType);
-  return (base, end) => {
-    const count = open(base, end);
-    const first = base + WORD + nullBitsSize(count);
-    for (let at = base + WORD; at < first; at += 4) {
-      if (input.halves[at >> 2] !== 0)
-        return new Type(collect(count, (index) => read(base, end, count, index)));
-    }
-    return new Type(input.bytes.slice(first, first + count * Type.BYTES_PER_ELEMENT).buffer);
-  };
 }

@@ -20,7 +20,7 @@ export function grown<B extends Buffer>(buffer: B, needed: number): B {
   // Text reserves far more than it fills, so `SpanWriter` counts bytes as they are written.
   if (!(buffer instanceof Uint8Array))
     meter.bytes = (meter.bytes + larger.byteLength - buffer.byteLength) | 0;
-  new Uint8Array(larger.buffer).set(bytesOf(buffer));
+  (larger as Uint8Array).set(buffer as Uint8Array);
   return larger;
 }
 

@@ -62,8 +62,8 @@ export function convertingDecoder(inner: Decoder, convert: (value: unknown) => u
       const reader = inner.reader(column);
       return { read: (index) => convert(reader.read(index)) };
     },
-    unpacker() {
-      const unpack = inner.unpacker();
+    unpacker(format, type) {
+      const unpack = inner.unpacker(format, type);
       return (start, end) => convert(unpack(start, end));
     },
   };

@@ -1,4 +1,4 @@
-import type { ColumnWriter, Pack } from '../converter.js';
+import type { ColumnWriter } from '../converter.js';
 import { grown, meter } from './buffers.js';
 import type { Column, NumberArray, Spans } from './column.js';
 
@@ -76,11 +76,6 @@ export class SpanWriter {
     const starts = this.#offsets.subarray(0, length);
     return { length, starts, ends: this.#offsets.subarray(1, length + 1) };
   }
-}
-
-/** A `Pack` that passes each value through `convert` first. */
-export function convertingPack(inner: Pack, convert: (value: unknown) => unknown): Pack {
-  return (value, slot) => inner(convert(value), slot);
 }
 
 /** A writer that passes each value through `convert` first. */

@@ -2,11 +2,10 @@ import type { ArrayType, DataType, Match } from '#schema';
 import { withLayout, type Column } from '../columns/column.js';
 import { readerOf } from '../columns/readers.js';
 import { SpanWriter } from '../columns/writers.js';
-import type { ColumnReader, ColumnWriter, Converter, Decoder, Pack } from '../converter.js';
+import type { ColumnReader, ColumnWriter, Converter, Decoder } from '../converter.js';
 import { collect, expected, gather, type Fault } from '../fault.js';
 import { isArray } from '../objects.js';
-import { arrayUnpacker, itemReader } from '../unsafe-row/readers.js';
-import { arrayPacker } from '../unsafe-row/writers.js';
+import type { Pack, RowFormat } from '../row-format.js';
 import type { JsonValue, RowValue } from '../values.js';
 import { partOf } from './parts.js';
 
@@ -46,9 +45,9 @@ export class ArrayConverter implements Converter {
     return new ListWriter(this.#item.writer(capacity), capacity);
   }
 
-  packer(type: DataType): Pack {
-    const packItems = arrayPacker(this.#item, (type as ArrayType).elementType);
-    return (value) => packItems(checkArray(value));
+  packer(format: RowFormat, type: DataType): Pack {
+    const packItems = format.arrayPacker(type as ArrayType, this.#item);
+    return (value, at) => packItems(checkArray(value), at);
   }
 
   decoder(match: Match): Decoder {
@@ -62,7 +61,7 @@ export class ArrayConverter implements Converter {
         const { starts, ends, items } = withLayout(column, 'list');
         return new ListReader(starts, ends, readerOf(item, items));
       },
-      unpacker: () => arrayUnpacker(itemReader(item, partOf(match, 0).source)),
+      unpacker: (format, type) => format.arrayUnpacker(type as ArrayType, item),
     };
   }
 }

@@ -1,19 +1,16 @@
-import type { PathSegment } from '#errors';
 import type { DataType, MapType, Match } from '#schema';
 import { withLayout } from '../columns/column.js';
 import { convertingWriter } from '../columns/writers.js';
-import type { ColumnWriter, Converter, Decoder, Pack } from '../converter.js';
-import { Fault, collect, expected } from '../fault.js';
+import type { ColumnWriter, Converter, Decoder } from '../converter.js';
+import { collect, expected } from '../fault.js';
 import { isArray, isMap, isRecord } from '../objects.js';
-import { itemReader, mapUnpacker } from '../unsafe-row/readers.js';
-import { mapPacker } from '../unsafe-row/writers.js';
+import type { Pack, RowFormat } from '../row-format.js';
 import type { JsonValue, RowValue } from '../values.js';
 import { ListWriter } from './array.js';
 import { checkDistinct } from './distinct.js';
+import { makeEntries, segmentOf, type Entry } from './entries.js';
 import { childReader, partOf } from './parts.js';
 import { TupleWriter } from './tuple.js';
-
-type Entry<K = unknown, V = unknown> = readonly [K, V];
 
 /** A MAP column. The subclasses say what it is in JavaScript and in JSON. */
 abstract class EntriesConverter implements Converter {
@@ -72,9 +69,9 @@ abstract class EntriesConverter implements Converter {
     return convertingWriter(list, (value) => this.#distinct(this.entriesOf(value)));
   }
 
-  packer(type: DataType): Pack {
-    const packEntries = mapPacker(this.#key, this.#value, type as MapType);
-    return (value) => packEntries(this.#distinct(this.entriesOf(value)));
+  packer(format: RowFormat, type: DataType): Pack {
+    const packEntries = format.mapPacker(type as MapType, this.#key, this.#value);
+    return (value, at) => packEntries(this.#distinct(this.entriesOf(value)), at);
   }
 
   decoder(match: Match): Decoder {
@@ -99,12 +96,8 @@ abstract class EntriesConverter implements Converter {
           },
         };
       },
-      unpacker: () =>
-        mapUnpacker(
-          itemReader(keys, partOf(match, 0).source),
-          itemReader(values, partOf(match, 1).source),
-          (count, readKey, readValue) => this.#finish(makeEntries(count, readKey, readValue)),
-        ),
+      unpacker: (format, type) =>
+        format.mapUnpacker(type as MapType, keys, values, (entries) => this.#finish(entries)),
     };
   }
 
@@ -184,30 +177,4 @@ function convertEntries<K, V>(
     (position) => convertKey(entries[position][0]),
     (position) => convertValue(entries[position][1]),
   );
-}
-
-function makeEntries<K, V>(
-  count: number,
-  makeKey: (position: number) => K,
-  makeValue: (position: number) => V,
-): [K, V][] {
-  let key: K | undefined;
-  const makeEntry = (position: number): [K, V] => {
-    key = undefined;
-    try {
-      key = makeKey(position);
-    } catch (thrown) {
-      if (!(thrown instanceof Fault)) throw thrown;
-      const issues = thrown.issues.map((issue) => ({ ...issue, message: `key: ${issue.message}` }));
-      throw new Fault(issues, thrown.cause);
-    }
-    return [key, makeValue(position)];
-  };
-  return collect(count, makeEntry, (position) => segmentOf(key, position));
-}
-
-/** An entry is named by its key where a path can hold that, and else by its position. */
-export function segmentOf(key: unknown, position: number): PathSegment {
-  if (typeof key === 'string' || typeof key === 'number') return key;
-  return typeof key === 'bigint' ? String(key) : position;
 }

@@ -1,7 +1,8 @@
 import type { DataType, Match } from '#schema';
 import { BitSet } from '../columns/buffers.js';
 import type { Column } from '../columns/column.js';
-import type { ColumnWriter, Converter, Decoder, Pack } from '../converter.js';
+import type { ColumnWriter, Converter, Decoder } from '../converter.js';
+import type { Pack, RowFormat } from '../row-format.js';
 import type { NullableShape } from '../shape.js';
 import type { JsonValue, RowValue } from '../values.js';
 
@@ -38,10 +39,10 @@ export class NullableConverter implements Converter {
     return new NullableWriter(this.inner.writer(capacity), this.#empty, this.#alsoEmpty);
   }
 
-  packer(type: DataType): Pack {
-    const pack = this.inner.packer(type);
+  packer(format: RowFormat, type: DataType): Pack {
+    const pack = this.inner.packer(format, type);
     const [empty, alsoEmpty] = [this.#empty, this.#alsoEmpty];
-    return (value, slot) => (value === empty || value === alsoEmpty ? null : pack(value, slot));
+    return (value, at) => (value === empty || value === alsoEmpty ? null : pack(value, at));
   }
 
   decoder(match: Match): Decoder {

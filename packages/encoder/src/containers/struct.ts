@@ -1,13 +1,12 @@
-import type { DataType, Match } from '#schema';
+import type { DataType, Match, StructType } from '#schema';
 import { bitAt } from '../columns/buffers.js';
 import { withLayout } from '../columns/column.js';
-import type { ColumnWriter, Converter, Decoder, Pack } from '../converter.js';
+import type { ColumnWriter, Converter, Decoder } from '../converter.js';
 import { expected } from '../fault.js';
 import { isRecord } from '../objects.js';
+import type { Pack, RowFormat } from '../row-format.js';
 import { MISSING, mayAllBeEmpty, type Field } from '../shape.js';
 import type { ByKey, StructCode } from '../struct-code.js';
-import { fieldReader, structUnpacker } from '../unsafe-row/readers.js';
-import { fieldWriters, structPacker } from '../unsafe-row/writers.js';
 import type { JsonValue, Row } from '../values.js';
 import { StructWriter, checkCells, childReader } from './parts.js';
 
@@ -58,10 +57,12 @@ export class StructConverter implements Converter {
     return new ObjectWriter(writers, this.#keyed(writers), this.#code, this.#check);
   }
 
-  packer(type: DataType): Pack {
+  packer(format: RowFormat, type: DataType): Pack {
     const [{ write }, check] = [this.#code, this.#check];
-    const writers = this.#keyed(fieldWriters(this.#converters, type));
-    return structPacker(this.#fields.length, (value) => write(check(value), writers));
+    return format.structPacker(type as StructType, (writerOf) => {
+      const writers = this.#keyed(this.#converters.map(writerOf));
+      return (value) => write(check(value), writers);
+    });
   }
 
   decoder(match: Match): Decoder {
@@ -103,17 +104,16 @@ export class StructConverter implements Converter {
         );
         return { read: (index) => code.read(index, readers) };
       },
-      unpacker: () => {
-        const readers = this.#keyed(
-          parts.map((part, at) =>
-            indexes[at] < 0
-              ? { read: () => part.fromRow(null) }
-              : fieldReader(part, match.source, indexes[at]),
-          ),
-        );
-        const { read } = code;
-        return structUnpacker(width, (base) => read(base, readers));
-      },
+      unpacker: (format, type) =>
+        format.structUnpacker(type as StructType, (readerOf) => {
+          const readers = this.#keyed(
+            parts.map((part, at) =>
+              indexes[at] < 0 ? { read: () => part.fromRow(null) } : readerOf(part, indexes[at]),
+            ),
+          );
+          const { read } = code;
+          return (start) => read(start, readers);
+        }),
     };
   }
 

@@ -1,8 +1,7 @@
-import type { DataType, Match } from '#schema';
-import type { ColumnWriter, Converter, Decoder, FieldWriter, Pack } from '../converter.js';
+import type { DataType, Match, StructType } from '#schema';
+import type { ColumnReader, ColumnWriter, Converter, Decoder, FieldWriter } from '../converter.js';
 import { collect } from '../fault.js';
-import { fieldReader, structUnpacker } from '../unsafe-row/readers.js';
-import { fieldWriters, structPacker } from '../unsafe-row/writers.js';
+import type { Pack, RowFormat } from '../row-format.js';
 import type { JsonValue, RowValue } from '../values.js';
 import { StructWriter, checkCells, childReader, partOf } from './parts.js';
 
@@ -29,24 +28,22 @@ export class TupleConverter implements Converter {
     return new TupleWriter(this.#items.map((item) => item.writer(capacity)));
   }
 
-  packer(type: DataType): Pack {
-    const writers = fieldWriters(this.#items, type);
-    return structPacker(writers.length, (value) => writeMembers(writers, value));
+  packer(format: RowFormat, type: DataType): Pack {
+    return format.structPacker(type as StructType, (writerOf) => {
+      const writers = this.#items.map(writerOf);
+      return (value) => writeMembers(writers, value);
+    });
   }
 
   decoder(match: Match): Decoder {
     const items = this.#items.map((item, position) => item.decoder(partOf(match, position)));
     return {
       fromRow: (cell) => convertMembers(items, cell, (item, member) => item.fromRow(member)),
-      reader(column) {
-        const readers = items.map((item, position) => childReader(item, column, position));
-        return { read: (index) => collect(readers.length, (at) => readers[at].read(index)) };
-      },
-      unpacker() {
-        const readers = items.map((item, at) => fieldReader(item, match.source, at));
-        const count = readers.length;
-        return structUnpacker(count, (base) => collect(count, (at) => readers[at].read(base)));
-      },
+      reader: (column) => ({
+        read: membersReader(items.map((item, position) => childReader(item, column, position))),
+      }),
+      unpacker: (format, type) =>
+        format.structUnpacker(type as StructType, (readerOf) => membersReader(items.map(readerOf))),
     };
   }
 }
@@ -58,6 +55,10 @@ function convertMembers<I, R>(
 ): R[] {
   const members = checkCells(tuple, items.length);
   return collect(items.length, (position) => convert(items[position], members[position]));
+}
+
+function membersReader(readers: readonly ColumnReader[]): (index: number) => unknown[] {
+  return (index) => collect(readers.length, (at) => readers[at].read(index));
 }
 
 function writeMembers(writers: readonly FieldWriter[], tuple: unknown): void {

@@ -1,6 +1,7 @@
 import { convertingDecoder } from '../columns/readers.js';
-import { convertingPack, convertingWriter } from '../columns/writers.js';
+import { convertingWriter } from '../columns/writers.js';
 import type { Converter } from '../converter.js';
+import { convertingPack } from '../row-format.js';
 
 /** How a type relates to the plainer one that it is stored as: a `Set` to an array, say. */
 export interface Wrapper {
@@ -25,7 +26,7 @@ export function wrapping(inner: Converter, wrapper: Wrapper): Converter {
       return parsed;
     },
     writer: (capacity) => convertingWriter(inner.writer(capacity), unwrap),
-    packer: (type) => convertingPack(inner.packer(type), unwrap),
+    packer: (format, type) => convertingPack(inner.packer(format, type), unwrap),
     decoder: (match) => convertingDecoder(inner.decoder(match), wrap),
   };
 }

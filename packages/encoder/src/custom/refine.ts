@@ -55,9 +55,9 @@ function judging(inner: Converter, judge: Refinement['judge']): Converter {
         finish: () => writer.finish(),
       };
     },
-    packer(type) {
-      const pack = inner.packer(type);
-      return (value, slot) => judged(pack(value, slot), value);
+    packer(format, type) {
+      const pack = inner.packer(format, type);
+      return (value, at) => judged(pack(value, at), value);
     },
     decoder: (match) => convertingDecoder(inner.decoder(match), judge),
   };

@@ -1,6 +1,6 @@
 // The columns of a `@flat` union: its tag, then one for each name that some variant stores.
 
-import { kindOfLiteral } from '../leaves/plain.js';
+import { kindOfLiteral } from '../leaves/literals.js';
 
 import { hasClassDefault, isNullable, mayBeMissing } from '../shape.js';
 import type { Field, MapShape, Shape, StructShape, TupleShape, UnionShape } from '../shape.js';

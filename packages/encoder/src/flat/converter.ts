@@ -1,18 +1,16 @@
 import { describeValue, formatPath } from '#errors';
-import type { DataType, Match } from '#schema';
-import { convertingPack, convertingWriter } from '../columns/writers.js';
+import type { DataType, Match, StructType } from '#schema';
+import { convertingWriter } from '../columns/writers.js';
 import type { Composer } from '../compose.js';
 import { checkCells, childReader, partOf } from '../containers/parts.js';
 import type { ColumnReader, Converter, Decoder } from '../converter.js';
 import { Fault, expected, fault, gather } from '../fault.js';
-import { cellShapeOf } from '../leaves/plain.js';
+import { cellShapeOf } from '../leaves/cells.js';
 import { isArray } from '../objects.js';
+import { convertingPack, type RowFormat } from '../row-format.js';
 import { dataTypeOf } from '../shape-schema.js';
 import type { Field, Literal, Shape, StructShape, UnionShape } from '../shape.js';
 import { variantsOf } from '../stored-shape.js';
-import { input } from '../unsafe-row/input.js';
-import { structHeadSize } from '../unsafe-row/layout.js';
-import { fieldReader, structUnpacker } from '../unsafe-row/readers.js';
 import type { Row, RowValue } from '../values.js';
 import { columnOf, fieldsOfVariant, heldShape } from './columns.js';
 
@@ -66,7 +64,7 @@ export function flatConverter(
     toJson: (value) => nested.toJson(value),
     parse: (value) => nested.parse(value),
     writer: (capacity) => convertingWriter(cells.writer(capacity), toRow),
-    packer: (type) => convertingPack(cells.packer(type), toRow),
+    packer: (format, type) => convertingPack(cells.packer(format, type), toRow),
     decoder: (match) => flatDecoder(columns, tags, variants, match),
   };
 }
@@ -182,20 +180,18 @@ function flatDecoder(
         (decoder) => bound(decoder.reader(column)),
       ),
     }),
-    unpacker() {
-      const read = rowReader<number>(
-        (decoder, index) => bound(fieldReader(decoder, match.source, index)),
-        (decoder) => {
-          const unpack = decoder.unpacker();
-          return (base) => {
-            // The variant opens the same struct again, and must not be charged for it twice.
-            input.charge(-structHeadSize(width));
-            return unpack(base, input.structEnd);
-          };
-        },
-      );
-      return structUnpacker(width, read);
-    },
+    unpacker: (format, type) =>
+      format.structUnpacker(type as StructType, (readerOf) => {
+        // A variant reads its fields from the struct that is open, and must not open it again.
+        const opened: RowFormat = { ...format, structUnpacker: (_, walk) => walk(readerOf) };
+        return rowReader<number>(
+          (decoder, index) => bound(readerOf(decoder, index)),
+          (decoder) => {
+            const unpack = decoder.unpacker(opened, type);
+            return (start) => unpack(start, start);
+          },
+        );
+      }),
   };
 }
 

@@ -1,5 +1,5 @@
 import { SPELLED_NUMBERS } from '../leaves/float.js';
-import { literalToJson } from '../leaves/plain.js';
+import { literalToJson } from '../leaves/literals.js';
 import { hasClassDefault, isNullable, mayBeMissing, resolved } from '../shape.js';
 import type {
   AdaptedShape,

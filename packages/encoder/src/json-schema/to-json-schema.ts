@@ -1,4 +1,4 @@
-import { coreOf } from '../core.js';
+import { coreOf, type EncoderCore } from '../core.js';
 import type { Encoder } from '../encoder.js';
 import type { JsonObject } from '../values.js';
 import { jsonSchemaOf } from './json-schema.js';
@@ -10,11 +10,14 @@ export interface JsonSchemaOptions {
 }
 
 /** The JSON Schema of what `toJson` gives and `parse` takes. The checks of `refine` are not in it. */
-export function toJsonSchema<T>(
-  encoder: Encoder<T>,
+export function toJsonSchema<T>(encoder: Encoder<T>, options?: JsonSchemaOptions): JsonObject {
+  return jsonSchemaOfCore(coreOf(encoder), options);
+}
+
+export function jsonSchemaOfCore(
+  { name, shape }: Pick<EncoderCore<unknown>, 'name' | 'shape'>,
   { target = 'draft-2020-12' }: JsonSchemaOptions = {},
 ): JsonObject {
-  const { name, shape } = coreOf(encoder);
   // OpenAPI tools pool the definitions of all schemas by name.
   const schema = jsonSchemaOf(name, shape, undefined, `${name.replace(/\W/g, '_')}Part`);
   // A copy, since a caller may edit it and a default is part of the shape.

@@ -1,4 +1,4 @@
-import { literalToJson } from '../leaves/plain.js';
+import { literalToJson } from '../leaves/literals.js';
 import { isArray, isPlainObject } from '../objects.js';
 import { perShape, resolved, type Shape } from '../shape.js';
 

@@ -1,9 +1,10 @@
 import type { AtomicType } from '#schema';
 import { convertingDecoder } from '../columns/readers.js';
-import { convertingPack, convertingWriter } from '../columns/writers.js';
+import { convertingWriter } from '../columns/writers.js';
 import type { Converter } from '../converter.js';
 import { castingDecoder } from '../leaves/casts.js';
 import { stringLeaf } from '../leaves/string.js';
+import { convertingPack } from '../row-format.js';
 import type { Shape } from '../shape.js';
 import type { JsonValue } from '../values.js';
 import { parseText } from './parse-text.js';
@@ -25,7 +26,7 @@ export function jsonConverter(shape: Shape): Converter {
     toJson: (value) => new JsonWalk('toJson').run(shape, value) as JsonValue,
     parse,
     writer: (capacity) => convertingWriter(stringLeaf.writer(capacity), toText),
-    packer: () => convertingPack(stringLeaf.packer(), toText),
+    packer: (format, type) => convertingPack(stringLeaf.packer(format, type), toText),
     decoder({ source }) {
       const texts = castingDecoder(source as AtomicType, stringLeaf);
       const decoder = convertingDecoder(texts, (text) =>

@@ -1,7 +1,8 @@
 import type { PathSegment } from '#errors';
 import { adapterOf } from '../adapted/adapters.js';
 import { checkArray } from '../containers/array.js';
-import { entriesOfMap, entriesOfMapJson, segmentOf } from '../containers/map.js';
+import { segmentOf } from '../containers/entries.js';
+import { entriesOfMap, entriesOfMapJson } from '../containers/map.js';
 import { OPTION_WRAPPER, checkUnlike } from '../containers/option.js';
 import type { Wrapper } from '../containers/wrapping.js';
 import { libraryOptionWrapper } from '../custom/option-wrapper.js';

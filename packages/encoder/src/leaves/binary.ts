@@ -4,9 +4,7 @@ import { SpanWriter } from '../columns/writers.js';
 import type { ColumnWriter } from '../converter.js';
 import { expected } from '../fault.js';
 import { isBytes } from '../objects.js';
-import { input } from '../unsafe-row/input.js';
-import { output } from '../unsafe-row/output.js';
-import type { Leaf } from './leaf.js';
+import { storedAs, type Leaf } from './leaf.js';
 
 /** A first guess at the size of a value, for sizing a buffer. */
 const TYPICAL_BYTES = 12;
@@ -93,10 +91,5 @@ export const binaryLeaf: Leaf = {
     const { data, starts, ends } = withLayout(column, 'bytes');
     return { read: (index) => data.slice(starts[index], ends[index]) };
   },
-  packer: () => (value) => {
-    const bytes = checkBytes(value);
-    const start = output.claim(bytes.length);
-    output.bytes.set(bytes, start);
-  },
-  unpacker: () => (start, end) => input.bytes.slice(start, end),
+  ...storedAs('binary', checkBytes),
 };

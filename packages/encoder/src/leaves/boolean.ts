@@ -1,10 +1,8 @@
 import { BitSet, bitAt } from '../columns/buffers.js';
 import { withLayout, type Column } from '../columns/column.js';
 import type { ColumnWriter } from '../converter.js';
-import { expected, fault } from '../fault.js';
-import { input } from '../unsafe-row/input.js';
-import { output } from '../unsafe-row/output.js';
-import { sameInEveryForm, type Leaf } from './leaf.js';
+import { expected } from '../fault.js';
+import { sameInEveryForm, storedAs, type Leaf } from './leaf.js';
 
 function checkBoolean(value: unknown): boolean {
   if (typeof value === 'boolean') return value;
@@ -38,12 +36,5 @@ export const booleanLeaf: Leaf = {
     const { bits } = withLayout(column, 'bits');
     return { read: (index) => bitAt(bits, index) };
   },
-  packer: () => (value, slot) => {
-    output.bytes[slot] = checkBoolean(value) ? 1 : 0;
-  },
-  unpacker: () => (slot) => {
-    const byte = input.bytes[slot];
-    if (byte > 1) throw fault('malformed', `a boolean is stored as 0 or 1, not ${byte}`);
-    return byte === 1;
-  },
+  ...storedAs('boolean', checkBoolean),
 };

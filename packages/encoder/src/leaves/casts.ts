@@ -5,7 +5,7 @@ import { fault } from '../fault.js';
 import { decodeUtf8 } from '../kernels/utf8.js';
 import { numberToJson } from './float.js';
 import type { Leaf } from './leaf.js';
-import { cellLeafOf } from './plain.js';
+import { cellLeafOf } from './cells.js';
 
 /** Turns a checked cell into one of another type, which the target leaf then checks. */
 type Cast = (cell: unknown) => unknown;

@@ -3,11 +3,7 @@ import { formatType, type DecimalType } from '#schema';
 import { withLayout, type Column } from '../columns/column.js';
 import { FixedWriter } from '../columns/writers.js';
 import { expected, fault } from '../fault.js';
-import { input } from '../unsafe-row/input.js';
-import { isOutOfLine } from '../unsafe-row/layout.js';
-import { output } from '../unsafe-row/output.js';
-import { packWideDecimal, unpackWideDecimal } from '../unsafe-row/wide-decimal.js';
-import { sameInEveryForm, type Leaf } from './leaf.js';
+import { sameInEveryForm, storedAs, type Leaf } from './leaf.js';
 
 const DECIMAL_TEXT = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?$/;
 
@@ -79,7 +75,6 @@ class DecimalWriter extends FixedWriter<BigInt64Array> {
 
 export function decimalLeaf(precision: number, scale: number): Leaf {
   const type: DecimalType = { kind: 'decimal', precision, scale };
-  const isWide = isOutOfLine(type);
   return {
     type,
     ...sameInEveryForm((value) => checkDecimal(value, type)),
@@ -93,12 +88,10 @@ export function decimalLeaf(precision: number, scale: number): Leaf {
         },
       };
     },
-    packer: () => (value, slot) => {
-      const unscaled = unscaledOf(checkDecimal(value, type));
-      if (isWide) packWideDecimal(unscaled);
-      else output.longs[slot >> 3] = unscaled;
-    },
-    unpacker: () => (start, end) =>
-      formatUnscaled(isWide ? unpackWideDecimal(start, end) : input.longs[start >> 3], type),
+    ...storedAs(
+      'decimal',
+      (value) => unscaledOf(checkDecimal(value, type)),
+      (unscaled) => formatUnscaled(unscaled, type),
+    ),
   };
 }

@@ -1,10 +1,8 @@
 import { withLayout } from '../columns/column.js';
 import { FixedWriter, NumberWriter } from '../columns/writers.js';
 import { expected, fault, type Fault } from '../fault.js';
-import { input } from '../unsafe-row/input.js';
-import { output } from '../unsafe-row/output.js';
 import { numberReader } from './integer.js';
-import { narrowedScreen, type Leaf } from './leaf.js';
+import { narrowedScreen, storedAs, type Leaf } from './leaf.js';
 
 /** The numbers that `JSON.stringify` would change, as they are spelt in JSON instead. */
 export const SPELLED_NUMBERS: ReadonlyMap<string, number> = new Map([
@@ -13,10 +11,6 @@ export const SPELLED_NUMBERS: ReadonlyMap<string, number> = new Map([
   ['-Infinity', -Infinity],
   ['-0.0', -0],
 ]);
-
-// Java's own NaNs. An engine may store any of the others, and equal rows must have equal bytes.
-const FLOAT_NAN = 0x7fc00000;
-const DOUBLE_NAN_HIGH_HALF = 0x7ff80000;
 
 export function numberToJson(value: number): number | string {
   if (Object.is(value, -0)) return '-0.0';
@@ -59,12 +53,7 @@ export const doubleLeaf: Leaf = {
     const { values } = withLayout(column, 'number');
     return { read: (index) => values[index] };
   },
-  packer: () => (value, slot) => {
-    const double = checkDouble(value);
-    if (Number.isNaN(double)) output.halves[(slot >> 2) + 1] = DOUBLE_NAN_HIGH_HALF;
-    else output.view.setFloat64(slot, double, true);
-  },
-  unpacker: () => (slot) => input.view.getFloat64(slot, true),
+  ...storedAs('double', checkDouble),
 };
 
 /** Rounds to the nearest float, but never to infinity. */
@@ -84,10 +73,5 @@ export const floatLeaf: Leaf = {
   screen: narrowedScreen(screenDouble),
   writer: (capacity) => new NumberWriter(new Float32Array(capacity), checkFloat),
   reader: numberReader,
-  packer: () => (value, slot) => {
-    const float = checkFloat(value);
-    if (Number.isNaN(float)) output.halves[slot >> 2] = FLOAT_NAN;
-    else output.view.setFloat32(slot, float, true);
-  },
-  unpacker: () => (slot) => input.view.getFloat32(slot, true),
+  ...storedAs('float', checkFloat),
 };

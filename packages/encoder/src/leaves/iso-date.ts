@@ -2,9 +2,7 @@ import { withLayout } from '../columns/column.js';
 import { NumberWriter } from '../columns/writers.js';
 import { expected } from '../fault.js';
 import { MILLIS_PER_DAY, formatDays, parseDays } from '../kernels/calendar.js';
-import { input } from '../unsafe-row/input.js';
-import { output } from '../unsafe-row/output.js';
-import { sameInEveryForm, type Leaf } from './leaf.js';
+import { sameInEveryForm, storedAs, type Leaf } from './leaf.js';
 import { checkRange } from './timestamp.js';
 
 export function daysOfDate(value: unknown): number {
@@ -36,8 +34,5 @@ export const isoDateLeaf: Leaf = {
     const { values } = withLayout(column, 'number');
     return { read: (index) => dateOfDays(values[index]) };
   },
-  packer: () => (value, slot) => {
-    output.halves[slot >> 2] = daysOfDate(value);
-  },
-  unpacker: () => (slot) => dateOfDays(input.halves[slot >> 2]),
+  ...storedAs('date', daysOfDate, dateOfDays),
 };

@@ -1,7 +1,7 @@
 import type { LeafShape, Shape } from '../shape.js';
 import type { Leaf } from './leaf.js';
-import { flagsLeaf, oneOfLeaf, templateLeaf } from './literals.js';
-import { kindOfLiteral, plainLeafOf } from './plain.js';
+import { flagsLeaf, kindOfLiteral, oneOfLeaf, templateLeaf } from './literals.js';
+import { plainLeafOf } from './plain.js';
 import { numberOrBigintLeaf, safeIntLeaf } from './safe-int.js';
 
 export function leafOf(shape: LeafShape): Leaf {

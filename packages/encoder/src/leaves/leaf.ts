@@ -1,12 +1,12 @@
 import type { AtomicType } from '#schema';
 import { convertingDecoder } from '../columns/readers.js';
-import { convertingPack, convertingWriter } from '../columns/writers.js';
-import type { Converter, Decoder, Pack } from '../converter.js';
+import { convertingWriter } from '../columns/writers.js';
+import type { Converter, Decoder } from '../converter.js';
+import { convertingPack, type LeafFunctions, type Scalars } from '../row-format.js';
 
 /** A type without parts. It is its own decoder for a source of exactly its `type`. */
-export interface Leaf extends Omit<Converter, 'decoder' | 'packer'>, Decoder {
+export interface Leaf extends Omit<Converter, 'decoder'>, Decoder {
   readonly type: AtomicType;
-  readonly packer: () => Pack;
 }
 
 /** `base`, for only the values that `check` returns rather than throws at. */
@@ -21,7 +21,7 @@ export function narrowed(base: Leaf, check: (value: unknown) => unknown): Leaf {
     screen: narrowedScreen(base.screen),
     writer: (capacity) => convertingWriter(base.writer(capacity), check),
     reader: decoder.reader,
-    packer: () => convertingPack(base.packer(), check),
+    packer: (format, type) => convertingPack(base.packer(format, type), check),
     unpacker: decoder.unpacker,
   };
 }
@@ -31,6 +31,18 @@ export function sameInEveryForm(
   check: (value: unknown) => boolean | number | string,
 ): Pick<Leaf, 'toRow' | 'fromRow' | 'toJson' | 'parse'> {
   return { toRow: check, fromRow: check, toJson: check, parse: check };
+}
+
+/** The methods of a leaf that a row format stores as `kind`. */
+export function storedAs<K extends keyof LeafFunctions>(
+  kind: K,
+  toStored: LeafFunctions[K][0],
+  fromStored?: LeafFunctions[K][1],
+): Pick<Leaf, 'packer' | 'unpacker'> {
+  return {
+    packer: (format: Scalars, type) => format[kind].packer(toStored, type),
+    unpacker: (format: Scalars, type) => format[kind].unpacker(fromStored, type),
+  };
 }
 
 /** The screen of a leaf that takes only some of what `screen` passes. */

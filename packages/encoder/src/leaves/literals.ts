@@ -1,7 +1,9 @@
 import { describeValue } from '#errors';
 import { expected } from '../fault.js';
 import type { Literal, TemplateShape } from '../shape.js';
+import type { JsonValue } from '../values.js';
 import { narrowed, type Leaf } from './leaf.js';
+import { PLAIN_LEAVES } from './plain.js';
 import { stringLeaf } from './string.js';
 
 const MEMBERS_SHOWN = 12;
@@ -70,4 +72,12 @@ function fitsTemplate(value: string, { texts, holes }: TemplateShape): boolean {
 function fitsHole(text: string, hole: TemplateShape['holes'][number]): boolean {
   if (hole === 'number') return text !== '' && Number.isFinite(Number(text));
   return hole === 'string' || /^-?(0|[1-9]\d*|0x[\da-f]+|0o[0-7]+|0b[01]+)$/i.test(text);
+}
+
+export function kindOfLiteral(member: Literal): 'string' | 'double' | 'bigint' | 'boolean' {
+  return typeof member === 'number' ? 'double' : (typeof member as 'string' | 'bigint' | 'boolean');
+}
+
+export function literalToJson(member: Literal): JsonValue {
+  return PLAIN_LEAVES[kindOfLiteral(member)].toJson(member);
 }

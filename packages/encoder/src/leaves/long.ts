@@ -2,9 +2,7 @@ import { withLayout } from '../columns/column.js';
 import { FixedWriter } from '../columns/writers.js';
 import { expected, fault, type Fault } from '../fault.js';
 import { longOfText } from '../kernels/long.js';
-import { input } from '../unsafe-row/input.js';
-import { output } from '../unsafe-row/output.js';
-import type { Leaf } from './leaf.js';
+import { storedAs, type Leaf } from './leaf.js';
 
 export function checkLong(value: unknown): bigint {
   if (typeof value !== 'bigint') throw expected('a bigint', value);
@@ -56,8 +54,5 @@ export const bigintLeaf: Leaf = {
     const { values } = withLayout(column, 'long');
     return { read: (index) => values[index] };
   },
-  packer: () => (value, slot) => {
-    output.longs[slot >> 3] = checkLong(value);
-  },
-  unpacker: () => (slot) => input.longs[slot >> 3],
+  ...storedAs('long', checkLong),
 };

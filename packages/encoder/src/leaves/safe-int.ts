@@ -1,12 +1,11 @@
 import { halvesOf } from '../columns/buffers.js';
 import { withLayout } from '../columns/column.js';
 import { convertingDecoder } from '../columns/readers.js';
-import { convertingPack, convertingWriter } from '../columns/writers.js';
+import { convertingWriter } from '../columns/writers.js';
 import { fault, type Fault } from '../fault.js';
-import { input } from '../unsafe-row/input.js';
-import { output } from '../unsafe-row/output.js';
+import { convertingPack } from '../row-format.js';
 import { notAnInteger } from './integer.js';
-import type { Leaf } from './leaf.js';
+import { storedAs, type Leaf } from './leaf.js';
 import { bigintLeaf, checkLong, parseLong } from './long.js';
 
 function checkSafeInt(value: unknown): number {
@@ -30,10 +29,17 @@ function longToSafeInt(cell: unknown): number {
   throw fault('out_of_range', `${long} is too large for a SafeInt; declare the field bigint`);
 }
 
-/** `halves` views the same memory as `longs`, and spares a good value the making of a bigint. */
-function loadSafeInt(longs: BigInt64Array, halves: Int32Array, index: number): number {
-  const value = halves[2 * index + 1] * 2 ** 32 + (halves[2 * index] >>> 0);
-  return Number.isSafeInteger(value) ? value : longToSafeInt(longs[index]);
+function storeSafeInt(value: unknown, halves: Int32Array, at: number): void {
+  const integer = checkSafeInt(value);
+  halves[at] = integer;
+  halves[at + 1] = Math.floor(integer / 2 ** 32);
+}
+
+/** Makes a bigint only to report one that is too large. */
+function loadSafeInt(halves: Int32Array, at: number): number {
+  const high = halves[at + 1] * 2 ** 32;
+  const low = halves[at] >>> 0;
+  return Number.isSafeInteger(high + low) ? high + low : longToSafeInt(BigInt(high) + BigInt(low));
 }
 
 export const safeIntLeaf: Leaf = {
@@ -45,16 +51,10 @@ export const safeIntLeaf: Leaf = {
   screen: (input) => Number.isSafeInteger(input) || notASafeInt(input),
   writer: (capacity) => convertingWriter(bigintLeaf.writer(capacity), safeIntToLong),
   reader(column) {
-    const { values } = withLayout(column, 'long');
-    const halves = halvesOf(values);
-    return { read: (index) => loadSafeInt(values, halves, index) };
+    const halves = halvesOf(withLayout(column, 'long').values);
+    return { read: (index) => loadSafeInt(halves, 2 * index) };
   },
-  packer: () => (value, slot) => {
-    const integer = checkSafeInt(value);
-    output.halves[slot >> 2] = integer;
-    output.halves[(slot >> 2) + 1] = Math.floor(integer / 2 ** 32);
-  },
-  unpacker: () => (slot) => loadSafeInt(input.longs, input.halves, slot >> 3),
+  ...storedAs('halves', storeSafeInt, loadSafeInt),
 };
 
 function widen(value: unknown): bigint {
@@ -77,5 +77,5 @@ export const numberOrBigintLeaf: Leaf = {
   },
   parse: (input) => narrow(parseLong(input)),
   writer: (capacity) => convertingWriter(bigintLeaf.writer(capacity), widen),
-  packer: () => convertingPack(bigintLeaf.packer(), widen),
+  packer: (format, type) => convertingPack(bigintLeaf.packer(format, type), widen),
 };

@@ -3,11 +3,9 @@ import { withLayout, type ColumnOf } from '../columns/column.js';
 import type { ColumnReader } from '../converter.js';
 import { expected, fault, type Fault } from '../fault.js';
 import { Utf8Slicer } from '../kernels/utf8-slicer.js';
-import { MAX_BYTES_PER_UNIT, decodeSpan, encodeUtf8 } from '../kernels/utf8.js';
-import { input } from '../unsafe-row/input.js';
-import { output } from '../unsafe-row/output.js';
+import { MAX_BYTES_PER_UNIT, encodeUtf8 } from '../kernels/utf8.js';
 import { BytesWriter } from './binary.js';
-import { sameInEveryForm, type Leaf } from './leaf.js';
+import { sameInEveryForm, storedAs, type Leaf } from './leaf.js';
 
 function checkString(value: unknown): string {
   if (typeof value === 'string' && value.isWellFormed()) return value;
@@ -80,12 +78,5 @@ export const stringLeaf: Leaf = {
     const strings = withLayout(column, 'bytes');
     return strings.repeats ? sharingReader(strings) : new StringReader(strings);
   },
-  packer: () => (value) => {
-    if (typeof value !== 'string') throw notAString(value);
-    const start = output.reserve(value.length * MAX_BYTES_PER_UNIT);
-    const end = encodeUtf8(value, output.bytes, start);
-    if (end < 0) throw notAString(value);
-    output.cursor = end;
-  },
-  unpacker: () => (start, end) => checkDecoded(decodeSpan(input.bytes, start, end)),
+  ...storedAs('string', notAString, checkDecoded),
 };

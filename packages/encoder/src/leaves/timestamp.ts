@@ -1,15 +1,14 @@
 import { describeValue } from '#errors';
-import { grown, halvesOf } from '../columns/buffers.js';
+import { halvesOf } from '../columns/buffers.js';
 import { withLayout, type Column } from '../columns/column.js';
-import type { ColumnWriter } from '../converter.js';
+import { FixedWriter } from '../columns/writers.js';
 import { expected, fault, type Fault } from '../fault.js';
 import { MAX_MILLIS, formatMoment, parseMoment } from '../kernels/calendar.js';
 import type { Moment, ParsedMoment } from '../kernels/calendar.js';
 import { TICKS_PER_MILLI, loadMillis, loadNanosOfMilli, storeMicros } from '../kernels/ticks.js';
 import { isDate } from '../objects.js';
-import { input } from '../unsafe-row/input.js';
-import { output } from '../unsafe-row/output.js';
-import { sameInEveryForm, type Leaf } from './leaf.js';
+import type { LeafFunctions } from '../row-format.js';
+import { sameInEveryForm, storedAs, type Leaf } from './leaf.js';
 
 /** What ends the text of a timestamp: `Z` for an instant, nothing for a local time. */
 type Zone = 'Z' | '';
@@ -47,37 +46,50 @@ export function exactMomentOfText(value: unknown, zone: Zone): Moment {
   return moment;
 }
 
-abstract class TimestampWriter implements ColumnWriter {
-  #halves: Int32Array;
-  #used = 0;
+type Store = LeafFunctions['halves'][0];
+type Load = LeafFunctions['halves'][1];
 
-  constructor(capacity: number) {
-    this.#halves = new Int32Array(capacity * 2);
+class TimestampWriter extends FixedWriter<Int32Array> {
+  readonly #store: Store;
+
+  constructor(capacity: number, store: Store) {
+    super(new Int32Array(capacity * 2));
+    this.#store = store;
   }
 
-  abstract write(value: unknown): void;
-
-  protected push(millis: number, micros: number): void {
-    const at = this.#used;
-    if (at === this.#halves.length) this.#halves = grown(this.#halves, at + 2);
-    storeMicros(this.#halves, at, millis, micros);
-    this.#used = at + 2;
+  write(value: unknown): void {
+    const low = this.claim();
+    this.claim();
+    this.#store(value, this.values, low);
   }
 
-  pad(): void {
-    this.push(0, 0);
+  override pad(): void {
+    this.claim();
+    this.claim();
   }
 
-  finish(): Column {
-    const length = this.#used / 2;
-    const values = new BigInt64Array(this.#halves.buffer, 0, length);
+  override finish(): Column {
+    const length = this.length / 2;
+    const values = new BigInt64Array(this.values.buffer, 0, length);
     return { layout: 'timestamp', unit: 'us', length, values };
   }
 }
 
-function ticksOf(column: Column): { halves: Int32Array; ticksPerMilli: number } {
-  const { values, unit } = withLayout(column, 'timestamp');
-  return { halves: halvesOf(values), ticksPerMilli: TICKS_PER_MILLI[unit] };
+/** The methods that store a leaf as ticks, in columns and in rows. */
+function storedAsTicks(
+  store: Store,
+  load: Load,
+): Pick<Leaf, 'writer' | 'reader' | 'packer' | 'unpacker'> {
+  return {
+    writer: (capacity) => new TimestampWriter(capacity, store),
+    reader(column) {
+      const { values, unit } = withLayout(column, 'timestamp');
+      const halves = halvesOf(values);
+      const ticksPerMilli = TICKS_PER_MILLI[unit];
+      return { read: (index) => load(halves, 2 * index, ticksPerMilli) };
+    },
+    ...storedAs('halves', store, load),
+  };
 }
 
 function millisOfDate(value: unknown): number {
@@ -91,14 +103,12 @@ function dateOfText(text: unknown): Date {
   return new Date(momentOfText(text, 'Z').millis);
 }
 
-function loadDate(halves: Int32Array, at: number, ticksPerMilli: number): Date {
-  return new Date(checkRange(loadMillis(halves, at, ticksPerMilli)));
+function storeDate(value: unknown, halves: Int32Array, at: number): void {
+  storeMicros(halves, at, millisOfDate(value), 0);
 }
 
-class DateWriter extends TimestampWriter {
-  write(value: unknown): void {
-    this.push(millisOfDate(value), 0);
-  }
+function loadDate(halves: Int32Array, at: number, ticksPerMilli: number): Date {
+  return new Date(checkRange(loadMillis(halves, at, ticksPerMilli)));
 }
 
 export const dateLeaf: Leaf = {
@@ -110,24 +120,14 @@ export const dateLeaf: Leaf = {
     typeof input !== 'string' && isDate(input) ? new Date(millisOfDate(input)) : dateOfText(input),
   screen: (input) =>
     typeof input === 'object' && input !== null ? undefined : screenTime(input, 'Z'),
-  writer: (capacity) => new DateWriter(capacity),
-  reader(column) {
-    const { halves, ticksPerMilli } = ticksOf(column);
-    return { read: (index) => loadDate(halves, 2 * index, ticksPerMilli) };
-  },
-  packer: () => (value, slot) => {
-    storeMicros(output.halves, slot >> 2, millisOfDate(value), 0);
-  },
-  unpacker: () => (slot) => loadDate(input.halves, slot >> 2, TICKS_PER_MILLI.us),
+  ...storedAsTicks(storeDate, loadDate),
 };
 
 function isoTimestampLeaf(kind: 'timestamp' | 'timestamp_ntz', zone: Zone): Leaf {
-  class TextWriter extends TimestampWriter {
-    write(value: unknown): void {
-      const { millis, micros } = exactMomentOfText(value, zone);
-      this.push(millis, micros);
-    }
-  }
+  const storeText = (value: unknown, halves: Int32Array, at: number): void => {
+    const { millis, micros } = exactMomentOfText(value, zone);
+    storeMicros(halves, at, millis, micros);
+  };
 
   const loadText = (halves: Int32Array, at: number, ticksPerMilli: number): string => {
     const millis = checkRange(loadMillis(halves, at, ticksPerMilli));
@@ -144,16 +144,7 @@ function isoTimestampLeaf(kind: 'timestamp' | 'timestamp_ntz', zone: Zone): Leaf
       return formatMoment(millis, micros) + zone;
     }),
     screen: (input) => screenTime(input, zone),
-    writer: (capacity) => new TextWriter(capacity),
-    reader(column) {
-      const { halves, ticksPerMilli } = ticksOf(column);
-      return { read: (index) => loadText(halves, 2 * index, ticksPerMilli) };
-    },
-    packer: () => (value, slot) => {
-      const { millis, micros } = exactMomentOfText(value, zone);
-      storeMicros(output.halves, slot >> 2, millis, micros);
-    },
-    unpacker: () => (slot) => loadText(input.halves, slot >> 2, TICKS_PER_MILLI.us),
+    ...storedAsTicks(storeText, loadText),
   };
 }
 

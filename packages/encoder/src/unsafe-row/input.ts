@@ -1,5 +1,5 @@
-import type { Unpack } from '../converter.js';
 import { fault } from '../fault.js';
+import type { Unpack } from '../row-format.js';
 import { MAX_ROW_SIZE } from './layout.js';
 import { Memory } from './memory.js';
 

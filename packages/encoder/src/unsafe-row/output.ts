@@ -1,5 +1,5 @@
 import { formatError } from '#errors';
-import type { Pack } from '../converter.js';
+import type { Pack } from '../row-format.js';
 import { MAX_ROW_SIZE, padded } from './layout.js';
 import { Memory } from './memory.js';
 

@@ -1,6 +1,8 @@
-import { isAtomic, type DataType, type StructType } from '#schema';
-import type { ColumnReader, Decoder, Unpack } from '../converter.js';
+import { isAtomic, type DataType } from '#schema';
+import { makeEntries } from '../containers/entries.js';
+import type { Decoder } from '../converter.js';
 import { fault, gather, type Fault } from '../fault.js';
+import type { RowFormat } from '../row-format.js';
 import { input } from './input.js';
 import { WORD, arrayHeadSize, isOutOfLine } from './layout.js';
 import { nullBitsSize, structHeadSize, widthOf } from './layout.js';
@@ -28,9 +30,9 @@ function isNull(nullBits: number, index: number): boolean {
 type ReadSlot = (slot: number, base: number, headSize: number, end: number) => unknown;
 
 /** Reads the slots of one type that are not null. */
-function slotReader(decoder: Decoder, type: DataType): ReadSlot {
+function slotReader(format: RowFormat, decoder: Decoder, type: DataType): ReadSlot {
   if (type.kind === 'void') return () => decoder.fromRow(null);
-  const unpack = decoder.unpacker();
+  const unpack = decoder.unpacker(format, type);
   if (!isOutOfLine(type)) return unpack;
   // A container is charged for its own bytes, and its parts for theirs.
   const isLeaf = isAtomic(type);
@@ -55,23 +57,19 @@ function badPointer(offset: number, size: number, headSize: number, room: number
   );
 }
 
-/** Reads one field of the struct that starts at the position it is given. */
-export function fieldReader(decoder: Decoder, struct: DataType, index: number): ColumnReader {
-  const { fields } = struct as StructType;
-  const readSlot = slotReader(decoder, fields[index].type);
-  const offset = nullBitsSize(fields.length) + index * WORD;
-  const headSize = structHeadSize(fields.length);
-  return {
-    read: (base) =>
-      isNull(base, index)
-        ? decoder.fromRow(null)
-        : readSlot(base + offset, base, headSize, input.structEnd),
-  };
-}
-
-/** `readFields` passes `base` on to a `fieldReader` for each field that it wants. */
-export function structUnpacker(count: number, readFields: (base: number) => unknown): Unpack {
+export const structUnpacker: RowFormat['structUnpacker'] = function ({ fields }, walk) {
+  const count = fields.length;
   const headSize = structHeadSize(count);
+  const readFields = walk((decoder, index) => {
+    const readSlot = slotReader(this, decoder, fields[index].type);
+    const offset = nullBitsSize(count) + index * WORD;
+    return {
+      read: (base) =>
+        isNull(base, index)
+          ? decoder.fromRow(null)
+          : readSlot(base + offset, base, headSize, input.structEnd),
+    };
+  });
   return (start, end) => {
     if (end - start < headSize) throw tooShort(`a struct of ${count}`, headSize, end - start);
     input.charge(headSize);
@@ -84,7 +82,7 @@ export function structUnpacker(count: number, readFields: (base: number) => unkn
       input.structEnd = outer;
     }
   };
-}
+};
 
 /** Reads the items of the array that lies from `base` up to `end`. */
 interface ItemReader {
@@ -93,8 +91,8 @@ interface ItemReader {
   readonly read: (base: number, end: number, count: number, index: number) => unknown;
 }
 
-export function itemReader(decoder: Decoder, type: DataType): ItemReader {
-  const readSlot = slotReader(decoder, type);
+export function itemReader(format: RowFormat, decoder: Decoder, type: DataType): ItemReader {
+  const readSlot = slotReader(format, decoder, type);
   const width = widthOf(type);
   return {
     open(base, end) {
@@ -112,7 +110,8 @@ export function itemReader(decoder: Decoder, type: DataType): ItemReader {
   };
 }
 
-export function arrayUnpacker({ open, read }: ItemReader): Unpack {
+export const arrayUnpacker: RowFormat['arrayUnpacker'] = function ({ elementType }, item) {
+  const { open, read } = itemReader(this, item, elementType);
   // `collect`, written out: a closure for each array would show in the time.
   return (base, end) => {
     const count = open(base, end);
@@ -128,15 +127,11 @@ export function arrayUnpacker({ open, read }: ItemReader): Unpack {
     if (found) throw found;
     return items;
   };
-}
+};
 
-type ReadAt = (position: number) => unknown;
-
-export function mapUnpacker(
-  keys: ItemReader,
-  values: ItemReader,
-  build: (count: number, readKey: ReadAt, readValue: ReadAt) => unknown,
-): Unpack {
+export const mapUnpacker: RowFormat['mapUnpacker'] = function (type, key, value, build) {
+  const keys = itemReader(this, key, type.keyType);
+  const values = itemReader(this, value, type.valueType);
   return (start, end) => {
     const first = start + WORD;
     const middle = first + leadingNumber('a map', start, end);
@@ -147,10 +142,11 @@ export function mapUnpacker(
     if (valueCount !== count) {
       throw fault('malformed', `a map has ${count} keys and ${valueCount} values`);
     }
-    return build(
+    const entries = makeEntries(
       count,
       (position) => keys.read(first, middle, count, position),
       (position) => values.read(middle, end, count, position),
     );
+    return build(entries);
   };
-}
+};

@@ -1,5 +1,6 @@
-import type { DataType, MapType, StructType } from '#schema';
-import type { Converter, FieldWriter, Pack } from '../converter.js';
+import type { DataType, StructType } from '#schema';
+import type { Converter, FieldWriter } from '../converter.js';
+import type { Pack, RowFormat } from '../row-format.js';
 import { WIDE_DECIMAL_SIZE, WORD, arrayHeadSize, isOutOfLine } from './layout.js';
 import { nullBitsSize, structHeadSize, widthOf } from './layout.js';
 import { output } from './output.js';
@@ -17,9 +18,14 @@ function point(slot: number, base: number, start: number): void {
 }
 
 /** A closure rather than a class, which lets the engine inline each field's own `pack`. */
-function fieldWriter(converter: Converter, { fields }: StructType, index: number): FieldWriter {
+function fieldWriter(
+  format: RowFormat,
+  converter: Converter,
+  { fields }: StructType,
+  index: number,
+): FieldWriter {
   const { type } = fields[index];
-  const pack = converter.packer(type);
+  const pack = converter.packer(format, type);
   const offset = nullBitsSize(fields.length) + index * WORD;
   if (!isOutOfLine(type)) {
     return {
@@ -51,25 +57,21 @@ function wideDecimalWriter(pack: Pack, index: number, offset: number): FieldWrit
   };
 }
 
-export function fieldWriters(converters: readonly Converter[], type: DataType): FieldWriter[] {
-  return converters.map((converter, index) => fieldWriter(converter, type as StructType, index));
-}
-
-/** `writeFields` must call each of the struct's `fieldWriters` once, in order. */
-export function structPacker(count: number, writeFields: (value: unknown) => void): Pack {
-  const headSize = structHeadSize(count);
+export const structPacker: RowFormat['structPacker'] = function (type, walk) {
+  const headSize = structHeadSize(type.fields.length);
+  const writeFields = walk((converter, index) => fieldWriter(this, converter, type, index));
   return (value) => {
     const outer = output.struct;
     output.struct = output.claim(headSize);
     writeFields(value);
     output.struct = outer;
   };
-}
+};
 
 type PackItems = (items: readonly unknown[]) => undefined;
 
-export function arrayPacker(item: Converter, type: DataType): PackItems {
-  const pack = item.packer(type);
+function itemsPacker(format: RowFormat, item: Converter, type: DataType): PackItems {
+  const pack = item.packer(format, type);
   const width = widthOf(type);
   const isPointer = isOutOfLine(type);
   return (items) => {
@@ -85,17 +87,17 @@ export function arrayPacker(item: Converter, type: DataType): PackItems {
   };
 }
 
-export function mapPacker(
-  key: Converter,
-  value: Converter,
-  { keyType, valueType }: MapType,
-): (entries: readonly (readonly [unknown, unknown])[]) => undefined {
-  const packKeys = arrayPacker(key, keyType);
-  const packValues = arrayPacker(value, valueType);
+export const arrayPacker: RowFormat['arrayPacker'] = function ({ elementType }, item) {
+  return itemsPacker(this, item, elementType);
+};
+
+export const mapPacker: RowFormat['mapPacker'] = function ({ keyType, valueType }, key, value) {
+  const packKeys = itemsPacker(this, key, keyType);
+  const packValues = itemsPacker(this, value, valueType);
   return (entries) => {
     const base = output.claim(WORD);
     packKeys(entries.map((entry) => entry[0]));
     output.halves[base >> 2] = output.cursor - base - WORD;
     packValues(entries.map((entry) => entry[1]));
   };
-}
+};
