@@ -14,6 +14,7 @@ const LAYERS = [
   'formats',
   'store',
   'files',
+  'sql',
   'postgres',
   'dataset',
   'stream',

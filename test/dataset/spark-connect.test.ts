@@ -9,7 +9,7 @@ import { inspect, promisify } from 'node:util';
 import { Server, ServerCredentials, status } from '@grpc/grpc-js';
 import { QueryError, RowsmithError } from 'rowsmith';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { loadOptional } from '../../packages/dataset/src/optional.js';
+import { loadOptional } from '../../packages/errors/src/optional.js';
 import { SparkSession, sql } from '../../packages/spark/src/connect/index.js';
 import * as service from '../../packages/spark/src/connect/service.js';
 import { parseUrl } from '../../packages/spark/src/connect/url.js';

@@ -3,6 +3,7 @@ import { describeValue } from '#errors';
 import { checkOptions, checkWriteOptions, type WriteOptions } from '#files';
 import { Option } from '#option';
 import type { StructType } from '#schema';
+import { IF_EXISTS, externalTable, type TableOptions } from '#sql';
 import { copied } from './copied.js';
 import type { Aggregated, Joined, Key, Plain } from './dataset-types.js';
 import { Sorting, expressionOf, termOfMember } from './expression/builder.js';
@@ -21,16 +22,17 @@ import { aggregate, distinct } from './frame/group.js';
 import { join, type JoinType } from './frame/join.js';
 import { groupStep, rowStep, type StepFrame } from './frame/steps.js';
 import { unionOf } from './frame/union.js';
-import { isPostgres, locationOf, postgresPlace, type PostgresOptions } from './places.js';
+import { locationOf } from './places.js';
 import { conform } from './plan/conform.js';
 import { limit, over, type Plan } from './plan/plan.js';
 import { coreOfType, rowTypeOf } from './row-type.js';
 import type { ActionOptions, Session } from './session.js';
 import { formatTable } from './show.js';
+import { connectorOf } from './sources/connectors.js';
 import { decoded } from './steps/rows.js';
 import { saveTable, type TableName } from './tables.js';
 
-export type SinkOptions = WriteOptions & Pick<PostgresOptions, 'table'> & ActionOptions;
+export type SinkOptions = WriteOptions & Pick<TableOptions, 'table'> & ActionOptions;
 
 type SortKey = Typed.Expression<unknown> | Typed.Sorting;
 
@@ -45,8 +47,6 @@ export interface KeyedDataset<K, T> {
   /** Calls `transform` once a key, with all of its rows, in no particular order. */
   mapGroups<U>(transform: (key: K, values: T[]) => Uninferred<U>, encoder: Encoder<U>): Dataset<U>;
 }
-
-const IF_EXISTS = ['error', 'replace', 'append'] as const;
 
 /** The number of rows in a group. */
 export function count(): Typed.Count {
@@ -234,24 +234,21 @@ export class Dataset<T> implements AsyncIterable<T> {
     return this.#session.perform(undefined, (engine) => engine.explain(this.#frame.plan));
   }
 
-  /** To a path, with the options of `writeRows`; or with `table`, to a `postgres://` URL. */
+  /** To a path, with the options of `writeRows`; or with `table`, to a database's URL. */
   async write(target: string | URL, given: SinkOptions = {}): Promise<void> {
     const { signal, ...options } = copied(given);
     const location = locationOf(target);
     const frame = { ...this.#frame, type: readableType(this.#frame) };
     await this.#session.write(signal, (engine, stop) => {
-      if (!isPostgres(location)) {
+      const connector = connectorOf(location);
+      if (!connector) {
         checkWriteOptions(options);
         return engine.writeFiles(frame, location, options, stop);
       }
       const { table, ...rest } = options;
       checkOptions<WriteOptions>(rest, { ifExists: IF_EXISTS });
-      return engine.writePostgres(
-        frame,
-        postgresPlace(location, { table }),
-        rest.ifExists ?? 'error',
-        stop,
-      );
+      const external = externalTable(connector, location, { table });
+      return engine.writeExternal(frame, external, rest.ifExists ?? 'error', stop);
     });
   }
 

@@ -1,14 +1,12 @@
 import type { Batch } from '#encoder';
 import type { ReadOptions, WriteOptions } from '#files';
 import type { StructType } from '#schema';
+import type { ExternalTable, IfExists } from '#sql';
 import type { Frame } from './frame/frame.js';
 import type { Plan, Text } from './plan/plan.js';
-import type { PostgresPlace } from './places.js';
 import type { RowType } from './row-type.js';
 import type { Dialect } from './sql/dialect.js';
 import type { Step } from './steps/step.js';
-
-export type IfExists = NonNullable<WriteOptions['ifExists']>;
 
 /** What DuckDB and Spark each do for a Dataset. Only the methods with a signal run a query. */
 export interface Engine {
@@ -16,8 +14,8 @@ export interface Engine {
 
   /** With a type, the plan has its schema. */
   readFiles(path: string, type: RowType | undefined, options: ReadOptions): Promise<Plan>;
-  readPostgres(
-    place: PostgresPlace,
+  readExternal(
+    table: ExternalTable,
     type: RowType | undefined,
     options: ReadOptions,
   ): Promise<Frame>;
@@ -33,9 +31,9 @@ export interface Engine {
   run(plan: Plan, signal: AbortSignal): AsyncIterable<Batch>;
   explain(plan: Plan): Promise<string>;
   writeFiles(frame: Frame, path: string, options: WriteOptions, signal: AbortSignal): Promise<void>;
-  writePostgres(
+  writeExternal(
     frame: Frame,
-    place: PostgresPlace,
+    table: ExternalTable,
     ifExists: IfExists,
     signal: AbortSignal,
   ): Promise<void>;

@@ -1,6 +1,7 @@
 import { rowEncoder } from '#encoder';
 import { QueryError, describeValue } from '#errors';
-import type { Engine, IfExists } from './engine.js';
+import { noTable, tableExists, type IfExists } from '#sql';
+import type { Engine } from './engine.js';
 import { conform } from './plan/conform.js';
 import { guarded } from './plan/guards.js';
 import type { Plan } from './plan/plan.js';
@@ -47,14 +48,4 @@ export async function saveTable(
   const { schema } = await engine.sql([`SELECT * FROM ${table}`], signal);
   const fitted = conform(guarded(plan), { ...rowTypeOf(rowEncoder(schema)), name: table }, 'error');
   return engine.writeTable(fitted, table, 'append', signal);
-}
-
-export function noTable(table: string): QueryError {
-  return new QueryError(`there is no table ${table}`, []);
-}
-
-export function tableExists(table: string): QueryError {
-  const issue = { code: 'conflict', path: [], message: 'it exists already' } as const;
-  const remedies = ["Pass ifExists: 'replace' or 'append'."];
-  return new QueryError(`cannot create the table ${table}`, [issue], { remedies });
 }

@@ -1,8 +1,7 @@
 import { createRequire } from 'node:module';
 import type * as Api from '@duckdb/node-api';
 import type * as Bindings from '@duckdb/node-bindings';
-import { loadOptional } from '#dataset';
-import { RowsmithError } from '#errors';
+import { RowsmithError, loadOptional } from '#errors';
 
 export interface Driver {
   readonly api: typeof Api;

@@ -1,18 +1,19 @@
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { SqlWriter, coreOfType, decoded, literal, over } from '#dataset';
-import type { Frame, IfExists, Plan, PostgresPlace, RowType, Text } from '#dataset';
+import { DATABASE_SCHEMES, SqlWriter, coreOfType, decoded, literal, over } from '#dataset';
+import type { Frame, Plan, RowType, Text } from '#dataset';
 import type { Batch } from '#encoder';
 import { QueryError, SchemaError } from '#errors';
 import { checkOutsideTables, warnerOf, writeBatches } from '#files';
 import type { ReadOptions, WriteOptions } from '#files';
 import type { StructType } from '#schema';
+import type { ExternalTable, IfExists } from '#sql';
 import { parseLocation } from '#store';
 import type { Pipeline, StreamEngine, StreamProgress } from '#stream';
 import { DuckClient } from './client.js';
 import { DUCKDB } from './dialect.js';
+import { readExternal } from './external.js';
 import { readFiles } from './files.js';
-import { readPostgres, writePostgres } from './postgres.js';
 import { Runner } from './runner.js';
 import { rootOf } from './stream/inbox.js';
 import { runStream } from './stream/job.js';
@@ -44,12 +45,12 @@ export class DuckEngine implements StreamEngine {
     return readFiles(this.#runner, local(path), type, once);
   }
 
-  readPostgres(
-    place: PostgresPlace,
+  readExternal(
+    table: ExternalTable,
     type: RowType | undefined,
     options: ReadOptions,
   ): Promise<Frame> {
-    return readPostgres(this.#runner, place, type, options);
+    return readExternal(this.#runner, table, type, options);
   }
 
   store(batches: AsyncIterable<Batch>, schema: StructType): Promise<Plan> {
@@ -90,9 +91,9 @@ export class DuckEngine implements StreamEngine {
     return writeBatches(local(path), this.#values(frame, signal), coreOfType(frame.type), options);
   }
 
-  async writePostgres(
+  async writeExternal(
     { plan, type }: Frame,
-    place: PostgresPlace,
+    table: ExternalTable,
     ifExists: IfExists,
     signal: AbortSignal,
   ): Promise<void> {
@@ -103,7 +104,10 @@ export class DuckEngine implements StreamEngine {
     const values = async function* (): AsyncGenerator {
       for await (const list of lists) yield* list;
     };
-    await writePostgres(values(), type, place, ifExists, signal);
+    await table.connector.driver.write(
+      { table, core: coreOfType(type), ifExists, signal },
+      values(),
+    );
   }
 
   async writeTable(
@@ -165,7 +169,10 @@ export class DuckEngine implements StreamEngine {
   }
 }
 
-function local(path: string, rule = 'a source is a local path or a postgres:// URL'): string {
+function local(
+  path: string,
+  rule = `a source is a local path or a ${DATABASE_SCHEMES} URL`,
+): string {
   const { scheme, prefix } = parseLocation(path);
   if (scheme === undefined) return path;
   if (scheme === 'file') return fileURLToPath(path);

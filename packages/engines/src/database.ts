@@ -1,12 +1,13 @@
-import { Dataset, conform, copied, frameIn, isPostgres, locationOf, postgresPlace } from '#dataset';
-import { readTable, rowTypeOf, sourcePlan, textOfTemplate, untypedFrame } from '#dataset';
-import type { Plan, PostgresOptions, RowType, Session, TableName } from '#dataset';
+import { Dataset, conform, connectorOf, copied, frameIn, locationOf, readTable } from '#dataset';
+import { rowTypeOf, sourcePlan, textOfTemplate, untypedFrame } from '#dataset';
+import type { Plan, RowType, Session, TableName } from '#dataset';
 import { coreOf, type Encoder, type Uninferred } from '#encoder';
 import { checkOptions, checkReadOptions, type ReadOptions } from '#files';
 import { encodeValues, type Values } from '#formats';
+import { externalTable, type TableOptions } from '#sql';
 import { Stream, streamSource, type StreamEngine, type StreamSourceOptions } from '#stream';
 
-export type SourceOptions = ReadOptions & PostgresOptions;
+export type SourceOptions = ReadOptions & TableOptions;
 
 /** A row of a source that was given no encoder, as `rowEncoder` reads it. */
 type Untyped = Record<string, unknown>;
@@ -19,7 +20,7 @@ export class Database {
     this.#session = session;
   }
 
-  /** A file, a folder or a glob; or with `table` or `query`, a `postgres://` URL. */
+  /** A file, a folder or a glob; or with `table` or `query`, a database's URL. */
   read<T>(source: string | URL, encoder: Encoder<T>, options?: SourceOptions): Promise<Dataset<T>>;
   read(source: string | URL, options?: SourceOptions): Promise<Dataset<Untyped>>;
   read(source: string | URL, encoder: undefined, options: SourceOptions): Promise<Dataset<Untyped>>;
@@ -32,7 +33,8 @@ export class Database {
     const options = copied(third ?? (type ? {} : ((second as SourceOptions | undefined) ?? {})));
     const location = locationOf(source);
     const session = this.#session;
-    if (!isPostgres(location)) {
+    const connector = connectorOf(location);
+    if (!connector) {
       checkReadOptions(options);
       const plan = await session.perform(undefined, (engine) =>
         engine.readFiles(location, type, options),
@@ -41,9 +43,9 @@ export class Database {
     }
     const { table, query, ...rest } = options;
     checkOptions<ReadOptions>(rest, { unused: ['ignore', 'error'], mode: ['failfast'] });
-    const place = postgresPlace(location, { table, query });
+    const external = externalTable(connector, location, { table, query });
     const frame = await session.perform(undefined, (engine) =>
-      engine.readPostgres(place, type, rest),
+      engine.readExternal(external, type, rest),
     );
     // A table's reader checks only the types of the columns that a query needs.
     return type?.refinement

@@ -13,4 +13,5 @@ export {
 export { ANY_ITEM, ANY_KEY, formatIssue, formatPath } from './issue.js';
 export type { Issue, IssueCode, Path, PathSegment } from './issue.js';
 export type { Warn, Warning, WarningCode } from './warning.js';
+export { loadOptional } from './optional.js';
 export { UnknownOutcome } from './outcome.js';

@@ -1,4 +1,5 @@
 import type { AtomicType } from '#schema';
+import type { SqlColumn } from '#sql';
 import { run, type PgClient, type PgField, type Result } from './connection.js';
 
 /** A Postgres type, as far as it matters here. */
@@ -14,6 +15,8 @@ export type PgType =
   | { readonly kind: 'json'; readonly name: 'json' | 'jsonb' }
   | { readonly kind: 'array'; readonly element: PgType }
   | { readonly kind: 'unsupported'; readonly name: string };
+
+export type PgColumn = SqlColumn<PgType>;
 
 // The fixed OIDs of pg_type.dat.
 const ATOMS = new Map<number, AtomicType>([
@@ -41,10 +44,7 @@ export async function hasTable(client: PgClient, quotedTable: string): Promise<b
 }
 
 /** Asks the catalog, since a role that may insert into a table need not be allowed to read it. */
-export async function columnsOfTable(
-  client: PgClient,
-  quotedTable: string,
-): Promise<{ names: string[]; types: PgType[] }> {
+export async function columnsOfTable(client: PgClient, quotedTable: string): Promise<PgColumn[]> {
   const { rows } = await run(
     client,
     `SELECT attname, atttypid, atttypmod FROM pg_catalog.pg_attribute
@@ -56,7 +56,7 @@ export async function columnsOfTable(
     dataTypeID: Number(oid),
     dataTypeModifier: Number(modifier),
   }));
-  return { names: fields.map(({ name }) => name), types: await typesOf(client, fields) };
+  return describeFields(client, fields);
 }
 
 /** The columns that get a value if an insert leaves them out. */
@@ -73,8 +73,11 @@ export async function columnsWithDefaults(
   return rows.map(([name]) => String(name));
 }
 
-/** The types of a result's columns. Those that are not built in are looked up. */
-export async function typesOf(client: PgClient, fields: readonly PgField[]): Promise<PgType[]> {
+/** A result's columns. Types that are not built in are looked up. */
+export async function describeFields(
+  client: PgClient,
+  fields: readonly PgField[],
+): Promise<PgColumn[]> {
   const entries = new Map<number, Result['rows'][number]>();
   const typeOf = async (oid: number, modifier: number): Promise<PgType> => {
     const known = builtIn(oid, modifier);
@@ -95,10 +98,10 @@ export async function typesOf(client: PgClient, fields: readonly PgField[]): Pro
     return { kind: 'atom', type: { kind: 'string' }, oid, modifier };
   };
 
-  const types: PgType[] = [];
-  for (const { dataTypeID, dataTypeModifier } of fields)
-    types.push(await typeOf(dataTypeID, dataTypeModifier));
-  return types;
+  const columns: PgColumn[] = [];
+  for (const { name, dataTypeID, dataTypeModifier } of fields)
+    columns.push({ name, type: await typeOf(dataTypeID, dataTypeModifier) });
+  return columns;
 }
 
 function builtIn(oid: number, modifier: number): PgType | undefined {

@@ -1,32 +1,15 @@
 import { collect, fault } from '#encoder';
-import {
-  ListBuilder,
-  Locale,
-  NULL,
-  Spelling,
-  atomBuilder,
-  cellParser,
-  parseAtom,
-  type AtomValue,
-  type Builder,
-} from '#formats';
-import {
-  holdsJson,
-  isAtomTarget,
-  partsOf,
-  typeOfTarget,
-  type AtomTarget,
-  type DataType,
-  type Target,
-} from '#schema';
+import { ListBuilder, Locale, NULL, Spelling, atomBuilder, cellParser, parseAtom } from '#formats';
+import type { AtomValue, Builder } from '#formats';
+import { holdsJson, isAtomTarget, partsOf, typeOfTarget } from '#schema';
+import type { AtomTarget, DataType, Target } from '#schema';
+import type { ColumnDecoder } from '#sql';
 import type { PgType } from './catalog.js';
 import { parseArray, parseBytea, withExponents, withIsoYear, type ArrayText } from './literals.js';
 
-/** Fills a column from the server's text. A value that cannot be read is a `Fault`. */
-export interface Filler {
-  readonly type: DataType;
-  readonly builder: Builder;
-  fill(slot: number, text: ArrayText): void;
+/** An array's decoder gives that of its items their parsed text. */
+interface PgDecoder extends ColumnDecoder {
+  decode(slot: number, text: ArrayText): void;
 }
 
 const TEXT: AtomTarget = { kind: 'string' };
@@ -47,28 +30,31 @@ const EXACT: Partial<Record<Target['kind'], (text: string) => AtomValue>> = {
  * A column keeps its own type, for binding to judge. `wanted` supplies only what Postgres leaves
  * open: the digits of a plain `numeric`, the form of JSON, and an array's number of dimensions.
  */
-export function fillerOf(type: PgType, wanted: Target = TEXT): Filler {
+export function columnDecoder(type: PgType, wanted: Target = TEXT): PgDecoder {
   switch (type.kind) {
     case 'atom':
       return STAND_INS[wanted.kind] === type.type.kind
-        ? atomFiller(wanted as AtomTarget)
-        : atomFiller(type.type, EXACT[type.type.kind]);
+        ? atomDecoder(wanted as AtomTarget)
+        : atomDecoder(type.type, EXACT[type.type.kind]);
     case 'numeric':
-      return atomFiller(isAtomTarget(wanted) && NUMBERS.includes(wanted.kind) ? wanted : TEXT);
+      return atomDecoder(isAtomTarget(wanted) && NUMBERS.includes(wanted.kind) ? wanted : TEXT);
     case 'json': {
       const { builder, read } = cellParser(keepingQuotes(wanted), new Locale());
       const respell = hasJson(wanted) ? withExponents : String;
-      return textFiller(typeOfTarget(wanted), builder, (slot, text) =>
+      return textDecoder(typeOfTarget(wanted), builder, (slot, text) =>
         read(slot, Buffer.from(respell(text))),
       );
     }
     case 'array': {
       const element = wanted.kind === 'array' ? wanted.element : undefined;
       const hasDimensions = element?.kind === 'array' && type.element.kind !== 'json';
-      return arrayFiller(fillerOf(hasDimensions ? type : type.element, element), hasDimensions);
+      return arrayDecoder(
+        columnDecoder(hasDimensions ? type : type.element, element),
+        hasDimensions,
+      );
     }
     case 'unsupported':
-      return { ...atomFiller(TEXT), type };
+      return { ...atomDecoder(TEXT), type };
   }
 }
 
@@ -94,15 +80,15 @@ function hasJson(target: Target): boolean {
   return holdsJson(target) || partsOf(target).some(hasJson);
 }
 
-function textFiller(
+function textDecoder(
   type: DataType,
   builder: Builder,
   set: (slot: number, text: string) => void,
-): Filler {
+): PgDecoder {
   return {
     type,
     builder,
-    fill(slot, text) {
+    decode(slot, text) {
       builder.states[slot] = NULL;
       if (Array.isArray(text))
         throw fault('wrong_type', 'the array has more dimensions than its type');
@@ -111,7 +97,7 @@ function textFiller(
   };
 }
 
-function atomFiller(type: AtomTarget, exact?: (text: string) => AtomValue): Filler {
+function atomDecoder(type: AtomTarget, exact?: (text: string) => AtomValue): PgDecoder {
   const builder = atomBuilder(type);
   const spelling = new Spelling(type, new Locale());
   const plain = (text: string): string => {
@@ -122,15 +108,15 @@ function atomFiller(type: AtomTarget, exact?: (text: string) => AtomValue): Fill
     throw fault('invalid_value', `${JSON.stringify(text)} is no point in time`);
   };
   const valueOf = exact ?? ((text: string) => parseAtom(type, plain(text)));
-  return textFiller(type, builder, (slot, text) => builder.set(slot, valueOf(text)));
+  return textDecoder(type, builder, (slot, text) => builder.set(slot, valueOf(text)));
 }
 
-function arrayFiller(items: Filler, hasDimensions: boolean): Filler {
+function arrayDecoder(items: PgDecoder, hasDimensions: boolean): PgDecoder {
   const builder = new ListBuilder(items.builder);
   return {
     type: { kind: 'array', elementType: items.type, containsNull: true },
     builder,
-    fill(slot, text) {
+    decode(slot, text) {
       builder.states[slot] = NULL;
       if (text === null) return;
       const list = typeof text === 'string' ? parseArray(text) : text;
@@ -138,7 +124,7 @@ function arrayFiller(items: Filler, hasDimensions: boolean): Filler {
         throw fault('wrong_type', 'the array has fewer dimensions than its type');
       }
       const start = builder.size;
-      collect(list.length, (at) => items.fill(builder.add(), list[at]));
+      collect(list.length, (at) => items.decode(builder.add(), list[at]));
       builder.close(slot, start);
     },
   };

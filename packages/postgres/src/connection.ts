@@ -1,4 +1,5 @@
 import { QueryError, describeValue } from '#errors';
+import type { TextRows } from '#sql';
 import { send } from './turns.js';
 
 /** A `Client`, a `Pool` or a pool's client, from `pg`. rowsmith does not import that package. */
@@ -16,7 +17,7 @@ export interface PgField {
 export interface Result {
   readonly command: string | null;
   readonly fields: readonly PgField[];
-  readonly rows: readonly (readonly (string | null)[])[];
+  readonly rows: TextRows;
 }
 
 interface Driver {

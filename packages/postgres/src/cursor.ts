@@ -1,7 +1,8 @@
+import { uniqueName } from '#sql';
 import { run, runOwn, type PgClient, type Result } from './connection.js';
 import { valuesFor, type Parameter } from './query-parameters.js';
 import { SHOW_SETTINGS, withExactText } from './settings.js';
-import { Transaction, uniqueName, warnOfLoss } from './transaction.js';
+import { Transaction, warnOfLoss } from './transaction.js';
 import { inTurn } from './turns.js';
 
 /** A batch ends at whichever of these comes first. */

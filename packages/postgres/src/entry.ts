@@ -1,4 +1,5 @@
+export type { TableName } from '#sql';
 export type { PgClient } from './connection.js';
 export { insert } from './insert.js';
 export { query, queryBatches, type QueryOptions } from './query.js';
-export { createTable, type TableName } from './table.js';
+export { createTable } from './table.js';

@@ -1,9 +1,20 @@
-export { columnsOfTable, columnsWithDefaults, hasTable, typesOf, type PgType } from './catalog.js';
-export { fillerOf } from './columns.js';
-export { queryError, run, type PgField, type Result } from './connection.js';
-export { fetchText } from './cursor.js';
-export { bindResult, decode } from './decode.js';
-export * from './entry.js';
-export { destinations, parameterRows } from './insert.js';
-export { createTableSql, quoteIdentifier, quoteTable } from './table.js';
-export { inTransaction, uniqueName } from './transaction.js';
+import type { SqlConnector } from '#sql';
+import type { PgType } from './catalog.js';
+import { PG_DRIVER } from './connector/driver.js';
+import { PG_JDBC } from './connector/jdbc.js';
+import { predicateSql } from './connector/predicate.js';
+import { quoteIdentifier, quoteTable } from './table.js';
+import { PG_TYPES } from './types.js';
+
+export { createTableSql } from './table.js';
+
+export const POSTGRES: SqlConnector<PgType> = {
+  name: 'Postgres',
+  schemes: ['postgres', 'postgresql'],
+  quoteName: quoteIdentifier,
+  quoteTable,
+  predicate: predicateSql,
+  types: PG_TYPES,
+  driver: PG_DRIVER,
+  jdbc: PG_JDBC,
+};

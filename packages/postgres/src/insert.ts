@@ -1,24 +1,13 @@
-import { Fault, columnsOf, coreOf, errorOf, withLayout } from '#encoder';
-import type { Batch, Encoder, EncoderCore, Uninferred } from '#encoder';
-import { SchemaError, UnknownOutcome, type Issue } from '#errors';
+import { coreOf, type Batch, type Encoder, type EncoderCore, type Uninferred } from '#encoder';
+import { UnknownOutcome } from '#errors';
 import { BATCHING, encodeValues, type Values } from '#formats';
-import { closestName, fieldsOfColumns } from '#schema';
-import { absenceOf } from './absent.js';
-import { columnsOfTable, type PgType } from './catalog.js';
+import { absenceOf, bindTable, encodeRows, type SqlColumn, type TableName } from '#sql';
+import { columnsOfTable } from './catalog.js';
 import { isPool, refusal, run, withConnection, type PgClient } from './connection.js';
-import { mismatch, parameterWriter } from './insert-parameters.js';
-import { quoteIdentifier, quoteTable, type TableName } from './table.js';
+import { quoteIdentifier, quoteTable } from './table.js';
 import { Transaction, inTransaction } from './transaction.js';
 import { inTurn } from './turns.js';
-
-/** The protocol counts parameters in 16 bits, and a message must stay far below 1 GiB. */
-const MOST_PARAMETERS = 30_000;
-const MOST_CHARACTERS = 2 ** 24;
-
-interface Destination {
-  readonly name: string;
-  readonly type: PgType;
-}
+import { PG_TYPES } from './types.js';
 
 /** Connections on which a second insert would be undone along with the first. */
 const streaming = new WeakSet<PgClient>();
@@ -91,12 +80,15 @@ async function insertRows<T>(
   core: EncoderCore<T>,
   step: Step,
 ): Promise<void> {
-  const columns = await step(() => destinations(client, table, core));
+  const columns = await step(async () =>
+    bindTable(PG_TYPES, table, await columnsOfTable(client, table), core),
+  );
+  const types = columns.map(({ type }) => type);
   let firstRow = 0;
   for await (const batch of batches) {
     const absent = absences.splice(0, batch.length);
     let row = 0;
-    for (const rows of parameterRows(batch, core, columns, firstRow)) {
+    for (const rows of encodeRows(PG_TYPES, types, batch, core, firstRow)) {
       const parameters: (string | null)[] = [];
       const tuples = rows.map((cells) => {
         const isAbsent = absent.at(row++);
@@ -108,84 +100,9 @@ async function insertRows<T>(
   }
 }
 
-/** The table's column for each field, by the rules of binding. */
-export async function destinations<T>(
-  client: PgClient,
-  table: string,
-  { name: typeName, target }: EncoderCore<T>,
-): Promise<Destination[]> {
-  const { names, types } = await columnsOfTable(client, table);
-  const owners = fieldsOfColumns(target, names);
-
-  const issues: Issue[] = [];
-  const columns = target.fields.map(({ label, names: [wanted], target: source }, position) => {
-    const at = owners.indexOf(position);
-    const guess = closestName(
-      wanted,
-      names.filter((_, index) => owners[index] === undefined),
-    );
-    const problem = at < 0 ? undefined : mismatch(source, types[at]);
-    const report = (code: Issue['code'], message: string): number =>
-      issues.push({ code, path: [label], message });
-    if (at < 0)
-      report(
-        'missing_column',
-        `the table has no such column${guess === undefined ? '' : ` (did you mean ${guess}?)`}`,
-      );
-    else if (owners.lastIndexOf(position) !== at)
-      report('ambiguous_column', 'several columns match it equally well');
-    else if (problem) report('type_mismatch', problem);
-    return { name: names[at], type: types[at] };
-  });
-  if (issues.length > 0)
-    throw new SchemaError(`${typeName} does not fit the table ${table}`, issues);
-  return columns;
-}
-
-/** The parameters of each row, in groups that one statement can take. */
-export function* parameterRows<T>(
-  batch: Batch,
-  core: EncoderCore<T>,
-  columns: readonly Destination[],
-  firstRow: number,
-): Generator<(string | null)[][]> {
-  const { fields } = core.target;
-  const { child } = withLayout(columnsOf(batch), 'struct');
-  const writers = fields.map(({ target }, at) =>
-    parameterWriter(target, child(at), columns[at].type),
-  );
-
-  let rows: (string | null)[][] = [];
-  let characters = 0;
-  for (let row = 0; row < batch.length; row++) {
-    const cells = writers.map((write, at) => {
-      try {
-        return write(row);
-      } catch (thrown) {
-        if (!(thrown instanceof Fault)) throw thrown;
-        const issues = thrown.issues.map((issue) => ({
-          ...issue,
-          path: [fields[at].label, ...issue.path],
-        }));
-        throw errorOf({ issues, cause: undefined }, 'the table', { row: firstRow + row });
-      }
-    });
-    rows.push(cells);
-    characters += cells.reduce((sum, cell) => sum + (cell?.length ?? 0), 0);
-    if (
-      row === batch.length - 1 ||
-      rows.length * cells.length >= MOST_PARAMETERS ||
-      characters >= MOST_CHARACTERS
-    ) {
-      yield rows;
-      [rows, characters] = [[], 0];
-    }
-  }
-}
-
 function insertSql(
   table: string,
-  columns: readonly Destination[],
+  columns: readonly SqlColumn[],
   tuples: readonly string[][],
 ): string {
   if (columns.length === 0)

@@ -2,9 +2,10 @@ import { types } from 'node:util';
 import { bytesOf } from '#encoder';
 import { describeValue } from '#errors';
 import { isOption } from '#option';
+import { uniqueName } from '#sql';
 import { run, runOwn, sqlStateOf, type PgClient } from './connection.js';
 import { quoteItem, withPostgresYear } from './literals.js';
-import { inTransaction, uniqueName } from './transaction.js';
+import { inTransaction } from './transaction.js';
 
 type Value = string | Buffer | null;
 

@@ -1,14 +1,15 @@
 import { coreOf, type Encoder, type EncoderCore } from '#encoder';
 import { UnknownOutcome } from '#errors';
-import { typesOf, type PgType } from './catalog.js';
+import { decodeRows } from '#sql';
+import { describeFields, type PgColumn } from './catalog.js';
 import { connectionOf, isDefiniteFailure, isPool, refusal, run, sqlStateOf } from './connection.js';
 import { isOneSession, runOwn, withConnection, type PgClient, type Result } from './connection.js';
 import { fetchText } from './cursor.js';
-import { decode } from './decode.js';
 import { parametersOf, plainValue, valuesFor, type Parameter } from './query-parameters.js';
 import { SHOW_SETTINGS, isExact, withExactText } from './settings.js';
 import { inTransaction } from './transaction.js';
 import { inTurn } from './turns.js';
+import { PG_TYPES } from './types.js';
 
 export interface QueryOptions {
   /** The values of `$1`, `$2` and so on. */
@@ -100,7 +101,7 @@ async function queryAlone<T>(
 }
 
 async function rowsOf<T>(client: PgClient, result: Result, core: EncoderCore<T>): Promise<T[]> {
-  return decode(result, await typesOf(client, result.fields), core, 0);
+  return decodeRows(PG_TYPES, await describeFields(client, result.fields), result.rows, core, 0);
 }
 
 /** `query`, through a cursor. It holds a connection and a transaction until the loop ends. */
@@ -127,11 +128,11 @@ async function* fetchAll<T>(
   const { client, release } = await connectionOf(given);
   let failure: unknown;
   try {
-    let types: PgType[] | undefined;
+    let columns: PgColumn[] | undefined;
     let firstRow = 0;
     for await (const result of fetchText(client, sql, parameters, !isPool(given))) {
-      types ??= await inTurn(client, () => typesOf(client, result.fields));
-      const values = decode(result, types, core, firstRow);
+      columns ??= await inTurn(client, () => describeFields(client, result.fields));
+      const values = decodeRows(PG_TYPES, columns, result.rows, core, firstRow);
       firstRow += values.length;
       if (values.length > 0) yield values;
     }

@@ -1,12 +1,10 @@
 import { coreOf, type Encoder } from '#encoder';
 import { SchemaError, describeValue } from '#errors';
 import { holdsJson, isAtomTarget, type AtomicType, type StructTarget, type Target } from '#schema';
+import type { TableName } from '#sql';
 import { run, withConnection, type PgClient } from './connection.js';
 import { inTransaction } from './transaction.js';
 import { inTurn } from './turns.js';
-
-/** A table's name as it is spelt, or its schema's and its own. A dot is part of a name. */
-export type TableName = string | readonly [schema: string, table: string];
 
 /** Postgres cuts a longer name short, and says so only in a notice. */
 const MOST_NAME_BYTES = 63;

@@ -1,5 +1,5 @@
-import { randomBytes } from 'node:crypto';
 import { UnknownOutcome } from '#errors';
+import { uniqueName } from '#sql';
 import { driverOf, isDefiniteFailure, isIdle, refusal, runOwn, sqlStateOf } from './connection.js';
 import { runEventually, type PgClient, type Result } from './connection.js';
 
@@ -222,8 +222,4 @@ export async function inTransaction<R>(
     await transaction.commit();
     return result;
   });
-}
-
-export function uniqueName(): string {
-  return `rowsmith_${randomBytes(6).toString('hex')}`;
 }

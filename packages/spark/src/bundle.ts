@@ -1,7 +1,6 @@
 import { resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { loadOptional } from '#dataset';
-import { QueryError } from '#errors';
+import { QueryError, loadOptional } from '#errors';
 import type { SparkSession } from './connect/index.js';
 import type { Module } from './executor/shipping.js';
 

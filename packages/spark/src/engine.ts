@@ -1,15 +1,16 @@
-import type { Frame, IfExists, Plan, PostgresPlace, RowType, Step, Text } from '#dataset';
+import type { Frame, Plan, RowType, Step, Text } from '#dataset';
 import type { Batch } from '#encoder';
 import type { ReadOptions, WriteOptions } from '#files';
 import type { StructType } from '#schema';
+import type { ExternalTable, IfExists } from '#sql';
 import type { Pipeline, StateStep, StreamEngine, StreamProgress } from '#stream';
 import { importModule, modulePath } from './bundle.js';
 import { Cluster, relationOf } from './cluster.js';
 import { SparkSession, hasErrorClass, sql, type SessionOptions } from './connect/index.js';
 import { SPARK } from './dialect.js';
 import { Packer } from './executor/shipping.js';
+import { readExternal, writeExternal } from './external.js';
 import { clusterPath } from './listing.js';
-import { readPostgres, writePostgres } from './postgres.js';
 import { checkOnSpark, readFiles } from './read-files.js';
 import { runStream } from './stream/job.js';
 import { checkFolder } from './stream/source.js';
@@ -42,12 +43,12 @@ export class SparkEngine implements StreamEngine {
     return readFiles(this.#cluster, clusterPath(named), type, options);
   }
 
-  readPostgres(
-    place: PostgresPlace,
+  readExternal(
+    table: ExternalTable,
     type: RowType | undefined,
     options: ReadOptions,
   ): Promise<Frame> {
-    return readPostgres(this.#cluster, place, type, options);
+    return readExternal(this.#cluster, table, type, options);
   }
 
   store(batches: AsyncIterable<Batch>, schema: StructType): Promise<Plan> {
@@ -91,13 +92,13 @@ export class SparkEngine implements StreamEngine {
     await writeFiles(this.#cluster, frame, clusterPath(named), options, signal);
   }
 
-  writePostgres(
+  writeExternal(
     frame: Frame,
-    place: PostgresPlace,
+    table: ExternalTable,
     ifExists: IfExists,
     signal: AbortSignal,
   ): Promise<void> {
-    return writePostgres(this.#cluster, frame, place, ifExists, signal);
+    return writeExternal(this.#cluster, frame, table, ifExists, signal);
   }
 
   writeTable(plan: Plan, table: string, ifExists: IfExists, signal: AbortSignal): Promise<void> {

@@ -5,8 +5,8 @@
 // the content of each task's folder, `base/_temporary/<attempt>/<task>`, into `base`. The rows are
 // staged as such a task, under an attempt of their own, and a job that writes nothing publishes them.
 import { randomInt } from 'node:crypto';
-import { type IfExists } from '#dataset';
 import { QueryError, UnknownOutcome } from '#errors';
+import type { IfExists } from '#sql';
 import { segmentsOf } from '#store';
 import type { Cluster } from './cluster.js';
 import { withLock } from './commit.js';

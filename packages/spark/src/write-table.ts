@@ -1,6 +1,6 @@
-import type { IfExists, Plan } from '#dataset';
+import type { Plan } from '#dataset';
 import { UnknownOutcome } from '#errors';
-import { uniqueName } from '#postgres';
+import { uniqueName, type IfExists } from '#sql';
 import { relationOf, type Cluster } from './cluster.js';
 import { committing, withTableLock } from './commit.js';
 import { hasFailed, sql, sqlCommand, write } from './connect/index.js';

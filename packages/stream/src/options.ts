@@ -1,9 +1,8 @@
-import { coreOfType, locationOf, type RowType } from '#dataset';
+import { connectorOf, coreOfType, locationOf, type RowType } from '#dataset';
 import { describeValue } from '#errors';
 import { checkOptions, checkParts, checkReadOptions, checkWriteOptions, outputOf } from '#files';
 import { partitionKeys } from '#files';
 import type { ReadOptions, WriteOptions } from '#files';
-import { parseLocation } from '#store';
 import { millisOf } from './duration.js';
 import type { StreamEngine } from './engine.js';
 import type { Pipeline, StreamSource } from './pipeline.js';
@@ -92,9 +91,8 @@ export function toFiles(
 function pathOf(engine: StreamEngine, named: string | URL): string {
   const location = locationOf(named);
   if (location === '') throw new TypeError('expected the path of a folder, got ""');
-  if (parseLocation(location).scheme?.startsWith('postgres')) {
-    throw new TypeError('a stream reads and writes folders, not Postgres');
-  }
+  const connector = connectorOf(location);
+  if (connector) throw new TypeError(`a stream reads and writes folders, not ${connector.name}`);
   return engine.streamPath(location);
 }
 

@@ -32,7 +32,7 @@ export function isAmong(node: Node, members: readonly Node[]): Node {
   return others.length > 0 ? condition('or', test, oneByOne(others)) : test;
 }
 
-/** Nothing, unless it is a literal that both engines, and Postgres, would read alike. */
+/** Nothing, unless it is a literal that both engines, and a database, would read alike. */
 function itemOf(node: Node): Item | undefined {
   if (node.op !== 'literal') return undefined;
   const cell = node.cell as Exclude<RowValue, object> | Uint8Array;

@@ -1,7 +1,7 @@
 import type * as Grpc from '@grpc/grpc-js';
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { loadOptional } from '#dataset';
+import { loadOptional } from '#errors';
 import { ServerLost, SparkError, errorFromServer, type ServerException } from './errors.js';
 import { Config, ErrorInfo, FetchErrorDetails, RpcStatus } from './service.js';
 import type { Method, Sender } from './service.js';

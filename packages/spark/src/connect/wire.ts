@@ -1,7 +1,6 @@
 // Protobuf messages, declared as tables of field numbers. Their values are plain objects.
 import type { BinaryReader, BinaryWriter } from '@bufbuild/protobuf/wire';
-import { loadOptional } from '#dataset';
-import { ValueError, describeValue } from '#errors';
+import { ValueError, describeValue, loadOptional } from '#errors';
 
 const VARINT = 0;
 const FIXED_64 = 1;

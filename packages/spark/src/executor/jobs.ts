@@ -1,11 +1,12 @@
 import { randomUUID } from 'node:crypto';
-import { columnName, coreOfType, decoded, fetchedValues, runStep, structOf } from '#dataset';
-import type { Fetch, RowType, Step } from '#dataset';
+import { CONNECTORS, columnName, coreOfType, decoded, fetchedBatches, runStep } from '#dataset';
+import { structOf } from '#dataset';
+import type { RowType, Step } from '#dataset';
 import { rowEncoder, type Batch } from '#encoder';
 import { inferSchema, nullable, readParts, type Part, type ReadOptions } from '#files';
 import { encodeLists } from '#formats';
-import { parameterRows, type PgType } from '#postgres';
 import type { StructType } from '#schema';
+import { encodeRows, type TypeMapping } from '#sql';
 import { cellTexts, type CsvCells } from './csv-cells.js';
 import { isShown, partAt, rowsIn } from './inputs.js';
 import { isStreaming, runStreaming, type StreamingJob } from './streaming.js';
@@ -17,15 +18,21 @@ interface Files {
   readonly depth: number;
 }
 
+/** The name of a `SqlConnector`, and its type for each column. */
+interface TextColumns {
+  readonly connector: string;
+  readonly types: readonly unknown[];
+}
+
 /** What Node does with one partition on an executor. */
 export type Job =
   | Step
   | StreamingJob
   | (Files & { readonly kind: 'read' | 'warnings'; readonly output: RowType })
   | (Files & { readonly kind: 'infer' })
-  | (Pick<Fetch, 'types' | 'output'> & { readonly kind: 'fromPostgres' })
+  | (TextColumns & { readonly kind: 'fromDatabase'; readonly output: RowType })
   /** It adds a column that tells this run of the task from any other. */
-  | { readonly kind: 'toPostgres'; readonly input: RowType; readonly types: readonly PgType[] }
+  | (TextColumns & { readonly kind: 'toDatabase'; readonly input: RowType })
   | (CsvCells & { readonly kind: 'toCsv'; readonly input: RowType });
 
 export function textSchema(count: number): StructType {
@@ -52,20 +59,16 @@ export async function* runJob(job: Job, batches: AsyncIterable<Batch>): AsyncGen
       yield textBatch(1, [[JSON.stringify({ schema, warnings })]]);
       return;
     }
-    case 'fromPostgres':
-      yield* encodeLists(
-        fetchedValues(job, rowsIn<string | null>(batches)),
-        coreOfType(job.output),
-      );
+    case 'fromDatabase':
+      yield* fetchedBatches(typesOf(job), job, rowsIn<string | null>(batches));
       return;
-    case 'toPostgres': {
+    case 'toDatabase': {
       const core = coreOfType(job.input);
-      const columns = job.types.map((type) => ({ name: '', type }));
       const attempt = randomUUID();
       for await (const batch of encodeLists(decoded(batches, core), core)) {
-        for (const rows of parameterRows(batch, core, columns, 0))
+        for (const rows of encodeRows(typesOf(job), job.types, batch, core, 0))
           yield textBatch(
-            columns.length + 1,
+            job.types.length + 1,
             rows.map((row) => [...row, attempt]),
           );
       }
@@ -88,6 +91,10 @@ async function* partsIn(batches: AsyncIterable<Batch>, { depth }: Files): AsyncG
     for (const [path, content] of rows as [string, Uint8Array][])
       if (isShown(path, depth)) yield partAt(path, depth, content);
   }
+}
+
+function typesOf({ connector }: TextColumns): TypeMapping {
+  return CONNECTORS.filter(({ name }) => name === connector)[0].types;
 }
 
 function textBatch(width: number, rows: readonly (readonly (string | null)[])[]): Batch {

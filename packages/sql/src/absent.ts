@@ -1,11 +1,5 @@
-import {
-  columnOf,
-  rowShapeOf,
-  storedShape,
-  type Shape,
-  type StructShape,
-  type UnionShape,
-} from '#encoder';
+import { columnOf, rowShapeOf, storedShape } from '#encoder';
+import type { Shape, StructShape, UnionShape } from '#encoder';
 
 type Fields = Readonly<Record<string, unknown>>;
 

@@ -1,16 +1,28 @@
+// Datasets on Postgres from this process, with a connection of `pg` for each task.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Client } from 'pg';
-import { PostgresScan, coreOfType, encoderOfType, fetchedValues, loadOptional } from '#dataset';
-import { tableExists } from '#dataset';
-import type { Demand, Fetch, Frame, IfExists, PostgresPlace, RowType } from '#dataset';
-import type { Batch } from '#encoder';
-import { UnknownOutcome } from '#errors';
-import type { ReadOptions } from '#files';
-import { encodeLists } from '#formats';
-import { createTableSql, fetchText, hasTable, inTransaction, insert, queryError } from '#postgres';
-import { run, typesOf } from '#postgres';
-import type { Result } from '#postgres';
-import type { Runner } from './runner.js';
+import { encoderOf } from '#encoder';
+import { UnknownOutcome, loadOptional } from '#errors';
+import { tableExists, type DriverAccess, type TableWrite } from '#sql';
+import { describeFields, hasTable, type PgType } from '../catalog.js';
+import { queryError, run } from '../connection.js';
+import { fetchText } from '../cursor.js';
+import { insert } from '../insert.js';
+import { createTableSql } from '../table.js';
+import { inTransaction } from '../transaction.js';
+
+export const PG_DRIVER: DriverAccess<PgType> = {
+  describe: ({ url, from }) =>
+    withClient(url, undefined, async (client) =>
+      describeFields(client, (await run(client, `SELECT * FROM ${from} LIMIT 0`)).fields),
+    ),
+  parameter: (position) => `$${position}`,
+  fetch: (url, sql, params, signal) =>
+    streamWithClient(url, signal, async function* (client) {
+      for await (const { rows } of fetchText(client, sql, params)) yield rows;
+    }),
+  write,
+};
 
 const [CONNECT_MILLIS, POLL_MILLIS] = [10_000, 50];
 
@@ -18,7 +30,7 @@ const END_SESSION = `SELECT pg_catalog.pg_terminate_backend(pid) FROM pg_catalog
   WHERE backend_xid = $1::xid`;
 
 /** Holds a connection for as long as `use` runs. The signal cuts it. */
-async function* withClient<T>(
+async function* streamWithClient<T>(
   url: string,
   signal: AbortSignal | undefined,
   use: (client: Client) => AsyncIterable<T>,
@@ -37,7 +49,7 @@ async function* withClient<T>(
     // The server would not notice until it had a row to send.
     const cancel = (other: Client): Promise<unknown> =>
       run(other, 'SELECT pg_catalog.pg_cancel_backend($1)', [backend]);
-    if (backend !== null) ask(url, undefined, cancel).catch(() => undefined);
+    if (backend !== null) withClient(url, undefined, cancel).catch(() => undefined);
   };
   signal?.addEventListener('abort', cut);
   try {
@@ -56,7 +68,7 @@ async function* withClient<T>(
   }
 }
 
-async function ask<T>(
+async function withClient<T>(
   url: string,
   signal: AbortSignal | undefined,
   task: (client: Client) => Promise<T>,
@@ -65,63 +77,23 @@ async function ask<T>(
   const answer = async function* (client: Client): AsyncGenerator<T> {
     yield await task(client);
   };
-  for await (const one of withClient(url, signal, answer)) answers.push(one);
+  for await (const one of streamWithClient(url, signal, answer)) answers.push(one);
   return answers[0];
 }
 
-export async function readPostgres(
-  runner: Runner,
-  { url, from }: PostgresPlace,
-  type: RowType | undefined,
-  options: ReadOptions,
-): Promise<Frame> {
-  const scan = await ask(url, undefined, async (client) => {
-    const { fields } = await run(client, `SELECT * FROM ${from} LIMIT 0`);
-    return new PostgresScan(
-      fields.map(({ name }) => name),
-      await typesOf(client, fields),
-      type,
-      options,
-    );
-  });
-
-  const queryFor = (demand: Demand): { fetch: Fetch; sql: string; params: string[] } => {
-    const params: string[] = [];
-    const fetch = scan.fetch(demand, (text) => `$${params.push(text)}`);
-    return { fetch, params, sql: `SELECT ${fetch.columns.join(', ')} FROM ${from}${fetch.where}` };
-  };
-  const plan = runner.addSource(scan.schema, {
-    describe: (demand) => `Postgres: ${queryFor(demand).sql}`,
-    read(demand, signal): AsyncIterable<Batch> {
-      const { fetch, sql, params } = queryFor(demand);
-      const lists = withClient(url, signal, async function* (client): AsyncGenerator<
-        Result['rows']
-      > {
-        for await (const { rows } of fetchText(client, sql, params)) yield rows;
-      });
-      return encodeLists(fetchedValues(fetch, lists), coreOfType(fetch.output));
-    },
-  });
-  return { plan, type: scan.type };
-}
-
 /** In one transaction, so that all of it happens or none. */
-export async function writePostgres(
+async function write(
+  { table: { url, from, name = '' }, core, ifExists, signal }: TableWrite,
   values: AsyncIterable<unknown>,
-  type: RowType,
-  { url, from, table = '' }: PostgresPlace,
-  ifExists: IfExists,
-  signal: AbortSignal,
 ): Promise<void> {
   let committing: string | null = null;
-  await ask(url, signal, (client) =>
+  await withClient(url, signal, (client) =>
     inTransaction(client, async () => {
       const exists = await hasTable(client, from);
       if (exists && ifExists === 'error') throw tableExists(from);
       if (exists && ifExists === 'replace') await run(client, `DROP TABLE ${from}`);
-      if (!exists || ifExists === 'replace')
-        await run(client, createTableSql(table, coreOfType(type).target));
-      await insert(client, table, values, encoderOfType(type));
+      if (!exists || ifExists === 'replace') await run(client, createTableSql(name, core.target));
+      await insert(client, name, values, encoderOf(core));
       [[committing]] = (await run(client, 'SELECT pg_catalog.txid_current()')).rows;
     }),
   ).catch(async (error: unknown) => {
@@ -137,7 +109,7 @@ export async function writePostgres(
 
 /** Of a transaction whose connection is lost. The server may not have noticed that, and is told. */
 function finalStatus(url: string, transaction: string): Promise<string | null> {
-  return ask(url, AbortSignal.timeout(CONNECT_MILLIS), async (client) => {
+  return withClient(url, AbortSignal.timeout(CONNECT_MILLIS), async (client) => {
     for (; ; await sleep(POLL_MILLIS)) {
       const { rows } = await run(client, 'SELECT pg_catalog.txid_status($1)', [transaction]);
       if (rows[0][0] !== 'in progress') return rows[0][0];

@@ -1,4 +1,4 @@
-import { RowsmithError } from '#errors';
+import { RowsmithError } from './errors.js';
 
 const FOR_SPARK = ['@grpc/grpc-js', '@bufbuild/protobuf', 'esbuild'];
 
@@ -11,7 +11,7 @@ export async function loadOptional<Module>(
     return await load();
   } catch (cause) {
     // A package that is there but broken has an error of its own to show.
-    const { code, message = '' } = cause as Partial<NodeJS.ErrnoException>;
+    const { code, message = '' } = cause as { code?: string; message?: string };
     if (code !== 'ERR_MODULE_NOT_FOUND' || !message.includes(`'${name}'`)) throw cause;
     const names = FOR_SPARK.includes(name) ? FOR_SPARK : [name];
     const remedies = [`Install it with: npm install ${names.join(' ')}`];

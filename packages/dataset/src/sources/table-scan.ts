@@ -1,0 +1,116 @@
+import { rowShapeOf, type Batch, type Field, type Shape } from '#encoder';
+import type { ReadOptions } from '#files';
+import { encodeLists } from '#formats';
+import type { StructType } from '#schema';
+import { bindResult, decodeRows } from '#sql';
+import type { ExternalTable, SqlColumn, TextRows, TypeMapping } from '#sql';
+import { present, withPresent } from '../expression/term.js';
+import { structOf } from '../plan/node.js';
+import { columnName } from '../plan/physical.js';
+import type { Demand } from '../plan/plan.js';
+import { checkDefaults, coreOfType, fieldsOf, inferredType, type RowType } from '../row-type.js';
+import { pushedFilter } from './pushed-filter.js';
+
+/** A query for the server's text, and how to read that. */
+export interface Fetch {
+  /** Quoted. They are read as `c0`, `c1` and so on. */
+  readonly columns: readonly string[];
+  /** What follows the columns. */
+  readonly clauses: string;
+  /** The connector's own, of each column. */
+  readonly types: readonly unknown[];
+  /** It has all of the scan's fields. Those that are not fetched are null. */
+  readonly output: RowType;
+}
+
+/** An external table or query, bound to a type. Both engines ask it the same things. */
+export class TableScan {
+  readonly schema: StructType;
+  readonly type: RowType;
+  readonly #table: ExternalTable;
+  /** The column of each field, if there is one. */
+  readonly #columns: readonly (SqlColumn | undefined)[];
+
+  constructor(
+    table: ExternalTable,
+    described: readonly SqlColumn[],
+    given: RowType | undefined,
+    { unused }: ReadOptions,
+  ) {
+    const { types } = table.connector;
+    const { type, columns } = given
+      ? { type: given, columns: described }
+      : untyped(types, described);
+    const core = coreOfType(type);
+    const { root } = bindResult(types, columns, core, { unused }).bound.match;
+    checkDefaults(rowShapeOf(type.shape), root);
+    this.schema = core.schema;
+    this.type = type;
+    this.#table = table;
+    this.#columns = root.parts.map((part) => part && columns[part.index]);
+  }
+
+  /** `valueSql` gives what stands for the text of a filter's value. */
+  fetch({ columns, filters }: Demand, valueSql: (text: string) => string): Fetch {
+    const { connector, from } = this.#table;
+    const fetched = this.#columns
+      .filter((_, at) => columns.has(at))
+      .filter((one) => one !== undefined);
+    const fields = fieldsOf(rowShapeOf(this.type.shape)).map(
+      ({ key, shape, optional, whenMissing }, at): Field => {
+        const position = fetched.findIndex((column) => column === this.#columns[at]);
+        const column = position < 0 ? `absent${at}` : columnName(position);
+        if (!columns.has(at)) return { key, column, shape: present(shape), optional: true };
+        const tags = whenMissing !== undefined && { whenMissing };
+        return { key, column, shape: withMicros(shape), optional, ...tags };
+      },
+    );
+    const pushed = filters
+      .map((filter) => pushedFilter(connector, this.#columns, filter))
+      .filter((sql) => sql !== undefined)
+      .map((sql) =>
+        sql.map((one) => (typeof one === 'string' ? one : valueSql(one.value))).join(''),
+      );
+    return {
+      columns: fetched.map(({ name }) => connector.quoteName(name)),
+      clauses: `FROM ${from}${pushed.length > 0 ? ` WHERE ${pushed.join(' AND ')}` : ''}`,
+      types: fetched.map(({ type }) => type),
+      output: { name: this.type.name, shape: { kind: 'struct', fields } },
+    };
+  }
+}
+
+/** The engine has to see the very values that the server has filtered by. */
+function withMicros(shape: Shape): Shape {
+  return present(shape).kind === 'date' ? withPresent(shape, { kind: 'isoInstant' }) : shape;
+}
+
+function untyped(
+  types: TypeMapping,
+  described: readonly SqlColumn[],
+): { type: RowType; columns: SqlColumn[] } {
+  const columns = described.map(({ name, type }) => ({ name, ...types.untyped(type) }));
+  const { name, shape } = inferredType(
+    structOf(columns.map((column) => [column.name, types.decoder(column.type).type])),
+  );
+  const fields = fieldsOf(shape).map((one, at) => ({ ...one, shape: columns[at].mark(one.shape) }));
+  return { type: { name, shape: { kind: 'struct', fields } }, columns };
+}
+
+/** The rows that a `Fetch` gave, as batches of its output. */
+export function fetchedBatches(
+  mapping: TypeMapping,
+  { types, output }: Pick<Fetch, 'types' | 'output'>,
+  lists: AsyncIterable<TextRows>,
+): AsyncIterable<Batch> {
+  const core = coreOfType(output);
+  const columns = types.map((type, at) => ({ name: columnName(at), type }));
+  async function* values(): AsyncGenerator<unknown[]> {
+    let firstRow = 0;
+    for await (const rows of lists) {
+      yield decodeRows(mapping, columns, rows, core, firstRow);
+      firstRow += rows.length;
+    }
+  }
+  return encodeLists(values(), core);
+}

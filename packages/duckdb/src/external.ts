@@ -1,0 +1,29 @@
+import { TableScan, fetchedBatches } from '#dataset';
+import type { Demand, Fetch, Frame, RowType } from '#dataset';
+import type { ReadOptions } from '#files';
+import type { ExternalTable } from '#sql';
+import type { Runner } from './runner.js';
+
+/** The rows come through the database's own driver, in this process. */
+export async function readExternal(
+  runner: Runner,
+  table: ExternalTable,
+  type: RowType | undefined,
+  options: ReadOptions,
+): Promise<Frame> {
+  const { name, driver, types } = table.connector;
+  const scan = new TableScan(table, await driver.describe(table), type, options);
+  const queryFor = (demand: Demand): { fetch: Fetch; sql: string; params: string[] } => {
+    const params: string[] = [];
+    const fetch = scan.fetch(demand, (text) => driver.parameter(params.push(text)));
+    return { fetch, params, sql: `SELECT ${fetch.columns.join(', ')} ${fetch.clauses}` };
+  };
+  const plan = runner.addSource(scan.schema, {
+    describe: (demand) => `${name}: ${queryFor(demand).sql}`,
+    read(demand, signal) {
+      const { fetch, sql, params } = queryFor(demand);
+      return fetchedBatches(types, fetch, driver.fetch(table.url, sql, params, signal));
+    },
+  });
+  return { plan, type: scan.type };
+}

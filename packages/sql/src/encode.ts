@@ -1,0 +1,71 @@
+import { columnsOf, withLayout, type Batch, type EncoderCore } from '#encoder';
+import { SchemaError, type Issue } from '#errors';
+import { closestName, fieldsOfColumns } from '#schema';
+import { cellError } from './cell-error.js';
+import type { SqlColumn, TextRows, TypeMapping } from './connector.js';
+
+/** Protocols count parameters in 16 bits, and limit the size of a message. */
+const MOST_PARAMETERS = 30_000;
+const MOST_CHARACTERS = 2 ** 24;
+
+/** The table's column for each field, by the rules of binding. */
+export function bindTable<T, Type>(
+  types: TypeMapping<Type>,
+  table: string,
+  columns: readonly SqlColumn<Type>[],
+  { name: typeName, target }: EncoderCore<T>,
+): SqlColumn<Type>[] {
+  const names = columns.map(({ name }) => name);
+  const owners = fieldsOfColumns(target, names);
+  const unused = names.filter((_, at) => owners[at] === undefined);
+
+  const issues: Issue[] = [];
+  const bound = target.fields.map(({ label, names: [wanted], target: source }, position) => {
+    const report = (code: Issue['code'], message: string | undefined): void => {
+      if (message !== undefined) issues.push({ code, path: [label], message });
+    };
+    const at = owners.indexOf(position);
+    if (at < 0) {
+      const guess = closestName(wanted, unused);
+      const hint = guess === undefined ? '' : ` (did you mean ${guess}?)`;
+      report('missing_column', `the table has no such column${hint}`);
+    } else if (owners.lastIndexOf(position) !== at)
+      report('ambiguous_column', 'several columns match it equally well');
+    else report('type_mismatch', types.mismatch(source, columns[at].type));
+    return columns[at];
+  });
+  if (issues.length > 0)
+    throw new SchemaError(`${typeName} does not fit the table ${table}`, issues);
+  return bound;
+}
+
+/** The rows as text, in groups that one statement can take. `stored` has a type for each field. */
+export function* encodeRows<T, Type>(
+  types: TypeMapping<Type>,
+  stored: readonly Type[],
+  batch: Batch,
+  { target: { fields } }: EncoderCore<T>,
+  firstRow: number,
+): Generator<TextRows> {
+  const { child } = withLayout(columnsOf(batch), 'struct');
+  const encoders = fields.map(({ target }, at) => types.encoder(target, child(at), stored[at]));
+
+  let rows: (string | null)[][] = [];
+  let characters = 0;
+  for (let row = 0; row < batch.length; row++) {
+    const cells = encoders.map((encode, at) => {
+      try {
+        return encode(row);
+      } catch (thrown) {
+        throw cellError(thrown, fields[at], 'the table', firstRow + row);
+      }
+    });
+    rows.push(cells);
+    characters += cells.reduce((sum, cell) => sum + (cell?.length ?? 0), 0);
+    const isFull = rows.length * cells.length >= MOST_PARAMETERS || characters >= MOST_CHARACTERS;
+    if (isFull || row === batch.length - 1) {
+      yield rows;
+      [rows, characters] = [[], 0];
+    }
+  }
+}
