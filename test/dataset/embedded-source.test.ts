@@ -4,8 +4,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { QueryError } from 'rowsmith';
 import { writeRows } from 'rowsmith/files';
 import { FooEncoder } from '../../fixtures/models/shop.encoders.js';
-import { DuckClient } from '../../packages/duckdb/src/client.js';
-import { OFFSETS, Offsets } from '../../packages/duckdb/src/stream/offsets.js';
+import { FileOffsets } from '../../packages/stream/src/endpoints/files/offsets.js';
 import { rejected } from '../support/errors.js';
 import { joinTexts } from './stream-jobs.js';
 import { Site, jsonLines, reached, streamsOn } from './stream-support.js';
@@ -114,16 +113,15 @@ test('forgets the files that are gone once there are many, and only those', asyn
   const site = new Site();
   const offsetOf = (file) => ({ file, name: file, size: 1, modified: 2, digest: 'digest' });
   const [kept, gone] = [site.add(foos(1)), site.path('gone')].map(offsetOf);
-  const client = await DuckClient.open(':memory:', {});
-  onTestFinished(() => client.close());
-  await OFFSETS.create(client);
-  const offsets = await Offsets.load(client);
+  let stored = [kept, gone];
+  const offsets = new FileOffsets(stored);
   const known = async (least) => {
-    await client.with(undefined, (lease) => offsets.prune(lease, least));
-    const stored = await Offsets.load(client);
-    return [kept, gone].filter(({ file }) => stored.get(file) ?? offsets.get(file));
+    const update = offsets.advance([], least);
+    stored = [...(update.replacesAll ? [] : stored), ...update.offsets];
+    return [kept, gone].filter(
+      ({ file }) => new FileOffsets(stored).get(file) ?? offsets.get(file),
+    );
   };
-  await client.with(undefined, (lease) => offsets.write(lease, [kept, gone]));
   expect(await known(3)).toStrictEqual([kept, gone]);
   expect(await known(2)).toStrictEqual([kept]);
 });

@@ -4,18 +4,16 @@ import { DATABASE_SCHEMES, SqlWriter, coreOfType, decoded, literal, over } from 
 import type { Frame, Plan, RowType, Text } from '#dataset';
 import type { Batch } from '#encoder';
 import { QueryError, SchemaError } from '#errors';
-import { checkOutsideTables, warnerOf, writeBatches } from '#files';
-import type { ReadOptions, WriteOptions } from '#files';
+import { warnerOf, writeBatches, type ReadOptions, type WriteOptions } from '#files';
 import type { StructType } from '#schema';
 import type { ExternalTable, IfExists } from '#sql';
 import { parseLocation } from '#store';
-import type { Pipeline, StreamEngine, StreamProgress } from '#stream';
+import type { AnySource, Pipeline, StreamEngine, StreamProgress } from '#stream';
 import { DuckClient } from './client.js';
 import { DUCKDB } from './dialect.js';
 import { readExternal } from './external.js';
 import { readFiles } from './files.js';
 import { Runner } from './runner.js';
-import { rootOf } from './stream/inbox.js';
 import { runStream } from './stream/job.js';
 import { planText } from './text.js';
 
@@ -141,8 +139,8 @@ export class DuckEngine implements StreamEngine {
     return resolve(local(path, "a stream's folder is a local path"));
   }
 
-  checkSource(path: string): Promise<void> {
-    return Promise.resolve(checkOutsideTables(rootOf(path)));
+  checkSource(source: AnySource): Promise<void> {
+    return source.check();
   }
 
   runStream(pipeline: Pipeline, signal: AbortSignal): AsyncGenerator<StreamProgress, void> {

@@ -5,7 +5,7 @@ import { coreOf, type Encoder, type Uninferred } from '#encoder';
 import { checkOptions, checkReadOptions, type ReadOptions } from '#files';
 import { encodeValues, type Values } from '#formats';
 import { externalTable, type TableOptions } from '#sql';
-import { Stream, streamSource, type StreamEngine, type StreamSourceOptions } from '#stream';
+import { Stream, sourceFor, type StreamEngine, type StreamSourceOptions } from '#stream';
 
 export type SourceOptions = ReadOptions & TableOptions;
 
@@ -60,11 +60,13 @@ export class Database {
     options: StreamSourceOptions = {},
   ): Promise<Stream<T>> {
     const type = rowTypeOf(encoder);
-    const files = await this.#session.perform(undefined, (engine) =>
-      streamSource(engine, source, type, copied(options)),
-    );
+    const checked = await this.#session.perform(undefined, async (engine) => {
+      const found = await sourceFor({ engine, type, target: source, options: copied(options) });
+      await engine.checkSource(found);
+      return found;
+    });
     const rows = this.#dataset<T>(sourcePlan(encoder.schema), type);
-    return new Stream(this.#session, { source: files }, rows);
+    return new Stream(this.#session, { source: checked }, rows);
   }
 
   /** Local values. They are checked and copied now. */

@@ -3,7 +3,7 @@ import type { Batch } from '#encoder';
 import type { ReadOptions, WriteOptions } from '#files';
 import type { StructType } from '#schema';
 import type { ExternalTable, IfExists } from '#sql';
-import type { Pipeline, StateStep, StreamEngine, StreamProgress } from '#stream';
+import type { AnySource, Pipeline, StateStep, StreamEngine, StreamProgress } from '#stream';
 import { importModule, modulePath } from './bundle.js';
 import { Cluster, relationOf } from './cluster.js';
 import { SparkSession, hasErrorClass, sql, type SessionOptions } from './connect/index.js';
@@ -11,9 +11,9 @@ import { SPARK } from './dialect.js';
 import { Packer } from './executor/shipping.js';
 import { readExternal, writeExternal } from './external.js';
 import { clusterPath } from './listing.js';
-import { checkOnSpark, readFiles } from './read-files.js';
+import { readFiles } from './read-files.js';
+import { sparkSource } from './stream/endpoints/index.js';
 import { runStream } from './stream/job.js';
-import { checkFolder } from './stream/source.js';
 import { planText } from './text.js';
 import { writeFiles } from './write-files.js';
 import { writeTable } from './write-table.js';
@@ -109,9 +109,8 @@ export class SparkEngine implements StreamEngine {
     return clusterPath(path).replace(/(?<=[^/:])\/+$/, '');
   }
 
-  async checkSource(path: string, options: ReadOptions): Promise<void> {
-    checkOnSpark(options);
-    await checkFolder(this.#cluster, path);
+  checkSource(source: AnySource): Promise<void> {
+    return sparkSource(this.#cluster, source).check();
   }
 
   runStream(pipeline: Pipeline, signal: AbortSignal): AsyncGenerator<StreamProgress, void> {

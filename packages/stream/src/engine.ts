@@ -1,5 +1,5 @@
 import type { Engine, Step } from '#dataset';
-import type { ReadOptions } from '#files';
+import type { AnySource } from './endpoints/index.js';
 import type { Pipeline, StreamProgress } from './pipeline.js';
 import type { StateStep } from './tracker.js';
 
@@ -9,7 +9,7 @@ export interface StreamEngine extends Engine {
   /** The full name of a stream's source, sink or checkpoint. */
   streamPath(path: string): string;
   /** Throws if the engine could not read a stream from there. */
-  checkSource(path: string, options: ReadOptions): Promise<void>;
+  checkSource(source: AnySource): Promise<void>;
   /** Reports once the job has started, and then as batches are committed. The signal ends it. */
   runStream(pipeline: Pipeline, signal: AbortSignal): AsyncGenerator<StreamProgress, void>;
 }

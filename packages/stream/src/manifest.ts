@@ -19,6 +19,7 @@ export interface Manifest {
   readonly id: string;
   readonly sink: Pipeline['sink']['kind'];
   readonly state?: StateManifest | undefined;
+  readonly source: Pipeline['source']['kind'];
 }
 
 interface StateManifest {
@@ -45,7 +46,9 @@ export function parseManifest(text: string, checkpoint: string): Manifest {
   } catch {
     // It is reported as having no format.
   }
-  if (manifest?.format === FORMAT) return manifest as Manifest;
+  // A manifest without a source is from a release that could read only files.
+  if (manifest?.format === FORMAT)
+    return { ...manifest, source: manifest.source ?? 'files' } as Manifest;
   const isNewer = (manifest?.format ?? 0) > FORMAT;
   const message = isNewer
     ? `it has format ${manifest?.format}, and this rowsmith knows only ${FORMAT}`
@@ -70,15 +73,17 @@ export function manifestFor(pipeline: Pipeline, stored?: Stored): Manifest {
   };
   const before = stored?.manifest;
   const id = before?.id ?? randomUUID();
-  const manifest = { format: FORMAT, id, sink: pipeline.sink.kind, state };
+  const { source, sink } = pipeline;
+  const manifest: Manifest = { format: FORMAT, id, sink: sink.kind, state, source: source.kind };
   return before && JSON.stringify(before) === JSON.stringify(manifest) ? before : manifest;
 }
 
-function forbiddenChanges({ sink, state }: Manifest, pipeline: Pipeline): string[] {
+function forbiddenChanges({ source, sink, state }: Manifest, pipeline: Pipeline): string[] {
   const step = pipeline.stateful?.step;
   const change = (what: string, before: string, now: string): string[] =>
     before === now ? [] : [`${what} ${before}, and that cannot change to ${now}`];
   const changes = [
+    ...change('the job read from', source, pipeline.source.kind),
     ...change('the job wrote to', sink, pipeline.sink.kind),
     ...change('the job had', state ? 'state' : 'no state', step ? 'state' : 'no state'),
   ];

@@ -1,5 +1,5 @@
-import type { Frame, Plan, RowType } from '#dataset';
-import type { ReadOptions, WriteOptions } from '#files';
+import type { Frame, Plan } from '#dataset';
+import type { AnySink, AnySource } from './endpoints/index.js';
 import type { StateStep } from './tracker.js';
 
 /**
@@ -7,32 +7,17 @@ import type { StateStep } from './tracker.js';
  * source's rows, or after the stateful step, for its results.
  */
 export interface Pipeline {
-  readonly source: StreamSource;
+  readonly source: AnySource;
   readonly stateful?: { readonly events: Plan; readonly step: StateStep } | undefined;
   readonly output: Frame;
-  readonly sink: FileSink | ConsoleSink;
+  readonly sink: AnySink;
   readonly checkpoint: string | undefined;
   /** An interval is in milliseconds. */
   readonly trigger: 'availableNow' | number;
 }
 
-export interface StreamSource {
-  readonly path: string;
-  readonly type: RowType;
-  readonly options: ReadOptions;
-  readonly maxFiles: number | undefined;
-}
-
-export interface FileSink {
-  readonly kind: 'files';
-  readonly path: string;
-  readonly options: WriteOptions;
-}
-
-export interface ConsoleSink {
-  readonly kind: 'console';
-  readonly numRows: number;
-}
+/** How often a row is delivered, across crashes. A job has the weaker of its source's and its sink's. */
+export type Guarantee = 'exactlyOnce' | 'atLeastOnce' | 'atMostOnce';
 
 /** What a job has committed. Rows are counted from the call of `writeStream`. */
 export interface StreamProgress {

@@ -3,13 +3,14 @@ import type { Columns, ConditionOf, Fields, Frame, Key, Plain, Selection, Sessio
 import type { UserFunction, Values } from '#dataset';
 import { schemaOf, type Encoder, type Uninferred } from '#encoder';
 import type { StructType } from '#schema';
-import { checkApart } from './apart.js';
 import { millisOf, type Duration } from './duration.js';
+import type { ConsoleSinkOptions } from './endpoints/console/sink.js';
+import type { StreamSinkOptions } from './endpoints/files/sink.js';
+import { destinationFor } from './endpoints/index.js';
 import type { StreamEngine } from './engine.js';
 import type { GroupState } from './group-state.js';
 import { startJob, type StreamJob } from './job.js';
-import { toConsole, toFiles } from './options.js';
-import type { ConsoleSinkOptions, StreamSinkOptions } from './options.js';
+import { checkNoOverlap } from './path-overlap.js';
 import type { Pipeline } from './pipeline.js';
 import { stateStep, timeColumn, type StateOptions, type Watermark } from './stateful.js';
 import type { StateStep } from './tracker.js';
@@ -127,19 +128,16 @@ export class Stream<T, At extends Stage = 'events'> {
   writeStream(folder: string | URL, options: StreamSinkOptions): Promise<StreamJob>;
   writeStream(options: ConsoleSinkOptions): Promise<StreamJob>;
   async writeStream(
-    first: string | URL | ConsoleSinkOptions,
+    target: string | URL | ConsoleSinkOptions,
     options?: StreamSinkOptions,
   ): Promise<StreamJob> {
     const { engine } = this.#session;
     const { source, stateful } = this.#upstream;
     const frame = frameIn(this.#session, this.#rows);
     const output = { ...frame, type: readableType(frame) };
-    const destination =
-      (first as Partial<ConsoleSinkOptions> | undefined)?.format === 'console'
-        ? toConsole(engine, first as ConsoleSinkOptions)
-        : toFiles(engine, first as string | URL, output.type, options && copied(options));
-    const pipeline = { source, stateful, output, ...destination };
-    checkApart(pipeline);
+    const request = { engine, type: output.type, target, options: copied(options ?? {}) };
+    const pipeline = { source, stateful, output, ...destinationFor(request) };
+    checkNoOverlap(pipeline);
     return startJob(this.#session, pipeline);
   }
 

@@ -5,10 +5,9 @@ import { mkdir, readdir, realpath, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { QueryError } from '#errors';
 import { isHidden, publishFile } from '#files';
-import { checkpointInUse, notACheckpoint, refusal, unreadable } from '#stream';
+import { checkpointInUse, lockFolder, notACheckpoint, refusal, syncFolder } from '#stream';
+import { unreadable } from '#stream';
 import { DuckClient } from '../client.js';
-import { claim } from './claim.js';
-import { syncFolder } from './sync.js';
 
 const NAME = 'rowsmith.duckdb';
 
@@ -33,8 +32,8 @@ export async function openFile(folder: string | undefined, setUp: Setup): Promis
   }
   await mkdir(folder, { recursive: true });
   const file = join(await realpath(folder), NAME);
-  const free = await claim(folder);
-  if (!free) throw checkpointInUse(folder);
+  const unlock = await lockFolder(folder);
+  if (!unlock) throw checkpointInUse(folder);
   try {
     if (!existsSync(file)) await create(folder, file, setUp);
     const client = await DuckClient.open(file, {}).catch((error: unknown) => {
@@ -47,10 +46,10 @@ export async function openFile(folder: string | undefined, setUp: Setup): Promis
     return {
       client,
       checkInPlace: placeCheck(folder, file),
-      close: () => client.close().finally(free),
+      close: () => client.close().finally(unlock),
     };
   } catch (error) {
-    free();
+    unlock();
     throw error;
   }
 }

@@ -1,9 +1,9 @@
 import { orNull } from '#dataset';
 import { QueryError } from '#errors';
-import { parseManifest, unreadable, type Manifest, type Stored } from '#stream';
+import { parseManifest, unreadable } from '#stream';
+import type { Manifest, OffsetUpdate, SourceReader, Stored, StreamSource } from '#stream';
 import type { DuckClient, Lease } from '../client.js';
 import { openFile, type CheckpointFile } from './checkpoint-file.js';
-import { OFFSETS, Offsets, type Offset } from './offsets.js';
 import { STATES, States } from './states.js';
 import { NUMBER, TEXT, Table } from './table.js';
 
@@ -13,7 +13,7 @@ export interface Position {
   /** The watermark that the batch ran with, and the one that its events have set for the next. */
   readonly watermark: number;
   readonly nextWatermark: number;
-  /** The hidden folder with the batch's output, if it had any. The commit makes that count. */
+  /** What the sink calls the batch's staged output, if it had any. */
   readonly staged: string | null;
 }
 
@@ -28,9 +28,9 @@ const POSITION = new Table<Position>('last_batch', {
 const START: Position = { batch: -1, watermark: 0, nextWatermark: 0, staged: null };
 
 interface Contents {
+  readonly folder: string;
   readonly manifest: Manifest;
   readonly position: Position;
-  readonly offsets: Offsets;
   readonly states: States;
 }
 
@@ -38,15 +38,16 @@ interface Contents {
 export class Checkpoint {
   /** As it was when it was opened. */
   readonly stored: Stored;
-  readonly offsets: Offsets;
   readonly states: States;
   readonly #file: CheckpointFile;
+  readonly #folder: string;
   #position: Position;
+  #offsets: Table<unknown> | undefined;
 
   /** A checkpoint that is new gets `manifest`. */
   static async open(folder: string | undefined, manifest: Manifest): Promise<Checkpoint> {
     const file = await openFile(folder, async (client) => {
-      for (const table of [MANIFEST, OFFSETS, POSITION, STATES]) await table.create(client);
+      for (const table of [MANIFEST, POSITION, STATES]) await table.create(client);
       await inTransaction(client, async (lease) => {
         await MANIFEST.append(client, lease, [{ json: JSON.stringify(manifest) }]);
         await POSITION.append(client, lease, [START]);
@@ -56,19 +57,19 @@ export class Checkpoint {
       return new Checkpoint(file, await contentsOf(file.client, folder ?? ''));
     } catch (error) {
       await file.close();
-      throw error instanceof QueryError ? unreadable(folder ?? '', error.issues[0].message) : error;
+      return rethrowUnreadable(folder ?? '')(error);
     }
   }
 
-  private constructor(file: CheckpointFile, { manifest, position, offsets, states }: Contents) {
+  private constructor(file: CheckpointFile, { folder, manifest, position, states }: Contents) {
     this.#file = file;
+    this.#folder = folder;
     this.stored = {
       manifest,
       hasBatches: position.batch >= 0,
       newestVersion: states.newestVersion(),
     };
     this.#position = position;
-    this.offsets = offsets;
     this.states = states;
   }
 
@@ -82,19 +83,24 @@ export class Checkpoint {
     );
   }
 
-  /** For files whose rows earlier batches have had. */
-  async recognise(offsets: readonly Offset[]): Promise<void> {
-    if (offsets.length === 0) return;
-    await inTransaction(this.#file.client, (lease) => this.offsets.write(lease, offsets));
+  /** Call it once the source is known to fit the manifest. */
+  async openSource(source: StreamSource): Promise<SourceReader> {
+    const { client } = this.#file;
+    const table = (this.#offsets = new Table('offsets', source.offsetColumns));
+    // Until its first batch, a checkpoint has no offsets, and may be given another kind of source.
+    if (!this.stored.hasBatches) await table.create(client);
+    return source.open({
+      read: () => allOf(client, table).catch(rethrowUnreadable(this.#folder)),
+      commit: (update) => inTransaction(client, (lease) => this.#writeOffsets(lease, update)),
+    });
   }
 
   /** Commits the keys that have changed, too. */
-  async commit(position: Position, read: readonly Offset[]): Promise<void> {
+  async commit(position: Position, read: OffsetUpdate<unknown> | undefined): Promise<void> {
     const { batch, watermark, nextWatermark, staged } = position;
     this.#file.checkInPlace();
     await inTransaction(this.#file.client, async (lease) => {
-      if (read.length > 0) await this.offsets.prune(lease);
-      await this.offsets.write(lease, read);
+      if (read) await this.#writeOffsets(lease, read);
       await this.states.write(lease, batch);
       await lease.connection.run(
         'UPDATE last_batch SET batch = $1, watermark = $2, nextWatermark = $3, staged = $4',
@@ -107,19 +113,33 @@ export class Checkpoint {
   close(): Promise<void> {
     return this.#file.close();
   }
+
+  async #writeOffsets(
+    lease: Lease,
+    { offsets, replacesAll }: OffsetUpdate<unknown>,
+  ): Promise<void> {
+    if (replacesAll) await lease.call(() => lease.connection.run('DELETE FROM offsets'));
+    await this.#offsets?.append(this.#file.client, lease, offsets);
+  }
 }
 
 async function contentsOf(client: DuckClient, folder: string): Promise<Contents> {
-  const all = async <T>(table: Table<T>): Promise<T[]> => {
-    const lists: T[][] = [];
-    for await (const rows of table.read(client)) lists.push(rows);
-    return lists.flat();
-  };
   // The format comes first, since it says what the other tables are.
-  const manifest = parseManifest((await all(MANIFEST)).at(0)?.json ?? '', folder);
-  const [position] = await all(POSITION);
-  const offsets = await Offsets.load(client);
-  return { manifest, position, offsets, states: await States.load(client) };
+  const manifest = parseManifest((await allOf(client, MANIFEST)).at(0)?.json ?? '', folder);
+  const [position] = await allOf(client, POSITION);
+  return { folder, manifest, position, states: await States.load(client) };
+}
+
+async function allOf<T>(client: DuckClient, table: Table<T>): Promise<T[]> {
+  const lists: T[][] = [];
+  for await (const rows of table.read(client)) lists.push(rows);
+  return lists.flat();
+}
+
+function rethrowUnreadable(folder: string): (error: unknown) => never {
+  return (error) => {
+    throw error instanceof QueryError ? unreadable(folder, error.issues[0].message) : error;
+  };
 }
 
 /** A failure ends the job, and closing the file then rolls the transaction back. */

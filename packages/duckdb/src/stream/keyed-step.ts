@@ -1,12 +1,10 @@
 import { encoderOfType } from '#dataset';
 import type { Batch } from '#encoder';
-import { Tracker, eventReader, type Clock, type StateStep, type Version } from '#stream';
+import { ROUND_BYTES, Tracker, eventReader } from '#stream';
+import type { Clock, StateStep, Version } from '#stream';
 import { sizeOfBatch } from '../batch-size.js';
 import type { Position } from './checkpoint.js';
 import type { States } from './states.js';
-
-/** Events are grouped in memory, so a round ends at about this many bytes of files, or of events. */
-export const ROUND_BYTES = 2 ** 26;
 
 /** Events by key, in the order that they came. */
 type Groups = ReadonlyMap<string, unknown[]>;

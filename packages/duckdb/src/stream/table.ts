@@ -22,12 +22,13 @@ export class Table<T> {
     this.#core = coreOf(createEncoder<T>(`a row of ${name}`, { kind: 'struct', fields }));
   }
 
+  /** Empty, in place of any that is there. */
   create(client: DuckClient): Promise<void> {
     const { fields } = this.#core.schema;
     const columns = fields.map(
       ({ name, type }) => `${DUCKDB.quote(name)} ${DUCKDB.typeName(type)}`,
     );
-    return client.run(`CREATE TABLE ${this.#name} (${columns.join(', ')})`);
+    return client.run(`CREATE OR REPLACE TABLE ${this.#name} (${columns.join(', ')})`);
   }
 
   /** `sql` gives all of the table's columns. */

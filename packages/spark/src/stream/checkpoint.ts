@@ -6,9 +6,9 @@ import type { Cluster } from '../cluster.js';
 import { listStreams, readSource, select, type Relation } from '../connect/index.js';
 import { STORED_STATES } from '../executor/streaming.js';
 import type { TrackJob } from '../executor/track.js';
-import { hasLogged, listExactly } from '../listing.js';
+import { listExactly } from '../listing.js';
+import type { SparkSink } from './endpoint.js';
 import { addNote, notesIn } from './notes.js';
-import { checkOutput, markOutput } from './output-folder.js';
 
 const MANIFESTS = 'rowsmith';
 
@@ -21,9 +21,10 @@ export interface Opened {
 export async function openCheckpoint(
   cluster: Cluster,
   pipeline: Pipeline,
+  sink: SparkSink,
   mayBeRunning: boolean,
 ): Promise<Opened> {
-  const { checkpoint, sink, stateful } = pipeline;
+  const { checkpoint, stateful } = pipeline;
   if (checkpoint === undefined)
     return { manifest: manifestFor(pipeline), progress: startingAt(-1, 0) };
 
@@ -39,8 +40,7 @@ export async function openCheckpoint(
 
   // A batch that the output has committed is not run again, and its states cannot be read yet.
   const hasUnseenStates =
-    mayBeRunning ||
-    (begun > batch && sink.kind === 'files' && (await hasLogged(cluster, sink.path, `${begun}`)));
+    mayBeRunning || (begun > batch && (await sink.hasCommitted?.(begun)) === true);
   const stored = last && {
     manifest: last,
     hasBatches: mayBeRunning || begun >= 0,
@@ -52,11 +52,11 @@ export async function openCheckpoint(
   }
 
   const owner = { id: manifest.id, batch, begun, begunByNow: () => lastIn('offsets') };
-  const isMarked = sink.kind !== 'files' || (await checkOutput(cluster, sink.path, owner));
+  const markOutput = await sink.check?.(owner);
   if (manifest !== last) {
     await addNote(cluster, `${checkpoint}/${MANIFESTS}`, `${count} ${JSON.stringify(manifest)}`);
   }
-  if (!isMarked) await markOutput(cluster, sink.path, manifest.id);
+  await markOutput?.();
   return { manifest, progress: startingAt(batch, keys) };
 }
 

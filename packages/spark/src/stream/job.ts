@@ -1,16 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
-import { encoderOfType } from '#dataset';
-import { UnknownOutcome, type Warning } from '#errors';
-import { warnerOf } from '#files';
-import { advanced, checkpointInUse, printBatch, refusal } from '#stream';
-import type { Pipeline, StreamProgress } from '#stream';
+import { UnknownOutcome } from '#errors';
+import { advanced, checkpointInUse, refusal, type Pipeline, type StreamProgress } from '#stream';
 import { ownError, type Cluster } from '../cluster.js';
 import { hasFailed, type QueryProgress, type StreamingQuery } from '../connect/index.js';
 import { ServerLock } from '../lock.js';
-import { fileWriter } from '../write-files.js';
 import { openCheckpoint } from './checkpoint.js';
-import { MAY_BE_RUNNING, ROWS_OUT, startQuery } from './query.js';
-import { ROWS_IN } from './source.js';
+import { ROWS_OUT, type Endpoints } from './endpoint.js';
+import { sparkSink, sparkSource } from './endpoints/index.js';
+import { MAY_BE_RUNNING, startQuery } from './query.js';
 
 const POLL_MS = 200;
 
@@ -19,9 +16,9 @@ export async function* runStream(
   pipeline: Pipeline,
   signal: AbortSignal,
 ): AsyncGenerator<StreamProgress, void> {
-  const { checkpoint, sink, output, trigger } = pipeline;
-  // What Spark's writers cannot do is refused before there is a checkpoint.
-  if (sink.kind === 'files') fileWriter(cluster, output, sink.path, sink.options);
+  const { checkpoint, trigger } = pipeline;
+  const source = sparkSource(cluster, pipeline.source);
+  const sink = sparkSink(cluster, pipeline.sink, pipeline.output);
   // When a job takes over from one that was killed, Spark stops the earlier query.
   const lock =
     checkpoint === undefined
@@ -31,13 +28,14 @@ export async function* runStream(
         });
   let query: StreamingQuery | undefined;
   try {
-    const opened = await openCheckpoint(cluster, pipeline, lock?.wasAbandoned === true);
-    query = await startQuery(cluster, pipeline, opened.manifest.state?.versions ?? []);
+    const opened = await openCheckpoint(cluster, pipeline, sink, lock?.wasAbandoned === true);
+    const versions = opened.manifest.state?.versions ?? [];
+    query = await startQuery(cluster, pipeline, { source, sink }, versions);
     let { progress } = opened;
     yield progress;
     const mustStop = (): boolean => signal.aborted || lock?.isLost === true;
     for await (const report of reportsOf(query, pipeline, mustStop))
-      yield (progress = advanced(progress, shown(report, pipeline)));
+      yield (progress = advanced(progress, onCommit(report, { source, sink })));
     const isDone = trigger === 'availableNow' && (await lock?.isHeld()) !== false;
     if (!signal.aborted && !isDone) throw stoppedByAnother();
   } catch (error) {
@@ -77,26 +75,17 @@ async function* reportsOf(
   }
 }
 
-/** A batch's own figures. Its warnings are given, and if it is for the console, it is printed too. */
-function shown(report: QueryProgress, { source, sink, output }: Pipeline): StreamProgress {
-  const { [ROWS_IN]: read, [ROWS_OUT]: written } = report.observedMetrics ?? {};
-  const warnings = JSON.parse(`[${(read?.values[1] as string | undefined) ?? ''}]`) as Warning[];
-  warnings.forEach(warnerOf(source.options));
+/** Tells the endpoints of a committed batch, and gives its own figures. */
+function onCommit(report: QueryProgress, { source, sink }: Endpoints): StreamProgress {
   const state = report.stateOperators.at(0);
   const batch = {
     batch: report.batchId,
-    rowsIn: Number(read?.values[0] ?? 0),
-    rowsOut: Number(written?.values[0] ?? 0),
+    rowsIn: source.onCommit(report),
+    rowsOut: Number(report.observedMetrics?.[ROWS_OUT]?.values[0] ?? 0),
     rowsLate: state?.numRowsDroppedByWatermark ?? 0,
     keys: state?.numRowsTotal ?? 0,
   };
-  if (sink.kind === 'console' && batch.rowsOut > 0) {
-    const { fromBytes } = encoderOfType(output.type);
-    const values = (written?.values[1] as string)
-      .split(',')
-      .map((hex) => fromBytes(Buffer.from(hex, 'hex')));
-    printBatch(sink, output.type, batch, values);
-  }
+  sink.onCommit?.(batch, report);
   return batch;
 }
 

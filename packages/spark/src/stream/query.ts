@@ -4,14 +4,10 @@ import { columnNodes, coreOfType, type Plan } from '#dataset';
 import { filledIn, type Pipeline, type StateStep, type Version } from '#stream';
 import { typedRows, type Cluster } from '../cluster.js';
 import { committing } from '../commit.js';
-import { StreamingQuery, observed, select, trackInNode, type Relation } from '../connect/index.js';
-import type { StreamWriter } from '../connect/index.js';
+import { StreamingQuery, select, trackInNode, type Relation } from '../connect/index.js';
 import { rankedSchema } from '../executor/order.js';
 import { BYTE_ROWS, KEYED_EVENTS } from '../executor/streaming.js';
-import { fileWriter } from '../write-files.js';
-import { sourceRows } from './source.js';
-
-export const ROWS_OUT = 'rowsmith_out';
+import type { Endpoints, StartQuery } from './endpoint.js';
 
 export const MAY_BE_RUNNING =
   'It may still be running on the server. A job with the same checkpoint takes over from it.';
@@ -25,11 +21,24 @@ const TIMEOUTS = {
 export async function startQuery(
   cluster: Cluster,
   pipeline: Pipeline,
+  { source, sink }: Endpoints,
   versions: readonly Version[],
 ): Promise<StreamingQuery> {
-  const { source, stateful } = pipeline;
-  const rows = await sourceRows(cluster, source, stateful !== undefined);
-  if (!stateful) return startWriting(cluster, pipeline, rows);
+  const { stateful, output, checkpoint, trigger } = pipeline;
+  const location = checkpoint === undefined ? {} : { checkpointLocation: checkpoint };
+  const start: StartQuery = (rows, target) => {
+    const writer = { ...target, options: { ...target.options, ...location }, trigger };
+    const starting = (): Promise<StreamingQuery> =>
+      StreamingQuery.start(cluster.session, rows, writer);
+    return committing('the stream', starting, MAY_BE_RUNNING);
+  };
+  const write = (input: Plan): Promise<StreamingQuery> =>
+    sink.write(
+      filledIn(output.plan, () => input),
+      start,
+    );
+  const rows = await source.rows(stateful !== undefined);
+  if (!stateful) return write(rows);
 
   const { step } = stateful;
   const events = withRanks(stateful.events, rows);
@@ -40,7 +49,7 @@ export async function startQuery(
     const results = cluster.addSource(schema, () =>
       cluster.pipe(bytes, BYTE_ROWS.schema, job, schema),
     );
-    return startWriting(cluster, pipeline, results);
+    return write(results);
   });
 }
 
@@ -70,46 +79,4 @@ async function tracked(
     timeout: TIMEOUTS[step.timeout],
     delay: watermark?.delay,
   });
-}
-
-function startWriting(cluster: Cluster, pipeline: Pipeline, input: Plan): Promise<StreamingQuery> {
-  const { sink, checkpoint, trigger } = pipeline;
-  const { type } = pipeline.output;
-  const plan = filledIn(pipeline.output.plan, () => input);
-  const location = checkpoint === undefined ? {} : { checkpointLocation: checkpoint };
-
-  if (sink.kind === 'console') {
-    // Spark's console is the server's. The rows come here in its reports of progress instead.
-    const count = sink.numRows + 1;
-    return cluster.withWriter(plan, undefined, async (writer) => {
-      const job = { kind: 'firstToBytes', input: type, count, streaming: true } as const;
-      const bytes = await cluster.pipe(typedRows(writer, plan), plan.schema, job, BYTE_ROWS.schema);
-      const metrics = [
-        'count(*) AS count',
-        `array_join(slice(collect_list(hex(c0)), 1, ${count}), ',') AS first`,
-      ];
-      const target = { format: 'noop', options: location, trigger };
-      return start(cluster, observed(bytes, ROWS_OUT, metrics), target);
-    });
-  }
-
-  const files = fileWriter(cluster, { plan, type }, sink.path, sink.options);
-  return cluster.withWriter(files.plan, undefined, async (writer) => {
-    const rows = observed(typedRows(writer, files.plan), ROWS_OUT, ['count(*) AS count']);
-    const options = { ...files.target.options, ...location };
-    const target = { ...files.target, options, path: sink.path, trigger };
-    return start(cluster, await files.cells(rows), target);
-  });
-}
-
-function start(
-  { session }: Cluster,
-  rows: Relation,
-  target: StreamWriter,
-): Promise<StreamingQuery> {
-  return committing(
-    'the stream',
-    () => StreamingQuery.start(session, rows, target),
-    MAY_BE_RUNNING,
-  );
 }

@@ -4,13 +4,11 @@ import { existsSync } from 'node:fs';
 import { readdir, rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { SINK_LOG, STREAM_MARK, checkOutsideTables, currentParts } from '#files';
-import { foreignRows, olderCheckpoint, othersOutput } from '#stream';
+import { foreignRows, olderCheckpoint, othersOutput } from '../../refusals.js';
+import type { LastCommit } from '../../sink.js';
 
-export interface Owner {
-  readonly id: string;
-  /** The last that it has committed. */
-  readonly batch: number;
-}
+/** The checkpoint's id, and the last batch that it has committed. */
+type Owner = Pick<LastCommit, 'id' | 'batch'>;
 
 /** Throws unless the folder is the owner's, or nobody's and empty. Gives its mark, if it has one. */
 export async function checkOutput(folder: string, owner?: Owner): Promise<Owner | undefined> {

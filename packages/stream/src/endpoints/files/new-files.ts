@@ -2,22 +2,21 @@
 import { createHash } from 'node:crypto';
 import { createReadStream, statSync } from 'node:fs';
 import { dirname, relative, sep } from 'node:path';
-import { checkOutsideTables, currentParts, isGlob } from '#files';
-import type { Part } from '#files';
+import { checkOutsideTables, currentParts, isGlob, type Part } from '#files';
 import { sortKeyOf, splitGlob } from '#store';
-import { notAFolder, refusal } from '#stream';
-import type { Offset, Offsets } from './offsets.js';
+import { notAFolder, refusal } from '../../refusals.js';
+import type { FileOffset, FileOffsets } from './offsets.js';
 
-export interface Arrival {
+export interface NewFile {
   readonly part: Part;
-  readonly offset: Offset;
+  readonly offset: FileOffset;
 }
 
-export interface Inbox {
+interface Listing {
   /** Oldest first. */
-  readonly arrivals: readonly Arrival[];
+  readonly files: readonly NewFile[];
   /** The files that have been read, and have since been moved or touched. */
-  readonly recognised: readonly Offset[];
+  readonly recognised: readonly FileOffset[];
 }
 
 /** The folder that a source's files are below. */
@@ -28,10 +27,14 @@ export function rootOf(source: string): string {
   throw notAFolder(source, stats !== undefined);
 }
 
-/** With up to `most` arrivals. An empty file may be about to get its rows, so it is left until it has. */
-export async function inboxOf(source: string, offsets: Offsets, most = Infinity): Promise<Inbox> {
+/** With up to `most` files. An empty file may be about to get its rows, so it is left until it has. */
+export async function findNewFiles(
+  source: string,
+  offsets: FileOffsets,
+  most: number,
+): Promise<Listing> {
   const root = rootOf(source);
-  const unsettled = (await currentParts(source)).flatMap((part) => {
+  const candidates = (await currentParts(source)).flatMap((part) => {
     const { file = '', stats: { size = 0, mtimeMs = 0 } = {} } = part;
     const modified = Math.floor(mtimeMs);
     const known = offsets.get(file);
@@ -39,40 +42,21 @@ export async function inboxOf(source: string, offsets: Offsets, most = Infinity)
     const name = relative(root, file).replaceAll(sep, '/');
     return [{ part, known, order: sortKeyOf(name), found: { file, name, size, modified } }];
   });
-  new Set(unsettled.map(({ found }) => dirname(found.file))).forEach(checkOutsideTables);
-  unsettled.sort((a, b) => a.found.modified - b.found.modified || (a.order < b.order ? -1 : 1));
+  new Set(candidates.map(({ found }) => dirname(found.file))).forEach(checkOutsideTables);
+  candidates.sort((a, b) => a.found.modified - b.found.modified || (a.order < b.order ? -1 : 1));
 
-  const arrivals: Arrival[] = [];
-  const recognised: Offset[] = [];
-  for (const { part, known, found } of unsettled) {
-    if (arrivals.length === most) break;
+  const files: NewFile[] = [];
+  const recognised: FileOffset[] = [];
+  for (const { part, known, found } of candidates) {
+    if (files.length === most) break;
     const digest = await digestOf(found.file);
     if (digest === undefined) continue;
     if (known && known.digest !== digest) throw changed(found.file);
     const offset = { ...found, digest };
     if (known || offsets.hasCopyOf(offset)) recognised.push(offset);
-    else arrivals.push({ part, offset });
+    else files.push({ part, offset });
   }
-  return { arrivals, recognised };
-}
-
-/** Splits the files, in order, wherever the next would take their total weight past `most`. */
-export function split(
-  arrivals: readonly Arrival[],
-  most: number,
-  weightOf: (arrival: Arrival) => number,
-): Arrival[][] {
-  const groups: Arrival[][] = [];
-  let total = 0;
-  for (const arrival of arrivals) {
-    total += weightOf(arrival);
-    if (groups.length === 0 || total > most) {
-      groups.push([]);
-      total = weightOf(arrival);
-    }
-    groups[groups.length - 1].push(arrival);
-  }
-  return groups;
+  return { files, recognised };
 }
 
 /** Nothing, if the file has been deleted since it was listed. */

@@ -1,15 +1,18 @@
-import { columnName, coreOfType, physicalSchema } from '#dataset';
-import type { Plan } from '#dataset';
+import { columnName, coreOfType, physicalSchema, type Plan } from '#dataset';
+import type { Warning } from '#errors';
+import { warnerOf } from '#files';
 import { parseSchema } from '#schema';
 import { ancestorOf, segmentsOf } from '#store';
-import { notAFolder, type StreamSource } from '#stream';
-import type { Cluster } from '../cluster.js';
-import { observed, readStream, select, where } from '../connect/index.js';
-import { rankedSchema } from '../executor/order.js';
-import { FILES } from '../executor/streaming.js';
-import { shippable } from '../executor/warnings.js';
-import { depthOf, exactPaths, exists, isOneFile, listExactly } from '../listing.js';
-import { checkOutsideTables } from '../table-formats.js';
+import { notAFolder, type FileSource } from '#stream';
+import type { Cluster } from '../../cluster.js';
+import { observed, readStream, select, where } from '../../connect/index.js';
+import { rankedSchema } from '../../executor/order.js';
+import { FILES } from '../../executor/streaming.js';
+import { shippable } from '../../executor/warnings.js';
+import { depthOf, exactPaths, exists, isOneFile, listExactly } from '../../listing.js';
+import { checkOnSpark } from '../../read-files.js';
+import { checkOutsideTables } from '../../table-formats.js';
+import type { SparkSource } from '../endpoint.js';
 
 /** Spark wants to be told, for a stream, what it already knows of `binaryFile`. */
 const BINARY_FILE = parseSchema(
@@ -20,9 +23,25 @@ const BINARY_FILE = parseSchema(
 const ANY_AGE = '365000d';
 
 /** A batch's metrics: how many rows were read, and the JSON of its warnings, with commas between. */
-export const ROWS_IN = 'rowsmith_in';
+const ROWS_IN = 'rowsmith_in';
 
-export async function checkFolder(cluster: Cluster, path: string): Promise<void> {
+export function fileSource(cluster: Cluster, source: FileSource): SparkSource {
+  return {
+    async check() {
+      checkOnSpark(source.options);
+      await checkFolder(cluster, source.path);
+    },
+    rows: (isRanked) => sourceRows(cluster, source, isRanked),
+    onCommit({ observedMetrics }) {
+      const [count, warnings] = observedMetrics?.[ROWS_IN]?.values ?? [];
+      const list = JSON.parse(`[${(warnings as string | undefined) ?? ''}]`) as Warning[];
+      list.forEach(warnerOf(source.options));
+      return Number(count ?? 0);
+    },
+  };
+}
+
+async function checkFolder(cluster: Cluster, path: string): Promise<void> {
   const { depth } = await locate(cluster, path);
   const root = ancestorOf(path, depth);
   const listing = await listExactly(cluster, root);
@@ -32,9 +51,9 @@ export async function checkFolder(cluster: Cluster, path: string): Promise<void>
 }
 
 /** The rows of a stream's files, read by rowsmith on the executors. They may have ranks added. */
-export async function sourceRows(
+async function sourceRows(
   cluster: Cluster,
-  { path, type: output, options, maxFiles }: StreamSource,
+  { path, type: output, options, maxFiles }: FileSource,
   isRanked: boolean,
 ): Promise<Plan> {
   const { glob, depth } = await locate(cluster, path);

@@ -5,9 +5,8 @@ import { mayMatch, parseLocation, segmentsOf } from '#store';
 import type { Pipeline } from './pipeline.js';
 
 /** A job must not take what it writes for events, nor its checkpoint for output. */
-export function checkApart({ source, sink, checkpoint }: Pipeline): void {
-  const output = sink.kind === 'files' ? sink.path : undefined;
-  const places = Object.entries({ source: source.path, output, checkpoint });
+export function checkNoOverlap({ source, sink, checkpoint }: Pipeline): void {
+  const places = Object.entries({ source: source.path, output: sink.path, checkpoint });
   for (const [outerName, outer] of places) {
     for (const [innerName, inner] of places) {
       if (innerName === outerName || outer === undefined || inner === undefined) continue;

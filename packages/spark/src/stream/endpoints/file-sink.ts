@@ -1,22 +1,37 @@
 // Spark skips, without a word, each batch whose number the output's log already has, and that log
 // hides any rows that were in the folder before. So an output folder is marked as one checkpoint's.
+import type { Frame } from '#dataset';
 import { STREAM_MARK } from '#files';
-import { cannotWriteTo, foreignRows, olderCheckpoint, othersOutput } from '#stream';
-import type { Cluster } from '../cluster.js';
-import { hasLogged, listExactly } from '../listing.js';
-import { checkOutsideTables } from '../table-formats.js';
-import { addNote, notesIn } from './notes.js';
+import { cannotWriteTo, foreignRows, olderCheckpoint, othersOutput, type FileSink } from '#stream';
+import { typedRows, type Cluster } from '../../cluster.js';
+import { observed } from '../../connect/index.js';
+import { hasLogged, listExactly } from '../../listing.js';
+import { checkOutsideTables } from '../../table-formats.js';
+import { fileWriter } from '../../write-files.js';
+import { ROWS_OUT, type CheckpointLog, type SparkSink } from '../endpoint.js';
+import { addNote, notesIn } from '../notes.js';
 
-export interface Owner {
-  readonly id: string;
-  /** The last batch that it has committed, and the last that it has begun. */
-  readonly batch: number;
-  readonly begun: number;
-  readonly begunByNow: () => Promise<number>;
+export function fileSink(cluster: Cluster, { path, options }: FileSink, output: Frame): SparkSink {
+  // What Spark's writers cannot do is refused before there is a checkpoint.
+  fileWriter(cluster, output, path, options);
+  return {
+    hasCommitted: (batch) => hasLogged(cluster, path, `${batch}`),
+    check: async (owner) =>
+      (await checkOutput(cluster, path, owner))
+        ? undefined
+        : () => markOutput(cluster, path, owner.id),
+    write(plan, start) {
+      const files = fileWriter(cluster, { ...output, plan }, path, options);
+      return cluster.withWriter(files.plan, undefined, async (writer) => {
+        const rows = observed(typedRows(writer, files.plan), ROWS_OUT, ['count(*) AS count']);
+        return start(await files.cells(rows), { ...files.target, path });
+      });
+    },
+  };
 }
 
 /** Throws unless all of the folder's rows are the owner's. Says whether it is marked as that one's. */
-export async function checkOutput(cluster: Cluster, path: string, owner: Owner): Promise<boolean> {
+async function checkOutput(cluster: Cluster, path: string, owner: CheckpointLog): Promise<boolean> {
   const { id, batch, begun } = owner;
   const [owners, isAhead, hasLast] = await Promise.all([
     ownersOf(cluster, path),
@@ -41,7 +56,7 @@ export async function checkOutput(cluster: Cluster, path: string, owner: Owner):
 }
 
 /** Of two jobs that do this at once, at least one sees the other's mark. */
-export async function markOutput(cluster: Cluster, path: string, id: string): Promise<void> {
+async function markOutput(cluster: Cluster, path: string, id: string): Promise<void> {
   await addNote(cluster, `${path}/${STREAM_MARK}/${id}`, id);
   if ((await ownersOf(cluster, path)).some((other) => other !== id)) throw othersOutput(path);
 }

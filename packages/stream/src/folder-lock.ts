@@ -9,35 +9,35 @@ const NAMESPACES: Partial<Record<NodeJS.Platform, string>> = {
   win32: '\\\\?\\pipe\\',
 };
 
-const claimedHere = new Set<string>();
+const lockedHere = new Set<string>();
 
 /**
- * Claims a folder, and gives the function that frees it; or nothing, if it is taken. DuckDB's own
+ * Locks a folder, and gives the function that unlocks it; or nothing, if it is taken. DuckDB's own
  * lock is not enough: all of a process's threads share it, and it is lost as soon as one of them
  * closes the file, as a backup does.
  */
-export async function claim(folder: string): Promise<(() => void) | undefined> {
+export async function lockFolder(folder: string): Promise<(() => void) | undefined> {
   const { dev, ino } = await stat(folder, { bigint: true });
   const identity = `${dev} ${ino} ${await realpath(folder)}`;
   const name = `rowsmith-${createHash('sha256').update(identity).digest('hex')}`;
-  if (claimedHere.has(name)) return undefined;
-  claimedHere.add(name);
+  if (lockedHere.has(name)) return undefined;
+  lockedHere.add(name);
 
   const server = createServer((socket) => socket.destroy()).unref();
-  const free = (): void => {
+  const unlock = (): void => {
     server.close();
-    claimedHere.delete(name);
+    lockedHere.delete(name);
   };
   const namespace = NAMESPACES[process.platform];
-  if (namespace === undefined) return free;
+  if (namespace === undefined) return unlock;
   try {
     await once(server.listen({ path: namespace + name, exclusive: true }), 'listening');
   } catch (error) {
     // Any other error is that of a sandbox without sockets, where DuckDB's lock has to do.
     if ((error as NodeJS.ErrnoException).code === 'EADDRINUSE') {
-      free();
+      unlock();
       return undefined;
     }
   }
-  return free;
+  return unlock;
 }

@@ -1,0 +1,44 @@
+// Spark reads and writes a stream with its own connectors, so each endpoint has a half here.
+import type { Plan } from '#dataset';
+import type { StreamProgress } from '#stream';
+import type { QueryProgress, Relation, StreamWriter, StreamingQuery } from '../connect/index.js';
+
+/** The name of the metrics that a sink observes. The first is its count of rows. */
+export const ROWS_OUT = 'rowsmith_out';
+
+export interface Endpoints {
+  readonly source: SparkSource;
+  readonly sink: SparkSink;
+}
+
+export interface SparkSource {
+  /** Throws if Spark could not read a stream from there. */
+  check(): Promise<void>;
+  /** With `isRanked`, a last column keeps the order of the events. */
+  rows(isRanked: boolean): Promise<Plan>;
+  /** Gives the warnings of a batch that is committed, and says how many rows it read. */
+  onCommit(report: QueryProgress): number;
+}
+
+export interface SparkSink {
+  /** Whether the output has this batch, which the checkpoint may not have recorded yet. */
+  hasCommitted?(batch: number): Promise<boolean>;
+  /** Throws unless the checkpoint may write here. Gives the step that marks the output as its own. */
+  check?(checkpoint: CheckpointLog): Promise<(() => Promise<void>) | undefined>;
+  write(plan: Plan, start: StartQuery): Promise<StreamingQuery>;
+  onCommit?(batch: StreamProgress, report: QueryProgress): void;
+}
+
+/** It adds the checkpoint and the trigger. */
+export type StartQuery = (
+  rows: Relation,
+  target: Omit<StreamWriter, 'trigger'>,
+) => Promise<StreamingQuery>;
+
+export interface CheckpointLog {
+  readonly id: string;
+  /** The last batch that it has committed, and the last that it has begun. */
+  readonly batch: number;
+  readonly begun: number;
+  readonly begunByNow: () => Promise<number>;
+}
