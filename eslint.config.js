@@ -51,7 +51,7 @@ function layerRules(layer) {
 }
 
 export default defineConfig(
-  { ignores: ['**/dist/', '.scratch/', '.cache/', 'fixtures/lint-*/'] },
+  { ignores: ['**/dist/', '.scratch/', '.cache/', 'fixtures/lint-*/', 'packages/spark/proto/'] },
   js.configs.recommended,
   { rules: { 'no-eval': 'error', 'no-new-func': 'error', eqeqeq: 'error' } },
   { languageOptions: { globals: { console: 'readonly', process: 'readonly', URL: 'readonly' } } },

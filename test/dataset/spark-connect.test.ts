@@ -5,15 +5,16 @@ import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
 import { inspect, promisify } from 'node:util';
 import { Server, ServerCredentials, status } from '@grpc/grpc-js';
-import { QueryError, RowsmithError } from 'rowsmith';
+import { QueryError, RowsmithError, ValueError, parseSchema } from 'rowsmith';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { loadOptional } from '../../packages/errors/src/optional.js';
-import { SparkSession, sql } from '../../packages/spark/src/connect/index.js';
-import * as service from '../../packages/spark/src/connect/service.js';
+import { SparkSession, readSource, sql } from '../../packages/spark/src/connect/index.js';
+import { loadMessages } from '../../packages/spark/src/connect/messages.js';
+import { toWireType } from '../../packages/spark/src/connect/types.js';
 import { parseUrl } from '../../packages/spark/src/connect/url.js';
-import { loadWire } from '../../packages/spark/src/connect/wire.js';
 import { rejected, thrown } from '../support/errors.js';
 import { freePort } from '../support/ports.js';
 import { selfSigned } from './certificate.js';
@@ -21,7 +22,7 @@ import { selfSigned } from './certificate.js';
 const TOKEN = 'c2VjcmV0dG9rZW4';
 const QUERY = sql('SELECT 1');
 const COMPLETE = { responseId: 'last', resultComplete: {} };
-const wire = await loadWire();
+const messages = await loadMessages();
 
 const everything = (value) => inspect(value, { depth: null, showHidden: true, getters: true });
 const batch = (byte, chunk) => ({
@@ -40,7 +41,7 @@ function sends(...responses) {
 async function mockServer(handlers, credentials = ServerCredentials.createInsecure()) {
   const server = new Server();
   const calls = [];
-  for (const { name, request, response } of Object.values(service).filter((m) => m.request)) {
+  for (const { name, input, output } of messages.schemas.SparkConnect.methods) {
     const handle = (call) => {
       calls.push({ name, ...call.request, authorization: call.metadata.get('authorization') });
       (handlers[name] ?? sends({}))(call);
@@ -48,8 +49,8 @@ async function mockServer(handlers, credentials = ServerCredentials.createInsecu
     server.register(
       `/spark.connect.SparkConnectService/${name}`,
       handle,
-      (value) => wire.encode(response, value),
-      (bytes) => wire.decode(request, bytes),
+      (value) => messages.encode(output, value),
+      (bytes) => messages.decode(input, bytes),
       'serverStream',
     );
   }
@@ -158,6 +159,38 @@ describe('opening', () => {
     const error = await rejected(RowsmithError, loadOptional('@no/peer', load('@no/peer/wire')));
     expect(error.message).toContain('npm install @no/peer');
     await expect(loadOptional('zod', load('@no/peer'))).rejects.not.toThrow('npm install');
+  });
+});
+
+describe('messages', () => {
+  test('a schema arrives whole, at any depth and with any name', async () => {
+    const deep = `${'STRUCT<a: '.repeat(100)}INT${'>'.repeat(100)}`;
+    const schema = parseSchema(
+      `\`\ufeffid\` TIMESTAMP_NTZ NOT NULL, m MAP<DATE, ARRAY<DECIMAL(3,0)>>, deep ${deep}`,
+    );
+    const { url } = await mockServer({
+      AnalyzePlan: sends({ schema: { type: toWireType(schema) } }),
+    });
+    expect(await (await open(url)).schemaOf(QUERY)).toStrictEqual(schema);
+  });
+
+  test.each([
+    ['a value', { key: '\ud800' }],
+    ['a key', { '\ud800': 'value' }],
+  ])('%s that UTF-8 would change is not sent', async (_, options) => {
+    const { url, named } = await mockServer({});
+    await rejected(ValueError, (await open(url)).explain(readSource({ format: 'csv', options })));
+    expect(named('AnalyzePlan')).toEqual([]);
+  });
+
+  test("the executors' program does not need the protobuf runtime", async () => {
+    const built = (path) => new URL(`../../packages/${path}`, import.meta.url);
+    const { shipProgram } = await import(built('spark/dist/bundle.js').href);
+    const files = [];
+    const session = { addFile: (_, bytes) => files.push(Buffer.from(bytes).toString()) };
+    await shipProgram(session, 'job', [fileURLToPath(built('spark/dist/connect/index.js'))]);
+    expect(files[0]).toContain('import("@bufbuild/protobuf")');
+    expect(files[0]).not.toMatch(/from "@bufbuild/);
   });
 });
 

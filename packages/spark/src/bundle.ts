@@ -7,6 +7,9 @@ import type { Module } from './executor/shipping.js';
 /** A module may import `rowsmith/dataset`, which names these. No executor loads them. */
 const DRIVERS = ['@duckdb/node-api', '@grpc/grpc-js', '@bufbuild/protobuf', 'esbuild', 'pg-native'];
 
+/** Inside the bundle, its import of the protobuf runtime would no longer wait until it is used. */
+const MESSAGES = '*/rowsmith_connect_pb.js';
+
 /** For the CommonJS packages in the bundle. */
 const REQUIRE = `import { createRequire as rowsmithRequire } from 'node:module'; const require = rowsmithRequire(import.meta.url);`;
 
@@ -41,7 +44,7 @@ export async function shipProgram(
     target: 'node20',
     format: 'esm',
     banner: { js: REQUIRE },
-    external: DRIVERS,
+    external: [...DRIVERS, MESSAGES],
     keepNames: true,
     sourcemap: 'inline',
     sourcesContent: false,

@@ -1,7 +1,6 @@
 import { crc32 } from 'node:zlib';
 import type { Channel } from './channel.js';
 import { SparkError } from './errors.js';
-import { AddArtifacts } from './service.js';
 
 const CHUNK_BYTES = 2 ** 20;
 
@@ -14,8 +13,8 @@ export async function addArtifact(channel: Channel, path: string, data: Uint8Arr
   });
   const begin = { name: path, size: BigInt(data.length), chunkCount: BigInt(count), ...first };
   // Spark never finishes a chunked artifact that has only its first chunk.
-  const opening = count === 1 ? { batch: { artifact: { name: path, ...first } } } : { begin };
-  const { artifacts } = await channel.call(AddArtifacts, [opening, ...rest]);
-  if (!artifacts?.[0].intact)
+  const opening = count === 1 ? { batch: { artifacts: [{ name: path, ...first }] } } : { begin };
+  const { artifacts } = await channel.call('addArtifacts', [opening, ...rest]);
+  if (!artifacts.at(0)?.intact)
     throw new SparkError('the upload to Spark failed', `${path} arrived with the wrong checksum`);
 }

@@ -3,10 +3,9 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { loadOptional } from '#errors';
 import { ServerLost, SparkError, errorFromServer, type ServerException } from './errors.js';
-import { Config, ErrorInfo, FetchErrorDetails, RpcStatus } from './service.js';
-import type { Method, Sender } from './service.js';
+import { loadMessages, type Messages } from './messages.js';
+import type { Method, RequestOf, ResponseOf } from './messages.js';
 import type { Endpoint } from './url.js';
-import { loadWire, type Wire } from './wire.js';
 
 const SERVICE = '/spark.connect.SparkConnectService/';
 
@@ -32,7 +31,7 @@ interface CallOptions {
 /** The gRPC connection of one session. It signs each request, and turns failures into errors. */
 export class Channel {
   readonly #grpc: typeof Grpc;
-  readonly #wire: Wire;
+  readonly #messages: Messages;
   readonly #endpoint: Endpoint;
   readonly #secrets = new Set<string>();
   /** For each call under way, the function that ends it with an error. */
@@ -43,18 +42,19 @@ export class Channel {
   #reconnecting: Promise<boolean> | undefined;
   /** Nothing until the server has first answered. */
   #isReachable: boolean | undefined;
-  #sender: Sender;
+  /** What every request says of its sender. */
+  #sender: Omit<RequestOf<'config'>, 'operation'>;
   #heartbeat: NodeJS.Timeout | undefined;
   #isClosed = false;
 
   static async create(endpoint: Endpoint): Promise<Channel> {
     const grpc = await loadOptional('@grpc/grpc-js', () => import('@grpc/grpc-js'));
-    return new Channel(grpc, await loadWire(), endpoint);
+    return new Channel(grpc, await loadMessages(), endpoint);
   }
 
-  private constructor(grpc: typeof Grpc, wire: Wire, endpoint: Endpoint) {
+  private constructor(grpc: typeof Grpc, messages: Messages, endpoint: Endpoint) {
     this.#grpc = grpc;
-    this.#wire = wire;
+    this.#messages = messages;
     this.#endpoint = endpoint;
     this.#sender = {
       sessionId: endpoint.sessionId ?? randomUUID(),
@@ -84,11 +84,11 @@ export class Channel {
   }
 
   /** Sends one request, or a stream of them, and gives the one response. It may send them again. */
-  async call<Request, Response>(
-    method: Method<Request, Response>,
-    requests: readonly NoInfer<Request>[],
+  async call<M extends Method>(
+    method: M,
+    requests: readonly RequestOf<M>[],
     options: CallOptions = {},
-  ): Promise<Response> {
+  ): Promise<ResponseOf<M>> {
     await this.ready();
     for (let losses = 1; ; losses++) {
       try {
@@ -115,20 +115,21 @@ export class Channel {
   }
 
   /** On the wire, every kind of call is a stream each way. Responses are read on demand. */
-  async *stream<Request, Response>(
-    method: Method<Request, Response>,
-    requests: readonly NoInfer<Request>[],
+  async *stream<M extends Method>(
+    method: M,
+    requests: readonly RequestOf<M>[],
     { signal, prompt = false, deadline }: CallOptions = {},
-  ): AsyncGenerator<Response, void> {
+  ): AsyncGenerator<ResponseOf<M>, void> {
     signal?.throwIfAborted();
     if (this.#isClosed) throw sessionClosed();
+    const { name, input, output } = this.#messages.schemas.SparkConnect.method[method];
     const encoded = requests.map((request) =>
-      this.#wire.encode(method.request, { ...this.#sender, ...request }),
+      this.#messages.encode(input, { ...this.#sender, ...request }),
     );
     const { timeoutMs } = this.#endpoint.keepalive;
     const limits = { deadline: deadline ?? (prompt ? Date.now() + timeoutMs : Infinity) };
     const generation = this.#generation;
-    const path = SERVICE + method.name;
+    const path = SERVICE + name;
     const call = this.#client.makeBidiStreamRequest(path, asIs, asIs, this.#metadata(), limits);
 
     const stopped = new AbortController();
@@ -149,7 +150,7 @@ export class Channel {
       try {
         for await (const data of call as AsyncIterable<Buffer>) {
           stopped.signal.throwIfAborted();
-          yield this.#wire.decode(method.response, data);
+          yield this.#messages.decode(output, data) as ResponseOf<M>;
         }
       } catch (error) {
         if (!isStatus(error)) throw error;
@@ -157,7 +158,7 @@ export class Channel {
       const status = await ended;
       stopped.signal.throwIfAborted();
       if (status.code !== this.#grpc.status.OK)
-        throw await this.#errorOf(status, method.name, generation);
+        throw await this.#errorOf(status, method, generation);
     } finally {
       this.#calls.delete(stop);
       signal?.removeEventListener('abort', abort);
@@ -172,15 +173,16 @@ export class Channel {
     this.#client.close();
   }
 
-  async #callOnce<Request, Response>(
-    method: Method<Request, Response>,
-    requests: readonly NoInfer<Request>[],
+  async #callOnce<M extends Method>(
+    method: M,
+    requests: readonly RequestOf<M>[],
     options: CallOptions,
-  ): Promise<Response> {
-    let answer: Response | undefined;
+  ): Promise<ResponseOf<M>> {
+    let answer: ResponseOf<M> | undefined;
     for await (const response of this.stream(method, requests, options)) answer = response;
     if (answer !== undefined) return answer;
-    throw this.#lost(`it gave no answer to ${method.name}`);
+    const { name } = this.#messages.schemas.SparkConnect.method[method];
+    throw this.#lost(`it gave no answer to ${name}`);
   }
 
   #lost(reason: string, generation = this.#generation): ServerLost {
@@ -217,7 +219,7 @@ export class Channel {
       this.#client = this.#newClient();
       this.#generation++;
       try {
-        await this.#callOnce(Config, PING, { deadline });
+        await this.#callOnce('config', PING, { deadline });
       } catch (error) {
         // Any other error is an answer too, which each call will get for itself.
         if (!(error instanceof ServerLost)) break;
@@ -254,7 +256,7 @@ export class Channel {
   async #beat(): Promise<void> {
     const generation = this.#generation;
     try {
-      if (this.#calls.size > 0) await this.#callOnce(Config, PING, { prompt: true });
+      if (this.#calls.size > 0) await this.#callOnce('config', PING, { prompt: true });
     } catch (error) {
       if (error instanceof ServerLost && generation === this.#generation) this.#failCalls(error);
     }
@@ -264,14 +266,14 @@ export class Channel {
 
   async #errorOf(
     status: Grpc.StatusObject,
-    methodName: string,
+    method: Method,
     generation: number,
   ): Promise<SparkError> {
     const { code, details } = status;
     const codes = this.#grpc.status;
     const info = this.#errorInfo(status);
     if (info) {
-      const canAsk = info.errorId !== undefined && methodName !== FetchErrorDetails.name;
+      const canAsk = info.errorId !== undefined && method !== 'fetchErrorDetails';
       const chain = canAsk ? await this.#fetchChain(info.errorId) : [];
       const brief = { message: details, errorClass: info.errorClass, sqlState: info.sqlState };
       return errorFromServer(chain.length > 0 ? chain : [brief], (text) => this.conceal(text));
@@ -287,18 +289,19 @@ export class Channel {
   #errorInfo({ metadata }: Grpc.StatusObject): Partial<Record<string, string>> | undefined {
     const [trailer] = metadata.get('grpc-status-details-bin');
     if (!Buffer.isBuffer(trailer)) return undefined;
-    const { details } = this.#wire.decode(RpcStatus, trailer);
-    const info = details?.find(({ typeUrl }) => typeUrl?.endsWith('/google.rpc.ErrorInfo'))?.value;
-    return info && (this.#wire.decode(ErrorInfo, info).metadata ?? {});
+    const { RpcStatusSchema, ErrorInfoSchema } = this.#messages.schemas;
+    const { details } = this.#messages.decode(RpcStatusSchema, trailer);
+    const info = details.find(({ typeUrl }) => typeUrl.endsWith('/google.rpc.ErrorInfo'))?.value;
+    return info && this.#messages.decode(ErrorInfoSchema, info).metadata;
   }
 
   /** A status holds only the start of a message, and none of its causes. */
   async #fetchChain(errorId: string | undefined): Promise<ServerException[]> {
     try {
-      const { errors = [] } = await this.#callOnce(FetchErrorDetails, [{ errorId }], {
+      const { errors } = await this.#callOnce('fetchErrorDetails', [{ errorId }], {
         prompt: true,
       });
-      return errors.map(({ message = '', throwable }) => ({ message, ...throwable }));
+      return errors.map(({ message, throwable }) => ({ message, ...throwable }));
     } catch {
       return [];
     }

@@ -1,6 +1,6 @@
 import { checkChoice } from '#errors';
 import type { Argument } from './literals.js';
-import type { Command, Relation } from './plan-messages.js';
+import type { Command, Relation } from './messages.js';
 import { sql } from './relations.js';
 
 const SAVE_MODES = { append: 1, overwrite: 2, error: 3, ignore: 4 };

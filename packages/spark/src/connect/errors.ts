@@ -51,10 +51,8 @@ export function hasFailed(error: unknown): boolean {
   );
 }
 
-/** The Python shim reports a failure as this, followed by a JSON string. */
-export const NODE_FAILURE_MARK = 'ROWSMITH_NODE_FAILURE ';
-
-const NODE_FAILURE = new RegExp(`${NODE_FAILURE_MARK}(".*")$`, 'm');
+/** `pipe.py` reports a failure as this mark, followed by a JSON string. */
+const NODE_FAILURE = /ROWSMITH_NODE_FAILURE (".*")$/m;
 /** The session cannot leave that mode. */
 const ANSI_ADVICE =
   / If necessary set "?spark\.sql\.ansi\.enabled"? to "false" to bypass this error\./;

@@ -1,12 +1,13 @@
 // Only a reattachable execution heeds back-pressure and says when its result is complete.
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type {
+  ExecuteResponse,
+  ExecuteResponse_ArrowBatch,
+} from '../../proto/rowsmith_connect_pb.js';
 import { MOST_LOSSES, type Channel } from './channel.js';
 import { ServerLost, SparkError, hasErrorClass } from './errors.js';
-import type { Plan } from './plan-messages.js';
-import { ExecutePlan, Interrupt, ReattachExecute, ReleaseExecute } from './service.js';
-import type { ArrowBatch } from './service.js';
-import type { ValueOf } from './wire.js';
+import type { Plan } from './messages.js';
 
 /** gRPC reads 16 messages ahead, so their size bounds the memory that a slow reader needs. */
 const CHUNK_BYTES = 2n ** 20n;
@@ -27,7 +28,7 @@ const OVERTAKEN = ['INVALID_HANDLE.OPERATION_ALREADY_EXISTS', 'INVALID_CURSOR.DI
 
 type State = 'running' | 'ended' | 'lost';
 
-export type Response = ValueOf<typeof ExecutePlan.response>;
+export type Response = Partial<ExecuteResponse>;
 
 /**
  * Runs the plans of one session. Spark submits a query's jobs from other threads, and one that
@@ -69,7 +70,7 @@ export class Runner {
       const chunks: Uint8Array[] = [];
       for await (const response of responses(channel, operationId, plan, reading.signal)) {
         onResponse?.(response);
-        if (response.arrowBatch ?? response.progress?.stages) markStarted();
+        if (response.arrowBatch ?? response.progress?.stages.length) markStarted();
         const whole = response.arrowBatch && addChunk(chunks, response.arrowBatch);
         if (!whole) continue;
         signal?.throwIfAborted();
@@ -128,8 +129,8 @@ async function* responses(
   for (let [isSent, losses] = [false, 0]; ;) {
     const [startedAt, startedAfter] = [performance.now(), lastResponseId];
     const stream = isSent
-      ? channel.stream(ReattachExecute, [{ operationId, lastResponseId }], { signal })
-      : channel.stream(ExecutePlan, [{ operationId, plan, options: OPTIONS }], { signal });
+      ? channel.stream('reattachExecute', [{ operationId, lastResponseId }], { signal })
+      : channel.stream('executePlan', [{ operationId, plan, options: OPTIONS }], { signal });
     isSent = true;
     try {
       for await (const response of stream) {
@@ -151,8 +152,8 @@ async function* responses(
 }
 
 /** Adds to `chunks`, and empties it into a batch if this chunk is the last. */
-function addChunk(chunks: Uint8Array[], chunk: ValueOf<typeof ArrowBatch>): Uint8Array | undefined {
-  const { data = new Uint8Array(), chunkIndex = 0n, chunkCount = 1n } = chunk;
+function addChunk(chunks: Uint8Array[], chunk: ExecuteResponse_ArrowBatch): Uint8Array | undefined {
+  const { data, chunkIndex = 0n, chunkCount = 1n } = chunk;
   if (Number(chunkIndex) !== chunks.length) throw incomplete('a batch lacks a chunk');
   chunks.push(data);
   if (chunks.length < chunkCount) return undefined;
@@ -171,8 +172,8 @@ async function release(channel: Channel, operationId: string, state: State): Pro
   if (state === 'lost') return;
   try {
     const interrupt = { type: INTERRUPT_BY_OPERATION_ID, operationId };
-    if (state === 'running') await channel.call(Interrupt, [interrupt], { prompt: true });
-    await channel.call(ReleaseExecute, [{ operationId, releaseAll: {} }], { prompt: true });
+    if (state === 'running') await channel.call('interrupt', [interrupt], { prompt: true });
+    await channel.call('releaseExecute', [{ operationId, releaseAll: {} }], { prompt: true });
   } catch {
     // The outcome of the query stands, and Spark drops an abandoned execution in time.
   }

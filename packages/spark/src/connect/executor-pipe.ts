@@ -6,7 +6,7 @@
 //   output    a pipe that takes any number of whole IPC streams, one after another
 //   outcome   a file that takes `done`, or `failed` and then a line break and the error
 //
-// For a stateful step, the two pipes carry the messages of `state-shim.ts` instead.
+// For a stateful step, the two pipes carry the messages of `state.py` instead.
 // A program that ends without an outcome has failed, whatever its exit status.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { Socket } from 'node:net';

@@ -4,7 +4,7 @@ export type { SaveMode, WriteOptions } from './commands.js';
 export { SparkError, hasErrorClass, hasFailed } from './errors.js';
 export type { Argument } from './literals.js';
 export { pipeThroughNode, trackInNode, type PipeOptions } from './node-pipe.js';
-export type { Command, Relation } from './plan-messages.js';
+export type { Command, Relation } from './messages.js';
 export {
   first,
   inOnePartition,

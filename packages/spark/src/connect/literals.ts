@@ -1,7 +1,8 @@
 import { columnsOf, rowEncoder, withLayout, type Column, type RowValue } from '#encoder';
 import { SchemaError } from '#errors';
 import { formatType, isAtomic, nullableField, type DataType } from '#schema';
-import type { Literal } from './plan-messages.js';
+import type { Literal } from '../../proto/rowsmith_connect_pb.js';
+import type { Init } from './messages.js';
 import { toWireType } from './types.js';
 
 const MICROS_PER_DAY = 86_400_000_000n;
@@ -13,7 +14,7 @@ export interface Argument {
 }
 
 /** A value that does not fit its type is a `ValueError` at `name`. */
-export function literalOf(name: string, { type, value }: Argument): Literal {
+export function literalOf(name: string, { type, value }: Argument): Init<Literal> {
   if (value === null) return { null: toWireType(type) };
   if (!isAtomic(type)) {
     const message = `an argument of type ${formatType(type)} can only be null`;
@@ -36,11 +37,20 @@ export function literalOf(name: string, { type, value }: Argument): Literal {
     // Spark passes a DATE or TIMESTAMP literal through the Julian calendar and its JVM's time zone,
     // which moves some. A TIMESTAMP_NTZ arrives as it is, and is cast.
     case 'date':
-      return { timestamp_ntz: BigInt(withLayout(column(), 'number').values[0]) * MICROS_PER_DAY };
+      return { timestampNtz: BigInt(withLayout(column(), 'number').values[0]) * MICROS_PER_DAY };
     case 'timestamp':
     case 'timestamp_ntz':
-      return { timestamp_ntz: withLayout(column(), 'timestamp').values[0] };
-    default:
+      return { timestampNtz: withLayout(column(), 'timestamp').values[0] };
+    case 'void':
+    case 'boolean':
+    case 'byte':
+    case 'short':
+    case 'integer':
+    case 'long':
+    case 'float':
+    case 'double':
+    case 'string':
+    case 'binary':
       return { [type.kind]: checked };
   }
 }

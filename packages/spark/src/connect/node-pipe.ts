@@ -1,9 +1,9 @@
+import { readFileSync } from 'node:fs';
 import { formatSchema, parseSchema, type StructType } from '#schema';
+import type { Udf } from '../../proto/rowsmith_connect_pb.js';
+import type { Init, Relation } from './messages.js';
 import { pickleCall } from './pickle.js';
-import type { Relation, Udf } from './plan-messages.js';
-import { PYTHON_SHIM } from './python-shim.js';
 import { select } from './relations.js';
-import { STATE_SHIM } from './state-shim.js';
 import { toWireType } from './types.js';
 
 const MAP_IN_ARROW = 207;
@@ -24,9 +24,9 @@ export interface PipeOptions {
 export function pipeThroughNode(input: Relation, options: PipeOptions): Relation {
   const { script, argument, schema } = options;
   // Spark prunes the columns that a function does not name, so they travel as one struct. Its last
-  // field, which the shim takes off, keeps the length of a batch that has no others.
+  // field, which `pipe.py` takes off, keeps the length of a batch that has no others.
   const packed = select(input, ['struct(*, true AS rowsmith_padding) AS packed']);
-  const command = pickleCall(PYTHON_SHIM, 'command', [
+  const command = pickleCall(python('pipe.py'), 'command', [
     script,
     argument,
     formatSchema(schema, 'json'),
@@ -48,12 +48,12 @@ const RESULT = parseSchema('c0 BINARY');
 
 /**
  * Asks `node script` about each key of a stream that has events or has timed out. The input has a
- * STRING `key` and a BINARY `event`, and the result one BINARY column. `state-shim.ts` has the protocol.
+ * STRING `key` and a BINARY `event`, and the result one BINARY column. `state.py` has the protocol.
  */
 export function trackInNode(input: Relation, options: TrackOptions): Relation {
   const { script, argument, timeout, delay } = options;
   const isTimed = delay !== undefined;
-  const command = pickleCall(STATE_SHIM, 'track_command', [
+  const command = pickleCall(python('pipe.py') + python('state.py'), 'track_command', [
     script,
     argument,
     timeout,
@@ -75,12 +75,16 @@ export function trackInNode(input: Relation, options: TrackOptions): Relation {
   };
 }
 
+function python(name: string): string {
+  return readFileSync(new URL(`../../python/${name}`, import.meta.url), 'utf8');
+}
+
 function udfOf(
   evalType: number,
   command: Uint8Array,
   schema: StructType,
   columns: readonly string[],
-): Udf {
+): Init<Udf> {
   return {
     name: 'node',
     deterministic: true,

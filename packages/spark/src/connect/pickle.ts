@@ -1,4 +1,4 @@
-import { wellFormed } from './wire.js';
+import { wellFormed } from './messages.js';
 
 // Opcodes of pickle's protocol 2.
 const PROTOCOL_2 = Buffer.of(0x80, 2);

@@ -1,6 +1,6 @@
 import { SparkError } from './errors.js';
 import { pipeThroughNode } from './node-pipe.js';
-import type { Plan } from './plan-messages.js';
+import type { Plan } from './messages.js';
 import { sql } from './relations.js';
 
 const MISMATCH = /PYTHON_VERSION_MISMATCH\D*(\d+\.\d+)/;

@@ -1,6 +1,6 @@
 import { formatSchema, formatType, type StructType } from '#schema';
 import { literalOf, needsCast, type Argument } from './literals.js';
-import type { Relation } from './plan-messages.js';
+import type { Relation } from './messages.js';
 
 const MARKER_OR_OPAQUE = new RegExp(
   [

@@ -3,11 +3,10 @@ import type { StructType } from '#schema';
 import { addArtifact } from './artifacts.js';
 import { Channel } from './channel.js';
 import { Runner, type Response } from './execution.js';
-import type { Command, Relation } from './plan-messages.js';
+import type { Command, Relation } from './messages.js';
 import { PythonVersion } from './python-version.js';
-import { AnalyzePlan, ReleaseSession } from './service.js';
 import { Settings, sessionSettings, type SessionConfig } from './settings.js';
-import { fromWireSchema } from './types.js';
+import { fromWireType } from './types.js';
 import { Uploader, type ArrowStreams } from './uploader.js';
 import { parseUrl } from './url.js';
 
@@ -55,13 +54,13 @@ export class SparkSession {
 
   async schemaOf(relation: Relation): Promise<StructType> {
     const request = { schema: { plan: { root: relation } } };
-    const { schema } = await this.#channel.call(AnalyzePlan, [request]);
-    return fromWireSchema(schema?.type);
+    const { schema } = await this.#channel.call('analyzePlan', [request]);
+    return fromWireType(schema?.type) as StructType;
   }
 
   async explain(relation: Relation): Promise<string> {
     const request = { explain: { plan: { root: relation }, mode: EXPLAIN_FORMATTED } };
-    const { explain } = await this.#channel.call(AnalyzePlan, [request]);
+    const { explain } = await this.#channel.call('analyzePlan', [request]);
     return this.#channel.conceal(explain?.text ?? '');
   }
 
@@ -103,7 +102,7 @@ export class SparkSession {
   async #release(): Promise<void> {
     try {
       await this.#runner.allStarted();
-      await this.#channel.call(ReleaseSession, [{}], { prompt: true });
+      await this.#channel.call('releaseSession', [{}], { prompt: true });
     } catch {
       // A server that is gone has no session, and one that is not drops an idle session in time.
     } finally {

@@ -1,6 +1,5 @@
 import type { Channel } from './channel.js';
 import { SparkError } from './errors.js';
-import { Config } from './service.js';
 
 export type SessionConfig = Readonly<Record<string, string | number | boolean>>;
 
@@ -121,7 +120,7 @@ export class Settings {
   /** This opens the session. */
   static async apply(channel: Channel, own: Readonly<Record<string, string>>): Promise<Settings> {
     const request = { operation: { set: { pairs: own } } };
-    const { serverSessionId } = await channel.call(Config, [request], { prompt: true });
+    const { serverSessionId } = await channel.call('config', [request], { prompt: true });
     channel.expectServerSession(serverSessionId);
     const values = await valuesIn(channel);
     const settings = new Settings(channel, own, values);
@@ -142,20 +141,20 @@ export class Settings {
     const error = fixedChange(values, 'the setting is put back', 'Leave out that statement.');
     const lost = Object.entries(this.#own).filter(([key]) => isReset && key in DEFAULTS);
     const pairs = { ...Object.fromEntries(lost), ...fixedValues() };
-    if (error ?? isReset) await this.#channel.call(Config, [{ operation: { set: { pairs } } }]);
+    if (error ?? isReset) await this.#channel.call('config', [{ operation: { set: { pairs } } }]);
     if (isReset) await this.#dropServerValues(values);
     else if (error) throw error;
   }
 
   async #dropServerValues(values: Values): Promise<void> {
     const keys = this.#servers.flatMap(([key, value]) => (values[key] === value ? [key] : []));
-    if (keys.length > 0) await this.#channel.call(Config, [{ operation: { unset: { keys } } }]);
+    if (keys.length > 0) await this.#channel.call('config', [{ operation: { unset: { keys } } }]);
   }
 }
 
 /** Those that the server or the session has set. */
 async function valuesIn(channel: Channel): Promise<Values> {
-  const { pairs = {} } = await channel.call(Config, [{ operation: { all: {} } }], { prompt: true });
+  const { pairs } = await channel.call('config', [{ operation: { all: {} } }], { prompt: true });
   return pairs;
 }
 

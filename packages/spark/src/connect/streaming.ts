@@ -1,5 +1,6 @@
+import type { QueryCommand, QueryId } from '../../proto/rowsmith_connect_pb.js';
 import type { Response } from './execution.js';
-import type { QueryCommand, Relation } from './plan-messages.js';
+import type { Init, Relation } from './messages.js';
 import type { SparkSession } from './session.js';
 
 export interface StreamWriter {
@@ -25,7 +26,7 @@ export interface QueryProgress {
 
 /** A stream on the server. It goes on there until it is stopped, even if this process ends. */
 export class StreamingQuery {
-  readonly #ask: (command: QueryCommand) => Promise<Response['queryResult']>;
+  readonly #ask: (command: Init<QueryCommand>) => Promise<Response['queryResult']>;
   #lastReport: string | undefined;
   #lastBatch = -1;
 
@@ -41,7 +42,7 @@ export class StreamingQuery {
     return new StreamingQuery(session, streamStarted?.query);
   }
 
-  private constructor(session: SparkSession, query: QueryCommand['query']) {
+  private constructor(session: SparkSession, query: QueryId | undefined) {
     this.#ask = async (command) =>
       (await session.ask({ command: { query: { query, ...command } } })).queryResult;
   }
@@ -54,7 +55,7 @@ export class StreamingQuery {
 
   /** The batches that have been committed since the last call, of the hundred that Spark keeps. */
   async newBatches(): Promise<QueryProgress[]> {
-    const last = (await this.#ask({ lastProgress: true }))?.progress?.json?.[0];
+    const last = (await this.#ask({ lastProgress: true }))?.progress?.json[0];
     if (last === this.#lastReport) return [];
     this.#lastReport = last;
     const recent = (await this.#ask({ recentProgress: true }))?.progress?.json ?? [];

@@ -1,74 +1,114 @@
 import { SchemaError } from '#errors';
-import { SIMPLE_KINDS, formatType, type DataType, type StructType } from '#schema';
-import type { WireType } from './type-messages.js';
+import { formatType, type DataType } from '#schema';
+import type { DataType as WireType } from '../../proto/rowsmith_connect_pb.js';
+import { wellFormed, type Init } from './messages.js';
 
-export function toWireType(type: DataType): WireType {
+export function toWireType(type: DataType): Init<WireType> {
+  return { kind: wireKindOf(type) };
+}
+
+function wireKindOf(type: DataType): Init<WireType['kind']> {
   switch (type.kind) {
+    case 'void':
+    case 'boolean':
+    case 'byte':
+    case 'short':
+    case 'integer':
+    case 'long':
+    case 'float':
+    case 'double':
+    case 'string':
+    case 'binary':
+    case 'date':
+    case 'timestamp':
+      return { case: type.kind, value: {} };
+    case 'timestamp_ntz':
+      return { case: 'timestampNtz', value: {} };
     case 'decimal':
-      return { decimal: type };
+      return { case: 'decimal', value: type };
     // Spark has CHAR and VARCHAR only in the definition of a table.
     case 'char':
     case 'varchar':
-      return { string: {} };
-    case 'array':
-      return { array: { element: toWireType(type.elementType), containsNull: type.containsNull } };
+      return { case: 'string', value: {} };
+    case 'array': {
+      const { elementType, containsNull } = type;
+      return { case: 'array', value: { element: toWireType(elementType), containsNull } };
+    }
     case 'map': {
       const [key, value] = [type.keyType, type.valueType].map(toWireType);
-      return { map: { key, value, valueContainsNull: type.valueContainsNull } };
+      return { case: 'map', value: { key, value, valueContainsNull: type.valueContainsNull } };
     }
     case 'struct': {
       const fields = type.fields.map(({ name, type, nullable, metadata }) => ({
-        name,
+        name: Buffer.from(wellFormed(name)),
         type: toWireType(type),
         nullable,
         metadata: JSON.stringify(metadata),
       }));
-      return { struct: { fields } };
+      return { case: 'struct', value: { fields } };
     }
     case 'unsupported':
       throw new SchemaError('the type cannot be sent to Spark', [
         { code: 'unsupported_type', path: [], message: `rowsmith cannot read ${formatType(type)}` },
       ]);
-    default:
-      return { [type.kind]: {} };
   }
 }
 
-export function fromWireSchema(schema: WireType | undefined): StructType {
-  return readType(schema) as StructType;
-}
-
-function readType(type: WireType = {}): DataType {
-  const simple = SIMPLE_KINDS.find((kind) => type[kind] !== undefined);
-  if (simple !== undefined) return { kind: simple };
-
-  const { decimal, char, varchar, array, map, struct, udt } = type;
-  if (decimal)
-    return { kind: 'decimal', precision: decimal.precision ?? 10, scale: decimal.scale ?? 0 };
-  if (char) return { kind: 'char', length: char.length ?? 0 };
-  if (varchar) return { kind: 'varchar', length: varchar.length ?? 0 };
-  if (udt) return readType(udt.sqlType);
-  if (array) {
-    const elementType = readType(array.element);
-    return { kind: 'array', elementType, containsNull: array.containsNull ?? false };
+export function fromWireType(type: WireType | undefined): DataType {
+  const kind = type?.kind;
+  switch (kind?.case) {
+    case 'void':
+    case 'boolean':
+    case 'byte':
+    case 'short':
+    case 'integer':
+    case 'long':
+    case 'float':
+    case 'double':
+    case 'string':
+    case 'binary':
+    case 'date':
+    case 'timestamp':
+      return { kind: kind.case };
+    case 'timestampNtz':
+      return { kind: 'timestamp_ntz' };
+    case 'decimal':
+      return {
+        kind: 'decimal',
+        precision: kind.value.precision ?? 10,
+        scale: kind.value.scale ?? 0,
+      };
+    case 'char':
+    case 'varchar':
+      return { kind: kind.case, length: kind.value.length };
+    case 'udt':
+      return fromWireType(kind.value.sqlType);
+    case 'array': {
+      const { element, containsNull } = kind.value;
+      return { kind: 'array', elementType: fromWireType(element), containsNull };
+    }
+    case 'map': {
+      const [keyType, valueType] = [kind.value.key, kind.value.value].map(fromWireType);
+      return { kind: 'map', keyType, valueType, valueContainsNull: kind.value.valueContainsNull };
+    }
+    case 'struct': {
+      const fields = kind.value.fields.map(({ name, type, nullable, metadata }) => ({
+        name: Buffer.from(name).toString(),
+        type: fromWireType(type),
+        nullable,
+        metadata: metadata ? (JSON.parse(metadata) as Record<string, unknown>) : {},
+      }));
+      return { kind: 'struct', fields };
+    }
+    case 'interval':
+    case 'intervalYearToMonth':
+    case 'intervalDayToSecond':
+    case 'variant':
+    case 'geometry':
+    case 'geography':
+    case 'time':
+      return { kind: 'unsupported', name: kind.case.replace(/[A-Z]/g, ' $&').toLowerCase() };
+    case undefined:
+      return { kind: 'unsupported', name: 'a newer type' };
   }
-  if (map) {
-    return {
-      kind: 'map',
-      keyType: readType(map.key),
-      valueType: readType(map.value),
-      valueContainsNull: map.valueContainsNull ?? false,
-    };
-  }
-  if (struct) {
-    const fields = (struct.fields ?? []).map(({ name = '', type, nullable = false, metadata }) => ({
-      name,
-      type: readType(type),
-      nullable,
-      metadata: metadata ? (JSON.parse(metadata) as Record<string, unknown>) : {},
-    }));
-    return { kind: 'struct', fields };
-  }
-  const [name = 'a newer type'] = Object.keys(type);
-  return { kind: 'unsupported', name };
 }

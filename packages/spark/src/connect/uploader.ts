@@ -3,7 +3,7 @@ import { formatSchema, type StructType } from '#schema';
 import { addArtifact } from './artifacts.js';
 import type { Channel } from './channel.js';
 import { SparkError } from './errors.js';
-import type { Relation } from './plan-messages.js';
+import type { Relation } from './messages.js';
 
 /** Data of up to this size travels inside each plan that uses it. */
 const INLINE_BYTES = 2 ** 20;

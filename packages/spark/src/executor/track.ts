@@ -1,4 +1,4 @@
-// Node's end of `connect/state-shim.ts`, which gives the messages.
+// Node's end of `python/state.py`, which gives the messages.
 import { encoderOfType } from '#dataset';
 import { Tracker, type Clock, type StateStep, type Version } from '#stream';
 import { eventIn } from './order.js';

@@ -1,21 +1,34 @@
-import { NODE_FAILURE_MARK } from './errors.js';
+"""Pipes a partition through Node, in Spark's Python worker.
 
-/** Runs in Spark's Python worker. `executor-pipe.ts` is its other end, and gives the protocol. */
-export const PYTHON_SHIM = String.raw`
-import contextlib, ctypes, glob, itertools, json, os, signal, subprocess, sys, tempfile, threading
+src/connect/executor-pipe.ts is the other end, and gives the protocol.
+"""
+
+import contextlib
+import ctypes
+import glob
+import itertools
+import json
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
 
 import pyarrow as pa
 from pyspark import SparkFiles
 from pyspark.sql.pandas.types import from_arrow_schema
 from pyspark.sql.types import StructType
 
+# src/connect/errors.ts looks for this in the server's messages.
+FAILURE_MARK = "ROWSMITH_NODE_FAILURE "
 PR_SET_PDEATHSIG = 1
 STDERR_KEPT = 8192
 EXIT_WAIT_SECONDS = 5
 
 
 def failure(text):
-    return RuntimeError("${NODE_FAILURE_MARK}" + json.dumps(text))
+    return RuntimeError(FAILURE_MARK + json.dumps(text))
 
 
 def path_of(script):
@@ -157,4 +170,3 @@ def pipe_partition(script, argument, schema, packed_batches):
 def command(script, argument, schema_json):
     schema = StructType.fromJson(json.loads(schema_json))
     return (lambda batches: pipe_partition(script, argument, schema, batches)), schema
-`;

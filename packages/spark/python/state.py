@@ -1,20 +1,27 @@
-import { PYTHON_SHIM } from './python-shim.js';
+"""Runs a stateful step in Node, from Spark's Python worker.
 
-/**
- * Spark calls this once a key, and it asks one Node process, which lives as long as the task. A
- * message is its size and then its parts, each its size and then its bytes; sizes are 32-bit LE.
- *
- *   question  JSON { key, version, now, watermark }; the state; the events, sorted as bytes
- *   answer    JSON { version, timeout }; the state; the results
- *
- * Without a `version` there is no state. All that is the user's stays in bytes, out of pandas' reach.
- */
-export const STATE_SHIM = String.raw`${PYTHON_SHIM}
+Spark calls this once a key, and it asks one Node process, which lives as long as the task. A
+message is its size and then its parts, each its size and then its bytes; sizes are 32-bit LE.
 
-import struct, weakref
+  question  JSON { key, version, now, watermark }; the state; the events, sorted as bytes
+  answer    JSON { version, timeout }; the state; the results
+
+Without a `version` there is no state. All that is the user's stays in bytes, out of pandas' reach.
+"""
+
+import contextlib
+import json
+import struct
+import subprocess
+import weakref
+from typing import TYPE_CHECKING
 
 import pandas as pd
-from pyspark.sql.types import BinaryType
+from pyspark.sql.types import BinaryType, StructType
+
+# A worker cannot import pipe.py, so node-pipe.ts sends it in front of this file.
+if TYPE_CHECKING:
+    from pipe import EXIT_WAIT_SECONDS, Node, failure
 
 SIZE = struct.Struct("<I")
 
@@ -83,4 +90,3 @@ class Tracker:
 
 def track_command(*args):
     return Tracker(*args).track, StructType().add("c0", BinaryType())
-`;
