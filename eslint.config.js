@@ -33,6 +33,7 @@ const OWNERS = {
   'ts-morph': 'codegen',
   '@uwdata/flechette': 'formats',
   hyparquet: 'formats',
+  tinyglobby: 'store',
 };
 
 function layerRules(layer) {
@@ -43,6 +44,7 @@ function layerRules(layer) {
     { regex: '^rowsmith|^[.#].*/(src|dist)/', message: 'Import a layer as #name.' },
     { regex: `^(${foreign.join('|')})(/|$)`, message: 'That library belongs to another layer.' },
     ...(PORTABLE.includes(layer) ? [{ regex: '^node:', message: 'This runs in browsers.' }] : []),
+    ...(layer === 'files' ? [{ regex: '^(node:)?fs(/|$)', message: 'Go through a Store.' }] : []),
   ];
   return {
     files: [`packages/${layer}/src/**`],

@@ -6,7 +6,8 @@ import { readRows, writeRows } from 'rowsmith/files';
 import { columnsOf, createEncoder } from '#encoder';
 import { writeIpc } from '#formats';
 import { fromArrow } from 'rowsmith/arrow';
-import { PartitionSorter } from '../../packages/files/src/partition-sorter.js';
+import { stageFolder } from '#store';
+import { PartitionSorter } from '../../packages/files/src/write/partition-sorter.js';
 import { folderWith, listing } from '../support/files.js';
 import { randomTypes } from '../support/random-types.js';
 
@@ -17,7 +18,7 @@ test.each(randomTypes(120, SEED))(
   async ({ shape, values }) => {
     const encoder = createEncoder('T', shape);
     const folder = folderWith();
-    const sorter = new PartitionSorter(encoder.schema, folder('spill'));
+    const sorter = new PartitionSorter(encoder.schema, (await stageFolder(folder('staged'))).spill);
     const expected = { even: [], odd: [] };
     for (const batch of fc.sample(fc.array(values, { maxLength: 20 }), {
       seed: SEED,
@@ -39,7 +40,7 @@ test.each(randomTypes(120, SEED))(
         found[key].push(...fromArrow(writeIpc(encoder.schema, [rows]), encoder));
     });
     if (!isDeepStrictEqual(found, expected)) expect.fail(found, expected, 'they differ');
-    expect(listing(folder())).toStrictEqual([]);
+    expect(listing(folder('staged'))).toStrictEqual([]);
   },
 );
 

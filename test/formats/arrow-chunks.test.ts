@@ -2,7 +2,8 @@ import { readFileSync, readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { FormatError, rowEncoder } from 'rowsmith';
 import { arrowSchema, fromArrow, toArrow } from 'rowsmith/arrow';
-import { isArrow, openArrowStream, streamedBatches } from '#formats';
+import { isArrow } from '../../packages/formats/src/arrow/stream.js';
+import { openArrowStream, streamedBatches } from '../../packages/formats/src/arrow/streamed.js';
 import { rejected, thrown } from '../support/errors.js';
 import { publicFiles } from '../support/public-files.js';
 

@@ -15,7 +15,7 @@ import {
 import { arrowSchema, fromArrow } from 'rowsmith/arrow';
 import { readSchema, writeRows } from 'rowsmith/files';
 import { coreOf } from '#encoder';
-import { openArrowStream } from '#formats';
+import { openArrowStream } from '../../packages/formats/src/arrow/streamed.js';
 import { rejected, summary } from '../support/errors.js';
 import { folderWith, readCells } from '../support/files.js';
 

@@ -57,6 +57,11 @@ export function count(amount: number, noun: string): string {
   return `${amount.toLocaleString('en')} ${noun}${amount === 1 ? '' : 's'}`;
 }
 
+/** `a, b or c`. */
+export function oneOf(words: readonly string[]): string {
+  return words.join(', ').replace(/, (?!.*,)/, ' or ');
+}
+
 const OPTION_NAMES =
   /\b(dateFormat|timestampFormat|decimalSeparator|timeZone|ifExists|skipLines|(quote|header): false|(?<=set )nullValue|header(?= to all|: \[names])|(?<=set )(escape|encoding|comment|sep))\b/g;
 

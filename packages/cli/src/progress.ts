@@ -1,5 +1,4 @@
-import { statSync } from 'node:fs';
-import type { Part } from '#files';
+import type { StoredPart } from '#files';
 
 const QUIET_MILLIS = 500;
 const CLEAR_LINE = '\r\x1b[K';
@@ -7,14 +6,11 @@ const CLEAR_LINE = '\r\x1b[K';
 /** Runs a job over some files. On a terminal, one that takes long shows how far it has read. */
 export async function withProgress<T>(
   verb: string,
-  parts: readonly Part[],
+  parts: readonly StoredPart[],
   job: (onBytes: (count: number) => void) => Promise<T>,
 ): Promise<T> {
   if (!process.stderr.isTTY) return job(() => undefined);
-  const total = parts.reduce(
-    (sum, { file, copy = file }) => sum + (copy === undefined ? 0 : statSync(copy).size),
-    0,
-  );
+  const total = parts.reduce((sum, { content }) => sum + content.info.size, 0);
   let done = 0;
   let due = performance.now() + QUIET_MILLIS;
   try {

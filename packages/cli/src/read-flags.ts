@@ -1,5 +1,6 @@
 import { checkReadOptions, warnerOf, type ReadOptions, type Warning } from '#files';
-import { UsageError, inFlags, printError, withFlagNames } from './command.js';
+import { FORMAT_NAMES } from '#formats';
+import { UsageError, inFlags, oneOf, printError, withFlagNames } from './command.js';
 
 export const READ_FLAGS = {
   from: { type: 'string' },
@@ -28,7 +29,7 @@ export const TYPED_READ_FLAGS = {
 } as const;
 
 export const READ_HELP = `Options for reading, of which most files need none:
-  --from <format>            csv, json, jsonl, parquet or arrow
+  --from <format>            ${oneOf(FORMAT_NAMES)}
   --sep <text>               CSV's separator; \\t is a tab
   --no-header                The CSV has none, and its columns go by position
   --header <a,b>             The CSV has none, and these are its columns

@@ -3,7 +3,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { coreOf, createEncoder, type EncoderCore, type Shape } from '#encoder';
-import { partsOf, type Part } from '#files';
+import { partsAt, type StoredPart } from '#files';
+import { isNotFound } from '#store';
 import { UsageError } from './command.js';
 
 // What a command's arguments name: a type, or data.
@@ -32,7 +33,7 @@ export async function typeNamed(
 }
 
 /** `-` is standard input. That and any other pipe is saved first, since inference reads it twice. */
-export async function dataNamed(path: string): Promise<Part[]> {
+export async function dataNamed(path: string): Promise<StoredPart[]> {
   // Unlike a signal's own ending, an exit removes what is half written.
   process.once('SIGINT', () => process.exit(130));
   process.once('SIGTERM', () => process.exit(143));
@@ -42,13 +43,10 @@ export async function dataNamed(path: string): Promise<Part[]> {
     const input = path === '-' ? process.stdin : createReadStream(path);
     const copy = join(folder, 'input');
     await pipeline(input, createWriteStream(copy));
-    return [
-      { file: path === '-' ? 'stdin' : path, copy, content: undefined, partition: new Map() },
-    ];
+    const [saved] = await partsAt(copy);
+    return [{ ...saved, file: path === '-' ? 'stdin' : path }];
   }
-  return partsOf(path).catch((error: unknown) => {
-    throw (error as NodeJS.ErrnoException).code === 'ENOENT'
-      ? new UsageError(`there is no ${path}`)
-      : error;
+  return partsAt(path).catch((error: unknown) => {
+    throw isNotFound(error) ? new UsageError(`there is no ${path}`) : error;
   });
 }

@@ -1,12 +1,11 @@
-import { stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { boundScans, constant, coreOfType, groupedBy, hasPlainNames, holds } from '#dataset';
 import { inferredType, literal, rebinding, suitsEngine, textPlan, typeOfParts } from '#dataset';
 import { withPlainParquet } from '#dataset';
 import type { Frame, ParquetPart, Plan, RowType } from '#dataset';
 import { cellReader, type RowValue } from '#encoder';
-import { checkParts, folderColumns, inferSchema, nullable, partsOf, readParts } from '#files';
-import type { Part, ReadOptions } from '#files';
+import { checkParts, folderColumns, inferSchema, nullable, partsAt, readParts } from '#files';
+import type { StoredPart, ReadOptions } from '#files';
 import { encodeLists, isValid } from '#formats';
 import { fieldsOfColumns, type DataType } from '#schema';
 import type { Runner } from './runner.js';
@@ -20,7 +19,7 @@ export async function readFiles(
   given: RowType | undefined,
   options: ReadOptions,
 ): Promise<Plan> {
-  const parts = await partsOf(path);
+  const parts = await partsAt(path);
   async function bind(type: RowType | undefined): Promise<Frame> {
     const parquet = await parquetParts(parts, type, options);
     if (parquet.length > 0) {
@@ -39,17 +38,14 @@ export async function readFiles(
   return rebinding(() => versionOf(parts), bind, given);
 }
 
-async function versionOf(parts: readonly Part[]): Promise<string | undefined> {
-  const versions = parts.map(async ({ file = '' }) => {
-    const { ino, size, ctimeNs } = await stat(file, { bigint: true });
-    return `${ino} ${size} ${ctimeNs}`;
-  });
-  return Promise.all(versions).then(String, () => undefined);
+async function versionOf(parts: readonly StoredPart[]): Promise<string | undefined> {
+  const infos = await Promise.all(parts.map(({ file, content }) => content.store.stat(file)));
+  return infos.includes(undefined) ? undefined : infos.map((info) => info?.version).join(' ');
 }
 
 /** None, unless DuckDB can read them all. */
 async function parquetParts(
-  parts: readonly Part[],
+  parts: readonly StoredPart[],
   type: RowType | undefined,
   options: ReadOptions,
 ): Promise<ParquetPart[]> {
@@ -57,16 +53,16 @@ async function parquetParts(
   const target = type && coreOfType(type).target;
   const found: ParquetPart[] = [];
   for (const part of parts) {
-    const schema = await withPlainParquet(part, type, options, async (source) => {
-      if (holds(source.schema, confusesDuckDb)) return undefined;
+    const schema = await withPlainParquet(part, type, options, async (reader) => {
+      if (holds(reader.schema, confusesDuckDb)) return undefined;
       // DuckDB ignores checksums.
-      const names = source.schema.fields.map(({ name }) => name);
+      const names = reader.schema.fields.map(({ name }) => name);
       const readers = target && fieldsOfColumns(target, names);
-      await source.verify?.((at) => !readers || readers[at] !== undefined);
-      return source.schema;
+      await reader.verify?.((at) => !readers || readers[at] !== undefined);
+      return reader.schema;
     });
-    if (!schema || part.file === undefined) return [];
-    found.push({ ...part, file: part.file, schema });
+    if (!schema) return [];
+    found.push({ ...part, schema });
   }
   return found;
 }

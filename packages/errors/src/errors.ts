@@ -120,3 +120,9 @@ export function formatError(
 ): FormatError {
   return new FormatError(summary, [{ code, path, message }]);
 }
+
+/** A write that is refused because of what is at its path. */
+export function writeConflict(path: string, message: string, ...remedies: string[]): RowsmithError {
+  const issue: Issue = { code: 'conflict', path: [], message };
+  return new RowsmithError(`${path} is left as it is`, [issue], { remedies });
+}

@@ -8,6 +8,7 @@ export {
   ValueError,
   formatError,
   shareAcrossCopies,
+  writeConflict,
   type ValueLocation,
 } from './errors.js';
 export { ANY_ITEM, ANY_KEY, formatIssue, formatPath } from './issue.js';

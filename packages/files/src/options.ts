@@ -1,14 +1,10 @@
 import { checkChoice, describeValue, type Issue, type Warning } from '#errors';
-import { Locale } from '#formats';
+import { COMPRESSIONS, FORMAT_NAMES, Locale, type Compression, type FormatName } from '#formats';
 import { closestName } from '#schema';
-
-export const FORMATS = ['csv', 'json', 'jsonl', 'parquet', 'arrow'] as const;
-
-export type Format = (typeof FORMATS)[number];
 
 interface CommonOptions {
   /** By default it goes by the name, and when reading, by the content too. */
-  readonly format?: Format | undefined;
+  readonly format?: FormatName | undefined;
   /** CSV's separator. When reading, it is found in the file by default. */
   readonly sep?: string | undefined;
   /** What CSV has for null. An empty cell without quotes is always read as null. */
@@ -60,7 +56,7 @@ export interface WriteOptions extends CommonOptions {
   readonly header?: boolean | undefined;
   readonly ifExists?: 'error' | 'replace' | 'append' | undefined;
   /** By default, Snappy for Parquet, and gzip for a name that ends in `.gz`. */
-  readonly compression?: 'none' | 'gzip' | 'snappy' | 'brotli' | undefined;
+  readonly compression?: Compression | undefined;
   /** Columns whose values become `column=value` folders. */
   readonly partitionBy?: readonly string[] | undefined;
   /** CSV for Excel: with a byte order mark and CRLF, and with `'` before each formula. */
@@ -74,7 +70,7 @@ type Rule =
   readonly string[] | 'string' | 'number' | 'boolean' | 'function' | 'array' | 'object' | 'any';
 
 const COMMON_RULES: Rules<CommonOptions> = {
-  format: FORMATS,
+  format: FORMAT_NAMES,
   sep: 'string',
   nullValue: 'string',
 };
@@ -101,7 +97,7 @@ const WRITE_RULES: Rules<WriteOptions> = {
   ...COMMON_RULES,
   header: 'boolean',
   ifExists: ['error', 'replace', 'append'],
-  compression: ['none', 'gzip', 'snappy', 'brotli'],
+  compression: COMPRESSIONS,
   partitionBy: 'array',
   spreadsheet: 'boolean',
 };

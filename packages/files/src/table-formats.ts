@@ -1,9 +1,8 @@
 // Delta, Iceberg and Hudi keep deleted and outdated files beside the live ones. Only their logs
 // tell which are which, and a file that is added without the log is ignored, and later removed.
-import { existsSync, readdirSync, statSync } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
+import { basename, dirname } from 'node:path';
 import { FormatError } from '#errors';
-import { tablesAbove } from './paths.js';
+import { namesIn, tablesAbove, type FileInfo, type Store } from '#store';
 
 const LOGS: readonly (readonly [format: string, name: RegExp])[] = [
   ['a Delta', /^_delta_log$/],
@@ -26,15 +25,21 @@ export function checkPlainFolder(folder: string, names: readonly string[]): void
   );
 }
 
-/** Refuses a local folder that is such a table, or one of its folders of data. */
-export function checkOutsideTables(folder: string): void {
-  const folders = [resolve(folder), ...tablesAbove(folder)];
-  const top = folders[folders.length - 1];
-  for (const one of basename(top) === 'data' ? [...folders, dirname(top)] : folders) {
-    const metadata = join(one, 'metadata');
-    checkPlainFolder(one, [
-      ...['_delta_log', '.hoodie'].filter((name) => existsSync(join(one, name))),
-      ...(existsSync(metadata) && statSync(metadata).isDirectory() ? readdirSync(metadata) : []),
-    ]);
+/** Refuses a folder that is such a table, or one of its folders of data. */
+export async function checkOutsideTables(store: Store, folders: Iterable<string>): Promise<void> {
+  const candidates = [...folders].flatMap((named) => {
+    const folder = store.absolute(named);
+    const chain = [folder, ...tablesAbove(folder)];
+    const top = chain[chain.length - 1];
+    return basename(top) === 'data' ? [...chain, dirname(top)] : chain;
+  });
+  for (const folder of new Set(candidates)) {
+    // A folder above the one that was named may not be ours to look into.
+    const find = (name: string): Promise<FileInfo | undefined> =>
+      store.stat(`${folder}/${name}`).catch(() => undefined);
+    for (const log of ['_delta_log', '.hoodie'])
+      if (await find(log)) checkPlainFolder(folder, [log]);
+    const metadata = await find('metadata');
+    if (metadata?.kind === 'folder') checkPlainFolder(folder, await namesIn(store, metadata.path));
   }
 }

@@ -1,7 +1,7 @@
 import type { Column, Spans } from '#encoder';
 import { structColumn, takeSlots } from './column-ops.js';
 
-/** `takeSlots`, with each slot's content copied to lie end to end, as sinks need it. */
+/** `takeSlots`, with each slot's content copied to lie end to end, as writers need it. */
 export function copySlots(source: Column, slots: Int32Array): Column {
   const taken = takeSlots(source, slots);
   switch (taken.layout) {

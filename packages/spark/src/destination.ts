@@ -1,6 +1,6 @@
 import type { RowType } from '#dataset';
 import { QueryError } from '#errors';
-import { SINK_LOG, STREAM_MARK, namingOf, type WriteOptions } from '#files';
+import { SINK_LOG, STREAM_MARK, parseFileName, partFormatOf, type Output } from '#files';
 import type { Cluster } from './cluster.js';
 import { holds, isOneFile, listExactly } from './listing.js';
 import { readFiles } from './read-files.js';
@@ -19,7 +19,8 @@ export async function checkDestination(
   cluster: Cluster,
   path: string,
   type: RowType,
-  { format, ifExists = 'error', partitionBy = [], sep, header }: WriteOptions,
+  { format, options: { ifExists = 'error', sep, header } }: Output,
+  partitionBy: readonly string[],
 ): Promise<Occupant> {
   const listing = await listExactly(cluster, path);
   await checkOutsideTables(cluster, path, listing?.parts);
@@ -35,7 +36,7 @@ export async function checkDestination(
   const { parts } = listing;
   if (ifExists === 'replace') {
     const foreign = parts.find(
-      ({ file }) => namingOf(file).format === undefined || !/\/part-[^/]*$/.test(file),
+      ({ file }) => parseFileName(file).format === undefined || !/\/part-[^/]*$/.test(file),
     );
     if (foreign && !isOneFile(listing))
       throw conflict(path, `it holds ${foreign.file}, which is no part of a table`);
@@ -43,10 +44,9 @@ export async function checkDestination(
   }
 
   if (isOneFile(listing)) throw conflict(path, 'it is a file, and Spark appends only to a folder');
-  const family = (name: string | undefined): string | undefined =>
-    name === 'jsonl' ? 'json' : name;
   for (const { file, partition } of parts) {
-    if (family(namingOf(file).format) !== family(format))
+    const old = parseFileName(file).format;
+    if (!old || partFormatOf(old) !== partFormatOf(format))
       throw conflict(path, `${file} is in another format`);
     if (JSON.stringify([...partition.keys()]) !== JSON.stringify(partitionBy)) {
       throw conflict(path, `${file} is partitioned by other columns`);

@@ -1,14 +1,18 @@
 import { basename, resolve } from 'node:path';
 import { groupedBy } from '#dataset';
-import { PENDING_MARK, SINK_LOG, isHidden, type Part } from '#files';
+import { SINK_LOG, isHidden, type Partition } from '#files';
 import { concatBytes } from '#formats';
-import { hasPattern, inFileOrder, parseLocation, segmentsOf } from '#store';
+import { PENDING_MARK, hasPattern, inFileOrder, parseLocation, segmentsOf } from '#store';
 import type { Cluster } from './cluster.js';
 import { hasErrorClass, readSource, select, type Relation } from './connect/index.js';
-import { isShown, partAt } from './executor/inputs.js';
+import { isShown, partitionAt } from './executor/inputs.js';
 import { unsupported } from './unsupported.js';
 
-export type FilePart = Part & { readonly file: string };
+/** A part on the cluster, which this process cannot open. */
+export interface FilePart {
+  readonly file: string;
+  readonly partition: Partition;
+}
 
 export interface Listing {
   readonly parts: readonly FilePart[];
@@ -113,7 +117,10 @@ async function list(cluster: Cluster, glob: string, depth: number): Promise<List
   const shown = rows.filter(([file]) => isShown(file as string, depth));
   const files = shown.flatMap(([file, length]) => (length === 0n ? [] : [file as string]));
   return {
-    parts: inFileOrder(files, String).map((file) => ({ ...partAt(file, depth), file })),
+    parts: inFileOrder(files, String).map((file) => ({
+      file,
+      partition: partitionAt(file, depth),
+    })),
     fileCount: shown.length,
     depth,
   };

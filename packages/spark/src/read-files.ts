@@ -2,8 +2,8 @@ import { coreOfType, emptyQuery, inferredType, rebinding, structOf } from '#data
 import { suitsEngine, tablePlan, typeOfParts } from '#dataset';
 import type { Frame, Plan, RowType } from '#dataset';
 import { SchemaError, type Warning } from '#errors';
-import { checkParts, namingOf, warnerOf, type ReadOptions } from '#files';
-import { concatBytes } from '#formats';
+import { checkParts, parseFileName, warnerOf, type ReadOptions } from '#files';
+import { concatBytes, formatNamed, type Format } from '#formats';
 import type { StructType } from '#schema';
 import { ancestorOf } from '#store';
 import type { Cluster } from './cluster.js';
@@ -49,7 +49,7 @@ export async function readFiles(
   const { parts, depth } = listing;
   if (!isOneFile(listing)) await checkOutsideTables(cluster, ancestorOf(path, depth), parts);
   const isParquet = (part: FilePart): boolean =>
-    formatOf(part, options) === 'parquet' && !namingOf(part.file).isGzip;
+    formatOf(part, options)?.name === 'parquet' && !parseFileName(part.file).isGzip;
   if (!parts.every(isParquet) || !suitsEngine(given, options) || options.timeZone !== undefined)
     return (await readInNode(cluster, listing, given, options)).plan;
 
@@ -70,8 +70,8 @@ export function checkOnSpark({ onMalformed }: ReadOptions): void {
   );
 }
 
-function formatOf({ file }: FilePart, { format }: ReadOptions): ReadOptions['format'] {
-  return format ?? namingOf(file).format;
+function formatOf({ file }: FilePart, { format }: ReadOptions): Format | undefined {
+  return format ? formatNamed(format) : parseFileName(file).format;
 }
 
 function contentsOf(parts: readonly FilePart[]): Relation {
@@ -110,7 +110,7 @@ async function checkTexts(
 ): Promise<void> {
   const core = coreOfType(type);
   const warn = warnerOf(options);
-  const headed = parts.filter((part) => formatOf(part, options) === 'csv');
+  const headed = parts.filter((part) => formatOf(part, options)?.options.includes('header'));
   await forEachWrite(headed, async (part) => {
     const count = HEAD_LINES + (options.skipLines ?? 0);
     const lines = await linesOf(cluster, part, (all) => first(all, Math.min(count, 2 ** 31 - 1)));
@@ -123,7 +123,7 @@ async function checkTexts(
       (await warningsIn(head, core, options)).forEach(warn);
   });
 
-  const texts = parts.filter((part) => !/parquet|arrow/.test(formatOf(part, options) ?? ''));
+  const texts = parts.filter((part) => formatOf(part, options)?.infer !== 'declared');
   if (!options.onWarning || texts.length === 0) return;
   const job = { kind: 'warnings', output: type, options: shippable(options), depth } as const;
   (await answersOf<Warning>(cluster, contentsOf(texts), job)).forEach(warn);

@@ -1,4 +1,4 @@
-import { checkPlainFolder, namingOf } from '#files';
+import { checkPlainFolder, parseFileName } from '#files';
 import { ancestorOf, segmentsOf } from '#store';
 import type { Cluster } from './cluster.js';
 import { select } from './connect/index.js';
@@ -16,7 +16,7 @@ export async function checkOutsideTables(
 ): Promise<void> {
   const names = segmentsOf(folder);
   // A write to `t/new.csv` makes a folder, which would be data of `t`.
-  let top = names.length - (namingOf(folder).format ? 1 : 0);
+  let top = names.length - (parseFileName(folder).format ? 1 : 0);
   while (top > 0 && names[top - 1].includes('=')) top--;
   if (names[top - 1] === 'data') top--;
 

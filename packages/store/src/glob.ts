@@ -1,3 +1,5 @@
+import type { Store } from './store.js';
+
 /** A wildcard, a class, braces, or a group such as `@(a)` or `(a|b)`. Plain brackets are no pattern. */
 const PATTERN = /[*?[{]|[@+!]\(|\([^/]*\|/;
 
@@ -16,4 +18,14 @@ export function splitGlob(glob: string): [base: string, rest: string] {
 export function mayMatch(segment: string, name: string): boolean {
   const plain = segment.split(/[*?[\]{})]|[@+!]?\(/);
   return hasPattern(segment) && name.startsWith(plain[0]) && name.endsWith(plain[plain.length - 1]);
+}
+
+/** `splitGlob`; or, for a path that is no glob, that path alone. */
+export async function resolveGlob(
+  store: Store,
+  path: string,
+): Promise<[root: string, pattern?: string]> {
+  // A glob may be too long for a name.
+  const isGlob = hasPattern(path) && !(await store.stat(path).catch(() => undefined));
+  return isGlob ? splitGlob(path) : [path];
 }

@@ -4,22 +4,22 @@ import { SchemaError } from '#errors';
 import {
   CORRUPT_RECORD,
   checkWriteOptions,
-  encoded,
   inferSchema,
-  namingOf,
+  newFile,
   nullable,
   outputOf,
+  parseFileName,
   readParts,
-  sinkOf,
   writeBatches,
 } from '#files';
-import type { InputOptions, Part, SinkOptions, WriteOptions } from '#files';
-import { encodeLists } from '#formats';
+import type { InputOptions, StoredPart, OutputOptions, WriteOptions } from '#files';
+import { COMPRESSIONS, FORMAT_NAMES, encodeLists } from '#formats';
 import { groupBy, nullableField } from '#schema';
 import {
   EXIT,
   UsageError,
   count,
+  oneOf,
   parseOptions,
   print,
   printError,
@@ -41,9 +41,9 @@ Options:
   -t, --type <type>          Check the rows against a type, and write its columns
   --mode <mode>              failfast (default), dropmalformed or permissive
   --unused error             A column that no field reads is a mismatch
-  --to <format>              csv, json, jsonl, parquet or arrow
+  --to <format>              ${oneOf(FORMAT_NAMES)}
   --if-exists <action>       error (default), replace or append
-  --compression <codec>      none, gzip, snappy or brotli
+  --compression <codec>      ${oneOf(COMPRESSIONS)}
   --partition-by <a,b>       Write column=value folders
   --out-sep <text>           The separator of the CSV that is written
   --spreadsheet              Write CSV for Excel, with formulas defused
@@ -76,7 +76,7 @@ ${READ_HELP}`,
       sep: separatorOf(values['out-sep']),
       spreadsheet: values.spreadsheet,
     } as WriteOptions;
-    if (!writing.format && !namingOf(destination).format)
+    if (!writing.format && !parseFileName(destination).format)
       throw new UsageError(`the name ${destination} does not say which format to write; add --to`);
     asUsage(() => checkWriteOptions(writing));
     if (asUsage(() => outputOf(destination, writing)).isGzip && isPiped)
@@ -128,7 +128,7 @@ ${READ_HELP}`,
 };
 
 async function inferredCore(
-  parts: readonly Part[],
+  parts: readonly StoredPart[],
   options: InputOptions,
 ): Promise<EncoderCore<unknown>> {
   const schema = await withProgress('Reading', parts, (onBytes) =>
@@ -153,15 +153,10 @@ async function inferredCore(
 async function pipe(
   batches: AsyncIterable<unknown[]>,
   core: EncoderCore<unknown>,
-  options: SinkOptions,
+  options: OutputOptions,
 ): Promise<void> {
-  const output = outputOf('-', options);
-  const sink = sinkOf(
-    { ...output, isEnclosed: output.format === 'json' },
-    core.schema,
-    core.target,
-  );
-  for await (const pieces of encoded(encodeLists(batches, core), sink)) {
+  const job = { batches: encodeLists(batches, core), core, output: outputOf('-', options) };
+  for await (const pieces of newFile(job, 'stream')) {
     for (const piece of pieces)
       if (!process.stdout.write(piece)) await once(process.stdout, 'drain');
   }

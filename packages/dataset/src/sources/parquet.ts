@@ -3,20 +3,20 @@ import {
   corruptFieldOf,
   fromInput,
   mergeSchemas,
-  naming,
   nullable,
-  openSource,
+  openDeclared,
+  withFileName,
   type Part,
   type ReadOptions,
 } from '#files';
-import type { Source } from '#formats';
+import type { FormatReader } from '#formats';
 import { groupBy, type StructType } from '#schema';
 import { conform } from '../plan/conform.js';
 import { columnNodes, holds, structOf, type Node } from '../plan/node.js';
 import { project, union, type Plan } from '../plan/plan.js';
 import { coreOfType, inferredType, type RowType } from '../row-type.js';
 
-export interface ParquetPart extends Part {
+export interface ParquetPart extends Omit<Part, 'content'> {
   readonly file: string;
   readonly schema: StructType;
 }
@@ -32,19 +32,16 @@ export function withPlainParquet<T>(
   part: Part,
   type: RowType | undefined,
   options: ReadOptions,
-  use: (source: Source) => T | Promise<T>,
+  use: (reader: FormatReader) => T | Promise<T>,
 ): Promise<T | undefined> {
   const readsTimes =
     !type || holds(schemaOf(type.shape), ({ kind }) => kind.startsWith('timestamp'));
   return fromInput(part, options, async (input) => {
-    if (input.format !== 'parquet' || input.isGzip) return undefined;
-    const anyColumns = { kind: 'struct', byPosition: false, fields: [] } as const;
-    const source = await openSource(input, anyColumns, options);
+    if (input.format?.name !== 'parquet' || input.isGzip) return undefined;
+    const reader = await openDeclared(input, options);
     // An engine would round nanoseconds.
-    if (!source || source.needsOwnReader || (source.hasNanos && readsTimes)) return undefined;
-    return use(source);
-  }).catch((error: unknown) => {
-    throw naming(part.file, error);
+    if (!reader || reader.needsOwnReader || (reader.hasNanos && readsTimes)) return undefined;
+    return use(reader);
   });
 }
 
@@ -85,7 +82,7 @@ export function boundScans(scans: readonly Scan[], type: RowType, options: ReadO
         options.unused,
       );
     } catch (error) {
-      throw naming(file, error);
+      throw withFileName(file, error);
     }
   });
   return union(plans);

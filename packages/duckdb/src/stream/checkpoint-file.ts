@@ -4,7 +4,8 @@ import { existsSync, statSync } from 'node:fs';
 import { mkdir, readdir, realpath, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { QueryError } from '#errors';
-import { isHidden, publishFile } from '#files';
+import { isHidden } from '#files';
+import { publishFile } from '#store';
 import { checkpointInUse, lockFolder, notACheckpoint, refusal, syncFolder } from '#stream';
 import { unreadable } from '#stream';
 import { DuckClient } from '../client.js';
@@ -78,7 +79,7 @@ async function create(folder: string, file: string, setUp: Setup): Promise<void>
     await setUp(client)
       .then(() => client.run('CHECKPOINT'))
       .finally(() => client.close());
-    await publishFile(staged, file, false).catch((error: unknown) => {
+    await publishFile(staged, file).catch((error: unknown) => {
       // Another job got there first, and the lock will settle which of them runs.
       if (!existsSync(file)) throw error;
     });

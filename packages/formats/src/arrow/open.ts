@@ -1,11 +1,11 @@
 import type { Match } from '#schema';
-import type { RandomAccess, Source, SourceBatch } from '../source.js';
+import type { RandomAccess, FormatReader, ReadBatch } from '../format.js';
 import { broken } from './broken.js';
 import { IpcDecoder, rowsIn } from './read.js';
 import { walkIpc, type IpcMessage } from './stream.js';
 
 /** Opens an IPC stream or file, and reads it a message at a time. Its size may be `Infinity`. */
-export async function openArrow(file: RandomAccess): Promise<Source> {
+export async function openArrow(file: RandomAccess): Promise<FormatReader> {
   const messages = messagesIn(file);
   const decoder = new IpcDecoder((await messages.next()).value?.bytes);
   if (decoder.index && file.size < Infinity) {
@@ -14,7 +14,7 @@ export async function openArrow(file: RandomAccess): Promise<Source> {
     decoder.expectRows(count);
   }
 
-  async function* batches(wanted: readonly Match[]): AsyncGenerator<SourceBatch> {
+  async function* batches(wanted: readonly Match[]): AsyncGenerator<ReadBatch> {
     let count = 0;
     for await (const message of messages) {
       const batch = decoder.decode(message);

@@ -1,7 +1,7 @@
 import { bytesOf, type Batch } from '#encoder';
 import type { Match } from '#schema';
 import { concatBytes } from '../column-ops.js';
-import type { Source, SourceBatch } from '../source.js';
+import type { FormatReader, ReadBatch } from '../format.js';
 import { openArrow } from './open.js';
 
 type Chunks = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
@@ -10,7 +10,7 @@ type Chunks = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
  * Opens an IPC stream or file that comes in chunks, cut anywhere, and holds one message at a time.
  * The chunks are closed when opening fails or the batches end. A caller that reads none closes them.
  */
-export async function openArrowStream(chunks: Chunks): Promise<Source> {
+export async function openArrowStream(chunks: Chunks): Promise<FormatReader> {
   const source = (async function* () {
     yield* chunks;
   })();
@@ -34,7 +34,7 @@ export async function openArrowStream(chunks: Chunks): Promise<Source> {
     await source.return();
     throw error;
   });
-  async function* batches(wanted: readonly Match[]): AsyncGenerator<SourceBatch> {
+  async function* batches(wanted: readonly Match[]): AsyncGenerator<ReadBatch> {
     try {
       yield* arrow.batches(wanted);
     } finally {

@@ -93,3 +93,18 @@ function decodeBlock(block: Uint8Array, output: Uint8Array, start: number): numb
     for (const end = to + length; to < end; to++) output[to] = output[to - distance];
   }
 }
+
+/** Writers disagreed on what Parquet's LZ4 is: Hadoop's blocks, each after its two sizes; a frame; or one block. */
+export function decompressHadoopLz4(bytes: Uint8Array, size: number): Uint8Array {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const blocks: Uint8Array[] = [];
+  let [at, total] = [0, 0];
+  while (at + 8 <= bytes.length) {
+    total += view.getUint32(at);
+    blocks.push(bytes.subarray(at + 8, (at += 8 + view.getUint32(at + 4))));
+  }
+  if (at === bytes.length && total === size) return decompressLz4Blocks(blocks, size);
+  return bytes[0] === 0x04 && bytes[1] === 0x22
+    ? decompressLz4(bytes, size)
+    : decompressLz4Blocks([bytes], size);
+}

@@ -1,31 +1,28 @@
-import type { TextOptions } from '../source.js';
-import type { TextTable } from '../text/infer.js';
-import type { Window } from '../text/window.js';
-import { findLayout } from './layout.js';
+import type { FormatInput, FormatReadOptions, Inference } from '../format.js';
+import { detectDialect } from './detect/dialect.js';
 import { blankRule } from './read.js';
 import { cellAt, filledWidth, rowsOf } from './rows.js';
 import { recordsOf } from './tokenize.js';
 
-/** Shows every cell of a file to `table`. */
-export async function observeCsv(
-  window: Window,
-  table: TextTable,
-  options: TextOptions,
-  preferredSeparator: string,
+export async function inferCsv(
+  input: FormatInput,
+  { cells: table }: Pick<Inference, 'cells'>,
+  given: FormatReadOptions,
 ): Promise<void> {
-  const layout = await findLayout(window, options, preferredSeparator);
-  if (!layout) return;
-  const names = layout.names.slice(0, layout.width);
-  const columns = table.open(names, String.fromCharCode(layout.dialect.separator[0]), options.warn);
+  const [window, options] = [input.text(), { ...given, warn: input.warn }];
+  const dialect = await detectDialect(window, options, input.extension);
+  if (!dialect) return;
+  const names = dialect.names.slice(0, dialect.width);
+  const columns = table.open(names, dialect.separator[0], options.warn);
   // Until the types are known, only the options can show a row of nulls.
   const texts = names.map(() => ({ kind: 'string' }) as const);
   const rule = blankRule(texts, options.nullValue === '', options);
-  for await (const records of recordsOf(window, layout.dialect, layout.firstLine)) {
-    const { rows, faults } = rowsOf(records, layout, rule, options);
+  for await (const records of recordsOf(window, dialect, dialect.firstLine)) {
+    const { rows, faults } = rowsOf(records, dialect, rule, options);
     // A last column without a name may have its first value far down.
-    for (let row = 0; row < rows.length && columns.length < layout.names.length; row++) {
+    for (let row = 0; row < rows.length && columns.length < dialect.names.length; row++) {
       if (faults.has(row) || records.isBlank(rows[row], columns.length)) continue;
-      const late = layout.names.slice(columns.length, filledWidth(records, rows[row]));
+      const late = dialect.names.slice(columns.length, filledWidth(records, rows[row]));
       columns.push(...late.map((name) => table.openLate(name)));
     }
     columns.forEach((column, index) => {

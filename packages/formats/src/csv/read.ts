@@ -3,34 +3,40 @@ import type { Issue } from '#errors';
 import { fieldsOfColumns, isAtomTarget, nullableField, typeOfTarget } from '#schema';
 import type { StructTarget, StructType, Target, TargetField } from '#schema';
 import { cellParser } from '../json/values.js';
-import type { RowFault, Source, SourceBatch, TextOptions } from '../source.js';
+import type {
+  FormatInput,
+  FormatReadOptions,
+  FormatReader,
+  ReadBatch,
+  RowFault,
+} from '../format.js';
 import { atomBuilder, type AtomBuilder } from '../builders/atoms.js';
 import { NULL } from '../builders/builder.js';
 import { parseAtom } from '../text/parse.js';
 import { Locale, NULL_WORD, Spelling } from '../text/spelling.js';
 import { type Window, hasBytesAt, utf8 } from '../text/window.js';
-import { settleConventions } from './conventions.js';
-import { findLayout, hasHeader, type Layout } from './layout.js';
+import { detectConventions } from './detect/conventions.js';
+import { detectDialect, hasHeader, type Dialect } from './detect/dialect.js';
 import { cellAt, rowsOf, type BlankRule } from './rows.js';
 import { QUOTE, recordsOf, type Records } from './tokenize.js';
 import { isFreeText } from './write.js';
 
 /** Opens CSV in UTF-8. Each column is given the type of the field that will read it. */
 export async function openCsv(
-  window: Window,
+  input: FormatInput,
   target: StructTarget,
-  options: TextOptions,
-  preferredSeparator: string,
-): Promise<Source | undefined> {
-  const layout = await findLayout(window, options, preferredSeparator, target);
-  return layout && new CsvSource(window, layout, target, options);
+  given: FormatReadOptions,
+): Promise<FormatReader | undefined> {
+  const [window, options] = [input.text(), { ...given, warn: input.warn }];
+  const dialect = await detectDialect(window, options, input.extension, target);
+  return dialect && new CsvReader(window, dialect, target, options);
 }
 
 /** A row of nulls is written with `""` in a column that is not text. Without one, it is blank. */
 export function blankRule(
   columns: readonly Target[],
   mayBeNull: boolean,
-  options: TextOptions,
+  options: FormatReadOptions,
 ): BlankRule {
   const { nullValue } = options;
   const keeps =
@@ -42,20 +48,20 @@ export function blankRule(
   };
 }
 
-class CsvSource implements Source {
+class CsvReader implements FormatReader {
   readonly schema: StructType;
   readonly #window: Window;
-  readonly #layout: Layout;
-  readonly #options: TextOptions;
+  readonly #dialect: Dialect;
+  readonly #options: FormatReadOptions;
   readonly #locale: Locale;
   /** For each column, the field that reads it. */
   readonly #fields: (TargetField | undefined)[];
   readonly #spellings: (Spelling | undefined)[];
 
-  constructor(window: Window, layout: Layout, target: StructTarget, options: TextOptions) {
-    const names = layout.names.slice(0, layout.width);
+  constructor(window: Window, dialect: Dialect, target: StructTarget, options: FormatReadOptions) {
+    const names = dialect.names.slice(0, dialect.width);
     this.#window = window;
-    this.#layout = layout;
+    this.#dialect = dialect;
     this.#options = options;
     this.#locale = new Locale(options);
     this.#fields = fieldsOfColumns(target, names).map((at) =>
@@ -71,8 +77,8 @@ class CsvSource implements Source {
     };
   }
 
-  async *batches(): AsyncGenerator<SourceBatch> {
-    const [window, layout, fields] = [this.#window, this.#layout, this.#fields];
+  async *batches(): AsyncGenerator<ReadBatch> {
+    const [window, dialect, fields] = [this.#window, this.#dialect, this.#fields];
     const spelt = this.#spellings.flatMap((spelling, index) =>
       spelling ? [{ index, spelling, label: fields[index]?.label ?? index }] : [],
     );
@@ -82,9 +88,9 @@ class CsvSource implements Source {
       this.#options,
     );
 
-    for await (const records of recordsOf(window, layout.dialect, layout.firstLine)) {
-      await settleConventions(spelt, records, window, layout, this.#options.warn);
-      const { rows, faults } = rowsOf(records, layout, rule, this.#options);
+    for await (const records of recordsOf(window, dialect, dialect.firstLine)) {
+      await detectConventions(spelt, records, window, dialect, this.#options.warn);
+      const { rows, faults } = rowsOf(records, dialect, rule, this.#options);
       const columns = fields.map((field, index): Column => {
         if (!field) return { layout: 'null', length: rows.length };
         return this.#column(records, rows, index, field.target, (row, issues) => {

@@ -1,8 +1,6 @@
 import type { Issue, Warn } from '#errors';
-import type { TextOptions } from '../source.js';
-import type { RowFault } from '../source.js';
-import { textAt } from '../text/window.js';
-import type { Layout } from './layout.js';
+import type { FormatReadOptions, RowFault } from '../format.js';
+import type { Dialect } from './detect/dialect.js';
 import { HASH, NO_QUOTES, type Records } from './tokenize.js';
 
 /** What a line without content stands for. */
@@ -18,9 +16,9 @@ export interface BlankRule {
 /** The records that are rows of the table, and what is wrong with those as a whole. */
 export function rowsOf(
   records: Records,
-  { width, leastCells, mostFilled, mostCells, mayLackName }: Layout,
+  { width, leastCells, mostFilled, mostCells, mayLackName }: Dialect,
   rule: BlankRule,
-  { warn, quote }: TextOptions,
+  { warn, quote }: FormatReadOptions,
 ): { rows: Int32Array; faults: Map<number, RowFault> } {
   const rows = new Int32Array(records.count);
   const faults = new Map<number, RowFault>();
@@ -63,9 +61,9 @@ export function rowsOf(
 
 /** Two stray quotes make one cell of all that lies between them, and leave no other trace. */
 function warnOfStrayQuotes(records: Records, warn: Warn): void {
-  const { lines, count, dialect } = records;
+  const { lines, count, syntax } = records;
   if (lines[count] - lines[0] === count) return;
-  const separator = textAt(dialect.separator, 0, dialect.separator.length);
+  const { separator } = syntax;
   for (let record = 0; record < count; record++) {
     const width = records.width(record);
     if (lines[record + 1] - lines[record] === 1 || width === 1) continue;

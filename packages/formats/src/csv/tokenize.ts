@@ -1,5 +1,5 @@
 import { grown } from '#encoder';
-import { brokenText, hasBytesAt, textAt, type Window } from '../text/window.js';
+import { brokenText, hasBytesAt, textAt, utf8, type Window } from '../text/window.js';
 
 export const QUOTE = 0x22;
 export const HASH = 0x23;
@@ -8,14 +8,15 @@ const [LF, CR] = [0x0a, 0x0d];
 
 export const NO_QUOTES = 'if quotes are part of the text, set quote: false';
 
-export interface Dialect {
-  readonly separator: Uint8Array;
-  /** `QUOTE`, or -1 if no cell is quoted. */
-  readonly quote: number;
+/** What it takes to split text into cells. */
+export interface Syntax {
+  readonly separator: string;
+  /** Whether a cell may be quoted. */
+  readonly quote: boolean;
   /** What a line starts with that is no record. */
-  readonly comment: Uint8Array | undefined;
+  readonly comment: string | undefined;
   /** What may stand before a quote inside quotes, other than a second quote. */
-  readonly escape: number | undefined;
+  readonly escape: string | undefined;
   /** A space follows each separator, and is no part of the cell. */
   readonly skipsSpaces: boolean;
 }
@@ -23,7 +24,10 @@ export interface Dialect {
 /** Where the cells of some records lie. A quoted cell's span includes its quotes. */
 export class Records {
   readonly bytes: Uint8Array;
-  readonly dialect: Dialect;
+  readonly syntax: Syntax;
+  /** As bytes. The quote is -1 if no cell is quoted. */
+  readonly quote: number;
+  readonly escape: number;
   count = 0;
   /** Each record's first cell, and then the number of cells. */
   firstCells: Int32Array;
@@ -38,9 +42,11 @@ export class Records {
   /** The line of a quote that is still open at the end of the bytes. */
   openQuoteLine: number | undefined;
 
-  constructor(bytes: Uint8Array, dialect: Dialect) {
+  constructor(bytes: Uint8Array, syntax: Syntax) {
     this.bytes = bytes;
-    this.dialect = dialect;
+    this.syntax = syntax;
+    this.quote = syntax.quote ? QUOTE : -1;
+    this.escape = syntax.escape?.charCodeAt(0) ?? QUOTE;
     // A large window has few records, and long ones.
     const size = Math.min(bytes.length, 2 ** 20);
     this.firstCells = new Int32Array((size >> 6) + 2);
@@ -54,9 +60,7 @@ export class Records {
   }
 
   isQuoted(cell: number): boolean {
-    return (
-      this.ends[cell] > this.starts[cell] && this.bytes[this.starts[cell]] === this.dialect.quote
-    );
+    return this.ends[cell] > this.starts[cell] && this.bytes[this.starts[cell]] === this.quote;
   }
 
   /** A cell without its quotes and escapes. */
@@ -64,7 +68,7 @@ export class Records {
     const [start, end] = [this.starts[cell], this.ends[cell]];
     if (!this.isQuoted(cell) || this.bytes[end - 1] !== QUOTE)
       return this.bytes.subarray(start, end);
-    const { escape = QUOTE } = this.dialect;
+    const { escape } = this;
     const inner = this.bytes.subarray(start + 1, end - 1);
     if (!inner.includes(QUOTE) && !inner.includes(escape)) return inner;
     const plain = new Uint8Array(inner.length);
@@ -136,13 +140,15 @@ function nextAtMost(view: DataView, length: number, start: number, highest: numb
 export function tokenize(
   bytes: Uint8Array,
   isLast: boolean,
-  dialect: Dialect,
+  syntax: Syntax,
   firstLine: number,
   most = Infinity,
 ): Records {
-  const records = new Records(bytes, dialect);
-  const { separator, quote, comment, skipsSpaces } = dialect;
-  const escape = dialect.escape ?? QUOTE;
+  const records = new Records(bytes, syntax);
+  const { quote, escape } = records;
+  const { skipsSpaces } = syntax;
+  const separator = utf8(syntax.separator);
+  const comment = syntax.comment === undefined ? undefined : utf8(syntax.comment);
   const lead = separator[0];
   const isOneByte = separator.length === 1;
   const highestStop = Math.max(lead, CR);
@@ -239,11 +245,11 @@ export function lineEnd(bytes: Uint8Array, start: number, isLast: boolean): numb
 /** The records of a stream, a window at a time. */
 export async function* recordsOf(
   window: Window,
-  dialect: Dialect,
+  syntax: Syntax,
   firstLine: number,
 ): AsyncGenerator<Records> {
   for (let line = firstLine; ;) {
-    const records = tokenize(window.bytes, window.isLast, dialect, line);
+    const records = tokenize(window.bytes, window.isLast, syntax, line);
     const { count, consumed, openQuoteLine, firstCells, ends } = records;
     // Only a window's first record can have been begun in an earlier one.
     const size = count > 0 ? ends[firstCells[1] - 1] : window.bytes.length - consumed;

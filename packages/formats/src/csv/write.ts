@@ -1,21 +1,11 @@
 import { withLayout, type Column } from '#encoder';
-import { isAtomTarget, isText, type StructTarget, type Target } from '#schema';
+import { isAtomTarget, isText, type Target } from '#schema';
 import { isValid } from '../column-ops.js';
 import { jsonWriter } from '../json/write.js';
-import type { Sink } from '../source.js';
+import type { FormatWriter, WriterSpec } from '../format.js';
 import { textReader } from '../text/cells.js';
 import { joinLines } from '../text/lines.js';
-
-export interface CsvWriteOptions {
-  readonly sep: string;
-  readonly header?: boolean | undefined;
-  readonly nullValue?: string | undefined;
-  readonly spreadsheet?: boolean | undefined;
-  /** The file has its start already, and ends its lines with this. */
-  readonly continuedWith?: string | undefined;
-  /** Called for each cell that a spreadsheet would run, and that is written as it is. */
-  readonly onFormula?: (() => void) | undefined;
-}
+import { defaultSeparator } from './detect/dialect.js';
 
 /** What makes a spreadsheet take a cell for a formula, in ASCII and in full width. */
 const FORMULA = /^(?:\s*[=+\-@＝＋－＠]|[\t\r])/;
@@ -38,8 +28,12 @@ export function isFreeText(target: Target): boolean {
   return isAtomTarget(target) && (isText(target) || target.kind === 'binary');
 }
 
-export function csvSink(target: StructTarget, options: CsvWriteOptions): Sink {
-  const { sep, header = true, nullValue = '', spreadsheet = false, continuedWith } = options;
+/** With `continuedWith`, the file has its start already, and ends its lines with that. */
+export function csvWriter(
+  { target, options, extension }: WriterSpec,
+  continuedWith?: string,
+): FormatWriter {
+  const { sep = defaultSeparator(extension), header = true, nullValue = '', spreadsheet } = options;
   const newline = continuedWith ?? (spreadsheet ? '\r\n' : '\n');
   const quoted = (text: string): string =>
     NEEDS_QUOTES.test(text) || text === nullValue || text.includes(sep[0])

@@ -5,14 +5,14 @@ import { NULL } from '../builders/builder.js';
 import { specialNumber } from '../text/numbers.js';
 import { parseAtom, withoutExponent } from '../text/parse.js';
 import { Spelling } from '../text/spelling.js';
-import type { Reading, ValueReader } from './reader.js';
+import type { ReadContext, ValueReader } from './reader.js';
 import { OPEN_ARRAY, OPEN_OBJECT, QUOTE, type Scanner } from './scanner.js';
 
 const LETTER_N = 0x6e;
 
 export class AtomReader implements ValueReader {
   readonly builder: AtomBuilder;
-  readonly #reading: Reading;
+  readonly #context: ReadContext;
   readonly #spelling: Spelling;
   /** Any value is taken, as the JSON that it is written as. */
   readonly #isText: boolean;
@@ -22,9 +22,9 @@ export class AtomReader implements ValueReader {
   readonly #takesBare: boolean;
   readonly #allowsScan: boolean;
 
-  constructor(type: AtomTarget, reading: Reading) {
-    this.#reading = reading;
-    this.#spelling = new Spelling(type, reading.locale);
+  constructor(type: AtomTarget, context: ReadContext) {
+    this.#context = context;
+    this.#spelling = new Spelling(type, context.locale);
     this.builder = atomBuilder(type, this.#spelling.isUtc);
     const { family } = this.#spelling;
     this.#isText = isText(type);
@@ -76,7 +76,7 @@ export class AtomReader implements ValueReader {
       if (isFloat && special !== undefined) return this.#set(slot, () => special);
       scanner.at = start;
     }
-    this.#reading.refuse(scanner, this.builder, slot, this.#expectation());
+    this.#context.refuse(scanner, this.builder, slot, this.#expectation());
   }
 
   /** Takes the string that was just scanned, which may be a key. */
@@ -110,7 +110,7 @@ export class AtomReader implements ValueReader {
     } catch (thrown) {
       if (!(thrown instanceof Fault)) throw thrown;
       this.builder.states[slot] = NULL;
-      for (const { code, message } of thrown.issues) this.#reading.report(code, message);
+      for (const { code, message } of thrown.issues) this.#context.report(code, message);
     }
   }
 

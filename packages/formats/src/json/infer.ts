@@ -1,6 +1,6 @@
 import { HOLDS_JSON, MAX_DEPTH, type DataType, type StructField } from '#schema';
+import type { FormatInput, Inference } from '../format.js';
 import { NumberRange } from '../text/number-range.js';
-import type { Window } from '../text/window.js';
 import { JsonRecords } from './records.js';
 import { CLOSE_ARRAY, CLOSE_OBJECT, OPEN_ARRAY, OPEN_OBJECT, QUOTE, Scanner } from './scanner.js';
 
@@ -10,14 +10,14 @@ const MOST_FIELDS = 1000;
 type Kind = 'string' | 'number' | 'boolean' | 'array' | 'object' | 'mixed';
 
 /** What has been seen at one place in the records. */
-export class JsonPlace {
+export class JsonStats {
   #kind: Kind | undefined;
   #valueCount = 0;
   #hasNull = false;
   #hasString = false;
-  #item: JsonPlace | undefined;
+  #item: JsonStats | undefined;
   readonly #numbers = new NumberRange();
-  readonly #keys = new Map<string, JsonPlace>();
+  readonly #keys = new Map<string, JsonStats>();
   readonly #depth: number;
 
   constructor(depth = 0) {
@@ -38,14 +38,14 @@ export class JsonPlace {
     this.#hasString ||= kind === 'string';
 
     if (this.#kind === 'array') {
-      this.#item ??= new JsonPlace(this.#depth + 1);
+      this.#item ??= new JsonStats(this.#depth + 1);
       for (let more = scanner.enter(CLOSE_ARRAY); more; more = scanner.more(CLOSE_ARRAY))
         this.#item.add(scanner);
     } else if (this.#kind === 'object') {
       for (let more = scanner.enter(CLOSE_OBJECT); more; more = scanner.more(CLOSE_OBJECT)) {
         scanner.key();
         const key = scanner.text();
-        const place = this.#keys.get(key) ?? new JsonPlace(this.#depth + 1);
+        const place = this.#keys.get(key) ?? new JsonStats(this.#depth + 1);
         this.#keys.set(key, place);
         place.add(scanner);
       }
@@ -89,7 +89,7 @@ export class JsonPlace {
       case 'number':
         return this.#numbers.type;
       case 'array': {
-        const item = this.#item ?? new JsonPlace();
+        const item = this.#item ?? new JsonStats();
         const elementType = item.#type();
         return elementType && { kind: 'array', elementType, containsNull: item.#hasNull };
       }
@@ -110,13 +110,14 @@ function kindOf(first: number): Kind {
   return first === 0x74 || first === 0x66 ? 'boolean' : 'number';
 }
 
-/** Shows every record of a file to `root`. Those that are broken, or no objects, say nothing. */
-export async function observeJson(
-  text: Window,
-  root: JsonPlace,
+/** Records that are broken, or no objects, say nothing. */
+export async function inferJson(
+  input: FormatInput,
+  inference: Inference,
   isNamedLines: boolean,
 ): Promise<void> {
-  const records = await JsonRecords.open(text, isNamedLines);
+  inference.warnOfRecords = input.warn;
+  const records = await JsonRecords.open(input.text(), isNamedLines);
   for (;;) {
     const starts: number[] = [];
     const window = await records.next({
@@ -126,6 +127,6 @@ export async function observeJson(
     });
     if (!window) return;
     const scanner = new Scanner(window.bytes);
-    for (scanner.at of starts) if (scanner.peek() === OPEN_OBJECT) root.add(scanner);
+    for (scanner.at of starts) if (scanner.peek() === OPEN_OBJECT) inference.records.add(scanner);
   }
 }

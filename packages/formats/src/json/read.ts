@@ -1,10 +1,10 @@
 import { createBatch } from '#encoder';
 import { typeOfTarget, type StructTarget, type StructType } from '#schema';
-import type { RowFault, Source, SourceBatch, TextOptions } from '../source.js';
+import type { RowFault, FormatReader, ReadBatch, FormatReadOptions } from '../format.js';
 import { NULL } from '../builders/builder.js';
 import { Locale } from '../text/spelling.js';
 import { textAt, type Window } from '../text/window.js';
-import { Reading } from './reader.js';
+import { ReadContext } from './reader.js';
 import { JsonRecords } from './records.js';
 import { valueReader } from './values.js';
 
@@ -12,17 +12,17 @@ import { valueReader } from './values.js';
 export function openJson(
   text: Window,
   target: StructTarget,
-  options: TextOptions,
+  options: FormatReadOptions,
   isNamedLines: boolean,
-): Source {
+): FormatReader {
   const schema = typeOfTarget(target) as StructType;
   const locale = new Locale(options);
 
-  async function* batches(): AsyncGenerator<SourceBatch> {
+  async function* batches(): AsyncGenerator<ReadBatch> {
     const records = await JsonRecords.open(text, isNamedLines);
     for (let lastCount = 0; ;) {
-      const reading = new Reading(locale, options.unused === 'error');
-      const reader = valueReader(target, reading);
+      const context = new ReadContext(locale, options.unused === 'error');
+      const reader = valueReader(target, context);
       const { builder } = reader;
       // Windows are alike, so this spares most of the growing.
       builder.reserve(lastCount + (lastCount >> 3));
@@ -32,7 +32,7 @@ export function openJson(
 
       const add = (start: number, end: number, found?: RowFault): void => {
         if (found) faults.set(starts.length, found);
-        if (reading.issues.length > 0) reading.issues = [];
+        if (context.issues.length > 0) context.issues = [];
         starts.push(start);
         ends.push(end);
       };
@@ -43,12 +43,12 @@ export function openJson(
         },
         accept(start, end) {
           const isBroken = builder.states[starts.length] === NULL;
-          if (isBroken && reading.issues.length === 0)
-            reading.report('null_value', 'expected an object, got null');
+          if (isBroken && context.issues.length === 0)
+            context.report('null_value', 'expected an object, got null');
           add(
             start,
             end,
-            reading.issues.length > 0 ? { issues: reading.issues, isBroken } : undefined,
+            context.issues.length > 0 ? { issues: context.issues, isBroken } : undefined,
           );
         },
         broken: (start, end, message) =>

@@ -11,7 +11,7 @@ export interface ValueReader {
 }
 
 /** What the readers of one batch share. */
-export class Reading {
+export class ReadContext {
   /** Those of the record being read. Each gains its path on the way up. */
   issues: Issue[] = [];
   readonly locale: Locale;

@@ -2,7 +2,7 @@ import { MOST_ISSUES } from '#encoder';
 import { closestName, quoteName, type StructTarget } from '#schema';
 import { NULL, StructBuilder, VALUE } from '../builders/builder.js';
 import { keyNamed, type Key } from './keys.js';
-import type { Reading, ValueReader } from './reader.js';
+import type { ReadContext, ValueReader } from './reader.js';
 import {
   CLOSE_ARRAY,
   CLOSE_OBJECT,
@@ -17,17 +17,17 @@ export class StructReader implements ValueReader {
   readonly builder: StructBuilder;
   readonly #target: StructTarget;
   readonly #fields: readonly ValueReader[];
-  readonly #reading: Reading;
+  readonly #context: ReadContext;
   readonly #required: readonly number[];
   /** For each field, the rank of the key that filled it in this object, or 0. */
   readonly #ranks: Uint8Array;
   #firstKey: Key | undefined;
 
-  constructor(target: StructTarget, fields: readonly ValueReader[], reading: Reading) {
+  constructor(target: StructTarget, fields: readonly ValueReader[], context: ReadContext) {
     this.builder = new StructBuilder(fields.map(({ builder }) => builder));
     this.#target = target;
     this.#fields = fields;
-    this.#reading = reading;
+    this.#context = context;
     this.#ranks = new Uint8Array(fields.length);
     this.#required = target.fields.flatMap(({ nullable, mayBeMissing }, at) =>
       nullable || mayBeMissing ? [] : [at],
@@ -42,16 +42,16 @@ export class StructReader implements ValueReader {
     } else if (first === OPEN_ARRAY && this.#target.byPosition) {
       this.#readTuple(scanner, slot);
     } else {
-      this.#reading.refuse(scanner, this.builder, slot, 'an object');
+      this.#context.refuse(scanner, this.builder, slot, 'an object');
     }
   }
 
   /** `tag` is a key that the enclosing union has read. */
   readObject(scanner: Scanner, slot: number, tag?: string): void {
-    const reading = this.#reading;
+    const context = this.#context;
     const ranks = this.#ranks;
     const start = scanner.at;
-    const firstIssue = reading.issues.length;
+    const firstIssue = context.issues.length;
     for (let at = 0; at < ranks.length; at++) ranks[at] = 0;
 
     let previous: Key | undefined;
@@ -67,12 +67,12 @@ export class StructReader implements ValueReader {
         }
         filled--;
       }
-      const issueCount = reading.issues.length;
+      const issueCount = context.issues.length;
       ranks[field] = key.rank;
       filled++;
       this.#fields[field].read(scanner, slot);
-      if (reading.issues.length > issueCount)
-        reading.nest(issueCount, this.#target.fields[field].label);
+      if (context.issues.length > issueCount)
+        context.nest(issueCount, this.#target.fields[field].label);
     }
     this.builder.states[slot] = VALUE;
     if (filled < ranks.length) this.#reportMissing(scanner, start);
@@ -96,9 +96,9 @@ export class StructReader implements ValueReader {
 
   /** For a key that has no field to itself: whether it answers to one more closely than an earlier key. */
   #displaces({ name, field, rank, isAmbiguous }: Key, slot: number, firstIssue: number): boolean {
-    const reading = this.#reading;
+    const context = this.#context;
     if (field < 0 || (!isAmbiguous && rank > this.#ranks[field])) {
-      if (reading.refusesUnused) reading.report('unused_column', 'no field reads this key', name);
+      if (context.refusesUnused) context.report('unused_column', 'no field reads this key', name);
       return false;
     }
     const { label } = this.#target.fields[field];
@@ -107,10 +107,10 @@ export class StructReader implements ValueReader {
       const problem = isAmbiguous
         ? 'matches several fields equally well'
         : 'gives it a second value';
-      reading.report('ambiguous_column', `the key ${quoteName(name)} ${problem}`, label);
+      context.report('ambiguous_column', `the key ${quoteName(name)} ${problem}`, label);
       return false;
     }
-    reading.issues = reading.issues.filter(({ path }, at) => at < firstIssue || path[0] !== label);
+    context.issues = context.issues.filter(({ path }, at) => at < firstIssue || path[0] !== label);
     return true;
   }
 
@@ -118,31 +118,31 @@ export class StructReader implements ValueReader {
     let spare: string[] | undefined;
     for (const at of this.#required) {
       if (this.#ranks[at] !== 0) continue;
-      if (this.#reading.issues.length >= MOST_ISSUES) return;
+      if (this.#context.issues.length >= MOST_ISSUES) return;
       const { label, names } = this.#target.fields[at];
       spare ??= [...membersAt(scanner, start).keys()]
         .filter((name) => keyNamed(this.#target, name).field < 0)
         .slice(0, 100);
       const guess = closestName(names[0], spare);
       const hint = guess === undefined ? '' : ` (did you mean ${quoteName(guess)}?)`;
-      this.#reading.report('missing_value', `missing${hint}`, label);
+      this.#context.report('missing_value', `missing${hint}`, label);
     }
   }
 
   #readTuple(scanner: Scanner, slot: number): void {
-    const reading = this.#reading;
+    const context = this.#context;
     let count = 0;
     for (let more = scanner.enter(CLOSE_ARRAY); more; more = scanner.more(CLOSE_ARRAY), count++) {
-      const issueCount = reading.issues.length;
+      const issueCount = context.issues.length;
       if (count < this.#fields.length) this.#fields[count].read(scanner, slot);
       else scanner.skip();
-      reading.nest(issueCount, count);
+      context.nest(issueCount, count);
     }
     const fits =
       count === this.#fields.length || this.#target.fields.at(count)?.mayBeMissing === true;
     this.builder.states[slot] = fits ? VALUE : NULL;
     if (!fits)
-      reading.report(
+      context.report(
         'wrong_type',
         `expected an array of ${this.#fields.length}, got one of ${count}`,
       );
@@ -177,10 +177,10 @@ export class StructReader implements ValueReader {
       if (isNested) return false;
     }
 
-    const issueCount = this.#reading.issues.length;
+    const issueCount = this.#context.issues.length;
     scanner.at = tagStart;
     this.#fields[0].read(scanner, slot);
-    this.#reading.nest(issueCount, this.#target.fields[0].label);
+    this.#context.nest(issueCount, this.#target.fields[0].label);
     scanner.at = start;
     if (variant instanceof StructReader) variant.readObject(scanner, slot, tagKey);
     else scanner.skip();

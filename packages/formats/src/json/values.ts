@@ -3,7 +3,7 @@ import { isAtomTarget, type Target } from '#schema';
 import { ListBuilder, NULL, VALUE, type Builder } from '../builders/builder.js';
 import type { Locale } from '../text/spelling.js';
 import { AtomReader } from './atom.js';
-import { Reading, type ValueReader } from './reader.js';
+import { ReadContext, type ValueReader } from './reader.js';
 import {
   BadSyntax,
   CLOSE_ARRAY,
@@ -15,14 +15,14 @@ import {
 } from './scanner.js';
 import { StructReader } from './struct.js';
 
-export function valueReader(target: Target, reading: Reading): ValueReader {
-  if (isAtomTarget(target)) return new AtomReader(target, reading);
-  if (target.kind === 'array') return new ListReader(valueReader(target.element, reading), reading);
+export function valueReader(target: Target, context: ReadContext): ValueReader {
+  if (isAtomTarget(target)) return new AtomReader(target, context);
+  if (target.kind === 'array') return new ListReader(valueReader(target.element, context), context);
   if (target.kind === 'struct') {
     return new StructReader(
       target,
-      target.fields.map((field) => valueReader(field.target, reading)),
-      reading,
+      target.fields.map((field) => valueReader(field.target, context)),
+      context,
     );
   }
 
@@ -37,46 +37,46 @@ export function valueReader(target: Target, reading: Reading): ValueReader {
       isOptional: false,
     };
   });
-  const [key, value] = parts.map((part) => valueReader(part, reading));
+  const [key, value] = parts.map((part) => valueReader(part, context));
   const pairs = new StructReader(
     { kind: 'struct', byPosition: true, fields },
     [key, value],
-    reading,
+    context,
   );
-  return new ListReader(pairs, reading, key instanceof AtomReader ? { key, value } : undefined);
+  return new ListReader(pairs, context, key instanceof AtomReader ? { key, value } : undefined);
 }
 
 /** Reads an array. A map is an array of pairs, or an object if its keys can be spelt as strings. */
 class ListReader implements ValueReader {
   readonly builder: ListBuilder;
   readonly #item: ValueReader;
-  readonly #reading: Reading;
+  readonly #context: ReadContext;
   readonly #entry: { key: AtomReader; value: ValueReader } | undefined;
 
   constructor(
     item: ValueReader,
-    reading: Reading,
+    context: ReadContext,
     entry?: { key: AtomReader; value: ValueReader },
   ) {
     this.builder = new ListBuilder(item.builder);
     this.#item = item;
-    this.#reading = reading;
+    this.#context = context;
     this.#entry = entry;
   }
 
   read(scanner: Scanner, slot: number): void {
     const { builder } = this;
-    const reading = this.#reading;
+    const context = this.#context;
     const first = scanner.peek();
     const entry = first === OPEN_OBJECT ? this.#entry : undefined;
     if (first !== OPEN_ARRAY && !entry)
-      return reading.refuse(scanner, builder, slot, this.#entry ? 'an object' : 'an array');
+      return context.refuse(scanner, builder, slot, this.#entry ? 'an object' : 'an array');
 
     const start = builder.size;
-    const firstIssue = reading.issues.length;
+    const firstIssue = context.issues.length;
     const close = entry ? CLOSE_OBJECT : CLOSE_ARRAY;
     for (let more = scanner.enter(close); more; more = scanner.more(close)) {
-      const issueCount = reading.issues.length;
+      const issueCount = context.issues.length;
       const item = builder.add();
       let name: string | undefined;
       if (entry) {
@@ -88,11 +88,11 @@ class ListReader implements ValueReader {
       } else {
         this.#item.read(scanner, item);
       }
-      if (reading.issues.length > issueCount) reading.nest(issueCount, name ?? item - start);
+      if (context.issues.length > issueCount) context.nest(issueCount, name ?? item - start);
     }
     builder.close(slot, start);
     // As in Spark, one bad item costs the whole list, where one bad field costs only itself.
-    if (reading.issues.length > firstIssue) builder.states[slot] = NULL;
+    if (context.issues.length > firstIssue) builder.states[slot] = NULL;
   }
 }
 
@@ -101,13 +101,13 @@ export function cellParser(
   target: Target,
   locale: Locale,
 ): { builder: Builder; read: (slot: number, json: Uint8Array) => void } {
-  const reading = new Reading(locale);
-  const reader = valueReader(target, reading);
+  const context = new ReadContext(locale);
+  const reader = valueReader(target, context);
   return {
     builder: reader.builder,
     read(slot, json) {
       const scanner = new Scanner(json);
-      reading.issues = [];
+      context.issues = [];
       try {
         reader.read(scanner, slot);
         if (scanner.peek() !== END) throw new BadSyntax('the end');
@@ -116,7 +116,7 @@ export function cellParser(
         reader.builder.states[slot] = NULL;
         throw fault('invalid_value', scanner.explain(thrown));
       }
-      if (reading.issues.length > 0) throw new Fault(reading.issues);
+      if (context.issues.length > 0) throw new Fault(context.issues);
     },
   };
 }

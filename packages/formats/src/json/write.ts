@@ -8,7 +8,7 @@ import {
   type Target,
 } from '#schema';
 import { isValid } from '../column-ops.js';
-import type { Sink } from '../source.js';
+import type { FormatWriter } from '../format.js';
 import { textReader } from '../text/cells.js';
 import { joinLines } from '../text/lines.js';
 
@@ -80,7 +80,11 @@ function objectWriter({ fields, variants }: StructTarget, column: Column): Write
 }
 
 /** JSON Lines, or one array with a record on each line. `hasRecords` says that the array is begun. */
-export function jsonSink(target: StructTarget, isArray: boolean, hasRecords = false): Sink {
+export function recordWriter(
+  target: StructTarget,
+  isArray: boolean,
+  hasRecords = false,
+): FormatWriter {
   let before = hasRecords ? ',\n' : '[\n';
   return {
     write(rows) {

@@ -1,11 +1,16 @@
 import type { Column } from '#encoder';
 import { concatBytes } from '../column-ops.js';
+import { CODECS, type Codec, type Zlib } from '../compression/codecs.js';
 import { CHECKSUM_FAILS } from '../compression/frame.js';
-import { parquetHeader, type ColumnChunk, type PageHeader } from '../hyparquet.js';
-import type { RandomAccess } from '../source.js';
+import {
+  parquetHeader,
+  type ColumnChunk,
+  type CompressionCodec,
+  type PageHeader,
+} from '../hyparquet.js';
+import type { RandomAccess } from '../format.js';
 import { broken, guarded } from './broken.js';
-import { decompressor, type Decompress, type Zlib } from './codecs.js';
-import { MAX_PAGE_VALUES, decodePage, type Chunk } from './page.js';
+import { MAX_PAGE_VALUES, decodePage, type Chunk, type Decompress } from './page.js';
 import type { Leaf } from './schema.js';
 import { decodeValues } from './values.js';
 
@@ -160,4 +165,15 @@ export class PageReader {
 
 function valuesIn(header: PageHeader): number {
   return (header.data_page_header_v2 ?? header.data_page_header)?.num_values ?? 0;
+}
+
+function decompressor(name: CompressionCodec, zlib: Zlib): Decompress {
+  const codec = Object.values<Codec>(CODECS).find(({ parquetName }) => parquetName === name);
+  if (!codec) throw broken(`it is compressed with ${name}, which rowsmith cannot read`);
+  return (bytes, size) => {
+    const output = size === 0 ? bytes.subarray(0, 0) : codec.decompress(bytes, size, zlib);
+    if (output.length !== size)
+      throw new RangeError(`it holds ${output.length} bytes, not ${size}`);
+    return output;
+  };
 }

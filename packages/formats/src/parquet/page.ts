@@ -1,9 +1,10 @@
 import type { Column } from '#encoder';
 import type { Encoding, PageHeader } from '../hyparquet.js';
-import type { Decompress } from './codecs.js';
 import { decodeHybrid } from './hybrid.js';
 import type { Leaf } from './schema.js';
 import { decodeValues } from './values.js';
+
+export type Decompress = (bytes: Uint8Array, size: number) => Uint8Array;
 
 /** A page, with the levels that its values need, is decoded whole. */
 export const MAX_PAGE_VALUES = 2 ** 28;

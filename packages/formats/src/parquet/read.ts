@@ -1,18 +1,18 @@
 import { createBatch, type Column } from '#encoder';
 import type { Match, StructType } from '#schema';
 import { rangeIndexOf, withIndexColumn, withIndexField } from '../arrow/pandas-index.js';
+import type { Zlib } from '../compression/codecs.js';
 import {
   parquetMetadata,
   type ColumnChunk,
   type FileMetaData,
   type RowGroup,
 } from '../hyparquet.js';
-import type { RandomAccess, Source, SourceBatch } from '../source.js';
+import type { RandomAccess, FormatReader, ReadBatch } from '../format.js';
 import { textAt } from '../text/window.js';
 import { assembleRows, leavesFor } from './assemble.js';
 import { broken, guarded } from './broken.js';
 import { calendarOf } from './calendar.js';
-import type { Zlib } from './codecs.js';
 import { SPARK_SCHEMA, declaredSchemas } from './declared.js';
 import { PageQueue } from './page-queue.js';
 import { MISMARKS_PAGES, PageReader, verifyPages, type ParquetFile } from './page-reader.js';
@@ -35,7 +35,7 @@ export async function openParquet(
   bytes: RandomAccess,
   zlib: Zlib,
   timeZone?: string,
-): Promise<Source> {
+): Promise<FormatReader> {
   const footer = await readFooter(bytes);
   const file = { bytes, zlib, createdBy: footer.created_by ?? '' };
   const metadata = new Map(footer.key_value_metadata?.map(({ key, value }) => [key, value ?? '']));
@@ -51,7 +51,7 @@ export async function openParquet(
   const index = range?.length === rowCount ? range : undefined;
   const schema = withIndexField(root.type as StructType, index);
 
-  async function* batches(wanted: readonly Match[]): AsyncGenerator<SourceBatch> {
+  async function* batches(wanted: readonly Match[]): AsyncGenerator<ReadBatch> {
     const leaves = wanted
       .filter((match) => match.index !== index?.position)
       .flatMap((match) => leavesFor(root.children[match.index], match));

@@ -1,29 +1,21 @@
 import type { Column } from '#encoder';
 import { formatError } from '#errors';
 import type { StructType } from '#schema';
+import type { Codec, Zlib } from '../compression/codecs.js';
 import {
   ByteWriter,
   writePageHeader,
   writeFooter,
-  snappyCompress,
   type ColumnChunk,
-  type CompressionCodec,
   type FileMetaData,
   type RowGroup,
 } from '../hyparquet.js';
-import type { Sink } from '../source.js';
+import type { FormatWriter } from '../format.js';
 import { utf8 } from '../text/window.js';
 import { MAX_PAGE_VALUES } from './page.js';
 import { shred } from './shred.js';
 import { pageBody } from './write-page.js';
 import { writtenSchema, type WrittenLeaf } from './write-schema.js';
-
-export interface Compressor {
-  readonly codec: CompressionCodec;
-  readonly compress: (bytes: Uint8Array) => Uint8Array;
-}
-
-export const SNAPPY: Compressor = { codec: 'SNAPPY', compress: snappyCompress };
 
 const MAGIC = utf8('PAR1');
 
@@ -46,19 +38,21 @@ interface Pages {
 }
 
 /** Writes Parquet, with a page for each batch and column. */
-export class ParquetSink implements Sink {
+export class ParquetWriter implements FormatWriter {
   readonly #schema: StructType;
   readonly #written: ReturnType<typeof writtenSchema>;
-  readonly #compressor: Compressor;
+  readonly #codec: Required<Codec>;
+  readonly #zlib: Zlib;
   readonly #groups: RowGroup[] = [];
   #pages: Pages[] = [];
   #rows = 0;
   #offset = 0;
 
-  constructor(schema: StructType, compressor: Compressor) {
+  constructor(schema: StructType, codec: Required<Codec>, zlib: Zlib) {
     this.#schema = schema;
     this.#written = writtenSchema(schema);
-    this.#compressor = compressor;
+    this.#codec = codec;
+    this.#zlib = zlib;
   }
 
   write(rows: Column): Uint8Array[] {
@@ -94,7 +88,7 @@ export class ParquetSink implements Sink {
 
   #addPage(pages: Pages, body: Uint8Array, count: number, leaf: WrittenLeaf): void {
     checkPage(body.length <= MAX_PAGE_SIZE, '2 GiB', leaf);
-    const compressed = this.#compressor.compress(body);
+    const compressed = this.#codec.compress(body, this.#zlib);
     checkPage(compressed.length <= MAX_PAGE_SIZE, '2 GiB', leaf);
     const header = new ByteWriter(32);
     writePageHeader(header, {
@@ -139,7 +133,7 @@ export class ParquetSink implements Sink {
         type: element.type ?? 'BYTE_ARRAY',
         encodings: ['PLAIN', 'RLE'],
         path_in_schema: names,
-        codec: this.#compressor.codec,
+        codec: this.#codec.parquetName,
         num_values: BigInt(count),
         total_uncompressed_size: BigInt(rawSize),
         total_compressed_size: BigInt(size),

@@ -30,3 +30,12 @@ function readableLine(lineAt: (row: number) => string, row: number): string {
   const problem = `it takes over ${MAX_RECORD_SIZE / 2 ** 20} MiB as text; write Parquet or Arrow`;
   throw formatError('a row cannot be written', 'limit', problem);
 }
+
+export function lineBreakOf(text: string): string {
+  return /\r\n|\n|\r/.exec(text)?.[0] ?? '\n';
+}
+
+/** `tail`, ending in a line break. One that is added is of the kind that `head` has. */
+export function withFinalBreak(tail: string, head: string): string {
+  return /[\r\n]$/.test(tail) ? tail : tail + lineBreakOf(head);
+}

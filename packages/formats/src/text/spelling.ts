@@ -1,7 +1,7 @@
 import { checkRange, expected, fault, formatMoment, parseMoment, type Fault } from '#encoder';
 import { describeValue } from '#errors';
 import { isText, type AtomTarget } from '#schema';
-import type { TextOptions } from '../source.js';
+import type { FormatReadOptions } from '../format.js';
 import { INTEGER_BITS } from '../builders/atoms.js';
 import { markShownBy, plainNumber, specialNumber, type DecimalMark } from './numbers.js';
 import { timeZoneNamed, type TimeZone } from './time-zone.js';
@@ -34,7 +34,7 @@ export class Locale {
     dateFormat,
     timestampFormat,
     timeZone = 'UTC',
-  }: TextOptions = {}) {
+  }: FormatReadOptions = {}) {
     this.mark = decimalSeparator;
     this.datePattern =
       dateFormat === undefined ? undefined : compileTimePattern('dateFormat', dateFormat);

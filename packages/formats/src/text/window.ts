@@ -88,7 +88,7 @@ export class Window {
         let chunk: Uint8Array | undefined = rest;
         for (let at = 0, size = 0; chunk; chunk = await next(at++)) {
           yield chunk;
-          if ((size += chunk.length) > limit) throw new OutOfSight();
+          if ((size += chunk.length) > limit) throw new LookAheadLimit();
         }
       })(),
     );
@@ -101,7 +101,7 @@ export class Window {
 }
 
 /** A look ahead has reached its limit. */
-export class OutOfSight extends Error {}
+export class LookAheadLimit extends Error {}
 
 const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
 const encoder = new TextEncoder();

@@ -1,11 +1,15 @@
 // What Spark hands a job: rows of plain cells, and in them the paths and bytes of files.
 import { cellsOf } from '#dataset';
 import type { Batch } from '#encoder';
-import { isHidden, partitionOf, type Part } from '#files';
+import { isHidden, partitionOf, type Part, type Partition } from '#files';
 import { segmentsOf } from '#store';
 
-export function partAt(file: string, depth: number, content?: Uint8Array): Part {
-  return { file, content, partition: partitionOf(segmentsOf(file).slice(depth, -1)) };
+export function partitionAt(file: string, depth: number): Partition {
+  return partitionOf(segmentsOf(file).slice(depth, -1));
+}
+
+export function partAt(file: string, depth: number, content: Uint8Array): Part {
+  return { file, content, partition: partitionAt(file, depth) };
 }
 
 /** Spark lists what is in a hidden folder that a glob matches, such as the rows of an unfinished write. */

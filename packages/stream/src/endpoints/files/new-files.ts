@@ -2,8 +2,8 @@
 import { createHash } from 'node:crypto';
 import { createReadStream, statSync } from 'node:fs';
 import { dirname, relative, sep } from 'node:path';
-import { checkOutsideTables, currentParts, isGlob, type Part } from '#files';
-import { sortKeyOf, splitGlob } from '#store';
+import { checkOutsideTables, currentParts, type Part } from '#files';
+import { LOCAL, resolveGlob, sortKeyOf } from '#store';
 import { notAFolder, refusal } from '../../refusals.js';
 import type { FileOffset, FileOffsets } from './offsets.js';
 
@@ -20,8 +20,8 @@ interface Listing {
 }
 
 /** The folder that a source's files are below. */
-export function rootOf(source: string): string {
-  const root = isGlob(source) ? splitGlob(source)[0] : source;
+export async function rootOf(source: string): Promise<string> {
+  const [root] = await resolveGlob(LOCAL, source);
   const stats = statSync(root, { throwIfNoEntry: false });
   if (stats?.isDirectory()) return root;
   throw notAFolder(source, stats !== undefined);
@@ -33,16 +33,15 @@ export async function findNewFiles(
   offsets: FileOffsets,
   most: number,
 ): Promise<Listing> {
-  const root = rootOf(source);
+  const root = await rootOf(source);
   const candidates = (await currentParts(source)).flatMap((part) => {
-    const { file = '', stats: { size = 0, mtimeMs = 0 } = {} } = part;
-    const modified = Math.floor(mtimeMs);
+    const { path: file, size, modified } = part.content.info;
     const known = offsets.get(file);
     if (known ? known.size === size && known.modified === modified : size === 0) return [];
     const name = relative(root, file).replaceAll(sep, '/');
     return [{ part, known, order: sortKeyOf(name), found: { file, name, size, modified } }];
   });
-  new Set(candidates.map(({ found }) => dirname(found.file))).forEach(checkOutsideTables);
+  await checkOutsideTables(LOCAL, new Set(candidates.map(({ found }) => dirname(found.file))));
   candidates.sort((a, b) => a.found.modified - b.found.modified || (a.order < b.order ? -1 : 1));
 
   const files: NewFile[] = [];

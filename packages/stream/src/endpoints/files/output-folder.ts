@@ -4,6 +4,7 @@ import { existsSync } from 'node:fs';
 import { readdir, rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { SINK_LOG, STREAM_MARK, checkOutsideTables, currentParts } from '#files';
+import { LOCAL } from '#store';
 import { foreignRows, olderCheckpoint, othersOutput } from '../../refusals.js';
 import type { LastCommit } from '../../sink.js';
 
@@ -12,7 +13,7 @@ type Owner = Pick<LastCommit, 'id' | 'batch'>;
 
 /** Throws unless the folder is the owner's, or nobody's and empty. Gives its mark, if it has one. */
 export async function checkOutput(folder: string, owner?: Owner): Promise<Owner | undefined> {
-  checkOutsideTables(folder);
+  await checkOutsideTables(LOCAL, [folder]);
   if (!existsSync(folder)) return undefined;
   const names = await readdir(folder);
   const marks = names.filter((name) => name.startsWith(STREAM_MARK)).map(ownerIn);
@@ -34,7 +35,7 @@ export async function mark(folder: string, now: Owner, earlier: Owner | undefine
 
 /** The files in sight. Whoever reads them may be deleting them too. */
 export async function filesIn(folder: string): Promise<string[]> {
-  return (await currentParts(folder)).flatMap(({ file }) => file ?? []);
+  return (await currentParts(folder)).map(({ file }) => file);
 }
 
 function ownerIn(name: string): Owner {

@@ -2,6 +2,7 @@ import { coreOfType } from '#dataset';
 import { checkOutsideTables, checkParts, checkReadOptions, readParts } from '#files';
 import type { ReadOptions } from '#files';
 import { encodeLists } from '#formats';
+import { LOCAL } from '#store';
 import { checkCount, pathOf, type EndpointRequest } from '../../options.js';
 import { ROUND_BYTES } from '../../source.js';
 import type { OffsetLog, SourceBatch, SourceReader, StreamSource } from '../../source.js';
@@ -36,7 +37,7 @@ export async function fromFiles(request: EndpointRequest): Promise<FileSource> {
     options,
     maxFiles,
     offsetColumns: OFFSET_COLUMNS,
-    check: () => Promise.resolve(checkOutsideTables(rootOf(path))),
+    check: async () => checkOutsideTables(LOCAL, [await rootOf(path)]),
     open: (log) => openReader(source, log),
   };
   return source;

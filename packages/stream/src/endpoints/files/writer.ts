@@ -6,6 +6,7 @@ import { basename, dirname, join, relative, resolve } from 'node:path';
 import { coreOfType } from '#dataset';
 import { batchingOf, outputOf, writeParts } from '#files';
 import { encodeLists } from '#formats';
+import { stageFolder } from '#store';
 import { lockFolder } from '../../folder-lock.js';
 import { cannotWriteTo } from '../../refusals.js';
 import type { LastCommit, SinkWriter, StagedBatch } from '../../sink.js';
@@ -18,7 +19,7 @@ const STAGING = '.rowsmith-batch-';
 
 export async function openWriter(sink: FileSink, last: LastCommit): Promise<SinkWriter> {
   const { path, type, options } = sink;
-  const job = { path, mode: undefined, core: coreOfType(type), output: outputOf(path, options) };
+  const job = { core: coreOfType(type), output: outputOf(path, options) };
   await mkdir(path, { recursive: true });
   const unlock = await lockFolder(path);
   if (!unlock) {
@@ -49,7 +50,7 @@ export async function openWriter(sink: FileSink, last: LastCommit): Promise<Sink
     }
     try {
       const encoded = encodeLists(batches(), job.core, batchingOf(options));
-      await writeParts({ ...job, staged, batches: encoded }, batch);
+      await writeParts(await stageFolder(staged), { ...job, batches: encoded }, batch);
     } catch (error) {
       await discard();
       throw error;

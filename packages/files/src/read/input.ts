@@ -1,0 +1,80 @@
+import * as zlib from 'node:zlib';
+import type { Warn } from '#errors';
+import { Window, formatNamed, type Format, type FormatInput } from '#formats';
+import { withFileName } from '../errors.js';
+import { parseFileName } from '../names.js';
+import type { ReadOptions } from '../options.js';
+import { gather, gunzip, peek, withPauses } from './chunks.js';
+import { openContent, rangesOf } from './content.js';
+import { HEAD_SIZE, detectFormat, hasLine } from './detect.js';
+import { asUtf8 } from './encoding.js';
+import type { Part } from './parts.js';
+
+/** One part, open, with its gzip undone and its format found. */
+export interface Input extends FormatInput {
+  /** Absent if it has no bytes. */
+  readonly format: Format | undefined;
+  readonly head: Uint8Array;
+  readonly isGzip: boolean;
+}
+
+export interface InputOptions extends ReadOptions {
+  /** Told how many more bytes have been read. */
+  readonly onBytes?: ((count: number) => void) | undefined;
+}
+
+/** Opens a part while `use` runs, and names it in errors. Without `onWarning` it gives no warnings. */
+export async function* withInput<T>(
+  part: Part,
+  options: InputOptions,
+  use: (input: Input) => AsyncIterable<T>,
+): AsyncGenerator<T> {
+  const stored = await openContent(part, options.onBytes);
+  const closed = new AbortController();
+  try {
+    const raw = await peek(stored.chunks, 2);
+    const isGzip = raw.head[0] === 0x1f && raw.head[1] === 0x8b;
+    const unpacked = isGzip ? gunzip(raw.all, closed.signal) : raw.all;
+    const { head, all } = await peek(
+      stored.ranges ? unpacked : withPauses(unpacked),
+      HEAD_SIZE,
+      hasLine,
+    );
+    const name = parseFileName(part.file);
+    const named = options.format === undefined ? name.format : formatNamed(options.format);
+    const seekable = isGzip ? undefined : stored.ranges;
+    const warn: Warn = (code, message, line) =>
+      options.onWarning?.({ code, message, file: part.file, line });
+    yield* use({
+      format: head.length === 0 ? undefined : detectFormat(head, named),
+      extension: name.extension,
+      head,
+      isGzip,
+      isSeekable: seekable !== undefined,
+      zlib,
+      warn,
+      bytes: () => all,
+      text: () => new Window(asUtf8(head, all, options.encoding, warn), !stored.ranges),
+      randomAccess: async () => seekable ?? rangesOf(await gather(all)),
+    });
+  } catch (error) {
+    throw withFileName(part.file, error);
+  } finally {
+    closed.abort();
+    await stored.close();
+  }
+}
+
+/** `withInput`, for one answer. */
+export async function fromInput<T>(
+  part: Part,
+  options: InputOptions,
+  ask: (input: Input) => Promise<T>,
+): Promise<T> {
+  const answers: T[] = [];
+  const answer = async function* (input: Input): AsyncGenerator<T> {
+    yield await ask(input);
+  };
+  for await (const one of withInput(part, options, answer)) answers.push(one);
+  return answers[0];
+}

@@ -1,0 +1,67 @@
+import { basename } from 'node:path';
+import { inFileOrder, isNotFound, type Entry, type FileInfo, type Store } from '#store';
+import { isHidden } from '../names.js';
+import { partitionOf } from '../partitions.js';
+import { checkPlainFolder } from '../table-formats.js';
+import type { StoredPart } from './parts.js';
+import { SINK_LOG, committedNames } from './sink-log.js';
+
+/** What a listing does about a file that is deleted while it runs. */
+type IfDeleted = 'fail' | 'skip';
+
+/** `names` are those that lead to `info`, from where the listing began. */
+export async function partsBelow(
+  store: Store,
+  info: FileInfo,
+  names: readonly string[],
+  ifDeleted: IfDeleted = 'fail',
+): Promise<StoredPart[]> {
+  const { path } = info;
+  if (info.kind !== 'folder') {
+    const partition = partitionOf(names.slice(0, -1));
+    return [{ file: path, content: { store, info, isListed: true }, partition }];
+  }
+  const entries = await store.list(path);
+  checkPlainFolder(
+    path,
+    entries.map(({ name }) => name),
+  );
+  const log = entries.find(({ name }) => name === SINK_LOG);
+  const committed = log && (await committedNames(store, (await log.stat()).path));
+  // A stream deletes the files of a batch that it gives up, even after it has stopped.
+  const parts = await partsOfEntries(store, entries, names, committed ? 'skip' : ifDeleted);
+  return parts.filter(({ file }) => committed?.has(basename(file)) ?? true);
+}
+
+/** Nothing, if the pattern matches nothing. */
+export async function partsMatching(
+  store: Store,
+  folder: FileInfo,
+  pattern: string,
+  ifDeleted: IfDeleted = 'fail',
+): Promise<StoredPart[] | undefined> {
+  const matches = await store.glob(folder.path, pattern);
+  const parts = await partsOfEntries(store, matches, [], ifDeleted);
+  // `**` matches a folder and its files both.
+  const distinct = new Map(parts.map((part) => [part.file, part]));
+  return matches.length === 0 ? undefined : [...distinct.values()];
+}
+
+async function partsOfEntries(
+  store: Store,
+  entries: readonly Entry[],
+  above: readonly string[],
+  ifDeleted: IfDeleted,
+): Promise<StoredPart[]> {
+  const parts = inFileOrder(entries, ({ name }) => name).map(async (entry) => {
+    const names = entry.name.split('/');
+    if (names.some((name) => name !== '.' && isHidden(name))) return [];
+    try {
+      return await partsBelow(store, await entry.stat(), [...above, ...names], ifDeleted);
+    } catch (error) {
+      if (ifDeleted === 'skip' && isNotFound(error)) return [];
+      throw error;
+    }
+  });
+  return (await Promise.all(parts)).flat();
+}

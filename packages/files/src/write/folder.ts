@@ -1,0 +1,127 @@
+import { randomUUID } from 'node:crypto';
+import { withLayout, type Column, type EncoderCore } from '#encoder';
+import { SchemaError, ValueError, type Issue } from '#errors';
+import { BATCHING, isValid, structColumn, textReader, type Batching } from '#formats';
+import { closestName, isAtomic, type AtomicType } from '#schema';
+import type { NewParts, StagedFolder } from '#store';
+import type { WriteOptions } from '../options.js';
+import { NULL_FOLDER, folderName } from '../partitions.js';
+import { storedBytes } from './bytes.js';
+import { columnsIn, writerSpec, written, type WriteJob } from './output.js';
+import { PartitionSorter } from './partition-sorter.js';
+
+/** Rows are sorted into partitions a batch at a time, so a large one makes fewer small pieces. */
+export function batchingOf({ partitionBy = [] }: WriteOptions): Batching {
+  return partitionBy.length > 0
+    ? { rows: 2 ** 19, bytes: 32 * 2 ** 20, spansLists: true }
+    : BATCHING;
+}
+
+/** Writes a folder as Spark does, with one part for each partition. `index` numbers the parts. */
+export async function writeParts<T>(
+  staged: StagedFolder,
+  { batches, core, output }: WriteJob<T>,
+  index: number,
+): Promise<NewParts> {
+  const keys = partitionKeys(core, output.options.partitionBy ?? []);
+  const kept = [...core.schema.fields.keys()].filter((at) => !keys.includes(at));
+  const schema = { ...core.schema, fields: kept.map((at) => core.schema.fields[at]) };
+  const target =
+    keys.length === 0
+      ? core.target
+      : { ...core.target, fields: kept.map((at) => core.target.fields[at]), variants: undefined };
+  const name = `part-${String(index).padStart(5, '0')}-${randomUUID()}.${output.extension}${output.isGzip ? '.gz' : ''}`;
+  const spec = writerSpec(output, { schema, target }, 'part');
+
+  const folders: string[] = [];
+  const writePart = async (folder: string, rows: AsyncIterable<Column>): Promise<void> => {
+    const pieces = written(rows, output.format.createWriter(spec));
+    await staged.put(folder ? `${folder}/${name}` : name, storedBytes(pieces, output.isGzip));
+    folders.push(folder);
+  };
+  if (keys.length === 0) {
+    await writePart('', columnsIn(batches));
+  } else {
+    const sorter = new PartitionSorter(schema, staged.spill);
+    let firstRow = 0;
+    for await (const rows of columnsIn(batches)) {
+      const { child } = withLayout(rows, 'struct');
+      const slots = slotsByFolder(core, keys, rows, firstRow);
+      await sorter.add(
+        structColumn(rows.length, (at) => child(kept[at])),
+        slots,
+      );
+      firstRow += rows.length;
+    }
+    await sorter.drain(writePart);
+  }
+  await staged.put('_SUCCESS', []);
+  return { name, folders };
+}
+
+/** The positions of the columns, each named as a column or as a property. */
+export function partitionKeys<T>(
+  { name: typeName, schema, target }: EncoderCore<T>,
+  names: readonly string[],
+): number[] {
+  const issues: Issue[] = [];
+  const keys = names.map((name, position) => {
+    const columns = schema.fields.map((field) => field.name);
+    const at = columns.includes(name)
+      ? columns.indexOf(name)
+      : target.fields.findIndex(({ label }) => label === name);
+    const report = (code: Issue['code'], message: string): number =>
+      issues.push({ code, path: [name], message });
+    const guess = closestName(name, columns);
+    if (at < 0)
+      report(
+        'missing_column',
+        `there is no such column${guess === undefined ? '' : ` (did you mean ${guess}?)`}`,
+      );
+    else if (names.indexOf(name) !== position) report('ambiguous_column', 'it is named twice');
+    else if (!isAtomic(schema.fields[at].type) || target.byPosition)
+      report('type_mismatch', "it cannot be a folder's name");
+    return at;
+  });
+  if (issues.length > 0) throw new SchemaError(`${typeName} cannot be partitioned so`, issues);
+  return keys;
+}
+
+function slotsByFolder<T>(
+  { schema, target }: EncoderCore<T>,
+  keys: readonly number[],
+  rows: Column,
+  firstRow: number,
+): Map<string, number[]> {
+  const folders = keys.map((at) => {
+    const { name, type } = schema.fields[at];
+    const column = withLayout(rows, 'struct').child(at);
+    const textAt = textReader(type as AtomicType, column);
+    return (row: number): string => {
+      const text = isValid(column, row) ? textAt(row) : null;
+      const folder = folderName(name, text);
+      const problem =
+        text === '' || text === NULL_FOLDER
+          ? 'Spark would read it back as null'
+          : Buffer.byteLength(folder) > 255 && 'it is too long';
+      if (!problem) return folder;
+      const issue: Issue = {
+        code: 'invalid_value',
+        path: [target.fields[at].label],
+        message: `the value cannot be a folder's name: ${problem}`,
+      };
+      throw new ValueError(`row ${firstRow + row} has no partition`, [issue], {
+        row: firstRow + row,
+      });
+    };
+  });
+
+  const slots = new Map<string, number[]>();
+  for (let row = 0; row < rows.length; row++) {
+    const path = folders.map((folder) => folder(row)).join('/');
+    const known = slots.get(path);
+    if (known) known.push(row);
+    else slots.set(path, [row]);
+  }
+  return slots;
+}

@@ -1,0 +1,88 @@
+import * as zlib from 'node:zlib';
+import { columnsOf, type Batch, type Column, type EncoderCore } from '#encoder';
+import { FORMATS, formatNamed } from '#formats';
+import type { Compression, Format, FormatWriteOptions, FormatWriter } from '#formats';
+import type { Piece, WriterSpec } from '#formats';
+import { parseFileName } from '../names.js';
+import type { WriteOptions } from '../options.js';
+
+export type OutputOptions = WriteOptions & FormatWriteOptions;
+
+/** How the files of one write are made. */
+export interface Output {
+  readonly format: Format;
+  readonly extension: string;
+  /** What compresses the blocks inside a file, and whether all of it is then gzipped. */
+  readonly codec: Compression;
+  readonly isGzip: boolean;
+  readonly options: OutputOptions;
+}
+
+/** The rows of one write. */
+export interface WriteJob<T> {
+  /** Made as `batchingOf` says. */
+  readonly batches: AsyncIterable<Batch>;
+  readonly core: EncoderCore<T>;
+  readonly output: Output;
+}
+
+export function outputOf(path: string, options: OutputOptions): Output {
+  const named = parseFileName(path);
+  const format = options.format === undefined ? named.format : formatNamed(options.format);
+  if (!format)
+    throw new TypeError(`the name ${path} does not say which format to write; set format`);
+  const { compression = format.codecs.at(0) } = options;
+  const codec = format.codecs.find((one) => one === compression);
+  if (compression && !codec && compression !== 'gzip' && compression !== 'none') {
+    const able = titlesOf(({ codecs }) => codecs.includes(compression));
+    throw new TypeError(`only ${able} can be compressed with ${compression}; use gzip`);
+  }
+  if (named.isGzip && !codec && compression === 'none')
+    throw new TypeError(`${path} is named as gzip, but compression is 'none'`);
+  for (const name of FORMATS.flatMap((other) => other.options)) {
+    const isSet = name === 'spreadsheet' ? options[name] : options[name] !== undefined;
+    if (!isSet || format.options.includes(name)) continue;
+    const able = titlesOf((other) => other.options.includes(name));
+    throw new TypeError(`${name} is an option for ${able}, not for ${format.name}`);
+  }
+  return {
+    format,
+    extension: named.format === format ? named.extension : format.name,
+    codec: codec ?? 'none',
+    isGzip: named.isGzip || (!codec && compression === 'gzip'),
+    options,
+  };
+}
+
+function titlesOf(test: (format: Format) => boolean): string {
+  return [...new Set(FORMATS.filter(test).map(({ title }) => title))].join(' and ');
+}
+
+export function writerSpec(
+  { options, extension, codec }: Output,
+  { schema, target }: Pick<WriterSpec, 'schema' | 'target'>,
+  role: WriterSpec['role'],
+): WriterSpec {
+  return { schema, target, options, extension, role, codec, zlib };
+}
+
+export async function* columnsIn(batches: AsyncIterable<Batch>): AsyncGenerator<Column> {
+  for await (const batch of batches) yield columnsOf(batch);
+}
+
+/** The bytes and the text of one file, in order. */
+export async function* written(
+  batches: AsyncIterable<Column>,
+  writer: FormatWriter,
+): AsyncGenerator<Piece[], void> {
+  for await (const rows of batches) yield writer.write(rows);
+  yield writer.end();
+}
+
+/** `written`, for a new file with all of a job's rows. */
+export function newFile<T>(
+  { batches, core, output }: WriteJob<T>,
+  role: WriterSpec['role'],
+): AsyncGenerator<Piece[], void> {
+  return written(columnsIn(batches), output.format.createWriter(writerSpec(output, core, role)));
+}

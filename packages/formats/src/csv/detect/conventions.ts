@@ -1,0 +1,165 @@
+import { FormatError, ValueError, type PathSegment, type Warn } from '#errors';
+import { groupBy } from '#schema';
+import { INTEGER_BITS } from '../../builders/atoms.js';
+import { NULL_WORD, type Convention, type Spelling } from '../../text/spelling.js';
+import { LookAheadLimit, type Window } from '../../text/window.js';
+import type { Dialect } from './dialect.js';
+import { cellAt } from '../rows.js';
+import { recordsOf, type Records } from '../tokenize.js';
+
+/** How far past a doubtful value the file is searched for one that settles it. */
+const LOOK_AHEAD = 64 * 2 ** 20;
+
+export interface SpeltColumn {
+  readonly index: number;
+  readonly label: PathSegment;
+  readonly spelling: Spelling;
+}
+
+interface Doubt {
+  readonly text: string;
+  readonly line: number;
+}
+
+/**
+ * `1,234` and `03/04/2024` each have two readings. Before such a value is read, its column's
+ * convention is taken from a value that has only one: in that column, else in another of its kind.
+ */
+export async function detectConventions(
+  columns: readonly SpeltColumn[],
+  records: Records,
+  window: Window,
+  dialect: Dialect,
+  warn: Warn | undefined,
+): Promise<void> {
+  for (const column of columns) observeFraction(column, records);
+  const open = columns.filter(
+    ({ spelling }) => spelling.family !== 'other' && !spelling.convention,
+  );
+  const doubts = open.map((column) => observe(column, records));
+
+  const families = groupBy(columns, ({ spelling }) => spelling.family);
+  // Each is asked once a family, or a wide table would take its width squared.
+  const agreement = new Map<string, Convention | undefined>();
+  const searched = new Set<string>();
+
+  for (const [at, column] of open.entries()) {
+    const { spelling } = column;
+    const doubt = doubts[at];
+    if (!doubt) continue;
+    const { family } = spelling;
+    const related = families.get(family) ?? [];
+    if (!agreement.has(family)) agreement.set(family, agreed(related));
+    const usual = defaultConvention(spelling, doubt.text, dialect);
+    // A plain `1.234` is too common to hold a stream up for.
+    const isPlain = usual !== undefined && !doubt.text.includes(',');
+    if (!isPlain && !(spelling.convention ?? agreement.get(family)) && !searched.has(family)) {
+      await lookAhead(related, column, records, window, dialect);
+      if (!column.spelling.convention) searched.add(family);
+      agreement.set(family, agreed(related));
+    }
+    spelling.convention ??= agreement.get(family);
+    spelling.isAssumed = !spelling.convention;
+    spelling.convention ??= usual;
+    if (spelling.convention) continue;
+
+    const issues = spelling
+      .doubt(doubt.text)
+      .issues.map((issue) => ({ ...issue, path: [column.label] }));
+    const summary = `the file does not show how to read the column ${dialect.names[column.index]}, on line ${doubt.line}`;
+    throw new ValueError(summary, issues, { line: doubt.line });
+  }
+
+  const numbers = families.get('number') ?? [];
+  const assumed = numbers.find(({ spelling }) => spelling.isAssumed);
+  if (assumed && agreed(numbers) === ',') {
+    const problem = `the column ${dialect.names[assumed.index]} is read with decimal points, though a later row of another has a decimal comma`;
+    warn?.('decimal_comma', `${problem}; set decimalSeparator`);
+  }
+}
+
+function agreed(columns: readonly SpeltColumn[]): Convention | undefined {
+  const conventions = new Set(
+    columns.flatMap(({ spelling }) => (spelling.isAssumed ? [] : (spelling.convention ?? []))),
+  );
+  return conventions.size === 1 ? [...conventions][0] : undefined;
+}
+
+/**
+ * `1.234` is what every program writes, but where semicolons show that commas are taken. In a column of
+ * whole numbers, `1,234` has a thousands mark, and `1.000` may be one or a thousand.
+ */
+function defaultConvention(
+  { family, type }: Spelling,
+  text: string,
+  { separator }: Dialect,
+): Convention | undefined {
+  if (family !== 'number' || separator[0] === ';') return undefined;
+  return text.includes(type.kind in INTEGER_BITS ? ',' : '.') ? '.' : undefined;
+}
+
+/** Sets the column's convention if a cell shows it, and else gives the first cell that needs it. */
+function observe({ index, spelling }: SpeltColumn, records: Records): Doubt | undefined {
+  const { bytes, starts, ends } = records;
+  const mayTell = spelling.family === 'number' ? hasMark : hasNoLeadingYear;
+  let doubt: Doubt | undefined;
+  for (let record = 0; record < records.count; record++) {
+    const cell = cellAt(records, record, index);
+    if (cell < 0 || !mayTell(bytes, starts[cell], ends[cell])) continue;
+    const text = records.cellText(cell);
+    const shown = spelling.shownBy(text);
+    if (shown === 'either') {
+      doubt ??= { text, line: records.lines[record] };
+    } else if (shown) {
+      spelling.convention = shown;
+      return undefined;
+    }
+  }
+  return doubt;
+}
+
+/** `3.0` as a column's first integer allows such fractions in all of it. Otherwise they are malformed, as in Spark. */
+function observeFraction({ index, spelling }: SpeltColumn, records: Records): void {
+  if (!(spelling.type.kind in INTEGER_BITS)) return;
+  for (let at = 0; at < records.count && spelling.hasZeroFractions === undefined; at++) {
+    const cell = cellAt(records, at, index);
+    const text = cell < 0 ? '' : records.cellText(cell).trim();
+    if (!NULL_WORD.test(text)) spelling.hasZeroFractions = /[.,]0+\)?$/.test(text);
+  }
+}
+
+function hasMark(bytes: Uint8Array, start: number, end: number): boolean {
+  for (let at = start; at < end; at++) if ((bytes[at] | 2) === 0x2e) return true;
+  return false;
+}
+
+function hasNoLeadingYear(bytes: Uint8Array, start: number, end: number): boolean {
+  return (
+    end > start &&
+    !(bytes[start + 4] === 0x2d && bytes[start + 7] === 0x2d && bytes[start + 2] >= 0x30)
+  );
+}
+
+async function lookAhead(
+  related: readonly SpeltColumn[],
+  { spelling }: SpeltColumn,
+  records: Records,
+  window: Window,
+  dialect: Dialect,
+): Promise<void> {
+  if (window.isLast) return;
+  try {
+    for await (const later of recordsOf(
+      window.lookAhead(records.consumed, LOOK_AHEAD),
+      dialect,
+      1,
+    )) {
+      for (const column of related) if (!column.spelling.convention) observe(column, later);
+      if (spelling.convention) return;
+    }
+  } catch (error) {
+    // Broken text is reported when the reading itself gets there.
+    const isBrokenText = error instanceof FormatError && error.line !== undefined;
+    if (!(error instanceof LookAheadLimit) && !isBrokenText) throw error;
+  }
+}

@@ -1,0 +1,62 @@
+import { SchemaError, type Path } from '#errors';
+import type { Output } from '#files';
+import { defaultSeparator, type FormatName } from '#formats';
+import { isAtomTarget, partsOf, type StructTarget, type Target } from '#schema';
+import { unsupported } from './unsupported.js';
+
+/** One of Spark's own writers, set so that `readRows` reads the same values back. */
+interface SparkWriter {
+  readonly format: string;
+  readonly options: Record<string, string>;
+  /** Spark is given each cell as rowsmith spells it. */
+  readonly takesText?: boolean;
+}
+
+/** Each throws if Spark cannot write the type in its format. */
+export const WRITERS: Record<FormatName, (output: Output, target: StructTarget) => SparkWriter> = {
+  csv({ extension, options }) {
+    const { sep = defaultSeparator(extension), header = true, nullValue = '' } = options;
+    if (options.spreadsheet)
+      throw unsupported('spreadsheet', 'collect the rows, and use writeRows');
+    const keepSpaces = { ignoreLeadingWhiteSpace: 'false', ignoreTrailingWhiteSpace: 'false' };
+    return {
+      format: 'csv',
+      options: { escape: '"', ...keepSpaces, sep, nullValue, header: String(header) },
+      takesText: true,
+    };
+  },
+  json: jsonWriter,
+  jsonl: jsonWriter,
+  parquet: () => ({ format: 'parquet', options: {} }),
+  arrow() {
+    throw unsupported("format: 'arrow'", 'it has no such writer; use Parquet');
+  },
+};
+
+const TIME = "yyyy-MM-dd'T'HH:mm:ss.SSSSSS";
+
+function jsonWriter(_: Output, { fields }: StructTarget): SparkWriter {
+  for (const { label, target } of fields) checkJson(target, [label]);
+  return {
+    format: 'json',
+    options: { timestampFormat: `${TIME}XXX`, timestampNTZFormat: TIME, ignoreNullFields: 'false' },
+  };
+}
+
+const PLAIN_KEYS = ['string', 'boolean', 'byte', 'short', 'integer', 'long'];
+
+/** What Spark would write as other JSON than `writeRows` does, and so as other values. */
+function checkJson(target: Target, path: Path): void {
+  const hasOddKeys = target.kind === 'map' && !PLAIN_KEYS.includes(target.key.kind);
+  if (hasOddKeys || (isAtomTarget(target) && target.holds === 'json')) {
+    const message = hasOddKeys
+      ? "a map's keys must be text or integers"
+      : 'a @json value must never be a string';
+    throw new SchemaError(
+      'Spark cannot write this type as JSON',
+      [{ code: 'unsupported_type', path, message }],
+      { remedies: ['Write Parquet or CSV.'] },
+    );
+  }
+  for (const part of partsOf(target)) checkJson(part, path);
+}

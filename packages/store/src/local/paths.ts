@@ -1,0 +1,16 @@
+import { existsSync, statSync, type BigIntStats } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+
+/** Where a folder waits while it is replaced, and stays if the process is killed just then. */
+export function retiredPathOf(folder: string): string {
+  return join(dirname(folder), `.${basename(folder)}.replaced`);
+}
+
+/** The path itself; or, between the two renames that replace a folder, where the old one is. */
+export function currentPathOf(path: string): string {
+  return !existsSync(path) && existsSync(retiredPathOf(path)) ? retiredPathOf(path) : path;
+}
+
+export function statsOf(path: string): BigIntStats | undefined {
+  return statSync(path, { bigint: true, throwIfNoEntry: false });
+}
