@@ -68,3 +68,11 @@ test.each([
   await writeRows(path, rows, encoder, { header });
   expect(await readRows(path, encoder, { header })).toStrictEqual(rows);
 });
+
+test.each([99, 100, 101, 250, 70_000])('a header is found below %i blank lines', async (count) => {
+  const text = `${'\r\n'.repeat(count)}id;n\n1;2\n`;
+  expect(await readText('csv', text, 'id INT, n INT')).toStrictEqual([[1, 2]]);
+  await expect(readText('csv', `${text}x;3\n`, 'id INT, n INT')).rejects.toMatchObject({
+    line: count + 3,
+  });
+});

@@ -50,14 +50,21 @@ export async function detectDialect(
   await window.advance(0);
   await skipLines(window, options.skipLines ?? 0);
   const announced = await skipSeparatorLine(window, isHeaded, target);
-  const firstLine = 1 + (options.skipLines ?? 0) + Number(announced !== undefined);
+  let firstLine = 1 + (options.skipLines ?? 0) + Number(announced !== undefined);
   const sep = options.sep ?? announced;
   const separators =
     sep === undefined ? [...new Set([defaultSeparator(extension), ...SEPARATORS])] : [sep];
 
   const sample = (syntax: Syntax, most = SAMPLE_SIZE): Records =>
     tokenize(window.bytes, window.isLast, syntax, firstLine, most);
-  const guesses = await guessesOf(window, separators, sample, options, target);
+  const mayHaveRows = target !== undefined && (!isHeaded || target.fields.length === 0);
+  let guesses = await guessesOf(window, separators, sample, options, target);
+  // A sample that is full of blank lines says nothing of what follows them.
+  while (!mayHaveRows && guesses[0].header < 0 && guesses[0].records.count >= SAMPLE_SIZE) {
+    const { lines, count, consumed } = guesses[0].records;
+    [firstLine, window.bytes] = [lines[count], window.bytes.subarray(consumed)];
+    guesses = await guessesOf(window, separators, sample, options, target);
+  }
   const [best] = guesses;
   checkText(window, best, isHeaded || !target);
   if (best.header < 0) {
@@ -66,7 +73,6 @@ export async function detectDialect(
       const all = recordsOf(window, best.records.syntax, firstLine);
       while (!(await all.next()).done);
     }
-    const mayHaveRows = target !== undefined && (!isHeaded || target.fields.length === 0);
     if (window.bytes.length === 0 || !mayHaveRows) return undefined;
   }
   if (target) checkLateHeader(guesses, target);
