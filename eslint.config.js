@@ -69,8 +69,31 @@ export default defineConfig(
         'error',
         { allowConstantLoopConditions: true },
       ],
+      // A new kind must be handled wherever the others are, so a default does not stand for it.
+      '@typescript-eslint/switch-exhaustiveness-check': [
+        'error',
+        { considerDefaultExhaustiveForUnions: false },
+      ],
       // A Fault is no Error on purpose, and never leaves the encoder.
       '@typescript-eslint/only-throw-error': ['error', { allow: ['Fault', 'BadSyntax'] }],
+    },
+  },
+  {
+    files: [
+      // TypeScript's SyntaxKind has hundreds of members.
+      'eslint-plugin/src/**',
+      // Every encoder's bundle has these, and a label for each leaf would grow it. Their defaults
+      // pass the rest on to code that takes only today's kinds, so tsc reports a new one.
+      'packages/encoder/src/{shape-schema,stored-shape,json-schema/json-schema,leaves/casts}.ts',
+      'packages/schema/src/{format-ddl,spark-json}.ts',
+      // So has this, and `typeof` gains no members.
+      'packages/errors/src/describe.ts',
+    ],
+    rules: {
+      '@typescript-eslint/switch-exhaustiveness-check': [
+        'error',
+        { considerDefaultExhaustiveForUnions: true },
+      ],
     },
   },
   LAYERS.map(layerRules),

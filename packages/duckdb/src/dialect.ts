@@ -1,13 +1,22 @@
 import { decimal, itemName, type Dialect, type Node } from '#dataset';
 import { SchemaError, describeValue } from '#errors';
-import { formatType, isText, type DataType, type DecimalType, type StructType } from '#schema';
+import { formatType, isAtomic, isText } from '#schema';
+import type { AtomicType, DataType, DecimalType, StructType } from '#schema';
 
-const TYPE_NAMES: Partial<Record<DataType['kind'], string>> = {
+const TYPE_NAMES: Readonly<Record<Exclude<AtomicType['kind'], 'decimal'>, string>> = {
   void: '"NULL"',
+  boolean: 'BOOLEAN',
+  byte: 'TINYINT',
+  short: 'SMALLINT',
+  integer: 'INT',
+  long: 'BIGINT',
+  float: 'FLOAT',
+  double: 'DOUBLE',
   string: 'VARCHAR',
   char: 'VARCHAR',
   varchar: 'VARCHAR',
   binary: 'BLOB',
+  date: 'DATE',
   timestamp: 'TIMESTAMPTZ',
   timestamp_ntz: 'TIMESTAMP',
 };
@@ -35,6 +44,8 @@ function checkNames({ fields }: StructType): void {
 }
 
 function typeName(type: DataType): string {
+  if (type.kind === 'decimal' || type.kind === 'unsupported') return formatType(type);
+  if (isAtomic(type)) return TYPE_NAMES[type.kind];
   switch (type.kind) {
     case 'array':
       return `${typeName(type.elementType)}[]`;
@@ -45,8 +56,6 @@ function typeName(type: DataType): string {
       const fields = type.fields.map((field) => `${quote(field.name)} ${typeName(field.type)}`);
       return fields.length > 0 ? `STRUCT(${fields.join(', ')})` : 'STRUCT';
     }
-    default:
-      return TYPE_NAMES[type.kind] ?? formatType(type);
   }
 }
 
@@ -92,6 +101,7 @@ function decimalExpression(
 
 function expression(node: Node, args: readonly string[]): string | undefined {
   const { type } = node;
+  // eslint-disable-next-line @typescript-eslint/switch-exhaustiveness-check -- a dialect spells only its differences
   switch (node.op) {
     case 'fail':
       return cast(`error(${args[0]})`, type);

@@ -44,6 +44,8 @@ export function readVector(
       return { ...decimalColumn(length, (at) => BigInt(narrow[at])), ...base };
     }
     case 'string':
+    case 'char':
+    case 'varchar':
     case 'binary':
       return { ...base, layout: 'bytes', ...readStrings(raw, data(16), validity) };
     case 'struct': {
@@ -73,9 +75,16 @@ export function readVector(
       );
       return { ...base, layout: 'list', starts, ends, items };
     }
-    default: {
-      const Values = NUMBER_ARRAYS[type.kind as keyof typeof NUMBER_ARRAYS];
+    case 'byte':
+    case 'short':
+    case 'integer':
+    case 'float':
+    case 'double':
+    case 'date': {
+      const Values = NUMBER_ARRAYS[type.kind];
       return { ...base, layout: 'number', values: new Values(data(Values.BYTES_PER_ELEMENT)) };
     }
+    case 'unsupported':
+      throw new Error(`rowsmith bug: a vector of ${type.name} is read`);
   }
 }

@@ -31,6 +31,7 @@ const KINDS: Readonly<Partial<Record<string, SimpleKind>>> = {
 export function dataTypeOfDuck(driver: Driver, type: DuckDBType): DataType {
   const { DuckDBTypeId: Id } = driver.api;
   const convert = (part: DuckDBType): DataType => dataTypeOfDuck(driver, part);
+  // eslint-disable-next-line @typescript-eslint/switch-exhaustiveness-check -- any other of DuckDB's types is unsupported
   switch (type.typeId) {
     case Id.DECIMAL:
       return decimal(type.width, type.scale);

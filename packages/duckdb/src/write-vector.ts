@@ -67,7 +67,9 @@ export function writeVector(
         items,
       );
     }
-    default:
+    case 'number':
+    case 'long':
+    case 'timestamp':
       return fill(column.values.subarray(start, start + length));
   }
 }

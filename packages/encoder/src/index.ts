@@ -17,6 +17,7 @@ export { columnOf, flattened, heldShape, sharesOf, type Share } from './flat/col
 export { areDisjoint } from './json/candidates.js';
 export { jsonSchemaOf } from './json-schema/json-schema.js';
 export { literalToJson } from './leaves/literals.js';
+export type { PlainLeafKind } from './leaves/plain.js';
 export { isBytes, isInheritedKey, isRecord } from './objects.js';
 export { cellEncoder, looseShapeOf, rowEncoder, strictShapeOf } from './row-encoder.js';
 export type { Pack, RowFormat, Unpack } from './row-format.js';

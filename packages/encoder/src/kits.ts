@@ -51,16 +51,11 @@ export const withArrays: Kit = /* @__PURE__ */ kitWith(UNSAFE_ARRAYS, (shape, co
 export const withCollections: Kit = /* @__PURE__ */ kitWith(
   UNSAFE_COLLECTIONS,
   (shape, compose) => {
-    switch (shape.kind) {
-      case 'map':
-        return new MapConverter(compose(shape.key), compose(shape.value));
-      case 'record':
-        return new RecordConverter(compose(shape.key), compose(shape.value));
-      case 'set':
-        return setConverter(compose(shape.of));
-      default:
-        return shape.kind === 'tuple' ? new TupleConverter(shape.items.map(compose)) : undefined;
-    }
+    if (shape.kind === 'map') return new MapConverter(compose(shape.key), compose(shape.value));
+    if (shape.kind === 'record')
+      return new RecordConverter(compose(shape.key), compose(shape.value));
+    if (shape.kind === 'set') return setConverter(compose(shape.of));
+    return shape.kind === 'tuple' ? new TupleConverter(shape.items.map(compose)) : undefined;
   },
 );
 

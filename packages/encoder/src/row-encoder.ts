@@ -3,6 +3,7 @@ import {
   HOLDS_JSON,
   IN_SOME_PARTS,
   formatType,
+  isAtomic,
   toStructType,
   type DataType,
   type StructType,
@@ -66,6 +67,7 @@ const ANY_JSON: Shape = {
 function shapeOf(type: DataType, nullable: boolean, path: Path, issues: Issue[]): Shape {
   if (nullable) return { kind: 'nullable', empty: 'null', of: shapeOf(type, false, path, issues) };
 
+  if (isAtomic(type)) return cellShapeOf(type);
   switch (type.kind) {
     case 'array':
       return {
@@ -96,7 +98,5 @@ function shapeOf(type: DataType, nullable: boolean, path: Path, issues: Issue[])
       issues.push({ code: 'unsupported_type', path, message });
       return { kind: 'never' };
     }
-    default:
-      return cellShapeOf(type);
   }
 }

@@ -27,23 +27,26 @@ export type LeafShape =
   | TemplateShape
   | { readonly kind: 'templates'; readonly templates: readonly TemplateShape[] };
 
-export type SimpleLeafKind =
-  | 'never'
-  | 'boolean'
-  | 'tinyInt'
-  | 'smallInt'
-  | 'int'
-  | 'safeInt'
-  | 'bigint'
-  | 'numberOrBigint'
-  | 'float'
-  | 'double'
-  | 'string'
-  | 'binary'
-  | 'date'
-  | 'isoInstant'
-  | 'isoDate'
-  | 'isoDateTime';
+const SIMPLE_LEAF_KINDS = [
+  'never',
+  'boolean',
+  'tinyInt',
+  'smallInt',
+  'int',
+  'safeInt',
+  'bigint',
+  'numberOrBigint',
+  'float',
+  'double',
+  'string',
+  'binary',
+  'date',
+  'isoInstant',
+  'isoDate',
+  'isoDateTime',
+] as const;
+
+export type SimpleLeafKind = (typeof SIMPLE_LEAF_KINDS)[number];
 
 export interface OneOfShape {
   readonly kind: 'oneOf';
@@ -188,6 +191,22 @@ export interface FieldTags {
   readonly column?: string;
   readonly renamedFrom?: readonly string[];
   readonly whenMissing?: JsonValue;
+}
+
+/** Whether it is a leaf without parameters. */
+export function isSimpleLeaf(shape: Shape): shape is Extract<Shape, { kind: SimpleLeafKind }> {
+  return (SIMPLE_LEAF_KINDS as readonly string[]).includes(shape.kind);
+}
+
+const OTHER_LEAF_KINDS: Record<Exclude<LeafShape['kind'], SimpleLeafKind>, true> = {
+  decimal: true,
+  oneOf: true,
+  template: true,
+  templates: true,
+};
+
+export function isLeafShape(shape: Shape): shape is LeafShape {
+  return isSimpleLeaf(shape) || shape.kind in OTHER_LEAF_KINDS;
 }
 
 /** Whether a cell of this shape can be null. */

@@ -102,15 +102,6 @@ export class FormatError extends RowsmithError {
   }
 }
 
-/** An engine refused a query, or failed while running it. */
-export class QueryError extends RowsmithError {
-  static {
-    shareAcrossCopies(this, 'QueryError');
-  }
-
-  override name = 'QueryError';
-}
-
 /** A `FormatError` with one issue: a broken input cannot be read on to find a second. */
 export function formatError(
   summary: string,

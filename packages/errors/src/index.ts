@@ -2,7 +2,6 @@ export { checkChoice } from './choice.js';
 export { describeValue } from './describe.js';
 export {
   FormatError,
-  QueryError,
   RowsmithError,
   SchemaError,
   ValueError,
@@ -16,3 +15,4 @@ export type { Issue, IssueCode, Path, PathSegment } from './issue.js';
 export type { Warn, Warning, WarningCode } from './warning.js';
 export { loadOptional } from './optional.js';
 export { UnknownOutcome } from './outcome.js';
+export { QueryError } from './query-error.js';

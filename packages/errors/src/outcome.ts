@@ -1,4 +1,4 @@
-import { QueryError } from './errors.js';
+import { QueryError } from './query-error.js';
 
 /** A write that may or may not have happened. After any other error, it has not. */
 export class UnknownOutcome extends QueryError {

@@ -47,7 +47,13 @@ export function exactText(source: AtomTarget, column: PgType): Check {
       const digits = modifier < 0 ? 6 : modifier;
       return (text) => timeParameter(spelling?.time(text) ?? text, type.kind === 'date', digits);
     }
-    default:
+    case 'void':
+    case 'boolean':
+    case 'byte':
+    case 'string':
+    case 'char':
+    case 'varchar':
+    case 'binary':
       return textCheck(oid, modifier);
   }
 }

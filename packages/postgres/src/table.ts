@@ -31,7 +31,8 @@ export function quoteTable(table: TableName): string {
   throw new TypeError(`expected a name or [schema, table], got ${describeValue(table)}`);
 }
 
-const COLUMN_TYPES: Partial<Record<AtomicType['kind'], string>> = {
+const COLUMN_TYPES: Readonly<Record<Exclude<AtomicType['kind'], 'decimal'>, string>> = {
+  void: 'text',
   boolean: 'boolean',
   byte: 'smallint',
   short: 'smallint',
@@ -39,6 +40,9 @@ const COLUMN_TYPES: Partial<Record<AtomicType['kind'], string>> = {
   long: 'bigint',
   float: 'real',
   double: 'double precision',
+  string: 'text',
+  char: 'text',
+  varchar: 'text',
   binary: 'bytea',
   date: 'date',
   timestamp: 'timestamptz',
@@ -53,7 +57,7 @@ function columnType(target: Target): string {
   if (target.jsonType) return target.jsonType;
   return target.kind === 'decimal'
     ? `numeric(${target.precision},${target.scale})`
-    : (COLUMN_TYPES[target.kind] ?? 'text');
+    : COLUMN_TYPES[target.kind];
 }
 
 export function createTableSql(table: TableName, { fields }: StructTarget): string {

@@ -1,5 +1,5 @@
 import { typeName } from './spark-json.js';
-import type { DataType, StructType } from './types.js';
+import { isAtomic, type DataType, type StructType } from './types.js';
 
 /** What Spark's `printSchema` prints. */
 export function formatTree(schema: StructType): string {
@@ -10,6 +10,7 @@ function branches(type: DataType, prefix: string): string {
   const branch = (label: string, child: DataType, note = ''): string =>
     `${prefix}-- ${label}: ${typeName(child)}${note}\n${branches(child, `${prefix}    |`)}`;
 
+  if (isAtomic(type)) return '';
   switch (type.kind) {
     case 'struct':
       return type.fields
@@ -22,7 +23,7 @@ function branches(type: DataType, prefix: string): string {
         branch('key', type.keyType) +
         branch('value', type.valueType, ` (valueContainsNull = ${type.valueContainsNull})`)
       );
-    default:
+    case 'unsupported':
       return '';
   }
 }

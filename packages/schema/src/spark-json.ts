@@ -1,7 +1,7 @@
 import { ANY_ITEM, ANY_KEY, describeValue, formatError } from '#errors';
 import type { FormatError, IssueCode, Path } from '#errors';
-import { MAX_DEPTH, SIMPLE_KINDS, TOO_DEEP, decimalProblem } from './types.js';
-import type { DataType, StructField, StructType } from './types.js';
+import { MAX_DEPTH, SIMPLE_KINDS, TOO_DEEP, decimalProblem, isAtomic } from './types.js';
+import type { DataType, SimpleKind, StructField, StructType } from './types.js';
 
 type Node = Readonly<Record<string, unknown>>;
 
@@ -18,11 +18,12 @@ export function typeName(type: DataType): string {
     case 'unsupported':
       return type.name;
     default:
-      return type.kind;
+      return type.kind satisfies SimpleKind | 'array' | 'map' | 'struct';
   }
 }
 
 export function toSparkJson(type: DataType): unknown {
+  if (isAtomic(type)) return typeName(type);
   switch (type.kind) {
     case 'array':
       return {
@@ -47,7 +48,7 @@ export function toSparkJson(type: DataType): unknown {
           metadata,
         })),
       };
-    default:
+    case 'unsupported':
       return typeName(type);
   }
 }
@@ -114,11 +115,10 @@ function readField(json: unknown, parent: Path): StructField {
 function readAtom(name: string, path: Path): DataType {
   const kind = SIMPLE_KINDS.find((simple) => simple === name);
   if (kind !== undefined) return { kind };
-  if (name === 'decimal') return { kind: 'decimal', precision: 10, scale: 0 };
 
-  const decimal = /^decimal\(\s*(\d+)\s*,\s*(-?\d+)\s*\)$/.exec(name);
+  const decimal = /^decimal(?:\(\s*(\d+)\s*,\s*(-?\d+)\s*\))?$/.exec(name);
   if (decimal) {
-    const [precision, scale] = [Number(decimal[1]), Number(decimal[2])];
+    const [precision, scale] = [Number(decimal.at(1) ?? 10), Number(decimal.at(2) ?? 0)];
     const problem = decimalProblem(precision, scale);
     if (problem !== undefined) throw invalid(problem, path);
     return { kind: 'decimal', precision, scale };

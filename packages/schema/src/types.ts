@@ -98,8 +98,15 @@ export function decimalProblem(precision: number, scale: number): string | undef
   return undefined;
 }
 
+const NOT_ATOMIC: Record<Exclude<DataType, AtomicType>['kind'], true> = {
+  array: true,
+  map: true,
+  struct: true,
+  unsupported: true,
+};
+
 export function isAtomic(type: DataType): type is AtomicType {
-  return !['array', 'map', 'struct', 'unsupported'].includes(type.kind);
+  return !(type.kind in NOT_ATOMIC);
 }
 
 export function isText(type: DataType): boolean {

@@ -11,6 +11,7 @@ function typeName(type: DataType): string {
 
 function expression(node: Node, args: readonly string[]): string | undefined {
   const cast = (sql: string): string => `CAST(${sql} AS ${typeName(node.type)})`;
+  // eslint-disable-next-line @typescript-eslint/switch-exhaustiveness-check -- a dialect spells only its differences
   switch (node.op) {
     case 'fail':
       return cast(`raise_error(${args[0]})`);

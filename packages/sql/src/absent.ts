@@ -9,6 +9,7 @@ type Fields = Readonly<Record<string, unknown>>;
  */
 export function absenceOf(declared: Shape): ((row: unknown) => boolean[]) | undefined {
   const shape = rowShapeOf(declared);
+  // eslint-disable-next-line @typescript-eslint/switch-exhaustiveness-check -- no other row has optional fields
   switch (shape.kind) {
     case 'struct':
       if (!shape.fields.some(({ optional }) => optional)) return undefined;

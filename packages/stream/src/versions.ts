@@ -4,7 +4,14 @@
 import { checkDefaults, coreOfType, defaultCell, encoderOfType, fieldsOf } from '#dataset';
 import { structOf } from '#dataset';
 import type { RowType } from '#dataset';
-import { createEncoder, dataTypeOf, mayBeMissing, rowEncoder, rowShapeOf } from '#encoder';
+import {
+  createEncoder,
+  dataTypeOf,
+  isLeafShape,
+  mayBeMissing,
+  rowEncoder,
+  rowShapeOf,
+} from '#encoder';
 import { storedShape, strictShapeOf } from '#encoder';
 import type { Field, JsonValue, Shape } from '#encoder';
 import { formatSchema, matchSchema, toStructType } from '#schema';
@@ -95,6 +102,7 @@ function originOf(declared: Shape, match: Match): Origin {
   const shape = storedShape(declared);
   const [first, second] = match.parts as Match[];
   if (match.source.kind === 'void') return {};
+  if (isLeafShape(shape)) return {};
   switch (shape.kind) {
     case 'nullable':
     case 'option':
@@ -116,8 +124,6 @@ function originOf(declared: Shape, match: Match): Origin {
       });
       return { parts };
     }
-    default:
-      return {};
   }
 }
 
@@ -131,6 +137,7 @@ function startingValue(field: Field): JsonValue {
 function reading(shape: Shape, origin: Origin | undefined): Shape {
   const parts = origin?.parts;
   if (!parts) return shape;
+  // eslint-disable-next-line @typescript-eslint/switch-exhaustiveness-check -- a schema's own shape has no other containers
   switch (shape.kind) {
     case 'nullable':
       return { ...shape, of: reading(shape.of, origin) };

@@ -36,6 +36,7 @@ function refuse(issues: Readonly<Fault['issues']>, context: z.RefinementCtx): ne
 }
 
 const schemaOf: (shape: Shape) => z.ZodType = perShape((shape): z.ZodType => {
+  // eslint-disable-next-line @typescript-eslint/switch-exhaustiveness-check -- parsed suits every kind
   switch (shape.kind) {
     case 'struct':
       // zod reads such keys through the prototype, and skips `__proto__`.

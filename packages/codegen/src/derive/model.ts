@@ -1,5 +1,5 @@
 import type { ts } from 'ts-morph';
-import { resolved } from '#encoder';
+import { isLeafShape, resolved } from '#encoder';
 import type { BeanShape, CodecShape, Literal, OptionShape, Shape, StructShape } from '#encoder';
 
 /** Something that a generated file can import. */
@@ -126,6 +126,7 @@ export function partsOf(shape: Shape): readonly Shape[] {
 }
 
 function directParts(shape: Shape): readonly Shape[] {
+  if (isLeafShape(shape)) return [];
   switch (shape.kind) {
     case 'nullable':
     case 'option':
@@ -146,7 +147,9 @@ function directParts(shape: Shape): readonly Shape[] {
       return shape.variants.map((variant) => variant.shape);
     case 'anyOf':
       return shape.members;
-    default:
+    case 'json':
+    case 'lazy':
+    case 'unknown':
       return [];
   }
 }

@@ -1,5 +1,5 @@
 // `@as Int`: a plain number or string that is stored, and checked, as one of rowsmith's types.
-import type { LeafShape, Shape, SimpleLeafKind } from '#encoder';
+import { isLeafShape, type LeafShape, type Shape, type SimpleLeafKind } from '#encoder';
 import { decimalProblem } from '#schema';
 import { AS_PLAIN, UNPROVABLE } from './model.js';
 
@@ -37,6 +37,15 @@ export function storedAs(shape: Shape, wanted: StoredAs): Shape | undefined {
 function changedShape(shape: Shape, wanted: StoredAs): Shape | undefined {
   // The items of a typed array have their type already.
   if (shape.kind === 'adapted' && shape.type !== 'nonEmpty') return undefined;
+  if (isLeafShape(shape)) {
+    // One that is of that very type already has nothing to change.
+    if (JSON.stringify(shape.kind === wanted.leaf.kind && shape) === JSON.stringify(wanted.leaf))
+      return shape;
+    if (shape.kind !== (wanted.base === 'number' ? 'double' : 'string')) return undefined;
+    const leaf = { ...wanted.leaf };
+    AS_PLAIN.add(leaf);
+    return leaf;
+  }
   switch (shape.kind) {
     case 'nullable':
     case 'option':
@@ -52,14 +61,14 @@ function changedShape(shape: Shape, wanted: StoredAs): Shape | undefined {
       const value = storedAs(shape.value, wanted);
       return value && { ...shape, value };
     }
-    default: {
-      // One that is of that very type already has nothing to change.
-      if (JSON.stringify(shape.kind === wanted.leaf.kind && shape) === JSON.stringify(wanted.leaf))
-        return shape;
-      if (shape.kind !== (wanted.base === 'number' ? 'double' : 'string')) return undefined;
-      const leaf = { ...wanted.leaf };
-      AS_PLAIN.add(leaf);
-      return leaf;
-    }
+    case 'tuple':
+    case 'struct':
+    case 'union':
+    case 'bean':
+    case 'json':
+    case 'unknown':
+    case 'anyOf':
+    case 'lazy':
+      return undefined;
   }
 }

@@ -1,3 +1,4 @@
+import { isSimpleLeaf } from '#encoder';
 import type { BeanShape, CodecShape, Field, FieldTags, JsonShape, Shape } from '#encoder';
 import type { StructShape, UnionShape } from '#encoder';
 import { AS_PLAIN } from '../derive/model.js';
@@ -20,6 +21,7 @@ export function plainCode(
 ): Code {
   const build = (name: string, ...args: Code[]): Code => call(file.builder(name), ...args);
   if (AS_PLAIN.has(shape)) return build('plain', plainCode(file, { ...shape }, part));
+  if (isSimpleLeaf(shape)) return file.builder(shape.kind);
   switch (shape.kind) {
     case 'nullable':
       return build(NULLABLE_BUILDERS[shape.empty], part(shape.of, 'present'));
@@ -64,8 +66,6 @@ export function plainCode(
       return build('template', array(shape.texts.map(quote)), array(shape.holes.map(quote)));
     case 'templates':
       return build('templates', ...shape.templates.map((one) => plainCode(file, one, part)));
-    default:
-      return file.builder(shape.kind);
   }
 }
 

@@ -1,15 +1,13 @@
 import type { ts } from 'ts-morph';
-import type { Shape } from '#encoder';
+import type { PlainLeafKind, Shape } from '#encoder';
 import { reachable, type Root } from '../derive/model.js';
 import { FileContext } from './context.js';
 import { between, call, render } from './layout.js';
 import { quote } from './literals.js';
 import { ShapeEmitter } from './shapes.js';
 
-type Need = Shape['kind'] | 'optionCodec' | 'oneof' | 'flat';
-
 /** What the runtime needs to be handed for each kind of shape that it does not always load. */
-export const KITS: Readonly<Record<string, readonly Need[]>> = {
+export const KITS = {
   withRefinements: ['oneOf', 'template', 'templates', 'safeInt', 'numberOrBigint', 'union'],
   withOptions: ['option'],
   withOptionCodecs: ['optionCodec'],
@@ -21,7 +19,11 @@ export const KITS: Readonly<Record<string, readonly Need[]>> = {
   withAdapters: ['adapted'],
   withClasses: ['bean', 'codec'],
   withJson: ['json', 'unknown', 'anyOf'],
-};
+} as const;
+
+/** A new kind of shape does not compile until a kit has it, or every encoder does. */
+type Need =
+  (typeof KITS)[keyof typeof KITS][number] | PlainLeafKind | 'struct' | 'nullable' | 'lazy';
 
 function needsOf(shape: Shape): Need[] {
   if (shape.kind === 'option' && shape.codec) return ['optionCodec'];
@@ -31,7 +33,9 @@ function needsOf(shape: Shape): Need[] {
 
 function kitsOf(root: Shape): string[] {
   const kinds = [...reachable(root)].flatMap(needsOf);
-  return Object.keys(KITS).filter((kit) => kinds.some((kind) => KITS[kit].includes(kind)));
+  return Object.entries<readonly Need[]>(KITS).flatMap(([kit, own]) =>
+    kinds.some((kind) => own.includes(kind)) ? kit : [],
+  );
 }
 
 export interface EmittedFile {

@@ -46,6 +46,7 @@ export class JsonEmitter {
   #body(shape: ReturnType<typeof resolved>, name: string): Code {
     const file = this.#file;
     const builder = (kind: string): string => file.builder(kind, 'json');
+    // eslint-disable-next-line @typescript-eslint/switch-exhaustiveness-check -- plainCode has a case for each of the rest
     switch (shape.kind) {
       case 'unknown':
         return builder('unknown');

@@ -34,6 +34,7 @@ export class ShapeEmitter {
 
   #code(shape: Shape, place: Place): Code {
     const file = this.#file;
+    // eslint-disable-next-line @typescript-eslint/switch-exhaustiveness-check -- plainCode has a case for each of the rest
     switch (shape.kind) {
       case 'struct':
         return this.#once(shape, () => {

@@ -1,4 +1,4 @@
-import { dataTypeOf, hasClassDefault, rowShapeOf, storedShape } from '#encoder';
+import { dataTypeOf, hasClassDefault, isLeafShape, rowShapeOf, storedShape } from '#encoder';
 import type { Shape } from '#encoder';
 import { ANY_ITEM, ANY_KEY, type Path } from '#errors';
 import { formatType, isText, type DataType, type Match } from '#schema';
@@ -50,6 +50,10 @@ class Converter {
     if (match.source.kind === 'void') return literal(type, null);
     if (isSameType(node.type, type) && isInOrder(match)) return { ...node, type };
     const [first, second] = match.parts as Match[];
+    if (isLeafShape(shape)) {
+      if (isText(type) && !SPELT_ALIKE.includes(node.type.kind)) this.isExact = false;
+      return upCast(node, type, path);
+    }
     switch (shape.kind) {
       case 'nullable':
       case 'option':
@@ -77,9 +81,6 @@ class Converter {
         const args = this.members(declared, match, (at) => fieldOf(node, at), path);
         return unlessNull(node, { op: 'struct', type, args });
       }
-      default:
-        if (isText(type) && !SPELT_ALIKE.includes(node.type.kind)) this.isExact = false;
-        return upCast(node, type, path);
     }
   }
 }

@@ -66,7 +66,12 @@ function passDown(plan: Plan, columns: number[], filters: readonly Node[]): Need
             .map((filter) => withColumns(filter, (at) => own[at - first])),
         ];
       });
-    default:
+    case 'source':
+    case 'table':
+    case 'text':
+    case 'step':
+    case 'cache':
+    case 'cluster':
       return plan.inputs.map((input) => [allColumns(input), []]);
   }
 }

@@ -1,6 +1,6 @@
 import type { RowValue } from '#encoder';
 import type { Issue } from '#errors';
-import { formatType, nullableField, type DataType, type StructType } from '#schema';
+import { formatType, isAtomic, nullableField, type DataType, type StructType } from '#schema';
 
 /** An expression, with every cast spelled out, so that no engine is left to choose a type. */
 export type Node = { readonly type: DataType; readonly args: readonly Node[] } & (
@@ -109,10 +109,9 @@ export function withColumns(node: Node, columnAt: (index: number) => Node): Node
 
 /** A type as the engines hold it: anything may be null, and text has no length. */
 export function loosened(type: DataType): DataType {
+  if (type.kind === 'char' || type.kind === 'varchar') return { kind: 'string' };
+  if (isAtomic(type)) return type;
   switch (type.kind) {
-    case 'char':
-    case 'varchar':
-      return { kind: 'string' };
     case 'array':
       return { kind: 'array', elementType: loosened(type.elementType), containsNull: true };
     case 'map': {
@@ -121,7 +120,7 @@ export function loosened(type: DataType): DataType {
     }
     case 'struct':
       return structOf(type.fields.map(({ name, type }) => [name, loosened(type)]));
-    default:
+    case 'unsupported':
       return type;
   }
 }

@@ -59,7 +59,10 @@ export class SqlWriter {
         return `SELECT * ${from()} ${this.#dialect.clusterClause} ${sql(plan.key)}`;
       case 'limit':
         return `SELECT * ${from()} LIMIT ${plan.count}`;
-      default:
+      case 'source':
+      case 'table':
+      case 'step':
+      case 'cache':
         throw new Error(`rowsmith bug: no table holds a ${plan.op}`);
     }
   }
@@ -157,8 +160,26 @@ export class SqlWriter {
       case '*':
       case '/':
         return cast(args.join(` ${node.op} `));
-      default:
+      case '=':
+      case '<>':
+      case '<':
+      case '<=':
+      case '>':
+      case '>=':
+      case 'and':
+      case 'or':
         return `(${args.join(` ${node.op.toUpperCase()} `)})`;
+      case 'column':
+      case 'item':
+      case 'literal':
+      case 'fail':
+      case 'array':
+      case 'list':
+      case 'inList':
+      case 'struct':
+      case 'each':
+      case 'any':
+        throw new Error(`rowsmith bug: the dialect has no spelling for ${node.op}`);
     }
   }
 

@@ -2,9 +2,10 @@ import type { Wrapper } from '../containers/wrapping.js';
 import { expected, fault } from '../fault.js';
 import { isArray } from '../objects.js';
 import type { AdaptedShape, TupleShape } from '../shape.js';
-import { typedArrayWrapper } from './typed-arrays.js';
+import { isTypedArrayName, typedArrayWrapper } from './typed-arrays.js';
 
 export function adapterOf(shape: AdaptedShape): Wrapper {
+  if (isTypedArrayName(shape.type)) return typedArrayWrapper(shape.type);
   switch (shape.type) {
     case 'Buffer':
       return BUFFER;
@@ -14,8 +15,6 @@ export function adapterOf(shape: AdaptedShape): Wrapper {
       return nonEmptyWrapper(shape.minLength);
     case 'partialTuple':
       return partialTupleWrapper(shape.minLength, (shape.of as TupleShape).items.length);
-    default:
-      return typedArrayWrapper(shape.type);
   }
 }
 

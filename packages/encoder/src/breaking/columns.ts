@@ -5,7 +5,7 @@ import { columnOf } from '../flat/columns.js';
 import { castingDecoder } from '../leaves/casts.js';
 import { leafOf } from '../leaves/leaf-of.js';
 import { dataTypeOf } from '../shape-schema.js';
-import { mayBeMissing } from '../shape.js';
+import { isLeafShape, mayBeMissing } from '../shape.js';
 import type { Field, LeafShape, Shape, StructShape, TupleShape, UnionShape } from '../shape.js';
 import { storedShape, unionStruct, variantsOf } from '../stored-shape.js';
 import { peeled, repeats, unpairedChanges, wrapperChanges, type Peeled } from './fields.js';
@@ -32,6 +32,7 @@ function valueChanges(
     const mend = { tag: '@json', advice: 'tag it @json' };
     return [finding('type_mismatch', pair, 'old data is JSON text', mend)];
   }
+  if (isLeafShape(newer)) return atomChanges(pair, older, newer);
   switch (newer.kind) {
     case 'json':
     case 'unknown':
@@ -60,8 +61,6 @@ function valueChanges(
     case 'union':
       if (older.kind === 'union') return unionChanges(pair, older, newer);
       return [finding('type_mismatch', pair, "old data does not have a union's columns")];
-    default:
-      return atomChanges(pair, older, newer);
   }
 }
 

@@ -19,21 +19,13 @@ export interface Peeled {
 
 export function peeled(declared: Shape): Peeled {
   const shape = resolved(declared);
-  switch (shape.kind) {
-    case 'nullable':
-    case 'option':
-      return { ...peeled(shape.of), takesNull: true };
-    case 'bean':
-      return peeled(shape.of);
-    case 'adapted':
-      return { ...peeled(shape.of), adapter: shape };
-    case 'codec': {
-      const inner = peeled(shape.of);
-      return { ...inner, codecs: [shape.name, ...inner.codecs] };
-    }
-    default:
-      return { shape, takesNull: false, codecs: [] };
-  }
+  if (shape.kind === 'nullable' || shape.kind === 'option')
+    return { ...peeled(shape.of), takesNull: true };
+  if (shape.kind === 'bean') return peeled(shape.of);
+  if (shape.kind === 'adapted') return { ...peeled(shape.of), adapter: shape };
+  if (shape.kind !== 'codec') return { shape, takesNull: false, codecs: [] };
+  const inner = peeled(shape.of);
+  return { ...inner, codecs: [shape.name, ...inner.codecs] };
 }
 
 /** What is wrong between the wrappers of two shapes. */

@@ -1,5 +1,5 @@
 import { describeValue, type Issue, type IssueCode, type Path } from '#errors';
-import { resolved, type Field, type Shape } from '../shape.js';
+import { isSimpleLeaf, resolved, type Field, type Shape } from '../shape.js';
 
 /** Something in an older type's data that a newer type cannot read, or would drop. */
 export interface BreakingChange extends Issue {
@@ -62,6 +62,10 @@ const SPELLINGS: Partial<Record<Shape['kind'], string>> = {
 export function typeText(declared: Shape, depth = 0): string {
   const shape = resolved(declared);
   const inner = (part: Shape): string => (depth > 3 ? '…' : typeText(part, depth + 1));
+  if (isSimpleLeaf(shape) || shape.kind === 'unknown') {
+    const { kind } = shape;
+    return SPELLINGS[kind] ?? kind[0].toUpperCase() + kind.slice(1);
+  }
   switch (shape.kind) {
     case 'nullable':
       return `${inner(shape.of)} | ${shape.empty === 'either' ? 'null | undefined' : shape.empty}`;
@@ -116,9 +120,5 @@ export function typeText(declared: Shape, depth = 0): string {
     }
     case 'templates':
       return listed(shape.templates.map(inner), ' | ');
-    default: {
-      const { kind } = shape;
-      return SPELLINGS[kind] ?? kind[0].toUpperCase() + kind.slice(1);
-    }
   }
 }

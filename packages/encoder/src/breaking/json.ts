@@ -2,7 +2,7 @@
 import { ANY_ITEM, ANY_KEY, type PathSegment } from '#errors';
 import { areDisjoint, outlineOf } from '../json/candidates.js';
 import { JsonWalk } from '../json/walk.js';
-import { mayBeMissing, resolved } from '../shape.js';
+import { isLeafShape, mayBeMissing, resolved } from '../shape.js';
 import type { Field, LeafShape, MapShape, Shape, StructShape, TupleShape } from '../shape.js';
 import { WHEN_MISSING, peeled, repeats, unpairedChanges, wrapperChanges } from './fields.js';
 import type { Peeled } from './fields.js';
@@ -51,6 +51,7 @@ function valueChanges(
     finding('type_mismatch', place, 'its JSON does not fit'),
   ];
   if (newer.kind === 'json') return jsonChanges({ ...place, newer: newer.of }, seen);
+  if (isLeafShape(older)) return atomChanges(place, older, newer);
   switch (older.kind) {
     case 'unknown':
     case 'union':
@@ -80,8 +81,6 @@ function valueChanges(
         ...listChanges(place, before, now, seen),
       ];
     }
-    default:
-      return atomChanges(place, older, newer);
   }
 }
 

@@ -3,6 +3,7 @@
 import { describeValue } from '#errors';
 import { asFault } from '../failure.js';
 import { isDate } from '../objects.js';
+import { isSimpleLeaf } from '../shape.js';
 import type { LeafShape, Shape, SimpleLeafKind, TemplateShape } from '../shape.js';
 import { finding, type BreakingChange, type Pair } from './findings.js';
 
@@ -30,6 +31,7 @@ const EXTREMES: Readonly<Record<SimpleLeafKind, readonly unknown[]>> = {
 };
 
 function extremesOf(shape: LeafShape): readonly unknown[] {
+  if (isSimpleLeaf(shape)) return EXTREMES[shape.kind];
   switch (shape.kind) {
     case 'oneOf': {
       if (!shape.isFlags) return shape.members;
@@ -44,8 +46,6 @@ function extremesOf(shape: LeafShape): readonly unknown[] {
       return [shape.texts.reduce((text, next, at) => text + FILLERS[shape.holes[at - 1]] + next)];
     case 'templates':
       return shape.templates.flatMap(extremesOf);
-    default:
-      return EXTREMES[shape.kind];
   }
 }
 

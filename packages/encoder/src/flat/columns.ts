@@ -2,7 +2,7 @@
 
 import { kindOfLiteral } from '../leaves/literals.js';
 
-import { hasClassDefault, isNullable, mayBeMissing } from '../shape.js';
+import { hasClassDefault, isLeafShape, isNullable, mayBeMissing } from '../shape.js';
 import type { Field, MapShape, Shape, StructShape, TupleShape, UnionShape } from '../shape.js';
 import { storedShape, unionStruct } from '../stored-shape.js';
 
@@ -116,6 +116,7 @@ function widened(shape: Shape): Shape {
 function areAlike(a: Shape, b: Shape): boolean {
   if (a === b) return true;
   if (a.kind !== b.kind) return false;
+  if (isLeafShape(a) || a.kind === 'unknown') return factsOf(a) === factsOf(b);
   switch (a.kind) {
     case 'struct': {
       const { fields, constants } = b as StructShape;
@@ -135,11 +136,14 @@ function areAlike(a: Shape, b: Shape): boolean {
     case 'anyOf':
     case 'lazy':
       return false;
-    default:
-      return (
-        factsOf(a) === factsOf(b) &&
-        (!('of' in a) || typeof a.of !== 'object' || areAlike(a.of, (b as { of: Shape }).of))
-      );
+    case 'nullable':
+    case 'option':
+    case 'array':
+    case 'set':
+    case 'adapted':
+    case 'codec':
+    case 'json':
+      return factsOf(a) === factsOf(b) && areAlike(a.of, (b as { of: Shape }).of);
   }
 }
 

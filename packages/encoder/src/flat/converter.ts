@@ -1,5 +1,5 @@
 import { describeValue, formatPath } from '#errors';
-import type { DataType, Match, StructType } from '#schema';
+import { isAtomic, type DataType, type Match, type StructType } from '#schema';
 import { convertingWriter } from '../columns/writers.js';
 import type { Composer } from '../compose.js';
 import { checkCells, childReader, partOf } from '../containers/parts.js';
@@ -72,6 +72,7 @@ export function flatConverter(
 /** The shape whose values are the cells of a column. */
 function shapeOfCells(type: DataType, isNullable: boolean): Shape {
   if (isNullable) return { kind: 'nullable', of: shapeOfCells(type, false), empty: 'null' };
+  if (isAtomic(type)) return cellShapeOf(type);
   switch (type.kind) {
     case 'struct':
       return {
@@ -86,8 +87,6 @@ function shapeOfCells(type: DataType, isNullable: boolean): Shape {
     }
     case 'unsupported':
       throw new Error('rowsmith bug: a shape has an unsupported type');
-    default:
-      return cellShapeOf(type);
   }
 }
 

@@ -47,7 +47,26 @@ function kindOf(shape: Shape): JsonKind {
       return 'boolean';
     case 'oneOf':
       return typeof literalToJson(shape.members[0]) as JsonKind;
-    default:
+    case 'string':
+    case 'template':
+    case 'templates':
+    case 'bigint':
+    case 'decimal':
+    case 'binary':
+    case 'date':
+    case 'isoDate':
+    case 'isoDateTime':
+    case 'isoInstant':
+    case 'never':
+    case 'nullable':
+    case 'option':
+    case 'adapted':
+    case 'bean':
+    case 'codec':
+    case 'json':
+    case 'unknown':
+    case 'anyOf':
+    case 'lazy':
       return 'string';
   }
 }

@@ -9,7 +9,7 @@ import { libraryOptionWrapper } from '../custom/option-wrapper.js';
 import { beanWrapper, codecWrapper } from '../custom/wrappers.js';
 import { expected, fault } from '../fault.js';
 import { isArray, isPlainObject, isSet } from '../objects.js';
-import { perShape } from '../shape.js';
+import { isLeafShape, perShape } from '../shape.js';
 import type {
   AdaptedShape,
   BeanShape,
@@ -38,6 +38,7 @@ const UNKNOWN_KEYS: Shape = { kind: 'struct', fields: [] };
 
 /** How to convert a container, or `undefined` for a leaf. */
 export function stepsOf(shape: Shape, value: unknown, walk: JsonWalk): Steps | undefined {
+  if (isLeafShape(shape)) return undefined;
   switch (shape.kind) {
     case 'unknown':
       if (isArray(value)) return listSteps(UNKNOWN_ITEMS, value);
@@ -65,7 +66,8 @@ export function stepsOf(shape: Shape, value: unknown, walk: JsonWalk): Steps | u
     case 'codec':
     case 'adapted':
       return wrappedSteps(shape, value, walk);
-    default:
+    case 'lazy':
+    case 'union':
       return undefined;
   }
 }

@@ -1,4 +1,4 @@
-import { formatType, isText, type AtomicType } from '#schema';
+import { formatType, isText, type AtomicType, type CharType } from '#schema';
 import { convertingDecoder } from '../columns/readers.js';
 import type { Decoder } from '../converter.js';
 import { fault } from '../fault.js';
@@ -48,6 +48,9 @@ function castBetween(from: AtomicType, to: AtomicType): Cast {
       return (cell) => String(cell).replace('Z', '') + midnight + zone;
     }
     default:
+      // Of these, matching lets only the integers be cast to.
+      to.kind satisfies
+        'byte' | 'short' | 'integer' | 'void' | 'boolean' | 'binary' | 'date' | CharType['kind'];
       return Number;
   }
 }

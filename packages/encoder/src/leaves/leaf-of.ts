@@ -10,19 +10,11 @@ export function leafOf(shape: LeafShape): Leaf {
 
 /** The leaves that take only some of their column's values. */
 export function refinedLeafOf(shape: Shape): Leaf | undefined {
-  switch (shape.kind) {
-    case 'safeInt':
-      return safeIntLeaf;
-    case 'numberOrBigint':
-      return numberOrBigintLeaf;
-    case 'oneOf':
-      return (shape.isFlags ? flagsLeaf : oneOfLeaf)(
-        shape.members,
-        leafOf({ kind: shape.of ?? kindOfLiteral(shape.members[0]) }),
-      );
-    case 'template':
-      return templateLeaf([shape]);
-    default:
-      return shape.kind === 'templates' ? templateLeaf(shape.templates) : undefined;
-  }
+  if (shape.kind === 'safeInt') return safeIntLeaf;
+  if (shape.kind === 'numberOrBigint') return numberOrBigintLeaf;
+  if (shape.kind === 'template') return templateLeaf([shape]);
+  if (shape.kind === 'templates') return templateLeaf(shape.templates);
+  if (shape.kind !== 'oneOf') return undefined;
+  const base = leafOf({ kind: shape.of ?? kindOfLiteral(shape.members[0]) });
+  return (shape.isFlags ? flagsLeaf : oneOfLeaf)(shape.members, base);
 }

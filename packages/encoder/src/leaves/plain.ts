@@ -29,6 +29,8 @@ export const PLAIN_LEAVES = {
   isoDateTime: isoDateTimeLeaf,
 };
 
+export type PlainLeafKind = keyof typeof PLAIN_LEAVES | 'decimal';
+
 export function plainLeafOf(shape: Shape): Leaf | undefined {
   if (shape.kind === 'decimal') return decimalLeaf(shape.precision, shape.scale);
   return (PLAIN_LEAVES as Partial<Record<string, Leaf>>)[shape.kind];

@@ -14,6 +14,13 @@ const MAX_SLOT_DIGITS = 18;
 /** The most bytes of a decimal with more digits. A struct sets them all aside, even for a null. */
 export const WIDE_DECIMAL_SIZE = 16;
 
+const OUT_OF_LINE = ['string', 'char', 'varchar', 'binary', 'array', 'map', 'struct'] as const;
+
+type OutOfLine = (typeof OUT_OF_LINE)[number];
+type WordWide =
+  'void' | 'long' | 'double' | 'decimal' | 'timestamp' | 'timestamp_ntz' | 'unsupported';
+
+/** A new type does not compile until it is in one of these three lists. */
 const NARROW_WIDTHS: Partial<Record<DataType['kind'], number>> = {
   boolean: 1,
   byte: 1,
@@ -21,7 +28,7 @@ const NARROW_WIDTHS: Partial<Record<DataType['kind'], number>> = {
   integer: 4,
   float: 4,
   date: 4,
-};
+} satisfies Record<Exclude<DataType['kind'], OutOfLine | WordWide>, number>;
 
 /** How wide a slot of this type is in an array. */
 export function widthOf(type: DataType): number {
@@ -31,7 +38,7 @@ export function widthOf(type: DataType): number {
 /** Whether a slot holds the offset and size of its value, rather than the value. */
 export function isOutOfLine(type: DataType): boolean {
   if (type.kind === 'decimal') return type.precision > MAX_SLOT_DIGITS;
-  return /^(string|char|varchar|binary|array|map|struct)$/.test(type.kind);
+  return (OUT_OF_LINE as readonly string[]).includes(type.kind);
 }
 
 // A count from a broken row can be anything, so 32-bit operators are only for the small ones.

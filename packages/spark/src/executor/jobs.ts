@@ -40,6 +40,7 @@ export function textSchema(count: number): StructType {
 }
 
 export async function* runJob(job: Job, batches: AsyncIterable<Batch>): AsyncGenerator<Batch> {
+  // eslint-disable-next-line @typescript-eslint/switch-exhaustiveness-check -- runStep takes only steps
   switch (job.kind) {
     case 'read': {
       const core = coreOfType(job.output);

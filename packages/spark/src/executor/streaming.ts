@@ -41,6 +41,7 @@ export async function* runStreaming(
   job: StreamingJob,
   batches: AsyncIterable<Batch>,
 ): AsyncGenerator<Batch> {
+  // eslint-disable-next-line @typescript-eslint/switch-exhaustiveness-check -- runStep takes only steps
   switch (job.kind) {
     case 'readArrivals':
       yield* arrivals(job, batches);
