@@ -3,7 +3,7 @@ import { defineConfig } from 'eslint/config';
 import rowsmith from 'rowsmith/eslint-plugin';
 import tseslint from 'typescript-eslint';
 
-/** Each layer may import only those before it. */
+/** Each layer may import only those before it. Those in one list may not import each other. */
 const LAYERS = [
   'errors',
   'option',
@@ -18,8 +18,7 @@ const LAYERS = [
   'postgres',
   'dataset',
   'stream',
-  'duckdb',
-  'spark',
+  ['duckdb', 'spark'],
   'engines',
   'cli',
 ];
@@ -34,10 +33,14 @@ const OWNERS = {
   '@uwdata/flechette': 'formats',
   hyparquet: 'formats',
   tinyglobby: 'store',
+  pg: 'postgres',
+  '@duckdb/node-api': 'duckdb',
+  '@grpc/grpc-js': 'spark',
+  '@bufbuild/protobuf': 'spark',
 };
 
 function layerRules(layer) {
-  const below = LAYERS.slice(LAYERS.indexOf(layer));
+  const below = LAYERS.slice(LAYERS.findIndex((row) => [row].flat().includes(layer))).flat();
   const foreign = Object.keys(OWNERS).filter((library) => OWNERS[library] !== layer);
   const patterns = [
     { regex: `^#(${below.join('|')})$`, message: 'A layer imports only those above it.' },
@@ -96,7 +99,17 @@ export default defineConfig(
       ],
     },
   },
-  LAYERS.map(layerRules),
+  LAYERS.flat().map(layerRules),
+  {
+    files: ['packages/{dataset,stream,duckdb,spark,engines}/src/**'],
+    ignores: ['packages/dataset/src/sources/connectors.ts'],
+    rules: {
+      '@typescript-eslint/no-restricted-imports': [
+        'error',
+        { patterns: [{ regex: '^#postgres$', message: 'Go through a SqlConnector.' }] },
+      ],
+    },
+  },
   {
     files: ['packages/formats/src/**'],
     ignores: ['packages/formats/src/hyparquet.ts'],

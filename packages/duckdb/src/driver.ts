@@ -11,9 +11,10 @@ export interface Driver {
 
 export async function loadDriver(): Promise<Driver> {
   const api = await loadOptional('@duckdb/node-api', () => import('@duckdb/node-api'));
-  // Earlier versions can cut a result short without an error.
-  if (/^v?[01]\./.test(api.version())) {
-    const remedies = ['Install it with: npm install @duckdb/node-api@^2.0.0-r.1'];
+  // Earlier versions can cut a result short without an error, and a later one may lay out its
+  // vectors, which are read as raw memory, in another way.
+  if (!/^v?2\./.test(api.version())) {
+    const remedies = ['Install it with: npm install @duckdb/node-api@~2.0.0-r.1'];
     throw new RowsmithError(`this needs DuckDB 2, not ${api.version()}`, [], { remedies });
   }
   // The very copy that the API uses, wherever the package manager has put it.
