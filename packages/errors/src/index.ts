@@ -16,3 +16,4 @@ export type { Warn, Warning, WarningCode } from './warning.js';
 export { loadOptional } from './optional.js';
 export { UnknownOutcome } from './outcome.js';
 export { QueryError } from './query-error.js';
+export { runInScope } from './scope.js';

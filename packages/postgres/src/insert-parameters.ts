@@ -1,6 +1,7 @@
 import { cellReader, collect, fault, withLayout, type Column } from '#encoder';
 import { isValid, jsonWriter, textReader } from '#formats';
 import {
+  INTEGER_DIGITS,
   formatType,
   holdsJson,
   isAtomTarget,
@@ -39,7 +40,7 @@ export function mismatch(source: Target, column: PgType): string | undefined {
 
 function familyOf({ kind }: AtomTarget): string {
   if (kind === 'date' || kind.startsWith('timestamp')) return 'time';
-  return kind === 'boolean' || kind === 'binary' ? kind : 'number';
+  return kind in INTEGER_DIGITS || ['float', 'double', 'decimal'].includes(kind) ? 'number' : kind;
 }
 
 /** Writes each slot as a parameter for `type`. It throws a `Fault` where the server would round. */

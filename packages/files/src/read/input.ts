@@ -1,5 +1,5 @@
 import * as zlib from 'node:zlib';
-import type { Warn } from '#errors';
+import { runInScope, type Warn } from '#errors';
 import { Window, formatNamed, type Format, type FormatInput } from '#formats';
 import { withFileName } from '../errors.js';
 import { parseFileName } from '../names.js';
@@ -65,16 +65,11 @@ export async function* withInput<T>(
   }
 }
 
-/** `withInput`, for one answer. */
-export async function fromInput<T>(
+/** `withInput`, for one result. */
+export function fromInput<T>(
   part: Part,
   options: InputOptions,
-  ask: (input: Input) => Promise<T>,
+  task: (input: Input) => Promise<T>,
 ): Promise<T> {
-  const answers: T[] = [];
-  const answer = async function* (input: Input): AsyncGenerator<T> {
-    yield await ask(input);
-  };
-  for await (const one of withInput(part, options, answer)) answers.push(one);
-  return answers[0];
+  return runInScope((use) => withInput(part, options, use), task);
 }

@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Client } from 'pg';
 import { encoderOf } from '#encoder';
-import { UnknownOutcome, loadOptional } from '#errors';
+import { UnknownOutcome, loadOptional, runInScope } from '#errors';
 import { tableExists, type DriverAccess, type TableWrite } from '#sql';
 import { describeFields, hasTable, type PgType } from '../catalog.js';
 import { queryError, run } from '../connection.js';
@@ -68,17 +68,12 @@ async function* streamWithClient<T>(
   }
 }
 
-async function withClient<T>(
+function withClient<T>(
   url: string,
   signal: AbortSignal | undefined,
   task: (client: Client) => Promise<T>,
 ): Promise<T> {
-  const answers: T[] = [];
-  const answer = async function* (client: Client): AsyncGenerator<T> {
-    yield await task(client);
-  };
-  for await (const one of streamWithClient(url, signal, answer)) answers.push(one);
-  return answers[0];
+  return runInScope((use) => streamWithClient(url, signal, use), task);
 }
 
 /** In one transaction, so that all of it happens or none. */
