@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { FormatError, SchemaError, rowEncoder } from 'rowsmith';
-import { writeRows } from 'rowsmith/files';
+import { readRows, writeRows } from 'rowsmith/files';
 import { rejected } from '../support/errors.js';
 import { folderWith, listing } from '../support/files.js';
 
@@ -34,4 +34,15 @@ test.each([
   expect((await rejected<Error>(kind, add(path(name)))).message).toContain(name);
   expect(readFileSync(path(name), 'utf8')).toBe(old);
   expect(listing(path())).toStrictEqual([name]);
+});
+
+test.each([
+  ['[]\n[{"id":1}]\n', 'a.json'],
+  ['[{"id":1}]\n[ ]\n', 'a.json'],
+  ['[{"id":1}]\n[]', 'a.jsonl'],
+])('an empty array in %j costs %s no rows', async (text, name) => {
+  const path = folderWith({ [name]: text })(name);
+  const ids = rowEncoder('id INT');
+  await writeRows(path, [{ id: 2 }], ids, { ifExists: 'append' });
+  expect(await readRows(path, ids)).toStrictEqual([{ id: 1 }, { id: 2 }]);
 });

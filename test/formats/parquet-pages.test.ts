@@ -86,7 +86,7 @@ test('rows come out whole, wherever pages and batches end', async () => {
       };
       const queue = new PageQueue(reader, { rep: 1, def: 2, path: [] });
       const found = [];
-      while (!queue.isSpent) {
+      while (!queue.isExhausted) {
         const rows = Math.min(most + 1, await queue.fill(size));
         const { reps, defs, values, indexes } = queue.take(rows);
         expect([reps[0], reps.filter((rep) => rep === 0).length]).toStrictEqual([0, rows]);

@@ -13,5 +13,5 @@ export { SINK_LOG } from './read/sink-log.js';
 export { checkOutsideTables, checkPlainFolder } from './table-formats.js';
 export { warnerOf } from './warnings.js';
 export { batchingOf, partitionKeys, writeParts } from './write/folder.js';
-export { newFile, outputOf, type Output, type OutputOptions } from './write/output.js';
+export { newFile, outputOf, type FileOutput, type OutputOptions } from './write/output.js';
 export { writeBatches } from './write/write.js';

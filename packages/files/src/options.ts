@@ -1,43 +1,30 @@
 import { checkChoice, describeValue, type Issue, type Warning } from '#errors';
-import { COMPRESSIONS, FORMAT_NAMES, Locale, type Compression, type FormatName } from '#formats';
+import {
+  COMPRESSIONS,
+  FORMAT_NAMES,
+  Locale,
+  type Compression,
+  type CsvOptions,
+  type FormatName,
+  type FormatReadOptions,
+  type FormatWriteOptions,
+} from '#formats';
 import { closestName } from '#schema';
 
-interface CommonOptions {
+interface CommonOptions extends CsvOptions {
   /** By default it goes by the name, and when reading, by the content too. */
   readonly format?: FormatName | undefined;
-  /** CSV's separator. When reading, it is found in the file by default. */
-  readonly sep?: string | undefined;
-  /** What CSV has for null. An empty cell without quotes is always read as null. */
-  readonly nullValue?: string | undefined;
 }
 
-export interface ReadOptions extends CommonOptions {
-  /** For CSV without a header: the names of its columns, or `false` to go by the fields' order. */
-  readonly header?: boolean | readonly string[] | undefined;
-  /** How many lines stand above the CSV. When it is set, no further line is taken for a title. */
-  readonly skipLines?: number | undefined;
-  /** A line of CSV that starts with this is skipped. */
-  readonly comment?: string | undefined;
-  /** With `false`, a quote in CSV is a character like any other. */
-  readonly quote?: boolean | undefined;
+export interface ReadOptions extends CommonOptions, Omit<FormatReadOptions, 'warn'> {
   /** Told of each guess, once for each file and code. By default it is `process.emitWarning`. */
   readonly onWarning?: ((warning: Warning) => void) | undefined;
   /** What a row that does not fit does: stop the read, go missing, or keep its good cells. */
   readonly mode?: 'failfast' | 'dropmalformed' | 'permissive' | undefined;
   /** Called for each row that `dropmalformed` drops, or that `permissive` keeps a part of. A promise is awaited. */
   readonly onMalformed?: ((row: MalformedRow) => unknown) | undefined;
-  /** Whether a column that no field reads is a mismatch. By default it is ignored. */
-  readonly unused?: 'ignore' | 'error' | undefined;
-  /** What stands before a quote inside quotes. Spark writes a backslash. */
-  readonly escape?: string | undefined;
   /** A label that `TextDecoder` knows. By default it is UTF-8, or what a byte order mark says. */
   readonly encoding?: string | undefined;
-  /** A pattern in Spark's letters, such as `dd/MM/yyyy`. */
-  readonly dateFormat?: string | undefined;
-  readonly timestampFormat?: string | undefined;
-  /** The zone of the times that do not say theirs. By default it is UTC. */
-  readonly timeZone?: string | undefined;
-  readonly decimalSeparator?: '.' | ',' | undefined;
 }
 
 export interface MalformedRow {
@@ -51,16 +38,12 @@ export interface MalformedRow {
   readonly issues: readonly Issue[];
 }
 
-export interface WriteOptions extends CommonOptions {
-  /** Whether CSV gets a header, as by default it does. */
-  readonly header?: boolean | undefined;
+export interface WriteOptions extends CommonOptions, Omit<FormatWriteOptions, 'onFormula'> {
   readonly ifExists?: 'error' | 'replace' | 'append' | undefined;
   /** By default, Snappy for Parquet, and gzip for a name that ends in `.gz`. */
   readonly compression?: Compression | undefined;
   /** Columns whose values become `column=value` folders. */
   readonly partitionBy?: readonly string[] | undefined;
-  /** CSV for Excel: with a byte order mark and CRLF, and with `'` before each formula. */
-  readonly spreadsheet?: boolean | undefined;
 }
 
 /** The words, or the type, that each option takes. */

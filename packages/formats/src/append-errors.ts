@@ -1,4 +1,5 @@
 import { FormatError, SchemaError, type IssueCode } from '#errors';
+import type { StructTarget } from '#schema';
 
 export function cannotAppend(file: string, code: IssueCode, message: string): FormatError {
   return new FormatError(`rows cannot be added to ${file}`, [{ code, path: [], message }], {
@@ -11,4 +12,8 @@ export function otherColumns(file: string, found: string, wanted: string): Schem
   return new SchemaError(`rows cannot be added to ${file}`, [
     { code: 'type_mismatch', path: [], message },
   ]);
+}
+
+export function namesOf({ fields }: StructTarget): string {
+  return fields.map(({ names }) => names[0]).join(', ');
 }

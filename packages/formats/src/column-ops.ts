@@ -200,11 +200,13 @@ export function uuidColumn(column: ColumnOf<'bytes'>): Column {
   return { ...bytesColumn(data, offsets), validity };
 }
 
-/** Values that lie end to end, with one more offset than there are values. */
+/** For values that lie end to end, with one more offset than there are values. */
+export function spansOf(offsets: Int32Array): Spans {
+  return { starts: offsets.subarray(0, -1), ends: offsets.subarray(1) };
+}
+
 export function bytesColumn(data: Uint8Array, offsets: Int32Array): Column {
-  const length = offsets.length - 1;
-  const spans = { starts: offsets.subarray(0, length), ends: offsets.subarray(1) };
-  return { layout: 'bytes', length, data, ...spans };
+  return { layout: 'bytes', length: offsets.length - 1, data, ...spansOf(offsets) };
 }
 
 /** A decimal column from each row's unscaled value. */

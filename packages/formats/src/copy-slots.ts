@@ -1,5 +1,5 @@
 import type { Column, Spans } from '#encoder';
-import { structColumn, takeSlots } from './column-ops.js';
+import { spansOf, structColumn, takeSlots } from './column-ops.js';
 
 /** `takeSlots`, with each slot's content copied to lie end to end, as writers need it. */
 export function copySlots(source: Column, slots: Int32Array): Column {
@@ -38,9 +38,5 @@ export function copySlots(source: Column, slots: Int32Array): Column {
 function endToEnd({ starts, ends }: Spans): Spans & { size: number } {
   const offsets = new Int32Array(starts.length + 1);
   starts.forEach((start, at) => (offsets[at + 1] = offsets[at] + ends[at] - start));
-  return {
-    starts: offsets.subarray(0, -1),
-    ends: offsets.subarray(1),
-    size: offsets[starts.length],
-  };
+  return { ...spansOf(offsets), size: offsets[starts.length] };
 }

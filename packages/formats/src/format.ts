@@ -3,6 +3,7 @@ import type { Issue, Warn } from '#errors';
 import type { Match, StructTarget, StructType } from '#schema';
 import type { Compression, Zlib } from './compression/codecs.js';
 import type { JsonStats } from './json/infer.js';
+import type { FormatReadOptions, FormatWriteOptions } from './options.js';
 import type { TextTable } from './text/infer.js';
 import type { Window } from './text/window.js';
 
@@ -120,28 +121,3 @@ export interface TextFile {
 
 /** Given how a file that is not blank starts and ends: what its end becomes, and what writes on. */
 export type Resume = (head: string, tail: string) => { tail: string; writer: FormatWriter };
-
-export interface FormatWriteOptions {
-  readonly sep?: string | undefined;
-  readonly header?: boolean | undefined;
-  readonly nullValue?: string | undefined;
-  readonly spreadsheet?: boolean | undefined;
-  /** Called for each cell that a spreadsheet would run, and that is written as it is. */
-  readonly onFormula?: (() => void) | undefined;
-}
-
-export interface FormatReadOptions {
-  readonly sep?: string | undefined;
-  readonly header?: boolean | readonly string[] | undefined;
-  readonly skipLines?: number | undefined;
-  readonly comment?: string | undefined;
-  readonly quote?: boolean | undefined;
-  readonly nullValue?: string | undefined;
-  readonly escape?: string | undefined;
-  readonly dateFormat?: string | undefined;
-  readonly timestampFormat?: string | undefined;
-  readonly timeZone?: string | undefined;
-  readonly decimalSeparator?: '.' | ',' | undefined;
-  readonly unused?: 'ignore' | 'error' | undefined;
-  readonly warn?: Warn | undefined;
-}

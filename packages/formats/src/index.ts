@@ -14,6 +14,7 @@ export { FORMATS, FORMAT_NAMES, formatNamed, type Format, type FormatName } from
 export { JsonStats } from './json/infer.js';
 export { cellParser } from './json/values.js';
 export { jsonWriter } from './json/write.js';
+export type * from './options.js';
 export { textReader } from './text/cells.js';
 export { TextTable } from './text/infer.js';
 export { parseAtom } from './text/parse.js';

@@ -1,13 +1,13 @@
 import type { RowType } from '#dataset';
 import { QueryError } from '#errors';
-import { SINK_LOG, STREAM_MARK, parseFileName, partFormatOf, type Output } from '#files';
+import { SINK_LOG, STREAM_MARK, parseFileName, partFormatOf, type FileOutput } from '#files';
 import type { Cluster } from './cluster.js';
-import { holds, isOneFile, listExactly } from './listing.js';
+import { hasEntry, isOneFile, listExactly } from './listing.js';
 import { readFiles } from './read-files.js';
 import { checkOutsideTables } from './table-formats.js';
 
 /** What is at a path: nothing, a folder without data, or data. */
-export type Occupant = 'nothing' | 'folder' | 'data';
+export type Existing = 'nothing' | 'folder' | 'data';
 
 function conflict(path: string, message: string, remedy = 'Write to another path.'): QueryError {
   const issue = { code: 'conflict', path: [], message } as const;
@@ -19,18 +19,18 @@ export async function checkDestination(
   cluster: Cluster,
   path: string,
   type: RowType,
-  { format, options: { ifExists = 'error', sep, header } }: Output,
+  { format, options: { ifExists = 'error', sep, header } }: FileOutput,
   partitionBy: readonly string[],
-): Promise<Occupant> {
+): Promise<Existing> {
   const listing = await listExactly(cluster, path);
   await checkOutsideTables(cluster, path, listing?.parts);
   if (!listing) return 'nothing';
   if (ifExists === 'error') {
     const marks = `{_SUCCESS,${SINK_LOG},${STREAM_MARK}*}`;
-    if (listing.fileCount > 0 || (await holds(cluster, path, marks)))
+    if (listing.fileCount > 0 || (await hasEntry(cluster, path, marks)))
       throw conflict(path, 'it already exists', "Set ifExists to 'replace' or 'append'.");
   }
-  if (ifExists === 'append' && (await holds(cluster, path, `{${SINK_LOG},${STREAM_MARK}*}`)))
+  if (ifExists === 'append' && (await hasEntry(cluster, path, `{${SINK_LOG},${STREAM_MARK}*}`)))
     throw conflict(path, 'a stream wrote it, and readers see only the files in its log');
   if (listing.parts.length === 0) return listing.fileCount > 0 ? 'data' : 'folder';
   const { parts } = listing;

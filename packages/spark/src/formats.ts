@@ -1,5 +1,5 @@
 import { SchemaError, type Path } from '#errors';
-import type { Output } from '#files';
+import type { FileOutput } from '#files';
 import { defaultSeparator, type FormatName } from '#formats';
 import { isAtomTarget, partsOf, type StructTarget, type Target } from '#schema';
 import { unsupported } from './unsupported.js';
@@ -12,8 +12,10 @@ interface SparkWriter {
   readonly takesText?: boolean;
 }
 
-/** Each throws if Spark cannot write the type in its format. */
-export const WRITERS: Record<FormatName, (output: Output, target: StructTarget) => SparkWriter> = {
+/** Throws if Spark cannot write the type in its format. */
+type WriterOf = (output: FileOutput, target: StructTarget) => SparkWriter;
+
+export const WRITERS: Record<FormatName, WriterOf> = {
   csv({ extension, options }) {
     const { sep = defaultSeparator(extension), header = true, nullValue = '' } = options;
     if (options.spreadsheet)
@@ -35,7 +37,7 @@ export const WRITERS: Record<FormatName, (output: Output, target: StructTarget) 
 
 const TIME = "yyyy-MM-dd'T'HH:mm:ss.SSSSSS";
 
-function jsonWriter(_: Output, { fields }: StructTarget): SparkWriter {
+function jsonWriter(_: FileOutput, { fields }: StructTarget): SparkWriter {
   for (const { label, target } of fields) checkJson(target, [label]);
   return {
     format: 'json',

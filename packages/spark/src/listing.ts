@@ -66,9 +66,9 @@ async function withoutPending(
   const tables = new Set(parts.filter(({ file }) => /=[^/]*\/part-[^/]*$/.test(file)).map(tableOf));
   const pending = new Set<FilePart>();
   for (const table of tables) {
-    if (!(await holds(cluster, table, `${PENDING_MARK}part-*`))) continue;
+    if (!(await hasEntry(cluster, table, `${PENDING_MARK}part-*`))) continue;
     const isPending = ({ file }: FilePart): Promise<boolean> =>
-      holds(cluster, table, PENDING_MARK + basename(file));
+      hasEntry(cluster, table, PENDING_MARK + basename(file));
     for (const [group, answer] of await forEachWrite(
       parts.filter((part) => tableOf(part) === table),
       isPending,
@@ -94,13 +94,13 @@ export async function exists(cluster: Cluster, glob: string): Promise<boolean> {
 }
 
 /** Whether a folder has an entry that matches a glob. */
-export function holds(cluster: Cluster, file: string, glob: string): Promise<boolean> {
+export function hasEntry(cluster: Cluster, file: string, glob: string): Promise<boolean> {
   return exists(cluster, `${exactPaths([{ file }])[0]}/${glob}`);
 }
 
 /** Whether a stream has committed to this folder a batch whose number matches. */
 export function hasLogged(cluster: Cluster, file: string, batch = '[0-9]*'): Promise<boolean> {
-  return holds(cluster, file, `${SINK_LOG}/{${batch},${batch}.compact}`);
+  return hasEntry(cluster, file, `${SINK_LOG}/{${batch},${batch}.compact}`);
 }
 
 export async function unlessMissing<T>(reading: Promise<T>): Promise<T | undefined> {

@@ -11,8 +11,8 @@ import { segmentsOf } from '#store';
 import type { Cluster } from './cluster.js';
 import { withLock } from './commit.js';
 import { hasFailed, sql, write, type Relation, type WriteOptions } from './connect/index.js';
-import type { Occupant } from './destination.js';
-import { exactPaths, exists, holds, listExactly } from './listing.js';
+import type { Existing } from './destination.js';
+import { exactPaths, exists, hasEntry, listExactly } from './listing.js';
 
 export interface FolderWrite {
   readonly path: string;
@@ -20,8 +20,8 @@ export interface FolderWrite {
   readonly target: Pick<WriteOptions, 'format' | 'options' | 'partitionBy'>;
   readonly ifExists: IfExists;
   /** What `check` gave before the write began. It throws if the path may not be written. */
-  readonly found: Occupant;
-  readonly check: () => Promise<Occupant>;
+  readonly found: Existing;
+  readonly check: () => Promise<Existing>;
 }
 
 const COMMITTERS = 'org.apache.hadoop.mapreduce.lib.output';
@@ -116,7 +116,7 @@ class Stage {
 
   /** Any job of Spark's own on `base` deletes `_temporary`. Later tasks make their folders again, but not this one. */
   isIntact(): Promise<boolean> {
-    return holds(this.#cluster, this.#folder, 'witness');
+    return hasEntry(this.#cluster, this.#folder, 'witness');
   }
 
   async publish(isReplacing: boolean): Promise<void> {
@@ -133,7 +133,7 @@ class Stage {
     const temporary = `${this.#base}/_temporary`;
     try {
       await this.#delete(this.#folder);
-      if (!(await holds(this.#cluster, temporary, '*'))) await this.#delete(temporary);
+      if (!(await hasEntry(this.#cluster, temporary, '*'))) await this.#delete(temporary);
     } catch {
       // The outcome of the write stands.
     }

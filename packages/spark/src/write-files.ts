@@ -4,7 +4,7 @@ import { outputOf, partitionKeys, type WriteOptions } from '#files';
 import { isText } from '#schema';
 import { typedRows, type Cluster } from './cluster.js';
 import { select, type Relation } from './connect/index.js';
-import { checkDestination, type Occupant } from './destination.js';
+import { checkDestination, type Existing } from './destination.js';
 import { SPARK } from './dialect.js';
 import { textSchema } from './executor/jobs.js';
 import { WRITERS } from './formats.js';
@@ -30,7 +30,7 @@ export async function writeFiles(
 ): Promise<void> {
   const files = fileWriter(cluster, frame, path, options);
   const { ifExists = 'error' } = options;
-  const check = (): Promise<Occupant> =>
+  const check = (): Promise<Existing> =>
     checkDestination(cluster, path, frame.type, outputOf(path, options), files.target.partitionBy);
   const found = await check();
   await cluster.withWriter(files.plan, signal, async (writer, plan) => {

@@ -13,13 +13,13 @@ export interface Store {
   absolute(path: string): string;
   stat(path: string): Promise<FileInfo | undefined>;
   /** A folder's own entries, hidden ones too, in any order. */
-  list(folder: string): Promise<Entry[]>;
+  list(folder: string): Promise<StoreEntry[]>;
   /** The files and folders that match, each named by its path from `folder`, in any order. */
-  glob(folder: string, pattern: string): Promise<Entry[]>;
+  glob(folder: string, pattern: string): Promise<StoreEntry[]>;
   /** All that is read from the result is of one file, even if the path is then given to another. */
   open(path: string): Promise<OpenFile>;
   /** A store that is read-only has none. The call itself changes nothing. */
-  destination?(path: string): Destination;
+  destination?(path: string): StoreDestination;
 }
 
 export interface FileInfo {
@@ -33,7 +33,7 @@ export interface FileInfo {
   readonly version: string;
 }
 
-export interface Entry {
+export interface StoreEntry {
   readonly name: string;
   /** In a listing, a link to a folder is none. `stat` follows it. */
   readonly isFolder: boolean;
@@ -57,7 +57,7 @@ export interface OpenFile {
 export type WriteMode = 'create' | 'replace' | 'append';
 
 /** A path to write to. Nothing of a write is visible before it commits, or after it has rejected. */
-export interface Destination {
+export interface StoreDestination {
   /** The same for every path that leads there. */
   readonly path: string;
   /**
@@ -101,7 +101,7 @@ export function isNotFound(error: unknown): boolean {
 
 export function notFound(path: string): Error {
   const error = new Error(`ENOENT: no such file or directory, stat '${path}'`);
-  return Object.assign(error, { code: 'ENOENT', path });
+  return Object.assign(error, { code: 'ENOENT', syscall: 'stat', path });
 }
 
 export function alreadyExists(path: string): Error {

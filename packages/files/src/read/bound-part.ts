@@ -3,7 +3,7 @@ import type { Batch, BoundCore, Column, EncoderCore } from '#encoder';
 import { Locale, structColumn, takeSlots, type FormatReader, type ReadBatch } from '#formats';
 import { fieldsOfColumns, nullableField } from '#schema';
 import type { AtomicType, StructTarget, StructType } from '#schema';
-import type { Input } from './input.js';
+import type { PartInput } from './input.js';
 import { CORRUPT_RECORD, corruptFieldOf } from './modes.js';
 import type { ReadOptions } from '../options.js';
 import { partitionColumn } from '../partitions.js';
@@ -38,7 +38,7 @@ export function folderColumns(
 
 export async function bindPart<T>(
   part: Part,
-  input: Input,
+  input: PartInput,
   core: EncoderCore<T>,
   options: ReadOptions,
 ): Promise<BoundPart<T> | undefined> {

@@ -3,7 +3,7 @@ import { mergeFields, type DataType, type StructField, type StructType } from '#
 import { checkReadOptions, type ReadOptions } from '../options.js';
 import type { Partition } from '../partitions.js';
 import { warnerOf } from '../warnings.js';
-import { fromInput, type Input, type InputOptions } from './input.js';
+import { fromInput, type PartInput, type InputOptions } from './input.js';
 import { withParts, type DataSource, type Part } from './parts.js';
 
 /**
@@ -61,7 +61,7 @@ export async function inferSchema(
 
 /** Opens a file that declares its schema, and so needs no type to be read as. */
 export async function openDeclared(
-  input: Input,
+  input: PartInput,
   options: ReadOptions,
 ): Promise<FormatReader | undefined> {
   return input.format?.open(input, { kind: 'struct', byPosition: false, fields: [] }, options);

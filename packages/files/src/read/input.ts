@@ -11,7 +11,7 @@ import { asUtf8 } from './encoding.js';
 import type { Part } from './parts.js';
 
 /** One part, open, with its gzip undone and its format found. */
-export interface Input extends FormatInput {
+export interface PartInput extends FormatInput {
   /** Absent if it has no bytes. */
   readonly format: Format | undefined;
   readonly head: Uint8Array;
@@ -27,7 +27,7 @@ export interface InputOptions extends ReadOptions {
 export async function* withInput<T>(
   part: Part,
   options: InputOptions,
-  use: (input: Input) => AsyncIterable<T>,
+  use: (input: PartInput) => AsyncIterable<T>,
 ): AsyncGenerator<T> {
   const stored = await openContent(part, options.onBytes);
   const closed = new AbortController();
@@ -69,7 +69,7 @@ export async function* withInput<T>(
 export function fromInput<T>(
   part: Part,
   options: InputOptions,
-  task: (input: Input) => Promise<T>,
+  task: (input: PartInput) => Promise<T>,
 ): Promise<T> {
   return runInScope((use) => withInput(part, options, use), task);
 }

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { inFileOrder, isNotFound, type Entry, type FileInfo, type Store } from '#store';
+import { inFileOrder, isNotFound, type StoreEntry, type FileInfo, type Store } from '#store';
 import { isHidden } from '../names.js';
 import { partitionOf } from '../partitions.js';
 import { checkPlainFolder } from '../table-formats.js';
@@ -49,7 +49,7 @@ export async function partsMatching(
 
 async function partsOfEntries(
   store: Store,
-  entries: readonly Entry[],
+  entries: readonly StoreEntry[],
   above: readonly string[],
   ifDeleted: IfDeleted,
 ): Promise<StoredPart[]> {

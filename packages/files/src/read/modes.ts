@@ -49,18 +49,18 @@ export function checkPermissive({ name, target }: EncoderCore<unknown>): void {
 export function mergedIssues(found: RowFault | undefined, more: readonly Issue[]): Issue[] {
   if (!found) return [...more];
   // The format has left nulls where it could not read, of which the encoder would complain again.
-  const isEcho = ({ path }: Issue): boolean =>
+  const isDuplicate = ({ path }: Issue): boolean =>
     found.isBroken === true ||
     found.issues.some(
       (issue) =>
         issue.path.every((segment, at) => segment === path[at]) ||
         path.every((segment, at) => segment === issue.path[at]),
     );
-  return [...found.issues, ...more.filter((issue) => !isEcho(issue))];
+  return [...found.issues, ...more.filter((issue) => !isDuplicate(issue))];
 }
 
 /** One malformed row, with null for each field that does not fit, and with its text. */
-export function salvage<T>(
+export function partialRow<T>(
   core: EncoderCore<T>,
   bound: BoundCore<T>,
   batch: Batch,

@@ -2,8 +2,8 @@ import { coreOf, errorOf, type Encoder, type EncoderCore, type Fault } from '#en
 import { formatIssue } from '#errors';
 import type { ReadBatch } from '#formats';
 import { bindPart, type BoundPart } from './bound-part.js';
-import { fromInput, withInput, type Input, type InputOptions } from './input.js';
-import { checkPermissive, mergedIssues, salvage } from './modes.js';
+import { fromInput, withInput, type PartInput, type InputOptions } from './input.js';
+import { checkPermissive, mergedIssues, partialRow } from './modes.js';
 import { checkReadOptions, type ReadOptions } from '../options.js';
 import { withParts, type DataSource, type Part } from './parts.js';
 import { warnerOf } from '../warnings.js';
@@ -89,7 +89,7 @@ export async function checkParts<T>(
 
 async function* readPart<T>(
   part: Part,
-  input: Input,
+  input: PartInput,
   core: EncoderCore<T>,
   options: ReadOptions,
 ): AsyncGenerator<T[]> {
@@ -123,7 +123,7 @@ async function* valuesOf<T>(
     if (mode === 'failfast') throw error();
     await onMalformed?.({ file, row, line, text, issues });
     if (mode === 'dropmalformed') return [];
-    const kept = salvage(
+    const kept = partialRow(
       core,
       bound,
       batch,

@@ -9,7 +9,7 @@ import type { WriteOptions } from '../options.js';
 export type OutputOptions = WriteOptions & FormatWriteOptions;
 
 /** How the files of one write are made. */
-export interface Output {
+export interface FileOutput {
   readonly format: Format;
   readonly extension: string;
   /** What compresses the blocks inside a file, and whether all of it is then gzipped. */
@@ -23,10 +23,10 @@ export interface WriteJob<T> {
   /** Made as `batchingOf` says. */
   readonly batches: AsyncIterable<Batch>;
   readonly core: EncoderCore<T>;
-  readonly output: Output;
+  readonly output: FileOutput;
 }
 
-export function outputOf(path: string, options: OutputOptions): Output {
+export function outputOf(path: string, options: OutputOptions): FileOutput {
   const named = parseFileName(path);
   const format = options.format === undefined ? named.format : formatNamed(options.format);
   if (!format)
@@ -59,7 +59,7 @@ function titlesOf(test: (format: Format) => boolean): string {
 }
 
 export function writerSpec(
-  { options, extension, codec }: Output,
+  { options, extension, codec }: FileOutput,
   { schema, target }: Pick<WriterSpec, 'schema' | 'target'>,
   role: WriterSpec['role'],
 ): WriterSpec {

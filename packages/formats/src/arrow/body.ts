@@ -19,16 +19,16 @@ export interface BatchMessage {
 const STORED = -1;
 const PREFIX_SIZE = 8;
 
-/** Deals a batch's nodes and buffers out to its columns. No buffer is read or decompressed yet. */
+/** Assigns a batch's nodes and buffers to its columns. No buffer is read or decompressed yet. */
 export function arraysOf(
   fields: readonly Field[],
   message: BatchMessage,
   dictionaries: ReadonlyMap<number, Dictionary>,
 ): ArrowArray[] {
   const { header } = message;
-  const nodes = new Dealer(header.nodes);
-  const buffers = new Dealer(header.buffers);
-  const variadicCounts = new Dealer(header.variadicCounts);
+  const nodes = new Cursor(header.nodes);
+  const buffers = new Cursor(header.buffers);
+  const variadicCounts = new Cursor(header.variadicCounts);
 
   const arrayOf = (field: Field, path: Path): ArrowArray => {
     const { type } = field;
@@ -52,7 +52,8 @@ export function arraysOf(
   };
 
   const arrays = fields.map((field) => arrayOf(field, [field.name]));
-  if (!nodes.isSpent || !buffers.isSpent) throw broken('a batch has more columns than its schema');
+  if (!nodes.isExhausted || !buffers.isExhausted)
+    throw broken('a batch has more columns than its schema');
   if (arrays.some(({ length }) => length !== header.rowCount)) {
     throw broken(`a batch of ${header.rowCount} rows has a column of another length`);
   }
@@ -82,7 +83,7 @@ function bufferCount(type: DataType, version: number): number {
   return (type.mode === UnionMode.Dense ? 2 : 1) + (version < Version.V5 ? 1 : 0);
 }
 
-class Dealer<T> {
+class Cursor<T> {
   readonly #items: readonly T[];
   #taken = 0;
 
@@ -90,7 +91,7 @@ class Dealer<T> {
     this.#items = items;
   }
 
-  get isSpent(): boolean {
+  get isExhausted(): boolean {
     return this.#taken === this.#items.length;
   }
 

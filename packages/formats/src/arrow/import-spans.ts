@@ -1,5 +1,5 @@
 import { bytesOf, type Column, type Spans } from '#encoder';
-import { concatBytes } from '../column-ops.js';
+import { concatBytes, spansOf } from '../column-ops.js';
 import type { ArrowArray } from './arrow-array.js';
 import { broken } from './broken.js';
 
@@ -35,14 +35,13 @@ export function offsetSpans(array: ArrowArray, size: number): Spans {
     previous = offsets[index];
   }
   if (previous > size) throw array.broken('its offsets run past its data');
-  return { starts: offsets.subarray(0, length), ends: offsets.subarray(1) };
+  return spansOf(offsets);
 }
 
 export function fixedSpans(array: ArrowArray, stride: number, size: number): Spans {
   checkSize(array, size);
   if (stride < 0 || stride * array.length > size) throw array.broken('its data is too short');
-  const offsets = Int32Array.from({ length: array.length + 1 }, (_, index) => index * stride);
-  return { starts: offsets.subarray(0, array.length), ends: offsets.subarray(1) };
+  return spansOf(Int32Array.from({ length: array.length + 1 }, (_, index) => index * stride));
 }
 
 export function listViewSpans(array: ArrowArray, size: number): Spans {

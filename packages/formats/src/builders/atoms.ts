@@ -65,7 +65,7 @@ abstract class WordBuilder extends Builder {
   protected longs = new BigInt64Array(0);
   readonly #width: number;
 
-  constructor(width: number) {
+  constructor(width = 1) {
     super();
     this.#width = width;
   }
@@ -98,11 +98,7 @@ abstract class WordBuilder extends Builder {
   }
 }
 
-class VoidBuilder extends WordBuilder implements AtomBuilder {
-  constructor() {
-    super(1);
-  }
-
+class VoidBuilder extends WordBuilder {
   scan(): boolean {
     return false;
   }
@@ -114,11 +110,7 @@ class VoidBuilder extends WordBuilder implements AtomBuilder {
 
 const [TRUE, FALSE] = ['true', 'false'].map(utf8);
 
-class BooleanBuilder extends WordBuilder implements AtomBuilder {
-  constructor() {
-    super(1);
-  }
-
+class BooleanBuilder extends WordBuilder {
   scan(slot: number, bytes: Uint8Array, start: number, end: number): boolean {
     const word = end - start === TRUE.length ? TRUE : FALSE;
     return (
@@ -134,11 +126,11 @@ class BooleanBuilder extends WordBuilder implements AtomBuilder {
   }
 }
 
-class IntegerBuilder extends WordBuilder implements AtomBuilder {
+class IntegerBuilder extends WordBuilder {
   readonly #bits: number;
 
   constructor(bits: number) {
-    super(1);
+    super();
     this.#bits = bits;
   }
 
@@ -149,7 +141,7 @@ class IntegerBuilder extends WordBuilder implements AtomBuilder {
   }
 }
 
-class LongBuilder extends WordBuilder implements AtomBuilder {
+class LongBuilder extends WordBuilder {
   constructor() {
     super(2);
   }
@@ -193,7 +185,7 @@ class DoubleBuilder extends Builder implements AtomBuilder {
   }
 }
 
-class DecimalBuilder extends WordBuilder implements AtomBuilder {
+class DecimalBuilder extends WordBuilder {
   readonly #type: DecimalType;
 
   constructor(type: DecimalType) {
@@ -222,18 +214,14 @@ class DecimalBuilder extends WordBuilder implements AtomBuilder {
   }
 }
 
-class DateBuilder extends WordBuilder implements AtomBuilder {
-  constructor() {
-    super(1);
-  }
-
+class DateBuilder extends WordBuilder {
   scan(slot: number, bytes: Uint8Array, start: number, end: number): boolean {
     const days = end - start === 10 ? scanDays(bytes, start) : NaN;
     return !Number.isNaN(days) && this.store(slot, days);
   }
 }
 
-class TimestampBuilder extends WordBuilder implements AtomBuilder {
+class TimestampBuilder extends WordBuilder {
   readonly #isInstant: boolean;
   readonly #needsZone: boolean;
 

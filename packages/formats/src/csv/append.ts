@@ -1,6 +1,6 @@
 import { writeConflict } from '#errors';
 import { fieldsOfColumns } from '#schema';
-import { otherColumns } from '../append-errors.js';
+import { namesOf, otherColumns } from '../append-errors.js';
 import type { Resume, TextFile, WriterSpec } from '../format.js';
 import { TextTable } from '../text/infer.js';
 import { lineBreakOf, withFinalBreak } from '../text/lines.js';
@@ -35,10 +35,8 @@ async function checkColumns(
 ): Promise<void> {
   const isInOrder =
     options.header === false || fieldsOfColumns(target, names).every((field, at) => field === at);
-  if (!isInOrder || names.length !== target.fields.length) {
-    const wanted = target.fields.map((field) => field.names[0]);
-    throw otherColumns(file.path, names.join(', '), wanted.join(', '));
-  }
+  if (!isInOrder || names.length !== target.fields.length)
+    throw otherColumns(file.path, names.join(', '), namesOf(target));
 
   const fractional = names.filter((_, at) =>
     /^(float|double|decimal)$/.test(target.fields[at].target.kind),

@@ -1,4 +1,5 @@
-import type { FormatInput, FormatReadOptions, Inference } from '../format.js';
+import type { FormatInput, Inference } from '../format.js';
+import type { FormatReadOptions } from '../options.js';
 import { detectDialect } from './detect/dialect.js';
 import { blankRule } from './read.js';
 import { cellAt, filledWidth, rowsOf } from './rows.js';

@@ -3,20 +3,15 @@ import type { Issue } from '#errors';
 import { fieldsOfColumns, isAtomTarget, nullableField, typeOfTarget } from '#schema';
 import type { StructTarget, StructType, Target, TargetField } from '#schema';
 import { cellParser } from '../json/values.js';
-import type {
-  FormatInput,
-  FormatReadOptions,
-  FormatReader,
-  ReadBatch,
-  RowFault,
-} from '../format.js';
+import type { FormatInput, FormatReader, ReadBatch, RowFault } from '../format.js';
 import { atomBuilder, type AtomBuilder } from '../builders/atoms.js';
 import { NULL } from '../builders/builder.js';
+import type { FormatReadOptions } from '../options.js';
 import { parseAtom } from '../text/parse.js';
 import { Locale, NULL_WORD, Spelling } from '../text/spelling.js';
 import { type Window, hasBytesAt, utf8 } from '../text/window.js';
 import { detectConventions } from './detect/conventions.js';
-import { detectDialect, hasHeader, type Dialect } from './detect/dialect.js';
+import { detectDialect, hasHeader, type CsvDialect } from './detect/dialect.js';
 import { cellAt, rowsOf, type BlankRule } from './rows.js';
 import { QUOTE, recordsOf, type Records } from './tokenize.js';
 import { isFreeText } from './write.js';
@@ -51,14 +46,19 @@ export function blankRule(
 class CsvReader implements FormatReader {
   readonly schema: StructType;
   readonly #window: Window;
-  readonly #dialect: Dialect;
+  readonly #dialect: CsvDialect;
   readonly #options: FormatReadOptions;
   readonly #locale: Locale;
   /** For each column, the field that reads it. */
   readonly #fields: (TargetField | undefined)[];
   readonly #spellings: (Spelling | undefined)[];
 
-  constructor(window: Window, dialect: Dialect, target: StructTarget, options: FormatReadOptions) {
+  constructor(
+    window: Window,
+    dialect: CsvDialect,
+    target: StructTarget,
+    options: FormatReadOptions,
+  ) {
     const names = dialect.names.slice(0, dialect.width);
     this.#window = window;
     this.#dialect = dialect;

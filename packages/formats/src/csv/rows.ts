@@ -1,6 +1,7 @@
 import type { Issue, Warn } from '#errors';
-import type { FormatReadOptions, RowFault } from '../format.js';
-import type { Dialect } from './detect/dialect.js';
+import type { RowFault } from '../format.js';
+import type { FormatReadOptions } from '../options.js';
+import type { CsvDialect } from './detect/dialect.js';
 import { HASH, NO_QUOTES, type Records } from './tokenize.js';
 
 /** What a line without content stands for. */
@@ -16,7 +17,7 @@ export interface BlankRule {
 /** The records that are rows of the table, and what is wrong with those as a whole. */
 export function rowsOf(
   records: Records,
-  { width, leastCells, mostFilled, mostCells, mayLackName }: Dialect,
+  { width, leastCells, mostFilled, mostCells, mayLackName }: CsvDialect,
   rule: BlankRule,
   { warn, quote }: FormatReadOptions,
 ): { rows: Int32Array; faults: Map<number, RowFault> } {

@@ -1,6 +1,6 @@
 import type { FileFormat } from '../format.js';
 import { appendJson } from './append.js';
-import { inferJson } from './infer.js';
+import { visitObjects } from './infer.js';
 import { openJson } from './read.js';
 import { recordWriter } from './write.js';
 
@@ -14,7 +14,10 @@ function jsonFormat(isLines: boolean): Omit<FileFormat, 'name' | 'extensions'> {
       Promise.resolve(openJson(input.text(), target, options, isLines)),
     // Spark and DuckDB both take a `.json` part for JSON Lines.
     createWriter: ({ target, role }) => recordWriter(target, !isLines && role !== 'part'),
-    infer: (input, inference) => inferJson(input, inference, isLines),
+    async infer(input, inference) {
+      inference.warnOfRecords = input.warn;
+      await visitObjects(input.text(), isLines, (scanner) => inference.records.add(scanner));
+    },
     append: (file, spec) => appendJson(file, spec, isLines),
   };
 }

@@ -1,6 +1,6 @@
 import { HOLDS_JSON, MAX_DEPTH, type DataType, type StructField } from '#schema';
-import type { FormatInput, Inference } from '../format.js';
 import { NumberRange } from '../text/number-range.js';
+import type { Window } from '../text/window.js';
 import { JsonRecords } from './records.js';
 import { CLOSE_ARRAY, CLOSE_OBJECT, OPEN_ARRAY, OPEN_OBJECT, QUOTE, Scanner } from './scanner.js';
 
@@ -110,23 +110,25 @@ function kindOf(first: number): Kind {
   return first === 0x74 || first === 0x66 ? 'boolean' : 'number';
 }
 
-/** Records that are broken, or no objects, say nothing. */
-export async function inferJson(
-  input: FormatInput,
-  inference: Inference,
+/** Visits each record that is an object. Gives the line of the last one, if that is cut short. */
+export async function visitObjects(
+  text: Window,
   isNamedLines: boolean,
-): Promise<void> {
-  inference.warnOfRecords = input.warn;
-  const records = await JsonRecords.open(input.text(), isNamedLines);
-  for (;;) {
+  visit: (scanner: Scanner) => void,
+): Promise<number | undefined> {
+  const records = await JsonRecords.open(text, isNamedLines);
+  for (let cutLine: number | undefined; ;) {
     const starts: number[] = [];
+    let lastBroken = -1;
     const window = await records.next({
       read: (scanner) => scanner.skip(),
       accept: (start) => starts.push(start),
-      broken: () => undefined,
+      broken: (start) => (lastBroken = start),
     });
-    if (!window) return;
+    if (!window) return cutLine;
     const scanner = new Scanner(window.bytes);
-    for (scanner.at of starts) if (scanner.peek() === OPEN_OBJECT) inference.records.add(scanner);
+    for (scanner.at of starts) if (scanner.peek() === OPEN_OBJECT) visit(scanner);
+    if ((starts.at(-1) ?? -1) > lastBroken) cutLine = undefined;
+    else if (window.bytes[lastBroken] === OPEN_OBJECT) cutLine = window.lineAt(lastBroken);
   }
 }

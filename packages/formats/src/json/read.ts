@@ -1,7 +1,8 @@
 import { createBatch } from '#encoder';
 import { typeOfTarget, type StructTarget, type StructType } from '#schema';
-import type { RowFault, FormatReader, ReadBatch, FormatReadOptions } from '../format.js';
+import type { RowFault, FormatReader, ReadBatch } from '../format.js';
 import { NULL } from '../builders/builder.js';
+import type { FormatReadOptions } from '../options.js';
 import { Locale } from '../text/spelling.js';
 import { textAt, type Window } from '../text/window.js';
 import { ReadContext } from './reader.js';

@@ -1,6 +1,6 @@
 import { bitmapSize, type Column } from '#encoder';
 import type { Match } from '#schema';
-import { structColumn, takeSlots } from '../column-ops.js';
+import { spansOf, structColumn, takeSlots } from '../column-ops.js';
 import { broken } from './broken.js';
 import type { Chunk } from './page.js';
 import { logicalColumn } from './logical.js';
@@ -25,13 +25,17 @@ interface Scope {
   readonly length: number;
 }
 
-export type Chunks = ReadonlyMap<Leaf, Chunk>;
+export type LeafChunks = ReadonlyMap<Leaf, Chunk>;
 
-export function assembleRows(children: readonly Node[], chunks: Chunks, length: number): Column {
+export function assembleRows(
+  children: readonly Node[],
+  chunks: LeafChunks,
+  length: number,
+): Column {
   return structColumn(length, (at) => assemble(children[at], chunks, { rep: 0, def: 0, length }));
 }
 
-function chunkUnder(node: Node, chunks: Chunks): Chunk | undefined {
+function chunkUnder(node: Node, chunks: LeafChunks): Chunk | undefined {
   if (node.kind === 'leaf') return chunks.get(node);
   if (node.kind === 'list') return chunkUnder(node.item, chunks);
   for (const child of node.children) {
@@ -41,7 +45,7 @@ function chunkUnder(node: Node, chunks: Chunks): Chunk | undefined {
   return undefined;
 }
 
-function assemble(node: Node, chunks: Chunks, scope: Scope): Column {
+function assemble(node: Node, chunks: LeafChunks, scope: Scope): Column {
   const chunk = chunkUnder(node, chunks);
   if (!chunk) return { layout: 'null', length: scope.length };
   const validity = validityOf(chunk, scope, node.def);
@@ -75,7 +79,7 @@ function validityOf(
 function assembleList(
   node: List,
   { count, defs, reps }: Chunk,
-  chunks: Chunks,
+  chunks: LeafChunks,
   scope: Scope,
 ): Column {
   const { length } = scope;
@@ -90,8 +94,7 @@ function assembleList(
   return {
     layout: 'list',
     length,
-    starts: offsets.subarray(0, length),
-    ends: offsets.subarray(1),
+    ...spansOf(offsets),
     items: assemble(node.item, chunks, inside),
   };
 }

@@ -38,7 +38,7 @@ export class PageQueue {
     return this.#leaf.rep === 0 || this.#reader.isDone ? this.#rows : Math.max(0, this.#rows - 1);
   }
 
-  get isSpent(): boolean {
+  get isExhausted(): boolean {
     return this.#reader.isDone && this.#entries === 0;
   }
 

@@ -109,7 +109,7 @@ async function* readGroup(
     if (rows === 0) throw disagree();
     const chunks = new Map(queues.map((queue, at) => [leaves[at], queue.take(rows)]));
     left -= rows;
-    if (left === 0 && !queues.every(({ isSpent }) => isSpent)) throw disagree();
+    if (left === 0 && !queues.every(({ isExhausted }) => isExhausted)) throw disagree();
     yield assembleRows(root.children, chunks, rows);
   }
 }

@@ -1,5 +1,5 @@
 import type { Column } from '#encoder';
-import { bytesColumn } from '../column-ops.js';
+import { bytesColumn, spansOf } from '../column-ops.js';
 import { deltaBinaryUnpack, readVarInt, type Encoding, type SchemaElement } from '../hyparquet.js';
 import { broken } from './broken.js';
 import { decodeHybrid, unpack } from './hybrid.js';
@@ -133,8 +133,7 @@ function deltaLengths(
 ): { data: Uint8Array; starts: Int32Array; ends: Int32Array } {
   const sizes = new Int32Array(count);
   const data = deltas(bytes, sizes);
-  const offsets = offsetsOf(sizes, data.length);
-  return { data, starts: offsets.subarray(0, count), ends: offsets.subarray(1) };
+  return { data, ...spansOf(offsetsOf(sizes, data.length)) };
 }
 
 function offsetsOf(sizes: Int32Array, most: number): Int32Array {

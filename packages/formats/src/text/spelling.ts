@@ -1,8 +1,8 @@
 import { checkRange, expected, fault, formatMoment, parseMoment, type Fault } from '#encoder';
 import { describeValue } from '#errors';
 import { isText, type AtomTarget } from '#schema';
-import type { FormatReadOptions } from '../format.js';
 import { INTEGER_BITS } from '../builders/atoms.js';
+import type { FormatReadOptions } from '../options.js';
 import { markShownBy, plainNumber, specialNumber, type DecimalMark } from './numbers.js';
 import { timeZoneNamed, type TimeZone } from './time-zone.js';
 import {

@@ -2,14 +2,14 @@ import { existsSync, realpathSync, statSync } from 'node:fs';
 import { rename } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { writeConflict } from '#errors';
-import type { Destination, WriteMode } from '../store.js';
+import type { StoreDestination, WriteMode } from '../store.js';
 import { addParts, undoPendingAppends } from './append.js';
 import { checkTablesAbove, publishFile, recoverFolder, swapFolder } from './commit.js';
 import { statsOf } from './paths.js';
 import { stageFile, stageFolder } from './staged.js';
 import { withStaging } from './staging.js';
 
-export function localDestination(named: string): Destination {
+export function localDestination(named: string): StoreDestination {
   // Through a symbolic link, so that the link stays one.
   const path = existsSync(named) ? realpathSync(named) : resolve(named);
   const permissions = (): number | undefined => statSync(path, { throwIfNoEntry: false })?.mode;

@@ -3,7 +3,7 @@ import { readdir, stat } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { glob } from 'tinyglobby';
-import type { Entry, FileInfo, Store } from '../store.js';
+import type { StoreEntry, FileInfo, Store } from '../store.js';
 import { localDestination } from './destination.js';
 import { openFile } from './open.js';
 import { currentPathOf, statsOf } from './paths.js';
@@ -31,7 +31,7 @@ function currentInfo(named: string): FileInfo | undefined {
   return stats && infoOf(path, stats);
 }
 
-function entryIn(folder: string, name: string, isFolder: boolean): Entry {
+function entryIn(folder: string, name: string, isFolder: boolean): StoreEntry {
   const path = join(folder, name);
   return { name, isFolder, stat: async () => infoOf(path, await stat(path, { bigint: true })) };
 }

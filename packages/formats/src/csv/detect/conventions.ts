@@ -3,7 +3,7 @@ import { groupBy } from '#schema';
 import { INTEGER_BITS } from '../../builders/atoms.js';
 import { NULL_WORD, type Convention, type Spelling } from '../../text/spelling.js';
 import { LookAheadLimit, type Window } from '../../text/window.js';
-import type { Dialect } from './dialect.js';
+import type { CsvDialect } from './dialect.js';
 import { cellAt } from '../rows.js';
 import { recordsOf, type Records } from '../tokenize.js';
 
@@ -29,7 +29,7 @@ export async function detectConventions(
   columns: readonly SpeltColumn[],
   records: Records,
   window: Window,
-  dialect: Dialect,
+  dialect: CsvDialect,
   warn: Warn | undefined,
 ): Promise<void> {
   for (const column of columns) observeFraction(column, records);
@@ -86,13 +86,13 @@ function agreed(columns: readonly SpeltColumn[]): Convention | undefined {
 }
 
 /**
- * `1.234` is what every program writes, but where semicolons show that commas are taken. In a column of
- * whole numbers, `1,234` has a thousands mark, and `1.000` may be one or a thousand.
+ * `1.234` has a decimal point, except in a file with semicolons, which suggest decimal commas. In a column
+ * of whole numbers, `1,234` has a thousands mark, and `1.000` may be one or a thousand.
  */
 function defaultConvention(
   { family, type }: Spelling,
   text: string,
-  { separator }: Dialect,
+  { separator }: CsvDialect,
 ): Convention | undefined {
   if (family !== 'number' || separator[0] === ';') return undefined;
   return text.includes(type.kind in INTEGER_BITS ? ',' : '.') ? '.' : undefined;
@@ -145,7 +145,7 @@ async function lookAhead(
   { spelling }: SpeltColumn,
   records: Records,
   window: Window,
-  dialect: Dialect,
+  dialect: CsvDialect,
 ): Promise<void> {
   if (window.isLast) return;
   try {

@@ -1,7 +1,7 @@
 // This folder works out how a CSV file is written. The tokenizer and the reader follow the result.
 import { SchemaError, type Issue } from '#errors';
 import { fieldsOfColumns, type StructTarget } from '#schema';
-import type { FormatReadOptions } from '../../format.js';
+import type { FormatReadOptions } from '../../options.js';
 import { countControls, notText, utf8, type Window } from '../../text/window.js';
 import { warnOfGuesses } from './warnings.js';
 import { headerNames, mayHaveRowNames, showsRowNames } from './names.js';
@@ -12,7 +12,7 @@ import { filledWidth } from '../rows.js';
 import { recordsOf, tokenize, type Syntax, type Records } from '../tokenize.js';
 
 /** How a file is written, and where its table starts. It is plain data. */
-export interface Dialect extends Syntax {
+export interface CsvDialect extends Syntax {
   readonly names: readonly string[];
   /** How many cells of a row hold data. Any after those come of trailing separators. */
   readonly width: number;
@@ -45,7 +45,7 @@ export async function detectDialect(
   options: FormatReadOptions,
   extension: string,
   target?: StructTarget,
-): Promise<Dialect | undefined> {
+): Promise<CsvDialect | undefined> {
   const isHeaded = hasHeader(options);
   await window.advance(0);
   await skipLines(window, options.skipLines ?? 0);

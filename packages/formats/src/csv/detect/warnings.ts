@@ -1,9 +1,9 @@
 import type { StructTarget } from '#schema';
-import type { FormatReadOptions } from '../../format.js';
+import type { FormatReadOptions } from '../../options.js';
 import { filledRecords, type Guess } from './guess.js';
 import { FIGURE } from './titles.js';
 
-/** Says what was guessed in taking the first of the guesses. */
+/** Warns wherever the best guess, the first, could be wrong. */
 export function warnOfGuesses(
   guesses: readonly Guess[],
   hasRowNames: boolean,
