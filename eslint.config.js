@@ -89,7 +89,9 @@ export default defineConfig(
       // pass the rest on to code that takes only today's kinds, so tsc reports a new one.
       'packages/encoder/src/{shape-schema,stored-shape,json-schema/json-schema,leaves/casts}.ts',
       'packages/schema/src/{format-ddl,spark-json}.ts',
-      // So has this, and `typeof` gains no members.
+      // These defaults give a kind the same name on the other side, which tsc checks.
+      'packages/spark/src/connect/types.ts',
+      // Every bundle has this, and `typeof` gains no members.
       'packages/errors/src/describe.ts',
     ],
     rules: {

@@ -1,7 +1,7 @@
 // Each source and sink against its interface, with a crash at each point that the interface allows.
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { Dataset, Session, coreOfType, decoded, rowTypeOf, sourcePlan } from '#dataset';
-import { DuckEngine } from '#duckdb';
+import { openDuckDb } from '#duckdb';
 import { Stream, sourceFor } from '#stream';
 import { SchemaError } from 'rowsmith';
 import { FooEncoder } from '../../fixtures/models/shop.encoders.js';
@@ -126,7 +126,7 @@ describe('a source of another kind', () => {
   });
 
   async function streams(site) {
-    const session = new Session(await DuckEngine.open(':memory:', {}));
+    const session = new Session(await openDuckDb(':memory:', {}));
     onTestFinished(() => session.close());
     const rows = new Dataset(session, { plan: sourcePlan(FooEncoder.schema), type });
     const files = await sourceFor({ engine, type, target: site.events, options: {} });

@@ -1,6 +1,6 @@
-import { entriesType } from '#dataset';
 import { columnsOf, type Batch, type Column } from '#encoder';
 import type { DataType } from '#schema';
+import { itemTypeOf } from './layout.js';
 
 /** What V8 takes for a reference to a value, and for the header of a string, an array or an object. */
 const [SLOT_BYTES, HEADER_BYTES] = [8, 24];
@@ -17,10 +17,8 @@ function sizeOf(type: DataType, column: Column): number {
       (sum, field, at) => sum + sizeOf(field.type, column.child(at)),
       boxes,
     );
-  if (column.layout === 'list' && (type.kind === 'array' || type.kind === 'map')) {
-    const { elementType } = type.kind === 'map' ? entriesType(type) : type;
-    return boxes + sizeOf(elementType, column.items);
-  }
+  if (column.layout === 'list' && (type.kind === 'array' || type.kind === 'map'))
+    return boxes + sizeOf(itemTypeOf(type), column.items);
   if (column.layout === 'bytes') return boxes + column.data.length;
   return ['null', 'bits', 'number'].includes(column.layout) ? column.length * SLOT_BYTES : boxes;
 }

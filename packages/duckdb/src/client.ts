@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { DuckDBConnection, DuckDBInstance, DuckDBResult } from '@duckdb/node-api';
 import { failureIn, type Statement } from '#dataset';
-import { QueryError } from '#errors';
+import { QueryError, queryFailure } from '#errors';
 import { loadDriver, type Driver } from './driver.js';
 import { bindParameter } from './parameters.js';
 import { FIXED_SETTINGS, checkConfig } from './settings.js';
@@ -178,8 +178,5 @@ export class DuckClient {
 function rethrow(cause: unknown): never {
   // What follows is an excerpt of SQL that the user may never have seen.
   const message = (cause as Error).message.replace(/\s*\n\nLINE \d+: .*/s, '');
-  throw (
-    failureIn(message) ??
-    new QueryError('the DuckDB query failed', [{ code: 'query', path: [], message }], { cause })
-  );
+  throw failureIn(message) ?? queryFailure('the DuckDB query failed', message, { cause });
 }

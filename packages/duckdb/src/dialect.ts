@@ -1,5 +1,5 @@
 import { decimal, itemName, type Dialect, type Node } from '#dataset';
-import { SchemaError, describeValue } from '#errors';
+import { SchemaError, describeValue, oneIssue } from '#errors';
 import { formatType, isAtomic, isText } from '#schema';
 import type { AtomicType, DataType, DecimalType, StructType } from '#schema';
 
@@ -23,13 +23,8 @@ const TYPE_NAMES: Readonly<Record<Exclude<AtomicType['kind'], 'decimal'>, string
 
 function quote(name: string): string {
   if (name !== '' && !name.includes('\0')) return `"${name.replaceAll('"', '""')}"`;
-  throw new SchemaError(`DuckDB cannot hold the name ${describeValue(name)}`, [
-    {
-      code: 'unsupported_type',
-      path: [name],
-      message: 'a name there is not empty, and has no NUL',
-    },
-  ]);
+  const issues = oneIssue('unsupported_type', 'a name there is not empty, and has no NUL', [name]);
+  throw new SchemaError(`DuckDB cannot hold the name ${describeValue(name)}`, issues);
 }
 
 function checkNames({ fields }: StructType): void {

@@ -1,7 +1,7 @@
-import { TableScan, fetchedBatches } from '#dataset';
-import type { Demand, Fetch, Frame, RowType } from '#dataset';
+import { TableScan, coreOfType, fetchedBatches, over } from '#dataset';
+import type { Demand, Fetch, Frame, Plan, RowType } from '#dataset';
 import type { ReadOptions } from '#files';
-import type { ExternalTable } from '#sql';
+import type { ExternalTable, IfExists } from '#sql';
 import type { Runner } from './runner.js';
 
 /** The rows come through the database's own driver, in this process. */
@@ -26,4 +26,20 @@ export async function readExternal(
     },
   });
   return { plan, type: scan.type };
+}
+
+export async function writeExternal(
+  runner: Runner,
+  { plan, type }: Frame,
+  table: ExternalTable,
+  ifExists: IfExists,
+  signal: AbortSignal,
+): Promise<void> {
+  // The rows may come from the very table that is about to be dropped.
+  const source: Plan = ifExists === 'replace' ? { ...over(plan), op: 'cache' } : plan;
+  if (source !== plan) await runner.withTables(source, signal, () => Promise.resolve());
+  async function* values(): AsyncGenerator {
+    for await (const list of runner.values({ plan: source, type }, signal)) yield* list;
+  }
+  await table.connector.driver.write({ table, core: coreOfType(type), ifExists, signal }, values());
 }

@@ -1,1 +1,1 @@
-export { DuckEngine } from './engine.js';
+export { openDuckDb } from './engine.js';

@@ -1,6 +1,7 @@
-import { KeptTables, SqlWriter, beyondSql, demandOf, demandsOf, plansWhere } from '#dataset';
-import { prepared, runStep, sourcePlan, tablePlan, withSchema } from '#dataset';
-import type { Demand, Plan, Tables } from '#dataset';
+import { KeptTables, SqlWriter, beyondSql, coreOfType, decoded, demandOf } from '#dataset';
+import { demandsOf, plansWhere, prepared, runStep, sourcePlan, tablePlan } from '#dataset';
+import { withSchema } from '#dataset';
+import type { Demand, Frame, Plan, Tables } from '#dataset';
 import type { Batch } from '#encoder';
 import type { StructType } from '#schema';
 import { firstRows, lotsOf, queryBatches } from './batches.js';
@@ -52,6 +53,13 @@ export class Runner {
       yield* this.#batches(plan, { demands: demandsOf(plan), signal });
     } finally {
       await this.#kept.free(caches);
+    }
+  }
+
+  async *values({ plan, type }: Frame, signal: AbortSignal): AsyncGenerator<unknown[]> {
+    for await (const values of decoded(this.run(plan, signal), coreOfType(type))) {
+      signal.throwIfAborted();
+      yield values;
     }
   }
 

@@ -26,11 +26,11 @@ export async function connect(
   const { modules = [] } = copied(options);
   const config = { ...options.config };
   if (/^sc:/i.test(target)) {
-    const { SparkEngine } = await import('#spark');
-    return new Database(new Session(await SparkEngine.open(target, modules, config)));
+    const { openSpark } = await import('#spark');
+    return new Database(new Session(await openSpark(target, modules, config)));
   }
   const { prefix } = parseLocation(target);
   if (prefix) throw new TypeError(`connect takes a DuckDB file or an sc:// URL, not "${prefix}"`);
-  const { DuckEngine } = await import('#duckdb');
-  return new Database(new Session(await DuckEngine.open(target, config)));
+  const { openDuckDb } = await import('#duckdb');
+  return new Database(new Session(await openDuckDb(target, config)));
 }

@@ -3,7 +3,7 @@ import { formatIssue, type Issue, type IssueCode, type Path } from './issue.js';
 /** A message shows this many issues; `issues` holds them all. */
 const ISSUES_SHOWN = 100;
 
-interface Details {
+export interface Details {
   /** Lines that follow the issues and say what to do about them. */
   readonly remedies?: readonly string[];
   readonly cause?: unknown;

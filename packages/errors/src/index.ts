@@ -10,10 +10,10 @@ export {
   writeConflict,
   type ValueLocation,
 } from './errors.js';
-export { ANY_ITEM, ANY_KEY, formatIssue, formatPath } from './issue.js';
+export { ANY_ITEM, ANY_KEY, formatIssue, formatPath, oneIssue } from './issue.js';
 export type { Issue, IssueCode, Path, PathSegment } from './issue.js';
 export type { Warn, Warning, WarningCode } from './warning.js';
 export { loadOptional } from './optional.js';
 export { UnknownOutcome } from './outcome.js';
-export { QueryError } from './query-error.js';
+export { QueryError, queryConflict, queryFailure } from './query-error.js';
 export { runInScope } from './scope.js';

@@ -60,3 +60,7 @@ function formatSegment(segment: PathSegment): string {
 export function formatIssue({ path, message }: Issue): string {
   return path.length === 0 ? message : `${formatPath(path)}: ${message}`;
 }
+
+export function oneIssue(code: IssueCode, message: string, path: Path = []): Issue[] {
+  return [{ code, path, message }];
+}

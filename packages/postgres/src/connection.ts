@@ -1,4 +1,4 @@
-import { QueryError, describeValue } from '#errors';
+import { QueryError, describeValue, queryFailure } from '#errors';
 import type { TextRows } from '#sql';
 import { send } from './turns.js';
 
@@ -120,20 +120,14 @@ export function queryError(cause: unknown): QueryError {
   const { message, detail, hint, code } = cause as Partial<
     Record<'message' | 'detail' | 'hint' | 'code', string>
   >;
-  const issue = {
-    code: 'query',
-    path: [],
-    message: [message, code && `(${code})`].filter(Boolean).join(' '),
-  } as const;
-  return new QueryError('the Postgres query failed', [issue], {
-    cause,
-    remedies: [detail, hint].filter((line) => line !== undefined),
-  });
+  const text = [message, code && `(${code})`].filter(Boolean).join(' ');
+  const remedies = [detail, hint].filter((line) => line !== undefined);
+  return queryFailure('the Postgres query failed', text, { cause, remedies });
 }
 
+/** A failure that rowsmith finds, and not the server. */
 export function refusal(message: string, remedy: string): QueryError {
-  const issue = { code: 'query', path: [], message } as const;
-  return new QueryError('the Postgres query failed', [issue], { remedies: [remedy] });
+  return queryFailure('the Postgres query failed', message, { remedies: [remedy] });
 }
 
 export function isPool(client: PgClient): boolean {

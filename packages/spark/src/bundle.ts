@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { QueryError, loadOptional } from '#errors';
+import { loadOptional, queryFailure } from '#errors';
 import type { SparkSession } from './connect/index.js';
 import type { Module } from './executor/shipping.js';
 
@@ -51,8 +51,9 @@ export async function shipProgram(
     logLevel: 'silent',
     write: false,
   }).catch((cause: unknown) => {
-    const issue = { code: 'query', path: [], message: (cause as Error).message } as const;
-    throw new QueryError('the modules cannot be bundled for Spark', [issue], { cause });
+    throw queryFailure('the modules cannot be bundled for Spark', (cause as Error).message, {
+      cause,
+    });
   });
 
   // Source maps must be on before a file is loaded, for its stacks to name the user's own lines.

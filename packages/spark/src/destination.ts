@@ -1,5 +1,5 @@
 import type { RowType } from '#dataset';
-import { QueryError } from '#errors';
+import { queryConflict, type QueryError } from '#errors';
 import { SINK_LOG, STREAM_MARK, parseFileName, partFormatOf, type FileOutput } from '#files';
 import type { Cluster } from './cluster.js';
 import { hasEntry, isOneFile, listExactly } from './listing.js';
@@ -10,8 +10,7 @@ import { checkOutsideTables } from './table-formats.js';
 export type Existing = 'nothing' | 'folder' | 'data';
 
 function conflict(path: string, message: string, remedy = 'Write to another path.'): QueryError {
-  const issue = { code: 'conflict', path: [], message } as const;
-  return new QueryError(`cannot write ${path}`, [issue], { remedies: [remedy] });
+  return queryConflict(`cannot write ${path}`, message, remedy);
 }
 
 /** Spark would delete any folder, and add any rows to one. `writeRows` does neither. */

@@ -1,1 +1,1 @@
-export { SparkEngine } from './engine.js';
+export { openSpark } from './engine.js';

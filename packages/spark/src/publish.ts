@@ -5,7 +5,7 @@
 // the content of each task's folder, `base/_temporary/<attempt>/<task>`, into `base`. The rows are
 // staged as such a task, under an attempt of their own, and a job that writes nothing publishes them.
 import { randomInt } from 'node:crypto';
-import { QueryError, UnknownOutcome } from '#errors';
+import { UnknownOutcome, queryConflict } from '#errors';
 import type { IfExists } from '#sql';
 import { segmentsOf } from '#store';
 import type { Cluster } from './cluster.js';
@@ -62,9 +62,7 @@ export async function writeFolder(
     }
   }
   const message = 'other writers keep deleting the _temporary folder that its rows wait in';
-  throw new QueryError(`cannot write ${path}`, [{ code: 'conflict', path: [], message }], {
-    remedies: ['Try again when they have finished.'],
-  });
+  throw queryConflict(`cannot write ${path}`, message, 'Try again when they have finished.');
 }
 
 /** False, if the staged rows are gone and nothing has been changed. */

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { QueryError } from '#errors';
+import { QueryError, queryConflict } from '#errors';
 import type { SqlConnector } from './connector.js';
 
 /** A table's name as it is spelt, or its schema's and its own. A dot is part of a name. */
@@ -52,7 +52,6 @@ export function noTable(table: string): QueryError {
 }
 
 export function tableExists(table: string): QueryError {
-  const issue = { code: 'conflict', path: [], message: 'it exists already' } as const;
-  const remedies = ["Pass ifExists: 'replace' or 'append'."];
-  return new QueryError(`cannot create the table ${table}`, [issue], { remedies });
+  const remedy = "Pass ifExists: 'replace' or 'append'.";
+  return queryConflict(`cannot create the table ${table}`, 'it exists already', remedy);
 }

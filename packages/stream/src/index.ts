@@ -10,7 +10,7 @@ export type { StreamJob } from './job.js';
 export { manifestFor, parseManifest, type Manifest, type Stored } from './manifest.js';
 export { advanced, filledIn, startingAt, type Pipeline, type StreamProgress } from './pipeline.js';
 export { cannotWriteTo, checkpointInUse, foreignRows, notACheckpoint } from './refusals.js';
-export { notAFolder, olderCheckpoint, othersOutput, refusal, unreadable } from './refusals.js';
+export { notAFolder, olderCheckpoint, othersOutput, unreadable } from './refusals.js';
 export type { SinkWriter, StagedBatch } from './sink.js';
 export { ROUND_BYTES } from './source.js';
 export type { OffsetUpdate, SourceBatch, SourceReader, StreamSource } from './source.js';

@@ -1,14 +1,10 @@
 // Why a job may not start or go on, in the same words on both engines.
-import { FormatError, QueryError, SchemaError, type Issue } from '#errors';
+import { FormatError, QueryError, SchemaError, oneIssue, queryConflict, type Issue } from '#errors';
 
 const START_ANEW = 'To start again with no state, use a new checkpoint and a new output folder.';
 
-export function refusal(summary: string, message: string, remedy: string): QueryError {
-  return new QueryError(summary, [{ code: 'conflict', path: [], message }], { remedies: [remedy] });
-}
-
 export function checkpointInUse(checkpoint: string): QueryError {
-  return refusal(
+  return queryConflict(
     `cannot use the checkpoint ${checkpoint}`,
     'another job is running on it',
     'Stop that job, or give this one a checkpoint of its own.',
@@ -16,7 +12,7 @@ export function checkpointInUse(checkpoint: string): QueryError {
 }
 
 export function notACheckpoint(checkpoint: string, file: string): QueryError {
-  return refusal(
+  return queryConflict(
     `cannot use the checkpoint ${checkpoint}`,
     `it holds ${file}, and is no checkpoint that rowsmith made on this engine`,
     'Name an empty folder. A checkpoint cannot move between DuckDB and Spark.',
@@ -24,7 +20,7 @@ export function notACheckpoint(checkpoint: string, file: string): QueryError {
 }
 
 export function cannotWriteTo(output: string, message: string, remedy: string): QueryError {
-  return refusal(`cannot write a stream to ${output}`, message, remedy);
+  return queryConflict(`cannot write a stream to ${output}`, message, remedy);
 }
 
 export function foreignRows(output: string): QueryError {
@@ -52,7 +48,7 @@ export function olderCheckpoint(output: string): QueryError {
 }
 
 export function notAFolder(source: string, isFile: boolean): QueryError {
-  return refusal(
+  return queryConflict(
     `cannot read a stream from ${source}`,
     isFile ? 'it is a file' : 'there is no such folder',
     'Name a folder that exists, even if it is empty, or a glob in one.',
@@ -77,6 +73,9 @@ export function unreadable(
   message: string,
   remedies: string[] = [],
 ): FormatError {
-  const issues = [{ code: 'malformed', path: [], message }] as const;
-  return new FormatError(`the checkpoint ${checkpoint} cannot be read`, issues, { remedies });
+  return new FormatError(
+    `the checkpoint ${checkpoint} cannot be read`,
+    oneIssue('malformed', message),
+    { remedies },
+  );
 }

@@ -2,7 +2,7 @@ import type { RowValue } from '#encoder';
 import type { ArrayType, DataType, MapType } from '#schema';
 import { BOOLEAN, call, condition, literal, structOf, type Node } from './node.js';
 
-function listOf(elementType: DataType): ArrayType {
+export function listOf(elementType: DataType): ArrayType {
   return { kind: 'array', elementType, containsNull: true };
 }
 

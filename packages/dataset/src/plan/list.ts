@@ -2,6 +2,7 @@
 // So a long list travels as one: a JSON array of its items' texts, which the engine casts.
 import type { RowValue } from '#encoder';
 import type { DataType } from '#schema';
+import { listOf } from './containers.js';
 import { cast, condition, type Node } from './node.js';
 
 /** Up to this many, each item is a parameter, which a Parquet reader can filter by. */
@@ -11,7 +12,7 @@ type Item = string | Uint8Array | null;
 
 /** The list of these nodes, each cast to `elementType`. */
 export function arrayOf(elementType: DataType, nodes: readonly Node[]): Node {
-  const type: DataType = { kind: 'array', elementType, containsNull: true };
+  const type = listOf(elementType);
   const items = nodes.length > MOST_PARAMETERS ? nodes.map(itemOf) : undefined;
   return items?.every((item) => item !== undefined) && elementType.kind !== 'void'
     ? { op: 'list', type, items, args: [] }

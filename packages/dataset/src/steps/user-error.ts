@@ -1,4 +1,4 @@
-import { QueryError, describeValue } from '#errors';
+import { QueryError, describeValue, queryFailure } from '#errors';
 import type { UserFunction } from './step.js';
 
 /** The same on both engines, so the stack is in the message: from Spark, only text comes back. */
@@ -9,7 +9,7 @@ export function userError(
 ): QueryError {
   const forKey = key === undefined ? '' : ` for the key ${key}`;
   const summary = `the function ${run.name && `${run.name} `}of ${kind} threw${forKey}`;
-  return new QueryError(summary, [{ code: 'query', path: [], message: textOf(cause) }], { cause });
+  return queryFailure(summary, textOf(cause), { cause });
 }
 
 function textOf(thrown: unknown): string {

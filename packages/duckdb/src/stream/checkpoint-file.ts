@@ -3,11 +3,10 @@ import { randomUUID } from 'node:crypto';
 import { existsSync, statSync } from 'node:fs';
 import { mkdir, readdir, realpath, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { QueryError } from '#errors';
+import { QueryError, queryConflict } from '#errors';
 import { isHidden } from '#files';
 import { publishFile } from '#store';
-import { checkpointInUse, lockFolder, notACheckpoint, refusal, syncFolder } from '#stream';
-import { unreadable } from '#stream';
+import { checkpointInUse, lockFolder, notACheckpoint, syncFolder, unreadable } from '#stream';
 import { DuckClient } from '../client.js';
 
 const NAME = 'rowsmith.duckdb';
@@ -61,7 +60,7 @@ function placeCheck(folder: string, file: string): () => void {
   const opened = inode();
   return () => {
     if (inode() === opened) return;
-    throw refusal(
+    throw queryConflict(
       `cannot go on with the checkpoint ${folder}`,
       'it was moved, deleted or replaced while the job ran',
       'Stop a job before you touch its checkpoint.',

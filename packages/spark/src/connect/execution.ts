@@ -1,6 +1,7 @@
 // Only a reattachable execution heeds back-pressure and says when its result is complete.
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { concatBytes } from '#formats';
 import type {
   ExecuteResponse,
   ExecuteResponse_ArrowBatch,
@@ -159,13 +160,7 @@ function addChunk(chunks: Uint8Array[], chunk: ExecuteResponse_ArrowBatch): Uint
   if (chunks.length < chunkCount) return undefined;
 
   // Even a lone chunk is copied, since Arrow's buffers must be aligned.
-  const whole = new Uint8Array(chunks.reduce((size, { length }) => size + length, 0));
-  let offset = 0;
-  for (const part of chunks.splice(0)) {
-    whole.set(part, offset);
-    offset += part.length;
-  }
-  return whole;
+  return concatBytes(chunks.splice(0));
 }
 
 async function release(channel: Channel, operationId: string, state: State): Promise<void> {

@@ -9,19 +9,6 @@ export function toWireType(type: DataType): Init<WireType> {
 
 function wireKindOf(type: DataType): Init<WireType['kind']> {
   switch (type.kind) {
-    case 'void':
-    case 'boolean':
-    case 'byte':
-    case 'short':
-    case 'integer':
-    case 'long':
-    case 'float':
-    case 'double':
-    case 'string':
-    case 'binary':
-    case 'date':
-    case 'timestamp':
-      return { case: type.kind, value: {} };
     case 'timestamp_ntz':
       return { case: 'timestampNtz', value: {} };
     case 'decimal':
@@ -51,25 +38,15 @@ function wireKindOf(type: DataType): Init<WireType['kind']> {
       throw new SchemaError('the type cannot be sent to Spark', [
         { code: 'unsupported_type', path: [], message: `rowsmith cannot read ${formatType(type)}` },
       ]);
+    default:
+      return { case: type.kind, value: {} };
   }
 }
 
 export function fromWireType(type: WireType | undefined): DataType {
   const kind = type?.kind;
-  switch (kind?.case) {
-    case 'void':
-    case 'boolean':
-    case 'byte':
-    case 'short':
-    case 'integer':
-    case 'long':
-    case 'float':
-    case 'double':
-    case 'string':
-    case 'binary':
-    case 'date':
-    case 'timestamp':
-      return { kind: kind.case };
+  if (kind?.case === undefined) return { kind: 'unsupported', name: 'a newer type' };
+  switch (kind.case) {
     case 'timestampNtz':
       return { kind: 'timestamp_ntz' };
     case 'decimal':
@@ -108,7 +85,7 @@ export function fromWireType(type: WireType | undefined): DataType {
     case 'geography':
     case 'time':
       return { kind: 'unsupported', name: kind.case.replace(/[A-Z]/g, ' $&').toLowerCase() };
-    case undefined:
-      return { kind: 'unsupported', name: 'a newer type' };
+    default:
+      return { kind: kind.case };
   }
 }

@@ -2,7 +2,7 @@
 import { deserialize, serialize } from 'node:v8';
 import type { RowType, UserFunction } from '#dataset';
 import { coreOf, isEncoder, type Encoder, type Shape } from '#encoder';
-import { QueryError } from '#errors';
+import { QueryError, queryFailure } from '#errors';
 
 export type Module = Readonly<Record<string, unknown>>;
 
@@ -157,7 +157,5 @@ function notExported(what: string): QueryError {
   const remedies = [
     "Export it from a file, and name that file in connect(url, { modules: ['./jobs.js'] }). The executors run those files, and cannot see this program's variables.",
   ];
-  return new QueryError('the job cannot be sent to Spark', [{ code: 'query', path: [], message }], {
-    remedies,
-  });
+  return queryFailure('the job cannot be sent to Spark', message, { remedies });
 }

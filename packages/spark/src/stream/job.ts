@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import { UnknownOutcome } from '#errors';
-import { advanced, checkpointInUse, refusal, type Pipeline, type StreamProgress } from '#stream';
+import { UnknownOutcome, queryConflict } from '#errors';
+import { advanced, checkpointInUse, type Pipeline, type StreamProgress } from '#stream';
 import { ownError, type Cluster } from '../cluster.js';
 import { hasFailed, type QueryProgress, type StreamingQuery } from '../connect/index.js';
 import { ServerLock } from '../lock.js';
@@ -90,7 +90,7 @@ function onCommit(report: QueryProgress, { source, sink }: Endpoints): StreamPro
 }
 
 function stoppedByAnother(): Error {
-  return refusal(
+  return queryConflict(
     'the stream was stopped on the server',
     'someone stopped its query, or another job has taken over its checkpoint',
     'What it had committed is safe.',

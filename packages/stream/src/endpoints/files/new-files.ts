@@ -2,9 +2,10 @@
 import { createHash } from 'node:crypto';
 import { createReadStream, statSync } from 'node:fs';
 import { dirname, relative, sep } from 'node:path';
+import { queryConflict } from '#errors';
 import { checkOutsideTables, currentParts, type Part } from '#files';
 import { LOCAL, resolveGlob, sortKeyOf } from '#store';
-import { notAFolder, refusal } from '../../refusals.js';
+import { notAFolder } from '../../refusals.js';
 import type { FileOffset, FileOffsets } from './offsets.js';
 
 export interface NewFile {
@@ -71,7 +72,7 @@ async function digestOf(file: string): Promise<string | undefined> {
 }
 
 function changed(file: string): Error {
-  return refusal(
+  return queryConflict(
     `cannot read ${file} again`,
     'it has changed since the stream read it',
     'A name is read once. Put the new rows in a file with a new name, and remove this one.',
