@@ -4,9 +4,9 @@ import { checkOptions, checkWriteOptions, type WriteOptions } from '#files';
 import { Option } from '#option';
 import type { StructType } from '#schema';
 import { IF_EXISTS, externalTable, type TableOptions } from '#sql';
-import { copied } from './copied.js';
+import { copyOptions } from './copy-options.js';
 import type { Aggregated, Joined, Key, Plain } from './dataset-types.js';
-import { Sorting, expressionOf, termOfMember } from './expression/builder.js';
+import { SortOrder, expressionOf, termOfMember } from './expression/builder.js';
 import { conditionFrom, orderFrom, orderOf, selectionFrom } from './expression/callback.js';
 import { countOf } from './expression/operators.js';
 import type * as Typed from './expression/types.js';
@@ -22,7 +22,7 @@ import { aggregate, distinct } from './frame/group.js';
 import { join, type JoinType } from './frame/join.js';
 import { groupStep, rowStep, type StepFrame } from './frame/steps.js';
 import { unionOf } from './frame/union.js';
-import { locationOf } from './places.js';
+import { locationOf } from './location.js';
 import { conform } from './plan/conform.js';
 import { limit, over, type Plan } from './plan/plan.js';
 import { coreOfType, rowTypeOf } from './row-type.js';
@@ -152,7 +152,7 @@ export class Dataset<T> implements AsyncIterable<T> {
     const order = keys.flatMap((key) =>
       typeof key === 'function'
         ? orderFrom(frame, key)
-        : orderOf(new Sorting(termOfMember(memberNamed(membersOf(frame), key)), false)),
+        : orderOf(new SortOrder(termOfMember(memberNamed(membersOf(frame), key)), false)),
     );
     if (order.length === 0) throw new TypeError('orderBy needs something to sort by');
     return this.#with({ ...over(frame.plan), op: 'sort', order });
@@ -236,7 +236,7 @@ export class Dataset<T> implements AsyncIterable<T> {
 
   /** To a path, with the options of `writeRows`; or with `table`, to a database's URL. */
   async write(target: string | URL, given: SinkOptions = {}): Promise<void> {
-    const { signal, ...options } = copied(given);
+    const { signal, ...options } = copyOptions(given);
     const location = locationOf(target);
     const frame = { ...this.#frame, type: readableType(this.#frame) };
     await this.#session.write(signal, (engine, stop) => {

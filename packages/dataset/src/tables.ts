@@ -3,7 +3,7 @@ import { QueryError, describeValue } from '#errors';
 import { noTable, tableExists, type IfExists } from '#sql';
 import type { Engine } from './engine.js';
 import { conform } from './plan/conform.js';
-import { guarded } from './plan/guards.js';
+import { withGuards } from './plan/guards.js';
 import type { Plan } from './plan/plan.js';
 import { rowTypeOf } from './row-type.js';
 
@@ -42,10 +42,14 @@ export async function saveTable(
   const exists = await engine.hasTable(table);
   if (exists && ifExists === 'error') throw tableExists(table);
   if (!exists || ifExists === 'replace') {
-    return engine.writeTable(guarded(plan), table, exists ? 'replace' : 'error', signal);
+    return engine.writeTable(withGuards(plan), table, exists ? 'replace' : 'error', signal);
   }
   // Left to itself, an engine would cast and round to make the rows fit.
   const { schema } = await engine.sql([`SELECT * FROM ${table}`], signal);
-  const fitted = conform(guarded(plan), { ...rowTypeOf(rowEncoder(schema)), name: table }, 'error');
+  const fitted = conform(
+    withGuards(plan),
+    { ...rowTypeOf(rowEncoder(schema)), name: table },
+    'error',
+  );
   return engine.writeTable(fitted, table, 'append', signal);
 }

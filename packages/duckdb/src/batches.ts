@@ -1,4 +1,4 @@
-import { loosened, type Statement } from '#dataset';
+import { physicalType, type Statement } from '#dataset';
 import { columnsOf, createBatch, type Batch } from '#encoder';
 import { structColumn } from '#formats';
 import type { StructType } from '#schema';
@@ -6,17 +6,17 @@ import { sizeOfBatch } from './batch-size.js';
 import type { DuckClient } from './client.js';
 import { readVector } from './read-vector.js';
 
-const [MOST_LOT_ROWS, MOST_LOT_BYTES] = [65_536, 2 ** 25];
+const [MOST_GROUP_ROWS, MOST_GROUP_BYTES] = [65_536, 2 ** 25];
 
 /** The statement's columns must have exactly the types of `schema`. */
-export async function* queryBatches(
+export async function* resultBatches(
   client: DuckClient,
   statement: Statement,
   schema: StructType,
   signal: AbortSignal,
 ): AsyncGenerator<Batch> {
   const { raw } = client.driver;
-  const types = schema.fields.map(({ type }) => loosened(type));
+  const types = schema.fields.map(({ type }) => physicalType(type));
   const lease = await client.lease(signal);
   try {
     const result = await lease.open(statement);
@@ -24,7 +24,7 @@ export async function* queryBatches(
     for (let chunk = await next; chunk && chunk.rowCount > 0; chunk = await next) {
       // After an abort, the database that owns the chunk may be gone.
       signal.throwIfAborted();
-      // DuckDB works on the next chunk meanwhile. An error in that waits for its turn.
+      // DuckDB works on the next chunk meanwhile. An error in that is thrown when it is awaited.
       next = lease.call(() => result.fetchChunk());
       next.catch(() => undefined);
       const { chunk: vectors, rowCount } = chunk;
@@ -55,16 +55,16 @@ export async function* firstRows(
   }
 }
 
-/** Lots start small, so that `take` ends early, and grow, so that each query's cost is shared. */
-export async function* lotsOf(batches: AsyncIterable<Batch>): AsyncGenerator<Batch[]> {
-  const lot: Batch[] = [];
+/** Groups start small, so that `take` ends early, and grow, so that each query's cost is shared. */
+export async function* batchGroupsOf(batches: AsyncIterable<Batch>): AsyncGenerator<Batch[]> {
+  const group: Batch[] = [];
   let [rows, bytes, wanted] = [0, 0, 1];
   for await (const batch of batches) {
-    lot.push(batch);
+    group.push(batch);
     rows += batch.length;
-    if (rows < wanted && (bytes += sizeOfBatch(batch)) < MOST_LOT_BYTES) continue;
-    [rows, bytes, wanted] = [0, 0, Math.min(2 * rows, MOST_LOT_ROWS)];
-    yield lot.splice(0);
+    if (rows < wanted && (bytes += sizeOfBatch(batch)) < MOST_GROUP_BYTES) continue;
+    [rows, bytes, wanted] = [0, 0, Math.min(2 * rows, MOST_GROUP_ROWS)];
+    yield group.splice(0);
   }
-  if (lot.length > 0) yield lot;
+  if (group.length > 0) yield group;
 }

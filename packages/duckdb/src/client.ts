@@ -31,9 +31,9 @@ export class DuckClient {
   readonly #instance: DuckDBInstance;
   readonly #connections: DuckDBConnection[] = [];
   readonly #leases = new Map<DuckDBConnection, Lease>();
-  /** What `db.sql` has set, and how much of that each connection has been told. */
+  /** What `db.sql` has set, and how many of those statements each connection has run. */
   readonly #settings: Statement[] = [];
-  readonly #told = new Map<DuckDBConnection, number>();
+  readonly #applied = new Map<DuckDBConnection, number>();
   #isClosed = false;
 
   static async open(path: string, config: Readonly<Record<string, unknown>>): Promise<DuckClient> {
@@ -62,11 +62,13 @@ export class DuckClient {
   }
 
   /** The first connection has what `db.sql` made temporary, so only queries get it. */
-  async lease(signal?: AbortSignal, isAside = false): Promise<Lease> {
+  async lease(signal?: AbortSignal, isInternal = false): Promise<Lease> {
     signal?.throwIfAborted();
     for (;;) {
       if (this.#isClosed) throw new QueryError('the database is closed', []);
-      const free = this.#connections.slice(Number(isAside)).find((one) => !this.#leases.has(one));
+      const free = this.#connections
+        .slice(Number(isInternal))
+        .find((one) => !this.#leases.has(one));
       if (free) return this.#upToDate(this.#leaseOf(free, signal), signal);
       this.#connections.push(await this.#instance.connect().catch(rethrow));
     }
@@ -75,9 +77,9 @@ export class DuckClient {
   async with<T>(
     signal: AbortSignal | undefined,
     task: (lease: Lease) => Promise<T>,
-    isAside = false,
+    isInternal = false,
   ): Promise<T> {
-    const lease = await this.lease(signal, isAside);
+    const lease = await this.lease(signal, isInternal);
     try {
       return await task(lease);
     } finally {
@@ -116,14 +118,14 @@ export class DuckClient {
 
   async #upToDate(lease: Lease, signal: AbortSignal | undefined): Promise<Lease> {
     const { connection } = lease;
-    for (let at = this.#told.get(connection) ?? 0; at < this.#settings.length; at++) {
+    for (let at = this.#applied.get(connection) ?? 0; at < this.#settings.length; at++) {
       // One may name a schema that has since been dropped. Then a later one has replaced it.
-      const isTold = await lease.open(this.#settings[at]).then(
+      const isApplied = await lease.open(this.#settings[at]).then(
         () => true,
         () => signal?.aborted !== true,
       );
-      if (!isTold) break;
-      this.#told.set(connection, at + 1);
+      if (!isApplied) break;
+      this.#applied.set(connection, at + 1);
     }
     return lease;
   }

@@ -8,7 +8,7 @@ import { DuckClient } from './client.js';
 import { DUCKDB } from './dialect.js';
 import { readExternal, writeExternal } from './external.js';
 import { readFiles } from './files.js';
-import { Runner } from './runner.js';
+import { PlanRunner } from './runner.js';
 import { runStream } from './stream/job.js';
 import { hasTable, writeTable } from './tables.js';
 import { planText } from './text.js';
@@ -18,7 +18,7 @@ export async function openDuckDb(
   config: Readonly<Record<string, unknown>>,
 ): Promise<StreamEngine> {
   const client = await DuckClient.open(file, config);
-  const runner = new Runner(client);
+  const runner = new PlanRunner(client);
   return {
     dialect: DUCKDB,
     // Inference and each action read the files again, and a warning is given once.

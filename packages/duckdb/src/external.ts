@@ -1,27 +1,27 @@
 import { TableScan, coreOfType, fetchedBatches, over } from '#dataset';
-import type { Demand, Fetch, Frame, Plan, RowType } from '#dataset';
+import type { Fetch, Frame, Plan, Pushdown, RowType } from '#dataset';
 import type { ReadOptions } from '#files';
 import type { ExternalTable, IfExists } from '#sql';
-import type { Runner } from './runner.js';
+import type { PlanRunner } from './runner.js';
 
 /** The rows come through the database's own driver, in this process. */
 export async function readExternal(
-  runner: Runner,
+  runner: PlanRunner,
   table: ExternalTable,
   type: RowType | undefined,
   options: ReadOptions,
 ): Promise<Frame> {
   const { name, driver, types } = table.connector;
   const scan = new TableScan(table, await driver.describe(table), type, options);
-  const queryFor = (demand: Demand): { fetch: Fetch; sql: string; params: string[] } => {
+  const queryFor = (pushdown: Pushdown): { fetch: Fetch; sql: string; params: string[] } => {
     const params: string[] = [];
-    const fetch = scan.fetch(demand, (text) => driver.parameter(params.push(text)));
+    const fetch = scan.fetch(pushdown, (text) => driver.parameter(params.push(text)));
     return { fetch, params, sql: `SELECT ${fetch.columns.join(', ')} ${fetch.clauses}` };
   };
   const plan = runner.addSource(scan.schema, {
-    describe: (demand) => `${name}: ${queryFor(demand).sql}`,
-    read(demand, signal) {
-      const { fetch, sql, params } = queryFor(demand);
+    describe: (pushdown) => `${name}: ${queryFor(pushdown).sql}`,
+    read(pushdown, signal) {
+      const { fetch, sql, params } = queryFor(pushdown);
       return fetchedBatches(types, fetch, driver.fetch(table.url, sql, params, signal));
     },
   });
@@ -29,7 +29,7 @@ export async function readExternal(
 }
 
 export async function writeExternal(
-  runner: Runner,
+  runner: PlanRunner,
   { plan, type }: Frame,
   table: ExternalTable,
   ifExists: IfExists,

@@ -1,6 +1,13 @@
 import { resolve } from 'node:path';
-import { boundScans, constant, coreOfType, groupedBy, hasPlainNames, holds } from '#dataset';
-import { inferredType, literal, rebinding, suitsEngine, textPlan, typeOfParts } from '#dataset';
+import { boundScans, constant, coreOfType, groupedBy, hasPlainNames, containsType } from '#dataset';
+import {
+  inferredType,
+  literal,
+  bindFiles,
+  canUseEngineReader,
+  textPlan,
+  typeOfParts,
+} from '#dataset';
 import { withPlainParquet } from '#dataset';
 import type { Frame, ParquetPart, Plan, RowType } from '#dataset';
 import { cellReader, type RowValue } from '#encoder';
@@ -8,13 +15,13 @@ import { checkParts, folderColumns, inferSchema, nullable, partsAt, readParts } 
 import type { StoredPart, ReadOptions } from '#files';
 import { encodeLists, isValid } from '#formats';
 import { fieldsOfColumns, type DataType } from '#schema';
-import type { Runner } from './runner.js';
+import type { PlanRunner } from './runner.js';
 
 const PATHS: DataType = { kind: 'array', elementType: { kind: 'string' }, containsNull: false };
 
 /** DuckDB reads Parquet itself. All else goes through the readers of `readRows`. */
 export async function readFiles(
-  runner: Runner,
+  runner: PlanRunner,
   path: string,
   given: RowType | undefined,
   options: ReadOptions,
@@ -35,7 +42,7 @@ export async function readFiles(
     });
     return { type: own, plan };
   }
-  return rebinding(() => versionOf(parts), bind, given);
+  return bindFiles(() => versionOf(parts), bind, given);
 }
 
 async function versionOf(parts: readonly StoredPart[]): Promise<string | undefined> {
@@ -49,12 +56,12 @@ async function parquetParts(
   type: RowType | undefined,
   options: ReadOptions,
 ): Promise<ParquetPart[]> {
-  if (!suitsEngine(type, options)) return [];
+  if (!canUseEngineReader(type, options)) return [];
   const target = type && coreOfType(type).target;
   const found: ParquetPart[] = [];
   for (const part of parts) {
     const schema = await withPlainParquet(part, type, options, async (reader) => {
-      if (holds(reader.schema, confusesDuckDb)) return undefined;
+      if (containsType(reader.schema, confusesDuckDb)) return undefined;
       // DuckDB ignores checksums.
       const names = reader.schema.fields.map(({ name }) => name);
       const readers = target && fieldsOfColumns(target, names);

@@ -20,11 +20,11 @@ export function checkConfig(config: Readonly<Record<string, unknown>>): void {
   // `null_order` is another name of `default_null_order`.
   const fixed = [...NAMES, 'null_order'].map((name) => name.toLowerCase());
   const refused = Object.keys(config).find((name) => fixed.includes(name.toLowerCase()));
-  if (refused) throw refusal(refused);
+  if (refused) throw fixedSettingError(refused);
 }
 
 /** Puts back, and refuses, what the lease's last statement has changed of them. */
-export async function holdSettings(lease: Lease): Promise<void> {
+export async function restoreFixedSettings(lease: Lease): Promise<void> {
   const run = async (sql: string): Promise<unknown[][]> =>
     (await lease.run({ sql, parameters: [] })).getRows();
   const [values] = await run(`SELECT ${NAMES.map((name) => `current_setting('${name}')`).join()}`);
@@ -35,9 +35,9 @@ export async function holdSettings(lease: Lease): Promise<void> {
   // Not every setting has a value of the session's.
   await run(`SET SESSION ${NAMES[at]} = '${FIXED[NAMES[at]]}'`).catch(() => undefined);
   await run(FIXED_SETTINGS[at]);
-  throw refusal(NAMES[at]);
+  throw fixedSettingError(NAMES[at]);
 }
 
-function refusal(name: string): TypeError {
+function fixedSettingError(name: string): TypeError {
   return new TypeError(`${name} cannot be set, since results would differ from Spark's`);
 }

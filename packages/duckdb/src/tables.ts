@@ -3,7 +3,7 @@ import { QueryError, SchemaError, oneIssue } from '#errors';
 import type { IfExists } from '#sql';
 import type { DuckClient } from './client.js';
 import { DUCKDB } from './dialect.js';
-import type { Runner } from './runner.js';
+import type { PlanRunner } from './runner.js';
 
 const TABLE_STATEMENTS: Readonly<Record<IfExists, (table: string) => string>> = {
   error: (table) => `CREATE TABLE ${table} AS`,
@@ -22,7 +22,7 @@ export async function hasTable(client: DuckClient, table: string): Promise<boole
 
 export async function writeTable(
   client: DuckClient,
-  runner: Runner,
+  runner: PlanRunner,
   plan: Plan,
   table: string,
   ifExists: IfExists,

@@ -1,13 +1,20 @@
 import type { DuckDBType } from '@duckdb/node-api';
-import { QUERY_KEYWORDS, SqlWriter, checkedText, keywordOf, standInsOf, structOf } from '#dataset';
+import {
+  QUERY_KEYWORDS,
+  SqlWriter,
+  checkedText,
+  keywordOf,
+  emptyTablesOf,
+  structOf,
+} from '#dataset';
 import { textPlan } from '#dataset';
 import type { Plan, PlanOf, Statement, Text } from '#dataset';
 import { rowEncoder } from '#encoder';
 import type { DataType, StructType } from '#schema';
 import type { DuckClient } from './client.js';
 import { DUCKDB } from './dialect.js';
-import type { Runner } from './runner.js';
-import { holdSettings } from './settings.js';
+import type { PlanRunner } from './runner.js';
+import { restoreFixedSettings } from './settings.js';
 import { dataTypeOfDuck } from './types.js';
 
 const QUERIES = [...QUERY_KEYWORDS, 'describe', 'show', 'summarize', 'unpivot'];
@@ -17,7 +24,7 @@ const TRANSACTIONS = ['begin', 'start', 'commit', 'end', 'rollback', 'abort'];
 /** The plan of a query, which is not run; or that of what any other statement gave, which is. */
 export async function planText(
   client: DuckClient,
-  runner: Runner,
+  runner: PlanRunner,
   text: Text,
   signal: AbortSignal,
 ): Promise<Plan> {
@@ -36,12 +43,12 @@ export async function planText(
   }
   const result = await runCommand(client, runner, untyped, signal);
   if (SETTINGS.includes(keyword))
-    client.repeatEverywhere(withStandIns(text, (writer) => writer.statement(text)));
+    client.repeatEverywhere(withEmptyTables(text, (writer) => writer.statement(text)));
   return result;
 }
 
-function withStandIns(text: Text, write: (writer: SqlWriter) => string): Statement {
-  const writer = new SqlWriter(DUCKDB, standInsOf(DUCKDB, textPlan(text, structOf([]))));
+function withEmptyTables(text: Text, write: (writer: SqlWriter) => string): Statement {
+  const writer = new SqlWriter(DUCKDB, emptyTablesOf(DUCKDB, textPlan(text, structOf([]))));
   return writer.finish(write(writer));
 }
 
@@ -51,7 +58,10 @@ async function describe(
   text: Text,
   signal: AbortSignal,
 ): Promise<StructType | undefined> {
-  const probe = withStandIns(text, (writer) => `SELECT * FROM (${writer.textQuery(text)}) LIMIT 0`);
+  const probe = withEmptyTables(
+    text,
+    (writer) => `SELECT * FROM (${writer.textQuery(text)}) LIMIT 0`,
+  );
   const types = await client.with(signal, async (lease) => {
     const parsing = lease.call(() => lease.connection.extractStatements(probe.sql));
     return (await parsing.then(Boolean, () => false)) && (await lease.open(probe)).columnTypes();
@@ -60,7 +70,7 @@ async function describe(
 
   // A subquery renames the columns that share a name.
   const described = await client.rows(
-    withStandIns(text, (writer) => `DESCRIBE (${writer.statement(text)}\n)`),
+    withEmptyTables(text, (writer) => `DESCRIBE (${writer.statement(text)}\n)`),
     signal,
   );
   return structOf(
@@ -73,7 +83,7 @@ const PLAIN_TYPES = ['BOOLEAN', 'INTEGER', 'BIGINT', 'DOUBLE'];
 
 async function runCommand(
   client: DuckClient,
-  runner: Runner,
+  runner: PlanRunner,
   plan: Plan,
   signal: AbortSignal,
 ): Promise<Plan> {
@@ -83,7 +93,8 @@ async function runCommand(
       const result = await lease.run(writer.finish(writer.statement(text)));
       const [names, types] = [result.deduplicatedColumnNames(), result.columnTypes()];
       const rows = await result.getRows();
-      if ([...SETTINGS, 'pragma'].includes(keywordOf(text, DUCKDB))) await holdSettings(lease);
+      if ([...SETTINGS, 'pragma'].includes(keywordOf(text, DUCKDB)))
+        await restoreFixedSettings(lease);
       return { names, types, rows };
     }),
   );

@@ -6,7 +6,7 @@ import type { Driver } from './driver.js';
 import { MOST_INLINE, STRING_SIZE, copy, decimalWidth, itemTypeOf } from './layout.js';
 
 /** Slots of a column. DuckDB wants a null also in each field of a null struct, which `live` marks. */
-export interface Slots {
+export interface SlotRange {
   readonly start: number;
   readonly length: number;
   readonly live?: Uint8Array | undefined;
@@ -17,7 +17,7 @@ export function writeVector(
   vector: Vector,
   type: DataType,
   column: Column,
-  slots: Slots,
+  slots: SlotRange,
 ): void {
   const { start, length } = slots;
   if (length === 0) return;
@@ -75,7 +75,7 @@ export function writeVector(
 }
 
 /** In whole 64-bit words. Nothing, if no slot is null. */
-function liveSlots(column: Column, { start, length, live }: Slots): Uint8Array | undefined {
+function liveSlots(column: Column, { start, length, live }: SlotRange): Uint8Array | undefined {
   if (!live && !column.validity && column.layout !== 'null') return undefined;
   const bits = new Uint8Array(Math.ceil(length / 64) * 8);
   for (let at = 0; at < length; at++) {
@@ -87,7 +87,7 @@ function liveSlots(column: Column, { start, length, live }: Slots): Uint8Array |
 /** Longer ones are left empty, since DuckDB has to own their bytes. */
 function inlineStrings(
   { starts, ends, data }: ColumnOf<'bytes'>,
-  { start, length }: Slots,
+  { start, length }: SlotRange,
 ): Uint8Array {
   const strings = new Uint8Array(length * STRING_SIZE);
   for (let at = 0; at < length; at++) {
@@ -102,8 +102,8 @@ function inlineStrings(
 /** Each entry is a 64-bit offset into `items`, and a 64-bit length. */
 function listEntries(
   { starts, ends }: ColumnOf<'list'>,
-  { start, length }: Slots,
-): { entries: Int32Array; items: Slots } {
+  { start, length }: SlotRange,
+): { entries: Int32Array; items: SlotRange } {
   let [first, last] = [Infinity, 0];
   for (let at = start; at < start + length; at++) {
     if (starts[at] < ends[at])

@@ -1,4 +1,4 @@
-import { Session, copied } from '#dataset';
+import { Session, copyOptions } from '#dataset';
 import { describeValue } from '#errors';
 import { checkOptions } from '#files';
 import { parseLocation } from '#store';
@@ -6,7 +6,7 @@ import { Database } from './database.js';
 
 export interface ConnectOptions {
   /**
-   * The files that export the functions of `map` and its kin, and the encoders of classes and
+   * The files that export the functions of `map` and the other steps, and the encoders of classes and
    * codecs. Spark's executors run them. DuckDB runs in this process, and has no need of them.
    */
   readonly modules?: readonly (string | URL)[] | undefined;
@@ -23,7 +23,7 @@ export async function connect(
     throw new TypeError(`expected a file's name or an sc:// URL, got ${describeValue(target)}`);
   }
   checkOptions(options, { modules: 'array', config: 'object' });
-  const { modules = [] } = copied(options);
+  const { modules = [] } = copyOptions(options);
   const config = { ...options.config };
   if (/^sc:/i.test(target)) {
     const { openSpark } = await import('#spark');

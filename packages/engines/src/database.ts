@@ -1,4 +1,12 @@
-import { Dataset, conform, connectorOf, copied, frameIn, locationOf, readTable } from '#dataset';
+import {
+  Dataset,
+  conform,
+  connectorOf,
+  copyOptions,
+  frameIn,
+  locationOf,
+  readTable,
+} from '#dataset';
 import { rowTypeOf, sourcePlan, textOfTemplate, untypedFrame } from '#dataset';
 import type { Plan, RowType, Session, TableName } from '#dataset';
 import { coreOf, type Encoder, type Uninferred } from '#encoder';
@@ -30,7 +38,9 @@ export class Database {
     third?: SourceOptions,
   ): Promise<Dataset<T>> {
     const type = second && '~standard' in second ? rowTypeOf(second) : undefined;
-    const options = copied(third ?? (type ? {} : ((second as SourceOptions | undefined) ?? {})));
+    const options = copyOptions(
+      third ?? (type ? {} : ((second as SourceOptions | undefined) ?? {})),
+    );
     const location = locationOf(source);
     const session = this.#session;
     const connector = connectorOf(location);
@@ -61,7 +71,12 @@ export class Database {
   ): Promise<Stream<T>> {
     const type = rowTypeOf(encoder);
     const checked = await this.#session.perform(undefined, async (engine) => {
-      const found = await sourceFor({ engine, type, target: source, options: copied(options) });
+      const found = await sourceFor({
+        engine,
+        type,
+        target: source,
+        options: copyOptions(options),
+      });
       await engine.checkSource(found);
       return found;
     });

@@ -14,7 +14,7 @@ interface PgDecoder extends ColumnDecoder {
 
 const TEXT: AtomTarget = { kind: 'string' };
 /** What `createTable` uses for the types that Postgres lacks. */
-const STAND_INS: Partial<Record<Target['kind'], string>> = { byte: 'short', void: 'string' };
+const SUBSTITUTES: Partial<Record<Target['kind'], string>> = { byte: 'short', void: 'string' };
 const NUMBERS = ['byte', 'short', 'integer', 'long', 'float', 'double', 'decimal'];
 
 /** The server's text of these types is always in range, and needs no respelling. */
@@ -33,7 +33,7 @@ const EXACT: Partial<Record<Target['kind'], (text: string) => AtomValue>> = {
 export function columnDecoder(type: PgType, wanted: Target = TEXT): PgDecoder {
   switch (type.kind) {
     case 'atom':
-      return STAND_INS[wanted.kind] === type.type.kind
+      return SUBSTITUTES[wanted.kind] === type.type.kind
         ? atomDecoder(wanted as AtomTarget)
         : atomDecoder(type.type, EXACT[type.type.kind]);
     case 'numeric':

@@ -1,6 +1,6 @@
 import { QueryError, describeValue, queryFailure } from '#errors';
 import type { TextRows } from '#sql';
-import { send } from './turns.js';
+import { send } from './connection-lock.js';
 
 /** A `Client`, a `Pool` or a pool's client, from `pg`. rowsmith does not import that package. */
 export interface PgClient {
@@ -79,7 +79,7 @@ async function execute(client: PgClient, config: object): Promise<Result> {
   const result = Array.isArray(answer) ? answer[answer.length - 1] : answer;
   // No option of a query overrides the client's, and pg decodes such bytes as UTF-8.
   if (result.fields.some(({ format }) => format === 'binary'))
-    throw refusal('the client asks for binary results', 'Create it without `binary: true`.');
+    throw clientFailure('the client asks for binary results', 'Create it without `binary: true`.');
   return result;
 }
 
@@ -126,7 +126,7 @@ export function queryError(cause: unknown): QueryError {
 }
 
 /** A failure that rowsmith finds, and not the server. */
-export function refusal(message: string, remedy: string): QueryError {
+export function clientFailure(message: string, remedy: string): QueryError {
   return queryFailure('the Postgres query failed', message, { remedies: [remedy] });
 }
 
@@ -170,7 +170,7 @@ export async function withConnection<R>(
   given: PgClient,
   task: (client: PgClient) => Promise<R>,
 ): Promise<R> {
-  // With no `await` first, so that the task takes its turn before the caller's next statement.
+  // With no `await` first, so that the task gets the lock before the caller's next statement.
   if (!isPool(given)) return task(given);
   const connection = await connectionOf(given);
   let failure: unknown;

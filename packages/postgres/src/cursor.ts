@@ -1,9 +1,9 @@
 import { uniqueName } from '#sql';
 import { run, runOwn, type PgClient, type Result } from './connection.js';
-import { valuesFor, type Parameter } from './query-parameters.js';
+import { valuesFor, type QueryParameter } from './query-parameters.js';
 import { SHOW_SETTINGS, withExactText } from './settings.js';
 import { Transaction, warnOfLoss } from './transaction.js';
-import { inTurn } from './turns.js';
+import { withLock } from './connection-lock.js';
 
 /** A batch ends at whichever of these comes first. */
 const BATCH_ROWS = 5000;
@@ -19,15 +19,15 @@ const FETCH_ROWS = { first: 8, growth: 8, most: 1000 };
 export async function* fetchText(
   client: PgClient,
   sql: string,
-  params: readonly Parameter[],
+  params: readonly QueryParameter[],
   isShared = false,
 ): AsyncIterable<Result> {
   const cursor = new Cursor(client);
   const what = 'the queryBatches loop';
-  const transaction = await inTurn(client, () => Transaction.begin(client, { what, isShared }));
+  const transaction = await withLock(client, () => Transaction.begin(client, { what, isShared }));
   const unwatch = isShared ? transaction.watchForEnd() : undefined;
   const step = <R>(task: () => Promise<R>): Promise<R> =>
-    inTurn(client, () => transaction.orRollback(task));
+    withLock(client, () => transaction.orRollback(task));
   // What the loop's body did on the same connection is kept, even if the loop is left early.
   const finish = (): Promise<void> =>
     step(async () => {
@@ -72,7 +72,7 @@ class Cursor {
     this.#client = client;
   }
 
-  async declare(sql: string, params: readonly Parameter[]): Promise<void> {
+  async declare(sql: string, params: readonly QueryParameter[]): Promise<void> {
     const values = await valuesFor(this.#client, sql, params);
     await run(this.#client, `DECLARE ${this.#name} NO SCROLL CURSOR FOR ${sql}`, values);
   }

@@ -3,10 +3,10 @@ import { UnknownOutcome } from '#errors';
 import { BATCHING, encodeValues, type Values } from '#formats';
 import { absenceOf, bindTable, encodeRows, type SqlColumn, type TableName } from '#sql';
 import { columnsOfTable } from './catalog.js';
-import { isPool, refusal, run, withConnection, type PgClient } from './connection.js';
+import { isPool, clientFailure, run, withConnection, type PgClient } from './connection.js';
 import { quoteIdentifier, quoteTable } from './table.js';
 import { Transaction, inTransaction } from './transaction.js';
-import { inTurn } from './turns.js';
+import { withLock } from './connection-lock.js';
 import { PG_TYPES } from './types.js';
 
 /** Connections on which a second insert would be undone along with the first. */
@@ -28,23 +28,23 @@ export async function insert<T>(
   const what = `the write to ${name}`;
   await withConnection(client, async (one) => {
     if (streaming.has(one)) {
-      throw refusal(
+      throw clientFailure(
         'an insert from an async iterable is under way on this connection',
         'Await it first, or use a Pool.',
       );
     }
     if (Symbol.iterator in values) {
       const write = (): Promise<void> => insertRows(one, name, source, core, (task) => task());
-      return inTurn(one, () => inTransaction(one, write, { what }));
+      return withLock(one, () => inTransaction(one, write, { what }));
     }
 
-    // The source may query this connection, so the turn is given up while it runs.
+    // The source may query this connection, so the lock is released while it runs.
     streaming.add(one);
     try {
       const isShared = !isPool(client);
-      const transaction = await inTurn(one, () => Transaction.begin(one, { what, isShared }));
-      const step: Step = (task) =>
-        inTurn(one, () =>
+      const transaction = await withLock(one, () => Transaction.begin(one, { what, isShared }));
+      const step: RunStatement = (task) =>
+        withLock(one, () =>
           transaction.orRollback(async () => {
             await transaction.checkOpen();
             return task();
@@ -64,21 +64,21 @@ export async function insert<T>(
   });
 }
 
-interface Source {
+interface EncodedRows {
   readonly batches: AsyncIterable<Batch>;
   /** For each row that is encoded and not yet sent, which fields it lacks. */
   readonly absences: boolean[][];
 }
 
 /** Runs one of an insert's statements. */
-type Step = <R>(task: () => Promise<R>) => Promise<R>;
+type RunStatement = <R>(task: () => Promise<R>) => Promise<R>;
 
 async function insertRows<T>(
   client: PgClient,
   table: string,
-  { batches, absences }: Source,
+  { batches, absences }: EncodedRows,
   core: EncoderCore<T>,
-  step: Step,
+  step: RunStatement,
 ): Promise<void> {
   const columns = await step(async () =>
     bindTable(PG_TYPES, table, await columnsOfTable(client, table), core),

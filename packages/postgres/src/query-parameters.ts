@@ -10,7 +10,7 @@ import { inTransaction } from './transaction.js';
 type Value = string | Buffer | null;
 
 /** A parameter as it is sent. It shares no memory with the caller's value. */
-export type Parameter = Value | TwoForms;
+export type QueryParameter = Value | TwoForms;
 
 /** For a value whose usual text is something else as JSON, as `{}` is for an empty array. */
 interface TwoForms {
@@ -18,15 +18,15 @@ interface TwoForms {
   readonly json: string;
 }
 
-function hasTwoForms(parameter: Parameter): parameter is TwoForms {
+function hasTwoForms(parameter: QueryParameter): parameter is TwoForms {
   return typeof parameter === 'object' && parameter !== null && 'json' in parameter;
 }
 
-export function plainValue(parameter: Parameter): Value {
+export function plainValue(parameter: QueryParameter): Value {
   return hasTwoForms(parameter) ? parameter.text : parameter;
 }
 
-export function parametersOf(params: readonly unknown[]): Parameter[] {
+export function parametersOf(params: readonly unknown[]): QueryParameter[] {
   if (!Array.isArray(params))
     throw new TypeError(`params must be an array, not ${describeValue(params)}`);
   return Array.from(params, (param, at) => {
@@ -43,7 +43,7 @@ export function parametersOf(params: readonly unknown[]): Parameter[] {
 export async function valuesFor(
   client: PgClient,
   sql: string,
-  parameters: readonly Parameter[],
+  parameters: readonly QueryParameter[],
 ): Promise<Value[]> {
   const wantsJson = parameters.some(hasTwoForms) ? await jsonPositions(client, sql) : [];
   return parameters.map((parameter, at) =>
@@ -73,7 +73,7 @@ async function jsonPositions(client: PgClient, sql: string): Promise<number[]> {
 }
 
 /** pg would write a `Date` in the process's time zone, -0 as 0, and a `Set` or a `Map` as `{}`. */
-function parameterOf(value: unknown): Parameter {
+function parameterOf(value: unknown): QueryParameter {
   if (value === null || value === undefined) return null;
   if (typeof value === 'string') return checkText(value);
   if (typeof value === 'number' || typeof value === 'bigint' || typeof value === 'boolean')
@@ -149,7 +149,7 @@ function hasJsonForm(value: unknown): boolean {
   if (typeof value !== 'object') return ['string', 'boolean', 'undefined'].includes(typeof value);
   if (value === null || Array.isArray(value)) return true;
   if (ArrayBuffer.isView(value) || types.isNativeError(value)) return false;
-  // An instance without properties, such as a RegExp or a Promise, keeps its state out of sight.
+  // An instance without properties, such as a RegExp or a Promise, keeps its state in internal slots.
   const prototype = Object.getPrototypeOf(value) as object | null;
   return Object.keys(value).length > 0 || !prototype || !Object.getPrototypeOf(prototype);
 }

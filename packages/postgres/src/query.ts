@@ -2,13 +2,20 @@ import { coreOf, type Encoder, type EncoderCore } from '#encoder';
 import { UnknownOutcome } from '#errors';
 import { decodeRows } from '#sql';
 import { describeFields, type PgColumn } from './catalog.js';
-import { connectionOf, isDefiniteFailure, isPool, refusal, run, sqlStateOf } from './connection.js';
+import {
+  connectionOf,
+  isDefiniteFailure,
+  isPool,
+  clientFailure,
+  run,
+  sqlStateOf,
+} from './connection.js';
 import { isOneSession, runOwn, withConnection, type PgClient, type Result } from './connection.js';
 import { fetchText } from './cursor.js';
-import { parametersOf, plainValue, valuesFor, type Parameter } from './query-parameters.js';
+import { parametersOf, plainValue, valuesFor, type QueryParameter } from './query-parameters.js';
 import { SHOW_SETTINGS, isExact, withExactText } from './settings.js';
 import { inTransaction } from './transaction.js';
-import { inTurn } from './turns.js';
+import { withLock } from './connection-lock.js';
 import { PG_TYPES } from './types.js';
 
 export interface QueryOptions {
@@ -39,7 +46,7 @@ export async function query<T>(
   const core = coreOf(encoder);
   const parameters = parametersOf(params);
   return withConnection(client, (one) =>
-    inTurn(one, async () => {
+    withLock(one, async () => {
       if (!isOneSession(one) && isExact((await runOwn(one, SHOW_SETTINGS)).rows))
         return rowsOf(one, await run(one, sql, parameters.map(plainValue)), core);
       const rows = TRANSACTION_CONTROL.test(sql)
@@ -54,7 +61,7 @@ export async function query<T>(
 async function queryInTransaction<T>(
   client: PgClient,
   sql: string,
-  parameters: readonly Parameter[],
+  parameters: readonly QueryParameter[],
   core: EncoderCore<T>,
 ): Promise<T[] | undefined> {
   let mayRunAlone = false;
@@ -77,7 +84,7 @@ async function queryInTransaction<T>(
 async function queryAlone<T>(
   client: PgClient,
   sql: string,
-  parameters: readonly Parameter[],
+  parameters: readonly QueryParameter[],
   core: EncoderCore<T>,
 ): Promise<T[]> {
   const values = parameters.map(plainValue);
@@ -91,7 +98,7 @@ async function queryAlone<T>(
     result.command === 'ROLLBACK' &&
     /^(commit|end|prepare)/i.test(TRANSACTION_CONTROL.exec(sql)?.[1] ?? '')
   )
-    throw refusal(
+    throw clientFailure(
       'an earlier statement failed, so the transaction was rolled back',
       'Run it again from its start.',
     );
@@ -112,7 +119,7 @@ export function queryBatches<T>(
   { params = [] }: QueryOptions = {},
 ): AsyncIterable<T[]> {
   // A generator would read the parameters only when the loop starts. A bad one fails the loop.
-  const parameters = new Promise<Parameter[]>((resolve) => resolve(parametersOf(params)));
+  const parameters = new Promise<QueryParameter[]>((resolve) => resolve(parametersOf(params)));
   parameters.catch(() => undefined);
   return fetchAll(client, sql, parameters, encoder);
 }
@@ -120,7 +127,7 @@ export function queryBatches<T>(
 async function* fetchAll<T>(
   given: PgClient,
   sql: string,
-  pending: Promise<readonly Parameter[]>,
+  pending: Promise<readonly QueryParameter[]>,
   encoder: Encoder<T>,
 ): AsyncIterable<T[]> {
   const core = coreOf(encoder);
@@ -131,7 +138,7 @@ async function* fetchAll<T>(
     let columns: PgColumn[] | undefined;
     let firstRow = 0;
     for await (const result of fetchText(client, sql, parameters, !isPool(given))) {
-      columns ??= await inTurn(client, () => describeFields(client, result.fields));
+      columns ??= await withLock(client, () => describeFields(client, result.fields));
       const values = decodeRows(PG_TYPES, columns, result.rows, core, firstRow);
       firstRow += values.length;
       if (values.length > 0) yield values;

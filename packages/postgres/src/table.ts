@@ -4,7 +4,7 @@ import { holdsJson, isAtomTarget, type AtomicType, type StructTarget, type Targe
 import type { TableName } from '#sql';
 import { run, withConnection, type PgClient } from './connection.js';
 import { inTransaction } from './transaction.js';
-import { inTurn } from './turns.js';
+import { withLock } from './connection-lock.js';
 
 /** Postgres cuts a longer name short, and says so only in a notice. */
 const MOST_NAME_BYTES = 63;
@@ -77,6 +77,6 @@ export async function createTable<T>(
   const sql = createTableSql(table, coreOf(encoder).target);
   const what = `the creation of ${quoteTable(table)}`;
   await withConnection(client, (one) =>
-    inTurn(one, () => inTransaction(one, () => run(one, sql), { what })),
+    withLock(one, () => inTransaction(one, () => run(one, sql), { what })),
   );
 }

@@ -1,6 +1,13 @@
 import { UnknownOutcome } from '#errors';
 import { uniqueName } from '#sql';
-import { driverOf, isDefiniteFailure, isIdle, refusal, runOwn, sqlStateOf } from './connection.js';
+import {
+  driverOf,
+  isDefiniteFailure,
+  isIdle,
+  clientFailure,
+  runOwn,
+  sqlStateOf,
+} from './connection.js';
 import { runEventually, type PgClient, type Result } from './connection.js';
 
 const NO_TRANSACTION = '25P01';
@@ -36,7 +43,7 @@ export class Transaction {
   readonly #failsCaller: boolean;
   #isNested = false;
   /** Another call has ended inside it, and so counts on its commit. */
-  #hasGuests = false;
+  #hasNestedCommits = false;
   #state: 'open' | 'left' | 'committed' | 'rolledBack' = 'open';
   #firstRows: Result['rows'] = [];
 
@@ -130,7 +137,7 @@ export class Transaction {
     }
     this.#close('committed');
     const outer = this.#levels.at(-1);
-    if (outer && outer.#marker !== undefined) outer.#hasGuests = true;
+    if (outer && outer.#marker !== undefined) outer.#hasNestedCommits = true;
     await this.#finishOuter();
   }
 
@@ -147,7 +154,7 @@ export class Transaction {
       if (!isDefiniteFailure(error)) runEventually(client, undo);
     }
     this.#close('rolledBack');
-    if (this.#hasGuests) warnOfLoss(this.#undone('it could not go on'));
+    if (this.#hasNestedCommits) warnOfLoss(this.#undone('it could not go on'));
     await this.#finishOuter().catch(warnOfLoss);
   }
 
@@ -185,8 +192,8 @@ export class Transaction {
 
   #undone(reason = 'another statement on this connection failed'): Error {
     // This tells of their loss.
-    this.#hasGuests = false;
-    return refusal(
+    this.#hasNestedCommits = false;
+    return clientFailure(
       `${reason}, so all that was done during ${this.#what} is rolled back`,
       USE_A_POOL,
     );

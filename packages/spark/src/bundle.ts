@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { loadOptional, queryFailure } from '#errors';
 import type { SparkSession } from './connect/index.js';
-import type { Module } from './executor/shipping.js';
+import type { Module } from './executor/serialize.js';
 
 /** A module may import `rowsmith/dataset`, which names these. No executor loads them. */
 const DRIVERS = ['@duckdb/node-api', '@grpc/grpc-js', '@bufbuild/protobuf', 'esbuild', 'pg-native'];

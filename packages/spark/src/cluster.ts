@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { KeptTables, SqlWriter, beyondSql, demandOf, demandsOf, failureIn } from '#dataset';
-import { physicalRows, physicalSchema, prepared, sourcePlan, tablePlan } from '#dataset';
-import { withSchema } from '#dataset';
-import type { Demand, Plan, Statement } from '#dataset';
+import { MaterializedTables, SqlWriter, failureIn, physicalRows, physicalSchema } from '#dataset';
+import { plansToMaterialize, prepared, pushdownOf, pushdownsOf, sourcePlan } from '#dataset';
+import { tablePlan, withSchema } from '#dataset';
+import type { Plan, Pushdown, Statement } from '#dataset';
 import type { Batch } from '#encoder';
 import { streamedBatches, writeIpc } from '#formats';
 import type { StructType } from '#schema';
@@ -12,15 +12,15 @@ import { sql, takeSnapshot } from './connect/index.js';
 import type { Argument, PipeOptions, Relation, SparkSession } from './connect/index.js';
 import { SPARK } from './dialect.js';
 import { errorIn } from './executor/failure.js';
-import { rowsIn } from './executor/inputs.js';
-import type { Job } from './executor/jobs.js';
-import { needsCode, type Packer } from './executor/shipping.js';
+import { cellRows } from './executor/inputs.js';
+import type { ExecutorJob } from './executor/jobs.js';
+import { needsCode, type JobSerializer } from './executor/serialize.js';
 
-export type Source = (demand: Demand) => Promise<Relation>;
+export type RelationSource = (pushdown: Pushdown) => Promise<Relation>;
 
 export interface Modules {
   readonly paths: readonly string[];
-  readonly packer: Packer;
+  readonly serializer: JobSerializer;
 }
 
 export function relationOf(statement: Statement): Relation {
@@ -42,8 +42,8 @@ function argumentsOf({ parameters }: Statement): Record<string, Argument> {
 export class Cluster {
   readonly session: SparkSession;
   readonly #modules: Modules;
-  readonly #kept = new KeptTables((view) => this.#drop(view));
-  readonly #sources = new WeakMap<Plan, Source>();
+  readonly #materialized = new MaterializedTables((view) => this.#drop(view));
+  readonly #sources = new WeakMap<Plan, RelationSource>();
   readonly #programs = new Map<boolean, Promise<string>>();
   /** The snapshot behind each view that has one. */
   readonly #snapshots = new Map<string, Relation>();
@@ -57,7 +57,7 @@ export class Cluster {
   }
 
   /** `source` gives the physical schema. */
-  addSource(schema: StructType, source: Source): Plan {
+  addSource(schema: StructType, source: RelationSource): Plan {
     const plan = sourcePlan(schema);
     this.#sources.set(plan, source);
     return plan;
@@ -66,7 +66,7 @@ export class Cluster {
   /** The plan that `planOf` makes of a view of `relation`, which lasts as long as it does. */
   async keep(relation: Relation, planOf: (view: string) => Plan): Promise<Plan> {
     const view = await this.#view(relation);
-    return this.#kept.keep(planOf(view), view);
+    return this.#materialized.keep(planOf(view), view);
   }
 
   async store(batches: AsyncIterable<Batch>, schema: StructType): Promise<Plan> {
@@ -81,14 +81,19 @@ export class Cluster {
   }
 
   /** `input` has the physical form of `from`, and the result that of `to`. */
-  async pipe(input: Relation, from: StructType, job: Job, to: StructType): Promise<Relation> {
+  async pipe(
+    input: Relation,
+    from: StructType,
+    job: ExecutorJob,
+    to: StructType,
+  ): Promise<Relation> {
     const program = await this.programFor({ ...job, schema: from });
     return pipeThroughNode(input, { ...program, schema: physicalSchema(to) });
   }
 
   /** What an executor runs for a job. */
   async programFor(job: object): Promise<Omit<PipeOptions, 'schema'>> {
-    const argument = this.#modules.packer.pack(job);
+    const argument = this.#modules.serializer.serialize(job);
     return { script: await this.#program(needsCode(job)), argument };
   }
 
@@ -106,9 +111,9 @@ export class Cluster {
       : { plan: given, caches: [] };
     const views: string[] = [];
     try {
-      return await use(await this.#writer(plan, views, signal, demandsOf(plan)), plan);
+      return await use(await this.#writer(plan, views, signal, pushdownsOf(plan)), plan);
     } catch (error) {
-      throw ownError(error);
+      throw unwrapError(error);
     } finally {
       await this.#free(views, caches);
     }
@@ -118,7 +123,7 @@ export class Cluster {
     const { plan, caches } = await prepared(given, signal, rereads);
     const views: string[] = [];
     try {
-      const writer = await this.#writer(plan, views, signal, demandsOf(plan));
+      const writer = await this.#writer(plan, views, signal, pushdownsOf(plan));
       yield* this.batches(typedRows(writer, plan), plan.schema, signal);
     } finally {
       await this.#free(views, caches);
@@ -147,14 +152,14 @@ export class Cluster {
           yield schema ? withSchema(batch, schema) : batch;
       }
     } catch (error) {
-      throw ownError(error);
+      throw unwrapError(error);
     }
   }
 
   /** For a small result whose columns are all atomic. */
   async rows<Cell>(relation: Relation, signal?: AbortSignal): Promise<Cell[][]> {
     const lists: Cell[][][] = [];
-    for await (const rows of rowsIn<Cell>(this.batches(relation, undefined, signal)))
+    for await (const rows of cellRows<Cell>(this.batches(relation, undefined, signal)))
       lists.push(rows);
     return lists.flat();
   }
@@ -163,19 +168,19 @@ export class Cluster {
     root: Plan,
     views: string[],
     signal: AbortSignal | undefined,
-    demands: ReadonlyMap<Plan, Demand>,
+    pushdowns: ReadonlyMap<Plan, Pushdown>,
   ): Promise<SqlWriter> {
     const tables = new Map<Plan, string>();
-    for (const plan of beyondSql(root)) {
+    for (const plan of plansToMaterialize(root)) {
       if (plan.op === 'cache' && signal) {
         const fill = (): Promise<string> =>
           this.withWriter(plan.inputs[0], signal, (writer, input) =>
             this.#snapshot(relationOf(writer.finish(writer.query(input))), signal),
           );
-        tables.set(plan, await this.#kept.get(plan, signal, fill));
+        tables.set(plan, await this.#materialized.get(plan, signal, fill));
         continue;
       }
-      const view = await this.#view(await this.#relation(plan, views, signal, demands));
+      const view = await this.#view(await this.#relation(plan, views, signal, pushdowns));
       views.push(view);
       tables.set(plan, view);
     }
@@ -186,12 +191,12 @@ export class Cluster {
     plan: Plan,
     views: string[],
     signal: AbortSignal | undefined,
-    demands: ReadonlyMap<Plan, Demand>,
+    pushdowns: ReadonlyMap<Plan, Pushdown>,
   ): Promise<Relation> {
     const source = this.#sources.get(plan);
-    if (source) return source(demandOf(demands, plan));
+    if (source) return source(pushdownOf(pushdowns, plan));
     const [input] = plan.inputs;
-    const writer = await this.#writer(input, views, signal, demands);
+    const writer = await this.#writer(input, views, signal, pushdowns);
     const rows = typedRows(writer, input);
     return plan.op === 'step' ? this.pipe(rows, input.schema, plan.step, plan.schema) : rows;
   }
@@ -205,7 +210,7 @@ export class Cluster {
   }
 
   async #snapshot(rows: Relation, signal: AbortSignal): Promise<string> {
-    const { checkpointed = {} } = await this.session.ask(takeSnapshot(rows), signal);
+    const { checkpointed = {} } = await this.session.execute(takeSnapshot(rows), signal);
     const view = await this.#view(checkpointed);
     this.#snapshots.set(view, checkpointed);
     return view;
@@ -233,7 +238,7 @@ export class Cluster {
   }
 
   async #free(views: readonly string[], caches: readonly Plan[]): Promise<void> {
-    await Promise.all([...views.map((view) => this.#drop(view)), this.#kept.free(caches)]);
+    await Promise.all([...views.map((view) => this.#drop(view)), this.#materialized.free(caches)]);
   }
 
   /** It never fails: a view that stays goes with the session. */
@@ -255,7 +260,7 @@ function rereads(plan: Plan, parent: Plan | undefined): boolean {
 }
 
 /** The error of rowsmith's own that is behind one of Spark's, if there is one. */
-export function ownError(error: unknown): unknown {
+export function unwrapError(error: unknown): unknown {
   const { message = '' } = Object(error) as Partial<Error>;
   // Any error may quote the plan, and so the text of a guard that has not fired.
   const raised = /\[USER_RAISED_EXCEPTION\] (\S+)/.exec(message)?.[1];

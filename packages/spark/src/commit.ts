@@ -1,4 +1,4 @@
-// The last step of a write, which shows its rows. No signal cuts it short once it has begun.
+// The last step of a write, which makes its rows visible. No signal cuts it short once it has begun.
 import { UnknownOutcome } from '#errors';
 import type { Cluster } from './cluster.js';
 import { hasFailed } from './connect/index.js';
@@ -17,8 +17,8 @@ export async function committing<T>(
   }
 }
 
-/** Spark's writers of one folder or table share its `_temporary`, and so must take turns. */
-export async function withLock<T>(
+/** Spark's writers of one folder or table share its `_temporary`, and so need a lock. */
+export async function withServerLock<T>(
   cluster: Cluster,
   name: string,
   signal: AbortSignal,
@@ -45,5 +45,5 @@ export function withTableLock(
   commit: () => Promise<void>,
 ): Promise<void> {
   const name = table.slice(table.lastIndexOf('.') + 1).replaceAll('`', '');
-  return withLock(cluster, `table ${name.toLowerCase()}`, signal, commit);
+  return withServerLock(cluster, `table ${name.toLowerCase()}`, signal, commit);
 }

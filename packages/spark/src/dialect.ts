@@ -1,4 +1,4 @@
-import { itemName, loosened, type Dialect, type Node } from '#dataset';
+import { itemName, physicalType, type Dialect, type Node } from '#dataset';
 import { formatType, type ArrayType, type DataType, type StructType } from '#schema';
 
 function quote(name: string): string {
@@ -6,7 +6,7 @@ function quote(name: string): string {
 }
 
 function typeName(type: DataType): string {
-  return formatType(loosened(type));
+  return formatType(physicalType(type));
 }
 
 function expression(node: Node, args: readonly string[]): string | undefined {

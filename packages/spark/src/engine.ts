@@ -3,7 +3,7 @@ import { importModule, modulePath } from './bundle.js';
 import { Cluster, relationOf } from './cluster.js';
 import { SparkSession, hasErrorClass, sql, type SessionOptions } from './connect/index.js';
 import { SPARK } from './dialect.js';
-import { Packer } from './executor/shipping.js';
+import { JobSerializer } from './executor/serialize.js';
 import { readExternal, writeExternal } from './external.js';
 import { clusterPath } from './listing.js';
 import { readFiles } from './read-files.js';
@@ -19,9 +19,9 @@ export async function openSpark(
   config: SessionOptions['config'],
 ): Promise<StreamEngine> {
   const paths = modules.map(modulePath);
-  const packer = new Packer(await Promise.all(paths.map(importModule)));
+  const serializer = new JobSerializer(await Promise.all(paths.map(importModule)));
   const session = await SparkSession.open(url, { config });
-  const cluster = new Cluster(session, { paths, packer });
+  const cluster = new Cluster(session, { paths, serializer });
   return {
     dialect: SPARK,
     readFiles: (path, type, options) => readFiles(cluster, clusterPath(path), type, options),
@@ -29,7 +29,7 @@ export async function openSpark(
     store: (batches, schema) => cluster.store(batches, schema),
     sql: (text, signal) => planText(cluster, text, signal),
     hasTable: (table) => hasTable(session, table),
-    checkStep: (step) => void packer.pack(step),
+    checkStep: (step) => void serializer.serialize(step),
     run: (plan, signal) => cluster.run(plan, signal),
     explain: (plan) =>
       cluster.withWriter(plan, undefined, (writer) =>

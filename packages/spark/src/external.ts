@@ -18,8 +18,8 @@ export async function readExternal(
   const { name: connector, jdbc } = table.connector;
   const session = new Jdbc(cluster, table);
   const scan = new TableScan(table, await jdbc.describe(session, table), type, options);
-  const plan = cluster.addSource(scan.schema, (demand) => {
-    const { columns, clauses, types, output } = scan.fetch(demand, (text) => jdbc.literal(text));
+  const plan = cluster.addSource(scan.schema, (pushdown) => {
+    const { columns, clauses, types, output } = scan.fetch(pushdown, (text) => jdbc.literal(text));
     const texts = columns.map((column, at) => `${jdbc.asText(column)} AS ${columnName(at)}`);
     const query = `SELECT ${texts.join(', ') || 'true AS c0'} ${clauses}`;
     const rows = session.relation(query, { fetchsize: FETCH_SIZE });

@@ -5,7 +5,7 @@ import { concatBytes } from '#formats';
 import { PENDING_MARK, hasPattern, inFileOrder, parseLocation, segmentsOf } from '#store';
 import type { Cluster } from './cluster.js';
 import { hasErrorClass, readSource, select, type Relation } from './connect/index.js';
-import { isShown, partitionAt } from './executor/inputs.js';
+import { isVisible, partitionAt } from './executor/inputs.js';
 import { unsupported } from './unsupported.js';
 
 /** A part on the cluster, which this process cannot open. */
@@ -114,7 +114,7 @@ export async function unlessMissing<T>(reading: Promise<T>): Promise<T | undefin
 
 async function list(cluster: Cluster, glob: string, depth: number): Promise<Listing> {
   const rows = await cluster.rows<string | bigint>(select(binaryFiles([glob]), ['path', 'length']));
-  const shown = rows.filter(([file]) => isShown(file as string, depth));
+  const shown = rows.filter(([file]) => isVisible(file as string, depth));
   const files = shown.flatMap(([file, length]) => (length === 0n ? [] : [file as string]));
   return {
     parts: inFileOrder(files, String).map((file) => ({

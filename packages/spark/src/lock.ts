@@ -15,7 +15,7 @@ const SILENCE_MS = 10_000;
  * takes it over.
  */
 export class ServerLock {
-  /** Whether it was taken from a silent owner, whose query may still be committing. */
+  /** Whether it was taken from an owner whose heartbeat had stopped, whose query may still be committing. */
   wasAbandoned = false;
   isLost = false;
   readonly #cluster: Cluster;
@@ -60,7 +60,7 @@ export class ServerLock {
     return (await this.#read())?.startsWith(this.#owner) === true;
   }
 
-  /** It never fails: a lock that stays is soon taken for silent. Afterwards, `isLost` is up to date. */
+  /** It never fails: a lock that stays has no heartbeat, and is soon taken over. Afterwards, `isLost` is up to date. */
   async release(): Promise<void> {
     this.#releasing.abort();
     await this.#beating;

@@ -1,5 +1,5 @@
 // Spark writes into the folder itself: it deletes the old rows first, leaves the folder when it
-// fails, and loses rows when two jobs share it. So the rows are written out of sight, and then moved.
+// fails, and loses rows when two jobs share it. So the rows are staged in a hidden folder, and then moved.
 //
 // Spark Connect cannot move a file, but Hadoop's committer does: when a job on `base` ends, it moves
 // the content of each task's folder, `base/_temporary/<attempt>/<task>`, into `base`. The rows are
@@ -9,15 +9,15 @@ import { UnknownOutcome, queryConflict } from '#errors';
 import type { IfExists } from '#sql';
 import { segmentsOf } from '#store';
 import type { Cluster } from './cluster.js';
-import { withLock } from './commit.js';
-import { hasFailed, sql, write, type Relation, type WriteOptions } from './connect/index.js';
+import { withServerLock } from './commit.js';
+import { hasFailed, sql, write, type Relation, type WriteTarget } from './connect/index.js';
 import type { Existing } from './destination.js';
 import { exactPaths, exists, hasEntry, listExactly } from './listing.js';
 
 export interface FolderWrite {
   readonly path: string;
   readonly cells: Relation;
-  readonly target: Pick<WriteOptions, 'format' | 'options' | 'partitionBy'>;
+  readonly target: Pick<WriteTarget, 'format' | 'options' | 'partitionBy'>;
   readonly ifExists: IfExists;
   /** What `check` gave before the write began. It throws if the path may not be written. */
   readonly found: Existing;
@@ -52,7 +52,9 @@ export async function writeFolder(
     let mustStay = false;
     try {
       if (!(await stage.fill(job, signal))) continue;
-      if (await withLock(cluster, path, signal, () => commit(stage, { ...job, found }, signal)))
+      if (
+        await withServerLock(cluster, path, signal, () => commit(stage, { ...job, found }, signal))
+      )
         return;
     } catch (error) {
       mustStay = error instanceof UnknownOutcome;
@@ -153,7 +155,7 @@ class Stage {
   #emptyJob(
     path: string,
     options: Record<string, string>,
-    mode: WriteOptions['mode'] = 'append',
+    mode: WriteTarget['mode'] = 'append',
   ): Promise<void> {
     const all = { ...PLAIN_COMMITTER, partitionOverwriteMode: 'static', ...options };
     return this.#cluster.session.command(

@@ -1,5 +1,5 @@
-import { coreOfType, emptyQuery, inferredType, rebinding, structOf } from '#dataset';
-import { suitsEngine, tablePlan, typeOfParts } from '#dataset';
+import { coreOfType, emptyQuery, inferredType, bindFiles, structOf } from '#dataset';
+import { canUseEngineReader, tablePlan, typeOfParts } from '#dataset';
 import type { Frame, Plan, RowType } from '#dataset';
 import { SchemaError, type Warning } from '#errors';
 import { checkParts, parseFileName, warnerOf, type ReadOptions } from '#files';
@@ -9,7 +9,7 @@ import { ancestorOf } from '#store';
 import type { Cluster } from './cluster.js';
 import { first, inOnePartition, select, type Relation } from './connect/index.js';
 import { SPARK } from './dialect.js';
-import { textSchema, type Job } from './executor/jobs.js';
+import { textSchema, type ExecutorJob } from './executor/jobs.js';
 import { shippable, warningsIn } from './executor/warnings.js';
 import {
   binaryFiles,
@@ -50,7 +50,11 @@ export async function readFiles(
   if (!isOneFile(listing)) await checkOutsideTables(cluster, ancestorOf(path, depth), parts);
   const isParquet = (part: FilePart): boolean =>
     formatOf(part, options)?.name === 'parquet' && !parseFileName(part.file).isGzip;
-  if (!parts.every(isParquet) || !suitsEngine(given, options) || options.timeZone !== undefined)
+  if (
+    !parts.every(isParquet) ||
+    !canUseEngineReader(given, options) ||
+    options.timeZone !== undefined
+  )
     return (await readInNode(cluster, listing, given, options)).plan;
 
   async function bind(type: RowType | undefined): Promise<Frame> {
@@ -59,7 +63,7 @@ export async function readFiles(
     const own = type ?? typeOfParts(parquet);
     return { type: own, plan: await scanParquet(cluster, parquet, own, options) };
   }
-  return rebinding(() => versionOf(cluster, parts), bind, given);
+  return bindFiles(() => versionOf(cluster, parts), bind, given);
 }
 
 export function checkOnSpark({ onMalformed }: ReadOptions): void {
@@ -146,7 +150,7 @@ async function infer(
 }
 
 /** Of a job whose rows are JSON texts. */
-async function answersOf<T>(cluster: Cluster, contents: Relation, job: Job): Promise<T[]> {
+async function answersOf<T>(cluster: Cluster, contents: Relation, job: ExecutorJob): Promise<T[]> {
   const rows = await cluster.rows<string>(
     await cluster.pipe(contents, CONTENTS, job, textSchema(1)),
   );

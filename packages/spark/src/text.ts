@@ -1,6 +1,13 @@
 import { Readable } from 'node:stream';
-import { QUERY_KEYWORDS, SqlWriter, checkedText, keywordOf, loosened, rowTypeOf } from '#dataset';
-import { runStep, standInsOf, structOf, textPlan } from '#dataset';
+import {
+  QUERY_KEYWORDS,
+  SqlWriter,
+  checkedText,
+  keywordOf,
+  physicalType,
+  rowTypeOf,
+} from '#dataset';
+import { runStep, emptyTablesOf, structOf, textPlan } from '#dataset';
 import type { Plan, PlanOf, Statement, Text } from '#dataset';
 import { rowEncoder, type Batch } from '#encoder';
 import { streamedBatches } from '#formats';
@@ -22,9 +29,9 @@ const INSERTION =
 /** The plan of a query, which is not run; or that of what any other statement gave, which is. */
 export async function planText(cluster: Cluster, text: Text, signal: AbortSignal): Promise<Plan> {
   const describe = async (now: Text): Promise<StructType> => {
-    const writer = new SqlWriter(SPARK, standInsOf(SPARK, textPlan(now, structOf([]))));
+    const writer = new SqlWriter(SPARK, emptyTablesOf(SPARK, textPlan(now, structOf([]))));
     const probe = writer.finish(`SELECT * FROM (${writer.textQuery(now)}) AS t`);
-    return loosened(await cluster.session.schemaOf(relationOf(probe))) as StructType;
+    return physicalType(await cluster.session.schemaOf(relationOf(probe))) as StructType;
   };
   const keyword = keywordOf(text, SPARK);
   try {
@@ -49,7 +56,7 @@ export async function planText(cluster: Cluster, text: Text, signal: AbortSignal
   const batches: Batch[] = [];
   for (const stream of streams)
     for await (const batch of streamedBatches([stream])) batches.push(batch);
-  const encoder = rowEncoder(loosened(batches.at(0)?.schema ?? structOf([])) as StructType);
+  const encoder = rowEncoder(physicalType(batches.at(0)?.schema ?? structOf([])) as StructType);
   const rows = runStep({ kind: 'bind', output: rowTypeOf(encoder) }, Readable.from(batches));
   // Nothing more is asked of the server, which could now fail a statement that has had its effect.
   return cluster.storeOnUse(rows, encoder.schema);

@@ -1,4 +1,4 @@
-import { columnName, columnNodes, condition, coreOfType, guarded, literal } from '#dataset';
+import { columnName, columnNodes, condition, coreOfType, withGuards, literal } from '#dataset';
 import type { Frame, Guard, Plan } from '#dataset';
 import { outputOf, partitionKeys, type WriteOptions } from '#files';
 import { isText } from '#schema';
@@ -59,7 +59,7 @@ export function fileWriter(
 
   const keys = partitionKeys(core, options.partitionBy ?? []);
   const { nullValue = '' } = options;
-  const plan = guarded(
+  const plan = withGuards(
     frame.plan,
     keys.flatMap((at) => keyGuards(frame.plan, at)),
   );

@@ -1,7 +1,7 @@
 import type { Engine, Step } from '#dataset';
 import type { AnySource } from './endpoints/index.js';
 import type { Pipeline, StreamProgress } from './pipeline.js';
-import type { StateStep } from './tracker.js';
+import type { StateStep } from './state-processor.js';
 
 /** An engine that also runs streams. */
 export interface StreamEngine extends Engine {

@@ -3,7 +3,7 @@ import { columnsOf, createBatch, createEncoder, withLayout } from '#encoder';
 import type { Batch, Column } from '#encoder';
 import { structColumn } from '#formats';
 import { keyText } from './keys.js';
-import type { StateStep } from './tracker.js';
+import type { StateStep } from './state-processor.js';
 
 /** Events, and at the same positions their keys and, with a watermark, their times. */
 export interface KeyedEvents {
@@ -15,10 +15,10 @@ export interface KeyedEvents {
 /** On Spark the times pass through pandas, which has none after April 2262. */
 const LATEST_TIME = Date.UTC(2262, 0);
 
-export type Keying = Pick<StateStep, 'input' | 'keyAt' | 'watermark'>;
+export type KeySpec = Pick<StateStep, 'input' | 'keyAt' | 'watermark'>;
 
 /** A batch may have more columns after the events' own. */
-export function eventReader({ input, keyAt, watermark }: Keying): (batch: Batch) => KeyedEvents {
+export function eventReader({ input, keyAt, watermark }: KeySpec): (batch: Batch) => KeyedEvents {
   const core = coreOfType(input);
   const bound = core.bind(core.schema);
   const instants = createEncoder<Date>('an event time', { kind: 'date' });

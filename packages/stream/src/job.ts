@@ -12,7 +12,7 @@ export interface StreamJob {
 }
 
 /** A promise that knows whether anything waits for it. */
-class Ending<T> extends Promise<T> {
+class ObservedPromise<T> extends Promise<T> {
   static override readonly [Symbol.species] = Promise;
   isAwaited = false;
 
@@ -44,7 +44,7 @@ export async function startJob(
   await starting;
 
   // A job often fails long before its program waits for it, so that is no unhandled rejection.
-  const finished = new Ending<void>((resolve) => resolve(running));
+  const finished = new ObservedPromise<void>((resolve) => resolve(running));
   finished.catch((error: unknown) => {
     if (finished.isAwaited) return;
     process.emitWarning(`a stream has failed: ${String(error)}`, 'RowsmithWarning');

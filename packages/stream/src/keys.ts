@@ -19,7 +19,7 @@ export function keyCell(text: string, { kind }: DataType): RowValue {
   return kind === 'binary' ? new Uint8Array(Buffer.from(plain, 'base64')) : plain;
 }
 
-export function spellsKeysAlike(a: DataType, b: DataType): boolean {
+export function hasSameKeyText(a: DataType, b: DataType): boolean {
   if (a.kind === 'decimal' && b.kind === 'decimal') return a.scale === b.scale;
   return a.kind === b.kind || (INTEGERS.includes(a.kind) && INTEGERS.includes(b.kind));
 }

@@ -4,10 +4,10 @@ import { resolved, schemaOf, type Shape } from '#encoder';
 import { SchemaError } from '#errors';
 import { formatType, parseSchema } from '#schema';
 import type { Timeout } from './group-state.js';
-import { spellsKeysAlike } from './keys.js';
+import { hasSameKeyText } from './keys.js';
 import type { Pipeline } from './pipeline.js';
-import { misfitJob, misfitState, unreadable } from './refusals.js';
-import type { StateStep } from './tracker.js';
+import { incompatibleJob, incompatibleState, unreadable } from './errors.js';
+import type { StateStep } from './state-processor.js';
 import { versionsUpTo, type Version } from './versions.js';
 
 /** It covers all that a checkpoint holds. A release that raises it must migrate the earlier ones. */
@@ -32,7 +32,7 @@ interface StateManifest {
 }
 
 /** A checkpoint's manifest, and how much of it the rest of the checkpoint depends on. */
-export interface Stored {
+export interface StoredManifest {
   readonly manifest: Manifest;
   readonly hasBatches: boolean;
   /** No key's state is of a later version than this. */
@@ -60,11 +60,11 @@ export function parseManifest(text: string, checkpoint: string): Manifest {
  * The manifest that the job will run with, which is the stored one itself if nothing has changed.
  * Before it takes the place of another, every stored state must be checked.
  */
-export function manifestFor(pipeline: Pipeline, stored?: Stored): Manifest {
+export function manifestFor(pipeline: Pipeline, stored?: StoredManifest): Manifest {
   const step = pipeline.stateful?.step;
   const binding = stored?.hasBatches ? stored : undefined;
   const changes = binding ? forbiddenChanges(binding.manifest, pipeline) : [];
-  if (changes.length > 0) throw misfitJob(changes);
+  if (changes.length > 0) throw incompatibleJob(changes);
   const state = step && {
     key: keyTypeOf(step),
     timeout: step.timeout,
@@ -91,17 +91,20 @@ function forbiddenChanges({ source, sink, state }: Manifest, pipeline: Pipeline)
 
   const key = keyTypeOf(step);
   const [before, now] = parseSchema(`before ${state.key}, now ${key}`).fields;
-  if (!spellsKeysAlike(before.type, now.type))
+  if (!hasSameKeyText(before.type, now.type))
     changes.push(...change('the key was', state.key, key));
   return [...changes, ...change('the timeout was', state.timeout, step.timeout)];
 }
 
-function upgradedVersions({ state }: StateStep, stored: Stored | undefined): readonly Version[] {
+function upgradedVersions(
+  { state }: StateStep,
+  stored: StoredManifest | undefined,
+): readonly Version[] {
   try {
     return versionsUpTo(state, stored?.manifest.state?.versions ?? [], stored?.newestVersion);
   } catch (error) {
     if (!(error instanceof SchemaError)) throw error;
-    throw misfitState(`the checkpoint's state does not fit ${state.name}`, error.issues);
+    throw incompatibleState(`the checkpoint's state does not fit ${state.name}`, error.issues);
   }
 }
 

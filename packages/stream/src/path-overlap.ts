@@ -10,7 +10,7 @@ export function checkNoOverlap({ source, sink, checkpoint }: Pipeline): void {
   for (const [outerName, outer] of places) {
     for (const [innerName, inner] of places) {
       if (innerName === outerName || outer === undefined || inner === undefined) continue;
-      if (showsIn(inner, outer) || showsIn(withoutLinks(inner), withoutLinks(outer))) {
+      if (isVisibleFrom(inner, outer) || isVisibleFrom(withoutLinks(inner), withoutLinks(outer))) {
         throw new TypeError(`a stream's ${innerName} cannot lie in its ${outerName}, ${outer}`);
       }
     }
@@ -18,7 +18,7 @@ export function checkNoOverlap({ source, sink, checkpoint }: Pipeline): void {
 }
 
 /** Whether a reader of `outer`, which may be a glob, could come upon the files of `inner`. */
-function showsIn(inner: string, outer: string): boolean {
+function isVisibleFrom(inner: string, outer: string): boolean {
   const hostOf = (path: string): string => parseLocation(path).authority;
   const [above, below] = [outer, inner].map(segmentsOf);
   const matches = (name: string, at: number): boolean =>

@@ -1,9 +1,9 @@
 import type { Frame, Plan } from '#dataset';
 import type { AnySink, AnySource } from './endpoints/index.js';
-import type { StateStep } from './tracker.js';
+import type { StateStep } from './state-processor.js';
 
 /**
- * What an engine needs to run a stream. Each plan is a chain of steps over a stand-in: for the
+ * What an engine needs to run a stream. Each plan is a chain of steps over a placeholder: for the
  * source's rows, or after the stateful step, for its results.
  */
 export interface Pipeline {
@@ -32,12 +32,12 @@ export interface StreamProgress {
   readonly keys: number;
 }
 
-export function startingAt(batch: number, keys: number): StreamProgress {
+export function initialProgress(batch: number, keys: number): StreamProgress {
   return { batch, rowsIn: 0, rowsOut: 0, rowsLate: 0, keys };
 }
 
 /** `batch` has the rows of one batch alone. */
-export function advanced(total: StreamProgress, batch: StreamProgress): StreamProgress {
+export function addProgress(total: StreamProgress, batch: StreamProgress): StreamProgress {
   return {
     ...batch,
     rowsIn: total.rowsIn + batch.rowsIn,
@@ -46,8 +46,8 @@ export function advanced(total: StreamProgress, batch: StreamProgress): StreamPr
   };
 }
 
-/** The chain, with what `fill` gives in place of its stand-in. */
-export function filledIn(chain: Plan, fill: (standIn: Plan) => Plan): Plan {
+/** The chain, with what `fill` gives in place of its placeholder. */
+export function withInput(chain: Plan, fill: (placeholder: Plan) => Plan): Plan {
   if (chain.inputs.length === 0) return fill(chain);
-  return { ...chain, inputs: [filledIn(chain.inputs[0], fill)] };
+  return { ...chain, inputs: [withInput(chain.inputs[0], fill)] };
 }

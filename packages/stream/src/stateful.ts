@@ -1,11 +1,11 @@
-import { checkFunction, keyMember, memberNamed, membersOf, misfit, readableType } from '#dataset';
-import { rowTypeOf, typeOfMembers } from '#dataset';
+import { checkFunction, keyMember, memberNamed, membersOf, queryMismatch } from '#dataset';
+import { readableType, rowTypeOf, typeOfMembers } from '#dataset';
 import type { Frame } from '#dataset';
 import { isNullable, type Encoder } from '#encoder';
 import { checkOptions } from '#files';
 import { formatType } from '#schema';
 import { TIMEOUTS, type Timeout } from './group-state.js';
-import type { StateStep } from './tracker.js';
+import type { StateStep } from './state-processor.js';
 
 export interface StateOptions<S, U> {
   readonly state: Encoder<S>;
@@ -25,10 +25,18 @@ export function timeColumn(frame: Frame, field: string): number {
   const member = memberNamed(members, field);
   const { type } = member.node;
   if (type.kind !== 'timestamp') {
-    throw misfit('type_mismatch', [field], `an event time is a TIMESTAMP, not ${formatType(type)}`);
+    throw queryMismatch(
+      'type_mismatch',
+      [field],
+      `an event time is a TIMESTAMP, not ${formatType(type)}`,
+    );
   }
   if (member.optional || isNullable(member.shape)) {
-    throw misfit('type_mismatch', [field], 'an event time cannot be missing; map it to one first');
+    throw queryMismatch(
+      'type_mismatch',
+      [field],
+      'an event time cannot be missing; map it to one first',
+    );
   }
   return members.indexOf(member);
 }
@@ -53,7 +61,7 @@ export function stateStep<S, U>(
   const names = membersOf(events).map(({ key }) => key);
   if (watermark && !names.includes(watermark.field)) {
     const message = 'the watermark follows this field, and a later step has dropped it';
-    throw misfit('missing_column', [watermark.field], message);
+    throw queryMismatch('missing_column', [watermark.field], message);
   }
   const key = keyMember(events, keyName);
   return {

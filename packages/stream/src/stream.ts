@@ -1,4 +1,4 @@
-import { Dataset, copied, frameIn, keyMember, readableType, sourcePlan } from '#dataset';
+import { Dataset, copyOptions, frameIn, keyMember, readableType, sourcePlan } from '#dataset';
 import type { Columns, ConditionOf, Fields, Frame, Key, Plain, Selection, Session } from '#dataset';
 import type { UserFunction, Values } from '#dataset';
 import { schemaOf, type Encoder, type Uninferred } from '#encoder';
@@ -13,7 +13,7 @@ import { startJob, type StreamJob } from './job.js';
 import { checkNoOverlap } from './path-overlap.js';
 import type { Pipeline } from './pipeline.js';
 import { stateStep, timeColumn, type StateOptions, type Watermark } from './stateful.js';
-import type { StateStep } from './tracker.js';
+import type { StateStep } from './state-processor.js';
 
 /** A stream has one stateful step at most, and its type says whether that has been taken. */
 type Stage = 'events' | 'results';
@@ -47,7 +47,7 @@ export class Stream<T, At extends Stage = 'events'> {
   declare readonly '~stage'?: At;
   readonly #session: Session<StreamEngine>;
   readonly #upstream: Upstream;
-  /** The steps since the source or the stateful one, over a stand-in. It cannot be run as it is. */
+  /** The steps since the source or the stateful one, over a placeholder. It cannot be run as it is. */
   readonly #rows: Dataset<T>;
 
   constructor(session: Session<StreamEngine>, upstream: Upstream, rows: Dataset<T>) {
@@ -135,7 +135,7 @@ export class Stream<T, At extends Stage = 'events'> {
     const { source, stateful } = this.#upstream;
     const frame = frameIn(this.#session, this.#rows);
     const output = { ...frame, type: readableType(frame) };
-    const request = { engine, type: output.type, target, options: copied(options ?? {}) };
+    const request = { engine, type: output.type, target, options: copyOptions(options ?? {}) };
     const pipeline = { source, stateful, output, ...destinationFor(request) };
     checkNoOverlap(pipeline);
     return startJob(this.#session, pipeline);

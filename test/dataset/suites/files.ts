@@ -8,7 +8,7 @@ import { RowsmithError, SchemaError, ValueError, formatSchema, rowEncoder } from
 import { readRows, readSchema, writeRows } from 'rowsmith/files';
 import { SaleEncoder } from '../../../fixtures/models/sales.encoders.js';
 import { CustomerEncoder, FooEncoder } from '../../../fixtures/models/shop.encoders.js';
-import { holds } from '../../../packages/dataset/src/plan/node.js';
+import { containsType } from '../../../packages/dataset/src/plan/node.js';
 import { rejected, summary } from '../../support/errors.js';
 import { folderWith } from '../../support/files.js';
 import { randomTypes } from '../../support/random-types.js';
@@ -205,7 +205,7 @@ export function describeFiles(engine) {
 
   const types = randomTypes(engine.isSpark ? 16 : 60, SEED)
     .map((type, at) => [at, type])
-    .filter(([, { shape }]) => !holds(schemaOf(shape), hasTwins));
+    .filter(([, { shape }]) => !containsType(schemaOf(shape), hasTwins));
   test.each(types)(
     'random type %i goes through the engine, and through Parquet',
     async (at, { shape, values }) => {

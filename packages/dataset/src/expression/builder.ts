@@ -2,10 +2,10 @@ import { isNullable, type Shape } from '#encoder';
 import { memberNamed, membersOfStruct, type Member } from '../frame/frame.js';
 import { BOOLEAN, literal, type Arithmetic, type Comparison } from '../plan/node.js';
 import * as operators from './operators.js';
-import { orNull, present, type Term } from './term.js';
+import { orNull, nonNullShape, type Term } from './term.js';
 
 /** Told of each term that a callback makes. */
-export type Witness = (term: Term) => void;
+export type TermListener = (term: Term) => void;
 
 const terms = new WeakMap<object, Term>();
 
@@ -13,7 +13,7 @@ export function termOf(value: unknown): Term | undefined {
   return terms.get(value as object);
 }
 
-export class Sorting {
+export class SortOrder {
   readonly term: Term;
   readonly isDescending: boolean;
 
@@ -24,9 +24,9 @@ export class Sorting {
 }
 
 /** An `Expr`, whose types say which of its methods apply. Each checks that again. */
-export function expressionOf(term: Term, witness: Witness): object {
-  witness(term);
-  const next = (result: Term): object => expressionOf(result, witness);
+export function expressionOf(term: Term, onTerm: TermListener): object {
+  onTerm(term);
+  const next = (result: Term): object => expressionOf(result, onTerm);
   const operand = (value: unknown, isArithmetic = false): Term =>
     termOf(value) ?? operators.valueBeside(term, value, isArithmetic);
   const compare = (op: Comparison) => (other: unknown) =>
@@ -68,8 +68,8 @@ export function expressionOf(term: Term, witness: Witness): object {
     avg: () => next(operators.summarize('avg', term)),
     min: () => next(operators.summarize('min', term)),
     max: () => next(operators.summarize('max', term)),
-    asc: () => new Sorting(term, false),
-    desc: () => new Sorting(term, true),
+    asc: () => new SortOrder(term, false),
+    desc: () => new SortOrder(term, true),
     [Symbol.toPrimitive](): never {
       throw new TypeError(
         `${term.path.join('.')} is an expression, which has no value here; in place of >, === or +, use .gt(), .eq() or .add()`,
@@ -77,11 +77,11 @@ export function expressionOf(term: Term, witness: Witness): object {
     },
   };
 
-  const held = present(term.shape);
+  const held = nonNullShape(term.shape);
   const struct = held.kind === 'adapted' ? held.of : held;
   const expression =
     struct.kind === 'struct' || struct.kind === 'tuple'
-      ? fieldsOf(membersOfStruct(struct, term.node), witness, term, methods)
+      ? fieldExpressions(membersOfStruct(struct, term.node), onTerm, term, methods)
       : methods;
   terms.set(expression, term);
   return expression;
@@ -95,13 +95,13 @@ export function termOfMember({ key, node, shape, optional }: Member, parent?: Te
 
 function orUndefined(shape: Shape): Shape {
   const takesNull = shape.kind === 'nullable' && shape.empty !== 'undefined';
-  return { kind: 'nullable', of: present(shape), empty: takesNull ? 'either' : 'undefined' };
+  return { kind: 'nullable', of: nonNullShape(shape), empty: takesNull ? 'either' : 'undefined' };
 }
 
 /** An object with an expression for each member. A field hides a method of the same name. */
-export function fieldsOf(
+export function fieldExpressions(
   members: readonly Member[],
-  witness: Witness,
+  onTerm: TermListener,
   parent?: Term,
   methods: Readonly<Record<PropertyKey, unknown>> = {},
 ): object {
@@ -111,7 +111,7 @@ export function fieldsOf(
       if (typeof key === 'symbol' || (!keys.has(key) && Object.hasOwn(methods, key))) {
         return methods[key];
       }
-      return expressionOf(termOfMember(memberNamed(members, key, parent?.path), parent), witness);
+      return expressionOf(termOfMember(memberNamed(members, key, parent?.path), parent), onTerm);
     },
   });
 }

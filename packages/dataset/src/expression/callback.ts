@@ -1,10 +1,10 @@
 import { isRecord, rowShapeOf } from '#encoder';
 import { describeValue } from '#errors';
-import { membersOf, misfit, type Frame, type Member } from '../frame/frame.js';
+import { membersOf, queryMismatch, type Frame, type Member } from '../frame/frame.js';
 import { isAggregate, nodesIn, type Node } from '../plan/node.js';
 import type { Order } from '../plan/plan.js';
-import { Sorting, fieldsOf, termOf } from './builder.js';
-import { conditionOf, isOpaque, leafOf } from './operators.js';
+import { SortOrder, fieldExpressions, termOf } from './builder.js';
+import { conditionOf, isOpaque, comparableShapeOf } from './operators.js';
 import { shortCircuits } from './short-circuit.js';
 import { literalTerm, shapeOfValue, type Term } from './term.js';
 
@@ -24,11 +24,11 @@ function evaluate<R extends { readonly node: Node }>(
   const { shape } = frame.type;
   if (rowShapeOf(shape) === shape && isOpaque(shape)) {
     const message = `${frame.type.name} is a class, a union or a codec, which expressions cannot look into; use a JavaScript function, or .as() with a plain type`;
-    throw misfit('type_mismatch', [], message);
+    throw queryMismatch('type_mismatch', [], message);
   }
   const made: Term[] = [];
   const members = membersOf(frame);
-  const row = fieldsOf(members, (term) => made.push(term));
+  const row = fieldExpressions(members, (term) => made.push(term));
   for (const { node } of members) owners.set(node, row);
   const results = termsOf((callback as (row: object) => unknown)(row));
 
@@ -58,7 +58,11 @@ function expected(what: string, result: unknown): TypeError {
 
 function checkRowWise<R extends { readonly node: Node }>(results: R[]): R[] {
   if (results.some(({ node }) => [...nodesIn(node)].some(isAggregate))) {
-    throw misfit('type_mismatch', [], 'an aggregate such as sum() belongs in groupBy().agg()');
+    throw queryMismatch(
+      'type_mismatch',
+      [],
+      'an aggregate such as sum() belongs in groupBy().agg()',
+    );
   }
   return results;
 }
@@ -91,8 +95,8 @@ export function selectionFrom(frame: Frame, callback: unknown): Member[] {
   return checkRowWise(resultsFrom(frame, callback));
 }
 
-export function orderOf({ term, isDescending }: Sorting): Order {
-  leafOf(term);
+export function orderOf({ term, isDescending }: SortOrder): Order {
+  comparableShapeOf(term);
   return { node: term.node, isDescending };
 }
 
@@ -100,8 +104,8 @@ export function orderFrom(frame: Frame, callback: unknown): Order[] {
   const termsOf = (result: unknown): Order[] =>
     [result].flat().map((key) => {
       const term = termOf(key);
-      if (term) return orderOf(new Sorting(term, false));
-      if (key instanceof Sorting) return orderOf(key);
+      if (term) return orderOf(new SortOrder(term, false));
+      if (key instanceof SortOrder) return orderOf(key);
       throw expected('what to sort by, such as row.qty.desc()', key);
     });
   return checkRowWise(evaluate(frame, callback, termsOf));

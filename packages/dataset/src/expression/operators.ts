@@ -1,7 +1,7 @@
 import { cellShapeOf, dataTypeOf, isNullable, type LeafShape, type Shape } from '#encoder';
 import { ValueError } from '#errors';
 import { formatType, isAtomic, isText, type AtomicType, type DataType } from '#schema';
-import { misfit } from '../frame/frame.js';
+import { queryMismatch } from '../frame/frame.js';
 import { isAmong } from '../plan/list.js';
 import {
   DOUBLE,
@@ -15,22 +15,29 @@ import {
 } from '../plan/node.js';
 import type { Aggregate, Arithmetic, Comparison, Node } from '../plan/node.js';
 import { asDecimal, decimal, decimalResult, isInteger, isNumeric, widerType } from './numbers.js';
-import { decimalShapeOf, derived, literalTerm, orNull, present, shapeOfValue } from './term.js';
+import {
+  decimalShapeOf,
+  derived,
+  literalTerm,
+  orNull,
+  nonNullShape,
+  shapeOfValue,
+} from './term.js';
 import type { Term } from './term.js';
 
 const BOOLEAN_SHAPE: Shape = { kind: 'boolean' };
 const OPAQUE: readonly Shape['kind'][] = ['bean', 'codec', 'union', 'json'];
 
 export function isOpaque(shape: Shape): boolean {
-  return OPAQUE.includes(present(shape).kind);
+  return OPAQUE.includes(nonNullShape(shape).kind);
 }
 
 /** The shape of a term that can be compared and sorted. */
-export function leafOf({ shape, node, path }: Term): LeafShape {
-  if (isAtomic(node.type) && !isOpaque(shape)) return present(shape) as LeafShape;
+export function comparableShapeOf({ shape, node, path }: Term): LeafShape {
+  if (isAtomic(node.type) && !isOpaque(shape)) return nonNullShape(shape) as LeafShape;
   const what = isOpaque(shape) ? 'a class, a union, a codec or JSON' : formatType(node.type);
   const remedy = 'use one of its plain fields, a JavaScript function, or db.sql';
-  throw misfit('type_mismatch', path, `an expression cannot work with ${what}; ${remedy}`);
+  throw queryMismatch('type_mismatch', path, `an expression cannot work with ${what}; ${remedy}`);
 }
 
 /** A leaf without the limits of a literal type, which a computed value need not keep to. */
@@ -48,7 +55,7 @@ export function valueBeside(term: Term, value: unknown, isArithmetic = false): T
   if (value === null || value === undefined) {
     throw new TypeError(`an operand cannot be ${String(value)}; to test for that, use .isNull()`);
   }
-  const own = widened(leafOf(term));
+  const own = widened(comparableShapeOf(term));
   const isNumber = typeof value === 'number' || typeof value === 'bigint';
   if (own.kind === 'decimal' && (isNumber || typeof value === 'string')) {
     const text = String(value);
@@ -74,7 +81,7 @@ function fitted(value: unknown, shape: Shape): Term | undefined {
 
 /** The type that all the terms can be cast to, to be compared. */
 export function commonType(terms: readonly Term[]): DataType {
-  const hasBigint = terms.some((term) => widened(leafOf(term)).kind === 'bigint');
+  const hasBigint = terms.some((term) => widened(comparableShapeOf(term)).kind === 'bigint');
   return terms.reduce((type, { node }) => {
     if (isSameType(type, node.type) || node.type.kind === 'void') return type;
     if (type.kind === 'void') return node.type;
@@ -86,7 +93,7 @@ export function commonType(terms: readonly Term[]): DataType {
 
 function mismatch({ path }: Term, a: DataType, b: DataType): Error {
   const remedy = isNumeric(a) && isNumeric(b) ? '; to allow rounding, call .toNumber() first' : '';
-  return misfit(
+  return queryMismatch(
     'type_mismatch',
     path,
     `${formatType(a)} does not go with ${formatType(b)}${remedy}`,
@@ -111,8 +118,8 @@ export function logic(op: 'and' | 'or' | 'not', terms: readonly Term[]): Term {
 
 export function conditionOf(term: Term): Node {
   const { node, path } = term;
-  if (atomOf(leafOf(term)).kind === 'boolean') return node;
-  throw misfit('type_mismatch', path, `expected a condition, got ${formatType(node.type)}`);
+  if (atomOf(comparableShapeOf(term)).kind === 'boolean') return node;
+  throw queryMismatch('type_mismatch', path, `expected a condition, got ${formatType(node.type)}`);
 }
 
 export function isNull({ node, path }: Term): Term {
@@ -128,7 +135,7 @@ export function coalesce(a: Term, b: Term): Term {
 
 /** What a value of `type` that came from either term is read as. */
 export function sharedShape(a: Term, b: Term, type: DataType): Shape {
-  const leaves = [a, b].map(leafOf);
+  const leaves = [a, b].map(comparableShapeOf);
   if (leaves[0] === leaves[1]) return leaves[0];
   if (isNumeric(type)) return numberShape(type, a, b);
   return isText(type)
@@ -138,7 +145,7 @@ export function sharedShape(a: Term, b: Term, type: DataType): Shape {
 
 /** A bigint stays one, and so does a number. */
 function numberShape(type: DataType, a: Term, b: Term = a): Shape {
-  const kinds = [a, b].map((term) => widened(leafOf(term)).kind);
+  const kinds = [a, b].map((term) => widened(comparableShapeOf(term)).kind);
   if (isFloating(type) && kinds.includes('bigint')) throw mismatch(a, a.node.type, b.node.type);
   if (type.kind !== 'long' || kinds.includes('bigint')) return cellShapeOf(type as AtomicType);
   return { kind: kinds.includes('numberOrBigint') ? 'numberOrBigint' : 'safeInt' };
@@ -146,8 +153,8 @@ function numberShape(type: DataType, a: Term, b: Term = a): Shape {
 
 function numberType(term: Term): DataType {
   const { node, path } = term;
-  if (isNumeric(atomOf(leafOf(term)))) return node.type;
-  throw misfit('type_mismatch', path, `expected a number, got ${formatType(node.type)}`);
+  if (isNumeric(atomOf(comparableShapeOf(term)))) return node.type;
+  throw queryMismatch('type_mismatch', path, `expected a number, got ${formatType(node.type)}`);
 }
 
 export function calculate(op: Arithmetic, a: Term, b: Term): Term {
@@ -169,7 +176,7 @@ export function toNumber(term: Term): Term {
 }
 
 export function countOf(op: 'count' | 'countDistinct', term?: Term): Term {
-  if (term && op === 'countDistinct') leafOf(term);
+  if (term && op === 'countDistinct') comparableShapeOf(term);
   const node = term
     ? call(op, LONG, op === 'count' ? term.node : asKey(term.node))
     : call(op, LONG);
@@ -178,7 +185,7 @@ export function countOf(op: 'count' | 'countDistinct', term?: Term): Term {
 
 export function summarize(op: Exclude<Aggregate, 'count' | 'countDistinct'>, term: Term): Term {
   if (op === 'min' || op === 'max') {
-    return derived(call(op, term.node.type, asKey(term.node)), leafOf(term), [term]);
+    return derived(call(op, term.node.type, asKey(term.node)), comparableShapeOf(term), [term]);
   }
   const from = numberType(term);
   if (from.kind === 'decimal') {

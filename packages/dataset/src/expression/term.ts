@@ -12,12 +12,12 @@ export interface Term {
 }
 
 /** The shape of the values that are not null. */
-export function present(shape: Shape): Shape {
+export function nonNullShape(shape: Shape): Shape {
   return shape.kind === 'nullable' || shape.kind === 'option' ? shape.of : shape;
 }
 
 /** `shape`, with other values where it is not null. */
-export function withPresent(shape: Shape, of: Shape): Shape {
+export function withNonNullShape(shape: Shape, of: Shape): Shape {
   return shape.kind === 'nullable' || shape.kind === 'option' ? { ...shape, of } : of;
 }
 
@@ -25,7 +25,7 @@ export function withPresent(shape: Shape, of: Shape): Shape {
 export function orNull(shape: Shape): Shape {
   if (shape.kind === 'option') return shape;
   const takesUndefined = shape.kind === 'nullable' && shape.empty !== 'null';
-  return { kind: 'nullable', of: present(shape), empty: takesUndefined ? 'either' : 'null' };
+  return { kind: 'nullable', of: nonNullShape(shape), empty: takesUndefined ? 'either' : 'null' };
 }
 
 /** A result that is null when one of its operands is. */

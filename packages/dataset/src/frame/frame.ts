@@ -67,23 +67,23 @@ function findMember(members: readonly Member[], key: unknown, path: Path = []): 
   const found = members.filter((member) => member.key === name);
   if (found.length === 1) return found[0];
   if (found.length > 1) {
-    throw misfit('ambiguous_column', [...path, name], 'several columns have this name');
+    throw queryMismatch('ambiguous_column', [...path, name], 'several columns have this name');
   }
   const keys = members.map((member) => member.key);
   const guess = closestName(name, keys);
   const hint =
     guess === undefined ? `; it has ${keys.join(', ') || 'none'}` : ` (did you mean ${guess}?)`;
-  throw misfit('missing_column', [...path, name], `there is no such field${hint}`);
+  throw queryMismatch('missing_column', [...path, name], `there is no such field${hint}`);
 }
 
 function checkSeparable(member: Member): Member {
   if (!member.isMixed) return member;
   const message =
     "the variants of its union read this column as different types; use map, or read the source without the union's encoder";
-  throw misfit('type_mismatch', [member.key], message);
+  throw queryMismatch('type_mismatch', [member.key], message);
 }
 
-export function misfit(code: IssueCode, path: Path, message: string): SchemaError {
+export function queryMismatch(code: IssueCode, path: Path, message: string): SchemaError {
   return new SchemaError('the query does not fit its Dataset', [{ code, path, message }]);
 }
 
@@ -105,7 +105,11 @@ export function typeOfMembers(members: readonly Member[]): RowType {
   const taken = new Set<string>();
   for (const { key, column } of fields) {
     if (taken.has(`key ${key}`) || taken.has(`column ${column}`)) {
-      throw misfit('ambiguous_column', [key], 'two fields of the result would have this name');
+      throw queryMismatch(
+        'ambiguous_column',
+        [key],
+        'two fields of the result would have this name',
+      );
     }
     taken.add(`key ${key}`).add(`column ${column}`);
   }

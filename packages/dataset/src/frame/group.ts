@@ -1,15 +1,19 @@
 import { formatType } from '#schema';
 import { resultsFrom } from '../expression/callback.js';
 import { orNull } from '../expression/term.js';
-import { asKey, columnNodes, holds, isAggregate, nodesIn, type Node } from '../plan/node.js';
+import { asKey, columnNodes, containsType, isAggregate, nodesIn, type Node } from '../plan/node.js';
 import { limit, project, type Plan } from '../plan/plan.js';
-import { membersOf, misfit, schemaOfMembers, typeOfMembers } from './frame.js';
+import { membersOf, queryMismatch, schemaOfMembers, typeOfMembers } from './frame.js';
 import type { Frame, Member } from './frame.js';
 
 /** The engines do not agree on when two maps are equal. */
 function checkKey({ key, node }: Member): void {
-  if (!holds(node.type, ({ kind }) => kind === 'map')) return;
-  throw misfit('type_mismatch', [key], `rows cannot be grouped by a ${formatType(node.type)}`);
+  if (!containsType(node.type, ({ kind }) => kind === 'map')) return;
+  throw queryMismatch(
+    'type_mismatch',
+    [key],
+    `rows cannot be grouped by a ${formatType(node.type)}`,
+  );
 }
 
 /** The input, with the keys added after its columns, since Spark groups only by plain ones. */
@@ -46,15 +50,20 @@ export function aggregate(frame: Frame, by: readonly Member[], callback: unknown
 function checkAggregate(root: Node, key: string): void {
   const visit = (node: Node): void => {
     const isNested = isAggregate(node) && [...nodesIn(node)].filter(isAggregate).length > 1;
-    if (isNested) throw misfit('type_mismatch', [key], 'an aggregate cannot be inside another');
+    if (isNested)
+      throw queryMismatch('type_mismatch', [key], 'an aggregate cannot be inside another');
     if (node.op === 'column') {
-      throw misfit('type_mismatch', [key], 'a field must be inside an aggregate, such as max()');
+      throw queryMismatch(
+        'type_mismatch',
+        [key],
+        'a field must be inside an aggregate, such as max()',
+      );
     }
     if (!isAggregate(node)) node.args.forEach(visit);
   };
   visit(root);
   if (![...nodesIn(root)].some(isAggregate)) {
-    throw misfit('type_mismatch', [key], 'expected an aggregate, such as count() or max()');
+    throw queryMismatch('type_mismatch', [key], 'expected an aggregate, such as count() or max()');
   }
 }
 

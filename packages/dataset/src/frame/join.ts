@@ -4,10 +4,17 @@ import { checkOptions } from '#files';
 import { isAtomic } from '#schema';
 import { termOfMember } from '../expression/builder.js';
 import { commonType, sharedShape } from '../expression/operators.js';
-import { orNull, present } from '../expression/term.js';
+import { orNull, nonNullShape } from '../expression/term.js';
 import { BOOLEAN, call, cast, condition, isSameType, literal, type Node } from '../plan/node.js';
 import type { JoinKind, Plan } from '../plan/plan.js';
-import { frameOf, memberNamed, membersOf, misfit, type Frame, type Member } from './frame.js';
+import {
+  frameOf,
+  memberNamed,
+  membersOf,
+  queryMismatch,
+  type Frame,
+  type Member,
+} from './frame.js';
 
 const JOIN_TYPES = [
   'inner',
@@ -81,7 +88,7 @@ function keyPairs(sides: readonly Member[][], on: readonly string[], isStrict: b
   if (sides.every((members) => members.length > 0))
     return on.map((_, at) => [found[0][at], found[1][at]]);
   if (!isStrict) return [];
-  throw misfit('missing_column', [], 'a side of the join has no columns');
+  throw queryMismatch('missing_column', [], 'a side of the join has no columns');
 }
 
 /** Keys of one stored type are compared as they are, even a codec's. */
@@ -102,8 +109,8 @@ function merged(pair: KeyPair): Member {
   const node = call('coalesce', nodes[0].type, ...nodes);
   const [a, b] = pair.map((member) => termOfMember(member));
   if (a.shape === b.shape) return { ...pair[0], node };
-  const isAlike = present(a.shape) === present(b.shape);
-  const shared = isAlike ? present(a.shape) : sharedShape(a, b, node.type);
+  const isAlike = nonNullShape(a.shape) === nonNullShape(b.shape);
+  const shared = isAlike ? nonNullShape(a.shape) : sharedShape(a, b, node.type);
   const shape: Shape = a.shape.kind === 'option' ? { ...a.shape, of: shared } : shared;
   const mayBeNull = isNullable(a.shape) || isNullable(b.shape);
   return { ...pair[0], node, shape: mayBeNull ? orNull(shape) : shape };

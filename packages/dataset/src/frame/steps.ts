@@ -7,7 +7,7 @@ import type { UserFunction, UserStep } from '../steps/step.js';
 import {
   memberNamed,
   membersOf,
-  misfit,
+  queryMismatch,
   readableType,
   typeOfMembers,
   type Frame,
@@ -26,7 +26,7 @@ export function keyMember(frame: Frame, name: string): Member {
   const member = memberNamed(membersOf(frame), name);
   const { type } = member.node;
   if (isAtomic(type)) return member;
-  throw misfit('type_mismatch', [name], `a key is one plain value, not ${formatType(type)}`);
+  throw queryMismatch('type_mismatch', [name], `a key is one plain value, not ${formatType(type)}`);
 }
 
 function stepFrame(input: Plan, step: UserStep): StepFrame {

@@ -1,7 +1,7 @@
 import { termOfMember } from '../expression/builder.js';
 import { isNumeric } from '../expression/numbers.js';
 import { commonType, isOpaque, sharedShape } from '../expression/operators.js';
-import { withPresent } from '../expression/term.js';
+import { withNonNullShape } from '../expression/term.js';
 import { conform } from '../plan/conform.js';
 import { cast, isSameType } from '../plan/node.js';
 import { union } from '../plan/plan.js';
@@ -29,7 +29,7 @@ function withRoomFor(frame: Frame, others: readonly Member[]): Frame {
     return {
       ...member,
       node: cast(member.node, type),
-      shape: withPresent(member.shape, sharedShape(a, b, type)),
+      shape: withNonNullShape(member.shape, sharedShape(a, b, type)),
     };
   });
   const isChanged = widened.some((member, at) => member !== members[at]);

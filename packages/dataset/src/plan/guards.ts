@@ -26,7 +26,7 @@ export function failureIn(message: string): ValueError | undefined {
 }
 
 /** For rows that go from an engine to a sink without meeting their encoder. */
-export function guarded(plan: Plan, more: readonly Guard[] = []): Plan {
+export function withGuards(plan: Plan, more: readonly Guard[] = []): Plan {
   const columns = columnNodes(plan.schema);
   const guards = plan.schema.fields
     .flatMap(({ name, nullable }, at) => nullGuards(columns[at], nullable, [name]))

@@ -108,18 +108,18 @@ export function withColumns(node: Node, columnAt: (index: number) => Node): Node
 }
 
 /** A type as the engines hold it: anything may be null, and text has no length. */
-export function loosened(type: DataType): DataType {
+export function physicalType(type: DataType): DataType {
   if (type.kind === 'char' || type.kind === 'varchar') return { kind: 'string' };
   if (isAtomic(type)) return type;
   switch (type.kind) {
     case 'array':
-      return { kind: 'array', elementType: loosened(type.elementType), containsNull: true };
+      return { kind: 'array', elementType: physicalType(type.elementType), containsNull: true };
     case 'map': {
-      const [keyType, valueType] = [type.keyType, type.valueType].map(loosened);
+      const [keyType, valueType] = [type.keyType, type.valueType].map(physicalType);
       return { kind: 'map', keyType, valueType, valueContainsNull: true };
     }
     case 'struct':
-      return structOf(type.fields.map(({ name, type }) => [name, loosened(type)]));
+      return structOf(type.fields.map(({ name, type }) => [name, physicalType(type)]));
     case 'unsupported':
       return type;
   }
@@ -130,19 +130,20 @@ export function structOf(fields: readonly (readonly [string, DataType])[]): Stru
 }
 
 export function isSameType(a: DataType, b: DataType): boolean {
-  return a === b || formatType(loosened(a)) === formatType(loosened(b));
+  return a === b || formatType(physicalType(a)) === formatType(physicalType(b));
 }
 
-export function holds(type: DataType, test: (part: DataType) => boolean): boolean {
+export function containsType(type: DataType, test: (part: DataType) => boolean): boolean {
   if (test(type)) return true;
-  if (type.kind === 'array') return holds(type.elementType, test);
-  if (type.kind === 'map') return holds(type.keyType, test) || holds(type.valueType, test);
-  return type.kind === 'struct' && type.fields.some((field) => holds(field.type, test));
+  if (type.kind === 'array') return containsType(type.elementType, test);
+  if (type.kind === 'map')
+    return containsType(type.keyType, test) || containsType(type.valueType, test);
+  return type.kind === 'struct' && type.fields.some((field) => containsType(field.type, test));
 }
 
 /** Whether rowsmith has a name for a type, and for all of its parts. */
 export function isKnown(type: DataType): boolean {
-  return !holds(type, ({ kind }) => kind === 'unsupported');
+  return !containsType(type, ({ kind }) => kind === 'unsupported');
 }
 
 /** The operands of a chain of `op`s, or the node itself. */

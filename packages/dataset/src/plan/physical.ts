@@ -1,7 +1,7 @@
 import { bitmapSize, columnsOf, createBatch, type Batch, type Column } from '#encoder';
 import { structColumn } from '#formats';
 import type { StructType } from '#schema';
-import { BOOLEAN, loosened, structOf } from './node.js';
+import { BOOLEAN, physicalType, structOf } from './node.js';
 
 export function columnName(index: number): string {
   return `c${index}`;
@@ -12,7 +12,7 @@ export function columnName(index: number): string {
  * needs a column, rows without any get one that nobody reads.
  */
 export function physicalSchema({ fields }: StructType): StructType {
-  const types = fields.length === 0 ? [BOOLEAN] : fields.map(({ type }) => loosened(type));
+  const types = fields.length === 0 ? [BOOLEAN] : fields.map(({ type }) => physicalType(type));
   return structOf(types.map((type, at) => [columnName(at), type]));
 }
 

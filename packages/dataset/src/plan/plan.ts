@@ -42,7 +42,7 @@ export interface Order {
 export type Text = readonly (string | Node | Plan)[];
 
 /** A source may leave the other columns null, and leave out the rows that fail a filter. */
-export interface Demand {
+export interface Pushdown {
   readonly columns: ReadonlySet<number>;
   readonly filters: readonly Node[];
 }
@@ -98,7 +98,7 @@ export function plansWhere(root: Plan, test: (plan: Plan) => boolean): Plan[] {
 }
 
 /** The plans within `root` that an engine has to put in a table before SQL can use them. */
-export function beyondSql(root: Plan): Plan[] {
+export function plansToMaterialize(root: Plan): Plan[] {
   return plansWhere(root, ({ op }) => op === 'source' || op === 'step' || op === 'cache');
 }
 

@@ -1,4 +1,4 @@
-import { refreshed } from './current.js';
+import { refreshed } from './refresh.js';
 import { over, withInputs, type Plan } from './plan.js';
 
 interface Prepared {

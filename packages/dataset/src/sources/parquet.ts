@@ -1,18 +1,11 @@
 import { schemaOf } from '#encoder';
-import {
-  corruptFieldOf,
-  fromInput,
-  mergeSchemas,
-  nullable,
-  openDeclared,
-  withFileName,
-  type Part,
-  type ReadOptions,
-} from '#files';
+import { corruptFieldOf, fromInput, mergeSchemas, nullable, openDeclared } from '#files';
+import { withFileName } from '#files';
+import type { Part, ReadOptions } from '#files';
 import type { FormatReader } from '#formats';
 import { groupBy, type StructType } from '#schema';
 import { conform } from '../plan/conform.js';
-import { columnNodes, holds, structOf, type Node } from '../plan/node.js';
+import { columnNodes, containsType, structOf, type Node } from '../plan/node.js';
 import { project, union, type Plan } from '../plan/plan.js';
 import { coreOfType, inferredType, type RowType } from '../row-type.js';
 
@@ -21,8 +14,8 @@ export interface ParquetPart extends Omit<Part, 'content'> {
   readonly schema: StructType;
 }
 
-/** Whether an engine's own Parquet reader can stand in for `readRows`, which has the other modes. */
-export function suitsEngine(type: RowType | undefined, options: ReadOptions): boolean {
+/** Whether an engine's own Parquet reader can replace `readRows`, which has the other modes. */
+export function canUseEngineReader(type: RowType | undefined, options: ReadOptions): boolean {
   const takesCorrupt = type !== undefined && corruptFieldOf(coreOfType(type).target) !== undefined;
   return (options.mode ?? 'failfast') === 'failfast' && !takesCorrupt && !type?.refinement;
 }
@@ -35,7 +28,7 @@ export function withPlainParquet<T>(
   use: (reader: FormatReader) => T | Promise<T>,
 ): Promise<T | undefined> {
   const readsTimes =
-    !type || holds(schemaOf(type.shape), ({ kind }) => kind.startsWith('timestamp'));
+    !type || containsType(schemaOf(type.shape), ({ kind }) => kind.startsWith('timestamp'));
   return fromInput(part, options, async (input) => {
     if (input.format?.name !== 'parquet' || input.isGzip) return undefined;
     const reader = await openDeclared(input, options);

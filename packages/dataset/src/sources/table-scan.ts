@@ -4,10 +4,10 @@ import { encodeLists } from '#formats';
 import type { StructType } from '#schema';
 import { bindResult, decodeRows } from '#sql';
 import type { ExternalTable, SqlColumn, TextRows, TypeMapping } from '#sql';
-import { present, withPresent } from '../expression/term.js';
+import { nonNullShape, withNonNullShape } from '../expression/term.js';
 import { structOf } from '../plan/node.js';
 import { columnName } from '../plan/physical.js';
-import type { Demand } from '../plan/plan.js';
+import type { Pushdown } from '../plan/plan.js';
 import { checkDefaults, coreOfType, fieldsOf, inferredType, type RowType } from '../row-type.js';
 import { pushedFilter } from './pushed-filter.js';
 
@@ -23,7 +23,7 @@ export interface Fetch {
   readonly output: RowType;
 }
 
-/** An external table or query, bound to a type. Both engines ask it the same things. */
+/** An external table or query, bound to a type. Both engines build their queries with it. */
 export class TableScan {
   readonly schema: StructType;
   readonly type: RowType;
@@ -51,7 +51,7 @@ export class TableScan {
   }
 
   /** `valueSql` gives what stands for the text of a filter's value. */
-  fetch({ columns, filters }: Demand, valueSql: (text: string) => string): Fetch {
+  fetch({ columns, filters }: Pushdown, valueSql: (text: string) => string): Fetch {
     const { connector, from } = this.#table;
     const fetched = this.#columns
       .filter((_, at) => columns.has(at))
@@ -60,7 +60,7 @@ export class TableScan {
       ({ key, shape, optional, whenMissing }, at): Field => {
         const position = fetched.findIndex((column) => column === this.#columns[at]);
         const column = position < 0 ? `absent${at}` : columnName(position);
-        if (!columns.has(at)) return { key, column, shape: present(shape), optional: true };
+        if (!columns.has(at)) return { key, column, shape: nonNullShape(shape), optional: true };
         const tags = whenMissing !== undefined && { whenMissing };
         return { key, column, shape: withMicros(shape), optional, ...tags };
       },
@@ -82,7 +82,9 @@ export class TableScan {
 
 /** The engine has to see the very values that the server has filtered by. */
 function withMicros(shape: Shape): Shape {
-  return present(shape).kind === 'date' ? withPresent(shape, { kind: 'isoInstant' }) : shape;
+  return nonNullShape(shape).kind === 'date'
+    ? withNonNullShape(shape, { kind: 'isoInstant' })
+    : shape;
 }
 
 function untyped(

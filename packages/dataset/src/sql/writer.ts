@@ -2,7 +2,7 @@ import { isText, type StructType } from '#schema';
 import { issueText } from '../plan/guards.js';
 import { chainOf, isKnown, literal, nodesIn, type Node } from '../plan/node.js';
 import { columnName, hasPlainNames, physicalSchema } from '../plan/physical.js';
-import { beyondSql, isPlan, type Plan, type PlanOf, type Text } from '../plan/plan.js';
+import { plansToMaterialize, isPlan, type Plan, type PlanOf, type Text } from '../plan/plan.js';
 import { itemName, type Dialect } from './dialect.js';
 
 export type Parameter = Extract<Node, { op: 'literal' }>;
@@ -258,6 +258,8 @@ export function emptyQuery(dialect: Dialect, schema: StructType): string {
 }
 
 /** Empty tables for what SQL cannot express, for a statement that is only to be described. */
-export function standInsOf(dialect: Dialect, root: Plan): Tables {
-  return new Map(beyondSql(root).map((plan) => [plan, `(${emptyQuery(dialect, plan.schema)})`]));
+export function emptyTablesOf(dialect: Dialect, root: Plan): Tables {
+  return new Map(
+    plansToMaterialize(root).map((plan) => [plan, `(${emptyQuery(dialect, plan.schema)})`]),
+  );
 }

@@ -43,7 +43,7 @@ async function* resultsOf(
   const inputs = step.key
     ? groupsOf(batches, input, coreOfType(step.key))
     : decoded(batches, input);
-  function* blamed(results: Iterable<unknown>): Generator {
+  function* withUserErrors(results: Iterable<unknown>): Generator {
     try {
       yield* results;
     } catch (thrown) {
@@ -53,7 +53,7 @@ async function* resultsOf(
   for await (const values of inputs) {
     try {
       const isWhole = step.kind === 'mapBatches';
-      yield blamed(
+      yield withUserErrors(
         isWhole ? iterable(await untilAborted(run(values), signal)) : eachResult(step, values),
       );
     } catch (thrown) {
@@ -66,14 +66,16 @@ async function* resultsOf(
 function* eachResult({ kind, run }: UserStep, values: readonly unknown[]): Generator {
   const call = run as (...args: unknown[]) => unknown;
   for (const value of values) {
-    const result = settled(kind === 'mapGroups' ? call(...(value as unknown[])) : call(value));
+    const result = refusePromise(
+      kind === 'mapGroups' ? call(...(value as unknown[])) : call(value),
+    );
     if (kind === 'flatMap') yield* iterable(result);
     else if (kind !== 'filter') yield result;
     else if (result) yield value;
   }
 }
 
-export function settled(result: unknown): unknown {
+export function refusePromise(result: unknown): unknown {
   if (!(result instanceof Promise)) return result;
   // It is not awaited, and must not end the process besides.
   result.catch(() => undefined);

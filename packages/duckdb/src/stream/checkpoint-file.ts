@@ -21,7 +21,10 @@ export interface CheckpointFile {
 export type Setup = (client: DuckClient) => Promise<void>;
 
 /** `setUp` fills a database that is new. Without a folder, it is in memory. */
-export async function openFile(folder: string | undefined, setUp: Setup): Promise<CheckpointFile> {
+export async function openCheckpointFile(
+  folder: string | undefined,
+  setUp: Setup,
+): Promise<CheckpointFile> {
   if (folder === undefined) {
     const client = await DuckClient.open(':memory:', {});
     await setUp(client);

@@ -1,11 +1,11 @@
 import { orNull } from '#dataset';
 import { QueryError } from '#errors';
 import { parseManifest, unreadable } from '#stream';
-import type { Manifest, OffsetUpdate, SourceReader, Stored, StreamSource } from '#stream';
+import type { Manifest, OffsetUpdate, SourceReader, StoredManifest, StreamSource } from '#stream';
 import type { DuckClient, Lease } from '../client.js';
-import { openFile, type CheckpointFile } from './checkpoint-file.js';
+import { openCheckpointFile, type CheckpointFile } from './checkpoint-file.js';
 import { STATES, States } from './states.js';
-import { NUMBER, TEXT, Table } from './table.js';
+import { NUMBER, TEXT, CheckpointTable } from './table.js';
 
 /** Where a job stands after a batch. */
 export interface Position {
@@ -17,8 +17,8 @@ export interface Position {
   readonly staged: string | null;
 }
 
-const MANIFEST = new Table<{ json: string }>('manifest', { json: TEXT });
-const POSITION = new Table<Position>('last_batch', {
+const MANIFEST = new CheckpointTable<{ json: string }>('manifest', { json: TEXT });
+const POSITION = new CheckpointTable<Position>('last_batch', {
   batch: NUMBER,
   watermark: NUMBER,
   nextWatermark: NUMBER,
@@ -37,16 +37,16 @@ interface Contents {
 /** All that an embedded job must remember. One transaction takes it from a batch to the next. */
 export class Checkpoint {
   /** As it was when it was opened. */
-  readonly stored: Stored;
+  readonly stored: StoredManifest;
   readonly states: States;
   readonly #file: CheckpointFile;
   readonly #folder: string;
   #position: Position;
-  #offsets: Table<unknown> | undefined;
+  #offsets: CheckpointTable<unknown> | undefined;
 
   /** A checkpoint that is new gets `manifest`. */
   static async open(folder: string | undefined, manifest: Manifest): Promise<Checkpoint> {
-    const file = await openFile(folder, async (client) => {
+    const file = await openCheckpointFile(folder, async (client) => {
       for (const table of [MANIFEST, POSITION, STATES]) await table.create(client);
       await inTransaction(client, async (lease) => {
         await MANIFEST.append(client, lease, [{ json: JSON.stringify(manifest) }]);
@@ -86,7 +86,7 @@ export class Checkpoint {
   /** Call it once the source is known to fit the manifest. */
   async openSource(source: StreamSource): Promise<SourceReader> {
     const { client } = this.#file;
-    const table = (this.#offsets = new Table('offsets', source.offsetColumns));
+    const table = (this.#offsets = new CheckpointTable('offsets', source.offsetColumns));
     // Until its first batch, a checkpoint has no offsets, and may be given another kind of source.
     if (!this.stored.hasBatches) await table.create(client);
     return source.open({
@@ -130,7 +130,7 @@ async function contentsOf(client: DuckClient, folder: string): Promise<Contents>
   return { folder, manifest, position, states: await States.load(client) };
 }
 
-async function allOf<T>(client: DuckClient, table: Table<T>): Promise<T[]> {
+async function allOf<T>(client: DuckClient, table: CheckpointTable<T>): Promise<T[]> {
   const lists: T[][] = [];
   for await (const rows of table.read(client)) lists.push(rows);
   return lists.flat();

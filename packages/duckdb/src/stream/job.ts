@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { advanced, manifestFor, startingAt } from '#stream';
+import { addProgress, manifestFor, initialProgress } from '#stream';
 import type { Pipeline, SinkWriter, SourceBatch, SourceReader, StreamProgress } from '#stream';
-import type { Runner } from '../runner.js';
+import type { PlanRunner } from '../runner.js';
 import { Checkpoint } from './checkpoint.js';
 import { KeyedStep } from './keyed-step.js';
 import { runBatch, type RunningJob } from './micro-batch.js';
@@ -11,7 +11,7 @@ import { runBatch, type RunningJob } from './micro-batch.js';
 const [LEAST_WAIT_MS, LONGEST_WAIT_MS] = [10, 2 ** 31 - 1];
 
 export async function* runStream(
-  runner: Runner,
+  runner: PlanRunner,
   pipeline: Pipeline,
   signal: AbortSignal,
 ): AsyncGenerator<StreamProgress, void> {
@@ -31,11 +31,11 @@ export async function* runStream(
     // The manifest is changed last, once the states and the output are known to fit.
     if (isUpgrade) await checkpoint.upgrade(manifest);
 
-    let progress = startingAt(position.batch, states.size);
+    let progress = initialProgress(position.batch, states.size);
     yield progress;
     const job = { pipeline, runner, checkpoint, keyed, writer, signal };
     for await (const batch of committedBatches(job, reader))
-      yield (progress = advanced(progress, batch));
+      yield (progress = addProgress(progress, batch));
   } finally {
     writer?.close?.();
     await checkpoint.close();

@@ -1,6 +1,6 @@
 import { encoderOfType } from '#dataset';
 import type { Batch } from '#encoder';
-import { ROUND_BYTES, Tracker, eventReader } from '#stream';
+import { ROUND_BYTES, StateProcessor, eventReader } from '#stream';
 import type { Clock, StateStep, Version } from '#stream';
 import { sizeOfBatch } from '../batch-size.js';
 import type { Position } from './checkpoint.js';
@@ -21,21 +21,21 @@ export interface Calls {
 /** The stateful step of an embedded job. What is late and what is due follows Spark's rules. */
 export class KeyedStep {
   readonly #step: StateStep;
-  readonly #tracker: Tracker;
+  readonly #processor: StateProcessor;
   readonly #states: States;
   readonly #readEvents: ReturnType<typeof eventReader>;
   readonly #readOutput: (bytes: Uint8Array) => unknown;
 
   constructor(step: StateStep, versions: readonly Version[], states: States) {
     this.#step = step;
-    this.#tracker = new Tracker(step, versions);
+    this.#processor = new StateProcessor(step, versions);
     this.#states = states;
     this.#readEvents = eventReader(step);
     this.#readOutput = encoderOfType(step.output).fromBytes;
   }
 
   checkStates(): void {
-    for (const key of this.#states.keys()) this.#tracker.check(key, this.#states.get(key));
+    for (const key of this.#states.keys()) this.#processor.check(key, this.#states.get(key));
   }
 
   async begin(before: Position, now: number): Promise<Calls> {
@@ -44,14 +44,14 @@ export class KeyedStep {
     const limits = { none: 0, processingTime: now, eventTime: clock.watermark };
     const due = await this.#states.takeDue(limits[timeout]);
     // An event is late if it is not after the watermark that the batch before ran with.
-    const lateLine = timeout === 'eventTime' ? before.watermark : -Infinity;
+    const lateUpTo = timeout === 'eventTime' ? before.watermark : -Infinity;
     const tally = { rowsLate: 0, nextWatermark: before.nextWatermark };
     const readEvents = this.#readEvents;
     const results = (groups: Groups, isLastRound: boolean): Generator =>
       this.#results(groups, due, isLastRound, clock);
     return {
-      // Spark runs a batch without events when the watermark has moved, which moves that line too.
-      isDue: due.size > 0 || (timeout === 'eventTime' && clock.watermark > lateLine),
+      // Spark runs a batch without events when the watermark has moved, which moves `lateUpTo` too.
+      isDue: due.size > 0 || (timeout === 'eventTime' && clock.watermark > lateUpTo),
       tally,
       async *rounds(batches, areLast) {
         const byKey = new Map<string, unknown[]>();
@@ -67,7 +67,7 @@ export class KeyedStep {
           const { events, keys, times } = readEvents(batch);
           keys.forEach((key, at) => {
             if (times) latest = Math.max(latest, times[at]);
-            if (times && times[at] <= lateLine) tally.rowsLate++;
+            if (times && times[at] <= lateUpTo) tally.rowsLate++;
             else if (!byKey.get(key)?.push(events[at])) byKey.set(key, [events[at]]);
           });
         }
@@ -87,7 +87,7 @@ export class KeyedStep {
   }
 
   #call(key: string, events: unknown[], clock: Clock): unknown[] {
-    const outcome = this.#tracker.call(key, events, this.#states.get(key), clock);
+    const outcome = this.#processor.call(key, events, this.#states.get(key), clock);
     this.#states.set(key, outcome);
     return outcome.outputs.map((bytes) => this.#readOutput(bytes));
   }

@@ -1,15 +1,15 @@
 import { coreOfType, decoded, type Plan } from '#dataset';
 import type { Batch } from '#encoder';
 import { encodeLists } from '#formats';
-import { filledIn } from '#stream';
+import { withInput } from '#stream';
 import type { Pipeline, SinkWriter, SourceBatch, StagedBatch, StreamProgress } from '#stream';
-import type { Runner } from '../runner.js';
+import type { PlanRunner } from '../runner.js';
 import type { Checkpoint, Position } from './checkpoint.js';
 import type { KeyedStep } from './keyed-step.js';
 
 export interface RunningJob {
   readonly pipeline: Pipeline;
-  readonly runner: Runner;
+  readonly runner: PlanRunner;
   readonly checkpoint: Checkpoint;
   readonly keyed: KeyedStep | undefined;
   readonly writer: SinkWriter;
@@ -83,6 +83,6 @@ function through(
   batches: AsyncIterable<Batch>,
 ): AsyncIterable<Batch> {
   const source = { read: () => batches, describe: () => 'a batch of a stream' };
-  const plan = filledIn(chain, ({ schema }) => runner.addSource(schema, source));
+  const plan = withInput(chain, ({ schema }) => runner.addSource(schema, source));
   return runner.run(plan, signal);
 }

@@ -1,7 +1,7 @@
 import { orNull } from '#dataset';
-import type { Held, StoredState } from '#stream';
+import type { KeyState, StoredState } from '#stream';
 import type { DuckClient, Lease } from '../client.js';
-import { BYTES, NUMBER, TEXT, Table } from './table.js';
+import { BYTES, NUMBER, TEXT, CheckpointTable } from './table.js';
 
 interface Change {
   readonly batch: number;
@@ -18,7 +18,7 @@ interface Entry {
   readonly timeout: number | null;
 }
 
-export const STATES = new Table<Change>('states', {
+export const STATES = new CheckpointTable<Change>('states', {
   batch: NUMBER,
   key: TEXT,
   version: orNull(NUMBER),
@@ -82,7 +82,7 @@ export class States {
   }
 
   /** A batch that fails ends its job, so this never has to be undone. */
-  set(key: string, { state, timeout }: Held): void {
+  set(key: string, { state, timeout }: KeyState): void {
     const before = this.#entries.get(key);
     const entry = {
       version: state?.version ?? null,

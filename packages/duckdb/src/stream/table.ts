@@ -2,7 +2,7 @@ import { decoded } from '#dataset';
 import { coreOf, createEncoder, type EncoderCore, type Shape } from '#encoder';
 import { encodeValues } from '#formats';
 import { appendBatch } from '../append.js';
-import { queryBatches } from '../batches.js';
+import { resultBatches } from '../batches.js';
 import type { DuckClient, Lease } from '../client.js';
 import { DUCKDB } from '../dialect.js';
 
@@ -11,7 +11,7 @@ export const NUMBER: Shape = { kind: 'safeInt' };
 export const BYTES: Shape = { kind: 'binary' };
 
 /** One of a checkpoint's tables, and the objects that its rows are. */
-export class Table<T> {
+export class CheckpointTable<T> {
   readonly #name: string;
   readonly #core: EncoderCore<T>;
 
@@ -34,7 +34,7 @@ export class Table<T> {
   /** `sql` gives all of the table's columns. */
   read(client: DuckClient, sql = `FROM ${this.#name}`): AsyncIterable<T[]> {
     const { signal } = new AbortController();
-    const batches = queryBatches(client, { sql, parameters: [] }, this.#core.schema, signal);
+    const batches = resultBatches(client, { sql, parameters: [] }, this.#core.schema, signal);
     return decoded(batches, this.#core);
   }
 

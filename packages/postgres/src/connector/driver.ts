@@ -102,7 +102,7 @@ async function write(
   });
 }
 
-/** Of a transaction whose connection is lost. The server may not have noticed that, and is told. */
+/** Of a transaction whose connection is lost. The server may not have noticed that, so its session is ended. */
 function finalStatus(url: string, transaction: string): Promise<string | null> {
   return withClient(url, AbortSignal.timeout(CONNECT_MILLIS), async (client) => {
     for (; ; await sleep(POLL_MILLIS)) {

@@ -28,7 +28,7 @@ interface CallOptions {
   readonly deadline?: number;
 }
 
-/** The gRPC connection of one session. It signs each request, and turns failures into errors. */
+/** The gRPC connection of one session. It adds the session to each request, and turns failures into errors. */
 export class Channel {
   readonly #grpc: typeof Grpc;
   readonly #messages: Messages;
@@ -106,7 +106,7 @@ export class Channel {
       throw this.#lost('it still cannot be reached');
   }
 
-  /** Replaces the connection that `loss` befell. Throws `loss` if the server stays away. */
+  /** Replaces the connection that was lost. Throws `loss` if the server stays away. */
   async recover(loss: ServerLost): Promise<void> {
     // Spark gives up an execution that is reattached to before its thread has started.
     if (this.#isReachable) await sleep(RETRY_MS);

@@ -8,7 +8,7 @@ import type {
 } from '../../proto/rowsmith_connect_pb.js';
 import { MOST_LOSSES, type Channel } from './channel.js';
 import { ServerLost, SparkError, hasErrorClass } from './errors.js';
-import type { Plan } from './messages.js';
+import type { PlanMessage } from './messages.js';
 
 /** gRPC reads 16 messages ahead, so their size bounds the memory that a slow reader needs. */
 const CHUNK_BYTES = 2n ** 20n;
@@ -36,7 +36,7 @@ export type Response = Partial<ExecuteResponse>;
  * it submits just after an interrupt runs on with nobody to stop it. So a query that is still
  * starting is interrupted only once its first job shows.
  */
-export class Runner {
+export class OperationRunner {
   readonly #channel: Channel;
   readonly #starting = new Set<Promise<void>>();
 
@@ -46,7 +46,7 @@ export class Runner {
 
   /** Gives each batch of the result as a whole Arrow IPC stream. */
   async *run(
-    plan: Plan,
+    plan: PlanMessage,
     signal?: AbortSignal,
     onResponse?: (response: Response) => void,
   ): AsyncGenerator<Uint8Array, void> {
@@ -91,7 +91,7 @@ export class Runner {
   }
 
   /** Gives the responses of a command, merged into one. */
-  async drain(plan: Plan, signal?: AbortSignal): Promise<Response> {
+  async drain(plan: PlanMessage, signal?: AbortSignal): Promise<Response> {
     const answer: Response = {};
     const batches = this.run(plan, signal, (response) => Object.assign(answer, response));
     while (!(await batches.next()).done);
@@ -123,7 +123,7 @@ function withinJobWait(started: Promise<unknown>): Promise<unknown> {
 async function* responses(
   channel: Channel,
   operationId: string,
-  plan: Plan,
+  plan: PlanMessage,
   signal: AbortSignal,
 ): AsyncGenerator<Response, void> {
   let lastResponseId: string | undefined;

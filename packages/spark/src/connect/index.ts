@@ -1,10 +1,10 @@
 export { createGlobalView, createTempView, dropGlobalView, dropTempView } from './commands.js';
 export { dropSnapshot, listStreams, sqlCommand, takeSnapshot, write } from './commands.js';
-export type { SaveMode, WriteOptions } from './commands.js';
+export type { SaveMode, WriteTarget } from './commands.js';
 export { SparkError, hasErrorClass, hasFailed } from './errors.js';
 export type { Argument } from './literals.js';
 export { pipeThroughNode, trackInNode, type PipeOptions } from './node-pipe.js';
-export type { Command, Relation } from './messages.js';
+export type { CommandMessage, Relation } from './messages.js';
 export {
   first,
   inOnePartition,
@@ -13,7 +13,7 @@ export {
   select,
   where,
   sql,
-  type Source,
+  type DataSource,
 } from './relations.js';
 export { observed, readStream } from './relations.js';
 export { StreamingQuery, type QueryProgress, type StreamWriter } from './streaming.js';

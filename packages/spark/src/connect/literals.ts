@@ -14,7 +14,7 @@ export interface Argument {
 }
 
 /** A value that does not fit its type is a `ValueError` at `name`. */
-export function literalOf(name: string, { type, value }: Argument): Init<Literal> {
+export function literalMessage(name: string, { type, value }: Argument): Init<Literal> {
   if (value === null) return { null: toWireType(type) };
   if (!isAtomic(type)) {
     const message = `an argument of type ${formatType(type)} can only be null`;

@@ -11,11 +11,11 @@ export type Init<T> = T extends Uint8Array | string | number | bigint | boolean 
     ? readonly Init<Item>[]
     : { readonly [K in keyof T as Exclude<K, `$${string}`>]?: Init<T[K]> | undefined };
 
-export type Plan = Init<Proto.Plan>;
+export type PlanMessage = Init<Proto.Plan>;
 export type Relation = Init<Proto.Relation>;
 
 /** A plan that is run for its effect. Spark has some of them as relations. */
-export type Command = Plan;
+export type CommandMessage = PlanMessage;
 
 type Methods = (typeof Proto.SparkConnect)['method'];
 export type Method = keyof Methods;

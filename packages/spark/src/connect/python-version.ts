@@ -1,6 +1,6 @@
 import { SparkError } from './errors.js';
 import { pipeThroughNode } from './node-pipe.js';
-import type { Plan } from './messages.js';
+import type { PlanMessage } from './messages.js';
 import { sql } from './relations.js';
 
 const MISMATCH = /PYTHON_VERSION_MISMATCH\D*(\d+\.\d+)/;
@@ -11,18 +11,18 @@ const MISMATCH = /PYTHON_VERSION_MISMATCH\D*(\d+\.\d+)/;
  * nor possible for a view.
  */
 export class PythonVersion {
-  readonly #run: (plan: Plan) => Promise<unknown>;
+  readonly #run: (plan: PlanMessage) => Promise<unknown>;
   #version: Promise<string> | undefined;
 
-  constructor(run: (plan: Plan) => Promise<unknown>) {
+  constructor(run: (plan: PlanMessage) => Promise<unknown>) {
     this.#run = run;
   }
 
-  async fillIn(plan: Plan, signal: AbortSignal | undefined): Promise<Plan> {
+  async fillIn(plan: PlanMessage, signal: AbortSignal | undefined): Promise<PlanMessage> {
     if (!hasPython(plan)) return plan;
     signal?.throwIfAborted();
     this.#version ??= this.#probe();
-    return withVersion(plan, await unlessAborted(this.#version, signal)) as Plan;
+    return withVersion(plan, await unlessAborted(this.#version, signal)) as PlanMessage;
   }
 
   async #probe(): Promise<string> {

@@ -1,5 +1,5 @@
 import { formatSchema, formatType, type StructType } from '#schema';
-import { literalOf, needsCast, type Argument } from './literals.js';
+import { literalMessage, needsCast, type Argument } from './literals.js';
 import type { Relation } from './messages.js';
 
 const MARKER_OR_OPAQUE = new RegExp(
@@ -15,7 +15,7 @@ const MARKER_OR_OPAQUE = new RegExp(
   'g',
 );
 
-export interface Source {
+export interface DataSource {
   /** Spark's name for it: `parquet`, `csv`, `json`, `jdbc` and so on. */
   readonly format: string;
   readonly options?: Readonly<Record<string, string>> | undefined;
@@ -27,7 +27,10 @@ export interface Source {
 /** A query, which refers to each argument as `:name`. Other statements go in `sqlCommand`. */
 export function sql(text: string, args: Readonly<Record<string, Argument>> = {}): Relation {
   const namedArguments = Object.fromEntries(
-    Object.entries(args).map(([name, argument]) => [name, { literal: literalOf(name, argument) }]),
+    Object.entries(args).map(([name, argument]) => [
+      name,
+      { literal: literalMessage(name, argument) },
+    ]),
   );
   return { sql: { query: withCasts(text, args), namedArguments } };
 }
@@ -39,12 +42,12 @@ function withCasts(text: string, args: Readonly<Record<string, Argument>>): stri
   });
 }
 
-export function readSource({ format, options, schema, paths }: Source): Relation {
+export function readSource({ format, options, schema, paths }: DataSource): Relation {
   const dataSource = { format, options, paths, schema: schema && formatSchema(schema, 'json') };
   return { read: { dataSource } };
 }
 
-export function readStream(source: Source): Relation {
+export function readStream(source: DataSource): Relation {
   return { read: { ...readSource(source).read, isStreaming: true } };
 }
 

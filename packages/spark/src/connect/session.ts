@@ -2,8 +2,8 @@ import { describeValue } from '#errors';
 import type { StructType } from '#schema';
 import { addArtifact } from './artifacts.js';
 import { Channel } from './channel.js';
-import { Runner, type Response } from './execution.js';
-import type { Command, Relation } from './messages.js';
+import { OperationRunner, type Response } from './execution.js';
+import type { CommandMessage, Relation } from './messages.js';
 import { PythonVersion } from './python-version.js';
 import { Settings, sessionSettings, type SessionConfig } from './settings.js';
 import { fromWireType } from './types.js';
@@ -23,7 +23,7 @@ export interface SessionOptions {
 export class SparkSession {
   readonly settings: Settings;
   readonly #channel: Channel;
-  readonly #runner: Runner;
+  readonly #runner: OperationRunner;
   readonly #uploader: Uploader;
   readonly #python: PythonVersion;
   #closing: Promise<void> | undefined;
@@ -42,7 +42,7 @@ export class SparkSession {
   private constructor(channel: Channel, settings: Settings) {
     this.settings = settings;
     this.#channel = channel;
-    this.#runner = new Runner(channel);
+    this.#runner = new OperationRunner(channel);
     this.#uploader = new Uploader(channel);
     this.#python = new PythonVersion((plan) => this.#runner.drain(plan));
   }
@@ -73,12 +73,12 @@ export class SparkSession {
   }
 
   /** After an abort, the command may still have had its effect. */
-  async command(command: Command, signal?: AbortSignal): Promise<void> {
-    await this.ask(command, signal);
+  async command(command: CommandMessage, signal?: AbortSignal): Promise<void> {
+    await this.execute(command, signal);
   }
 
-  /** `command`, for one that answers. */
-  async ask(command: Command, signal?: AbortSignal): Promise<Response> {
+  /** `command`, for one that has a response. */
+  async execute(command: CommandMessage, signal?: AbortSignal): Promise<Response> {
     return this.#runner.drain(await this.#python.fillIn(command, signal), signal);
   }
 

@@ -38,13 +38,13 @@ export class StreamingQuery {
     const timing =
       trigger === 'availableNow' ? { availableNow: true } : { interval: `${trigger} milliseconds` };
     const startStream = { input, ...writer, ...timing };
-    const { streamStarted } = await session.ask({ command: { startStream } });
+    const { streamStarted } = await session.execute({ command: { startStream } });
     return new StreamingQuery(session, streamStarted?.query);
   }
 
   private constructor(session: SparkSession, query: QueryId | undefined) {
     this.#ask = async (command) =>
-      (await session.ask({ command: { query: { query, ...command } } })).queryResult;
+      (await session.execute({ command: { query: { query, ...command } } })).queryResult;
   }
 
   /** Waits that long for the query to end. If it has failed, this throws its error. */

@@ -13,12 +13,12 @@ export function partAt(file: string, depth: number, content: Uint8Array): Part {
 }
 
 /** Spark lists what is in a hidden folder that a glob matches, such as the rows of an unfinished write. */
-export function isShown(file: string, depth: number): boolean {
+export function isVisible(file: string, depth: number): boolean {
   return !segmentsOf(file).slice(depth).some(isHidden);
 }
 
 /** For batches whose columns are all atomic. */
-export async function* rowsIn<Cell>(batches: AsyncIterable<Batch>): AsyncGenerator<Cell[][]> {
+export async function* cellRows<Cell>(batches: AsyncIterable<Batch>): AsyncGenerator<Cell[][]> {
   for await (const batch of batches) {
     const cells = batch.schema.fields.map((_, at) => cellsOf(batch, at));
     yield Array.from({ length: batch.length }, (_, row) => cells.map((read) => read(row) as Cell));

@@ -8,7 +8,7 @@ import { encodeLists } from '#formats';
 import type { StructType } from '#schema';
 import { encodeRows, type TypeMapping } from '#sql';
 import { cellTexts, type CsvCells } from './csv-cells.js';
-import { isShown, partAt, rowsIn } from './inputs.js';
+import { isVisible, partAt, cellRows } from './inputs.js';
 import { isStreaming, runStreaming, type StreamingJob } from './streaming.js';
 import { collecting, warningsIn } from './warnings.js';
 
@@ -25,7 +25,7 @@ interface TextColumns {
 }
 
 /** What Node does with one partition on an executor. */
-export type Job =
+export type ExecutorJob =
   | Step
   | StreamingJob
   | (Files & { readonly kind: 'read' | 'warnings'; readonly output: RowType })
@@ -39,7 +39,10 @@ export function textSchema(count: number): StructType {
   return structOf(Array.from({ length: count }, (_, at) => [columnName(at), { kind: 'string' }]));
 }
 
-export async function* runJob(job: Job, batches: AsyncIterable<Batch>): AsyncGenerator<Batch> {
+export async function* runJob(
+  job: ExecutorJob,
+  batches: AsyncIterable<Batch>,
+): AsyncGenerator<Batch> {
   // eslint-disable-next-line @typescript-eslint/switch-exhaustiveness-check -- runStep takes only steps
   switch (job.kind) {
     case 'read': {
@@ -61,7 +64,7 @@ export async function* runJob(job: Job, batches: AsyncIterable<Batch>): AsyncGen
       return;
     }
     case 'fromDatabase':
-      yield* fetchedBatches(typesOf(job), job, rowsIn<string | null>(batches));
+      yield* fetchedBatches(typesOf(job), job, cellRows<string | null>(batches));
       return;
     case 'toDatabase': {
       const core = coreOfType(job.input);
@@ -88,9 +91,9 @@ export async function* runJob(job: Job, batches: AsyncIterable<Batch>): AsyncGen
 }
 
 async function* partsIn(batches: AsyncIterable<Batch>, { depth }: Files): AsyncGenerator<Part> {
-  for await (const rows of rowsIn(batches)) {
+  for await (const rows of cellRows(batches)) {
     for (const [path, content] of rows as [string, Uint8Array][])
-      if (isShown(path, depth)) yield partAt(path, depth, content);
+      if (isVisible(path, depth)) yield partAt(path, depth, content);
   }
 }
 

@@ -4,23 +4,23 @@ import { streamedBatches, writeIpc } from '#formats';
 import type { StructType } from '#schema';
 import { servePartition } from '../connect/executor-pipe.js';
 import { packedError } from './failure.js';
-import { runJob, type Job } from './jobs.js';
-import { unpack, type Module } from './shipping.js';
-import { answers, type TrackJob } from './track.js';
+import { runJob, type ExecutorJob } from './jobs.js';
+import { deserializeJob, type Module } from './serialize.js';
+import { serveStateCalls, type StateJob } from './state-calls.js';
 
 /** The program that is bundled with a connection's modules, and run for each partition. */
 export function serve(modules: readonly Module[]): void {
   servePartition(async function* (argument, input) {
-    const job = unpack(argument, modules) as PipedJob | TrackJob;
+    const job = deserializeJob(argument, modules) as PipedJob | StateJob;
     try {
-      yield* 'schema' in job ? piped(job, input) : answers(job, input);
+      yield* 'schema' in job ? piped(job, input) : serveStateCalls(job, input);
     } catch (error) {
       throw packedError(error);
     }
   });
 }
 
-type PipedJob = Job & { readonly schema: StructType };
+type PipedJob = ExecutorJob & { readonly schema: StructType };
 
 async function* piped(job: PipedJob, input: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
   async function* batches(): AsyncGenerator<Batch> {

@@ -1,14 +1,14 @@
-// The jobs around a stream's stateful step, which `track.ts` serves.
+// The jobs around a stream's stateful step, which `state-calls.ts` serves.
 import { Readable } from 'node:stream';
 import { coreOfType, decoded, encoderOfType, physicalSchema, runStep, withSchema } from '#dataset';
 import type { RowType, Step } from '#dataset';
 import { rowEncoder, type Batch } from '#encoder';
 import { readParts, type ReadOptions } from '#files';
 import { encodeLists } from '#formats';
-import { Tracker, eventReader, type Keying } from '#stream';
-import { isShown, partAt, rowsIn } from './inputs.js';
+import { StateProcessor, eventReader, type KeySpec } from '#stream';
+import { isVisible, partAt, cellRows } from './inputs.js';
 import { byRank, rankOf, ranked, sortable } from './order.js';
-import type { TrackJob } from './track.js';
+import type { StateJob } from './state-calls.js';
 import { collecting } from './warnings.js';
 
 export const FILES = rowEncoder('path STRING, content BINARY, modified BIGINT');
@@ -25,11 +25,11 @@ interface Reading {
 /** What a Dataset's jobs do not cover. Here a step passes on the rank, its rows' last column. */
 export type StreamingJob = { readonly streaming: true } & (
   | (Reading & { kind: 'readArrivals' })
-  | (Keying & { kind: 'keyEvents' })
+  | (KeySpec & { kind: 'keyEvents' })
   | { kind: 'fromBytes'; output: RowType }
   /** After `count` rows it gives nulls. */
   | { kind: 'firstToBytes'; input: RowType; count: number }
-  | (Omit<TrackJob, 'kind'> & { kind: 'checkStates' })
+  | (Omit<StateJob, 'kind'> & { kind: 'checkStates' })
   | Step
 );
 
@@ -51,7 +51,7 @@ export async function* runStreaming(
       return;
     case 'fromBytes': {
       const { fromBytes, toColumns } = encoderOfType(job.output);
-      for await (const rows of rowsIn<Uint8Array>(batches))
+      for await (const rows of cellRows<Uint8Array>(batches))
         yield toColumns(rows.map(([bytes]) => fromBytes(bytes)));
       return;
     }
@@ -65,10 +65,10 @@ export async function* runStreaming(
       return;
     }
     case 'checkStates': {
-      const tracker = new Tracker({ ...job, kind: 'mapGroupsWithState' }, job.versions);
-      for await (const rows of rowsIn(batches)) {
+      const processor = new StateProcessor({ ...job, kind: 'mapGroupsWithState' }, job.versions);
+      for await (const rows of cellRows(batches)) {
         for (const [key, version, bytes] of rows as [string, number | null, Uint8Array][])
-          tracker.check(key, version === null ? undefined : { version, bytes });
+          processor.check(key, version === null ? undefined : { version, bytes });
       }
       return;
     }
@@ -86,9 +86,9 @@ async function* arrivals(job: Reading, batches: AsyncIterable<Batch>): AsyncGene
   const core = coreOfType(job.output);
   const loose = rowEncoder(physicalSchema(core.schema));
   const nulls = loose.toColumns([loose.fromRow(loose.schema.fields.map(() => null))]);
-  for await (const rows of rowsIn(batches)) {
+  for await (const rows of cellRows(batches)) {
     for (const [path, content, modified] of rows as [string, Uint8Array, bigint][]) {
-      if (!isShown(path, job.depth)) continue;
+      if (!isVisible(path, job.depth)) continue;
       const [options, warnings] = collecting(job.options);
       const values = readParts([partAt(path, job.depth, content)], core, options);
       const rank = rankOf(path, job.depth, modified);
@@ -99,7 +99,7 @@ async function* arrivals(job: Reading, batches: AsyncIterable<Batch>): AsyncGene
   }
 }
 
-async function* keyedEvents(job: Keying, batches: AsyncIterable<Batch>): AsyncGenerator<Batch> {
+async function* keyedEvents(job: KeySpec, batches: AsyncIterable<Batch>): AsyncGenerator<Batch> {
   const read = eventReader(job);
   const core = coreOfType(job.input);
   let serial = 0;

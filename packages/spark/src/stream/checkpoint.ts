@@ -1,14 +1,14 @@
 // The checkpoint is Spark's own, with one more folder for the manifest. Only Spark can reach it.
 import { basename } from 'node:path';
-import { manifestFor, notACheckpoint, parseManifest, startingAt } from '#stream';
+import { initialProgress, manifestFor, notACheckpoint, parseManifest } from '#stream';
 import type { Manifest, Pipeline, StreamProgress } from '#stream';
 import type { Cluster } from '../cluster.js';
 import { listStreams, readSource, select, type Relation } from '../connect/index.js';
 import { STORED_STATES } from '../executor/streaming.js';
-import type { TrackJob } from '../executor/track.js';
+import type { StateJob } from '../executor/state-calls.js';
 import { listExactly } from '../listing.js';
 import type { SparkSink } from './endpoint.js';
-import { addNote, notesIn } from './notes.js';
+import { addLine, linesIn } from './line-files.js';
 
 const MANIFESTS = 'rowsmith';
 
@@ -26,7 +26,7 @@ export async function openCheckpoint(
 ): Promise<Opened> {
   const { checkpoint, stateful } = pipeline;
   if (checkpoint === undefined)
-    return { manifest: manifestFor(pipeline), progress: startingAt(-1, 0) };
+    return { manifest: manifestFor(pipeline), progress: initialProgress(-1, 0) };
 
   const { last, count } = await readManifests(cluster, checkpoint);
   const lastIn = async (log: string): Promise<number> =>
@@ -54,21 +54,21 @@ export async function openCheckpoint(
   const owner = { id: manifest.id, batch, begun, begunByNow: () => lastIn('offsets') };
   const markOutput = await sink.check?.(owner);
   if (manifest !== last) {
-    await addNote(cluster, `${checkpoint}/${MANIFESTS}`, `${count} ${JSON.stringify(manifest)}`);
+    await addLine(cluster, `${checkpoint}/${MANIFESTS}`, `${count} ${JSON.stringify(manifest)}`);
   }
   await markOutput?.();
-  return { manifest, progress: startingAt(batch, keys) };
+  return { manifest, progress: initialProgress(batch, keys) };
 }
 
-/** Each is a note of its own, after its serial number. */
+/** Each is a line in a file of its own, after its serial number. */
 async function readManifests(
   cluster: Cluster,
   checkpoint: string,
 ): Promise<{ last: Manifest | undefined; count: number }> {
-  const notes = await notesIn(cluster, `${checkpoint}/${MANIFESTS}`);
-  const text = notes.sort((a, b) => parseInt(a, 10) - parseInt(b, 10)).at(-1);
+  const lines = await linesIn(cluster, `${checkpoint}/${MANIFESTS}`);
+  const text = lines.sort((a, b) => parseInt(a, 10) - parseInt(b, 10)).at(-1);
   if (text !== undefined) {
-    return { last: parseManifest(text.replace(/^\d+ /, ''), checkpoint), count: notes.length };
+    return { last: parseManifest(text.replace(/^\d+ /, ''), checkpoint), count: lines.length };
   }
   const foreign = (await listExactly(cluster, checkpoint))?.parts.at(0);
   if (foreign) throw notACheckpoint(checkpoint, foreign.file);
@@ -86,13 +86,13 @@ async function countStates(
   states: Relation,
 ): Promise<{ keys: number; version: number }> {
   // A new server cannot read states until it has been asked about streams (SPARK-58973).
-  await cluster.session.ask(listStreams());
+  await cluster.session.execute(listStreams());
   const totals = select(states, ['count(*)', 'max(value.groupState.version)']);
   const [[keys, version]] = await cluster.rows<bigint | number | null>(totals);
   return { keys: Number(keys), version: Number(version ?? -1) };
 }
 
-async function checkStates(cluster: Cluster, states: Relation, step: TrackJob): Promise<void> {
+async function checkStates(cluster: Cluster, states: Relation, step: StateJob): Promise<void> {
   const rows = select(states, ['key.key', 'value.groupState.version', 'value.groupState.bytes']);
   const job = { ...step, kind: 'checkStates', streaming: true } as const;
   await cluster.rows(await cluster.pipe(rows, STORED_STATES.schema, job, STORED_STATES.schema));

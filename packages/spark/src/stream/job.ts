@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { UnknownOutcome, queryConflict } from '#errors';
-import { advanced, checkpointInUse, type Pipeline, type StreamProgress } from '#stream';
-import { ownError, type Cluster } from '../cluster.js';
+import { addProgress, checkpointInUse, type Pipeline, type StreamProgress } from '#stream';
+import { unwrapError, type Cluster } from '../cluster.js';
 import { hasFailed, type QueryProgress, type StreamingQuery } from '../connect/index.js';
 import { ServerLock } from '../lock.js';
 import { openCheckpoint } from './checkpoint.js';
@@ -35,14 +35,14 @@ export async function* runStream(
     yield progress;
     const mustStop = (): boolean => signal.aborted || lock?.isLost === true;
     for await (const report of reportsOf(query, pipeline, mustStop))
-      yield (progress = advanced(progress, onCommit(report, { source, sink })));
+      yield (progress = addProgress(progress, onCommit(report, { source, sink })));
     const isDone = trigger === 'availableNow' && (await lock?.isHeld()) !== false;
     if (!signal.aborted && !isDone) throw stoppedByAnother();
   } catch (error) {
     await query?.stop().catch(() => {
       if (!hasFailed(error)) throw new UnknownOutcome('the stream', error, MAY_BE_RUNNING);
     });
-    throw ownError(error);
+    throw unwrapError(error);
   } finally {
     await lock?.release();
   }

@@ -1,7 +1,7 @@
 // A pipeline as Structured Streaming runs it. What passes through its stateful step is bytes, so
 // that step has the same schemas whatever the user's types become, and Spark never refuses an upgrade.
 import { columnNodes, coreOfType, type Plan } from '#dataset';
-import { filledIn, type Pipeline, type StateStep, type Version } from '#stream';
+import { withInput, type Pipeline, type StateStep, type Version } from '#stream';
 import { typedRows, type Cluster } from '../cluster.js';
 import { committing } from '../commit.js';
 import { StreamingQuery, select, trackInNode, type Relation } from '../connect/index.js';
@@ -34,7 +34,7 @@ export async function startQuery(
   };
   const write = (input: Plan): Promise<StreamingQuery> =>
     sink.write(
-      filledIn(output.plan, () => input),
+      withInput(output.plan, () => input),
       start,
     );
   const rows = await source.rows(stateful !== undefined);

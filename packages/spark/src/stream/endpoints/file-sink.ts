@@ -2,14 +2,15 @@
 // hides any rows that were in the folder before. So an output folder is marked as one checkpoint's.
 import type { Frame } from '#dataset';
 import { STREAM_MARK } from '#files';
-import { cannotWriteTo, foreignRows, olderCheckpoint, othersOutput, type FileSink } from '#stream';
+import { cannotWriteTo, olderCheckpoint, outputHasOtherRows, outputOfOtherJob } from '#stream';
+import type { FileSink } from '#stream';
 import { typedRows, type Cluster } from '../../cluster.js';
 import { observed } from '../../connect/index.js';
 import { hasLogged, listExactly } from '../../listing.js';
 import { checkOutsideTables } from '../../table-formats.js';
 import { fileWriter } from '../../write-files.js';
 import { ROWS_OUT, type CheckpointLog, type SparkSink } from '../endpoint.js';
-import { addNote, notesIn } from '../notes.js';
+import { addLine, linesIn } from '../line-files.js';
 
 export function fileSink(cluster: Cluster, { path, options }: FileSink, output: Frame): SparkSink {
   // What Spark's writers cannot do is refused before there is a checkpoint.
@@ -38,10 +39,10 @@ async function checkOutput(cluster: Cluster, path: string, owner: CheckpointLog)
     hasLogged(cluster, path, begun < 0 ? undefined : `${begun + 1}`),
     batch < 0 || hasLogged(cluster, path, `${batch}`),
   ]);
-  if (owners.some((other) => other !== id)) throw othersOutput(path);
+  if (owners.some((other) => other !== id)) throw outputOfOtherJob(path);
   // A query that has outlived its program may have begun that batch in the meantime.
   if (isAhead && (await owner.begunByNow()) === begun)
-    throw owners.length > 0 ? olderCheckpoint(path) : foreignRows(path);
+    throw owners.length > 0 ? olderCheckpoint(path) : outputHasOtherRows(path);
   if (!hasLast) {
     throw cannotWriteTo(
       path,
@@ -51,16 +52,16 @@ async function checkOutput(cluster: Cluster, path: string, owner: CheckpointLog)
   }
   if (owners.length > 0) return true;
   await checkOutsideTables(cluster, path);
-  if ((await listExactly(cluster, path))?.parts.length) throw foreignRows(path);
+  if ((await listExactly(cluster, path))?.parts.length) throw outputHasOtherRows(path);
   return false;
 }
 
 /** Of two jobs that do this at once, at least one sees the other's mark. */
 async function markOutput(cluster: Cluster, path: string, id: string): Promise<void> {
-  await addNote(cluster, `${path}/${STREAM_MARK}/${id}`, id);
-  if ((await ownersOf(cluster, path)).some((other) => other !== id)) throw othersOutput(path);
+  await addLine(cluster, `${path}/${STREAM_MARK}/${id}`, id);
+  if ((await ownersOf(cluster, path)).some((other) => other !== id)) throw outputOfOtherJob(path);
 }
 
 function ownersOf(cluster: Cluster, path: string): Promise<string[]> {
-  return notesIn(cluster, `${path}/${STREAM_MARK}`, '/*');
+  return linesIn(cluster, `${path}/${STREAM_MARK}`, '/*');
 }

@@ -14,7 +14,7 @@ import { checkOnSpark } from '../../read-files.js';
 import { checkOutsideTables } from '../../table-formats.js';
 import type { SparkSource } from '../endpoint.js';
 
-/** Spark wants to be told, for a stream, what it already knows of `binaryFile`. */
+/** A stream must be given its schema, even that of `binaryFile`, which is fixed. */
 const BINARY_FILE = parseSchema(
   'path STRING, modificationTime TIMESTAMP, length BIGINT, content BINARY',
 );

@@ -5,7 +5,7 @@ import { dirname, relative, sep } from 'node:path';
 import { queryConflict } from '#errors';
 import { checkOutsideTables, currentParts, type Part } from '#files';
 import { LOCAL, resolveGlob, sortKeyOf } from '#store';
-import { notAFolder } from '../../refusals.js';
+import { notAFolder } from '../../errors.js';
 import type { FileOffset, FileOffsets } from './offsets.js';
 
 export interface NewFile {

@@ -5,24 +5,25 @@ import { readdir, rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { SINK_LOG, STREAM_MARK, checkOutsideTables, currentParts } from '#files';
 import { LOCAL } from '#store';
-import { foreignRows, olderCheckpoint, othersOutput } from '../../refusals.js';
+import { outputHasOtherRows, olderCheckpoint, outputOfOtherJob } from '../../errors.js';
 import type { LastCommit } from '../../sink.js';
 
 /** The checkpoint's id, and the last batch that it has committed. */
 type Owner = Pick<LastCommit, 'id' | 'batch'>;
 
-/** Throws unless the folder is the owner's, or nobody's and empty. Gives its mark, if it has one. */
+/** Throws unless the folder is the owner's, or unmarked and empty. Gives its mark, if it has one. */
 export async function checkOutput(folder: string, owner?: Owner): Promise<Owner | undefined> {
   await checkOutsideTables(LOCAL, [folder]);
   if (!existsSync(folder)) return undefined;
   const names = await readdir(folder);
   const marks = names.filter((name) => name.startsWith(STREAM_MARK)).map(ownerIn);
   for (const mark of marks) {
-    if (mark.id !== owner?.id) throw othersOutput(folder);
+    if (mark.id !== owner?.id) throw outputOfOtherJob(folder);
     if (mark.batch > owner.batch) throw olderCheckpoint(folder);
   }
   if (marks.length > 0) return marks[0];
-  if (names.includes(SINK_LOG) || (await filesIn(folder)).length > 0) throw foreignRows(folder);
+  if (names.includes(SINK_LOG) || (await filesIn(folder)).length > 0)
+    throw outputHasOtherRows(folder);
   return undefined;
 }
 
@@ -33,7 +34,7 @@ export async function mark(folder: string, now: Owner, earlier: Owner | undefine
   else await writeFile(fileOf(now), '');
 }
 
-/** The files in sight. Whoever reads them may be deleting them too. */
+/** The visible files. Whoever reads them may be deleting them too. */
 export async function filesIn(folder: string): Promise<string[]> {
   return (await currentParts(folder)).map(({ file }) => file);
 }

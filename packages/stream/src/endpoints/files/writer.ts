@@ -8,7 +8,7 @@ import { batchingOf, outputOf, writeParts } from '#files';
 import { encodeLists } from '#formats';
 import { stageFolder } from '#store';
 import { lockFolder } from '../../folder-lock.js';
-import { cannotWriteTo } from '../../refusals.js';
+import { cannotWriteTo } from '../../errors.js';
 import type { LastCommit, SinkWriter, StagedBatch } from '../../sink.js';
 import { syncFolder } from '../../sync-folder.js';
 import { checkOutput, filesIn, mark } from './output-folder.js';

@@ -1,5 +1,5 @@
 /** Options as they are now, with their lists. A Dataset uses them long after the call that gave them. */
-export function copied<Options extends object>(options: Options): Options {
+export function copyOptions<Options extends object>(options: Options): Options {
   const entries = Object.entries(options).map(([name, value]: [string, unknown]) => [
     name,
     Array.isArray(value) ? [...(value as unknown[])] : value,

@@ -4,13 +4,13 @@ import type { Cluster } from '../cluster.js';
 import { select, sql, write } from '../connect/index.js';
 import { binaryFiles, exactPaths, unlessMissing } from '../listing.js';
 
-export function addNote(cluster: Cluster, path: string, value: string): Promise<void> {
+export function addLine(cluster: Cluster, path: string, value: string): Promise<void> {
   const line = sql('SELECT :line AS value', { line: { type: { kind: 'string' }, value } });
   return cluster.session.command(write(line, { format: 'text', path, mode: 'append' }));
 }
 
 /** In no order. `below` is a glob of the folders to look in. */
-export async function notesIn(cluster: Cluster, folder: string, below = ''): Promise<string[]> {
+export async function linesIn(cluster: Cluster, folder: string, below = ''): Promise<string[]> {
   const files = binaryFiles([exactPaths([{ file: folder }])[0] + below]);
   const rows = await unlessMissing(
     cluster.rows<string>(select(files, ['CAST(content AS STRING)'])),

@@ -1,5 +1,5 @@
 import { chainOf, columnNodes, columnsIn, withColumns, type Node } from './node.js';
-import type { Demand, JoinKind, Plan } from './plan.js';
+import type { Pushdown, JoinKind, Plan } from './plan.js';
 
 /** The sides of each join whose rows a filter above it may drop early. */
 const FILTERABLE: Readonly<Record<JoinKind, readonly [left: boolean, right: boolean]>> = {
@@ -13,13 +13,13 @@ const FILTERABLE: Readonly<Record<JoinKind, readonly [left: boolean, right: bool
 };
 
 /** What `root` needs of each source. The engine applies every filter again. */
-export function demandsOf(root: Plan): Map<Plan, Demand> {
-  const demands = new Map<Plan, Demand>();
+export function pushdownsOf(root: Plan): Map<Plan, Pushdown> {
+  const pushdowns = new Map<Plan, Pushdown>();
   const visit = (plan: Plan, columns: number[], filters: readonly Node[]): void => {
     if (plan.op === 'source') {
-      const known = demands.get(plan);
+      const known = pushdowns.get(plan);
       const all = new Set([...columns, ...(known?.columns ?? [])]);
-      demands.set(plan, { columns: all, filters: known ? [] : filters });
+      pushdowns.set(plan, { columns: all, filters: known ? [] : filters });
     } else if (plan.op !== 'cache') {
       passDown(plan, [...new Set(columns)], filters).forEach((below, at) =>
         visit(plan.inputs[at], ...below),
@@ -27,7 +27,7 @@ export function demandsOf(root: Plan): Map<Plan, Demand> {
     }
   };
   visit(root, allColumns(root), []);
-  return demands;
+  return pushdowns;
 }
 
 type Need = [columns: number[], filters: readonly Node[]];
@@ -80,6 +80,6 @@ function allColumns({ schema }: Plan): number[] {
   return [...schema.fields.keys()];
 }
 
-export function demandOf(demands: ReadonlyMap<Plan, Demand>, source: Plan): Demand {
-  return demands.get(source) ?? { columns: new Set(allColumns(source)), filters: [] };
+export function pushdownOf(pushdowns: ReadonlyMap<Plan, Pushdown>, source: Plan): Pushdown {
+  return pushdowns.get(source) ?? { columns: new Set(allColumns(source)), filters: [] };
 }

@@ -27,7 +27,7 @@ export function refreshed(root: Plan, signal: AbortSignal): Promise<Plan> {
  * Binds files to a type, or infers one, and binds them to the same again whenever their version has
  * changed. A version of `undefined` leaves it to the engine to report files that are missing.
  */
-export async function rebinding(
+export async function bindFiles(
   versionNow: () => Promise<string | undefined>,
   bind: (type: RowType | undefined) => Promise<{ plan: Plan; type: RowType }>,
   given: RowType | undefined,

@@ -23,7 +23,7 @@ export function cannotWriteTo(output: string, message: string, remedy: string): 
   return queryConflict(`cannot write a stream to ${output}`, message, remedy);
 }
 
-export function foreignRows(output: string): QueryError {
+export function outputHasOtherRows(output: string): QueryError {
   return cannotWriteTo(
     output,
     'it holds rows that this checkpoint knows nothing of',
@@ -31,7 +31,7 @@ export function foreignRows(output: string): QueryError {
   );
 }
 
-export function othersOutput(output: string): QueryError {
+export function outputOfOtherJob(output: string): QueryError {
   return cannotWriteTo(
     output,
     'it belongs to a job with another checkpoint',
@@ -55,12 +55,12 @@ export function notAFolder(source: string, isFile: boolean): QueryError {
   );
 }
 
-export function misfitJob(changes: readonly string[]): SchemaError {
+export function incompatibleJob(changes: readonly string[]): SchemaError {
   const issues = changes.map((message): Issue => ({ code: 'conflict', path: [], message }));
   return new SchemaError('the job does not fit its checkpoint', issues, { remedies: [START_ANEW] });
 }
 
-export function misfitState(summary: string, issues: readonly Issue[]): SchemaError {
+export function incompatibleState(summary: string, issues: readonly Issue[]): SchemaError {
   const remedies = [
     'A field may be added with ? or @whenMissing, removed, renamed with @renamedFrom, or widened.',
     START_ANEW,

@@ -9,7 +9,8 @@ export type Module = Readonly<Record<string, unknown>>;
 /** An export, and for a shape, the way down to it from that encoder's. */
 type Address = readonly [module: number, name: string, ...parts: number[]];
 
-type Packed = Shape | { kind: 'export'; address: Address } | { kind: 'late'; shape?: Packed };
+type Serialized =
+  Shape | { kind: 'export'; address: Address } | { kind: 'late'; shape?: Serialized };
 
 const PART_KEYS = ['of', 'key', 'value', 'rest', 'flat'] as const;
 
@@ -35,7 +36,7 @@ function partsOf(shape: Shape): Shape[] {
 }
 
 /** Turns what is code into the address of an export, and leaves what is data. */
-export class Packer {
+export class JobSerializer {
   readonly #addresses = new Map<unknown, Address>();
 
   constructor(modules: readonly Module[]) {
@@ -61,7 +62,7 @@ export class Packer {
    * `job` is data, but for the functions and `RowType`s among its members. Unless it needs code,
    * nobody sees its values, so a class or a codec that is no export is left as what it stores.
    */
-  pack(job: object): string {
+  serialize(job: object): string {
     const hasCode = needsCode(job);
     const members = Object.entries(job).map(([key, member]: [string, unknown]) => {
       if (typeof member === 'function')
@@ -70,7 +71,7 @@ export class Packer {
       const { name, refinement } = member;
       const checksAt = refinement && this.#addresses.get(refinement);
       if (refinement && !checksAt) throw notExported(`the refined encoder of ${name}`);
-      return [key, { name, shape: this.#packShape(member, hasCode), checksAt }];
+      return [key, { name, shape: this.#serializeShape(member, hasCode), checksAt }];
     });
     return serialize(Object.fromEntries(members)).toString('base64');
   }
@@ -81,9 +82,9 @@ export class Packer {
     throw notExported(run.name ? `the function ${run.name}` : 'this function');
   }
 
-  #packShape(type: RowType, hasCode: boolean): Packed {
-    const done = new Map<Shape, Packed>();
-    const pack = (shape: Shape): Packed => {
+  #serializeShape(type: RowType, hasCode: boolean): Serialized {
+    const done = new Map<Shape, Serialized>();
+    const pack = (shape: Shape): Serialized => {
       const address = hasCode ? this.#addresses.get(shape) : undefined;
       const known = address ? ({ kind: 'export', address } as const) : done.get(shape);
       if (known) return known;
@@ -96,7 +97,7 @@ export class Packer {
         return pack({ kind: 'option', of: shape.of });
       }
       if (shape.kind === 'lazy') {
-        const late: Packed = { kind: 'late' };
+        const late: Serialized = { kind: 'late' };
         done.set(shape, late);
         return Object.assign(late, { shape: pack(shape.resolve()) });
       }
@@ -108,16 +109,16 @@ export class Packer {
   }
 }
 
-export function unpack(text: string, modules: readonly Module[]): unknown {
-  const done = new Map<Packed, Shape>();
-  const shapeOf = (packed: Packed): Shape => {
+export function deserializeJob(text: string, modules: readonly Module[]): unknown {
+  const done = new Map<Serialized, Shape>();
+  const shapeOf = (packed: Serialized): Shape => {
     const shape = done.get(packed) ?? restore(packed);
     done.set(packed, shape);
     return shape;
   };
-  const restore = (packed: Packed): Shape => {
+  const restore = (packed: Serialized): Shape => {
     if (packed.kind === 'late')
-      return { kind: 'lazy', resolve: () => shapeOf(packed.shape as Packed) };
+      return { kind: 'lazy', resolve: () => shapeOf(packed.shape as Serialized) };
     if (packed.kind !== 'export') return withParts(packed, shapeOf);
     const [module, name, ...parts] = packed.address;
     const { shape } = coreOf(modules[module][name] as Encoder<unknown>);

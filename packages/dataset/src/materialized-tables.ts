@@ -2,7 +2,7 @@ import { untilAborted } from './abort.js';
 import type { Plan } from './plan/plan.js';
 
 /** The tables that an engine keeps for plans. Each is dropped once nothing can refer to its plan. */
-export class KeptTables {
+export class MaterializedTables {
   readonly #tables = new WeakMap<Plan, Promise<string>>();
   readonly #registry: FinalizationRegistry<string>;
   readonly #drop: (table: string) => unknown;

@@ -1,10 +1,10 @@
-import { coreOfType, encoderOfType, iterable, settled, userError } from '#dataset';
+import { coreOfType, encoderOfType, iterable, refusePromise, userError } from '#dataset';
 import type { RowType, UserFunction } from '#dataset';
 import { coreOf, type EncoderCore } from '#encoder';
 import { RowsmithError, ValueError } from '#errors';
 import { CallState, type Clock, type Timeout } from './group-state.js';
 import { keyCell } from './keys.js';
-import { misfitState } from './refusals.js';
+import { incompatibleState } from './errors.js';
 import { stateReader, type StoredState, type Version } from './versions.js';
 
 export interface StateStep {
@@ -22,18 +22,18 @@ export interface StateStep {
 }
 
 /** All that is kept for a key. With neither part, it is forgotten. */
-export interface Held {
+export interface KeyState {
   readonly state: StoredState | undefined;
   readonly timeout: number | undefined;
 }
 
-export interface Outcome extends Held {
+export interface CallResult extends KeyState {
   /** Each as the output encoder's bytes. */
   readonly outputs: readonly Uint8Array[];
 }
 
 /** Calls a stateful function, a key at a time. Where its state is kept is the engine's business. */
-export class Tracker {
+export class StateProcessor {
   readonly #step: StateStep;
   readonly #version: number;
   readonly #readKey: (text: string) => unknown;
@@ -53,7 +53,7 @@ export class Tracker {
   }
 
   /** A call without events is for the key's timeout. */
-  call(key: string, events: unknown[], stored: StoredState | undefined, clock: Clock): Outcome {
+  call(key: string, events: unknown[], stored: StoredState | undefined, clock: Clock): CallResult {
     try {
       const value = stored && this.#readState(stored);
       const state = new CallState(value, events.length === 0, this.#step.timeout, clock);
@@ -78,14 +78,17 @@ export class Tracker {
       if (stored) this.#readState(stored);
     } catch (error) {
       if (!(error instanceof RowsmithError)) throw error;
-      throw misfitState(`what the checkpoint holds for the key ${key} does not fit`, error.issues);
+      throw incompatibleState(
+        `what the checkpoint holds for the key ${key} does not fit`,
+        error.issues,
+      );
     }
   }
 
   #results(key: string, args: readonly unknown[]): unknown[] {
     const { kind, run } = this.#step;
     try {
-      const result = settled((run as (...args: unknown[]) => unknown)(...args));
+      const result = refusePromise((run as (...args: unknown[]) => unknown)(...args));
       return kind === 'mapGroupsWithState' ? [result] : [...iterable(result)];
     } catch (thrown) {
       throw userError(this.#step, thrown, key);

@@ -1,37 +1,37 @@
 // Node's end of `python/state.py`, which gives the messages.
 import { encoderOfType } from '#dataset';
-import { Tracker, type Clock, type StateStep, type Version } from '#stream';
+import { StateProcessor, type Clock, type StateStep, type Version } from '#stream';
 import { eventIn } from './order.js';
 
-export interface TrackJob extends StateStep {
+export interface StateJob extends StateStep {
   readonly versions: readonly Version[];
 }
 
-interface Question extends Clock {
+interface StateRequest extends Clock {
   readonly key: string;
   readonly version: number | null;
 }
 
 const SIZE_BYTES = 4;
 
-export async function* answers(
-  job: TrackJob,
+export async function* serveStateCalls(
+  job: StateJob,
   input: AsyncIterable<Uint8Array>,
 ): AsyncGenerator<Uint8Array> {
-  const tracker = new Tracker(job, job.versions);
+  const processor = new StateProcessor(job, job.versions);
   const { fromBytes } = encoderOfType(job.input);
   for await (const message of messagesIn(input)) {
     const [head, bytes, ...rest] = partsOf(message);
-    const { key, version, ...clock } = JSON.parse(head.toString()) as Question;
+    const { key, version, ...clock } = JSON.parse(head.toString()) as StateRequest;
     const events = rest.map((part) => fromBytes(eventIn(part)));
     const stored = version === null ? undefined : { version, bytes };
-    const { state, timeout, outputs } = tracker.call(key, events, stored, clock);
+    const { state, timeout, outputs } = processor.call(key, events, stored, clock);
     const answer = Buffer.from(JSON.stringify({ version: state?.version, timeout }));
     yield sized(Buffer.concat([answer, state?.bytes ?? Buffer.alloc(0), ...outputs].map(sized)));
   }
 }
 
-/** A question is not sent until the one before has its answer, so no chunk holds parts of two. */
+/** A request is not sent until the one before has its response, so no chunk holds parts of two. */
 async function* messagesIn(input: AsyncIterable<Uint8Array>): AsyncGenerator<Buffer> {
   const chunks: Uint8Array[] = [];
   let [received, size] = [0, Infinity];
