@@ -5,7 +5,7 @@ export const EXIT = { fine: 0, faulty: 1, usage: 2 } as const;
 
 export type ExitStatus = (typeof EXIT)[keyof typeof EXIT];
 
-export interface Command {
+export interface Subcommand {
   readonly help: string;
   run(args: string[]): Promise<ExitStatus>;
 }
@@ -53,7 +53,7 @@ export function printError(text: string): void {
 }
 
 /** `1 file`, `2 files`. */
-export function count(amount: number, noun: string): string {
+export function plural(amount: number, noun: string): string {
   return `${amount.toLocaleString('en')} ${noun}${amount === 1 ? '' : 's'}`;
 }
 

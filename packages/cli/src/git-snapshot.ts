@@ -7,7 +7,7 @@ import { tmpdir } from 'node:os';
 import { dirname, isAbsolute, join, parse, relative, resolve, sep } from 'node:path';
 import { UsageError } from './command.js';
 
-export interface Snapshot {
+export interface GitSnapshot {
   /** Where a path of the work tree is in the snapshot. */
   readonly copyOf: (path: string) => string;
   readonly originalOf: (copy: string) => string;
@@ -19,7 +19,7 @@ const SOURCE = /\.([cm]?[jt]sx?|json)$/;
 const [SYMLINK, SUBMODULE] = ['120000', '160000'];
 
 /** Of the repository that holds the folder `within`. */
-export function withSnapshot<T>(within: string, ref: string, use: (snapshot: Snapshot) => T): T {
+export function withSnapshot<T>(within: string, ref: string, use: (snapshot: GitSnapshot) => T): T {
   const root = realpathSync(git(within, ['rev-parse', '--show-toplevel']).toString().trimEnd());
   // The suffix would become part of a search such as `:/text`, so it is added in a second step.
   const verify = (name: string): string =>
@@ -44,7 +44,12 @@ export function withSnapshot<T>(within: string, ref: string, use: (snapshot: Sna
 }
 
 /** Gives the paths that are links to the work tree. */
-function fill(root: string, commit: string, copyOf: Snapshot['copyOf'], within: string): string[] {
+function fill(
+  root: string,
+  commit: string,
+  copyOf: GitSnapshot['copyOf'],
+  within: string,
+): string[] {
   const entries = listed(root, ['ls-tree', '-r', '-z', commit]).flatMap((line) => {
     const [mode, , id] = line.split(/[ \t]/, 3);
     const name = line.slice(line.indexOf('\t') + 1);

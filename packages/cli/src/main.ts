@@ -1,50 +1,52 @@
 import { readFileSync } from 'node:fs';
 import { RowsmithError } from '#errors';
 import { EXIT, UsageError, didYouMean, print, printError, withFlagNames } from './command.js';
-import type { Command, ExitStatus } from './command.js';
+import type { Subcommand, ExitStatus } from './command.js';
 
 /** Each is loaded on use, so that no command waits for another's libraries. */
-const COMMANDS = new Map<string, { summary: string; load: () => Promise<{ command: Command }> }>([
+const COMMANDS = new Map<string, { summary: string; load: () => Promise<{ command: Subcommand }> }>(
   [
-    'generate',
-    {
-      summary: 'Write the encoders for the types tagged @encoder',
-      load: () => import('./commands/generate.js'),
-    },
+    [
+      'generate',
+      {
+        summary: 'Write the encoders for the types tagged @encoder',
+        load: () => import('./commands/generate.js'),
+      },
+    ],
+    [
+      'schema',
+      {
+        summary: 'Print the schema of a type or of a data file',
+        load: () => import('./commands/schema.js'),
+      },
+    ],
+    [
+      'validate',
+      {
+        summary: 'Say whether data fits a type, and list what does not',
+        load: () => import('./commands/validate.js'),
+      },
+    ],
+    [
+      'breaking',
+      {
+        summary: 'List the changes to types that break the data stored at a git ref',
+        load: () => import('./commands/breaking.js'),
+      },
+    ],
+    [
+      'convert',
+      { summary: 'Change the format of a data file', load: () => import('./commands/convert.js') },
+    ],
+    [
+      'infer',
+      {
+        summary: 'Print a TypeScript type for a data file',
+        load: () => import('./commands/infer.js'),
+      },
+    ],
   ],
-  [
-    'schema',
-    {
-      summary: 'Print the schema of a type or of a data file',
-      load: () => import('./commands/schema.js'),
-    },
-  ],
-  [
-    'validate',
-    {
-      summary: 'Say whether data fits a type, and list what does not',
-      load: () => import('./commands/validate.js'),
-    },
-  ],
-  [
-    'breaking',
-    {
-      summary: 'List the changes to types that break the data stored at a git ref',
-      load: () => import('./commands/breaking.js'),
-    },
-  ],
-  [
-    'convert',
-    { summary: 'Change the format of a data file', load: () => import('./commands/convert.js') },
-  ],
-  [
-    'infer',
-    {
-      summary: 'Print a TypeScript type for a data file',
-      load: () => import('./commands/infer.js'),
-    },
-  ],
-]);
+);
 
 const HELP = `Usage: rowsmith <command> [options]
 
@@ -88,7 +90,7 @@ async function dispatch([name, ...args]: string[]): Promise<ExitStatus> {
   return EXIT.fine;
 }
 
-async function commandNamed(name: string): Promise<Command | undefined> {
+async function commandNamed(name: string): Promise<Subcommand | undefined> {
   return (await COMMANDS.get(name)?.load())?.command;
 }
 

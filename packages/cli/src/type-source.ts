@@ -89,7 +89,7 @@ export function typeSource(title: string, schema: StructType, hasNanos: boolean)
     return ['{', ...lines.map((line) => indent + line), `${outer}}`].join('\n');
   };
 
-  const declaration = `/** @encoder */\nexport interface ${typeName(title)} ${body(schema.fields, '')}`;
+  const declaration = `/** @encoder */\nexport interface ${interfaceName(title)} ${body(schema.fields, '')}`;
   const head =
     imports.size === 0
       ? ''
@@ -131,7 +131,7 @@ function propertyName(name: string, fields: readonly StructField[]): string {
   return IDENTIFIER.test(key) && isOwn ? key : name;
 }
 
-export function typeName(title: string): string {
+export function interfaceName(title: string): string {
   const name = wordsOf(title).join('');
   return /^\p{Lu}/u.test(name) && IDENTIFIER.test(name) && !TAKEN.includes(name)
     ? name

@@ -7,9 +7,9 @@ import type { Problem } from './problem.js';
 import { compilerPath } from './project/config.js';
 import type { Disk } from './project/disk.js';
 import { headerOf, isGenerated, isOutputName } from './project/outputs.js';
-import { outputOf, readIfPresent, sourceOf, writeWhole } from './project/outputs.js';
+import { outputPath, readIfPresent, sourceOf, writeWhole } from './project/outputs.js';
 import { Compiler } from './project/program.js';
-import { selectFiles, type Selection } from './project/selection.js';
+import { selectFiles, type FileSelection } from './project/selection.js';
 import { TAG_CONFIG, mayTagEncoder, type TagConfig } from './project/tag-config.js';
 import { TagConfigs } from './project/tag-configs.js';
 
@@ -40,7 +40,7 @@ export function generate(options: GenerateOptions = {}): GenerateResult {
 }
 
 export function generateFor(
-  selection: Selection,
+  selection: FileSelection,
   compiler: Compiler,
   options: GenerateOptions,
 ): GenerateResult {
@@ -63,7 +63,7 @@ export function generateFor(
 
 /** The text of each generated file. */
 function emitAll(
-  selection: Selection,
+  selection: FileSelection,
   compiler: Compiler,
   { files: named, onWarning = emitWarning }: GenerateOptions,
 ): Map<string, string> {
@@ -84,10 +84,10 @@ function emitAll(
       ? []
       : derivation.namedFiles.filter((file) => !selected.has(file));
     for (const source of [...sources, ...unlisted]) {
-      if (!sources.includes(source) && outputs.has(outputOf(source))) continue;
+      if (!sources.includes(source) && outputs.has(outputPath(source))) continue;
       const roots = derivation.rootsOf(source);
       if (roots.length === 0) continue;
-      const output = outputOf(source);
+      const output = outputPath(source);
       const obstacle = obstacleAt(output, outputs.has(output));
       if (obstacle) problems.push(obstacle);
       if (derivation.problems.length > 0) continue;
@@ -136,10 +136,10 @@ export function obstacleAt(file: string, isTaken: boolean): Problem | undefined 
 }
 
 /** Generated files whose source is gone, or was looked at and has no `@encoder` any more. */
-function orphans(selection: Selection, outputs: ReadonlyMap<string, string>): string[] {
+function orphans(selection: FileSelection, outputs: ReadonlyMap<string, string>): string[] {
   const selected = new Set([...selection.values()].flat());
   const candidates = new Set(
-    [...selected].map((file) => (isOutputName(file) ? file : outputOf(file))),
+    [...selected].map((file) => (isOutputName(file) ? file : outputPath(file))),
   );
   return [...candidates].filter((file) => {
     const source = outputs.has(file) ? undefined : sourceOf(file, readIfPresent(file) ?? '');

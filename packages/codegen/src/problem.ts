@@ -11,7 +11,7 @@ export interface Problem extends Issue {
   readonly remedy: string;
 }
 
-export type Location = Pick<Problem, 'file' | 'line' | 'column'>;
+export type SourceLocation = Pick<Problem, 'file' | 'line' | 'column'>;
 
 /** Replaces the text from `start` up to `end`, as offsets into a source file. */
 export interface Edit {
@@ -69,17 +69,17 @@ export class ProjectError extends RowsmithError {
   }
 }
 
-export function locate(file: ts.SourceFile, position: number): Location {
+export function locateOffset(file: ts.SourceFile, position: number): SourceLocation {
   const { line, character } = file.getLineAndCharacterOfPosition(position);
   return { file: file.fileName, line: line + 1, column: character + 1 };
 }
 
-export function locateNode(node: ts.Node): Location {
-  return locate(node.getSourceFile(), node.getStart());
+export function locateNode(node: ts.Node): SourceLocation {
+  return locateOffset(node.getSourceFile(), node.getStart());
 }
 
 export function problemAt(
-  location: Location,
+  location: SourceLocation,
   complaint: Complaint,
   path: Issue['path'] = [],
 ): Diagnostic {

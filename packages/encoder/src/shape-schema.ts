@@ -55,7 +55,7 @@ export const dataTypeOf: (shape: Shape) => DataType = perShape((declared): DataT
   }
 });
 
-/** `leafOf(shape).type` would put every leaf in a bundle. */
+/** `leafOfShape(shape).type` would put every leaf in a bundle. */
 function leafTypeOf(shape: LeafShape): AtomicType {
   const { kind } = shape;
   if (kind === 'oneOf') return leafTypeOf({ kind: shape.of ?? kindOfLiteral(shape.members[0]) });

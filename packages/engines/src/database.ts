@@ -11,7 +11,7 @@ import { rowTypeOf, sourcePlan, textOfTemplate, untypedFrame } from '#dataset';
 import type { Plan, RowType, Session, TableName } from '#dataset';
 import { coreOf, type Encoder, type Uninferred } from '#encoder';
 import { checkOptions, checkReadOptions, type ReadOptions } from '#files';
-import { encodeValues, type Values } from '#formats';
+import { encodeValues, type AnyIterable } from '#formats';
 import { externalTable, type TableOptions } from '#sql';
 import { Stream, sourceFor, type StreamEngine, type StreamSourceOptions } from '#stream';
 
@@ -85,7 +85,7 @@ export class Database {
   }
 
   /** Local values. They are checked and copied now. */
-  async from<T>(values: Values<Uninferred<T>>, encoder: Encoder<T>): Promise<Dataset<T>> {
+  async from<T>(values: AnyIterable<Uninferred<T>>, encoder: Encoder<T>): Promise<Dataset<T>> {
     const core = coreOf(encoder);
     const batches = encodeValues<T>(values, core);
     const plan = await this.#session.perform(undefined, (engine) =>

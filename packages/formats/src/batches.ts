@@ -1,7 +1,7 @@
 import type { Batch, BatchWriter, EncoderCore } from '#encoder';
 import { describeValue } from '#errors';
 
-export type Values<T> = Iterable<T> | AsyncIterable<T>;
+export type AnyIterable<T> = Iterable<T> | AsyncIterable<T>;
 
 export interface Batching<T = unknown> {
   /** A batch ends when it has reached either. */
@@ -26,7 +26,7 @@ const COLLECTION = /^\[object (Array|Set|Map)( Iterator)?]$/;
  * A collection is taken as it stands at the call.
  */
 export function encodeValues<T>(
-  values: Values<T>,
+  values: AnyIterable<T>,
   core: EncoderCore<T>,
   batching: Batching<T> = BATCHING,
 ): AsyncIterable<Batch> {
@@ -46,7 +46,7 @@ export function encodeValues<T>(
 
 /** `encodeValues`, for values that come in lists of any length. */
 export function encodeLists<T>(
-  lists: Values<Values<T>>,
+  lists: AnyIterable<AnyIterable<T>>,
   core: EncoderCore<T>,
   batching: Batching<T> = BATCHING,
 ): AsyncIterable<Batch> {
@@ -82,7 +82,7 @@ class Batcher<T> {
     return batch;
   }
 
-  async *batchesOf(lists: Values<Values<T>>, ready: Batch[] = []): AsyncGenerator<Batch> {
+  async *batchesOf(lists: AnyIterable<AnyIterable<T>>, ready: Batch[] = []): AsyncGenerator<Batch> {
     for (let batch; (batch = ready.shift());) yield batch;
     for await (const list of lists) {
       // `for await` costs a turn of the event loop for each value.

@@ -1,7 +1,7 @@
 export { cannotAppend, otherColumns } from './append-errors.js';
 export { streamedBatches } from './arrow/streamed.js';
 export { writeIpc } from './arrow/write.js';
-export { BATCHING, encodeLists, encodeValues, type Batching, type Values } from './batches.js';
+export { BATCHING, encodeLists, encodeValues, type Batching, type AnyIterable } from './batches.js';
 export { atomBuilder, type AtomValue } from './builders/atoms.js';
 export { ListBuilder, NULL, type Builder } from './builders/builder.js';
 export { concatBytes, decimalColumn, isValid, structColumn, takeSlots } from './column-ops.js';

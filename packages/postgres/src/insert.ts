@@ -1,6 +1,6 @@
 import { coreOf, type Batch, type Encoder, type EncoderCore, type Uninferred } from '#encoder';
 import { UnknownOutcome } from '#errors';
-import { BATCHING, encodeValues, type Values } from '#formats';
+import { BATCHING, encodeValues, type AnyIterable } from '#formats';
 import { absenceOf, bindTable, encodeRows, type SqlColumn, type TableName } from '#sql';
 import { columnsOfTable } from './catalog.js';
 import { isPool, clientFailure, run, withConnection, type PgClient } from './connection.js';
@@ -16,7 +16,7 @@ const streaming = new WeakSet<PgClient>();
 export async function insert<T>(
   client: PgClient,
   table: TableName,
-  values: Values<Uninferred<T>>,
+  values: AnyIterable<Uninferred<T>>,
   encoder: Encoder<T>,
 ): Promise<void> {
   const core = coreOf(encoder);

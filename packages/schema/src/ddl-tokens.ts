@@ -20,7 +20,7 @@ export function ddlError(message: string, offset: number, code: IssueCode = 'syn
   return formatError('the schema is not valid DDL', code, `${message}, at character ${offset + 1}`);
 }
 
-export function tokenize(ddl: string): Token[] {
+export function tokenizeDdl(ddl: string): Token[] {
   const tokens: Token[] = [];
   let offset = 0;
   const take = (pattern: RegExp): string | undefined => {

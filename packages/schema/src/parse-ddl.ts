@@ -1,5 +1,5 @@
 import type { FormatError } from '#errors';
-import { ddlError, tokenize, type Token } from './ddl-tokens.js';
+import { ddlError, tokenizeDdl, type Token } from './ddl-tokens.js';
 import { closestName } from './suggest.js';
 import { DDL_NAMES, MAX_DEPTH, SIMPLE_KINDS, TOO_DEEP, decimalProblem } from './types.js';
 import type { DataType, SimpleKind, StructField, StructType } from './types.js';
@@ -16,7 +16,7 @@ const INTERVAL_WORDS = ['YEAR', 'MONTH', 'DAY', 'HOUR', 'MINUTE', 'SECOND', 'TO'
 
 /** Parses a column list such as `id BIGINT NOT NULL, tags ARRAY<STRING>`. */
 export function parseDdl(ddl: string): StructType {
-  return new DdlParser(tokenize(ddl)).schema();
+  return new DdlParser(tokenizeDdl(ddl)).schema();
 }
 
 class DdlParser {

@@ -3,9 +3,9 @@ import { dirname, join } from 'node:path';
 import { BuildError, deriveProject, displayPath, type DerivedProject } from '#codegen';
 import { breakingChanges, createEncoder, type BreakingChange, type Encoder } from '#encoder';
 import { formatIssue } from '#errors';
-import { EXIT, UsageError, count, parseOptions, print, printError } from '../command.js';
-import type { Command } from '../command.js';
-import { withSnapshot, type Snapshot } from '../git-snapshot.js';
+import { EXIT, UsageError, plural, parseOptions, print, printError } from '../command.js';
+import type { Subcommand } from '../command.js';
+import { withSnapshot, type GitSnapshot } from '../git-snapshot.js';
 
 interface Version {
   readonly file: string;
@@ -19,7 +19,7 @@ interface Change extends BreakingChange {
   readonly direction: 'backward' | 'forward';
 }
 
-export const command: Command = {
+export const command: Subcommand = {
   help: `Usage: rowsmith breaking [options]
 
 Lists what each @encoder type cannot read, or would drop, of the data that it stored at a git ref.
@@ -55,8 +55,8 @@ Options:
           change.direction === 'forward' ? ' (forward: the older type reads the newer data)' : '';
         print(`${change.file}#${change.type}${direction}: ${formatIssue(change)}`);
       }
-      const found = count(changes.length, 'breaking change');
-      print(`${found} in ${count(older.length, 'type')}, against ${against}.`);
+      const found = plural(changes.length, 'breaking change');
+      print(`${found} in ${plural(older.length, 'type')}, against ${against}.`);
     }
     return Promise.resolve(changes.length > 0 ? EXIT.faulty : EXIT.fine);
   },
@@ -91,7 +91,7 @@ function versionsOf(
 }
 
 function olderVersions(
-  { copyOf, originalOf, isBorrowed }: Snapshot,
+  { copyOf, originalOf, isBorrowed }: GitSnapshot,
   ref: string,
   { folder, tsconfig }: Place,
 ): Version[] {
@@ -103,7 +103,7 @@ function olderVersions(
     .map(originalOf)
     .filter((file) => isBorrowed(file) && !/\.encoders\.[cm]?ts$/.test(file));
   if (borrowed.length > 0) {
-    const others = borrowed.length > 1 ? ` and ${count(borrowed.length - 1, 'other file')}` : '';
+    const others = borrowed.length > 1 ? ` and ${plural(borrowed.length - 1, 'other file')}` : '';
     printError(
       `warning: ${ref} lacks ${displayPath(borrowed[0])}${others}, so changes there are not seen`,
     );

@@ -18,20 +18,20 @@ import { groupBy, nullableField } from '#schema';
 import {
   EXIT,
   UsageError,
-  count,
+  plural,
   oneOf,
   parseOptions,
   print,
   printError,
   withFlagNames,
-  type Command,
+  type Subcommand,
 } from '../command.js';
 import { ProblemGroups } from '../problem-groups.js';
 import { withProgress } from '../progress.js';
 import { READ_HELP, TYPED_READ_FLAGS, asUsage, readOptionsOf, separatorOf } from '../read-flags.js';
 import { dataNamed, typeNamed } from '../subject.js';
 
-export const command: Command = {
+export const command: Subcommand = {
   help: `Usage: rowsmith convert <in> <out> [options]
 
 Changes the format of a file or a folder, going by the names. - is standard input, or JSON Lines on
@@ -112,17 +112,17 @@ ${READ_HELP}`,
       const fate = reading.mode === 'permissive' ? 'kept in part' : 'dropped';
       printError(
         withFlagNames(problems.lines(), [
-          `warning: ${count(problems.rowCount, 'malformed row')} ${fate}`,
+          `warning: ${plural(problems.rowCount, 'malformed row')} ${fate}`,
         ]),
       );
     }
     if (counts.formulas > 0) {
       printError(
-        `warning: a spreadsheet would take ${count(counts.formulas, 'cell')} for a formula; --spreadsheet defuses them`,
+        `warning: a spreadsheet would take ${plural(counts.formulas, 'cell')} for a formula; --spreadsheet defuses them`,
       );
     }
     if (values.json) print(JSON.stringify({ ...counts, malformedRows: problems.rowCount }));
-    else if (!isPiped) print(`wrote ${count(counts.rows, 'row')} to ${destination}`);
+    else if (!isPiped) print(`wrote ${plural(counts.rows, 'row')} to ${destination}`);
     return EXIT.fine;
   },
 };

@@ -1,8 +1,8 @@
 import type * as Codegen from '#codegen';
-import { EXIT, UsageError, count, parseOptions, print, printError } from '../command.js';
-import type { Command } from '../command.js';
+import { EXIT, UsageError, plural, parseOptions, print, printError } from '../command.js';
+import type { Subcommand } from '../command.js';
 
-export const command: Command = {
+export const command: Subcommand = {
   help: `Usage: rowsmith generate [files] [options]
 
 Writes <file>.encoders.ts beside each file that has a type tagged /** @encoder */, and removes
@@ -82,7 +82,7 @@ function outcomeOf(
       ...problem,
       file: displayPath(problem.file),
     }));
-    const explanation = `${error.message}\n\n${count(problems.length, 'error')}. Nothing was written.`;
+    const explanation = `${error.message}\n\n${plural(problems.length, 'error')}. Nothing was written.`;
     return { written: [], removed: [], unchanged: [], problems, explanation };
   }
 }
@@ -101,7 +101,7 @@ function report(outcome: Outcome, jsonIndent: number | undefined, isCheck: boole
   } else if (!hasChanges(outcome)) {
     const none = 'No type is tagged /** @encoder */, so there is nothing to generate.';
     print(
-      unchanged.length === 0 ? none : `${count(unchanged.length, 'generated file')} up to date.`,
+      unchanged.length === 0 ? none : `${plural(unchanged.length, 'generated file')} up to date.`,
     );
   } else if (isCheck) {
     for (const file of written) printError(`${file} is out of date`);

@@ -2,14 +2,14 @@ import { basename } from 'node:path';
 import { cellEncoder, coreOf } from '#encoder';
 import { inferSchema, readParts, type InputOptions, type Part } from '#files';
 import { groupBy, type DataType, type StructType } from '#schema';
-import { EXIT, UsageError, parseOptions, print, printError, type Command } from '../command.js';
+import { EXIT, UsageError, parseOptions, print, printError, type Subcommand } from '../command.js';
 import { ProblemGroups } from '../problem-groups.js';
 import { withProgress } from '../progress.js';
 import { READ_FLAGS, READ_HELP, readOptionsOf } from '../read-flags.js';
 import { dataNamed } from '../subject.js';
 import { typeSource } from '../type-source.js';
 
-export const command: Command = {
+export const command: Subcommand = {
   help: `Usage: rowsmith infer <data file> [options]
 
 Prints a TypeScript type that reads the file, from all of its rows. A column whose values could be

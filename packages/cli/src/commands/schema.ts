@@ -3,14 +3,14 @@ import { coreOf, jsonSchemaOf, rowEncoder } from '#encoder';
 import { inferSchema, nullable, withoutMarks } from '#files';
 import { createTableSql } from '#postgres';
 import { formatSchema, type StructType } from '#schema';
-import { EXIT, UsageError, didYouMean, parseOptions, print, type Command } from '../command.js';
+import { EXIT, UsageError, didYouMean, parseOptions, print, type Subcommand } from '../command.js';
 import { withProgress } from '../progress.js';
 import { READ_FLAGS, READ_HELP, readOptionsOf } from '../read-flags.js';
 import { dataNamed, isTypeReference, typeNamed } from '../subject.js';
 
 const FORMATS = ['tree', 'ddl', 'json', 'postgres', 'json-schema'] as const;
 
-export const command: Command = {
+export const command: Subcommand = {
   help: `Usage: rowsmith schema <file.ts#Type | data file> [options]
 
 Prints a schema in one of Spark's forms, as a CREATE TABLE, or as the JSON Schema of what toJson

@@ -6,18 +6,18 @@ import { parseSchema, type StructType } from '#schema';
 import {
   EXIT,
   UsageError,
-  count,
+  plural,
   parseOptions,
   print,
   withFlagNames,
-  type Command,
+  type Subcommand,
 } from '../command.js';
 import { ProblemGroups } from '../problem-groups.js';
 import { withProgress } from '../progress.js';
 import { READ_HELP, TYPED_READ_FLAGS, readOptionsOf } from '../read-flags.js';
 import { dataNamed, typeNamed } from '../subject.js';
 
-export const command: Command = {
+export const command: Subcommand = {
   help: `Usage: rowsmith validate <data or schema file> --type <file.ts#Type> [options]
 
 Says whether the data fits the type, and lists what does not. It runs none of your code, and needs
@@ -52,7 +52,7 @@ ${READ_HELP}`,
         ),
       );
     } else {
-      const total = `${count(rows, 'row')} read: ${goodRows.toLocaleString('en')} fit ${core.name}, ${problems.rowCount.toLocaleString('en')} do not.`;
+      const total = `${plural(rows, 'row')} read: ${goodRows.toLocaleString('en')} fit ${core.name}, ${problems.rowCount.toLocaleString('en')} do not.`;
       const summary = isSchema ? `The schema fits ${core.name}.` : total;
       print(
         withFlagNames(

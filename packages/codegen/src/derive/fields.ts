@@ -7,11 +7,11 @@ import { makeOptional } from './fixes/fields.js';
 import { removeTag } from './fixes/tags.js';
 import { insertedColumn } from './kysely.js';
 import { REFUSED, reachable, type DerivedStruct, type VariantTag } from './model.js';
-import { literalOf } from './primitives.js';
+import { literalValue } from './primitives.js';
 import { declarationsOf } from './properties.js';
 import { presenceWarning } from './protobuf.js';
 import { fieldSite, formatSite, isTaggable, type Site } from './site.js';
-import { AS_TYPES, storedAs } from './stored-as.js';
+import { AS_TYPES, withStoredAs } from './stored-as.js';
 import { syntaxProblems } from './syntax.js';
 import { hasFlags, textOf } from './type-facts.js';
 import { unresolvedBase } from './unresolved.js';
@@ -39,7 +39,7 @@ export function deriveFields(
     const { key, optional, declarations } = source;
     const inside = fieldSite(site, source);
     const field = deriveField(deriver, owner, source, inside);
-    const constant = optional ? undefined : literalOf(deriver.checker, source.type);
+    const constant = optional ? undefined : literalValue(deriver.checker, source.type);
     const warning =
       field && !optional && declarations.length > 0 && presenceWarning(declarations[0]);
     if (warning) deriver.context.tags.warnings.push(warning);
@@ -82,7 +82,7 @@ function deriveField(
   const { key, type, optional } = source;
   const { rules, context } = deriver;
   const tagged = [{ owner, key, declarations: source.declarations }];
-  const mayLack = optional || literalOf(deriver.checker, type) !== undefined;
+  const mayLack = optional || literalValue(deriver.checker, type) !== undefined;
   const { isTransient, isJson } = context.tags.propertyTags(
     tagged,
     (tags) => mayLack || !tags.isTransient,
@@ -114,9 +114,9 @@ function deriveField(
 
   const { as } = context.tags.propertyTags(
     tagged,
-    (tags) => !tags.as || storedAs(plain, tags.as) !== undefined,
+    (tags) => !tags.as || withStoredAs(plain, tags.as) !== undefined,
   );
-  const shape = as ? storedAs(plain, as) : plain;
+  const shape = as ? withStoredAs(plain, as) : plain;
   if (as && !shape && isSound) {
     const message = `@as ${as.tag.text} is for a plain ${as.base}, and ${formatSite(site)} is ${textOf(deriver.checker, type)}${isJson ? ', as JSON' : ''}.`;
     context.tags.report(as.tag, {
@@ -140,13 +140,13 @@ function deriveField(
     shape,
     optional,
     ...(whenMissing !== undefined && { whenMissing }),
-    ...(rules && { column: column ?? columnName(deriver, key) }),
+    ...(rules && { column: column ?? styledName(deriver, key) }),
     ...(renamedFrom && { renamedFrom }),
   };
 }
 
 /** In snake case, `placedAt` is `placed_at`, `userID` is `user_id`, and `HTTPStatus` is `http_status`. */
-export function columnName(deriver: Deriver, name: string): string {
+export function styledName(deriver: Deriver, name: string): string {
   if (!deriver.rules?.isSnakeCase) return name;
   return name
     .replace(/(?<=[\p{Ll}\p{N}])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll})/gu, '_')

@@ -62,7 +62,7 @@ export interface DerivedBean extends BeanShape {
   readonly isCustom: boolean;
   /** The name of the class is also that of this type: it is not generic, nor an expression. */
   readonly isTypeName: boolean;
-  readonly getters: ReadonlyMap<string, Member>;
+  readonly getters: ReadonlyMap<string, NamedMember>;
   readonly creation: Creation;
   readonly setters: readonly Setter[];
   /** The setters of the other fields. Absent if the class only stores and loads, and needs no check. */
@@ -73,7 +73,7 @@ export interface DerivedBean extends BeanShape {
   readonly known: readonly string[] | undefined;
 }
 
-export interface Member {
+export interface NamedMember {
   readonly name: string;
   readonly isMethod: boolean;
 }
@@ -88,7 +88,7 @@ export type Creation =
       readonly optional: ReadonlySet<string>;
     };
 
-export interface Setter extends Member {
+export interface Setter extends NamedMember {
   readonly key: string;
   /** The property is readonly or optional, so a plain assignment will not do. */
   readonly isForced: boolean;
@@ -121,7 +121,7 @@ export const AS_PLAIN = new WeakSet<Shape>();
 export const NAMES = new WeakMap<Shape, ts.Identifier>();
 
 /** The shapes directly inside a shape. A value stored as JSON counts as having none. */
-export function partsOf(shape: Shape): readonly Shape[] {
+export function childShapes(shape: Shape): readonly Shape[] {
   return directParts(shape).map(resolved);
 }
 
@@ -160,6 +160,7 @@ export function reachable(
   descends: (shape: Shape) => boolean = () => true,
 ): Set<Shape> {
   const found = new Set<Shape>([resolved(root)]);
-  for (const shape of found) if (descends(shape)) partsOf(shape).forEach((part) => found.add(part));
+  for (const shape of found)
+    if (descends(shape)) childShapes(shape).forEach((part) => found.add(part));
   return found;
 }

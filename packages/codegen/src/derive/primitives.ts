@@ -74,7 +74,7 @@ export function primitiveShape(
   if (members.some(({ brands }) => brands.length > 0))
     return withFlags(brandShape(checker, members));
 
-  const literals = members.map(({ core }) => literalOf(checker, core));
+  const literals = members.map(({ core }) => literalValue(checker, core));
   const shape = withFlags(openOrLiteralShape(members, literals));
   const hasBrandedLiteral = members.some(
     ({ isBranded }, at) => isBranded && literals[at] !== undefined,
@@ -114,7 +114,7 @@ export function compareLiterals(a: Literal, b: Literal): number {
   return typeof a === 'string' ? compareText(a, String(b)) : a < b ? -1 : 1;
 }
 
-export function literalOf(checker: ts.TypeChecker, type: ts.Type): Literal | undefined {
+export function literalValue(checker: ts.TypeChecker, type: ts.Type): Literal | undefined {
   if (type.isStringLiteral() || type.isNumberLiteral()) return type.value;
   if (hasFlags(type, ts.TypeFlags.BooleanLiteral)) return checker.typeToString(type) === 'true';
   if (!hasFlags(type, ts.TypeFlags.BigIntLiteral)) return undefined;
@@ -152,7 +152,7 @@ function brandShape(checker: ts.TypeChecker, members: readonly Member[]): LeafSh
   const digits = checker.getTypeOfSymbol(brand).getNonNullableType() as ts.TypeReference;
   const [precision, scale] = checker
     .getTypeArguments(digits)
-    .map((type) => literalOf(checker, type));
+    .map((type) => literalValue(checker, type));
   const remedy = 'Give it two numbers, as in Decimal<10, 2>.';
   if (typeof precision !== 'number' || typeof scale !== 'number') {
     return { message: 'whose precision and scale are not known.', remedy };

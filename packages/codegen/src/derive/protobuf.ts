@@ -1,5 +1,5 @@
 import type { ts } from 'ts-morph';
-import { locate, problemAt, type Problem } from '../problem.js';
+import { locateOffset, problemAt, type Problem } from '../problem.js';
 
 const warnings = new WeakMap<ts.SourceFile, Problem | undefined>();
 
@@ -21,5 +21,5 @@ function warningFor(file: ts.SourceFile): Problem | undefined {
   const message = `This file has ${syntax}: a scalar field that is unset is stored as its default, and is set when it is read back.`;
   const remedy =
     'Where that matters, declare a codec that stores the message with toBinary and fromBinary.';
-  return problemAt(locate(file, 0), { message, remedy });
+  return problemAt(locateOffset(file, 0), { message, remedy });
 }

@@ -28,7 +28,7 @@ export function parseStoredAs(text: string): StoredAs | undefined {
 }
 
 /** The shape with its plain value stored so, also inside a container or a codec. Nothing, if it has none. */
-export function storedAs(shape: Shape, wanted: StoredAs): Shape | undefined {
+export function withStoredAs(shape: Shape, wanted: StoredAs): Shape | undefined {
   const changed = changedShape(shape, wanted);
   if (changed && UNPROVABLE.has(shape)) UNPROVABLE.add(changed);
   return changed;
@@ -53,12 +53,12 @@ function changedShape(shape: Shape, wanted: StoredAs): Shape | undefined {
     case 'set':
     case 'adapted':
     case 'codec': {
-      const of = storedAs(shape.of, wanted);
+      const of = withStoredAs(shape.of, wanted);
       return of && { ...shape, of };
     }
     case 'map':
     case 'record': {
-      const value = storedAs(shape.value, wanted);
+      const value = withStoredAs(shape.value, wanted);
       return value && { ...shape, value };
     }
     case 'tuple':

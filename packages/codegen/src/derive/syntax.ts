@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { locate, problemAt, type Diagnostic } from '../problem.js';
+import { locateOffset, problemAt, type Diagnostic } from '../problem.js';
 
 /** The parser recovers from anything, and what it makes of a broken type is not what was meant. */
 export function syntaxProblems(program: ts.Program, file: ts.SourceFile): Diagnostic[] {
@@ -8,7 +8,7 @@ export function syntaxProblems(program: ts.Program, file: ts.SourceFile): Diagno
     .getSyntacticDiagnostics(file)
     .slice(0, 1)
     .map(({ start, messageText }) => ({
-      ...problemAt(locate(file, start), {
+      ...problemAt(locateOffset(file, start), {
         message: ts.flattenDiagnosticMessageText(messageText, ' '),
         remedy: 'Mend the syntax first.',
       }),

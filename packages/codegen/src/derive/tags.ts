@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 import type { FieldTags, JsonValue } from '#encoder';
-import { locate, problemAt, type Complaint, type Fix, type Problem } from '../problem.js';
+import { locateOffset, problemAt, type Complaint, type Fix, type Problem } from '../problem.js';
 import { IN_CONFIG, configLine } from '../project/tag-config.js';
 import { FIELD_TAGS, TYPE_TAGS, tagsIn, tagsOn, type Tag, type TagName } from './comments.js';
 import { describeFirst, moveToOwnLine, removeTag, rewriteTag, toDocComment } from './fixes/tags.js';
@@ -104,7 +104,7 @@ export class TagReader {
   /** Of the config's tags that match something, and change nothing. */
   idleWarnings(): Problem[] {
     const warning = (tag: Tag, problem: string): Problem =>
-      problemAt(locate(tag.file, tag.position), {
+      problemAt(locateOffset(tag.file, tag.position), {
         message: `@${tag.name} has no effect: ${problem}.`,
         remedy: 'Correct the line, or remove it.',
       });
@@ -166,12 +166,12 @@ export class TagReader {
       if (configured.some((tag) => tag.name === name)) continue;
       const message = `@${name} has no effect on a type that is mapped from this one, since the mapping drops comments.`;
       const remedy = `To apply it, ${IN_CONFIG}:\n${configLine(selector, `@${name} ${text}`.trim())}`;
-      this.warnings.push(problemAt(locate(file, position), { message, remedy }));
+      this.warnings.push(problemAt(locateOffset(file, position), { message, remedy }));
     }
   }
 
   report(tag: Tag, complaint: Complaint): void {
-    this.#problems.push(problemAt(locate(tag.file, tag.position), complaint));
+    this.#problems.push(problemAt(locateOffset(tag.file, tag.position), complaint));
   }
 
   #checkPlace(tag: Tag): void {
@@ -285,7 +285,7 @@ export class TagReader {
   #badText(tag: Tag, remedy: string, fixes?: () => Fix[], list = this.#problems): void {
     const found = tag.text === '' ? 'no text' : `unexpected text: ${tag.text.replace(/\s+/g, ' ')}`;
     list.push(
-      problemAt(locate(tag.file, tag.position), {
+      problemAt(locateOffset(tag.file, tag.position), {
         message: `@${tag.name} has ${found}`,
         remedy,
         fixes,

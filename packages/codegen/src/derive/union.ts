@@ -6,11 +6,11 @@ import { isClassType } from './classes/class.js';
 import { codecRemedy } from './codec-remedy.js';
 import { builtInOf } from './containers.js';
 import type { Deriver } from './deriver.js';
-import { columnName } from './fields.js';
+import { styledName } from './fields.js';
 import { deriveFlat } from './flat.js';
 import { TAG_OR_CODEC } from './json/any-of.js';
 import { NAMES, REFUSED } from './model.js';
-import { compareLiterals, isPrimitive, literalOf } from './primitives.js';
+import { compareLiterals, isPrimitive, literalValue } from './primitives.js';
 import { namedSite, type Site } from './site.js';
 import type { TaggedField } from './tags.js';
 import {
@@ -86,7 +86,7 @@ function casesOf(
     (one) => !(isOptional(property) && hasFlags(one, ts.TypeFlags.Undefined)),
   );
   const cases = literals.flatMap((literal) => {
-    const value = literalOf(checker, literal);
+    const value = literalValue(checker, literal);
     return value === undefined ? [] : [{ value, literal, member, property }];
   });
   return cases.length === literals.length ? cases : [];
@@ -151,7 +151,7 @@ function deriveVariants(
     key,
     declarations: property.declarations ?? [],
   });
-  const { column = columnName(deriver, key), renamedFrom } = tags.propertyTags(cases.map(fieldOf));
+  const { column = styledName(deriver, key), renamedFrom } = tags.propertyTags(cases.map(fieldOf));
   const taken = new Set([key, column].map(looseName));
 
   const variants = cases.map((each): Field => {
@@ -179,7 +179,7 @@ function deriveVariants(
       deriver.report(site, { message, remedy });
     }
     const variant = {
-      key: freeName(columnName(deriver, variantName(key, each)), column, taken),
+      key: freeName(styledName(deriver, variantName(key, each)), column, taken),
       shape,
     };
     return { ...variant, optional: false, ...(whenMissing === null && { whenMissing }) };

@@ -4,7 +4,7 @@ import { syntaxProblems } from '../derive/syntax.js';
 import { mayHaveEncoders } from '../generate.js';
 import { ProjectError } from '../problem.js';
 import { compilerPath, namedConfig, nearestConfig, type ProjectConfig } from '../project/config.js';
-import { isGenerated, outputOf, readIfPresent, sourceOf } from '../project/outputs.js';
+import { isGenerated, outputPath, readIfPresent, sourceOf } from '../project/outputs.js';
 import { FILE_START, staleFinding, type Finding } from './findings.js';
 import { ownFindings, userFindings } from './select.js';
 import { Workspace } from './workspace.js';
@@ -54,7 +54,7 @@ export class FileChecker {
 
     // Outside the tsconfig, `generate` takes a file only if its arguments or the config name it.
     const wasNamed = (source: string): boolean =>
-      isGenerated(readIfPresent(outputOf(source)) ?? '');
+      isGenerated(readIfPresent(outputPath(source)) ?? '');
     const snapshot = workspace.snapshotOf(config, !isListed && wasNamed(file) ? [file] : []);
     const { program, namedFiles } = snapshot;
     const sourceFile = program.getSourceFile(file);
@@ -68,7 +68,7 @@ export class FileChecker {
       (other) =>
         other !== file &&
         other.startsWith(file.replace(/\.[^/]*$/, '.')) &&
-        outputOf(other) === outputOf(file) &&
+        outputPath(other) === outputPath(file) &&
         mayHaveEncoders(other, workspace.tagsOf(config), workspace.disk) &&
         snapshot.outcomeOf(other).roots.length > 0,
     );

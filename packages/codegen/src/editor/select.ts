@@ -3,15 +3,15 @@ import { basename } from 'node:path';
 import type { ts } from 'ts-morph';
 import { obstacleAt } from '../generate.js';
 import type { Diagnostic } from '../problem.js';
-import { outputOf } from '../project/outputs.js';
+import { outputPath } from '../project/outputs.js';
 import { TAG_CONFIG } from '../project/tag-config.js';
 import { FILE_START, findingOf, firstEncoderSpan, type Finding } from './findings.js';
-import type { Snapshot } from './snapshot.js';
+import type { ProjectSnapshot } from './snapshot.js';
 import { leftOver, staleInImport, staleInSource } from './stale.js';
 
 /** The findings of the file's own encoders, beans and codecs. `hasRival`: another source has its output. */
 export function ownFindings(
-  snapshot: Snapshot,
+  snapshot: ProjectSnapshot,
   file: ts.SourceFile,
   hasRival: boolean,
   withWarnings: boolean,
@@ -22,7 +22,7 @@ export function ownFindings(
 
   const first = firstEncoderSpan(roots, file);
   const orphan = roots.length + problems.length === 0 ? leftOver(file) : [];
-  const obstacle = roots.length > 0 ? obstacleAt(outputOf(file.fileName), hasRival) : undefined;
+  const obstacle = roots.length > 0 ? obstacleAt(outputPath(file.fileName), hasRival) : undefined;
   // ESLint does not read the config, so its problems are shown wherever there is an encoder.
   const shared = snapshot.sharedProblems.filter((problem) =>
     basename(problem.file) === TAG_CONFIG
@@ -40,7 +40,7 @@ export function ownFindings(
 
 /** The findings of `user`'s encoders that lie in `file`. Skips the offsets in `taken`, and adds its own. */
 export function userFindings(
-  snapshot: Snapshot,
+  snapshot: ProjectSnapshot,
   file: ts.SourceFile,
   user: string,
   withWarnings: boolean,

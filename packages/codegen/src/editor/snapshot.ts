@@ -7,7 +7,7 @@ import { headerOf } from '../project/outputs.js';
 import type { TagConfig } from '../project/tag-config.js';
 
 /** What the generator makes of one source file. */
-export interface Outcome {
+export interface FileOutcome {
   readonly roots: readonly Root[];
   readonly problems: readonly Diagnostic[];
   readonly warnings: readonly Diagnostic[];
@@ -16,12 +16,12 @@ export interface Outcome {
 }
 
 /** A project at one moment. Each of its files is derived only once, and only when asked for. */
-export class Snapshot {
+export class ProjectSnapshot {
   readonly program: ts.Program;
   /** Those of the config, the beans and the codecs, which every file shares. */
   readonly sharedProblems: readonly Diagnostic[];
   readonly #derivation: Derivation;
-  readonly #outcomes = new Map<string, Outcome>();
+  readonly #outcomes = new Map<string, FileOutcome>();
 
   constructor(program: ts.Program, tags: TagConfig) {
     this.program = program;
@@ -34,13 +34,13 @@ export class Snapshot {
     return this.#derivation.namedFiles;
   }
 
-  outcomeOf(source: string): Outcome {
+  outcomeOf(source: string): FileOutcome {
     const outcome = this.#outcomes.get(source) ?? this.#derive(source);
     this.#outcomes.set(source, outcome);
     return outcome;
   }
 
-  #derive(source: string): Outcome {
+  #derive(source: string): FileOutcome {
     const roots = this.#derivation.rootsOf(source);
     const { problems, warnings } = this.#derivation.takeDiagnostics();
     const builds = roots.length > 0 && problems.length + this.sharedProblems.length === 0;

@@ -2,14 +2,14 @@
 import type { ts } from 'ts-morph';
 import { isTypeDeclaration } from '../derive/tags.js';
 import type { EmittedFile } from '../emit/file.js';
-import { outputOf, readIfPresent, sourceOf } from '../project/outputs.js';
+import { outputPath, readIfPresent, sourceOf } from '../project/outputs.js';
 import { changesSince, encoderNamesIn, isOfFirstRelease } from './changes.js';
 import { FILE_START, firstEncoderSpan, pathFrom, spanOf, staleFinding } from './findings.js';
 import type { Finding, Span } from './findings.js';
 
 /** For the file that `emitted` is generated from. */
 export function staleInSource(file: ts.SourceFile, emitted: EmittedFile): Finding[] {
-  const output = outputOf(file.fileName);
+  const output = outputPath(file.fileName);
   const [name, written] = [pathFrom(file.fileName, output), readIfPresent(output)];
   if (written === emitted.text) return [];
   const roots = [...emitted.roots.values()];
@@ -51,7 +51,7 @@ export function staleInImport(
   source: ts.SourceFile,
   emitted: EmittedFile,
 ): Finding[] {
-  const output = outputOf(source.fileName);
+  const output = outputPath(source.fileName);
   const written = readIfPresent(output);
   if (written === undefined || written === emitted.text) return [];
   const name = pathFrom(file.fileName, output);
@@ -64,7 +64,7 @@ export function staleInImport(
 
 /** For a file without an encoder, which may still have the generated file of one. */
 export function leftOver(file: ts.SourceFile): Finding[] {
-  const output = outputOf(file.fileName);
+  const output = outputPath(file.fileName);
   const written = readIfPresent(output) ?? '';
   if (sourceOf(output, written) !== file.fileName) return [];
   const span = declarationNamed(file, encoderNamesIn(written)) ?? FILE_START;

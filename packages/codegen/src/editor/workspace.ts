@@ -2,7 +2,7 @@ import { defaultConfig, loadConfigs, type ProjectConfig } from '../project/confi
 import { Compiler } from '../project/program.js';
 import { TagConfigs } from '../project/tag-configs.js';
 import { CHANGE, CachedDisk } from './cached-disk.js';
-import { Snapshot } from './snapshot.js';
+import { ProjectSnapshot } from './snapshot.js';
 import type { TagConfig } from '../project/tag-config.js';
 
 /** A tsconfig and the projects that it refers to, kept from one edit to the next. */
@@ -13,7 +13,7 @@ export class Workspace {
   #configs: ProjectConfig[] | undefined;
   readonly #tags = new Map<ProjectConfig, TagConfig>();
   /** The last one of each project. An outdated one still spares the next from resolving imports. */
-  readonly #snapshots = new Map<ProjectConfig, { snapshot: Snapshot; key: string }>();
+  readonly #snapshots = new Map<ProjectConfig, { snapshot: ProjectSnapshot; key: string }>();
   #version = 0;
 
   /** Without a tsconfig, the project is all of `folder`. */
@@ -51,12 +51,12 @@ export class Workspace {
     return tags;
   }
 
-  snapshotOf(config: ProjectConfig, extraFiles: readonly string[]): Snapshot {
+  snapshotOf(config: ProjectConfig, extraFiles: readonly string[]): ProjectSnapshot {
     const key = JSON.stringify([this.#version, extraFiles]);
     const last = this.#snapshots.get(config);
     if (last?.key === key) return last.snapshot;
     const program = this.#compiler.createProgram(config, extraFiles, last?.snapshot.program);
-    const snapshot = new Snapshot(program, this.tagsOf(config));
+    const snapshot = new ProjectSnapshot(program, this.tagsOf(config));
     this.#snapshots.set(config, { snapshot, key });
     return snapshot;
   }

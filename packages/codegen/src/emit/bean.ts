@@ -1,7 +1,7 @@
 import type { DerivedBean, Setter } from '../derive/model.js';
 import type { FileContext } from './context.js';
-import { array, between, call, object, type Code } from './layout.js';
-import { entry, keyText, member, quote } from './literals.js';
+import { array, between, callCode, object, type Code } from './layout.js';
+import { entry, keyCode, member, quote } from './literals.js';
 
 /** Declares the plain type of a class's fields, and gives its name. */
 export function declareFields(
@@ -13,7 +13,7 @@ export function declareFields(
   const optional = new Set(of.fields.flatMap((field) => (field.optional ? [field.key] : [])));
   const lines = [...getters].map(([key, getter]) => {
     const held = `${type}[${quote(getter.name)}]`;
-    const label = keyText(key) + (optional.has(key) ? '?' : '');
+    const label = keyCode(key) + (optional.has(key) ? '?' : '');
     return `  ${label}: ${getter.isMethod ? `ReturnType<${held}>` : held};`;
   });
   const body = ['{', ...lines, '}'].join('\n');
@@ -52,7 +52,7 @@ function createCode({ creation }: DerivedBean, declared: string, type: string): 
     creation.by === 'object'
       ? [object(creation.keys.map((key) => propertyCode(key, creation.optional.has(key))))]
       : creation.keys.map((key) => (key === undefined ? 'undefined' : member('fields', key)));
-  return between(`(${args.length > 0 ? 'fields' : ''}) => `, call(`new ${type}`, ...args));
+  return between(`(${args.length > 0 ? 'fields' : ''}) => `, callCode(`new ${type}`, ...args));
 }
 
 function setCode(
@@ -69,6 +69,6 @@ function setCode(
 
 export function propertyCode(key: string, isOptional: boolean): string {
   const value = member('fields', key);
-  const property = `${keyText(key)}: ${value}`;
+  const property = `${keyCode(key)}: ${value}`;
   return isOptional ? `...(${value} !== undefined && { ${property} })` : property;
 }

@@ -3,8 +3,8 @@ import type { BeanShape, CodecShape, Field, FieldTags, JsonShape, Shape } from '
 import type { StructShape, UnionShape } from '#encoder';
 import { AS_PLAIN } from '../derive/model.js';
 import type { FileContext } from './context.js';
-import { array, call, object, type Code } from './layout.js';
-import { entry, json, literal, quote } from './literals.js';
+import { array, callCode, object, type Code } from './layout.js';
+import { entry, jsonCode, literalCode, quote } from './literals.js';
 
 /** The shapes that are written alike in columns and in JSON. */
 type PlainShape = Exclude<Shape, StructShape | UnionShape | BeanShape | CodecShape | JsonShape>;
@@ -19,7 +19,7 @@ export function plainCode(
   shape: PlainShape,
   part: (of: Shape, role: Role) => Code,
 ): Code {
-  const build = (name: string, ...args: Code[]): Code => call(file.builder(name), ...args);
+  const build = (name: string, ...args: Code[]): Code => callCode(file.builder(name), ...args);
   if (AS_PLAIN.has(shape)) return build('plain', plainCode(file, { ...shape }, part));
   if (isSimpleLeaf(shape)) return file.builder(shape.kind);
   switch (shape.kind) {
@@ -37,8 +37,8 @@ export function plainCode(
     case 'tuple': {
       const items = shape.items.map((of, at) => part(of, at));
       if (!shape.rest) return build('tuple', ...items);
-      const restAt = shape.restAt === undefined ? [] : [literal(shape.restAt)];
-      return call(
+      const restAt = shape.restAt === undefined ? [] : [literalCode(shape.restAt)];
+      return callCode(
         file.builder('openTuple', 'json'),
         array(items),
         part(shape.rest, 'element'),
@@ -47,20 +47,20 @@ export function plainCode(
     }
     case 'adapted': {
       const adapt = (name: string, ...args: Code[]): Code =>
-        call(file.builder(name, 'adapted'), ...args);
+        callCode(file.builder(name, 'adapted'), ...args);
       if ('minLength' in shape)
-        return adapt(shape.type, part(shape.of, 'same'), literal(shape.minLength));
+        return adapt(shape.type, part(shape.of, 'same'), literalCode(shape.minLength));
       if (shape.type === 'numberKey') return adapt(shape.type, part(shape.of, 'same'));
       return shape.type === 'Buffer' ? adapt('buffer') : adapt('typedArray', quote(shape.type));
     }
     case 'decimal':
-      return build('decimal', literal(shape.precision), literal(shape.scale));
+      return build('decimal', literalCode(shape.precision), literalCode(shape.scale));
     case 'oneOf': {
-      const members = array(shape.members.map(literal));
+      const members = array(shape.members.map(literalCode));
       const code = shape.of
         ? build('among', file.builder(shape.of), members)
         : build('oneOf', members);
-      return shape.isFlags ? call(file.builder('flags', 'adapted'), code) : code;
+      return shape.isFlags ? callCode(file.builder('flags', 'adapted'), code) : code;
     }
     case 'template':
       return build('template', array(shape.texts.map(quote)), array(shape.holes.map(quote)));
@@ -75,7 +75,7 @@ export function tagArguments(field: FieldTags & { key: string }): Code[] {
   const tags = [
     ...(column === key ? [] : [entry('column', quote(column))]),
     ...(renamedFrom ? [entry('renamedFrom', array(renamedFrom.map(quote)))] : []),
-    ...(whenMissing === undefined ? [] : [entry('whenMissing', json(whenMissing))]),
+    ...(whenMissing === undefined ? [] : [entry('whenMissing', jsonCode(whenMissing))]),
   ];
   return tags.length === 0 ? [] : [object(tags)];
 }
@@ -83,7 +83,7 @@ export function tagArguments(field: FieldTags & { key: string }): Code[] {
 export function fieldCode(file: FileContext, field: Field, shape: Code): Code {
   const tags = tagArguments(field);
   if (!field.optional && tags.length === 0) return shape;
-  return call(file.builder(field.optional ? 'optional' : 'field'), shape, ...tags);
+  return callCode(file.builder(field.optional ? 'optional' : 'field'), shape, ...tags);
 }
 
 export function transientEntries(
@@ -96,7 +96,7 @@ export function transientEntries(
       key,
       value === undefined
         ? file.builder('transient')
-        : call(file.builder('constant'), literal(value)),
+        : callCode(file.builder('constant'), literalCode(value)),
     );
   });
 }

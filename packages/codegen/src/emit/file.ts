@@ -2,7 +2,7 @@ import type { ts } from 'ts-morph';
 import type { PlainLeafKind, Shape } from '#encoder';
 import { reachable, type Root } from '../derive/model.js';
 import { FileContext } from './context.js';
-import { between, call, render } from './layout.js';
+import { between, callCode, render } from './layout.js';
 import { quote } from './literals.js';
 import { ShapeEmitter } from './shapes.js';
 
@@ -65,7 +65,7 @@ export function emitFile(header: string, roots: readonly Root[]): EmittedFile {
     const type = typeNames[at];
     const expression = shapes.expression(shape, { type: () => type, name });
     const kits = kitsOf(shape).map((kit) => runtime.value(kit));
-    const encoder = call(
+    const encoder = callCode(
       `${runtime.value('defineEncoder')}<${type}>`,
       quote(name),
       expression,

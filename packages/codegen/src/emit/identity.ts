@@ -1,5 +1,5 @@
 import { perShape, type Shape } from '#encoder';
-import { UNPROVABLE, partsOf, type DerivedStruct } from '../derive/model.js';
+import { UNPROVABLE, childShapes, type DerivedStruct } from '../derive/model.js';
 import { keyOf } from '../derive/type-facts.js';
 
 /**
@@ -10,7 +10,7 @@ export function shapeNumbering(): (shape: Shape) => number {
   const numbers = new Map<string, number>();
   const numbered = perShape((shape): { number: number } => {
     const facts = factsOf(shape);
-    const description = `${shape.kind} ${partsOf(shape).map(numberOf).join()} ${facts === undefined ? '' : JSON.stringify(facts)}`;
+    const description = `${shape.kind} ${childShapes(shape).map(numberOf).join()} ${facts === undefined ? '' : JSON.stringify(facts)}`;
     if (!numbers.has(description)) numbers.set(description, numbers.size);
     return { number: numbers.get(description) ?? 0 };
   });

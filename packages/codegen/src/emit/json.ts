@@ -1,10 +1,10 @@
 import { resolved, type Shape } from '#encoder';
-import { NAMES, partsOf } from '../derive/model.js';
+import { NAMES, childShapes } from '../derive/model.js';
 import type { DerivedBean, DerivedCodec, DerivedOption, DerivedStruct } from '../derive/model.js';
 import { accessCode, declareFields } from './bean.js';
 import { fieldCode, plainCode, transientEntries } from './builders.js';
 import type { FileContext } from './context.js';
-import { between, call, callEndingIn, object, render, type Code } from './layout.js';
+import { between, callCode, callEndingIn, object, render, type Code } from './layout.js';
 import { entry, quote } from './literals.js';
 import { camelCase, pascalCase } from './scope.js';
 
@@ -24,7 +24,7 @@ export class JsonEmitter {
     const shape = resolved(declared);
     const known = this.#constants.get(shape);
     if (known !== undefined) return known;
-    const isNamed = NAMES.has(shape) && shape.kind !== 'codec' && partsOf(shape).length > 0;
+    const isNamed = NAMES.has(shape) && shape.kind !== 'codec' && childShapes(shape).length > 0;
     const hasConstant =
       isNamed || shape !== declared || shape.kind === 'struct' || shape.kind === 'bean';
     if (!hasConstant) return this.#body(shape, placeName);
@@ -36,7 +36,7 @@ export class JsonEmitter {
     file.shapes.set(constant, shape);
     const body = this.#body(shape, name);
     const isLazy = shape.kind === 'struct' || shape.kind === 'bean';
-    const code = isLazy ? body : call(file.builder('lazy', 'json'), between('() => ', body));
+    const code = isLazy ? body : callCode(file.builder('lazy', 'json'), between('() => ', body));
     file.blocks.push(
       render(between(`const ${constant}: ${file.runtime.type('JsonType')} = `, code, ';')),
     );
@@ -51,7 +51,10 @@ export class JsonEmitter {
       case 'unknown':
         return builder('unknown');
       case 'anyOf':
-        return call(builder('anyOf'), ...shape.members.map((member) => this.code(member, name)));
+        return callCode(
+          builder('anyOf'),
+          ...shape.members.map((member) => this.code(member, name)),
+        );
       case 'struct':
         return this.#object(shape as DerivedStruct, name);
       case 'bean': {
@@ -63,7 +66,7 @@ export class JsonEmitter {
       }
       case 'codec': {
         const codec = file.importValue((shape as DerivedCodec).declared);
-        return call(
+        return callCode(
           builder('codec'),
           quote(shape.name),
           this.code(shape.of, `Stored${name}`),
@@ -73,7 +76,7 @@ export class JsonEmitter {
       case 'option': {
         if (!shape.codec) return plainCode(file, shape, (of) => this.code(of, name));
         const codec = file.importValue((shape as DerivedOption).declared);
-        return call(builder('optionOf'), this.code(shape.of, name), `() => ${codec}`);
+        return callCode(builder('optionOf'), this.code(shape.of, name), `() => ${codec}`);
       }
       case 'json':
       case 'union':
@@ -97,7 +100,7 @@ export class JsonEmitter {
       ')',
     );
     const rest = struct.rest ? [between('() => ', this.code(struct.rest, `${name}Value`))] : [];
-    return call(file.builder('object', 'json'), thunk, ...rest);
+    return callCode(file.builder('object', 'json'), thunk, ...rest);
   }
 
   #typeOf({ declared, name, isCustom, isTypeName }: DerivedBean): string {

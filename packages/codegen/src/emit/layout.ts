@@ -14,14 +14,14 @@ interface List {
 const WIDTH = 100;
 const INDENT = '  ';
 
-export function call(callee: string, ...args: Code[]): Code {
+export function callCode(callee: string, ...args: Code[]): Code {
   return { open: `${callee}(`, items: args, close: ')', hugs: args.length === 1 };
 }
 
 /** A call whose last argument, if the call must be broken, is broken alone. */
 export function callEndingIn(callee: string, args: readonly Code[], last: Code): Code {
   const flat = args.map(flatten);
-  if (flat.includes(undefined)) return call(callee, ...args, last);
+  if (flat.includes(undefined)) return callCode(callee, ...args, last);
   return between(`${callee}(${flat.map((arg) => `${arg ?? ''}, `).join('')}`, last, ')');
 }
 

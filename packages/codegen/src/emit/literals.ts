@@ -16,19 +16,19 @@ export function quote(text: string): string {
   return `'${body}'`;
 }
 
-export function literal(value: Literal | null): string {
+export function literalCode(value: Literal | null): string {
   if (typeof value === 'string') return quote(value);
   if (typeof value === 'bigint') return `${value}n`;
   return Object.is(value, -0) ? '-0' : String(value);
 }
 
 /** A key in an object literal, where a plain `__proto__` would set the prototype. */
-export function keyText(key: string): string {
+export function keyCode(key: string): string {
   return key === '__proto__' ? `[${quote(key)}]` : PLAIN_KEY.test(key) ? key : quote(key);
 }
 
 export function entry(key: string, value: Code): Code {
-  return between(`${keyText(key)}: `, value);
+  return between(`${keyCode(key)}: `, value);
 }
 
 /** `target.key`, or `target['key']`. */
@@ -38,8 +38,8 @@ export function member(target: string, key: string): string {
     : `${target}[${quote(key)}]`;
 }
 
-export function json(value: JsonValue): Code {
-  if (typeof value !== 'object' || value === null) return literal(value);
-  if (Array.isArray(value)) return array(value.map(json));
-  return object(Object.entries(value).map(([key, item]) => entry(key, json(item))));
+export function jsonCode(value: JsonValue): Code {
+  if (typeof value !== 'object' || value === null) return literalCode(value);
+  if (Array.isArray(value)) return array(value.map(jsonCode));
+  return object(Object.entries(value).map(([key, item]) => entry(key, jsonCode(item))));
 }

@@ -1,14 +1,14 @@
 import type { ts } from 'ts-morph';
 import { storedShape, type Field, type Shape, type UnionShape } from '#encoder';
-import { NAMES, UNPROVABLE, partsOf } from '../derive/model.js';
+import { NAMES, UNPROVABLE, childShapes } from '../derive/model.js';
 import type { DerivedBean, DerivedCodec, DerivedOption, DerivedStruct } from '../derive/model.js';
 import { accessCode, declareFields } from './bean.js';
 import { fieldCode, plainCode, tagArguments, transientEntries } from './builders.js';
 import type { FileContext } from './context.js';
 import { shapeNumbering } from './identity.js';
 import { JsonEmitter } from './json.js';
-import { array, between, call, callEndingIn, object, render, type Code } from './layout.js';
-import { entry, literal, quote } from './literals.js';
+import { array, between, callCode, callEndingIn, object, render, type Code } from './layout.js';
+import { entry, literalCode, quote } from './literals.js';
 import { partPlace, type Place } from './place.js';
 import { camelCase, pascalCase } from './scope.js';
 import { emitWalks } from './walks.js';
@@ -49,7 +49,7 @@ export class ShapeEmitter {
         const codec = file.importValue((shape as DerivedCodec).declared);
         const type = (): string => `${file.runtime.type('StoredOf')}<typeof ${codec}>`;
         const stored = this.expression(shape.of, { type, name: `Stored${pascalCase(shape.name)}` });
-        return call(file.builder('codec'), quote(shape.name), stored, `() => ${codec}`);
+        return callCode(file.builder('codec'), quote(shape.name), stored, `() => ${codec}`);
       }
       case 'option':
         if (shape.codec) return this.#libraryOption(shape as DerivedOption, place);
@@ -57,12 +57,12 @@ export class ShapeEmitter {
           const name = NAMES.get(shape)?.text ?? place.name;
           const [type, tag] = [this.#aliased(name, place), quote(shape.unsetTag)];
           const union = this.#code(shape.of, { type: () => type, name });
-          return call(`${file.builder('oneof', 'adapted')}<${type}, ${tag}>`, tag, union);
+          return callCode(`${file.builder('oneof', 'adapted')}<${type}, ${tag}>`, tag, union);
         }
         return plainCode(file, shape, (of, role) => this.#code(of, partPlace(file, place, role)));
       case 'json': {
         const type = shape.of.kind === 'unknown' ? 'unknown' : place.type();
-        return call(`${file.builder('json')}<${type}>`, this.#json.code(shape.of, place.name));
+        return callCode(`${file.builder('json')}<${type}>`, this.#json.code(shape.of, place.name));
       }
       case 'unknown':
       case 'anyOf':
@@ -81,7 +81,7 @@ export class ShapeEmitter {
         : `${file.runtime.type('HeldOf')}<${type()}, ${quote(accessor)}>`;
     const inner = this.#code(of, { type: held, name });
     const code = accessor === undefined ? between('', inner, ' as never') : proved(of, inner);
-    return call(
+    return callCode(
       `${file.builder('optionOf')}<${type()}, ${held()}>`,
       code,
       `() => ${file.importValue(declared)}`,
@@ -116,13 +116,13 @@ export class ShapeEmitter {
   #struct(struct: DerivedStruct, type: string): string {
     const file = this.#file;
     const { tag } = struct;
-    const values = tag ? [...new Set([tag.value, ...tag.values])].map(literal) : [];
+    const values = tag ? [...new Set([tag.value, ...tag.values])].map(literalCode) : [];
     const fields = [
       ...(tag
         ? [
             entry(
               tag.key,
-              call(
+              callCode(
                 tag.isOptional ? file.builder('optionalTag', 'adapted') : file.builder('tag'),
                 ...values,
               ),
@@ -143,7 +143,10 @@ export class ShapeEmitter {
       ...(struct.isSorted ? [entry('isSorted', 'true')] : []),
       entry('code', object(walks.map(({ role, name }) => entry(role, name)))),
     ]);
-    const constant = this.#declare(type, call(`${file.builder('struct')}<${type}>`, definition));
+    const constant = this.#declare(
+      type,
+      callCode(`${file.builder('struct')}<${type}>`, definition),
+    );
     file.blocks.push(...walks.map(({ source }) => source));
     return constant;
   }
@@ -187,7 +190,7 @@ export class ShapeEmitter {
 
     const variants = union.variants.map((variant) => {
       const { tag } = storedShape(variant.shape) as DerivedStruct;
-      const selector = [union.tag.key, tag?.value ?? null].map(literal).join(', ');
+      const selector = [union.tag.key, tag?.value ?? null].map(literalCode).join(', ');
       const type = (): string => `${file.runtime.type('VariantOf')}<${whole()}, ${selector}>`;
       const code = this.#code(variant.shape, { type, name: name + pascalCase(variant.key) });
       return entry(variant.key, fieldCode(file, variant, code));
@@ -196,8 +199,8 @@ export class ShapeEmitter {
     const builder = file.builder('union');
     const code = object(variants, true);
     const nested =
-      tags.length > 0 ? call(builder, key, code, ...tags) : callEndingIn(builder, [key], code);
-    return this.#declare(name, union.flat ? call(file.runtime.value('flat'), nested) : nested);
+      tags.length > 0 ? callCode(builder, key, code, ...tags) : callEndingIn(builder, [key], code);
+    return this.#declare(name, union.flat ? callCode(file.runtime.value('flat'), nested) : nested);
   }
 }
 
@@ -208,5 +211,5 @@ function proved(shape: Shape, code: Code): Code {
 
 function isProvable(shape: Shape): boolean {
   const checksItself = ['struct', 'bean', 'union', 'codec'].includes(shape.kind);
-  return !UNPROVABLE.has(shape) && (checksItself || partsOf(shape).every(isProvable));
+  return !UNPROVABLE.has(shape) && (checksItself || childShapes(shape).every(isProvable));
 }

@@ -2,7 +2,7 @@ import { isInheritedKey, type Field } from '#encoder';
 import type { DerivedStruct } from '../derive/model.js';
 import type { FileContext } from './context.js';
 import { between, functionOf, object, type Code } from './layout.js';
-import { entry, literal as literalText, member, quote } from './literals.js';
+import { entry, literalCode, member, quote } from './literals.js';
 
 /**
  * One of the functions that walk a struct's fields. `StructCode` says what each is for. Only those
@@ -110,7 +110,7 @@ class WalkEmitter {
     const cast =
       tag?.isEnum && typeof tag.value === 'string' ? ` as ${this.#type}[${quote(tag.key)}]` : '';
     const literal = objectOf([
-      ...(tag ? [entry(tag.key, literalText(tag.value) + cast)] : []),
+      ...(tag ? [entry(tag.key, literalCode(tag.value) + cast)] : []),
       ...head.map((field, at) => entry(field.key, valueOf(field, at))),
     ]);
     if (rest.length === 0 && !this.#struct.isBranded) return [between('return ', literal, ';')];

@@ -5,7 +5,7 @@ import { compilerPath, defaultConfig, loadConfigs, namedConfig, nearestConfig } 
 import type { ProjectConfig } from './config.js';
 
 /** The files to look at, each under the project that compiles it. */
-export type Selection = Map<ProjectConfig, string[]>;
+export type FileSelection = Map<ProjectConfig, string[]>;
 
 const TYPESCRIPT_FILE = /\.(tsx|[cm]?ts)$/;
 
@@ -13,8 +13,8 @@ export function selectFiles(
   files: readonly string[],
   project: string | undefined,
   here = compilerPath('.'),
-): Selection {
-  const selection: Selection = new Map();
+): FileSelection {
+  const selection: FileSelection = new Map();
   const selected = new Set<string>();
   const add = (config: ProjectConfig, file: string): void => {
     if (selected.has(file)) return;

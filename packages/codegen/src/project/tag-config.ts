@@ -3,7 +3,13 @@ import { ts } from 'ts-morph';
 import { closestName } from '#schema';
 import { TAG_NAMES, tagsOfText, type Tag } from '../derive/comments.js';
 import { parseEntries } from '../derive/json/entries.js';
-import { locate, problemAt, type Complaint, type Location, type Problem } from '../problem.js';
+import {
+  locateOffset,
+  problemAt,
+  type Complaint,
+  type SourceLocation,
+  type Problem,
+} from '../problem.js';
 import { compilerPath } from './config.js';
 import type { Disk } from './disk.js';
 
@@ -11,7 +17,7 @@ export const TAG_CONFIG = 'rowsmith.config.json';
 
 export interface ConfigLine {
   readonly selector: string;
-  readonly location: Location;
+  readonly location: SourceLocation;
   /** Matches the absolute paths that the part before `#` stands for. */
   readonly file: RegExp | undefined;
   /** A type's name, which namespaces may lead, and then those of properties. */
@@ -39,7 +45,7 @@ export function readTagConfig(directory: string, disk: Disk): TagConfig {
   const file = ts.parseJsonText(path, text);
   const problems: Problem[] = [];
   const report = (position: number, complaint: Complaint): [] => {
-    problems.push(problemAt(locate(file, position), complaint));
+    problems.push(problemAt(locateOffset(file, position), complaint));
     return [];
   };
 
@@ -104,7 +110,7 @@ function lineOf(
   const place = { file: source, position, owner: undefined, isDoc: true, isWildcard };
   return {
     selector,
-    location: locate(source, position),
+    location: locateOffset(source, position),
     file: file === undefined ? undefined : patternOf(compilerPath(directory, file)),
     names: entries[0].map((name) => ({ text: name, pattern: patternOf(name, '.*') })),
     isWildcard,

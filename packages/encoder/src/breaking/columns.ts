@@ -3,7 +3,7 @@ import { ANY_ITEM, ANY_KEY, describeValue, type Path } from '#errors';
 import { canUpCast, formatType, pairNames } from '#schema';
 import { columnOf } from '../flat/columns.js';
 import { castingDecoder } from '../leaves/casts.js';
-import { leafOf } from '../leaves/leaf-of.js';
+import { leafOfShape } from '../leaves/leaf-of.js';
 import { dataTypeOf } from '../shape-schema.js';
 import { isLeafShape, mayBeMissing } from '../shape.js';
 import type { Field, LeafShape, Shape, StructShape, TupleShape, UnionShape } from '../shape.js';
@@ -73,7 +73,7 @@ function mismatch(pair: Pair): BreakingChange {
 
 function atomChanges(pair: Pair, older: Shape, newer: LeafShape): BreakingChange[] {
   if (['array', 'map', 'struct'].includes(dataTypeOf(older).kind)) return [mismatch(pair)];
-  const [from, to] = [leafOf(older as LeafShape), leafOf(newer)];
+  const [from, to] = [leafOfShape(older as LeafShape), leafOfShape(newer)];
   if (!canUpCast(from.type, to.type)) return [mismatch(pair)];
   const route = { write: from.toRow, read: castingDecoder(from.type, to).fromRow };
   return leafChanges(pair, older as LeafShape, [newer], route);

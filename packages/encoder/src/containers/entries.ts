@@ -21,11 +21,11 @@ export function makeEntries<K, V>(
     }
     return [key, makeValue(position)];
   };
-  return collect(count, makeEntry, (position) => segmentOf(key, position));
+  return collect(count, makeEntry, (position) => entrySegment(key, position));
 }
 
 /** An entry is named by its key where a path can hold that, and else by its position. */
-export function segmentOf(key: unknown, position: number): PathSegment {
+export function entrySegment(key: unknown, position: number): PathSegment {
   if (typeof key === 'string' || typeof key === 'number') return key;
   return typeof key === 'bigint' ? String(key) : position;
 }

@@ -8,7 +8,7 @@ import type { Pack, RowFormat } from '../row-format.js';
 import type { JsonValue, RowValue } from '../values.js';
 import { ListWriter } from './array.js';
 import { checkDistinct } from './distinct.js';
-import { makeEntries, segmentOf, type Entry } from './entries.js';
+import { makeEntries, entrySegment, type Entry } from './entries.js';
 import { childReader, partOf } from './parts.js';
 import { TupleWriter } from './tuple.js';
 
@@ -107,7 +107,7 @@ abstract class EntriesConverter implements Converter {
 
   #distinct(entries: readonly Entry[]): readonly Entry[] {
     const keys = entries.map(([key]) => key);
-    checkDistinct(keys, this.#key, 'key', (position) => segmentOf(keys[position], position));
+    checkDistinct(keys, this.#key, 'key', (position) => entrySegment(keys[position], position));
     return entries;
   }
 }

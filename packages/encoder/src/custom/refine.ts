@@ -7,18 +7,18 @@ import { encoderOf } from '../create-encoder.js';
 import type { Encoder, Uninferred } from '../encoder.js';
 import { Fault, MOST_ISSUES, threw } from '../fault.js';
 
-export type Check<T> = StandardSchemaV1 | ((value: T) => true | string);
+export type ValueCheck<T> = StandardSchemaV1 | ((value: T) => true | string);
 
 /** The checks that an encoder makes of each whole value, beyond those of its type. */
 export interface Refinement {
-  readonly checks: readonly Check<never>[];
+  readonly checks: readonly ValueCheck<never>[];
   /** Gives the value back, or throws a `Fault`. */
   readonly judge: (value: unknown) => unknown;
   readonly around: (converter: Converter) => Converter;
 }
 
 /** An encoder that also refuses the values that fail `check`, wherever it reads or writes them. */
-export function refine<T>(encoder: Encoder<T>, check: Check<Uninferred<T>>): Encoder<T> {
+export function refine<T>(encoder: Encoder<T>, check: ValueCheck<Uninferred<T>>): Encoder<T> {
   const core = coreOf(encoder);
   if (!isSchema(check) && typeof check !== 'function')
     throw new TypeError(`expected a Standard Schema or a function, got ${describeValue(check)}`);
@@ -26,7 +26,7 @@ export function refine<T>(encoder: Encoder<T>, check: Check<Uninferred<T>>): Enc
   return encoderOf(core.with(refinementOf([...(core.refinement?.checks ?? []), check], core.name)));
 }
 
-function refinementOf(checks: readonly Check<never>[], typeName: string): Refinement {
+function refinementOf(checks: readonly ValueCheck<never>[], typeName: string): Refinement {
   const judge = (value: unknown): unknown => {
     for (const check of checks) {
       const issues = issuesOf(check, value, typeName);
@@ -68,7 +68,7 @@ function isSchema(check: unknown): check is StandardSchemaV1 {
   return '~standard' in Object(check);
 }
 
-function issuesOf(check: Check<never>, value: unknown, typeName: string): Issue[] | undefined {
+function issuesOf(check: ValueCheck<never>, value: unknown, typeName: string): Issue[] | undefined {
   let verdict: unknown;
   try {
     verdict = isSchema(check) ? check['~standard'].validate(value) : check(value as never);

@@ -11,7 +11,7 @@ import type {
   TemplateShape,
 } from '../shape.js';
 import type { StructCode } from '../struct-code.js';
-import { beanOf, codecOf, structOf, typed, untyped } from './built.js';
+import { beanOf, codecOf, builtStruct, typed, untyped } from './built.js';
 import type { AnyShape, Checked, ShapeOf } from './built.js';
 import type { CodeFor } from './code.js';
 import type { Form, StructForm } from './form.js';
@@ -122,7 +122,7 @@ export const shape = {
 
   struct: <T>({ fields, order, isSorted, code }: StructDefinition<T>): ShapeOf<StructForm<T>> =>
     typed({
-      ...structOf(fields, order),
+      ...builtStruct(fields, order),
       ...(isSorted && { isSorted }),
       code: code as unknown as Partial<StructCode>,
     }),
@@ -133,7 +133,7 @@ export const shape = {
     variants: Variants,
     tags?: FieldTags,
   ): ShapeOf<FormOfShape<Variants[keyof Variants]>> =>
-    typed({ kind: 'union', tag: { ...tags, key }, variants: structOf(variants).fields }),
+    typed({ kind: 'union', tag: { ...tags, key }, variants: builtStruct(variants).fields }),
 
   /** A variant's tag. Any further values are those of other variants of the same type. */
   tag: <const Values extends readonly [Literal, ...Literal[]]>(

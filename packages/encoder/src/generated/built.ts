@@ -30,7 +30,7 @@ export function untyped(shape: AnyShape): Shape {
   return shape as unknown as Shape;
 }
 
-export function structOf(
+export function builtStruct(
   definitions: object,
   order: readonly string[] = Object.keys(definitions),
 ): StructShape {

@@ -1,6 +1,14 @@
 import type { Codec } from '../custom/codec.js';
 import type { BeanAccess, OptionShape, Shape } from '../shape.js';
-import { beanOf, codecOf, structOf, typed, untyped, type AnyShape, type ShapeOf } from './built.js';
+import {
+  beanOf,
+  codecOf,
+  builtStruct,
+  typed,
+  untyped,
+  type AnyShape,
+  type ShapeOf,
+} from './built.js';
 
 /** A part of a value that is stored as JSON. The compiler does not hold it to its type. */
 export type JsonType = ShapeOf<'json'>;
@@ -22,7 +30,7 @@ export const json = {
 
   /** `rest` is the shape of the values under its index signature. */
   object: (fields: () => Readonly<Record<string, AnyShape>>, rest?: () => AnyShape): JsonType =>
-    lazy(() => ({ ...structOf(fields()), rest: rest && untyped(rest()) })),
+    lazy(() => ({ ...builtStruct(fields()), rest: rest && untyped(rest()) })),
 
   /** `[A, B, ...Rest[]]`, or with `restAt`, `[A, ...Rest[], B]`. */
   openTuple: (items: readonly AnyShape[], rest: AnyShape, restAt = items.length): JsonType =>

@@ -1,7 +1,7 @@
 import type { PathSegment } from '#errors';
 import { adapterOf } from '../adapted/adapters.js';
 import { checkArray } from '../containers/array.js';
-import { segmentOf } from '../containers/entries.js';
+import { entrySegment } from '../containers/entries.js';
 import { entriesOfMap, entriesOfMapJson } from '../containers/map.js';
 import { OPTION_WRAPPER, checkUnlike } from '../containers/option.js';
 import type { Wrapper } from '../containers/wrapping.js';
@@ -25,13 +25,13 @@ import { UNKNOWN, objectSteps } from './object.js';
 import type { JsonWalk } from './walk.js';
 
 /** A value to convert. Without a `segment`, it is the enclosing value in another form. */
-export interface Part {
+export interface JsonPart {
   readonly shape: Shape;
   readonly value: unknown;
   readonly segment?: PathSegment;
 }
 
-export type Steps = Generator<Part, unknown, unknown>;
+export type Steps = Generator<JsonPart, unknown, unknown>;
 
 const UNKNOWN_ITEMS: TupleShape = { kind: 'tuple', items: [], rest: UNKNOWN };
 const UNKNOWN_KEYS: Shape = { kind: 'struct', fields: [] };
@@ -95,7 +95,7 @@ function* optionSteps(shape: OptionShape, value: unknown, walk: JsonWalk): Steps
 function* listSteps(
   { items, rest, restAt = items.length }: TupleShape,
   value: unknown,
-): Generator<Part, unknown[]> {
+): Generator<JsonPart, unknown[]> {
   const list = checkArray(value);
   if (list.length < items.length || (list.length > items.length && !rest)) {
     throw expected(`an array of ${rest ? 'at least ' : ''}${items.length}`, value);
@@ -128,7 +128,7 @@ function* mapSteps(shape: MapShape, value: unknown, walk: JsonWalk): Steps {
   const given = (walk.direction === 'toJson' ? entriesOfMap : entriesOfMapJson)(value);
   const entries: [unknown, unknown][] = [];
   for (const [key, item] of given) {
-    const segment = segmentOf(key, entries.length);
+    const segment = entrySegment(key, entries.length);
     entries.push([
       yield { shape: shape.key, value: key, segment },
       yield { shape: shape.value, value: item, segment },

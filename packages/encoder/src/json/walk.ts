@@ -1,8 +1,8 @@
 import type { PathSegment } from '#errors';
 import { Fault, MOST_ISSUES, expected, fault } from '../fault.js';
-import { leafOf } from '../leaves/leaf-of.js';
+import { leafOfShape } from '../leaves/leaf-of.js';
 import { perShape, resolved, type LeafShape, type Shape } from '../shape.js';
-import { stepsOf, type Part, type Steps } from './steps.js';
+import { stepsOf, type JsonPart, type Steps } from './steps.js';
 
 /** Far below the depth at which `JSON.stringify` runs out of stack. */
 const SHALLOW = 500;
@@ -13,7 +13,7 @@ interface Frame {
   readonly segment: PathSegment | undefined;
 }
 
-const leafFor = perShape((shape) => leafOf(shape as LeafShape));
+const leafFor = perShape((shape) => leafOfShape(shape as LeafShape));
 
 /**
  * Checks and converts one value that is stored as JSON. Such a value can be of any depth, so this
@@ -44,7 +44,7 @@ export class JsonWalk {
   run(shape: Shape, value: unknown): unknown {
     let result = this.#enter({ shape, value });
     for (let top = this.#stack.at(-1); top; top = this.#stack.at(-1)) {
-      let step: IteratorResult<Part, unknown>;
+      let step: IteratorResult<JsonPart, unknown>;
       try {
         step = top.steps.next(result);
       } catch (thrown) {
@@ -70,7 +70,7 @@ export class JsonWalk {
   }
 
   /** Gives a leaf's result. For a container, it starts a frame. */
-  #enter({ shape: declared, value, segment }: Part): unknown {
+  #enter({ shape: declared, value, segment }: JsonPart): unknown {
     try {
       const shape = resolved(declared);
       const steps = stepsOf(shape, value, this);

@@ -4,7 +4,7 @@ import { flagsLeaf, kindOfLiteral, oneOfLeaf, templateLeaf } from './literals.js
 import { plainLeafOf } from './plain.js';
 import { numberOrBigintLeaf, safeIntLeaf } from './safe-int.js';
 
-export function leafOf(shape: LeafShape): Leaf {
+export function leafOfShape(shape: LeafShape): Leaf {
   return (refinedLeafOf(shape) ?? plainLeafOf(shape)) as Leaf;
 }
 
@@ -15,6 +15,6 @@ export function refinedLeafOf(shape: Shape): Leaf | undefined {
   if (shape.kind === 'template') return templateLeaf([shape]);
   if (shape.kind === 'templates') return templateLeaf(shape.templates);
   if (shape.kind !== 'oneOf') return undefined;
-  const base = leafOf({ kind: shape.of ?? kindOfLiteral(shape.members[0]) });
+  const base = leafOfShape({ kind: shape.of ?? kindOfLiteral(shape.members[0]) });
   return (shape.isFlags ? flagsLeaf : oneOfLeaf)(shape.members, base);
 }

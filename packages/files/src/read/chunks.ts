@@ -101,7 +101,7 @@ export async function* gunzip(chunks: Chunks, signal: AbortSignal): Chunks {
   }
 }
 
-export async function gather(chunks: Chunks): Promise<Uint8Array> {
+export async function allBytes(chunks: Chunks): Promise<Uint8Array> {
   const parts: Uint8Array[] = [];
   for await (const chunk of chunks) parts.push(chunk);
   return concatBytes(parts);

@@ -4,7 +4,7 @@ import { Window, formatNamed, type Format, type FormatInput } from '#formats';
 import { withFileName } from '../errors.js';
 import { parseFileName } from '../names.js';
 import type { ReadOptions } from '../options.js';
-import { gather, gunzip, peek, withPauses } from './chunks.js';
+import { allBytes, gunzip, peek, withPauses } from './chunks.js';
 import { openContent, rangesOf } from './content.js';
 import { HEAD_SIZE, detectFormat, hasLine } from './detect.js';
 import { asUtf8 } from './encoding.js';
@@ -55,7 +55,7 @@ export async function* withInput<T>(
       warn,
       bytes: () => all,
       text: () => new Window(asUtf8(head, all, options.encoding, warn), !stored.ranges),
-      randomAccess: async () => seekable ?? rangesOf(await gather(all)),
+      randomAccess: async () => seekable ?? rangesOf(await allBytes(all)),
     });
   } catch (error) {
     throw withFileName(part.file, error);

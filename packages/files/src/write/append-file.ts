@@ -8,7 +8,7 @@ import { fromInput, withInput } from '../read/input.js';
 import type { StoredPart } from '../read/parts.js';
 import { readParts } from '../read/read.js';
 import { storedBytes } from './bytes.js';
-import { columnsIn, newFile, writerSpec, written, type WriteJob } from './output.js';
+import { batchColumns, newFile, writerSpec, written, type WriteJob } from './output.js';
 
 /** How much of a text's start and end its format is shown. */
 const EDGE_SIZE = 4096;
@@ -27,7 +27,7 @@ export async function* appended<T>(old: StoredPart, job: WriteJob<T>): AsyncGene
     if (edges.head === '') return yield* newFile(job, 'file');
     const { tail, writer } = resume(edges.head, edges.tail);
     yield [tail];
-    yield* written(columnsIn(job.batches), writer);
+    yield* written(batchColumns(job.batches), writer);
   }
   yield* storedBytes(pieces(), found.format ? found.isGzip : isGzip);
 }

@@ -7,7 +7,7 @@ import type { NewParts, StagedFolder } from '#store';
 import type { WriteOptions } from '../options.js';
 import { NULL_FOLDER, folderName } from '../partitions.js';
 import { storedBytes } from './bytes.js';
-import { columnsIn, writerSpec, written, type WriteJob } from './output.js';
+import { batchColumns, writerSpec, written, type WriteJob } from './output.js';
 import { PartitionSorter } from './partition-sorter.js';
 
 /** Rows are sorted into partitions a batch at a time, so a large one makes fewer small pieces. */
@@ -40,11 +40,11 @@ export async function writeParts<T>(
     folders.push(folder);
   };
   if (keys.length === 0) {
-    await writePart('', columnsIn(batches));
+    await writePart('', batchColumns(batches));
   } else {
     const sorter = new PartitionSorter(schema, staged.spill);
     let firstRow = 0;
-    for await (const rows of columnsIn(batches)) {
+    for await (const rows of batchColumns(batches)) {
       const { child } = withLayout(rows, 'struct');
       const slots = slotsByFolder(core, keys, rows, firstRow);
       await sorter.add(

@@ -66,7 +66,7 @@ export function writerSpec(
   return { schema, target, options, extension, role, codec, zlib };
 }
 
-export async function* columnsIn(batches: AsyncIterable<Batch>): AsyncGenerator<Column> {
+export async function* batchColumns(batches: AsyncIterable<Batch>): AsyncGenerator<Column> {
   for await (const batch of batches) yield columnsOf(batch);
 }
 
@@ -84,5 +84,5 @@ export function newFile<T>(
   { batches, core, output }: WriteJob<T>,
   role: WriterSpec['role'],
 ): AsyncGenerator<Piece[], void> {
-  return written(columnsIn(batches), output.format.createWriter(writerSpec(output, core, role)));
+  return written(batchColumns(batches), output.format.createWriter(writerSpec(output, core, role)));
 }

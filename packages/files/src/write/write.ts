@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
 import { coreOf, type Batch, type Encoder, type EncoderCore, type Uninferred } from '#encoder';
 import { writeConflict } from '#errors';
-import { encodeLists, encodeValues, type Batching, type Values } from '#formats';
+import { encodeLists, encodeValues, type Batching, type AnyIterable } from '#formats';
 import { alreadyExists, isNotFound, locate } from '#store';
 import type { FileInfo, Store, WriteMode } from '#store';
 import { checkWriteOptions, type WriteOptions } from '../options.js';
@@ -20,7 +20,7 @@ import { enqueue } from './queue.js';
  */
 export async function writeRows<T>(
   path: string | URL,
-  values: Values<Uninferred<T>>,
+  values: AnyIterable<Uninferred<T>>,
   encoder: Encoder<T>,
   options: WriteOptions = {},
 ): Promise<void> {

@@ -2,7 +2,7 @@ import type { DataType } from '@uwdata/flechette';
 import { bitAt, bitmapSize, countZeros, type Column } from '#encoder';
 import type { FormatError, Path } from '#errors';
 import type { DataType as SparkType } from '#schema';
-import { broken } from './broken.js';
+import { badArrow } from './errors.js';
 
 /** A dictionary's entries as they stood at one point in the stream. */
 export type Dictionary = () => Column;
@@ -85,6 +85,6 @@ export class ArrowArray {
   }
 
   broken(message: string): FormatError {
-    return broken(message, 'malformed', this.path);
+    return badArrow(message, 'malformed', this.path);
   }
 }

@@ -3,7 +3,7 @@ import type { Path } from '#errors';
 import { decompressLz4 } from '../compression/lz4.js';
 import { decompressZstd } from '../compression/zstd.js';
 import { ArrowArray, type Dictionary } from './arrow-array.js';
-import { broken } from './broken.js';
+import { badArrow } from './errors.js';
 import type { BatchHeader } from './message.js';
 import { extensionTypeOf } from './spark-types.js';
 
@@ -53,9 +53,9 @@ export function arraysOf(
 
   const arrays = fields.map((field) => arrayOf(field, [field.name]));
   if (!nodes.isExhausted || !buffers.isExhausted)
-    throw broken('a batch has more columns than its schema');
+    throw badArrow('a batch has more columns than its schema');
   if (arrays.some(({ length }) => length !== header.rowCount)) {
-    throw broken(`a batch of ${header.rowCount} rows has a column of another length`);
+    throw badArrow(`a batch of ${header.rowCount} rows has a column of another length`);
   }
   return arrays;
 }
@@ -97,7 +97,7 @@ class Cursor<T> {
 
   take(count: number): T[] {
     if (count < 0 || this.#taken + count > this.#items.length) {
-      throw broken('a batch has fewer columns than its schema');
+      throw badArrow('a batch has fewer columns than its schema');
     }
     return this.#items.slice(this.#taken, (this.#taken += count));
   }
@@ -116,10 +116,10 @@ function bufferAt(message: BatchMessage, region: Region): Uint8Array {
 }
 
 function claimedSize(body: Uint8Array, { offset, length }: Region): number {
-  if (length < PREFIX_SIZE) throw broken('a compressed buffer lacks its length');
+  if (length < PREFIX_SIZE) throw badArrow('a compressed buffer lacks its length');
   const size = Number(new DataView(body.buffer, body.byteOffset).getBigInt64(offset, true));
-  if (size < STORED) throw broken('a compressed buffer has a negative length');
-  if (size >= 2 ** 31) throw broken('a buffer claims to hold over 2 GiB', 'limit');
+  if (size < STORED) throw badArrow('a compressed buffer has a negative length');
+  if (size >= 2 ** 31) throw badArrow('a buffer claims to hold over 2 GiB', 'limit');
   return size;
 }
 

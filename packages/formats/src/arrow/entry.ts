@@ -1,6 +1,6 @@
 import { columnsOf, coreOf, type Encoder, type Uninferred } from '#encoder';
 import type { StructType } from '#schema';
-import { IpcDecoder, messagesOf, rowsIn } from './read.js';
+import { IpcDecoder, messagesOf, addedRows } from './read.js';
 import { ROWS_PER_BATCH } from './stream.js';
 import { writeIpc } from './write.js';
 
@@ -37,6 +37,8 @@ function decoderOf(bytes: Uint8Array | ArrayBuffer): IpcDecoder {
   const [schema] = messagesOf(bytes);
   const decoder = new IpcDecoder(schema.bytes);
   if (decoder.index)
-    decoder.expectRows([...messagesOf(bytes)].reduce((sum, message) => sum + rowsIn(message), 0));
+    decoder.expectRows(
+      [...messagesOf(bytes)].reduce((sum, message) => sum + addedRows(message), 0),
+    );
   return decoder;
 }

@@ -1,4 +1,4 @@
-import { broken } from './broken.js';
+import { badArrow } from './errors.js';
 
 /**
  * Bounds-checked access to one FlatBuffer. It also counts what is read, since tables that point
@@ -25,7 +25,7 @@ export class FlatBuffer {
 
   follow(position: number): number {
     const offset = this.int(position, 4);
-    if (offset <= 0) throw broken('an offset in its metadata points backwards');
+    if (offset <= 0) throw badArrow('an offset in its metadata points backwards');
     return position + offset;
   }
 
@@ -40,10 +40,10 @@ export class FlatBuffer {
 
   claim(position: number, size: number): void {
     if (position < 0 || size < 0 || position + size > this.#view.byteLength) {
-      throw broken('its metadata points outside itself');
+      throw badArrow('its metadata points outside itself');
     }
     this.#budget -= size;
-    if (this.#budget < 0) throw broken('its metadata refers to the same parts over and over');
+    if (this.#budget < 0) throw badArrow('its metadata refers to the same parts over and over');
   }
 }
 

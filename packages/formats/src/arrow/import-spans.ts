@@ -1,7 +1,7 @@
 import { bytesOf, type Column, type Spans } from '#encoder';
 import { concatBytes, spansOf } from '../column-ops.js';
 import type { ArrowArray } from './arrow-array.js';
-import { broken } from './broken.js';
+import { badArrow } from './errors.js';
 
 const MAX_OFFSET = 2 ** 31 - 1;
 
@@ -20,7 +20,7 @@ function int32sOf(array: ArrowArray, position: number, count: number): Int32Arra
 
 function checkSize(array: ArrowArray, size: number): void {
   if (size <= MAX_OFFSET) return;
-  throw broken('it holds over 2 GiB in one batch; write smaller batches', 'limit', array.path);
+  throw badArrow('it holds over 2 GiB in one batch; write smaller batches', 'limit', array.path);
 }
 
 /** Spans from offsets into data of `size` elements. */

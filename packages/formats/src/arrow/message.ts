@@ -1,6 +1,6 @@
 import { Type, Version } from '@uwdata/flechette';
 import { MAX_DEPTH, TOO_DEEP } from '#schema';
-import { broken } from './broken.js';
+import { badArrow } from './errors.js';
 import { FlatBuffer, type FlatTable } from './flatbuffer.js';
 
 // The field numbers of Arrow's Message.fbs and Schema.fbs.
@@ -52,9 +52,9 @@ export function readHeader(metadata: Uint8Array): Header {
   const header = message.table(MESSAGE.header);
   const version = message.int(MESSAGE.version, 2);
   const bodyLength = message.int(MESSAGE.bodyLength, 8);
-  if (!kind || !header) throw broken('a message is neither a schema, a dictionary nor a batch');
-  if (bodyLength < 0) throw broken('a message has a negative length');
-  if (version < Version.V4) throw broken('it is in a format older than Arrow 0.8');
+  if (!kind || !header) throw badArrow('a message is neither a schema, a dictionary nor a batch');
+  if (bodyLength < 0) throw badArrow('a message has a negative length');
+  if (version < Version.V4) throw badArrow('it is in a format older than Arrow 0.8');
 
   if (kind === 'schema') {
     verifySchema(header);
@@ -62,7 +62,7 @@ export function readHeader(metadata: Uint8Array): Header {
   }
   if (kind === 'batch') return readBatch(header, bodyLength, version);
   const data = header.table(DICTIONARY_BATCH.data);
-  if (!data) throw broken('a dictionary has no data');
+  if (!data) throw badArrow('a dictionary has no data');
   const id = header.int(DICTIONARY_BATCH.id, 8);
   const isDelta = header.int(DICTIONARY_BATCH.isDelta, 1) !== 0;
   return { ...readBatch(data, bodyLength, version), dictionary: { id, isDelta } };
@@ -72,24 +72,24 @@ function readBatch(batch: FlatTable, bodyLength: number, version: number): Batch
   const long = (position: number): number => batch.buffer.int(position, 8);
 
   const rowCount = batch.int(RECORD_BATCH.length, 8);
-  if (rowCount < 0) throw broken('a batch has a negative length');
+  if (rowCount < 0) throw badArrow('a batch has a negative length');
 
   const nodes = batch.elements(RECORD_BATCH.nodes, 16).map((position) => {
     const [length, nullCount] = [long(position), long(position + 8)];
     // apache-arrow writes -1 where it has not counted.
     if (length >= 0 && nullCount >= -1 && nullCount <= length) return { length, nullCount };
-    throw broken(`a column of ${length} values claims ${nullCount} nulls`);
+    throw badArrow(`a column of ${length} values claims ${nullCount} nulls`);
   });
 
   const buffers = batch.elements(RECORD_BATCH.buffers, 16).map((position) => {
     const [offset, length] = [long(position), long(position + 8)];
     if (offset >= 0 && length >= 0 && offset + length <= bodyLength) return { offset, length };
-    throw broken('a buffer lies outside its batch');
+    throw badArrow('a buffer lies outside its batch');
   });
 
   const compression = batch.table(RECORD_BATCH.compression);
   const codec = compression && CODECS[compression.int(0, 1)];
-  if (compression && !codec) throw broken('it is compressed with neither LZ4 nor ZSTD');
+  if (compression && !codec) throw badArrow('it is compressed with neither LZ4 nor ZSTD');
 
   const variadicCounts = batch.elements(RECORD_BATCH.variadicCounts, 8).map(long);
   return { kind: 'batch', bodyLength, version, rowCount, nodes, buffers, variadicCounts, codec };
@@ -97,21 +97,21 @@ function readBatch(batch: FlatTable, bodyLength: number, version: number): Batch
 
 /** flechette decodes the schema and trusts every offset and count in it, so they are tried first. */
 function verifySchema(schema: FlatTable): void {
-  if (schema.int(SCHEMA.endianness, 2) !== 0) throw broken('it is big-endian');
+  if (schema.int(SCHEMA.endianness, 2) !== 0) throw badArrow('it is big-endian');
   verifyKeyValues(schema, SCHEMA.metadata);
   for (const field of schema.tables(SCHEMA.fields)) verifyField(field, 0);
 }
 
 function verifyField(field: FlatTable, depth: number): void {
   // A map is two levels here. `sparkTypeOf` applies the exact limit; this one guards the stack.
-  if (depth > 2 * MAX_DEPTH + 2) throw broken(`its schema is ${TOO_DEEP}`, 'limit');
+  if (depth > 2 * MAX_DEPTH + 2) throw badArrow(`its schema is ${TOO_DEEP}`, 'limit');
   field.vector(FIELD.name, 1);
   field.table(FIELD.dictionary)?.table(1);
   verifyKeyValues(field, FIELD.metadata);
 
   const typeId = field.int(FIELD.typeId, 1);
   const type = field.table(FIELD.type);
-  if (!type) throw broken('a field has no type');
+  if (!type) throw badArrow('a field has no type');
   if (typeId === Type.Timestamp) type.vector(1, 1);
   if (typeId === Type.Union) type.vector(1, 4);
   for (const child of field.tables(FIELD.children)) verifyField(child, depth + 1);

@@ -1,7 +1,7 @@
 import type { Match } from '#schema';
 import type { RandomAccess, FormatReader, ReadBatch } from '../format.js';
-import { broken } from './broken.js';
-import { IpcDecoder, rowsIn } from './read.js';
+import { badArrow } from './errors.js';
+import { IpcDecoder, addedRows } from './read.js';
 import { walkIpc, type IpcMessage } from './stream.js';
 
 /** Opens an IPC stream or file, and reads it a message at a time. Its size may be `Infinity`. */
@@ -10,7 +10,7 @@ export async function openArrow(file: RandomAccess): Promise<FormatReader> {
   const decoder = new IpcDecoder((await messages.next()).value?.bytes);
   if (decoder.index && file.size < Infinity) {
     let count = 0;
-    for await (const message of messagesIn(file)) count += rowsIn(message);
+    for await (const message of messagesIn(file)) count += addedRows(message);
     decoder.expectRows(count);
   }
 
@@ -18,14 +18,14 @@ export async function openArrow(file: RandomAccess): Promise<FormatReader> {
     let count = 0;
     for await (const message of messages) {
       const batch = decoder.decode(message);
-      count += rowsIn(message);
+      count += addedRows(message);
       if (batch) yield { batch };
     }
     // Rows that come from a pipe cannot be counted first.
     const { index } = decoder;
     if (index && index.length !== count && wanted.some((one) => one.index === index.position)) {
       const message = `pandas' index is for ${index.length} rows, and there are ${count}`;
-      throw broken(`${message}; leave its field out`, 'malformed', [index.name]);
+      throw badArrow(`${message}; leave its field out`, 'malformed', [index.name]);
     }
   }
   return { schema: decoder.schema, batches };

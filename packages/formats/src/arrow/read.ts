@@ -5,7 +5,7 @@ import type { StructType } from '#schema';
 import { concatColumns } from '../column-ops.js';
 import type { ArrowArray, Dictionary } from './arrow-array.js';
 import { arraysOf, childrenOf, type BatchMessage } from './body.js';
-import { broken } from './broken.js';
+import { badArrow } from './errors.js';
 import { importColumn, importStruct } from './import-column.js';
 import { rangeIndexOf, withIndexColumn, withIndexField, type RangeIndex } from './pandas-index.js';
 import { sparkSchemaOf } from './spark-types.js';
@@ -26,7 +26,7 @@ export function* messagesOf(input: unknown): Generator<IpcMessage, void> {
 }
 
 /** How many rows a message adds. */
-export function rowsIn({ header }: IpcMessage): number {
+export function addedRows({ header }: IpcMessage): number {
   return header.kind === 'batch' && !header.dictionary ? header.rowCount : 0;
 }
 
@@ -90,7 +90,7 @@ export function decodeSchema(message: Uint8Array): ArrowSchema {
     return { fields, metadata, schema: sparkSchemaOf(fields) };
   } catch (error) {
     if (error instanceof RowsmithError) throw error;
-    throw broken(`its schema is not valid (${(error as Error).message})`);
+    throw badArrow(`its schema is not valid (${(error as Error).message})`);
   }
 }
 
@@ -108,7 +108,7 @@ class Dictionaries {
       const entries = { ...field, type: type.dictionary };
       const known = this.#entryFields.get(type.id);
       if (known && JSON.stringify(known.type) !== JSON.stringify(entries.type)) {
-        throw broken('columns of different types share a dictionary');
+        throw badArrow('columns of different types share a dictionary');
       }
       this.#entryFields.set(type.id, entries);
       visit(entries);
@@ -118,7 +118,7 @@ class Dictionaries {
 
   add(id: number, isDelta: boolean, message: BatchMessage): void {
     const field = this.#entryFields.get(id);
-    if (!field) throw broken('a dictionary belongs to no column');
+    if (!field) throw badArrow('a dictionary belongs to no column');
     const parts = (isDelta ? this.#parts.get(id) : undefined) ?? [];
     parts.push(...arraysOf([field], message, this.current));
     this.#parts.set(id, parts);

@@ -1,7 +1,7 @@
 import { Precision, Type, type DataType as ArrowType, type Field } from '@uwdata/flechette';
 import { MAX_DEPTH, TOO_DEEP, decimalProblem } from '#schema';
 import type { DataType, SimpleKind, StructType } from '#schema';
-import { broken } from './broken.js';
+import { badArrow } from './errors.js';
 
 const SIGNED: Readonly<Record<number, DataType>> = {
   8: { kind: 'byte' },
@@ -59,7 +59,7 @@ function storedAs(kind: SimpleKind, stored: SimpleKind): DataType {
 
 function sparkTypeOf(type: ArrowType, depth: number): DataType {
   const deeper = (): number => {
-    if (depth >= MAX_DEPTH) throw broken(`its schema is ${TOO_DEEP}`, 'limit');
+    if (depth >= MAX_DEPTH) throw badArrow(`its schema is ${TOO_DEEP}`, 'limit');
     return depth + 1;
   };
 
@@ -102,7 +102,7 @@ function sparkTypeOf(type: ArrowType, depth: number): DataType {
     case Type.Map: {
       const entries = (type.children[0] as Field | undefined)?.type;
       if (entries?.typeId !== Type.Struct || entries.children.length !== 2) {
-        throw broken("a map's entries are not pairs");
+        throw badArrow("a map's entries are not pairs");
       }
       const [key, value] = sparkSchemaOf(entries.children, deeper()).fields;
       const valueContainsNull = value.nullable;
@@ -123,7 +123,7 @@ function sparkTypeOf(type: ArrowType, depth: number): DataType {
       return unsupported('arrow union');
     case Type.NONE:
     default:
-      throw broken('a field has no type');
+      throw badArrow('a field has no type');
   }
 }
 

@@ -1,5 +1,5 @@
 import { dataSize } from './body.js';
-import { broken } from './broken.js';
+import { badArrow } from './errors.js';
 import { FlatBuffer } from './flatbuffer.js';
 import { isSchemaMessage, readHeader, type Header } from './message.js';
 
@@ -53,8 +53,8 @@ export function isArrow(head: Uint8Array): boolean {
  */
 export function* walkIpc(size: number): Generator<Range | IpcMessage, undefined, Uint8Array> {
   const head = yield { start: 0, end: Math.min(size, HEAD_SIZE + 8) };
-  if (hasText(head, 0, 'PAR1')) throw broken('this is a Parquet file');
-  if (hasText(head, 0, 'FEA1')) throw broken('this is Feather version 1; save it as version 2');
+  if (hasText(head, 0, 'PAR1')) throw badArrow('this is a Parquet file');
+  if (hasText(head, 0, 'FEA1')) throw badArrow('this is Feather version 1; save it as version 2');
   const isFile = hasText(head, 0, FILE_MAGIC);
   let footer = isFile && size < Infinity ? yield* footerOf(size) : undefined;
   const end = footer?.start ?? size;
@@ -72,7 +72,7 @@ export function* walkIpc(size: number): Generator<Range | IpcMessage, undefined,
     const { header, bytes } = yield* messageAt({ start: at, end });
     at += bytes.length;
     if (!header) break;
-    if (header.kind === 'schema') throw broken('it has a second schema');
+    if (header.kind === 'schema') throw badArrow('it has a second schema');
     const body = yield* exactly({ start: at, end }, header.bodyLength);
     at += body.length;
 
@@ -82,7 +82,7 @@ export function* walkIpc(size: number): Generator<Range | IpcMessage, undefined,
     );
     unbacked += Math.max(0, slots - ROWS_PER_BATCH - 8 * dataSize({ header, body }));
     if (unbacked > MAX_UNBACKED_SLOTS || slots >= 2 ** 31) {
-      throw broken(`a batch claims ${slots} values, far more than its bytes hold`, 'limit');
+      throw badArrow(`a batch claims ${slots} values, far more than its bytes hold`, 'limit');
     }
     if (!header.dictionary) batchCount++;
     yield { header, bytes: body };
@@ -100,10 +100,10 @@ export function* walkIpc(size: number): Generator<Range | IpcMessage, undefined,
   }
   // Padding may follow, or another end-of-stream marker, as in flechette's files.
   if (rest.some((byte) => byte !== 0 && byte !== 0xff)) {
-    throw broken('more data follows the end of the stream; read each stream on its own');
+    throw badArrow('more data follows the end of the stream; read each stream on its own');
   }
   if (footer && footer.batchCount !== batchCount) {
-    throw broken(`its footer lists ${footer.batchCount} batches, but it has ${batchCount}`);
+    throw badArrow(`its footer lists ${footer.batchCount} batches, but it has ${batchCount}`);
   }
 }
 
@@ -112,9 +112,9 @@ function* footerOf(size: number, first = 8): Walk<{ start: number; batchCount: n
   const end = size - FILE_MAGIC.length - 4;
   const tail = end < first ? undefined : yield { start: end, end: size };
   if (!tail || !hasText(tail, 4, FILE_MAGIC))
-    throw broken('the file is cut short: it has no footer', 'truncated');
+    throw badArrow('the file is cut short: it has no footer', 'truncated');
   const start = end - int32At(tail, 0);
-  if (start < first || start > end) throw broken("its footer's length is wrong");
+  if (start < first || start > end) throw badArrow("its footer's length is wrong");
   const footer = new FlatBuffer(yield { start, end }).root;
   return { start, batchCount: footer.vector(FOOTER.batches, 24).count };
 }
@@ -127,11 +127,11 @@ function* isFooterAt(start: number): Walk<boolean> {
 
 function* firstMessage({ start, end }: Range): Walk<IpcMessage> {
   const head = yield { start, end: Math.min(end, start + HEAD_SIZE) };
-  if (head.length === 0) throw broken('it is empty, without even a schema', 'truncated');
-  if (head.length >= 8 && !isArrow(head)) throw broken('it is no Arrow IPC stream or file');
+  if (head.length === 0) throw badArrow('it is empty, without even a schema', 'truncated');
+  if (head.length >= 8 && !isArrow(head)) throw badArrow('it is no Arrow IPC stream or file');
   const { header, bytes } = yield* messageAt({ start, end });
   if (header?.kind !== 'schema' || header.bodyLength !== 0)
-    throw broken('it does not begin with a schema');
+    throw badArrow('it does not begin with a schema');
   return { header, bytes };
 }
 
@@ -140,12 +140,12 @@ function* messageAt(rest: Range): Walk<{ header?: Header; bytes: Uint8Array }> {
   const word = yield { start: rest.start, end: Math.min(rest.end, rest.start + 4) };
   if (word.length === 0) {
     const remedy = 'if it is whole, its writer was never closed';
-    throw broken(`the stream stops without its end-of-stream marker; ${remedy}`, 'truncated');
+    throw badArrow(`the stream stops without its end-of-stream marker; ${remedy}`, 'truncated');
   }
   const prefix = yield* exactly(rest, int32At(word, 0) === CONTINUATION ? 8 : 4);
   const length = int32At(prefix, prefix.length - 4);
   if (length === 0) return { bytes: prefix };
-  if (length < 0) throw broken('a message has a negative length');
+  if (length < 0) throw badArrow('a message has a negative length');
   const bytes = yield* exactly(rest, prefix.length + length);
   return { header: readHeader(bytes.subarray(prefix.length)), bytes };
 }
@@ -156,7 +156,7 @@ function* exactly({ start, end }: Range, size: number): Walk<Uint8Array> {
   const bytes = needed <= end ? yield { start, end: needed } : undefined;
   if (bytes?.length === size) return bytes;
   const found = bytes ? start + bytes.length : end;
-  throw broken(`it is cut short: ${found} bytes where ${needed} are needed`, 'truncated');
+  throw badArrow(`it is cut short: ${found} bytes where ${needed} are needed`, 'truncated');
 }
 
 function int32At(bytes: Uint8Array, at: number): number {

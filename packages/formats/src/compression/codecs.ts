@@ -14,7 +14,7 @@ export interface Zlib {
 }
 
 /** Compresses the blocks inside a file. */
-export interface Codec {
+export interface BlockCodec {
   readonly parquetName: CompressionCodec;
   /** Allocates no more than the `size` that the file claims. */
   decompress(bytes: Uint8Array, size: number, zlib: Zlib): Uint8Array;
@@ -52,7 +52,7 @@ export const CODECS = {
   zstd: { parquetName: 'ZSTD', decompress: decompressZstd },
   lz4: { parquetName: 'LZ4_RAW', decompress: (bytes, size) => decompressLz4Blocks([bytes], size) },
   hadoopLz4: { parquetName: 'LZ4', decompress: decompressHadoopLz4 },
-} as const satisfies Record<string, Codec>;
+} as const satisfies Record<string, BlockCodec>;
 
 type Codecs = typeof CODECS;
 

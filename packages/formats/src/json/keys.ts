@@ -2,7 +2,7 @@ import { fieldFinder, type StructTarget } from '#schema';
 import { wordsOf, type Words } from './scanner.js';
 
 /** A key that has been met, and the field that it answers to. */
-export interface Key {
+export interface JsonKey {
   readonly name: string;
   /** `"name":`, to compare the next object's bytes with. */
   readonly written: Words;
@@ -12,7 +12,7 @@ export interface Key {
   readonly rank: number;
   readonly isAmbiguous: boolean;
   /** The key that followed it last time, and so probably will again. */
-  next: Key | undefined;
+  next: JsonKey | undefined;
 }
 
 /** Objects whose keys are data would otherwise fill the memory. */
@@ -20,10 +20,10 @@ const MOST_KEYS = 10_000;
 
 const known = new WeakMap<
   StructTarget,
-  { keys: Map<string, Key>; find: ReturnType<typeof fieldFinder> }
+  { keys: Map<string, JsonKey>; find: ReturnType<typeof fieldFinder> }
 >();
 
-export function keyNamed(target: StructTarget, name: string): Key {
+export function keyNamed(target: StructTarget, name: string): JsonKey {
   let cache = known.get(target);
   if (!cache) known.set(target, (cache = { keys: new Map(), find: fieldFinder(target) }));
   const { keys, find } = cache;

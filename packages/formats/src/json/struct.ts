@@ -1,7 +1,7 @@
 import { MOST_ISSUES } from '#encoder';
 import { closestName, quoteName, type StructTarget } from '#schema';
 import { NULL, StructBuilder, VALUE } from '../builders/builder.js';
-import { keyNamed, type Key } from './keys.js';
+import { keyNamed, type JsonKey } from './keys.js';
 import type { ReadContext, ValueReader } from './reader.js';
 import {
   CLOSE_ARRAY,
@@ -21,7 +21,7 @@ export class StructReader implements ValueReader {
   readonly #required: readonly number[];
   /** For each field, the rank of the key that filled it in this object, or 0. */
   readonly #ranks: Uint8Array;
-  #firstKey: Key | undefined;
+  #firstKey: JsonKey | undefined;
 
   constructor(target: StructTarget, fields: readonly ValueReader[], context: ReadContext) {
     this.builder = new StructBuilder(fields.map(({ builder }) => builder));
@@ -54,7 +54,7 @@ export class StructReader implements ValueReader {
     const firstIssue = context.issues.length;
     for (let at = 0; at < ranks.length; at++) ranks[at] = 0;
 
-    let previous: Key | undefined;
+    let previous: JsonKey | undefined;
     let filled = 0;
     for (let more = scanner.enter(CLOSE_OBJECT); more; more = scanner.more(CLOSE_OBJECT)) {
       const key = this.#nextKey(scanner, previous);
@@ -78,7 +78,7 @@ export class StructReader implements ValueReader {
     if (filled < ranks.length) this.#reportMissing(scanner, start);
   }
 
-  #nextKey(scanner: Scanner, previous: Key | undefined): Key {
+  #nextKey(scanner: Scanner, previous: JsonKey | undefined): JsonKey {
     const likely = previous ? previous.next : this.#firstKey;
     scanner.peek();
     return likely && scanner.acceptWords(likely.written)
@@ -86,7 +86,7 @@ export class StructReader implements ValueReader {
       : this.#otherKey(scanner, previous);
   }
 
-  #otherKey(scanner: Scanner, previous: Key | undefined): Key {
+  #otherKey(scanner: Scanner, previous: JsonKey | undefined): JsonKey {
     scanner.key();
     const key = keyNamed(this.#target, scanner.text());
     if (previous) previous.next = key;
@@ -95,7 +95,11 @@ export class StructReader implements ValueReader {
   }
 
   /** For a key that has no field to itself: whether it answers to one more closely than an earlier key. */
-  #displaces({ name, field, rank, isAmbiguous }: Key, slot: number, firstIssue: number): boolean {
+  #displaces(
+    { name, field, rank, isAmbiguous }: JsonKey,
+    slot: number,
+    firstIssue: number,
+  ): boolean {
     const context = this.#context;
     if (field < 0 || (!isAmbiguous && rank > this.#ranks[field])) {
       if (context.refusesUnused) context.report('unused_column', 'no field reads this key', name);

@@ -1,13 +1,13 @@
 import { bitmapSize, type Column } from '#encoder';
 import type { Match } from '#schema';
 import { spansOf, structColumn, takeSlots } from '../column-ops.js';
-import { broken } from './broken.js';
+import { badParquet } from './errors.js';
 import type { Chunk } from './page.js';
 import { logicalColumn } from './logical.js';
-import type { Leaf, List, Node } from './schema.js';
+import type { LeafNode, ListNode, SchemaNode } from './schema.js';
 
 /** The leaves that hold what `match` reads. A part of which nothing is read needs one, for its nulls. */
-export function leavesFor(node: Node, match: Match | undefined): Leaf[] {
+export function leavesFor(node: SchemaNode, match: Match | undefined): LeafNode[] {
   if (node.kind === 'leaf') return [node];
   if (node.kind === 'list')
     return leavesFor(node.item, node.type.kind === 'map' ? match : match?.parts[0]);
@@ -25,17 +25,17 @@ interface Scope {
   readonly length: number;
 }
 
-export type LeafChunks = ReadonlyMap<Leaf, Chunk>;
+export type LeafChunks = ReadonlyMap<LeafNode, Chunk>;
 
 export function assembleRows(
-  children: readonly Node[],
+  children: readonly SchemaNode[],
   chunks: LeafChunks,
   length: number,
 ): Column {
   return structColumn(length, (at) => assemble(children[at], chunks, { rep: 0, def: 0, length }));
 }
 
-function chunkUnder(node: Node, chunks: LeafChunks): Chunk | undefined {
+function chunkUnder(node: SchemaNode, chunks: LeafChunks): Chunk | undefined {
   if (node.kind === 'leaf') return chunks.get(node);
   if (node.kind === 'list') return chunkUnder(node.item, chunks);
   for (const child of node.children) {
@@ -45,7 +45,7 @@ function chunkUnder(node: Node, chunks: LeafChunks): Chunk | undefined {
   return undefined;
 }
 
-function assemble(node: Node, chunks: LeafChunks, scope: Scope): Column {
+function assemble(node: SchemaNode, chunks: LeafChunks, scope: Scope): Column {
   const chunk = chunkUnder(node, chunks);
   if (!chunk) return { layout: 'null', length: scope.length };
   const validity = validityOf(chunk, scope, node.def);
@@ -72,12 +72,12 @@ function validityOf(
     else hasNull = true;
     slot++;
   }
-  if (slot !== scope.length) throw broken('its columns disagree on how many values there are');
+  if (slot !== scope.length) throw badParquet('its columns disagree on how many values there are');
   return hasNull ? validity : undefined;
 }
 
 function assembleList(
-  node: List,
+  node: ListNode,
   { count, defs, reps }: Chunk,
   chunks: LeafChunks,
   scope: Scope,
@@ -116,7 +116,7 @@ function spread(
       slots[slot] = !isPresent ? -1 : indexes ? indexes[used++] : used++;
     }
   }
-  if (used !== stored) throw broken('its levels and its values disagree');
+  if (used !== stored) throw badParquet('its levels and its values disagree');
   if (!slots) return values;
   const taken = takeSlots(values, slots);
   return taken.layout === 'bytes' ? { ...taken, repeats: 2 * values.length < stored } : taken;

@@ -21,7 +21,7 @@ export function decodeHybrid(
     const size = Math.ceil((isPacked ? count * width : width) / 8);
     if (!(at + size <= bytes.length)) throw new RangeError('its values end early');
 
-    if (isPacked) unpack(bytes, at, width, output, filled, count);
+    if (isPacked) unpackBits(bytes, at, width, output, filled, count);
     else
       output.fill(
         bytes.subarray(at, at + size).reduceRight((value, byte) => value * 256 + byte, 0),
@@ -33,7 +33,7 @@ export function decodeHybrid(
   }
 }
 
-export function unpack(
+export function unpackBits(
   bytes: Uint8Array,
   start: number,
   width: number,

@@ -3,8 +3,8 @@ import { decimalProblem, type DataType } from '#schema';
 import { datesOfMillis, fromHalfFloat } from '../arrow/import-numbers.js';
 import { bitmapOf, decimalColumn, isValid, uuidColumn } from '../column-ops.js';
 import type { SchemaElement } from '../hyparquet.js';
-import { broken } from './broken.js';
-import type { Leaf } from './schema.js';
+import { badParquet } from './errors.js';
+import type { LeafNode } from './schema.js';
 
 const UNITS: Readonly<Record<string, TimeUnit>> = { MILLIS: 'ms', MICROS: 'us', NANOS: 'ns' };
 
@@ -79,7 +79,7 @@ export function sparkTypeOf(element: SchemaElement): DataType {
 }
 
 /** Turns a column of Parquet's physical type into one of the leaf's type. */
-export function logicalColumn(physical: Column, leaf: Leaf): Column {
+export function logicalColumn(physical: Column, leaf: LeafNode): Column {
   if (physical.layout === 'null' || leaf.type.kind === 'void')
     return { layout: 'null', length: physical.length };
   const converted =
@@ -88,7 +88,7 @@ export function logicalColumn(physical: Column, leaf: Leaf): Column {
   return leaf.rebase?.(column) ?? column;
 }
 
-function fromNumbers(column: Column, leaf: Leaf): Column {
+function fromNumbers(column: Column, leaf: LeafNode): Column {
   const { element, type, path } = leaf;
   const { length } = column;
   const annotation = annotationOf(element);
@@ -99,7 +99,7 @@ function fromNumbers(column: Column, leaf: Leaf): Column {
     if (type.kind === 'decimal') return decimalColumn(length, (row) => values[row]);
     if (type.kind === 'date') {
       return datesOfMillis(values, (millis) => {
-        throw broken(`a date64 of ${millis} is not a whole day`, 'malformed', path);
+        throw badParquet(`a date64 of ${millis} is not a whole day`, 'malformed', path);
       });
     }
     const unit = leaf.unit ?? UNITS[annotation?.replace('TIMESTAMP_', '') ?? ''];
@@ -119,10 +119,10 @@ function fromNumbers(column: Column, leaf: Leaf): Column {
   const narrow = type.kind === 'byte' ? new Int8Array(values) : new Int16Array(values);
   if (narrow.every((value, row) => value === values[row]))
     return { layout: 'number', length, values: narrow };
-  throw broken('a value is too large for its type', 'malformed', path);
+  throw badParquet('a value is too large for its type', 'malformed', path);
 }
 
-function fromBytes(column: ColumnOf<'bytes'>, { element, type, path }: Leaf): Column {
+function fromBytes(column: ColumnOf<'bytes'>, { element, type, path }: LeafNode): Column {
   const { length, data, starts, ends } = column;
   const bytesAt = (row: number): Uint8Array => data.subarray(starts[row], ends[row]);
   if (type.kind === 'timestamp') return fromInt96(column);
@@ -142,7 +142,7 @@ function fromBytes(column: ColumnOf<'bytes'>, { element, type, path }: Leaf): Co
           bytes.reduce((sum, byte) => (sum << 8n) | BigInt(byte), 0n),
         );
       if (unscaled !== false && BigInt.asIntN(128, unscaled) === unscaled) return unscaled;
-      throw broken('a decimal has more digits than its type', 'malformed', path);
+      throw badParquet('a decimal has more digits than its type', 'malformed', path);
     });
   }
   const isUuid = 'storedAs' in type || annotationOf(element) === 'UUID';

@@ -1,9 +1,9 @@
 import { bytesOf, withLayout, type Column } from '#encoder';
 import { concatBytes, concatColumns } from '../column-ops.js';
-import { broken } from './broken.js';
+import { badParquet } from './errors.js';
 import type { PageReader } from './page-reader.js';
 import { MAX_PAGE_VALUES, countPresent, type Chunk } from './page.js';
-import type { Leaf } from './schema.js';
+import type { LeafNode } from './schema.js';
 
 /** About what an entry takes once it is decoded, apart from the bytes of a string. */
 const ENTRY_SIZE = 16;
@@ -22,13 +22,13 @@ interface Held {
 /** One leaf's decoded pages. Those of other leaves end at other rows, so they are cut to fit. */
 export class PageQueue {
   readonly #reader: PageReader;
-  readonly #leaf: Leaf;
+  readonly #leaf: LeafNode;
   readonly #held: Held[] = [];
   #rows = 0;
   #entries = 0;
   #size = 0;
 
-  constructor(reader: PageReader, leaf: Leaf) {
+  constructor(reader: PageReader, leaf: LeafNode) {
     this.#reader = reader;
     this.#leaf = leaf;
   }
@@ -46,11 +46,11 @@ export class PageQueue {
   async fill(size: number): Promise<number> {
     while (!this.#reader.isDone && (this.#size < size || this.#wholeRows === 0)) {
       if (this.#rows === 1 && this.#entries > MAX_PAGE_VALUES)
-        throw broken(`a row has over ${MAX_PAGE_VALUES} values`, 'limit', this.#leaf.path);
+        throw badParquet(`a row has over ${MAX_PAGE_VALUES} values`, 'limit', this.#leaf.path);
       const chunk = await this.#reader.next();
       if (!chunk || chunk.count === 0) continue;
       if (this.#entries === 0 && chunk.reps?.[0])
-        throw broken('it begins in the middle of a row', 'malformed', this.#leaf.path);
+        throw badParquet('it begins in the middle of a row', 'malformed', this.#leaf.path);
       const { count, reps, values, indexes } = chunk;
       const held = {
         chunk,

@@ -1,6 +1,6 @@
 import type { Column } from '#encoder';
 import { concatBytes } from '../column-ops.js';
-import { CODECS, type Codec, type Zlib } from '../compression/codecs.js';
+import { CODECS, type BlockCodec, type Zlib } from '../compression/codecs.js';
 import { CHECKSUM_FAILS } from '../compression/frame.js';
 import {
   parquetHeader,
@@ -9,9 +9,9 @@ import {
   type PageHeader,
 } from '../hyparquet.js';
 import type { RandomAccess } from '../format.js';
-import { broken, guarded } from './broken.js';
+import { badParquet, tryDecode } from './errors.js';
 import { MAX_PAGE_VALUES, decodePage, type Chunk, type Decompress } from './page.js';
-import type { Leaf } from './schema.js';
+import type { LeafNode } from './schema.js';
 import { decodeValues } from './values.js';
 
 export interface ParquetFile {
@@ -49,7 +49,7 @@ async function hasChecksum(file: RandomAccess, column: ColumnChunk): Promise<boo
 export async function verifyPages(
   file: ParquetFile,
   column: ColumnChunk,
-  leaf: Leaf,
+  leaf: LeafNode,
 ): Promise<void> {
   if (!(await hasChecksum(file.bytes, column))) return;
   const reader = new PageReader(file, column, leaf, 2 ** 22);
@@ -59,7 +59,7 @@ export async function verifyPages(
 /** Reads one leaf's pages of a row group, in order, and verifies their checksums. */
 export class PageReader {
   readonly #file: ParquetFile;
-  readonly #leaf: Leaf;
+  readonly #leaf: LeafNode;
   readonly #decompress: Decompress;
   readonly #readSize: number;
   readonly #end: number;
@@ -69,16 +69,16 @@ export class PageReader {
   #entriesLeft: number;
   #dictionary: Column | undefined;
 
-  constructor(file: ParquetFile, column: ColumnChunk, leaf: Leaf, readSize: number) {
+  constructor(file: ParquetFile, column: ColumnChunk, leaf: LeafNode, readSize: number) {
     const { meta_data: meta, file_path: elsewhere } = column;
     if (!meta || elsewhere)
-      throw broken('it is encrypted, or lies in another file', 'malformed', leaf.path);
+      throw badParquet('it is encrypted, or lies in another file', 'malformed', leaf.path);
     const start = startOf(column);
     const end = start + Number(meta.total_compressed_size);
     if (!(start <= end && end <= file.bytes.size))
-      throw broken('it lies outside the file', 'truncated', leaf.path);
+      throw badParquet('it lies outside the file', 'truncated', leaf.path);
     if (meta.type !== leaf.element.type)
-      throw broken('its type is not that of the schema', 'malformed', leaf.path);
+      throw badParquet('its type is not that of the schema', 'malformed', leaf.path);
     const slack = UNDERSIZES_COLUMNS.test(file.createdBy) ? DICTIONARY_HEADER_SIZE : 0;
 
     this.#file = file;
@@ -97,14 +97,14 @@ export class PageReader {
   /** Decodes the next page. A dictionary is kept, and gives nothing. */
   async next(): Promise<Chunk | undefined> {
     const { header, body } = await this.nextStored();
-    return guarded('a page', this.#leaf.path, () => this.#decode(header, body));
+    return tryDecode('a page', this.#leaf.path, () => this.#decode(header, body));
   }
 
   /** The next page as it is stored. */
   async nextStored(): Promise<{ header: PageHeader; body: Uint8Array }> {
     const header = await this.#header();
     const corrupt = (why: string): Error =>
-      broken(`a page is corrupt: ${why}`, 'malformed', this.#leaf.path);
+      badParquet(`a page is corrupt: ${why}`, 'malformed', this.#leaf.path);
     const size = header.compressed_page_size;
     if (size > this.#window.length) await this.#extend(size);
     if (!(size >= 0 && size <= this.#window.length && header.uncompressed_page_size >= 0))
@@ -130,7 +130,7 @@ export class PageReader {
     }
     if (valuesIn(header) > MAX_PAGE_VALUES) {
       const message = `a page has over ${MAX_PAGE_VALUES} values; write smaller pages`;
-      throw broken(message, 'limit', leaf.path);
+      throw badParquet(message, 'limit', leaf.path);
     }
     if (second && MISMARKS_PAGES.test(this.#file.createdBy)) second.is_compressed = true;
     return decodePage(header, body, leaf, this.#decompress, this.#dictionary);
@@ -143,7 +143,7 @@ export class PageReader {
       const { buffer, byteOffset, length } = this.#window;
       const reader = { view: new DataView(buffer, byteOffset, length), offset: 0 };
       try {
-        const header = guarded('a page', this.#leaf.path, () => parquetHeader(reader));
+        const header = tryDecode('a page', this.#leaf.path, () => parquetHeader(reader));
         this.#window = this.#window.subarray(reader.offset);
         return header;
       } catch (error) {
@@ -168,8 +168,8 @@ function valuesIn(header: PageHeader): number {
 }
 
 function decompressor(name: CompressionCodec, zlib: Zlib): Decompress {
-  const codec = Object.values<Codec>(CODECS).find(({ parquetName }) => parquetName === name);
-  if (!codec) throw broken(`it is compressed with ${name}, which rowsmith cannot read`);
+  const codec = Object.values<BlockCodec>(CODECS).find(({ parquetName }) => parquetName === name);
+  if (!codec) throw badParquet(`it is compressed with ${name}, which rowsmith cannot read`);
   return (bytes, size) => {
     const output = size === 0 ? bytes.subarray(0, 0) : codec.decompress(bytes, size, zlib);
     if (output.length !== size)

@@ -1,7 +1,7 @@
 import type { Column } from '#encoder';
 import type { Encoding, PageHeader } from '../hyparquet.js';
 import { decodeHybrid } from './hybrid.js';
-import type { Leaf } from './schema.js';
+import type { LeafNode } from './schema.js';
 import { decodeValues } from './values.js';
 
 export type Decompress = (bytes: Uint8Array, size: number) => Uint8Array;
@@ -24,7 +24,7 @@ export interface Chunk {
 export function decodePage(
   header: PageHeader,
   body: Uint8Array,
-  leaf: Leaf,
+  leaf: LeafNode,
   decompress: Decompress,
   dictionary: Column | undefined,
 ): Chunk | undefined {
@@ -81,7 +81,7 @@ interface DataPage {
 function dataPageOf(
   header: PageHeader,
   body: Uint8Array,
-  leaf: Leaf,
+  leaf: LeafNode,
   decompress: Decompress,
 ): DataPage | undefined {
   const {

@@ -11,12 +11,12 @@ import {
 import type { RandomAccess, FormatReader, ReadBatch } from '../format.js';
 import { textAt } from '../text/window.js';
 import { assembleRows, leavesFor } from './assemble.js';
-import { broken, guarded } from './broken.js';
+import { badParquet, tryDecode } from './errors.js';
 import { calendarOf } from './calendar.js';
 import { SPARK_SCHEMA, declaredSchemas } from './declared.js';
 import { PageQueue } from './page-queue.js';
 import { MISMARKS_PAGES, PageReader, verifyPages, type ParquetFile } from './page-reader.js';
-import { leavesOf, schemaTreeOf, type Group, type Leaf } from './schema.js';
+import { leavesOf, schemaTreeOf, type GroupNode, type LeafNode } from './schema.js';
 
 /** About how many bytes of decoded pages make a batch, and the least that one leaf gets of them. */
 const BATCH_SIZE = 2 ** 23;
@@ -40,10 +40,10 @@ export async function openParquet(
   const file = { bytes, zlib, createdBy: footer.created_by ?? '' };
   const metadata = new Map(footer.key_value_metadata?.map(({ key, value }) => [key, value ?? '']));
   const calendar = calendarOf(metadata, file.createdBy, timeZone);
-  const { root, leafCount, isUnusual } = guarded('its schema', [], () =>
+  const { root, leafCount, isUnusual } = tryDecode('its schema', [], () =>
     schemaTreeOf(footer.schema, declaredSchemas(metadata), calendar),
   );
-  const rowCount = guarded('its footer', [], () => countRows(footer, leafCount));
+  const rowCount = tryDecode('its footer', [], () => countRows(footer, leafCount));
   const groups = footer.row_groups.filter(({ num_rows: rows }) => rows > 0);
 
   // pyarrow keeps the metadata of a table that it filters or slices.
@@ -95,8 +95,8 @@ function isRarelyEncoded({ meta_data: meta }: ColumnChunk): boolean {
 async function* readGroup(
   file: ParquetFile,
   { columns, num_rows: rowCount }: RowGroup,
-  root: Group,
-  leaves: readonly Leaf[],
+  root: GroupNode,
+  leaves: readonly LeafNode[],
 ): AsyncGenerator<Column> {
   const share = Math.max(LEAST_SHARE, Math.floor(BATCH_SIZE / leaves.length));
   const queues = leaves.map(
@@ -105,7 +105,7 @@ async function* readGroup(
   for (let left = Number(rowCount); left > 0;) {
     let rows = Math.min(left, MAX_BATCH_ROWS);
     for (const queue of queues) rows = Math.min(rows, await queue.fill(share));
-    const disagree = (): Error => broken('its columns disagree on how many values there are');
+    const disagree = (): Error => badParquet('its columns disagree on how many values there are');
     if (rows === 0) throw disagree();
     const chunks = new Map(queues.map((queue, at) => [leaves[at], queue.take(rows)]));
     left -= rows;
@@ -117,14 +117,14 @@ async function* readGroup(
 async function readFooter(file: RandomAccess): Promise<FileMetaData> {
   const tail = await file.read(Math.max(0, file.size - 8), file.size);
   const magic = textAt(tail, 4, tail.length);
-  if (magic === 'PARE') throw broken('it is encrypted');
+  if (magic === 'PARE') throw badParquet('it is encrypted');
   if (magic !== 'PAR1' || file.size < 12)
-    throw broken('it does not end in PAR1, so it is cut short or is no Parquet', 'truncated');
+    throw badParquet('it does not end in PAR1, so it is cut short or is no Parquet', 'truncated');
   const size = new DataView(tail.buffer, tail.byteOffset).getUint32(0, true);
   if (size > file.size - 12)
-    throw broken(`its footer claims ${size} bytes, and the file has ${file.size}`);
+    throw badParquet(`its footer claims ${size} bytes, and the file has ${file.size}`);
   const footer = await file.read(file.size - 8 - size, file.size);
-  return guarded('its footer', [], () => parquetMetadata(footer, { geoparquet: false }));
+  return tryDecode('its footer', [], () => parquetMetadata(footer, { geoparquet: false }));
 }
 
 /** Nulls take next to no bytes, so a count is believed only where the others agree with it. */
@@ -135,13 +135,13 @@ function countRows(
   for (const { columns, num_rows: rows } of groups) {
     const counts = columns.map(({ meta_data: meta }) => meta?.num_values ?? rows);
     if (columns.length !== leafCount || rows < 0 || counts.some((count) => count < rows)) {
-      throw broken('a row group does not match its columns');
+      throw badParquet('a row group does not match its columns');
     }
     if (leafCount === 0 && rows > MAX_EMPTY_ROWS)
-      throw broken(`a row group has over ${MAX_EMPTY_ROWS} rows and no column`, 'limit');
+      throw badParquet(`a row group has over ${MAX_EMPTY_ROWS} rows and no column`, 'limit');
   }
   const sum = groups.reduce((rows, group) => rows + group.num_rows, 0n);
   // Early releases of parquet-rs left the total at 0.
-  if (sum !== total && total !== 0n) throw broken('its row groups do not add up');
+  if (sum !== total && total !== 0n) throw badParquet('its row groups do not add up');
   return Number(sum);
 }

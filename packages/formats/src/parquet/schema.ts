@@ -2,20 +2,20 @@ import type { TimeUnit } from '#encoder';
 import type { Path } from '#errors';
 import { MAX_DEPTH, TOO_DEEP, type DataType, type StructField } from '#schema';
 import type { SchemaElement } from '../hyparquet.js';
-import { broken } from './broken.js';
+import { badParquet } from './errors.js';
 import type { Calendar, Rebase } from './calendar.js';
 import { declaredType, type Declared } from './declared.js';
 import { sparkTypeOf } from './logical.js';
 
 /** A part of a file's schema. A value there is not null if its definition level reaches `def`. */
-export type Node = Leaf | Group | List;
+export type SchemaNode = LeafNode | GroupNode | ListNode;
 
 interface Base {
   readonly type: DataType;
   readonly def: number;
 }
 
-export interface Leaf extends Base {
+export interface LeafNode extends Base {
   readonly kind: 'leaf';
   readonly element: SchemaElement;
   readonly path: Path;
@@ -27,15 +27,15 @@ export interface Leaf extends Base {
   readonly rebase: Rebase | undefined;
 }
 
-export interface Group extends Base {
+export interface GroupNode extends Base {
   readonly kind: 'group';
-  readonly children: readonly Node[];
+  readonly children: readonly SchemaNode[];
 }
 
 /** An array; or a map, whose items are groups of a key and a value. */
-export interface List extends Base {
+export interface ListNode extends Base {
   readonly kind: 'list';
-  readonly item: Node;
+  readonly item: SchemaNode;
 }
 
 interface Tree {
@@ -60,13 +60,13 @@ export function schemaTreeOf(
   elements: readonly SchemaElement[],
   declared: readonly Declared[],
   calendar: Calendar,
-): { root: Group; leafCount: number; isUnusual: boolean } {
+): { root: GroupNode; leafCount: number; isUnusual: boolean } {
   let [next, leafCount] = [0, 0];
   const take = (depth: number): Tree => {
     const element = elements.at(next++);
-    if (typeof element?.name !== 'string') throw broken('its schema is cut short');
+    if (typeof element?.name !== 'string') throw badParquet('its schema is cut short');
     // A list is two levels here. `contentOf` applies the exact limit; this one guards the stack.
-    if (depth > 2 * MAX_DEPTH + 2) throw broken(`its schema is ${TOO_DEEP}`, 'limit');
+    if (depth > 2 * MAX_DEPTH + 2) throw badParquet(`its schema is ${TOO_DEEP}`, 'limit');
     const children: Tree[] = [];
     while (children.length < (element.num_children ?? 0)) children.push(take(depth + 1));
     return {
@@ -82,7 +82,7 @@ export function schemaTreeOf(
   return { root, leafCount, isUnusual };
 }
 
-export function leavesOf(node: Node): Leaf[] {
+export function leavesOf(node: SchemaNode): LeafNode[] {
   if (node.kind === 'leaf') return [node];
   return node.kind === 'list' ? leavesOf(node.item) : node.children.flatMap(leavesOf);
 }
@@ -92,7 +92,7 @@ function partOf({ declared }: Levels, key: string | number): Declared[] {
   return declared.flatMap(({ parts }) => parts.get(key) ?? []);
 }
 
-function groupOf(trees: readonly Tree[], levels: Levels, isEntry = false): Group {
+function groupOf(trees: readonly Tree[], levels: Levels, isEntry = false): GroupNode {
   const children = trees.map((tree, at) => {
     const { name } = tree.element;
     const declared = partOf(levels, isEntry ? at : name);
@@ -104,7 +104,7 @@ function groupOf(trees: readonly Tree[], levels: Levels, isEntry = false): Group
   return { kind: 'group', type: { kind: 'struct', fields }, def: levels.def, children };
 }
 
-function fieldOf(tree: Tree, levels: Levels): Node {
+function fieldOf(tree: Tree, levels: Levels): SchemaNode {
   const { repetition_type: repetition } = tree.element;
   if (repetition === 'REPEATED') {
     levels.onUnusual();
@@ -114,11 +114,11 @@ function fieldOf(tree: Tree, levels: Levels): Node {
 }
 
 function deeper(levels: Levels): Levels {
-  if (levels.depth >= MAX_DEPTH) throw broken(`its schema is ${TOO_DEEP}`, 'limit');
+  if (levels.depth >= MAX_DEPTH) throw badParquet(`its schema is ${TOO_DEEP}`, 'limit');
   return { ...levels, depth: levels.depth + 1 };
 }
 
-function listOf(levels: Levels, itemOf: (inside: Levels) => Node): List {
+function listOf(levels: Levels, itemOf: (inside: Levels) => SchemaNode): ListNode {
   const declared = partOf(levels, 0);
   const item = itemOf({ ...deeper(levels), def: levels.def + 1, rep: levels.rep + 1, declared });
   const type: DataType = {
@@ -130,7 +130,7 @@ function listOf(levels: Levels, itemOf: (inside: Levels) => Node): List {
 }
 
 /** By the rules, old ones included, of "Nested Types" in Parquet's LogicalTypes.md. */
-function contentOf({ element, children, index }: Tree, levels: Levels): Node {
+function contentOf({ element, children, index }: Tree, levels: Levels): SchemaNode {
   const { def, rep, path } = levels;
   if (index >= 0) {
     const stored = sparkTypeOf(element);
@@ -148,7 +148,7 @@ function contentOf({ element, children, index }: Tree, levels: Levels): Node {
   const isMap = annotation === 'MAP' || annotation === 'MAP_KEY_VALUE';
   if (repeated && isMap && repeated.children.length === 2) {
     const list = listOf(levels, (inside) => groupOf(repeated.children, inside, true));
-    const [key, value] = (list.item as Group).children;
+    const [key, value] = (list.item as GroupNode).children;
     const valueContainsNull = value.def > list.item.def;
     return {
       ...list,

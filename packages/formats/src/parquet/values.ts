@@ -1,8 +1,8 @@
 import type { Column } from '#encoder';
 import { bytesColumn, spansOf } from '../column-ops.js';
 import { deltaBinaryUnpack, readVarInt, type Encoding, type SchemaElement } from '../hyparquet.js';
-import { broken } from './broken.js';
-import { decodeHybrid, unpack } from './hybrid.js';
+import { badParquet } from './errors.js';
+import { decodeHybrid, unpackBits } from './hybrid.js';
 
 const WIDTHS: Partial<Record<string, number>> = {
   INT32: 4,
@@ -28,7 +28,7 @@ export function decodeValues(
   if (count === 0 || encoding === 'PLAIN') {
     if (type === 'BOOLEAN')
       return booleans(count, (values) =>
-        unpack(covering(bytes, count / 8), 0, 1, values, 0, count),
+        unpackBits(covering(bytes, count / 8), 0, 1, values, 0, count),
       );
     return width === undefined
       ? prefixedBytes(bytes, count)
@@ -52,7 +52,7 @@ export function decodeValues(
   if (encoding === 'DELTA_LENGTH_BYTE_ARRAY' && isBytes)
     return { layout: 'bytes', length: count, ...deltaLengths(bytes, count) };
   if (encoding === 'DELTA_BYTE_ARRAY' && isBytes) return sharedPrefixes(bytes, count);
-  throw broken(
+  throw badParquet(
     `it stores ${type ?? 'a column'} in the encoding ${encoding}, which rowsmith cannot read`,
   );
 }
@@ -154,7 +154,7 @@ function sharedPrefixes(bytes: Uint8Array, length: number): Column {
     return (previous = prefix + suffixes.ends[at] - suffixes.starts[at]);
   });
   const total = sizes.reduce((sum, size) => sum + size, 0);
-  if (total >= 2 ** 31) throw broken('a page holds over 2 GiB; write smaller pages', 'limit');
+  if (total >= 2 ** 31) throw badParquet('a page holds over 2 GiB; write smaller pages', 'limit');
   const offsets = offsetsOf(sizes, total);
   const data = new Uint8Array(offsets[length]);
   shared.forEach((prefix, at) => {

@@ -1,7 +1,7 @@
 import type { Column } from '#encoder';
 import { formatError } from '#errors';
 import type { StructType } from '#schema';
-import type { Codec, Zlib } from '../compression/codecs.js';
+import type { BlockCodec, Zlib } from '../compression/codecs.js';
 import {
   ByteWriter,
   writePageHeader,
@@ -41,14 +41,14 @@ interface Pages {
 export class ParquetWriter implements FormatWriter {
   readonly #schema: StructType;
   readonly #written: ReturnType<typeof writtenSchema>;
-  readonly #codec: Required<Codec>;
+  readonly #codec: Required<BlockCodec>;
   readonly #zlib: Zlib;
   readonly #groups: RowGroup[] = [];
   #pages: Pages[] = [];
   #rows = 0;
   #offset = 0;
 
-  constructor(schema: StructType, codec: Required<Codec>, zlib: Zlib) {
+  constructor(schema: StructType, codec: Required<BlockCodec>, zlib: Zlib) {
     this.#schema = schema;
     this.#written = writtenSchema(schema);
     this.#codec = codec;

@@ -2,7 +2,7 @@ import { open, type FileHandle } from 'node:fs/promises';
 import { formatError } from '#errors';
 import { CHUNK_SIZE, type OpenFile } from '../store.js';
 
-export async function openFile(path: string): Promise<OpenFile> {
+export async function openLocalFile(path: string): Promise<OpenFile> {
   const handle = await open(path);
   const stats = await handle.stat();
   const chunks = chunksOf(handle);

@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { glob } from 'tinyglobby';
 import type { StoreEntry, FileInfo, Store } from '../store.js';
 import { localDestination } from './destination.js';
-import { openFile } from './open.js';
+import { openLocalFile } from './open.js';
 import { currentPathOf, statsOf } from './paths.js';
 
 export const LOCAL: Store = {
@@ -21,7 +21,7 @@ export const LOCAL: Store = {
     const names = await glob(pattern, { cwd, onlyFiles: false, expandDirectories: false });
     return names.map((name) => entryIn(cwd, name.replace(/\/$/, ''), name.endsWith('/')));
   },
-  open: openFile,
+  open: openLocalFile,
   destination: localDestination,
 };
 

@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 import type { BeanAccess, Shape } from '#encoder';
-import { keyText } from '../../emit/literals.js';
+import { keyCode } from '../../emit/literals.js';
 import type { Fix } from '../../problem.js';
 import { codecRemedy } from '../codec-remedy.js';
 import { isBuiltIn } from '../containers.js';
@@ -102,7 +102,7 @@ export function deriveClass(deriver: Deriver, type: ts.Type, site: Site, tag?: V
   if (slots.faults.length > 0) {
     refuse(faults, `Correct the names in ${custom?.symbol.name ?? 'its bean'}.`);
   } else if (custom?.create && faults.length > 0) {
-    const entries = plan.unset.map(({ key }) => `${keyText(key)}: false`).join(', ');
+    const entries = plan.unset.map(({ key }) => `${keyCode(key)}: false`).join(', ');
     refuse(faults, `Use that in the create of ${custom.symbol.name}, or leave it out: ${entries}.`);
   } else if (faults.length > 0) {
     const reference =

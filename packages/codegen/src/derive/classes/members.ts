@@ -1,10 +1,10 @@
 import { ts } from 'ts-morph';
-import type { Member } from '../model.js';
+import type { NamedMember } from '../model.js';
 import { declarationsOf, orderedProperties } from '../properties.js';
 import { isCallable, isPublic, isSymbolKeyed } from '../type-facts.js';
 import { assignmentOf, callOf, descendants, isDataProperty, ownName } from './code.js';
 
-export interface ClassMember extends Member {
+export interface ClassMember extends NamedMember {
   readonly symbol: ts.Symbol;
   readonly type: ts.Type;
 }

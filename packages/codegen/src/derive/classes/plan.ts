@@ -8,7 +8,7 @@ import { homeOf, isPlainlyMade, isPlainlySet } from './plain.js';
 import { misfitFault, type Slot } from './slots.js';
 
 /** How to make an instance, what to set afterwards, and why that will not do. */
-export interface Plan extends Pick<DerivedBean, 'creation' | 'setters' | 'repairs'> {
+export interface CreationPlan extends Pick<DerivedBean, 'creation' | 'setters' | 'repairs'> {
   /** The fields that nothing could put back. */
   readonly unset: readonly Slot[];
   readonly faults: readonly string[];
@@ -20,7 +20,7 @@ export function planCreate(
   members: ClassMembers,
   slots: readonly Slot[],
   { create }: CustomBean,
-): Plan {
+): CreationPlan {
   const read = create && fieldsReadBy(create);
   const toSet = slots.filter((slot) => slot.isSetterGiven || (read && !read.has(slot.key)));
   // A getter that computes its value may well get it from the fields that `create` does read.
@@ -34,7 +34,7 @@ export function planConstructor(
   slots: readonly Slot[],
   constructors: readonly ts.Signature[],
   tag: VariantTag | undefined,
-): Plan {
+): CreationPlan {
   const call = bestCall(members, slots, constructors);
   if (!call) {
     const faults = ['its constructor is not public'];
@@ -65,7 +65,10 @@ export function planConstructor(
   };
 }
 
-function writes(slots: readonly Slot[], toSet: readonly Slot[]): Pick<Plan, 'setters' | 'repairs'> {
+function writes(
+  slots: readonly Slot[],
+  toSet: readonly Slot[],
+): Pick<CreationPlan, 'setters' | 'repairs'> {
   return {
     setters: toSet.flatMap(({ setter }) => setter ?? []),
     repairs: slots.filter((slot) => !toSet.includes(slot)).flatMap(({ setter }) => setter ?? []),

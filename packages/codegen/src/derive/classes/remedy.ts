@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { propertyCode } from '../../emit/bean.js';
 import { camelCase } from '../../emit/scope.js';
-import { member, quote, keyText } from '../../emit/literals.js';
+import { member, quote, keyCode } from '../../emit/literals.js';
 import type { FieldSpec } from '../custom-declaration.js';
 import type { TagReader } from '../tags.js';
 import { descendants, loadedField } from './code.js';
@@ -72,7 +72,7 @@ export function beanRemedy(ailing: Ailing, tags: TagReader): BeanRemedy {
   const lost = dropped.filter(isState);
   const guessed = added.flatMap(([, spec]) => (spec ? (spec.set ?? spec.get ?? []) : []));
 
-  const entries = [...specs].map(([key, spec]) => `${keyText(key)}: ${specText(spec)}`);
+  const entries = [...specs].map(([key, spec]) => `${keyCode(key)}: ${specText(spec)}`);
   const fields = entries.length === 0 ? '{}' : `{ ${entries.join(', ')} }`;
   const made = factory?.text ?? '…';
   const options = prefersFactory ? `, { create: (fields) => ${made} }` : '';

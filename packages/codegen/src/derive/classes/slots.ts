@@ -23,7 +23,7 @@ export interface Slot extends FieldSource {
   readonly isSetterGiven: boolean;
 }
 
-export interface Slots {
+export interface ClassSlots {
   readonly stored: readonly Slot[];
   /** Those that are `@transient`, or `false` in the bean. */
   readonly skipped: readonly Slot[];
@@ -35,7 +35,7 @@ export function findSlots(
   members: ClassMembers,
   specs: ReadonlyMap<string, FieldSpec>,
   tags: TagReader,
-): Slots {
+): ClassSlots {
   const getters = findGetters(members, specs);
   const slots = [...getters].flatMap(
     ([key, getter]) => slotOf(members, key, getter, specs.get(key)) ?? [],

@@ -3,7 +3,7 @@ import { ts } from 'ts-morph';
 import type { Fix } from '../../problem.js';
 import { hasModifier } from '../classes/members.js';
 import { isUneditable } from '../site.js';
-import { insert, newlineOf } from './edits.js';
+import { insertAt, newlineOf } from './edits.js';
 
 export function addExport(declaration: ts.Node): Fix[] {
   const statement = ts.isVariableDeclaration(declaration) ? declaration.parent.parent : declaration;
@@ -14,7 +14,7 @@ export function addExport(declaration: ts.Node): Fix[] {
   const edits = file.statements
     .filter((one) => one === statement || (name !== undefined && nameOf(one) === name))
     .filter((one) => !isExported(one))
-    .map((one) => insert(one.getStart(), 'export '));
+    .map((one) => insertAt(one.getStart(), 'export '));
   return [{ title: 'Export it.', file, edits }];
 }
 
@@ -61,9 +61,9 @@ export function declareCustom(
   const last = own.at(-1);
   const edits = [
     last
-      ? insert(endWithComments(last), lines.map((line) => newline + line).join(''))
-      : insert(first.getStart(file, true), [...lines, '', ''].join(newline)),
-    insert(file.text.trimEnd().length, ['', '', '/** @encoder */', declaration].join(newline)),
+      ? insertAt(endWithComments(last), lines.map((line) => newline + line).join(''))
+      : insertAt(first.getStart(file, true), [...lines, '', ''].join(newline)),
+    insertAt(file.text.trimEnd().length, ['', '', '/** @encoder */', declaration].join(newline)),
   ];
   return [{ title: `Declare ${constant}, with ${builder}().`, file, edits }];
 }

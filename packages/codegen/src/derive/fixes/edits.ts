@@ -2,7 +2,7 @@
 import { ts } from 'ts-morph';
 import type { Edit } from '../../problem.js';
 
-export function insert(at: number, text: string): Edit {
+export function insertAt(at: number, text: string): Edit {
   return { start: at, end: at, text };
 }
 
@@ -34,14 +34,14 @@ export function addTag(node: ts.Node, tag: string): Edit {
     const body = file.text.slice(doc.pos + '/**'.length, doc.end).replace(/\s*\*+\/$/, '');
     const end = doc.pos + '/**'.length + body.length;
     const isTall = file.text.slice(end, doc.end).includes('\n');
-    return insert(end, isTall ? `${breakAt(file, doc.end)}* ${tag}` : ` ${tag}`);
+    return insertAt(end, isTall ? `${breakAt(file, doc.end)}* ${tag}` : ` ${tag}`);
   }
 
   const start = node.getStart();
   const before = lineBefore(file, start);
   const lineBreak = breakAt(file, start);
-  if (before.trim() === '') return insert(start, `/** ${tag} */${lineBreak}`);
-  if (ts.isParameter(node)) return insert(start, `/** ${tag} */ `);
+  if (before.trim() === '') return insertAt(start, `/** ${tag} */${lineBreak}`);
+  if (ts.isParameter(node)) return insertAt(start, `/** ${tag} */ `);
   // A comment that follows other code on its line documents nothing.
   const spaces = before.length - before.trimEnd().length;
   return { start: start - spaces, end: start, text: `${lineBreak}  /** ${tag} */${lineBreak}  ` };

@@ -5,7 +5,7 @@ import { tagsOn } from '../comments.js';
 import { formatEntry } from '../json/entries.js';
 import { isField, isTaggable, isUneditable, type Site } from '../site.js';
 import { splitEmpties } from '../type-facts.js';
-import { addTag, insert, replace } from './edits.js';
+import { addTag, insertAt, replace } from './edits.js';
 import { addJsonLine } from './tags.js';
 
 /** Tags the field, or if that cannot be edited, the `@encoder` type. */
@@ -133,5 +133,5 @@ function typeNodeOf({ declaration: node }: Site): ts.TypeNode | undefined {
 function optionalEdits({ declaration: node }: Site): Edit[] | undefined {
   if (!ts.isPropertySignature(node) && !(ts.isPropertyDeclaration(node) && node.initializer))
     return undefined;
-  return node.questionToken ? [] : [insert(node.name.end, '?')];
+  return node.questionToken ? [] : [insertAt(node.name.end, '?')];
 }

@@ -4,7 +4,7 @@ import type { Edit, Fix } from '../../problem.js';
 import { tagsOfText, tagsOn, type Tag } from '../comments.js';
 import { formatEntry } from '../json/entries.js';
 import { isUneditable, trailOf, type Site } from '../site.js';
-import { addTag, breakAt, insert, lineBefore } from './edits.js';
+import { addTag, breakAt, insertAt, lineBefore } from './edits.js';
 
 export function encoderTagOf(site: Site): Tag | undefined {
   const [root] = trailOf(site);
@@ -74,7 +74,7 @@ export function describeFirst(tag: Tag): Fix[] {
     const end = endOf(tag, comment);
     const name = tag.position + `@${tag.name}`.length;
     const description = tag.file.text.slice(name, end).replace(/^[\s*]+/, '');
-    return [insert(start, description + separator), { start: name, end, text: '' }];
+    return [insertAt(start, description + separator), { start: name, end, text: '' }];
   });
 }
 
@@ -99,7 +99,7 @@ export function moveToOwnLine(tag: Tag, standsWell: (tag: Tag) => boolean): Fix[
           ? node
           : ts.forEachChild(node, startingThere);
     const owner = ts.forEachChild(tag.file, startingThere);
-    return standsWell({ ...tag, owner }) ? [insert(pos, `${breakAt(tag.file, pos)}  `)] : [];
+    return standsWell({ ...tag, owner }) ? [insertAt(pos, `${breakAt(tag.file, pos)}  `)] : [];
   });
 }
 

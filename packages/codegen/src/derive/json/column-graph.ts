@@ -1,5 +1,5 @@
 import { storedShape, type Shape } from '#encoder';
-import { NAMES, partsOf, reachable, type DerivedStruct } from '../model.js';
+import { NAMES, childShapes, reachable, type DerivedStruct } from '../model.js';
 import { formatEntry } from './entries.js';
 
 export interface Edge {
@@ -89,7 +89,7 @@ export class ColumnGraph {
 const TRANSPARENT = ['nullable', 'option', 'bean', 'codec', 'adapted'];
 
 function edgesOf(shape: Shape): Edge[] {
-  return partsOf(shape).map((to, at) => {
+  return childShapes(shape).map((to, at) => {
     const struct = shape.kind === 'struct' ? (shape as DerivedStruct) : undefined;
     const field = struct && formatEntry([...struct.entry, struct.fields[at].key]);
     const type = shape.kind === 'union' ? undefined : NAMES.get(to)?.text;

@@ -1,5 +1,5 @@
 import { formatError, type FormatError, type IssueCode, type Path } from '#errors';
 
-export function broken(message: string, code: IssueCode = 'malformed', path?: Path): FormatError {
+export function badArrow(message: string, code: IssueCode = 'malformed', path?: Path): FormatError {
   return formatError('the Arrow data cannot be read', code, message, path);
 }
