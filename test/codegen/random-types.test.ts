@@ -12,8 +12,8 @@ import { ALL_KITS } from '../../packages/encoder/src/kits.js';
 import { COMPILERS, Project, STRICTEST, model, tsconfig } from '../support/project.js';
 import { randomTypes, spoil } from '../support/random-types.js';
 import { ROUTES } from '../support/round-trip.js';
+import { SEED } from '../support/seed.js';
 
-const SEED = Number(process.env.SEED ?? 20_240_229);
 const types = randomTypes(80, SEED);
 const picks = fc.infiniteStream(fc.nat()).map((stream) => (limit) => stream.next().value % limit);
 

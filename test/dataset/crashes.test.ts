@@ -7,9 +7,9 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { rowEncoder } from 'rowsmith';
 import { listing } from '../support/files.js';
+import { SEED } from '../support/seed.js';
 import { Site } from './stream-support.js';
 
-const SEED = Number(process.env.SEED ?? 20_240_229);
 const PROGRAM = fileURLToPath(new URL('doomed-job.js', import.meta.url));
 const SESSION = rowEncoder('shard INT, user INT, ids ARRAY<INT>');
 // The files must outlast the kills, or a job would finish before its own.

@@ -8,8 +8,7 @@ import { keyCell, keyText } from '../../packages/stream/src/keys.js';
 import { rowTypeOf } from '../../packages/dataset/src/row-type.js';
 import { stateReader, versionsUpTo } from '../../packages/stream/src/versions.js';
 import { randomTypes } from '../support/random-types.js';
-
-const SEED = Number(process.env.SEED ?? 20_240_229);
+import { SEED } from '../support/seed.js';
 
 /** Reads the first encoder's value with the last, through versions that have been stored as JSON. */
 function carried(value, ...encoders) {

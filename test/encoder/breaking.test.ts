@@ -4,8 +4,8 @@ import { createEncoder } from '#encoder';
 import { breakingChanges } from 'rowsmith';
 import { Project, model } from '../support/project.js';
 import { randomTypes } from '../support/random-types.js';
+import { SEED } from '../support/seed.js';
 
-const SEED = Number(process.env.SEED ?? 20_240_229);
 const json = (type) => `{\n/** @json */\na: ${type} }`;
 const A = `{ k: 'a'; x: Int }`;
 const B = `{ k: 'b'; y: Int }`;

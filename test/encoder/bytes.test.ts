@@ -5,6 +5,7 @@ import { parseSchema, rowEncoder } from 'rowsmith';
 import { CustomerEncoder, FooEncoder } from '../../fixtures/models/shop.encoders.js';
 import { summary, thrown } from '../support/errors.js';
 import { Project, model } from '../support/project.js';
+import { SEED } from '../support/seed.js';
 import { cellOf, sparkJson } from '../support/spark.js';
 
 const hexOf = (bytes) => Buffer.from(bytes).toString('hex');
@@ -51,7 +52,7 @@ describe('bytes that a caller holds', () => {
         expect(expected.equals(bytes)).toBe(true);
       }
     });
-    fc.assert(property, { seed: 6, numRuns: 60 });
+    fc.assert(property, { seed: SEED, numRuns: 60 });
   });
 
   test('share nothing with the values that were read from them', () => {
@@ -168,7 +169,7 @@ describe('broken bytes', () => {
       for (const [at, byte] of changes) mutated[at % mutated.length] = byte;
       expect(afterReading(0x41, encoder, mutated)).toEqual(afterReading(0, encoder, mutated));
     });
-    fc.assert(property, { seed: 6, numRuns: 5000 });
+    fc.assert(property, { seed: SEED, numRuns: 5000 });
   });
 
   test.each(['VOID', 'STRUCT<>', 'BOOLEAN'])('cannot claim a huge array of %s', (item) => {

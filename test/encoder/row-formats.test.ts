@@ -9,11 +9,11 @@ import { CustomerEncoder, FooEncoder } from '../../fixtures/models/shop.encoders
 import { SAMPLES } from '../../fixtures/releases/58633de/values.js';
 import { summary, thrown } from '../support/errors.js';
 import { randomTypes, spoil } from '../support/random-types.js';
+import { SEED } from '../support/seed.js';
 import { sequentialFormat } from './sequential-format.js';
 
 const { adapted, defineEncoder, flat, shape } = runtime;
 
-const SEED = Number(process.env.SEED ?? 20_240_229);
 const types = randomTypes(60, SEED);
 const picks = fc.infiniteStream(fc.nat()).map((stream) => (limit) => stream.next().value % limit);
 

@@ -10,6 +10,7 @@ import { CustomerEncoder, FooEncoder, OrderEncoder } from '../../fixtures/models
 import { summary, thrown } from '../support/errors.js';
 import { ddlOf } from '../support/project.js';
 import { ROUTES, expectRoundTrips } from '../support/round-trip.js';
+import { SEED } from '../support/seed.js';
 
 const { AtomsEncoder, ContainersEncoder, EmptiesEncoder } = kinds;
 
@@ -419,5 +420,5 @@ test('dates and long integers are parsed as the platform parses them', () => {
       expect(encoder.parse({ at, n: String(n) })).toStrictEqual({ at: expected, n });
     },
   );
-  fc.assert(property, { seed: 6, numRuns: 5000 });
+  fc.assert(property, { seed: SEED, numRuns: 5000 });
 });

@@ -1,9 +1,9 @@
 import { beforeAll, expect, inject, test } from 'vitest';
 import { QueryError, ValueError } from 'rowsmith';
 import { opened, sorted } from '../dataset/support.js';
+import { SEED } from '../support/seed.js';
 import { ENCODER, Planner } from './random-plans.js';
 
-const SEED = Number(process.env.SEED ?? 20_240_229);
 const PLANS = Number(process.env.PLANS ?? 100);
 const engines = [opened(), opened(inject('sparkUrl'))];
 

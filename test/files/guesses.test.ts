@@ -1,10 +1,11 @@
 import { spawnSync } from 'node:child_process';
-import { randomBytes } from 'node:crypto';
+import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { FormatError, SchemaError, ValueError, formatSchema, rowEncoder } from 'rowsmith';
 import { readRows, readSchema } from 'rowsmith/files';
 import { rejected, summary } from '../support/errors.js';
 import { folderWith, readCells, readText } from '../support/files.js';
+import { SEED } from '../support/seed.js';
 
 const caseOf = (name) => `fixtures/cases/text/${name}`;
 
@@ -353,7 +354,13 @@ test.each([
   ],
   ['a PDF', Buffer.from('%PDF-1.7\n1 0 obj\n')],
   ['zeros', Buffer.alloc(4096)],
-  ['noise', Buffer.concat([Buffer.from('ab'), randomBytes(8192)])],
+  [
+    'noise',
+    Buffer.concat([
+      Buffer.from('ab'),
+      Buffer.from(fc.sample(fc.noBias(fc.nat(255)), { seed: SEED, numRuns: 8192 })),
+    ]),
+  ],
 ])('%s is not read as CSV', async (_, bytes) => {
   for (const options of [{}, { format: 'csv' }, { header: false }])
     expect((await rejected(FormatError, readSchema(bytes, options))).message).toContain('not text');

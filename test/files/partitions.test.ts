@@ -10,8 +10,7 @@ import { stageFolder } from '#store';
 import { PartitionSorter } from '../../packages/files/src/write/partition-sorter.js';
 import { folderWith, listing } from '../support/files.js';
 import { randomTypes } from '../support/random-types.js';
-
-const SEED = Number(process.env.SEED ?? 20_240_229);
+import { SEED } from '../support/seed.js';
 
 test.each(randomTypes(120, SEED))(
   'spilled and held rows of $text keep their values',

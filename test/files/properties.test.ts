@@ -5,9 +5,9 @@ import { expect, test } from 'vitest';
 import { RowsmithError, parseSchema } from 'rowsmith';
 import { readSchema } from 'rowsmith/files';
 import { inPieces, readCells, readText } from '../support/files.js';
+import { SEED } from '../support/seed.js';
 import { sparkFile, sparkJson } from '../support/spark.js';
 
-const SEED = Number(process.env.SEED ?? 20_240_229);
 const check = (numRuns, ...args) => fc.assert(fc.asyncProperty(...args), { seed: SEED, numRuns });
 const sizes = fc.integer({ min: 1, max: 40 });
 

@@ -6,8 +6,8 @@ import { formatSchema } from 'rowsmith';
 import { readRows, writeRows } from 'rowsmith/files';
 import { folderWith } from '../support/files.js';
 import { randomTypes } from '../support/random-types.js';
+import { SEED } from '../support/seed.js';
 
-const SEED = Number(process.env.SEED ?? 20_240_229);
 const NAMES = ['a.csv', 'a.tsv.gz', 'a.json', 'a.jsonl', 'a.parquet', 'a.arrow', 'a.arrows'];
 const pathOf = folderWith();
 

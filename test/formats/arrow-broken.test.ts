@@ -5,6 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { FormatError, RowsmithError, rowEncoder } from 'rowsmith';
 import { arrowSchema, fromArrow, toArrow } from 'rowsmith/arrow';
 import { thrown } from '../support/errors.js';
+import { SEED } from '../support/seed.js';
 import { sparkFile } from '../support/spark.js';
 
 const files = readdirSync('fixtures/spark/arrow').filter((name) => /\.arrows?$/.test(name));
@@ -39,7 +40,7 @@ describe.each(files)('%s', (name) => {
         }
       }
     });
-    fc.assert(property, { seed: 1, numRuns: Number(process.env.RUNS ?? 1000) });
+    fc.assert(property, { seed: SEED, numRuns: Number(process.env.RUNS ?? 1000) });
   });
 });
 

@@ -9,6 +9,7 @@ import { PageQueue } from '../../packages/formats/src/parquet/page-queue.js';
 import { rejected } from '../support/errors.js';
 import { readCells } from '../support/files.js';
 import { publicFiles } from '../support/public-files.js';
+import { SEED } from '../support/seed.js';
 
 const DDL = 'id INT, text STRING, list ARRAY<INT>';
 
@@ -52,7 +53,7 @@ describe.each(['v1', 'v2'])('pages of %s with checksums', (version) => {
       );
       if (read) expect(read).toHaveLength(rows.length);
     });
-    await fc.assert(property, { seed: 1, numRuns: Number(process.env.RUNS ?? 300) });
+    await fc.assert(property, { seed: SEED, numRuns: Number(process.env.RUNS ?? 300) });
   });
 });
 
@@ -99,7 +100,7 @@ test('rows come out whole, wherever pages and batches end', async () => {
       );
     },
   );
-  await fc.assert(property, { seed: 1, numRuns: 500 });
+  await fc.assert(property, { seed: SEED, numRuns: 500 });
 });
 
 for (const file of publicFiles('more', /\.expected\.json$/)) {

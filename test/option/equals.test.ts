@@ -3,6 +3,7 @@ import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Option, none, some } from 'rowsmith/option';
+import { SEED } from '../support/seed.js';
 
 class Id {
   #id;
@@ -92,5 +93,5 @@ test("on JSON it agrees with Node's deep equality", () => {
       expect(Option.from(x).equals(Option.from(y))).toBe(isDeepStrictEqual(x, y));
     }
   });
-  fc.assert(property, { numRuns: 500 });
+  fc.assert(property, { seed: SEED, numRuns: 500 });
 });

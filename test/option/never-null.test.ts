@@ -4,6 +4,7 @@ import { ValueError } from 'rowsmith';
 import { Option, none, some } from 'rowsmith/option';
 import { thrown } from '../support/errors.js';
 import { Project, model } from '../support/project.js';
+import { SEED } from '../support/seed.js';
 
 /** A Some that never went through `some`. */
 const forged = (value) => Object.create(Object.getPrototypeOf(some(1)), { value: { value } });
@@ -70,7 +71,7 @@ test('no route, typed or not, gives a Some that holds null or undefined', async 
       }
     },
   );
-  await fc.assert(property, { numRuns: 2000 });
+  await fc.assert(property, { seed: SEED, numRuns: 2000 });
   expect(somes).toBeGreaterThan(500);
 });
 

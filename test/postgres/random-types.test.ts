@@ -4,9 +4,8 @@ import { expect, test } from 'vitest';
 import { createEncoder } from '#encoder';
 import { createTable, insert, query } from 'rowsmith/postgres';
 import { randomTypes } from '../support/random-types.js';
+import { SEED } from '../support/seed.js';
 import { connect } from './support.js';
-
-const SEED = Number(process.env.SEED ?? 20_240_229);
 
 /** Postgres has no U+0000 in text, and outside JSON no day before 4713 BC. */
 function isStorable(cell, depth = 0) {

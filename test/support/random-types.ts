@@ -243,6 +243,8 @@ function inJson(shape) {
     copy.fields.unshift({ key: shape.tag.key, shape: tag, optional: false });
     delete copy.tag;
   }
+  // JSON's fields are the properties of an object, which lists a key such as "7" first.
+  copy.fields &&= Object.values(Object.fromEntries(copy.fields.map((field) => [field.key, field])));
   return copy;
 }
 

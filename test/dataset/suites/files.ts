@@ -13,8 +13,8 @@ import { rejected, summary } from '../../support/errors.js';
 import { folderWith } from '../../support/files.js';
 import { randomTypes } from '../../support/random-types.js';
 import { SALES, expectRows, foos, sorted } from '../support.js';
+import { SEED } from '../../support/seed.js';
 
-const SEED = Number(process.env.SEED ?? 20_240_229);
 const withoutNotNull = (schema) => formatSchema(schema, 'ddl').replaceAll(' NOT NULL', '');
 
 /** The engines take names that differ only in case for one. */
