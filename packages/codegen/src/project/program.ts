@@ -6,6 +6,9 @@ import { isOutputName } from './outputs.js';
 /** Where ts-morph serves its compiler's `lib.*.d.ts` from, in memory. */
 const LIB_FOLDER = '/node_modules/typescript/lib';
 
+/** The lib files never change, so every program in the process shares them. */
+const parsedLibs = new Map<string, ts.SourceFile>();
+
 /**
  * Builds programs with ts-morph's compiler. It goes around ts-morph's `Project`, which knows no
  * project references. A file whose text has not changed is parsed only once.
@@ -56,6 +59,9 @@ export class Compiler {
     const readFile = (name: string): string | undefined =>
       (name.startsWith(LIB_FOLDER) ? this.#libs : disk).readFile(name);
 
+    // A file is parsed and bound according to some of the options.
+    const settings = ts.createDocumentRegistry().getKeyForCompilationSettings(options);
+
     const host: ts.CompilerHost & { useSourceOfProjectReferenceRedirect(): boolean } = {
       ...ts.createCompilerHost(options),
       readFile,
@@ -74,12 +80,14 @@ export class Compiler {
       getSourceFile: (name, parseOptions) => {
         const text = readFile(name);
         if (text === undefined) return undefined;
-        if (!name.startsWith(LIB_FOLDER)) this.filesRead.add(name);
-        const key = `${config.directory}\0${config.path ?? ''}\0${name}`;
-        let file = this.#parsed.get(key);
+        const isLib = name.startsWith(LIB_FOLDER);
+        if (!isLib) this.filesRead.add(name);
+        const parsed = isLib ? parsedLibs : this.#parsed;
+        const key = `${isLib ? settings : `${config.directory}\0${config.path ?? ''}`}\0${name}`;
+        let file = parsed.get(key);
         if (file?.text !== text) {
           file = ts.createSourceFile(name, text, parseOptions, true);
-          this.#parsed.set(key, file);
+          parsed.set(key, file);
         }
         return file;
       },
