@@ -67,11 +67,16 @@ export function* walkIpc(size: number): Generator<Range | IpcMessage, undefined,
   at += schema.bytes.length;
 
   let [batchCount, unbacked] = [0, 0];
+  let isEndSuspect = false;
   // A file's footer shows that it is whole, so it needs no end-of-stream marker.
   while (footer ? at < end : !(isFile && (yield* isFooterAt(at)))) {
     const { header, bytes } = yield* messageAt({ start: at, end });
     at += bytes.length;
-    if (!header) break;
+    if (!header) {
+      // Zeros end a stream from before Arrow 0.15. In a later one, a wrong length can lead to some.
+      isEndSuspect = !isFile && int32At(bytes, 0) === 0 && int32At(head, 0) === CONTINUATION;
+      break;
+    }
     if (header.kind === 'schema') throw badArrow('it has a second schema');
     const body = yield* exactly({ start: at, end }, header.bodyLength);
     at += body.length;
@@ -99,7 +104,7 @@ export function* walkIpc(size: number): Generator<Range | IpcMessage, undefined,
     rest = tail.subarray(0, footer.start);
   }
   // Padding may follow, or another end-of-stream marker, as in flechette's files.
-  if (rest.some((byte) => byte !== 0 && byte !== 0xff)) {
+  if (rest.some((byte) => byte !== 0 && (byte !== 0xff || isEndSuspect))) {
     throw badArrow('more data follows the end of the stream; read each stream on its own');
   }
   if (footer && footer.batchCount !== batchCount) {
