@@ -5,24 +5,70 @@ const SUITES = ['adopting', 'java', 'postgres', 'engines'];
 
 const SERVERS = { postgres: 'test/postgres/server.ts', engines: 'test/engines/setup.ts' };
 
-export default defineConfig(({ mode }) => ({
-  ssr: { resolve: { conditions: ['rowsmith-source'] } },
-  test: {
-    include: [
-      SUITES.includes(mode) ? `test/${mode}/*.test.ts` : 'test/**/*.test.ts',
-      ...(mode === 'engines' ? ['test/dataset/duckdb.test.ts'] : []),
-    ],
-    exclude: [
-      ...defaultExclude,
-      ...SUITES.filter((suite) => suite !== mode).map((suite) => `test/${suite}/**`),
-    ],
-    globalSetup: SERVERS[mode] ?? [],
-    // The engines' tests share one small Spark.
-    maxWorkers: mode === 'engines' ? 1 : '100%',
+/**
+ * The projects of `npm test`. A file belongs to the first that matches it. They run in the order of
+ * their names, so the short files come last, and no core waits for a long one.
+ */
+const PROJECTS = {
+  compiler: 'test/{cli,codegen,docs,package,releases}/**/*.test.ts',
+  // These hook `require`, so they share a worker with no others.
+  eslint: 'test/eslint-plugin/**/*.test.ts',
+  heavy: 'test/**/*.heavy.test.ts',
+  quick: 'test/**/*.test.ts',
+};
+
+const SETTINGS = {
+  setupFiles: 'test/support/setup.ts',
+  execArgv: [
     // Tests that are about warnings take them through `onWarning`.
-    execArgv: ['--disable-warning=RowsmithWarning'],
-    // Many tests run a compiler. These limits catch a hang, and measure nothing.
-    testTimeout: 180_000,
-    hookTimeout: 300_000,
-  },
-}));
+    '--disable-warning=RowsmithWarning',
+    // Compilers and large values make much garbage, which a larger young heap collects for less.
+    '--max-semi-space-size=128',
+  ],
+  // Many tests run a compiler. These limits catch a hang, and measure nothing.
+  testTimeout: 180_000,
+  hookTimeout: 300_000,
+};
+
+const FROM_SOURCE = { ssr: { resolve: { conditions: ['rowsmith-source'] } } };
+
+/** Node loads the build itself, and runs it faster than the sources that Vite has rewritten. */
+const FROM_BUILD = {
+  resolve: { alias: [{ find: /^((?:\.\.\/)+packages\/[^/]+)\/src\//, replacement: '$1/dist/' }] },
+};
+
+function projectsOf(mode) {
+  return Object.entries(PROJECTS).map(([name, pattern], at) => ({
+    ...(mode === 'built' ? FROM_BUILD : FROM_SOURCE),
+    test: {
+      ...SETTINGS,
+      name,
+      include: [pattern],
+      exclude: [
+        ...defaultExclude,
+        ...SUITES.map((suite) => `test/${suite}/**`),
+        ...Object.values(PROJECTS).slice(0, at),
+      ],
+      server: { deps: { external: [/\/(packages\/[^/]+|eslint-plugin)\/dist\//] } },
+      // A worker loads the product and the compilers once, for all of its files.
+      isolate: false,
+    },
+  }));
+}
+
+export default defineConfig(({ mode }) => {
+  if (!SUITES.includes(mode)) return { test: { projects: projectsOf(mode), maxWorkers: '100%' } };
+  return {
+    ...FROM_SOURCE,
+    test: {
+      ...SETTINGS,
+      include: [
+        `test/${mode}/*.test.ts`,
+        ...(mode === 'engines' ? ['test/dataset/duckdb.test.ts'] : []),
+      ],
+      globalSetup: SERVERS[mode] ?? [],
+      // The engines' tests share one small Spark.
+      maxWorkers: mode === 'engines' ? 1 : '100%',
+    },
+  };
+});

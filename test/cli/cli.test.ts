@@ -34,7 +34,7 @@ test.each([
   [['schema', 'model.ts#Foo', '--format', 'dll'], 2, 'did you mean ddl?'],
   [['schema', 'cut.arrows'], 1, 'cut short'],
 ])('%j exits with %i, and without a stack trace', (args, status, message) => {
-  const result = project.cli(...args);
+  const result = project.pipe('', ...args);
   expect(result).toStrictEqual({ status, stdout: '', stderr: expect.stringContaining(message) });
   expect(result.stderr).not.toMatch(/^\s+at /m);
 });

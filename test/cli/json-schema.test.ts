@@ -1,7 +1,15 @@
+import { join } from 'node:path';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import { expect, test } from 'vitest';
 import { bundle } from '../../examples/custom-encoders/resources.js';
-import { CLI, ROOT, run } from '../support/project.js';
+import { runCli } from '../support/cli.js';
+import { Project, ROOT } from '../support/project.js';
+
+// The repository's own tsconfig would bring in the benchmarks and all of their libraries.
+const project = new Project({
+  'tsconfig.json': JSON.stringify({ extends: join(ROOT, 'tsconfig.json'), include: ['*.ts'] }),
+  'empty.ts': '',
+});
 
 const order = { id: '1', qty: 2, price: '3.50', placedAt: '2024-02-29T00:00:00.000Z' };
 const tree = (name) => ({
@@ -29,11 +37,8 @@ test.each([
     [{ id: null, name: '' }],
   ],
 ])('the JSON Schema of %s', (source, good, bad) => {
-  const { stdout } = run(
-    process.execPath,
-    [CLI, 'schema', source, '--format', 'json-schema'],
-    ROOT,
-  );
+  const flags = source.includes('#') ? ['-p', project.folder] : [];
+  const { stdout } = runCli(['schema', source, '--format', 'json-schema', ...flags], ROOT);
   const validate = new Ajv2020({ strictTuples: false }).compile(JSON.parse(stdout));
   expect([good, ...bad].map((json) => validate(json))).toStrictEqual([
     true,

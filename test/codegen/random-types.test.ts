@@ -17,6 +17,10 @@ import { SEED } from '../support/seed.js';
 const types = randomTypes(80, SEED);
 const picks = fc.infiniteStream(fc.nat()).map((stream) => (limit) => stream.next().value % limit);
 
+// An instance is slow to start, and without `addUsedSchema` it keeps no schema for another to find.
+const AJV = { strict: false, ownProperties: true, validateFormats: false, addUsedSchema: false };
+const [ajv, ajv2020] = [new Ajv(AJV), new Ajv2020(AJV)];
+
 let project;
 let encoders;
 
@@ -91,12 +95,11 @@ describe.each(types.map((type, at) => [`T${at}`, type]))('%s', (name, { shape, v
 
   test('its JSON Schemas accept what toJson gives, and agree on what is spoilt', () => {
     const generated = encoders[`${name}Encoder`];
-    const options = { strict: false, ownProperties: true, validateFormats: false };
     const [latest, draft7, zod, openApi] = [
-      new Ajv2020(options).compile(toJsonSchema(generated)),
-      new Ajv(options).compile(generated['~standard'].jsonSchema.input({ target: 'draft-07' })),
-      new Ajv2020(options).compile(z.toJSONSchema(toZod(generated), { io: 'input' })),
-      new Ajv(options).compile(toJsonSchema(generated, { target: 'openapi-3.0' })),
+      ajv2020.compile(toJsonSchema(generated)),
+      ajv.compile(generated['~standard'].jsonSchema.input({ target: 'draft-07' })),
+      ajv2020.compile(z.toJSONSchema(toZod(generated), { io: 'input' })),
+      ajv.compile(toJsonSchema(generated, { target: 'openapi-3.0' })),
     ];
     check(values, picks, (value, pick) => {
       const json = composed.toJson(value);

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { buildSync } from 'esbuild';
 import { expect } from 'vitest';
 import { commandsOf, withAssertions } from '../support/markdown.js';
 import { Project, run, tsconfig } from '../support/project.js';
@@ -18,6 +19,14 @@ export function readerProject(options) {
     'tsconfig.json': tsconfig({ ...OPTIONS, ...options }),
     'orders.arrows': readFileSync('examples/spark-arrow/orders.arrows'),
   });
+}
+
+/** A script and the project's files that it imports, as one file. It starts faster than with tsx. */
+function asJavaScript(project, name) {
+  const outfile = project.path('.example.mjs');
+  const options = { bundle: true, packages: 'external', format: 'esm', platform: 'node' };
+  buildSync({ ...options, entryPoints: [project.path(name)], outfile, keepNames: true });
+  return outfile;
 }
 
 /** Follows a page from the top, as a reader would. */
@@ -46,7 +55,7 @@ export function follow(blocks, project = readerProject()) {
       for (const [, source] of sources) project.generate({ files: [project.path(`${source}.ts`)] });
       project.write({ [name]: withAssertions(text) });
       scripts.push(name);
-      const result = run(process.execPath, ['--import', 'tsx', name], project.folder);
+      const result = run(process.execPath, [asJavaScript(project, name)], project.folder);
       expect(result.status, `${text}\n${result.stderr}`).toBe(0);
     }
   }

@@ -204,13 +204,3 @@ test('a string of any length is read whole, wherever it is not ASCII and whateve
     }
   }
 });
-
-test('a very long string is read across its pieces, and one too long for JavaScript is refused', () => {
-  const b = `${'a'.repeat(2 ** 26 - 1)}日本`;
-  expect(FooEncoder.fromBytes(FooEncoder.toBytes({ a: 1, b })).b === b).toBe(true);
-
-  const huge = Buffer.alloc(24 + 2 ** 29);
-  huge.writeInt32LE(2 ** 29, 16);
-  huge.writeInt32LE(24, 20);
-  expect(thrown(FormatError, () => FooEncoder.fromBytes(huge)).issues[0].code).toBe('limit');
-});

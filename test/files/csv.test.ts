@@ -161,15 +161,6 @@ describe.each(['failfast', 'dropmalformed', 'permissive'])('in %s', (mode) => {
   });
 });
 
-test.each(['csv', 'jsonl', 'json'])('a %s record that never ends is refused', async (format) => {
-  async function* endless() {
-    yield Buffer.from({ csv: 'a\n"', jsonl: '{"a":"', json: '[{"a":"' }[format]);
-    for (;;) yield Buffer.alloc(2 ** 20, 'x');
-  }
-  const error = await rejected(FormatError, readCells(endless(), 'a STRING', { format }));
-  expect(error.message).toContain('64 MiB');
-});
-
 test('inference keeps as text what a number or a date would change', async () => {
   const text =
     'n,big,zip,x,ok,day,at,unsure\n1,9007199254740993,007,1.5,true,2024-01-02,2024-01-02T03:04:05Z,03/04/2024\n';

@@ -3,7 +3,7 @@ import { createGzip, gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { FormatError, ValueError, rowEncoder } from 'rowsmith';
 import { toArrow } from 'rowsmith/arrow';
-import { readBatches, readRows, writeRows } from 'rowsmith/files';
+import { readBatches, readRows } from 'rowsmith/files';
 import { rejected } from '../support/errors.js';
 import { folderWith, readCells } from '../support/files.js';
 
@@ -86,21 +86,4 @@ test('a large JSON document with an object on each line is one record', async ()
     const [{ rows }] = await readRows(source, rowEncoder('rows ARRAY<STRUCT<id: INT>>'));
     expect(rows).toHaveLength(lines.length);
   }
-});
-
-test.each(['a.csv', 'a.jsonl', 'a.json.gz'])(
-  'a string of 70 MB in %s is read back',
-  async (name) => {
-    const path = folderWith()(name);
-    const text = 'a "b",\n'.repeat(1e7);
-    await writeRows(path, [{ id: 1, name: text }], encoder);
-    expect((await readRows(path, encoder))[0].name === text).toBe(true);
-  },
-);
-
-test('a row too long to be read back as text is not written', async () => {
-  const long = rowEncoder('a STRING, b STRING, c STRING');
-  const text = 'x'.repeat(180 * 2 ** 20);
-  const writing = writeRows(folderWith()('a.csv'), [{ a: text, b: text, c: text }], long);
-  expect((await rejected(FormatError, writing)).message).toContain('512 MiB');
 });

@@ -11,7 +11,11 @@ const NPM_FLAGS = ['--prefer-offline', '--no-audit', '--no-fund'];
 
 const USER_FILES = {
   'package.json': '{ "type": "module", "private": true }',
-  'tsconfig.json': tsconfig({ types: ['node'], typeRoots: [join(ROOT, 'node_modules/@types')] }),
+  'tsconfig.json': tsconfig({
+    skipDefaultLibCheck: true,
+    types: ['node'],
+    typeRoots: [join(ROOT, 'node_modules/@types')],
+  }),
   'prices.arrows': sparkFile('arrow/spark-decimals.arrows'),
   'model.ts': `import type { Decimal, Int, Option } from 'rowsmith';
     /** @encoder */

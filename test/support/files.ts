@@ -1,17 +1,14 @@
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { Readable } from 'node:stream';
-import { afterAll } from 'vitest';
 import { rowEncoder } from 'rowsmith';
 import { readRows } from 'rowsmith/files';
-
-const root = mkdtempSync(join(tmpdir(), 'rowsmith-'));
-afterAll(() => rmSync(root, { recursive: true }));
+import { temporaryFolder } from './temporary.js';
 
 /** A new folder with these files. Gives the function that makes a path in it. */
 export function folderWith(files = {}) {
-  const folder = mkdtempSync(join(root, 'files-'));
+  const folder = temporaryFolder(tmpdir(), 'rowsmith-');
   for (const [name, content] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, name)), { recursive: true });
     writeFileSync(join(folder, name), content);

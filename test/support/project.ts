@@ -1,11 +1,13 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { afterAll } from 'vitest';
 import { formatSchema } from 'rowsmith';
 import { BuildError, generate } from 'rowsmith/codegen';
+import { runCli } from './cli.js';
+import { compileInProcess } from './compile.js';
 import { thrown } from './errors.js';
+import { temporaryFolder } from './temporary.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const CLI = join(ROOT, 'packages/cli/dist/bin.js');
@@ -26,9 +28,6 @@ export const STRICTEST = {
   skipLibCheck: false,
 };
 
-const folders = [];
-afterAll(() => folders.splice(0).forEach((folder) => rmSync(folder, { recursive: true })));
-
 export function run(command, args, cwd, input) {
   const { status, stdout, stderr } = spawnSync(command, args, { cwd, input, encoding: 'utf8' });
   return { status, stdout, stderr };
@@ -48,9 +47,7 @@ export function tsconfig(compilerOptions = {}, rest = {}) {
 /** A throwaway project. By default it is inside the package, so that it can import `rowsmith`. */
 export class Project {
   constructor(files, parent = join(ROOT, '.scratch')) {
-    mkdirSync(parent, { recursive: true });
-    this.folder = mkdtempSync(join(parent, 'project-'));
-    folders.push(this.folder);
+    this.folder = temporaryFolder(parent, 'project-');
     this.write({ 'tsconfig.json': tsconfig(), ...files });
   }
 
@@ -90,18 +87,25 @@ export class Project {
   }
 
   cli(...args) {
-    return run(process.execPath, [CLI, ...args], this.folder);
+    return runCli(args, this.folder);
   }
 
+  /** Runs the command in a process of its own. */
   pipe(input, ...args) {
     return run(process.execPath, [CLI, ...args], this.folder, input);
   }
 
   /** What the compiler prints, which is nothing if the project compiles. */
   compile(compiler = 'typescript7', ...args) {
+    // The compiler's own lib files are not ours to check.
+    const flags = ['--noEmit', '--skipDefaultLibCheck', '--pretty', 'false', ...args];
+    if (compiler !== 'typescript7') return compileInProcess(compiler, this.folder, flags);
     const tsc = join(ROOT, 'node_modules', compiler, 'bin/tsc');
-    const flags = ['-p', '.', '--noEmit', '--pretty', 'false', ...args];
-    const { status, stdout, stderr } = run(process.execPath, [tsc, ...flags], this.folder);
+    const { status, stdout, stderr } = run(
+      process.execPath,
+      [tsc, '-p', '.', ...flags],
+      this.folder,
+    );
     return stdout + stderr || (status === 0 ? '' : `exit status ${status}`);
   }
 }

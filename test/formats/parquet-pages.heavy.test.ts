@@ -125,11 +125,3 @@ for (const file of publicFiles('more', /corrupt-checksum/)) {
     expect((await rejected(FormatError, readCells(file, 'a INT'))).message).toContain('checksum');
   });
 }
-
-for (const file of publicFiles('more', /^large_string_map/)) {
-  // It holds two strings of 1 GiB.
-  test(`${file} is past a limit`, { timeout: 120_000 }, async () => {
-    const { issues } = await rejected(FormatError, readCells(file, await readSchema(file)));
-    expect(issues[0].code).toBe('limit');
-  });
-}

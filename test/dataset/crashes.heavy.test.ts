@@ -1,16 +1,16 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { text } from 'node:stream/consumers';
-import { fileURLToPath } from 'node:url';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { rowEncoder } from 'rowsmith';
+import { bundled } from '../support/bundle.js';
 import { listing } from '../support/files.js';
 import { SEED } from '../support/seed.js';
 import { Site } from './stream-support.js';
 
-const PROGRAM = fileURLToPath(new URL('doomed-job.js', import.meta.url));
+const PROGRAM = bundled(readFileSync(new URL('doomed-job.js', import.meta.url), 'utf8'));
 const SESSION = rowEncoder('shard INT, user INT, ids ARRAY<INT>');
 // The files must outlast the kills, or a job would finish before its own.
 const [KILLS, FILES, EVENTS_A_FILE] = [50, 110, 12];

@@ -1,9 +1,11 @@
 import { tableFromIPC } from 'apache-arrow';
 import { describe, expect, test } from 'vitest';
-import { rowEncoder } from 'rowsmith';
+import { FormatError, rowEncoder } from 'rowsmith';
 import { fromArrow, toArrow } from 'rowsmith/arrow';
-import { readBatches, writeRows } from 'rowsmith/files';
-import { folderWith } from '../support/files.js';
+import { readBatches, readSchema, writeRows } from 'rowsmith/files';
+import { rejected } from '../support/errors.js';
+import { folderWith, readCells } from '../support/files.js';
+import { publicFiles } from '../support/public-files.js';
 
 function* repeated(count, rowAt) {
   for (let id = 0; id < count; id++) yield rowAt(id);
@@ -61,3 +63,11 @@ test('another Arrow library reads a long list of nulls', () => {
   expect(fromArrow(bytes, encoder).map(({ a }) => a.length)).toStrictEqual(lengths);
   expect([...tableFromIPC(bytes).getChild('a')].map((a) => a.length)).toStrictEqual(lengths);
 });
+
+for (const file of publicFiles('more', /^large_string_map/)) {
+  // It holds two strings of 1 GiB.
+  test(`${file} is past a limit`, { timeout: 120_000 }, async () => {
+    const { issues } = await rejected(FormatError, readCells(file, await readSchema(file)));
+    expect(issues[0].code).toBe('limit');
+  });
+}

@@ -2,9 +2,11 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, mkdirSync, readdirSync, utimesSync } from 'node:fs';
 import { createInterface } from 'node:readline';
+import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { RowsmithError, rowEncoder } from 'rowsmith';
 import { readBatches, readRows, readSchema, writeRows } from 'rowsmith/files';
+import { bundled } from '../support/bundle.js';
 import { rejected } from '../support/errors.js';
 import { folderWith, listing } from '../support/files.js';
 
@@ -12,14 +14,16 @@ const SCHEMA = 'id INT, part INT';
 const encoder = rowEncoder(SCHEMA);
 const rowsOf = (id) => [0, 1, 2].map((part) => ({ id, part: (id + part) % 5 }));
 const PARTITIONED = { format: 'parquet', partitionBy: ['part'] };
+const LIBRARY = pathToFileURL(
+  bundled(`export { rowEncoder } from 'rowsmith'; export { writeRows } from 'rowsmith/files';`),
+);
 
 /** Runs `body` in a process of its own, where `write(values)` writes to `path`. */
 function start(path, options, body, before = '') {
   const program = `
     import fs from 'node:fs';
     import { syncBuiltinESMExports } from 'node:module';
-    import { rowEncoder } from 'rowsmith';
-    import { writeRows } from 'rowsmith/files';
+    import { rowEncoder, writeRows } from ${JSON.stringify(LIBRARY)};
     ${before};
     syncBuiltinESMExports();
     const rowsOf = ${rowsOf};
