@@ -1,5 +1,5 @@
 import { parseArgs, type ParseArgsConfig } from 'node:util';
-import { closestName } from '#schema';
+import { didYouMean } from '#schema';
 
 export const EXIT = { fine: 0, faulty: 1, usage: 2 } as const;
 
@@ -37,11 +37,6 @@ export function parseOptions<const O extends Options>(args: string[], options: O
   } catch (error) {
     throw new UsageError((error as Error).message);
   }
-}
-
-export function didYouMean(name: string, candidates: Iterable<string>): string {
-  const guess = closestName(name, candidates);
-  return guess === undefined ? '' : ` (did you mean ${guess}?)`;
 }
 
 export function print(text: string): void {

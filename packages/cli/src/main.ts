@@ -1,57 +1,43 @@
 import { readFileSync } from 'node:fs';
 import { RowsmithError } from '#errors';
-import { EXIT, UsageError, didYouMean, print, printError, withFlagNames } from './command.js';
+import { didYouMean } from '#schema';
+import { EXIT, UsageError, print, printError, withFlagNames } from './command.js';
 import type { Subcommand, ExitStatus } from './command.js';
 
 /** Each is loaded on use, so that no command waits for another's libraries. */
-const COMMANDS = new Map<string, { summary: string; load: () => Promise<{ command: Subcommand }> }>(
-  [
-    [
-      'generate',
-      {
-        summary: 'Write the encoders for the types tagged @encoder',
-        load: () => import('./commands/generate.js'),
-      },
-    ],
-    [
-      'schema',
-      {
-        summary: 'Print the schema of a type or of a data file',
-        load: () => import('./commands/schema.js'),
-      },
-    ],
-    [
-      'validate',
-      {
-        summary: 'Say whether data fits a type, and list what does not',
-        load: () => import('./commands/validate.js'),
-      },
-    ],
-    [
-      'breaking',
-      {
-        summary: 'List the changes to types that break the data stored at a git ref',
-        load: () => import('./commands/breaking.js'),
-      },
-    ],
-    [
-      'convert',
-      { summary: 'Change the format of a data file', load: () => import('./commands/convert.js') },
-    ],
-    [
-      'infer',
-      {
-        summary: 'Print a TypeScript type for a data file',
-        load: () => import('./commands/infer.js'),
-      },
-    ],
-  ],
-);
+const COMMANDS: Record<string, { summary: string; load: () => Promise<{ command: Subcommand }> }> =
+  {
+    generate: {
+      summary: 'Write the encoders for the types tagged @encoder',
+      load: () => import('./commands/generate.js'),
+    },
+    schema: {
+      summary: 'Print the schema of a type or of a data file',
+      load: () => import('./commands/schema.js'),
+    },
+    validate: {
+      summary: 'Say whether data fits a type, and list what does not',
+      load: () => import('./commands/validate.js'),
+    },
+    breaking: {
+      summary: 'List the changes to types that break the data stored at a git ref',
+      load: () => import('./commands/breaking.js'),
+    },
+    convert: {
+      summary: 'Change the format of a data file',
+      load: () => import('./commands/convert.js'),
+    },
+    infer: {
+      summary: 'Print a TypeScript type for a data file',
+      load: () => import('./commands/infer.js'),
+    },
+  };
+const NAMES = Object.keys(COMMANDS);
 
 const HELP = `Usage: rowsmith <command> [options]
 
 Commands:
-${[...COMMANDS].map(([name, { summary }]) => `  ${name.padEnd(10)}${summary}`).join('\n')}
+${NAMES.map((name) => `  ${name.padEnd(10)}${COMMANDS[name].summary}`).join('\n')}
 
 Options:
   -h, --help     Show this, or a command's own help
@@ -63,7 +49,7 @@ export async function main(args: string[]): Promise<ExitStatus> {
   try {
     return await dispatch(args);
   } catch (error) {
-    return report(error, COMMANDS.has(args[0]) ? `rowsmith ${args[0]}` : 'rowsmith');
+    return report(error, NAMES.includes(args[0]) ? `rowsmith ${args[0]}` : 'rowsmith');
   }
 }
 
@@ -85,13 +71,13 @@ async function dispatch([name, ...args]: string[]): Promise<ExitStatus> {
       print((await commandNamed(args[0]))?.help ?? HELP);
       return EXIT.fine;
   }
-  if (!command) throw new UsageError(`unknown command ${name}${didYouMean(name, COMMANDS.keys())}`);
+  if (!command) throw new UsageError(`unknown command ${name}${didYouMean(name, NAMES)}`);
   print(command.help);
   return EXIT.fine;
 }
 
 async function commandNamed(name: string): Promise<Subcommand | undefined> {
-  return (await COMMANDS.get(name)?.load())?.command;
+  return NAMES.includes(name) ? (await COMMANDS[name].load()).command : undefined;
 }
 
 function version(): string {

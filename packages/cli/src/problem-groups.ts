@@ -1,5 +1,7 @@
+import type { EncoderCore } from '#encoder';
 import { formatIssue, formatPath } from '#errors';
-import type { MalformedRow } from '#files';
+import { readParts, type InputOptions, type MalformedRow, type StoredPart } from '#files';
+import { withProgress } from './progress.js';
 
 const EXAMPLES = 5;
 const MOST_GROUPS = 1000;
@@ -8,17 +10,14 @@ export interface ProblemGroup {
   readonly column: string;
   readonly code: string;
   count: number;
-  readonly examples: {
-    file: string | undefined;
-    line: number | undefined;
-    row: number;
-    message: string;
-  }[];
+  readonly examples: (Pick<MalformedRow, 'file' | 'line' | 'row'> & { message: string })[];
 }
 
 /** Gathers the problems of malformed rows by column and kind, keeping the first few of each. */
 export class ProblemGroups {
   rowCount = 0;
+  /** The rows that `check` has found to fit. */
+  goodRows = 0;
   readonly #groups = new Map<string, ProblemGroup>();
 
   get all(): ProblemGroup[] {
@@ -34,17 +33,25 @@ export class ProblemGroups {
       const column = formatPath(
         shown.map((segment, at) => (typeof segment === 'number' && at > 0 ? '[]' : segment)),
       );
-      const group = this.#groups.get(`${code} ${column}`) ?? {
-        column,
-        code,
-        count: 0,
-        examples: [],
-      };
-      this.#groups.set(`${code} ${column}`, group);
+      const key = `${code} ${column}`;
+      const group = this.#groups.get(key) ?? { column, code, count: 0, examples: [] };
+      this.#groups.set(key, group);
       if (group.count++ < EXAMPLES)
         group.examples.push({ file, line, row, message: formatIssue(issue) });
     }
   };
+
+  /** Reads all of the parts, only to count their rows and gather their problems. */
+  async check(
+    parts: readonly StoredPart[],
+    core: EncoderCore<unknown>,
+    given: InputOptions,
+  ): Promise<void> {
+    const options = { ...given, mode: 'dropmalformed', onMalformed: this.add } as const;
+    await withProgress('Checking', parts, options, async (own) => {
+      for await (const rows of readParts(parts, core, own)) this.goodRows += rows.length;
+    });
+  }
 
   lines(): string[] {
     return this.all.flatMap(({ count, examples }) => [

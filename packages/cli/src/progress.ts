@@ -1,4 +1,4 @@
-import type { StoredPart } from '#files';
+import type { InputOptions, StoredPart } from '#files';
 
 const QUIET_MILLIS = 500;
 const CLEAR_LINE = '\r\x1b[K';
@@ -7,23 +7,25 @@ const CLEAR_LINE = '\r\x1b[K';
 export async function withProgress<T>(
   verb: string,
   parts: readonly StoredPart[],
-  job: (onBytes: (count: number) => void) => Promise<T>,
+  options: InputOptions,
+  job: (options: InputOptions) => Promise<T>,
 ): Promise<T> {
-  if (!process.stderr.isTTY) return job(() => undefined);
+  if (!process.stderr.isTTY) return job(options);
   const total = parts.reduce((sum, { content }) => sum + content.info.size, 0);
   let done = 0;
   let due = performance.now() + QUIET_MILLIS;
+  const onBytes = (count: number): void => {
+    done = Math.min(total, done + count);
+    if (performance.now() < due) return;
+    due = performance.now() + QUIET_MILLIS / 5;
+    const megabytes = (total / 1e6).toFixed(0);
+    // The cursor goes back, so that a message writes over this.
+    process.stderr.write(
+      `${CLEAR_LINE}${verb}: ${Math.floor((100 * done) / total)}% of ${megabytes} MB\r`,
+    );
+  };
   try {
-    return await job((count) => {
-      done = Math.min(total, done + count);
-      if (performance.now() < due) return;
-      due = performance.now() + QUIET_MILLIS / 5;
-      const megabytes = (total / 1e6).toFixed(0);
-      // The cursor goes back, so that a message writes over this.
-      process.stderr.write(
-        `${CLEAR_LINE}${verb}: ${Math.floor((100 * done) / total)}% of ${megabytes} MB\r`,
-      );
-    });
+    return await job({ ...options, onBytes });
   } finally {
     process.stderr.write(CLEAR_LINE);
   }

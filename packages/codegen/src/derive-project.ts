@@ -24,7 +24,7 @@ export function deriveProject(folder: string, project: string | undefined): Deri
     const sources = files.filter((file) => mayHaveEncoders(file, tags));
     if (sources.length + tags.lines.length + tags.problems.length === 0) continue;
     const derivation = new Derivation(compiler.createProgram(config, sources), tags);
-    for (const file of new Set([...sources, ...derivation.namedFiles])) {
+    for (const file of new Set([...sources, ...derivation.tags.selectors.namedFiles])) {
       if (!sources.includes(file) && types.has(file)) continue;
       types.set(
         file,

@@ -7,7 +7,6 @@ import { selectFiles } from './project/selection.js';
 import { TagConfigs } from './project/tag-configs.js';
 
 export interface DerivedType {
-  readonly name: string;
   readonly shape: Shape;
   /** The name of the type that a part of the shape came from. */
   readonly nameOf: (part: Shape) => string | undefined;
@@ -24,5 +23,5 @@ export function deriveType(file: string, name: string, project?: string): Derive
   if (derivation.problems.length > 0) throw new BuildError(tidyProblems(derivation.problems));
   if (!root)
     throw new ProjectError(`${name} is for a generic class; name an instance of that class`);
-  return { name: root.name, shape: root.shape, nameOf: (part) => NAMES.get(part)?.text };
+  return { shape: root.shape, nameOf: (part) => NAMES.get(part)?.text };
 }

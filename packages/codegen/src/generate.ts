@@ -78,11 +78,12 @@ function emitAll(
     problems.push(...tagConfig.problems);
     if (sources.length === 0 && tagConfig.lines.length === 0) continue;
     const derivation = new Derivation(compiler.createProgram(config, sources), tagConfig);
+    const { tags } = derivation;
 
     // What another tool generates is often left out of the tsconfig, and only imported.
     const unlisted = named?.length
       ? []
-      : derivation.namedFiles.filter((file) => !selected.has(file));
+      : [...tags.selectors.namedFiles].filter((file) => !selected.has(file));
     for (const source of [...sources, ...unlisted]) {
       if (!sources.includes(source) && outputs.has(outputPath(source))) continue;
       const roots = derivation.rootsOf(source);
@@ -98,9 +99,9 @@ function emitAll(
     const idle =
       named?.length || config.sharesFolder
         ? []
-        : derivation.idleTags.filter(({ file }) => file === own);
-    for (const warning of tidyProblems([...derivation.warnings, ...idle])) onWarning(warning);
-    configs.audit(tagConfig, derivation.unmatched);
+        : tags.idleWarnings().filter(({ file }) => file === own);
+    for (const warning of tidyProblems([...tags.warnings, ...idle])) onWarning(warning);
+    configs.audit(tagConfig, tags.selectors.unmatched);
   }
   // A line may be meant for another of the projects, which named files leave out.
   const whole = [...selection.keys()].filter(

@@ -13,7 +13,7 @@ import type { Fault } from './fault.js';
 import { isArray } from './objects.js';
 import { faultFinder, type FaultFinder } from './parse-faults.js';
 import type { Pack, RowFormat } from './row-format.js';
-import { rowShapeOf, rowTargetOf } from './shape-schema.js';
+import { rowShapeOf, targetOf } from './shape-schema.js';
 import type { Shape } from './shape.js';
 import { unsafeRowOf } from './unsafe-row/format.js';
 import type { JsonValue, Row } from './values.js';
@@ -92,7 +92,7 @@ export class EncoderCore<T> {
 
   /** What the type wants of a source. */
   get target(): StructTarget {
-    return rowTargetOf(this.#rowShape);
+    return targetOf(this.#rowShape) as StructTarget;
   }
 
   toRow(value: T): Row {

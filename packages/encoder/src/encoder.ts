@@ -1,6 +1,6 @@
 import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
 import type { ValueError } from '#errors';
-import type { StructType } from '#schema';
+import type { MatchOptions, StructType } from '#schema';
 import type { Batch } from './columns/batch.js';
 import type { JsonValue, Row } from './values.js';
 
@@ -39,10 +39,7 @@ export type ParseResult<T> =
   | { readonly success: true; readonly data: T }
   | { readonly success: false; readonly error: ValueError };
 
-export interface BindOptions {
-  /** Whether a column that no field reads is a mismatch. By default it is ignored. */
-  readonly unused?: 'ignore' | 'error' | undefined;
-}
+export type BindOptions = MatchOptions;
 
 /** An encoder fitted to one source. */
 export interface Binding<T> {

@@ -14,7 +14,7 @@ export { createEncoder, encoderOf } from './create-encoder.js';
 export type { Refinement } from './custom/refine.js';
 export type { Encoder, Uninferred } from './encoder.js';
 export { columnOf, flattened, heldShape, sharesOf, type Share } from './flat/columns.js';
-export { areDisjoint } from './json/candidates.js';
+export { JSON_FORMS, areDisjoint } from './json/candidates.js';
 export { jsonSchemaOf } from './json-schema/json-schema.js';
 export { literalToJson } from './leaves/literals.js';
 export type { PlainLeafKind } from './leaves/plain.js';

@@ -3,7 +3,7 @@
 import { adaptedConverter } from './adapted/converter.js';
 import { leafConverter, structConverter, type Kit } from './compose.js';
 import { ArrayConverter } from './containers/array.js';
-import { MapConverter, RecordConverter } from './containers/map.js';
+import { MapConverter } from './containers/map.js';
 import { oneofConverter } from './containers/oneof.js';
 import { optionConverter } from './containers/option.js';
 import { setConverter } from './containers/set.js';
@@ -51,9 +51,8 @@ export const withArrays: Kit = /* @__PURE__ */ kitWith(UNSAFE_ARRAYS, (shape, co
 export const withCollections: Kit = /* @__PURE__ */ kitWith(
   UNSAFE_COLLECTIONS,
   (shape, compose) => {
-    if (shape.kind === 'map') return new MapConverter(compose(shape.key), compose(shape.value));
-    if (shape.kind === 'record')
-      return new RecordConverter(compose(shape.key), compose(shape.value));
+    if (shape.kind === 'map' || shape.kind === 'record')
+      return new MapConverter(shape.kind, compose(shape.key), compose(shape.value));
     if (shape.kind === 'set') return setConverter(compose(shape.of));
     return shape.kind === 'tuple' ? new TupleConverter(shape.items.map(compose)) : undefined;
   },

@@ -1,4 +1,4 @@
-import type { AtomicType, DataType, StructField, StructTarget, StructType, Target } from '#schema';
+import type { AtomicType, DataType, StructField, StructType, Target } from '#schema';
 import { kindOfLiteral, literalToJson } from './leaves/literals.js';
 import { PLAIN_LEAVES } from './leaves/plain.js';
 import { hasClassDefault, isNullable, mayBeMissing, perShape, resolved } from './shape.js';
@@ -14,10 +14,6 @@ export function rowShapeOf(shape: Shape): Shape {
 
 export function schemaOf(shape: Shape): StructType {
   return dataTypeOf(rowShapeOf(shape)) as StructType;
-}
-
-export function rowTargetOf(shape: Shape): StructTarget {
-  return targetOf(rowShapeOf(shape)) as StructTarget;
 }
 
 export const dataTypeOf: (shape: Shape) => DataType = perShape((declared): DataType => {

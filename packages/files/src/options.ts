@@ -9,7 +9,7 @@ import {
   type FormatReadOptions,
   type FormatWriteOptions,
 } from '#formats';
-import { closestName } from '#schema';
+import { didYouMean } from '#schema';
 
 interface CommonOptions extends CsvOptions {
   /** By default it goes by the name, and when reading, by the content too. */
@@ -127,9 +127,7 @@ export function checkOptions<Options extends object>(
     const rule: Rule | undefined = Object.hasOwn(rules, name) ? rules[name] : undefined;
     if (rule === undefined) {
       const known = Object.entries(rules).flatMap(([other, its]) => (its ? [other] : []));
-      const guess = closestName(name, known);
-      const hint =
-        guess === undefined ? `; there are ${known.join(', ')}` : ` (did you mean ${guess}?)`;
+      const hint = didYouMean(name, known) || `; there are ${known.join(', ')}`;
       throw new TypeError(`there is no option ${name}${hint}`);
     }
     if (rule === 'any') continue;

@@ -3,7 +3,13 @@ import type { Issue, IssueCode, Path } from '#errors';
 import { formatType, quoteName } from './format-ddl.js';
 import { pairNames, type Pairing } from './pair-names.js';
 import { closestName } from './suggest.js';
-import { partsOf, type StructTarget, type Target, type TargetField } from './target.js';
+import {
+  isAtomTarget,
+  partsOf,
+  type StructTarget,
+  type Target,
+  type TargetField,
+} from './target.js';
 import { isAtomic, type DataType, type StructType } from './types.js';
 import { canUpCast } from './upcast.js';
 
@@ -108,8 +114,7 @@ class Matcher {
         : this.#byName(source, target, place);
     }
 
-    const isContainer =
-      target.kind === 'array' || target.kind === 'map' || target.kind === 'struct';
+    const isContainer = !isAtomTarget(target);
     if (source.kind === 'unsupported') {
       this.#report('unsupported_type', place.field, `rowsmith cannot read ${formatType(source)}`);
     } else if (isContainer || !isAtomic(source) || !canUpCast(source, target)) {

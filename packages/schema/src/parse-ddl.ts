@@ -1,6 +1,6 @@
 import type { FormatError } from '#errors';
 import { ddlError, tokenizeDdl, type Token } from './ddl-tokens.js';
-import { closestName } from './suggest.js';
+import { didYouMean } from './suggest.js';
 import { DDL_NAMES, MAX_DEPTH, SIMPLE_KINDS, TOO_DEEP, decimalProblem } from './types.js';
 import type { DataType, SimpleKind, StructField, StructType } from './types.js';
 
@@ -89,11 +89,8 @@ class DdlParser {
       case 'TIME':
       case 'VARIANT':
         return { kind: 'unsupported', name: this.#restOfUnsupported(name).toLowerCase() };
-      default: {
-        const guess = closestName(name, TYPE_NAMES);
-        const hint = guess === undefined ? '' : ` (did you mean ${guess}?)`;
-        throw ddlError(`unknown type ${text}${hint}`, offset);
-      }
+      default:
+        throw ddlError(`unknown type ${text}${didYouMean(name, TYPE_NAMES)}`, offset);
     }
   }
 

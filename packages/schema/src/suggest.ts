@@ -33,3 +33,9 @@ function editDistance(a: string, b: string): number {
   }
   return previous[b.length];
 }
+
+/** For the end of a message: ` (did you mean id?)`, or nothing if no candidate is close. */
+export function didYouMean(name: string, candidates: Iterable<string>): string {
+  const guess = closestName(name, candidates);
+  return guess === undefined ? '' : ` (did you mean ${guess}?)`;
+}

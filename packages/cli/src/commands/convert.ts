@@ -91,13 +91,10 @@ ${READ_HELP}`,
         : (await typeNamed(values.type, values.project)).core;
     const problems = new ProblemGroups();
     const counts = { rows: 0, formulas: 0 };
-    await withProgress('Converting', parts, async (onBytes) => {
+    const gathering = { ...reading, onMalformed: problems.add };
+    await withProgress('Converting', parts, gathering, async (own) => {
       async function* batches(): AsyncGenerator<unknown[]> {
-        for await (const rows of readParts(parts, core, {
-          ...reading,
-          onMalformed: problems.add,
-          onBytes,
-        })) {
+        for await (const rows of readParts(parts, core, own)) {
           counts.rows += rows.length;
           yield rows;
         }
@@ -131,8 +128,8 @@ async function inferredCore(
   parts: readonly StoredPart[],
   options: InputOptions,
 ): Promise<EncoderCore<unknown>> {
-  const schema = await withProgress('Reading', parts, (onBytes) =>
-    inferSchema(parts, { ...options, onBytes }, nullable),
+  const schema = await withProgress('Reading', parts, options, (own) =>
+    inferSchema(parts, own, nullable),
   );
   const byName = groupBy(schema.fields, ({ name }) => name);
   const repeated = [...byName].find(([, fields]) => fields.length > 1)?.[0];

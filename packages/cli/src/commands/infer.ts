@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
-import { cellEncoder, coreOf } from '#encoder';
-import { inferSchema, readParts, type InputOptions, type Part } from '#files';
+import { cellEncoder, coreOf, type EncoderCore } from '#encoder';
+import { inferSchema } from '#files';
 import { groupBy, type DataType, type StructType } from '#schema';
 import { EXIT, UsageError, parseOptions, print, printError, type Subcommand } from '../command.js';
 import { ProblemGroups } from '../problem-groups.js';
@@ -25,12 +25,9 @@ ${READ_HELP}`,
     if (positionals.length !== 1) throw new UsageError('name one data file');
     const options = readOptionsOf(values);
     const parts = await dataNamed(positionals[0]);
-    const schema = await withProgress('Reading', parts, (onBytes) =>
-      inferSchema(parts, { ...options, onBytes }),
-    );
-    const problems = await withProgress('Checking', parts, (onBytes) =>
-      tryOut(parts, schema, { ...options, onBytes }),
-    );
+    const schema = await withProgress('Reading', parts, options, (own) => inferSchema(parts, own));
+    const problems = new ProblemGroups();
+    await problems.check(parts, readableCore(schema), options);
 
     const hasNanos = problems.all.some(({ examples }) =>
       examples[0].message.includes('finer than the microseconds'),
@@ -44,26 +41,14 @@ ${READ_HELP}`,
   },
 };
 
-/** Reads the data as it was inferred, to find what a schema does not show. */
-async function tryOut(
-  parts: readonly Part[],
-  schema: StructType,
-  options: InputOptions,
-): Promise<ProblemGroups> {
-  const problems = new ProblemGroups();
+/** For reading the data as it was inferred, to find what a schema does not show. */
+function readableCore(schema: StructType): EncoderCore<unknown> {
   const byName = groupBy(schema.fields, ({ name }) => name);
   const isUnique = (name: string): boolean => byName.get(name)?.length === 1;
   const fields = schema.fields.filter(
     (field) => isUnique(field.name) && isWhollyReadable(field.type),
   );
-  const core = coreOf(cellEncoder({ kind: 'struct', fields }));
-  for await (const rows of readParts(parts, core, {
-    ...options,
-    mode: 'dropmalformed',
-    onMalformed: problems.add,
-  }))
-    rows.length = 0;
-  return problems;
+  return coreOf(cellEncoder({ kind: 'struct', fields }));
 }
 
 function isWhollyReadable(type: DataType): boolean {

@@ -1,9 +1,9 @@
 import { basename } from 'node:path';
 import { coreOf, jsonSchemaOf, rowEncoder } from '#encoder';
-import { inferSchema, nullable, withoutMarks } from '#files';
+import { inferSchema, nullable, withoutMarks, type InputOptions } from '#files';
 import { createTableSql } from '#postgres';
-import { formatSchema, type StructType } from '#schema';
-import { EXIT, UsageError, didYouMean, parseOptions, print, type Subcommand } from '../command.js';
+import { didYouMean, formatSchema, type StructType } from '#schema';
+import { EXIT, UsageError, parseOptions, print, type Subcommand } from '../command.js';
 import { withProgress } from '../progress.js';
 import { READ_FLAGS, READ_HELP, readOptionsOf } from '../read-flags.js';
 import { dataNamed, isTypeReference, typeNamed } from '../subject.js';
@@ -44,9 +44,9 @@ ${READ_HELP}`,
     const options = readOptionsOf(values);
     const type = isTypeReference(source) ? await typeNamed(source, values.project) : undefined;
     const parts = type ? [] : await dataNamed(source);
-    const inferred = async (onBytes: (count: number) => void): Promise<StructType> =>
-      withoutMarks(await inferSchema(parts, { ...options, onBytes }, nullable));
-    const schema = type ? type.core.schema : await withProgress('Reading', parts, inferred);
+    const infer = (own: InputOptions): Promise<StructType> => inferSchema(parts, own, nullable);
+    const schema =
+      type?.core.schema ?? withoutMarks(await withProgress('Reading', parts, options, infer));
     if (format !== 'postgres' && format !== 'json-schema') {
       print(formatSchema(schema, format).replace(/\n$/, ''));
       return EXIT.fine;

@@ -1,7 +1,5 @@
 import { readFileSync, statSync } from 'node:fs';
-import type { EncoderCore } from '#encoder';
 import { RowsmithError } from '#errors';
-import { readParts, type ReadOptions } from '#files';
 import { parseSchema, type StructType } from '#schema';
 import {
   EXIT,
@@ -13,7 +11,6 @@ import {
   type Subcommand,
 } from '../command.js';
 import { ProblemGroups } from '../problem-groups.js';
-import { withProgress } from '../progress.js';
 import { READ_HELP, TYPED_READ_FLAGS, readOptionsOf } from '../read-flags.js';
 import { dataNamed, typeNamed } from '../subject.js';
 
@@ -38,7 +35,19 @@ ${READ_HELP}`,
     }
     const options = readOptionsOf(values, { unused: values.unused });
     const { core } = await typeNamed(values.type, values.project);
-    const { goodRows, problems, error, isSchema } = await check(positionals[0], core, options);
+    const problems = new ProblemGroups();
+    let schema: StructType | undefined;
+    // What kept the rest from being read.
+    let error: RowsmithError | undefined;
+    try {
+      schema = schemaIn(positionals[0]);
+      if (schema) core.bind(schema, options);
+      else await problems.check(await dataNamed(positionals[0]), core, options);
+    } catch (thrown) {
+      if (!(thrown instanceof RowsmithError)) throw thrown;
+      error = thrown;
+    }
+    const { goodRows } = problems;
     const fits = !error && problems.rowCount === 0;
     const rows = goodRows + problems.rowCount;
 
@@ -53,7 +62,7 @@ ${READ_HELP}`,
       );
     } else {
       const total = `${plural(rows, 'row')} read: ${goodRows.toLocaleString('en')} fit ${core.name}, ${problems.rowCount.toLocaleString('en')} do not.`;
-      const summary = isSchema ? `The schema fits ${core.name}.` : total;
+      const summary = schema ? `The schema fits ${core.name}.` : total;
       print(
         withFlagNames(
           [...problems.lines(), ...(error ? [error.message] : [])],
@@ -64,43 +73,6 @@ ${READ_HELP}`,
     return fits ? EXIT.fine : EXIT.faulty;
   },
 };
-
-interface Outcome {
-  goodRows: number;
-  readonly problems: ProblemGroups;
-  /** What kept the rest from being read. */
-  error?: RowsmithError;
-  isSchema?: boolean;
-}
-
-async function check(
-  path: string,
-  core: EncoderCore<unknown>,
-  options: ReadOptions,
-): Promise<Outcome> {
-  const outcome: Outcome = { goodRows: 0, problems: new ProblemGroups() };
-  try {
-    const schema = schemaIn(path);
-    if (schema) {
-      core.bind(schema, options);
-      return { ...outcome, isSchema: true };
-    }
-    const parts = await dataNamed(path);
-    await withProgress('Checking', parts, async (onBytes) => {
-      const reading = {
-        ...options,
-        mode: 'dropmalformed',
-        onMalformed: outcome.problems.add,
-        onBytes,
-      } as const;
-      for await (const rows of readParts(parts, core, reading)) outcome.goodRows += rows.length;
-    });
-  } catch (error) {
-    if (!(error instanceof RowsmithError)) throw error;
-    outcome.error = error;
-  }
-  return outcome;
-}
 
 /** No schema is this large, and data may be. */
 const MOST_SCHEMA_BYTES = 2 ** 24;

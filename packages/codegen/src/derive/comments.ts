@@ -1,4 +1,6 @@
 import { ts } from 'ts-morph';
+import { groupBy } from '#schema';
+import { cached } from '../cached.js';
 
 export const TYPE_TAGS = ['encoder', 'columns', 'json', 'flat'] as const;
 export const FIELD_TAGS = [
@@ -30,13 +32,22 @@ export interface Tag {
 }
 
 export const TAG_NAMES = [...new Set<TagName>([...TYPE_TAGS, ...FIELD_TAGS])];
+export function isTagName(name: string): name is TagName {
+  return (TAG_NAMES as string[]).includes(name);
+}
+
 const ANY_OF_OURS = new RegExp(`@(?:${TAG_NAMES.join('|')})\\b`);
 const PLAIN_COMMENT_TAG = new RegExp(`^(?://+|/\\*)\\s*${ANY_OF_OURS.source}`);
 
 /** A code span or a JSON string, which may hold an `@`; or else a tag. */
 const SPAN_OR_TAG = /`[^`\n]*`|"(?:[^"\\\n]|\\.)*"|(?<=^|[\s*/])@([A-Za-z][\w-]*)/g;
 
-const scanned = new WeakMap<ts.SourceFile, { all: Tag[]; byOwner: Map<ts.Node, Tag[]> }>();
+interface ScannedTags {
+  readonly all: Tag[];
+  readonly byOwner: Map<ts.Node | undefined, Tag[]>;
+}
+
+const scanned = new WeakMap<ts.SourceFile, ScannedTags>();
 
 /**
  * Every tag of ours in a file. They are read from the text, because the compiler forgets those
@@ -50,17 +61,15 @@ export function tagsOn(node: ts.Node): readonly Tag[] {
   return scan(node.getSourceFile()).byOwner.get(node) ?? [];
 }
 
-function scan(file: ts.SourceFile): { all: Tag[]; byOwner: Map<ts.Node, Tag[]> } {
-  let result = scanned.get(file);
-  if (!result) {
+export function carriesTag(node: ts.Node, wanted: TagName): boolean {
+  return tagsOn(node).some(({ name }) => name === wanted);
+}
+
+function scan(file: ts.SourceFile): ScannedTags {
+  return cached(scanned, file, () => {
     const all = ANY_OF_OURS.test(file.text) ? findTags(file) : [];
-    const byOwner = new Map<ts.Node, Tag[]>();
-    for (const tag of all) {
-      if (tag.owner && tag.isDoc) byOwner.set(tag.owner, [...(byOwner.get(tag.owner) ?? []), tag]);
-    }
-    scanned.set(file, (result = { all, byOwner }));
-  }
-  return result;
+    return { all, byOwner: groupBy(all, ({ owner, isDoc }) => (isDoc ? owner : undefined)) };
+  });
 }
 
 function findTags(file: ts.SourceFile): Tag[] {
@@ -96,20 +105,9 @@ function tagsOfComment(file: ts.SourceFile, range: ts.CommentRange, owner?: ts.N
   const isDoc = comment.startsWith('/**');
   if (!isDoc && !PLAIN_COMMENT_TAG.test(comment)) return [];
 
+  const place = { file, comment: range, owner, isDoc };
   return tagsOfText(comment).flatMap(({ name, text, at }) =>
-    (TAG_NAMES as string[]).includes(name)
-      ? [
-          {
-            name: name as TagName,
-            text,
-            file,
-            position: range.pos + at,
-            comment: range,
-            owner,
-            isDoc,
-          },
-        ]
-      : [],
+    isTagName(name) ? { ...place, name, text, position: range.pos + at } : [],
   );
 }
 

@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
 import type { Shape } from '#encoder';
+import { cached } from '../cached.js';
 import { compareText, displayPath, locateNode, problemAt } from '../problem.js';
 import type { Complaint, Fix, Problem } from '../problem.js';
 import { tagsIn } from './comments.js';
@@ -79,25 +80,26 @@ export class Customs {
   }
 
   #add(declaration: ts.VariableDeclaration): void {
-    const result = readCustom(this.#program, declaration);
-    const custom = 'message' in result ? undefined : result;
-    const members = custom ? splitEmpties(custom.type).members : [];
-    const rival =
-      custom &&
-      ('members' in custom
-        ? this.optionFor(members)
-        : (this.codecFor(members, custom.type) ?? this.beanFor(custom.type)));
-    if (custom && !rival && 'members' in custom) {
-      for (const member of custom.members) this.#options.set(member, custom);
-    } else if (custom && !rival && !('members' in custom)) {
-      const key = keyOf(members);
-      if ('stored' in custom) this.#codecs.set(key, [...(this.#codecs.get(key) ?? []), custom]);
-      else this.#beans.set(custom.type.getSymbol(), custom);
-      this.#byDeclaration.set(declaration, custom);
-    } else if (rival?.declaration !== declaration) {
-      const { message, remedy } = rival ? twice(rival) : (result as Complaint);
+    const custom = readCustom(this.#program, declaration);
+    const report = ({ message, remedy }: Complaint): void => {
       const complaint = { message: `${declaration.name.getText()} ${message}`, remedy };
       this.#problems.push(problemAt(locateNode(declaration.name), complaint));
+    };
+    if ('message' in custom) return report(custom);
+
+    const { members } = splitEmpties(custom.type);
+    const rival =
+      'members' in custom
+        ? this.optionFor(members)
+        : (this.codecFor(members, custom.type) ?? this.beanFor(custom.type));
+    if (rival) {
+      if (rival.declaration !== declaration) report(twice(rival));
+    } else if ('members' in custom) {
+      for (const member of custom.members) this.#options.set(member, custom);
+    } else {
+      if ('stored' in custom) cached(this.#codecs, keyOf(members), () => []).push(custom);
+      else this.#beans.set(custom.type.getSymbol(), custom);
+      this.#byDeclaration.set(declaration, custom);
     }
   }
 }

@@ -1,10 +1,10 @@
 import { ts } from 'ts-morph';
-import { closestName } from '#schema';
+import { didYouMean } from '#schema';
 import { ProjectError, displayPath, locateNode, problemAt } from '../problem.js';
-import type { Complaint, Diagnostic, Problem } from '../problem.js';
+import type { Complaint, Diagnostic } from '../problem.js';
 import { importPathOf } from '../project/import-paths.js';
 import { Specifiers, exportsOf } from '../project/specifiers.js';
-import type { ConfigLine, TagConfig } from '../project/tag-config.js';
+import type { TagConfig } from '../project/tag-config.js';
 import { isGenericClass } from './classes/class.js';
 import { tagsIn } from './comments.js';
 import { Customs } from './customs.js';
@@ -25,57 +25,36 @@ interface Candidate {
   readonly isConfigured?: boolean;
 }
 
-type Pending = Omit<Root, 'shape'> & {
-  readonly isConfigured?: boolean | undefined;
-};
+type Pending = Omit<Root, 'shape'> & { readonly isConfigured?: boolean | undefined };
 
 /** Derives the shapes of one program's types, and gathers the problems of them all. */
 export class Derivation {
   readonly problems: Diagnostic[] = [];
   readonly #program: ts.Program;
   readonly #checker: ts.TypeChecker;
-  readonly #tags: TagReader;
+  readonly tags: TagReader;
   readonly #customs: Customs;
 
   constructor(program: ts.Program, config: TagConfig) {
     this.problems.push(...config.problems);
-    this.#tags = new TagReader(this.problems, new Selectors(program, config.lines, this.problems));
+    this.tags = new TagReader(this.problems, new Selectors(program, config.lines, this.problems));
     this.#program = program;
     this.#checker = program.getTypeChecker();
     this.#customs = new Customs(program, this.problems);
   }
 
-  get warnings(): readonly Problem[] {
-    return this.#tags.warnings;
-  }
-
   /** Hands over what has been found since the last call, so that files can be told apart. */
   takeDiagnostics(): { problems: Diagnostic[]; warnings: Diagnostic[] } {
-    return { problems: this.problems.splice(0), warnings: this.#tags.warnings.splice(0) };
-  }
-
-  /** Meaningful only once every type of the project is derived. */
-  get idleTags(): readonly Problem[] {
-    return this.#tags.idleWarnings();
-  }
-
-  /** The files that the config's `@encoder` lines name. */
-  get namedFiles(): string[] {
-    return [...this.#tags.selectors.namedFiles];
-  }
-
-  /** The config's lines that have named nothing so far. */
-  get unmatched(): ReadonlyMap<ConfigLine, Complaint> {
-    return this.#tags.selectors.unmatched;
+    return { problems: this.problems.splice(0), warnings: this.tags.warnings.splice(0) };
   }
 
   /** The types of a file that are tagged `@encoder`, in the order of the source. */
   rootsOf(fileName: string): Root[] {
     const file = this.#sourceFile(fileName);
     const tags = tagsIn(file).filter(({ name }) => name === 'encoder');
-    const configured = this.#tags.selectors.encodersOf(file);
+    const configured = this.tags.selectors.encodersOf(file);
     if (tags.length + configured.size === 0 || this.#hasSyntaxErrors(file)) return [];
-    this.#tags.checkFile(file);
+    this.tags.checkFile(file);
 
     const declarations = tags.flatMap(({ owner, isDoc }): readonly ts.NamedDeclaration[] => {
       if (!owner || !isDoc) return [];
@@ -113,16 +92,13 @@ export class Derivation {
       all.find(({ exportName }) => exportName === name) ??
       all.find(({ declaration }) => declaration.name?.getText() === name) ??
       all.find(({ declaration }) => this.#customs.declaredBy(declaration)?.name === name);
-    const isConfigured = this.#tags.selectors
+    const isConfigured = this.tags.selectors
       .encodersOf(file)
       .has(found?.declaration as TypeDeclaration);
     if (found) return this.#derive(file, [{ ...found, isConfigured }]).at(0);
 
-    const guess = closestName(
-      name,
-      all.map(({ exportName }) => exportName),
-    );
-    const hint = guess === undefined ? '' : ` (did you mean ${guess}?)`;
+    const names = all.map(({ exportName }) => exportName);
+    const hint = didYouMean(name, names);
     throw new ProjectError(`${displayPath(fileName)} exports no type named ${name}${hint}`);
   }
 
@@ -146,7 +122,7 @@ export class Derivation {
   #derive(file: ts.SourceFile, candidates: readonly Candidate[]): Root[] {
     const deriver = new RootDeriver({
       program: this.#program,
-      tags: this.#tags,
+      tags: this.tags,
       customs: this.#customs,
       specifiers: new Specifiers(this.#program, file),
       problems: this.problems,
@@ -174,8 +150,8 @@ export class Derivation {
         ...(symbol?.declarations ?? [declaration]),
         ...(bean ? [bean.declaration, ...(bean.type.symbol.declarations ?? [])] : []),
       ].map((node) => (ts.isVariableDeclaration(node) ? node.parent.parent : node));
-      this.#tags.checkWithin(declaration);
-      const tags = this.#tags.typeTags([...new Set(owners)]);
+      this.tags.checkWithin(declaration);
+      const tags = this.tags.typeTags([...new Set(owners)]);
       const site = rootSite(root.name, root.type, declaration, isConfigured);
       const shape = deriver.derive(root.type, tags, site);
       for (const problem of this.problems.splice(before))

@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { createEncoder, type Field, type Literal, type Shape } from '#encoder';
 import { formatIssue } from '#errors';
-import { tagsOn } from './comments.js';
+import { carriesTag } from './comments.js';
 import type { Deriver } from './deriver.js';
 import { makeOptional } from './fixes/fields.js';
 import { removeTag } from './fixes/tags.js';
@@ -104,7 +104,8 @@ function deriveField(
 
   const problemsBefore = context.problems.length;
   // Whoever tags a field from afar cannot change an `any` in it.
-  const takesAny = site.takesAny ?? (isJson && !source.declarations.some(hasJsonTag));
+  const takesAny =
+    site.takesAny ?? (isJson && !source.declarations.some((node) => carriesTag(node, 'json')));
   const plain = deriver.derive(type, takesAny ? { ...site, takesAny } : site, {
     isOptional: optional,
     known: insertedColumn(deriver, owner, key, type),
@@ -152,10 +153,6 @@ export function styledName(deriver: Deriver, name: string): string {
     .replace(/(?<=[\p{Ll}\p{N}])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll})/gu, '_')
     .replace(/[\s-]+_?/g, '_')
     .toLowerCase();
-}
-
-function hasJsonTag(node: ts.Node): boolean {
-  return tagsOn(node).some(({ name }) => name === 'json');
 }
 
 /** Whether a shape can be tried out already, since no part of it is still being derived. */

@@ -63,18 +63,13 @@ export function primitiveShape(
       hasFlags(type, ts.TypeFlags.Number | ts.TypeFlags.BigInt);
     return types.every(isPlainInteger) ? { kind: 'numberOrBigint' } : undefined;
   }
+  const cores = members.map(({ core }) => core);
   const withFlags = <S extends LeafShape | Complaint>(shape: S): S =>
-    'members' in shape &&
-    areFlags(
-      checker,
-      members.map(({ core }) => core),
-    )
-      ? { ...shape, isFlags: true }
-      : shape;
+    'members' in shape && areFlags(checker, cores) ? { ...shape, isFlags: true } : shape;
   if (members.some(({ brands }) => brands.length > 0))
     return withFlags(brandShape(checker, members));
 
-  const literals = members.map(({ core }) => literalValue(checker, core));
+  const literals = cores.map((core) => literalValue(checker, core));
   const shape = withFlags(openOrLiteralShape(members, literals));
   const hasBrandedLiteral = members.some(
     ({ isBranded }, at) => isBranded && literals[at] !== undefined,

@@ -1,6 +1,7 @@
 import type { ts } from 'ts-morph';
 import type { Shape } from '#encoder';
-import { TOO_DEEP } from '#schema';
+import { TOO_DEEP, groupBy } from '#schema';
+import { cached } from '../cached.js';
 import type { Fix } from '../problem.js';
 import { builtInOf } from './containers.js';
 import { Deriver, Endless, trialContext, type Context, type Sighting } from './deriver.js';
@@ -29,7 +30,8 @@ export class RootDeriver {
   derive(type: ts.Type, { isSnakeCase, json: entries }: TypeTags, site: Site): Shape {
     const json = this.#json;
     const marks = new JsonMarks(this.#context.tags.selectors);
-    const built = entries.length === 0 ? this.#builtFor(isSnakeCase) : new Map<string, Shape>();
+    const own = new Map<string, Shape>();
+    const built = entries.length === 0 ? cached(this.#built, isSnakeCase, () => own) : own;
     const deriver = new Deriver(this.#context, { isSnakeCase, marks, json, built });
     const problemsBefore = this.#context.problems.length;
 
@@ -70,12 +72,6 @@ export class RootDeriver {
     return shape;
   }
 
-  #builtFor(isSnakeCase: boolean): Map<string, Shape> {
-    const built = this.#built.get(isSnakeCase) ?? new Map<string, Shape>();
-    this.#built.set(isSnakeCase, built);
-    return built;
-  }
-
   /** Adds `line` as a `@json` line, if the type then builds. */
   #cutFixes(type: ts.Type, tags: TypeTags, site: Site, line: string): Fix[] {
     const tag = encoderTagOf(site);
@@ -99,13 +95,10 @@ function hasFields(deriver: Deriver, members: readonly ts.Type[]): boolean {
 }
 
 function commonestNames(sightings: readonly Sighting[]): string[] {
-  const counts = new Map<string, number>();
-  for (const { name } of sightings) {
-    if (name !== undefined) counts.set(name, (counts.get(name) ?? 0) + 1);
-  }
-  const repeated = [...counts].filter(([, count]) => count > 1);
-  return repeated
-    .sort((a, b) => b[1] - a[1])
+  const names = sightings.flatMap(({ name }) => name ?? []);
+  return [...groupBy(names, (name) => name).values()]
+    .filter(({ length }) => length > 1)
+    .sort((a, b) => b.length - a.length)
     .map(([name]) => name)
     .slice(0, 2);
 }

@@ -1,11 +1,12 @@
 import { ts } from 'ts-morph';
 import { closestName } from '#schema';
+import { cached } from '../cached.js';
 import { problemAt, type Complaint, type Problem } from '../problem.js';
 import { isOutputName } from '../project/outputs.js';
 import { exportsOf } from '../project/specifiers.js';
 import type { ConfigLine, Name } from '../project/tag-config.js';
 import { fieldNameOf } from './classes/members.js';
-import { FIELD_TAGS, TYPE_TAGS, tagsOn, type Tag } from './comments.js';
+import { FIELD_TAGS, TYPE_TAGS, carriesTag, type Tag } from './comments.js';
 import { FlatUnions, NOT_A_UNION } from './flat.js';
 import { formatEntry } from './json/entries.js';
 import { isPrimitive } from './primitives.js';
@@ -76,7 +77,7 @@ export class Selectors {
   /** The tags that only an `@encoder` type can have, which exact lines give to others. */
   idleTypeTags(): Tag[] {
     const hasEncoder = (node: ts.Node): boolean =>
-      tagsOn(node).some(({ name }) => name === 'encoder') ||
+      carriesTag(node, 'encoder') ||
       [...this.#encoders.values()].some((all) => all.has(node as TypeDeclaration));
     const all = [...this.#typeTags].flatMap(([node, tags]) =>
       tags.map((tag) => ({ tag, isUsed: hasEncoder(node) })),
@@ -138,8 +139,7 @@ export class Selectors {
         rest.length === 1 && hasTypeParameters(one.declaration)
           ? [type.aliasSymbol ?? type.symbol]
           : [];
-      const all = owners.get(key) ?? new Set();
-      owners.set(key, all);
+      const all = cached(owners, key, () => new Set());
       for (const owner of [...found, ...own]) all.add(owner);
       for (const { name } of found.flatMap((owner) => owner.getProperties()))
         keys.add(name).add(fieldNameOf(name) ?? name);
@@ -175,9 +175,8 @@ export class Selectors {
         // Nothing can be generated inside a package, whose types may share a name with the project's.
         if (isForeign(file) || isOutputName(file.fileName)) continue;
         if (line.file) this.namedFiles.add(file.fileName);
-        const encoders = this.#encoders.get(file) ?? new Map<TypeDeclaration, Tag>();
         if (path.length === 1 || !line.isWildcard)
-          this.#encoders.set(file, encoders.set(declaration, tag));
+          cached(this.#encoders, file, () => new Map()).set(declaration, tag);
       } else if (tag.name === 'flat') {
         const isUnion = this.flat.add(declaration);
         if (!isUnion && (line.isWildcard || isForeign(file))) continue;
@@ -185,8 +184,7 @@ export class Selectors {
       } else if (tag.name === 'json' && tag.text === '') {
         this.#addJson(line, declaration);
       } else {
-        const tags = this.#typeTags.get(declaration) ?? [];
-        this.#typeTags.set(declaration, [...tags, { ...tag, owner: declaration }]);
+        cached(this.#typeTags, declaration, () => []).push({ ...tag, owner: declaration });
       }
       isMatched = true;
     }

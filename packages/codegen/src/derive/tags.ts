@@ -1,8 +1,17 @@
 import { ts } from 'ts-morph';
 import type { FieldTags, JsonValue } from '#encoder';
+import { cached } from '../cached.js';
 import { locateOffset, problemAt, type Complaint, type Fix, type Problem } from '../problem.js';
 import { IN_CONFIG, configLine } from '../project/tag-config.js';
-import { FIELD_TAGS, TYPE_TAGS, tagsIn, tagsOn, type Tag, type TagName } from './comments.js';
+import {
+  FIELD_TAGS,
+  TYPE_TAGS,
+  carriesTag,
+  tagsIn,
+  tagsOn,
+  type Tag,
+  type TagName,
+} from './comments.js';
 import { describeFirst, moveToOwnLine, removeTag, rewriteTag, toDocComment } from './fixes/tags.js';
 import { NOT_A_UNION } from './flat.js';
 import { parseEntries } from './json/entries.js';
@@ -33,6 +42,19 @@ export interface TaggedField {
   readonly key: string;
   readonly declarations: readonly ts.Node[];
 }
+
+/** What each tag may stand on. */
+const PLACES: Readonly<Record<TagName, string>> = {
+  encoder: 'an exported type, bean or codec',
+  columns: 'a type with @encoder',
+  json: 'a field or a type with @encoder',
+  flat: 'a union',
+  as: 'a field',
+  column: 'a field',
+  renamedFrom: 'a field',
+  whenMissing: 'a field',
+  transient: 'a field',
+};
 
 const UNTAGGED: PropertyTags = { isTransient: false, isJson: false };
 
@@ -88,12 +110,10 @@ export class TagReader {
     const configured = fields.flatMap(({ owner, key, declarations }) =>
       this.selectors.fieldTags(owner, key, declarations).filter((tag) => {
         if (!tag.isWildcard) return true;
-        const [verdicts, field] = [
-          this.#verdicts.get(tag) ?? new Map<string, boolean>(),
-          `${keyOf([owner])} ${key}`,
-        ];
+        const verdicts = cached(this.#verdicts, tag, () => new Map());
+        const field = `${keyOf([owner])} ${key}`;
         const fits = applies(this.#meaningOf([tag]));
-        this.#verdicts.set(tag, verdicts.set(field, fits && verdicts.get(field) !== false));
+        verdicts.set(field, fits && verdicts.get(field) !== false);
         return fits;
       }),
     );
@@ -101,10 +121,10 @@ export class TagReader {
     return this.#meaningOf(this.selectors.winners(own, configured));
   }
 
-  /** Of the config's tags that match something, and change nothing. */
+  /** Of the config's tags that match something, and change nothing. Ask once all types are derived. */
   idleWarnings(): Problem[] {
     const warning = (tag: Tag, problem: string): Problem =>
-      problemAt(locateOffset(tag.file, tag.position), {
+      problemOf(tag, {
         message: `@${tag.name} has no effect: ${problem}.`,
         remedy: 'Correct the line, or remove it.',
       });
@@ -122,13 +142,8 @@ export class TagReader {
     const as = asTag && parseStoredAs(asTag.text);
     // Comments had these two letters before they were a tag, and such a type must go on building.
     const isProse = asTag?.owner !== undefined && !/^[A-Z][\w<>, ]*$/.test(asTag.text);
-    if (asTag && !as)
-      this.#badText(
-        asTag,
-        `Give it ${AS_TYPES}.`,
-        undefined,
-        isProse ? this.warnings : this.#problems,
-      );
+    const list = isProse ? this.warnings : this.#problems;
+    if (asTag && !as) this.#badText(asTag, `Give it ${AS_TYPES}.`, undefined, list);
     const column = this.#only(tags, 'column');
     const whenMissing = this.#only(tags, 'whenMissing');
     const renamedFrom = tags.flatMap((tag) => (tag.name === 'renamedFrom' ? this.#names(tag) : []));
@@ -171,13 +186,12 @@ export class TagReader {
   }
 
   report(tag: Tag, complaint: Complaint): void {
-    this.#problems.push(problemAt(locateOffset(tag.file, tag.position), complaint));
+    this.#problems.push(problemOf(tag, complaint));
   }
 
   #checkPlace(tag: Tag): void {
     const { name, owner } = tag;
-    const isTypeTag = (TYPE_TAGS as readonly string[]).includes(name);
-    const isFieldTag = (FIELD_TAGS as readonly string[]).includes(name);
+
     if (!tag.isDoc) {
       const message = `@${name} is in a plain comment, where it has no effect.`;
       const fixes = (): Fix[] => [...(standsWell(tag) ? toDocComment(tag) : []), ...removeTag(tag)];
@@ -195,16 +209,7 @@ export class TagReader {
     }
     if (standsWell(tag)) return;
 
-    const wanted = [
-      ...(isFieldTag ? ['a field'] : []),
-      ...(name === 'flat'
-        ? ['a union']
-        : name === 'encoder'
-          ? ['an exported type, bean or codec']
-          : isTypeTag
-            ? ['a type with @encoder']
-            : []),
-    ].join(' or ');
+    const wanted = PLACES[name];
     this.report(
       tag,
       owner
@@ -284,14 +289,12 @@ export class TagReader {
 
   #badText(tag: Tag, remedy: string, fixes?: () => Fix[], list = this.#problems): void {
     const found = tag.text === '' ? 'no text' : `unexpected text: ${tag.text.replace(/\s+/g, ' ')}`;
-    list.push(
-      problemAt(locateOffset(tag.file, tag.position), {
-        message: `@${tag.name} has ${found}`,
-        remedy,
-        fixes,
-      }),
-    );
+    list.push(problemOf(tag, { message: `@${tag.name} has ${found}`, remedy, fixes }));
   }
+}
+
+function problemOf({ file, position }: Tag, complaint: Complaint): Problem {
+  return problemAt(locateOffset(file, position), complaint);
 }
 
 /** Whether a tag is on the kind of declaration that it is for. */
@@ -301,7 +304,7 @@ function standsWell({ name, owner }: Tag): boolean {
   return (
     (TYPE_TAGS as readonly string[]).includes(name) &&
     (isTypeDeclaration(owner) || ts.isVariableStatement(owner)) &&
-    (name === 'encoder' || tagsOn(owner).some((other) => other.name === 'encoder'))
+    (name === 'encoder' || carriesTag(owner, 'encoder'))
   );
 }
 

@@ -182,3 +182,8 @@ export function argumentOf(checker: ts.TypeChecker, type: ts.Type): ts.Type | un
     ? checker.getTypeArguments(reference).at(0)
     : undefined;
 }
+
+/** What an import or an export stands for. Any other symbol is itself. */
+export function followed(checker: ts.TypeChecker, symbol: ts.Symbol): ts.Symbol {
+  return symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+}

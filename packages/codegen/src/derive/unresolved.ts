@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 import type { Complaint } from '../problem.js';
-import { hasFlags } from './type-facts.js';
+import { followed, hasFlags } from './type-facts.js';
 
 /**
  * Why a type written in `node` does not resolve, if one does not. The checker takes such a type
@@ -45,8 +45,7 @@ function unresolvedName(
   seen: Set<ts.Node>,
 ): Complaint | undefined {
   const symbol = checker.getSymbolAtLocation(name);
-  const isAlias = symbol !== undefined && (symbol.flags & ts.SymbolFlags.Alias) !== 0;
-  const target = isAlias ? checker.getAliasedSymbol(symbol) : symbol;
+  const target = symbol && followed(checker, symbol);
   if (target?.declarations?.length) {
     const alias = target.declarations.find(ts.isTypeAliasDeclaration);
     return alias && unresolvedIn(checker, alias.type, seen);

@@ -1,6 +1,7 @@
 import { readdirSync, statSync, type Stats } from 'node:fs';
 import { posix } from 'node:path';
 import { ts } from 'ts-morph';
+import { cached } from '../cached.js';
 import type { Disk } from '../project/disk.js';
 import { TAG_CONFIG } from '../project/tag-config.js';
 
@@ -102,9 +103,7 @@ export class CachedDisk implements Disk {
 
   readDirectory(...query: Parameters<Disk['readDirectory']>): string[] {
     const [path, extensions, excludes, includes, depth] = query;
-    const key = JSON.stringify(query);
-    const files =
-      this.#matches.get(key) ??
+    return cached(this.#matches, JSON.stringify(query), () =>
       matchFiles(
         path,
         extensions,
@@ -115,9 +114,8 @@ export class CachedDisk implements Disk {
         depth,
         (folder) => this.#entries(folder),
         (folder) => this.realpath(folder),
-      );
-    this.#matches.set(key, files);
-    return files;
+      ),
+    );
   }
 
   #entries(folder: string): Entries {
@@ -139,12 +137,10 @@ export class CachedDisk implements Disk {
   }
 
   #look(path: string): Known {
-    let known = this.#known.get(path);
-    if (!known) {
+    return cached(this.#known, path, () => {
       const stats = statsAt(path);
-      this.#known.set(path, (known = { stats, isRecent: isRecent(stats) }));
-    }
-    return known;
+      return { stats, isRecent: isRecent(stats) };
+    });
   }
 }
 

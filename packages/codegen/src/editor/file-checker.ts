@@ -98,11 +98,9 @@ export class FileChecker {
       return workspace;
     };
     const above = (tsconfig: string | undefined): string | undefined => {
-      const folder =
-        project === undefined && tsconfig !== undefined ? dirname(tsconfig) : undefined;
-      return folder === undefined || folder === dirname(folder)
-        ? undefined
-        : nearestConfig(dirname(folder));
+      if (project !== undefined || tsconfig === undefined) return undefined;
+      const folder = dirname(tsconfig);
+      return folder === dirname(folder) ? undefined : nearestConfig(dirname(folder));
     };
 
     const first =

@@ -1,4 +1,5 @@
 import type { ts } from 'ts-morph';
+import { cached } from '../cached.js';
 import { Derivation } from '../derive/derivation.js';
 import type { Root } from '../derive/model.js';
 import { emitFile, type EmittedFile } from '../emit/file.js';
@@ -30,14 +31,12 @@ export class ProjectSnapshot {
   }
 
   /** The files that the config's `@encoder` lines name. */
-  get namedFiles(): readonly string[] {
-    return this.#derivation.namedFiles;
+  get namedFiles(): ReadonlySet<string> {
+    return this.#derivation.tags.selectors.namedFiles;
   }
 
   outcomeOf(source: string): FileOutcome {
-    const outcome = this.#outcomes.get(source) ?? this.#derive(source);
-    this.#outcomes.set(source, outcome);
-    return outcome;
+    return cached(this.#outcomes, source, () => this.#derive(source));
   }
 
   #derive(source: string): FileOutcome {

@@ -1,3 +1,4 @@
+import { cached } from '../cached.js';
 import { defaultConfig, loadConfigs, type ProjectConfig } from '../project/config.js';
 import { Compiler } from '../project/program.js';
 import { TagConfigs } from '../project/tag-configs.js';
@@ -46,9 +47,7 @@ export class Workspace {
   }
 
   tagsOf(config: ProjectConfig): TagConfig {
-    const tags = this.#tags.get(config) ?? new TagConfigs(this.disk).of(config);
-    this.#tags.set(config, tags);
-    return tags;
+    return cached(this.#tags, config, () => new TagConfigs(this.disk).of(config));
   }
 
   snapshotOf(config: ProjectConfig, extraFiles: readonly string[]): ProjectSnapshot {

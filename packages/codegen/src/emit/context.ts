@@ -1,4 +1,5 @@
 import type { Shape } from '#encoder';
+import { cached } from '../cached.js';
 import { RUNTIME, type Export } from '../derive/model.js';
 import { compareText } from '../problem.js';
 import { Imports } from './imports.js';
@@ -43,8 +44,6 @@ export class FileContext {
 
   #importsFrom(module: string): Imports {
     if (module === RUNTIME) return this.runtime;
-    const imports = this.#modules.get(module) ?? new Imports(module, this.scope);
-    this.#modules.set(module, imports);
-    return imports;
+    return cached(this.#modules, module, () => new Imports(module, this.scope));
   }
 }

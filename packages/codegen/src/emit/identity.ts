@@ -1,4 +1,5 @@
 import { perShape, type Shape } from '#encoder';
+import { cached } from '../cached.js';
 import { UNPROVABLE, childShapes, type DerivedStruct } from '../derive/model.js';
 import { keyOf } from '../derive/type-facts.js';
 
@@ -11,8 +12,7 @@ export function shapeNumbering(): (shape: Shape) => number {
   const numbered = perShape((shape): { number: number } => {
     const facts = factsOf(shape);
     const description = `${shape.kind} ${childShapes(shape).map(numberOf).join()} ${facts === undefined ? '' : JSON.stringify(facts)}`;
-    if (!numbers.has(description)) numbers.set(description, numbers.size);
-    return { number: numbers.get(description) ?? 0 };
+    return { number: cached(numbers, description, () => numbers.size) };
   });
   const numberOf = (shape: Shape): number => numbered(shape).number;
   return numberOf;

@@ -1,5 +1,6 @@
 import type { ts } from 'ts-morph';
 import { storedShape, type Field, type Shape, type UnionShape } from '#encoder';
+import { cached } from '../cached.js';
 import { NAMES, UNPROVABLE, childShapes } from '../derive/model.js';
 import type { DerivedBean, DerivedCodec, DerivedOption, DerivedStruct } from '../derive/model.js';
 import { accessCode, declareFields } from './bean.js';
@@ -89,18 +90,14 @@ export class ShapeEmitter {
   }
 
   #once(shape: Shape, declare: () => string): string {
-    const number = this.#numberOf(shape);
-    const constant = this.#constants.get(number) ?? declare();
-    this.#constants.set(number, constant);
+    const constant = cached(this.#constants, this.#numberOf(shape), declare);
     this.#file.shapes.set(constant, shape);
     return constant;
   }
 
   #typeName(type: ts.Type, shape: Shape, place: Place): string {
     const wanted = pascalCase(NAMES.get(shape)?.text ?? place.name);
-    const name = this.#typeNames.get(type) ?? this.#file.alias(wanted, place.type());
-    this.#typeNames.set(type, name);
-    return name;
+    return cached(this.#typeNames, type, () => this.#file.alias(wanted, place.type()));
   }
 
   #aliased(name: string, { type }: Place): string {
@@ -117,18 +114,10 @@ export class ShapeEmitter {
     const file = this.#file;
     const { tag } = struct;
     const values = tag ? [...new Set([tag.value, ...tag.values])].map(literalCode) : [];
+    const tagBuilder = (): string =>
+      tag?.isOptional ? file.builder('optionalTag', 'adapted') : file.builder('tag');
     const fields = [
-      ...(tag
-        ? [
-            entry(
-              tag.key,
-              callCode(
-                tag.isOptional ? file.builder('optionalTag', 'adapted') : file.builder('tag'),
-                ...values,
-              ),
-            ),
-          ]
-        : []),
+      ...(tag ? [entry(tag.key, callCode(tagBuilder(), ...values))] : []),
       ...struct.fields.map((field) => entry(field.key, this.#field(field, type))),
       ...transientEntries(file, struct),
     ];

@@ -20,119 +20,65 @@ const MOST_OPTIONAL_FIELDS = 400;
 export function emitWalks(file: FileContext, struct: DerivedStruct, type: string): Walk[] {
   const { fields } = struct;
   const isTooWide = fields.filter(({ optional }) => optional).length > MOST_OPTIONAL_FIELDS;
-  return fields.length === 0 || isTooWide ? [] : new WalkEmitter(file, struct, type).walks();
-}
+  if (fields.length === 0 || isTooWide) return [];
 
-class WalkEmitter {
-  readonly #file: FileContext;
-  readonly #struct: DerivedStruct;
-  readonly #type: string;
-
-  constructor(file: FileContext, struct: DerivedStruct, type: string) {
-    this.#file = file;
-    this.#struct = struct;
-    this.#type = type;
-  }
-
-  walks(): Walk[] {
-    const { fields } = this.#struct;
-    const type = this.#type;
-    const name = type[0].toUpperCase() + type.slice(1);
-    const value = `value: ${type}`;
-    const converters = `fields: ${this.#of('Converters')}`;
-
-    return [
-      this.#walk(
-        'parse',
-        `parse${name}`,
-        [`input: ${this.#of('Input')}`, converters],
-        type,
-        this.#build((field) => this.#convert('fields', 'parse', field, 'input')),
-      ),
-      this.#walk(
-        'write',
-        `write${name}`,
-        [value, `columns: ${this.#of('Writers')}`],
-        'void',
-        fields.map((field) => `${this.#convert('columns', 'write', field)};`),
-      ),
-      this.#walk(
-        'read',
-        `read${name}`,
-        ['index: number', `columns: ${this.#of('Readers')}`],
-        type,
-        this.#build(({ key }) => `${member('columns', key)}.read(index)`),
-      ),
-    ];
-  }
-
-  #walk(
-    role: Walk['role'],
-    wanted: string,
-    parameters: string[],
-    returns: string,
-    body: Code[],
-  ): Walk {
-    const name = this.#file.scope.mint(wanted);
+  const typed = (helper: string): string => `${file.runtime.type(helper)}<${type}>`;
+  const walk = (role: Walk['role'], parameters: string[], returns: string, body: Code[]): Walk => {
+    const name = file.scope.mint(role + type[0].toUpperCase() + type.slice(1));
     return { role, name, source: functionOf(name, parameters, returns, body) };
-  }
+  };
+  const get = (source: string, key: string): string =>
+    isInheritedKey(key)
+      ? `${file.runtime.value('getOwn')}(${source}, ${quote(key)})`
+      : member(source, key);
+  const parse = ({ key }: Field): string => `${member('fields', key)}.parse(${get('input', key)})`;
+  const write = ({ key }: Field): string =>
+    `${member('columns', key)}.write(${get('value', key)});`;
+  const read = ({ key }: Field): string => `${member('columns', key)}.read(index)`;
+  const build = (valueOf: typeof read): Code[] => buildObject(file, struct, type, valueOf);
 
-  #of(helper: string): string {
-    return `${this.#file.runtime.type(helper)}<${this.#type}>`;
-  }
-
-  /** `fields.qty.toRow(value.qty)`. */
-  #convert(workers: string, method: string, { key }: Field, source = 'value'): string {
-    return `${member(workers, key)}.${method}(${this.#get(source, key)})`;
-  }
-
-  #get(source: string, key: string): string {
-    if (!isInheritedKey(key)) return member(source, key);
-    return `${this.#file.runtime.value('getOwn')}(${source}, ${quote(key)})`;
-  }
-
-  #set(target: string, key: string, value: string): string {
-    if (!isInheritedKey(key)) return `${member(target, key)} = ${value};`;
-    return `${this.#file.runtime.value('setOwn')}(${target}, ${quote(key)}, ${value});`;
-  }
-
-  /** The fields that an object literal can hold, and those that must be added to it in turn. */
-  #split(): [Field[], Field[]] {
-    const { fields } = this.#struct;
-    const first = fields.findIndex(({ key, optional }) => optional || isInheritedKey(key));
-    return first < 0 ? [[...fields], []] : [fields.slice(0, first), fields.slice(first)];
-  }
-
-  /** Statements that return an object, with its keys in order and without its absent fields. */
-  #build(valueOf: (field: Field, at: number) => string): Code[] {
-    const [head, rest] = this.#split();
-    const { tag } = this.#struct;
-    const cast =
-      tag?.isEnum && typeof tag.value === 'string' ? ` as ${this.#type}[${quote(tag.key)}]` : '';
-    const literal = objectOf([
-      ...(tag ? [entry(tag.key, literalCode(tag.value) + cast)] : []),
-      ...head.map((field, at) => entry(field.key, valueOf(field, at))),
-    ]);
-    if (rest.length === 0 && !this.#struct.isBranded) return [between('return ', literal, ';')];
-
-    const isComplete =
-      !tag &&
-      !this.#struct.isBranded &&
-      this.#struct.fields.every(({ key, optional }) => optional && !isInheritedKey(key));
-    const additions = rest.map((field, at) => {
-      const value = valueOf(field, head.length + at);
-      if (!field.optional) return this.#set('value', field.key, value);
-      return `if ((part = ${value}) !== undefined) ${this.#set('value', field.key, 'part')}`;
-    });
-    return [
-      between(`const value: ${this.#of('Draft')} = `, literal, ';'),
-      ...(rest.some(({ optional }) => optional) ? ['let part;'] : []),
-      ...additions,
-      isComplete ? 'return value;' : `return value as ${this.#type};`,
-    ];
-  }
+  const converters = `fields: ${typed('Converters')}`;
+  return [
+    walk('parse', [`input: ${typed('Input')}`, converters], type, build(parse)),
+    walk('write', [`value: ${type}`, `columns: ${typed('Writers')}`], 'void', fields.map(write)),
+    walk('read', ['index: number', `columns: ${typed('Readers')}`], type, build(read)),
+  ];
 }
 
-function objectOf(entries: readonly Code[]): Code {
-  return object(entries, entries.length > 1);
+/** Statements that return an object, with its keys in order and without its absent fields. */
+function buildObject(
+  file: FileContext,
+  { fields, tag, isBranded }: DerivedStruct,
+  type: string,
+  valueOf: (field: Field) => string,
+): Code[] {
+  // An object literal holds the fields up to this one. The rest must be added to it in turn.
+  const first = fields.findIndex(({ key, optional }) => optional || isInheritedKey(key));
+  const head = first < 0 ? fields : fields.slice(0, first);
+  const rest = fields.slice(head.length);
+  const cast = tag?.isEnum && typeof tag.value === 'string' ? ` as ${type}[${quote(tag.key)}]` : '';
+  const entries = [
+    ...(tag ? [entry(tag.key, literalCode(tag.value) + cast)] : []),
+    ...head.map((field) => entry(field.key, valueOf(field))),
+  ];
+  const literal = object(entries, entries.length > 1);
+  if (rest.length === 0 && !isBranded) return [between('return ', literal, ';')];
+
+  const set = (key: string, part: string): string =>
+    isInheritedKey(key)
+      ? `${file.runtime.value('setOwn')}(value, ${quote(key)}, ${part});`
+      : `${member('value', key)} = ${part};`;
+  const additions = rest.map((field) =>
+    field.optional
+      ? `if ((part = ${valueOf(field)}) !== undefined) ${set(field.key, 'part')}`
+      : set(field.key, valueOf(field)),
+  );
+  const isComplete =
+    !tag && !isBranded && fields.every(({ key, optional }) => optional && !isInheritedKey(key));
+  return [
+    between(`const value: ${file.runtime.type('Draft')}<${type}> = `, literal, ';'),
+    ...(rest.some(({ optional }) => optional) ? ['let part;'] : []),
+    ...additions,
+    isComplete ? 'return value;' : `return value as ${type};`,
+  ];
 }

@@ -27,7 +27,7 @@ export class Compiler {
   /** The imports that `oldProgram` resolved are trusted, so no file may have come or gone since. */
   createProgram(
     config: ProjectConfig,
-    extraFiles: readonly string[] = [],
+    extraFiles: readonly string[],
     oldProgram?: ts.Program,
   ): ts.Program {
     const options: ts.CompilerOptions = {

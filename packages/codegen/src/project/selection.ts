@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { cached } from '../cached.js';
 import { ProjectError, displayPath } from '../problem.js';
 import { compilerPath, defaultConfig, loadConfigs, namedConfig, nearestConfig } from './config.js';
 import type { ProjectConfig } from './config.js';
@@ -19,28 +20,26 @@ export function selectFiles(
   const add = (config: ProjectConfig, file: string): void => {
     if (selected.has(file)) return;
     selected.add(file);
-    if (!selection.has(config)) selection.set(config, []);
-    selection.get(config)?.push(file);
+    cached(selection, config, () => []).push(file);
   };
 
   const loaded = new Map<string, ProjectConfig[]>();
-  const configsFor = (directory: string, fallback: () => ProjectConfig): ProjectConfig[] => {
+  const configsFor = (directory: string): ProjectConfig[] => {
     const path = project === undefined ? nearestConfig(directory) : namedConfig(project);
-    const configs =
-      loaded.get(path ?? '') ?? (path === undefined ? [fallback()] : loadConfigs(path));
-    loaded.set(path ?? '', configs);
-    return configs;
+    return cached(loaded, path ?? '', () =>
+      path === undefined ? [defaultConfig(here)] : loadConfigs(path),
+    );
   };
 
   if (files.length === 0) {
-    for (const config of configsFor(here, () => defaultConfig(here))) {
+    for (const config of configsFor(here)) {
       // An empty entry still tells a watcher where to look.
       selection.set(config, []);
       for (const file of config.fileNames) if (TYPESCRIPT_FILE.test(file)) add(config, file);
     }
   }
   for (const file of files.map(checkedFile)) {
-    const configs = configsFor(dirname(file), () => defaultConfig(here));
+    const configs = configsFor(dirname(file));
     add(configs.find(({ fileNames }) => fileNames.includes(file)) ?? configs[0], file);
   }
   return selection;

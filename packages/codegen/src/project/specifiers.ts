@@ -2,6 +2,7 @@ import { dirname, posix } from 'node:path';
 import { ts } from 'ts-morph';
 import type { Export } from '../derive/model.js';
 import { isForeign } from '../derive/site.js';
+import { followed } from '../derive/type-facts.js';
 import { compareText } from '../problem.js';
 import { importPathOf } from './import-paths.js';
 import { isOutputName } from './outputs.js';
@@ -12,10 +13,6 @@ export function exportsOf(
 ): { name: string; symbol: ts.Symbol }[] {
   const all = module ? checker.getExportsOfModule(module) : [];
   return all.map((symbol) => ({ name: symbol.name, symbol: followed(checker, symbol) }));
-}
-
-function followed(checker: ts.TypeChecker, symbol: ts.Symbol): ts.Symbol {
-  return symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
 }
 
 function isReferenced(
@@ -70,12 +67,8 @@ export class Specifiers {
   #byPath(symbol: ts.Symbol, home: ts.SourceFile): Omit<Export, 'local'> | undefined {
     const name = this.#nameIn(this.#checker.getSymbolAtLocation(home), symbol);
     const path = posix.relative(dirname(this.#source.fileName), home.fileName);
-    return name === undefined
-      ? undefined
-      : {
-          module: importPathOf(path, this.#source, this.#program, dirname(path)),
-          name,
-        };
+    if (name === undefined) return undefined;
+    return { module: importPathOf(path, this.#source, this.#program, dirname(path)), name };
   }
 
   #byName(symbol: ts.Symbol): Omit<Export, 'local'> | undefined {

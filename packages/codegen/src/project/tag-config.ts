@@ -1,7 +1,7 @@
 // Reads rowsmith.config.json, whose lines each apply tags to what a selector names.
 import { ts } from 'ts-morph';
 import { closestName } from '#schema';
-import { TAG_NAMES, tagsOfText, type Tag } from '../derive/comments.js';
+import { TAG_NAMES, isTagName, tagsOfText, type Tag } from '../derive/comments.js';
 import { parseEntries } from '../derive/json/entries.js';
 import {
   locateOffset,
@@ -94,7 +94,7 @@ function lineOf(
 
   const text = ts.isStringLiteral(member.initializer) ? member.initializer.text.trim() : '';
   const written = tagsOfText(text);
-  const unknown = written.find(({ name }) => !(TAG_NAMES as readonly string[]).includes(name));
+  const unknown = written.find(({ name }) => !isTagName(name));
   if (unknown ?? !/^@\w/.test(text)) {
     const guess = unknown && closestName(unknown.name, TAG_NAMES);
     return {
@@ -114,11 +114,7 @@ function lineOf(
     file: file === undefined ? undefined : patternOf(compilerPath(directory, file)),
     names: entries[0].map((name) => ({ text: name, pattern: patternOf(name, '.*') })),
     isWildcard,
-    tags: written.map(({ name, text: own }) => ({
-      ...place,
-      name: name as Tag['name'],
-      text: own,
-    })),
+    tags: written.map((tag) => ({ ...place, name: tag.name as Tag['name'], text: tag.text })),
   };
 }
 

@@ -1,5 +1,6 @@
 import { dirname } from 'node:path';
 import { ts } from 'ts-morph';
+import { cached } from '../cached.js';
 import { problemAt, type Complaint, type Problem } from '../problem.js';
 import { compilerPath, loadConfigs, type ProjectConfig } from './config.js';
 import type { Disk } from './disk.js';
@@ -69,9 +70,7 @@ export class TagConfigs {
   }
 
   #read(folder: string): TagConfig {
-    const config = this.#byFolder.get(folder) ?? readTagConfig(folder, this.#disk);
-    this.#byFolder.set(folder, config);
-    return config;
+    return cached(this.#byFolder, folder, () => readTagConfig(folder, this.#disk));
   }
 }
 

@@ -153,13 +153,8 @@ function structChanges(
 
 function unionChanges(pair: Pair, older: UnionShape, newer: UnionShape): BreakingChange[] {
   if (older.flat && newer.flat) return flatChanges(pair, older, newer);
-  if (older.flat)
-    return [
-      finding('type_mismatch', pair, 'old data is flat', {
-        tag: '@flat',
-        advice: 'tag the union @flat',
-      }),
-    ];
+  const mend = { tag: '@flat', advice: 'tag the union @flat' };
+  if (older.flat) return [finding('type_mismatch', pair, 'old data is flat', mend)];
   if (newer.flat) return [finding('type_mismatch', pair, 'old data has a struct for each variant')];
   const tagsOf = (union: UnionShape): Map<string | undefined, string> =>
     new Map(variantsOf(union).map(({ tag, column }) => [column?.key, describeValue(tag)]));

@@ -5,6 +5,7 @@ import type { ColumnWriter, Converter, Decoder } from '../converter.js';
 import { collect, expected } from '../fault.js';
 import { isArray, isMap, isRecord } from '../objects.js';
 import type { Pack, RowFormat } from '../row-format.js';
+import type { MapShape } from '../shape.js';
 import type { JsonValue, RowValue } from '../values.js';
 import { ListWriter } from './array.js';
 import { checkDistinct } from './distinct.js';
@@ -12,66 +13,68 @@ import { makeEntries, entrySegment, type Entry } from './entries.js';
 import { childReader, partOf } from './parts.js';
 import { TupleWriter } from './tuple.js';
 
-/** A MAP column. The subclasses say what it is in JavaScript and in JSON. */
-abstract class EntriesConverter implements Converter {
+/** What a MAP column is in JavaScript and in JSON. */
+interface MapForm {
+  entriesOf(value: unknown): readonly Entry[];
+  build(entries: readonly Entry[]): unknown;
+  entriesOfJson(input: unknown): readonly Entry[];
+  buildJson(entries: [JsonValue, JsonValue][]): JsonValue;
+}
+
+const MAP_FORMS: Readonly<Record<MapShape['kind'], MapForm>> = {
+  map: {
+    entriesOf: entriesOfMap,
+    build: (entries) => new Map(entries),
+    entriesOfJson: entriesOfMapJson,
+    // JSON holds a `Map` as pairs: an object could keep neither its order nor its keys' types.
+    buildJson: (entries) => entries,
+  },
+  record: {
+    entriesOf: entriesOfRecord,
+    // `Object.fromEntries` defines its keys rather than assigning them, so `__proto__` stays data.
+    build: (entries) => Object.fromEntries(entries as readonly Entry<string>[]),
+    entriesOfJson: entriesOfRecord,
+    buildJson: (entries) => Object.fromEntries(entries as [string, JsonValue][]),
+  },
+};
+
+export class MapConverter implements Converter {
+  readonly #form: MapForm;
   readonly #key: Converter;
   readonly #value: Converter;
 
-  constructor(key: Converter, value: Converter) {
+  constructor(kind: MapShape['kind'], key: Converter, value: Converter) {
+    this.#form = MAP_FORMS[kind];
     this.#key = key;
     this.#value = value;
   }
 
-  protected abstract entriesOf(value: unknown): readonly Entry[];
-  protected abstract build(entries: readonly Entry[]): unknown;
-  protected abstract entriesOfJson(input: unknown): readonly Entry[];
-  protected abstract buildJson(entries: [JsonValue, JsonValue][]): JsonValue;
-
   toRow(value: unknown): RowValue {
-    const entries = this.#distinct(this.entriesOf(value));
-    const [keys, values] = [this.#key, this.#value];
-    return new Map(
-      convertEntries(
-        entries,
-        (k) => keys.toRow(k),
-        (v) => values.toRow(v),
-      ),
-    );
+    const entries = this.#distinct(this.#form.entriesOf(value));
+    return new Map(convertEntries(entries, this.#key, this.#value, (by, part) => by.toRow(part)));
   }
 
   toJson(value: unknown): JsonValue {
-    const entries = this.#distinct(this.entriesOf(value));
-    const [keys, values] = [this.#key, this.#value];
-    return this.buildJson(
-      convertEntries(
-        entries,
-        (k) => keys.toJson(k),
-        (v) => values.toJson(v),
-      ),
-    );
+    const entries = this.#distinct(this.#form.entriesOf(value));
+    const json = convertEntries(entries, this.#key, this.#value, (by, part) => by.toJson(part));
+    return this.#form.buildJson(json);
   }
 
   parse(input: unknown): unknown {
-    const [keys, values] = [this.#key, this.#value];
-    const entries = this.entriesOfJson(input);
-    return this.#finish(
-      convertEntries(
-        entries,
-        (k) => keys.parse(k),
-        (v) => values.parse(v),
-      ),
-    );
+    const entries = this.#form.entriesOfJson(input);
+    const parsed = convertEntries(entries, this.#key, this.#value, (by, part) => by.parse(part));
+    return this.#finish(parsed);
   }
 
   writer(capacity: number): ColumnWriter {
     const entries = new TupleWriter([this.#key.writer(capacity), this.#value.writer(capacity)]);
     const list = new ListWriter(entries, capacity);
-    return convertingWriter(list, (value) => this.#distinct(this.entriesOf(value)));
+    return convertingWriter(list, (value) => this.#distinct(this.#form.entriesOf(value)));
   }
 
   packer(format: RowFormat, type: DataType): Pack {
     const packEntries = format.mapPacker(type as MapType, this.#key, this.#value);
-    return (value, at) => packEntries(this.#distinct(this.entriesOf(value)), at);
+    return (value, at) => packEntries(this.#distinct(this.#form.entriesOf(value)), at);
   }
 
   decoder(match: Match): Decoder {
@@ -79,7 +82,9 @@ abstract class EntriesConverter implements Converter {
     const values = this.#value.decoder(partOf(match, 1));
     return {
       fromRow: (cell) =>
-        this.#finish(convertEntries(entriesOfMap(cell), keys.fromRow, values.fromRow)),
+        this.#finish(
+          convertEntries(entriesOfMap(cell), keys, values, (by, part) => by.fromRow(part)),
+        ),
       reader: (column) => {
         const { starts, ends, items } = withLayout(column, 'list');
         const keyReader = childReader(keys, items, 0);
@@ -102,7 +107,7 @@ abstract class EntriesConverter implements Converter {
   }
 
   #finish(entries: readonly Entry[]): unknown {
-    return this.build(this.#distinct(entries));
+    return this.#form.build(this.#distinct(entries));
   }
 
   #distinct(entries: readonly Entry[]): readonly Entry[] {
@@ -112,43 +117,9 @@ abstract class EntriesConverter implements Converter {
   }
 }
 
-/** JSON holds a `Map` as pairs: an object could keep neither its order nor its keys' types. */
-export class MapConverter extends EntriesConverter {
-  protected entriesOf(value: unknown): readonly Entry[] {
-    return entriesOfMap(value);
-  }
-
-  protected build(entries: readonly Entry[]): unknown {
-    return new Map(entries);
-  }
-
-  protected entriesOfJson(input: unknown): readonly Entry[] {
-    return entriesOfMapJson(input);
-  }
-
-  protected buildJson(entries: [JsonValue, JsonValue][]): JsonValue {
-    return entries;
-  }
-}
-
-// `Object.fromEntries` defines its keys rather than assigning them, so `__proto__` stays data.
-export class RecordConverter extends EntriesConverter {
-  protected entriesOf(value: unknown): readonly Entry[] {
-    if (isRecord(value)) return Object.entries(value);
-    throw expected('a plain object', value);
-  }
-
-  protected build(entries: readonly Entry[]): unknown {
-    return Object.fromEntries(entries as readonly Entry<string>[]);
-  }
-
-  protected entriesOfJson(input: unknown): readonly Entry[] {
-    return this.entriesOf(input);
-  }
-
-  protected buildJson(entries: [JsonValue, JsonValue][]): JsonValue {
-    return Object.fromEntries(entries as [string, JsonValue][]);
-  }
+function entriesOfRecord(value: unknown): readonly Entry[] {
+  if (isRecord(value)) return Object.entries(value);
+  throw expected('a plain object', value);
 }
 
 export function entriesOfMap(value: unknown): readonly Entry[] {
@@ -167,14 +138,15 @@ export function entriesOfMapJson(input: unknown): readonly Entry[] {
   });
 }
 
-function convertEntries<K, V>(
+function convertEntries<By, R>(
   entries: readonly Entry[],
-  convertKey: (key: unknown) => K,
-  convertValue: (value: unknown) => V,
-): [K, V][] {
+  key: By,
+  value: By,
+  convert: (by: By, part: unknown) => R,
+): [R, R][] {
   return makeEntries(
     entries.length,
-    (position) => convertKey(entries[position][0]),
-    (position) => convertValue(entries[position][1]),
+    (position) => convert(key, entries[position][0]),
+    (position) => convert(value, entries[position][1]),
   );
 }

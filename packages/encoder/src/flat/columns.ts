@@ -1,3 +1,5 @@
+import { groupBy } from '#schema';
+
 // The columns of a `@flat` union: its tag, then one for each name that some variant stores.
 
 import { kindOfLiteral } from '../leaves/literals.js';
@@ -27,15 +29,10 @@ export function heldShape({ shape }: Field): Shape {
 
 /** The fields of each column but the tag's, in the order of the variants. */
 export function sharesOf({ variants }: UnionShape): Map<string, Share[]> {
-  const columns = new Map<string, Share[]>();
-  for (const variant of variants) {
-    for (const field of fieldsOfVariant(variant)) {
-      const shares = columns.get(columnOf(field)) ?? [];
-      shares.push({ variant, field });
-      columns.set(columnOf(field), shares);
-    }
-  }
-  return columns;
+  const shares = variants.flatMap((variant) =>
+    fieldsOfVariant(variant).map((field) => ({ variant, field })),
+  );
+  return groupBy(shares, ({ field }) => columnOf(field));
 }
 
 export function flattened(union: UnionShape): UnionShape {

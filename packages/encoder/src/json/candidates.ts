@@ -12,6 +12,48 @@ interface Outline {
   readonly tags: ReadonlyMap<string, ReadonlySet<unknown>>;
 }
 
+/** What each kind of shape is in JSON. `isPlain`: at its top level, a value is its own JSON. */
+export const JSON_FORMS: Record<
+  Exclude<Shape['kind'], 'oneOf'>,
+  { kind: JsonKind; isPlain: boolean }
+> = {
+  struct: { kind: 'object', isPlain: true },
+  record: { kind: 'object', isPlain: true },
+  union: { kind: 'object', isPlain: true },
+  array: { kind: 'array', isPlain: true },
+  set: { kind: 'array', isPlain: false },
+  map: { kind: 'array', isPlain: false },
+  tuple: { kind: 'array', isPlain: true },
+  tinyInt: { kind: 'number', isPlain: true },
+  smallInt: { kind: 'number', isPlain: true },
+  int: { kind: 'number', isPlain: true },
+  safeInt: { kind: 'number', isPlain: true },
+  numberOrBigint: { kind: 'number', isPlain: true },
+  float: { kind: 'number', isPlain: false },
+  double: { kind: 'number', isPlain: true },
+  boolean: { kind: 'boolean', isPlain: true },
+  string: { kind: 'string', isPlain: true },
+  template: { kind: 'string', isPlain: true },
+  templates: { kind: 'string', isPlain: true },
+  bigint: { kind: 'string', isPlain: false },
+  decimal: { kind: 'string', isPlain: false },
+  binary: { kind: 'string', isPlain: false },
+  date: { kind: 'string', isPlain: false },
+  isoDate: { kind: 'string', isPlain: true },
+  isoDateTime: { kind: 'string', isPlain: false },
+  isoInstant: { kind: 'string', isPlain: false },
+  never: { kind: 'string', isPlain: true },
+  nullable: { kind: 'string', isPlain: true },
+  option: { kind: 'string', isPlain: false },
+  adapted: { kind: 'string', isPlain: false },
+  bean: { kind: 'string', isPlain: false },
+  codec: { kind: 'string', isPlain: false },
+  json: { kind: 'string', isPlain: true },
+  unknown: { kind: 'string', isPlain: true },
+  anyOf: { kind: 'string', isPlain: true },
+  lazy: { kind: 'string', isPlain: true },
+};
+
 export const outlineOf: (shape: Shape) => Outline = perShape((declared): Outline => {
   const shape = resolved(declared);
   if (shape.kind === 'bean' || shape.kind === 'codec' || shape.kind === 'adapted')
@@ -21,55 +63,9 @@ export const outlineOf: (shape: Shape) => Outline = perShape((declared): Outline
     if (optional || of.kind !== 'oneOf' || of.isFlags) continue;
     tags.set(key, new Set([...of.members, ...of.members.map(literalToJson)]));
   }
-  return { kind: kindOf(shape), tags };
+  if (shape.kind !== 'oneOf') return { kind: JSON_FORMS[shape.kind].kind, tags };
+  return { kind: typeof literalToJson(shape.members[0]) as JsonKind, tags };
 });
-
-function kindOf(shape: Shape): JsonKind {
-  switch (shape.kind) {
-    case 'struct':
-    case 'record':
-    case 'union':
-      return 'object';
-    case 'array':
-    case 'set':
-    case 'map':
-    case 'tuple':
-      return 'array';
-    case 'tinyInt':
-    case 'smallInt':
-    case 'int':
-    case 'safeInt':
-    case 'numberOrBigint':
-    case 'float':
-    case 'double':
-      return 'number';
-    case 'boolean':
-      return 'boolean';
-    case 'oneOf':
-      return typeof literalToJson(shape.members[0]) as JsonKind;
-    case 'string':
-    case 'template':
-    case 'templates':
-    case 'bigint':
-    case 'decimal':
-    case 'binary':
-    case 'date':
-    case 'isoDate':
-    case 'isoDateTime':
-    case 'isoInstant':
-    case 'never':
-    case 'nullable':
-    case 'option':
-    case 'adapted':
-    case 'bean':
-    case 'codec':
-    case 'json':
-    case 'unknown':
-    case 'anyOf':
-    case 'lazy':
-      return 'string';
-  }
-}
 
 /** Whether no JSON could be taken for both. */
 export function areDisjoint(a: Shape, b: Shape): boolean {

@@ -60,18 +60,10 @@ export async function bindPart<T>(
   if (!reader) return undefined;
 
   const own = reader.schema.fields;
-  if (
-    corrupt !== undefined &&
-    !fieldsOfColumns(
-      target,
-      own.map(({ name }) => name),
-    ).includes(corrupt)
-  ) {
-    supplied.push({
-      name: CORRUPT_RECORD,
-      type: { kind: 'string' },
-      column: { layout: 'null', length: 1 },
-    });
+  const ownNames = own.map(({ name }) => name);
+  if (corrupt !== undefined && !fieldsOfColumns(target, ownNames).includes(corrupt)) {
+    const column: Column = { layout: 'null', length: 1 };
+    supplied.push({ name: CORRUPT_RECORD, type: { kind: 'string' }, column });
   }
   // As in Spark, a folder's value stands in for a column of the same name.
   const kept = [...own.keys()].filter((at) => !keys.includes(own[at].name));

@@ -2,7 +2,7 @@ import { Readable, pipeline } from 'node:stream';
 import { setTimeout as delay } from 'node:timers/promises';
 import { createGunzip } from 'node:zlib';
 import { bytesOf } from '#encoder';
-import { formatError } from '#errors';
+import { formatError, type IssueCode } from '#errors';
 import { concatBytes } from '#formats';
 import { CHUNK_SIZE } from '#store';
 
@@ -84,21 +84,18 @@ export async function* gunzip(chunks: Chunks, signal: AbortSignal): Chunks {
     for await (const chunk of stream as AsyncIterable<Buffer>) yield bytesOf(chunk);
     // zlib stops without a word at the first zero after a member.
     if (filledSize > stream.bytesWritten)
-      throw formatError(
-        'the gzip data cannot be read',
-        'malformed',
-        'more follows the zeros at its end',
-      );
+      throw badGzip('malformed', 'more follows the zeros at its end');
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     if (!code?.startsWith('Z_')) throw error;
-    const isCut = code === 'Z_BUF_ERROR';
-    throw formatError(
-      'the gzip data cannot be read',
-      isCut ? 'truncated' : 'malformed',
-      isCut ? 'it is cut short' : message,
-    );
+    throw code === 'Z_BUF_ERROR'
+      ? badGzip('truncated', 'it is cut short')
+      : badGzip('malformed', message);
   }
+}
+
+function badGzip(code: IssueCode, message: string): Error {
+  return formatError('the gzip data cannot be read', code, message);
 }
 
 export async function allBytes(chunks: Chunks): Promise<Uint8Array> {

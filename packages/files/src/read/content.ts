@@ -69,7 +69,7 @@ function streamed(content: AsyncIterable<unknown>): OpenFile {
       // An iterator's `return` queues behind the `next` that is under way.
       const closing = Promise.resolve(iterator.return?.());
       if (isWaiting) {
-        closing.catch(ignore);
+        closing.catch(() => undefined);
         if (stream instanceof Readable) stream.destroy();
       } else {
         await closing;
@@ -77,8 +77,6 @@ function streamed(content: AsyncIterable<unknown>): OpenFile {
     },
   };
 }
-
-function ignore(): void {}
 
 async function* asBytes(pieces: AsyncIterable<unknown>): Chunks {
   let isFirst = true;

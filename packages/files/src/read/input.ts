@@ -24,7 +24,7 @@ export interface InputOptions extends ReadOptions {
 }
 
 /** Opens a part while `use` runs, and names it in errors. Without `onWarning` it gives no warnings. */
-export async function* withInput<T>(
+export async function* streamInput<T>(
   part: Part,
   options: InputOptions,
   use: (input: PartInput) => AsyncIterable<T>,
@@ -65,11 +65,11 @@ export async function* withInput<T>(
   }
 }
 
-/** `withInput`, for one result. */
+/** `streamInput`, for one result. */
 export function fromInput<T>(
   part: Part,
   options: InputOptions,
   task: (input: PartInput) => Promise<T>,
 ): Promise<T> {
-  return runInScope((use) => withInput(part, options, use), task);
+  return runInScope((use) => streamInput(part, options, use), task);
 }

@@ -33,13 +33,14 @@ export async function partsBelow(
   return parts.filter(({ file }) => committed?.has(basename(file)) ?? true);
 }
 
-/** Nothing, if the pattern matches nothing. */
-export async function partsMatching(
+/** The parts below `folder`, or those that `pattern` matches there. Nothing, if it matches none. */
+export async function listParts(
   store: Store,
   folder: FileInfo,
-  pattern: string,
+  pattern: string | undefined,
   ifDeleted: IfDeleted = 'fail',
 ): Promise<StoredPart[] | undefined> {
+  if (!pattern) return partsBelow(store, folder, [], ifDeleted);
   const matches = await store.glob(folder.path, pattern);
   const parts = await partsOfEntries(store, matches, [], ifDeleted);
   // `**` matches a folder and its files both.

@@ -5,7 +5,7 @@ import { isNotFound, locate, namesIn, notFound, pendingNames, resolveGlob } from
 import { tablesAbove, type FileInfo, type Store } from '#store';
 import type { Partition } from '../partitions.js';
 import { checkOutsideTables } from '../table-formats.js';
-import { partsBelow, partsMatching } from './listing.js';
+import { listParts } from './listing.js';
 
 /** A file, a folder or a glob; or the bytes of one file, whole or as a stream. */
 export type DataSource = string | URL | Uint8Array | AsyncIterable<Uint8Array | string>;
@@ -86,7 +86,7 @@ async function snapshotOf(store: Store, path: string): Promise<StoredPart[] | un
   }
 
   const list = async (): Promise<StoredPart[] | undefined> =>
-    info && (pattern ? partsMatching(store, info, pattern) : partsBelow(store, info, []));
+    info && listParts(store, info, pattern);
   const listed = await list();
   const first = await withoutPending(store, listed ?? []);
   // An append to several partitions may have begun and ended during the listing. It is whole now.
@@ -111,10 +111,7 @@ export async function currentParts(source: string): Promise<StoredPart[]> {
   const info = await store.stat(root);
   // Under the path that a replacement has given them, old files would pass for new ones.
   if (info?.path !== root) return [];
-  const listing = pattern
-    ? partsMatching(store, info, pattern, 'skip')
-    : partsBelow(store, info, [], 'skip');
-  const parts = await listing.catch((error: unknown) => {
+  const parts = await listParts(store, info, pattern, 'skip').catch((error: unknown) => {
     if (!isNotFound(error)) throw error;
   });
   return withoutPending(store, parts ?? []);

@@ -2,7 +2,7 @@ import { coreOf, errorOf, type Encoder, type EncoderCore, type Fault } from '#en
 import { formatIssue } from '#errors';
 import type { ReadBatch } from '#formats';
 import { bindPart, type BoundPart } from './bound-part.js';
-import { fromInput, withInput, type PartInput, type InputOptions } from './input.js';
+import { fromInput, streamInput, type PartInput, type InputOptions } from './input.js';
 import { checkPermissive, mergedIssues, partialRow } from './modes.js';
 import { checkReadOptions, type ReadOptions } from '../options.js';
 import { withParts, type DataSource, type Part } from './parts.js';
@@ -72,7 +72,7 @@ export async function* readParts<T>(
   // The first part is bound anyway before it gives a row.
   await checkParts(parts.slice(1), core, options);
   for (const part of parts)
-    yield* withInput(part, options, (input) => readPart(part, input, core, options));
+    yield* streamInput(part, options, (input) => readPart(part, input, core, options));
 }
 
 /** Binds each part that has a schema or a header. It reads no row, and leaves warnings to the read. */

@@ -4,7 +4,7 @@ import { cannotAppend, encodeLists, otherColumns, type Piece, type TextFile } fr
 import { formatSchema } from '#schema';
 import { utf16Of } from '../read/encoding.js';
 import { inferSchema, nullable } from '../read/infer.js';
-import { fromInput, withInput } from '../read/input.js';
+import { fromInput, streamInput } from '../read/input.js';
 import type { StoredPart } from '../read/parts.js';
 import { readParts } from '../read/read.js';
 import { storedBytes } from './bytes.js';
@@ -23,7 +23,7 @@ export async function* appended<T>(old: StoredPart, job: WriteJob<T>): AsyncGene
     const file: TextFile = { path: old.file, read: (use) => fromInput(old, {}, use) };
     const resume = await format.append(file, writerSpec(job.output, job.core, 'file'));
     const edges = { head: '', tail: '' };
-    yield* withInput(old, {}, (input) => copyText(old.file, input.bytes(), edges));
+    yield* streamInput(old, {}, (input) => copyText(old.file, input.bytes(), edges));
     if (edges.head === '') return yield* newFile(job, 'file');
     const { tail, writer } = resume(edges.head, edges.tail);
     yield [tail];

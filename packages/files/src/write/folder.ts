@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { withLayout, type Column, type EncoderCore } from '#encoder';
 import { SchemaError, ValueError, type Issue } from '#errors';
 import { BATCHING, isValid, structColumn, textReader, type Batching } from '#formats';
-import { closestName, isAtomic, type AtomicType } from '#schema';
+import { didYouMean, isAtomic, type AtomicType } from '#schema';
 import type { NewParts, StagedFolder } from '#store';
 import type { WriteOptions } from '../options.js';
 import { NULL_FOLDER, folderName } from '../partitions.js';
@@ -72,12 +72,7 @@ export function partitionKeys<T>(
       : target.fields.findIndex(({ label }) => label === name);
     const report = (code: Issue['code'], message: string): number =>
       issues.push({ code, path: [name], message });
-    const guess = closestName(name, columns);
-    if (at < 0)
-      report(
-        'missing_column',
-        `there is no such column${guess === undefined ? '' : ` (did you mean ${guess}?)`}`,
-      );
+    if (at < 0) report('missing_column', `there is no such column${didYouMean(name, columns)}`);
     else if (names.indexOf(name) !== position) report('ambiguous_column', 'it is named twice');
     else if (!isAtomic(schema.fields[at].type) || target.byPosition)
       report('type_mismatch', "it cannot be a folder's name");

@@ -1,5 +1,5 @@
 import { isRecord, withLayout, type Column } from '#encoder';
-import type { StructType } from '#schema';
+import { nullableField, type StructType } from '#schema';
 import { structColumn } from '../column-ops.js';
 
 /** A column of evenly spaced integers, which pandas keeps in a file's metadata and not in its rows. */
@@ -40,12 +40,7 @@ export function parseMetadata(json: string | undefined): unknown {
 
 export function withIndexField(schema: StructType, index: RangeIndex | undefined): StructType {
   if (!index) return schema;
-  const field = {
-    name: index.name,
-    type: { kind: 'long' },
-    nullable: false,
-    metadata: {},
-  } as const;
+  const field = { ...nullableField(index.name, { kind: 'long' }), nullable: false };
   return { ...schema, fields: [...schema.fields, field] };
 }
 

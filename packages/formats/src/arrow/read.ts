@@ -35,8 +35,9 @@ export class IpcDecoder {
   readonly #stored: StructType;
   readonly #fields: readonly Field[];
   readonly #dictionaries: Dictionaries;
-  #schema: StructType;
-  #index: RangeIndex | undefined;
+  schema: StructType;
+  /** A column that pandas keeps in the metadata. It holds only if there are as many rows. */
+  index: RangeIndex | undefined;
   #rows = 0;
 
   constructor(schemaMessage: Uint8Array = new Uint8Array(0)) {
@@ -44,24 +45,15 @@ export class IpcDecoder {
     this.#fields = fields;
     this.#stored = schema;
     this.#dictionaries = new Dictionaries(fields);
-    this.#index = rangeIndexOf(metadata?.get('pandas'), schema);
-    this.#schema = withIndexField(schema, this.#index);
-  }
-
-  get schema(): StructType {
-    return this.#schema;
-  }
-
-  /** A column that pandas keeps in the metadata. It holds only if there are as many rows. */
-  get index(): RangeIndex | undefined {
-    return this.#index;
+    this.index = rangeIndexOf(metadata?.get('pandas'), schema);
+    this.schema = withIndexField(schema, this.index);
   }
 
   /** Drops an index that was made for other rows. */
   expectRows(count: number): void {
-    if (this.#index?.length === count) return;
-    this.#index = undefined;
-    this.#schema = this.#stored;
+    if (this.index?.length === count) return;
+    this.index = undefined;
+    this.schema = this.#stored;
   }
 
   /** A column is decompressed and checked when it is first read. */
@@ -74,7 +66,7 @@ export class IpcDecoder {
     const arrays = arraysOf(this.#fields, { header, body }, this.#dictionaries.current);
     const rows = importStruct(arrays, header.rowCount);
     const firstRow = (this.#rows += rows.length) - rows.length;
-    return createBatch(this.#schema, withIndexColumn(rows, this.#index, firstRow));
+    return createBatch(this.schema, withIndexColumn(rows, this.index, firstRow));
   }
 }
 

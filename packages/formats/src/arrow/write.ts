@@ -1,7 +1,7 @@
 import * as arrow from '@uwdata/flechette';
 import { countZeros, withLayout, type Column, type Spans } from '#encoder';
 import { formatError } from '#errors';
-import { formatType, type DataType, type StructType } from '#schema';
+import { formatType, isAtomic, type AtomicType, type DataType, type StructType } from '#schema';
 import { childrenOf } from './body.js';
 import { FlatBuffer } from './flatbuffer.js';
 import { MESSAGE, RECORD_BATCH } from './message.js';
@@ -82,39 +82,31 @@ function fieldOf(name: string, type: DataType, nullable: boolean): arrow.Field {
   return arrow.field(name, arrowTypeOf(type), nullable || type.kind === 'void');
 }
 
+const ARROW_TYPES: Readonly<Record<Exclude<AtomicType['kind'], 'decimal'>, () => arrow.DataType>> =
+  {
+    void: arrow.nullType,
+    boolean: arrow.bool,
+    byte: arrow.int8,
+    short: arrow.int16,
+    integer: arrow.int32,
+    long: arrow.int64,
+    float: arrow.float32,
+    double: arrow.float64,
+    string: arrow.utf8,
+    char: arrow.utf8,
+    varchar: arrow.utf8,
+    binary: arrow.binary,
+    date: arrow.dateDay,
+    timestamp: () => arrow.timestamp(arrow.TimeUnit.MICROSECOND, 'UTC'),
+    timestamp_ntz: () => arrow.timestamp(arrow.TimeUnit.MICROSECOND),
+  };
+
 /** The types, and the names of the children, that Spark itself writes. */
 function arrowTypeOf(type: DataType): arrow.DataType {
+  if (isAtomic(type) && type.kind !== 'decimal') return ARROW_TYPES[type.kind]();
   switch (type.kind) {
-    case 'void':
-      return arrow.nullType();
-    case 'boolean':
-      return arrow.bool();
-    case 'byte':
-      return arrow.int8();
-    case 'short':
-      return arrow.int16();
-    case 'integer':
-      return arrow.int32();
-    case 'long':
-      return arrow.int64();
-    case 'float':
-      return arrow.float32();
-    case 'double':
-      return arrow.float64();
     case 'decimal':
       return arrow.decimal128(type.precision, type.scale);
-    case 'string':
-    case 'char':
-    case 'varchar':
-      return arrow.utf8();
-    case 'binary':
-      return arrow.binary();
-    case 'date':
-      return arrow.dateDay();
-    case 'timestamp':
-      return arrow.timestamp(arrow.TimeUnit.MICROSECOND, 'UTC');
-    case 'timestamp_ntz':
-      return arrow.timestamp(arrow.TimeUnit.MICROSECOND);
     case 'array':
       return arrow.list(fieldOf('element', type.elementType, type.containsNull));
     case 'map':

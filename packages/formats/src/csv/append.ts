@@ -2,6 +2,7 @@ import { writeConflict } from '#errors';
 import { fieldsOfColumns } from '#schema';
 import { namesOf, otherColumns } from '../append-errors.js';
 import type { Resume, TextFile, WriterSpec } from '../format.js';
+import { isFractional } from '../text/family.js';
 import { TextTable } from '../text/infer.js';
 import { lineBreakOf, withFinalBreak } from '../text/lines.js';
 import { Locale } from '../text/spelling.js';
@@ -38,9 +39,7 @@ async function checkColumns(
   if (!isInOrder || names.length !== target.fields.length)
     throw otherColumns(file.path, names.join(', '), namesOf(target));
 
-  const fractional = names.filter((_, at) =>
-    /^(float|double|decimal)$/.test(target.fields[at].target.kind),
-  );
+  const fractional = names.filter((_, at) => isFractional(target.fields[at].target));
   if (fractional.length === 0) return;
   const cells = new TextTable(new Locale());
   await file.read((input) => inferCsv(input, { cells }, options));

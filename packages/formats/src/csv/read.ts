@@ -1,17 +1,17 @@
 import { Fault, createBatch, type Column } from '#encoder';
-import type { Issue } from '#errors';
 import { fieldsOfColumns, isAtomTarget, nullableField, typeOfTarget } from '#schema';
 import type { StructTarget, StructType, Target, TargetField } from '#schema';
 import { cellParser } from '../json/values.js';
 import type { FormatInput, FormatReader, ReadBatch, RowFault } from '../format.js';
 import { atomBuilder, type AtomBuilder } from '../builders/atoms.js';
 import { NULL } from '../builders/builder.js';
+import { structColumn } from '../column-ops.js';
 import type { FormatReadOptions } from '../options.js';
 import { parseAtom } from '../text/parse.js';
 import { Locale, NULL_WORD, Spelling } from '../text/spelling.js';
-import { type Window, hasBytesAt, utf8 } from '../text/window.js';
+import { hasBytesAt, utf8 } from '../text/window.js';
 import { detectConventions } from './detect/conventions.js';
-import { detectDialect, hasHeader, type CsvDialect } from './detect/dialect.js';
+import { detectDialect, hasHeader } from './detect/dialect.js';
 import { cellAt, rowsOf, type BlankRule } from './rows.js';
 import { QUOTE, recordsOf, type Records } from './tokenize.js';
 import { isFreeText } from './write.js';
@@ -24,7 +24,43 @@ export async function openCsv(
 ): Promise<FormatReader | undefined> {
   const [window, options] = [input.text(), { ...given, warn: input.warn }];
   const dialect = await detectDialect(window, options, input.extension, target);
-  return dialect && new CsvReader(window, dialect, target, options);
+  if (!dialect) return undefined;
+
+  const locale = new Locale(options);
+  const names = dialect.names.slice(0, dialect.width);
+  // For each column, the field that reads it.
+  const fields = fieldsOfColumns(target, names).map((at) =>
+    at === undefined ? undefined : target.fields[at],
+  );
+  const targets = fields.map((field): Target => field?.target ?? { kind: 'string' });
+  const schema: StructType = {
+    kind: 'struct',
+    fields: names.map((name, at) => nullableField(name, typeOfTarget(targets[at]))),
+  };
+  const readers = fields.map(
+    (field, index) => field && columnReader(field, index, locale, options),
+  );
+  const spelt = readers.flatMap((one) => (one?.spelling ? { ...one, spelling: one.spelling } : []));
+  const mayBeNull = fields.every((field) => field?.nullable ?? true);
+  const rule = blankRule(targets, mayBeNull, options);
+
+  const batches = async function* (): AsyncGenerator<ReadBatch> {
+    for await (const records of recordsOf(window, dialect, dialect.firstLine)) {
+      await detectConventions(spelt, records, window, dialect, options.warn);
+      const { rows, faults } = rowsOf(records, dialect, rule, options);
+      const columns = readers.map(
+        (one): Column =>
+          one?.read(records, rows, faults) ?? { layout: 'null', length: rows.length },
+      );
+      const struct = structColumn(rows.length, (at) => columns[at]);
+      yield {
+        batch: createBatch(schema, struct),
+        faults: new Map([...faults].sort(([a], [b]) => a - b)),
+        locate: (row) => ({ line: records.lines[rows[row]], text: records.recordText(rows[row]) }),
+      };
+    }
+  };
+  return { schema, batches };
 }
 
 /** A row of nulls is written with `""` in a column that is not text. Without one, it is blank. */
@@ -43,93 +79,32 @@ export function blankRule(
   };
 }
 
-class CsvReader implements FormatReader {
-  readonly schema: StructType;
-  readonly #window: Window;
-  readonly #dialect: CsvDialect;
-  readonly #options: FormatReadOptions;
-  readonly #locale: Locale;
-  /** For each column, the field that reads it. */
-  readonly #fields: (TargetField | undefined)[];
-  readonly #spellings: (Spelling | undefined)[];
+interface CsvColumn {
+  readonly index: number;
+  readonly label: TargetField['label'];
+  /** Absent for a nested type, whose cells hold JSON. */
+  readonly spelling: Spelling | undefined;
+  /** A cell that does not fit becomes a null, and is added to `faults`. */
+  read(records: Records, rows: Int32Array, faults: Map<number, RowFault>): Column;
+}
 
-  constructor(
-    window: Window,
-    dialect: CsvDialect,
-    target: StructTarget,
-    options: FormatReadOptions,
-  ) {
-    const names = dialect.names.slice(0, dialect.width);
-    this.#window = window;
-    this.#dialect = dialect;
-    this.#options = options;
-    this.#locale = new Locale(options);
-    this.#fields = fieldsOfColumns(target, names).map((at) =>
-      at === undefined ? undefined : target.fields[at],
-    );
-    this.#spellings = this.#fields.map((field) =>
-      field && isAtomTarget(field.target) ? new Spelling(field.target, this.#locale) : undefined,
-    );
-    const types = this.#fields.map((field) => typeOfTarget(field?.target ?? { kind: 'string' }));
-    this.schema = {
-      kind: 'struct',
-      fields: names.map((name, at) => nullableField(name, types[at])),
-    };
-  }
-
-  async *batches(): AsyncGenerator<ReadBatch> {
-    const [window, dialect, fields] = [this.#window, this.#dialect, this.#fields];
-    const spelt = this.#spellings.flatMap((spelling, index) =>
-      spelling ? [{ index, spelling, label: fields[index]?.label ?? index }] : [],
-    );
-    const rule = blankRule(
-      fields.map((field) => field?.target ?? { kind: 'string' }),
-      fields.every((field) => field?.nullable ?? true),
-      this.#options,
-    );
-
-    for await (const records of recordsOf(window, dialect, dialect.firstLine)) {
-      await detectConventions(spelt, records, window, dialect, this.#options.warn);
-      const { rows, faults } = rowsOf(records, dialect, rule, this.#options);
-      const columns = fields.map((field, index): Column => {
-        if (!field) return { layout: 'null', length: rows.length };
-        return this.#column(records, rows, index, field.target, (row, issues) => {
-          const found: RowFault = faults.get(row) ?? { issues: [] };
-          found.issues.push(
-            ...issues.map((issue) => ({ ...issue, path: [field.label, ...issue.path] })),
-          );
-          faults.set(row, found);
-        });
-      });
-      yield {
-        batch: createBatch(this.schema, {
-          layout: 'struct',
-          length: rows.length,
-          child: (at) => columns[at],
-        }),
-        faults: new Map([...faults].sort(([a], [b]) => a - b)),
-        locate: (row) => ({ line: records.lines[rows[row]], text: records.recordText(rows[row]) }),
-      };
-    }
-  }
-
-  #column(
-    records: Records,
-    rows: Int32Array,
-    index: number,
-    target: Target,
-    report: (row: number, issues: readonly Issue[]) => void,
-  ): Column {
-    const spelling = this.#spellings[index];
+function columnReader(
+  { label, target }: TargetField,
+  index: number,
+  locale: Locale,
+  options: FormatReadOptions,
+): CsvColumn {
+  const spelling = isAtomTarget(target) ? new Spelling(target, locale) : undefined;
+  const read: CsvColumn['read'] = (records, rows, faults) => {
     const atoms = spelling && atomBuilder(spelling.type, spelling.isUtc);
-    const nested = atoms ? undefined : cellParser(target, this.#locale);
+    const nested = atoms ? undefined : cellParser(target, locale);
     const builder = atoms ?? nested?.builder;
     if (!builder) throw new Error('rowsmith bug: a column has no builder');
     builder.reserve(rows.length);
     builder.states.fill(NULL);
 
     const scanner = spelling?.allowsScan ? atoms : undefined;
-    const nullValue = utf8(this.#options.nullValue ?? '');
+    const nullValue = utf8(options.nullValue ?? '');
     const next = (from: number): number =>
       scanCells(records, rows, from, index, scanner, nullValue);
     for (let row = next(0); row < rows.length; row = next(row + 1)) {
@@ -141,11 +116,14 @@ class CsvReader implements FormatReader {
         else if (nested && !NULL_WORD.test(text.trim())) nested.read(row, records.content(cell));
       } catch (thrown) {
         if (!(thrown instanceof Fault)) throw thrown;
-        report(row, thrown.issues);
+        const found: RowFault = faults.get(row) ?? { issues: [] };
+        found.issues.push(...thrown.issues.map((one) => ({ ...one, path: [label, ...one.path] })));
+        faults.set(row, found);
       }
     }
     return builder.finish(rows.length);
-  }
+  };
+  return { index, label, spelling, read };
 }
 
 /** Reads a column's nulls and plain cells from row `from` on, and gives the first row that has another. */

@@ -1,9 +1,10 @@
 import { withLayout, type Column } from '#encoder';
-import { isAtomTarget, isText, type Target } from '#schema';
+import { isAtomTarget, type Target } from '#schema';
 import { isValid } from '../column-ops.js';
 import { jsonWriter } from '../json/write.js';
 import type { FormatWriter, WriterSpec } from '../format.js';
 import { textReader } from '../text/cells.js';
+import { FAMILIES, isFractional } from '../text/family.js';
 import { joinLines } from '../text/lines.js';
 import { defaultSeparator } from './detect/dialect.js';
 
@@ -25,7 +26,7 @@ export function csvText(target: Target, column: Column): (slot: number) => strin
 
 /** Whether `""` is a value of this type. For any other it is null. */
 export function isFreeText(target: Target): boolean {
-  return isAtomTarget(target) && (isText(target) || target.kind === 'binary');
+  return isAtomTarget(target) && ['string', 'binary'].includes(FAMILIES[target.kind]);
 }
 
 /** With `continuedWith`, the file has its start already, and ends its lines with that. */
@@ -48,7 +49,7 @@ export function csvWriter(
   const cellWriter = (type: Target, column: Column): ((slot: number) => string) => {
     const read = csvText(type, column);
     const mayRun = isFreeText(type);
-    const isAmbiguous = sep.startsWith(';') && /^(float|double|decimal)$/.test(type.kind);
+    const isAmbiguous = sep.startsWith(';') && isFractional(type);
     const adjust = mayRun ? defused : isAmbiguous ? unlikeThousands : (text: string) => text;
     return (slot) => (isValid(column, slot) ? quoted(adjust(read(slot))) : nullValue);
   };
@@ -59,15 +60,8 @@ export function csvWriter(
   const nullRow = target.fields.map((_, at) => (at === marked ? '""' : '')).join(sep);
 
   const names = target.fields.map(({ names: [name] }) => quoted(defused(name)));
-  let start =
-    continuedWith === undefined
-      ? (spreadsheet ? '\ufeff' : '') + (header ? names.join(sep) + newline : '')
-      : '';
-  const begin = (): string => {
-    const text = start;
-    start = '';
-    return text;
-  };
+  const start = (spreadsheet ? '\ufeff' : '') + (header ? names.join(sep) + newline : '');
+  const unwritten = continuedWith === undefined ? [start] : [];
 
   return {
     write(rows) {
@@ -78,8 +72,8 @@ export function csvWriter(
         for (let at = 1; at < cells.length; at++) line += sep + cells[at](row);
         return (line === blankRow ? nullRow : line) + newline;
       });
-      return [begin(), ...lines];
+      return [...unwritten.splice(0), ...lines];
     },
-    end: () => [begin()],
+    end: () => unwritten.splice(0),
   };
 }

@@ -1,7 +1,8 @@
 import { Fault, decodeUtf8, fault } from '#encoder';
-import { holdsJson, isText, type AtomTarget } from '#schema';
+import { holdsJson, type AtomTarget } from '#schema';
 import { INTEGER_BITS, atomBuilder, type AtomBuilder } from '../builders/atoms.js';
 import { NULL } from '../builders/builder.js';
+import { FAMILIES, isFractional, type Family } from '../text/family.js';
 import { specialNumber } from '../text/numbers.js';
 import { parseAtom, withoutExponent } from '../text/parse.js';
 import { Spelling } from '../text/spelling.js';
@@ -9,6 +10,17 @@ import type { ReadContext, ValueReader } from './reader.js';
 import { OPEN_ARRAY, OPEN_OBJECT, QUOTE, type Scanner } from './scanner.js';
 
 const LETTER_N = 0x6e;
+
+const EXPECTED: Readonly<Record<Family, string>> = {
+  void: 'null',
+  boolean: 'true or false',
+  whole: 'a number',
+  decimal: 'a number',
+  floating: 'a number',
+  string: 'text',
+  binary: 'base64 text',
+  time: 'a date in quotes',
+};
 
 export class AtomReader implements ValueReader {
   readonly builder: AtomBuilder;
@@ -27,7 +39,7 @@ export class AtomReader implements ValueReader {
     this.#spelling = new Spelling(type, context.locale);
     this.builder = atomBuilder(type, this.#spelling.isUtc);
     const { family } = this.#spelling;
-    this.#isText = isText(type);
+    this.#isText = FAMILIES[type.kind] === 'string';
     this.#keepsQuotes = holdsJson(type) && type.holds === 'json';
     this.#takesBare = family === 'number' || type.kind === 'boolean';
     // Writers quote the numbers that a double would not hold.
@@ -70,13 +82,12 @@ export class AtomReader implements ValueReader {
     if (first === QUOTE) {
       scanner.string();
       const text = scanner.text();
-      const isFloat =
-        this.#spelling.family === 'number' && !(this.#spelling.type.kind in INTEGER_BITS);
+      const isFloat = isFractional(this.#spelling.type);
       const special = text === '-0.0' ? text : specialNumber(text);
       if (isFloat && special !== undefined) return this.#set(slot, () => special);
       scanner.at = start;
     }
-    this.#context.refuse(scanner, this.builder, slot, this.#expectation());
+    this.#context.refuse(scanner, this.builder, slot, EXPECTED[FAMILIES[this.#spelling.type.kind]]);
   }
 
   /** Takes the string that was just scanned, which may be a key. */
@@ -112,16 +123,5 @@ export class AtomReader implements ValueReader {
       this.builder.states[slot] = NULL;
       for (const { code, message } of thrown.issues) this.#context.report(code, message);
     }
-  }
-
-  #expectation(): string {
-    const { family, type } = this.#spelling;
-    if (family === 'other')
-      return type.kind === 'boolean'
-        ? 'true or false'
-        : type.kind === 'void'
-          ? 'null'
-          : 'base64 text';
-    return family === 'number' ? 'a number' : 'a date in quotes';
   }
 }

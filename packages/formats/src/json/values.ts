@@ -1,5 +1,5 @@
 import { Fault, fault } from '#encoder';
-import { isAtomTarget, type Target } from '#schema';
+import { isAtomTarget, type StructTarget, type Target } from '#schema';
 import { ListBuilder, NULL, VALUE, type Builder } from '../builders/builder.js';
 import type { Locale } from '../text/spelling.js';
 import { AtomReader } from './atom.js';
@@ -26,23 +26,14 @@ export function valueReader(target: Target, context: ReadContext): ValueReader {
     );
   }
 
-  const parts = [target.key, target.value];
-  const fields = parts.map((part, label) => {
-    return {
-      label,
-      names: [label === 0 ? 'key' : 'value'],
-      target: part,
-      mayBeMissing: false,
-      nullable: true,
-      isOptional: false,
-    };
-  });
-  const [key, value] = parts.map((part) => valueReader(part, context));
-  const pairs = new StructReader(
-    { kind: 'struct', byPosition: true, fields },
-    [key, value],
-    context,
-  );
+  const [key, value] = [target.key, target.value].map((part) => valueReader(part, context));
+  const rules = { mayBeMissing: false, nullable: true, isOptional: false };
+  const fields = [
+    { ...rules, label: 0, names: ['key'], target: target.key },
+    { ...rules, label: 1, names: ['value'], target: target.value },
+  ];
+  const entry: StructTarget = { kind: 'struct', byPosition: true, fields };
+  const pairs = new StructReader(entry, [key, value], context);
   return new ListReader(pairs, context, key instanceof AtomReader ? { key, value } : undefined);
 }
 

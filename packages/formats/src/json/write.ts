@@ -1,15 +1,9 @@
 import { withLayout, type Column } from '#encoder';
-import {
-  holdsJson,
-  isAtomTarget,
-  isText,
-  type AtomTarget,
-  type StructTarget,
-  type Target,
-} from '#schema';
+import { holdsJson, isAtomTarget, type AtomTarget, type StructTarget, type Target } from '#schema';
 import { isValid } from '../column-ops.js';
 import type { FormatWriter } from '../format.js';
 import { textReader } from '../text/cells.js';
+import { FAMILIES } from '../text/family.js';
 import { joinLines } from '../text/lines.js';
 
 type Writer = (slot: number) => string;
@@ -49,14 +43,23 @@ function presentWriter(target: Target, column: Column): Writer {
 function atomWriter(type: AtomTarget, column: Column): Writer {
   const text = textReader(type, column);
   if (holdsJson(type)) return text;
-  if (isText(type)) return (slot) => JSON.stringify(text(slot));
-  if (type.kind === 'binary' || type.kind === 'date' || type.kind.startsWith('timestamp'))
-    return (slot) => `"${text(slot)}"`;
-  if (type.kind !== 'float' && type.kind !== 'double') return text;
-  return (slot) => {
-    const number = text(slot);
-    return number.endsWith('N') || number.endsWith('y') ? `"${number}"` : number;
-  };
+  switch (FAMILIES[type.kind]) {
+    case 'void':
+    case 'boolean':
+    case 'whole':
+    case 'decimal':
+      return text;
+    case 'string':
+      return (slot) => JSON.stringify(text(slot));
+    case 'binary':
+    case 'time':
+      return (slot) => `"${text(slot)}"`;
+    case 'floating':
+      return (slot) => {
+        const number = text(slot);
+        return number.endsWith('N') || number.endsWith('y') ? `"${number}"` : number;
+      };
+  }
 }
 
 function objectWriter({ fields, variants }: StructTarget, column: Column): Writer {

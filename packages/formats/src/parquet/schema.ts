@@ -170,13 +170,8 @@ function contentOf({ element, children, index }: Tree, levels: Levels): SchemaNo
     ({ type }) => type?.kind === 'unsupported' && type.name === 'variant',
   );
   if (isVariant || annotation === 'VARIANT' || children.length === 0) {
-    return {
-      ...group,
-      type: {
-        kind: 'unsupported',
-        name: children.length === 0 ? 'parquet empty group' : 'variant',
-      },
-    };
+    const name = children.length === 0 ? 'parquet empty group' : 'variant';
+    return { ...group, type: { kind: 'unsupported', name } };
   }
   return group;
 }

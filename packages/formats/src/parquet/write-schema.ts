@@ -1,5 +1,5 @@
 import { ANY_ITEM, ANY_KEY, SchemaError, type Issue, type Path } from '#errors';
-import type { AtomicType, DataType, StructType } from '#schema';
+import { type AtomicType, type DataType, type StructType, type UnsupportedType } from '#schema';
 import type { SchemaElement } from '../hyparquet.js';
 
 export interface WrittenLeaf {
@@ -57,7 +57,7 @@ export function writtenSchema(schema: StructType): {
       for (const field of type.fields)
         add(field.name, field.type, field.nullable, names, [...path, field.name]);
     } else {
-      const element = { ...base, ...physicalOf(type as AtomicType) };
+      const element = { ...base, ...physicalOf(type as Exclude<typeof type, UnsupportedType>) };
       elements.push(element);
       leaves.push({ element, names });
     }
@@ -70,55 +70,44 @@ export function writtenSchema(schema: StructType): {
   });
 }
 
+const TEXT: Physical = {
+  type: 'BYTE_ARRAY',
+  converted_type: 'UTF8',
+  logical_type: { type: 'STRING' },
+};
+
+const PHYSICAL: Readonly<Record<Exclude<AtomicType['kind'], 'decimal'>, Physical>> = {
+  void: { type: 'INT32', logical_type: { type: 'NULL' } },
+  boolean: { type: 'BOOLEAN' },
+  byte: { type: 'INT32', converted_type: 'INT_8' },
+  short: { type: 'INT32', converted_type: 'INT_16' },
+  integer: { type: 'INT32' },
+  long: { type: 'INT64' },
+  float: { type: 'FLOAT' },
+  double: { type: 'DOUBLE' },
+  date: { type: 'INT32', converted_type: 'DATE', logical_type: { type: 'DATE' } },
+  timestamp: {
+    type: 'INT64',
+    converted_type: 'TIMESTAMP_MICROS',
+    logical_type: { type: 'TIMESTAMP', unit: 'MICROS', isAdjustedToUTC: true },
+  },
+  timestamp_ntz: {
+    type: 'INT64',
+    logical_type: { type: 'TIMESTAMP', unit: 'MICROS', isAdjustedToUTC: false },
+  },
+  binary: { type: 'BYTE_ARRAY' },
+  string: TEXT,
+  char: TEXT,
+  varchar: TEXT,
+};
+
 function physicalOf(type: AtomicType): Physical {
-  switch (type.kind) {
-    case 'void':
-      return { type: 'INT32', logical_type: { type: 'NULL' } };
-    case 'boolean':
-      return { type: 'BOOLEAN' };
-    case 'byte':
-      return { type: 'INT32', converted_type: 'INT_8' };
-    case 'short':
-      return { type: 'INT32', converted_type: 'INT_16' };
-    case 'integer':
-      return { type: 'INT32' };
-    case 'long':
-      return { type: 'INT64' };
-    case 'float':
-      return { type: 'FLOAT' };
-    case 'double':
-      return { type: 'DOUBLE' };
-    case 'decimal': {
-      const { precision, scale } = type;
-      const storage: Physical =
-        precision <= 18
-          ? { type: precision <= 9 ? 'INT32' : 'INT64' }
-          : { type: 'FIXED_LEN_BYTE_ARRAY', type_length: 16 };
-      return {
-        ...storage,
-        precision,
-        scale,
-        converted_type: 'DECIMAL',
-        logical_type: { type: 'DECIMAL', precision, scale },
-      };
-    }
-    case 'date':
-      return { type: 'INT32', converted_type: 'DATE', logical_type: { type: 'DATE' } };
-    case 'timestamp':
-    case 'timestamp_ntz': {
-      const isAdjustedToUTC = type.kind === 'timestamp';
-      const old = isAdjustedToUTC ? ({ converted_type: 'TIMESTAMP_MICROS' } as const) : {};
-      return {
-        type: 'INT64',
-        ...old,
-        logical_type: { type: 'TIMESTAMP', unit: 'MICROS', isAdjustedToUTC },
-      };
-    }
-    case 'binary':
-      return { type: 'BYTE_ARRAY' };
-    case 'string':
-    case 'char':
-    case 'varchar':
-      return { type: 'BYTE_ARRAY', converted_type: 'UTF8', logical_type: { type: 'STRING' } };
-  }
+  if (type.kind !== 'decimal') return PHYSICAL[type.kind];
+  const { precision, scale } = type;
+  const storage: Physical =
+    precision <= 18
+      ? { type: precision <= 9 ? 'INT32' : 'INT64' }
+      : { type: 'FIXED_LEN_BYTE_ARRAY', type_length: 16 };
+  const logical = { type: 'DECIMAL', precision, scale } as const;
+  return { ...storage, precision, scale, converted_type: 'DECIMAL', logical_type: logical };
 }

@@ -1,31 +1,16 @@
 import { cellReader, numberToJson, toBase64, type Column } from '#encoder';
 import type { AtomicType } from '#schema';
+import { FAMILIES } from './family.js';
 
 /** The text of each slot of a column that is not null, in the spelling that every reader takes. */
 export function textReader(type: AtomicType, column: Column): (slot: number) => string {
   const cells = cellReader(type, column);
-  switch (type.kind) {
-    case 'binary':
-      return (slot) => toBase64(cells.read(slot) as Uint8Array);
-    case 'float':
-      return (slot) => String(numberToJson(shortestFloat(cells.read(slot) as number)));
-    case 'double':
-      return (slot) => String(numberToJson(cells.read(slot) as number));
-    case 'void':
-    case 'boolean':
-    case 'byte':
-    case 'short':
-    case 'integer':
-    case 'long':
-    case 'decimal':
-    case 'string':
-    case 'char':
-    case 'varchar':
-    case 'date':
-    case 'timestamp':
-    case 'timestamp_ntz':
-      return (slot) => String(cells.read(slot));
-  }
+  const family = FAMILIES[type.kind];
+  if (family === 'binary') return (slot) => toBase64(cells.read(slot) as Uint8Array);
+  if (family !== 'floating') return (slot) => String(cells.read(slot));
+  return type.kind === 'float'
+    ? (slot) => String(numberToJson(shortestFloat(cells.read(slot) as number)))
+    : (slot) => String(numberToJson(cells.read(slot) as number));
 }
 
 /** The float nearest to 0.1 is written `0.1`. */

@@ -1,8 +1,9 @@
 import { checkRange, expected, fault, formatMoment, parseMoment, type Fault } from '#encoder';
 import { describeValue } from '#errors';
-import { isText, type AtomTarget } from '#schema';
+import type { AtomTarget } from '#schema';
 import { INTEGER_BITS } from '../builders/atoms.js';
 import type { FormatReadOptions } from '../options.js';
+import { FAMILIES, isFractional } from './family.js';
 import { markShownBy, plainNumber, specialNumber, type DecimalMark } from './numbers.js';
 import { timeZoneNamed, type TimeZone } from './time-zone.js';
 import {
@@ -64,13 +65,9 @@ export class Spelling {
 
   constructor(type: AtomTarget, locale: Locale) {
     const { kind } = type;
-    const isNumber = kind in INTEGER_BITS || ['float', 'double', 'decimal'].includes(kind);
+    const isNumber = FAMILIES[kind] === 'whole' || isFractional(type);
     this.type = type;
-    this.family = isNumber
-      ? 'number'
-      : kind === 'date' || kind.startsWith('timestamp')
-        ? 'time'
-        : 'other';
+    this.family = isNumber ? 'number' : FAMILIES[kind] === 'time' ? 'time' : 'other';
     this.convention = isNumber ? locale.mark : undefined;
     this.#locale = locale;
     const patterns = [locale.timestampPattern, locale.datePattern].filter(
@@ -98,7 +95,7 @@ export class Spelling {
 
   /** The plain spelling of a value, for `parseAtom`, or `null` if it stands for nothing. */
   plain(given: string): string | null {
-    if (isText(this.type)) return given;
+    if (FAMILIES[this.type.kind] === 'string') return given;
     const text = given.trim();
     if (this.type.kind === 'binary') return text;
     if (NULL_WORD.test(text)) return null;

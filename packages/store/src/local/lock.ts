@@ -4,7 +4,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 /** A holder that has not touched the lock for this many milliseconds loses it. */
 const STALE = 10_000;
 
-function ignore(): void {}
+export function ignore(): void {}
 
 let library: Promise<typeof import('proper-lockfile')> | undefined;
 

@@ -9,7 +9,7 @@ import { hostname } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { writeConflict } from '#errors';
 import { isNotFound } from '../store.js';
-import { lock } from './lock.js';
+import { ignore, lock } from './lock.js';
 
 /** A writer's folder has one of these. Only renames change it, so a removed folder stays removed. */
 const [IDLE, HOLDER] = ['idle', 'holder'];
@@ -185,5 +185,3 @@ function digest(text: string): string {
 function randomName(): string {
   return randomBytes(6).toString('hex');
 }
-
-function ignore(): void {}

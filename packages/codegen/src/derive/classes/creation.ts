@@ -2,7 +2,7 @@ import { ts } from 'ts-morph';
 import type { Creation } from '../model.js';
 import { isPrimitive } from '../primitives.js';
 import { isOptional, splitEmpties } from '../type-facts.js';
-import { assignedField } from './code.js';
+import { assignedField, descendants } from './code.js';
 import { bareName, hasModifier, type ClassMembers } from './members.js';
 import type { Slot } from './slots.js';
 
@@ -142,22 +142,14 @@ export function fieldsReadBy(create: ts.Node): ReadonlySet<string> | undefined {
   const code = ts.isPropertyAssignment(create) ? create.initializer : create;
   if (!ts.isFunctionLike(code)) return undefined;
   const name = code.parameters.at(0)?.name;
+  const text = name && ts.isIdentifier(name) ? name.text : undefined;
   const read: (string | undefined)[] = [];
-  const visit = (node: ts.Node): void => {
+  for (const node of descendants(code)) {
+    if (node === name || !ts.isIdentifier(node) || node.text !== text) continue;
     const { parent } = node;
-    if (
-      node !== name &&
-      name &&
-      ts.isIdentifier(name) &&
-      ts.isIdentifier(node) &&
-      node.text === name.text
-    ) {
-      if (!ts.isPropertyAccessExpression(parent)) read.push(undefined);
-      else if (parent.expression === node) read.push(parent.name.text);
-    }
-    ts.forEachChild(node, visit);
-  };
-  visit(code);
+    if (!ts.isPropertyAccessExpression(parent)) read.push(undefined);
+    else if (parent.expression === node) read.push(parent.name.text);
+  }
   for (const element of name && ts.isObjectBindingPattern(name) ? name.elements : []) {
     read.push(
       element.dotDotDotToken ? undefined : (element.propertyName ?? element.name).getText(),

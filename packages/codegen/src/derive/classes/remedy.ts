@@ -166,15 +166,9 @@ function bestFactory(
       const signatures = checker.getTypeOfSymbol(property).getCallSignatures();
       const makers = signatures.filter((one) => one.getReturnType().getSymbol() === instance);
       const call = bestCall(members, slots, makers);
-      return call?.lacking.length === 0 && call.given.size > 0
-        ? [
-            {
-              text: `${member(reference, property.name)}(${argumentsText(call)})`,
-              call,
-              computes: computesArguments(property.valueDeclaration),
-            },
-          ]
-        : [];
+      if (call?.lacking.length !== 0 || call.given.size === 0) return [];
+      const text = `${member(reference, property.name)}(${argumentsText(call)})`;
+      return { text, call, computes: computesArguments(property.valueDeclaration) };
     })
     .sort(
       (a, b) => b.call.given.size - a.call.given.size || Number(a.computes) - Number(b.computes),

@@ -3,6 +3,8 @@ import { ts } from 'ts-morph';
 import type { Fix } from '../../problem.js';
 import { hasModifier } from '../classes/members.js';
 import { isUneditable } from '../site.js';
+import { followed } from '../type-facts.js';
+
 import { insertAt, newlineOf } from './edits.js';
 
 export function addExport(declaration: ts.Node): Fix[] {
@@ -86,7 +88,7 @@ export function isValueIn(
   const [outermost, ...inner] = reference.split('.');
   const found = lookUp(checker, file, outermost);
   if (!found || found.declarations?.some(ts.isTypeOnlyImportDeclaration)) return false;
-  const start = found.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(found) : found;
+  const start = followed(checker, found);
   const named = inner.reduce<ts.Symbol | undefined>(
     (owner, name) => owner && checker.tryGetMemberInModuleExports(name, owner),
     start,

@@ -1,7 +1,7 @@
 // Fixes that change a field's declaration.
 import { ts } from 'ts-morph';
 import type { Edit, Fix } from '../../problem.js';
-import { tagsOn } from '../comments.js';
+import { carriesTag } from '../comments.js';
 import { formatEntry } from '../json/entries.js';
 import { isField, isTaggable, isUneditable, type Site } from '../site.js';
 import { splitEmpties } from '../type-facts.js';
@@ -10,7 +10,7 @@ import { addJsonLine } from './tags.js';
 
 /** Tags the field, or if that cannot be edited, the `@encoder` type. */
 export function storeAsJson(site: Site): Fix[] {
-  if (hasTag(site, 'as')) return [];
+  if (carriesTag(site.declaration, 'as')) return [];
   if (!isTaggable(site)) return addJsonLine(site, formatEntry(site.entry));
   return fixOf(site, 'Mark it /** @json */.', [addTag(site.declaration, '@json')]);
 }
@@ -32,9 +32,10 @@ export function unknownAsJson(site: Site): Fix[] {
     return /^(string|number|boolean|null|undefined)$/.test(node.getText());
   };
   const written = typeNodeOf(site);
-  if (!written || !isPlain(written) || anys.length === 0 || hasTag(site, 'as')) return [];
+  if (!written || !isPlain(written) || anys.length === 0 || carriesTag(site.declaration, 'as'))
+    return [];
   const edits = anys.map((node) => replace(node, 'unknown'));
-  return hasTag(site, 'json')
+  return carriesTag(site.declaration, 'json')
     ? fixOf(site, 'Declare it unknown.', edits)
     : fixOf(site, 'Declare it unknown, and mark it /** @json */.', [
         addTag(site.declaration, '@json'),
@@ -86,14 +87,9 @@ export function holdPlainType(checker: ts.TypeChecker, site: Site, held: ts.Type
 /** Names a field's column, unless a tag does so already. */
 export function nameColumn(declaration: ts.Node | undefined, tag: string): Fix[] {
   if (!declaration || !isField(declaration) || isUneditable(declaration)) return [];
-  if (tagsOn(declaration).some(({ name }) => name === 'column') || tag.includes('*/')) return [];
-  return [
-    {
-      title: `Mark it /** ${tag} */.`,
-      file: declaration.getSourceFile(),
-      edits: [addTag(declaration, tag)],
-    },
-  ];
+  if (carriesTag(declaration, 'column') || tag.includes('*/')) return [];
+  const edits = [addTag(declaration, tag)];
+  return [{ title: `Mark it /** ${tag} */.`, file: declaration.getSourceFile(), edits }];
 }
 
 /** Replaces `type`, wherever the field's declaration names it. */
@@ -116,10 +112,6 @@ function fixOf(site: Site, title: string, edits: readonly Edit[]): Fix[] {
 function mayBeEmpty(type: ts.Type): boolean {
   const { hasNull, hasUndefined } = splitEmpties(type);
   return hasNull || hasUndefined;
-}
-
-function hasTag({ declaration }: Site, wanted: string): boolean {
-  return tagsOn(declaration).some(({ name }) => name === wanted);
 }
 
 /** An accessor's type is left alone, since its code and its twin would have to change too. */

@@ -1,5 +1,6 @@
 import type { ts } from 'ts-morph';
-import { areDisjoint, mayAllBeEmpty, resolved, type Field, type Shape } from '#encoder';
+import { JSON_FORMS, areDisjoint, mayAllBeEmpty, resolved, type Field, type Shape } from '#encoder';
+import { groupBy } from '#schema';
 import { compareText } from '../../problem.js';
 import { codecRemedy } from '../codec-remedy.js';
 import { builtInOf } from '../containers.js';
@@ -21,11 +22,7 @@ export function deriveAnyOf(
   name: string | undefined,
 ): Shape {
   const { checker } = deriver;
-  const groups = new Map<unknown, ts.Type[]>();
-  for (const member of members) {
-    const group = baseOf(member) ?? member;
-    groups.set(group, [...(groups.get(group) ?? []), member]);
-  }
+  const groups = groupBy(members, (member) => baseOf(member) ?? member);
 
   const declarationOf = ([first]: ts.Type[]): ts.Node | undefined =>
     first.getSymbol()?.declarations?.[0];
@@ -93,16 +90,10 @@ function differByNull(a: Shape, b: Shape): boolean {
   return empty?.some(({ key }) => full?.some((other) => other.key === key)) === true;
 }
 
-const CONVERTED = new Set(
-  'bigint float decimal binary date isoInstant isoDateTime option set map bean codec adapted'.split(
-    ' ',
-  ),
-);
-
 /** Whether a value of this shape and its JSON are alike, at the top level. */
 function isOwnJson(shape: Shape): boolean {
   if (shape.kind === 'oneOf') return typeof shape.members[0] !== 'bigint';
-  if (shape.kind !== 'struct') return !CONVERTED.has(shape.kind);
+  if (shape.kind !== 'struct') return JSON_FORMS[shape.kind].isPlain;
   return (
     !shape.transient?.length && shape.fields.every(({ whenMissing }) => whenMissing === undefined)
   );

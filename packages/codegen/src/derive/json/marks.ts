@@ -10,7 +10,7 @@ import { ancestryOf } from '../properties.js';
 import type { Selectors } from '../selectors.js';
 import type { Site } from '../site.js';
 import type { JsonEntry } from '../tags.js';
-import { keyOf, nameOf, splitEmpties } from '../type-facts.js';
+import { followed, keyOf, nameOf, splitEmpties } from '../type-facts.js';
 import { formatEntry } from './entries.js';
 
 /** The types and fields that an `@json` line names, and the types that the config does. */
@@ -73,11 +73,8 @@ export function resolveMarks(
       lineageOf(one).some((type) => type === declared) || namesOf(lineageOf(one)).includes(name);
     const found = sightings.filter((one) => isNamed(one) || (keys.length > 0 && inherits(one)));
 
-    const complain = (problem: string, wanted: string, names: (string | undefined)[]): void => {
-      const guess = closestName(
-        wanted,
-        names.filter((known) => known !== undefined),
-      );
+    const complain = (problem: string, wanted: string, names: string[]): void => {
+      const guess = closestName(wanted, names);
       const remedy = guess === undefined ? 'Correct it, or remove it.' : `Did you mean ${guess}?`;
       const fixes = (): Fix[] => (guess === undefined ? [] : respell(tag, wanted, guess));
       if (!tag.isWildcard)
@@ -86,14 +83,10 @@ export function resolveMarks(
     if (found.length > 0 && keys.length === 0) {
       for (const { members } of found) marks.addType(members);
     } else if (found.length > 0) {
-      const stuck = markField(
-        marks,
-        found.map(({ shape }) => shape),
-        keys,
-      );
+      const stuck = markField(marks, found, keys);
       if (stuck) complain(`there is no field ${stuck.key}`, stuck.key, stuck.others);
     } else if (!declared && !sightings.some(inherits)) {
-      const names = sightings.map((one) => one.name);
+      const names = sightings.flatMap((one) => one.name ?? []);
       complain(`${site.rootName} uses no type named ${name}`, name, names);
     } else if (declared === root) {
       marks.addType(splitEmpties(root).members);
@@ -114,9 +107,9 @@ function lookUp(
   segments: readonly string[],
   tag: Tag,
 ): { name: string; declared: ts.Type | undefined; keys: readonly string[] } {
-  const { Type, Namespace, Alias } = ts.SymbolFlags;
+  const { Type, Namespace } = ts.SymbolFlags;
   const follow = (symbol: ts.Symbol | undefined): ts.Symbol | undefined =>
-    symbol && symbol.flags & Alias ? checker.getAliasedSymbol(symbol) : symbol;
+    symbol && followed(checker, symbol);
 
   let used = 1;
   let symbol = follow(checker.resolveName(segments[0], tag.owner, Type | Namespace, false));
@@ -132,21 +125,16 @@ function lookUp(
 /** Follows `keys` through arrays, maps and unions. Says where it got stuck, if it did. */
 function markField(
   marks: JsonMarks,
-  shapes: readonly Shape[],
+  places: readonly { readonly shape: Shape }[],
   [key, ...rest]: readonly string[],
 ): { key: string; others: string[] } | undefined {
-  const structs = shapes
-    .flatMap((shape) => [...reachable(shape, ({ kind }) => kind !== 'struct')])
+  const structs = places
+    .flatMap(({ shape }) => [...reachable(shape, ({ kind }) => kind !== 'struct')])
     .filter((shape): shape is DerivedStruct => shape.kind === 'struct');
   const fields = structs.flatMap(({ type, fields }) => fields.map((field) => ({ ...field, type })));
   const named = fields.filter((field) => field.key === key);
   if (named.length === 0) return { key, others: fields.map((field) => field.key) };
-  if (rest.length > 0)
-    return markField(
-      marks,
-      named.map(({ shape }) => shape),
-      rest,
-    );
+  if (rest.length > 0) return markField(marks, named, rest);
   for (const { type } of named) marks.addField(type, key);
   return undefined;
 }
