@@ -112,15 +112,13 @@ describe.each(FORMATS)('$name', (format) => {
     expect(await readRows(path, encoder)).toStrictEqual([...rowsFrom(0), ...rowsFrom(3)]);
   });
 
-  test.runIf(format.append !== 'rewrite')(
-    'appends to text that starts with blank lines',
-    async () => {
+  if (format.append !== 'rewrite')
+    test('appends to text that starts with blank lines', async () => {
       const path = folderWith({ a: '\n'.repeat(5000) + (await bytesIn(format)) })('a');
       await writeRows(path, rowsFrom(3), encoder, { format: name, ifExists: 'append' });
       const read = await readRows(path, encoder, { format: name });
       expect(read).toStrictEqual([...rowsFrom(0), ...rowsFrom(3)]);
-    },
-  );
+    });
 
   test('appends nothing to other columns', async () => {
     const bytes = await bytesIn(format);

@@ -1,6 +1,6 @@
 import { columnsOf, withLayout, type Batch, type EncoderCore } from '#encoder';
 import { SchemaError, type Issue } from '#errors';
-import { closestName, fieldsOfColumns } from '#schema';
+import { didYouMean, fieldsOfColumns } from '#schema';
 import { cellError } from './cell-error.js';
 import type { SqlColumn, TextRows, TypeMapping } from './connector.js';
 
@@ -26,9 +26,7 @@ export function bindTable<T, Type>(
     };
     const at = owners.indexOf(position);
     if (at < 0) {
-      const guess = closestName(wanted, unused);
-      const hint = guess === undefined ? '' : ` (did you mean ${guess}?)`;
-      report('missing_column', `the table has no such column${hint}`);
+      report('missing_column', `the table has no such column${didYouMean(wanted, unused)}`);
     } else if (owners.lastIndexOf(position) !== at)
       report('ambiguous_column', 'several columns match it equally well');
     else report('type_mismatch', types.mismatch(source, columns[at].type));

@@ -1,7 +1,7 @@
 import { isNullable, looseShapeOf, rowShapeOf, storedShape, strictShapeOf } from '#encoder';
 import type { Field, Shape, StructShape } from '#encoder';
 import { SchemaError, describeValue, type IssueCode, type Path } from '#errors';
-import { closestName, type StructField, type StructType } from '#schema';
+import { didYouMean, type StructField, type StructType } from '#schema';
 import { columnNodes, fieldOf, type Node } from '../plan/node.js';
 import { project, type Plan } from '../plan/plan.js';
 import { fieldsOf, type RowType } from '../row-type.js';
@@ -70,9 +70,7 @@ function findMember(members: readonly Member[], key: unknown, path: Path = []): 
     throw queryMismatch('ambiguous_column', [...path, name], 'several columns have this name');
   }
   const keys = members.map((member) => member.key);
-  const guess = closestName(name, keys);
-  const hint =
-    guess === undefined ? `; it has ${keys.join(', ') || 'none'}` : ` (did you mean ${guess}?)`;
+  const hint = didYouMean(name, keys) || `; it has ${keys.join(', ') || 'none'}`;
   throw queryMismatch('missing_column', [...path, name], `there is no such field${hint}`);
 }
 

@@ -1,7 +1,8 @@
 import { orNull } from '#dataset';
 import { QueryError } from '#errors';
-import { parseManifest, unreadable } from '#stream';
-import type { Manifest, OffsetUpdate, SourceReader, StoredManifest, StreamSource } from '#stream';
+import { manifestFor, parseManifest, unreadable } from '#stream';
+import type { Manifest, OffsetUpdate, Pipeline, SourceReader, StoredManifest } from '#stream';
+import type { StreamSource } from '#stream';
 import type { DuckClient, Lease } from '../client.js';
 import { openCheckpointFile, type CheckpointFile } from './checkpoint-file.js';
 import { STATES, States } from './states.js';
@@ -27,107 +28,89 @@ const POSITION = new CheckpointTable<Position>('last_batch', {
 
 const START: Position = { batch: -1, watermark: 0, nextWatermark: 0, staged: null };
 
-interface Contents {
-  readonly folder: string;
-  readonly manifest: Manifest;
-  readonly position: Position;
-  readonly states: States;
-}
-
 /** All that an embedded job must remember. One transaction takes it from a batch to the next. */
-export class Checkpoint {
+export interface Checkpoint {
   /** As it was when it was opened. */
   readonly stored: StoredManifest;
   readonly states: States;
-  readonly #file: CheckpointFile;
-  readonly #folder: string;
-  #position: Position;
-  #offsets: CheckpointTable<unknown> | undefined;
-
-  /** A checkpoint that is new gets `manifest`. */
-  static async open(folder: string | undefined, manifest: Manifest): Promise<Checkpoint> {
-    const file = await openCheckpointFile(folder, async (client) => {
-      for (const table of [MANIFEST, POSITION, STATES]) await table.create(client);
-      await inTransaction(client, async (lease) => {
-        await MANIFEST.append(client, lease, [{ json: JSON.stringify(manifest) }]);
-        await POSITION.append(client, lease, [START]);
-      });
-    });
-    try {
-      return new Checkpoint(file, await contentsOf(file.client, folder ?? ''));
-    } catch (error) {
-      await file.close();
-      return rethrowUnreadable(folder ?? '')(error);
-    }
-  }
-
-  private constructor(file: CheckpointFile, { folder, manifest, position, states }: Contents) {
-    this.#file = file;
-    this.#folder = folder;
-    this.stored = {
-      manifest,
-      hasBatches: position.batch >= 0,
-      newestVersion: states.newestVersion(),
-    };
-    this.#position = position;
-    this.states = states;
-  }
-
-  get position(): Position {
-    return this.#position;
-  }
-
-  upgrade(manifest: Manifest): Promise<void> {
-    return inTransaction(this.#file.client, ({ connection }) =>
-      connection.run('UPDATE manifest SET json = $1', [JSON.stringify(manifest)]),
-    );
-  }
-
+  readonly position: Position;
+  upgrade(manifest: Manifest): Promise<void>;
   /** Call it once the source is known to fit the manifest. */
-  async openSource(source: StreamSource): Promise<SourceReader> {
-    const { client } = this.#file;
-    const table = (this.#offsets = new CheckpointTable('offsets', source.offsetColumns));
-    // Until its first batch, a checkpoint has no offsets, and may be given another kind of source.
-    if (!this.stored.hasBatches) await table.create(client);
-    return source.open({
-      read: () => allOf(client, table).catch(rethrowUnreadable(this.#folder)),
-      commit: (update) => inTransaction(client, (lease) => this.#writeOffsets(lease, update)),
-    });
-  }
-
+  openSource(): Promise<SourceReader>;
   /** Commits the keys that have changed, too. */
-  async commit(position: Position, read: OffsetUpdate<unknown> | undefined): Promise<void> {
-    const { batch, watermark, nextWatermark, staged } = position;
-    this.#file.checkInPlace();
-    await inTransaction(this.#file.client, async (lease) => {
-      if (read) await this.#writeOffsets(lease, read);
-      await this.states.write(lease, batch);
-      await lease.connection.run(
-        'UPDATE last_batch SET batch = $1, watermark = $2, nextWatermark = $3, staged = $4',
-        [BigInt(batch), BigInt(watermark), BigInt(nextWatermark), staged],
-      );
-    });
-    this.#position = position;
-  }
-
-  close(): Promise<void> {
-    return this.#file.close();
-  }
-
-  async #writeOffsets(
-    lease: Lease,
-    { offsets, replacesAll }: OffsetUpdate<unknown>,
-  ): Promise<void> {
-    if (replacesAll) await lease.call(() => lease.connection.run('DELETE FROM offsets'));
-    await this.#offsets?.append(this.#file.client, lease, offsets);
-  }
+  commit(position: Position, read: OffsetUpdate<unknown> | undefined): Promise<void>;
+  close(): Promise<void>;
 }
 
-async function contentsOf(client: DuckClient, folder: string): Promise<Contents> {
+/** One that is new gets the pipeline's manifest. */
+export async function openCheckpoint(pipeline: Pipeline): Promise<Checkpoint> {
+  const { source, checkpoint: folder = '' } = pipeline;
+  const first = JSON.stringify(manifestFor(pipeline));
+  const file = await openCheckpointFile(pipeline.checkpoint, async (client) => {
+    for (const table of [MANIFEST, POSITION, STATES]) await table.create(client);
+    await inTransaction(client, async (lease) => {
+      await MANIFEST.append(client, lease, [{ json: first }]);
+      await POSITION.append(client, lease, [START]);
+    });
+  });
+  return load(file, folder, source).catch(async (error: unknown) => {
+    await file.close();
+    throw asUnreadable(folder, error);
+  });
+}
+
+async function load(
+  file: CheckpointFile,
+  folder: string,
+  source: StreamSource,
+): Promise<Checkpoint> {
+  const { client } = file;
   // The format comes first, since it says what the other tables are.
   const manifest = parseManifest((await allOf(client, MANIFEST)).at(0)?.json ?? '', folder);
-  const [position] = await allOf(client, POSITION);
-  return { folder, manifest, position, states: await States.load(client) };
+  let [position] = await allOf(client, POSITION);
+  const states = await States.load(client);
+  const offsets = new CheckpointTable('offsets', source.offsetColumns);
+  async function writeOffsets(lease: Lease, update: OffsetUpdate<unknown>): Promise<void> {
+    if (update.replacesAll) await lease.call(() => lease.connection.run('DELETE FROM offsets'));
+    await offsets.append(client, lease, update.offsets);
+  }
+
+  return {
+    stored: { manifest, hasBatches: position.batch >= 0, newestVersion: states.newestVersion() },
+    states,
+    get position() {
+      return position;
+    },
+    upgrade: (next) =>
+      inTransaction(client, ({ connection }) =>
+        connection.run('UPDATE manifest SET json = $1', [JSON.stringify(next)]),
+      ),
+    async openSource() {
+      // Until its first batch, a checkpoint has no offsets, and may be given another kind of source.
+      if (position.batch < 0) await offsets.create(client);
+      return source.open({
+        read: () =>
+          allOf(client, offsets).catch((error: unknown) =>
+            Promise.reject(asUnreadable(folder, error)),
+          ),
+        commit: (update) => inTransaction(client, (lease) => writeOffsets(lease, update)),
+      });
+    },
+    async commit(next, read) {
+      const { batch, watermark, nextWatermark, staged } = next;
+      file.checkInPlace();
+      await inTransaction(client, async (lease) => {
+        if (read) await writeOffsets(lease, read);
+        await states.write(lease, batch);
+        await lease.connection.run(
+          'UPDATE last_batch SET batch = $1, watermark = $2, nextWatermark = $3, staged = $4',
+          [BigInt(batch), BigInt(watermark), BigInt(nextWatermark), staged],
+        );
+      });
+      position = next;
+    },
+    close: () => file.close(),
+  };
 }
 
 async function allOf<T>(client: DuckClient, table: CheckpointTable<T>): Promise<T[]> {
@@ -136,10 +119,10 @@ async function allOf<T>(client: DuckClient, table: CheckpointTable<T>): Promise<
   return lists.flat();
 }
 
-function rethrowUnreadable(folder: string): (error: unknown) => never {
-  return (error) => {
-    throw error instanceof QueryError ? unreadable(folder, error.issues[0].message) : error;
-  };
+function asUnreadable(folder: string, error: unknown): Error {
+  return error instanceof QueryError
+    ? unreadable(folder, error.issues[0].message)
+    : (error as Error);
 }
 
 /** A failure ends the job, and closing the file then rolls the transaction back. */

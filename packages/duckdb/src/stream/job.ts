@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { addProgress, manifestFor, initialProgress } from '#stream';
+import { addProgress, initialProgress, manifestFor } from '#stream';
 import type { Pipeline, SinkWriter, SourceBatch, SourceReader, StreamProgress } from '#stream';
 import type { PlanRunner } from '../runner.js';
-import { Checkpoint } from './checkpoint.js';
+import { openCheckpoint } from './checkpoint.js';
 import { KeyedStep } from './keyed-step.js';
 import { runBatch, type RunningJob } from './micro-batch.js';
 
@@ -15,10 +15,10 @@ export async function* runStream(
   pipeline: Pipeline,
   signal: AbortSignal,
 ): AsyncGenerator<StreamProgress, void> {
-  const { source, stateful, sink, checkpoint: folder = '' } = pipeline;
+  const { stateful, sink, checkpoint: folder = '' } = pipeline;
   // So that a mistyped checkpoint is not made, only to be refused.
   if (!existsSync(folder)) await sink.checkUnused?.();
-  const checkpoint = await Checkpoint.open(pipeline.checkpoint, manifestFor(pipeline));
+  const checkpoint = await openCheckpoint(pipeline);
   let writer: SinkWriter | undefined;
   try {
     const { stored, states, position } = checkpoint;
@@ -26,7 +26,7 @@ export async function* runStream(
     const keyed = stateful && new KeyedStep(stateful.step, manifest.state?.versions ?? [], states);
     const isUpgrade = manifest !== stored.manifest;
     if (isUpgrade) keyed?.checkStates();
-    const reader = await checkpoint.openSource(source);
+    const reader = await checkpoint.openSource();
     writer = await sink.open({ ...position, checkpoint: folder, id: manifest.id });
     // The manifest is changed last, once the states and the output are known to fit.
     if (isUpgrade) await checkpoint.upgrade(manifest);

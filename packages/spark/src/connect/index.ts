@@ -13,7 +13,7 @@ export {
   select,
   where,
   sql,
-  type DataSource,
+  type ReadTarget,
 } from './relations.js';
 export { observed, readStream } from './relations.js';
 export { StreamingQuery, type QueryProgress, type StreamWriter } from './streaming.js';

@@ -15,7 +15,7 @@ const MARKER_OR_OPAQUE = new RegExp(
   'g',
 );
 
-export interface DataSource {
+export interface ReadTarget {
   /** Spark's name for it: `parquet`, `csv`, `json`, `jdbc` and so on. */
   readonly format: string;
   readonly options?: Readonly<Record<string, string>> | undefined;
@@ -42,12 +42,12 @@ function withCasts(text: string, args: Readonly<Record<string, Argument>>): stri
   });
 }
 
-export function readSource({ format, options, schema, paths }: DataSource): Relation {
+export function readSource({ format, options, schema, paths }: ReadTarget): Relation {
   const dataSource = { format, options, paths, schema: schema && formatSchema(schema, 'json') };
   return { read: { dataSource } };
 }
 
-export function readStream(source: DataSource): Relation {
+export function readStream(source: ReadTarget): Relation {
   return { read: { ...readSource(source).read, isStreaming: true } };
 }
 

@@ -1,5 +1,5 @@
 // Spark's connection string. No message repeats a part of it, since any part may be a token.
-import { closestName } from '#schema';
+import { didYouMean } from '#schema';
 import { SparkError } from './errors.js';
 
 const DEFAULT_PORT = 15002;
@@ -104,8 +104,7 @@ function unescaped(name: Name, value: string): string {
 
 function unknownParameter(position: number, name: string): SparkError {
   const names = Object.keys(PARAMETERS);
-  const likely = closestName(name, names);
-  const hint = likely === undefined ? '' : ` (did you mean ${likely}?)`;
+  const hint = didYouMean(name, names);
   const remedy = `The parameters are ${names.join(', ')}.`;
   return invalid(`parameter ${position} has an unknown name${hint}`, [remedy]);
 }
