@@ -38,6 +38,8 @@ test.each([
 
 test.each([
   ['[]\n[{"id":1}]\n', 'a.json'],
+  [`[{"id":1}]\n[${' '.repeat(5000)}]`, 'a.json'],
+  [`[{"id":1}]${'\n'.repeat(5000)}`, 'a.json'],
   ['[{"id":1}]\n[ ]\n', 'a.json'],
   ['[{"id":1}]\n[]', 'a.jsonl'],
 ])('an empty array in %j costs %s no rows', async (text, name) => {

@@ -61,7 +61,9 @@ async function* copyText(
   for await (const chunk of chunks) {
     held = Buffer.concat([held, chunk]);
     edges.head ||= held.toString().trimStart().slice(0, EDGE_SIZE);
-    let cut = Math.max(0, held.length - EDGE_SIZE);
+    // The tail has the last two characters that are no white space, such as an empty array's.
+    const last = held.findLastIndex(isVisible);
+    let cut = Math.max(0, held.subarray(0, Math.max(last, 0)).findLastIndex(isVisible) - EDGE_SIZE);
     while (cut > 0 && held[cut] >> 6 === 2) cut--;
     if (!isUtf8(held.subarray(0, cut))) throw notUtf8(file);
     yield [held.subarray(0, cut)];
@@ -69,6 +71,10 @@ async function* copyText(
   }
   if (!isUtf8(held)) throw notUtf8(file);
   edges.tail = held.toString();
+}
+
+function isVisible(byte: number): boolean {
+  return byte > 0x20;
 }
 
 function notUtf8(file: string): Error {
