@@ -1,5 +1,5 @@
 // Each source and sink against its interface, with a crash at each point that the interface allows.
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Dataset, Session, coreOfType, decoded, rowTypeOf, sourcePlan } from '#dataset';
 import { openDuckDb } from '#duckdb';
 import { Stream, sourceFor } from '#stream';
@@ -116,7 +116,9 @@ describe('a source of another kind', () => {
     type,
     offsetColumns: { count: { kind: 'int' } },
     async open(log) {
-      let count = (await log.read()).at(0)?.count ?? 0;
+      const stored = await log.read();
+      expect(stored.length).toBeLessThanOrEqual(1);
+      let count = stored.at(0)?.count ?? 0;
       const batchOf = (row) => ({
         rounds: [ReadableStream.from([FooEncoder.toColumns([row])])],
         advance: () => ({ offsets: [{ count: ++count }], replacesAll: true }),
@@ -131,7 +133,7 @@ describe('a source of another kind', () => {
     const rows = new Dataset(session, { plan: sourcePlan(FooEncoder.schema), type });
     const files = await sourceFor({ engine, type, target: site.events, options: {} });
     const streamOf = (source) => new Stream(session, { source }, rows);
-    return { files: streamOf(files), list: (list) => streamOf(listSource(list)) };
+    return { streamOf, files: streamOf(files), list: (list) => streamOf(listSource(list)) };
   }
 
   test('keeps its own offsets in the checkpoint, which is then refused to files', async () => {
@@ -144,6 +146,24 @@ describe('a source of another kind', () => {
     expect(await site.rows()).toStrictEqual(foos(1, 2, 3));
     const { message } = await rejected(SchemaError, site.start(files));
     expect(message).toContain('the job read from a list, and that cannot change to files');
+  });
+
+  test('keeps what it commits before the first batch, and is closed with its job', async () => {
+    const site = new Site();
+    const { streamOf } = await streams(site);
+    const close = vi.fn();
+    const fromLatest = (rows) => ({
+      ...listSource(rows),
+      async open(log) {
+        if ((await log.read()).length === 0)
+          await log.commit({ offsets: [{ count: rows.length }] });
+        return { ...(await listSource(rows).open(log)), close };
+      },
+    });
+    expect(await site.run(streamOf(fromLatest(foos(1))))).toMatchObject({ batch: -1 });
+    await site.run(streamOf(fromLatest(foos(1, 2))));
+    expect(await site.rows()).toStrictEqual(foos(2));
+    expect(close).toHaveBeenCalledTimes(2);
   });
 
   test('is refused a checkpoint that does not name its source, since that one read files', async () => {

@@ -9,6 +9,7 @@ test.each([
   ['C:/a.csv', undefined, '', '', 'C:/a.csv'],
   ['at=12:30/a.csv', undefined, '', '', 'at=12:30/a.csv'],
   ['./s3://a', undefined, '', '', './s3://a'],
+  ['my_dir:/a.csv', undefined, '', '', 'my_dir:/a.csv'],
   ['S3A://bucket/a b/%20', 's3a', 'S3A://', 'bucket', '/a b/%20'],
   ['hdfs:/a', 'hdfs', 'hdfs:/', '', '/a'],
   ['file:///a', 'file', 'file://', '', '/a'],

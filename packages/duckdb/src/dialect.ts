@@ -29,12 +29,12 @@ function quote(name: string): string {
 
 function checkNames({ fields }: StructType): void {
   const names = fields.map(({ name }) => name.toLowerCase());
-  const twin = fields.find((_, at) => names.indexOf(names[at]) !== at);
-  if (!twin) return;
+  const duplicate = fields.find((_, at) => names.indexOf(names[at]) !== at);
+  if (!duplicate) return;
   const message =
     'another field of its struct differs from it only in case; rename one with @column';
   throw new SchemaError('DuckDB cannot hold the type', [
-    { code: 'ambiguous_column', path: [twin.name], message },
+    { code: 'ambiguous_column', path: [duplicate.name], message },
   ]);
 }
 

@@ -24,6 +24,7 @@ type Untyped = Record<string, unknown>;
 export class Database {
   readonly #session: Session<StreamEngine>;
 
+  /** @internal */
   constructor(session: Session<StreamEngine>) {
     this.#session = session;
   }

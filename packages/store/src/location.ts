@@ -12,7 +12,7 @@ export interface Location {
 }
 
 /** One letter is a Windows drive. One slash is enough, since `path.join` drops the second. */
-const URL_START = /^(\s*([a-z][\w+.:-]+):)(?:\/\/([^/]*)|(?=\/))/i;
+const URL_START = /^(\s*([a-z][a-z\d+.:-]+):)(?:\/\/([^/]*)|(?=\/))/i;
 
 export function parseLocation(place: string | URL): Location {
   const text = String(place);

@@ -17,9 +17,9 @@ export interface Manifest {
   readonly format: number;
   /** The output folder is marked with it. */
   readonly id: string;
-  readonly sink: Pipeline['sink']['kind'];
+  readonly sink: string;
   readonly state?: StateManifest | undefined;
-  readonly source: Pipeline['source']['kind'];
+  readonly source: string;
 }
 
 interface StateManifest {

@@ -2,7 +2,8 @@ import type { Guarantee, StreamProgress } from './pipeline.js';
 
 /**
  * Where a stream's results go. The methods write them from this process, for an embedded job, in
- * two phases: a batch is staged, the checkpoint commits it, and then it is published.
+ * two phases: a batch is staged, the checkpoint commits it, and then it is published. A committed
+ * batch is never run again, so a sink that may lose no row must keep what it stages on disk.
  */
 export interface StreamSink {
   /** The manifest records it. */

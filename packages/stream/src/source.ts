@@ -37,8 +37,9 @@ export interface OffsetUpdate<Offset> {
 }
 
 export interface SourceReader<Offset = unknown> {
-  /** The input that is waiting: the next batch of it, or all of its batches. */
+  /** The input that has arrived: the next batch of it, or all of its batches. It waits for none. */
   poll(amount: 'next' | 'all'): Promise<SourceBatch<Offset>[]>;
+  close?(): Promise<void>;
 }
 
 export interface SourceBatch<Offset = unknown> {

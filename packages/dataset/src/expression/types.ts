@@ -54,11 +54,11 @@ interface NumericExpression extends Expression<unknown> {
 }
 
 /** An expression that can be compared with a `P`. */
-type Kin<P> = true extends IsDecimal<P> | (P extends Numbers ? true : false)
+type ComparableWith<P> = true extends IsDecimal<P> | (P extends Numbers ? true : false)
   ? NumericExpression
   : ExpressionOf<Widened<P>> & { readonly '~rowsmith.numeric'?: never };
 
-type Operand<P> = P | Kin<P>;
+type Operand<P> = P | ComparableWith<P>;
 
 interface Anything {
   isNull(): Expr<boolean>;

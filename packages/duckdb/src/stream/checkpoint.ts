@@ -35,7 +35,7 @@ export interface Checkpoint {
   readonly states: States;
   readonly position: Position;
   upgrade(manifest: Manifest): Promise<void>;
-  /** Call it once the source is known to fit the manifest. */
+  /** Call it after any `upgrade`. */
   openSource(): Promise<SourceReader>;
   /** Commits the keys that have changed, too. */
   commit(position: Position, read: OffsetUpdate<unknown> | undefined): Promise<void>;
@@ -46,13 +46,14 @@ export interface Checkpoint {
 export async function openCheckpoint(pipeline: Pipeline): Promise<Checkpoint> {
   const { source, checkpoint: folder = '' } = pipeline;
   const first = JSON.stringify(manifestFor(pipeline));
-  const file = await openCheckpointFile(pipeline.checkpoint, async (client) => {
-    for (const table of [MANIFEST, POSITION, STATES]) await table.create(client);
-    await inTransaction(client, async (lease) => {
+  const file = await openCheckpointFile(pipeline.checkpoint, (client) =>
+    inTransaction(client, async (lease) => {
+      for (const table of [MANIFEST, offsetsOf(source), POSITION, STATES])
+        await table.create(lease);
       await MANIFEST.append(client, lease, [{ json: first }]);
       await POSITION.append(client, lease, [START]);
-    });
-  });
+    }),
+  );
   return load(file, folder, source).catch(async (error: unknown) => {
     await file.close();
     throw asUnreadable(folder, error);
@@ -69,7 +70,7 @@ async function load(
   const manifest = parseManifest((await allOf(client, MANIFEST)).at(0)?.json ?? '', folder);
   let [position] = await allOf(client, POSITION);
   const states = await States.load(client);
-  const offsets = new CheckpointTable('offsets', source.offsetColumns);
+  const offsets = offsetsOf(source);
   async function writeOffsets(lease: Lease, update: OffsetUpdate<unknown>): Promise<void> {
     if (update.replacesAll) await lease.call(() => lease.connection.run('DELETE FROM offsets'));
     await offsets.append(client, lease, update.offsets);
@@ -82,20 +83,19 @@ async function load(
       return position;
     },
     upgrade: (next) =>
-      inTransaction(client, ({ connection }) =>
-        connection.run('UPDATE manifest SET json = $1', [JSON.stringify(next)]),
-      ),
-    async openSource() {
-      // Until its first batch, a checkpoint has no offsets, and may be given another kind of source.
-      if (position.batch < 0) await offsets.create(client);
-      return source.open({
+      inTransaction(client, async (lease) => {
+        // Until its first batch, a checkpoint may be given another kind of source.
+        if (next.source !== manifest.source) await offsets.create(lease);
+        await lease.connection.run('UPDATE manifest SET json = $1', [JSON.stringify(next)]);
+      }),
+    openSource: () =>
+      source.open({
         read: () =>
           allOf(client, offsets).catch((error: unknown) =>
             Promise.reject(asUnreadable(folder, error)),
           ),
         commit: (update) => inTransaction(client, (lease) => writeOffsets(lease, update)),
-      });
-    },
+      }),
     async commit(next, read) {
       const { batch, watermark, nextWatermark, staged } = next;
       file.checkInPlace();
@@ -111,6 +111,10 @@ async function load(
     },
     close: () => file.close(),
   };
+}
+
+function offsetsOf({ offsetColumns }: StreamSource): CheckpointTable<unknown> {
+  return new CheckpointTable('offsets', offsetColumns);
 }
 
 async function allOf<T>(client: DuckClient, table: CheckpointTable<T>): Promise<T[]> {

@@ -19,6 +19,7 @@ export async function* runStream(
   // So that a mistyped checkpoint is not made, only to be refused.
   if (!existsSync(folder)) await sink.checkUnused?.();
   const checkpoint = await openCheckpoint(pipeline);
+  let reader: SourceReader | undefined;
   let writer: SinkWriter | undefined;
   try {
     const { stored, states, position } = checkpoint;
@@ -26,10 +27,10 @@ export async function* runStream(
     const keyed = stateful && new KeyedStep(stateful.step, manifest.state?.versions ?? [], states);
     const isUpgrade = manifest !== stored.manifest;
     if (isUpgrade) keyed?.checkStates();
-    const reader = await checkpoint.openSource();
     writer = await sink.open({ ...position, checkpoint: folder, id: manifest.id });
     // The manifest is changed last, once the states and the output are known to fit.
     if (isUpgrade) await checkpoint.upgrade(manifest);
+    reader = await checkpoint.openSource();
 
     let progress = initialProgress(position.batch, states.size);
     yield progress;
@@ -38,7 +39,7 @@ export async function* runStream(
       yield (progress = addProgress(progress, batch));
   } finally {
     writer?.close?.();
-    await checkpoint.close();
+    await checkpoint.close().finally(() => reader?.close?.());
   }
 }
 

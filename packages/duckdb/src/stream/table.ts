@@ -23,12 +23,13 @@ export class CheckpointTable<T> {
   }
 
   /** Empty, in place of any that is there. */
-  create(client: DuckClient): Promise<void> {
+  async create(lease: Lease): Promise<void> {
     const { fields } = this.#core.schema;
     const columns = fields.map(
       ({ name, type }) => `${DUCKDB.quote(name)} ${DUCKDB.typeName(type)}`,
     );
-    return client.run(`CREATE OR REPLACE TABLE ${this.#name} (${columns.join(', ')})`);
+    const sql = `CREATE OR REPLACE TABLE ${this.#name} (${columns.join(', ')})`;
+    await lease.call(() => lease.connection.run(sql));
   }
 
   /** `sql` gives all of the table's columns. */
