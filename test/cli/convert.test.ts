@@ -92,6 +92,8 @@ test.each([
   [['a.csv'], 'name an input and an output'],
   [['gone.csv', '-'], 'there is no gone.csv'],
   [['a.csv', 'h.xyz'], '--to'],
+  [['a.csv', 'zz://a/b.csv'], 'a URL that starts with zz:'],
+  [['zz://a/b.csv', '-'], 'a URL that starts with zz:'],
   [['a.csv', 'h.csv', '--compression', 'snappy'], 'only Parquet'],
   [['a.csv', '-', '--mode', 'lenient'], 'dropmalformed'],
   [['a.csv', '-', '--time-zone', 'Mars'], '--time-zone'],

@@ -1,5 +1,6 @@
+import { symlinkSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { readRows } from 'rowsmith/files';
+import { readRows, writeRows } from 'rowsmith/files';
 import { rowEncoder } from 'rowsmith';
 import { ancestorOf, hasPattern, inFileOrder, mayMatch, parseLocation, splitGlob } from '#store';
 import { folderWith } from '../support/files.js';
@@ -46,6 +47,26 @@ test('a folder with brackets in its name is no pattern', async () => {
   const folder = folderWith({ 'a (1)/x.csv': 'id\n1\n', 'a 1/x.csv': 'id\n2\n' });
   const encoder = rowEncoder('id INT');
   expect((await readRows(folder('a (1)/*.csv'), encoder)).map(encoder.toRow)).toEqual([[1]]);
+});
+
+test('a .. after a link leads where the system says, for reading and for writing', async () => {
+  const folder = folderWith({ 't/a.csv': 'id\n1\n', 'real/t/a.csv': 'id\n2\n', 'real/sub/b': '' });
+  symlinkSync(folder('real/sub'), folder('link'));
+  const encoder = rowEncoder('id INT');
+  const through = (name) => `${folder('link')}/../${name}`;
+  for (const name of ['t', 't/a.csv', 't/*.csv'])
+    expect(await readRows(through(name), encoder)).toStrictEqual([{ id: 2 }]);
+  await writeRows(through('t/a.csv'), [{ id: 3 }], encoder, { ifExists: 'replace' });
+  await writeRows(through('t/new.csv'), [{ id: 4 }], encoder);
+  expect(await readRows(folder('t'), encoder)).toStrictEqual([{ id: 1 }]);
+  expect(await readRows(folder('real/t'), encoder)).toStrictEqual([{ id: 3 }, { id: 4 }]);
+});
+
+test('a glob that asks for hidden names is an error, and one of an empty table is not', async () => {
+  const folder = folderWith({ '_a.csv': 'id\n1\n' });
+  const encoder = rowEncoder('id INT');
+  await expect(readRows(folder('_*.csv'), encoder)).rejects.toThrow('a glob leaves out');
+  expect(await readRows(folder('*'), encoder)).toStrictEqual([]);
 });
 
 test.each([

@@ -4,8 +4,9 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { coreOf, createEncoder, type EncoderCore, type Shape } from '#encoder';
 import { partsAt, type StoredPart } from '#files';
-import { isNotFound } from '#store';
+import { isNotFound, locate } from '#store';
 import { UsageError } from './command.js';
+import { asUsage } from './read-flags.js';
 
 // What a command's arguments name: a type, or data.
 
@@ -46,6 +47,7 @@ export async function dataNamed(path: string): Promise<StoredPart[]> {
     const [saved] = await partsAt(copy);
     return [{ ...saved, file: path === '-' ? 'stdin' : path }];
   }
+  asUsage(() => locate(path));
   return partsAt(path).catch((error: unknown) => {
     throw isNotFound(error) ? new UsageError(`there is no ${path}`) : error;
   });

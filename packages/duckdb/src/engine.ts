@@ -1,8 +1,7 @@
 import { resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { DATABASE_SCHEMES, coreOfType } from '#dataset';
 import { warnerOf, writeBatches } from '#files';
-import { parseLocation } from '#store';
+import { locate, parseLocation } from '#store';
 import type { StreamEngine } from '#stream';
 import { DuckClient } from './client.js';
 import { DUCKDB } from './dialect.js';
@@ -48,7 +47,6 @@ function local(
   rule = `a source is a local path or a ${DATABASE_SCHEMES} URL`,
 ): string {
   const { scheme, prefix } = parseLocation(path);
-  if (scheme === undefined) return path;
-  if (scheme === 'file') return fileURLToPath(path);
+  if (scheme === undefined || scheme === 'file') return locate(path).path;
   throw new TypeError(`on DuckDB, ${rule}, not ${prefix}`);
 }

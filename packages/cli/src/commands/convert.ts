@@ -1,20 +1,12 @@
 import { once } from 'node:events';
 import { cellEncoder, coreOf, type EncoderCore } from '#encoder';
 import { SchemaError } from '#errors';
-import {
-  CORRUPT_RECORD,
-  checkWriteOptions,
-  inferSchema,
-  newFile,
-  nullable,
-  outputOf,
-  parseFileName,
-  readParts,
-  writeBatches,
-} from '#files';
-import type { InputOptions, StoredPart, OutputOptions, WriteOptions } from '#files';
+import { CORRUPT_RECORD, checkWriteOptions, inferSchema, newFile, nullable } from '#files';
+import { outputOf, parseFileName, readParts, writeBatches } from '#files';
+import type { InputOptions, OutputOptions, StoredPart, WriteOptions } from '#files';
 import { COMPRESSIONS, FORMAT_NAMES, encodeLists } from '#formats';
 import { groupBy, nullableField } from '#schema';
+import { locate } from '#store';
 import {
   EXIT,
   UsageError,
@@ -79,6 +71,7 @@ ${READ_HELP}`,
     if (!writing.format && !parseFileName(destination).format)
       throw new UsageError(`the name ${destination} does not say which format to write; add --to`);
     asUsage(() => checkWriteOptions(writing));
+    asUsage(() => locate(destination));
     if (asUsage(() => outputOf(destination, writing)).isGzip && isPiped)
       throw new UsageError('standard output is not compressed; pipe it to gzip');
     if (isPiped && (writing.partitionBy ?? values.json))

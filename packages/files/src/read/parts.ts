@@ -2,7 +2,9 @@ import { basename, dirname } from 'node:path';
 import { isBytes } from '#encoder';
 import { RowsmithError, describeValue, formatError } from '#errors';
 import { isNotFound, locate, namesIn, notFound, pendingNames, resolveGlob } from '#store';
-import { tablesAbove, type FileInfo, type Store } from '#store';
+import { tablesAbove } from '#store';
+import type { FileInfo, Store } from '#store';
+import { isHidden } from '../names.js';
 import type { Partition } from '../partitions.js';
 import { checkOutsideTables } from '../table-formats.js';
 import { listParts } from './listing.js';
@@ -98,6 +100,10 @@ async function snapshotOf(store: Store, path: string): Promise<StoredPart[] | un
   if (!isSame || first.some(({ file }) => !files.has(file))) return undefined;
   if (!listed)
     throw formatError('there is nothing to read', 'malformed', `no file matches ${path}`);
+  if (listed.length === 0 && pattern?.split('/').some((name) => name !== '.' && isHidden(name))) {
+    const message = `${path} matches only names that start with _ or a dot, which a glob leaves out; name the file itself`;
+    throw formatError('there is nothing to read', 'malformed', message);
+  }
 
   await checkOutsideTables(store, pattern ? foldersOf(first) : [info?.path ?? root]);
   const names = new Set(first.map(({ file }) => basename(file)));

@@ -6,10 +6,10 @@ import { glob } from 'tinyglobby';
 import type { StoreEntry, FileInfo, Store } from '../store.js';
 import { localDestination } from './destination.js';
 import { openLocalFile } from './open.js';
-import { currentPathOf, statsOf } from './paths.js';
+import { currentPathOf, statsOf, withoutLinkedParent } from './paths.js';
 
 export const LOCAL: Store = {
-  pathOf: ({ scheme, text }) => (scheme ? fileURLToPath(text) : text),
+  pathOf: ({ scheme, text }) => withoutLinkedParent(scheme ? fileURLToPath(text) : text),
   absolute: (path) => resolve(path),
   // It looks twice, in case another process replaced the folder during the first.
   stat: (path) => Promise.resolve().then(() => currentInfo(path) ?? currentInfo(path)),
