@@ -64,7 +64,7 @@ export default defineConfig(({ mode }) => {
       ...SETTINGS,
       include: [
         `test/${mode}/*.test.ts`,
-        ...(mode === 'engines' ? ['test/dataset/duckdb.test.ts'] : []),
+        ...(mode === 'engines' ? ['test/dataset/duckdb.heavy.test.ts'] : []),
       ],
       globalSetup: SERVERS[mode] ?? [],
       // The engines' tests share one small Spark.

@@ -4,7 +4,7 @@ import { describeDataset } from '../dataset/suites/index.js';
 import { opened } from '../dataset/support.js';
 import { ROOT, run } from '../support/project.js';
 
-// test/dataset/duckdb.test.ts runs the same on the other engine, and is a part of this suite too.
+// test/dataset/duckdb.heavy.test.ts runs the same on the other engine, and is a part of this suite too.
 describeDataset(opened(inject('sparkUrl')));
 
 test("a Parquet footer is found across Spark's splits", async () => {
