@@ -1,4 +1,4 @@
-import { formatIssue, type Issue, type IssueCode, type Path } from './issue.js';
+import { formatIssue, oneIssue, type Issue, type IssueCode, type Path } from './issue.js';
 
 /** A message shows this many issues; `issues` holds them all. */
 const ISSUES_SHOWN = 100;
@@ -114,6 +114,5 @@ export function formatError(
 
 /** A write that is refused because of what is at its path. */
 export function writeConflict(path: string, message: string, ...remedies: string[]): RowsmithError {
-  const issue: Issue = { code: 'conflict', path: [], message };
-  return new RowsmithError(`${path} is left as it is`, [issue], { remedies });
+  return new RowsmithError(`${path} is left as it is`, oneIssue('conflict', message), { remedies });
 }

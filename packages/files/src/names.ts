@@ -27,3 +27,8 @@ export function isHidden(name: string): boolean {
   if (name.endsWith('._COPYING_')) return true;
   return name.startsWith('.') || (name.startsWith('_') && !name.includes('='));
 }
+
+/** Whether a relative path, or a glob, leads through a hidden name. */
+export function hasHiddenName(path: string): boolean {
+  return path.split('/').some((name) => name !== '.' && isHidden(name));
+}

@@ -6,4 +6,4 @@ export { closestName, didYouMean, looseName } from './suggest.js';
 export { fieldFinder, fieldsOfColumns, groupBy, pairNames } from './pair-names.js';
 export * from './target.js';
 export * from './types.js';
-export { INTEGER_DIGITS, canUpCast, wholeDigits } from './upcast.js';
+export { INTEGER_DIGITS, canUpCast, isInteger, wholeDigits } from './upcast.js';

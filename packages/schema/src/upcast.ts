@@ -39,3 +39,7 @@ function canUpCastDecimal(from: DecimalType, to: AtomicType): boolean {
 export function wholeDigits({ precision, scale }: DecimalType): number {
   return precision - scale;
 }
+
+export function isInteger({ kind }: DataType): boolean {
+  return kind in INTEGER_DIGITS;
+}

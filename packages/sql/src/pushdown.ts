@@ -1,7 +1,5 @@
-import type { DataType } from '#schema';
+import { isInteger, type DataType } from '#schema';
 import type { SqlText } from './connector.js';
-
-const EXACT_NUMBERS = ['byte', 'short', 'integer', 'long', 'decimal'];
 
 /** In parentheses. Nothing, if a part is missing. */
 export function joinSql(
@@ -14,5 +12,5 @@ export function joinSql(
 
 /** Whether a server compares numbers of these types by value, with no cast between them. */
 export function widensExactly(from: DataType, to: DataType): boolean {
-  return EXACT_NUMBERS.includes(from.kind) && EXACT_NUMBERS.includes(to.kind);
+  return [from, to].every((type) => isInteger(type) || type.kind === 'decimal');
 }

@@ -1,8 +1,6 @@
 // A key is stored as text, which is the same for every width of integer, and shows as it is in errors.
 import type { RowValue } from '#encoder';
-import type { DataType } from '#schema';
-
-const INTEGERS = ['byte', 'short', 'integer', 'long'];
+import { isInteger, type DataType } from '#schema';
 
 export function keyText(cell: RowValue): string {
   if (cell instanceof Uint8Array) return JSON.stringify(Buffer.from(cell).toString('base64'));
@@ -21,5 +19,5 @@ export function keyCell(text: string, { kind }: DataType): RowValue {
 
 export function hasSameKeyText(a: DataType, b: DataType): boolean {
   if (a.kind === 'decimal' && b.kind === 'decimal') return a.scale === b.scale;
-  return a.kind === b.kind || (INTEGERS.includes(a.kind) && INTEGERS.includes(b.kind));
+  return a.kind === b.kind || (isInteger(a) && isInteger(b));
 }

@@ -1,19 +1,10 @@
 // Spark's rules for the types of numeric results, in its ANSI mode.
-import {
-  INTEGER_DIGITS,
-  MAX_PRECISION,
-  wholeDigits,
-  type DataType,
-  type DecimalType,
-} from '#schema';
+import { INTEGER_DIGITS, MAX_PRECISION, isInteger, wholeDigits } from '#schema';
+import type { DataType, DecimalType } from '#schema';
 import { DOUBLE, isFloating, type Arithmetic } from '../plan/node.js';
 
 /** A result of too many digits gives up those after the point, down to this many. */
 const LEAST_SCALE = 6;
-
-export function isInteger({ kind }: DataType): boolean {
-  return kind in INTEGER_DIGITS;
-}
 
 export function isNumeric(type: DataType): boolean {
   return isInteger(type) || isFloating(type) || type.kind === 'decimal';

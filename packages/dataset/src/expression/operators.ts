@@ -1,6 +1,6 @@
 import { cellShapeOf, dataTypeOf, isNullable, type LeafShape, type Shape } from '#encoder';
 import { ValueError } from '#errors';
-import { formatType, isAtomic, isText, type AtomicType, type DataType } from '#schema';
+import { formatType, isAtomic, isInteger, isText, type AtomicType, type DataType } from '#schema';
 import { queryMismatch } from '../frame/frame.js';
 import { isAmong } from '../plan/list.js';
 import {
@@ -14,7 +14,7 @@ import {
   isSameType,
 } from '../plan/node.js';
 import type { Aggregate, Arithmetic, Comparison, Node } from '../plan/node.js';
-import { asDecimal, decimal, decimalResult, isInteger, isNumeric, widerType } from './numbers.js';
+import { asDecimal, decimal, decimalResult, isNumeric, widerType } from './numbers.js';
 import {
   decimalShapeOf,
   derived,

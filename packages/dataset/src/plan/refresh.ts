@@ -1,8 +1,7 @@
 // A source may be replaced between its binding and an action. The casts of the old binding would then
 // change its values: 1.5 in what was an INT column would become 2.
 import { SchemaError, type Issue } from '#errors';
-import { formatType, type DataType, type StructType } from '#schema';
-import { isInteger } from '../expression/numbers.js';
+import { formatType, isInteger, type DataType, type StructType } from '#schema';
 import type { RowType } from '../row-type.js';
 import { columnNodes, isSameType } from './node.js';
 import { hasPlainNames } from './physical.js';

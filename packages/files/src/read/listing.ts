@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { inFileOrder, isNotFound, type StoreEntry, type FileInfo, type Store } from '#store';
-import { isHidden } from '../names.js';
+import { hasHiddenName } from '../names.js';
 import { partitionOf } from '../partitions.js';
 import { checkPlainFolder } from '../table-formats.js';
 import type { StoredPart } from './parts.js';
@@ -55,8 +55,8 @@ async function partsOfEntries(
   ifDeleted: IfDeleted,
 ): Promise<StoredPart[]> {
   const parts = inFileOrder(entries, ({ name }) => name).map(async (entry) => {
+    if (hasHiddenName(entry.name)) return [];
     const names = entry.name.split('/');
-    if (names.some((name) => name !== '.' && isHidden(name))) return [];
     try {
       return await partsBelow(store, await entry.stat(), [...above, ...names], ifDeleted);
     } catch (error) {

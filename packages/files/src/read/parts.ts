@@ -1,10 +1,10 @@
 import { basename, dirname } from 'node:path';
 import { isBytes } from '#encoder';
-import { RowsmithError, describeValue, formatError } from '#errors';
+import { RowsmithError, describeValue, formatError, oneIssue } from '#errors';
 import { isNotFound, locate, namesIn, notFound, pendingNames, resolveGlob } from '#store';
 import { tablesAbove } from '#store';
 import type { FileInfo, Store } from '#store';
-import { isHidden } from '../names.js';
+import { hasHiddenName } from '../names.js';
 import type { Partition } from '../partitions.js';
 import { checkOutsideTables } from '../table-formats.js';
 import { listParts } from './listing.js';
@@ -32,7 +32,7 @@ const MOST_ATTEMPTS = 20;
 export class VanishedError extends RowsmithError {
   constructor(path: string, cause?: unknown) {
     const message = 'its folder was replaced, or files were deleted from it, while it was read';
-    super(`${path} cannot be read`, [{ code: 'conflict', path: [], message }], {
+    super(`${path} cannot be read`, oneIssue('conflict', message), {
       remedies: ['Read it again.'],
       cause,
     });
@@ -100,7 +100,7 @@ async function snapshotOf(store: Store, path: string): Promise<StoredPart[] | un
   if (!isSame || first.some(({ file }) => !files.has(file))) return undefined;
   if (!listed)
     throw formatError('there is nothing to read', 'malformed', `no file matches ${path}`);
-  if (listed.length === 0 && pattern?.split('/').some((name) => name !== '.' && isHidden(name))) {
+  if (listed.length === 0 && pattern !== undefined && hasHiddenName(pattern)) {
     const message = `${path} matches only names that start with _ or a dot, which a glob leaves out; name the file itself`;
     throw formatError('there is nothing to read', 'malformed', message);
   }

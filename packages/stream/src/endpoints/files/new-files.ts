@@ -4,7 +4,7 @@ import { createReadStream, statSync } from 'node:fs';
 import { dirname, relative, sep } from 'node:path';
 import { queryConflict } from '#errors';
 import { checkOutsideTables, currentParts, type Part } from '#files';
-import { LOCAL, resolveGlob, sortKeyOf } from '#store';
+import { LOCAL, isNotFound, resolveGlob, sortKeyOf } from '#store';
 import { notAFolder } from '../../errors.js';
 import type { FileOffset, FileOffsets } from './offsets.js';
 
@@ -65,7 +65,7 @@ async function digestOf(file: string): Promise<string | undefined> {
   try {
     for await (const chunk of createReadStream(file)) hash.update(chunk as Buffer);
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
+    if (isNotFound(error)) return undefined;
     throw error;
   }
   return hash.digest().toString('base64', 0, 15);
