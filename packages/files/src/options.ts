@@ -83,6 +83,7 @@ const WRITE_RULES: Rules<WriteOptions> = {
   compression: COMPRESSIONS,
   partitionBy: 'array',
   spreadsheet: 'boolean',
+  rowGroupSize: 'number',
 };
 
 /** `more` has the rules of a caller's own options. */
@@ -111,7 +112,9 @@ export function checkWriteOptions(
 ): void {
   checkOptions(options, { ...WRITE_RULES, ...more });
   checkSeparator(options);
-  const { nullValue = '', sep = ',' } = options;
+  const { nullValue = '', sep = ',', rowGroupSize = 1 } = options;
+  if (!Number.isSafeInteger(rowGroupSize) || rowGroupSize < 1)
+    throw new TypeError(`rowGroupSize must be a whole number from 1, not ${rowGroupSize}`);
   if (/["\r\n]/.test(nullValue) || nullValue.includes(sep)) {
     throw new TypeError('nullValue cannot hold a quote, a line break or the separator');
   }

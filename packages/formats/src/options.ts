@@ -35,6 +35,8 @@ export interface FormatWriteOptions extends CsvOptions {
   readonly header?: boolean | undefined;
   /** CSV for Excel: with a byte order mark and CRLF, and with `'` before each formula. */
   readonly spreadsheet?: boolean | undefined;
+  /** The most rows in a row group of Parquet. */
+  readonly rowGroupSize?: number | undefined;
   /** Called for each cell that a spreadsheet would run, and that is written as it is. */
   readonly onFormula?: (() => void) | undefined;
 }
