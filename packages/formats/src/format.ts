@@ -81,6 +81,8 @@ export interface RowFault {
 /** Bytes that can be read from any position. */
 export interface RandomAccess {
   readonly size: number;
+  /** Each `read` is a request with a latency, so a format makes few of them, and several at once. */
+  readonly isRemote?: boolean;
   read(start: number, end: number): Promise<Uint8Array>;
 }
 
