@@ -15,7 +15,7 @@ export { JsonStats } from './json/infer.js';
 export { cellParser } from './json/values.js';
 export { jsonWriter } from './json/write.js';
 export type * from './options.js';
-export { pause } from './pause.js';
+export { yieldIfDue } from './event-loop.js';
 export { textReader } from './text/cells.js';
 export { TextTable } from './text/infer.js';
 export { parseAtom } from './text/parse.js';

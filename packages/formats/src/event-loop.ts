@@ -7,7 +7,7 @@ const { setImmediate: immediate } = globalThis as { setImmediate?: (run: () => v
 let resumedAt = 0;
 
 /** Await this between the steps of a long job. It lets the event loop turn, if a turn is due. */
-export async function pause(): Promise<void> {
+export async function yieldIfDue(): Promise<void> {
   if (Math.abs(performance.now() - resumedAt) < SLICE) return;
   await new Promise<void>((resolve) => (immediate ?? afterMessage)(resolve));
   resumedAt = performance.now();
