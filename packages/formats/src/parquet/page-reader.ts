@@ -5,12 +5,15 @@ import { CHECKSUM_FAILS } from '../compression/frame.js';
 import {
   parquetHeader,
   type ColumnChunk,
+  type ColumnMetaData,
   type CompressionCodec,
   type PageHeader,
 } from '../hyparquet.js';
 import type { RandomAccess } from '../format.js';
+import { yieldIfDue } from '../event-loop.js';
 import { badParquet, tryDecode } from './errors.js';
 import { MAX_PAGE_VALUES, decodePage, type Chunk, type Decompress } from './page.js';
+import type { ByteRange, ReadRange } from './prefetch.js';
 import type { LeafNode } from './schema.js';
 import { decodeValues } from './values.js';
 
@@ -34,6 +37,25 @@ function startOf({ meta_data: meta }: ColumnChunk): number {
   // Some writers give 0 for a dictionary that is not there.
   const offsets = [meta?.dictionary_page_offset, meta?.data_page_offset].map(Number);
   return Math.min(...offsets.filter((offset) => offset > 0));
+}
+
+/** Where one leaf's pages of a row group lie. */
+export function locateChunk(
+  file: ParquetFile,
+  column: ColumnChunk,
+  leaf: LeafNode,
+): ByteRange & { meta: ColumnMetaData } {
+  const { meta_data: meta, file_path: elsewhere } = column;
+  if (!meta || elsewhere)
+    throw badParquet('it is encrypted, or lies in another file', 'malformed', leaf.path);
+  const start = startOf(column);
+  const end = start + Number(meta.total_compressed_size);
+  if (!(start <= end && end <= file.bytes.size))
+    throw badParquet('it lies outside the file', 'truncated', leaf.path);
+  if (meta.type !== leaf.element.type)
+    throw badParquet('its type is not that of the schema', 'malformed', leaf.path);
+  const slack = UNDERSIZES_COLUMNS.test(file.createdBy) ? DICTIONARY_HEADER_SIZE : 0;
+  return { meta, start, end: Math.min(end + slack, file.bytes.size) };
 }
 
 /** Whether a column's first page has a checksum. Writers give one to all pages or to none. */
@@ -61,6 +83,7 @@ export class PageReader {
   readonly #file: ParquetFile;
   readonly #leaf: LeafNode;
   readonly #decompress: Decompress;
+  readonly #read: ReadRange;
   readonly #readSize: number;
   readonly #end: number;
   /** The bytes that are read and not yet used, which end at `#position`. */
@@ -69,24 +92,21 @@ export class PageReader {
   #entriesLeft: number;
   #dictionary: Column | undefined;
 
-  constructor(file: ParquetFile, column: ColumnChunk, leaf: LeafNode, readSize: number) {
-    const { meta_data: meta, file_path: elsewhere } = column;
-    if (!meta || elsewhere)
-      throw badParquet('it is encrypted, or lies in another file', 'malformed', leaf.path);
-    const start = startOf(column);
-    const end = start + Number(meta.total_compressed_size);
-    if (!(start <= end && end <= file.bytes.size))
-      throw badParquet('it lies outside the file', 'truncated', leaf.path);
-    if (meta.type !== leaf.element.type)
-      throw badParquet('its type is not that of the schema', 'malformed', leaf.path);
-    const slack = UNDERSIZES_COLUMNS.test(file.createdBy) ? DICTIONARY_HEADER_SIZE : 0;
-
+  constructor(
+    file: ParquetFile,
+    column: ColumnChunk,
+    leaf: LeafNode,
+    readSize: number,
+    read: ReadRange = (start, end) => file.bytes.read(start, end),
+  ) {
+    const { meta, start, end } = locateChunk(file, column, leaf);
     this.#file = file;
     this.#leaf = leaf;
     this.#decompress = decompressor(meta.codec, file.zlib);
+    this.#read = read;
     this.#readSize = readSize;
     this.#position = start;
-    this.#end = Math.min(end + slack, file.bytes.size);
+    this.#end = end;
     this.#entriesLeft = Number(meta.num_values);
   }
 
@@ -97,6 +117,7 @@ export class PageReader {
   /** Decodes the next page. A dictionary is kept, and gives nothing. */
   async next(): Promise<Chunk | undefined> {
     const { header, body } = await this.nextStored();
+    await yieldIfDue();
     return tryDecode('a page', this.#leaf.path, () => this.#decode(header, body));
   }
 
@@ -157,7 +178,7 @@ export class PageReader {
   async #extend(size: number): Promise<void> {
     const wanted = Math.max(size - this.#window.length, this.#readSize);
     const end = Math.min(this.#end, this.#position + wanted);
-    const more = await this.#file.bytes.read(this.#position, end);
+    const more = await this.#read(this.#position, end);
     this.#window = this.#window.length === 0 ? more : concatBytes([this.#window, more]);
     this.#position = end;
   }

@@ -15,7 +15,14 @@ import { badParquet, tryDecode } from './errors.js';
 import { calendarOf } from './calendar.js';
 import { SPARK_SCHEMA, declaredSchemas } from './declared.js';
 import { PageQueue } from './page-queue.js';
-import { MISMARKS_PAGES, PageReader, verifyPages, type ParquetFile } from './page-reader.js';
+import {
+  MISMARKS_PAGES,
+  PageReader,
+  locateChunk,
+  verifyPages,
+  type ParquetFile,
+} from './page-reader.js';
+import { Prefetcher, withTail, type ByteRange, type ReadRange } from './prefetch.js';
 import { leavesOf, schemaTreeOf, type GroupNode, type LeafNode } from './schema.js';
 
 /** About how many bytes of decoded pages make a batch, and the least that one leaf gets of them. */
@@ -32,10 +39,11 @@ const MAX_EMPTY_ROWS = 2 ** 26;
  * `timeZone` is that of the writer, for a file in Spark's legacy calendar that does not name it.
  */
 export async function openParquet(
-  bytes: RandomAccess,
+  source: RandomAccess,
   zlib: Zlib,
   timeZone?: string,
 ): Promise<FormatReader> {
+  const bytes = source.isRemote ? await withTail(source) : source;
   const footer = await readFooter(bytes);
   const file = { bytes, zlib, createdBy: footer.created_by ?? '' };
   const metadata = new Map(footer.key_value_metadata?.map(({ key, value }) => [key, value ?? '']));
@@ -55,12 +63,21 @@ export async function openParquet(
     const leaves = wanted
       .filter((match) => match.index !== index?.position)
       .flatMap((match) => leavesFor(root.children[match.index], match));
+    const chunksOf = ({ columns }: RowGroup): ByteRange[] =>
+      leaves.map((leaf) => locateChunk(file, columns[leaf.index], leaf));
+    const ahead = bytes.isRemote ? new Prefetcher(bytes, groups.map(chunksOf)) : undefined;
     let firstRow = 0;
-    for (const group of groups) {
-      for await (const rows of readGroup(file, group, root, leaves)) {
-        yield { batch: createBatch(schema, withIndexColumn(rows, index, firstRow)) };
-        firstRow += rows.length;
+    try {
+      for (const [at, group] of groups.entries()) {
+        const readerOf = (leaf: number): ReadRange | undefined => ahead?.readerOf(at, leaf);
+        for await (const rows of readGroup(file, group, root, leaves, readerOf)) {
+          yield { batch: createBatch(schema, withIndexColumn(rows, index, firstRow)) };
+          firstRow += rows.length;
+        }
+        ahead?.endGroup(at);
       }
+    } finally {
+      ahead?.stop();
     }
   }
 
@@ -97,10 +114,12 @@ async function* readGroup(
   { columns, num_rows: rowCount }: RowGroup,
   root: GroupNode,
   leaves: readonly LeafNode[],
+  readerOf: (leaf: number) => ReadRange | undefined,
 ): AsyncGenerator<Column> {
   const share = Math.max(LEAST_SHARE, Math.floor(BATCH_SIZE / leaves.length));
   const queues = leaves.map(
-    (leaf) => new PageQueue(new PageReader(file, columns[leaf.index], leaf, share), leaf),
+    (leaf, at) =>
+      new PageQueue(new PageReader(file, columns[leaf.index], leaf, share, readerOf(at)), leaf),
   );
   for (let left = Number(rowCount); left > 0;) {
     let rows = Math.min(left, MAX_BATCH_ROWS);
