@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { rowGroupsIn } from '../support/files.js';
 import { Project, model } from '../support/project.js';
 
 const CSV = 'id,zip,price,day\n9007199254740993,007,1.5,2024-01-02\n2,"",,\n';
@@ -19,6 +20,12 @@ test('- is JSON Lines on standard output, or standard input', () => {
   expect(project.cli('convert', 'a.csv', '-')).toStrictEqual(printed);
   expect(project.pipe(CSV, 'convert', '-', '-')).toStrictEqual(printed);
   expect(project.pipe(JSON_LINES, 'convert', '-', '-', '--to', 'csv').stdout).toBe(CSV);
+});
+
+test('Parquet takes a codec and a row group size', () => {
+  project.cli('convert', 'a.csv', 'z.parquet', '--compression', 'zstd', '--row-group-size', '1');
+  expect(rowGroupsIn(project.path('z.parquet'))).toStrictEqual(['1 ZSTD', '1 ZSTD']);
+  expect(project.cli('convert', 'z.parquet', '-').stdout).toBe(JSON_LINES);
 });
 
 test('an error in standard input names no temporary file', () => {
@@ -95,6 +102,9 @@ test.each([
   [['a.csv', 'zz://a/b.csv'], 'a URL that starts with zz:'],
   [['zz://a/b.csv', '-'], 'a URL that starts with zz:'],
   [['a.csv', 'h.csv', '--compression', 'snappy'], 'only Parquet'],
+  [['a.csv', 'h.csv', '--row-group-size', '5'], 'an option for Parquet'],
+  [['a.csv', 'h.parquet', '--row-group-size', '0'], '--row-group-size'],
+  [['a.csv', 'h.parquet', '--row-group-size', '1MB'], 'takes a whole number, not 1MB'],
   [['a.csv', '-', '--mode', 'lenient'], 'dropmalformed'],
   [['a.csv', '-', '--time-zone', 'Mars'], '--time-zone'],
   [['a.csv', '-', '--json'], 'need an output other than -'],

@@ -28,7 +28,7 @@ describe.each(names)('%s', (name) => {
     expect(types(await readSchema(path))).toBe(types(schema));
   });
 
-  test.each(['none', 'snappy', 'gzip', 'brotli'])(
+  test.each(['none', 'snappy', 'gzip', 'brotli', 'zstd'])(
     'is written back with %s',
     async (compression) => {
       const [copy, encoder] = [folderWith()('copy.parquet'), rowEncoder(schema)];

@@ -1,7 +1,8 @@
-import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { Readable } from 'node:stream';
+import { parquetMetadata } from 'hyparquet';
 import { rowEncoder } from 'rowsmith';
 import { readRows } from 'rowsmith/files';
 import { temporaryFolder } from './temporary.js';
@@ -18,6 +19,16 @@ export function folderWith(files = {}) {
 
 export function listing(folder) {
   return readdirSync(folder, { recursive: true }).sort();
+}
+
+/** The size and the codec of each row group, in a Parquet file or in a folder's parts. */
+export function rowGroupsIn(path) {
+  if (statSync(path).isDirectory()) {
+    const parts = listing(path).filter((name) => name.endsWith('.parquet'));
+    return parts.flatMap((name) => rowGroupsIn(join(path, name)));
+  }
+  const { row_groups: groups } = parquetMetadata(new Uint8Array(readFileSync(path)).buffer);
+  return groups.map(({ num_rows: rows, columns }) => `${rows} ${columns[0].meta_data.codec}`);
 }
 
 /** The rows of a source as cells. */

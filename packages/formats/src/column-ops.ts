@@ -120,6 +120,10 @@ function tooLarge(message: string): Error {
   return formatError('a batch is too large', 'limit', `${message}; write smaller batches or pages`);
 }
 
+export function viewOf({ buffer, byteOffset, length }: Uint8Array): DataView {
+  return new DataView(buffer, byteOffset, length);
+}
+
 export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {
   const joined = allocate(parts.reduce((sum, part) => sum + part.length, 0));
   let at = 0;

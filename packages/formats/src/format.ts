@@ -30,7 +30,7 @@ export interface FileFormat<Name extends string = string> {
     target: StructTarget,
     options: FormatReadOptions,
   ): Promise<FormatReader | undefined>;
-  createWriter(spec: WriterSpec): FormatWriter;
+  createWriter(spec: WriterSpec): FormatWriter | Promise<FormatWriter>;
   /** Shows every value of a file to `inference`, unless a file declares its schema. */
   readonly infer:
     | 'declared'
@@ -91,8 +91,8 @@ export type Piece = Uint8Array | string;
 
 /** Turns batches into the bytes of one file. Each is a struct column as an encoder fills it. */
 export interface FormatWriter {
-  write(rows: Column): Piece[];
-  end(): Piece[];
+  write(rows: Column): Piece[] | Promise<Piece[]>;
+  end(): Piece[] | Promise<Piece[]>;
 }
 
 export interface WriterSpec {

@@ -15,6 +15,8 @@ interface SparkWriter {
 /** Throws if Spark cannot write the type in its format. */
 type WriterOf = (output: FileOutput, target: StructTarget) => SparkWriter;
 
+export const ROW_GROUP_LIMIT = 'parquet.block.row.count.limit';
+
 export const WRITERS: Record<FormatName, WriterOf> = {
   csv({ extension, options }) {
     const { sep = defaultSeparator(extension), header = true, nullValue = '' } = options;
@@ -29,7 +31,12 @@ export const WRITERS: Record<FormatName, WriterOf> = {
   },
   json: jsonWriter,
   jsonl: jsonWriter,
-  parquet: () => ({ format: 'parquet', options: {} }),
+  parquet({ options: { rowGroupSize } }) {
+    if (rowGroupSize === undefined) return { format: 'parquet', options: {} };
+    // Java reads it as an int.
+    const limit = String(Math.min(rowGroupSize, 2 ** 31 - 1));
+    return { format: 'parquet', options: { [ROW_GROUP_LIMIT]: limit } };
+  },
   arrow() {
     throw unsupported("format: 'arrow'", 'it has no such writer; use Parquet');
   },

@@ -10,7 +10,7 @@ import { SaleEncoder } from '../../../fixtures/models/sales.encoders.js';
 import { CustomerEncoder, FooEncoder } from '../../../fixtures/models/shop.encoders.js';
 import { containsType } from '../../../packages/dataset/src/plan/node.js';
 import { rejected, summary } from '../../support/errors.js';
-import { folderWith } from '../../support/files.js';
+import { folderWith, rowGroupsIn } from '../../support/files.js';
 import { randomTypes } from '../../support/random-types.js';
 import { SALES, expectRows, foos, sorted } from '../support.js';
 import { SEED } from '../../support/seed.js';
@@ -34,6 +34,18 @@ export function describeFiles(engine) {
         await expectRows(await engine.db.read(path, SaleEncoder), SALES);
       },
     );
+
+    test('Parquet is written with zstd, in row groups of a given size', async () => {
+      const path = folderWith()('foos.parquet/');
+      const rows = foos(...Array(250).keys());
+      // A limit makes one part on Spark.
+      const limited = (await engine.db.from(rows, FooEncoder)).orderBy('a').limit(250);
+      await limited.write(path, { compression: 'zstd', rowGroupSize: 110 });
+      expect(rowGroupsIn(path)).toStrictEqual(['110 ZSTD', '110 ZSTD', '30 ZSTD']);
+      await expectRows(await engine.db.read(path, FooEncoder), rows);
+      await limited.write(path, { ifExists: 'replace', rowGroupSize: 2 ** 40 });
+      expect(rowGroupsIn(path)).toStrictEqual(['250 SNAPPY']);
+    });
 
     test('a path that exists is refused, appended to or replaced', async () => {
       const path = folderWith()('foos.parquet/');

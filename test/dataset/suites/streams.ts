@@ -7,6 +7,7 @@ import { writeRows } from 'rowsmith/files';
 import { UserEventEncoder, UserSessionEncoder } from '../../../examples/sessions/model.encoders.js';
 import { FooEncoder } from '../../../fixtures/models/shop.encoders.js';
 import { rejected } from '../../support/errors.js';
+import { rowGroupsIn } from '../../support/files.js';
 import { SmallFooEncoder, addOne, isEven, twice } from '../jobs.js';
 import * as jobs from '../stream-jobs.js';
 import { FOO_TO_FOO, Site, jsonLines, reached, streamsOn } from '../stream-support.js';
@@ -38,6 +39,23 @@ export function describeStreams(engine) {
       );
       expect(await site.rows(UserSessionEncoder)).toStrictEqual(sorted(expected));
       await expectRows(await engine.db.read(site.output, UserSessionEncoder), expected);
+    });
+
+    test('a sink writes Parquet with zstd, in row groups of a given size', async () => {
+      const site = new Site();
+      site.add(foos(1, 2, 3, 4, 5));
+      const options = { compression: 'zstd', rowGroupSize: 2 };
+      if (engine.isSpark) {
+        const setting = 'parquet.block.row.count.limit';
+        await expect(site.run(await read(site), options)).rejects.toThrow(setting);
+        const db = await connect(engine.target, { modules: MODULES, config: { [setting]: 2 } });
+        onTestFinished(() => db.close());
+        await site.run(await db.readStream(site.events, FooEncoder), { compression: 'zstd' });
+      } else {
+        await site.run(await read(site), options);
+      }
+      expect(rowGroupsIn(site.output)).toStrictEqual(['2 ZSTD', '2 ZSTD', '1 ZSTD']);
+      expect(await site.rows()).toStrictEqual(foos(1, 2, 3, 4, 5));
     });
 
     test('a refined encoder judges the events and the state', async () => {

@@ -36,6 +36,7 @@ Options:
   --to <format>              ${oneOf(FORMAT_NAMES)}
   --if-exists <action>       error (default), replace or append
   --compression <codec>      ${oneOf(COMPRESSIONS)}
+  --row-group-size <rows>    The most rows in a row group of Parquet
   --partition-by <a,b>       Write column=value folders
   --out-sep <text>           The separator of the CSV that is written
   --spreadsheet              Write CSV for Excel, with formulas defused
@@ -51,6 +52,7 @@ ${READ_HELP}`,
       to: { type: 'string' },
       'if-exists': { type: 'string' },
       compression: { type: 'string' },
+      'row-group-size': { type: 'string' },
       'partition-by': { type: 'string' },
       'out-sep': { type: 'string' },
       spreadsheet: { type: 'boolean' },
@@ -60,10 +62,14 @@ ${READ_HELP}`,
     const [source, destination] = positionals;
     const isPiped = destination === '-';
     const reading = readOptionsOf(values, { mode: values.mode, unused: values.unused });
+    const rowGroupSize = values['row-group-size'];
+    if (rowGroupSize !== undefined && !/^\d+$/.test(rowGroupSize))
+      throw new UsageError(`--row-group-size takes a whole number, not ${rowGroupSize}`);
     const writing = {
       format: values.to ?? (isPiped ? 'jsonl' : undefined),
       ifExists: values['if-exists'],
       compression: values.compression,
+      rowGroupSize: rowGroupSize === undefined ? undefined : Number(rowGroupSize),
       partitionBy: values['partition-by']?.split(','),
       sep: separatorOf(values['out-sep']),
       spreadsheet: values.spreadsheet,

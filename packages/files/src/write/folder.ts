@@ -35,7 +35,7 @@ export async function writeParts<T>(
 
   const folders: string[] = [];
   const writePart = async (folder: string, rows: AsyncIterable<Column>): Promise<void> => {
-    const pieces = written(rows, output.format.createWriter(spec));
+    const pieces = written(rows, await output.format.createWriter(spec));
     await staged.put(folder ? `${folder}/${name}` : name, storedBytes(pieces, output.isGzip));
     folders.push(folder);
   };

@@ -75,14 +75,15 @@ export async function* written(
   batches: AsyncIterable<Column>,
   writer: FormatWriter,
 ): AsyncGenerator<Piece[], void> {
-  for await (const rows of batches) yield writer.write(rows);
-  yield writer.end();
+  for await (const rows of batches) yield await writer.write(rows);
+  yield await writer.end();
 }
 
 /** `written`, for a new file with all of a job's rows. */
-export function newFile<T>(
+export async function* newFile<T>(
   { batches, core, output }: WriteJob<T>,
   role: WriterSpec['role'],
 ): AsyncGenerator<Piece[], void> {
-  return written(batchColumns(batches), output.format.createWriter(writerSpec(output, core, role)));
+  const writer = await output.format.createWriter(writerSpec(output, core, role));
+  yield* written(batchColumns(batches), writer);
 }

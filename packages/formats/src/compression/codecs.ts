@@ -1,6 +1,7 @@
 import { bytesOf } from '#encoder';
 import { snappyCompress, snappyUncompress, type CompressionCodec } from '../hyparquet.js';
 import { decompressHadoopLz4, decompressLz4Blocks } from './lz4.js';
+import { zstdCompressor } from './zstd-compressor.js';
 import { decompressZstd } from './zstd.js';
 
 /** What is needed of `node:zlib`. The caller brings it, since this layer also runs in browsers. */
@@ -18,18 +19,28 @@ export interface BlockCodec {
   readonly parquetName: CompressionCodec;
   /** Allocates no more than the `size` that the file claims. */
   decompress(bytes: Uint8Array, size: number, zlib: Zlib): Uint8Array;
-  compress?(bytes: Uint8Array, zlib: Zlib): Uint8Array;
+  /** It may have to load a library first. */
+  compressor?(zlib: Zlib): Compress | Promise<Compress>;
 }
+
+export type Compress = (bytes: Uint8Array) => Uint8Array;
 
 /** Three bytes of Snappy copy 64 at most. */
 const MAX_SNAPPY_RATIO = 22;
 
 export const CODECS = {
-  none: { parquetName: 'UNCOMPRESSED', decompress: (bytes) => bytes, compress: (bytes) => bytes },
+  none: {
+    parquetName: 'UNCOMPRESSED',
+    decompress: (bytes) => bytes,
+    compressor: (): Compress => (bytes) => bytes,
+  },
   gzip: {
     parquetName: 'GZIP',
     decompress: (bytes, size, zlib) => bytesOf(zlib.gunzipSync(bytes, { maxOutputLength: size })),
-    compress: (bytes, zlib) => zlib.gzipSync(bytes),
+    compressor:
+      (zlib): Compress =>
+      (bytes) =>
+        zlib.gzipSync(bytes),
   },
   snappy: {
     parquetName: 'SNAPPY',
@@ -40,16 +51,18 @@ export const CODECS = {
       snappyUncompress(bytes, output);
       return output;
     },
-    compress: (bytes) => snappyCompress(bytes),
+    compressor: (): Compress => snappyCompress,
   },
   brotli: {
     parquetName: 'BROTLI',
     decompress: (bytes, size, zlib) =>
       bytesOf(zlib.brotliDecompressSync(bytes, { maxOutputLength: size })),
-    compress: (bytes, zlib) =>
-      zlib.brotliCompressSync(bytes, { params: { [zlib.constants.BROTLI_PARAM_QUALITY]: 5 } }),
+    compressor:
+      (zlib): Compress =>
+      (bytes) =>
+        zlib.brotliCompressSync(bytes, { params: { [zlib.constants.BROTLI_PARAM_QUALITY]: 5 } }),
   },
-  zstd: { parquetName: 'ZSTD', decompress: decompressZstd },
+  zstd: { parquetName: 'ZSTD', decompress: decompressZstd, compressor: zstdCompressor },
   lz4: { parquetName: 'LZ4_RAW', decompress: (bytes, size) => decompressLz4Blocks([bytes], size) },
   hadoopLz4: { parquetName: 'LZ4', decompress: decompressHadoopLz4 },
 } as const satisfies Record<string, BlockCodec>;
@@ -58,9 +71,9 @@ type Codecs = typeof CODECS;
 
 /** The codecs that can also compress. */
 export type Compression = {
-  [Name in keyof Codecs]: Codecs[Name] extends { compress: unknown } ? Name : never;
+  [Name in keyof Codecs]: Codecs[Name] extends { compressor: unknown } ? Name : never;
 }[keyof Codecs];
 
 export const COMPRESSIONS = Object.entries(CODECS).flatMap(([name, codec]) =>
-  'compress' in codec ? [name as Compression] : [],
+  'compressor' in codec ? [name as Compression] : [],
 );

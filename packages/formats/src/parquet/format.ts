@@ -2,6 +2,7 @@ import { CODECS } from '../compression/codecs.js';
 import type { FileFormat } from '../format.js';
 import { textAt } from '../text/window.js';
 import { openParquet } from './read.js';
+import type { PageCodec } from './write-chunk.js';
 import { ParquetWriter } from './write.js';
 
 export const PARQUET: FileFormat<'parquet'> = {
@@ -10,11 +11,18 @@ export const PARQUET: FileFormat<'parquet'> = {
   extensions: ['parquet'],
   // A CSV header may start with these letters too, but no control character follows them there.
   hasMagic: (head) => head[4] < 0x20 && textAt(head, 0, 4) === 'PAR1',
-  options: [],
-  codecs: ['snappy', 'none', 'gzip', 'brotli'],
+  options: ['rowGroupSize'],
+  codecs: ['snappy', 'none', 'gzip', 'brotli', 'zstd'],
   open: async (input, _, { timeZone }) =>
     openParquet(await input.randomAccess(), input.zlib, timeZone),
-  createWriter: ({ schema, codec, zlib }) => new ParquetWriter(schema, CODECS[codec], zlib),
+  async createWriter({ schema, options, codec, zlib }) {
+    const pageCodec: PageCodec = {
+      name: CODECS[codec].parquetName,
+      compress: await CODECS[codec].compressor(zlib),
+      crc32: (bytes) => zlib.crc32(bytes),
+    };
+    return new ParquetWriter(schema, pageCodec, options.rowGroupSize);
+  },
   infer: 'declared',
   append: 'rewrite',
 };

@@ -11,11 +11,15 @@ export interface Entries {
   readonly maxRep: number;
 }
 
-/** Gives each leaf of some rows, in the order of the schema, with its levels. */
-export function shred(type: DataType, rows: Column): [Column, Entries][] {
-  const { length } = rows;
+/** Gives each leaf of `length` rows from `start`, in the order of the schema, with its levels. */
+export function shred(
+  type: DataType,
+  rows: Column,
+  start: number,
+  length: number,
+): [Column, Entries][] {
   const slots = new Int32Array(length);
-  for (let row = 0; row < length; row++) slots[row] = row;
+  for (let row = 0; row < length; row++) slots[row] = start + row;
   const zeros = new Uint8Array(length);
   return leavesOf(type, false, rows, { slots, defs: zeros, reps: zeros, maxDef: 0, maxRep: 0 });
 }

@@ -12,6 +12,11 @@ const WIDTHS: Partial<Record<string, number>> = {
   INT96: 12,
 };
 
+/** How many bytes each value takes in the PLAIN encoding, if all take the same whole number. */
+export function plainWidth({ type, type_length: length = -1 }: SchemaElement): number | undefined {
+  return type === 'FIXED_LEN_BYTE_ARRAY' ? length : WIDTHS[type ?? ''];
+}
+
 /** The values of one page, in Parquet's physical type. A boolean is the number 0 or 1. */
 export function decodeValues(
   bytes: Uint8Array,
@@ -20,9 +25,7 @@ export function decodeValues(
   element: SchemaElement,
 ): Column {
   const { type } = element;
-  const width =
-    WIDTHS[type ?? ''] ??
-    (type === 'FIXED_LEN_BYTE_ARRAY' ? (element.type_length ?? -1) : undefined);
+  const width = plainWidth(element);
   const isBytes = type === 'BYTE_ARRAY' || type === 'FIXED_LEN_BYTE_ARRAY';
 
   if (count === 0 || encoding === 'PLAIN') {

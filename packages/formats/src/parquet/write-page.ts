@@ -1,21 +1,41 @@
-import { bitAt, bytesOf, type Column, type ColumnOf } from '#encoder';
+import { bitAt, bytesOf, type Column, type ColumnOf, type NumberArray } from '#encoder';
 import { bitmapOf, concatBytes } from '../column-ops.js';
-import { ByteWriter, writeRleBitPackedHybrid, type SchemaElement } from '../hyparquet.js';
+import type { SchemaElement } from '../hyparquet.js';
 import { bitWidth } from './page.js';
-import type { Entries } from './shred.js';
+import { encodeHybrid } from './write-hybrid.js';
 
-/** The body of a version 1 data page: the levels, then the values in the PLAIN encoding. */
-export function pageBody(
+/** Values in the PLAIN encoding, except that a boolean still takes a byte. */
+export interface PlainValues {
+  readonly count: number;
+  readonly bytes: Uint8Array;
+}
+
+/** The values of the slots that are not -1. */
+export function plainValues(
   column: Column,
-  { slots, defs, reps, maxDef, maxRep }: Entries,
+  slots: Int32Array,
   element: SchemaElement,
-): Uint8Array {
+): PlainValues {
   const present = slots.includes(-1) ? presentSlots(slots) : slots;
-  return concatBytes([
-    ...levels(reps, maxRep),
-    ...levels(defs, maxDef),
-    plainValues(column, present, element),
-  ]);
+  return { count: present.length, bytes: plainBytes(column, present, element) };
+}
+
+/** Repetition or definition levels, as a version 1 data page has them. */
+export function encodeLevels(parts: readonly Uint8Array[], most: number): Uint8Array[] {
+  if (most === 0) return [];
+  const levels = encodeHybrid(concatBytes(parts), bitWidth(most));
+  return [bytesOf(Int32Array.of(levels.length)), levels];
+}
+
+export function encodeIndexes(parts: readonly Uint16Array[], dictionarySize: number): Uint8Array[] {
+  const indexes = new Uint16Array(concatBytes(parts.map(bytesOf)).buffer);
+  const width = Math.max(1, bitWidth(dictionarySize - 1));
+  return [Uint8Array.of(width), encodeHybrid(indexes, width)];
+}
+
+export function packBooleans(parts: readonly Uint8Array[]): Uint8Array {
+  const flags = concatBytes(parts);
+  return bitmapOf(flags.length, (at) => flags[at] === 1);
 }
 
 function presentSlots(slots: Int32Array): Int32Array {
@@ -25,28 +45,16 @@ function presentSlots(slots: Int32Array): Int32Array {
   return present.subarray(0, count);
 }
 
-function levels(values: Uint8Array, most: number): Uint8Array[] {
-  if (most === 0) return [];
-  const writer = new ByteWriter(values.length + 16);
-  const size = writeRleBitPackedHybrid(writer, values, bitWidth(most));
-  return [bytesOf(Int32Array.of(size)), writer.getBytes()];
-}
-
-function plainValues(column: Column, slots: Int32Array, { type }: SchemaElement): Uint8Array {
+function plainBytes(column: Column, slots: Int32Array, { type }: SchemaElement): Uint8Array {
   switch (column.layout) {
     case 'bits':
-      return bitmapOf(slots.length, (at) => bitAt(column.bits, slots[at]));
+      return flagsOf(column.bits, slots);
     case 'bytes':
       return prefixedBytes(column, slots);
-    case 'number':
-      if (column.values.BYTES_PER_ELEMENT < 4)
-        return words(new Int32Array(column.values), 1, 1, slots);
-      return words(
-        column.values,
-        column.values.BYTES_PER_ELEMENT / 4,
-        column.values.BYTES_PER_ELEMENT / 4,
-        slots,
-      );
+    case 'number': {
+      const width = column.values.BYTES_PER_ELEMENT / 4;
+      return width < 1 ? widened(column.values, slots) : words(column.values, width, width, slots);
+    }
     case 'long':
     case 'timestamp':
       return words(column.values, 2, 2, slots);
@@ -65,6 +73,16 @@ function plainValues(column: Column, slots: Int32Array, { type }: SchemaElement)
   }
 }
 
+function flagsOf(bits: Uint8Array, slots: Int32Array): Uint8Array {
+  const flags = new Uint8Array(slots.length);
+  for (let at = 0; at < slots.length; at++) flags[at] = Number(bitAt(bits, slots[at]));
+  return flags;
+}
+
+function widened(values: NumberArray, slots: Int32Array): Uint8Array {
+  return bytesOf(slots.map((slot) => values[slot]));
+}
+
 /** The first `kept` of the `width` 32-bit words of each slot. */
 function words(
   values: ArrayBufferView,
@@ -81,9 +99,10 @@ function words(
 }
 
 function prefixedBytes({ data, starts, ends }: ColumnOf<'bytes'>, slots: Int32Array): Uint8Array {
-  const bytes = new Uint8Array(data.length + 4 * slots.length);
-  let to = 0;
-  for (let at = 0; at < slots.length; at++) {
+  let total = 4 * slots.length;
+  for (let at = 0; at < slots.length; at++) total += ends[slots[at]] - starts[slots[at]];
+  const bytes = new Uint8Array(total);
+  for (let at = 0, to = 0; at < slots.length; at++) {
     const start = starts[slots[at]];
     const size = ends[slots[at]] - start;
     for (let shift = 0; shift < 32; shift += 8) bytes[to++] = size >> shift;
@@ -91,5 +110,5 @@ function prefixedBytes({ data, starts, ends }: ColumnOf<'bytes'>, slots: Int32Ar
     else for (let offset = 0; offset < size; offset++) bytes[to + offset] = data[start + offset];
     to += size;
   }
-  return bytes.subarray(0, to);
+  return bytes;
 }

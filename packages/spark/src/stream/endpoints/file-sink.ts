@@ -6,8 +6,10 @@ import { cannotWriteTo, olderCheckpoint, outputHasOtherRows, outputOfOtherJob } 
 import type { FileSink } from '#stream';
 import { typedRows, type Cluster } from '../../cluster.js';
 import { observed } from '../../connect/index.js';
+import { ROW_GROUP_LIMIT } from '../../formats.js';
 import { hasLogged, listExactly } from '../../listing.js';
 import { checkOutsideTables } from '../../table-formats.js';
+import { unsupported } from '../../unsupported.js';
 import { fileWriter } from '../../write-files.js';
 import { ROWS_OUT, type CheckpointLog, type SparkSink } from '../endpoint.js';
 import { addLine, linesIn } from '../line-files.js';
@@ -15,6 +17,9 @@ import { addLine, linesIn } from '../line-files.js';
 export function fileSink(cluster: Cluster, { path, options }: FileSink, output: Frame): SparkSink {
   // What Spark's writers cannot do is refused before there is a checkpoint.
   fileWriter(cluster, output, path, options);
+  // Spark's file sink hands Parquet the session's settings, and not its own options.
+  if (options.rowGroupSize !== undefined)
+    throw unsupported('rowGroupSize in a stream', `set ${ROW_GROUP_LIMIT} in connect's config`);
   return {
     hasCommitted: (batch) => hasLogged(cluster, path, `${batch}`),
     check: async (owner) =>
