@@ -1,5 +1,6 @@
 import type { Batch, BatchWriter, EncoderCore } from '#encoder';
 import { describeValue } from '#errors';
+import { yieldIfDue } from './event-loop.js';
 
 export type AnyIterable<T> = Iterable<T> | AsyncIterable<T>;
 
@@ -18,6 +19,9 @@ export const BATCHING: Batching = { rows: 8192, bytes: 16 * 2 ** 20 };
 
 /** How much of a collection is encoded before the call returns. More would double its memory. */
 const EAGER_BYTES = 64 * 2 ** 20;
+
+/** A batch for partitions is large, so the event loop may also turn within one. */
+const STEP_ROWS = 4096;
 
 const COLLECTION = /^\[object (Array|Set|Map)( Iterator)?]$/;
 
@@ -87,9 +91,15 @@ class Batcher<T> {
     for await (const list of lists) {
       // `for await` costs a turn of the event loop for each value.
       if (Symbol.iterator in list) {
-        for (const value of list) if (this.add(value)) yield this.take();
+        for (const value of list) {
+          if (this.add(value)) yield this.take();
+          if (this.#row % STEP_ROWS === 0) await yieldIfDue();
+        }
       } else {
-        for await (const value of list) if (this.add(value)) yield this.take();
+        for await (const value of list) {
+          if (this.add(value)) yield this.take();
+          if (this.#row % STEP_ROWS === 0) await yieldIfDue();
+        }
       }
       if (this.#writer && !this.#batching.spansLists) yield this.take();
     }

@@ -29,7 +29,8 @@ import { leavesOf, schemaTreeOf, type GroupNode, type LeafNode } from './schema.
 const BATCH_SIZE = 2 ** 23;
 const LEAST_SHARE = 2 ** 16;
 
-const MAX_BATCH_ROWS = 2 ** 20;
+/** A batch's columns are assembled without a turn of the event loop. */
+const MAX_BATCH_ROWS = 2 ** 16;
 
 /** No bytes back the rows of a file without columns. */
 const MAX_EMPTY_ROWS = 2 ** 26;
