@@ -66,3 +66,19 @@ test.each(['csv', 'jsonl', 'parquet', 'arrow'])(
     ).toBe(true);
   },
 );
+
+test('values that a map would confuse get folders of their own', async () => {
+  const [path, encoder] = [folderWith(), rowEncoder('id INT, x DOUBLE, n INT, s STRING')];
+  const cells = [
+    [0, 0, 0, 'null'],
+    [1, -0, 0, 'null'],
+    [2, 0, null, 'null'],
+    [3, 0, 0, null],
+    [4, NaN, 0, 'null'],
+    [5, NaN, 0, 'null'],
+  ];
+  const rows = cells.map(encoder.fromRow);
+  await writeRows(path(), rows, encoder, { format: 'parquet', partitionBy: ['x', 'n', 's'] });
+  expect((await readRows(path(), encoder)).sort((a, b) => a.id - b.id)).toStrictEqual(rows);
+  expect(listing(path()).filter((name) => name.endsWith('.parquet'))).toHaveLength(5);
+});

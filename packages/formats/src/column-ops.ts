@@ -7,11 +7,7 @@ type Values = NumberArray | BigInt64Array;
 /** The column whose slot `i` is slot `slots[i]` of `source`, or null where that is -1. */
 export function takeSlots(source: Column, slots: Int32Array): Column {
   const { length } = slots;
-  const { validity: sourceBits } = source;
-  const hasValue = (slot: number): boolean => slot >= 0 && (!sourceBits || bitAt(sourceBits, slot));
-  const validity = slots.every(hasValue)
-    ? undefined
-    : bitmapOf(length, (at) => hasValue(slots[at]));
+  const validity = takeValidity(source.validity, slots);
   const { absent: sourceAbsent } = source;
   const absent = sourceAbsent && bitmapOf(length, (at) => bitAt(sourceAbsent, slots[at]));
   const faultAt = source.faultAt && ((at: number) => source.faultAt?.(slots[at]));
@@ -36,6 +32,17 @@ export function takeSlots(source: Column, slots: Int32Array): Column {
     case 'struct':
       return { ...source, ...base, child: (index) => takeSlots(source.child(index), slots) };
   }
+}
+
+function takeValidity(source: Uint8Array | undefined, slots: Int32Array): Uint8Array | undefined {
+  if (!source && !slots.includes(-1)) return undefined;
+  const validity = new Uint8Array(bitmapSize(slots.length));
+  let hasNull = false;
+  for (let at = 0; at < slots.length; at++) {
+    if (slots[at] >= 0 && (!source || bitAt(source, slots[at]))) validity[at >> 3] |= 1 << (at & 7);
+    else hasNull = true;
+  }
+  return hasNull ? validity : undefined;
 }
 
 function takeValues<V extends Values>(values: V, slots: Int32Array, width: number): V {
@@ -118,6 +125,20 @@ function allocate(size: number): Uint8Array {
 
 function tooLarge(message: string): Error {
   return formatError('a batch is too large', 'limit', `${message}; write smaller batches or pages`);
+}
+
+/** Gives the position after the copy. A loop beats `set` for a short span, which needs a view. */
+export function copyBytes(
+  from: Uint8Array,
+  start: number,
+  end: number,
+  to: Uint8Array,
+  position: number,
+): number {
+  const size = end - start;
+  if (size > 64) to.set(from.subarray(start, end), position);
+  else for (let at = 0; at < size; at++) to[position + at] = from[start + at];
+  return position + size;
 }
 
 export function viewOf({ buffer, byteOffset, length }: Uint8Array): DataView {

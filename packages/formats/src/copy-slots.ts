@@ -1,5 +1,5 @@
-import type { Column, Spans } from '#encoder';
-import { spansOf, structColumn, takeSlots } from './column-ops.js';
+import type { Column, ColumnOf, Spans } from '#encoder';
+import { copyBytes, spansOf, structColumn, takeSlots } from './column-ops.js';
 
 /** `takeSlots`, with each slot's content copied to lie end to end, as writers need it. */
 export function copySlots(source: Column, slots: Int32Array): Column {
@@ -7,11 +7,7 @@ export function copySlots(source: Column, slots: Int32Array): Column {
   switch (taken.layout) {
     case 'bytes': {
       const { starts, ends, size } = endToEnd(taken);
-      const data = new Uint8Array(size);
-      starts.forEach((start, at) =>
-        data.set(taken.data.subarray(taken.starts[at], taken.ends[at]), start),
-      );
-      return { ...taken, starts, ends, data, repeats: false };
+      return { ...taken, starts, ends, data: joinedBytes(taken, size), repeats: false };
     }
     case 'list': {
       const { starts, ends, size } = endToEnd(taken);
@@ -35,8 +31,15 @@ export function copySlots(source: Column, slots: Int32Array): Column {
   }
 }
 
+function joinedBytes({ data, starts, ends }: ColumnOf<'bytes'>, size: number): Uint8Array {
+  const joined = new Uint8Array(size);
+  for (let at = 0, to = 0; at < starts.length; at++)
+    to = copyBytes(data, starts[at], ends[at], joined, to);
+  return joined;
+}
+
 function endToEnd({ starts, ends }: Spans): Spans & { size: number } {
   const offsets = new Int32Array(starts.length + 1);
-  starts.forEach((start, at) => (offsets[at + 1] = offsets[at] + ends[at] - start));
+  for (let at = 0; at < starts.length; at++) offsets[at + 1] = offsets[at] + ends[at] - starts[at];
   return { ...spansOf(offsets), size: offsets[starts.length] };
 }

@@ -1,13 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { withLayout, type Column, type EncoderCore } from '#encoder';
-import { SchemaError, ValueError, type Issue } from '#errors';
-import { BATCHING, isValid, structColumn, textReader, type Batching } from '#formats';
-import { didYouMean, isAtomic, type AtomicType } from '#schema';
+import { SchemaError, type Issue } from '#errors';
+import { BATCHING, structColumn, type Batching } from '#formats';
+import { didYouMean, isAtomic } from '#schema';
 import type { NewParts, StagedFolder } from '#store';
 import type { WriteOptions } from '../options.js';
-import { NULL_FOLDER, folderName } from '../partitions.js';
 import { storedBytes } from './bytes.js';
 import { batchColumns, writerSpec, written, type WriteJob } from './output.js';
+import { slotsByFolder } from './partition-folders.js';
 import { PartitionSorter } from './partition-sorter.js';
 
 /** Rows are sorted into partitions a batch at a time, so a large one makes fewer small pieces. */
@@ -46,7 +46,7 @@ export async function writeParts<T>(
     let firstRow = 0;
     for await (const rows of batchColumns(batches)) {
       const { child } = withLayout(rows, 'struct');
-      const slots = slotsByFolder(core, keys, rows, firstRow);
+      const slots = await slotsByFolder(core, keys, rows, firstRow);
       await sorter.add(
         structColumn(rows.length, (at) => child(kept[at])),
         slots,
@@ -80,43 +80,4 @@ export function partitionKeys<T>(
   });
   if (issues.length > 0) throw new SchemaError(`${typeName} cannot be partitioned so`, issues);
   return keys;
-}
-
-function slotsByFolder<T>(
-  { schema, target }: EncoderCore<T>,
-  keys: readonly number[],
-  rows: Column,
-  firstRow: number,
-): Map<string, number[]> {
-  const folders = keys.map((at) => {
-    const { name, type } = schema.fields[at];
-    const column = withLayout(rows, 'struct').child(at);
-    const textAt = textReader(type as AtomicType, column);
-    return (row: number): string => {
-      const text = isValid(column, row) ? textAt(row) : null;
-      const folder = folderName(name, text);
-      const problem =
-        text === '' || text === NULL_FOLDER
-          ? 'Spark would read it back as null'
-          : Buffer.byteLength(folder) > 255 && 'it is too long';
-      if (!problem) return folder;
-      const issue: Issue = {
-        code: 'invalid_value',
-        path: [target.fields[at].label],
-        message: `the value cannot be a folder's name: ${problem}`,
-      };
-      throw new ValueError(`row ${firstRow + row} has no partition`, [issue], {
-        row: firstRow + row,
-      });
-    };
-  });
-
-  const slots = new Map<string, number[]>();
-  for (let row = 0; row < rows.length; row++) {
-    const path = folders.map((folder) => folder(row)).join('/');
-    const known = slots.get(path);
-    if (known) known.push(row);
-    else slots.set(path, [row]);
-  }
-  return slots;
 }

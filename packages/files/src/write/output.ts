@@ -1,6 +1,6 @@
 import * as zlib from 'node:zlib';
 import { columnsOf, type Batch, type Column, type EncoderCore } from '#encoder';
-import { FORMATS, formatNamed } from '#formats';
+import { FORMATS, formatNamed, yieldIfDue } from '#formats';
 import type { Compression, Format, FormatWriteOptions, FormatWriter } from '#formats';
 import type { Piece, WriterSpec } from '#formats';
 import { parseFileName } from '../names.js';
@@ -75,7 +75,10 @@ export async function* written(
   batches: AsyncIterable<Column>,
   writer: FormatWriter,
 ): AsyncGenerator<Piece[], void> {
-  for await (const rows of batches) yield await writer.write(rows);
+  for await (const rows of batches) {
+    yield await writer.write(rows);
+    await yieldIfDue();
+  }
   yield await writer.end();
 }
 

@@ -1,5 +1,5 @@
 import { bitAt, bytesOf, type Column, type ColumnOf, type NumberArray } from '#encoder';
-import { bitmapOf, concatBytes } from '../column-ops.js';
+import { bitmapOf, concatBytes, copyBytes } from '../column-ops.js';
 import type { SchemaElement } from '../hyparquet.js';
 import { bitWidth } from './page.js';
 import { encodeHybrid } from './write-hybrid.js';
@@ -106,9 +106,7 @@ function prefixedBytes({ data, starts, ends }: ColumnOf<'bytes'>, slots: Int32Ar
     const start = starts[slots[at]];
     const size = ends[slots[at]] - start;
     for (let shift = 0; shift < 32; shift += 8) bytes[to++] = size >> shift;
-    if (size > 64) bytes.set(data.subarray(start, start + size), to);
-    else for (let offset = 0; offset < size; offset++) bytes[to + offset] = data[start + offset];
-    to += size;
+    to = copyBytes(data, start, start + size, bytes, to);
   }
   return bytes;
 }
