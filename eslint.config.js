@@ -78,7 +78,10 @@ export default defineConfig(
         { considerDefaultExhaustiveForUnions: false },
       ],
       // A Fault is no Error on purpose, and never leaves the encoder.
-      '@typescript-eslint/only-throw-error': ['error', { allow: ['Fault', 'BadSyntax'] }],
+      '@typescript-eslint/only-throw-error': [
+        'error',
+        { allow: ['Fault', 'BadSyntax', 'BadPath'] },
+      ],
     },
   },
   {

@@ -1,6 +1,13 @@
 import { checkReadOptions, warnerOf, type ReadOptions, type Warning } from '#files';
 import { FORMAT_NAMES } from '#formats';
-import { UsageError, inFlags, oneOf, printError, withFlagNames } from './command.js';
+import {
+  UsageError,
+  inFlags,
+  oneOf,
+  printError,
+  withFlagNames,
+  type parseOptions,
+} from './command.js';
 
 export const READ_FLAGS = {
   from: { type: 'string' },
@@ -10,7 +17,9 @@ export const READ_FLAGS = {
   'skip-lines': { type: 'string' },
   comment: { type: 'string' },
   'no-quote': { type: 'boolean' },
-  'null-value': { type: 'string' },
+  trim: { type: 'boolean' },
+  'null-value': { type: 'string', multiple: true },
+  records: { type: 'string' },
   escape: { type: 'string' },
   encoding: { type: 'string' },
   'date-format': { type: 'string' },
@@ -36,17 +45,17 @@ export const READ_HELP = `Options for reading, of which most files need none:
   --skip-lines <count>       How many lines stand above the CSV
   --comment <text>           Skip the lines that start with this
   --no-quote                 A quote is a character like any other
-  --null-value <text>        What CSV has for null
+  --trim                     Drop the white space around each cell of CSV
+  --null-value <text>        What CSV has for null; give it once for each spelling
+  --records <path>           Where a JSON document has its rows, such as data.items
   --escape <character>       What stands before a quote inside quotes
   --encoding <name>          Such as windows-1250
   --date-format <pattern>    Such as dd/MM/yyyy
-  --timestamp-format <pattern>
+  --timestamp-format <pattern, epochSeconds or epochMillis>
   --time-zone <zone>         Of the times that do not say theirs (default: UTC)
   --decimal-separator <. or ,>`;
 
-type Flags = {
-  readonly [Name in keyof typeof READ_FLAGS]?: Name extends `no-${string}` ? boolean : string;
-};
+type Flags = ReturnType<typeof parseOptions<typeof READ_FLAGS>>['values'];
 
 export function separatorOf(flag: string | undefined): string | undefined {
   return flag === '\\t' || flag === 'tab' ? '\t' : flag;
@@ -62,6 +71,7 @@ export function readOptionsOf(
   const skipLines = flags['skip-lines'];
   if (skipLines !== undefined && !/^\d+$/.test(skipLines))
     throw new UsageError(`--skip-lines takes a whole number, not ${skipLines}`);
+  const nullValues = flags['null-value'];
   const options = {
     format: flags.from,
     sep: separatorOf(flags.sep),
@@ -71,7 +81,9 @@ export function readOptionsOf(
     quote: flags['no-quote'] ? false : undefined,
     // One for the whole command, which may read a file twice.
     onWarning: warnerOf({ onWarning: printWarning }),
-    nullValue: flags['null-value'],
+    trim: flags.trim,
+    nullValue: nullValues?.length === 1 ? nullValues[0] : nullValues,
+    records: flags.records,
     escape: flags.escape,
     encoding: flags.encoding,
     dateFormat: flags['date-format'],

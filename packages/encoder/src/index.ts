@@ -26,8 +26,8 @@ export * from './shape.js';
 export { storedShape } from './stored-shape.js';
 export type * from './values.js';
 export type { BoundCore } from './bound.js';
-export { errorOf } from './failure.js';
-export { Fault, MOST_ISSUES, collect, expected, fault } from './fault.js';
+export { asFault, errorOf } from './failure.js';
+export { Fault, MOST_ISSUES, collect, expected, fault, threw } from './fault.js';
 
 // What a format needs to fill a column from text, and to write one as text.
 export { MILLIS_PER_DAY, daysOf, formatMoment, parseMoment } from './kernels/calendar.js';

@@ -15,7 +15,9 @@ export type WarningCode =
   // A column's inferred type may not be the one that was meant.
   | 'stray_value'
   | 'mixed_spelling'
-  | 'decimal_comma';
+  | 'decimal_comma'
+  // An option has no effect on this file.
+  | 'ignored_option';
 
 /** A guess that a read made. The message names the option that settles it. */
 export interface Warning {

@@ -19,8 +19,6 @@ interface CommonOptions extends CsvOptions {
 export interface ReadOptions extends CommonOptions, Omit<FormatReadOptions, 'warn'> {
   /** Told of each guess, once for each file and code. By default it is `process.emitWarning`. */
   readonly onWarning?: ((warning: Warning) => void) | undefined;
-  /** What a row that does not fit does: stop the read, go missing, or keep its good cells. */
-  readonly mode?: 'failfast' | 'dropmalformed' | 'permissive' | undefined;
   /** Called for each row that `dropmalformed` drops, or that `permissive` keeps a part of. A promise is awaited. */
   readonly onMalformed?: ((row: MalformedRow) => unknown) | undefined;
   /** A label that `TextDecoder` knows. By default it is UTF-8, or what a byte order mark says. */
@@ -55,12 +53,15 @@ type Rule =
 const COMMON_RULES: Rules<CommonOptions> = {
   format: FORMAT_NAMES,
   sep: 'string',
-  nullValue: 'string',
 };
 
 const READ_RULES: Rules<ReadOptions> = {
   ...COMMON_RULES,
   header: 'any',
+  nullValue: 'any',
+  trim: 'boolean',
+  cells: 'object',
+  records: 'string',
   skipLines: 'number',
   comment: 'string',
   quote: 'boolean',
@@ -79,6 +80,7 @@ const READ_RULES: Rules<ReadOptions> = {
 const WRITE_RULES: Rules<WriteOptions> = {
   ...COMMON_RULES,
   header: 'boolean',
+  nullValue: 'string',
   ifExists: ['error', 'replace', 'append'],
   compression: COMPRESSIONS,
   partitionBy: 'array',
@@ -91,6 +93,7 @@ export function checkReadOptions(options: ReadOptions, more: Record<string, Rule
   checkOptions(options, { ...READ_RULES, ...more });
   checkSeparator(options);
   checkLayout(options);
+  checkCleaning(options);
   new Locale(options);
   const { escape, encoding } = options;
   if (escape !== undefined && !/^[!-~]$/.test(escape)) {
@@ -157,6 +160,29 @@ function checkLayout({ header = true, skipLines = 0, comment = '#', sep }: ReadO
   if (!/^[^"\r\n]+$/.test(comment) || (sep !== undefined && comment.startsWith(sep))) {
     throw new TypeError('comment cannot be empty, hold a quote or a line break, or start with sep');
   }
+}
+
+function checkCleaning({ nullValue = '', cells = {}, records = 'rows' }: ReadOptions): void {
+  const texts: unknown[] = Array.isArray(nullValue) ? nullValue : [nullValue];
+  const at = texts.findIndex((text) => typeof text !== 'string');
+  if (at >= 0) {
+    const found = `${Array.isArray(nullValue) ? 'a list with ' : ''}${describeValue(texts[at])}`;
+    throw new TypeError(`nullValue must be a string or a list of strings, not ${found}`);
+  }
+  if (!isPlainObject(cells))
+    throw new TypeError(`cells must be a plain object of functions, not ${describeValue(cells)}`);
+  for (const [key, clean] of Object.entries<unknown>(cells)) {
+    if (clean !== undefined && typeof clean !== 'function')
+      throw new TypeError(`cells.${key} must be a function, not ${describeValue(clean)}`);
+  }
+  if (records.split('.').includes(''))
+    throw new TypeError(`records must be a path like "data.items", not ${describeValue(records)}`);
+}
+
+/** The functions of a `Map` or of a class would not be found. */
+function isPlainObject(value: object): boolean {
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
 function checkSeparator({ sep }: CommonOptions): void {

@@ -43,7 +43,7 @@ export function partitionOf(folders: readonly string[]): Partition {
 
 /** A column of one slot, from a folder's name. It has the type of the field that reads it. */
 export function partitionColumn(
-  text: string | null,
+  text: string | null | Fault,
   field: TargetField | undefined,
   locale: Locale,
   file: string | undefined,
@@ -53,13 +53,15 @@ export function partitionColumn(
   builder.reserve(1);
   builder.states[0] = NULL;
   try {
-    const plain = text === null ? null : new Spelling(type, locale).plain(text);
+    const plain = typeof text === 'string' ? new Spelling(type, locale).plain(text) : text;
+    if (plain instanceof Fault) throw plain;
     if (plain !== null) builder.set(0, parseAtom(type, plain));
   } catch (thrown) {
     if (!(thrown instanceof Fault)) throw thrown;
     const issues = thrown.issues.map((issue) => ({ ...issue, path: field ? [field.label] : [] }));
     throw new ValueError(`the name of a folder above ${file ?? 'the file'} does not fit`, issues, {
       file,
+      cause: thrown.cause,
     });
   }
   return { type, column: builder.finish(1) };

@@ -3,7 +3,7 @@ import type { Issue, Warn } from '#errors';
 import type { Match, StructTarget, StructType } from '#schema';
 import type { Compression, Zlib } from './compression/codecs.js';
 import type { JsonStats } from './json/infer.js';
-import type { FormatReadOptions, FormatWriteOptions } from './options.js';
+import type { FormatReadOptions, FormatWriteOptions, ValueOption } from './options.js';
 import type { TextTable } from './text/infer.js';
 import type { Window } from './text/window.js';
 
@@ -22,6 +22,8 @@ export interface FileFormat<Name extends string = string> {
   readonly matchesText?: (start: string) => boolean;
   /** The options that it takes, of those that not every format does. */
   readonly options: readonly (keyof FormatWriteOptions)[];
+  /** The options that it heeds, of those that change what is read. */
+  readonly readOptions?: readonly ValueOption[];
   /** What it compresses its own blocks with, the default first. Any file may be gzipped whole. */
   readonly codecs: readonly Compression[];
   /** Nothing, if the input holds no table. A format without types of its own is read as `target`'s. */
@@ -67,7 +69,7 @@ export interface FormatReader {
 
 export interface ReadBatch {
   readonly batch: Batch;
-  /** The rows that the format found fault with, in order. A cell that it could not read is null. */
+  /** The rows that the format found fault with. A cell that it could not read is null. */
   readonly faults?: ReadonlyMap<number, RowFault>;
   readonly locate?: (row: number) => { line: number; text: string };
 }
@@ -76,6 +78,8 @@ export interface RowFault {
   readonly issues: Issue[];
   /** None of the row's cells can be trusted. */
   readonly isBroken?: boolean;
+  /** What the user's code threw. */
+  cause?: unknown;
 }
 
 /** Bytes that can be read from any position. */

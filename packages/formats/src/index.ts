@@ -17,6 +17,7 @@ export { jsonWriter } from './json/write.js';
 export type * from './options.js';
 export { yieldIfDue } from './event-loop.js';
 export { textReader } from './text/cells.js';
+export { cellKeysOf, cleanerOf } from './text/cleaning.js';
 export { TextTable } from './text/infer.js';
 export { parseAtom } from './text/parse.js';
 export { Locale, Spelling } from './text/spelling.js';

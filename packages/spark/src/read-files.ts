@@ -2,7 +2,7 @@ import { coreOfType, emptyQuery, inferredType, bindFiles, structOf } from '#data
 import { canUseEngineReader, tablePlan, typeOfParts } from '#dataset';
 import type { Frame, Plan, RowType } from '#dataset';
 import { SchemaError, type Warning } from '#errors';
-import { checkParts, parseFileName, warnerOf, type ReadOptions } from '#files';
+import { checkParts, parseFileName, valueOptionsOf, warnerOf, type ReadOptions } from '#files';
 import { concatBytes, formatNamed, type Format } from '#formats';
 import type { StructType } from '#schema';
 import { ancestorOf } from '#store';
@@ -66,8 +66,14 @@ export async function readFiles(
   return bindFiles(() => versionOf(cluster, parts), bind, given);
 }
 
-export function checkOnSpark({ onMalformed }: ReadOptions): void {
-  if (!onMalformed) return;
+export function checkOnSpark(options: ReadOptions): void {
+  if (valueOptionsOf(options).includes('cells')) {
+    throw unsupported(
+      'cells',
+      'its functions cannot be sent to the executors; read those columns as strings, and clean them with map',
+    );
+  }
+  if (!options.onMalformed) return;
   throw unsupported(
     'onMalformed',
     "the rows are read on the executors; use mode: 'permissive' to see the bad ones",

@@ -1,6 +1,6 @@
 import { schemaOf } from '#encoder';
 import { corruptFieldOf, fromInput, mergeSchemas, nullable, openDeclared } from '#files';
-import { withFileName } from '#files';
+import { valueOptionsOf, withFileName } from '#files';
 import type { Part, ReadOptions } from '#files';
 import type { FormatReader } from '#formats';
 import { groupBy, type StructType } from '#schema';
@@ -14,10 +14,12 @@ export interface ParquetPart extends Omit<Part, 'content'> {
   readonly schema: StructType;
 }
 
-/** Whether an engine's own Parquet reader can replace `readRows`, which has the other modes. */
+/** Whether an engine's own Parquet reader can replace `readRows`, which has the other modes and options. */
 export function canUseEngineReader(type: RowType | undefined, options: ReadOptions): boolean {
   const takesCorrupt = type !== undefined && corruptFieldOf(coreOfType(type).target) !== undefined;
-  return (options.mode ?? 'failfast') === 'failfast' && !takesCorrupt && !type?.refinement;
+  const isPlain =
+    (options.mode ?? 'failfast') === 'failfast' && valueOptionsOf(options).length === 0;
+  return isPlain && !takesCorrupt && !type?.refinement;
 }
 
 /** What `use` gives for a part, if it is Parquet whose values an engine would read as `readRows` does. */

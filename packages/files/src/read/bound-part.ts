@@ -1,8 +1,10 @@
 import { columnsOf, createBatch, withLayout } from '#encoder';
 import type { Batch, BoundCore, Column, EncoderCore } from '#encoder';
-import { Locale, structColumn, takeSlots, type FormatReader, type ReadBatch } from '#formats';
+import { Locale, cleanerOf, structColumn, takeSlots } from '#formats';
+import type { FormatReader, ReadBatch } from '#formats';
 import { fieldsOfColumns, nullableField } from '#schema';
 import type { AtomicType, StructTarget, StructType } from '#schema';
+import { checkHeeded } from './heeded-options.js';
 import type { PartInput } from './input.js';
 import { CORRUPT_RECORD, corruptFieldOf } from './modes.js';
 import type { ReadOptions } from '../options.js';
@@ -32,7 +34,9 @@ export function folderColumns(
   const locale = new Locale({ timeZone: options.timeZone, decimalSeparator: '.' });
   return [...part.partition].map(([name, text], at) => {
     const field = target.fields.find((_, index) => index === owners[at]);
-    return { name, ...partitionColumn(text, field, locale, part.file) };
+    const clean = field && cleanerOf(options, field.label);
+    const cell = clean && text !== null ? clean(text) : text;
+    return { name, ...partitionColumn(cell, field, locale, part.file) };
   });
 }
 
@@ -46,6 +50,8 @@ export async function bindPart<T>(
   const keys = [...part.partition.keys()];
   const owners = target.byPosition ? [] : fieldsOfColumns(target, keys);
   const supplied = folderColumns(part, target, options);
+  const properties = owners.map((at) => (at === undefined ? at : String(target.fields[at].label)));
+  checkHeeded(input, options, properties);
 
   const corrupt = corruptFieldOf(target);
   const isPositional = options.header === false && input.format?.options.includes('header');

@@ -1,10 +1,16 @@
-import { JsonStats, Locale, TextTable, type FormatReader, type Inference } from '#formats';
+import { Fault } from '#encoder';
+import { JsonStats, Locale, TextTable, cellKeysOf, cleanerOf } from '#formats';
+import type { FormatReader, Inference } from '#formats';
 import { mergeFields, type DataType, type StructField, type StructType } from '#schema';
 import { checkReadOptions, type ReadOptions } from '../options.js';
 import type { Partition } from '../partitions.js';
 import { warnerOf } from '../warnings.js';
+import { checkCellColumns, checkHeeded } from './heeded-options.js';
 import { fromInput, type PartInput, type InputOptions } from './input.js';
 import { withParts, type DataSource, type Part } from './parts.js';
+
+const NO_EPOCH =
+  'nothing shows which numbers are times, so timestampFormat leaves them numbers; read the file with a type';
 
 /**
  * A source's schema. That of CSV or JSON is inferred from all of its rows, and as in Spark, every
@@ -26,8 +32,9 @@ export async function inferSchema(
   adjust = (field: StructField) => field,
 ): Promise<StructType> {
   const options = { ...given, onWarning: warnerOf(given) };
+  const locale = new Locale(options);
   const inference: Inference = {
-    cells: new TextTable(new Locale(options)),
+    cells: new TextTable(locale),
     records: new JsonStats(),
   };
   const { cells, records } = inference;
@@ -35,8 +42,12 @@ export async function inferSchema(
   const partitions: Partition[] = [];
 
   for await (const part of parts) {
-    partitions.push(part.partition);
+    const keys = cellKeysOf(options, [...part.partition.keys()]);
+    partitions.push(cleanedPartition(part.partition, keys, options));
     await fromInput(part, options, async (input) => {
+      checkHeeded(input, options, keys);
+      if (locale.epochDecimals !== undefined && input.format?.infer !== 'declared')
+        input.warn('ignored_option', NO_EPOCH);
       const infer = input.format?.infer ?? 'declared';
       if (infer !== 'declared') return infer(input, inference, options);
       const reader = await openDeclared(input, options);
@@ -56,7 +67,24 @@ export async function inferSchema(
     ...declared,
     ...[cells.fields(), records.fields()].filter(({ length }) => length > 0).map(inferred),
   ];
-  return mergeSchemas(lists, partitions, adjust);
+  const schema = mergeSchemas(lists, partitions, adjust);
+  checkCellColumns(options, schema.fields);
+  return schema;
+}
+
+/** `keys` has the key of `cells` for each folder. A fault is left to the read. */
+function cleanedPartition(
+  partition: Partition,
+  keys: readonly (string | undefined)[],
+  options: ReadOptions,
+): Partition {
+  return new Map(
+    [...partition].map(([name, text], at) => {
+      const clean = keys[at] === undefined ? undefined : cleanerOf(options, keys[at]);
+      const cell = clean && text !== null ? clean(text) : text;
+      return [name, cell instanceof Fault ? text : cell];
+    }),
+  );
 }
 
 /** Opens a file that declares its schema, and so needs no type to be read as. */

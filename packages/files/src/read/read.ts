@@ -2,6 +2,7 @@ import { coreOf, errorOf, type Encoder, type EncoderCore, type Fault } from '#en
 import { formatIssue } from '#errors';
 import type { ReadBatch } from '#formats';
 import { bindPart, type BoundPart } from './bound-part.js';
+import { checkCellKeys } from './heeded-options.js';
 import { fromInput, streamInput, type PartInput, type InputOptions } from './input.js';
 import { checkPermissive, mergedIssues, partialRow } from './modes.js';
 import { checkReadOptions, type ReadOptions } from '../options.js';
@@ -82,6 +83,7 @@ export async function checkParts<T>(
   options: InputOptions,
 ): Promise<void> {
   if (options.mode === 'permissive') checkPermissive(core);
+  checkCellKeys(options, core.name, core.target);
   const quietly = { ...options, onBytes: undefined, onWarning: undefined };
   for (const part of parts)
     await fromInput(part, quietly, (input) => bindPart(part, input, core, options));
@@ -110,7 +112,7 @@ async function* valuesOf<T>(
   { file, firstRow }: { file: string | undefined; firstRow: number },
 ): AsyncGenerator<T[]> {
   const reader = bound.open(batch);
-  const faulty = [...(faults?.keys() ?? [])].reverse();
+  const faulty = [...(faults?.keys() ?? [])].sort((a, b) => b - a);
 
   /** What stands for a malformed row. */
   const instead = async (index: number, fault: Fault | undefined): Promise<T[]> => {
@@ -119,7 +121,7 @@ async function* valuesOf<T>(
     const { line, text } = locate?.(index) ?? {};
     const row = firstRow + index;
     const error = (): Error =>
-      errorOf({ issues, cause: fault?.cause }, core.name, { row, file, line });
+      errorOf({ issues, cause: found?.cause ?? fault?.cause }, core.name, { row, file, line });
     if (mode === 'failfast') throw error();
     await onMalformed?.({ file, row, line, text, issues });
     if (mode === 'dropmalformed') return [];

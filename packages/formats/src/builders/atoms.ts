@@ -1,9 +1,9 @@
-import { checkFloat, grown, type Column } from '#encoder';
+import { bitmapSize, checkFloat, grown, type Column } from '#encoder';
 import type { AtomTarget, DecimalType } from '#schema';
-import { bitmapOf } from '../column-ops.js';
 import { hasBytesAt, utf8 } from '../text/window.js';
 import { Builder, SpanBuilder, VALUE } from './builder.js';
 import { scanDays, scanDouble, scanInteger, scanLong, scanMoment } from './scan.js';
+import { takeDays, takeDouble, takeInteger, takeLong, takeMoment, takeText } from './take.js';
 
 /**
  * A value as a column stores it. LONG, a decimal's unscaled digits and a timestamp's microseconds
@@ -17,6 +17,14 @@ export interface AtomBuilder extends Builder {
   set(slot: number, value: AtomValue): void;
   /** A fast path for text: takes the commonest spellings, and says whether this was one. */
   scan(slot: number, bytes: Uint8Array, start: number, end: number): boolean;
+  /**
+   * `scan`, for a value whose end is not known: gives where it stopped, or -1. If that is not the
+   * end of the cell, the caller sets the slot anew. `take.ts` says what must follow `start`.
+   */
+  take(slot: number, view: DataView, start: number, separator: number): number;
+  /** For text: how many bytes it has, and room for more. */
+  readonly textSize?: number;
+  reserveText?(size: number): void;
 }
 
 export const INTEGER_BITS: Partial<Record<string, number>> = {
@@ -96,9 +104,15 @@ abstract class WordBuilder extends Builder {
     this.states[slot] = VALUE;
     return true;
   }
+
+  abstract take(slot: number, view: DataView, start: number): number;
 }
 
 class VoidBuilder extends WordBuilder {
+  take(): number {
+    return -1;
+  }
+
   scan(): boolean {
     return false;
   }
@@ -111,6 +125,15 @@ class VoidBuilder extends WordBuilder {
 const [TRUE, FALSE] = ['true', 'false'].map(utf8);
 
 class BooleanBuilder extends WordBuilder {
+  take(slot: number, view: DataView, start: number): number {
+    const word = view.getInt32(start, true);
+    const isTrue = word === 0x65757274;
+    if (!isTrue && (word !== 0x736c6166 || view.getUint8(start + 4) !== 0x65)) return -1;
+    this.words[slot] = isTrue ? 1 : 0;
+    this.states[slot] = VALUE;
+    return start + (isTrue ? 4 : 5);
+  }
+
   scan(slot: number, bytes: Uint8Array, start: number, end: number): boolean {
     const word = end - start === TRUE.length ? TRUE : FALSE;
     return (
@@ -122,7 +145,9 @@ class BooleanBuilder extends WordBuilder {
 
   protected override values(length: number): Column {
     const { words } = this;
-    return { layout: 'bits', length, bits: bitmapOf(length, (slot) => words[slot] === 1) };
+    const bits = new Uint8Array(bitmapSize(length));
+    for (let slot = 0; slot < length; slot++) bits[slot >> 3] |= words[slot] << (slot & 7);
+    return { layout: 'bits', length, bits };
   }
 }
 
@@ -132,6 +157,13 @@ class IntegerBuilder extends WordBuilder {
   constructor(bits: number) {
     super();
     this.#bits = bits;
+  }
+
+  take(slot: number, view: DataView, start: number): number {
+    const end = takeInteger(view, start, this.words, slot);
+    const spare = 32 - this.#bits;
+    this.states[slot] = VALUE;
+    return (this.words[slot] << spare) >> spare === this.words[slot] ? end : -1;
   }
 
   scan(slot: number, bytes: Uint8Array, start: number, end: number): boolean {
@@ -144,6 +176,11 @@ class IntegerBuilder extends WordBuilder {
 class LongBuilder extends WordBuilder {
   constructor() {
     super(2);
+  }
+
+  take(slot: number, view: DataView, start: number): number {
+    this.states[slot] = VALUE;
+    return takeLong(view, start, this.words, 2 * slot);
   }
 
   scan(slot: number, bytes: Uint8Array, start: number, end: number): boolean {
@@ -162,6 +199,13 @@ class DoubleBuilder extends Builder implements AtomBuilder {
   constructor(isFloat: boolean) {
     super();
     this.#isFloat = isFloat;
+  }
+
+  take(slot: number, view: DataView, start: number): number {
+    const end = takeDouble(view, start, this.#values, slot);
+    if (this.#isFloat) this.#values[slot] = Math.fround(this.#values[slot]);
+    this.states[slot] = VALUE;
+    return end;
   }
 
   scan(slot: number, bytes: Uint8Array, start: number, end: number): boolean {
@@ -193,6 +237,10 @@ class DecimalBuilder extends WordBuilder {
     this.#type = type;
   }
 
+  take(): number {
+    return -1;
+  }
+
   scan(slot: number, bytes: Uint8Array, start: number, end: number): boolean {
     const { precision, scale } = this.#type;
     const isPlain =
@@ -215,6 +263,12 @@ class DecimalBuilder extends WordBuilder {
 }
 
 class DateBuilder extends WordBuilder {
+  take(slot: number, view: DataView, start: number): number {
+    const days = takeDays(view, start);
+    this.store(slot, days);
+    return Number.isNaN(days) ? -1 : start + 10;
+  }
+
   scan(slot: number, bytes: Uint8Array, start: number, end: number): boolean {
     const days = end - start === 10 ? scanDays(bytes, start) : NaN;
     return !Number.isNaN(days) && this.store(slot, days);
@@ -229,6 +283,14 @@ class TimestampBuilder extends WordBuilder {
     super(2);
     this.#isInstant = kind === 'timestamp';
     this.#needsZone = this.#isInstant && !isUtc;
+  }
+
+  take(slot: number, view: DataView, start: number): number {
+    const end = takeMoment(view, start, this.words, 2 * slot);
+    if (end < 0) return -1;
+    this.states[slot] = VALUE;
+    if (this.#isInstant && view.getUint8(end) === 0x5a) return end + 1;
+    return this.#needsZone ? -1 : end;
   }
 
   scan(slot: number, bytes: Uint8Array, start: number, end: number): boolean {
@@ -246,6 +308,27 @@ class TimestampBuilder extends WordBuilder {
 
 class StringBuilder extends SpanBuilder implements AtomBuilder {
   #data = new Uint8Array(0);
+  #view = new DataView(this.#data.buffer);
+
+  get textSize(): number {
+    return this.size;
+  }
+
+  reserveText(size: number): void {
+    if (size <= this.#data.length) return;
+    this.#data = grown(this.#data, size);
+    this.#view = new DataView(this.#data.buffer);
+  }
+
+  take(slot: number, view: DataView, start: number, separator: number): number {
+    const first = this.size;
+    const end = takeText(view, start, separator, this.#view, first, this.#data.length);
+    if (end < 0) return -1;
+    this.starts[slot] = first;
+    this.ends[slot] = this.size = first + end - start;
+    this.states[slot] = VALUE;
+    return end;
+  }
 
   set(slot: number, bytes: Uint8Array): void {
     this.#append(slot, bytes, 0, bytes.length);
@@ -261,7 +344,7 @@ class StringBuilder extends SpanBuilder implements AtomBuilder {
     const first = this.size;
     this.size += end - start;
     if (this.size > this.#data.length)
-      this.#data = grown(this.#data, Math.max(this.size, 16 * this.states.length));
+      this.reserveText(Math.max(this.size, 16 * this.states.length));
     const data = this.#data;
     // A call to `set` costs more than a loop over a short string does.
     if (end - start > 64) data.set(bytes.subarray(start, end), first);
@@ -276,6 +359,10 @@ class StringBuilder extends SpanBuilder implements AtomBuilder {
 }
 
 class BinaryBuilder extends StringBuilder {
+  override take(): number {
+    return -1;
+  }
+
   override scan(): boolean {
     return false;
   }

@@ -2,7 +2,8 @@ import type { Issue, Warn } from '#errors';
 import type { RowFault } from '../format.js';
 import type { FormatReadOptions } from '../options.js';
 import type { CsvDialect } from './detect/dialect.js';
-import { HASH, NO_QUOTES, type Records } from './tokenize.js';
+import { HASH } from './cells.js';
+import { NO_QUOTES, type Records } from './tokenize.js';
 
 /** What a line without content stands for. */
 export interface BlankRule {
@@ -14,60 +15,58 @@ export interface BlankRule {
   readonly isGuess: boolean;
 }
 
-/** The records that are rows of the table, and what is wrong with those as a whole. */
-export function rowsOf(
+/** Whether a record is a row of the table, and no blank line. */
+export function isRow(
   records: Records,
-  { width, leastCells, mostFilled, mostCells, mayLackName }: CsvDialect,
+  record: number,
+  { width }: CsvDialect,
   rule: BlankRule,
-  { warn, quote }: FormatReadOptions,
-): { rows: Int32Array; faults: Map<number, RowFault> } {
-  const rows = new Int32Array(records.count);
-  const faults = new Map<number, RowFault>();
-  let count = 0;
-  for (let record = 0; record < records.count; record++) {
-    const cells = records.width(record);
-    const isBlank = records.isBlank(record);
-    if (isBlank && !(cells === 1 ? rule.keepsEmptyLines : rule.keepsEmptyCells)) {
-      // Many a file ends in an empty line.
-      const isLast = cells === 1 && (record + 1 === records.count || records.isBlank(record + 1));
-      if (rule.isGuess && cells === width && !isLast) {
-        const line = records.lines[record];
-        const remedy = `if it is a row of nulls, set nullValue to ""`;
-        warn?.('blank_row', `line ${line} has no value, and is skipped; ${remedy}`, line);
-      }
-      continue;
-    }
-
-    if (records.misquoted.size > 0 && records.misquoted.has(record)) {
-      faults.set(count, { issues: [MISQUOTED], isBroken: true });
-    } else if (cells !== width && !(isBlank && cells === 1)) {
-      const isOverfull =
-        !records.isBlank(record, mostFilled) && filledWidth(records, record) > mostFilled;
-      if (cells < leastCells || cells > mostCells || isOverfull) {
-        const hint =
-          records.bytes[records.starts[records.firstCells[record]]] === HASH
-            ? '; if lines that start with # are comments, set comment'
-            : mayLackName && cells === width + 1
-              ? '; if the header lacks a name, set skipLines to 1 and header to all the names'
-              : '';
-        const message = `the row has ${cells} ${cells === 1 ? 'cell' : 'cells'}, not ${width}${hint}`;
-        faults.set(count, { issues: [{ code: 'column_count', path: [], message }] });
-      }
-    }
-    rows[count++] = record;
+  warn: Warn | undefined,
+): boolean {
+  const cells = records.width(record);
+  if (!records.isBlank(record) || (cells === 1 ? rule.keepsEmptyLines : rule.keepsEmptyCells))
+    return true;
+  // Many a file ends in an empty line.
+  const isLast = cells === 1 && (record + 1 === records.count || records.isBlank(record + 1));
+  if (rule.isGuess && cells === width && !isLast) {
+    const line = records.lines[record];
+    const remedy = `if it is a row of nulls, set nullValue to ""`;
+    warn?.('blank_row', `line ${line} has no value, and is skipped; ${remedy}`, line);
   }
-  if (warn && quote === undefined) warnOfStrayQuotes(records, warn);
-  return { rows: rows.subarray(0, count), faults };
+  return false;
+}
+
+/** What is wrong with a row as a whole. */
+export function rowFaultOf(
+  records: Records,
+  record: number,
+  { width, leastCells, mostFilled, mostCells, mayLackName }: CsvDialect,
+): RowFault | undefined {
+  if (records.misquoted.size > 0 && records.misquoted.has(record))
+    return { issues: [MISQUOTED], isBroken: true };
+  const cells = records.width(record);
+  if (cells === width || (cells === 1 && records.isBlank(record))) return undefined;
+  const isOverfull =
+    !records.isBlank(record, mostFilled) && filledWidth(records, record) > mostFilled;
+  if (cells >= leastCells && cells <= mostCells && !isOverfull) return undefined;
+  const hint =
+    records.bytes[records.starts[records.firstCells[record]]] === HASH
+      ? '; if lines that start with # are comments, set comment'
+      : mayLackName && cells === width + 1
+        ? '; if the header lacks a name, set skipLines to 1 and header to all the names'
+        : '';
+  const message = `the row has ${cells} ${cells === 1 ? 'cell' : 'cells'}, not ${width}${hint}`;
+  return { issues: [{ code: 'column_count', path: [], message }] };
 }
 
 /** Two stray quotes make one cell of all that lies between them, and leave no other trace. */
-function warnOfStrayQuotes(records: Records, warn: Warn): void {
-  const { lines, count, syntax } = records;
-  if (lines[count] - lines[0] === count) return;
+export function warnOfStrayQuotes(records: Records, { warn, quote }: FormatReadOptions): void {
+  if (!warn || quote !== undefined) return;
+  const { lines, syntax } = records;
   const { separator } = syntax;
-  for (let record = 0; record < count; record++) {
+  for (const record of records.multiline) {
     const width = records.width(record);
-    if (lines[record + 1] - lines[record] === 1 || width === 1) continue;
+    if (width === 1) continue;
     const holdsRows = (text: string, column: number): boolean => {
       const pieces = text.split(/\r\n?|\n/);
       const last = pieces.length - 1;

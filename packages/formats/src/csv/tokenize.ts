@@ -1,102 +1,54 @@
 import { grown } from '#encoder';
-import { brokenText, hasBytesAt, textAt, utf8, type Window } from '../text/window.js';
-
-export const QUOTE = 0x22;
-export const HASH = 0x23;
-export const SPACE = 0x20;
-const [LF, CR] = [0x0a, 0x0d];
+import { brokenText, hasBytesAt, utf8, type Window } from '../text/window.js';
+import { CR, Cells, LF, QUOTE, SPACE, isEscape, type Syntax } from './cells.js';
+import { afterPadding, beforePadding } from './padding.js';
 
 export const NO_QUOTES = 'if quotes are part of the text, set quote: false';
 
-/** What it takes to split text into cells. */
-export interface Syntax {
-  readonly separator: string;
-  /** Whether a cell may be quoted. */
-  readonly quote: boolean;
-  /** What a line starts with that is no record. */
-  readonly comment: string | undefined;
-  /** What may stand before a quote inside quotes, other than a second quote. */
-  readonly escape: string | undefined;
-  /** A space follows each separator, and is no part of the cell. */
-  readonly skipsSpaces: boolean;
-}
-
-/** Where the cells of some records lie. A quoted cell's span includes its quotes. */
-export class Records {
-  readonly bytes: Uint8Array;
+/** Where the cells of some records lie. */
+export class Records extends Cells {
+  readonly view: DataView;
   readonly syntax: Syntax;
-  /** As bytes. The quote is -1 if no cell is quoted. */
-  readonly quote: number;
-  readonly escape: number;
+  readonly separator: Uint8Array;
+  readonly comment: Uint8Array | undefined;
   count = 0;
   /** Each record's first cell, and then the number of cells. */
-  firstCells: Int32Array;
+  firstCells = new Int32Array(16);
   /** The line that each record starts on, and then the next one. */
-  lines: Float64Array;
-  starts: Int32Array;
-  ends: Int32Array;
+  lines = new Float64Array(16);
+  /** Where each record starts and ends, with any padding. */
+  spans = new Int32Array(32);
   /** The records in which text follows a closing quote. */
   readonly misquoted = new Set<number>();
+  /** The records that have a line break in quotes. */
+  readonly multiline: number[] = [];
   /** Where the last whole record ends. */
   consumed = 0;
   /** The line of a quote that is still open at the end of the bytes. */
   openQuoteLine: number | undefined;
 
-  constructor(bytes: Uint8Array, syntax: Syntax) {
-    this.bytes = bytes;
+  constructor(bytes: Uint8Array, syntax: Syntax, firstLine: number) {
+    super(bytes, syntax, 16);
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     this.syntax = syntax;
-    this.quote = syntax.quote ? QUOTE : -1;
-    this.escape = syntax.escape?.charCodeAt(0) ?? QUOTE;
-    // A large window has few records, and long ones.
-    const size = Math.min(bytes.length, 2 ** 20);
-    this.firstCells = new Int32Array((size >> 6) + 2);
-    this.lines = new Float64Array(this.firstCells.length);
-    this.starts = new Int32Array((size >> 3) + 2);
-    this.ends = new Int32Array(this.starts.length);
+    this.separator = utf8(syntax.separator);
+    this.comment = syntax.comment === undefined ? undefined : utf8(syntax.comment);
+    this.lines[0] = firstLine;
+  }
+
+  /** Goes on at `at`, after rows that were read in another way. */
+  passOver(at: number, line: number): void {
+    this.consumed = at;
+    this.lines[this.count] = line;
   }
 
   width(record: number): number {
     return this.firstCells[record + 1] - this.firstCells[record];
   }
 
-  isQuoted(cell: number): boolean {
-    return this.ends[cell] > this.starts[cell] && this.bytes[this.starts[cell]] === this.quote;
-  }
-
-  /** A cell without its quotes and escapes. */
-  content(cell: number): Uint8Array {
-    const [start, end] = [this.starts[cell], this.ends[cell]];
-    if (!this.isQuoted(cell) || this.bytes[end - 1] !== QUOTE)
-      return this.bytes.subarray(start, end);
-    const { escape } = this;
-    const inner = this.bytes.subarray(start + 1, end - 1);
-    if (!inner.includes(QUOTE) && !inner.includes(escape)) return inner;
-    const plain = new Uint8Array(inner.length);
-    let length = 0;
-    for (let at = 0; at < inner.length; at++) {
-      if (isEscape(inner, at, escape)) at++;
-      plain[length++] = inner[at];
-    }
-    return plain.subarray(0, length);
-  }
-
-  cellText(cell: number): string {
-    if (!this.isQuoted(cell)) return textAt(this.bytes, this.starts[cell], this.ends[cell]);
-    const content = this.content(cell);
-    return textAt(content, 0, content.length);
-  }
-
   cellTexts(record: number): string[] {
     return Array.from({ length: this.width(record) }, (_, at) =>
       this.cellText(this.firstCells[record] + at),
-    );
-  }
-
-  recordText(record: number): string {
-    return textAt(
-      this.bytes,
-      this.starts[this.firstCells[record]],
-      this.ends[this.firstCells[record + 1] - 1],
     );
   }
 
@@ -111,13 +63,6 @@ export class Records {
     }
     return true;
   }
-}
-
-function isEscape(bytes: Uint8Array, at: number, escape: number): boolean {
-  const next = bytes[at + 1];
-  return bytes[at] === QUOTE
-    ? next === QUOTE
-    : bytes[at] === escape && (next === QUOTE || next === escape);
 }
 
 /**
@@ -144,24 +89,27 @@ export function tokenize(
   firstLine: number,
   most = Infinity,
 ): Records {
-  const records = new Records(bytes, syntax);
-  const { quote, escape } = records;
-  const { skipsSpaces } = syntax;
-  const separator = utf8(syntax.separator);
-  const comment = syntax.comment === undefined ? undefined : utf8(syntax.comment);
+  const records = new Records(bytes, syntax, firstLine);
+  tokenizeMore(records, isLast, most);
+  return records;
+}
+
+/** Adds the whole records that follow those found so far, until there are `most`. */
+export function tokenizeMore(records: Records, isLast: boolean, most: number): void {
+  const { bytes, view, quote, escape, separator, comment } = records;
+  const { skipsSpaces, trims } = records.syntax;
   const lead = separator[0];
   const isOneByte = separator.length === 1;
   const highestStop = Math.max(lead, CR);
   const { length } = bytes;
-  const view = new DataView(bytes.buffer, bytes.byteOffset, length);
   let { starts, ends } = records;
-  let cell = 0;
-  records.lines[0] = firstLine;
-  let at = comment ? skipComments(records, isLast, comment) : 0;
-  let line = records.lines[0];
+  let cell = records.firstCells[records.count];
+  let at = comment ? skipComments(records, isLast, comment) : records.consumed;
+  let line = records.lines[records.count];
 
   while (at < length || (isLast && cell > records.firstCells[records.count])) {
-    if (skipsSpaces) while (at < length && bytes[at] === SPACE) at++;
+    if (trims) at = afterPadding(bytes, at, separator);
+    else if (skipsSpaces) while (at < length && bytes[at] === SPACE) at++;
     const start = at;
     let end = -1;
     if (at < length && bytes[at] === quote) {
@@ -180,7 +128,8 @@ export function tokenize(
         break;
       }
       end = ++at;
-      while (at < length && bytes[at] === SPACE && lead !== SPACE) at++;
+      if (trims) at = afterPadding(bytes, at, separator);
+      else while (at < length && bytes[at] === SPACE && lead !== SPACE) at++;
     }
 
     const plainStart = at;
@@ -198,18 +147,23 @@ export function tokenize(
 
     if (cell === starts.length) [starts, ends] = [grown(starts, cell + 1), grown(ends, cell + 1)];
     starts[cell] = start;
-    ends[cell++] = end < 0 || at > plainStart ? at : end;
+    if (end < 0 || at > plainStart) end = trims ? beforePadding(bytes, start, at) : at;
+    ends[cell++] = end;
     if (at < length && byte === lead) {
       at += separator.length;
       continue;
     }
 
-    at += byte === CR && at + 1 < length && bytes[at + 1] === LF ? 2 : 1;
     const count = ++records.count;
     if (count === records.firstCells.length) {
       records.firstCells = grown(records.firstCells, count + 1);
       records.lines = grown(records.lines, count + 1);
+      records.spans = grown(records.spans, 2 * records.lines.length);
     }
+    records.spans[2 * count - 2] = records.consumed;
+    records.spans[2 * count - 1] = at;
+    if (line > records.lines[count - 1]) records.multiline.push(count - 1);
+    at += byte === CR && at + 1 < length && bytes[at + 1] === LF ? 2 : 1;
     records.firstCells[count] = cell;
     records.lines[count] = ++line;
     records.consumed = Math.min(at, length);
@@ -218,7 +172,6 @@ export function tokenize(
   }
   records.starts = starts;
   records.ends = ends;
-  return records;
 }
 
 /** Consumes the comments that come next. Gives where to go on, which is the end if one is cut off. */
@@ -242,17 +195,19 @@ export function lineEnd(bytes: Uint8Array, start: number, isLast: boolean): numb
   return isLast ? bytes.length : -1;
 }
 
-/** The records of a stream, a window at a time. */
+/** The records of a stream, a window at a time. `split` finds those of a window. */
 export async function* recordsOf(
   window: Window,
   syntax: Syntax,
   firstLine: number,
+  split = (records: Records, isLast: boolean) => tokenizeMore(records, isLast, Infinity),
 ): AsyncGenerator<Records> {
   for (let line = firstLine; ;) {
-    const records = tokenize(window.bytes, window.isLast, syntax, line);
-    const { count, consumed, openQuoteLine, firstCells, ends } = records;
+    const records = new Records(window.bytes, syntax, line);
+    split(records, window.isLast);
+    const { count, consumed, openQuoteLine, spans } = records;
     // Only a window's first record can have been begun in an earlier one.
-    const size = count > 0 ? ends[firstCells[1] - 1] : window.bytes.length - consumed;
+    const size = count > 0 ? spans[1] - spans[0] : window.bytes.length - consumed;
     if (size > window.maxRecordSize) {
       const isOpen = count === 0 && openQuoteLine !== undefined;
       throw window.tooLong(
@@ -260,7 +215,7 @@ export async function* recordsOf(
         isOpen ? `; is the quote on line ${openQuoteLine} never closed?` : '',
       );
     }
-    if (count > 0) yield records;
+    if (consumed > 0) yield records;
     if (window.isLast && openQuoteLine !== undefined) {
       const problem = `the quote that opens on line ${openQuoteLine} is never closed`;
       throw brokenText('syntax', `${problem}; ${NO_QUOTES}`, openQuoteLine);

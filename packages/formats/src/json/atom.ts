@@ -1,10 +1,11 @@
-import { Fault, decodeUtf8, fault } from '#encoder';
+import { Fault, asFault, decodeUtf8, fault } from '#encoder';
 import { holdsJson, type AtomTarget } from '#schema';
 import { INTEGER_BITS, atomBuilder, type AtomBuilder } from '../builders/atoms.js';
 import { NULL } from '../builders/builder.js';
+import { EPOCH_REMEDY } from '../text/epoch.js';
 import { FAMILIES, isFractional, type Family } from '../text/family.js';
 import { specialNumber } from '../text/numbers.js';
-import { parseAtom, withoutExponent } from '../text/parse.js';
+import { atomOf, withoutExponent } from '../text/parse.js';
 import { Spelling } from '../text/spelling.js';
 import type { ReadContext, ValueReader } from './reader.js';
 import { OPEN_ARRAY, OPEN_OBJECT, QUOTE, type Scanner } from './scanner.js';
@@ -32,6 +33,7 @@ export class AtomReader implements ValueReader {
   readonly #keepsQuotes: boolean;
   readonly #takesStrings: boolean;
   readonly #takesBare: boolean;
+  readonly #takesEpoch: boolean;
   readonly #allowsScan: boolean;
 
   constructor(type: AtomTarget, context: ReadContext) {
@@ -42,6 +44,7 @@ export class AtomReader implements ValueReader {
     this.#isText = FAMILIES[type.kind] === 'string';
     this.#keepsQuotes = holdsJson(type) && type.holds === 'json';
     this.#takesBare = family === 'number' || type.kind === 'boolean';
+    this.#takesEpoch = this.#spelling.takesEpoch;
     // Writers quote the numbers that a double would not hold.
     this.#takesStrings = !this.#takesBare || type.kind === 'long' || type.kind === 'decimal';
     this.#allowsScan = family !== 'time' || this.#spelling.allowsScan;
@@ -87,7 +90,14 @@ export class AtomReader implements ValueReader {
       if (isFloat && special !== undefined) return this.#set(slot, () => special);
       scanner.at = start;
     }
-    this.#context.refuse(scanner, this.builder, slot, EXPECTED[FAMILIES[this.#spelling.type.kind]]);
+    const { kind } = this.#spelling.type;
+    const isNumber = first === 0x2d || (first >= 0x30 && first <= 0x39);
+    if (isNumber && this.#takesEpoch) {
+      scanner.bare();
+      return this.#set(slot, () => this.#spelling.timeOrFault(scanner.raw(), '.'));
+    }
+    const hint = isNumber && kind.startsWith('timestamp') ? ` (for a number, ${EPOCH_REMEDY})` : '';
+    this.#context.refuse(scanner, this.builder, slot, EXPECTED[FAMILIES[kind]] + hint);
   }
 
   /** Takes the string that was just scanned, which may be a key. */
@@ -104,7 +114,7 @@ export class AtomReader implements ValueReader {
       if (text.includes('\ufffd') && decodeUtf8(bytes.subarray(start, end)) === undefined) {
         throw fault('malformed', 'the bytes of this string are not UTF-8');
       }
-      return this.#spelling.family === 'time' ? this.#spelling.time(text.trim()) : text;
+      return this.#spelling.family === 'time' ? this.#spelling.timeOrFault(text.trim()) : text;
     });
   }
 
@@ -115,13 +125,22 @@ export class AtomReader implements ValueReader {
     this.#set(slot, () => (isWhole ? withoutExponent(text).replace(/\.0+$/, '') : text));
   }
 
-  #set(slot: number, plain: () => string): void {
+  #set(slot: number, plain: () => string | Fault): void {
+    const found = this.#store(slot, plain);
+    if (!found) return;
+    this.builder.states[slot] = NULL;
+    for (const { code, message } of found.issues) this.#context.report(code, message);
+  }
+
+  #store(slot: number, plain: () => string | Fault): Fault | undefined {
     try {
-      this.builder.set(slot, parseAtom(this.#spelling.type, plain()));
+      const text = plain();
+      const value = text instanceof Fault ? text : atomOf(this.#spelling.type, text);
+      if (value instanceof Fault) return value;
+      this.builder.set(slot, value);
+      return undefined;
     } catch (thrown) {
-      if (!(thrown instanceof Fault)) throw thrown;
-      this.builder.states[slot] = NULL;
-      for (const { code, message } of thrown.issues) this.#context.report(code, message);
+      return asFault(thrown);
     }
   }
 }

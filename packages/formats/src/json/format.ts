@@ -1,6 +1,6 @@
 import type { FileFormat } from '../format.js';
 import { appendJson } from './append.js';
-import { visitObjects } from './infer.js';
+import { inferJson } from './infer.js';
 import { openJson } from './read.js';
 import { recordWriter } from './write.js';
 
@@ -9,15 +9,13 @@ function jsonFormat(isLines: boolean): Omit<FileFormat, 'name' | 'extensions'> {
   return {
     title: 'JSON',
     options: [],
+    readOptions: ['cells', 'records'],
     codecs: [],
     open: (input, target, options) =>
       Promise.resolve(openJson(input.text(), target, options, isLines)),
     // Spark and DuckDB both take a `.json` part for JSON Lines.
     createWriter: ({ target, role }) => recordWriter(target, !isLines && role !== 'part'),
-    async infer(input, inference) {
-      inference.warnOfRecords = input.warn;
-      await visitObjects(input.text(), isLines, (scanner) => inference.records.add(scanner));
-    },
+    infer: (input, inference, options) => inferJson(input, inference, options, isLines),
     append: (file, spec) => appendJson(file, spec, isLines),
   };
 }

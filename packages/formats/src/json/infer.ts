@@ -1,6 +1,13 @@
+import type { Warn } from '#errors';
 import { HOLDS_JSON, MAX_DEPTH, type DataType, type StructField } from '#schema';
+import type { FormatInput, Inference } from '../format.js';
+import type { FormatReadOptions } from '../options.js';
+import { cellKeysOf, cleanerOf, inferredText, type Cleaner } from '../text/cleaning.js';
+import { TextTable, type TextColumn } from '../text/infer.js';
 import { NumberRange } from '../text/number-range.js';
+import { Locale } from '../text/spelling.js';
 import type { Window } from '../text/window.js';
+import { cleanedValue } from './cleaned.js';
 import { JsonRecords } from './records.js';
 import { CLOSE_ARRAY, CLOSE_OBJECT, OPEN_ARRAY, OPEN_OBJECT, QUOTE, Scanner } from './scanner.js';
 
@@ -9,6 +16,19 @@ const MOST_FIELDS = 1000;
 
 type Kind = 'string' | 'number' | 'boolean' | 'array' | 'object' | 'mixed';
 
+interface CleanedCell {
+  readonly text: string | null;
+  readonly line: number;
+}
+
+/** The option `cells`. What its functions give is inferred as a column of CSV is. */
+interface Cleaning {
+  /** Steps over the value, if the key has a function. */
+  readonly cellOf: (key: string, scanner: Scanner) => CleanedCell | undefined;
+  readonly newTable: () => TextTable;
+  readonly warn: Warn;
+}
+
 /** What has been seen at one place in the records. */
 export class JsonStats {
   #kind: Kind | undefined;
@@ -16,6 +36,8 @@ export class JsonStats {
   #hasNull = false;
   #hasString = false;
   #item: JsonStats | undefined;
+  /** What `cells` makes of the values here. */
+  #cleaned: { table: TextTable; column: TextColumn } | undefined;
   readonly #numbers = new NumberRange();
   readonly #keys = new Map<string, JsonStats>();
   readonly #depth: number;
@@ -24,7 +46,7 @@ export class JsonStats {
     this.#depth = depth;
   }
 
-  add(scanner: Scanner): void {
+  add(scanner: Scanner, cleaning?: Cleaning): void {
     const first = scanner.peek();
     if (first === 0x6e) {
       this.#hasNull = true;
@@ -47,7 +69,9 @@ export class JsonStats {
         const key = scanner.text();
         const place = this.#keys.get(key) ?? new JsonStats(this.#depth + 1);
         this.#keys.set(key, place);
-        place.add(scanner);
+        const cell = cleaning?.cellOf(key, scanner);
+        if (cleaning && cell) place.#addCleaned(key, cell, cleaning);
+        else place.add(scanner);
       }
     } else {
       scanner.skip();
@@ -55,11 +79,22 @@ export class JsonStats {
     }
   }
 
+  #addCleaned(key: string, { text, line }: CleanedCell, { newTable, warn }: Cleaning): void {
+    if (!this.#cleaned) {
+      const table = newTable();
+      this.#cleaned = { table, column: table.open([key], ',', warn)[0] };
+    }
+    this.#valueCount++;
+    this.#cleaned.column.add(text, line);
+  }
+
   /** A field whose values no one type holds is marked, and kept as JSON. */
   fields(): StructField[] {
     return [...this.#keys].map(([name, place]) => {
       const type = place.#type();
       const nullable = place.#valueCount < this.#valueCount;
+      const cleaned = place.#cleaned?.table.fields()[0];
+      if (cleaned) return { ...cleaned, nullable: nullable || cleaned.nullable };
       return {
         name,
         type: type ?? { kind: 'string' },
@@ -110,13 +145,47 @@ function kindOf(first: number): Kind {
   return first === 0x74 || first === 0x66 ? 'boolean' : 'number';
 }
 
+export async function inferJson(
+  input: FormatInput,
+  inference: Inference,
+  options: FormatReadOptions,
+  isNamedLines: boolean,
+): Promise<void> {
+  inference.warnOfRecords = input.warn;
+  const cleaners = new Map<string, Cleaner | undefined>();
+  const cleanerFor = (key: string): Cleaner | undefined => {
+    if (!cleaners.has(key)) {
+      const [property] = cellKeysOf(options, [key]);
+      cleaners.set(key, property === undefined ? property : cleanerOf(options, property));
+    }
+    return cleaners.get(key);
+  };
+  const cleaning = (lineAt: (offset: number) => number): Cleaning => ({
+    cellOf(key, scanner) {
+      const clean = cleanerFor(key);
+      if (!clean) return undefined;
+      const line = lineAt(scanner.at);
+      return { text: inferredText(cleanedValue(scanner, clean), key, line, options), line };
+    },
+    newTable: () => new TextTable(new Locale(options)),
+    warn: input.warn,
+  });
+  await visitObjects(
+    input.text(),
+    isNamedLines,
+    (scanner, lineAt) => inference.records.add(scanner, options.cells && cleaning(lineAt)),
+    options.records,
+  );
+}
+
 /** Visits each record that is an object. Gives the line of the last one, if that is cut short. */
 export async function visitObjects(
   text: Window,
   isNamedLines: boolean,
-  visit: (scanner: Scanner) => void,
+  visit: (scanner: Scanner, lineAt: (offset: number) => number) => void,
+  path?: string,
 ): Promise<number | undefined> {
-  const records = await JsonRecords.open(text, isNamedLines);
+  const records = await JsonRecords.open(text, isNamedLines, path);
   for (let cutLine: number | undefined; ;) {
     const starts: number[] = [];
     let lastBroken = -1;
@@ -127,7 +196,7 @@ export async function visitObjects(
     });
     if (!window) return cutLine;
     const scanner = new Scanner(window.bytes);
-    for (scanner.at of starts) if (scanner.peek() === OPEN_OBJECT) visit(scanner);
+    for (scanner.at of starts) if (scanner.peek() === OPEN_OBJECT) visit(scanner, window.lineAt);
     if ((starts.at(-1) ?? -1) > lastBroken) cutLine = undefined;
     else if (window.bytes[lastBroken] === OPEN_OBJECT) cutLine = window.lineAt(lastBroken);
   }

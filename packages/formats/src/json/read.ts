@@ -3,10 +3,13 @@ import { typeOfTarget, type StructTarget, type StructType } from '#schema';
 import type { RowFault, FormatReader, ReadBatch } from '../format.js';
 import { NULL } from '../builders/builder.js';
 import type { FormatReadOptions } from '../options.js';
+import { cleanerOf } from '../text/cleaning.js';
 import { Locale } from '../text/spelling.js';
 import { textAt, type Window } from '../text/window.js';
-import { ReadContext } from './reader.js';
+import { CleanedReader } from './cleaned.js';
+import { ReadContext, type ValueReader } from './reader.js';
 import { JsonRecords } from './records.js';
+import { StructReader } from './struct.js';
 import { valueReader } from './values.js';
 
 /** Opens JSON or JSON Lines in UTF-8. It has no schema of its own, and is read as the target's. */
@@ -20,10 +23,10 @@ export function openJson(
   const locale = new Locale(options);
 
   async function* batches(): AsyncGenerator<ReadBatch> {
-    const records = await JsonRecords.open(text, isNamedLines);
+    const records = await JsonRecords.open(text, isNamedLines, options.records);
     for (let lastCount = 0; ;) {
       const context = new ReadContext(locale, options.unused === 'error');
-      const reader = valueReader(target, context);
+      const reader = recordReader(target, context, options);
       const { builder } = reader;
       // Windows are alike, so this spares most of the growing.
       builder.reserve(lastCount + (lastCount >> 3));
@@ -33,7 +36,7 @@ export function openJson(
 
       const add = (start: number, end: number, found?: RowFault): void => {
         if (found) faults.set(starts.length, found);
-        if (context.issues.length > 0) context.issues = [];
+        if (context.issues.length > 0) [context.issues, context.cause] = [[], undefined];
         starts.push(start);
         ends.push(end);
       };
@@ -49,7 +52,9 @@ export function openJson(
           add(
             start,
             end,
-            context.issues.length > 0 ? { issues: context.issues, isBroken } : undefined,
+            context.issues.length > 0
+              ? { issues: context.issues, isBroken, cause: context.cause }
+              : undefined,
           );
         },
         broken: (start, end, message) =>
@@ -68,4 +73,16 @@ export function openJson(
     }
   }
   return { schema, batches };
+}
+
+function recordReader(
+  target: StructTarget,
+  context: ReadContext,
+  options: FormatReadOptions,
+): ValueReader {
+  const fields = target.fields.map(({ label, target: type }) => {
+    const clean = cleanerOf(options, label);
+    return clean ? new CleanedReader(type, clean, context) : valueReader(type, context);
+  });
+  return new StructReader(target, fields, context);
 }

@@ -14,6 +14,8 @@ export interface ValueReader {
 export class ReadContext {
   /** Those of the record being read. Each gains its path on the way up. */
   issues: Issue[] = [];
+  /** What a function of `cells` threw in that record. */
+  cause: unknown;
   readonly locale: Locale;
   readonly refusesUnused: boolean;
 

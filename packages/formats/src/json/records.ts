@@ -1,4 +1,6 @@
+import { FormatError } from '#errors';
 import { brokenText, textAt, type Window } from '../text/window.js';
+import { BadPath, RecordsPath } from './path.js';
 import {
   BadSyntax,
   CLOSE_ARRAY,
@@ -31,6 +33,8 @@ const LONGEST_WORD = 9;
 export class JsonRecords {
   readonly #window: Window;
   readonly #isLines: boolean;
+  /** The option `records`, and the walk to the array that it names. */
+  readonly #path: { readonly text: string; readonly walk: RecordsPath } | undefined;
   /** What may come next at the top level. */
   #state: 'outside' | 'first' | 'item' | 'comma' = 'outside';
   /** The line on which the window starts. */
@@ -41,15 +45,17 @@ export class JsonRecords {
   /** Those passed in this window. In JSON Lines that is all of them, which spares a count. */
   #newlines = 0;
 
-  private constructor(window: Window, isLines: boolean) {
+  private constructor(window: Window, isLines: boolean, path?: string) {
+    this.#path = path === undefined ? path : { text: path, walk: new RecordsPath(path) };
     this.#window = window;
     this.#isLines = isLines;
   }
 
   /** `isNamedLines` says that the file is meant to be JSON Lines, so a leading `[` proves nothing. */
-  static async open(window: Window, isNamedLines: boolean): Promise<JsonRecords> {
+  static async open(window: Window, isNamedLines: boolean, path?: string): Promise<JsonRecords> {
     for (;;) {
       await window.advance(0);
+      if (path !== undefined) return new JsonRecords(window, false, path);
       const isSpread = spansLines(window, isNamedLines);
       if (isSpread !== undefined || !window.canGrow) return new JsonRecords(window, !isSpread);
     }
@@ -83,6 +89,7 @@ export class JsonRecords {
 
   #scan(scanner: Scanner, handler: RecordHandler, lineAt: (offset: number) => number): number {
     const { bytes } = scanner;
+    const walk = this.#path?.walk;
     const isWhole = this.#isLines || this.#window.isLast;
     for (;;) {
       const byte = scanner.peek();
@@ -90,7 +97,11 @@ export class JsonRecords {
       // A CR at the very end may be half of a CRLF.
       if (byte === END && !isWhole) return bytes[start - 1] === 0x0d ? start - 1 : start;
       try {
-        if (byte === END && this.#state === 'outside') return start;
+        if (byte === END && this.#state === 'outside' && !walk?.isInDocument) return start;
+        if (walk && this.#state === 'outside' && (walk.isInDocument || !isMark(byte))) {
+          if (walk.step(scanner, isWhole)) this.#state = 'first';
+          continue;
+        }
         if (this.#punctuation(scanner, byte)) continue;
         handler.read(scanner);
         const end = scanner.at;
@@ -101,6 +112,11 @@ export class JsonRecords {
         else if (this.#isLines) this.#endLine(scanner);
         handler.accept(start, end);
       } catch (thrown) {
+        if (thrown instanceof BadPath) {
+          const summary = `there are no records at ${this.#path?.text ?? ''}`;
+          const issue = { code: 'type_mismatch', path: [], message: thrown.message } as const;
+          throw new FormatError(summary, [issue], { line: lineAt(start) });
+        }
         if (!(thrown instanceof BadSyntax)) throw thrown;
         if (!isWhole && scanner.at + LONGEST_WORD >= bytes.length) return start;
         const message = scanner.explain(thrown);
@@ -131,9 +147,7 @@ export class JsonRecords {
     }
     if (state === 'outside' && byte === OPEN_ARRAY) this.#state = 'first';
     else if (state === 'first' && byte === CLOSE_ARRAY) this.#state = 'outside';
-    // RFC 7464 starts each record with 0x1e, and 0x1a ends the files of some old programs.
-    else if (state !== 'outside' || (byte !== NEWLINE && byte !== 0x1e && byte !== 0x1a))
-      return false;
+    else if (state !== 'outside' || (byte !== NEWLINE && !isMark(byte))) return false;
     if (scanner.bytes[scanner.at++] === NEWLINE) this.#newlines++;
     return true;
   }
@@ -145,6 +159,11 @@ export class JsonRecords {
     if (byte !== NEWLINE && byte !== END && byte !== OPEN_OBJECT)
       throw new BadSyntax('the end of the line');
   }
+}
+
+/** RFC 7464 starts each record with 0x1e, and 0x1a ends the files of some old programs. */
+function isMark(byte: number): boolean {
+  return byte === 0x1e || byte === 0x1a;
 }
 
 /** Whether text starts as an array of records does, and not as a log's `[INFO]`. */

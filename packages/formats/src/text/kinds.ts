@@ -170,7 +170,9 @@ export class Times implements Kind {
     const spelling = this.#spelling;
     // Eight digits are more often a number than a date.
     const parts = /^\d+$/.test(text) && !this.#hasPattern ? undefined : spelling.partsOf(text);
-    if (!parts) return 'stray';
+    // As a timestamp, it would be read as a count since 1970.
+    if (!parts || (spelling.takesEpoch && parts.hour !== undefined && /^[\d.]+$/.test(text)))
+      return 'stray';
     const shown = orderShownBy(parts);
     this.inFile.add(text, shown);
     if (shown === 'either') this.#isDoubtful = true;

@@ -1,4 +1,4 @@
-import { checkDecimal, daysOfDate, exactMomentOfText, expected, fault } from '#encoder';
+import { Fault, checkDecimal, daysOfDate, exactMomentOfText, expected, fault } from '#encoder';
 import { momentOfText, parseBytes, unscaledOf } from '#encoder';
 import { describeValue } from '#errors';
 import type { AtomTarget } from '#schema';
@@ -9,23 +9,29 @@ const NUMBER = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,4}))?$/i;
 
 /** The value of a plain spelling, for a builder's `set`. Throws a `Fault` if the type cannot hold it. */
 export function parseAtom(type: AtomTarget, text: string): AtomValue {
+  const value = atomOf(type, text);
+  if (value instanceof Fault) throw value;
+  return value;
+}
+
+/** `parseAtom`, which returns the commonest faults, since a throw costs more than a whole row. */
+export function atomOf(type: AtomTarget, text: string): AtomValue | Fault {
   switch (type.kind) {
     case 'void':
-      throw expected('no value', text);
+      return expected('no value', text);
     case 'boolean':
       if (text === 'true' || text === 'false') return text === 'true';
-      throw expected('true or false', text, 'invalid_value');
+      return expected('true or false', text, 'invalid_value');
     case 'byte':
     case 'short':
     case 'integer':
-      return Number(parseInteger(text, INTEGER_BITS[type.kind] ?? 32));
     case 'long':
-      return parseInteger(text, 64);
+      return parseInteger(text, INTEGER_BITS[type.kind] ?? 64);
     case 'float':
     case 'double':
       return parseFloating(text, type.kind === 'double');
     case 'decimal':
-      if (!NUMBER.test(text)) throw expected('a decimal number', text, 'invalid_value');
+      if (!NUMBER.test(text)) return expected('a decimal number', text, 'invalid_value');
       return unscaledOf(checkDecimal(withoutExponent(text), type));
     case 'date':
       return daysOfDate(text);
@@ -41,27 +47,35 @@ export function parseAtom(type: AtomTarget, text: string): AtomValue {
     case 'char':
     case 'varchar':
       if (text.isWellFormed()) return utf8(text);
-      throw expected('text without a lone surrogate', text, 'invalid_value');
+      return expected('text without a lone surrogate', text, 'invalid_value');
   }
 }
 
-function parseInteger(text: string, bits: number): bigint {
-  const most = 2n ** BigInt(bits - 1) - 1n;
-  const value = /^[+-]?\d{1,400}$/.test(text) ? BigInt(text) : undefined;
-  if (value !== undefined && value <= most && value >= -most - 1n) return value;
-  const code = value === undefined ? 'invalid_value' : 'out_of_range';
-  throw expected(`a whole number from ${-most - 1n} to ${most}`, text, code);
+const RANGES = new Map(
+  [8, 16, 32, 64].map((bits) => {
+    const most = 2n ** BigInt(bits - 1) - 1n;
+    return [bits, { most, what: `a whole number from ${-most - 1n} to ${most}` }];
+  }),
+);
+
+function parseInteger(text: string, bits: number): number | bigint | Fault {
+  const { most = 0n, what = '' } = RANGES.get(bits) ?? {};
+  if (!/^[+-]?\d{1,400}$/.test(text)) return expected(what, text, 'invalid_value');
+  const value = BigInt(text);
+  if (value > most || value < -most - 1n) return expected(what, text, 'out_of_range');
+  return bits === 64 ? value : Number(value);
 }
 
-function parseFloating(text: string, isDouble: boolean): number {
+function parseFloating(text: string, isDouble: boolean): number | Fault {
   const value = Number(text);
   const parts = NUMBER.exec(text);
-  if (!parts && !/^(NaN|-?Infinity)$/.test(text)) throw expected('a number', text, 'invalid_value');
+  if (!parts && !/^(NaN|-?Infinity)$/.test(text))
+    return expected('a number', text, 'invalid_value');
   const isLost = parts && (!Number.isFinite(value) || (value === 0 && /^[^e]*[1-9]/i.test(text)));
-  if (isLost) throw expected('a number that a DOUBLE can hold', text, 'out_of_range');
+  if (isLost) return expected('a number that a DOUBLE can hold', text, 'out_of_range');
   if (!isDouble || !changesAsDouble(text)) return value;
   const change = `${describeValue(text)} would become ${withoutExponent(String(value))} as a number`;
-  throw fault('inexact', `${change}; declare the field bigint, Decimal or string`);
+  return fault('inexact', `${change}; declare the field bigint, Decimal or string`);
 }
 
 /** Whether the text is a whole number that the nearest double neither equals nor prints back. */

@@ -1,24 +1,25 @@
-import { FormatError, ValueError, type PathSegment, type Warn } from '#errors';
+import { FormatError, ValueError, type Warn } from '#errors';
 import { groupBy } from '#schema';
 import { INTEGER_BITS } from '../../builders/atoms.js';
 import { NULL_WORD, type Convention, type Spelling } from '../../text/spelling.js';
 import { LookAheadLimit, type Window } from '../../text/window.js';
 import type { CsvDialect } from './dialect.js';
+import type { CsvBatch } from '../batch.js';
+import { ColumnCells, hasMark } from '../column.js';
 import { cellAt } from '../rows.js';
 import { recordsOf, type Records } from '../tokenize.js';
 
 /** How far past a doubtful value the file is searched for one that settles it. */
 const LOOK_AHEAD = 64 * 2 ** 20;
 
-export interface SpeltColumn {
-  readonly index: number;
-  readonly label: PathSegment;
+interface SpeltColumn {
+  readonly cells: ColumnCells;
   readonly spelling: Spelling;
 }
 
 interface Doubt {
   readonly text: string;
-  readonly line: number;
+  readonly slot: number;
 }
 
 /**
@@ -26,17 +27,20 @@ interface Doubt {
  * convention is taken from a value that has only one: in that column, else in another of its kind.
  */
 export async function detectConventions(
-  columns: readonly SpeltColumn[],
-  records: Records,
+  batch: CsvBatch,
+  consumed: number,
   window: Window,
   dialect: CsvDialect,
   warn: Warn | undefined,
 ): Promise<void> {
-  for (const column of columns) observeFraction(column, records);
+  const columns = batch.cells.flatMap((cells): SpeltColumn[] =>
+    cells?.column.spelling ? [{ cells, spelling: cells.column.spelling }] : [],
+  );
+  for (const column of columns) observeFraction(column);
   const open = columns.filter(
     ({ spelling }) => spelling.family !== 'other' && !spelling.convention,
   );
-  const doubts = open.map((column) => observe(column, records));
+  const doubts = open.map(observe);
 
   const families = groupBy(columns, ({ spelling }) => spelling.family);
   // Each is asked once a family, or a wide table would take its width squared.
@@ -54,7 +58,7 @@ export async function detectConventions(
     // A plain `1.234` is too common to hold a stream up for.
     const isPlain = usual !== undefined && !doubt.text.includes(',');
     if (!isPlain && !(spelling.convention ?? agreement.get(family)) && !searched.has(family)) {
-      await lookAhead(related, column, records, window, dialect);
+      await lookAhead(related, column, consumed, window, dialect);
       if (!column.spelling.convention) searched.add(family);
       agreement.set(family, agreed(related));
     }
@@ -63,17 +67,19 @@ export async function detectConventions(
     spelling.convention ??= usual;
     if (spelling.convention) continue;
 
+    const { field, index } = column.cells.column;
+    const line = batch.lineOf(doubt.slot);
     const issues = spelling
       .doubt(doubt.text)
-      .issues.map((issue) => ({ ...issue, path: [column.label] }));
-    const summary = `the file does not show how to read the column ${dialect.names[column.index]}, on line ${doubt.line}`;
-    throw new ValueError(summary, issues, { line: doubt.line });
+      .issues.map((issue) => ({ ...issue, path: [field.label] }));
+    const summary = `the file does not show how to read the column ${dialect.names[index]}, on line ${line}`;
+    throw new ValueError(summary, issues, { line });
   }
 
   const numbers = families.get('number') ?? [];
   const assumed = numbers.find(({ spelling }) => spelling.isAssumed);
   if (assumed && agreed(numbers) === ',') {
-    const problem = `the column ${dialect.names[assumed.index]} is read with decimal points, though a later row of another has a decimal comma`;
+    const problem = `the column ${dialect.names[assumed.cells.column.index]} is read with decimal points, though a later row of another has a decimal comma`;
     warn?.('decimal_comma', `${problem}; set decimalSeparator`);
   }
 }
@@ -99,17 +105,17 @@ function defaultConvention(
 }
 
 /** Sets the column's convention if a cell shows it, and else gives the first cell that needs it. */
-function observe({ index, spelling }: SpeltColumn, records: Records): Doubt | undefined {
-  const { bytes, starts, ends } = records;
+function observe({ cells, spelling }: SpeltColumn): Doubt | undefined {
+  const { bytes, starts, ends } = cells;
   const mayTell = spelling.family === 'number' ? hasMark : hasNoLeadingYear;
   let doubt: Doubt | undefined;
-  for (let record = 0; record < records.count; record++) {
-    const cell = cellAt(records, record, index);
-    if (cell < 0 || !mayTell(bytes, starts[cell], ends[cell])) continue;
-    const text = records.cellText(cell);
+  for (let cell = 0; cell < cells.count; cell++) {
+    if (!cells.column.clean && !mayTell(bytes, starts[cell], ends[cell])) continue;
+    const text = cells.textOf(cell);
+    if (typeof text !== 'string') continue;
     const shown = spelling.shownBy(text);
     if (shown === 'either') {
-      doubt ??= { text, line: records.lines[record] };
+      doubt ??= { text, slot: cells.slots[cell] };
     } else if (shown) {
       spelling.convention = shown;
       return undefined;
@@ -119,18 +125,23 @@ function observe({ index, spelling }: SpeltColumn, records: Records): Doubt | un
 }
 
 /** `3.0` as a column's first integer allows such fractions in all of it. Otherwise they are malformed, as in Spark. */
-function observeFraction({ index, spelling }: SpeltColumn, records: Records): void {
+function observeFraction({ cells, spelling }: SpeltColumn): void {
   if (!(spelling.type.kind in INTEGER_BITS)) return;
-  for (let at = 0; at < records.count && spelling.hasZeroFractions === undefined; at++) {
-    const cell = cellAt(records, at, index);
-    const text = cell < 0 ? '' : records.cellText(cell).trim();
-    if (!NULL_WORD.test(text)) spelling.hasZeroFractions = /[.,]0+\)?$/.test(text);
+  for (let cell = 0; cell < cells.count && spelling.hasZeroFractions === undefined; cell++) {
+    const text = cells.textOf(cell);
+    if (typeof text === 'string' && !NULL_WORD.test(text.trim()))
+      spelling.hasZeroFractions = /[.,]0+\)?$/.test(text.trim());
   }
 }
 
-function hasMark(bytes: Uint8Array, start: number, end: number): boolean {
-  for (let at = start; at < end; at++) if ((bytes[at] | 2) === 0x2e) return true;
-  return false;
+/** The same column in the records of a later window. */
+function columnIn(records: Records, { cells: { column }, spelling }: SpeltColumn): SpeltColumn {
+  const cells = new ColumnCells(column, records.bytes, records.syntax);
+  for (let record = 0; record < records.count; record++) {
+    const cell = cellAt(records, record, column.index);
+    if (cell >= 0) cells.keep(records.starts[cell], records.ends[cell]);
+  }
+  return { cells, spelling };
 }
 
 function hasNoLeadingYear(bytes: Uint8Array, start: number, end: number): boolean {
@@ -143,18 +154,15 @@ function hasNoLeadingYear(bytes: Uint8Array, start: number, end: number): boolea
 async function lookAhead(
   related: readonly SpeltColumn[],
   { spelling }: SpeltColumn,
-  records: Records,
+  consumed: number,
   window: Window,
   dialect: CsvDialect,
 ): Promise<void> {
   if (window.isLast) return;
   try {
-    for await (const later of recordsOf(
-      window.lookAhead(records.consumed, LOOK_AHEAD),
-      dialect,
-      1,
-    )) {
-      for (const column of related) if (!column.spelling.convention) observe(column, later);
+    for await (const later of recordsOf(window.lookAhead(consumed, LOOK_AHEAD), dialect, 1)) {
+      for (const column of related)
+        if (!column.spelling.convention) observe(columnIn(later, column));
       if (spelling.convention) return;
     }
   } catch (error) {

@@ -9,7 +9,8 @@ import { withGapsNamed, withRepeatsNamed } from './names.js';
 import { skipLines, skipSeparatorLine } from './preamble.js';
 import { filledRecords, hasSpacedCells, guessOf, type Guess } from './guess.js';
 import { filledWidth } from '../rows.js';
-import { recordsOf, tokenize, type Syntax, type Records } from '../tokenize.js';
+import type { Syntax } from '../cells.js';
+import { recordsOf, tokenize, type Records } from '../tokenize.js';
 
 /** How a file is written, and where its table starts. It is plain data. */
 export interface CsvDialect extends Syntax {
@@ -131,12 +132,12 @@ async function guessesOf(
   options: FormatReadOptions,
   target: StructTarget | undefined,
 ): Promise<Guess[]> {
-  const { header, quote = true, comment, escape } = options;
+  const { header, quote = true, comment, escape, trim: trims = false } = options;
   const width = typeof header === 'object' ? header.length : target?.fields.length;
   for (;;) {
     const guesses = separators
       .map((separator, at) => {
-        const records = sample({ separator, quote, comment, escape, skipsSpaces: false });
+        const records = sample({ separator, quote, comment, escape, skipsSpaces: false, trims });
         return guessOf(records, {
           target,
           headerless: !hasHeader(options) && { width },

@@ -1,6 +1,7 @@
 import { fieldsOfColumns, type StructTarget } from '#schema';
 import { isTitleOf, likelyHeader, mayBeOneColumn } from './titles.js';
-import { SPACE, type Records } from '../tokenize.js';
+import { SPACE } from '../cells.js';
+import type { Records } from '../tokenize.js';
 
 /** One way to read the start of a file. */
 export interface Guess {

@@ -1,5 +1,6 @@
 import { NULL_WORD } from '../../text/spelling.js';
-import { HASH, type Records } from '../tokenize.js';
+import { HASH } from '../cells.js';
+import type { Records } from '../tokenize.js';
 
 /** A number, a date or a time. */
 export const FIGURE = /^[-+(]?\.?\d[-+\d.,:/ TZ)]*$/;

@@ -1,0 +1,68 @@
+// An option that would change values is never passed over in silence.
+import { FormatError, type Issue } from '#errors';
+import { FORMATS, cellKeysOf, type ValueOption } from '#formats';
+import { didYouMean, type StructField, type StructTarget } from '#schema';
+import type { ReadOptions } from '../options.js';
+import type { PartInput } from './input.js';
+
+function cellKeys({ cells = {} }: ReadOptions): string[] {
+  return Object.keys(cells).filter((key) => cells[key]);
+}
+
+/** Those that are set. */
+export function valueOptionsOf(options: ReadOptions): ValueOption[] {
+  const { trim = false, nullValue = '', records } = options;
+  const isSet: Record<ValueOption, boolean> = {
+    cells: cellKeys(options).length > 0,
+    trim,
+    nullValue: [nullValue].flat().some((text) => text !== ''),
+    records: records !== undefined,
+  };
+  return (Object.keys(isSet) as ValueOption[]).filter((name) => isSet[name]);
+}
+
+/** `supplied` are the keys of `cells` that a part's folders take. */
+export function checkHeeded(
+  { format, warn }: PartInput,
+  options: ReadOptions,
+  supplied: readonly (string | undefined)[],
+): void {
+  if (!format) return;
+  const issues = valueOptionsOf(options).flatMap((name): Issue[] => {
+    if (format.readOptions?.includes(name)) return [];
+    if (name === 'cells' && cellKeys(options).every((key) => supplied.includes(key))) return [];
+    const able = FORMATS.filter(({ readOptions }) => readOptions?.includes(name));
+    const titles = [...new Set(able.map(({ title }) => title))].join(' and ');
+    const remedy =
+      format.readOptions?.includes('cells') && name !== 'records' ? ', or use cells' : '';
+    const message = `${name} is an option for ${titles}; leave it out${remedy}`;
+    // One text has always been allowed with any format.
+    if (name !== 'nullValue' || typeof options.nullValue !== 'string')
+      return [{ code: 'unsupported_type', path: [], message }];
+    warn('ignored_option', `the data is ${format.title}, and ${message}`);
+    return [];
+  });
+  if (issues.length > 0) throw new FormatError(`${format.title} cannot be read so`, issues, {});
+}
+
+export function checkCellKeys(options: ReadOptions, name: string, target: StructTarget): void {
+  const properties = target.fields.map(({ label }) => String(label));
+  for (const key of cellKeys(options)) {
+    if (properties.includes(key)) continue;
+    const owner = target.fields.find(({ names }) => names.includes(key));
+    const hint = owner
+      ? `; it goes by property, so write ${owner.label}`
+      : didYouMean(key, properties) || `; there are ${properties.join(', ')}`;
+    throw new TypeError(`cells names ${key}, which is no property of ${name}${hint}`);
+  }
+}
+
+/** `checkCellKeys`, where the columns are inferred. */
+export function checkCellColumns(options: ReadOptions, fields: readonly StructField[]): void {
+  const names = fields.map(({ name }) => name);
+  const used = cellKeysOf(options, names);
+  const key = cellKeys(options).find((one) => !used.includes(one));
+  if (key === undefined || names.length === 0) return;
+  const hint = didYouMean(key, names) || `; there are ${names.join(', ')}`;
+  throw new TypeError(`cells names ${key}, which is no column${hint}`);
+}
