@@ -16,7 +16,7 @@ const COUNTRIES = 'AR AU BR CA CH CN DE ES FR GB IN IT JP KR MX NL NG PL SE US'.
 const NOT_ASCII = 'éüñøłж漢';
 
 /** A xorshift generator. */
-class Random {
+export class Random {
   #state = 2024;
 
   below(limit: number): number {

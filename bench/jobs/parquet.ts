@@ -1,7 +1,10 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { DuckDBInstance } from '@duckdb/node-api';
+import { tableFromIPC } from '@uwdata/flechette';
 import { parquetMetadata, parquetReadObjects } from 'hyparquet';
 import { parquetWriteBuffer } from 'hyparquet-writer';
+import { readParquet } from 'parquet-wasm/node';
 import type { Encoder } from 'rowsmith';
 import { readRows, writeRows } from 'rowsmith/files';
 import type { Job } from '../job.js';
@@ -18,18 +21,26 @@ async function schemaOf<T>(encoder: Encoder<T>, folder: string): Promise<Schema>
   return parquetMetadata(bufferOf(path)).schema as Schema;
 }
 
-/** What rowsmith writes: no dictionaries, and no statistics. */
-const PLAIN = { encoding: 'PLAIN', statistics: false } as const;
-
-function writeWithHyparquet(rows: readonly unknown[], schema: Schema, options = {}): ArrayBuffer {
+function writeWithHyparquet(rows: readonly unknown[], schema: Schema): ArrayBuffer {
   const objects = rows as readonly Record<string, unknown>[];
   const names = Object.keys(objects[0]);
   const columnData = names.map((name) => ({
     name,
     data: objects.map((row) => row[name]),
-    ...options,
   }));
   return parquetWriteBuffer({ columnData, schema });
+}
+
+function readWithWasm(bytes: Uint8Array): unknown {
+  const stream = readParquet(bytes, { batchSize: 65_536 }).intoIPCStream();
+  return tableFromIPC(stream, { useBigInt: true, useDate: true }).toArray();
+}
+
+const duckdb = await DuckDBInstance.create(':memory:', { autoinstall_known_extensions: 'false' });
+const connection = await duckdb.connect();
+
+async function readWithDuckDb(path: string): Promise<unknown> {
+  return (await connection.run('FROM read_parquet($1)', [path])).getRowObjectsJS();
 }
 
 export const parquetToObjects: Job = {
@@ -39,11 +50,16 @@ export const parquetToObjects: Job = {
     // The peer's own file, with its dictionaries.
     const file = writeWithHyparquet(rows, await schemaOf(encoder, folder));
     const bytes = new Uint8Array(file);
+    // DuckDB reads only from a path.
+    const path = join(folder, 'peer.parquet');
+    writeFileSync(path, bytes);
     return {
       expected: rows,
       contenders: [
         { name: 'rowsmith', run: () => readRows(bytes, encoder, { format: 'parquet' }) },
         { name: 'hyparquet', run: () => parquetReadObjects({ file }) },
+        { name: 'parquet-wasm and flechette', run: () => readWithWasm(bytes) },
+        { name: 'DuckDB', run: () => readWithDuckDb(path) },
       ],
     };
   },
@@ -51,7 +67,7 @@ export const parquetToObjects: Job = {
 
 export const objectsToParquet: Job = {
   name: 'objects to Parquet',
-  targets: { FLAT: 1, NESTED: 1 },
+  targets: { FLAT: 1.5, NESTED: 1.5 },
   async prepare({ encoder }, rows, folder) {
     const schema = await schemaOf(encoder, folder);
     const path = join(folder, 'rows.parquet');
@@ -60,16 +76,15 @@ export const objectsToParquet: Job = {
       await writeRows(path, rows, encoder, { ifExists: 'replace' });
       return readFileSync(path);
     };
-    const theirs = (options: object) => (): Uint8Array => {
-      writeFileSync(path, new Uint8Array(writeWithHyparquet(rows, schema, options)));
+    const theirs = (): Uint8Array => {
+      writeFileSync(path, new Uint8Array(writeWithHyparquet(rows, schema)));
       return readFileSync(path);
     };
     return {
       expected: rows,
       contenders: [
         { name: 'rowsmith', run: ours, readBack },
-        { name: 'hyparquet-writer', run: theirs(PLAIN), readBack },
-        { name: 'with its defaults', run: theirs({}), readBack, isAside: true },
+        { name: 'hyparquet-writer', run: theirs, readBack },
       ],
     };
   },

@@ -30,7 +30,7 @@ for (const [name, [encoder, values]] of Object.entries(SAMPLES)) {
 writeFileSync(join(folder, 'rows.json'), JSON.stringify(rows, null, 2));
 
 const [encoder, visits] = SAMPLES.Visit;
-for (const compression of ['none', 'gzip', 'brotli'])
+for (const compression of ['none', 'gzip', 'brotli', 'zstd'])
   await writeRows(join(stored, `Visit.${compression}.parquet`), visits, encoder, { compression });
 await writeRows(join(stored, 'Visit.excel.csv'), visits, encoder, { spreadsheet: true, sep: ';' });
 for (const format of ['csv', 'json', 'parquet', 'arrow']) {
