@@ -9,6 +9,7 @@ import {
   type RowGroup,
 } from '../hyparquet.js';
 import type { RandomAccess, FormatReader, ReadBatch } from '../format.js';
+import { yieldIfDue } from '../event-loop.js';
 import { textAt } from '../text/window.js';
 import { assembleRows, leavesFor } from './assemble.js';
 import { badParquet, tryDecode } from './errors.js';
@@ -30,7 +31,7 @@ const BATCH_SIZE = 2 ** 23;
 const LEAST_SHARE = 2 ** 16;
 
 /** A batch's columns are assembled without a turn of the event loop. */
-const MAX_BATCH_ROWS = 2 ** 16;
+const MAX_BATCH_ROWS = 2 ** 14;
 
 /** No bytes back the rows of a file without columns. */
 const MAX_EMPTY_ROWS = 2 ** 26;
@@ -130,6 +131,7 @@ async function* readGroup(
     const chunks = new Map(queues.map((queue, at) => [leaves[at], queue.take(rows)]));
     left -= rows;
     if (left === 0 && !queues.every(({ isExhausted }) => isExhausted)) throw disagree();
+    await yieldIfDue();
     yield assembleRows(root.children, chunks, rows);
   }
 }
