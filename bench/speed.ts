@@ -4,7 +4,7 @@ import { arrowToObjects, objectsToArrow } from './jobs/arrow.js';
 import { fromBytes, toBytes } from './jobs/bytes.js';
 import { objectsToParquet, parquetToObjects } from './jobs/parquet.js';
 import { parseJson, parseObjects, safeParseBad, validateBad } from './jobs/parse.js';
-import { csvToObjects, jsonLinesToObjects } from './jobs/text.js';
+import { csvToObjects, dirtyCsvToObjects, jsonLinesToObjects } from './jobs/text.js';
 import { runRace, type Timing } from './race.js';
 
 export const JOBS: readonly Job[] = [
@@ -17,6 +17,7 @@ export const JOBS: readonly Job[] = [
   safeParseBad,
   validateBad,
   csvToObjects,
+  dirtyCsvToObjects,
   jsonLinesToObjects,
   parquetToObjects,
   objectsToParquet,

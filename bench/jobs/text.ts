@@ -1,9 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { parse } from 'csv-parse/sync';
 import Papa from 'papaparse';
 import { inferSchema, initParser } from 'udsv';
 import { z } from 'zod';
-import { readRows, writeRows } from 'rowsmith/files';
+import { readRows, writeRows, type MalformedRow } from 'rowsmith/files';
 import type { Job } from '../job.js';
 import type { Flat } from '../flat.js';
 import { OF_JSON } from './schemas.js';
@@ -45,6 +46,41 @@ export const csvToObjects: Job = {
         { name: 'rowsmith', run: () => readRows(bytes, encoder, { format: 'csv' }) },
         { name: 'udsv', run: () => readWithUdsv(bytes.toString()) },
         { name: 'papaparse', run: () => cellsOf().slice(1).map(flatOf), isAside: true },
+        { name: 'csv-parse', run: () => parse(bytes, { from: 2 }).map(flatOf), isAside: true },
+      ],
+    };
+  },
+};
+
+/** Every tenth row has a word for its age. The peer is rowsmith itself, on the clean file. */
+export const dirtyCsvToObjects: Job = {
+  name: 'CSV with one bad row in ten',
+  // It may take 1.3 times as long.
+  targets: { FLAT: 0.77 },
+  async prepare({ encoder }, rows, folder) {
+    const path = join(folder, 'rows.csv');
+    await writeRows(path, rows, encoder, { ifExists: 'replace' });
+    const clean = readFileSync(path);
+    const isBad = (row: number): boolean => row % 10 === 5;
+    const lines = clean.toString().split('\n');
+    const dirty = Buffer.from(
+      lines
+        .map((line, at) => (isBad(at - 1) ? line.split(',').with(3, 'old').join() : line))
+        .join('\n'),
+    );
+    const read = async (bytes: Uint8Array): Promise<unknown[]> => {
+      const dropped: unknown[] = [];
+      const onMalformed = ({ line }: MalformedRow): number => dropped.push(line);
+      const kept = await readRows(bytes, encoder, { mode: 'dropmalformed', onMalformed });
+      if (kept.length + dropped.length !== rows.length) throw new Error('a row went unreported');
+      return kept;
+    };
+    const good = <T>(all: T[]): T[] => all.filter((_, row) => !isBad(row));
+    return {
+      expected: good(rows),
+      contenders: [
+        { name: 'rowsmith', run: () => read(dirty) },
+        { name: 'the clean file', run: () => read(clean), readBack: good },
       ],
     };
   },

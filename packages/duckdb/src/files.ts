@@ -11,9 +11,9 @@ import {
 import { withPlainParquet } from '#dataset';
 import type { Frame, ParquetPart, Plan, RowType } from '#dataset';
 import { cellReader, type RowValue } from '#encoder';
-import { checkParts, folderColumns, inferSchema, nullable, partsAt, readParts } from '#files';
+import { checkParts, folderColumns, inferSchema, nullable, partsAt, readColumns } from '#files';
 import type { StoredPart, ReadOptions } from '#files';
-import { encodeLists, isValid } from '#formats';
+import { isValid } from '#formats';
 import { fieldsOfColumns, type DataType } from '#schema';
 import type { PlanRunner } from './runner.js';
 
@@ -37,7 +37,7 @@ export async function readFiles(
     const core = coreOfType(own);
     await checkParts(parts, core, options);
     const plan = runner.addSource(core.schema, {
-      read: () => encodeLists(readParts(parts, core, options), core),
+      read: () => readColumns(parts, core, options),
       describe: () => `the files of ${path}`,
     });
     return { type: own, plan };

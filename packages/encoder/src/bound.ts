@@ -71,14 +71,15 @@ export class BoundCore<T> {
     const fast = this.#fast.reader(columns);
     let reference: ColumnReader | undefined;
     return {
-      read: (values, start, end) => {
+      fields: fast.fields,
+      read: (values, start, end, findsAll = true) => {
         let index = start;
         try {
           for (; index < end; index++) values.push(fast.read(index) as T);
           return undefined;
         } catch (thrown) {
           const retry = (): unknown => (reference ??= this.#slow().reader(columns)).read(index);
-          return { index, fault: faultOf(retry, asFault(thrown)) };
+          return { index, fault: findsAll ? faultOf(retry, asFault(thrown)) : asFault(thrown) };
         }
       },
     };
@@ -90,6 +91,15 @@ export class BoundCore<T> {
 }
 
 export interface BatchReader<T> {
-  /** Adds the rows from `start` up to `end` to `values`, and stops at the first that does not fit. */
-  read(values: T[], start: number, end: number): { index: number; fault: Fault } | undefined;
+  /**
+   * Adds the rows from `start` up to `end` to `values`, and stops at the first that does not fit.
+   * With `findsAll: false`, the fault has one problem, and may lack its path.
+   */
+  read(
+    values: T[],
+    start: number,
+    end: number,
+    findsAll?: boolean,
+  ): { index: number; fault: Fault } | undefined;
+  readonly fields: ColumnReader['fields'];
 }

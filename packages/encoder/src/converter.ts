@@ -43,4 +43,6 @@ export interface ColumnWriter extends FieldWriter {
 
 export interface ColumnReader {
   read(index: number): unknown;
+  /** For a struct that is no more than its fields: the reader of each, by property. */
+  readonly fields?: Readonly<Record<string, ColumnReader>>;
 }

@@ -25,14 +25,14 @@ export { dataTypeOf, rowShapeOf, schemaOf, targetOf } from './shape-schema.js';
 export * from './shape.js';
 export { storedShape } from './stored-shape.js';
 export type * from './values.js';
-export type { BoundCore } from './bound.js';
+export type { BatchReader, BoundCore } from './bound.js';
 export { asFault, errorOf } from './failure.js';
 export { Fault, MOST_ISSUES, collect, expected, fault, threw } from './fault.js';
 
 // What a format needs to fill a column from text, and to write one as text.
 export { MILLIS_PER_DAY, daysOf, formatMoment, parseMoment } from './kernels/calendar.js';
 export { storeDigits } from './kernels/long.js';
-export { storeMicros } from './kernels/ticks.js';
+export { loadMillis, storeMicros } from './kernels/ticks.js';
 export { decodeUtf8 } from './kernels/utf8.js';
 export { parseBytes, toBase64 } from './leaves/binary.js';
 export { checkDecimal, unscaledOf } from './leaves/decimal.js';

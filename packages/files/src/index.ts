@@ -4,6 +4,7 @@ export { STREAM_MARK, isHidden, parseFileName, partFormatOf } from './names.js';
 export { checkOptions, checkReadOptions, checkWriteOptions } from './options.js';
 export { partitionOf, type Partition } from './partitions.js';
 export { folderColumns } from './read/bound-part.js';
+export { readColumns } from './read/columns.js';
 export { valueOptionsOf } from './read/heeded-options.js';
 export { inferSchema, mergeSchemas, nullable, openDeclared, withoutMarks } from './read/infer.js';
 export { fromInput, type InputOptions } from './read/input.js';

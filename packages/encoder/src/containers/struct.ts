@@ -102,7 +102,7 @@ export class StructConverter implements Converter {
             };
           }),
         );
-        return { read: (index) => code.read(index, readers) };
+        return { read: (index) => code.read(index, readers), fields: readers };
       },
       unpacker: (format, type) =>
         format.structUnpacker(type as StructType, (readerOf) => {

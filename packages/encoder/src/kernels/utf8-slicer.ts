@@ -13,6 +13,7 @@ const scratchWords = new Int32Array(scratch.buffer);
  */
 export class Utf8Slicer {
   readonly #data: Uint8Array;
+  readonly #view: DataView;
   /** The block, with a character for each byte. Only its ASCII characters are right. */
   #block = '';
   #blockStart = 0;
@@ -23,6 +24,7 @@ export class Utf8Slicer {
 
   constructor(data: Uint8Array) {
     this.#data = data;
+    this.#view = new DataView(data.buffer, data.byteOffset, data.length);
   }
 
   /** The text from `start` up to `end`, or `undefined` if it is not UTF-8. */
@@ -42,6 +44,7 @@ export class Utf8Slicer {
     if (end > this.#blockEnd) this.#loadBlock(start);
     const limit = this.#blockEnd;
     let at = Math.max(start, this.#asciiEnd);
+    while (at + 4 <= limit && (this.#view.getInt32(at, true) & 0x80808080) === 0) at += 4;
     while (at < limit && data[at] < 0x80) at++;
     this.#asciiStart = start;
     this.#asciiEnd = at;

@@ -15,6 +15,8 @@ import type { Part } from './parts.js';
 export interface BoundPart<T> {
   readonly bound: BoundCore<T>;
   readonly batches: AsyncIterable<ReadBatch>;
+  /** Its format has no types of its own, so its columns were parsed as the type's. */
+  readonly isText: boolean;
 }
 
 /** A column that has the same value in every row, and is not in the file. */
@@ -81,7 +83,8 @@ export async function bindPart<T>(
     ],
   };
   const bound = core.bind(schema, { unused: options.unused });
-  return { bound, batches: widened(reader, bound, schema, kept, supplied) };
+  const isText = input.format?.infer !== 'declared';
+  return { bound, isText, batches: widened(reader, bound, schema, kept, supplied) };
 }
 
 async function* widened(

@@ -1,11 +1,14 @@
 import {
+  asFault,
   columnsOf,
   createBatch,
   withLayout,
   type Batch,
+  type BatchReader,
   type BoundCore,
   type Column,
   type EncoderCore,
+  type Fault,
 } from '#encoder';
 import { SchemaError, type Issue } from '#errors';
 import { atomBuilder, structColumn, takeSlots, type RowFault } from '#formats';
@@ -45,9 +48,33 @@ export function checkPermissive({ name, target }: EncoderCore<unknown>): void {
   throw new SchemaError(`${name} cannot hold what the permissive mode gives`, issues, { remedies });
 }
 
+/** Finds what else is wrong with a row that the format found fault with. */
+export function otherFaultFinder(
+  reader: BatchReader<unknown>,
+): (row: number, found: RowFault) => Fault | undefined {
+  const fields = reader.fields && Object.entries(reader.fields);
+  // Reading the whole row would throw at the null in a bad cell, which costs as much as ten rows.
+  const fitsOtherwise = (row: number, { issues }: RowFault): boolean => {
+    if (!fields) return false;
+    const bad = issues.map(({ path }) => (path.length === 1 ? path[0] : undefined));
+    try {
+      for (const [key, field] of fields) if (!bad.includes(key)) field.read(row);
+      return true;
+    } catch (thrown) {
+      asFault(thrown);
+      return false;
+    }
+  };
+  return (row, found) =>
+    found.isBroken === true || found.issues[0].path.length === 0 || fitsOtherwise(row, found)
+      ? undefined
+      : reader.read([], row, row + 1)?.fault;
+}
+
 /** What the format found in a row, and what the encoder then finds in its other fields. */
 export function mergedIssues(found: RowFault | undefined, more: readonly Issue[]): Issue[] {
   if (!found) return [...more];
+  if (more.length === 0) return found.issues;
   // The format has left nulls where it could not read, of which the encoder would complain again.
   const isDuplicate = ({ path }: Issue): boolean =>
     found.isBroken === true ||

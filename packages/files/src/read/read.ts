@@ -1,16 +1,19 @@
 import { coreOf, errorOf, type Encoder, type EncoderCore, type Fault } from '#encoder';
 import { formatIssue } from '#errors';
-import type { ReadBatch } from '#formats';
+import { yieldIfDue, type ReadBatch } from '#formats';
 import { bindPart, type BoundPart } from './bound-part.js';
 import { checkCellKeys } from './heeded-options.js';
 import { fromInput, streamInput, type PartInput, type InputOptions } from './input.js';
-import { checkPermissive, mergedIssues, partialRow } from './modes.js';
-import { checkReadOptions, type ReadOptions } from '../options.js';
+import { checkPermissive, mergedIssues, otherFaultFinder, partialRow } from './modes.js';
+import { checkReadOptions, type MalformedRow, type ReadOptions } from '../options.js';
 import { withParts, type DataSource, type Part } from './parts.js';
 import { warnerOf } from '../warnings.js';
 
 /** A row group can hold far more rows than a caller wants at once. */
 const MOST_ROWS = 16_384;
+
+/** How many objects are made between two chances for the event loop to turn. */
+const STEP_ROWS = 2048;
 
 /** Reads all of a source. Whatever has a schema or a header is checked before the first row. */
 export async function readRows<T>(
@@ -64,16 +67,49 @@ function beginRead<T>(
   return { core: coreOf(encoder), settled, mayRepeat: () => !hasTold };
 }
 
-export async function* readParts<T>(
+export function readParts<T>(
   parts: readonly Part[],
   core: EncoderCore<T>,
   given: InputOptions,
 ): AsyncGenerator<T[]> {
+  return convertParts(
+    parts,
+    core,
+    given,
+    (part, options) => (batch, place) => valuesOf(batch, part, core, options, place),
+  );
+}
+
+/** Where a batch starts. */
+interface Place {
+  readonly file: string | undefined;
+  readonly firstRow: number;
+}
+
+/** Reads each part's batches, and yields what the part's converter makes of them. */
+export async function* convertParts<T, R>(
+  parts: readonly Part[],
+  core: EncoderCore<T>,
+  given: InputOptions,
+  converterOf: (
+    part: BoundPart<T>,
+    options: ReadOptions,
+  ) => (batch: ReadBatch, place: Place) => AsyncIterable<R>,
+): AsyncGenerator<R> {
   const options = { ...given, onWarning: warnerOf(given) };
+  async function* readPart(part: Part, input: PartInput): AsyncGenerator<R> {
+    const opened = await bindPart(part, input, core, options);
+    if (!opened) return;
+    const convert = converterOf(opened, options);
+    let firstRow = 0;
+    for await (const batch of opened.batches) {
+      yield* convert(batch, { file: part.file, firstRow });
+      firstRow += batch.batch.length;
+    }
+  }
   // The first part is bound anyway before it gives a row.
   await checkParts(parts.slice(1), core, options);
-  for (const part of parts)
-    yield* streamInput(part, options, (input) => readPart(part, input, core, options));
+  for (const part of parts) yield* streamInput(part, options, (input) => readPart(part, input));
 }
 
 /** Binds each part that has a schema or a header. It reads no row, and leaves warnings to the read. */
@@ -89,68 +125,57 @@ export async function checkParts<T>(
     await fromInput(part, quietly, (input) => bindPart(part, input, core, options));
 }
 
-async function* readPart<T>(
-  part: Part,
-  input: PartInput,
-  core: EncoderCore<T>,
-  options: ReadOptions,
-): AsyncGenerator<T[]> {
-  const opened = await bindPart(part, input, core, options);
-  if (!opened) return;
-  let firstRow = 0;
-  for await (const batch of opened.batches) {
-    yield* valuesOf(batch, opened, core, options, { file: part.file, firstRow });
-    firstRow += batch.batch.length;
-  }
-}
-
-async function* valuesOf<T>(
+export async function* valuesOf<T>(
   { batch, faults, locate }: ReadBatch,
   { bound }: BoundPart<T>,
   core: EncoderCore<T>,
   { mode = 'failfast', onMalformed }: ReadOptions,
-  { file, firstRow }: { file: string | undefined; firstRow: number },
+  { file, firstRow }: Place,
 ): AsyncGenerator<T[]> {
   const reader = bound.open(batch);
-  const faulty = [...(faults?.keys() ?? [])].sort((a, b) => b - a);
+  const otherFault = otherFaultFinder(reader);
+  const faulty = Array.from(
+    Int32Array.from(faults?.keys() ?? [])
+      .sort()
+      .reverse(),
+  );
+  const isUnseen = mode === 'dropmalformed' && !onMalformed;
 
-  /** What stands for a malformed row. */
-  const instead = async (index: number, fault: Fault | undefined): Promise<T[]> => {
+  const describe = (index: number, thrown: Fault | undefined): [MalformedRow, unknown] => {
     const found = faults?.get(index);
+    const fault = found ? otherFault(index, found) : thrown;
     const issues = mergedIssues(found, fault?.issues ?? []);
     const { line, text } = locate?.(index) ?? {};
-    const row = firstRow + index;
-    const error = (): Error =>
-      errorOf({ issues, cause: found?.cause ?? fault?.cause }, core.name, { row, file, line });
-    if (mode === 'failfast') throw error();
-    await onMalformed?.({ file, row, line, text, issues });
-    if (mode === 'dropmalformed') return [];
-    const kept = partialRow(
-      core,
-      bound,
-      batch,
-      index,
-      found?.isBroken ?? false,
-      text ?? issues.map(formatIssue).join('; '),
-    );
-    if (kept.length === 0) throw error();
-    return kept;
+    return [{ file, row: firstRow + index, line, text, issues }, found?.cause ?? fault?.cause];
   };
+  const errorAt = ({ issues, row, line }: MalformedRow, cause: unknown): Error =>
+    errorOf({ issues: [...issues], cause }, core.name, { row, file, line });
 
-  for (let at = 0; at < batch.length;) {
+  for (let at = 0, nextTurn = 0; at < batch.length;) {
     const values: T[] = [];
     for (const end = Math.min(batch.length, at + MOST_ROWS); at < end;) {
-      const stop = Math.min(faulty.at(-1) ?? end, end);
-      if (at === stop) {
-        faulty.pop();
-        const fault = faults?.get(at)?.isBroken ? undefined : reader.read([], at, at + 1)?.fault;
-        values.push(...(await instead(at, fault)));
-        at++;
-      } else {
-        const failure = reader.read(values, at, stop);
-        if (failure) values.push(...(await instead(failure.index, failure.fault)));
-        at = failure ? failure.index + 1 : stop;
+      if (at >= nextTurn) {
+        nextTurn = at + STEP_ROWS;
+        await yieldIfDue();
       }
+      const stop = Math.min(faulty.at(-1) ?? end, end, nextTurn);
+      const failure = reader.read(values, at, stop, !isUnseen);
+      at = failure?.index ?? stop;
+      if (!failure && (at === end || at !== faulty.at(-1))) continue;
+      if (!failure) faulty.pop();
+      const index = at++;
+      if (isUnseen) continue;
+
+      const [row, cause] = describe(index, failure?.fault);
+      if (mode === 'failfast') throw errorAt(row, cause);
+      const told = onMalformed?.(row);
+      if (typeof told === 'object') await (told as Promise<unknown>);
+      if (mode === 'dropmalformed') continue;
+      const isBroken = faults?.get(index)?.isBroken ?? false;
+      const text = row.text ?? row.issues.map(formatIssue).join('; ');
+      const kept = partialRow(core, bound, batch, index, isBroken, text);
+      if (kept.length === 0) throw errorAt(row, cause);
+      values.push(...kept);
     }
     if (values.length > 0) yield values;
   }

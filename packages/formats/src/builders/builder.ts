@@ -27,11 +27,14 @@ export abstract class Builder {
     if (!states.includes(NULL) && !states.includes(ABSENT)) return this.values(length);
 
     const validity = new Uint8Array(bitmapSize(length));
+    // Of the states, only VALUE has the second bit.
+    for (let slot = 0; slot < length; slot++)
+      validity[slot >> 3] |= (states[slot] >> 1) << (slot & 7);
+    if (!states.includes(ABSENT)) return { ...this.values(length), validity };
+
     const absent = new Uint8Array(validity.length);
-    for (let slot = 0; slot < length; slot++) {
-      validity[slot >> 3] |= Number(states[slot] === VALUE) << (slot & 7);
+    for (let slot = 0; slot < length; slot++)
       absent[slot >> 3] |= Number(states[slot] === ABSENT) << (slot & 7);
-    }
     return { ...this.values(length), validity, absent };
   }
 

@@ -1,6 +1,6 @@
 // Kernels that read a value whose end is not known yet, several bytes at a time. Each gives where
 // the value ends, or -1. The caller vouches for a line break ahead, and 32 more bytes after that.
-import { MILLIS_PER_DAY, daysOf, storeDigits, storeMicros } from '#encoder';
+import { MILLIS_PER_DAY, daysOf, storeMicros } from '#encoder';
 
 const MINUS = 0x2d;
 const POINT = 0x2e;
@@ -83,10 +83,13 @@ export function takeLong(view: DataView, start: number, halves: Int32Array, low:
     tail = (Math.imul(tail, 10) + digit) | 0;
   if (at === first || at - split > 7) return -1;
   const shift = POWERS[at - split];
-  const unit = POWERS[9 - (at - split)];
-  const billions = Math.floor(head / unit);
-  const rest = (head - billions * unit) * shift + tail;
-  return storeDigits(halves, low, first > start, billions, rest) ? at : -1;
+  const lowHalf = (Math.imul(head, shift) + tail) | 0;
+  // The product is rounded by far less than the 2^32 that this divides by.
+  const highHalf = Math.floor((head * shift + tail - (lowHalf >>> 0)) / 2 ** 32 + 0.5);
+  if (highHalf >= 2 ** 31) return -1;
+  halves[low] = first > start ? -lowHalf : lowHalf;
+  halves[low + 1] = first > start ? ~highHalf + (lowHalf === 0 ? 1 : 0) : highHalf;
+  return at;
 }
 
 /** Up to 15 digits, with or without a point between them, which one division rounds rightly. */

@@ -1,5 +1,6 @@
 import { FormatError, formatError, type IssueCode } from '#errors';
 import { concatBytes } from '../column-ops.js';
+import { yieldIfDue } from '../event-loop.js';
 
 /** The longest record of CSV or JSON, in bytes, that is read or written. */
 export const MAX_RECORD_SIZE = 512 * 2 ** 20;
@@ -46,6 +47,7 @@ export class Window {
     const left = this.bytes.length - consumed;
     const most = this.maxRecordSize + LEAST_SIZE;
     const wanted = Math.max(LEAST_SIZE, left + 1, Math.min(2 * left, most));
+    await yieldIfDue();
     this.isPaused = false;
     for (let size = left; size < wanted && !this.isLast && !this.isPaused;) {
       const chunk = this.#ahead.shift() ?? (await this.#pull());
