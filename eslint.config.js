@@ -12,6 +12,7 @@ const LAYERS = [
   'zod',
   'codegen',
   'formats',
+  'platform',
   'store',
   'files',
   'sql',
@@ -24,7 +25,7 @@ const LAYERS = [
 ];
 
 /** These run in browsers and workers. */
-const PORTABLE = ['errors', 'option', 'schema', 'encoder', 'zod', 'formats'];
+const PORTABLE = ['errors', 'option', 'schema', 'encoder', 'zod', 'formats', 'files'];
 
 /** Heavy libraries, each confined to one layer so that no other entry point loads it. */
 const OWNERS = {
@@ -32,7 +33,9 @@ const OWNERS = {
   'ts-morph': 'codegen',
   '@uwdata/flechette': 'formats',
   hyparquet: 'formats',
-  tinyglobby: 'store',
+  pako: 'platform',
+  undici: 'platform',
+  '@aws-sdk/client-s3': 'store',
   pg: 'postgres',
   '@duckdb/node-api': 'duckdb',
   '@grpc/grpc-js': 'spark',
@@ -47,7 +50,6 @@ function layerRules(layer) {
     { regex: '^rowsmith|^[.#].*/(src|dist)/', message: 'Import a layer as #name.' },
     { regex: `^(${foreign.join('|')})(/|$)`, message: 'That library belongs to another layer.' },
     ...(PORTABLE.includes(layer) ? [{ regex: '^node:', message: 'This runs in browsers.' }] : []),
-    ...(layer === 'files' ? [{ regex: '^(node:)?fs(/|$)', message: 'Go through a Store.' }] : []),
   ];
   return {
     files: [`packages/${layer}/src/**`],

@@ -1,9 +1,13 @@
 import { defaultExclude, defineConfig } from 'vitest/config';
 
 /** `npm test` needs only Node. Each of these folders has a mode and a script of its own. */
-const SUITES = ['adopting', 'java', 'postgres', 'engines'];
+const SUITES = ['adopting', 'java', 'postgres', 's3', 'browser', 'engines'];
 
-const SERVERS = { postgres: 'test/postgres/server.ts', engines: 'test/engines/setup.ts' };
+const SERVERS = {
+  postgres: 'test/postgres/server.ts',
+  s3: 'test/s3/server.ts',
+  engines: 'test/engines/setup.ts',
+};
 
 /**
  * The projects of `npm test`. A file belongs to the first that matches it. They run in the order of
@@ -19,6 +23,16 @@ const PROJECTS = {
 
 const SETTINGS = {
   setupFiles: 'test/support/setup.ts',
+  // Left to itself, the AWS SDK looks on the network for a region and for keys. Port 0 is no server's.
+  env: {
+    AWS_EC2_METADATA_DISABLED: 'true',
+    AWS_ENDPOINT_URL_S3: 'http://127.0.0.1:0',
+    AWS_REGION: 'us-east-1',
+    AWS_PROFILE: '',
+    AWS_ACCESS_KEY_ID: 'testkey',
+    AWS_SECRET_ACCESS_KEY: 'testsecret',
+    AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: 'true',
+  },
   execArgv: [
     // Tests that are about warnings take them through `onWarning`.
     '--disable-warning=RowsmithWarning',

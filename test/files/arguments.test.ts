@@ -72,11 +72,11 @@ test('an encoder of an older copy of rowsmith writes too', async () => {
 });
 
 test.each([
-  'http://user:secret@127.0.0.1/a.csv',
-  'S3://bucket/a.csv',
+  'ftp://user:secret@127.0.0.1/a.csv',
+  'GS://bucket/a.csv',
   'hdfs:/a.csv',
   'jdbc:postgresql://127.0.0.1/a.csv',
-  new URL('https://user:secret@127.0.0.1/a.csv'),
+  new URL('sftp://user:secret@127.0.0.1/a.csv'),
 ])('%s is not taken for a local path', async (url) => {
   for (const call of [() => writeRows(url, [], encoder), () => readRows(url, encoder)]) {
     const { message } = await rejected(TypeError, call());

@@ -1,7 +1,8 @@
 // What every `Store` must do.
 import { randomUUID } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
-import { CHUNK_SIZE, isNotFound, locate } from '#store';
+import { CHUNK_SIZE } from '#platform';
+import { glob, isNotFound, locate } from '#store';
 
 const ODD_NAME = 'a b+%20語#.txt';
 const BIG = Buffer.from(new Uint8Array(3 * CHUNK_SIZE + 5).map((_, at) => at % 251));
@@ -23,13 +24,20 @@ async function collect(chunks) {
  * `folderWith(files)` makes a new folder with these files by the store's own means, and gives the
  * function that makes the location of a name in it.
  */
-export function describeStore({ scheme, folderWith, hasFolders = true, isWritable = true }) {
+export function describeStore({
+  scheme,
+  folderWith,
+  options,
+  hasFolders = true,
+  isWritable = true,
+}) {
   async function setUp(files = {}) {
     const locationOf = await folderWith(files);
-    const { store } = locate(locationOf('a'));
+    const { store } = locate(locationOf('a'), options);
+    const storeOf = (name) => locate(locationOf(name), options).store;
     const pathOf = (name) => locate(locationOf(name)).path;
-    const read = async (path) => {
-      const file = await store.open(path);
+    const read = async (path, from = store) => {
+      const file = await from.open(path);
       const chunks = await collect(file.chunks).finally(() => file.close());
       return Buffer.concat(chunks).toString();
     };
@@ -43,22 +51,23 @@ export function describeStore({ scheme, folderWith, hasFolders = true, isWritabl
       }
       return found;
     };
-    return { store, pathOf, read, tree, to: (name) => store.destination(pathOf(name)) };
+    return { store, storeOf, pathOf, read, tree, to: (name) => store.destination(pathOf(name)) };
   }
 
   describe(`${scheme}: reading`, () => {
     test('gives the size of a file, and nothing or ENOENT for a missing one', async () => {
-      const { store, pathOf, read } = await setUp({ [ODD_NAME]: 'abc', empty: '' });
-      const path = pathOf(ODD_NAME);
+      const { storeOf, pathOf, read } = await setUp({ [ODD_NAME]: 'abc', empty: '' });
+      const [store, path] = [storeOf(ODD_NAME), pathOf(ODD_NAME)];
       expect(await store.stat(path)).toMatchObject({ path, kind: 'file', size: 3 });
-      expect([await read(path), await read(pathOf('empty'))]).toStrictEqual(['abc', '']);
-      expect(await store.stat(pathOf('missing'))).toBeUndefined();
-      await expect(store.open(pathOf('missing'))).rejects.toSatisfy(isNotFound);
+      expect(await read(path, store)).toBe('abc');
+      expect(await read(pathOf('empty'), storeOf('empty'))).toBe('');
+      expect(await storeOf('missing').stat(pathOf('missing'))).toBeUndefined();
+      await expect(storeOf('missing').open(pathOf('missing'))).rejects.toSatisfy(isNotFound);
     });
 
     test('streams a file in bounded chunks, and reads ranges at once in any order', async () => {
-      const { store, pathOf } = await setUp({ big: BIG });
-      const file = await store.open(pathOf('big'));
+      const { storeOf, pathOf } = await setUp({ big: BIG });
+      const file = await storeOf('big').open(pathOf('big'));
       const ranges = [
         [BIG.length - 8, BIG.length],
         [0, 4],
@@ -99,6 +108,26 @@ export function describeStore({ scheme, folderWith, hasFolders = true, isWritabl
         expect((await store.list(pathOf(''))).map(({ name }) => name).sort()).toStrictEqual(names);
       });
 
+      test('keeps every character of a name, in a listing and in a glob', async () => {
+        const names = [
+          'a+b',
+          'a b',
+          'a%2Bb',
+          'a\nb',
+          '\x01',
+          '<&>"\'',
+          '?#;=',
+          '🙂',
+          'é',
+          'e\u0301',
+        ];
+        const files = Object.fromEntries(names.map((name) => [`${name}/${name}.csv`, name]));
+        const { store, pathOf, tree } = await setUp(files);
+        expect(await tree()).toStrictEqual(files);
+        const matches = await glob(store, await store.stat(pathOf('')), '**/*.csv');
+        expect(matches.map(({ name }) => name).sort()).toStrictEqual(Object.keys(files).sort());
+      });
+
       test.each([
         ['*.csv', ['a.csv']],
         ['k=?', ['k=1']],
@@ -106,9 +135,13 @@ export function describeStore({ scheme, folderWith, hasFolders = true, isWritabl
         ['{a,k=1/b}.csv', ['a.csv', 'k=1/b.csv']],
         ['*/[ab].csv', ['k=1/b.csv']],
         ['*.json', []],
+        ['k=*/', ['k=1']],
+        ['k=1/**/*.txt', [`k=1/j=2/${ODD_NAME}`]],
+        ['@(a|k=1)*', ['a.csv', 'k=1']],
+        ['**/j=2', ['k=1/j=2']],
       ])('matches %s', async (pattern, names) => {
         const { store, pathOf } = await setUp(FILES);
-        const matches = await store.glob(pathOf(''), pattern);
+        const matches = await glob(store, await store.stat(pathOf('')), pattern);
         expect(matches.map(({ name }) => name).sort()).toStrictEqual(names);
         for (const match of matches) expect((await match.stat()).path).toBe(pathOf(match.name));
       });
@@ -146,6 +179,18 @@ export function describeStore({ scheme, folderWith, hasFolders = true, isWritabl
           'already exists',
         );
         expect(await tree()).toStrictEqual({ a: 'first' });
+      });
+
+      test('of racing creates, one wins', async () => {
+        const { pathOf, read, to } = await setUp();
+        const letters = [...'abcdefghij'];
+        const outcomes = await Promise.allSettled(
+          letters.map((letter) => to('a').writeFile('create', content(letter))),
+        );
+        const winners = letters.filter((_, at) => outcomes[at].status === 'fulfilled');
+        expect(winners).toStrictEqual([await read(pathOf('a'))]);
+        for (const { reason } of outcomes)
+          if (reason) expect(reason.message).toMatch('already exists');
       });
 
       test('of racing appends, each that resolves is kept, and each that rejects is not', async () => {
@@ -200,7 +245,7 @@ export function describeStore({ scheme, folderWith, hasFolders = true, isWritabl
       test.each(CASES)('%s shows its parts only after the last', async (mode, before, after) => {
         const { store, pathOf, tree, to } = await setUp(before);
         await to('t').writeFolder(
-          async () => mode,
+          async () => ({ mode }),
           async (staged) => {
             const parts = await fill(staged);
             for (const part of Object.keys(NEW))
@@ -217,9 +262,9 @@ export function describeStore({ scheme, folderWith, hasFolders = true, isWritabl
           const { tree, to } = await setUp({ ...before, other: '' });
           const error = new Error('no');
           const failing = (staged) => fill(staged).then(() => Promise.reject(error));
-          await expect(to('t').writeFolder(async () => mode, failing)).rejects.toBe(error);
+          await expect(to('t').writeFolder(async () => ({ mode }), failing)).rejects.toBe(error);
           let isFilled = false;
-          const check = () => (isFilled ? Promise.reject(error) : Promise.resolve(mode));
+          const check = () => (isFilled ? Promise.reject(error) : Promise.resolve({ mode }));
           const filling = (staged) => fill(staged).finally(() => (isFilled = true));
           await expect(to('t').writeFolder(check, filling)).rejects.toBe(error);
           expect(await tree()).toStrictEqual({ ...before, other: '' });
@@ -228,7 +273,7 @@ export function describeStore({ scheme, folderWith, hasFolders = true, isWritabl
 
       test('commits as the last check says, and keeps a write that came between', async () => {
         const { store, pathOf, tree, to } = await setUp();
-        const check = async () => ((await store.stat(pathOf('t'))) ? 'append' : 'create');
+        const check = async () => ({ mode: (await store.stat(pathOf('t'))) ? 'append' : 'create' });
         await to('t').writeFolder(check, async (staged) => {
           await to('t/k=1/part-0.csv').writeFile('create', content('old'));
           return fill(staged);
@@ -236,10 +281,18 @@ export function describeStore({ scheme, folderWith, hasFolders = true, isWritabl
         expect(await tree()).toStrictEqual({ ...OLD, ...NEW });
       });
 
+      test('an append takes away the files that it replaces, and no others', async () => {
+        const { store, pathOf, tree, to } = await setUp({ ...OLD, 't/k=3/part-0.csv': 'kept' });
+        const { version } = await store.stat(pathOf('t/k=1/part-0.csv'));
+        const replaced = [{ name: 'k=1/part-0.csv', version }];
+        await to('t').writeFolder(async () => ({ mode: 'append', replaced }), fill);
+        expect(await tree()).toStrictEqual({ ...NEW, 't/k=3/part-0.csv': 'kept' });
+      });
+
       test('reads back what was spilled, and does not commit it', async () => {
         const { tree, to } = await setUp();
         await to('t').writeFolder(
-          async () => 'create',
+          async () => ({ mode: 'create' }),
           async (staged) => {
             await staged.spill.append([Buffer.from('ab'), Buffer.from('c')]);
             await staged.spill.append([Buffer.from('de')]);

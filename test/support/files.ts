@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { Readable } from 'node:stream';
 import { parquetMetadata } from 'hyparquet';
 import { rowEncoder } from 'rowsmith';
-import { readRows } from 'rowsmith/files';
+import { readRows, writeRows } from 'rowsmith/files';
 import { temporaryFolder } from './temporary.js';
 
 /** A new folder with these files. Gives the function that makes a path in it. */
@@ -48,4 +48,16 @@ export function inPieces(content, size) {
   return Readable.from(
     Array.from({ length: count }, (_, at) => bytes.subarray(at * size, (at + 1) * size)),
   );
+}
+
+/** The bytes of one file with these rows. */
+export async function bytesOfRows(rows, encoder, options) {
+  const chunks = [];
+  await writeRows(
+    new WritableStream({ write: (chunk) => chunks.push(chunk) }),
+    rows,
+    encoder,
+    options,
+  );
+  return Buffer.concat(chunks);
 }

@@ -10,8 +10,9 @@ export async function withProgress<T>(
   options: InputOptions,
   job: (options: InputOptions) => Promise<T>,
 ): Promise<T> {
-  if (!process.stderr.isTTY) return job(options);
   const total = parts.reduce((sum, { content }) => sum + content.info.size, 0);
+  // A server need not say how large a file is.
+  if (!process.stderr.isTTY || total === 0) return job(options);
   let done = 0;
   let due = performance.now() + QUIET_MILLIS;
   const onBytes = (count: number): void => {

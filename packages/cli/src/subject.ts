@@ -1,6 +1,6 @@
 import { createReadStream, createWriteStream, mkdtempSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { coreOf, createEncoder, type EncoderCore, type Shape } from '#encoder';
 import { partsAt, type StoredPart } from '#files';
@@ -33,6 +33,11 @@ export async function typeNamed(
   return { core: coreOf(createEncoder(name, shape)), nameOf };
 }
 
+/** A file's name, up to its first dot. */
+export function stemOf(path: string): string {
+  return basename(locate(path).path).replace(/\..*/, '');
+}
+
 /** `-` is standard input. That and any other pipe is saved first, since inference reads it twice. */
 export async function dataNamed(path: string): Promise<StoredPart[]> {
   // Unlike a signal's own ending, an exit removes what is half written.
@@ -44,11 +49,18 @@ export async function dataNamed(path: string): Promise<StoredPart[]> {
     const input = path === '-' ? process.stdin : createReadStream(path);
     const copy = join(folder, 'input');
     await pipeline(input, createWriteStream(copy));
-    const [saved] = await partsAt(copy);
-    return [{ ...saved, file: path === '-' ? 'stdin' : path }];
+    const [saved] = await partsAt(copy, {});
+    return [{ ...saved, file: path === '-' ? 'stdin' : path, outer: undefined }];
   }
-  asUsage(() => locate(path));
-  return partsAt(path).catch((error: unknown) => {
-    throw isNotFound(error) ? new UsageError(`there is no ${path}`) : error;
+  const { store, path: name, file } = asUsage(() => locate(path));
+  // A URL's query may be signed.
+  const missing = new UsageError(`there is no ${store.isRemote ? name : path}`);
+  const parts = await partsAt(path, {}).catch((error: unknown) => {
+    throw isNotFound(error) ? missing : error;
   });
+  if (!file) return parts;
+  // Progress is shown as a share of the size.
+  const info = await store.stat(name);
+  if (!info) throw missing;
+  return parts.map((part) => ({ ...part, content: { ...part.content, info } }));
 }

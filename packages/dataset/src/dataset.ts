@@ -3,7 +3,7 @@ import { describeValue } from '#errors';
 import { checkOptions, checkWriteOptions, type WriteOptions } from '#files';
 import { Option } from '#option';
 import type { StructType } from '#schema';
-import { IF_EXISTS, externalTable, type TableOptions } from '#sql';
+import { IF_EXISTS, externalTable, type IfExists, type TableOptions } from '#sql';
 import { copyOptions } from './copy-options.js';
 import type { Aggregated, Joined, Key, Plain } from './dataset-types.js';
 import { SortOrder, expressionOf, termOfMember } from './expression/builder.js';
@@ -248,13 +248,18 @@ export class Dataset<T> implements AsyncIterable<T> {
       const { table, ...rest } = options;
       checkOptions<WriteOptions>(rest, { ifExists: IF_EXISTS });
       const external = externalTable(connector, location, { table });
-      return engine.writeExternal(frame, external, rest.ifExists ?? 'error', stop);
+      return engine.writeExternal(
+        frame,
+        external,
+        (rest.ifExists as IfExists | undefined) ?? 'error',
+        stop,
+      );
     });
   }
 
   async saveAsTable(
     name: TableName,
-    { signal, ...options }: Pick<SinkOptions, 'ifExists' | 'signal'> = {},
+    { signal, ...options }: { readonly ifExists?: IfExists | undefined } & ActionOptions = {},
   ): Promise<void> {
     checkOptions(options, { ifExists: IF_EXISTS });
     readableType(this.#frame);

@@ -13,7 +13,11 @@ export interface Engine {
   readonly dialect: Dialect;
 
   /** With a type, the plan has its schema. */
-  readFiles(path: string, type: RowType | undefined, options: ReadOptions): Promise<Plan>;
+  readFiles(
+    paths: readonly string[],
+    type: RowType | undefined,
+    options: ReadOptions,
+  ): Promise<Plan>;
   readExternal(
     table: ExternalTable,
     type: RowType | undefined,

@@ -33,7 +33,13 @@ export type { RowType } from './row-type.js';
 export { Session, type ActionOptions } from './session.js';
 export { formatTable } from './show.js';
 export { CONNECTORS, DATABASE_SCHEMES, connectorOf } from './sources/connectors.js';
-export { boundScans, canUseEngineReader, groupedBy, typeOfParts } from './sources/parquet.js';
+export {
+  boundScans,
+  folderLiterals,
+  canUseEngineReader,
+  groupedBy,
+  typeOfParts,
+} from './sources/parquet.js';
 export { withPlainParquet } from './sources/parquet.js';
 export type { ParquetPart, Scan } from './sources/parquet.js';
 export { TableScan, fetchedBatches, type Fetch } from './sources/table-scan.js';

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { DATABASE_SCHEMES, coreOfType } from '#dataset';
 import { warnerOf, writeBatches } from '#files';
-import { locate, parseLocation } from '#store';
+import { STORES, locate, parseLocation } from '#store';
 import type { StreamEngine } from '#stream';
 import { DuckClient } from './client.js';
 import { DUCKDB } from './dialect.js';
@@ -21,8 +21,8 @@ export async function openDuckDb(
   return {
     dialect: DUCKDB,
     // Inference and each action read the files again, and a warning is given once.
-    readFiles: (path, type, options) =>
-      readFiles(runner, local(path), type, { ...options, onWarning: warnerOf(options) }),
+    readFiles: (paths, type, options) =>
+      readFiles(runner, paths.map(inStore), type, { ...options, onWarning: warnerOf(options) }),
     readExternal: (table, type, options) => readExternal(runner, table, type, options),
     store: (batches, schema) => runner.store(batches, schema),
     sql: (text, signal) => planText(client, runner, text, signal),
@@ -32,21 +32,25 @@ export async function openDuckDb(
     run: (plan, signal) => runner.run(plan, signal),
     explain: (plan) => runner.explain(plan),
     writeFiles: (frame, path, options, signal) =>
-      writeBatches(local(path), runner.values(frame, signal), coreOfType(frame.type), options),
+      writeBatches(inStore(path), runner.values(frame, signal), coreOfType(frame.type), options),
     writeExternal: (...args) => writeExternal(runner, ...args),
     writeTable: (...args) => writeTable(client, runner, ...args),
-    streamPath: (path) => resolve(local(path, "a stream's folder is a local path")),
+    streamPath: (path) => resolve(local(path)),
     checkSource: (source) => source.check(),
     runStream: (pipeline, signal) => runStream(runner, pipeline, signal),
     close: () => client.close(),
   };
 }
 
-function local(
-  path: string,
-  rule = `a source is a local path or a ${DATABASE_SCHEMES} URL`,
-): string {
-  const { scheme, prefix } = parseLocation(path);
-  if (scheme === undefined || scheme === 'file') return locate(path).path;
-  throw new TypeError(`on DuckDB, ${rule}, not ${prefix}`);
+function inStore(path: string): string {
+  const { scheme = 'file', prefix } = parseLocation(path);
+  if (STORES.has(scheme)) return path;
+  const kinds = `a local path, or an s3://, https://, ${DATABASE_SCHEMES} URL`;
+  throw new TypeError(`on DuckDB, a source is ${kinds}, not ${prefix}`);
+}
+
+function local(path: string): string {
+  const { scheme = 'file', prefix } = parseLocation(path);
+  if (scheme === 'file') return locate(path).path;
+  throw new TypeError(`on DuckDB, a stream's folder is a local path, not ${prefix}`);
 }

@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { boundScans, constant, coreOfType, groupedBy, hasPlainNames, containsType } from '#dataset';
 import {
   inferredType,
-  literal,
+  folderLiterals,
   bindFiles,
   canUseEngineReader,
   textPlan,
@@ -10,23 +10,22 @@ import {
 } from '#dataset';
 import { withPlainParquet } from '#dataset';
 import type { Frame, ParquetPart, Plan, RowType } from '#dataset';
-import { cellReader, type RowValue } from '#encoder';
-import { checkParts, folderColumns, inferSchema, nullable, partsAt, readColumns } from '#files';
+import { checkParts, inOrder, inferSchema, nullable, partsAt, readColumns } from '#files';
 import type { StoredPart, ReadOptions } from '#files';
-import { isValid } from '#formats';
 import { fieldsOfColumns, type DataType } from '#schema';
+import { locate } from '#store';
 import type { PlanRunner } from './runner.js';
 
 const PATHS: DataType = { kind: 'array', elementType: { kind: 'string' }, containsNull: false };
 
-/** DuckDB reads Parquet itself. All else goes through the readers of `readRows`. */
+/** DuckDB reads local Parquet itself. All else goes through the readers of `readRows`. */
 export async function readFiles(
   runner: PlanRunner,
-  path: string,
+  paths: readonly string[],
   given: RowType | undefined,
   options: ReadOptions,
 ): Promise<Plan> {
-  const parts = await partsAt(path);
+  const parts = (await inOrder(paths, (path) => partsAt(path, options))).flat();
   async function bind(type: RowType | undefined): Promise<Frame> {
     const parquet = await parquetParts(parts, type, options);
     if (parquet.length > 0) {
@@ -38,7 +37,7 @@ export async function readFiles(
     await checkParts(parts, core, options);
     const plan = runner.addSource(core.schema, {
       read: () => readColumns(parts, core, options),
-      describe: () => `the files of ${path}`,
+      describe: () => `the files of ${paths.map((path) => locate(path).path).join(', ')}`,
     });
     return { type: own, plan };
   }
@@ -46,6 +45,8 @@ export async function readFiles(
 }
 
 async function versionOf(parts: readonly StoredPart[]): Promise<string | undefined> {
+  // Only DuckDB's own reader needs it. Ours binds each file as it reads it.
+  if (parts.some(isRemote)) return '';
   const infos = await Promise.all(parts.map(({ file, content }) => content.store.stat(file)));
   return infos.includes(undefined) ? undefined : infos.map((info) => info?.version).join(' ');
 }
@@ -56,7 +57,7 @@ async function parquetParts(
   type: RowType | undefined,
   options: ReadOptions,
 ): Promise<ParquetPart[]> {
-  if (!canUseEngineReader(type, options)) return [];
+  if (!canUseEngineReader(type, options) || parts.some(isRemote)) return [];
   const target = type && coreOfType(type).target;
   const found: ParquetPart[] = [];
   for (const part of parts) {
@@ -74,28 +75,30 @@ async function parquetParts(
   return found;
 }
 
+function isRemote({ content }: StoredPart): boolean {
+  return content.store.isRemote;
+}
+
 function confusesDuckDb(type: DataType): boolean {
   return type.kind === 'struct' && (type.fields.length === 0 || !hasPlainNames(type));
 }
 
 function scanParquet(parts: readonly ParquetPart[], type: RowType, options: ReadOptions): Plan {
-  const { target } = coreOfType(type);
-  const scans = groupedBy(parts, ({ schema, partition }) => [schema, [...partition]]).map(
-    (group) => {
-      const [first] = group;
-      // DuckDB takes each name for a glob.
-      const paths = group.map(({ file }) => resolve(file).replace(/[*?[]/g, '[$&]'));
-      const text = [
-        'SELECT * FROM read_parquet(',
-        constant(PATHS, paths),
-        ', hive_partitioning = false)',
-      ];
-      const folders = folderColumns(first, target, options).map(({ name, type, column }) => {
-        const cell = isValid(column, 0) ? cellReader(type, column).read(0) : null;
-        return [name, literal(type, cell as RowValue)] as const;
-      });
-      return { file: first.file, plan: textPlan(text, first.schema), folders };
-    },
-  );
+  const scans = groupedBy(parts, ({ schema, partition, outer }) => [
+    schema,
+    [...partition],
+    [...(outer?.values ?? [])],
+  ]).map((group) => {
+    const [first] = group;
+    // DuckDB takes each name for a glob.
+    const paths = group.map(({ file }) => resolve(file).replace(/[*?[]/g, '[$&]'));
+    const text = [
+      'SELECT * FROM read_parquet(',
+      constant(PATHS, paths),
+      ', hive_partitioning = false)',
+    ];
+    const folders = folderLiterals(first, type, options);
+    return { part: first, plan: textPlan(text, first.schema), folders };
+  });
   return boundScans(scans, type, options);
 }

@@ -17,6 +17,8 @@ import { Stream, sourceFor, type StreamEngine, type StreamSourceOptions } from '
 
 export type SourceOptions = ReadOptions & TableOptions;
 
+type Places = string | URL | readonly (string | URL)[];
+
 /** A row of a source that was given no encoder, as `rowEncoder` reads it. */
 type Untyped = Record<string, unknown>;
 
@@ -29,12 +31,12 @@ export class Database {
     this.#session = session;
   }
 
-  /** A file, a folder or a glob; or with `table` or `query`, a database's URL. */
-  read<T>(source: string | URL, encoder: Encoder<T>, options?: SourceOptions): Promise<Dataset<T>>;
-  read(source: string | URL, options?: SourceOptions): Promise<Dataset<Untyped>>;
-  read(source: string | URL, encoder: undefined, options: SourceOptions): Promise<Dataset<Untyped>>;
+  /** A file, a folder, a glob or a list of them; or with `table` or `query`, a database's URL. */
+  read<T>(source: Places, encoder: Encoder<T>, options?: SourceOptions): Promise<Dataset<T>>;
+  read(source: Places, options?: SourceOptions): Promise<Dataset<Untyped>>;
+  read(source: Places, encoder: undefined, options: SourceOptions): Promise<Dataset<Untyped>>;
   async read<T>(
-    source: string | URL,
+    source: Places,
     second?: Encoder<T> | SourceOptions,
     third?: SourceOptions,
   ): Promise<Dataset<T>> {
@@ -42,19 +44,22 @@ export class Database {
     const options = copyOptions(
       third ?? (type ? {} : ((second as SourceOptions | undefined) ?? {})),
     );
-    const location = locationOf(source);
+    const locations = [source].flat().map(locationOf);
+    if (locations.length === 0) throw new TypeError('the list of sources is empty');
     const session = this.#session;
-    const connector = connectorOf(location);
+    const connector = locations.map(connectorOf).find(Boolean);
+    if (connector && locations.length > 1)
+      throw new TypeError('a list holds only files; read each table, and take their union');
     if (!connector) {
       checkReadOptions(options);
       const plan = await session.perform(undefined, (engine) =>
-        engine.readFiles(location, type, options),
+        engine.readFiles(locations, type, options),
       );
       return this.#dataset(plan, type);
     }
     const { table, query, ...rest } = options;
     checkOptions<ReadOptions>(rest, { unused: ['ignore', 'error'], mode: ['failfast'] });
-    const external = externalTable(connector, location, { table, query });
+    const external = externalTable(connector, locations[0], { table, query });
     const frame = await session.perform(undefined, (engine) =>
       engine.readExternal(external, type, rest),
     );

@@ -22,6 +22,8 @@ export type IssueCode =
   | 'limit'
   // What is at a path keeps it from being written.
   | 'conflict'
+  // A server of files refused a request, or cannot be reached.
+  | 'request'
   // An engine refused a query.
   | 'query'
   // A write may or may not have happened.

@@ -10,8 +10,9 @@ import {
   type FormatWriteOptions,
 } from '#formats';
 import { didYouMean } from '#schema';
+import type { StoreOptions } from '#store';
 
-interface CommonOptions extends CsvOptions {
+interface CommonOptions extends CsvOptions, StoreOptions {
   /** By default it goes by the name, and when reading, by the content too. */
   readonly format?: FormatName | undefined;
 }
@@ -37,7 +38,7 @@ export interface MalformedRow {
 }
 
 export interface WriteOptions extends CommonOptions, Omit<FormatWriteOptions, 'onFormula'> {
-  readonly ifExists?: 'error' | 'replace' | 'append' | undefined;
+  readonly ifExists?: 'error' | 'replace' | 'append' | 'replacePartitions' | undefined;
   /** By default, Snappy for Parquet, and gzip for a name that ends in `.gz`. */
   readonly compression?: Compression | undefined;
   /** Columns whose values become `column=value` folders. */
@@ -52,6 +53,8 @@ type Rule =
 
 const COMMON_RULES: Rules<CommonOptions> = {
   format: FORMAT_NAMES,
+  s3: 'object',
+  fetch: 'function',
   sep: 'string',
 };
 
@@ -81,7 +84,7 @@ const WRITE_RULES: Rules<WriteOptions> = {
   ...COMMON_RULES,
   header: 'boolean',
   nullValue: 'string',
-  ifExists: ['error', 'replace', 'append'],
+  ifExists: ['error', 'replace', 'append', 'replacePartitions'],
   compression: COMPRESSIONS,
   partitionBy: 'array',
   spreadsheet: 'boolean',
@@ -91,7 +94,7 @@ const WRITE_RULES: Rules<WriteOptions> = {
 /** `more` has the rules of a caller's own options. */
 export function checkReadOptions(options: ReadOptions, more: Record<string, Rule> = {}): void {
   checkOptions(options, { ...READ_RULES, ...more });
-  checkSeparator(options);
+  checkCommon(options);
   checkLayout(options);
   checkCleaning(options);
   new Locale(options);
@@ -114,8 +117,10 @@ export function checkWriteOptions(
   more: Record<string, Rule | undefined> = {},
 ): void {
   checkOptions(options, { ...WRITE_RULES, ...more });
-  checkSeparator(options);
+  checkCommon(options);
   const { nullValue = '', sep = ',', rowGroupSize = 1 } = options;
+  if (options.ifExists === 'replacePartitions' && !options.partitionBy?.length)
+    throw new TypeError("ifExists: 'replacePartitions' needs partitionBy");
   if (!Number.isSafeInteger(rowGroupSize) || rowGroupSize < 1)
     throw new TypeError(`rowGroupSize must be a whole number from 1, not ${rowGroupSize}`);
   if (/["\r\n]/.test(nullValue) || nullValue.includes(sep)) {
@@ -185,7 +190,9 @@ function isPlainObject(value: object): boolean {
   return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
-function checkSeparator({ sep }: CommonOptions): void {
+function checkCommon({ sep, s3 }: CommonOptions): void {
+  // Its settings, which may hold keys, are the likely mistake. So the value is not shown.
+  if (s3 && typeof s3.send !== 'function') throw new TypeError('s3 must be an S3Client');
   if (sep !== undefined && !/^[^"\r\n]+$/.test(sep)) {
     throw new TypeError(`sep cannot be empty, or hold a quote or a line break`);
   }

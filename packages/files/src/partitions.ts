@@ -2,6 +2,7 @@ import { Fault, type Column } from '#encoder';
 import { ValueError } from '#errors';
 import { NULL, Spelling, atomBuilder, parseAtom, type Locale } from '#formats';
 import { isAtomTarget, type AtomTarget, type TargetField } from '#schema';
+import { percentDecoded } from '#store';
 
 /** The `column=value` folders above a file. */
 export type Partition = ReadonlyMap<string, string | null>;
@@ -20,25 +21,20 @@ export function folderName(column: string, value: string | null): string {
   return `${escape(column)}=${value === null ? NULL_FOLDER : escape(value)}`;
 }
 
-function unescape(text: string): string {
-  return text.replace(/(?:%[\da-f]{2})+/gi, (run) => {
-    try {
-      return decodeURIComponent(run);
-    } catch {
-      return run;
-    }
-  });
-}
-
 export function partitionOf(folders: readonly string[]): Partition {
   const pairs = folders.flatMap((name): [string, string | null][] => {
     const at = name.indexOf('=');
     const value = name.slice(at + 1);
     return at > 0
-      ? [[unescape(name.slice(0, at)), value === NULL_FOLDER ? null : unescape(value)]]
+      ? [[percentDecoded(name.slice(0, at)), value === NULL_FOLDER ? null : percentDecoded(value)]]
       : [];
   });
   return new Map(pairs);
+}
+
+/** Of the `column=value` folders that a path's segments end in. */
+export function trailingPartition(folders: readonly string[]): Partition {
+  return partitionOf(folders.slice(folders.findLastIndex((name) => !name.includes('=')) + 1));
 }
 
 /** A column of one slot, from a folder's name. It has the type of the field that reads it. */

@@ -1,8 +1,8 @@
 // Delta, Iceberg and Hudi keep deleted and outdated files beside the live ones. Only their logs
 // tell which are which, and a file that is added without the log is ignored, and later removed.
-import { basename, dirname } from 'node:path';
 import { FormatError } from '#errors';
-import { namesIn, tablesAbove, type FileInfo, type Store } from '#store';
+import { platform } from '#platform';
+import { namesIn, tablesAbove, unlessDenied, type Store } from '#store';
 
 const LOGS: readonly (readonly [format: string, name: RegExp])[] = [
   ['a Delta', /^_delta_log$/],
@@ -31,15 +31,17 @@ export async function checkOutsideTables(store: Store, folders: Iterable<string>
     const folder = store.absolute(named);
     const chain = [folder, ...tablesAbove(folder)];
     const top = chain[chain.length - 1];
-    return basename(top) === 'data' ? [...chain, dirname(top)] : chain;
+    return platform.basename(top) === 'data' ? [...chain, platform.dirname(top)] : chain;
   });
-  for (const folder of new Set(candidates)) {
-    // A folder above the one that was named may not be ours to look into.
-    const find = (name: string): Promise<FileInfo | undefined> =>
-      store.stat(`${folder}/${name}`).catch(() => undefined);
-    for (const log of ['_delta_log', '.hoodie'])
-      if (await find(log)) checkPlainFolder(folder, [log]);
-    const metadata = await find('metadata');
-    if (metadata?.kind === 'folder') checkPlainFolder(folder, await namesIn(store, metadata.path));
-  }
+  await Promise.all([...new Set(candidates)].map((folder) => checkFolder(store, folder)));
+}
+
+async function checkFolder(store: Store, folder: string): Promise<void> {
+  const [delta, hudi, metadata] = await Promise.all(
+    ['_delta_log', '.hoodie', 'metadata'].map((name) =>
+      unlessDenied(store.stat(`${folder}/${name}/`)),
+    ),
+  );
+  const logs = metadata?.kind === 'folder' ? await namesIn(store, metadata.path) : [];
+  checkPlainFolder(folder, delta ? ['_delta_log'] : hudi ? ['.hoodie'] : logs);
 }

@@ -1,4 +1,5 @@
 import type { Warning } from '#errors';
+import { platform } from '#platform';
 import type { ReadOptions } from './options.js';
 
 /** Passes on the first warning of each file and code, since a read may open a file twice. */
@@ -15,6 +16,5 @@ export function warnerOf({
 }
 
 function emitWarning({ code, message, file }: Warning): void {
-  const text = file === undefined ? message : `${file}: ${message}`;
-  process.emitWarning(text, { type: 'RowsmithWarning', code });
+  platform.warn(file === undefined ? message : `${file}: ${message}`, code);
 }

@@ -32,6 +32,8 @@ export interface FileFormat<Name extends string = string> {
     target: StructTarget,
     options: FormatReadOptions,
   ): Promise<FormatReader | undefined>;
+  /** The names in its first records, if `open` gives the target's schema and not the file's. */
+  readonly firstNames?: (input: FormatInput, options: FormatReadOptions) => Promise<string[]>;
   createWriter(spec: WriterSpec): FormatWriter | Promise<FormatWriter>;
   /** Shows every value of a file to `inference`, unless a file declares its schema. */
   readonly infer:

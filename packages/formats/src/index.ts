@@ -5,7 +5,7 @@ export { BATCHING, encodeLists, encodeValues, type Batching, type AnyIterable } 
 export { atomBuilder, type AtomValue } from './builders/atoms.js';
 export { ListBuilder, NULL, type Builder } from './builders/builder.js';
 export { concatBytes, decimalColumn, isValid, structColumn, takeSlots } from './column-ops.js';
-export { COMPRESSIONS, type Compression } from './compression/codecs.js';
+export { COMPRESSIONS, type Compression, type Zlib } from './compression/codecs.js';
 export { copySlots } from './copy-slots.js';
 export { defaultSeparator } from './csv/detect/dialect.js';
 export { csvText, isFreeText } from './csv/write.js';
@@ -21,4 +21,4 @@ export { cellKeysOf, cleanerOf } from './text/cleaning.js';
 export { TextTable } from './text/infer.js';
 export { parseAtom } from './text/parse.js';
 export { Locale, Spelling } from './text/spelling.js';
-export { Window, countControls, notText } from './text/window.js';
+export { Window, countControls, notText, textAt, utf8 } from './text/window.js';

@@ -29,7 +29,7 @@ export async function checkDestination(
     if (listing.fileCount > 0 || (await hasEntry(cluster, path, marks)))
       throw conflict(path, 'it already exists', "Set ifExists to 'replace' or 'append'.");
   }
-  if (ifExists === 'append' && (await hasEntry(cluster, path, `{${SINK_LOG},${STREAM_MARK}*}`)))
+  if (ifExists !== 'replace' && (await hasEntry(cluster, path, `{${SINK_LOG},${STREAM_MARK}*}`)))
     throw conflict(path, 'a stream wrote it, and readers see only the files in its log');
   if (listing.parts.length === 0) return listing.fileCount > 0 ? 'data' : 'folder';
   const { parts } = listing;
@@ -51,6 +51,6 @@ export async function checkDestination(
       throw conflict(path, `${file} is partitioned by other columns`);
     }
   }
-  await readFiles(cluster, path, type, { unused: 'error', sep, header, isQuiet: true });
+  await readFiles(cluster, [path], type, { unused: 'error', sep, header, isQuiet: true });
   return 'data';
 }

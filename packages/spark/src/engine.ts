@@ -24,7 +24,7 @@ export async function openSpark(
   const cluster = new Cluster(session, { paths, serializer });
   return {
     dialect: SPARK,
-    readFiles: (path, type, options) => readFiles(cluster, clusterPath(path), type, options),
+    readFiles: (paths, type, options) => readFiles(cluster, paths.map(clusterPath), type, options),
     readExternal: (table, type, options) => readExternal(cluster, table, type, options),
     store: (batches, schema) => cluster.store(batches, schema),
     sql: (text, signal) => planText(cluster, text, signal),

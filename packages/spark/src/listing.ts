@@ -1,17 +1,26 @@
 import { basename, resolve } from 'node:path';
 import { groupedBy } from '#dataset';
-import { SINK_LOG, isHidden, type Partition } from '#files';
+import { queryConflict } from '#errors';
+import { SINK_LOG, isHidden, type Part } from '#files';
 import { concatBytes } from '#formats';
-import { PENDING_MARK, hasPattern, inFileOrder, parseLocation, segmentsOf } from '#store';
+import {
+  PENDING_MARK,
+  REPLACED_MARK,
+  hasPattern,
+  inFileOrder,
+  parseLocation,
+  segmentsOf,
+} from '#store';
 import type { Cluster } from './cluster.js';
 import { hasErrorClass, readSource, select, type Relation } from './connect/index.js';
-import { isVisible, partitionAt } from './executor/inputs.js';
+import { foldersOf, isVisible } from './executor/inputs.js';
 import { unsupported } from './unsupported.js';
 
 /** A part on the cluster, which this process cannot open. */
-export interface FilePart {
+export interface FilePart extends Pick<Part, 'partition' | 'outer'> {
   readonly file: string;
-  readonly partition: Partition;
+  /** That of its listing. */
+  readonly depth: number;
 }
 
 export interface Listing {
@@ -27,7 +36,14 @@ const PROBES_AT_ONCE = 8;
 
 /** A path without a scheme means the same as it does to this process. */
 export function clusterPath(path: string): string {
-  return parseLocation(path).scheme ? path : resolve(path);
+  const { scheme, prefix } = parseLocation(path);
+  // The rest of it may be signed.
+  if (scheme === 'http' || scheme === 'https')
+    throw unsupported(
+      `a URL that starts with ${prefix}`,
+      'copy the file to where the cluster reads',
+    );
+  return scheme ? path : resolve(path);
 }
 
 /** Spark takes each name for a glob. */
@@ -57,16 +73,22 @@ export async function listFiles(cluster: Cluster, path: string): Promise<Listing
   throw unsupported(`the path ${path}`, 'it ignores a name that starts with _ or a dot');
 }
 
-/** Leaves out the parts of a `writeRows` append that is under way, or was killed. */
+/** Leaves out the parts of a `writeRows` that is under way, or was killed. */
 async function withoutPending(
   cluster: Cluster,
   parts: readonly FilePart[],
 ): Promise<readonly FilePart[]> {
   const tableOf = ({ file }: FilePart): string => file.replace(/(\/[^/]*=[^/]*)*\/[^/]*$/, '');
-  const tables = new Set(parts.filter(({ file }) => /=[^/]*\/part-[^/]*$/.test(file)).map(tableOf));
+  const tables = new Set(parts.filter(({ file }) => /\/part-[^/]*$/.test(file)).map(tableOf));
   const pending = new Set<FilePart>();
   for (const table of tables) {
-    if (!(await hasEntry(cluster, table, `${PENDING_MARK}part-*`))) continue;
+    if (!(await hasEntry(cluster, table, `{${PENDING_MARK},${REPLACED_MARK}}part-*`))) continue;
+    // Spark cannot read the mark, which says what has been replaced.
+    if (!(await hasEntry(cluster, table, `${PENDING_MARK}part-*`))) {
+      const message = 'writeRows is replacing files in it, or was killed while it did';
+      const remedy = 'Try again. After a kill, any writeRows to that folder clears it up.';
+      throw queryConflict(`cannot read ${table}`, message, remedy);
+    }
     const isPending = ({ file }: FilePart): Promise<boolean> =>
       hasEntry(cluster, table, PENDING_MARK + basename(file));
     for (const [group, answer] of await forEachWrite(
@@ -117,10 +139,7 @@ async function list(cluster: Cluster, glob: string, depth: number): Promise<List
   const shown = rows.filter(([file]) => isVisible(file as string, depth));
   const files = shown.flatMap(([file, length]) => (length === 0n ? [] : [file as string]));
   return {
-    parts: inFileOrder(files, String).map((file) => ({
-      file,
-      partition: partitionAt(file, depth),
-    })),
+    parts: inFileOrder(files, String).map((file) => ({ file, depth, ...foldersOf(file, depth) })),
     fileCount: shown.length,
     depth,
   };

@@ -5,8 +5,10 @@
 // the content of each task's folder, `base/_temporary/<attempt>/<task>`, into `base`. The rows are
 // staged as such a task, under an attempt of their own, and a job that writes nothing publishes them.
 import { randomInt } from 'node:crypto';
+import { dirname } from 'node:path/posix';
+import { coreOfType, type RowType } from '#dataset';
 import { UnknownOutcome, queryConflict } from '#errors';
-import type { IfExists } from '#sql';
+import { inOrder, replacedParts, type WriteOptions } from '#files';
 import { segmentsOf } from '#store';
 import type { Cluster } from './cluster.js';
 import { withServerLock } from './commit.js';
@@ -18,7 +20,8 @@ export interface FolderWrite {
   readonly path: string;
   readonly cells: Relation;
   readonly target: Pick<WriteTarget, 'format' | 'options' | 'partitionBy'>;
-  readonly ifExists: IfExists;
+  readonly type: RowType;
+  readonly ifExists: NonNullable<WriteOptions['ifExists']>;
   /** What `check` gave before the write began. It throws if the path may not be written. */
   readonly found: Existing;
   readonly check: () => Promise<Existing>;
@@ -72,10 +75,12 @@ async function commit(stage: Stage, job: FolderWrite, signal: AbortSignal): Prom
   const { path, ifExists, found, check } = job;
   // Another writer may have made the table meanwhile.
   if (found !== 'data') await check();
+  const replaced =
+    ifExists === 'replacePartitions' ? await stage.replacedPartitions(job.type) : undefined;
   if (!(await stage.isIntact())) return false;
   signal.throwIfAborted();
   try {
-    await stage.publish(ifExists === 'replace');
+    await stage.publish(ifExists === 'replace' ? 'all' : (replaced ?? []));
     return true;
   } catch (error) {
     const remedy = `The new files that it does not have are in ${stage.rows}, unless another job has deleted that.`;
@@ -119,8 +124,20 @@ class Stage {
     return hasEntry(this.#cluster, this.#folder, 'witness');
   }
 
-  async publish(isReplacing: boolean): Promise<void> {
-    if (isReplacing) await this.#delete(this.#path);
+  /** The folders of the old partitions that the staged rows belong in. */
+  async replacedPartitions(type: RowType): Promise<string[]> {
+    const [old, staged] = await Promise.all(
+      [this.#path, this.rows].map(
+        async (path) => (await listExactly(this.#cluster, path))?.parts ?? [],
+      ),
+    );
+    const written = staged.map(({ partition }) => partition);
+    const parts = replacedParts(this.#path, old, written, coreOfType(type).target);
+    return [...new Set(parts.map(({ file }) => dirname(file)))];
+  }
+
+  async publish(replaced: 'all' | readonly string[]): Promise<void> {
+    await inOrder(replaced === 'all' ? [this.#path] : replaced, (folder) => this.#delete(folder));
     // Its cleanup would delete all of `_temporary`, where others may be staging.
     await this.#emptyJob(`${this.#base}/`, { [ATTEMPT]: this.#attempt, [SKIPS_CLEANUP]: 'true' });
     if (!(await this.isIntact())) throw new Error('another writer has deleted _temporary');

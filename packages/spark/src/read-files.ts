@@ -2,14 +2,14 @@ import { coreOfType, emptyQuery, inferredType, bindFiles, structOf } from '#data
 import { canUseEngineReader, tablePlan, typeOfParts } from '#dataset';
 import type { Frame, Plan, RowType } from '#dataset';
 import { SchemaError, type Warning } from '#errors';
-import { checkParts, parseFileName, valueOptionsOf, warnerOf, type ReadOptions } from '#files';
+import { checkParts, inOrder, parseFileName, valueOptionsOf, warnerOf, type ReadOptions } from '#files';
 import { concatBytes, formatNamed, type Format } from '#formats';
 import type { StructType } from '#schema';
 import { ancestorOf } from '#store';
 import type { Cluster } from './cluster.js';
 import { first, inOnePartition, select, type Relation } from './connect/index.js';
 import { SPARK } from './dialect.js';
-import { textSchema, type ExecutorJob } from './executor/jobs.js';
+import { textSchema, type ExecutorJob, type Files } from './executor/jobs.js';
 import { shippable, warningsIn } from './executor/warnings.js';
 import {
   binaryFiles,
@@ -20,10 +20,10 @@ import {
   listFiles,
   versionOf,
 } from './listing.js';
-import type { FilePart, Listing } from './listing.js';
+import type { FilePart } from './listing.js';
 import { parquetParts, scanParquet } from './read-parquet.js';
 import { checkOutsideTables } from './table-formats.js';
-import { unsupported } from './unsupported.js';
+import { checkStoreOptions, unsupported } from './unsupported.js';
 
 /** `isQuiet` is for a caller that only checks that the files fit. */
 type Options = ReadOptions & { readonly isQuiet?: boolean };
@@ -40,14 +40,12 @@ const CONTENTS = structOf([
  */
 export async function readFiles(
   cluster: Cluster,
-  path: string,
+  paths: readonly string[],
   given: RowType | undefined,
   options: Options,
 ): Promise<Plan> {
   checkOnSpark(options);
-  const listing = await listFiles(cluster, path);
-  const { parts, depth } = listing;
-  if (!isOneFile(listing)) await checkOutsideTables(cluster, ancestorOf(path, depth), parts);
+  const parts = (await inOrder(paths, (path) => partsAt(cluster, path))).flat();
   const isParquet = (part: FilePart): boolean =>
     formatOf(part, options)?.name === 'parquet' && !parseFileName(part.file).isGzip;
   if (
@@ -55,18 +53,34 @@ export async function readFiles(
     !canUseEngineReader(given, options) ||
     options.timeZone !== undefined
   )
-    return (await readInNode(cluster, listing, given, options)).plan;
+    return (await readInNode(cluster, parts, given, options)).plan;
 
   async function bind(type: RowType | undefined): Promise<Frame> {
     const parquet = await parquetParts(cluster, parts, type, options);
-    if (parquet.length === 0) return readInNode(cluster, listing, type, options);
+    if (parquet.length === 0) return readInNode(cluster, parts, type, options);
     const own = type ?? typeOfParts(parquet);
     return { type: own, plan: await scanParquet(cluster, parquet, own, options) };
   }
   return bindFiles(() => versionOf(cluster, parts), bind, given);
 }
 
+async function partsAt(cluster: Cluster, path: string): Promise<readonly FilePart[]> {
+  const listing = await listFiles(cluster, path);
+  const { parts, depth } = listing;
+  if (!isOneFile(listing)) await checkOutsideTables(cluster, ancestorOf(path, depth), parts);
+  return parts;
+}
+
+function filesOf(parts: readonly FilePart[], options: ReadOptions): Files {
+  const [{ depth }] = parts;
+  const others = parts.flatMap((part) =>
+    part.depth === depth ? [] : [[part.file, part.depth] as const],
+  );
+  return { options: shippable(options), depth, depths: Object.fromEntries(others) };
+}
+
 export function checkOnSpark(options: ReadOptions): void {
+  checkStoreOptions(options);
   if (valueOptionsOf(options).includes('cells')) {
     throw unsupported(
       'cells',
@@ -90,20 +104,18 @@ function contentsOf(parts: readonly FilePart[]): Relation {
 
 async function readInNode(
   cluster: Cluster,
-  listing: Listing,
+  parts: readonly FilePart[],
   given: RowType | undefined,
   options: ReadOptions,
 ): Promise<Frame> {
-  const { parts, depth } = listing;
   const type =
-    given ??
-    inferredType(parts.length === 0 ? structOf([]) : await infer(cluster, listing, options));
+    given ?? inferredType(parts.length === 0 ? structOf([]) : await infer(cluster, parts, options));
   const { schema } = coreOfType(type);
   await checkParts([], coreOfType(type), options);
   if (parts.length === 0)
     return { type, plan: tablePlan(`(${emptyQuery(SPARK, schema)})`, schema) };
-  if (given) await checkTexts(cluster, listing, given, options);
-  const job = { kind: 'read', output: type, options: shippable(options), depth } as const;
+  if (given) await checkTexts(cluster, parts, given, options);
+  const job = { kind: 'read', output: type, ...filesOf(parts, options) } as const;
   const rows = (): Promise<Relation> => cluster.pipe(contentsOf(parts), CONTENTS, job, schema);
   return { type, plan: cluster.addSource(schema, rows) };
 }
@@ -114,7 +126,7 @@ async function readInNode(
  */
 async function checkTexts(
   cluster: Cluster,
-  { parts, depth }: Listing,
+  parts: readonly FilePart[],
   type: RowType,
   options: Options,
 ): Promise<void> {
@@ -135,17 +147,17 @@ async function checkTexts(
 
   const texts = parts.filter((part) => formatOf(part, options)?.infer !== 'declared');
   if (!options.onWarning || texts.length === 0) return;
-  const job = { kind: 'warnings', output: type, options: shippable(options), depth } as const;
+  const job = { kind: 'warnings', output: type, ...filesOf(parts, options) } as const;
   (await answersOf<Warning>(cluster, contentsOf(texts), job)).forEach(warn);
 }
 
 /** One task reads every file, since a value in one can settle the type of a column in another. */
 async function infer(
   cluster: Cluster,
-  { parts, depth }: Listing,
+  parts: readonly FilePart[],
   options: ReadOptions,
 ): Promise<StructType> {
-  const job = { kind: 'infer', options: shippable(options), depth } as const;
+  const job = { kind: 'infer', ...filesOf(parts, options) } as const;
   const [{ schema, warnings }] = await answersOf<{ schema: StructType; warnings: Warning[] }>(
     cluster,
     inOnePartition(contentsOf(parts)),

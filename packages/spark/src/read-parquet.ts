@@ -64,7 +64,7 @@ async function endOf(cluster: Cluster, part: FilePart): Promise<Uint8Array> {
 }
 
 /** The folder above a file's partitions. Nothing, if another lies among them, where Spark would stop. */
-function baseOf({ file, partition }: FilePart): string | undefined {
+function baseOf({ file, partition }: Pick<FilePart, 'file' | 'partition'>): string | undefined {
   const names = file.split('/').slice(0, -1);
   const keyed = names.splice(names.length - partition.size);
   return keyed.every((name) => name.includes('=')) ? names.join('/') : undefined;
@@ -81,10 +81,11 @@ export async function scanParquet(
   for (const group of groupedBy(parts, (part) => [
     part.schema,
     [...part.partition.keys()],
+    [...(part.outer?.values ?? [])],
     part.partition.size > 0 && baseOf(part),
   ])) {
     const [folders] = group.map((part) => folderColumns(part, target, options));
-    const [{ file, schema: own, partition }] = group;
+    const [{ schema: own, partition }] = group;
     const keys = structOf(folders.map(({ name }) => [name, { kind: 'string' }]));
     const kept = own.fields.filter(({ name, type }) => !partition.has(name) && isKnown(type));
     const schema: StructType = { kind: 'struct', fields: [...kept, ...keys.fields] };
@@ -97,7 +98,7 @@ export async function scanParquet(
       options: base,
     });
     scans.push({
-      file,
+      part: group[0],
       plan: await cluster.keep(relation, (view) => textPlan([`SELECT * FROM ${view}`], schema)),
       folders: columnNodes(keys, kept.length).map((node, at) => [
         folders[at].name,

@@ -9,7 +9,7 @@ import { SPARK } from './dialect.js';
 import { textSchema } from './executor/jobs.js';
 import { WRITERS } from './formats.js';
 import { writeFolder } from './publish.js';
-import { unsupported } from './unsupported.js';
+import { checkStoreOptions, unsupported } from './unsupported.js';
 
 /** How Spark is to write a frame. */
 export interface FileWriter {
@@ -37,7 +37,7 @@ export async function writeFiles(
     const cells = await files.cells(typedRows(writer, plan));
     await writeFolder(
       cluster,
-      { path, cells, target: files.target, ifExists, found, check },
+      { path, cells, target: files.target, type: frame.type, ifExists, found, check },
       signal,
     );
   });
@@ -49,6 +49,7 @@ export function fileWriter(
   path: string,
   options: WriteOptions,
 ): FileWriter {
+  checkStoreOptions(options);
   const output = outputOf(path, options);
   const core = coreOfType(frame.type);
   const { fields } = core.schema;

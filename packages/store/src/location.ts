@@ -1,4 +1,4 @@
-/** A path or a URL, in its parts. Nothing is decoded, since Spark's URLs hold paths as they are. */
+/** A path or a URL, in its parts. A string is not decoded, since Spark's URLs hold paths as they are. */
 export interface Location {
   /** All of it. A URL may hold a password. */
   readonly text: string;
@@ -15,9 +15,10 @@ export interface Location {
 const URL_START = /^(\s*([a-z][a-z\d+.:-]+):)(?:\/\/([^/]*)|(?=\/))/i;
 
 export function parseLocation(place: string | URL): Location {
-  const text = String(place);
-  const match: (string | undefined)[] = URL_START.exec(text) ?? [];
   const protocol = place instanceof URL ? place.protocol : '';
+  // A `URL` has escaped the spaces in a key.
+  const text = /^s3a?:$/.test(protocol) ? percentDecoded(String(place)) : String(place);
+  const match: (string | undefined)[] = URL_START.exec(text) ?? [];
   const [start = protocol, name = protocol, scheme = protocol.slice(0, -1), authority] = match;
   const path = text.slice(start.length);
   const slashes = authority !== undefined ? '//' : match.length > 0 ? '/' : '';
@@ -28,6 +29,17 @@ export function parseLocation(place: string | URL): Location {
     authority: authority ?? '',
     path,
   };
+}
+
+/** A `%` that starts no escape of UTF-8 stays. */
+export function percentDecoded(text: string): string {
+  return text.replace(/(?:%[\da-f]{2})+/gi, (run) => {
+    try {
+      return decodeURIComponent(run);
+    } catch {
+      return run;
+    }
+  });
 }
 
 /** The names in a path, or in the path of a URL. */

@@ -34,7 +34,7 @@ Options:
   --mode <mode>              failfast (default), dropmalformed or permissive
   --unused error             A column that no field reads is a mismatch
   --to <format>              ${oneOf(FORMAT_NAMES)}
-  --if-exists <action>       error (default), replace or append
+  --if-exists <action>       error (default), replace, append or replacePartitions
   --compression <codec>      ${oneOf(COMPRESSIONS)}
   --row-group-size <rows>    The most rows in a row group of Parquet
   --partition-by <a,b>       Write column=value folders

@@ -1,4 +1,3 @@
-import { basename } from 'node:path';
 import { cellEncoder, coreOf, type EncoderCore } from '#encoder';
 import { inferSchema } from '#files';
 import { groupBy, type DataType, type StructType } from '#schema';
@@ -6,7 +5,7 @@ import { EXIT, UsageError, parseOptions, print, printError, type Subcommand } fr
 import { ProblemGroups } from '../problem-groups.js';
 import { withProgress } from '../progress.js';
 import { READ_FLAGS, READ_HELP, readOptionsOf } from '../read-flags.js';
-import { dataNamed } from '../subject.js';
+import { dataNamed, stemOf } from '../subject.js';
 import { typeSource } from '../type-source.js';
 
 export const command: Subcommand = {
@@ -32,9 +31,7 @@ ${READ_HELP}`,
     const hasNanos = problems.all.some(({ examples }) =>
       examples[0].message.includes('finer than the microseconds'),
     );
-    print(
-      typeSource(values.name ?? basename(positionals[0]).replace(/\..*/, ''), schema, hasNanos),
-    );
+    print(typeSource(values.name ?? stemOf(positionals[0]), schema, hasNanos));
     if (problems.all.length === 0 || hasNanos) return EXIT.fine;
     printError(['Some rows fit no type:', ...problems.lines()].join('\n'));
     return EXIT.faulty;

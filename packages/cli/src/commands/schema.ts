@@ -1,4 +1,3 @@
-import { basename } from 'node:path';
 import { coreOf, jsonSchemaOf, rowEncoder } from '#encoder';
 import { inferSchema, nullable, withoutMarks, type InputOptions } from '#files';
 import { createTableSql } from '#postgres';
@@ -6,7 +5,7 @@ import { didYouMean, formatSchema, type StructType } from '#schema';
 import { EXIT, UsageError, parseOptions, print, type Subcommand } from '../command.js';
 import { withProgress } from '../progress.js';
 import { READ_FLAGS, READ_HELP, readOptionsOf } from '../read-flags.js';
-import { dataNamed, isTypeReference, typeNamed } from '../subject.js';
+import { dataNamed, isTypeReference, stemOf, typeNamed } from '../subject.js';
 
 const FORMATS = ['tree', 'ddl', 'json', 'postgres', 'json-schema'] as const;
 
@@ -52,7 +51,7 @@ ${READ_HELP}`,
       return EXIT.fine;
     }
 
-    const name = type?.core.name ?? basename(source).replace(/\..*/, '');
+    const name = type?.core.name ?? stemOf(source);
     const { shape, target } = type?.core ?? coreOf(rowEncoder(schema));
     print(
       format === 'postgres'

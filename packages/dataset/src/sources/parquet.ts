@@ -1,11 +1,11 @@
-import { schemaOf } from '#encoder';
+import { cellReader, schemaOf, type RowValue } from '#encoder';
 import { corruptFieldOf, fromInput, mergeSchemas, nullable, openDeclared } from '#files';
-import { valueOptionsOf, withFileName } from '#files';
+import { folderColumns, outerPartition, valueOptionsOf, withFileName } from '#files';
 import type { Part, ReadOptions } from '#files';
-import type { FormatReader } from '#formats';
+import { isValid, type FormatReader } from '#formats';
 import { groupBy, type StructType } from '#schema';
 import { conform } from '../plan/conform.js';
-import { columnNodes, containsType, structOf, type Node } from '../plan/node.js';
+import { columnNodes, containsType, literal, structOf, type Node } from '../plan/node.js';
 import { project, union, type Plan } from '../plan/plan.js';
 import { coreOfType, inferredType, type RowType } from '../row-type.js';
 
@@ -42,8 +42,7 @@ export function withPlainParquet<T>(
 
 export function typeOfParts(parts: readonly ParquetPart[]): RowType {
   const lists = groupedBy(parts, ({ schema }) => schema).map(([{ schema }]) => schema.fields);
-  const partitions = parts.map(({ partition }) => partition);
-  return inferredType(mergeSchemas(lists, partitions, nullable));
+  return inferredType(mergeSchemas(lists, parts, nullable));
 }
 
 export function groupedBy<T>(items: readonly T[], keyOf: (item: T) => unknown): T[][] {
@@ -52,15 +51,31 @@ export function groupedBy<T>(items: readonly T[], keyOf: (item: T) => unknown): 
 
 /** Files of one schema, as an engine reads them. */
 export interface Scan {
-  /** The first of them, for errors. */
-  readonly file: string;
+  /** The first of them. They all have its outer folders. */
+  readonly part: ParquetPart;
   readonly plan: Plan;
   readonly folders: readonly (readonly [name: string, value: Node])[];
 }
 
+/** The columns of some folders, as constants. */
+export function folderLiterals(
+  part: Pick<ParquetPart, 'file' | 'partition'>,
+  type: RowType,
+  options: ReadOptions,
+): Scan['folders'] {
+  return folderColumns(part, coreOfType(type).target, options).map(({ name, type, column }) => {
+    const cell = isValid(column, 0) ? cellReader(type, column).read(0) : null;
+    return [name, literal(type, cell as RowValue)];
+  });
+}
+
 /** Binds each scan on its own, so that parts of different ages fit. */
 export function boundScans(scans: readonly Scan[], type: RowType, options: ReadOptions): Plan {
-  const plans = scans.map(({ file, plan, folders }) => {
+  const plans = scans.map(({ part, plan, folders: inner }) => {
+    const { file, schema: own } = part;
+    const names = own.fields.map(({ name }) => name);
+    const partition = outerPartition(part, names, coreOfType(type).target);
+    const folders = [...folderLiterals({ file, partition }, type, options), ...inner];
     const columns = columnNodes(plan.schema)
       .map((node, at) => [plan.schema.fields[at].name, node] as const)
       .filter(([name]) => !folders.some(([key]) => key === name))

@@ -9,6 +9,7 @@ import type { PartInput } from './input.js';
 import { CORRUPT_RECORD, corruptFieldOf } from './modes.js';
 import type { ReadOptions } from '../options.js';
 import { partitionColumn } from '../partitions.js';
+import { withOuterColumns } from './outer-partition.js';
 import type { Part } from './parts.js';
 
 /** A part whose columns, those of its folders among them, are known to fit the type. */
@@ -43,12 +44,13 @@ export function folderColumns(
 }
 
 export async function bindPart<T>(
-  part: Part,
+  given: Part,
   input: PartInput,
   core: EncoderCore<T>,
   options: ReadOptions,
 ): Promise<BoundPart<T> | undefined> {
   const { target } = core;
+  const part = await withOuterColumns(given, target, options);
   const keys = [...part.partition.keys()];
   const owners = target.byPosition ? [] : fieldsOfColumns(target, keys);
   const supplied = folderColumns(part, target, options);

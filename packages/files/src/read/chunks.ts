@@ -1,10 +1,4 @@
-import { Readable, pipeline } from 'node:stream';
-import { setTimeout as delay } from 'node:timers/promises';
-import { createGunzip } from 'node:zlib';
-import { bytesOf } from '#encoder';
-import { formatError, type IssueCode } from '#errors';
 import { concatBytes } from '#formats';
-import { CHUNK_SIZE } from '#store';
 
 /** How long bytes that have arrived may wait for more, in milliseconds. */
 const LINGER = 50;
@@ -30,12 +24,14 @@ export async function* withPauses(chunks: Chunks): Chunks {
 }
 
 async function isLate(promise: Promise<unknown>, due: number): Promise<boolean> {
-  const timer = new AbortController();
+  let timer: ReturnType<typeof setTimeout> | undefined;
   try {
-    const late = delay(Math.max(0, due - performance.now()), true, { signal: timer.signal });
+    const late = new Promise<boolean>((resolve) => {
+      timer = setTimeout(() => resolve(true), Math.max(0, due - performance.now()));
+    });
     return await Promise.race([promise.then(() => false), late]);
   } finally {
-    timer.abort();
+    clearTimeout(timer);
   }
 }
 
@@ -62,40 +58,6 @@ export async function peek(
     yield* chunks;
   }
   return { head, all: all() };
-}
-
-export async function* gunzip(chunks: Chunks, signal: AbortSignal): Chunks {
-  let [size, filledSize] = [0, 0];
-  async function* counted(): Chunks {
-    for await (const chunk of chunks) {
-      const last = chunk.findLastIndex((byte) => byte !== 0);
-      if (last >= 0) filledSize = size + last + 1;
-      size += chunk.length;
-      yield chunk;
-    }
-  }
-  const stream = pipeline(
-    Readable.from(counted(), { highWaterMark: 1 }),
-    createGunzip({ chunkSize: CHUNK_SIZE }),
-    () => undefined,
-  );
-  signal.addEventListener('abort', () => stream.destroy());
-  try {
-    for await (const chunk of stream as AsyncIterable<Buffer>) yield bytesOf(chunk);
-    // zlib stops without a word at the first zero after a member.
-    if (filledSize > stream.bytesWritten)
-      throw badGzip('malformed', 'more follows the zeros at its end');
-  } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    if (!code?.startsWith('Z_')) throw error;
-    throw code === 'Z_BUF_ERROR'
-      ? badGzip('truncated', 'it is cut short')
-      : badGzip('malformed', message);
-  }
-}
-
-function badGzip(code: IssueCode, message: string): Error {
-  return formatError('the gzip data cannot be read', code, message);
 }
 
 export async function allBytes(chunks: Chunks): Promise<Uint8Array> {

@@ -1,23 +1,47 @@
-import { Readable } from 'node:stream';
-import { ReadableStream } from 'node:stream/web';
 import { bytesOf, isBytes } from '#encoder';
-import { describeValue, formatError } from '#errors';
 import type { RandomAccess } from '#formats';
-import { CHUNK_SIZE, isNotFound, type OpenFile } from '#store';
+import { CHUNK_SIZE } from '#platform';
+import { isNotFound, type OpenFile } from '#store';
+import { FILES_AT_ONCE } from './ahead.js';
 import type { Chunks } from './chunks.js';
-import { VanishedError, type Part } from './parts.js';
+import { VanishedError, isStream, type Part } from './parts.js';
+import { streamed } from './streamed.js';
 
 /** The bytes of one part as they are: in a store, in memory or in a stream. */
 export async function openContent(
   { file = '', content }: Part,
   onBytes: ((count: number) => void) | undefined,
 ): Promise<OpenFile> {
-  if (isBytes(content)) return inMemory(content);
-  if (Symbol.asyncIterator in content) return streamed(content);
+  if (isBytes(content)) return seekable(rangesOf(content));
+  if (content instanceof Blob) return seekable(rangesOfBlob(content));
+  if (isStream(content)) return streamed(content);
   const opened = await content.store.open(content.info.path).catch((cause: unknown) => {
     throw content.isListed && isNotFound(cause) ? new VanishedError(file, cause) : cause;
   });
   return onBytes ? counted(opened, onBytes) : opened;
+}
+
+/** Gives the parts in turn, and opens the next few meanwhile, if they are remote. */
+export async function* openedAhead(parts: readonly Part[]): AsyncGenerator<Part> {
+  const early = new Map<number, Promise<OpenFile>>();
+  try {
+    for (const [at, part] of parts.entries()) {
+      parts.slice(at + 1, at + FILES_AT_ONCE).forEach(({ content }, offset) => {
+        if (!('store' in content && content.store.isRemote) || early.has(at + 1 + offset)) return;
+        const opening = content.store.open(content.info.path);
+        // A failure is reported in its turn.
+        opening.catch(() => undefined);
+        early.set(at + 1 + offset, opening);
+      });
+      const [opening, { content }] = [early.get(at), part];
+      yield opening && 'store' in content
+        ? { ...part, content: { ...content, store: { ...content.store, open: () => opening } } }
+        : part;
+      early.delete(at);
+    }
+  } finally {
+    await Promise.allSettled([...early.values()].map(async (file) => (await file).close()));
+  }
 }
 
 function counted(file: OpenFile, onBytes: (count: number) => void): OpenFile {
@@ -38,73 +62,16 @@ export function rangesOf(bytes: Uint8Array): RandomAccess {
   return { size: plain.length, read: (start, end) => Promise.resolve(plain.subarray(start, end)) };
 }
 
-function inMemory(bytes: Uint8Array): OpenFile {
-  const ranges = rangesOf(bytes);
+function rangesOfBlob(blob: Blob): RandomAccess {
+  const read = async (start: number, end: number): Promise<Uint8Array> =>
+    new Uint8Array(await blob.slice(start, end).arrayBuffer());
+  return { size: blob.size, read };
+}
+
+function seekable(ranges: RandomAccess): OpenFile {
   async function* chunks(): Chunks {
     for (let at = 0; at < ranges.size; at += CHUNK_SIZE)
       yield await ranges.read(at, at + CHUNK_SIZE);
   }
   return { chunks: chunks(), ranges, close: () => Promise.resolve() };
-}
-
-function streamed(content: AsyncIterable<unknown>): OpenFile {
-  if (content instanceof Readable && content.readableEnded && content.readableDidRead)
-    throw new TypeError('the stream has been read already; open a new one for each read');
-  // A web stream's iterator cannot be cancelled while it waits, but its Node counterpart can.
-  const stream = content instanceof ReadableStream ? Readable.fromWeb(content) : content;
-  const iterator = stream[Symbol.asyncIterator]();
-  let isWaiting = false;
-  async function* pieces(): AsyncGenerator {
-    for (;;) {
-      isWaiting = true;
-      const next = await iterator.next().finally(() => (isWaiting = false));
-      if (next.done) return;
-      yield next.value;
-    }
-  }
-  return {
-    chunks: asBytes(pieces()),
-    ranges: undefined,
-    async close() {
-      // An iterator's `return` queues behind the `next` that is under way.
-      const closing = Promise.resolve(iterator.return?.());
-      if (isWaiting) {
-        closing.catch(() => undefined);
-        if (stream instanceof Readable) stream.destroy();
-      } else {
-        await closing;
-      }
-    },
-  };
-}
-
-async function* asBytes(pieces: AsyncIterable<unknown>): Chunks {
-  let isFirst = true;
-  let highSurrogate = '';
-  for await (const piece of pieces) {
-    if (!isBytes(piece) && typeof piece !== 'string') {
-      throw new TypeError(`a stream must give bytes or text, not ${describeValue(piece)}`);
-    }
-    if (piece.length === 0) continue;
-    let bytes = piece;
-    if (typeof bytes === 'string') {
-      // Text is decoded already. A byte order mark keeps `encoding` from decoding it again.
-      const text = (isFirst && !bytes.startsWith('\ufeff') ? '\ufeff' : highSurrogate) + bytes;
-      highSurrogate = /[\ud800-\udbff]/.test(text.slice(-1)) ? text.slice(-1) : '';
-      const whole = text.slice(0, text.length - highSurrogate.length);
-      if (!whole.isWellFormed()) throw loneSurrogate();
-      bytes = Buffer.from(whole);
-    } else if (highSurrogate !== '') {
-      throw loneSurrogate();
-    }
-    isFirst = false;
-    // A stream may fill the same buffer again.
-    for (let at = 0; at < bytes.length; at += CHUNK_SIZE)
-      yield bytesOf(bytes).slice(at, at + CHUNK_SIZE);
-  }
-  if (highSurrogate !== '') throw loneSurrogate();
-}
-
-function loneSurrogate(): Error {
-  return formatError('the text cannot be read', 'malformed', 'it has half of a surrogate pair');
 }

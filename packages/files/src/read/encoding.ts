@@ -1,8 +1,9 @@
-import { isAscii, isUtf8 } from 'node:buffer';
-import { bytesOf } from '#encoder';
 import { formatError, type Warn } from '#errors';
-import { concatBytes, countControls, notText } from '#formats';
+import { concatBytes, countControls, notText, utf8 } from '#formats';
+import { platform } from '#platform';
 import { peek, type Chunks } from './chunks.js';
+
+const { isAscii, isUtf8 } = platform;
 
 /** Text as UTF-8, without its byte order mark. `head` is the start of `chunks`. */
 export function asUtf8(
@@ -56,7 +57,7 @@ async function* transcoded(chunks: AsyncIterable<Uint8Array>, label: string): Ch
   const decode = (chunk?: Uint8Array): Uint8Array => {
     try {
       // Keep `stream`: without it, some versions of Node decode Windows-1252 as Latin-1.
-      return bytesOf(Buffer.from(decoder.decode(chunk, { stream: chunk !== undefined })));
+      return utf8(decoder.decode(chunk, { stream: chunk !== undefined }));
     } catch {
       const message = `it is not valid ${decoder.encoding}; set encoding`;
       throw formatError('the text cannot be read', 'malformed', message);

@@ -7,6 +7,7 @@ import type { Partition } from '../partitions.js';
 import { warnerOf } from '../warnings.js';
 import { checkCellColumns, checkHeeded } from './heeded-options.js';
 import { fromInput, type PartInput, type InputOptions } from './input.js';
+import { inferredPartition } from './outer-partition.js';
 import { withParts, type DataSource, type Part } from './parts.js';
 
 const NO_EPOCH =
@@ -22,7 +23,9 @@ export async function readSchema(
 ): Promise<StructType> {
   checkReadOptions(options);
   const settled = { ...options, readsJsonAsText: true };
-  return withoutMarks(await withParts(source, (parts) => inferSchema(parts, settled, nullable)));
+  return withoutMarks(
+    await withParts(source, options, (parts) => inferSchema(parts, settled, nullable)),
+  );
 }
 
 /** With the marks of `HOLDS_JSON` and `IN_SOME_PARTS`. `adjust` is applied to what is inferred. */
@@ -39,11 +42,15 @@ export async function inferSchema(
   };
   const { cells, records } = inference;
   const declared: (readonly StructField[])[] = [];
-  const partitions: Partition[] = [];
+  const placed: Pick<Part, 'partition' | 'outer'>[] = [];
 
   for await (const part of parts) {
-    const keys = cellKeysOf(options, [...part.partition.keys()]);
-    partitions.push(cleanedPartition(part.partition, keys, options));
+    const { partition, outer } = part;
+    const keys = cellKeysOf(options, [...partition.keys(), ...(outer?.values.keys() ?? [])]);
+    placed.push({
+      partition: cleanedPartition(partition, options),
+      outer: outer && { ...outer, values: cleanedPartition(outer.values, options) },
+    });
     await fromInput(part, options, async (input) => {
       checkHeeded(input, options, keys);
       if (locale.epochDecimals !== undefined && input.format?.infer !== 'declared')
@@ -67,17 +74,17 @@ export async function inferSchema(
     ...declared,
     ...[cells.fields(), records.fields()].filter(({ length }) => length > 0).map(inferred),
   ];
-  const schema = mergeSchemas(lists, partitions, adjust);
+  const schema = mergeSchemas(lists, placed, adjust);
   checkCellColumns(options, schema.fields);
   return schema;
 }
 
-/** `keys` has the key of `cells` for each folder. A fault is left to the read. */
+/** As `cells` makes it. A fault is left to the read. */
 function cleanedPartition(
   partition: Partition,
-  keys: readonly (string | undefined)[],
   options: ReadOptions,
 ): Partition {
+  const keys = cellKeysOf(options, [...partition.keys()]);
   return new Map(
     [...partition].map(([name, text], at) => {
       const clean = keys[at] === undefined ? undefined : cleanerOf(options, keys[at]);
@@ -98,16 +105,19 @@ export async function openDeclared(
 /** The columns that any part has, and then those of the folders. */
 export function mergeSchemas(
   lists: readonly (readonly StructField[])[],
-  partitions: readonly Partition[],
+  parts: readonly Pick<Part, 'partition' | 'outer'>[],
   adjust: (field: StructField) => StructField,
 ): StructType {
   const folders = new TextTable(new Locale({ decimalSeparator: '.' }));
-  for (const partition of partitions) {
+  const merged = mergeFields(lists);
+  const names = merged.map(({ name }) => name);
+  for (const part of parts) {
+    const partition = inferredPartition(part, names);
     const values = [...partition.values()];
     folders.open([...partition.keys()]).forEach((column, at) => column.add(values[at], 0, false));
   }
   const keys = folders.fields().map(adjust);
-  const own = mergeFields(lists).filter(({ name }) => !keys.some((key) => key.name === name));
+  const own = merged.filter(({ name }) => !keys.some((key) => key.name === name));
   return { kind: 'struct', fields: [...own, ...keys] };
 }
 

@@ -1,10 +1,10 @@
-import * as zlib from 'node:zlib';
 import { runInScope, type Warn } from '#errors';
 import { Window, formatNamed, type Format, type FormatInput } from '#formats';
+import { platform } from '#platform';
 import { withFileName } from '../errors.js';
 import { parseFileName } from '../names.js';
 import type { ReadOptions } from '../options.js';
-import { allBytes, gunzip, peek, withPauses } from './chunks.js';
+import { allBytes, peek, withPauses } from './chunks.js';
 import { openContent, rangesOf } from './content.js';
 import { HEAD_SIZE, detectFormat, hasLine } from './detect.js';
 import { asUtf8 } from './encoding.js';
@@ -34,7 +34,7 @@ export async function* streamInput<T>(
   try {
     const raw = await peek(stored.chunks, 2);
     const isGzip = raw.head[0] === 0x1f && raw.head[1] === 0x8b;
-    const unpacked = isGzip ? gunzip(raw.all, closed.signal) : raw.all;
+    const unpacked = isGzip ? platform.gunzip(raw.all, closed.signal) : raw.all;
     const { head, all } = await peek(
       stored.ranges ? unpacked : withPauses(unpacked),
       HEAD_SIZE,
@@ -51,7 +51,7 @@ export async function* streamInput<T>(
       head,
       isGzip,
       isSeekable: seekable !== undefined,
-      zlib,
+      zlib: platform.zlib,
       warn,
       bytes: () => all,
       text: () => new Window(asUtf8(head, all, options.encoding, warn), !stored.ranges),

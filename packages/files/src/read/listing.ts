@@ -1,5 +1,6 @@
-import { basename } from 'node:path';
-import { inFileOrder, isNotFound, type StoreEntry, type FileInfo, type Store } from '#store';
+import { platform } from '#platform';
+import { glob, inFileOrder, isNotFound } from '#store';
+import type { FileInfo, Store, StoreEntry } from '#store';
 import { hasHiddenName } from '../names.js';
 import { partitionOf } from '../partitions.js';
 import { checkPlainFolder } from '../table-formats.js';
@@ -15,13 +16,14 @@ export async function partsBelow(
   info: FileInfo,
   names: readonly string[],
   ifDeleted: IfDeleted = 'fail',
+  known?: readonly StoreEntry[],
 ): Promise<StoredPart[]> {
   const { path } = info;
   if (info.kind !== 'folder') {
     const partition = partitionOf(names.slice(0, -1));
     return [{ file: path, content: { store, info, isListed: true }, partition }];
   }
-  const entries = await store.list(path);
+  const entries = known ?? (await store.list(path, { isDeep: true }));
   checkPlainFolder(
     path,
     entries.map(({ name }) => name),
@@ -30,22 +32,29 @@ export async function partsBelow(
   const committed = log && (await committedNames(store, (await log.stat()).path));
   // A stream deletes the files of a batch that it gives up, even after it has stopped.
   const parts = await partsOfEntries(store, entries, names, committed ? 'skip' : ifDeleted);
-  return parts.filter(({ file }) => committed?.has(basename(file)) ?? true);
+  return parts.filter(({ file }) => committed?.has(platform.basename(file)) ?? true);
 }
 
-/** The parts below `folder`, or those that `pattern` matches there. Nothing, if it matches none. */
+export interface Listing {
+  readonly parts: readonly StoredPart[];
+  /** The paths that a glob matches. */
+  readonly matches?: readonly string[];
+}
+
+/** The parts below `folder`, or those that `pattern` matches there. */
 export async function listParts(
   store: Store,
   folder: FileInfo,
   pattern: string | undefined,
   ifDeleted: IfDeleted = 'fail',
-): Promise<StoredPart[] | undefined> {
-  if (!pattern) return partsBelow(store, folder, [], ifDeleted);
-  const matches = await store.glob(folder.path, pattern);
+): Promise<Listing> {
+  if (!pattern) return { parts: await partsBelow(store, folder, [], ifDeleted) };
+  const matches = await glob(store, folder, pattern);
   const parts = await partsOfEntries(store, matches, [], ifDeleted);
   // `**` matches a folder and its files both.
   const distinct = new Map(parts.map((part) => [part.file, part]));
-  return matches.length === 0 ? undefined : [...distinct.values()];
+  const base = folder.path.replace(/\/$/, '');
+  return { parts: [...distinct.values()], matches: matches.map(({ name }) => `${base}/${name}`) };
 }
 
 async function partsOfEntries(
@@ -56,9 +65,9 @@ async function partsOfEntries(
 ): Promise<StoredPart[]> {
   const parts = inFileOrder(entries, ({ name }) => name).map(async (entry) => {
     if (hasHiddenName(entry.name)) return [];
-    const names = entry.name.split('/');
+    const names = [...above, ...entry.name.split('/')];
     try {
-      return await partsBelow(store, await entry.stat(), [...above, ...names], ifDeleted);
+      return await partsBelow(store, await entry.stat(), names, ifDeleted, entry.entries);
     } catch (error) {
       if (ifDeleted === 'skip' && isNotFound(error)) return [];
       throw error;

@@ -1,22 +1,31 @@
-import { basename, dirname } from 'node:path';
 import { isBytes } from '#encoder';
-import { RowsmithError, describeValue, formatError, oneIssue } from '#errors';
-import { isNotFound, locate, namesIn, notFound, pendingNames, resolveGlob } from '#store';
-import { tablesAbove } from '#store';
-import type { FileInfo, Store } from '#store';
-import { hasHiddenName } from '../names.js';
+import { RowsmithError, describeValue, oneIssue } from '#errors';
+import { locate, type FileInfo, type Store, type StoreOptions } from '#store';
 import type { Partition } from '../partitions.js';
-import { checkOutsideTables } from '../table-formats.js';
-import { listParts } from './listing.js';
+import { inOrder } from './ahead.js';
+import { namedPart, snapshotAt } from './snapshot.js';
 
-/** A file, a folder or a glob; or the bytes of one file, whole or as a stream. */
-export type DataSource = string | URL | Uint8Array | AsyncIterable<Uint8Array | string>;
+type ByteStream = AsyncIterable<Uint8Array | string> | ReadableStream<Uint8Array | string>;
+
+type OneSource = string | URL | Uint8Array | ArrayBuffer | Blob | ByteStream;
+
+/** A file, a folder or a glob; the bytes of one file, whole or as a stream; or a list of those. */
+export type DataSource = OneSource | readonly OneSource[];
 
 /** One file of a source. */
 export interface Part {
   readonly file: string | undefined;
-  readonly content: Uint8Array | AsyncIterable<Uint8Array | string> | StoredPart['content'];
+  readonly content: Uint8Array | Blob | ByteStream | StoredPart['content'];
+  /** Of the folders below the path that was named. */
   readonly partition: Partition;
+  /** Of the folders that the named path is, or is in. Unlike those, they give way to a file's own columns. */
+  readonly outer?: OuterPartition | undefined;
+}
+
+export interface OuterPartition {
+  readonly values: Partition;
+  /** A file that is named has only its own columns, unless a type asks for more. */
+  readonly isInSchema: boolean;
 }
 
 export interface StoredPart extends Part {
@@ -42,97 +51,45 @@ export class VanishedError extends RowsmithError {
 /** Runs `read` again if a part vanishes, so it must not have handed anything on by then. */
 export async function withParts<T>(
   source: DataSource,
+  options: StoreOptions,
   read: (parts: Part[]) => Promise<T>,
   mayRepeat = (): boolean => true,
 ): Promise<T> {
+  const sources = [source].flat();
+  if (sources.length === 0) throw new TypeError('the list of sources is empty');
   for (let attempt = 1; ; attempt++) {
     try {
-      return await read(await partsOf(source));
+      return await read((await inOrder(sources, (one) => partsOf(one, options))).flat());
     } catch (error) {
-      if (!(error instanceof VanishedError) || attempt === MOST_ATTEMPTS || !mayRepeat())
-        throw error;
+      const isFinal = attempt === MOST_ATTEMPTS || !mayRepeat() || sources.some(isStream);
+      if (!(error instanceof VanishedError) || isFinal) throw error;
     }
   }
 }
 
-async function partsOf(source: DataSource): Promise<Part[]> {
-  if (typeof source === 'string' || source instanceof URL) return partsAt(source);
-  if (Symbol.asyncIterator in Object(source) || isBytes(source))
-    return [{ file: undefined, content: source, partition: new Map() }];
-  throw new TypeError(`expected a path, a Uint8Array or a stream, got ${describeValue(source)}`);
+export function isStream(source: unknown): source is ByteStream {
+  return Symbol.asyncIterator in Object(source) || source instanceof ReadableStream;
+}
+
+async function partsOf(source: OneSource, options: StoreOptions): Promise<Part[]> {
+  if (typeof source === 'string' || source instanceof URL) return partsAt(source, options);
+  const content = source instanceof ArrayBuffer ? new Uint8Array(source) : source;
+  // A File has a name.
+  const file = content instanceof Blob ? (content as Partial<File>).name : undefined;
+  if (isStream(content) || isBytes(content) || content instanceof Blob)
+    return [{ file, content, partition: new Map() }];
+  throw new TypeError(
+    `expected a path, a URL, a Uint8Array, a Blob or a stream, got ${describeValue(source)}`,
+  );
 }
 
 /** Of each write to a folder, this has all of the files or none. */
-export async function partsAt(place: string | URL): Promise<StoredPart[]> {
-  const { store, path } = locate(place);
-  for (let attempt = 1; ; attempt++) {
-    const parts = await snapshotOf(store, path).catch((error: unknown) => {
-      if (!isNotFound(error) || attempt === MOST_ATTEMPTS) throw error;
-    });
+export async function partsAt(place: string | URL, options: StoreOptions): Promise<StoredPart[]> {
+  const { store, path, file } = locate(place, options);
+  if (file) return [namedPart(store, file)];
+  for (let attempt = 1; attempt <= MOST_ATTEMPTS; attempt++) {
+    const parts = await snapshotAt(store, path, attempt === MOST_ATTEMPTS);
     if (parts) return parts;
-    if (attempt === MOST_ATTEMPTS) throw new VanishedError(path);
   }
-}
-
-export function namedPart(store: Store, info: FileInfo): StoredPart {
-  return { file: info.path, content: { store, info, isListed: false }, partition: new Map() };
-}
-
-/** Nothing, if the folder was replaced while it was listed. */
-async function snapshotOf(store: Store, path: string): Promise<StoredPart[] | undefined> {
-  const [root, pattern] = await resolveGlob(store, path);
-  const info = await store.stat(root);
-  if (pattern === undefined) {
-    if (!info) throw notFound(path);
-    if (info.kind !== 'folder') return [namedPart(store, info)];
-  }
-
-  const list = async (): Promise<StoredPart[] | undefined> =>
-    info && listParts(store, info, pattern);
-  const listed = await list();
-  const first = await withoutPending(store, listed ?? []);
-  // An append to several partitions may have begun and ended during the listing. It is whole now.
-  const isPartitioned = first.some(({ partition }) => partition.size > 0);
-  const second = isPartitioned ? ((await list()) ?? []) : first;
-  const files = new Set(second.map(({ file }) => file));
-  const now = await store.stat(root);
-  const isSame = now?.path === info?.path && now?.version === info?.version;
-  if (!isSame || first.some(({ file }) => !files.has(file))) return undefined;
-  if (!listed)
-    throw formatError('there is nothing to read', 'malformed', `no file matches ${path}`);
-  if (listed.length === 0 && pattern !== undefined && hasHiddenName(pattern)) {
-    const message = `${path} matches only names that start with _ or a dot, which a glob leaves out; name the file itself`;
-    throw formatError('there is nothing to read', 'malformed', message);
-  }
-
-  await checkOutsideTables(store, pattern ? foldersOf(first) : [info?.path ?? root]);
-  const names = new Set(first.map(({ file }) => basename(file)));
-  return second.filter(({ file }) => names.has(basename(file)));
-}
-
-/** What a folder or a glob holds just now, while others may be deleting its files. */
-export async function currentParts(source: string): Promise<StoredPart[]> {
-  const { store, path } = locate(source);
-  const [root, pattern] = await resolveGlob(store, path);
-  const info = await store.stat(root);
-  // Under the path that a replacement has given them, old files would pass for new ones.
-  if (info?.path !== root) return [];
-  const parts = await listParts(store, info, pattern, 'skip').catch((error: unknown) => {
-    if (!isNotFound(error)) throw error;
-  });
-  return withoutPending(store, parts ?? []);
-}
-
-function foldersOf(parts: readonly StoredPart[]): string[] {
-  return [...new Set(parts.map(({ file }) => dirname(file)))];
-}
-
-async function withoutPending(store: Store, parts: readonly StoredPart[]): Promise<StoredPart[]> {
-  const pending = new Set<string>();
-  const tables = foldersOf(parts).flatMap((folder) => tablesAbove(store.absolute(folder)));
-  for (const table of new Set(tables)) {
-    // A folder above the one that was named may not be ours to list.
-    for (const name of pendingNames(await namesIn(store, table).catch(() => []))) pending.add(name);
-  }
-  return parts.filter(({ file }) => !pending.has(basename(file)));
+  throw new VanishedError(path);
 }

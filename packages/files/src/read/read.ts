@@ -1,12 +1,15 @@
 import { coreOf, errorOf, type Encoder, type EncoderCore, type Fault } from '#encoder';
 import { formatIssue } from '#errors';
 import { yieldIfDue, type ReadBatch } from '#formats';
+import { inOrder } from './ahead.js';
 import { bindPart, type BoundPart } from './bound-part.js';
+import { openedAhead } from './content.js';
 import { checkCellKeys } from './heeded-options.js';
 import { fromInput, streamInput, type PartInput, type InputOptions } from './input.js';
 import { checkPermissive, mergedIssues, otherFaultFinder, partialRow } from './modes.js';
 import { checkReadOptions, type MalformedRow, type ReadOptions } from '../options.js';
 import { withParts, type DataSource, type Part } from './parts.js';
+import { previewed } from './streamed.js';
 import { warnerOf } from '../warnings.js';
 
 /** A row group can hold far more rows than a caller wants at once. */
@@ -27,7 +30,7 @@ export async function readRows<T>(
     for await (const batch of readParts(parts, core, settled)) batches.push(batch);
     return joined(batches);
   };
-  return withParts(source, readAll, mayRepeat);
+  return withParts(source, settled, readAll, mayRepeat);
 }
 
 /** Reads a source in batches of some thousand rows, in memory that does not grow with its size. */
@@ -42,7 +45,7 @@ export async function* readBatches<T>(
     const next = await batches.next();
     return [batches, next.done ? [] : [next.value]];
   };
-  const [batches, first] = await withParts(source, start, mayRepeat);
+  const [batches, first] = await withParts(source, settled, start, mayRepeat);
   try {
     // Taken out of its list, so that it is not held for the rest of the read.
     yield* first.splice(0);
@@ -108,8 +111,18 @@ export async function* convertParts<T, R>(
     }
   }
   // The first part is bound anyway before it gives a row.
-  await checkParts(parts.slice(1), core, options);
-  for (const part of parts) yield* streamInput(part, options, (input) => readPart(part, input));
+  const later = parts.slice(1).map(previewed);
+  try {
+    await checkParts(
+      later.map(({ preview }) => preview),
+      core,
+      options,
+    );
+    for await (const part of openedAhead([...parts.slice(0, 1), ...later.map((one) => one.part)]))
+      yield* streamInput(part, options, (input) => readPart(part, input));
+  } finally {
+    for (const { close } of later) await close?.();
+  }
 }
 
 /** Binds each part that has a schema or a header. It reads no row, and leaves warnings to the read. */
@@ -121,8 +134,9 @@ export async function checkParts<T>(
   if (options.mode === 'permissive') checkPermissive(core);
   checkCellKeys(options, core.name, core.target);
   const quietly = { ...options, onBytes: undefined, onWarning: undefined };
-  for (const part of parts)
-    await fromInput(part, quietly, (input) => bindPart(part, input, core, options));
+  await inOrder(parts, (part) =>
+    fromInput(part, quietly, async (input) => void (await bindPart(part, input, core, options))),
+  );
 }
 
 export async function* valuesOf<T>(

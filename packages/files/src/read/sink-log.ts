@@ -1,6 +1,4 @@
 // A Spark stream leaves the files of failed batches among the others. Its log says which count.
-import { createInterface } from 'node:readline';
-import { Readable } from 'node:stream';
 import { FormatError } from '#errors';
 import { namesIn, type Store } from '#store';
 
@@ -25,19 +23,28 @@ export async function committedNames(store: Store, log: string): Promise<Set<str
 /** By lines, since a compact file grows for as long as its stream runs. */
 async function* namesLogged(store: Store, file: string): AsyncGenerator<string> {
   const opened = await store.open(file);
-  const input = Readable.from(opened.chunks);
   try {
     let version: string | undefined;
-    for await (const line of createInterface({ input })) {
+    for await (const line of linesOf(opened.chunks)) {
       if (version === undefined) version = line;
       else if (version !== 'v1') break;
       else if (line !== '') yield nameIn(line, file);
     }
     if (version !== 'v1') throw noLog(file, new Error('it does not start with v1'));
   } finally {
-    input.destroy();
     await opened.close();
   }
+}
+
+async function* linesOf(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<string> {
+  const decoder = new TextDecoder();
+  let rest = '';
+  for await (const chunk of chunks) {
+    const lines = (rest + decoder.decode(chunk, { stream: true })).split(/\r?\n/);
+    rest = lines.pop() ?? '';
+    yield* lines;
+  }
+  yield rest;
 }
 
 function nameIn(entry: string, file: string): string {

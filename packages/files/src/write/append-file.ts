@@ -1,6 +1,7 @@
-import { isUtf8 } from 'node:buffer';
 import { coreOf, rowEncoder } from '#encoder';
-import { cannotAppend, encodeLists, otherColumns, type Piece, type TextFile } from '#formats';
+import { cannotAppend, concatBytes, encodeLists, otherColumns, textAt } from '#formats';
+import type { Piece, TextFile } from '#formats';
+import { platform } from '#platform';
 import { formatSchema } from '#schema';
 import { utf16Of } from '../read/encoding.js';
 import { inferSchema, nullable } from '../read/infer.js';
@@ -57,20 +58,20 @@ async function* copyText(
   chunks: AsyncIterable<Uint8Array>,
   edges: { head: string; tail: string },
 ): AsyncGenerator<Piece[], void> {
-  let held = Buffer.alloc(0);
+  let held: Uint8Array = new Uint8Array(0);
   for await (const chunk of chunks) {
-    held = Buffer.concat([held, chunk]);
-    edges.head ||= held.toString().trimStart().slice(0, EDGE_SIZE);
+    held = concatBytes([held, chunk]);
+    edges.head ||= textAt(held, 0, held.length).trimStart().slice(0, EDGE_SIZE);
     // The tail has the last two characters that are no white space, such as an empty array's.
     const last = held.findLastIndex(isVisible);
     let cut = Math.max(0, held.subarray(0, Math.max(last, 0)).findLastIndex(isVisible) - EDGE_SIZE);
     while (cut > 0 && held[cut] >> 6 === 2) cut--;
-    if (!isUtf8(held.subarray(0, cut))) throw notUtf8(file);
+    if (!platform.isUtf8(held.subarray(0, cut))) throw notUtf8(file);
     yield [held.subarray(0, cut)];
     held = held.subarray(cut);
   }
-  if (!isUtf8(held)) throw notUtf8(file);
-  edges.tail = held.toString();
+  if (!platform.isUtf8(held)) throw notUtf8(file);
+  edges.tail = textAt(held, 0, held.length);
 }
 
 function isVisible(byte: number): boolean {

@@ -1,10 +1,13 @@
-import { constants, crc32, deflateRawSync } from 'node:zlib';
 import { bytesOf } from '#encoder';
-import type { Piece } from '#formats';
+import { concatBytes, utf8, type Piece } from '#formats';
+import { platform } from '#platform';
 
 const BUFFER_SIZE = 2 ** 20;
 
 const GZIP_HEADER = Uint8Array.of(0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff);
+
+/** An empty deflate block that ends the stream. */
+const LAST_BLOCK = Uint8Array.of(3, 0);
 
 /** The bytes of a file, as they are stored, in chunks that are worth a write. */
 export function storedBytes(
@@ -19,15 +22,15 @@ async function* buffered(lists: AsyncIterable<readonly Piece[]>): AsyncGenerator
   let size = 0;
   for await (const pieces of lists) {
     for (const piece of pieces) {
-      const bytes = typeof piece === 'string' ? Buffer.from(piece) : piece;
+      const bytes = typeof piece === 'string' ? utf8(piece) : piece;
       held.push(bytes);
       size += bytes.length;
     }
     if (size < BUFFER_SIZE) continue;
     size = 0;
-    yield Buffer.concat(held.splice(0));
+    yield concatBytes(held.splice(0));
   }
-  yield Buffer.concat(held);
+  yield concatBytes(held);
 }
 
 /** One gzip stream of chunks that are each deflated alone, so that an idle file holds no memory. */
@@ -35,9 +38,9 @@ async function* gzipped(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8
   const header = [GZIP_HEADER];
   let [checksum, size] = [0, 0];
   for await (const bytes of chunks) {
-    checksum = crc32(bytes, checksum);
+    checksum = platform.zlib.crc32(bytes, checksum);
     size += bytes.length;
-    yield* [...header.splice(0), deflateRawSync(bytes, { finishFlush: constants.Z_SYNC_FLUSH })];
+    yield* [...header.splice(0), platform.deflateBlocks(bytes)];
   }
-  yield Buffer.concat([deflateRawSync(''), bytesOf(Uint32Array.of(checksum, size))]);
+  yield concatBytes([LAST_BLOCK, bytesOf(Uint32Array.of(checksum, size))]);
 }

@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { withLayout, type Column, type EncoderCore } from '#encoder';
 import { SchemaError, type Issue } from '#errors';
 import { BATCHING, structColumn, type Batching } from '#formats';
@@ -30,7 +29,7 @@ export async function writeParts<T>(
     keys.length === 0
       ? core.target
       : { ...core.target, fields: kept.map((at) => core.target.fields[at]), variants: undefined };
-  const name = `part-${String(index).padStart(5, '0')}-${randomUUID()}.${output.extension}${output.isGzip ? '.gz' : ''}`;
+  const name = `part-${String(index).padStart(5, '0')}-${crypto.randomUUID()}.${output.extension}${output.isGzip ? '.gz' : ''}`;
   const spec = writerSpec(output, { schema, target }, 'part');
 
   const folders: string[] = [];

@@ -1,8 +1,8 @@
-import * as zlib from 'node:zlib';
 import { columnsOf, type Batch, type Column, type EncoderCore } from '#encoder';
 import { FORMATS, formatNamed, yieldIfDue } from '#formats';
 import type { Compression, Format, FormatWriteOptions, FormatWriter } from '#formats';
 import type { Piece, WriterSpec } from '#formats';
+import { platform } from '#platform';
 import { parseFileName } from '../names.js';
 import type { WriteOptions } from '../options.js';
 
@@ -63,7 +63,7 @@ export function writerSpec(
   { schema, target }: Pick<WriterSpec, 'schema' | 'target'>,
   role: WriterSpec['role'],
 ): WriterSpec {
-  return { schema, target, options, extension, role, codec, zlib };
+  return { schema, target, options, extension, role, codec, zlib: platform.zlib };
 }
 
 export async function* batchColumns(batches: AsyncIterable<Batch>): AsyncGenerator<Column> {

@@ -7,7 +7,7 @@ import { decompressZstd } from './zstd.js';
 /** What is needed of `node:zlib`. The caller brings it, since this layer also runs in browsers. */
 export interface Zlib {
   readonly constants: { readonly BROTLI_PARAM_QUALITY: number };
-  crc32(bytes: Uint8Array): number;
+  crc32(bytes: Uint8Array, start?: number): number;
   gzipSync(bytes: Uint8Array): Uint8Array;
   gunzipSync(bytes: Uint8Array, options: { maxOutputLength: number }): Uint8Array;
   brotliCompressSync(bytes: Uint8Array, options: { params: Record<number, number> }): Uint8Array;

@@ -1,5 +1,6 @@
 import type { FileFormat } from '../format.js';
 import { appendJson } from './append.js';
+import { firstKeys } from './first-keys.js';
 import { inferJson } from './infer.js';
 import { openJson } from './read.js';
 import { recordWriter } from './write.js';
@@ -13,6 +14,7 @@ function jsonFormat(isLines: boolean): Omit<FileFormat, 'name' | 'extensions'> {
     codecs: [],
     open: (input, target, options) =>
       Promise.resolve(openJson(input.text(), target, options, isLines)),
+    firstNames: (input, { records }) => firstKeys(input.text(), isLines, records),
     // Spark and DuckDB both take a `.json` part for JSON Lines.
     createWriter: ({ target, role }) => recordWriter(target, !isLines && role !== 'part'),
     infer: (input, inference, options) => inferJson(input, inference, options, isLines),

@@ -13,9 +13,11 @@ import { isStreaming, runStreaming, type StreamingJob } from './streaming.js';
 import { collecting, warningsIn } from './warnings.js';
 
 /** Rows of a file's path and its bytes. The folders after the first `depth` may be partitions. */
-interface Files {
+export interface Files {
   readonly options: ReadOptions;
   readonly depth: number;
+  /** By path, of the files that have another. */
+  readonly depths: Readonly<Record<string, number | undefined>>;
 }
 
 /** The name of a `SqlConnector`, and its type for each column. */
@@ -90,10 +92,12 @@ export async function* runJob(
   }
 }
 
-async function* partsIn(batches: AsyncIterable<Batch>, { depth }: Files): AsyncGenerator<Part> {
+async function* partsIn(batches: AsyncIterable<Batch>, job: Files): AsyncGenerator<Part> {
   for await (const rows of cellRows(batches)) {
-    for (const [path, content] of rows as [string, Uint8Array][])
+    for (const [path, content] of rows as [string, Uint8Array][]) {
+      const depth = job.depths[path] ?? job.depth;
       if (isVisible(path, depth)) yield partAt(path, depth, content);
+    }
   }
 }
 

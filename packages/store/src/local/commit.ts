@@ -3,7 +3,7 @@ import { link, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { writeConflict } from '#errors';
 import { alreadyExists } from '../store.js';
-import { tablesAbove } from '../tables.js';
+import { tablesAbove } from '../marks.js';
 import { currentPathOf, retiredPathOf } from './paths.js';
 import type { Staging } from './staging.js';
 

@@ -1,15 +1,15 @@
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import { rename } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
-import { writeConflict } from '#errors';
-import type { StoreDestination, WriteMode } from '../store.js';
-import { addParts, undoPendingAppends } from './append.js';
+import { changedMeanwhile } from '../store.js';
+import type { FolderChange, NewParts, Store, StoreDestination } from '../store.js';
 import { checkTablesAbove, publishFile, recoverFolder, swapFolder } from './commit.js';
+import { addParts, recoverParts } from './parts.js';
 import { statsOf } from './paths.js';
 import { stageFile, stageFolder } from './staged.js';
 import { withStaging } from './staging.js';
 
-export function localDestination(named: string): StoreDestination {
+export function localDestination(store: Store, named: string): StoreDestination {
   // Through a symbolic link, so that the link stays one.
   const path = existsSync(named) ? realpathSync(named) : resolve(named);
   const permissions = (): number | undefined => statSync(path, { throwIfNoEntry: false })?.mode;
@@ -29,8 +29,7 @@ export function localDestination(named: string): StoreDestination {
           const stamp = stampOf(path);
           await stage();
           staging.checkExclusive();
-          if (stampOf(path) !== stamp)
-            throw writeConflict(path, 'another writer has changed it', 'Try again.');
+          if (stampOf(path) !== stamp) throw changedMeanwhile(path);
           await (stamp === undefined ? publishFile : rename)(staged, path);
         });
       });
@@ -39,17 +38,17 @@ export function localDestination(named: string): StoreDestination {
     async writeFolder(check, fill) {
       checkTablesAbove(path);
       await withStaging(path, async (staging) => {
-        const prepare = async (): Promise<WriteMode> => {
+        const prepare = async (parts?: NewParts): Promise<FolderChange> => {
           await recoverFolder(path, staging);
-          if (statsOf(path)?.isDirectory()) await undoPendingAppends(path);
-          return check();
+          if (statsOf(path)?.isDirectory()) await recoverParts(store, path);
+          return check(parts);
         };
         const kept = await staging.exclusively(() => prepare().then(permissions));
         // Without the lock, so that several processes can append at once.
         const parts = await fill(await stageFolder(staging.staged, kept));
         await staging.exclusively(async () => {
-          const mode = await prepare();
-          if (mode === 'append') await addParts(path, parts, staging);
+          const { mode, replaced = [] } = await prepare(parts);
+          if (mode === 'append') await addParts(store, path, parts, replaced, staging);
           else if (mode === 'replace') await swapFolder(path, staging);
           else await rename(staging.staged, path);
         });

@@ -1,6 +1,7 @@
 import { open, type FileHandle } from 'node:fs/promises';
 import { formatError } from '#errors';
-import { CHUNK_SIZE, type OpenFile } from '../store.js';
+import { CHUNK_SIZE } from '#platform';
+import type { OpenFile } from '../store.js';
 
 export async function openLocalFile(path: string): Promise<OpenFile> {
   const handle = await open(path);

@@ -7,8 +7,7 @@ import { accessSync, existsSync, rmSync, rmdirSync } from 'node:fs';
 import { chmod, mkdir, readdir, readlink, rename, rm, stat, utimes } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import { basename, dirname, join } from 'node:path';
-import { writeConflict } from '#errors';
-import { isNotFound } from '../store.js';
+import { isNotFound, overtaken } from '../store.js';
 import { ignore, lock } from './lock.js';
 
 /** A writer's folder has one of these. Only renames change it, so a removed folder stays removed. */
@@ -68,11 +67,7 @@ export class Staging {
       await work(this);
     } catch (error) {
       if (!isNotFound(error) || this.#has(IDLE) || this.#has(HOLDER)) throw error;
-      throw writeConflict(
-        this.#path,
-        'this write stalled, and another has taken over',
-        'Try again.',
-      );
+      throw overtaken(this.#path);
     } finally {
       clearInterval(heartbeat);
       // The outcome is settled by now, and the next write clears what this one cannot.

@@ -2,14 +2,18 @@ import type { BigIntStats } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { glob } from 'tinyglobby';
-import type { StoreEntry, FileInfo, Store } from '../store.js';
+import type { Location } from '../location.js';
+import type { StoreEntry, FileInfo, Located, Store } from '../store.js';
 import { localDestination } from './destination.js';
 import { openLocalFile } from './open.js';
 import { currentPathOf, statsOf, withoutLinkedParent } from './paths.js';
 
+export function locateLocal({ scheme, text }: Location): Located {
+  return { store: LOCAL, path: withoutLinkedParent(scheme ? fileURLToPath(text) : text) };
+}
+
 export const LOCAL: Store = {
-  pathOf: ({ scheme, text }) => withoutLinkedParent(scheme ? fileURLToPath(text) : text),
+  isRemote: false,
   absolute: (path) => resolve(path),
   // It looks twice, in case another process replaced the folder during the first.
   stat: (path) => Promise.resolve().then(() => currentInfo(path) ?? currentInfo(path)),
@@ -17,12 +21,8 @@ export const LOCAL: Store = {
     const entries = await readdir(folder, { withFileTypes: true });
     return entries.map((entry) => entryIn(folder, entry.name, entry.isDirectory()));
   },
-  async glob(cwd, pattern) {
-    const names = await glob(pattern, { cwd, onlyFiles: false, expandDirectories: false });
-    return names.map((name) => entryIn(cwd, name.replace(/\/$/, ''), name.endsWith('/')));
-  },
   open: openLocalFile,
-  destination: localDestination,
+  destination: (path) => localDestination(LOCAL, path),
 };
 
 function currentInfo(named: string): FileInfo | undefined {
@@ -37,8 +37,8 @@ function entryIn(folder: string, name: string, isFolder: boolean): StoreEntry {
 }
 
 function infoOf(path: string, stats: BigIntStats): FileInfo {
-  const { ino, size, mtimeMs, ctimeNs } = stats;
+  const { dev, ino, size, mtimeMs, ctimeNs } = stats;
   const kind = stats.isDirectory() ? 'folder' : stats.isFile() ? 'file' : 'other';
-  const version = (kind === 'folder' ? [ino] : [ino, size, ctimeNs]).join();
+  const version = (kind === 'folder' ? [dev, ino] : [ino, size, ctimeNs]).join();
   return { path, kind, size: Number(size), modified: Number(mtimeMs), version };
 }

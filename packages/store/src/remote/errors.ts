@@ -1,0 +1,69 @@
+// A client's own error may hold a signed URL, a key or a token, so none is passed on, even as a cause.
+import { RowsmithError, oneIssue } from '#errors';
+
+const MOST_FAILURES = 5;
+const FIRST_PAUSE_MS = 100;
+
+/** A failure that may not happen again. */
+export class Transient extends RowsmithError {
+  constructor(path: string, problem: string) {
+    super(`${path} cannot be reached`, oneIssue('request', withoutSecrets(problem)));
+  }
+
+  /** Waits before the next attempt, or throws if there have been enough in a row. */
+  async backOff(failures: number): Promise<void> {
+    if (failures === MOST_FAILURES) throw this;
+    await sleep(FIRST_PAUSE_MS * 2 ** (failures - 1) * (1 + Math.random()));
+  }
+}
+
+export function sleep(millis: number): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, millis));
+}
+
+export async function retrying<T>(attempt: () => Promise<T>): Promise<T> {
+  for (let failures = 1; ; failures++) {
+    try {
+      return await attempt();
+    } catch (error) {
+      if (!(error instanceof Transient)) throw error;
+      await error.backOff(failures);
+    }
+  }
+}
+
+/** A refusal has the `code` that it would have on a disk. */
+export function remoteError(
+  path: string,
+  problem: string,
+  status?: number,
+  ...remedies: string[]
+): RowsmithError {
+  const issues = oneIssue('request', withoutSecrets(problem));
+  const error = new RowsmithError(`the request for ${path} failed`, issues, { remedies });
+  return Object.assign(error, { status }, (status === 401 || status === 403) && { code: 'EACCES' });
+}
+
+/** `fetch` says only that it failed, and keeps the reason in a cause. */
+export function reasonOf(error: unknown): string {
+  const { message, code, cause } = Object(error) as NodeJS.ErrnoException;
+  return cause === undefined ? message || (code ?? String(error)) : reasonOf(cause);
+}
+
+/** Whatever breaks off a body is worth another try. */
+export async function* retriable(
+  path: string,
+  body: AsyncIterable<Uint8Array>,
+): AsyncGenerator<Uint8Array> {
+  try {
+    // A plain array, since a Buffer's `slice` makes no copy.
+    for await (const { buffer, byteOffset, length } of body)
+      yield new Uint8Array(buffer, byteOffset, length);
+  } catch (error) {
+    throw new Transient(path, reasonOf(error));
+  }
+}
+
+function withoutSecrets(text: string): string {
+  return text.replace(/\/\/[^/\s]*@/g, '//').replace(/\?\S+/g, '');
+}
