@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import startPostgres from '../postgres/server.js';
-import { aptInstall } from './install.js';
+import { aptInstall } from '../support/install.js';
 import { startSpark } from './spark.js';
 
 export default async function setup(project) {

@@ -100,7 +100,7 @@ test.each(['keep-alive', 'close'])(
     let cuts = 0;
     const answer = (reply, _, count) => {
       Object.assign(reply, { isChunked: true, headers: { connection } });
-      if (count === 1) [reply.cutAfter, cuts] = [Buffer.from(reply.body).indexOf('\n', 1e5) + 1, 1];
+      if (count === 0) [reply.cutAfter, cuts] = [Buffer.from(reply.body).indexOf('\n', 1e5) + 1, 1];
     };
     const { urlOf } = await serveFiles(FILES, { ranges: false, answer });
     expect(await readRows(urlOf('a.csv'), encoder)).toHaveLength(ROWS.length);
