@@ -33,7 +33,8 @@ export async function bucketWith(files = {}) {
   return urlOf;
 }
 
-export function put(url, Body) {
+export function put(url, content) {
+  const Body = Buffer.from(content);
   return s3.send(new sdk.PutObjectCommand({ ...partsOf(url), Body }));
 }
 

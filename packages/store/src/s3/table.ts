@@ -57,7 +57,7 @@ export class Table {
     const replaced = await this.#replacedBy(folder, change, others);
     const pending = this.#markOf(PENDING_MARK, name);
     try {
-      await this.#bucket.send('PutObject', pending, { Body: '' });
+      await this.#bucket.send('PutObject', pending, { Body: new Uint8Array(0) });
       if (replaced.length > 0) {
         const Body = replacedMark(replaced);
         await this.#bucket.send('PutObject', this.#markOf(REPLACED_MARK, name), { Body });
