@@ -91,7 +91,19 @@ test('of Parquet, only the footer and the columns that are read are fetched', as
   });
   expect(await readRows(url('a.parquet'), ids, { s3: counting })).toHaveLength(ROWS.length);
   expect(sizes.length).toBeLessThanOrEqual(3);
-  expect(sizes.reduce((sum, size) => sum + size)).toBeLessThan(bytes.length / 8);
+  expect(sizes.splice(0).reduce((sum, size) => sum + size)).toBeLessThan(bytes.length / 8);
+
+  const db = await connect();
+  onTestFinished(() => db.close());
+  const rows = await db.read(url('a.parquet'), encoder, { s3: counting });
+  const some = rows.filter((row) => row.id.lt(2));
+  expect(await some.select((row) => ({ id: row.id })).collect()).toStrictEqual([
+    { id: 0 },
+    { id: 1 },
+  ]);
+  expect(Number(await rows.count())).toBe(ROWS.length);
+  expect(sizes.reduce((sum, size) => sum + size)).toBeLessThan(bytes.length / 3);
+  expect(await some.collect()).toStrictEqual(ROWS.slice(0, 2));
 });
 
 test.each(FORMATS)('%s that is replaced during the read is an error', async (format) => {

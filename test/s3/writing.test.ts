@@ -114,12 +114,9 @@ describe('racing writers', () => {
   async function race(url, options) {
     const writers = Promise.all([1, 4, 7].map((id) => start(url, options, [id, id + 1, id + 2])));
     const seen = [];
-    for (
-      let isOver = false;
-      !isOver;
-      isOver = await Promise.race([writers.then(() => true), false])
-    )
-      seen.push(await idsIn(url));
+    let isOver = false;
+    void writers.then(() => (isOver = true));
+    while (!isOver) seen.push(await idsIn(url));
     const results = await writers;
     const [written, errors] = ['written', 'errors'].map((key) =>
       results.flatMap((one) => one[key]).sort(),

@@ -11,10 +11,11 @@ import {
 import { withPlainParquet } from '#dataset';
 import type { Frame, ParquetPart, Plan, RowType } from '#dataset';
 import { checkParts, inOrder, inferSchema, nullable, partsAt, readColumns } from '#files';
-import type { StoredPart, ReadOptions } from '#files';
+import { parseFileName, type ReadOptions, type StoredPart } from '#files';
 import { fieldsOfColumns, type DataType } from '#schema';
 import { locate } from '#store';
 import type { PlanRunner } from './runner.js';
+import { readSomeColumns } from './some-columns.js';
 
 const PATHS: DataType = { kind: 'array', elementType: { kind: 'string' }, containsNull: false };
 
@@ -35,8 +36,18 @@ export async function readFiles(
     const own = type ?? inferredType(await inferSchema(parts, options, nullable));
     const core = coreOfType(own);
     await checkParts(parts, core, options);
+    // Where DuckDB would read only some columns of a local file, so does this.
+    const isColumnar =
+      canUseEngineReader(own, options) &&
+      parts.every(
+        (part) =>
+          isRemote(part) && (options.format ?? parseFileName(part.file).format?.name) === 'parquet',
+      );
     const plan = runner.addSource(core.schema, {
-      read: () => readColumns(parts, core, options),
+      read: ({ columns }) =>
+        isColumnar
+          ? readSomeColumns(parts, core, columns, options)
+          : readColumns(parts, core, options),
       describe: () => `the files of ${paths.map((path) => locate(path).path).join(', ')}`,
     });
     return { type: own, plan };

@@ -1,6 +1,7 @@
 import { describeFiles } from './files.js';
 import { describeFunctions } from './functions.js';
 import { describeIntegrity } from './integrity.js';
+import { describeLake } from './lake.js';
 import { describeLists } from './lists.js';
 import { describeOperators } from './operators.js';
 import { describeReading } from './reading.js';
@@ -16,5 +17,6 @@ export function describeDataset(engine) {
   describeRefined(engine);
   describeFiles(engine);
   describeReading(engine);
+  describeLake(engine);
   describeIntegrity(engine);
 }
