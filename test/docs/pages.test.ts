@@ -13,8 +13,8 @@ const pages = ['README.md', 'CONTRIBUTING.md', ...docs.map((name) => `docs/${nam
 describe.each(pages)('%s', (page) => {
   const markdown = readFileSync(page, 'utf8');
   const blocks = blocksOf(markdown);
-  // Those need a server or other packages, so test/postgres and test/adopting follow them.
-  if (blocks.length > 0 && !['docs/postgres.md', 'docs/adopting.md'].includes(page))
+  // Those need a server or other packages, so the suites that have those follow them.
+  if (blocks.length > 0 && !['docs/postgres.md', 'docs/s3.md', 'docs/adopting.md'].includes(page))
     test('does what it says', () => follow(blocks));
 
   test('links only to files that exist', () => {

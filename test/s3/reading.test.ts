@@ -96,7 +96,7 @@ test('of Parquet, only the footer and the columns that are read are fetched', as
   const db = await connect();
   onTestFinished(() => db.close());
   const rows = await db.read(url('a.parquet'), encoder, { s3: counting });
-  const some = rows.filter((row) => row.id.lt(2));
+  const some = rows.where((row) => row.id.lt(2));
   expect(await some.select((row) => ({ id: row.id })).collect()).toStrictEqual([
     { id: 0 },
     { id: 1 },

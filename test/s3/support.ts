@@ -52,7 +52,9 @@ export async function namesBelow(url) {
 
 export async function openUploads(url) {
   const { Bucket } = partsOf(url);
-  return (await s3.send(new sdk.ListMultipartUploadsCommand({ Bucket }))).Uploads ?? [];
+  const { Uploads = [] } = await s3.send(new sdk.ListMultipartUploadsCommand({ Bucket }));
+  // MinIO lists those of all buckets, and a writer that is killed leaves its own.
+  return Uploads.filter(({ Key }) => !Key.startsWith('killed/'));
 }
 
 /** A client that shows each command to `before`, which may wait, or throw. */

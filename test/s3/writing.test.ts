@@ -173,7 +173,7 @@ describe.concurrent('a writer that is killed', () => {
     const later = [];
     const seen = new Set();
     for (let step = 0, isKilled = true; isKilled; step++) {
-      const url = (await bucketWith())('t');
+      const url = (await bucketWith())('killed');
       if (ifExists !== 'error') await writeRows(url, rowsOf(0), encoder, { ...TABLE, s3 });
       ({ isKilled } = await start(url, { ...TABLE, ifExists }, [1], step));
       const ids = await idsIn(url);

@@ -9,10 +9,12 @@ export async function* readSomeColumns(
   core: EncoderCore<unknown>,
   wanted: ReadonlySet<number>,
   options: ReadOptions,
-): AsyncGenerator<Batch> {
+): AsyncGenerator<Batch, void> {
   const { name, shape, schema } = core;
-  if (shape.kind !== 'struct' || wanted.size === shape.fields.length)
-    return yield* readColumns(parts, core, options);
+  if (shape.kind !== 'struct' || wanted.size === shape.fields.length) {
+    yield* readColumns(parts, core, options);
+    return;
+  }
   const kept = [...shape.fields.keys()].filter((at) => wanted.has(at));
   const fields = kept.map((at) => shape.fields[at]);
   const narrow = coreOf(createEncoder(name, { kind: 'struct', fields }));

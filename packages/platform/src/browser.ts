@@ -50,7 +50,7 @@ export const platform: Platform = {
   },
   basename: (path) => path.slice(path.lastIndexOf('/') + 1),
   dirname: (path) => path.slice(0, Math.max(0, path.lastIndexOf('/'))),
-  pipe: (chunks, stream) => pipeToWeb(chunks, stream as WritableStream),
+  pipe: (chunks, stream) => pipeToWeb(chunks, stream as WritableStream<Uint8Array>),
   fetch: (url, init) => fetch(url, init),
   warn: (message, code) => console.warn(`rowsmith [${code}]: ${message}`),
 };

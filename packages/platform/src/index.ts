@@ -19,7 +19,7 @@ export const platform: Platform = {
   dirname,
   pipe: (chunks, stream) =>
     'getWriter' in stream
-      ? pipeToWeb(chunks, stream as WritableStream)
+      ? pipeToWeb(chunks, stream as WritableStream<Uint8Array>)
       : promises.pipeline(chunks, stream as NodeJS.WritableStream),
   fetch: async (url, init) => (await (loadedFetch ??= loadFetch()))(url, init),
   warn: (message, code) => process.emitWarning(message, { type: 'RowsmithWarning', code }),

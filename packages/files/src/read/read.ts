@@ -134,9 +134,10 @@ export async function checkParts<T>(
   if (options.mode === 'permissive') checkPermissive(core);
   checkCellKeys(options, core.name, core.target);
   const quietly = { ...options, onBytes: undefined, onWarning: undefined };
-  await inOrder(parts, (part) =>
-    fromInput(part, quietly, async (input) => void (await bindPart(part, input, core, options))),
-  );
+  // The reader is not kept, since it holds bytes.
+  await inOrder(parts, async (part) => {
+    await fromInput(part, quietly, (input) => bindPart(part, input, core, options));
+  });
 }
 
 export async function* valuesOf<T>(

@@ -37,7 +37,11 @@ export async function snapshotAt(
     );
   }
   // On S3, the first write to a folder makes it before it commits.
-  if (parts.length === 0 && isHiding && !(await store.stat(`${info.path}/_SUCCESS`)))
+  if (
+    parts.length === 0 &&
+    isHiding &&
+    !(await store.stat(`${store.absolute(info.path)}/_SUCCESS`))
+  )
     throw notFound(path);
   await checkOutsideTables(store, matches ? new Set(matches.map(dirname)) : [info.path]);
   return withOuter(store, root, parts);
@@ -74,9 +78,13 @@ async function settledListing(
   info: FileInfo,
   root: string,
   pattern: string | undefined,
+  known?: readonly string[],
 ): Promise<(Listing & { isHiding: boolean }) | undefined> {
   const before = await listParts(store, info, pattern);
   const { counts, committed, isHiding } = await marksOf(store, info, before.parts);
+  // A listing from before a replacement has only files that no longer count.
+  if (committed.some((name) => !known?.includes(name)))
+    return known ? undefined : settledListing(store, info, root, pattern, committed);
   const first = before.parts.filter(counts);
   // A write may have begun and ended during the first listing. It is whole in the second.
   const after = await listParts(store, info, pattern);
@@ -86,7 +94,7 @@ async function settledListing(
   if (first.some(({ file }) => !files.has(file))) return undefined;
   // Or it has replaced every file, and the first listing has met neither the old nor the new.
   if (before.parts.length === 0 && files.size > 0) return undefined;
-  const names = new Set([...first.map(({ file }) => basename(file)), ...committed]);
+  const names = new Set(first.map(({ file }) => basename(file)));
   const parts = after.parts.filter((part) => names.has(basename(part.file)) && counts(part));
   return { ...after, parts, isHiding };
 }

@@ -1,5 +1,5 @@
 import { isValid, textReader } from '#formats';
-import type { AtomicType, StructTarget } from '#schema';
+import type { StructTarget } from '#schema';
 import { platform } from '#platform';
 import { parseFileName } from '../names.js';
 import type { Partition } from '../partitions.js';
@@ -20,7 +20,7 @@ export function replacedParts<Old extends { file: string; partition: Partition }
     JSON.stringify(
       folderColumns({ file, partition }, target, {}).map(({ name, type, column }) => [
         name,
-        isValid(column, 0) ? textReader(type as AtomicType, column)(0) : null,
+        isValid(column, 0) ? textReader(type, column)(0) : null,
       ]),
     );
   const keys = new Set(written.map((partition) => keyOf(partition)));

@@ -65,7 +65,10 @@ function writeToStream<T>(
     batches = encode(batchingOf(options));
   } catch (error) {
     // An array is encoded at the call. Its stream is aborted as it would be later.
-    batches = { [Symbol.asyncIterator]: () => ({ next: () => Promise.reject(error as Error) }) };
+    const next = (): never => {
+      throw error;
+    };
+    batches = { [Symbol.asyncIterator]: () => ({ next }) };
   }
   return platform.pipe(
     storedBytes(newFile({ core, output, batches }, 'stream'), output.isGzip),

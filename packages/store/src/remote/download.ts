@@ -105,7 +105,7 @@ class Download {
    */
   async *bytes(start: number, end: number): OpenFile['chunks'] {
     const hasVersion = this.#first?.version !== undefined;
-    const { crc32 } = platform.zlib;
+    const { zlib } = platform;
     for (let at = start, checksum = 0, failures = 0; at < end;) {
       let exchange: Exchange | undefined;
       try {
@@ -119,13 +119,13 @@ class Download {
           const known = whole.subarray(0, skip);
           skip -= known.length;
           if (!hasVersion && known.length > 0) {
-            skipped = crc32(known, skipped);
+            skipped = zlib.crc32(known, skipped);
             if (skip === 0 && skipped !== checksum) throw this.#changed();
           }
           const fresh = whole.subarray(known.length, known.length + end - at);
           for (let from = 0; from < fresh.length; from += CHUNK_SIZE) {
             const chunk = fresh.subarray(from, from + CHUNK_SIZE);
-            if (!hasVersion) checksum = crc32(chunk, checksum);
+            if (!hasVersion) checksum = zlib.crc32(chunk, checksum);
             [at, failures] = [at + chunk.length, 0];
             yield chunk;
           }

@@ -113,9 +113,9 @@ function versionOf(headers: Headers): string | undefined {
 }
 
 /** Safari cannot iterate a stream, and the body of node-fetch has no reader. */
-async function* chunksOf(body: Response['body']): AsyncGenerator<Uint8Array> {
+async function* chunksOf(body: Response['body']): AsyncGenerator<Uint8Array, void> {
   if (body === null) return;
-  if (Symbol.asyncIterator in Object(body)) return yield* body as AsyncIterable<Uint8Array>;
+  if (Symbol.asyncIterator in Object(body)) return yield* body as AsyncIterable<Uint8Array, void>;
   const reader = body.getReader();
   for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;
 }
