@@ -123,3 +123,18 @@ test('a title that is skipped gets a warning', () => {
     stderr: expect.stringMatching(/^warning: stdin: line 3 is taken for the header.*title\n$/),
   });
 });
+
+test('dirty input has flags', () => {
+  const flags = ['--trim', '--null-value', '-', '--null-value=-999'];
+  expect(project.pipe('a,b\n x , - \n-999,1\n', 'convert', '-', '-', ...flags).stdout).toBe(
+    '{"a":"x","b":null}\n{"a":null,"b":1}\n',
+  );
+  const page = '{"data":{"items":[{"a":1}]}}';
+  expect(project.pipe(page, 'convert', '-', '-', '--records', 'data.items').stdout).toBe(
+    '{"a":1}\n',
+  );
+  expect(project.cli('convert', 'a.csv', '-', '--records', 'data')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('records is --records'),
+  });
+});

@@ -274,6 +274,17 @@ describe('records', () => {
     expect((await rejected(FormatError, reading)).message).toMatch(message);
   });
 
+  test('is suggested for a document that is read as one row', async () => {
+    const text = '{"tags":[{"x":1}],"data":{"items":[{"id":1}]}}';
+    const remedy = 'set records to "data.items"';
+    await expect(json(text, 'id INT NOT NULL')).rejects.toThrow(remedy);
+    const messages = [];
+    const onWarning = ({ message }) => messages.push(message);
+    await json(text, 'id INT', { onWarning });
+    await json('{"id":1,"items":[{"id":2}]}', 'id INT', { onWarning });
+    expect(messages).toEqual([expect.stringContaining(remedy)]);
+  });
+
   test('a window may end anywhere', async () => {
     const tail =
       '",\r\n"a":[12345,true,{"b":"\\u00e9"}],"data" : {"items":[\r\n{"id":1},\r\n{"id":"x"}],"z":null}}';
@@ -322,9 +333,9 @@ describe('an option that the format cannot heed', () => {
     await expect(readSchema(path, options)).rejects.toThrow(message);
   });
 
-  test('is a warning for one nullValue', async () => {
+  test.each([{ nullValue: '-' }, { skipLines: 1 }])('is a warning for %o', async (given) => {
     const codes = [];
-    const options = { nullValue: '-', onWarning: ({ code }) => codes.push(code) };
+    const options = { ...given, onWarning: ({ code }) => codes.push(code) };
     expect([await json('{"a":"-"}', 'a STRING', options), codes]).toEqual([
       [['-']],
       ['ignored_option'],

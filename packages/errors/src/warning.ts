@@ -16,6 +16,8 @@ export type WarningCode =
   | 'stray_value'
   | 'mixed_spelling'
   | 'decimal_comma'
+  // A JSON document that is read as one row may hold the rows.
+  | 'records'
   // An option has no effect on this file.
   | 'ignored_option';
 

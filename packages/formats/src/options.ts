@@ -7,7 +7,7 @@ export interface CsvOptions {
 }
 
 /** The options for reading that would give other values if a format passed over them. */
-export type ValueOption = 'cells' | 'trim' | 'nullValue' | 'records';
+export type ValueOption = 'cells' | 'trim' | 'nullValue' | 'skipLines' | 'records';
 
 export interface FormatReadOptions extends CsvOptions {
   /** What CSV has for null, in one or several spellings. An empty cell without quotes is always null. */

@@ -47,6 +47,37 @@ export function describeFiles(engine) {
       expect(rowGroupsIn(path)).toStrictEqual(['250 SNAPPY']);
     });
 
+    test('dirty input is read as readRows reads it', async () => {
+      const path = folderWith({
+        'a.csv': 'id,at\n 1 , 1.5 \n ? , - \n',
+        'a.json': '{"data":{"items":[{"id":2,"at":-1}]}}',
+      });
+      const encoder = rowEncoder('id INT, at TIMESTAMP');
+      const timestampFormat = 'epochSeconds';
+      const read = (name, options) => engine.db.read(path(name), encoder, options);
+      await expectRows(
+        await read('a.csv', { trim: true, nullValue: ['-', '?'], timestampFormat }),
+        [
+          { id: 1, at: '1970-01-01T00:00:01.500000Z' },
+          { id: null, at: null },
+        ],
+      );
+      const records = 'data.items';
+      await expectRows(await read('a.json', { records, timestampFormat }), [
+        { id: 2, at: '1969-12-31T23:59:59.000000Z' },
+      ]);
+      await expectRows(await engine.db.read(path('a.json'), { records }), [{ id: 2, at: -1 }]);
+
+      await writeRows(path('a.parquet'), [{ id: 1, at: null }], encoder);
+      const trimmed = read('a.parquet', { trim: true }).then((rows) => rows.collect());
+      await expect(trimmed).rejects.toThrow('trim is an option for CSV');
+
+      const cells = { id: (text) => `${text}0`, at: () => null };
+      const cleaned = read('a.json', { records, cells });
+      if (engine.isSpark) await expect(cleaned).rejects.toThrow('clean them with map');
+      else await expectRows(await cleaned, [{ id: 20, at: null }]);
+    });
+
     test('a path that exists is refused, appended to or replaced', async () => {
       const path = folderWith()('foos.parquet/');
       const [one, two] = [

@@ -41,6 +41,25 @@ export function describeStreams(engine) {
       await expectRows(await engine.db.read(site.output, UserSessionEncoder), expected);
     });
 
+    test('a source takes the options for dirty input', async () => {
+      const site = new Site();
+      site.add([
+        {
+          page: [
+            { a: 1, b: 'x' },
+            { a: 2, b: 'y' },
+          ],
+        },
+      ]);
+      const options = { format: 'json', records: 'page' };
+      const open = (more) => engine.db.readStream(site.events, FooEncoder, { ...options, ...more });
+      const cleaned = open({ cells: { b: (text) => text.toUpperCase() } });
+      if (engine.isSpark) await expect(cleaned).rejects.toThrow('clean them with map');
+      await site.run(await (engine.isSpark ? open() : cleaned));
+      const [x, y] = engine.isSpark ? 'xy' : 'XY';
+      expect(await site.rows(FooEncoder)).toStrictEqual([foo(1, x), foo(2, y)]);
+    });
+
     test('a sink writes Parquet with zstd, in row groups of a given size', async () => {
       const site = new Site();
       site.add(foos(1, 2, 3, 4, 5));

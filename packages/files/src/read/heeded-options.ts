@@ -11,11 +11,12 @@ function cellKeys({ cells = {} }: ReadOptions): string[] {
 
 /** Those that are set. */
 export function valueOptionsOf(options: ReadOptions): ValueOption[] {
-  const { trim = false, nullValue = '', records } = options;
+  const { trim = false, nullValue = '', skipLines = 0, records } = options;
   const isSet: Record<ValueOption, boolean> = {
     cells: cellKeys(options).length > 0,
     trim,
     nullValue: [nullValue].flat().some((text) => text !== ''),
+    skipLines: skipLines > 0,
     records: records !== undefined,
   };
   return (Object.keys(isSet) as ValueOption[]).filter((name) => isSet[name]);
@@ -34,11 +35,14 @@ export function checkHeeded(
     const able = FORMATS.filter(({ readOptions }) => readOptions?.includes(name));
     const titles = [...new Set(able.map(({ title }) => title))].join(' and ');
     const remedy =
-      format.readOptions?.includes('cells') && name !== 'records' ? ', or use cells' : '';
+      format.readOptions?.includes('cells') && (name === 'trim' || name === 'nullValue')
+        ? ', or use cells'
+        : '';
     const message = `${name} is an option for ${titles}; leave it out${remedy}`;
-    // One text has always been allowed with any format.
-    if (name !== 'nullValue' || typeof options.nullValue !== 'string')
-      return [{ code: 'unsupported_type', path: [], message }];
+    // Earlier releases allowed these with any format.
+    const onlyWarns =
+      name === 'skipLines' || (name === 'nullValue' && typeof options.nullValue === 'string');
+    if (!onlyWarns) return [{ code: 'unsupported_type', path: [], message }];
     warn('ignored_option', `the data is ${format.title}, and ${message}`);
     return [];
   });

@@ -9,7 +9,7 @@ export const CSV: FileFormat<'csv'> = {
   title: 'CSV',
   extensions: ['csv', 'tsv', 'tab'],
   options: ['sep', 'header', 'nullValue', 'spreadsheet'],
-  readOptions: ['cells', 'trim', 'nullValue'],
+  readOptions: ['cells', 'trim', 'nullValue', 'skipLines'],
   codecs: [],
   open: openCsv,
   createWriter: csvWriter,

@@ -13,7 +13,7 @@ function jsonFormat(isLines: boolean): Omit<FileFormat, 'name' | 'extensions'> {
     readOptions: ['cells', 'records'],
     codecs: [],
     open: (input, target, options) =>
-      Promise.resolve(openJson(input.text(), target, options, isLines)),
+      Promise.resolve(openJson(input.text(), target, { ...options, warn: input.warn }, isLines)),
     firstNames: (input, { records }) => firstKeys(input.text(), isLines, records),
     // Spark and DuckDB both take a `.json` part for JSON Lines.
     createWriter: ({ target, role }) => recordWriter(target, !isLines && role !== 'part'),

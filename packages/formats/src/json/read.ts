@@ -1,4 +1,5 @@
 import { createBatch } from '#encoder';
+import type { Warn } from '#errors';
 import { typeOfTarget, type StructTarget, type StructType } from '#schema';
 import type { RowFault, FormatReader, ReadBatch } from '../format.js';
 import { NULL } from '../builders/builder.js';
@@ -11,6 +12,7 @@ import { ReadContext, type ValueReader } from './reader.js';
 import { JsonRecords } from './records.js';
 import { StructReader } from './struct.js';
 import { valueReader } from './values.js';
+import { wrappedRows } from './wrapped.js';
 
 /** Opens JSON or JSON Lines in UTF-8. It has no schema of its own, and is read as the target's. */
 export function openJson(
@@ -24,6 +26,7 @@ export function openJson(
 
   async function* batches(): AsyncGenerator<ReadBatch> {
     const records = await JsonRecords.open(text, isNamedLines, options.records);
+    let isFirst = options.records === undefined;
     for (let lastCount = 0; ;) {
       const context = new ReadContext(locale, options.unused === 'error');
       const reader = recordReader(target, context, options);
@@ -62,6 +65,12 @@ export function openJson(
       });
       if (!window) return;
       lastCount = starts.length;
+      if (isFirst && starts.length > 0) {
+        isFirst = false;
+        const record = window.bytes.subarray(starts[0], ends[0]);
+        const path = faults.get(0)?.isBroken ? undefined : wrappedRows(record, target);
+        if (path !== undefined) suggestRecords(path, faults.get(0), options.warn);
+      }
       yield {
         batch: createBatch(schema, { ...builder.finish(starts.length), validity: undefined }),
         faults,
@@ -73,6 +82,14 @@ export function openJson(
     }
   }
   return { schema, batches };
+}
+
+/** The document is read as one row, which is malformed, or else all nulls. */
+function suggestRecords(path: string, fault: RowFault | undefined, warn: Warn | undefined): void {
+  const remedy = `if the rows are in ${path}, set records to ${JSON.stringify(path)}`;
+  if (!fault) return warn?.('records', `the first record has none of the type's keys; ${remedy}`);
+  const [first] = fault.issues;
+  fault.issues[0] = { ...first, message: `${first.message}; ${remedy}` };
 }
 
 function recordReader(

@@ -194,7 +194,7 @@ export class StructReader implements ValueReader {
 }
 
 /** Where the value of each key starts, in the object at `start`. The scanner stays where it was. */
-function membersAt(scanner: Scanner, start: number): Map<string, number> {
+export function membersAt(scanner: Scanner, start: number): Map<string, number> {
   const members = new Map<string, number>();
   const { at } = scanner;
   scanner.at = start;
