@@ -17,3 +17,4 @@ export { loadOptional, missingPeer } from './optional.js';
 export { UnknownOutcome } from './outcome.js';
 export { QueryError, queryConflict, queryFailure } from './query-error.js';
 export { runInScope } from './scope.js';
+export { reasonOf, splitLogin } from './secrets.js';

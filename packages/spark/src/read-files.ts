@@ -1,8 +1,15 @@
 import { coreOfType, emptyQuery, inferredType, bindFiles, structOf } from '#dataset';
-import { canUseEngineReader, tablePlan, typeOfParts } from '#dataset';
+import { canUseEngineReader, groupedBy, tablePlan, typeOfParts } from '#dataset';
 import type { Frame, Plan, RowType } from '#dataset';
 import { SchemaError, type Warning } from '#errors';
-import { checkParts, inOrder, parseFileName, valueOptionsOf, warnerOf, type ReadOptions } from '#files';
+import {
+  checkParts,
+  inOrder,
+  parseFileName,
+  valueOptionsOf,
+  warnerOf,
+  type ReadOptions,
+} from '#files';
 import { concatBytes, formatNamed, type Format } from '#formats';
 import type { StructType } from '#schema';
 import { ancestorOf } from '#store';
@@ -46,6 +53,9 @@ export async function readFiles(
 ): Promise<Plan> {
   checkOnSpark(options);
   const parts = (await inOrder(paths, (path) => partsAt(cluster, path))).flat();
+  const twice = groupedBy(parts, ({ file }) => file).find(({ length }) => length > 1);
+  if (twice)
+    throw unsupported(`a list that has ${twice[0].file} twice`, 'it would read it once; use union');
   const isParquet = (part: FilePart): boolean =>
     formatOf(part, options)?.name === 'parquet' && !parseFileName(part.file).isGzip;
   if (

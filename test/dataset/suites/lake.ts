@@ -37,8 +37,11 @@ export function describeLake(engine) {
       );
       expect(await read(first, encoder)).toStrictEqual([rows[0]]);
       expect(await read(second)).toStrictEqual([rows[1]]);
-      const list = [first, second, path('day=none'), first];
-      expect(await read(list, encoder)).toStrictEqual([rows[0], rows[0], rows[1], row(4, 4)]);
+      const list = [first, second, path('day=none')];
+      expect(await read(list, encoder)).toStrictEqual([rows[0], rows[1], row(4, 4)]);
+      const twice = read([first, first], encoder);
+      if (engine.isSpark) await expect(twice).rejects.toThrow('would read it once');
+      else expect(await twice).toStrictEqual([rows[0], rows[0]]);
     });
   });
 

@@ -1,5 +1,4 @@
-// A client's own error may hold a signed URL, a key or a token, so none is passed on, even as a cause.
-import { RowsmithError, oneIssue } from '#errors';
+import { RowsmithError, oneIssue, reasonOf } from '#errors';
 
 const MOST_FAILURES = 5;
 const FIRST_PAUSE_MS = 100;
@@ -7,7 +6,7 @@ const FIRST_PAUSE_MS = 100;
 /** A failure that may not happen again. */
 export class Transient extends RowsmithError {
   constructor(path: string, problem: string) {
-    super(`${path} cannot be reached`, oneIssue('request', withoutSecrets(problem)));
+    super(`${path} cannot be reached`, oneIssue('request', problem));
   }
 
   /** Waits before the next attempt, or throws if there have been enough in a row. */
@@ -39,15 +38,9 @@ export function remoteError(
   status?: number,
   ...remedies: string[]
 ): RowsmithError {
-  const issues = oneIssue('request', withoutSecrets(problem));
+  const issues = oneIssue('request', problem);
   const error = new RowsmithError(`the request for ${path} failed`, issues, { remedies });
   return Object.assign(error, { status }, (status === 401 || status === 403) && { code: 'EACCES' });
-}
-
-/** `fetch` says only that it failed, and keeps the reason in a cause. */
-export function reasonOf(error: unknown): string {
-  const { message, code, cause } = Object(error) as NodeJS.ErrnoException;
-  return cause === undefined ? message || (code ?? String(error)) : reasonOf(cause);
 }
 
 /** Whatever breaks off a body is worth another try. */
@@ -62,8 +55,4 @@ export async function* retriable(
   } catch (error) {
     throw new Transient(path, reasonOf(error));
   }
-}
-
-function withoutSecrets(text: string): string {
-  return text.replace(/\/\/[^/\s]*@/g, '//').replace(/\?\S+/g, '');
 }

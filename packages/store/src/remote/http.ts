@@ -1,10 +1,11 @@
+import { reasonOf, splitLogin } from '#errors';
 import { platform } from '#platform';
 import { percentDecoded, type Location } from '../location.js';
 import { isNotFound, notFound } from '../store.js';
 import type { FileInfo, Located, Store, StoreOptions } from '../store.js';
 import { openRemote, parseContentRange, rangeHeader } from './download.js';
 import type { ByteRange, Reply } from './download.js';
-import { Transient, reasonOf, remoteError, retriable, retrying } from './errors.js';
+import { Transient, remoteError, retriable, retrying } from './errors.js';
 
 const TRANSIENT_STATUSES = [408, 429, 500, 502, 503, 504];
 
@@ -46,13 +47,7 @@ export function locateHttp({ text, prefix }: Location, options: StoreOptions): L
 type Send = (range: ByteRange | undefined, signal: AbortSignal) => Promise<Response>;
 
 function senderTo(url: URL, path: string, { fetch: request = platform.fetch }: StoreOptions): Send {
-  // `fetch` refuses credentials in a URL.
-  const login = `${url.username}:${url.password}`;
-  const basic = login.replace(/%([\da-f]{2})/gi, (_, hex: string) =>
-    String.fromCharCode(parseInt(hex, 16)),
-  );
-  const auth = login === ':' ? {} : { authorization: `Basic ${btoa(basic)}` };
-  const { href } = Object.assign(new URL(url), { username: '', password: '' });
+  const { href, headers: auth } = splitLogin(url);
 
   return async function send(range, signal): Promise<Response> {
     const headers = { ...auth, ...(range && { range: rangeHeader(range) }) };

@@ -1,6 +1,6 @@
 import type * as Sdk from '@aws-sdk/client-s3';
-import { missingPeer } from '#errors';
-import { reasonOf, remoteError } from '../remote/errors.js';
+import { missingPeer, reasonOf } from '#errors';
+import { remoteError } from '../remote/errors.js';
 import { isNotFound, notFound, type StoreOptions } from '../store.js';
 
 interface Operations {
@@ -134,7 +134,7 @@ function failureOf(error: Partial<Sdk.S3ServiceException>, path: string): Error 
   const problem =
     status === undefined
       ? reasonOf(error)
-      : `S3 answered ${status}${isBare ? '' : ` ${name}: ${error.message ?? ''}`}`;
+      : `S3 answered ${status}${isBare ? '' : ` ${name}: ${reasonOf(error)}`}`;
   const isSetUp = status === 403 || status === 301 || /credential|region/i.test(problem);
   const remedies = isSetUp
     ? ['Check the region, the credentials and their rights: those of `s3`, or the AWS_ variables.']

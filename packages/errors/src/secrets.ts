@@ -1,0 +1,20 @@
+// A client's own error may hold a signed URL, a key or a token, so none is passed on, even as a cause.
+
+/** What a client's error says, without any URL's credentials or query. */
+export function reasonOf(error: unknown): string {
+  const { message, code, cause } = Object(error) as Partial<Error> & { code?: string };
+  // `fetch` says only that it failed, and keeps the reason in a cause.
+  if (cause !== undefined) return reasonOf(cause);
+  return (message || (code ?? String(error))).replace(/\/\/[^/\s]*@/g, '//').replace(/\?\S+/g, '');
+}
+
+/** `fetch` refuses credentials in a URL, so they go in a header. */
+export function splitLogin(url: URL): { href: string; headers: Record<string, string> } {
+  const login = `${url.username}:${url.password}`.replace(/%([\da-f]{2})/gi, (_, hex: string) =>
+    String.fromCharCode(parseInt(hex, 16)),
+  );
+  return {
+    href: Object.assign(new URL(url), { username: '', password: '' }).href,
+    headers: login === ':' ? {} : { authorization: `Basic ${btoa(login)}` },
+  };
+}
