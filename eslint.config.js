@@ -15,6 +15,7 @@ const LAYERS = [
   'platform',
   'store',
   'files',
+  'avro',
   'sql',
   'postgres',
   'dataset',
@@ -25,7 +26,7 @@ const LAYERS = [
 ];
 
 /** These run in browsers and workers. */
-const PORTABLE = ['errors', 'option', 'schema', 'encoder', 'zod', 'formats', 'files'];
+const PORTABLE = ['errors', 'option', 'schema', 'encoder', 'zod', 'formats', 'files', 'avro'];
 
 /** Heavy libraries, each confined to one layer so that no other entry point loads it. */
 const OWNERS = {

@@ -43,7 +43,7 @@ export class BoundCore<T> {
 
   fromBytes(bytes: Uint8Array): T {
     if (!isBytes(bytes)) throw new TypeError(`expected a Uint8Array, got ${describeValue(bytes)}`);
-    const format = this.#format;
+    let format = this.#format;
     try {
       this.#unpack ??= this.#fast.unpacker(format, this.match.root.source);
       return format.unpackRow(this.#unpack, bytes) as T;
@@ -51,6 +51,7 @@ export class BoundCore<T> {
       // A codec's own exceptions are faults by now, so this is a limit on a string, an array or a map.
       if (thrown instanceof RangeError)
         throw formatError('the value is too large for JavaScript', 'limit', thrown.message);
+      format = format.careful ?? format;
       const unpack = (this.#referenceUnpack ??= this.#slow().unpacker(
         format,
         this.match.root.source,

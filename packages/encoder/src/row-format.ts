@@ -17,6 +17,9 @@ export interface RowFormat extends Scalars, Arrays, Maps, Partial<Blocks> {
   packRow(pack: Pack, value: unknown): Uint8Array;
   unpackRow(unpack: Unpack, bytes: Uint8Array): unknown;
 
+  /** Reads a row again after a fault, for a format whose own readers cannot go on past one. */
+  readonly careful?: RowFormat;
+
   /** What `walk` returns writes each field once, in order. */
   structPacker(this: RowFormat, type: StructType, walk: WriteWalk): Pack;
 

@@ -1,6 +1,7 @@
 export { cannotAppend, otherColumns } from './append-errors.js';
 export { streamedBatches } from './arrow/streamed.js';
 export { writeIpc } from './arrow/write.js';
+export * from './avro/index.js';
 export { BATCHING, encodeLists, encodeValues, type Batching, type AnyIterable } from './batches.js';
 export { atomBuilder, type AtomValue } from './builders/atoms.js';
 export { ListBuilder, NULL, type Builder } from './builders/builder.js';

@@ -1,0 +1,2 @@
+export { bindAvro, type AvroBinding } from './bind.js';
+export * from './entry.js';
