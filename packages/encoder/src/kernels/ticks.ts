@@ -25,6 +25,8 @@ export function loadMillis(halves: Int32Array, at: number, ticksPerMilli: number
   const low = halves[at] >>> 0;
   const high = halves[at + 1];
   if (ticksPerMilli < 1) return (high * HALF + low) * 1000;
+  // Below 2^52 ticks, a quotient is never rounded up to a whole number.
+  if (Math.abs(high) < 2 ** 20) return Math.floor((high * HALF + low) / ticksPerMilli);
   const quotient = Math.floor(high / ticksPerMilli);
   const rest = (high - quotient * ticksPerMilli) * HALF + low;
   return quotient * HALF + Math.floor(rest / ticksPerMilli);

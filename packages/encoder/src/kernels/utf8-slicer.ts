@@ -41,21 +41,29 @@ export class Utf8Slicer {
 
   #advance(start: number, end: number): void {
     const data = this.#data;
-    if (end > this.#blockEnd) this.#loadBlock(start);
+    const isAscii = end > this.#blockEnd && this.#loadBlock(start);
     const limit = this.#blockEnd;
-    let at = Math.max(start, this.#asciiEnd);
+    let at = isAscii ? limit : Math.max(start, this.#asciiEnd);
     while (at + 4 <= limit && (this.#view.getInt32(at, true) & 0x80808080) === 0) at += 4;
     while (at < limit && data[at] < 0x80) at++;
     this.#asciiStart = start;
     this.#asciiEnd = at;
   }
 
-  #loadBlock(start: number): void {
+  /** Says whether all of the block is ASCII. */
+  #loadBlock(start: number): boolean {
     const bytes = this.#data.subarray(start, start + BLOCK_SIZE);
     scratch.set(bytes);
-    for (let i = (bytes.length + 3) >> 2; i-- > 0;) scratchWords[i] &= 0x7f7f7f7f;
+    const words = scratchWords;
+    let all = 0;
+    for (let i = (bytes.length + 3) >> 2; i-- > 0;) {
+      const word = words[i];
+      all |= word;
+      words[i] = word & 0x7f7f7f7f;
+    }
     this.#block = asciiDecoder.decode(scratch.subarray(0, bytes.length));
     this.#blockStart = start;
     this.#blockEnd = start + bytes.length;
+    return (all & 0x80808080) === 0;
   }
 }

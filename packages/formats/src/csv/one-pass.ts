@@ -51,7 +51,7 @@ export class OnePass {
 
   /** Adds the rows that follow `records` to the batch, up to the first that it cannot take. */
   read(records: Records, batch: CsvBatch, limit: number): void {
-    let at = records.consumed;
+    let at = records.consumed | 0;
     let line = records.lines[records.count];
     while (at < limit && records.bytes[at] !== this.#comment) {
       if (batch.length === batch.capacity) batch.reserve(batch.length + 1);
@@ -75,7 +75,7 @@ export class OnePass {
     const slot = batch.length;
     const last = columns.length - 1;
     let isBlank = true;
-    for (let column = 0, at = rowStart; ; column++) {
+    for (let column = 0, at = rowStart | 0; ; column++) {
       const cells = columns[column];
       const first = bytes[at];
       const kind = firstBytes[first];
@@ -86,7 +86,7 @@ export class OnePass {
       } else if (kind === PLAIN) {
         isBlank = false;
         if (cells?.scanner) {
-          end = cells.scanner.take(slot, view, at, separator);
+          end = cells.scanner.take(slot, view, at, separator) | 0;
           if (cells.keepsMarks && hasMark(bytes, at, end)) end = -1;
         }
       }
