@@ -1,7 +1,7 @@
 import { defaultExclude, defineConfig } from 'vitest/config';
 
 /** `npm test` needs only Node. Each of these folders has a mode and a script of its own. */
-const SUITES = ['adopting', 'java', 'postgres', 's3', 'browser', 'engines'];
+const SUITES = ['adopting', 'java', 'postgres', 's3', 'browser', 'registry', 'engines'];
 
 const SERVERS = {
   postgres: 'test/postgres/server.ts',

@@ -29,6 +29,8 @@ port.on('message', async ({ args, cwd }) => {
   if (crash) process.stderr.write(`${inspect(crash)}\n`);
   port.postMessage({ status: crash ? 1 : status, stdout: stdout(), stderr: stderr() });
   crash = undefined;
+  // A command expects to have its process to itself.
+  for (const signal of ['SIGINT', 'SIGTERM']) process.removeAllListeners(signal);
   Atomics.store(done, 0, 1);
   Atomics.notify(done, 0);
 });

@@ -69,7 +69,8 @@ class Registry {
 
   #typeOf({ schema, references = [] }, registry = {}, seen = new Set()) {
     for (const { name, subject, version } of references)
-      if (seen.size < seen.add(name).size) this.#typeOf(this.version(subject, version), registry, seen);
+      if (seen.size < seen.add(name).size)
+        this.#typeOf(this.version(subject, version), registry, seen);
     return avsc.Type.forSchema(JSON.parse(schema), { registry });
   }
 
@@ -123,7 +124,10 @@ export async function startRegistry({ login } = {}) {
   const server = createServer(async (request, response) => {
     const [status, body] = await answer(request).then(
       (found) => [200, found],
-      ({ code = 42201, message }) => [Number(String(code).slice(0, 3)), { error_code: code, message }],
+      ({ code = 42201, message }) => [
+        Number(String(code).slice(0, 3)),
+        { error_code: code, message },
+      ],
     );
     response.writeHead(status, { 'content-type': 'application/vnd.schemaregistry.v1+json' });
     response.end(JSON.stringify(body));
@@ -139,4 +143,16 @@ export async function startRegistry({ login } = {}) {
 export async function registryUnderTest() {
   const url = process.env.ROWSMITH_REGISTRY_URL;
   return url ? { url, close: () => undefined } : startRegistry();
+}
+
+/** Registers a schema as another program would, and gives its id. */
+export async function post(url, subject, schema, more = {}) {
+  const response = await fetch(`${url}/subjects/${encodeURIComponent(subject)}/versions`, {
+    method: 'POST',
+    headers: { 'content-type': 'application/vnd.schemaregistry.v1+json' },
+    body: JSON.stringify({ schema: JSON.stringify(schema), ...more }),
+  });
+  const { id, message } = await response.json();
+  if (!response.ok) throw new Error(message);
+  return id;
 }

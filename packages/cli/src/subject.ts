@@ -2,7 +2,7 @@ import { createReadStream, createWriteStream, mkdtempSync, rmSync, statSync } fr
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { coreOf, createEncoder, type EncoderCore, type Shape } from '#encoder';
+import { coreOf, createEncoder, type Encoder, type EncoderCore, type Shape } from '#encoder';
 import { partsAt, type StoredPart } from '#files';
 import { isNotFound, locate } from '#store';
 import { UsageError } from './command.js';
@@ -19,6 +19,7 @@ export function isTypeReference(text: string): boolean {
 export interface NamedType {
   /** Runs none of the user's code: a class or a codec's type stays in its stored form. */
   readonly core: EncoderCore<unknown>;
+  readonly encoder: Encoder<unknown>;
   readonly nameOf: (shape: Shape) => string | undefined;
 }
 
@@ -30,7 +31,8 @@ export async function typeNamed(
   if (name === '') throw new UsageError(`name a type in a file, as in ${file}#Order`);
   const { deriveType } = await import('#codegen');
   const { shape, nameOf } = deriveType(file, name, project);
-  return { core: coreOf(createEncoder(name, shape)), nameOf };
+  const encoder = createEncoder(name, shape);
+  return { core: coreOf(encoder), encoder, nameOf };
 }
 
 /** A file's name, up to its first dot. */

@@ -1,8 +1,8 @@
 import type { Encoder, Uninferred } from '#encoder';
 import { describeValue } from '#errors';
-import { checkOptions, checkWriteOptions, type WriteOptions } from '#files';
+import { checkWriteOptions, type WriteOptions } from '#files';
 import { Option } from '#option';
-import type { StructType } from '#schema';
+import { checkOptions, type StructType } from '#schema';
 import { IF_EXISTS, externalTable, type IfExists, type TableOptions } from '#sql';
 import { copyOptions } from './copy-options.js';
 import type { Aggregated, Joined, Key, Plain } from './dataset-types.js';

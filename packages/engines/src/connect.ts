@@ -1,6 +1,6 @@
 import { Session, copyOptions } from '#dataset';
 import { describeValue } from '#errors';
-import { checkOptions } from '#files';
+import { checkOptions } from '#schema';
 import { parseLocation } from '#store';
 import { Database } from './database.js';
 

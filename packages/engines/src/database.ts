@@ -10,7 +10,8 @@ import {
 import { rowTypeOf, sourcePlan, textOfTemplate, untypedFrame } from '#dataset';
 import type { Plan, RowType, Session, TableName } from '#dataset';
 import { coreOf, type Encoder, type Uninferred } from '#encoder';
-import { checkOptions, checkReadOptions, type ReadOptions } from '#files';
+import { checkReadOptions, type ReadOptions } from '#files';
+import { checkOptions } from '#schema';
 import { encodeValues, type AnyIterable } from '#formats';
 import { externalTable, type TableOptions } from '#sql';
 import { Stream, sourceFor, type StreamEngine, type StreamSourceOptions } from '#stream';

@@ -9,12 +9,13 @@ export function reasonOf(error: unknown): string {
 }
 
 /** `fetch` refuses credentials in a URL, so they go in a header. */
-export function splitLogin(url: URL): { href: string; headers: Record<string, string> } {
+export function splitLogin(text: string): { href: string; headers: Record<string, string> } {
+  const url = new URL(text);
   const login = `${url.username}:${url.password}`.replace(/%([\da-f]{2})/gi, (_, hex: string) =>
     String.fromCharCode(parseInt(hex, 16)),
   );
   return {
-    href: Object.assign(new URL(url), { username: '', password: '' }).href,
+    href: Object.assign(url, { username: '', password: '' }).href,
     headers: login === ':' ? {} : { authorization: `Basic ${btoa(login)}` },
   };
 }

@@ -1,7 +1,7 @@
 export * from './entry.js';
 export { withFileName } from './errors.js';
 export { STREAM_MARK, isHidden, parseFileName, partFormatOf } from './names.js';
-export { checkOptions, checkReadOptions, checkWriteOptions } from './options.js';
+export { checkReadOptions, checkWriteOptions } from './options.js';
 export { partitionOf, trailingPartition, type Partition } from './partitions.js';
 export { inOrder } from './read/ahead.js';
 export { folderColumns } from './read/bound-part.js';

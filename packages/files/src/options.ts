@@ -1,4 +1,4 @@
-import { checkChoice, describeValue, type Issue, type Warning } from '#errors';
+import { describeValue, type Issue, type Warning } from '#errors';
 import {
   COMPRESSIONS,
   FORMAT_NAMES,
@@ -9,7 +9,7 @@ import {
   type FormatReadOptions,
   type FormatWriteOptions,
 } from '#formats';
-import { didYouMean } from '#schema';
+import { checkOptions, type OptionRule, type OptionRules } from '#schema';
 import type { StoreOptions } from '#store';
 
 interface CommonOptions extends CsvOptions, StoreOptions {
@@ -45,20 +45,14 @@ export interface WriteOptions extends CommonOptions, Omit<FormatWriteOptions, 'o
   readonly partitionBy?: readonly string[] | undefined;
 }
 
-/** The words, or the type, that each option takes. */
-type Rules<Options> = Record<keyof Options, Rule>;
-
-type Rule =
-  readonly string[] | 'string' | 'number' | 'boolean' | 'function' | 'array' | 'object' | 'any';
-
-const COMMON_RULES: Rules<CommonOptions> = {
+const COMMON_RULES: OptionRules<CommonOptions> = {
   format: FORMAT_NAMES,
   s3: 'object',
   fetch: 'function',
   sep: 'string',
 };
 
-const READ_RULES: Rules<ReadOptions> = {
+const READ_RULES: OptionRules<ReadOptions> = {
   ...COMMON_RULES,
   header: 'any',
   nullValue: 'any',
@@ -80,7 +74,7 @@ const READ_RULES: Rules<ReadOptions> = {
   decimalSeparator: ['.', ','],
 };
 
-const WRITE_RULES: Rules<WriteOptions> = {
+const WRITE_RULES: OptionRules<WriteOptions> = {
   ...COMMON_RULES,
   header: 'boolean',
   nullValue: 'string',
@@ -92,7 +86,10 @@ const WRITE_RULES: Rules<WriteOptions> = {
 };
 
 /** `more` has the rules of a caller's own options. */
-export function checkReadOptions(options: ReadOptions, more: Record<string, Rule> = {}): void {
+export function checkReadOptions(
+  options: ReadOptions,
+  more: Record<string, OptionRule> = {},
+): void {
   checkOptions(options, { ...READ_RULES, ...more });
   checkCommon(options);
   checkLayout(options);
@@ -114,7 +111,7 @@ export function checkReadOptions(options: ReadOptions, more: Record<string, Rule
 /** `more` adds rules, or takes them away. */
 export function checkWriteOptions(
   options: WriteOptions,
-  more: Record<string, Rule | undefined> = {},
+  more: Record<string, OptionRule | undefined> = {},
 ): void {
   checkOptions(options, { ...WRITE_RULES, ...more });
   checkCommon(options);
@@ -125,28 +122,6 @@ export function checkWriteOptions(
     throw new TypeError(`rowGroupSize must be a whole number from 1, not ${rowGroupSize}`);
   if (/["\r\n]/.test(nullValue) || nullValue.includes(sep)) {
     throw new TypeError('nullValue cannot hold a quote, a line break or the separator');
-  }
-}
-
-/** Refuses an option that has no rule, or does not keep to it. */
-export function checkOptions<Options extends object>(
-  options: Options,
-  rules: Partial<Rules<Options>>,
-): void {
-  for (const [name, value] of Object.entries(options) as [keyof Options & string, unknown][]) {
-    if (value === undefined) continue;
-    const rule: Rule | undefined = Object.hasOwn(rules, name) ? rules[name] : undefined;
-    if (rule === undefined) {
-      const known = Object.entries(rules).flatMap(([other, its]) => (its ? [other] : []));
-      const hint = didYouMean(name, known) || `; there are ${known.join(', ')}`;
-      throw new TypeError(`there is no option ${name}${hint}`);
-    }
-    if (rule === 'any') continue;
-    if (typeof rule !== 'string') checkChoice(name, value as string, rule);
-    else if (rule === 'array' ? !Array.isArray(value) : typeof value !== rule || value === null) {
-      const article = rule === 'array' || rule === 'object' ? 'an' : 'a';
-      throw new TypeError(`${name} must be ${article} ${rule}, not ${describeValue(value)}`);
-    }
   }
 }
 

@@ -7,3 +7,4 @@ export { fieldFinder, fieldsOfColumns, groupBy, pairNames } from './pair-names.j
 export * from './target.js';
 export * from './types.js';
 export { INTEGER_DIGITS, canUpCast, isInteger, wholeDigits } from './upcast.js';
+export { checkOptions, type OptionRule, type OptionRules } from './check-options.js';

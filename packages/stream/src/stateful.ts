@@ -2,8 +2,7 @@ import { checkFunction, keyMember, memberNamed, membersOf, queryMismatch } from 
 import { readableType, rowTypeOf, typeOfMembers } from '#dataset';
 import type { Frame } from '#dataset';
 import { isNullable, type Encoder } from '#encoder';
-import { checkOptions } from '#files';
-import { formatType } from '#schema';
+import { checkOptions, formatType } from '#schema';
 import { TIMEOUTS, type Timeout } from './group-state.js';
 import type { StateStep } from './state-processor.js';
 

@@ -1,18 +1,21 @@
 import { cellEncoder, coreOf, type EncoderCore } from '#encoder';
 import { inferSchema } from '#files';
+import { parseAvroSchema } from '#formats';
 import { groupBy, type DataType, type StructType } from '#schema';
+import { avroTypeSource } from '../avro-type-source.js';
 import { EXIT, UsageError, parseOptions, print, printError, type Subcommand } from '../command.js';
 import { ProblemGroups } from '../problem-groups.js';
 import { withProgress } from '../progress.js';
 import { READ_FLAGS, READ_HELP, readOptionsOf } from '../read-flags.js';
+import { avroSchemaIn } from '../schema-file.js';
+import { typeSource } from '../spark-type-source.js';
 import { dataNamed, stemOf } from '../subject.js';
-import { typeSource } from '../type-source.js';
 
 export const command: Subcommand = {
-  help: `Usage: rowsmith infer <data file> [options]
+  help: `Usage: rowsmith infer <data or .avsc file> [options]
 
 Prints a TypeScript type that reads the file, from all of its rows. A column whose values could be
-read in two ways stays a string.
+read in two ways stays a string. For an Avro schema, the type reads and writes its messages.
 
 Options:
   --name <Name>  The type's name (default: from the file's)
@@ -23,6 +26,11 @@ ${READ_HELP}`,
     const { values, positionals } = parseOptions(args, { ...READ_FLAGS, name: { type: 'string' } });
     if (positionals.length !== 1) throw new UsageError('name one data file');
     const options = readOptionsOf(values);
+    const avro = avroSchemaIn(positionals[0]);
+    if (avro !== undefined) {
+      print(avroTypeSource(parseAvroSchema(avro), values.name, stemOf(positionals[0])));
+      return EXIT.fine;
+    }
     const parts = await dataNamed(positionals[0]);
     const schema = await withProgress('Reading', parts, options, (own) => inferSchema(parts, own));
     const problems = new ProblemGroups();

@@ -1,6 +1,7 @@
-import { readFileSync, statSync } from 'node:fs';
+import { bindAvro } from '#avro';
 import { RowsmithError } from '#errors';
-import { parseSchema, type StructType } from '#schema';
+import { parseAvroSchema, structTypeOfAvro } from '#formats';
+import type { StructType } from '#schema';
 import {
   EXIT,
   UsageError,
@@ -12,13 +13,14 @@ import {
 } from '../command.js';
 import { ProblemGroups } from '../problem-groups.js';
 import { READ_HELP, TYPED_READ_FLAGS, readOptionsOf } from '../read-flags.js';
+import { avroSchemaIn, sparkSchemaIn } from '../schema-file.js';
 import { dataNamed, typeNamed } from '../subject.js';
 
 export const command: Subcommand = {
   help: `Usage: rowsmith validate <data or schema file> --type <file.ts#Type> [options]
 
 Says whether the data fits the type, and lists what does not. It runs none of your code, and needs
-no generated file. A schema file is DDL in a .ddl or .sql file, or Spark's JSON.
+no generated file. A schema file is DDL in a .ddl or .sql file, Spark's JSON, or Avro's in an .avsc.
 
 Options:
   -t, --type <type>     The type, as in model.ts#Order
@@ -34,13 +36,16 @@ ${READ_HELP}`,
       throw new UsageError('name one file and a type, as in orders.csv --type model.ts#Order');
     }
     const options = readOptionsOf(values, { unused: values.unused });
-    const { core } = await typeNamed(values.type, values.project);
+    const { core, encoder } = await typeNamed(values.type, values.project);
     const problems = new ProblemGroups();
     let schema: StructType | undefined;
     // What kept the rest from being read.
     let error: RowsmithError | undefined;
     try {
-      schema = schemaIn(positionals[0]);
+      const json = avroSchemaIn(positionals[0]);
+      const avro = json === undefined ? json : parseAvroSchema(json);
+      if (avro) bindAvro(encoder, avro);
+      schema = avro ? structTypeOfAvro(avro, core.target) : sparkSchemaIn(positionals[0]);
       if (schema) core.bind(schema, options);
       else await problems.check(await dataNamed(positionals[0]), core, options);
     } catch (thrown) {
@@ -73,22 +78,3 @@ ${READ_HELP}`,
     return fits ? EXIT.fine : EXIT.faulty;
   },
 };
-
-/** No schema is this large, and data may be. */
-const MOST_SCHEMA_BYTES = 2 ** 24;
-
-function schemaIn(path: string): StructType | undefined {
-  const stats = statSync(path, { throwIfNoEntry: false });
-  if (!stats?.isFile() || stats.size > MOST_SCHEMA_BYTES || !/\.(ddl|sql|schema|json)$/i.test(path))
-    return undefined;
-  const text = readFileSync(path, 'utf8').replace(/^\ufeff/, '');
-  if (!/\.json$/i.test(path)) return parseSchema(text);
-
-  let json: { type?: unknown; fields?: unknown } | null;
-  try {
-    json = JSON.parse(text) as typeof json;
-  } catch {
-    return undefined;
-  }
-  return json?.type === 'struct' && Array.isArray(json.fields) ? parseSchema(json) : undefined;
-}

@@ -1,7 +1,6 @@
 import { isNullable, type Shape } from '#encoder';
 import { SchemaError, checkChoice, type Issue } from '#errors';
-import { checkOptions } from '#files';
-import { isAtomic } from '#schema';
+import { checkOptions, isAtomic } from '#schema';
 import { termOfMember } from '../expression/builder.js';
 import { commonType, sharedShape } from '../expression/operators.js';
 import { orNull, nonNullShape } from '../expression/term.js';

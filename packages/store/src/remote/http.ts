@@ -47,7 +47,7 @@ export function locateHttp({ text, prefix }: Location, options: StoreOptions): L
 type Send = (range: ByteRange | undefined, signal: AbortSignal) => Promise<Response>;
 
 function senderTo(url: URL, path: string, { fetch: request = platform.fetch }: StoreOptions): Send {
-  const { href, headers: auth } = splitLogin(url);
+  const { href, headers: auth } = splitLogin(url.href);
 
   return async function send(range, signal): Promise<Response> {
     const headers = { ...auth, ...(range && { range: rangeHeader(range) }) };

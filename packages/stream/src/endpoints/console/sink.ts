@@ -1,5 +1,5 @@
 import { coreOfType, formatTable, type RowType } from '#dataset';
-import { checkOptions } from '#files';
+import { checkOptions } from '#schema';
 import { JOB_RULES, checkCount, jobSettings } from '../../options.js';
 import type { Destination, EndpointRequest, JobOptions } from '../../options.js';
 import type { StreamProgress } from '../../pipeline.js';

@@ -1,0 +1,42 @@
+// A file that holds a schema, and no data.
+import { readFileSync, statSync } from 'node:fs';
+import { formatError } from '#errors';
+import { parseSchema, type StructType } from '#schema';
+import { UsageError } from './command.js';
+
+/** No schema is this large, and data may be. */
+const MOST_SCHEMA_BYTES = 2 ** 24;
+
+/** DDL, or Spark's JSON. */
+export function sparkSchemaIn(path: string): StructType | undefined {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (!stats?.isFile() || stats.size > MOST_SCHEMA_BYTES || !/\.(ddl|sql|schema|json)$/i.test(path))
+    return undefined;
+  const text = textIn(path);
+  if (!/\.json$/i.test(path)) return parseSchema(text);
+
+  let json: { type?: unknown; fields?: unknown } | null;
+  try {
+    json = JSON.parse(text) as typeof json;
+  } catch {
+    return undefined;
+  }
+  return json?.type === 'struct' && Array.isArray(json.fields) ? parseSchema(json) : undefined;
+}
+
+/** The JSON value in an `.avsc` file. Nothing, for any other name. */
+export function avroSchemaIn(path: string): unknown {
+  if (!/\.avsc$/i.test(path)) return undefined;
+  if (!statSync(path, { throwIfNoEntry: false })?.isFile())
+    throw new UsageError('an .avsc must be a local file, and there is none of that name');
+  try {
+    return JSON.parse(textIn(path));
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) throw error;
+    throw formatError(`${path} is not JSON in UTF-8`, 'syntax', error.message);
+  }
+}
+
+function textIn(path: string): string {
+  return new TextDecoder().decode(readFileSync(path));
+}
