@@ -6,7 +6,14 @@ const SUITES = ['adopting', 'java', 'postgres', 's3', 'browser', 'registry', 'en
 const SERVERS = {
   postgres: 'test/postgres/server.ts',
   s3: 'test/s3/server.ts',
+  registry: 'test/registry/server.ts',
   engines: 'test/engines/setup.ts',
+};
+
+/** The files of `npm test` that a suite runs again, with its servers. */
+const SHARED = {
+  registry: ['test/avro/registry.test.ts'],
+  engines: ['test/dataset/duckdb.heavy.test.ts'],
 };
 
 /**
@@ -76,10 +83,7 @@ export default defineConfig(({ mode }) => {
     ...FROM_SOURCE,
     test: {
       ...SETTINGS,
-      include: [
-        `test/${mode}/*.test.ts`,
-        ...(mode === 'engines' ? ['test/dataset/duckdb.heavy.test.ts'] : []),
-      ],
+      include: [`test/${mode}/*.test.ts`, ...(SHARED[mode] ?? [])],
       globalSetup: SERVERS[mode] ?? [],
       // The engines' tests share one small Spark.
       maxWorkers: mode === 'engines' ? 1 : '100%',

@@ -1,5 +1,5 @@
 import { existsSync, readFileSync, readdirSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { blocksOf } from '../support/markdown.js';
 import { ROOT } from '../support/project.js';
@@ -10,11 +10,13 @@ import { follow } from './follow.js';
 const docs = readdirSync('docs').filter((name) => name.endsWith('.md'));
 const pages = ['README.md', 'CONTRIBUTING.md', ...docs.map((name) => `docs/${name}`)];
 
+/** These need a server or other packages, so the suites that have those follow them. */
+const ELSEWHERE = ['adopting', 'postgres', 's3', 'schema-registry'];
+
 describe.each(pages)('%s', (page) => {
   const markdown = readFileSync(page, 'utf8');
   const blocks = blocksOf(markdown);
-  // Those need a server or other packages, so the suites that have those follow them.
-  if (blocks.length > 0 && !['docs/postgres.md', 'docs/s3.md', 'docs/adopting.md'].includes(page))
+  if (blocks.length > 0 && !ELSEWHERE.includes(basename(page, '.md')))
     test('does what it says', () => follow(blocks));
 
   test('links only to files that exist', () => {

@@ -95,7 +95,7 @@ export class RegistryClient {
           body: JSON.stringify({ schema: JSON.stringify(schema) }),
         }
       : { method: 'GET', headers: { ...this.#headers } };
-    let [status, text] = [0, ''];
+    let status: number, text: string;
     try {
       // A browser's `fetch` cannot be called as a method.
       const response = await this.#fetch.call(undefined, this.#base + path, { ...init, signal });
