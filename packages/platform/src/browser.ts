@@ -3,7 +3,7 @@ import { Deflate, Z_SYNC_FLUSH, gzip } from 'pako';
 import { formatError } from '#errors';
 import { concatBytes } from '#formats';
 import { Gunzip } from './gunzip.js';
-import { pipeToWeb, type Platform } from './platform.js';
+import { pipeToWeb, type Fetch, type Platform } from './platform.js';
 
 export { CHUNK_SIZE, type ByteSink, type Fetch } from './platform.js';
 
@@ -51,9 +51,10 @@ export const platform: Platform = {
   basename: (path) => path.slice(path.lastIndexOf('/') + 1),
   dirname: (path) => path.slice(0, Math.max(0, path.lastIndexOf('/'))),
   pipe: (chunks, stream) => pipeToWeb(chunks, stream as WritableStream<Uint8Array>),
-  fetch: (url, init) => fetch(url, init),
   warn: (message, code) => console.warn(`rowsmith [${code}]: ${message}`),
 };
+
+export const defaultFetch: Fetch = (url, init) => fetch(url, init);
 
 function noBrotli(): never {
   throw formatError('Brotli needs Node', 'unsupported_type', 'in a browser, use another codec');

@@ -21,11 +21,14 @@ export const platform: Platform = {
     'getWriter' in stream
       ? pipeToWeb(chunks, stream as WritableStream<Uint8Array>)
       : promises.pipeline(chunks, stream as NodeJS.WritableStream),
-  fetch: async (url, init) => (await (loadedFetch ??= loadFetch()))(url, init),
   warn: (message, code) => process.emitWarning(message, { type: 'RowsmithWarning', code }),
 };
 
 let loadedFetch: Promise<Fetch> | undefined;
+
+/** It is no member of `platform`, so that a bundle which reads no URL can drop it. */
+export const defaultFetch: Fetch = async (url, init) =>
+  (await (loadedFetch ??= loadFetch()))(url, init);
 
 /** Node's own copy takes a chunked body that is cut short for whole, if it has `Connection: close`. */
 async function loadFetch(): Promise<Fetch> {

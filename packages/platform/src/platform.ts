@@ -20,7 +20,6 @@ export interface Platform {
   readonly dirname: (path: string) => string;
   /** Ends the stream after the last chunk, and aborts it after an error. */
   readonly pipe: (chunks: AsyncIterable<Uint8Array>, stream: ByteSink) => Promise<void>;
-  readonly fetch: Fetch;
   readonly warn: (message: string, code: Warning['code']) => void;
 }
 

@@ -1,5 +1,5 @@
 import { reasonOf, splitLogin } from '#errors';
-import { platform } from '#platform';
+import { defaultFetch } from '#platform';
 import { percentDecoded, type Location } from '../location.js';
 import { isNotFound, notFound } from '../store.js';
 import type { FileInfo, Located, Store, StoreOptions } from '../store.js';
@@ -46,7 +46,7 @@ export function locateHttp({ text, prefix }: Location, options: StoreOptions): L
 
 type Send = (range: ByteRange | undefined, signal: AbortSignal) => Promise<Response>;
 
-function senderTo(url: URL, path: string, { fetch: request = platform.fetch }: StoreOptions): Send {
+function senderTo(url: URL, path: string, { fetch: request = defaultFetch }: StoreOptions): Send {
   const { href, headers: auth } = splitLogin(url.href);
 
   return async function send(range, signal): Promise<Response> {
