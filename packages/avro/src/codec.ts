@@ -1,4 +1,4 @@
-import { coreOf, rowShapeOf, type Encoder } from '#encoder';
+import { coreOf, type Encoder } from '#encoder';
 import { avroSchemaOf, parseAvroSchema, type AvroSchemaOptions } from '#formats';
 import { bindAvro } from './bind.js';
 
@@ -19,7 +19,7 @@ export interface AvroCodec<T> {
 export function avroSchema<T>(encoder: Encoder<T>, options: AvroSchemaOptions = {}): object {
   const core = coreOf(encoder);
   const { name, namespace } = options;
-  return avroSchemaOf(core.name, rowShapeOf(core.shape), { name, namespace, unions: 'all' });
+  return avroSchemaOf(core, { name, namespace, unions: 'all' });
 }
 
 /** Throws a `SchemaError` if the type cannot read the schema. `encode` does if it cannot write it. */

@@ -1,4 +1,4 @@
-import type { Batch, Column } from '#encoder';
+import type { Batch, Column, Shape } from '#encoder';
 import type { Issue, Warn } from '#errors';
 import type { Match, StructTarget, StructType } from '#schema';
 import type { Compression, Zlib } from './compression/codecs.js';
@@ -101,7 +101,14 @@ export interface FormatWriter {
   end(): Piece[] | Promise<Piece[]>;
 }
 
+export interface NamedShape {
+  readonly name: string;
+  readonly shape: Shape;
+}
+
 export interface WriterSpec {
+  /** The encoder's. Unlike `schema` and `target`, it has the columns that go into folders' names too. */
+  readonly type: NamedShape;
   readonly schema: StructType;
   readonly target: StructTarget;
   readonly options: FormatWriteOptions;

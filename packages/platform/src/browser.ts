@@ -1,8 +1,9 @@
 import CRC32 from 'crc-32';
-import { Deflate, Z_SYNC_FLUSH, gzip } from 'pako';
+import { Deflate, Z_SYNC_FLUSH, deflateRaw, gzip } from 'pako';
 import { formatError } from '#errors';
 import { concatBytes } from '#formats';
 import { Gunzip } from './gunzip.js';
+import { inflateRaw } from './inflate.js';
 import { pipeToWeb, type Fetch, type Platform } from './platform.js';
 
 export { CHUNK_SIZE, type ByteSink, type Fetch } from './platform.js';
@@ -23,6 +24,8 @@ export const platform: Platform = {
       gunzip.end();
       return concatBytes(chunks);
     },
+    deflateRawSync: (bytes) => deflateRaw(bytes),
+    inflateRawSync: (bytes, { maxOutputLength }) => inflateRaw(bytes, maxOutputLength),
     brotliCompressSync: noBrotli,
     brotliDecompressSync: noBrotli,
   },

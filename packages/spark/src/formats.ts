@@ -1,7 +1,8 @@
+import type { EncoderCore } from '#encoder';
 import { SchemaError, type Path } from '#errors';
 import type { FileOutput } from '#files';
-import { defaultSeparator, type FormatName } from '#formats';
-import { isAtomTarget, partsOf, type StructTarget, type Target } from '#schema';
+import { avroSchemaOf, defaultSeparator, type FormatName } from '#formats';
+import { isAtomTarget, partsOf, type Target } from '#schema';
 import { unsupported } from './unsupported.js';
 
 /** One of Spark's own writers, set so that `readRows` reads the same values back. */
@@ -12,8 +13,12 @@ interface SparkWriter {
   readonly takesText?: boolean;
 }
 
-/** Throws if Spark cannot write the type in its format. */
-type WriterOf = (output: FileOutput, target: StructTarget) => SparkWriter;
+/** Throws if Spark cannot write the type in its format. `keys` are the columns that name folders. */
+type WriterOf = (
+  output: FileOutput,
+  core: EncoderCore<unknown>,
+  keys: readonly number[],
+) => SparkWriter;
 
 export const ROW_GROUP_LIMIT = 'parquet.block.row.count.limit';
 
@@ -40,12 +45,41 @@ export const WRITERS: Record<FormatName, WriterOf> = {
   arrow() {
     throw unsupported("format: 'arrow'", 'it has no such writer; use Parquet');
   },
+  avro({ codec, isGzip }, core, keys) {
+    if (isGzip) throw unsupported("compression: 'gzip' for Avro", "use 'deflate'");
+    const kept = [...core.schema.fields.keys()].filter((at) => !keys.includes(at));
+    for (const { label, target } of kept.map((at) => core.target.fields[at]))
+      checkAvro(target, [label]);
+    const columns = kept.map((at) => core.schema.fields[at].name);
+    return {
+      // The short name needs a package that Spark does not come with.
+      format: 'org.apache.spark.sql.avro.AvroFileFormat',
+      options: {
+        compression: AVRO_CODECS[codec] ?? codec,
+        // Its own schema would have no enums, and would make a TINYINT an INT.
+        avroSchema: JSON.stringify(avroSchemaOf(core, { columns, unions: 'none' })),
+      },
+    };
+  },
 };
+
+const AVRO_CODECS: Partial<Record<string, string>> = { none: 'uncompressed', zstd: 'zstandard' };
+
+function checkAvro(target: Target, path: Path): void {
+  if (target.kind === 'map' && target.key.kind !== 'string') {
+    throw new SchemaError(
+      'Spark cannot write this type as Avro',
+      [{ code: 'unsupported_type', path, message: "a map's keys must be text" }],
+      { remedies: ['Write Parquet.'] },
+    );
+  }
+  for (const part of partsOf(target)) checkAvro(part, path);
+}
 
 const TIME = "yyyy-MM-dd'T'HH:mm:ss.SSSSSS";
 
-function jsonWriter(_: FileOutput, { fields }: StructTarget): SparkWriter {
-  for (const { label, target } of fields) checkJson(target, [label]);
+function jsonWriter(_: FileOutput, core: EncoderCore<unknown>): SparkWriter {
+  for (const { label, target } of core.target.fields) checkJson(target, [label]);
   return {
     format: 'json',
     options: { timestampFormat: `${TIME}XXX`, timestampNTZFormat: TIME, ignoreNullFields: 'false' },

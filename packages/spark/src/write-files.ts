@@ -53,12 +53,12 @@ export function fileWriter(
   const output = outputOf(path, options);
   const core = coreOfType(frame.type);
   const { fields } = core.schema;
-  const { format, options: own, takesText } = WRITERS[output.format.name](output, core.target);
+  const keys = partitionKeys(core, options.partitionBy ?? []);
+  const { format, options: own, takesText } = WRITERS[output.format.name](output, core, keys);
   if (output.codec === 'brotli') throw unsupported("compression: 'brotli'", 'it lacks that codec');
   // Spark gzips a whole file only in a format that has no codecs of its own.
   const compression = output.format.codecs.length === 0 && output.isGzip ? 'gzip' : output.codec;
 
-  const keys = partitionKeys(core, options.partitionBy ?? []);
   const { nullValue = '' } = options;
   const plan = withGuards(
     frame.plan,

@@ -10,7 +10,7 @@ const FOREIGN: readonly (readonly [RegExp, string])[] = [
   [/^PK\x03\x04/, 'it is a zip archive or an Excel workbook; unpack it, or save it as CSV'],
   [/^\xd0\xcf\x11\xe0/, 'it is an old Excel workbook; save it as CSV'],
   [/^(\x28\xb5\x2f\xfd|BZh\d1AY&SY|\xfd7zXZ)/, 'it is compressed, but not with gzip; unpack it'],
-  [/^(Obj\x01|ORC[\0-\x1f])/, 'it is Avro or ORC, which rowsmith cannot read'],
+  [/^ORC[\0-\x1f]/, 'it is ORC, which rowsmith cannot read'],
   [/^%PDF-\d/, 'it is a PDF document, and not text'],
 ];
 /* eslint-enable no-control-regex */

@@ -30,7 +30,7 @@ export async function writeParts<T>(
       ? core.target
       : { ...core.target, fields: kept.map((at) => core.target.fields[at]), variants: undefined };
   const name = `part-${String(index).padStart(5, '0')}-${crypto.randomUUID()}.${output.extension}${output.isGzip ? '.gz' : ''}`;
-  const spec = writerSpec(output, { schema, target }, 'part');
+  const spec = writerSpec(output, core, 'part', { schema, target });
 
   const folders: string[] = [];
   const writePart = async (folder: string, rows: AsyncIterable<Column>): Promise<void> => {

@@ -58,12 +58,15 @@ function titlesOf(test: (format: Format) => boolean): string {
   return [...new Set(FORMATS.filter(test).map(({ title }) => title))].join(' and ');
 }
 
+type Columns = Pick<WriterSpec, 'schema' | 'target'>;
+
 export function writerSpec(
   { options, extension, codec }: FileOutput,
-  { schema, target }: Pick<WriterSpec, 'schema' | 'target'>,
+  type: WriterSpec['type'] & Columns,
   role: WriterSpec['role'],
+  { schema, target }: Columns = type,
 ): WriterSpec {
-  return { schema, target, options, extension, role, codec, zlib: platform.zlib };
+  return { type, schema, target, options, extension, role, codec, zlib: platform.zlib };
 }
 
 export async function* batchColumns(batches: AsyncIterable<Batch>): AsyncGenerator<Column> {

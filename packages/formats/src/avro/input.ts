@@ -16,6 +16,18 @@ class Input {
   /** What is left of `MAX_UNBACKED_ITEMS`. */
   unbacked = 0;
 
+  /** Runs `read` on other bytes, and says how far it got. */
+  over<T>(bytes: Uint8Array, read: () => T): { value: T; position: number } {
+    const { bytes: outerBytes, position, unbacked } = this;
+    this.bytes = bytes;
+    this.position = 0;
+    try {
+      return { value: read(), position: this.position };
+    } finally {
+      [this.bytes, this.position, this.unbacked] = [outerBytes, position, unbacked];
+    }
+  }
+
   /** Moves past `size` bytes, and gives their start. */
   take(size: number): number {
     const { position } = this;

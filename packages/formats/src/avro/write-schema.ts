@@ -1,8 +1,9 @@
 // The Avro schema of a shape.
-import { columnOf, dataTypeOf, isNullable, mayBeMissing, storedShape } from '#encoder';
+import { columnOf, dataTypeOf, isNullable, mayBeMissing, rowShapeOf, storedShape } from '#encoder';
 import type { Field, Shape, StructShape, UnionShape } from '#encoder';
 import { ANY_ITEM, ANY_KEY, SchemaError, describeValue, type Issue, type Path } from '#errors';
 import type { AtomicType } from '#schema';
+import type { NamedShape } from '../format.js';
 import { defaultOf } from './write-default.js';
 import { CONNECT_TYPE, VARIANT_MARK, decimalSize, withoutNamespace } from './types.js';
 
@@ -22,8 +23,9 @@ export interface AvroStyle extends AvroSchemaOptions {
 const NAME = /^[A-Za-z_]\w*$/;
 const RESERVED = /^(null|boolean|int|long|float|double|bytes|string)$/;
 
-/** `row` is the shape of a whole row. Throws a `SchemaError` if Avro cannot hold a column's name. */
-export function avroSchemaOf(typeName: string, row: Shape, style: AvroStyle): object {
+/** Throws a `SchemaError` if Avro cannot hold a column's name. */
+export function avroSchemaOf(type: NamedShape, style: AvroStyle): object {
+  const [typeName, row] = [type.name, rowShapeOf(type.shape)];
   const { name = typeName.includes(' ') ? 'topLevelRecord' : nameFor(typeName), namespace } = style;
   const full = namespace && !name.includes('.') ? `${namespace}.${name}` : name;
   const isValid = typeof name === 'string' && full.split('.').every((part) => NAME.test(part));

@@ -10,13 +10,17 @@ export interface Zlib {
   crc32(bytes: Uint8Array, start?: number): number;
   gzipSync(bytes: Uint8Array): Uint8Array;
   gunzipSync(bytes: Uint8Array, options: { maxOutputLength: number }): Uint8Array;
+  deflateRawSync(bytes: Uint8Array): Uint8Array;
+  /** It ignores what follows the last block. */
+  inflateRawSync(bytes: Uint8Array, options: { maxOutputLength: number }): Uint8Array;
   brotliCompressSync(bytes: Uint8Array, options: { params: Record<number, number> }): Uint8Array;
   brotliDecompressSync(bytes: Uint8Array, options: { maxOutputLength: number }): Uint8Array;
 }
 
 /** Compresses the blocks inside a file. */
 export interface BlockCodec {
-  readonly parquetName: CompressionCodec;
+  /** Absent if Parquet lacks it. */
+  readonly parquetName?: CompressionCodec;
   /** Allocates no more than the `size` that the file claims. */
   decompress(bytes: Uint8Array, size: number, zlib: Zlib): Uint8Array;
   /** It may have to load a library first. */
@@ -41,6 +45,14 @@ export const CODECS = {
       (zlib): Compress =>
       (bytes) =>
         zlib.gzipSync(bytes),
+  },
+  deflate: {
+    decompress: (bytes, size, zlib) =>
+      bytesOf(zlib.inflateRawSync(bytes, { maxOutputLength: size })),
+    compressor:
+      (zlib): Compress =>
+      (bytes) =>
+        zlib.deflateRawSync(bytes),
   },
   snappy: {
     parquetName: 'SNAPPY',

@@ -1,4 +1,5 @@
 import { decompress } from 'fzstd';
+import { concatBytes } from '../column-ops.js';
 import { CHECKSUM_FAILS, FrameReader } from './frame.js';
 import { xxHash64Low } from './xxhash.js';
 
@@ -39,31 +40,62 @@ export function decompressZstd(bytes: Uint8Array, size: number): Uint8Array {
   let start = 0;
   for (const one of frames) {
     const end = start + one.least + (one.least < one.most ? spare : 0);
-    try {
-      decompress(withEndMark(one), output.subarray(start, end + END_MARK.length));
-    } catch (error) {
-      throw frame.broken((error as Error).message);
-    }
+    unpack(one, END_MARK, output.subarray(start, end + END_MARK.length), frame);
     if (END_MARK.some((byte, at) => output[end + at] !== byte)) {
       throw frame.broken(`it does not hold the ${size} bytes claimed`);
     }
-    if (one.checksum !== undefined && one.checksum !== xxHash64Low(output.subarray(start, end)))
-      throw frame.broken(CHECKSUM_FAILS);
+    verify(one, output.subarray(start, end), frame);
     start = end;
   }
   return output.subarray(0, size);
+}
+
+/** Decompresses Zstandard frames that need not say their size, and hold at most `limit` bytes. */
+export function decompressZstdUpTo(bytes: Uint8Array, limit: number): Uint8Array {
+  const frame = new FrameReader(bytes, 'ZSTD');
+  // The end has to be searched for, so its mark must be one that the data cannot foresee.
+  const mark = [...crypto.getRandomValues(new Uint8Array(12))];
+  const parts: Uint8Array[] = [];
+  for (let room = limit; !frame.isAtEnd;) {
+    const one = nextFrame(frame, bytes);
+    if (one.least > room) throw frame.broken(`it holds over ${limit} bytes`);
+    const output = new Uint8Array(Math.min(one.most, room) + mark.length);
+    unpack(one, mark, output, frame);
+    let end = one.least - 1;
+    do end = output.indexOf(mark[0], end + 1);
+    while (end >= 0 && mark.some((byte, at) => output[end + at] !== byte));
+    if (end < 0) throw frame.broken(`it does not end within ${output.length - mark.length} bytes`);
+    verify(one, output.subarray(0, end), frame);
+    // A copy frees the room that was not needed.
+    parts.push(2 * end < output.length ? output.slice(0, end) : output.subarray(0, end));
+    room -= end;
+  }
+  return parts.length === 1 ? parts[0] : concatBytes(parts);
+}
+
+function unpack(one: Frame, mark: readonly number[], output: Uint8Array, frame: FrameReader): void {
+  try {
+    decompress(withEndMark(one, mark), output);
+  } catch (error) {
+    throw frame.broken((error as Error).message);
+  }
+}
+
+function verify({ checksum }: Frame, content: Uint8Array, frame: FrameReader): void {
+  if (checksum !== undefined && checksum !== xxHash64Low(content))
+    throw frame.broken(CHECKSUM_FAILS);
 }
 
 /**
  * Without a buffer to fill, fzstd shifts its whole window after each block, however small. With
  * one, it does not say how much it wrote. So a raw block is added, which shows where the data ends.
  */
-function withEndMark({ blocks, lastHeader, checksum }: Frame): Uint8Array {
+function withEndMark({ blocks, lastHeader, checksum }: Frame, mark: readonly number[]): Uint8Array {
   const checksumSize = checksum === undefined ? 0 : 4;
-  const marked = new Uint8Array(blocks.length + 3 + END_MARK.length + checksumSize);
+  const marked = new Uint8Array(blocks.length + 3 + mark.length + checksumSize);
   marked.set(blocks);
   marked[lastHeader] &= ~1;
-  marked.set([(END_MARK.length << 3) | 1, 0, 0, ...END_MARK], blocks.length);
+  marked.set([(mark.length << 3) | 1, 0, 0, ...mark], blocks.length);
   return marked;
 }
 

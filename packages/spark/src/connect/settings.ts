@@ -66,6 +66,7 @@ const PINNED = [
   'storeAssignmentPolicy',
   'variant.allowDuplicateKeys',
   // What is read and written.
+  'avro.datetimeRebase',
   'columnNameOfCorruptRecord',
   'csv.parser.columnPruning.',
   'files.ignore',
