@@ -1,6 +1,7 @@
 import { FLAT, NESTED, type Data } from './data.js';
 import type { Job } from './job.js';
 import { arrowToObjects, objectsToArrow } from './jobs/arrow.js';
+import { avroFileToObjects, fromAvro, objectsToAvroFile, toAvro } from './jobs/avro.js';
 import { fromBytes, toBytes } from './jobs/bytes.js';
 import { objectsToParquet, parquetToObjects } from './jobs/parquet.js';
 import { parseJson, parseObjects, safeParseBad, validateBad } from './jobs/parse.js';
@@ -21,6 +22,10 @@ export const JOBS: readonly Job[] = [
   jsonLinesToObjects,
   parquetToObjects,
   objectsToParquet,
+  toAvro,
+  fromAvro,
+  objectsToAvroFile,
+  avroFileToObjects,
 ];
 
 export interface Result {

@@ -22,7 +22,7 @@ function stored(row: Flat, id: Stored['id'], at: Stored['at']): Stored {
   return { id, name, country, age, score, active, note, at };
 }
 
-const bigLong = avro.types.LongType.__with({
+export const bigLong = avro.types.LongType.__with({
   fromBuffer: (bytes: Buffer) => bytes.readBigInt64LE(),
   toBuffer(value: bigint) {
     const bytes = Buffer.allocUnsafe(8);
