@@ -1,5 +1,6 @@
 // Reads Avro's binary encoding. Every length, count and index is checked, and a bad one is a `Fault`.
 import { fault, type Fault } from '#encoder';
+import { viewOf } from '../column-ops.js';
 
 /** How many items that take no bytes a message or a file may claim, since nothing backs their count. */
 export const MAX_UNBACKED_ITEMS = 2 ** 20;
@@ -12,19 +13,27 @@ const halves = new Int32Array(scratch);
 
 class Input {
   bytes: Uint8Array = new Uint8Array(0);
+  /** Of `bytes`, within `over` only: one costs more than a message does. */
+  view: DataView = new DataView(this.bytes.buffer);
   position = 0;
   /** What is left of `MAX_UNBACKED_ITEMS`. */
   unbacked = 0;
 
   /** Runs `read` on other bytes, and says how far it got. */
   over<T>(bytes: Uint8Array, read: () => T): { value: T; position: number } {
-    const { bytes: outerBytes, position, unbacked } = this;
+    const { bytes: outerBytes, view, position, unbacked } = this;
     this.bytes = bytes;
+    this.view = viewOf(bytes);
     this.position = 0;
     try {
       return { value: read(), position: this.position };
     } finally {
-      [this.bytes, this.position, this.unbacked] = [outerBytes, position, unbacked];
+      [this.bytes, this.view, this.position, this.unbacked] = [
+        outerBytes,
+        view,
+        position,
+        unbacked,
+      ];
     }
   }
 

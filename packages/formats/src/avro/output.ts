@@ -89,9 +89,9 @@ export class AvroOutput {
     this.position = copyBytes(from, start, end, this.bytes, at);
   }
 
-  sized(from: Uint8Array, start = 0, end = from.length): undefined {
-    this.int(end - start);
-    this.raw(from, start, end);
+  sized(from: Uint8Array): undefined {
+    this.int(from.length);
+    this.raw(from);
   }
 
   /** Says whether it could, which it cannot if the text has a lone surrogate. */

@@ -1,9 +1,10 @@
 // Fills the column of a type without parts. Each kind has closures of its own, so that every store
 // in them sees one kind of array.
 import { bitmapSize, grown, type Column, type NumberArray } from '#encoder';
-import { concatBytes, copyBytes, uuidColumn } from '../column-ops.js';
+import { concatBytes, uuidColumn, viewOf } from '../column-ops.js';
 import { utf8 } from '../text/window.js';
 import { timeUnitOf } from './atom-types.js';
+import { COPY_SLACK, copyWords } from './copy-words.js';
 import { avroInput as input } from './input.js';
 import type { AtomLayout } from './layout.js';
 import type { AvroAtom } from './types.js';
@@ -89,7 +90,7 @@ function doubleFiller(): Filler {
   let values = new Float64Array(0);
   return {
     read(slot) {
-      values[slot] = input.double();
+      values[slot] = input.view.getFloat64(input.take(8), true);
     },
     readFloat(slot) {
       values[slot] = input.float();
@@ -146,14 +147,20 @@ export class SpanSlots {
 function bytesFiller(fixedSize: number, isUuid: boolean): Filler {
   const spans = new SpanSlots();
   let data = new Uint8Array(0);
+  let view = viewOf(data);
   let size = 0;
+  const widen = (needed: number): void => {
+    data = grown(data, Math.max(needed, 16 * spans.starts.length));
+    view = viewOf(data);
+  };
   return {
     read(slot) {
       const start = fixedSize < 0 ? input.span() : input.take(fixedSize);
-      const needed = size + input.position - start;
-      if (needed > data.length) data = grown(data, Math.max(needed, 8 * spans.starts.length));
+      const length = input.position - start;
+      if (size + length + COPY_SLACK > data.length) widen(size + length + COPY_SLACK);
+      copyWords(input.view, start, length, view, size, input.bytes.length);
       spans.starts[slot] = size;
-      spans.ends[slot] = size = copyBytes(input.bytes, start, input.position, data, size);
+      spans.ends[slot] = size += length;
     },
     grow: (capacity) => spans.grow(capacity),
     finish(length) {

@@ -1,8 +1,9 @@
 // Turns columns into Avro's rows, in a schema that `avroSchemaOf` made for them.
-import { bitAt, cellReader, halvesOf, withLayout, type Column } from '#encoder';
+import { bitAt, cellReader, halvesOf, withLayout, type Column, type ColumnOf } from '#encoder';
 import { ANY_ITEM, ANY_KEY, ValueError, describeValue, oneIssue, type Path } from '#errors';
 import type { AtomicType } from '#schema';
-import { isValid } from '../column-ops.js';
+import { isValid, viewOf } from '../column-ops.js';
+import { COPY_SLACK, copyWords } from './copy-words.js';
 import type { AtomLayout, AvroLayout, UnionLayout } from './layout.js';
 import type { AvroOutput } from './output.js';
 
@@ -22,8 +23,14 @@ export function slotWriter(layout: AvroLayout, column: Column, sink: Sink, path:
   if (column.layout === 'null') return () => output.int(nullIndex);
   const write = valueWriter(layout, column, sink, path);
   const { validity } = column;
-  if (!validity || nullIndex < 0) return write;
-  return (slot) => (bitAt(validity, slot) ? write(slot) : output.int(nullIndex));
+  if (nullIndex < 0) return write;
+  // A union of variants writes the index of its branch itself.
+  const index = layout.kind === 'optional' ? layout.widest : -1;
+  return (slot) => {
+    if (validity && !bitAt(validity, slot)) return output.int(nullIndex);
+    if (index >= 0) output.int(index);
+    write(slot);
+  };
 }
 
 function valueWriter(layout: AvroLayout, column: Column, sink: Sink, path: Path): WriteSlot {
@@ -31,11 +38,8 @@ function valueWriter(layout: AvroLayout, column: Column, sink: Sink, path: Path)
   switch (layout.kind) {
     case 'atom':
       return atomWriter(layout, column, output, path);
-    case 'optional': {
-      const { widest } = layout;
-      const write = valueWriter(layout.branches[widest], column, sink, path);
-      return (slot) => (output.int(widest), write(slot));
-    }
+    case 'optional':
+      return valueWriter(layout.branches[layout.widest], column, sink, path);
     case 'array': {
       const { items } = withLayout(column, 'list');
       const write = slotWriter(layout.items, items, sink, [...path, ANY_ITEM]);
@@ -136,8 +140,7 @@ function atomWriter(
         output.decimal((values[2 * slot + 1] << 64n) | BigInt.asUintN(64, values[2 * slot]), size);
     }
     case 'bytes': {
-      const { data, starts, ends } = column;
-      if (avro.kind !== 'enum') return (slot) => output.sized(data, starts[slot], ends[slot]);
+      if (avro.kind !== 'enum') return bytesWriter(column, output);
       const texts = cellReader({ kind: 'string' }, column);
       const indexes = new Map<unknown, number>(avro.symbols.map((symbol, at) => [symbol, at]));
       return (slot) => {
@@ -152,4 +155,16 @@ function atomWriter(
     case 'struct':
       throw new Error(`rowsmith bug: an Avro ${avro.kind} has a column of layout ${column.layout}`);
   }
+}
+
+function bytesWriter({ data, starts, ends }: ColumnOf<'bytes'>, output: AvroOutput): WriteSlot {
+  const view = viewOf(data);
+  return (slot) => {
+    const start = starts[slot];
+    const size = ends[slot] - start;
+    output.int(size);
+    const at = output.reserve(size + COPY_SLACK);
+    copyWords(view, start, size, output.view, at, data.length);
+    output.position = at + size;
+  };
 }

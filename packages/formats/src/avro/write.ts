@@ -20,6 +20,7 @@ export class AvroWriter implements FormatWriter {
   readonly #maxSize: number;
   readonly #sync = crypto.getRandomValues(new Uint8Array(SYNC_SIZE));
   readonly #header: Piece[];
+  readonly #output = new AvroOutput();
   #unbacked = MAX_UNBACKED_ITEMS;
 
   constructor(schema: object, codec: AvroCompression, compress: Compress) {
@@ -37,7 +38,7 @@ export class AvroWriter implements FormatWriter {
 
   write(rows: Column): Piece[] {
     const pieces = this.#header.splice(0);
-    const output = new AvroOutput();
+    const output = this.#output;
     const onUnbacked = (count: number): void => {
       if ((this.#unbacked -= count) >= 0) return;
       throw tooLarge(
