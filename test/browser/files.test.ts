@@ -1,6 +1,7 @@
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { rowEncoder } from 'rowsmith';
+import { readRows } from 'rowsmith/files';
 import { bytesOfRows } from '../support/files.js';
 import { bundleOf, openPage } from './support.js';
 
@@ -11,6 +12,7 @@ const bytesAs = (options) => bytesOfRows(ROWS, rowEncoder(SCHEMA), options);
 // The debugger, through which a test runs code, is exempt from the policy until its first `await`.
 const SCRIPT = `
   import { rowEncoder } from 'rowsmith';
+  import { avroCodec } from 'rowsmith/avro';
   import { readRows, writeRows } from 'rowsmith/files';
   const later = () => new Promise((resolve) => setTimeout(resolve));
   const encoder = rowEncoder('${SCHEMA}');
@@ -25,6 +27,7 @@ const SCRIPT = `
     ]);
     return [...new Uint8Array(bytes)];
   };
+  self.viaAvro = (row) => later().then(() => avroCodec(encoder).decode(avroCodec(encoder).encode(row)));
   self.mayEval = () => later().then(() => (0, eval)('true')).catch(() => false);
 `;
 const LIBRARY = bundleOf({ stdin: { contents: SCRIPT, resolveDir: process.cwd() } });
@@ -62,6 +65,8 @@ test('every format is read, from a URL, a Blob, bytes and a stream, without eval
   };
   for (const compression of ['snappy', 'gzip', 'zstd'])
     files[`${compression}.parquet`] = await bytesAs({ format: 'parquet', compression });
+  for (const compression of ['snappy', 'deflate', 'zstd'])
+    files[`${compression}.avro`] = await bytesAs({ format: 'avro', compression });
   const { page, log } = await openPage(LIBRARY, files);
   expect(await page.evaluate(() => self.mayEval())).toBe(false);
   for (const name of Object.keys(files)) {
@@ -75,6 +80,22 @@ test('every format is read, from a URL, a Blob, bytes and a stream, without eval
   expect(
     log.filter(({ name, headers }) => name === 'zstd.parquet' && headers.range).length,
   ).toBeGreaterThan(1);
+});
+
+test('a page writes Avro messages and deflate blocks, and refuses a cut one', async () => {
+  const { page } = await openPage(LIBRARY);
+  expect(await page.evaluate((row) => self.viaAvro(row), ROWS[9])).toStrictEqual(ROWS[9]);
+  const options = { format: 'avro', compression: 'deflate' };
+  const rows = ROWS.slice(0, 3);
+  const bytes = await page.evaluate((args) => self.write(...args), [rows, options]);
+  expect(await readRows(Uint8Array.from(bytes), rowEncoder(SCHEMA))).toStrictEqual(rows);
+
+  // The block's size, after the header's sync marker and the count, loses two bytes.
+  const sizeAt = Buffer.from(bytes).indexOf(Buffer.from(bytes.slice(-16))) + 17;
+  const cut = bytes.with(sizeAt, bytes[sizeAt] - 4).toSpliced(-18, 2);
+  expect(await page.evaluate((all) => self.read(Uint8Array.from(all)), cut)).toContain(
+    'deflate is corrupt',
+  );
 });
 
 test('gzip and encodings give what they give in Node', async () => {

@@ -4,9 +4,11 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { coreOf, createEncoder, encoderOf } from '#encoder';
 import { FormatError, ValueError, parseSchema, refine, rowEncoder } from 'rowsmith';
+import { avroCodec, avroSchema } from 'rowsmith/avro';
 import * as runtime from 'rowsmith/runtime';
 import { CustomerEncoder, FooEncoder } from '../../fixtures/models/shop.encoders.js';
 import { SAMPLES } from '../../fixtures/releases/58633de/values.js';
+import { withAvroNames } from '../support/avro.js';
 import { summary, thrown } from '../support/errors.js';
 import { randomTypes, spoil } from '../support/random-types.js';
 import { SEED } from '../support/seed.js';
@@ -24,6 +26,16 @@ const coreIn = (format, encoder, schema?) =>
 const FORMATS = {
   UnsafeRow: (encoder) => encoder,
   sequential: (encoder) => encoderOf(coreIn(sequentialFormat, encoder)),
+  Avro(encoder) {
+    const { name, shape, refinement } = coreOf(encoder);
+    const named = encoderOf(coreOf(createEncoder(name, withAvroNames(shape))).with(refinement));
+    const { encode, decode } = avroCodec(named);
+    const bind = (ddl) => {
+      const schema = avroSchema(createEncoder('T', withAvroNames(coreOf(rowEncoder(ddl)).shape)));
+      return { fromBytes: avroCodec(encoder, { schema }).decode };
+    };
+    return { toBytes: encode, fromBytes: decode, toRow: named.toRow, bind };
+  },
 };
 
 const KITS = Object.entries(runtime).flatMap(([name, kit]) =>

@@ -22,14 +22,14 @@ async function turnsDuring(job) {
   return turns;
 }
 
-test.each(['csv', 'jsonl', 'json', 'parquet', 'arrow'])(
+test.each(['csv', 'jsonl', 'json', 'parquet', 'arrow', 'avro'])(
   'the event loop turns while %s is read from memory',
   async (format) => {
     const path = folderWith()(`rows.${format}`);
     await writeRows(path, rows, encoder);
     const bytes = readFileSync(path);
     expect(await turnsDuring(() => readRows(bytes, encoder))).toBeGreaterThan(15);
-    if (!['parquet', 'arrow'].includes(format))
+    if (!['parquet', 'arrow', 'avro'].includes(format))
       expect(await turnsDuring(() => readSchema(bytes))).toBeGreaterThan(3);
   },
 );

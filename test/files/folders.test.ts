@@ -49,7 +49,7 @@ test("of a Spark stream's folder, only what its log has committed is read", asyn
   await rejected(FormatError, readRows(path('later'), FooEncoder));
 });
 
-test.each(['csv', 'parquet', 'arrow'])(
+test.each(['csv', 'parquet', 'arrow', 'avro'])(
   'a %s part that does not fit is named before any row',
   async (format) => {
     const path = folderWith();
@@ -66,7 +66,7 @@ test('a path or a glob that matches nothing is an error, not an empty table', as
   }
 });
 
-test.each(['csv', 'json', 'parquet', 'arrow'])(
+test.each(['csv', 'json', 'parquet', 'arrow', 'avro'])(
   '%s is partitioned, added to and replaced',
   async (format) => {
     const folder = folderWith()('table');
@@ -131,7 +131,7 @@ test('between the two renames of a replacement, the old table is still read', as
   expect(await readCells(path('table'), 'a INT')).toStrictEqual([[1], [2]]);
 });
 
-test.each(['csv', 'json', 'jsonl', 'parquet', 'arrow'])(
+test.each(['csv', 'json', 'jsonl', 'parquet', 'arrow', 'avro'])(
   '%s keeps the count of rows without columns',
   async (format) => {
     const path = folderWith()(`a.${format}`);

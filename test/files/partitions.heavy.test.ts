@@ -43,7 +43,7 @@ test.each(randomTypes(120, SEED))(
   },
 );
 
-test.each(['csv', 'jsonl', 'parquet', 'arrow'])(
+test.each(['csv', 'jsonl', 'parquet', 'arrow', 'avro'])(
   'more rows than are held make one %s part a partition',
   async (format) => {
     const encoder = rowEncoder('id INT, text STRING, tags MAP<STRING,ARRAY<INT>>, day DATE, k INT');

@@ -23,7 +23,7 @@ const writer = (path, then) => `
   }
   await writeRows(${JSON.stringify(path)}, rows(), rowEncoder('a INT, b STRING'), { ifExists: 'replace' });`;
 
-describe.each(['a.csv', 'a.json', 'a.jsonl.gz', 'a.parquet', 'a.arrow', 'a.parquet/'])(
+describe.each(['a.csv', 'a.json', 'a.jsonl.gz', 'a.parquet', 'a.arrow', 'a.avro', 'a.parquet/'])(
   '%s',
   (name) => {
     async function existing() {

@@ -5,7 +5,7 @@ import { join, resolve } from 'node:path';
 import { SchemaError, formatSchema } from 'rowsmith';
 import { writeRows } from 'rowsmith/files';
 
-const EXTENSIONS = ['csv', 'tsv.gz', 'json', 'jsonl', 'parquet', 'arrow', 'arrows'];
+const EXTENSIONS = ['csv', 'tsv.gz', 'json', 'jsonl', 'parquet', 'arrow', 'arrows', 'avro'];
 
 const folder = resolve(process.argv[2]);
 const stored = join(folder, 'stored');
@@ -33,7 +33,7 @@ const [encoder, visits] = SAMPLES.Visit;
 for (const compression of ['none', 'gzip', 'brotli', 'zstd'])
   await writeRows(join(stored, `Visit.${compression}.parquet`), visits, encoder, { compression });
 await writeRows(join(stored, 'Visit.excel.csv'), visits, encoder, { spreadsheet: true, sep: ';' });
-for (const format of ['csv', 'json', 'parquet', 'arrow']) {
+for (const format of ['csv', 'json', 'parquet', 'arrow', 'avro']) {
   for (const visit of visits) {
     const options = { format, partitionBy: ['year', 'city'], ifExists: 'append' };
     await writeRows(join(stored, `Visit.${format}-parts`), [visit], encoder, options);

@@ -1,22 +1,26 @@
 // Avro by another implementation, avsc, and what it needs to be given rowsmith's rows.
 import avsc from 'avsc';
-import { createEncoder } from '#encoder';
+import { columnOf, createEncoder } from '#encoder';
+import { shape } from 'rowsmith/runtime';
 import { randomTypes } from './random-types.js';
+
+export { shape };
+export const struct = (fields) => shape.struct({ fields });
+export const encoderFor = (root) => createEncoder('T', root);
 
 /** avsc writes field names into code, where these two would be the object's own. */
 const isUsable = (name) => /^(?!__proto__$|constructor$)[A-Za-z_]\w*$/.test(name);
 
-function withAvroNames(shape) {
-  if (shape.kind === 'json') return shape;
-  const copy = { ...shape };
-  for (const key of ['of', 'key', 'value'])
-    if (shape[key]?.kind) copy[key] = withAvroNames(shape[key]);
-  if (shape.items) copy.items = shape.items.map(withAvroNames);
-  for (const key of ['fields', 'variants'].filter((one) => shape[one])) {
-    copy[key] = shape[key].map((field, at) => ({
+export function withAvroNames(own) {
+  if (own.kind === 'json') return own;
+  const copy = { ...own };
+  for (const key of ['of', 'key', 'value']) if (own[key]?.kind) copy[key] = withAvroNames(own[key]);
+  if (own.items) copy.items = own.items.map(withAvroNames);
+  for (const key of ['fields', 'variants'].filter((one) => own[one])) {
+    copy[key] = own[key].map((field, at) => ({
       ...field,
       shape: withAvroNames(field.shape),
-      ...(!isUsable(field.key) && { column: `c${at}` }),
+      column: [columnOf(field).replace(' ', '_'), `c${at}`].find(isUsable),
     }));
   }
   return copy;
@@ -24,10 +28,9 @@ function withAvroNames(shape) {
 
 /** Random types whose columns have names that Avro allows. */
 export function randomAvroTypes(count, seed) {
-  return randomTypes(count, seed).map(({ shape, values, text }, at) => ({
-    encoder: createEncoder(`T${at}`, withAvroNames(shape)),
+  return randomTypes(count, seed).map(({ shape: root, values }, at) => ({
+    encoder: createEncoder(`T${at}`, withAvroNames(root)),
     values,
-    text,
   }));
 }
 

@@ -1,5 +1,5 @@
 import { deepStrictEqual } from 'node:assert';
-import { readdirSync } from 'node:fs';
+import { readFileSync, readdirSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
@@ -9,6 +9,7 @@ import { readRows, readSchema, writeRows } from 'rowsmith/files';
 import { SaleEncoder } from '../../../fixtures/models/sales.encoders.js';
 import { CustomerEncoder, FooEncoder } from '../../../fixtures/models/shop.encoders.js';
 import { containsType } from '../../../packages/dataset/src/plan/node.js';
+import { encoderFor, shape, struct } from '../../support/avro.js';
 import { rejected, summary } from '../../support/errors.js';
 import { folderWith, rowGroupsIn } from '../../support/files.js';
 import { randomTypes } from '../../support/random-types.js';
@@ -23,7 +24,7 @@ const hasTwins = ({ fields = [] }) =>
 
 export function describeFiles(engine) {
   describe('files', () => {
-    test.each(['parquet', 'csv', 'jsonl', 'csv.gz'])(
+    test.each(['parquet', 'avro', 'csv', 'jsonl', 'csv.gz'])(
       '%s goes out and comes back, partitioned',
       async (extension) => {
         const path = folderWith()(`sales.${extension}`);
@@ -46,6 +47,31 @@ export function describeFiles(engine) {
       await limited.write(path, { ifExists: 'replace', rowGroupSize: 2 ** 40 });
       expect(rowGroupsIn(path)).toStrictEqual(['250 SNAPPY']);
     });
+
+    test.each(['none', 'deflate', 'zstd'])(
+      'Avro keeps enums, unions and narrow integers, with %s',
+      async (compression) => {
+        const pet = shape.union('kind', {
+          cat: struct({ kind: shape.tag('cat'), lives: shape.tinyInt }),
+          fish: struct({ kind: shape.tag('fish') }),
+        });
+        const encoder = encoderFor(
+          struct({ size: shape.oneOf(['s', 'm']), pet: shape.nullable(pet) }),
+        );
+        const rows = [
+          { size: 's', pet: { kind: 'cat', lives: -9 } },
+          { size: 'm', pet: { kind: 'fish' } },
+          { size: 'm', pet: null },
+        ];
+        const path = folderWith()('pets.avro/');
+        await (await engine.db.from(rows, encoder)).write(path, { compression });
+        const part = readdirSync(path).find((name) => name.startsWith('part-'));
+        const codec = { none: 'null', zstd: 'zstandard' }[compression] ?? compression;
+        expect(readFileSync(`${path}${part}`, 'latin1')).toMatch(new RegExp(`avro.codec.${codec}`));
+        await expectRows(await engine.db.read(path, encoder), rows);
+        expect(await (await engine.db.read(path)).count()).toBe(3);
+      },
+    );
 
     test('dirty input is read as readRows reads it', async () => {
       const path = folderWith({

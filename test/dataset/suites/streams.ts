@@ -60,6 +60,14 @@ export function describeStreams(engine) {
       expect(await site.rows(FooEncoder)).toStrictEqual([foo(1, x), foo(2, y)]);
     });
 
+    test('Avro is a source and a sink', async () => {
+      const site = new Site();
+      await writeRows(`${site.events}/a.avro`, foos(1, 2), FooEncoder);
+      const options = { format: 'avro', compression: 'deflate', partitionBy: ['b'] };
+      await site.run(await engine.db.readStream(site.events, FooEncoder), options);
+      expect(await site.rows()).toStrictEqual(foos(1, 2));
+    });
+
     test('a sink writes Parquet with zstd, in row groups of a given size', async () => {
       const site = new Site();
       site.add(foos(1, 2, 3, 4, 5));
