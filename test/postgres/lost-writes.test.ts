@@ -2,7 +2,7 @@
 import pg from 'pg';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { QueryError } from 'rowsmith';
-import { createTable, insert, query, queryBatches } from 'rowsmith/postgres';
+import { createTable, insert, query, queryBatches, upsert } from 'rowsmith/postgres';
 import { startProxy } from '../support/proxy.js';
 import { connect, encoderOf } from './support.js';
 
@@ -25,6 +25,17 @@ const WRITES = {
       ),
     HAS_ROWS,
   ],
+  'insert by COPY': [
+    (db) =>
+      insert(
+        db,
+        't',
+        Array.from({ length: 200 }, (_, a) => ({ a })),
+        A,
+      ),
+    'select count(*)::float / 100 from t',
+  ],
+  upsert: [(db) => upsert(db, 't', ROWS, A, { keys: ['a'] }), HAS_ROWS],
   query: [(db) => query(db, 'insert into t values (1), (2) returning a', A), HAS_ROWS],
   createTable: [(db) => createTable(db, 'u', A), `select 2 * (to_regclass('u') is not null)::int`],
   'a loop that inserts': [
@@ -51,7 +62,7 @@ describe.each(KINDS)('on a %s', (kind) => {
     const { client: direct, config, cell, schema } = await connect();
     const proxy = await startProxy(config.port);
     onTestFinished(() => proxy.close());
-    await direct.query('create table t (a int)');
+    await direct.query('create table t (a int unique)');
     const isConnected = `select exists (select from pg_stat_activity where application_name = '${schema}')`;
 
     async function attempt(step, fault) {

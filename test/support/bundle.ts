@@ -7,7 +7,7 @@ import { temporaryFolder } from './temporary.js';
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
 /** CommonJS packages, which an ES bundle cannot hold. */
-const COMMON_JS = ['proper-lockfile', 'signal-exit', 'undici'];
+const COMMON_JS = ['pg-copy-streams', 'proper-lockfile', 'signal-exit', 'undici'];
 
 /**
  * Puts a module and the build that it imports in one file, and gives its path. For a program that

@@ -9,6 +9,8 @@ export class QueryError extends RowsmithError {
   }
 
   override name = 'QueryError';
+  /** The index of the row that a database refused, from 0, if it says. */
+  declare readonly row?: number;
 }
 
 export function queryFailure(summary: string, message: string, details?: Details): QueryError {

@@ -43,34 +43,39 @@ export async function hasTable(client: PgClient, quotedTable: string): Promise<b
   return found !== null;
 }
 
+export interface TableColumn extends PgColumn {
+  /** It gets a value if an insert leaves it out. */
+  readonly hasDefault: boolean;
+  readonly copiesAsInserted: boolean;
+}
+
+// COPY heeds no rule, takes no view, is refused under row security, overrides GENERATED ALWAYS,
+// and reads a bare number by an interval's fields. A view's column may have its table's default.
+const TABLE_COLUMNS = `SELECT attname, atttypid, atttypmod,
+    (atthasdef OR attidentity <> '' OR typdefault IS NOT NULL OR relkind = 'v')::text AS defaults,
+    (relkind IN ('r', 'p') AND NOT relhasrules AND NOT pg_catalog.row_security_active(attrelid)
+      AND attidentity <> 'a' AND attgenerated = ''
+      AND (greatest(atttypmod, typtypmod) < 0 OR
+        'interval'::pg_catalog.regtype NOT IN (atttypid, typelem, typbasetype)))::text AS copies
+  FROM pg_catalog.pg_attribute
+  JOIN pg_catalog.pg_class c ON c.oid = attrelid JOIN pg_catalog.pg_type t ON t.oid = atttypid
+  WHERE attrelid = $1::pg_catalog.regclass AND attnum > 0 AND NOT attisdropped ORDER BY attnum`;
+
 /** Asks the catalog, since a role that may insert into a table need not be allowed to read it. */
-export async function columnsOfTable(client: PgClient, quotedTable: string): Promise<PgColumn[]> {
-  const { rows } = await run(
-    client,
-    `SELECT attname, atttypid, atttypmod FROM pg_catalog.pg_attribute
-     WHERE attrelid = $1::pg_catalog.regclass AND attnum > 0 AND NOT attisdropped ORDER BY attnum`,
-    [quotedTable],
-  );
+export async function columnsOfTable(
+  client: PgClient,
+  quotedTable: string,
+): Promise<TableColumn[]> {
+  const { rows } = await run(client, TABLE_COLUMNS, [quotedTable]);
   const fields = rows.map(([name, oid, modifier]) => ({
     name: String(name),
     dataTypeID: Number(oid),
     dataTypeModifier: Number(modifier),
   }));
-  return describeFields(client, fields);
-}
-
-/** The columns that get a value if an insert leaves them out. */
-export async function columnsWithDefaults(
-  client: PgClient,
-  quotedTable: string,
-): Promise<string[]> {
-  const { rows } = await run(
-    client,
-    `SELECT attname FROM pg_catalog.pg_attribute JOIN pg_catalog.pg_type t ON t.oid = atttypid
-     WHERE attrelid = $1::pg_catalog.regclass AND (atthasdef OR attidentity <> '' OR typdefault IS NOT NULL)`,
-    [quotedTable],
-  );
-  return rows.map(([name]) => String(name));
+  return (await describeFields(client, fields)).map((column, at) => {
+    const [hasDefault, copiesAsInserted] = rows[at].slice(3).map((flag) => flag === 'true');
+    return { ...column, hasDefault, copiesAsInserted };
+  });
 }
 
 /** A result's columns. Types that are not built in are looked up. */

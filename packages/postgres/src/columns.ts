@@ -1,11 +1,19 @@
 import { collect, fault } from '#encoder';
 import { ListBuilder, Locale, NULL, Spelling, atomBuilder, cellParser, parseAtom } from '#formats';
+import { textReader, utf8 } from '#formats';
 import type { AtomValue, Builder } from '#formats';
 import { holdsJson, isAtomTarget, partsOf, typeOfTarget } from '#schema';
-import type { AtomTarget, DataType, Target } from '#schema';
+import type { AtomTarget, AtomicType, DataType, Target } from '#schema';
 import type { ColumnDecoder } from '#sql';
 import type { PgType } from './catalog.js';
-import { parseArray, parseBytea, withExponents, withIsoYear, type ArrayText } from './literals.js';
+import {
+  INFINITY,
+  parseArray,
+  parseBytea,
+  withExponents,
+  withIsoYear,
+  type ArrayText,
+} from './literals.js';
 
 /** An array's decoder gives that of its items their parsed text. */
 interface PgDecoder extends ColumnDecoder {
@@ -30,16 +38,19 @@ const EXACT: Partial<Record<Target['kind'], (text: string) => AtomValue>> = {
  * A column keeps its own type, for binding to judge. `wanted` supplies only what Postgres leaves
  * open: the digits of a plain `numeric`, the form of JSON, and an array's number of dimensions.
  */
-export function columnDecoder(type: PgType, wanted: Target = TEXT): PgDecoder {
+export function columnDecoder(type: PgType, asked?: Target): PgDecoder {
+  const wanted = asked ?? TEXT;
   switch (type.kind) {
     case 'atom':
+      if (isTime(type.type) && asked?.kind === 'string' && !asked.holds)
+        return timeAsText(type.type);
       return SUBSTITUTES[wanted.kind] === type.type.kind
         ? atomDecoder(wanted as AtomTarget)
         : atomDecoder(type.type, EXACT[type.type.kind]);
     case 'numeric':
       return atomDecoder(isAtomTarget(wanted) && NUMBERS.includes(wanted.kind) ? wanted : TEXT);
     case 'json': {
-      const { builder, read } = cellParser(keepingQuotes(wanted), new Locale());
+      const { builder, read } = cellParser(keepingQuotes(wanted), new Locale(), hexAsBase64);
       const respell = hasJson(wanted) ? withExponents : String;
       return textDecoder(typeOfTarget(wanted), builder, (slot, text) =>
         read(slot, Buffer.from(respell(text))),
@@ -56,6 +67,32 @@ export function columnDecoder(type: PgType, wanted: Target = TEXT): PgDecoder {
     case 'unsupported':
       return { ...atomDecoder(TEXT), type };
   }
+}
+
+function isTime({ kind }: AtomTarget): boolean {
+  return kind === 'date' || kind.startsWith('timestamp');
+}
+
+/** As binding would cast it, but a string can also hold `infinity`. */
+function timeAsText(type: AtomicType): PgDecoder {
+  const builder = atomBuilder(TEXT);
+  const spelling = new Spelling(type, new Locale());
+  const isoOf = (text: string): string => {
+    const one = atomBuilder(type);
+    one.reserve(1);
+    one.set(0, parseAtom(type, spelling.time(withIsoYear(text))));
+    return textReader(type, one.finish(1))(0);
+  };
+  return textDecoder(TEXT as DataType, builder, (slot, text) =>
+    builder.set(slot, utf8(INFINITY.test(text) ? text : isoOf(text))),
+  );
+}
+
+/** `to_jsonb` spells bytes so, and `insert` in base64, which has no backslash. */
+function hexAsBase64(text: string): string {
+  return /^\\x(?:[\da-f]{2})*$/.test(text)
+    ? Buffer.from(text.slice(2), 'hex').toString('base64')
+    : text;
 }
 
 /** A file may wrap JSON in a string. Here a string is the value itself, such as "NaN". */
@@ -104,8 +141,11 @@ function atomDecoder(type: AtomTarget, exact?: (text: string) => AtomValue): PgD
     // `avg` of whole numbers gives 2.0000000000000000.
     if (spelling.family !== 'time')
       return spelling.family === 'number' ? text.replace(/\.0+$/, '') : text;
-    if (!text.endsWith('infinity')) return spelling.time(withIsoYear(text));
-    throw fault('invalid_value', `${JSON.stringify(text)} is no point in time`);
+    if (!INFINITY.test(text)) return spelling.time(withIsoYear(text));
+    throw fault(
+      'invalid_value',
+      `${JSON.stringify(text)} is no point in time; declare the field string`,
+    );
   };
   const valueOf = exact ?? ((text: string) => parseAtom(type, plain(text)));
   return textDecoder(type, builder, (slot, text) => builder.set(slot, valueOf(text)));

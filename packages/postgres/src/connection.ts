@@ -32,6 +32,8 @@ interface Driver {
   connection?: {
     on(event: 'readyForQuery', listener: (message: { status: string }) => void): void;
   };
+  pipeline?: boolean;
+  connectionParameters?: { query_timeout?: number | false };
   getTransactionStatus?(): string | null;
 }
 
@@ -126,8 +128,8 @@ export function queryError(cause: unknown): QueryError {
 }
 
 /** A failure that rowsmith finds, and not the server. */
-export function clientFailure(message: string, remedy: string): QueryError {
-  return queryFailure('the Postgres query failed', message, { remedies: [remedy] });
+export function clientFailure(message: string, remedy: string, cause?: unknown): QueryError {
+  return queryFailure('the Postgres query failed', message, { remedies: [remedy], cause });
 }
 
 export function isPool(client: PgClient): boolean {
@@ -137,6 +139,12 @@ export function isPool(client: PgClient): boolean {
 /** Whether all of its statements go to one session. A wrapper of `query` may have a pool behind it. */
 export function isOneSession(client: PgClient): boolean {
   return typeof (client as Partial<Driver>).on === 'function' && !isPool(client);
+}
+
+/** A COPY needs pg's own socket to itself. If pg's timeout ended one, the server would wait for its rows for ever. */
+export function takesCopy(client: PgClient): boolean {
+  const { connection, pipeline, connectionParameters } = driverOf(client);
+  return isOneSession(client) && !!connection && !pipeline && !connectionParameters?.query_timeout;
 }
 
 export interface Connection {

@@ -1,5 +1,6 @@
-export type { TableName } from '#sql';
+export type { CreateTableOptions, TableName, UpsertOptions } from '#sql';
 export type { PgClient } from './connection.js';
-export { insert } from './insert.js';
+export { createTable } from './create-table.js';
+export { insert } from './load/insert.js';
+export { upsert } from './load/upsert.js';
 export { query, queryBatches, type QueryOptions } from './query.js';
-export { createTable } from './table.js';

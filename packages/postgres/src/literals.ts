@@ -28,6 +28,9 @@ export function parseBytea(text: string): Uint8Array {
   return Buffer.from(text.replace(/\\(\\|\d{3})/g, unescape), 'latin1');
 }
 
+/** A date or a time that is after, or before, all others. */
+export const INFINITY = /^-?infinity$/;
+
 /** ISO 8601 counts a year 0, and gives a sign to years outside 0000 to 9999. */
 export function withIsoYear(text: string): string {
   const [, digits, rest, era] = /^(\d{4,})(-.*?)( BC)?$/.exec(text) ?? [];

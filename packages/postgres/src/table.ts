@@ -1,10 +1,6 @@
-import { coreOf, type Encoder } from '#encoder';
 import { SchemaError, describeValue } from '#errors';
 import { holdsJson, isAtomTarget, type AtomicType, type StructTarget, type Target } from '#schema';
 import type { TableName } from '#sql';
-import { run, withConnection, type PgClient } from './connection.js';
-import { inTransaction } from './transaction.js';
-import { withLock } from './connection-lock.js';
 
 /** Postgres cuts a longer name short, and says so only in a notice. */
 const MOST_NAME_BYTES = 63;
@@ -60,23 +56,16 @@ function columnType(target: Target): string {
     : COLUMN_TYPES[target.kind];
 }
 
-export function createTableSql(table: TableName, { fields }: StructTarget): string {
+export function createTableSql(
+  table: TableName,
+  { fields }: StructTarget,
+  primaryKey: readonly number[] = [],
+): string {
   const columns = fields.map(
     ({ names, target, nullable }) =>
       `\n  ${quoteIdentifier(names[0])} ${columnType(target)}${nullable ? '' : ' NOT NULL'}`,
   );
+  const key = primaryKey.map((at) => quoteIdentifier(fields[at].names[0]));
+  if (key.length > 0) columns.push(`\n  PRIMARY KEY (${key.join(', ')})`);
   return `CREATE TABLE ${quoteTable(table)} (${columns.join(',')}\n)`;
-}
-
-/** Creates a table for the type. It is a `QueryError` if there is one already. */
-export async function createTable<T>(
-  client: PgClient,
-  table: TableName,
-  encoder: Encoder<T>,
-): Promise<void> {
-  const sql = createTableSql(table, coreOf(encoder).target);
-  const what = `the creation of ${quoteTable(table)}`;
-  await withConnection(client, (one) =>
-    withLock(one, () => inTransaction(one, () => run(one, sql), { what })),
-  );
 }

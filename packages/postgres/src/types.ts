@@ -2,7 +2,7 @@ import type { Shape } from '#encoder';
 import type { TypeMapping } from '#sql';
 import type { PgType } from './catalog.js';
 import { columnDecoder } from './columns.js';
-import { mismatch, parameterWriter } from './insert-parameters.js';
+import { mismatch, parameterWriter } from './load/parameters.js';
 
 export const PG_TYPES: TypeMapping<PgType> = {
   decoder: columnDecoder,

@@ -9,12 +9,12 @@ const MOST_PARAMETERS = 30_000;
 const MOST_CHARACTERS = 2 ** 24;
 
 /** The table's column for each field, by the rules of binding. */
-export function bindTable<T, Type>(
+export function bindTable<T, Type, Column extends SqlColumn<Type>>(
   types: TypeMapping<Type>,
   table: string,
-  columns: readonly SqlColumn<Type>[],
+  columns: readonly Column[],
   { name: typeName, target }: EncoderCore<T>,
-): SqlColumn<Type>[] {
+): Column[] {
   const names = columns.map(({ name }) => name);
   const owners = fieldsOfColumns(target, names);
   const unused = names.filter((_, at) => owners[at] === undefined);

@@ -4,6 +4,8 @@ export type { Predicate, SqlColumn, SqlConnector, SqlText, StagedLoad } from './
 export type { TableWrite, TextRows, TypeMapping } from './connector.js';
 export { bindResult, decodeRows } from './decode.js';
 export { bindTable, encodeRows } from './encode.js';
+export { distinctRuns, primaryKeyOf, upsertPlanOf } from './keys.js';
+export type { CreateTableOptions, UpsertOptions, UpsertPlan } from './keys.js';
 export { joinSql, widensExactly } from './pushdown.js';
 export { IF_EXISTS, externalTable, noTable, tableExists, uniqueName } from './table.js';
 export type { ExternalTable, IfExists, TableName, TableOptions } from './table.js';

@@ -114,6 +114,7 @@ export class AtomReader implements ValueReader {
       if (text.includes('\ufffd') && decodeUtf8(bytes.subarray(start, end)) === undefined) {
         throw fault('malformed', 'the bytes of this string are not UTF-8');
       }
+      if (this.#spelling.type.kind === 'binary') return this.#context.asBase64(text);
       return this.#spelling.family === 'time' ? this.#spelling.timeOrFault(text.trim()) : text;
     });
   }

@@ -14,6 +14,8 @@ export interface ValueReader {
 export class ReadContext {
   /** Those of the record being read. Each gains its path on the way up. */
   issues: Issue[] = [];
+  /** For a source that has a second spelling of bytes. */
+  asBase64 = (text: string): string => text;
   /** What a function of `cells` threw in that record. */
   cause: unknown;
   readonly locale: Locale;

@@ -91,8 +91,10 @@ class ListReader implements ValueReader {
 export function cellParser(
   target: Target,
   locale: Locale,
+  asBase64?: ReadContext['asBase64'],
 ): { builder: Builder; read: (slot: number, json: Uint8Array) => void } {
   const context = new ReadContext(locale);
+  if (asBase64) context.asBase64 = asBase64;
   const reader = valueReader(target, context);
   return {
     builder: reader.builder,

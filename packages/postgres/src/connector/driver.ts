@@ -7,7 +7,7 @@ import { tableExists, type DriverAccess, type TableWrite } from '#sql';
 import { describeFields, hasTable, type PgType } from '../catalog.js';
 import { queryError, run } from '../connection.js';
 import { fetchText } from '../cursor.js';
-import { insert } from '../insert.js';
+import { insert } from '../load/insert.js';
 import { createTableSql } from '../table.js';
 import { inTransaction } from '../transaction.js';
 

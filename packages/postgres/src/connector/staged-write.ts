@@ -1,8 +1,8 @@
 import { UnknownOutcome } from '#errors';
 import { bindTable, tableExists, uniqueName } from '#sql';
 import type { JdbcSession, StagedLoad, TableName, TableWrite } from '#sql';
-import { columnsOfTable, columnsWithDefaults, hasTable } from '../catalog.js';
-import type { PgColumn, PgType } from '../catalog.js';
+import { columnsOfTable, hasTable } from '../catalog.js';
+import type { PgType, TableColumn } from '../catalog.js';
 import { createTableSql, quoteIdentifier, quoteTable } from '../table.js';
 import { PG_TYPES } from '../types.js';
 import { JdbcClient } from './jdbc-client.js';
@@ -72,12 +72,11 @@ export async function writeStaged(
 async function appendStatements(
   client: JdbcClient,
   table: string,
-  targets: readonly PgColumn[],
+  targets: readonly TableColumn[],
   { columns, optional }: StagedLoad,
   staged: string,
 ): Promise<string[]> {
-  const withDefaults = optional.length > 0 ? await columnsWithDefaults(client, table) : [];
-  const tested = optional.filter((at) => withDefaults.includes(targets[at].name));
+  const tested = optional.filter((at) => targets[at].hasDefault);
   const pattern = `concat(${["''", ...tested.map((at) => `${columns[at]} IS NULL`)].join(', ')})`;
   const patterns =
     tested.length > 0 ? await client.textRows(`SELECT DISTINCT ${pattern} FROM ${staged}`) : [['']];

@@ -2,9 +2,9 @@
 import { fault } from '#encoder';
 import { describeValue } from '#errors';
 import { Locale, Spelling } from '#formats';
-import { isText, type AtomTarget } from '#schema';
-import type { PgType } from './catalog.js';
-import { withPostgresYear } from './literals.js';
+import { isInteger, isText, type AtomTarget, type AtomicType } from '#schema';
+import type { PgType } from '../catalog.js';
+import { INFINITY, withPostgresYear } from '../literals.js';
 
 type Check = (text: string) => string;
 
@@ -26,6 +26,7 @@ export function exactText(source: AtomTarget, column: PgType): Check {
   if (column.kind !== 'atom') return (text) => text;
 
   const { type, oid, modifier } = column;
+  if (holdsEvery(source, type)) return (text) => text;
   switch (type.kind) {
     case 'short':
     case 'integer':
@@ -45,7 +46,11 @@ export function exactText(source: AtomTarget, column: PgType): Check {
       // Left to the server, a string would be read by the session's zone and date style.
       const spelling = isText(source) ? new Spelling(type, new Locale()) : undefined;
       const digits = modifier < 0 ? 6 : modifier;
-      return (text) => timeParameter(spelling?.time(text) ?? text, type.kind === 'date', digits);
+      const exact: Check = (iso) => timeParameter(iso, type.kind === 'date', digits);
+      if (spelling) return (text) => (INFINITY.test(text) ? text : exact(spelling.time(text)));
+      if (source.kind !== type.kind || digits < 6) return exact;
+      // Only the years before 1 and after 9999 are spelled otherwise.
+      return (iso) => (iso[4] === '-' && iso >= '0001' ? iso : exact(iso));
     }
     case 'void':
     case 'boolean':
@@ -56,6 +61,13 @@ export function exactText(source: AtomTarget, column: PgType): Check {
     case 'binary':
       return textCheck(oid, modifier);
   }
+}
+
+/** Of numbers, since the server refuses one that is out of range. */
+function holdsEvery(source: AtomTarget, type: AtomicType): boolean {
+  if (isInteger(source)) return isInteger(type) || type.kind === 'decimal';
+  if (source.kind === 'decimal') return type.kind === 'decimal' && type.scale >= source.scale;
+  return source.kind === 'double' && type.kind === 'double';
 }
 
 function scaleCheck(scale: number): Check {

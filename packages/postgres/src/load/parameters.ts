@@ -10,8 +10,8 @@ import {
   type AtomTarget,
   type Target,
 } from '#schema';
-import type { PgType } from './catalog.js';
-import { quoteItem, withSignedZeros } from './literals.js';
+import type { PgType } from '../catalog.js';
+import { quoteItem, withSignedZeros } from '../literals.js';
 import { exactText } from './rounding.js';
 
 type Writer = (slot: number) => string | null;

@@ -1,0 +1,87 @@
+import type { CopyStreamQuery } from 'pg-copy-streams';
+import type { TextRows } from '#sql';
+import { send } from '../connection-lock.js';
+import { queryError } from '../connection.js';
+import { quoteIdentifier } from '../table.js';
+import { refusalAt, serverErrorOf, type Destination } from './rows.js';
+
+const SPECIAL = /[\\\t\n\r]/;
+const ESCAPES: Readonly<Record<string, string>> = {
+  '\\': '\\\\',
+  '\t': '\\t',
+  '\n': '\\n',
+  '\r': '\\r',
+};
+
+/** One COPY of some fields. The server stores one group of rows while the next is encoded. */
+export class Copy {
+  readonly fields: readonly number[];
+  rowCount = 0;
+  readonly #stream: CopyStreamQuery;
+  readonly #ended: Promise<void>;
+  #hasFailed = false;
+
+  static async start(to: Destination, fields: readonly number[], firstRow: number): Promise<Copy> {
+    const { default: streams } = await import('pg-copy-streams');
+    const names = fields.map((at) => quoteIdentifier(to.columns[at].name));
+    const stream = streams.from(`COPY ${to.table} (${names.join()}) FROM STDIN`);
+    return new Copy(to, fields, firstRow, stream);
+  }
+
+  private constructor(
+    to: Destination,
+    fields: readonly number[],
+    firstRow: number,
+    stream: CopyStreamQuery,
+  ) {
+    this.fields = fields;
+    this.#stream = stream;
+    this.#ended = new Promise((resolve, reject) => {
+      stream.on('finish', resolve).on('error', (cause) => {
+        this.#hasFailed = true;
+        reject(located(to, cause, firstRow));
+      });
+    });
+    this.#ended.catch(() => undefined);
+    send(to.client, stream);
+  }
+
+  async write(rows: TextRows): Promise<void> {
+    // After an error the stream has no connection, and would throw from a callback.
+    if (this.#hasFailed) return this.#ended;
+    this.rowCount += rows.length;
+    const text = copyText(rows, this.fields);
+    await Promise.race([new Promise((resolve) => this.#stream.write(text, resolve)), this.#ended]);
+  }
+
+  end(): Promise<void> {
+    if (!this.#hasFailed) this.#stream.end();
+    return this.#ended;
+  }
+}
+
+function copyText(rows: TextRows, fields: readonly number[]): string {
+  let text = '';
+  for (const cells of rows) {
+    for (let at = 0; at < fields.length; at++) {
+      const cell = cells[fields[at]];
+      text += cell === null ? '\\N' : SPECIAL.test(cell) ? escaped(cell) : cell;
+      text += at === fields.length - 1 ? '\n' : '\t';
+    }
+  }
+  return text;
+}
+
+function escaped(cell: string): string {
+  return cell.replace(/[\\\t\n\r]/g, (character) => ESCAPES[character]);
+}
+
+/** The context reads `COPY t, line 3, column id: "x"`, or the same in the server's language. */
+function located(to: Destination, cause: unknown, firstRow: number): Error {
+  const error = queryError(cause);
+  const { where = '', column } = serverErrorOf(error);
+  const [, line = '', rest = ''] = /^COPY .*?, \p{L}+ (\d+)(?:, \p{L}+ (.*))?/mu.exec(where) ?? [];
+  if (line === '') return error;
+  const field = to.columns.findIndex(({ name }) => name === column || rest.startsWith(`${name}:`));
+  return refusalAt(to, error, firstRow + Number(line) - 1, field);
+}
