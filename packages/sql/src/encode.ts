@@ -51,15 +51,15 @@ export function* encodeRows<T, Type>(
   let rows: (string | null)[][] = [];
   let characters = 0;
   for (let row = 0; row < batch.length; row++) {
-    const cells = encoders.map((encode, at) => {
+    const cells = new Array<string | null>(encoders.length);
+    for (let at = 0; at < encoders.length; at++) {
       try {
-        return encode(row);
+        characters += (cells[at] = encoders[at](row))?.length ?? 0;
       } catch (thrown) {
         throw cellError(thrown, fields[at], 'the table', firstRow + row);
       }
-    });
+    }
     rows.push(cells);
-    characters += cells.reduce((sum, cell) => sum + (cell?.length ?? 0), 0);
     const isFull = rows.length * cells.length >= MOST_PARAMETERS || characters >= MOST_CHARACTERS;
     if (isFull || row === batch.length - 1) {
       yield rows;

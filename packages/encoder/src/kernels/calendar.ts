@@ -14,7 +14,7 @@ const TIME = String.raw`\d\d:\d\d(?::\d\d(?:\.\d{1,9})?)?`;
 const DATE_PATTERN = new RegExp(`^${DATE}$`);
 const DATE_TIME_PATTERN = new RegExp(`^${DATE}T${TIME}(?:Z|[+-]\\d\\d:\\d\\d)?$`);
 
-const [MINUS, ZERO, COLON, LETTER_Z] = [0x2d, 0x30, 0x3a, 0x5a];
+const [MINUS, DOT, ZERO, COLON, LETTER_T, LETTER_Z] = [0x2d, 0x2e, 0x30, 0x3a, 0x54, 0x5a];
 
 const DAYS_BEFORE_MONTH = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365];
 const LEAP_YEARS_BEFORE_1970 = 477;
@@ -96,7 +96,28 @@ export function formatDays(days: number): string {
   return new Date(days * MILLIS_PER_DAY).toISOString().slice(0, -'T00:00:00.000Z'.length);
 }
 
-/** `2024-02-29T12:34:56.789012`, with no zone. */
+/** `2024-02-29T12:34:56.789012`, with no zone. `toISOString` is slow, so it gets only the rare years. */
 export function formatMoment(millis: number, micros: number): string {
-  return new Date(millis).toISOString().slice(0, -1) + String(micros).padStart(3, '0');
+  const days = Math.floor(millis / MILLIS_PER_DAY);
+  let year = Math.floor(1970 + (days + 2) / 365.2425);
+  if (!(year > 0 && year < 9999))
+    return new Date(millis).toISOString().slice(0, -1) + String(micros).padStart(3, '0');
+  if (daysOf(year, 1, 1) > days) year--;
+  let month = 1 + Math.floor((days - daysOf(year, 1, 1)) / 31);
+  if (month < 12 && daysOf(year, month + 1, 1) <= days) month++;
+  const day = 1 + days - daysOf(year, month, 1);
+  const time = millis - days * MILLIS_PER_DAY;
+  const [hour, minute, second] = [time / 3_600_000, (time / 60_000) % 60, (time / 1000) % 60];
+  // prettier-ignore
+  return String.fromCharCode(
+    digit(year, 1000), digit(year, 100), digit(year, 10), digit(year, 1), MINUS,
+    digit(month, 10), digit(month, 1), MINUS, digit(day, 10), digit(day, 1), LETTER_T,
+    digit(hour, 10), digit(hour, 1), COLON, digit(minute, 10), digit(minute, 1), COLON,
+    digit(second, 10), digit(second, 1), DOT, digit(time, 100), digit(time, 10), digit(time, 1),
+    digit(micros, 100), digit(micros, 10), digit(micros, 1),
+  );
+}
+
+function digit(value: number, place: number): number {
+  return ZERO + (((value / place) | 0) % 10);
 }

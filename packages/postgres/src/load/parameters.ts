@@ -14,6 +14,8 @@ import type { PgType } from '../catalog.js';
 import { quoteItem, withSignedZeros } from '../literals.js';
 import { exactText } from './rounding.js';
 
+const NUL = /\0/;
+
 type Writer = (slot: number) => string | null;
 
 /** Why values of a type cannot go into a column, or could be rounded on their way, if that is so. */
@@ -46,7 +48,7 @@ function familyOf({ kind }: AtomTarget): string {
 /** Writes each slot as a parameter for `type`. It throws a `Fault` where the server would round. */
 export function parameterWriter(source: Target, column: Column, type: PgType): Writer {
   const write = presentWriter(source, column, type);
-  return (slot) => (isValid(column, slot) ? write(slot) : null);
+  return column.validity ? (slot) => (isValid(column, slot) ? write(slot) : null) : write;
 }
 
 function presentWriter(source: Target, column: Column, type: PgType): Writer {
@@ -82,8 +84,9 @@ function presentWriter(source: Target, column: Column, type: PgType): Writer {
     return (slot) => `\\x${Buffer.from(cells.read(slot) as Uint8Array | string).toString('hex')}`;
   }
   const text = textReader(atom, column);
+  const checked = isText(atom) ? (slot: number) => withoutNul(text(slot), NUL) : text;
   const exact = exactText(atom, type);
-  return (slot) => exact(withoutNul(text(slot), /\0/));
+  return exact ? (slot) => exact(checked(slot)) : checked;
 }
 
 /** Text that is a JSON object or array, as that of a `jsonb` column is, may be meant as one. */

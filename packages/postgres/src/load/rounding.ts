@@ -20,13 +20,13 @@ const OID = {
   timetz: 1266,
 };
 
-/** Gives the parameter for a value's text, or throws a `Fault` if the column would not keep it. */
-export function exactText(source: AtomTarget, column: PgType): Check {
+/** Gives the parameter for a value's text, or throws a `Fault` if the column would not keep it. Nothing, if it keeps all. */
+export function exactText(source: AtomTarget, column: PgType): Check | undefined {
   if (column.kind === 'numeric' && column.scale !== undefined) return scaleCheck(column.scale);
-  if (column.kind !== 'atom') return (text) => text;
+  if (column.kind !== 'atom') return undefined;
 
   const { type, oid, modifier } = column;
-  if (holdsEvery(source, type)) return (text) => text;
+  if (holdsEvery(source, type)) return undefined;
   switch (type.kind) {
     case 'short':
     case 'integer':
@@ -38,7 +38,7 @@ export function exactText(source: AtomTarget, column: PgType): Check {
     case 'float':
     case 'double':
       return source.kind === 'float'
-        ? (text) => text
+        ? undefined
         : (text) => asFloat(text, source.kind === 'double', type.kind === 'float');
     case 'date':
     case 'timestamp':
@@ -75,7 +75,7 @@ function scaleCheck(scale: number): Check {
 }
 
 /** For the types that are read and written as strings. */
-function textCheck(oid: number, modifier: number): Check {
+function textCheck(oid: number, modifier: number): Check | undefined {
   const cutTo =
     (most: number, unit: string, sizeOf: (text: string) => number): Check =>
     (text) => {
@@ -92,7 +92,7 @@ function textCheck(oid: number, modifier: number): Check {
     case OID.bpchar:
     case OID.varchar:
       return modifier < 0
-        ? (text) => text
+        ? undefined
         : cutTo(modifier - 4, 'characters', (text) => Array.from(text).length);
     case OID.money:
       return fractionCheck(2);
@@ -102,7 +102,7 @@ function textCheck(oid: number, modifier: number): Check {
       // An interval's digits are the low half, and any of the three is all ones if it has no limit.
       return fractionCheck(Math.min(6, modifier & 0xffff));
     default:
-      return (text) => text;
+      return undefined;
   }
 }
 
