@@ -342,3 +342,44 @@ describe('an option that the format cannot heed', () => {
     ]);
   });
 });
+
+test("a point that a function puts in is not taken for the file's thousands", async () => {
+  const read = (cell, p, format = 'csv') =>
+    readText(
+      format,
+      format === 'csv' ? `q;p\n0,5;${cell}\n` : JSON.stringify({ p: cell }),
+      'p DOUBLE',
+      { cells: { p }, decimalSeparator: ',' },
+    );
+  const bare = (text) => text.replace(' €', '');
+  for (const format of ['csv', 'jsonl']) {
+    const pointed = read('1,459 €', (text) => bare(text).replace(',', '.'), format);
+    await expect(pointed).rejects.toThrow('keep the comma');
+    expect(await read('1,459 €', bare, format)).toStrictEqual([[1.459]]);
+    expect(await read('1.459 €', bare, format)).toStrictEqual([[1459]]);
+  }
+});
+
+test.each([
+  ['"-999"', ['quoted_null']],
+  ['-999 ', ['quoted_null']],
+  ['"-9990"', []],
+  ['-999', []],
+])('the number %s, where -999 is null, warns of %j', async (cell, expected) => {
+  const codes = [];
+  const options = { nullValue: ['-999'], onWarning: ({ code }) => codes.push(code) };
+  await readText(
+    'csv',
+    `a,b\n${'1,2\n'.repeat(50)}1,${cell}\n${'1,2\n'.repeat(50)}`,
+    'b INT',
+    options,
+  );
+  expect(codes).toStrictEqual(expected);
+});
+
+test('milliseconds are not read as seconds', async () => {
+  const options = { timestampFormat: 'epochSeconds' };
+  await expect(readText('csv', 't\n1700000000000\n', 't TIMESTAMP', options)).rejects.toThrow(
+    'finer unit',
+  );
+});

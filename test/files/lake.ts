@@ -1,6 +1,6 @@
 // A partitioned table, on any store that has folders.
 import { randomUUID } from 'node:crypto';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { rowEncoder } from 'rowsmith';
 import { readRows, readSchema, writeRows } from 'rowsmith/files';
 
@@ -119,6 +119,18 @@ export function describeLake({ folderWith, namesBelow, options }) {
         expect((await readSchema(path, options)).fields).toHaveLength(3);
       },
     );
+
+    test('is replaced like its table, with a warning of rows that belong elsewhere', async () => {
+      const path = (await folderWith({ 't/month=03/guid-0.csv': 'id\n1\n' }))('t/month=03//');
+      const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => undefined);
+      onTestFinished(() => warn.mockRestore());
+      await write(path, [row(2, 3)], { format: 'csv', ifExists: 'replace' });
+      expect([await read(path), warn.mock.calls]).toStrictEqual([[row(2, 3)], []]);
+      await write(path, [row(3, 3), row(4, 4), row(5, 5)], { format: 'csv', ifExists: 'append' });
+      expect(warn.mock.calls).toStrictEqual([
+        [expect.stringContaining('month is "4"'), expect.anything()],
+      ]);
+    });
 
     test('supplies nothing that the type lacks, or from above the table', async () => {
       const path = await folderWith({ 'month=1/a.csv': 'id\n1\n', 'month=1/t/a.csv': 'id\n2\n' });

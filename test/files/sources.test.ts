@@ -46,6 +46,11 @@ describe('a list', () => {
     expect(endless.destroyed).toBe(true);
   });
 
+  test('names what has no name by its place', async () => {
+    const sources = ['id\n1\n', 'id\nx\n'].map((text) => Buffer.from(text));
+    expect((await rejected(ValueError, readRows(sources, encoder))).file).toBe('source[1]');
+  });
+
   test('has one schema', async () => {
     const { fields } = await readSchema([Buffer.from('a\n1\n'), Buffer.from('a,b\n1.5,x\n')]);
     expect(fields.map(({ name }) => name)).toStrictEqual(['a', 'b']);
@@ -80,6 +85,12 @@ describe('a stream as the destination', () => {
       );
     },
   );
+
+  test('that has been ended is an error', async () => {
+    const stream = new PassThrough().resume();
+    await writeRows(stream, rowsOf(1), encoder, { format: 'csv' });
+    await expect(writeRows(stream, rowsOf(2), encoder, { format: 'csv' })).rejects.toThrow('ended');
+  });
 
   test('can be gzipped', async () => {
     const bytes = await bytesOfRows(rowsOf(1), encoder, { format: 'csv', compression: 'gzip' });

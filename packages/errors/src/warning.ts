@@ -16,6 +16,10 @@ export type WarningCode =
   | 'stray_value'
   | 'mixed_spelling'
   | 'decimal_comma'
+  // A number that is spelt as null is kept, since it is in quotes or padded.
+  | 'quoted_null'
+  // Rows are written into a partition that they do not belong in.
+  | 'wrong_partition'
   // A JSON document that is read as one row may hold the rows.
   | 'records'
   // An option has no effect on this file.

@@ -27,7 +27,7 @@ export interface ReadOptions extends CommonOptions, Omit<FormatReadOptions, 'war
 }
 
 export interface MalformedRow {
-  /** Absent for bytes and streams. */
+  /** Absent for bytes and streams, unless they are in a list. */
   readonly file: string | undefined;
   /** Its index in that file, from 0. */
   readonly row: number;

@@ -4,8 +4,9 @@ import { Readable, pipeline, promises } from 'node:stream';
 import * as zlib from 'node:zlib';
 import { bytesOf } from '#encoder';
 import { CHUNK_SIZE, badGzip, cutGzip, overlongGzip, pipeToWeb } from './platform.js';
-import type { Fetch, Platform } from './platform.js';
+import type { Platform } from './platform.js';
 
+export { defaultFetch } from './fetch.js';
 export { CHUNK_SIZE, type ByteSink, type Fetch } from './platform.js';
 
 export const platform: Platform = {
@@ -23,21 +24,6 @@ export const platform: Platform = {
       : promises.pipeline(chunks, stream as NodeJS.WritableStream),
   warn: (message, code) => process.emitWarning(message, { type: 'RowsmithWarning', code }),
 };
-
-let loadedFetch: Promise<Fetch> | undefined;
-
-/** It is no member of `platform`, so that a bundle which reads no URL can drop it. */
-export const defaultFetch: Fetch = async (url, init) =>
-  (await (loadedFetch ??= loadFetch()))(url, init);
-
-/** Node's own copy takes a chunked body that is cut short for whole, if it has `Connection: close`. */
-async function loadFetch(): Promise<Fetch> {
-  const { Agent, fetch } = await import('undici');
-  // The global one may be of Node's copy.
-  const dispatcher = new Agent();
-  return (url, init) =>
-    fetch(url, { ...init, dispatcher }) as Promise<unknown> as Promise<Response>;
-}
 
 async function* gunzip(
   chunks: AsyncIterable<Uint8Array>,

@@ -83,7 +83,7 @@ function timeAsText(type: AtomicType): PgDecoder {
     one.set(0, parseAtom(type, spelling.time(withIsoYear(text))));
     return textReader(type, one.finish(1))(0);
   };
-  return textDecoder(TEXT as DataType, builder, (slot, text) =>
+  return textDecoder(TEXT, builder, (slot, text) =>
     builder.set(slot, utf8(INFINITY.test(text) ? text : isoOf(text))),
   );
 }

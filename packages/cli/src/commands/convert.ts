@@ -74,11 +74,12 @@ ${READ_HELP}`,
       sep: separatorOf(values['out-sep']),
       spreadsheet: values.spreadsheet,
     } as WriteOptions;
-    if (!writing.format && !parseFileName(destination).format)
-      throw new UsageError(`the name ${destination} does not say which format to write; add --to`);
+    // A URL's query may be signed.
+    const { path } = asUsage(() => locate(destination));
+    if (!writing.format && !parseFileName(path).format)
+      throw new UsageError(`the name ${path} does not say which format to write; add --to`);
     asUsage(() => checkWriteOptions(writing));
-    asUsage(() => locate(destination));
-    if (asUsage(() => outputOf(destination, writing)).isGzip && isPiped)
+    if (asUsage(() => outputOf(path, writing)).isGzip && isPiped)
       throw new UsageError('standard output is not compressed; pipe it to gzip');
     if (isPiped && (writing.partitionBy ?? values.json))
       throw new UsageError('--partition-by and --json need an output other than -');

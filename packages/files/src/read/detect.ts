@@ -11,6 +11,7 @@ const FOREIGN: readonly (readonly [RegExp, string])[] = [
   [/^\xd0\xcf\x11\xe0/, 'it is an old Excel workbook; save it as CSV'],
   [/^(\x28\xb5\x2f\xfd|BZh\d1AY&SY|\xfd7zXZ)/, 'it is compressed, but not with gzip; unpack it'],
   [/^ORC[\0-\x1f]/, 'it is ORC, which rowsmith cannot read'],
+  [/^\s*<(!doctype html|html[\s>])/i, 'it is a web page, such as a login or a listing'],
   [/^%PDF-\d/, 'it is a PDF document, and not text'],
 ];
 /* eslint-enable no-control-regex */

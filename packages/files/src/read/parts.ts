@@ -59,7 +59,11 @@ export async function withParts<T>(
   if (sources.length === 0) throw new TypeError('the list of sources is empty');
   for (let attempt = 1; ; attempt++) {
     try {
-      return await read((await inOrder(sources, (one) => partsOf(one, options))).flat());
+      const lists = await inOrder(sources, (one) => partsOf(one, options));
+      // In a list, an error has to say which it is about.
+      const named = (parts: Part[], at: number): Part[] =>
+        parts.map((part) => ({ ...part, file: part.file ?? `source[${at}]` }));
+      return await read(sources.length > 1 ? lists.flatMap(named) : lists[0]);
     } catch (error) {
       const isFinal = attempt === MOST_ATTEMPTS || !mayRepeat() || sources.some(isStream);
       if (!(error instanceof VanishedError) || isFinal) throw error;

@@ -65,7 +65,8 @@ export async function checkReplaceable(
 ): Promise<void> {
   for (const { name, isFolder, entries } of known ?? (await store.list(path, { isDeep: true }))) {
     if (MARKER.test(name)) continue;
-    const isPart = name.startsWith('part-') || (path !== top && parseFileName(name).format);
+    const isPartition = platform.basename(path).includes('=');
+    const isPart = name.startsWith('part-') || (isPartition && parseFileName(name).format);
     if (isFolder && name.includes('=')) {
       await checkReplaceable(store, `${path}/${name}`, top, entries);
     } else if (isFolder || !isPart) {

@@ -13,6 +13,7 @@ import { storedBytes } from './bytes.js';
 import { checkAppendable, checkReplaceable, nextPartNumber } from './check-folder.js';
 import { batchingOf, writeParts } from './folder.js';
 import { newFile, outputOf, type OutputOptions } from './output.js';
+import { checkingPartition } from './own-partition.js';
 import { enqueue } from './queue.js';
 import { replacedParts } from './replace-partitions.js';
 
@@ -56,6 +57,9 @@ function writeToStream<T>(
     throw new TypeError(
       `expected a path, a URL or a writable stream, got ${describeValue(stream)}`,
     );
+  // Node would wait for ever for it to finish again.
+  if ('writableEnded' in stream && stream.writableEnded === true)
+    throw new TypeError('the stream has been ended; open a new one for each write');
   if (options.format === undefined) throw new TypeError('a stream has no name; set format');
   if (options.ifExists !== undefined || options.partitionBy?.length)
     throw new TypeError('ifExists and partitionBy need a path, and not a stream');
@@ -86,7 +90,9 @@ async function write<T>(
   // The caller may change its arguments from the first `await` on.
   const options = { ...given, partitionBy: given.partitionBy?.slice() };
   const { ifExists = 'error', partitionBy = [] } = options;
-  const job = { core, output: outputOf(named, options), batches: encode(batchingOf(options)) };
+  const output = outputOf(named, options);
+  const batches = checkingPartition(store.absolute(named), core, encode(batchingOf(options)));
+  const job = { core, output, batches };
   const destination = store.destination?.(named);
   if (!destination)
     throw new TypeError(`${named} can only be read; write to a path, to S3 or to a stream`);

@@ -5,11 +5,12 @@ import { NULL, type Builder } from '../builders/builder.js';
 import type { RowFault } from '../format.js';
 import type { FormatReadOptions } from '../options.js';
 import { cellFiller, type CellFiller } from '../text/cell-filler.js';
-import { cleaned, cleanerOf, nullValuesOf, type Cleaner } from '../text/cleaning.js';
+import { cleaned, cleanerOf, doubtOfMark, nullValuesOf, type Cleaner } from '../text/cleaning.js';
 import { isFractional } from '../text/family.js';
+import { plainNumber } from '../text/numbers.js';
 import { Spelling, type Locale } from '../text/spelling.js';
 import { hasBytesAt, utf8 } from '../text/window.js';
-import { Cells, type Syntax } from './cells.js';
+import { Cells, QUOTE, SPACE, type Syntax } from './cells.js';
 
 /** A column that a field reads, with what the file has shown of it so far. */
 export class CsvColumn {
@@ -21,6 +22,8 @@ export class CsvColumn {
   readonly clean: Cleaner | undefined;
   readonly nullValues: readonly string[];
   readonly nullBytes: readonly Uint8Array[];
+  /** Set if a number is spelt as null, such as -999. It is shown the cells that may hide one. */
+  readonly checkSentinel: ((text: string) => void) | undefined;
 
   constructor(field: TargetField, index: number, locale: Locale, options: FormatReadOptions) {
     this.index = index;
@@ -30,6 +33,13 @@ export class CsvColumn {
     this.clean = cleanerOf(options, field.label);
     this.nullValues = nullValuesOf(options).filter((text) => text !== '');
     this.nullBytes = this.nullValues.map(utf8);
+    const sentinels = this.nullValues.filter((text) => plainNumber(text, '.') !== undefined);
+    if (this.spelling?.family !== 'number' || sentinels.length === 0 || this.clean) return;
+    this.checkSentinel = (text) => {
+      if (!sentinels.includes(text.trim())) return;
+      const message = `${String(field.label)} has ${text.trim()} in quotes or spaces, which is read as a number; make it null with cells, or with trim`;
+      options.warn?.('quoted_null', message);
+    };
   }
 }
 
@@ -67,6 +77,8 @@ export class ColumnCells extends Cells {
     this.builder.states[slot] = NULL;
     if (this.#isNull(start, end)) return;
     const cell = this.#span(start, end);
+    if (this.column.checkSentinel && (this.bytes[start] <= QUOTE || this.bytes[end - 1] <= SPACE))
+      this.column.checkSentinel(this.cellText(cell));
     if (!this.scanner && cell === 0) this.#tryFirstInteger(slot, cell);
     const mayScan = !(this.keepsMarks && hasMark(this.bytes, start, end));
     if (!(this.scanner && mayScan && this.#scan(this.scanner, slot, cell)))
@@ -124,9 +136,11 @@ export class ColumnCells extends Cells {
   }
 
   #fill(slot: number, cell: number): Fault | undefined {
-    const { clean, nullValues } = this.column;
+    const { clean, nullValues, spelling } = this.column;
     const text = this.textOf(cell);
     if (typeof text !== 'string') return text ?? undefined;
+    const doubt = clean && doubtOfMark(spelling, this.cellText(cell), text);
+    if (doubt) return doubt;
     const fault = this.#filler.fill(slot, text, clean ? undefined : () => this.content(cell));
     // Quotes or padding make a value of what is spelt as null, unless it can be none.
     return fault && nullValues.includes(text.trim()) ? undefined : fault;

@@ -2,7 +2,7 @@ import { Fault } from '#encoder';
 import { isAtomTarget, type Target } from '#schema';
 import { NULL, type Builder } from '../builders/builder.js';
 import { cellFiller, type CellFiller } from '../text/cell-filler.js';
-import { cleaned, type Cleaner } from '../text/cleaning.js';
+import { cleaned, doubtOfMark, type Cleaner } from '../text/cleaning.js';
 import type { ReadContext, ValueReader } from './reader.js';
 import { QUOTE, type Scanner } from './scanner.js';
 
@@ -32,7 +32,12 @@ export class CleanedReader implements ValueReader {
   constructor(target: Target, clean: Cleaner, context: ReadContext) {
     this.#filler = cellFiller(target, context.locale);
     this.builder = this.#filler.builder;
-    this.#clean = clean;
+    this.#clean = (original) => {
+      const text = clean(original);
+      return (
+        (typeof text === 'string' && doubtOfMark(this.#filler.spelling, original, text)) || text
+      );
+    };
     this.#context = context;
     this.#keepsQuotes = isAtomTarget(target) && target.holds === 'json';
   }

@@ -3,6 +3,7 @@ import { Fault, decodeUtf8, fault, threw } from '#encoder';
 import { ValueError, describeValue, formatPath, type PathSegment } from '#errors';
 import { fieldsOfColumns, type StructTarget } from '#schema';
 import type { FormatReadOptions } from '../options.js';
+import type { Spelling } from './spelling.js';
 
 /** One function of `cells`. It gives a `Fault` where the user's function throws. */
 export type Cleaner = (text: string) => string | null | Fault;
@@ -44,6 +45,25 @@ export function cleaned(
   return text.includes('\ufffd') && decodeUtf8(bytes()) === undefined
     ? fault('malformed', 'the bytes of this string are not UTF-8')
     : clean(text);
+}
+
+/**
+ * In a file with a decimal comma, `1.459` is over a thousand. If a function has put that point there,
+ * it most likely means a fraction.
+ */
+export function doubtOfMark(
+  spelling: Spelling | undefined,
+  original: string,
+  text: string,
+): Fault | undefined {
+  if (spelling?.convention !== ',' || spelling.shownBy(text) !== 'either') return undefined;
+  const [grouped = ''] = /\d\.\d{3}/.exec(text) ?? [];
+  if (original.includes(grouped)) return undefined;
+  const change = `cells makes ${describeValue(text)} of ${describeValue(original)}`;
+  return fault(
+    'invalid_value',
+    `${change}, and the file has a decimal comma; keep the comma, or set decimalSeparator`,
+  );
 }
 
 /** Without a type: the key of `cells` for each column, which it answers to as it would to a property. */

@@ -1,4 +1,4 @@
-import { checkRange, formatMoment } from '#encoder';
+import { checkRange, fault, formatMoment } from '#encoder';
 import { markShownBy, plainNumber, type DecimalMark } from './numbers.js';
 import { withoutExponent } from './parse.js';
 
@@ -7,6 +7,9 @@ export const EPOCH_DECIMALS: ReadonlyMap<string | undefined, number> = new Map([
   ['epochSeconds', 9],
   ['epochMillis', 6],
 ]);
+
+/** Today lies past this if milliseconds are taken for seconds, or microseconds for milliseconds. */
+const YEAR_10000 = Date.UTC(10_000, 0);
 
 export const EPOCH_REMEDY = 'set timestampFormat to "epochSeconds" or "epochMillis"';
 
@@ -29,6 +32,8 @@ export function epochTime(
   const nanos = sign === '-' ? -size : size;
   const ofMilli = ((nanos % 1_000_000n) + 1_000_000n) % 1_000_000n;
   const millis = checkRange(Number((nanos - ofMilli) / 1_000_000n));
+  if (millis >= YEAR_10000)
+    throw fault('out_of_range', `${text} would be after the year 9999; is it in a finer unit?`);
   const ofMicro = String(ofMilli % 1000n).padStart(3, '0');
   return formatMoment(millis, Number(ofMilli / 1000n)) + ofMicro;
 }

@@ -6,7 +6,7 @@ const FIRST_PAUSE_MS = 100;
 /** A failure that may not happen again. */
 export class Transient extends RowsmithError {
   constructor(path: string, problem: string) {
-    super(`${path} cannot be reached`, oneIssue('request', problem));
+    super(`the request for ${path} failed, and so did its retries`, oneIssue('request', problem));
   }
 
   /** Waits before the next attempt, or throws if there have been enough in a row. */

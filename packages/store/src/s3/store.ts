@@ -26,7 +26,7 @@ export function locateS3({ prefix, authority, path }: Location, { s3 }: StoreOpt
     open: (file) => openRemote(file, (range, signal) => get(bucket, file, range, signal)),
     destination: (named) => s3Destination(store, bucket, store.absolute(named)),
   };
-  return { store, path: bucket.url + path };
+  return { store, path: bucket.url + path.replace(/\/+$/, '/') };
 }
 
 async function stat(bucket: Bucket, path: string): Promise<FileInfo | undefined> {

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { gzipSync } from 'node:zlib';
+import { deflateSync, gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { RowsmithError, rowEncoder } from 'rowsmith';
 import { readBatches, readRows, readSchema, writeRows } from 'rowsmith/files';
@@ -87,11 +87,18 @@ test('a server may give less than a range asks for, or all of the file', async (
   expect(await readRows(urlOf('a.csv'), encoder)).toEqual(ROWS);
 });
 
-test('a file that is stored with a Content-Encoding is read whole', async () => {
-  const files = { 'a.csv': gzipSync(FILES['a.csv']) };
-  const answer = (reply) => (reply.headers['content-encoding'] = 'gzip');
+test.each([
+  ['gzip', gzipSync, 'it is cut short'],
+  ['deflate', deflateSync, 'unexpected end of file'],
+])('a file that is stored as %s is read, unless it is cut', async (encoding, compress, message) => {
+  const bytes = compress(FILES['a.csv']);
+  const files = { 'a.csv': bytes, 'cut.csv': bytes.subarray(0, 50_000) };
+  const answer = (reply) => (reply.headers['content-encoding'] = encoding);
   const { urlOf } = await serveFiles(files, { answer });
   expect(await readRows(urlOf('a.csv'), encoder)).toEqual(ROWS);
+  await expect(readRows(urlOf('cut.csv'), encoder, { mode: 'dropmalformed' })).rejects.toThrow(
+    message,
+  );
 });
 
 test.each(['keep-alive', 'close'])(
@@ -171,4 +178,9 @@ test('leaving a read closes its connection', async () => {
     break;
   }
   await Promise.all(closed);
+});
+
+test('a web page is no table', async () => {
+  const { urlOf } = await serveFiles({ 'a.csv': '\n<!DOCTYPE html>\n<p>Log in</p>\n' });
+  await expect(readSchema(urlOf('a.csv'))).rejects.toThrow('it is a web page');
 });
