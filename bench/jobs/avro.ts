@@ -1,6 +1,3 @@
-import { readFileSync } from 'node:fs';
-import { writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import avsc from 'avsc';
@@ -78,7 +75,7 @@ export const fromAvro: Job = {
   },
 };
 
-// Files are not compressed, so that they can be set beside messages.
+// Files are in memory and not compressed, so that they can be set beside messages.
 
 function writeWithAvsc<T>(rows: readonly T[], encoder: Encoder<T>): Promise<Buffer> {
   const blocks = new avsc.streams.BlockEncoder(avscType(avroSchema(encoder)));
@@ -115,16 +112,14 @@ export const avroFileToObjects: Job = {
 export const objectsToAvroFile: Job = {
   name: 'objects to Avro file',
   targets: { FLAT: 3, NESTED: 1.5 },
-  prepare({ encoder }, rows, folder) {
-    const path = join(folder, 'rows.avro');
+  prepare({ encoder }, rows) {
     const ours = async (): Promise<Buffer> => {
-      await writeRows(path, rows, encoder, { ifExists: 'replace', compression: 'none' });
-      return readFileSync(path);
+      const chunks: Uint8Array[] = [];
+      const sink = new WritableStream<Uint8Array>({ write: (chunk) => void chunks.push(chunk) });
+      await writeRows(sink, rows, encoder, { format: 'avro', compression: 'none' });
+      return Buffer.concat(chunks);
     };
-    const theirs = async (): Promise<Buffer> => {
-      await writeFile(path, await writeWithAvsc(rows, encoder));
-      return readFileSync(path);
-    };
+    const theirs = (): Promise<Buffer> => writeWithAvsc(rows, encoder);
     return {
       expected: rows,
       contenders: [

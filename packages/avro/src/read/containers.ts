@@ -96,9 +96,8 @@ function seekingUnpacker(
       return read();
     };
   }
-  const skips = types.map((_, at) =>
-    wanted.some(({ index }) => index === at) ? skipAgain : skipAvro,
-  );
+  const isWanted = new Set(wanted.map(({ index }) => index));
+  const skips = types.map((_, at) => (isWanted.has(at) ? skipAgain : skipAvro));
   return () => {
     const base = depth;
     for (let at = 0; at < types.length; at++) {

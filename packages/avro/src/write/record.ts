@@ -38,8 +38,9 @@ export function recordPacker(format: RowFormat, type: StructType, walk: Walk): P
   const { fields, avro } = place.layout as RecordLayout;
   const indexes = place.match.parts.map((part) => part?.index ?? -1);
   const stored = indexes.filter((index) => index >= 0);
+  const positions = new Map(indexes.map((index, position) => [index, position]));
   const fillers = avro.fields.map((field, index) =>
-    indexes.includes(index) ? undefined : fillerOf(field, place),
+    positions.has(index) ? undefined : fillerOf(field, place),
   );
   const writerOf = (converter: Converter, position: number): Write => {
     if (indexes[position] < 0) return absentWriter(converter, place, position);
@@ -48,11 +49,16 @@ export function recordPacker(format: RowFormat, type: StructType, walk: Walk): P
     return cellWriter(format, converter, type.fields[position].type, part, label);
   };
   if (stored.some((index, at) => at > 0 && index < stored[at - 1]))
-    return reorderingPacker(indexes, fillers, writerOf, walk);
+    return reorderingPacker(
+      fillers.map((filler, index) => filler ?? positions.get(index) ?? -1),
+      writerOf,
+      walk,
+    );
 
   const fillerBefore = (end: number): Uint8Array => {
-    const start = fillers.slice(0, Math.max(0, end)).findLastIndex((filler) => !filler) + 1;
-    return concatBytes(fillers.slice(start, Math.max(0, end)) as Uint8Array[]);
+    let start = end;
+    while (start > 0 && fillers[start - 1]) start--;
+    return concatBytes(fillers.slice(start, end) as Uint8Array[]);
   };
   const writeFields = walk((converter, position) => {
     const [write, filler] = [writerOf(converter, position), fillerBefore(indexes[position])];
@@ -71,8 +77,8 @@ let depth = 0;
 
 /** Writes the fields in the type's order, copies them after that in the schema's, and moves the copy back. */
 function reorderingPacker(
-  indexes: readonly number[],
-  fillers: readonly (Uint8Array | undefined)[],
+  /** For each field of the schema: its filler, or its position in the type. */
+  pieces: readonly (Uint8Array | number)[],
   writerOf: (converter: Converter, position: number) => Write,
   walk: Walk,
 ): Pack {
@@ -85,7 +91,6 @@ function reorderingPacker(
       },
     };
   });
-  const pieces = fillers.map((filler, index) => filler ?? indexes.indexOf(index));
   return (value) => {
     const base = depth;
     const start = (ends[depth++] = output.position);

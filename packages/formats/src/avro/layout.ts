@@ -75,7 +75,14 @@ export function rowLayoutOf(avro: AvroType, target?: Target): RecordLayout | Uni
   // As in an encoder, what is no struct is one column.
   const fields = [{ name: 'value', type: avro, attributes: {} }];
   const leastSize = leastSizeOf(avro);
-  const record = { kind: 'record', name: '', fields, leastSize, attributes: {} } as const;
+  const record = {
+    kind: 'record',
+    name: '',
+    fields,
+    sizedFields: fields,
+    leastSize,
+    attributes: {},
+  } as const;
   return new Planner().layout(record, target, 0) as RecordLayout;
 }
 

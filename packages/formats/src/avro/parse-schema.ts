@@ -103,9 +103,9 @@ class Parser {
   #record(attributes: Attributes, scope: Scope): AvroRecord {
     const name = fullName(attributes, scope);
     if (!Array.isArray(attributes.fields)) throw invalid(scope, `${name} has no array of fields`);
-    const fields: AvroField[] = [];
+    const [fields, sizedFields]: AvroField[][] = [[], []];
     // A record that its own fields refer to has a union, an array or a map, and so a byte at least.
-    const record = { kind: 'record' as const, name, fields, leastSize: 1, attributes };
+    const record = { kind: 'record' as const, name, fields, sizedFields, leastSize: 1, attributes };
     this.#define(record, scope);
 
     const namespace = name.slice(0, Math.max(0, name.lastIndexOf('.')));
@@ -115,7 +115,9 @@ class Parser {
         throw invalid(scope, `a field of ${name} has no name`);
       const path = [...scope.path, field.name];
       const type = this.parse(field.type, { ...scope, namespace, path, holders });
-      fields.push({ name: field.name, type, attributes: field });
+      const parsed = { name: field.name, type, attributes: field };
+      fields.push(parsed);
+      if (leastSizeOf(type) > 0) sizedFields.push(parsed);
     }
     checkDistinct(
       fields.map((field) => field.name),

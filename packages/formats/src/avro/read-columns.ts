@@ -13,9 +13,10 @@ import { nullableField, type DataType, type Match } from '#schema';
 import { bitmapOf, structColumn, takeSlots } from '../column-ops.js';
 import type { Rebase } from '../parquet/calendar.js';
 import { avroInput as input } from './input.js';
-import type { AvroLayout, OptionalLayout, RecordLayout, UnionLayout } from './layout.js';
+import type { AvroLayout, OptionalLayout, UnionLayout } from './layout.js';
 import { NULL_FILLER, SpanSlots, atomFiller, type Filler } from './read-atoms.js';
 import { skipAvro } from './skip.js';
+import { leastSizeOf } from './types.js';
 import type { Tag } from './variants.js';
 
 type Parts = Match['parts'];
@@ -40,7 +41,7 @@ export function fillerOf(layout: AvroLayout, parts: Parts, calendar: Calendar): 
       return listFiller(entries, layout.itemSize);
     }
     case 'record':
-      return recordFiller(layout, parts, calendar);
+      return structFiller(layout.fields.map(fieldFillers(parts, calendar)));
     case 'union':
       return unionFiller(layout, parts, calendar);
     case 'unsupported':
@@ -49,20 +50,23 @@ export function fillerOf(layout: AvroLayout, parts: Parts, calendar: Calendar): 
 }
 
 function skipper({ avro }: AvroLayout): Filler {
-  return { ...NULL_FILLER, read: () => skipAvro(avro) };
+  return leastSizeOf(avro) === 0 ? NULL_FILLER : { ...NULL_FILLER, read: () => skipAvro(avro) };
 }
 
-function wantedFiller(layout: AvroLayout, index: number, parts: Parts, calendar: Calendar): Filler {
-  const part = parts.find((one) => one?.index === index);
-  return part ? fillerOf(layout, part.parts, calendar) : skipper(layout);
-}
-
-function recordFiller({ fields }: RecordLayout, parts: Parts, calendar: Calendar): Filler {
-  return structFiller(fields.map((field, at) => wantedFiller(field, at, parts, calendar)));
+/** Gives the filler of a struct's field at a position, or what skips it if it is not wanted. */
+function fieldFillers(
+  parts: Parts,
+  calendar: Calendar,
+): (layout: AvroLayout, index: number) => Filler {
+  const wanted = new Map(parts.map((part) => [part?.index, part]));
+  return (layout, index) => {
+    const part = wanted.get(index);
+    return part ? fillerOf(layout, part.parts, calendar) : skipper(layout);
+  };
 }
 
 function structFiller(children: readonly Filler[]): Filler {
-  const reads = children.map(({ read }) => read);
+  const reads = children.flatMap((child) => (child === NULL_FILLER ? [] : child.read));
   return {
     read(slot) {
       for (let at = 0; at < reads.length; at++) reads[at](slot);
@@ -120,9 +124,8 @@ function listFiller(items: Filler, itemSize: number): Filler {
 
 function unionFiller(layout: UnionLayout, parts: Parts, calendar: Calendar): Filler {
   const { branches, positions, nullIndex, tags, type } = layout;
-  const fillers = branches.map((branch, at) =>
-    wantedFiller(branch, positions[at], parts, calendar),
-  );
+  const fieldFiller = fieldFillers(parts, calendar);
+  const fillers = branches.map((branch, at) => fieldFiller(branch, positions[at]));
   /** Each slot's branch, from 1. */
   let chosen = new Int32Array(0);
   const where = (length: number, isSet: (branch: number) => boolean): Uint8Array =>

@@ -73,7 +73,7 @@ function enter(type: AvroType): Container | undefined {
 function nextPart(open: Open): AvroType | undefined {
   const { type } = open;
   if (type.kind === 'record')
-    return ++open.at < type.fields.length ? type.fields[open.at].type : undefined;
+    return ++open.at < type.sizedFields.length ? type.sizedFields[open.at].type : undefined;
   if (open.left === 0) {
     const itemSize = type.kind === 'map' ? 1 + leastSizeOf(type.values) : leastSizeOf(type.items);
     open.left = input.count(itemSize);
@@ -88,5 +88,5 @@ function nextPart(open: Open): AvroType | undefined {
 
 function segmentOf({ type, at }: Open): PathSegment[] {
   if (at < 0) return [];
-  return [type.kind === 'record' ? type.fields[at].name : at];
+  return [type.kind === 'record' ? type.sizedFields[at].name : at];
 }

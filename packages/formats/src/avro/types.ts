@@ -41,6 +41,8 @@ export interface AvroEnum extends Named {
 export interface AvroRecord extends Named {
   readonly kind: 'record';
   readonly fields: readonly AvroField[];
+  /** Those that take bytes. Passing over only these keeps the work in proportion to the input. */
+  readonly sizedFields: readonly AvroField[];
   /** No value has fewer bytes. */
   readonly leastSize: number;
 }

@@ -144,6 +144,18 @@ test('a schema that does not fit fails before any block is looked at', async () 
   expect(summary(error)).toStrictEqual(['type_mismatch a', 'missing_column b']);
 });
 
+test('a table of 10,000 columns comes back, from a file and from a message in another order', async () => {
+  const names = Array.from({ length: 10_000 }, (_, at) => `c${at}`);
+  const encoderOf = (all) => rowEncoder(all.map((name) => `${name} INT`).join());
+  const encoder = encoderOf(names);
+  const row = Object.fromEntries(names.map((name, at) => [name, at]));
+  const file = await bytesOfRows([row], encoder, { format: 'avro' });
+  expect(await readRows(file, encoder)).toStrictEqual([row]);
+  const reversed = avroCodec(encoderOf(names.toReversed()));
+  const { encode, decode } = avroCodec(encoder, { schema: reversed.schema });
+  expect([reversed.decode(encode(row)), decode(reversed.encode(row))]).toStrictEqual([row, row]);
+});
+
 test('a recursive column is skipped', async () => {
   const schema = record('R', { a: 'int', next: ['null', 'R'], b: 'string' });
   expect(await readRows(fileOf(schema, [[1, longs(1, 1, 2, 0, 0, 0)]]), FooEncoder)).toStrictEqual([
