@@ -156,6 +156,11 @@ test('a table of 10,000 columns comes back, from a file and from a message in an
   expect([reversed.decode(encode(row)), decode(reversed.encode(row))]).toStrictEqual([row, row]);
 });
 
+test('metadata may be bytes, as the sync marker that early writers put there is', async () => {
+  const file = fileOf(FOO, [[1, longs(1, 0)]], { 'avro.sync': Buffer.of(0xff, 0xfe) });
+  expect(await readRows(file, FooEncoder)).toStrictEqual([{ a: 1, b: '' }]);
+});
+
 test('a recursive column is skipped', async () => {
   const schema = record('R', { a: 'int', next: ['null', 'R'], b: 'string' });
   expect(await readRows(fileOf(schema, [[1, longs(1, 1, 2, 0, 0, 0)]]), FooEncoder)).toStrictEqual([

@@ -79,7 +79,7 @@ export class ContainerReader {
     for (let count = input.count(2); count > 0; count = input.count(2)) {
       for (; count > 0; count--) {
         const [key, value] = [text(), text()];
-        if (key?.startsWith('avro.') && value === undefined)
+        if ((key === 'avro.schema' || key === 'avro.codec') && value === undefined)
           throw badAvro(`its ${key} is not UTF-8`);
         if (key !== undefined && value !== undefined) metadata.set(key, value);
       }
