@@ -80,10 +80,7 @@ export async function inferSchema(
 }
 
 /** As `cells` makes it. A fault is left to the read. */
-function cleanedPartition(
-  partition: Partition,
-  options: ReadOptions,
-): Partition {
+function cleanedPartition(partition: Partition, options: ReadOptions): Partition {
   const keys = cellKeysOf(options, [...partition.keys()]);
   return new Map(
     [...partition].map(([name, text], at) => {

@@ -4,7 +4,11 @@ import { JsonRecords } from './records.js';
 import { OPEN_OBJECT, Scanner } from './scanner.js';
 
 /** The keys of the records in the first window that has any. */
-export async function firstKeys(text: Window, isNamedLines: boolean, path: string | undefined): Promise<string[]> {
+export async function firstKeys(
+  text: Window,
+  isNamedLines: boolean,
+  path: string | undefined,
+): Promise<string[]> {
   const records = await JsonRecords.open(text, isNamedLines, path);
   const [sample, starts] = [new JsonStats(), [] as number[]];
   while (starts.length === 0) {
