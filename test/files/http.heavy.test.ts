@@ -184,3 +184,18 @@ test('a web page is no table', async () => {
   const { urlOf } = await serveFiles({ 'a.csv': '\n<!DOCTYPE html>\n<p>Log in</p>\n' });
   await expect(readSchema(urlOf('a.csv'))).rejects.toThrow('it is a web page');
 });
+
+test.each(['csv', 'jsonl', 'parquet', 'avro'])(
+  'each %s file of a list is read whole when its folder supplies a column',
+  async (format) => {
+    // Past the first range, and within one chunk, so that a second reader would take rows unseen.
+    const rows = ROWS.slice(0, 1000);
+    const bytes = await bytesOfRows(rows, encoder, { format, compression: 'none' });
+    const files = { [`day=1/a.${format}`]: bytes, [`day=2/a.${format}`]: bytes };
+    const { urlOf } = await serveFiles(files);
+    const type = rowEncoder('id INT, text STRING, day INT');
+    expect(await readRows(Object.keys(files).map(urlOf), type)).toEqual(
+      [1, 2].flatMap((day) => rows.map((row) => ({ ...row, day }))),
+    );
+  },
+);

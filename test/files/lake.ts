@@ -6,6 +6,7 @@ import { readRows, readSchema, writeRows } from 'rowsmith/files';
 
 const encoder = rowEncoder('id INT, month INT, shop STRING');
 const row = (id, month, shop = 'a') => ({ id, month, shop });
+const FORMATS = ['csv', 'jsonl', 'parquet', 'avro'];
 const BY_MONTH = { format: 'csv', partitionBy: ['month', 'shop'] };
 const RELOAD = { ...BY_MONTH, ifExists: 'replacePartitions' };
 
@@ -16,25 +17,22 @@ export function describeLake({ folderWith, namesBelow, options }) {
   const write = (path, rows, more) => writeRows(path, rows, encoder, { ...options, ...more });
 
   describe('replacePartitions', () => {
-    test.each(['csv', 'jsonl', 'parquet'])(
-      'replaces those that get rows, in %s',
-      async (format) => {
-        const path = (await folderWith({}))('t');
-        await write(path, [row(1, 1), row(2, 2), row(3, 2, 'b/c'), row(4, null)], {
-          ...RELOAD,
-          format,
-        });
-        await write(path, [row(5, 2)], { ...BY_MONTH, format, ifExists: 'append' });
-        for (const id of [6, 7]) {
-          await write(path, [row(id, 2), row(8, 3), row(9, null)], { ...RELOAD, format });
-          const rows = [row(1, 1), row(3, 2, 'b/c'), row(id, 2), row(8, 3), row(9, null)];
-          expect(await read(path)).toStrictEqual(rows);
-        }
-        const names = await namesBelow(path);
-        expect(names.filter((name) => !name.includes('/part-'))).toStrictEqual(['_SUCCESS']);
-        expect(names).toHaveLength(6);
-      },
-    );
+    test.each(FORMATS)('replaces those that get rows, in %s', async (format) => {
+      const path = (await folderWith({}))('t');
+      await write(path, [row(1, 1), row(2, 2), row(3, 2, 'b/c'), row(4, null)], {
+        ...RELOAD,
+        format,
+      });
+      await write(path, [row(5, 2)], { ...BY_MONTH, format, ifExists: 'append' });
+      for (const id of [6, 7]) {
+        await write(path, [row(id, 2), row(8, 3), row(9, null)], { ...RELOAD, format });
+        const rows = [row(1, 1), row(3, 2, 'b/c'), row(id, 2), row(8, 3), row(9, null)];
+        expect(await read(path)).toStrictEqual(rows);
+      }
+      const names = await namesBelow(path);
+      expect(names.filter((name) => !name.includes('/part-'))).toStrictEqual(['_SUCCESS']);
+      expect(names).toHaveLength(6);
+    });
 
     test('changes nothing without rows, or after a bad one', async () => {
       const path = (await folderWith({}))('t');
@@ -97,7 +95,7 @@ export function describeLake({ folderWith, namesBelow, options }) {
   });
 
   describe('a path in a partition', () => {
-    test.each(['csv', 'jsonl', 'parquet'])('supplies its columns, in %s', async (format) => {
+    test.each(FORMATS)('supplies its columns, in %s', async (format) => {
       const path = await folderWith({});
       await write(path('t'), [row(1, 1), row(2, 2, 'x=y')], { ...BY_MONTH, format });
       const [, file] = (await namesBelow(path('t'))).filter((name) => name.includes('part-'));
@@ -110,15 +108,20 @@ export function describeLake({ folderWith, namesBelow, options }) {
       expect(await columns(file)).toStrictEqual(['id']);
     });
 
-    test.each(['csv', 'jsonl', 'parquet'])(
-      "leaves a file's own column alone, in %s",
-      async (format) => {
-        const path = (await folderWith({}))('month=none/');
-        await write(path, [row(1, 7), row(2, null)], { format });
-        expect(await read(path)).toStrictEqual([row(1, 7), row(2, null)]);
-        expect((await readSchema(path, options)).fields).toHaveLength(3);
-      },
-    );
+    test.each(FORMATS)("leaves a file's own column alone, in %s", async (format) => {
+      const path = (await folderWith({}))('month=none/');
+      await write(path, [row(1, 7), row(2, null)], { format });
+      expect(await read(path)).toStrictEqual([row(1, 7), row(2, null)]);
+      expect((await readSchema(path, options)).fields).toHaveLength(3);
+    });
+
+    test('gives every row of each of its parts', async () => {
+      const path = await folderWith({});
+      const rows = Array.from({ length: 10_000 }, (_, id) => row(id, 1));
+      for (const half of [rows.slice(0, 5000), rows.slice(5000)])
+        await write(path('t'), half, { ...BY_MONTH, ifExists: 'append' });
+      expect(await read(path('t/month=1/'))).toStrictEqual(rows);
+    });
 
     test('is replaced like its table, with a warning of rows that belong elsewhere', async () => {
       const path = (await folderWith({ 't/month=03/guid-0.csv': 'id\n1\n' }))('t/month=03//');

@@ -33,11 +33,18 @@ export async function* openedAhead(parts: readonly Part[]): AsyncGenerator<Part>
         opening.catch(() => undefined);
         early.set(at + 1 + offset, opening);
       });
-      const [opening, { content }] = [early.get(at), part];
-      yield opening && 'store' in content
-        ? { ...part, content: { ...content, store: { ...content.store, open: () => opening } } }
-        : part;
-      early.delete(at);
+      const { content } = part;
+      if (!('store' in content)) {
+        yield part;
+        continue;
+      }
+      // A part may be opened again, to see which columns it has. An open file has only one reader.
+      const open = (path: string): Promise<OpenFile> => {
+        const opening = early.get(at) ?? content.store.open(path);
+        early.delete(at);
+        return opening;
+      };
+      yield { ...part, content: { ...content, store: { ...content.store, open } } };
     }
   } finally {
     await Promise.allSettled([...early.values()].map(async (file) => (await file).close()));
