@@ -92,6 +92,13 @@ export function describeLake({ folderWith, namesBelow, options }) {
       expect(await read(path('t'))).toStrictEqual([...rows, row(4, 2)]);
       expect(await namesBelow(path('t'))).toHaveLength(4);
     });
+
+    test('and whose mark is broken is an error, and not both the old rows and the new', async () => {
+      const path = await folderWith({ ...AFTER_COMMIT, [`t/_replaced-${newer}`]: '[{"name":"mon' });
+      const message = `_replaced-${newer} cannot be read`;
+      await expect(read(path('t'))).rejects.toThrow(message);
+      await expect(write(path('t'), [row(4, 2)], RELOAD)).rejects.toThrow(message);
+    });
   });
 
   describe('a path in a partition', () => {

@@ -7,6 +7,7 @@
 // 5. Those files are deleted, and then the second mark.
 //
 // The next writer undoes a write that was killed before step 4, and finishes one that was past it.
+import { formatError } from '#errors';
 import { concatBytes } from '#formats';
 import { platform } from '#platform';
 import { isNotFound, type FileInfo, type OldPart, type Store } from './store.js';
@@ -63,7 +64,13 @@ async function listedIn(store: Store, mark: string): Promise<OldPart[]> {
     if (isNotFound(error)) return [];
     throw error;
   }
-  return JSON.parse(new TextDecoder().decode(concatBytes(chunks))) as OldPart[];
+  try {
+    return JSON.parse(new TextDecoder().decode(concatBytes(chunks))) as OldPart[];
+  } catch {
+    const message =
+      'it should list, as JSON, the files that a write has replaced; delete those files, and then it';
+    throw formatError(`${mark} cannot be read`, 'malformed', message);
+  }
 }
 
 /** The folders that an absolute `column=value` folder may be a partition of, the nearest first. */

@@ -1,4 +1,4 @@
-import { RowsmithError, UnknownOutcome, writeConflict } from '#errors';
+import { UnknownOutcome, writeConflict } from '#errors';
 import type { RandomAccess } from '#formats';
 import type { Fetch } from '#platform';
 
@@ -137,13 +137,16 @@ export function isDenied(error: unknown): boolean {
   return ['EACCES', 'EPERM'].includes((error as NodeJS.ErrnoException | undefined)?.code ?? '');
 }
 
+const NO_SUCH_PATH = ['ENOENT', 'ENOTDIR', 'ELOOP', 'ENAMETOOLONG'];
+
 /** For a look at a folder that was not named, and so may not be there, or not be ours to look into. */
 export async function unlessDenied<T>(looking: Promise<T>): Promise<T | undefined> {
   try {
     return await looking;
   } catch (error) {
-    if (error instanceof RowsmithError && !isDenied(error)) throw error;
-    return undefined;
+    const { code = '' } = error as NodeJS.ErrnoException;
+    if (isDenied(error) || NO_SUCH_PATH.includes(code)) return undefined;
+    throw error;
   }
 }
 
