@@ -197,6 +197,14 @@ test('an append keeps a union, and refuses an old row that an enum no longer has
   expect(await readRows(path, typeWith('m', 's'))).toStrictEqual(rows);
 });
 
+test('gzip is no codec, and goes around a file only if its name says so', async () => {
+  const [folder, rows, options] = [folderWith(), [{ a: 1, b: 'x' }], { compression: 'gzip' }];
+  const error = await rejected(TypeError, writeRows(folder('a.avro'), rows, FooEncoder, options));
+  expect(error.message).toBe('Avro has no codec gzip; there are snappy, none, deflate, zstd');
+  await writeRows(folder('a.avro.gz'), rows, FooEncoder, options);
+  expect(await readRows(folder('a.avro.gz'), FooEncoder)).toStrictEqual(rows);
+});
+
 test('rows that take no bytes come back, however many were written', async () => {
   const path = folderWith()('t');
   const encoder = rowEncoder('a INT');

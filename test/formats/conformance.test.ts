@@ -66,7 +66,7 @@ describe.each(FORMATS)('$name', (format) => {
   test.each(COMPRESSIONS)('takes or refuses the compression %s', async (compression) => {
     const path = folderWith()('a');
     const writing = writeRows(path, WIDE_ROWS, WIDE, { format: name, compression });
-    if (!['none', 'gzip', ...format.codecs].includes(compression))
+    if (!(format.codecs.length > 0 ? format.codecs : ['none', 'gzip']).includes(compression))
       return expect((await rejected(TypeError, writing)).message).toContain(compression);
     await writing;
     expect(await readRows(path, WIDE, { format: name })).toStrictEqual(WIDE_ROWS);

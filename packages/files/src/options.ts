@@ -39,7 +39,7 @@ export interface MalformedRow {
 
 export interface WriteOptions extends CommonOptions, Omit<FormatWriteOptions, 'onFormula'> {
   readonly ifExists?: 'error' | 'replace' | 'append' | 'replacePartitions' | undefined;
-  /** By default, Snappy for Parquet, and gzip for a name that ends in `.gz`. */
+  /** By default, Snappy for Parquet and Avro, and gzip for a name that ends in `.gz`. */
   readonly compression?: Compression | undefined;
   /** Columns whose values become `column=value` folders. */
   readonly partitionBy?: readonly string[] | undefined;

@@ -33,9 +33,15 @@ export function outputOf(path: string, options: OutputOptions): FileOutput {
     throw new TypeError(`the name ${path} does not say which format to write; set format`);
   const { compression = format.codecs.at(0) } = options;
   const codec = format.codecs.find((one) => one === compression);
-  if (compression && !codec && compression !== 'gzip' && compression !== 'none') {
+  // Other readers of a format with codecs of its own do not expect gzip around it.
+  const mayGzip = format.codecs.length === 0 || named.isGzip;
+  if (compression && !codec && compression !== 'none' && !(compression === 'gzip' && mayGzip)) {
     const able = titlesOf(({ codecs }) => codecs.includes(compression));
-    throw new TypeError(`only ${able} can be compressed with ${compression}; use gzip`);
+    throw new TypeError(
+      format.codecs.length > 0
+        ? `${format.title} has no codec ${compression}; there are ${format.codecs.join(', ')}`
+        : `only ${able} can be compressed with ${compression}; use gzip`,
+    );
   }
   if (named.isGzip && !codec && compression === 'none')
     throw new TypeError(`${path} is named as gzip, but compression is 'none'`);
