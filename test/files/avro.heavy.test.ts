@@ -197,6 +197,18 @@ test('an append keeps a union, and refuses an old row that an enum no longer has
   expect(await readRows(path, typeWith('m', 's'))).toStrictEqual(rows);
 });
 
+test('an append refuses to drop a logical type that the type cannot keep', async () => {
+  const times = { type: 'array', items: ['null', { type: 'int', logicalType: 'time-millis' }] };
+  const before = fileOf(record('Shift', { starts: times }), [[1, longs(1, 1, 500, 0)]]);
+  const [path, type] = [
+    folderWith({ 'a.avro': before })('a.avro'),
+    rowEncoder('starts ARRAY<INT>'),
+  ];
+  const appending = writeRows(path, [{ starts: [] }], type, { ifExists: 'append' });
+  expect((await rejected(FormatError, appending)).message).toContain('time-millis of starts');
+  expect(readFileSync(path)).toStrictEqual(before);
+});
+
 test('gzip is no codec, and goes around a file only if its name says so', async () => {
   const [folder, rows, options] = [folderWith(), [{ a: 1, b: 'x' }], { compression: 'gzip' }];
   const error = await rejected(TypeError, writeRows(folder('a.avro'), rows, FooEncoder, options));

@@ -63,6 +63,8 @@ export interface FormatReader {
   readonly hasNanos?: boolean;
   /** An engine's reader would fail or give other values, as for a legacy calendar or an index. */
   readonly needsOwnReader?: boolean;
+  /** What the file says of its values and `schema` does not, which an append would drop. */
+  lostInRewrite?(): string | undefined;
   /** Verifies the checksums of some columns, for an engine that does not. `batches` does so itself. */
   verify?(isWanted: (column: number) => boolean): Promise<void>;
   /** `wanted` says which columns, and which parts of them, will be read. */

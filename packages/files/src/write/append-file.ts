@@ -4,7 +4,7 @@ import type { Piece, TextFile } from '#formats';
 import { platform } from '#platform';
 import { formatSchema } from '#schema';
 import { utf16Of } from '../read/encoding.js';
-import { inferSchema, nullable } from '../read/infer.js';
+import { inferSchema, nullable, openDeclared } from '../read/infer.js';
 import { fromInput, streamInput } from '../read/input.js';
 import type { StoredPart } from '../read/parts.js';
 import { readParts } from '../read/read.js';
@@ -42,6 +42,13 @@ async function* rewritten<T>(old: StoredPart, job: WriteJob<T>): AsyncGenerator<
     return ddl.replaceAll(' NOT NULL', '');
   });
   if (oldSchema.fields.length > 0 && found !== wanted) throw otherColumns(old.file, found, wanted);
+  const lost = await fromInput(old, {}, async (input) =>
+    (await openDeclared(input, {}))?.lostInRewrite?.(),
+  );
+  if (lost !== undefined) {
+    const message = `it would be written again without ${lost}; write the new rows to another file`;
+    throw cannotAppend(old.file, 'unsupported_type', message);
+  }
 
   // As cells, which unlike a `Date` keep all that a column holds.
   const core = coreOf(rowEncoder(schema));

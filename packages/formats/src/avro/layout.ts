@@ -95,6 +95,39 @@ export function isNullableLayout(layout: AvroLayout): boolean {
   return 'nullIndex' in layout ? layout.nullIndex >= 0 : layout.type.kind === 'void';
 }
 
+/** What a logical type becomes if Spark has no type for it. */
+const BARE_KINDS: readonly DataType['kind'][] = ['integer', 'long', 'binary'];
+
+/** Describes the first logical type that is read as bare numbers or bytes, such as `time-millis`. */
+export function unmappedLogicalType(layout: AvroLayout, field = 'value'): string | undefined {
+  const firstIn = (
+    parts: readonly AvroLayout[],
+    names: readonly string[] = [],
+  ): string | undefined =>
+    parts.map((part, at) => unmappedLogicalType(part, names.at(at) ?? field)).find(Boolean);
+  switch (layout.kind) {
+    case 'atom': {
+      const { logicalType } = layout.avro.attributes;
+      const isBare = typeof logicalType === 'string' && BARE_KINDS.includes(layout.type.kind);
+      return isBare ? `the logical type ${logicalType} of ${field}` : undefined;
+    }
+    case 'array':
+      return firstIn([layout.items]);
+    case 'map':
+      return firstIn([layout.keys, layout.values]);
+    case 'record':
+      return firstIn(
+        layout.fields,
+        layout.avro.fields.map(({ name }) => name),
+      );
+    case 'optional':
+    case 'union':
+      return firstIn(layout.branches);
+    case 'unsupported':
+      return undefined;
+  }
+}
+
 class Planner {
   readonly #open = new Set<AvroType>();
   #count = 0;

@@ -8,7 +8,7 @@ import { decompressorOf } from './codecs.js';
 import { ContainerReader, UNBACKED_PER_BLOCK, type Block } from './container.js';
 import { badAvro } from './errors.js';
 import { MAX_UNBACKED_ITEMS, avroInput as input } from './input.js';
-import { rowLayoutOf } from './layout.js';
+import { rowLayoutOf, unmappedLogicalType } from './layout.js';
 import { parseAvroSchema } from './parse-schema.js';
 import type { Filler } from './read-atoms.js';
 import { fillerOf, type Calendar } from './read-columns.js';
@@ -47,7 +47,7 @@ export async function openAvro(
       await yieldIfDue();
     }
   }
-  return { schema: layout.type, batches };
+  return { schema: layout.type, batches, lostInRewrite: () => unmappedLogicalType(layout) };
 }
 
 function schemaIn(metadata: ReadonlyMap<string, string>): AvroType {
