@@ -100,6 +100,7 @@ test.each([
   [['gone.csv', '-'], 'there is no gone.csv'],
   [['a.csv', 'h.xyz'], '--to'],
   [['a.csv', 'zz://a/b.csv'], 'a URL that starts with zz:'],
+  [['a.csv', 'http://127.0.0.1:0/b.csv'], 'can only be read'],
   [['zz://a/b.csv', '-'], 'a URL that starts with zz:'],
   [['a.csv', 'h.csv', '--compression', 'snappy'], 'only Parquet'],
   [['a.csv', 'h.csv', '--row-group-size', '5'], 'an option for Parquet'],
@@ -114,6 +115,18 @@ test.each([
     stdout: '',
     stderr: expect.stringContaining(message),
   });
+});
+
+test("no error shows a URL's password or query, however long it is", () => {
+  const url = 'http://me:secret@127.0.0.1:0';
+  for (const [args, message] of [
+    [['convert', `${url}/a.csv?key=${'secret'.repeat(800)}`, '-'], 'the request for'],
+    [['schema', `${url}/model.ts`], 'a type must be in a local file'],
+  ]) {
+    const { stderr } = project.cli(...args);
+    expect(stderr).toContain(message);
+    expect(stderr).not.toContain('secret');
+  }
 });
 
 test('a title that is skipped gets a warning', () => {

@@ -1,15 +1,16 @@
 // A file that holds a schema, and no data.
-import { readFileSync, statSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { formatError } from '#errors';
 import { parseSchema, type StructType } from '#schema';
 import { UsageError } from './command.js';
+import { localStats } from './local-stats.js';
 
 /** No schema is this large, and data may be. */
 const MOST_SCHEMA_BYTES = 2 ** 24;
 
 /** DDL, or Spark's JSON. */
 export function sparkSchemaIn(path: string): StructType | undefined {
-  const stats = statSync(path, { throwIfNoEntry: false });
+  const stats = localStats(path);
   if (!stats?.isFile() || stats.size > MOST_SCHEMA_BYTES || !/\.(ddl|sql|schema|json)$/i.test(path))
     return undefined;
   const text = textIn(path);
@@ -27,7 +28,7 @@ export function sparkSchemaIn(path: string): StructType | undefined {
 /** The JSON value in an `.avsc` file. Nothing, for any other name. */
 export function avroSchemaIn(path: string): unknown {
   if (!/\.avsc$/i.test(path)) return undefined;
-  if (!statSync(path, { throwIfNoEntry: false })?.isFile())
+  if (!localStats(path)?.isFile())
     throw new UsageError('an .avsc must be a local file, and there is none of that name');
   try {
     return JSON.parse(textIn(path));

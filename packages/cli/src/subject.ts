@@ -1,11 +1,12 @@
-import { createReadStream, createWriteStream, mkdtempSync, rmSync, statSync } from 'node:fs';
+import { createReadStream, createWriteStream, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { coreOf, createEncoder, type Encoder, type EncoderCore, type Shape } from '#encoder';
 import { partsAt, type StoredPart } from '#files';
-import { isNotFound, locate } from '#store';
+import { isNotFound, locate, parseLocation } from '#store';
 import { UsageError } from './command.js';
+import { localStats } from './local-stats.js';
 import { asUsage } from './read-flags.js';
 
 // What a command's arguments name: a type, or data.
@@ -27,6 +28,7 @@ export async function typeNamed(
   reference: string,
   project: string | undefined,
 ): Promise<NamedType> {
+  if (parseLocation(reference).scheme) throw new UsageError('a type must be in a local file');
   const [, file = 'model.ts', name = ''] = TYPE_REFERENCE.exec(reference) ?? [];
   if (name === '') throw new UsageError(`name a type in a file, as in ${file}#Order`);
   const { deriveType } = await import('#codegen');
@@ -45,7 +47,7 @@ export async function dataNamed(path: string): Promise<StoredPart[]> {
   // Unlike a signal's own ending, an exit removes what is half written.
   process.once('SIGINT', () => process.exit(130));
   process.once('SIGTERM', () => process.exit(143));
-  if (path === '-' || statSync(path, { throwIfNoEntry: false })?.isFIFO()) {
+  if (path === '-' || localStats(path)?.isFIFO()) {
     const folder = mkdtempSync(join(tmpdir(), 'rowsmith-'));
     process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
     const input = path === '-' ? process.stdin : createReadStream(path);

@@ -75,7 +75,9 @@ ${READ_HELP}`,
       spreadsheet: values.spreadsheet,
     } as WriteOptions;
     // A URL's query may be signed.
-    const { path } = asUsage(() => locate(destination));
+    const { store, path } = asUsage(() => locate(destination));
+    if (!store.destination)
+      throw new UsageError(`${path} can only be read; write to a path or to S3`);
     if (!writing.format && !parseFileName(path).format)
       throw new UsageError(`the name ${path} does not say which format to write; add --to`);
     asUsage(() => checkWriteOptions(writing));
