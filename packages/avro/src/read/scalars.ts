@@ -2,6 +2,7 @@
 import { TICKS_PER_MILLI, decodeSpan, type RowFormat, type Scalars } from '#encoder';
 import { avroInput as input, timeUnitOf, type AtomLayout, type AvroLayout } from '#formats';
 import type { DataType } from '#schema';
+import { uuidText } from '../uuid.js';
 
 const LAYOUTS = new WeakMap<DataType, AvroLayout>();
 
@@ -25,14 +26,6 @@ function spanReader(type: DataType): () => number {
   return avro.kind === 'fixed' ? () => input.take(avro.size) : () => input.span();
 }
 
-function readUuid(): string {
-  const start = input.take(16);
-  const digits = Array.from(input.bytes.subarray(start, start + 16), (byte) =>
-    byte.toString(16).padStart(2, '0'),
-  );
-  return digits.join('').replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
-}
-
 const halves = new Int32Array(2);
 
 export const SCALAR_READERS: { readonly [K in keyof Scalars]: RowFormat[K]['unpacker'] } = {
@@ -50,7 +43,7 @@ export const SCALAR_READERS: { readonly [K in keyof Scalars]: RowFormat[K]['unpa
   },
   string(check, type) {
     const avro = atomOf(type);
-    if (avro.kind === 'fixed') return readUuid;
+    if (avro.kind === 'fixed') return () => uuidText(input.bytes, input.take(16));
     if (avro.kind === 'enum') {
       const { symbols } = avro;
       return () => symbols[input.index(symbols.length, 'enum')];

@@ -1,6 +1,7 @@
 // Confluent's framing: a 0 and a schema's number in four bytes, or a 1 and its GUID, and then the message.
 import { isBytes } from '#encoder';
 import { describeValue, formatError } from '#errors';
+import { uuidText } from '../uuid.js';
 
 const [BY_NUMBER, BY_GUID] = [0, 1];
 const [NUMBER_END, GUID_END] = [5, 17];
@@ -29,7 +30,5 @@ export function schemaIdOf(bytes: Uint8Array): SchemaId {
       "it ends before its schema's id does",
     );
   if (magic === BY_NUMBER) return (bytes[1] << 24) | (bytes[2] << 16) | (bytes[3] << 8) | bytes[4];
-  return Array.from(bytes.subarray(1, GUID_END), (byte) => byte.toString(16).padStart(2, '0'))
-    .join('')
-    .replace(/(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
+  return uuidText(bytes, 1);
 }

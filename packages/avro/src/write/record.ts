@@ -10,7 +10,7 @@ import { placeOf, report, type Place } from './place.js';
 export type Walk = Parameters<RowFormat['structPacker']>[1];
 
 /** The bytes for a field of the schema that the type lacks: its default, or a variant's tag. */
-export function fillerOf({ name, type, attributes }: AvroField, place: Place): Uint8Array {
+export function missingFieldBytes({ name, type, attributes }: AvroField, place: Place): Uint8Array {
   const isTag = place.tag !== undefined && looseName(name) === looseName(place.tag.name);
   const bytes =
     (isTag ? bytesOfDefault(type, place.tag.value) : undefined) ??
@@ -40,7 +40,7 @@ export function recordPacker(format: RowFormat, type: StructType, walk: Walk): P
   const stored = indexes.filter((index) => index >= 0);
   const positions = new Map(indexes.map((index, position) => [index, position]));
   const fillers = avro.fields.map((field, index) =>
-    positions.has(index) ? undefined : fillerOf(field, place),
+    positions.has(index) ? undefined : missingFieldBytes(field, place),
   );
   const writerOf = (converter: Converter, position: number): Write => {
     if (indexes[position] < 0) return absentWriter(converter, place, position);

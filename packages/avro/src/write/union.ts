@@ -5,7 +5,7 @@ import type { StructTarget, StructType } from '#schema';
 import { labelled, partOf, type Write } from './cells.js';
 import { output } from './message.js';
 import { placeOf, placed, report, type Place } from './place.js';
-import { absentWriter, fillerOf, type Walk } from './record.js';
+import { absentWriter, missingFieldBytes, type Walk } from './record.js';
 
 export function unionPacker(format: RowFormat, type: StructType, walk: Walk): Pack {
   const place = placeOf(type);
@@ -39,7 +39,9 @@ export function unionPacker(format: RowFormat, type: StructType, walk: Walk): Pa
       const isBare = positions[branch] < 0 || !indexes.includes(positions[branch]);
       const isKnown = variants?.has(String(tags?.[branch])) ?? positions[branch] < 0;
       if (!isKnown || !isBare || avro.kind !== 'record') return undefined;
-      return concatBytes(avro.fields.map((field) => fillerOf(field, placeIn(branch, place))));
+      return concatBytes(
+        avro.fields.map((field) => missingFieldBytes(field, placeIn(branch, place))),
+      );
     });
     return labelled((value) => {
       named = byTag.get(converter.toRow(value)) ?? -1;

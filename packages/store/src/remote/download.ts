@@ -3,7 +3,8 @@ import { RowsmithError, oneIssue } from '#errors';
 import { concatBytes } from '#formats';
 import { CHUNK_SIZE, platform } from '#platform';
 import { isNotFound, type OpenFile } from '../store.js';
-import { Transient, remoteError, retrying } from './errors.js';
+import { remoteError } from './errors.js';
+import { Transient, retrying } from './retry.js';
 
 /** What the first request asks for: enough for a header, and little beside Parquet's columns. */
 const HEAD_SIZE = 2 ** 14;

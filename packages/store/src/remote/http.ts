@@ -5,7 +5,8 @@ import { isNotFound, notFound } from '../store.js';
 import type { FileInfo, Located, Store, StoreOptions } from '../store.js';
 import { openRemote, parseContentRange, rangeHeader } from './download.js';
 import type { ByteRange, Reply } from './download.js';
-import { Transient, remoteError, retriable, retrying } from './errors.js';
+import { remoteError } from './errors.js';
+import { Transient, retriable, retrying } from './retry.js';
 
 const TRANSIENT_STATUSES = [408, 429, 500, 502, 503, 504];
 

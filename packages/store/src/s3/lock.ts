@@ -1,6 +1,6 @@
 // The writers of a table take turns to commit. The lock is an object that its holder keeps
 // rewriting, and whoever finds it unchanged for too long takes it over.
-import { sleep } from '../remote/errors.js';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { overtaken } from '../store.js';
 import { conditionOn, isUnmet, type Bucket } from './bucket.js';
 

@@ -2,7 +2,7 @@ import type { Readable } from 'node:stream';
 import type { Location } from '../location.js';
 import { openRemote, parseContentRange, rangeHeader } from '../remote/download.js';
 import type { ByteRange, Reply } from '../remote/download.js';
-import { retriable } from '../remote/errors.js';
+import { retriable } from '../remote/retry.js';
 import { isDenied, unlessDenied } from '../store.js';
 import type { FileInfo, Located, Store, StoreOptions } from '../store.js';
 import { Bucket, type Failure } from './bucket.js';
