@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
-import { randomBytes } from 'node:crypto';
+import { randomBytes, randomUUID } from 'node:crypto';
 import { once } from 'node:events';
+import { DeleteObjectCommand } from '@aws-sdk/client-s3';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { rowEncoder } from 'rowsmith';
 import { readRows, writeRows } from 'rowsmith/files';
@@ -12,6 +13,7 @@ import {
   clientAt,
   namesBelow,
   openUploads,
+  put,
   s3,
   watched,
 } from './support.js';
@@ -230,6 +232,17 @@ describe('a connection that is cut', () => {
     });
     expect(await idsIn(url)).toStrictEqual([1]);
   });
+});
+
+test('a folder whose first write commits during a read is not read as empty', async () => {
+  const name = `part-00000-${randomUUID()}.csv`;
+  const url = await bucketWith({ [`t/_pending-${name}`]: '', [`t/${name}`]: 'id,part\n1,0\n' });
+  const committing = watched(async (command, { Bucket, Key }) => {
+    if (command !== 'HeadObject' || Key !== 't/_SUCCESS') return;
+    await s3.send(new DeleteObjectCommand({ Bucket, Key: `t/_pending-${name}` }));
+    await put(url('t/_SUCCESS'), '');
+  });
+  expect(await readRows(url('t'), encoder, { s3: committing })).toStrictEqual([{ id: 1, part: 0 }]);
 });
 
 test('an upload that cannot be completed undoes the others', async () => {

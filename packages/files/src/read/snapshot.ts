@@ -12,11 +12,12 @@ import type { StoredPart } from './parts.js';
 
 const { basename, dirname } = platform;
 
-/** Nothing, if files were deleted while it listed them. On the `last` try, that is an error. */
+/** Nothing, if files were deleted while it listed them. On the last try, that is an error. */
 export async function snapshotAt(
   store: Store,
   path: string,
   isLast: boolean,
+  hasSeenSuccess = false,
 ): Promise<StoredPart[] | undefined> {
   const [root, pattern] = await resolveGlob(store, path);
   // Twice, since a folder that is being replaced can be missed.
@@ -37,12 +38,11 @@ export async function snapshotAt(
     );
   }
   // On S3, the first write to a folder makes it before it commits.
-  if (
-    parts.length === 0 &&
-    isHiding &&
-    !(await store.stat(`${store.absolute(info.path)}/_SUCCESS`))
-  )
-    throw notFound(path);
+  if (parts.length === 0 && isHiding && !hasSeenSuccess) {
+    if (!(await store.stat(`${store.absolute(info.path)}/_SUCCESS`))) throw notFound(path);
+    // That write may have committed since the listing.
+    return snapshotAt(store, path, isLast, true);
+  }
   await checkOutsideTables(store, matches ? new Set(matches.map(dirname)) : [info.path]);
   return withOuter(store, root, parts);
 }
