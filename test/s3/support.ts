@@ -53,8 +53,8 @@ export async function namesBelow(url) {
 export async function openUploads(url) {
   const { Bucket } = partsOf(url);
   const { Uploads = [] } = await s3.send(new sdk.ListMultipartUploadsCommand({ Bucket }));
-  // MinIO lists those of all buckets, and a writer that is killed leaves its own.
-  return Uploads.filter(({ Key }) => !Key.startsWith('killed/'));
+  // MinIO lists those of all buckets, and a writer that is killed, or loses an answer, leaves its own.
+  return Uploads.filter(({ Key }) => !/^(killed|cut)\//.test(Key));
 }
 
 /** A client that shows each command to `before`, which may wait, or throw. */

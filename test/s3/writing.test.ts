@@ -202,7 +202,7 @@ describe('a connection that is cut', () => {
   const CASES = [
     ['a.csv', { ifExists: 'error' }, undefined],
     ['a.csv', { ifExists: 'append' }, [0]],
-    ['t', { ...TABLE, ifExists: 'replacePartitions' }, [0]],
+    ['cut', { ...TABLE, ifExists: 'replacePartitions' }, [0]],
   ];
 
   test.each(CASES)('at any answer is overcome, for %s with %j', async (name, options, before) => {
