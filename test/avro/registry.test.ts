@@ -190,6 +190,19 @@ describe('a stand-in', () => {
 describe('a registry that fails', () => {
   const decodeAt = (at) => registryCodec(encoder, { url: at }).decode(framed(1, Buffer.of()));
 
+  test.each([{ authorization: 'Bearer se\ncret' }, { 'Bearer secret': '' }])(
+    'shows no header that fetch refuses, case %#',
+    async (headers) => {
+      const codec = registryCodec(encoder, {
+        url: `http://127.0.0.1:${await freePort()}`,
+        fetch: (url, init) => fetch(url, { ...init, headers }),
+      });
+      const error = await rejected(RowsmithError, codec.decode(framed(1, Buffer.of())));
+      expect(error.message).toContain("a header's name or value is not valid");
+      expect(inspect(error)).not.toContain('cret');
+    },
+  );
+
   test('is down', async () => {
     await expect(decodeAt(`http://127.0.0.1:${await freePort()}`)).rejects.toThrow(
       /cannot be reached\n.*ECONNREFUSED/,
