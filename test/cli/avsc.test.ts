@@ -148,6 +148,24 @@ test("a field's default is read where an older schema lacks the field", async ()
   expect(order).toStrictEqual({ id: 1n, status: 'NEW', total: '0.05', note: null, ...rest });
 });
 
+test("a field's alias is read where an older schema has that name", async () => {
+  const note = field(['null', 'string'], { default: null, aliases: ['memo', '*/ x', 'id'] });
+  project.write({ 'renamed.avsc': JSON.stringify(record('Renamed', { id: 'int', note })) });
+  const encoder = await inferred('renamed');
+  const read = (fields, ...bytes) =>
+    avroCodec(encoder, { schema: record('Renamed', fields) }).decode(Uint8Array.from(bytes));
+  expect(read({ id: 'int', memo: 'string' }, 2, 2, 65)).toStrictEqual({ id: 1, note: 'A' });
+  expect(read({ id: 'int' }, 2)).toStrictEqual({ id: 1, note: null });
+});
+
+test('a schema file may have comments, as in Java', () => {
+  const fields = '[{ "name": "a", "type": "int", "doc": "\\" //x /*y*/" }]';
+  project.write({
+    'noted.avsc': `/* "A\n licence */ { "type": "record", // it's "\n "name": "N", "fields": ${fields} }`,
+  });
+  expect(project.cli('infer', 'noted.avsc').stdout).toContain('// " //x /*y*/\n  a: Int;');
+});
+
 test('a recursive field is left out, and the type says so', () => {
   expect(project.cli('infer', 'tree.avsc').stdout).toMatch(/n: Int;\n {2}\/\/ Left out.*children/);
 });

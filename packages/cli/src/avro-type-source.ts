@@ -73,10 +73,8 @@ class Printer {
         return [`// Left out, since rowsmith cannot read it: ${what}`];
       }
       const rest = `: ${this.#typeOf(layout)}`;
-      return [
-        ...commentOf(field),
-        ...propertyLines(field.name, avro.fields, rest, defaultOf(field, layout)),
-      ];
+      const tags = [...aliasesOf(field, avro.fields), ...defaultOf(field, layout)];
+      return [...commentOf(field), ...propertyLines(field.name, avro.fields, rest, tags)];
     });
     return ['{', ...lines.map((line) => `  ${line}`), '}'].join('\n');
   }
@@ -151,6 +149,16 @@ function commentOf({ attributes: { doc } }: AvroField): string[] {
   return lines
     .filter((line) => line.trim())
     .map((line) => `// ${line.trim().replace(/^[/\s]*@/, '(at)')}`);
+}
+
+/** Without them, an older message would give the field's default in place of its value. */
+function aliasesOf({ attributes: { aliases } }: AvroField, fields: readonly AvroField[]): string[] {
+  const names = (Array.isArray(aliases) ? aliases : []).filter(
+    (alias): alias is string =>
+      typeof alias === 'string' && alias !== '' && !fields.some(({ name }) => name === alias),
+  );
+  const texts = names.map((name) => (/^\w+$/.test(name) ? name : literal(name)));
+  return texts.length > 0 ? [`@renamedFrom ${texts.join(', ')}`] : [];
 }
 
 /** So that older messages, which lack the field, are read. Avro spells other defaults in its own way. */

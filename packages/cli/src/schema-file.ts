@@ -31,11 +31,18 @@ export function avroSchemaIn(path: string): unknown {
   if (!localStats(path)?.isFile())
     throw new UsageError('an .avsc must be a local file, and there is none of that name');
   try {
-    return JSON.parse(textIn(path));
+    return JSON.parse(withoutComments(textIn(path)));
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw error;
     throw formatError(`${path} is not JSON in UTF-8`, 'syntax', error.message);
   }
+}
+
+/** Java's parser allows them, so schemas have them. Blanks keep the position of a syntax error. */
+function withoutComments(json: string): string {
+  return json.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|\/\/.*|\/\*[^]*?\*\//g, (token) =>
+    token.startsWith('"') ? token : token.replace(/./g, ' '),
+  );
 }
 
 function textIn(path: string): string {
