@@ -13,6 +13,8 @@ const codecOf = (x, type) =>
 
 const decimal = (precision, scale) => ({ type: 'bytes', logicalType: 'decimal', precision, scale });
 const time = (logicalType) => ({ type: 'long', logicalType });
+const MILLIS = { type: 'int', logicalType: 'time-millis' };
+const UUID_TEXT = { type: 'string', logicalType: 'uuid' };
 const fixed = (size, more) => ({ type: 'fixed', name: 'F', size, ...more });
 const SUIT = { type: 'enum', name: 'Suit', symbols: ['hearts', 'clubs'] };
 const UUID = '00112233-4455-6677-8899-aabbccddeeff';
@@ -130,7 +132,11 @@ describe("someone else's schema", () => {
     [shape.isoInstant, time('timestamp-nanos'), '1970-01-01T00:00:00.000001Z', longs(1000)],
     [shape.isoDateTime, time('local-timestamp-millis'), '1970-01-01T00:00:00.002000', longs(2)],
     [shape.date, { type: 'int', logicalType: 'date' }, new Date(86_400_000), longs(1)],
-    [shape.int, { type: 'int', logicalType: 'time-millis' }, 3, longs(3)],
+    [shape.int, MILLIS, 3, longs(3)],
+    [shape.bigint, time('time-micros'), 3n, longs(3)],
+    [shape.double, time('time-micros'), 3, longs(3)],
+    [shape.string, UUID_TEXT, UUID.toUpperCase(), [72, ...Buffer.from(UUID.toUpperCase())]],
+    [members, ['string', 'int', 'boolean'], { member1: 3 }, longs(1, 3)],
     [shape.binary, decimal(2, 3), Uint8Array.of(1), [2, 1]],
     [shape.nullable(shape.int), ['int', 'null'], null, longs(1)],
     [shape.nullable(shape.int), 'null', null, []],
@@ -147,6 +153,21 @@ describe("someone else's schema", () => {
     expect(decode(Uint8Array.from(bytes))).toStrictEqual({ x: value });
   });
 
+  test("writes a decimal's default only if its bytes are such a decimal", () => {
+    const encodeWith = (text) => {
+      const fields = [{ name: 'price', type: decimal(4, 2), default: text }];
+      const schema = record('R', { x: 'int' });
+      schema.fields.push(...fields);
+      return [...avroCodec(encoderFor(struct({ x: shape.int })), { schema }).encode({ x: 0 })];
+    };
+    expect(encodeWith('\x27\x0f')).toStrictEqual([0, 4, 0x27, 0x0f]);
+    expect(encodeWith('\xd8\xf1')).toStrictEqual([0, 4, 0xd8, 0xf1]);
+    for (const text of ['0.00', '', '\x27\x10', '\xd8\xf0'])
+      expect(summary(thrown(SchemaError, () => encodeWith(text)))).toStrictEqual([
+        'missing_column price',
+      ]);
+  });
+
   test('gives the narrower branch of a union as the wider', () => {
     expect(codecOf(shape.bigint, ['int', 'long']).decode(longs(0, -3))).toStrictEqual({ x: -3n });
     const { decode } = codecOf(shape.double, ['float', 'double']);
@@ -155,6 +176,7 @@ describe("someone else's schema", () => {
 
   test.each([
     [shape.string, SUIT, 'spades', 'not_a_member x'],
+    [shape.string, UUID_TEXT, 'order-7', 'invalid_value x'],
     [shape.binary, fixed(2), Uint8Array.of(1), 'invalid_value x'],
     [shape.string, fixed(16, { logicalType: 'uuid' }), UUID.toUpperCase(), 'invalid_value x'],
     [shape.decimal(10, 4), decimal(5, 2), '1.2850', 'inexact x'],
@@ -194,6 +216,13 @@ describe("someone else's schema", () => {
     [shape.oneOf(['hearts']), SUIT, longs(1), 'not_a_member x'],
     [shape.isoInstant, time('timestamp-nanos'), longs(1), 'inexact x'],
     [shape.int, ['null', 'int'], longs(0), 'null_value x'],
+    [members, ['string', 'int', 'boolean'], [4, 1], 'not_a_member x'],
+    [
+      struct({ a: shape.optional(shape.int) }),
+      [record('Old', { a: 'int' }), record('New', {})],
+      longs(0, 1),
+      'not_a_member x',
+    ],
     [shape.decimal(2, 0), decimal(2, 0), [2, 100], 'out_of_range x'],
     [figure, [...FIGURES, record('Star', { n: 'int' })], longs(4, 5), 'not_a_member x.kind'],
   ])('refuses a stored value that the type cannot hold, case %#', (x, type, bytes, issue) => {
@@ -205,6 +234,11 @@ describe("someone else's schema", () => {
     [shape.decimal(10, 2), decimal(10, 4), 'type_mismatch x'],
     [shape.int, 'long', 'type_mismatch x'],
     [shape.date, 'long', 'type_mismatch x'],
+    [shape.int, time('time-micros'), 'type_mismatch x'],
+    [shape.bigint, MILLIS, 'unsupported_type x'],
+    [shape.safeInt, MILLIS, 'unsupported_type x'],
+    [shape.decimal(20, 0), MILLIS, 'unsupported_type x'],
+    [shape.nullable(shape.double), ['null', MILLIS], 'unsupported_type x'],
     [shape.bigint, time('timestamp-millis'), 'type_mismatch x'],
     [shape.string, ['string', 'int'], 'type_mismatch x'],
     [shape.string, decimal(39, 0), 'unsupported_type x'],

@@ -138,6 +138,35 @@ test('a union of records is read as the variants that have their names', async (
   expect(rows).toStrictEqual([{ kind: 'dot' }, { kind: 'ring', r: 4 }]);
 });
 
+test('a row is refused if its union has a branch that no member reads', async () => {
+  const schema = record('R', { refs: { type: 'array', items: ['null', 'int', 'long', 'string'] } });
+  const file = fileOf(schema, [
+    [1, longs(2, 1, 7, 0, 0)],
+    [2, longs(3, 0, 1, 8, 2, 9, 0, 0)],
+  ]);
+  const encoder = rowEncoder('refs ARRAY<STRUCT<member0: INT>>');
+  const error = await rejected(ValueError, readRows(file, encoder));
+  expect(error.message).toContain("refs: the type has no field for the union's branch long");
+  const rows = await readRows(file, encoder, { mode: 'dropmalformed', onWarning() {} });
+  expect(rows).toStrictEqual([{ refs: [{ member0: 7 }, null] }, { refs: [] }]);
+  const lenient = rowEncoder('refs ARRAY<STRUCT<member0: INT>>, _corrupt_record STRING');
+  expect((await readRows(file, lenient, { mode: 'permissive', onWarning() {} }))[1]).toStrictEqual({
+    refs: [null, { member0: 8 }, null],
+    _corrupt_record: expect.stringContaining('add member1'),
+  });
+});
+
+test('no type reads times of day in both units', async () => {
+  const [millis, micros] = [
+    { type: 'int', logicalType: 'time-millis' },
+    { type: 'long', logicalType: 'time-micros' },
+  ].map((at) => fileOf(record('R', { at }), [[1, longs(5)]]));
+  expect(await readRows(millis, rowEncoder('at INT'))).toStrictEqual([{ at: 5 }]);
+  expect(await readRows(micros, rowEncoder('at BIGINT'))).toStrictEqual([{ at: 5n }]);
+  for (const type of ['INT', 'BIGINT', 'DOUBLE'])
+    await rejected(SchemaError, readRows([millis, micros], rowEncoder(`at ${type}`)));
+});
+
 test('a schema that does not fit fails before any block is looked at', async () => {
   const file = fileOf(record('R', { a: 'long', c: 'string' }), [[-1, []]]);
   const error = await rejected(SchemaError, readRows(file, FooEncoder));

@@ -1,7 +1,7 @@
 // These are closures rather than classes, which lets the engine inline each field's own reader.
-import { collect, makeEntries } from '#encoder';
+import { collect, fault, makeEntries } from '#encoder';
 import type { ColumnReader, Decoder, RowFormat, Unpack } from '#encoder';
-import { avroInput as input, skipAvro } from '#formats';
+import { avroInput as input, skipAvro, unreadBranchMessage } from '#formats';
 import type { ArrayLayout, AvroLayout, AvroType, MapLayout } from '#formats';
 import type { RecordLayout, UnionLayout } from '#formats';
 import { layoutOf, sourceTypeOf } from './scalars.js';
@@ -128,7 +128,10 @@ function unionUnpacker(format: RowFormat, layout: UnionLayout, walk: Walk): Unpa
   });
   return () => {
     const branch = input.index(branches.length, 'union');
-    if (!isRead[branch]) skipAvro(branches[branch].avro);
+    if (!isRead[branch]) {
+      skipAvro(branches[branch].avro);
+      if (!tags) throw fault('not_a_member', unreadBranchMessage(layout, branch));
+    }
     return readFields(branch);
   };
 }

@@ -1,6 +1,6 @@
 // The bytes of a schema's `default`, for a field that the type does not have.
 import { isRecord } from '#encoder';
-import { AvroOutput, type AvroType } from '#formats';
+import { AvroOutput, atomTypeOf, type AvroAtom, type AvroType } from '#formats';
 import { MAX_DEPTH } from '#schema';
 
 /** Defaults that use other defaults can stand for a value of any size. */
@@ -39,6 +39,7 @@ export function bytesOfDefault(type: AvroType, json: unknown): Uint8Array | unde
       case 'fixed': {
         if (typeof json !== 'string' || /[^\0-\xff]/.test(json)) return false;
         const bytes = Uint8Array.from(json, (unit) => unit.charCodeAt(0));
+        if (!fitsDecimal(type, bytes)) return false;
         if (type.kind !== 'fixed') return done(output.sized(bytes));
         return bytes.length === type.size && done(output.raw(bytes));
       }
@@ -74,6 +75,18 @@ export function bytesOfDefault(type: AvroType, json: unknown): Uint8Array | unde
     }
   };
   return write(type, json, 0) ? output.bytes.slice(0, output.position) : undefined;
+}
+
+/** A decimal's default is its bytes, but schemas often have text there: `"0.00"` is 808,333,360. */
+function fitsDecimal(avro: AvroAtom, bytes: Uint8Array): boolean {
+  const type = atomTypeOf(avro);
+  if (type.kind !== 'decimal') return true;
+  const limit = 10n ** BigInt(type.precision);
+  let unscaled = bytes[0] > 127 ? -1n : 0n;
+  return (
+    bytes.length > 0 &&
+    bytes.every((byte) => (unscaled = (unscaled << 8n) | BigInt(byte)) < limit && unscaled > -limit)
+  );
 }
 
 /** As Java spells the numbers that JSON lacks. */

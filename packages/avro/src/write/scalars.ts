@@ -75,6 +75,7 @@ export const SCALAR_WRITERS: { readonly [K in keyof Scalars]: RowFormat[K]['pack
     const { avro, type: stored } = atomAt(type);
     if (avro.kind === 'enum') return enumPacker(avro.symbols, faultOf);
     if (avro.kind === 'fixed' && stored.kind === 'string') return packUuid;
+    if (avro.kind === 'string' && avro.attributes.logicalType === 'uuid') return packUuidText;
     if (avro.kind !== 'string' && !(avro.kind === 'bytes' && stored.kind === 'binary')) {
       const what = avro.kind === 'fixed' ? avro.name : formatType(stored);
       report(placeOf(type), 'type_mismatch', `STRING cannot be written as ${what}`);
@@ -96,6 +97,13 @@ function enumPacker(
     if (typeof value !== 'string') throw faultOf(value);
     throw expected("a symbol of the schema's enum", value, 'not_a_member');
   };
+}
+
+/** Other libraries parse the text, and would fail on the message. */
+function packUuidText(value: unknown): undefined {
+  if (typeof value !== 'string' || !UUID.test(value.toLowerCase()))
+    throw expected('a UUID', value, 'invalid_value');
+  output.string(value);
 }
 
 /** Capitals would not be read back. */

@@ -65,7 +65,10 @@ export function unionPacker(format: RowFormat, type: StructType, walk: Walk): Pa
       if (pack(value, 0) === null) return void (output.position = start);
       if (written >= 0 || (tags && named !== branch)) {
         const other = avroNameOf(branches[written >= 0 ? written : named].avro);
-        throw fault('invalid_value', `a union holds one value, and this one holds a ${other}`);
+        throw fault(
+          'invalid_value',
+          `a union holds one value, and this one already has the branch ${other}`,
+        );
       }
       written = branch;
     }, label.at(0));

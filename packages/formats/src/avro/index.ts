@@ -1,7 +1,7 @@
 // What the layer of Avro messages shares with the file format.
-export { timeUnitOf } from './atom-types.js';
+export { atomTypeOf, timeUnitOf } from './atom-types.js';
 export { MAX_UNBACKED_ITEMS, avroInput } from './input.js';
-export { isNullableLayout, rowLayoutOf, structTypeOfAvro } from './layout.js';
+export { isNullableLayout, rowLayoutOf, structTypeOfAvro, unreadBranchMessage } from './layout.js';
 export type * from './layout.js';
 export { AvroOutput } from './output.js';
 export { parseAvroSchema } from './parse-schema.js';

@@ -95,6 +95,15 @@ export function isNullableLayout(layout: AvroLayout): boolean {
   return 'nullIndex' in layout ? layout.nullIndex >= 0 : layout.type.kind === 'void';
 }
 
+/** Why a row is refused if it has a branch that no member reads. It would look like a union with no value. */
+export function unreadBranchMessage(
+  { branches, positions, type }: UnionLayout,
+  at: number,
+): string {
+  const [name, member] = [avroNameOf(branches[at].avro), type.fields[positions[at]].name];
+  return `the type has no field for the union's branch ${name}; add ${member}`;
+}
+
 /** What a logical type becomes if Spark has no type for it. */
 const BARE_KINDS: readonly DataType['kind'][] = ['integer', 'long', 'binary'];
 
@@ -140,6 +149,10 @@ class Planner {
     if (avro.kind === 'map') return this.#map(avro, MAP_KEY, avro.values, target, depth);
     if (avro.kind === 'array') return this.#array(avro, target, depth);
     const type = atomTypeOf(avro);
+    // A time of day is a bare count, so only its width tells the unit: wider fields hold microseconds.
+    const isMillis = type.kind === 'integer' && avro.attributes.logicalType === 'time-millis';
+    if (isMillis && target && target.kind !== 'integer')
+      return unsupported(avro, 'time-millis as any type but int');
     return type.kind === 'unsupported'
       ? unsupported(avro, type.name)
       : { kind: 'atom', avro, type };

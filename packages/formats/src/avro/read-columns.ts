@@ -9,11 +9,17 @@ import {
   withLayout,
   type Column,
 } from '#encoder';
-import { nullableField, type DataType, type Match } from '#schema';
+import type { Issue, Path } from '#errors';
+import { nullableField, type DataType, type Match, type StructType } from '#schema';
 import { bitmapOf, structColumn, takeSlots } from '../column-ops.js';
 import type { Rebase } from '../parquet/calendar.js';
 import { avroInput as input } from './input.js';
-import type { AvroLayout, OptionalLayout, UnionLayout } from './layout.js';
+import {
+  unreadBranchMessage,
+  type AvroLayout,
+  type OptionalLayout,
+  type UnionLayout,
+} from './layout.js';
 import { NULL_FILLER, SpanSlots, atomFiller, type Filler } from './read-atoms.js';
 import { skipAvro } from './skip.js';
 import { leastSizeOf } from './types.js';
@@ -24,16 +30,24 @@ type Parts = Match['parts'];
 /** Says how a type is moved to the proleptic Gregorian calendar, if it is. */
 export type Calendar = (type: DataType) => Rebase | undefined;
 
-export function fillerOf(layout: AvroLayout, parts: Parts, calendar: Calendar): Filler {
+export interface FillContext {
+  readonly calendar: Calendar;
+  /** The columns that lead here. */
+  readonly path: Path;
+  /** Marks the row that is being read as one that does not fit. */
+  readonly refuse: (issue: Issue) => void;
+}
+
+export function fillerOf(layout: AvroLayout, parts: Parts, context: FillContext): Filler {
   const partAt = (inner: AvroLayout, at: number): Filler =>
-    fillerOf(inner, parts[at]?.parts ?? [], calendar);
+    fillerOf(inner, parts[at]?.parts ?? [], context);
   switch (layout.kind) {
     case 'atom': {
-      const [filler, rebase] = [atomFiller(layout), calendar(layout.type)];
+      const [filler, rebase] = [atomFiller(layout), context.calendar(layout.type)];
       return rebase ? { ...filler, finish: (length) => rebase(filler.finish(length)) } : filler;
     }
     case 'optional':
-      return optionalFiller(layout, fillerOf(layout.branches[layout.widest], parts, calendar));
+      return optionalFiller(layout, fillerOf(layout.branches[layout.widest], parts, context));
     case 'array':
       return listFiller(partAt(layout.items, 0), layout.itemSize);
     case 'map': {
@@ -41,9 +55,9 @@ export function fillerOf(layout: AvroLayout, parts: Parts, calendar: Calendar): 
       return listFiller(entries, layout.itemSize);
     }
     case 'record':
-      return structFiller(layout.fields.map(fieldFillers(parts, calendar)));
+      return structFiller(layout.fields.map(fieldFillers(layout.type, parts, context)));
     case 'union':
-      return unionFiller(layout, parts, calendar);
+      return unionFiller(layout, parts, context);
     case 'unsupported':
       return skipper(layout);
   }
@@ -55,13 +69,16 @@ function skipper({ avro }: AvroLayout): Filler {
 
 /** Gives the filler of a struct's field at a position, or what skips it if it is not wanted. */
 function fieldFillers(
+  { fields }: StructType,
   parts: Parts,
-  calendar: Calendar,
+  context: FillContext,
 ): (layout: AvroLayout, index: number) => Filler {
   const wanted = new Map(parts.map((part) => [part?.index, part]));
   return (layout, index) => {
     const part = wanted.get(index);
-    return part ? fillerOf(layout, part.parts, calendar) : skipper(layout);
+    if (!part) return skipper(layout);
+    const path = [...context.path, fields[index].name];
+    return fillerOf(layout, part.parts, { ...context, path });
   };
 }
 
@@ -122,12 +139,24 @@ function listFiller(items: Filler, itemSize: number): Filler {
   };
 }
 
-function unionFiller(layout: UnionLayout, parts: Parts, calendar: Calendar): Filler {
+function unionFiller(layout: UnionLayout, parts: Parts, context: FillContext): Filler {
   const { branches, positions, nullIndex, tags, type } = layout;
-  const fieldFiller = fieldFillers(parts, calendar);
-  const fillers = branches.map((branch, at) => fieldFiller(branch, positions[at]));
+  const fieldFiller = fieldFillers(type, parts, context);
   /** Each slot's branch, from 1. */
   let chosen = new Int32Array(0);
+  const wanted = new Set(parts.map((part) => part?.index));
+  const fillers = branches.map((branch, at): Filler => {
+    const filler = fieldFiller(branch, positions[at]);
+    if (tags || at === nullIndex || wanted.has(positions[at])) return filler;
+    const { path, refuse } = context;
+    const issue: Issue = { code: 'not_a_member', path, message: unreadBranchMessage(layout, at) };
+    const read = (slot: number): void => {
+      filler.read(slot);
+      chosen[slot] = 0;
+      refuse(issue);
+    };
+    return { ...filler, read };
+  });
   const where = (length: number, isSet: (branch: number) => boolean): Uint8Array =>
     bitmapOf(length, (slot) => chosen[slot] > 0 && isSet(chosen[slot] - 1));
 

@@ -1,8 +1,8 @@
 import { Fault, createBatch } from '#encoder';
-import { SchemaError, formatIssue } from '#errors';
+import { SchemaError, formatIssue, type Issue } from '#errors';
 import type { Match, StructTarget } from '#schema';
 import { yieldIfDue } from '../event-loop.js';
-import type { FormatInput, FormatReader, ReadBatch } from '../format.js';
+import type { FormatInput, FormatReader, ReadBatch, RowFault } from '../format.js';
 import { calendarOf } from '../parquet/calendar.js';
 import { decompressorOf } from './codecs.js';
 import { ContainerReader, UNBACKED_PER_BLOCK, type Block } from './container.js';
@@ -41,9 +41,13 @@ export async function openAvro(
         rows.open(block);
         await yieldIfDue();
       }
-      const filler = fillerOf(layout, wanted, calendar);
+      const faults = new Map<number, RowFault>();
+      const refuse = (issue: Issue): void => {
+        if (!faults.has(rows.slot)) faults.set(rows.slot, { issues: [issue] });
+      };
+      const filler = fillerOf(layout, wanted, { calendar, path: [], refuse });
       const length = rows.fill(filler, () => container.readyBlock());
-      yield { batch: createBatch(layout.type, filler.finish(length)) };
+      yield { batch: createBatch(layout.type, filler.finish(length)), faults };
       await yieldIfDue();
     }
   }
@@ -66,6 +70,8 @@ function schemaIn(metadata: ReadonlyMap<string, string>): AvroType {
 class RowCursor {
   /** The rows of the block that are yet to be read. */
   left = 0;
+  /** The place in its batch of the row that is being read. */
+  slot = 0;
   readonly #type: AvroType;
   readonly #decompress: (bytes: Uint8Array) => Uint8Array;
   #bytes: Uint8Array = new Uint8Array(0);
@@ -103,7 +109,7 @@ class RowCursor {
     let slot = first;
     let start = 0;
     try {
-      for (; slot < end && start < room; slot++, start = input.position) read(slot);
+      for (; slot < end && start < room; slot++, start = input.position) read((this.slot = slot));
     } catch (thrown) {
       if (!(thrown instanceof Fault)) throw thrown;
       const [{ code, message, path }] = this.#withPath(thrown, start).issues;
