@@ -1,10 +1,10 @@
 import { defaultExclude, defineConfig } from 'vitest/config';
 
 /** `npm test` needs only Node. Each of these folders has a mode and a script of its own. */
-const SUITES = ['adopting', 'java', 'postgres', 's3', 'browser', 'registry', 'engines'];
+const SUITES = ['adopting', 'java', 'databases', 's3', 'browser', 'registry', 'engines'];
 
 const SERVERS = {
-  postgres: 'test/postgres/server.ts',
+  databases: 'test/databases/setup.ts',
   s3: 'test/s3/server.ts',
   registry: 'test/registry/server.ts',
   engines: 'test/engines/setup.ts',
@@ -83,7 +83,7 @@ export default defineConfig(({ mode }) => {
     ...FROM_SOURCE,
     test: {
       ...SETTINGS,
-      include: [`test/${mode}/*.test.ts`, ...(SHARED[mode] ?? [])],
+      include: [`test/${mode}/**/*.test.ts`, ...(SHARED[mode] ?? [])],
       globalSetup: SERVERS[mode] ?? [],
       // The engines' tests share one small Spark.
       maxWorkers: mode === 'engines' ? 1 : '100%',

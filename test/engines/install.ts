@@ -1,10 +1,11 @@
-// Finds Spark, Java and the JDBC driver, and installs those that are missing.
+// Finds Spark, Java and the JDBC drivers, and installs those that are missing.
 import { existsSync } from 'node:fs';
-import { join, resolve } from 'node:path';
-import { CACHE, aptInstall, condaInstall, runs } from '../support/install.js';
+import { delimiter, join, resolve } from 'node:path';
+import { CACHE, aptInstall, condaInstall, mavenInstall, runs } from '../support/install.js';
 
 const PYTHON = '3.12';
 const PYSPARK = '4.1.2';
+const MAVEN_DRIVERS = ['com.mysql:mysql-connector-j:9.6.0', 'com.h2database:h2:2.4.240'];
 const DEBIAN_JDBC_DRIVER = '/usr/share/java/postgresql.jar';
 
 export function installSpark() {
@@ -18,5 +19,6 @@ export function installSpark() {
   const home = join(prefix, 'lib', `python${PYTHON}`, 'site-packages', 'pyspark');
   if (!existsSync(join(home, 'bin', 'spark-submit')))
     condaInstall(prefix, `python=${PYTHON}`, `pyspark=${PYSPARK}`);
-  return { home, python: join(prefix, 'bin', 'python'), jdbcDriver };
+  const classPath = [jdbcDriver, ...MAVEN_DRIVERS.map(mavenInstall)].join(delimiter);
+  return { home, python: join(prefix, 'bin', 'python'), classPath };
 }

@@ -8,6 +8,7 @@ import { QueryError } from 'rowsmith';
 import { connect } from 'rowsmith/dataset';
 import { readRows, writeRows } from 'rowsmith/files';
 import { FooEncoder } from '../../fixtures/models/shop.encoders.js';
+import { POSTGRES } from '../databases/support.js';
 import * as jobs from '../dataset/jobs.js';
 import { Site } from '../dataset/stream-support.js';
 import { MODULES, foos, opened } from '../dataset/support.js';
@@ -61,8 +62,7 @@ const postgres = (ifExists) => async () => {
   await client.query('create schema if not exists faults').catch(() => undefined);
   await client.query(`create table faults.${name} as select 1 as a, 'b' as b`);
   return {
-    write: (rows, _, url = inject('postgresUrl')) =>
-      rows.write(url, { table: ['faults', name], ifExists }),
+    write: (rows, _, url = POSTGRES.url) => rows.write(url, { table: ['faults', name], ifExists }),
     stored: async () => numbersOf((await client.query(`table faults.${name}`)).rows),
   };
 };
@@ -176,7 +176,7 @@ test('a write goes on past connections that stall', async () => {
 test("a write to Postgres resolves if it is Spark's connection that is cut after the commit", async () => {
   const proxy = await startProxy(inject('postgres').port);
   onTestFinished(proxy.close);
-  const url = Object.assign(new URL(inject('postgresUrl')), { port: proxy.port });
+  const url = Object.assign(new URL(POSTGRES.url), { port: proxy.port });
   const rows = await newRows(direct.db);
   for (const when of ['before', 'after']) {
     const place = await postgres('replace')();
@@ -196,7 +196,7 @@ test.each([false, true])(
   async (isLasting) => {
     const proxy = await startProxy(inject('postgres').port);
     onTestFinished(proxy.close);
-    const url = Object.assign(new URL(inject('postgresUrl')), { port: proxy.port });
+    const url = Object.assign(new URL(POSTGRES.url), { port: proxy.port });
     const rows = await newRows(direct.db);
     // By default, after each statement that changes something.
     const faults = IS_THOROUGH ? [undefined] : ['CREATE TABLE', 'INSERT INTO', 'COMMIT'];

@@ -19,6 +19,7 @@ import {
   sqlCommand,
   write,
 } from '../../packages/spark/src/connect/index.js';
+import { POSTGRES } from '../databases/support.js';
 import { rejected, summary, thrown } from '../support/errors.js';
 import { bundle, isRunning, rowsOf, streamsOf, typeOf } from './spark-support.js';
 
@@ -372,7 +373,7 @@ describe('sources and sinks', () => {
     };
     await spark.command(write(numbers, { format: 'jdbc', options }));
 
-    const client = new pg.Client(inject('postgresUrl'));
+    const client = new pg.Client(POSTGRES.url);
     await client.connect();
     onTestFinished(() => client.end());
     expect((await client.query('DELETE FROM connect_jdbc WHERE odd = 1')).rowCount).toBe(2);

@@ -51,7 +51,7 @@ export async function startSpark({
   env = {},
   jvm = QUICK_JVM,
 } = {}) {
-  const { home: installed, python, jdbcDriver } = installSpark();
+  const { home: installed, python, classPath } = installSpark();
   const folder = mkdtempSync(join(tmpdir(), 'rowsmith-spark-'));
   const home = linkHome(installed, folder);
   const port = await freePort();
@@ -61,9 +61,9 @@ export async function startSpark({
     'spark.driver.bindAddress': LOOPBACK,
     'spark.driver.host': LOOPBACK,
     'spark.driver.memory': '2g',
-    'spark.driver.extraClassPath': jdbcDriver,
+    'spark.driver.extraClassPath': classPath,
     'spark.driver.extraJavaOptions': `-Djava.io.tmpdir=${folder} ${jvm}`,
-    'spark.executor.extraClassPath': jdbcDriver,
+    'spark.executor.extraClassPath': classPath,
     'spark.executor.extraJavaOptions': jvm,
     'spark.master.rest.enabled': false,
     'spark.ui.enabled': false,

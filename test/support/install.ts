@@ -23,11 +23,11 @@ export function install(program, args) {
   execFileSync(program, args, { env, stdio: ['ignore', 2, 2], timeout: INSTALL_LIMIT_MS });
 }
 
-export function aptInstall(name) {
+export function aptInstall(...names) {
   if (process.getuid?.() !== 0 || !runs('apt-get', '--version'))
-    throw new Error(`These tests need Debian's ${name}, or its like. Install it, and try again.`);
+    throw new Error(`These tests need Debian's ${names.join(' and ')}, or the like.`);
   install('apt-get', ['update']);
-  install('apt-get', ['install', '-y', name]);
+  install('apt-get', ['install', '-y', '-o', 'DPkg::Lock::Timeout=600', ...names]);
 }
 
 export function condaInstall(prefix, ...packages) {
@@ -37,4 +37,15 @@ export function condaInstall(prefix, ...packages) {
   const action = existsSync(join(prefix, 'conda-meta')) ? 'install' : 'create';
   const from = ['--override-channels', '-c', 'conda-forge'];
   install('micromamba', [action, '-y', '-q', '-p', prefix, ...from, ...packages]);
+}
+
+/** `coordinates` are `group:artifact:version`. Gives the path of the jar. */
+export function mavenInstall(coordinates) {
+  const folder = join(CACHE, 'jars');
+  const jar = join(folder, `${coordinates.split(':').slice(1).join('-')}.jar`);
+  if (existsSync(jar)) return jar;
+  if (!runs('mvn', '--version')) aptInstall('maven');
+  const options = [`-Dartifact=${coordinates}`, `-DoutputDirectory=${folder}`];
+  install('mvn', ['-q', '-B', 'dependency:copy', ...options]);
+  return jar;
 }

@@ -29,10 +29,11 @@ import { coreOfType, rowTypeOf } from './row-type.js';
 import type { ActionOptions, Session } from './session.js';
 import { formatTable } from './show.js';
 import { connectorOf } from './sources/connectors.js';
+import { tableWrite, type TableWriteOptions } from './sources/table-write.js';
 import { decoded } from './steps/rows.js';
 import { saveTable, type TableName } from './tables.js';
 
-export type SinkOptions = WriteOptions & Pick<TableOptions, 'table'> & ActionOptions;
+export type SinkOptions<T = unknown> = WriteOptions & TableWriteOptions<T> & ActionOptions;
 
 type SortKey = Typed.Expression<unknown> | Typed.Sorting;
 
@@ -235,7 +236,7 @@ export class Dataset<T> implements AsyncIterable<T> {
   }
 
   /** To a path, with the options of `writeRows`; or with `table`, to a database's URL. */
-  async write(target: string | URL, given: SinkOptions = {}): Promise<void> {
+  async write(target: string | URL, given: SinkOptions<T> = {}): Promise<void> {
     const { signal, ...options } = copyOptions(given);
     const location = locationOf(target);
     const frame = { ...this.#frame, type: readableType(this.#frame) };
@@ -245,14 +246,9 @@ export class Dataset<T> implements AsyncIterable<T> {
         checkWriteOptions(options);
         return engine.writeFiles(frame, location, options, stop);
       }
-      const { table, ...rest } = options;
-      checkOptions<WriteOptions>(rest, { ifExists: IF_EXISTS });
-      const external = externalTable(connector, location, { table });
       return engine.writeExternal(
         frame,
-        external,
-        (rest.ifExists as IfExists | undefined) ?? 'error',
-        stop,
+        tableWrite(connector, location, frame.type, options, stop),
       );
     });
   }

@@ -1,10 +1,11 @@
 import type { Batch } from '#encoder';
 import type { ReadOptions, WriteOptions } from '#files';
 import type { StructType } from '#schema';
-import type { ExternalTable, IfExists } from '#sql';
+import type { ExternalTable, IfExists, TableWrite } from '#sql';
 import type { Frame } from './frame/frame.js';
 import type { Plan, Text } from './plan/plan.js';
 import type { RowType } from './row-type.js';
+import type { TableReadOptions } from './sources/table-scan.js';
 import type { Dialect } from './sql/dialect.js';
 import type { Step } from './steps/step.js';
 
@@ -21,7 +22,7 @@ export interface Engine {
   readExternal(
     table: ExternalTable,
     type: RowType | undefined,
-    options: ReadOptions,
+    options: TableReadOptions,
   ): Promise<Frame>;
   store(batches: AsyncIterable<Batch>, schema: StructType): Promise<Plan>;
   /** A statement that is no query runs at once, as in Spark. */
@@ -35,12 +36,7 @@ export interface Engine {
   run(plan: Plan, signal: AbortSignal): AsyncIterable<Batch>;
   explain(plan: Plan): Promise<string>;
   writeFiles(frame: Frame, path: string, options: WriteOptions, signal: AbortSignal): Promise<void>;
-  writeExternal(
-    frame: Frame,
-    table: ExternalTable,
-    ifExists: IfExists,
-    signal: AbortSignal,
-  ): Promise<void>;
+  writeExternal(frame: Frame, write: TableWrite): Promise<void>;
   /** To append, the plan has the table's columns. */
   writeTable(plan: Plan, table: string, ifExists: IfExists, signal: AbortSignal): Promise<void>;
 

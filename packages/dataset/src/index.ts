@@ -32,7 +32,7 @@ export { inferredType, rowTypeOf } from './row-type.js';
 export type { RowType } from './row-type.js';
 export { Session, type ActionOptions } from './session.js';
 export { formatTable } from './show.js';
-export { CONNECTORS, DATABASE_SCHEMES, connectorOf } from './sources/connectors.js';
+export { CONNECTORS, DATABASE_SCHEMES, SQL_SOURCES, connectorOf } from './sources/connectors.js';
 export {
   boundScans,
   folderLiterals,
@@ -42,7 +42,12 @@ export {
 } from './sources/parquet.js';
 export { withPlainParquet } from './sources/parquet.js';
 export type { ParquetPart, Scan } from './sources/parquet.js';
-export { TableScan, fetchedBatches, type Fetch } from './sources/table-scan.js';
+export {
+  TableScan,
+  fetchedBatches,
+  type Fetch,
+  type TableReadOptions,
+} from './sources/table-scan.js';
 export { itemName, type Dialect } from './sql/dialect.js';
 export { QUERY_KEYWORDS, keywordOf, textOfTemplate } from './sql/template.js';
 export { SqlWriter, emptyQuery, emptyTablesOf } from './sql/writer.js';

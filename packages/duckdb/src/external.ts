@@ -1,22 +1,32 @@
-import { TableScan, coreOfType, fetchedBatches, over } from '#dataset';
-import type { Fetch, Frame, Plan, Pushdown, RowType } from '#dataset';
-import type { ReadOptions } from '#files';
-import type { ExternalTable, IfExists } from '#sql';
+import { DATABASE_SCHEMES, TableScan, fetchedBatches, over } from '#dataset';
+import type { Fetch, Frame, Plan, Pushdown, RowType, TableReadOptions } from '#dataset';
+import { isJdbcUrl, type DriverAccess, type ExternalTable, type TableWrite } from '#sql';
 import type { PlanRunner } from './runner.js';
+
+function driverOf({ connector, url }: ExternalTable): DriverAccess {
+  if (connector.driver && !isJdbcUrl(url)) return connector.driver;
+  throw new TypeError(
+    `a jdbc: URL needs Spark, which has the drivers; connect to sc://, or use a URL that starts with ${DATABASE_SCHEMES}`,
+  );
+}
 
 /** The rows come through the database's own driver, in this process. */
 export async function readExternal(
   runner: PlanRunner,
   table: ExternalTable,
   type: RowType | undefined,
-  options: ReadOptions,
+  options: TableReadOptions,
 ): Promise<Frame> {
-  const { name, driver, types } = table.connector;
+  const { connector, from } = table;
+  const { name, types } = connector;
+  const driver = driverOf(table);
   const scan = new TableScan(table, await driver.describe(table), type, options);
   const queryFor = (pushdown: Pushdown): { fetch: Fetch; sql: string; params: string[] } => {
     const params: string[] = [];
     const fetch = scan.fetch(pushdown, (text) => driver.parameter(params.push(text)));
-    return { fetch, params, sql: `SELECT ${fetch.columns.join(', ')} ${fetch.clauses}` };
+    const columns = fetch.columns.map((column) => connector.quoteName(column.name)).join(', ');
+    const where = fetch.condition && ` WHERE ${fetch.condition}`;
+    return { fetch, params, sql: `SELECT ${columns || '1'} FROM ${from}${where}` };
   };
   const plan = runner.addSource(scan.schema, {
     describe: (pushdown) => `${name}: ${queryFor(pushdown).sql}`,
@@ -31,15 +41,15 @@ export async function readExternal(
 export async function writeExternal(
   runner: PlanRunner,
   { plan, type }: Frame,
-  table: ExternalTable,
-  ifExists: IfExists,
-  signal: AbortSignal,
+  write: TableWrite,
 ): Promise<void> {
+  const { table, ifExists, signal } = write;
+  const driver = driverOf(table);
   // The rows may come from the very table that is about to be dropped.
   const source: Plan = ifExists === 'replace' ? { ...over(plan), op: 'cache' } : plan;
   if (source !== plan) await runner.withTables(source, signal, () => Promise.resolve());
   async function* values(): AsyncGenerator {
     for await (const list of runner.values({ plan: source, type }, signal)) yield* list;
   }
-  await table.connector.driver.write({ table, core: coreOfType(type), ifExists, signal }, values());
+  await driver.write(write, values());
 }

@@ -8,7 +8,7 @@ import {
   readTable,
 } from '#dataset';
 import { rowTypeOf, sourcePlan, textOfTemplate, untypedFrame } from '#dataset';
-import type { Plan, RowType, Session, TableName } from '#dataset';
+import type { Plan, RowType, Session, TableName, TableReadOptions } from '#dataset';
 import { coreOf, type Encoder, type Uninferred } from '#encoder';
 import { checkReadOptions, type ReadOptions } from '#files';
 import { checkOptions } from '#schema';
@@ -16,7 +16,7 @@ import { encodeValues, type AnyIterable } from '#formats';
 import { externalTable, type TableOptions } from '#sql';
 import { Stream, sourceFor, type StreamEngine, type StreamSourceOptions } from '#stream';
 
-export type SourceOptions = ReadOptions & TableOptions;
+export type SourceOptions = ReadOptions & TableOptions & TableReadOptions;
 
 type Places = string | URL | readonly (string | URL)[];
 
@@ -58,11 +58,17 @@ export class Database {
       );
       return this.#dataset(plan, type);
     }
-    const { table, query, ...rest } = options;
-    checkOptions<ReadOptions>(rest, { unused: ['ignore', 'error'], mode: ['failfast'] });
-    const external = externalTable(connector, locations[0], { table, query });
+    checkOptions(options, {
+      table: 'any',
+      query: 'any',
+      properties: 'object',
+      partitionBy: 'object',
+      unused: ['ignore', 'error'],
+      mode: ['failfast'],
+    });
+    const external = externalTable(connector, locations[0], options);
     const frame = await session.perform(undefined, (engine) =>
-      engine.readExternal(external, type, rest),
+      engine.readExternal(external, type, options),
     );
     // A table's reader checks only the types of the columns that a query needs.
     return type?.refinement

@@ -1,5 +1,5 @@
 import type { AtomicType } from '#schema';
-import type { SqlColumn } from '#sql';
+import type { SqlColumn, TableColumn } from '#sql';
 import { run, type PgClient, type PgField, type Result } from './connection.js';
 
 /** A Postgres type, as far as it matters here. */
@@ -43,9 +43,7 @@ export async function hasTable(client: PgClient, quotedTable: string): Promise<b
   return found !== null;
 }
 
-export interface TableColumn extends PgColumn {
-  /** It gets a value if an insert leaves it out. */
-  readonly hasDefault: boolean;
+export interface PgTableColumn extends TableColumn<PgType> {
   readonly copiesAsInserted: boolean;
 }
 
@@ -65,7 +63,7 @@ const TABLE_COLUMNS = `SELECT attname, atttypid, atttypmod,
 export async function columnsOfTable(
   client: PgClient,
   quotedTable: string,
-): Promise<TableColumn[]> {
+): Promise<PgTableColumn[]> {
   const { rows } = await run(client, TABLE_COLUMNS, [quotedTable]);
   const fields = rows.map(([name, oid, modifier]) => ({
     name: String(name),

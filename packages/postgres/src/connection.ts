@@ -1,5 +1,5 @@
 import { QueryError, describeValue, queryFailure } from '#errors';
-import type { TextRows } from '#sql';
+import { clientFailure as failureOn, withLease, type Lease, type TextRows } from '#sql';
 import { send } from './connection-lock.js';
 
 /** A `Client`, a `Pool` or a pool's client, from `pg`. rowsmith does not import that package. */
@@ -60,7 +60,7 @@ export function run(
   return execute(client, { text, values, queryMode: 'extended' });
 }
 
-/** Runs statements that hold no text of the user's in one round trip, and gives the last result. */
+/** Runs statements that rowsmith wrote in one round trip, and gives the last result. */
 export function runOwn(client: PgClient, text: string): Promise<Result> {
   return execute(client, { text });
 }
@@ -127,12 +127,11 @@ export function queryError(cause: unknown): QueryError {
   return queryFailure('the Postgres query failed', text, { cause, remedies });
 }
 
-/** A failure that rowsmith finds, and not the server. */
 export function clientFailure(message: string, remedy: string, cause?: unknown): QueryError {
-  return queryFailure('the Postgres query failed', message, { remedies: [remedy], cause });
+  return failureOn('Postgres', message, remedy, cause);
 }
 
-export function isPool(client: PgClient): boolean {
+function isPool(client: PgClient): boolean {
   return driverOf(client).totalCount !== undefined;
 }
 
@@ -147,16 +146,12 @@ export function takesCopy(client: PgClient): boolean {
   return isOneSession(client) && !!connection && !pipeline && !connectionParameters?.query_timeout;
 }
 
-export interface Connection {
-  readonly client: PgClient;
-  /** A pool drops a connection that the failure may have broken, or that is still busy. */
-  readonly release: (failure: unknown) => void;
+export function lease(client: PgClient): Lease<PgClient> | Promise<Lease<PgClient>> {
+  return isPool(client) ? borrow(client) : { connection: client, isShared: true, release() {} };
 }
 
-/** One of a pool's connections, or the client itself. */
-export async function connectionOf(given: PgClient): Promise<Connection> {
-  if (!isPool(given)) return { client: given, release: () => undefined };
-  const client = await driverOf(given)
+async function borrow(pool: PgClient): Promise<Lease<PgClient>> {
+  const client = await driverOf(pool)
     .connect()
     .catch((cause: unknown) => {
       throw queryError(cause);
@@ -165,7 +160,8 @@ export async function connectionOf(given: PgClient): Promise<Connection> {
   const ignore = (): void => undefined;
   client.on('error', ignore);
   return {
-    client,
+    connection: client,
+    isShared: false,
     release(failure) {
       const mayBeBroken = failure instanceof QueryError || client.readyForQuery === false;
       if (!mayBeBroken) client.off('error', ignore);
@@ -174,20 +170,9 @@ export async function connectionOf(given: PgClient): Promise<Connection> {
   };
 }
 
-export async function withConnection<R>(
+export function withConnection<R>(
   given: PgClient,
   task: (client: PgClient) => Promise<R>,
 ): Promise<R> {
-  // With no `await` first, so that the task gets the lock before the caller's next statement.
-  if (!isPool(given)) return task(given);
-  const connection = await connectionOf(given);
-  let failure: unknown;
-  try {
-    return await task(connection.client);
-  } catch (error) {
-    failure = error;
-    throw error;
-  } finally {
-    connection.release(failure);
-  }
+  return withLease(lease(given), task);
 }

@@ -1,4 +1,5 @@
 // The text forms of "Array Input and Output Syntax", "Binary Data Types" and "Date/Time Types".
+import { respellNumbers } from '#sql';
 
 export type ArrayText = string | null | ArrayText[];
 
@@ -45,22 +46,8 @@ export function withPostgresYear(iso: string): string {
   return `${String(year > 0 ? year : 1 - year).padStart(4, '0')}${rest}${year > 0 ? '' : ' BC'}`;
 }
 
-/** A string or a number. */
-const JSON_TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
-
 /** jsonb has no negative zero, so that is a string, as NaN is. */
 export function withSignedZeros(json: string): string {
   if (!json.includes('-0.0')) return json;
-  return json.replace(JSON_TOKEN, (token) => (token === '-0.0' ? '"-0.0"' : token));
-}
-
-/** jsonb spells 1e21 with all of its zeros, which in a `@json` value would pass for a bigint. */
-export function withExponents(json: string): string {
-  if (!/\d{22}/.test(json)) return json;
-  return json.replace(JSON_TOKEN, (token) => {
-    if (!/^-?\d{22,}$/.test(token)) return token;
-    const short = String(Number(token));
-    const digits = short.replace(/e.*|\./g, '');
-    return digits.padEnd(token.length, '0') === token ? short : token;
-  });
+  return respellNumbers(json, (token) => (token === '-0.0' ? '"-0.0"' : token));
 }

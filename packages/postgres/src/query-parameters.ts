@@ -1,8 +1,7 @@
 import { types } from 'node:util';
 import { bytesOf } from '#encoder';
-import { describeValue } from '#errors';
 import { isOption } from '#option';
-import { uniqueName } from '#sql';
+import { asJson, checkText, convertParameters, isoOf, uniqueName } from '#sql';
 import { run, runOwn, sqlStateOf, type PgClient } from './connection.js';
 import { quoteItem, withPostgresYear } from './literals.js';
 import { inTransaction } from './transaction.js';
@@ -27,16 +26,7 @@ export function plainValue(parameter: QueryParameter): Value {
 }
 
 export function parametersOf(params: readonly unknown[]): QueryParameter[] {
-  if (!Array.isArray(params))
-    throw new TypeError(`params must be an array, not ${describeValue(params)}`);
-  return Array.from(params, (param, at) => {
-    try {
-      return parameterOf(param);
-    } catch (cause) {
-      if (!(cause instanceof TypeError)) throw cause;
-      throw new TypeError(`the parameter $${at + 1} cannot be sent: ${cause.message}`, { cause });
-    }
-  });
+  return convertParameters(params, (position) => `$${position}`, parameterOf);
 }
 
 /** What to send for each parameter of a statement, in an open transaction. */
@@ -90,14 +80,8 @@ function parameterOf(value: unknown): QueryParameter {
     const literal = arrayLiteral(value);
     return literal === '{}' ? { text: literal, json: '[]' } : literal;
   }
-  // A URL or a decimal class gives a string, which only JSON wants in quotes.
-  const json = JSON.stringify(value, jsonPart);
-  return json.startsWith('"') ? { text: checkText(JSON.parse(json) as string), json } : json;
-}
-
-function checkText(text: string): string {
-  if (text.isWellFormed()) return text;
-  throw new TypeError(`${describeValue(text)} has a lone surrogate`);
+  const forms = asJson(value);
+  return forms.text === forms.json ? forms.text : forms;
 }
 
 function isList(value: unknown): value is Iterable<unknown> {
@@ -116,40 +100,4 @@ function arrayLiteral(list: Iterable<unknown>): string {
     return value;
   });
   return `{${items.join()}}`;
-}
-
-function isoOf(date: Date): string {
-  if (Number.isNaN(date.getTime())) throw new TypeError('it has an invalid Date');
-  return date.toISOString();
-}
-
-/** For `JSON.stringify`, which writes null or `{}` for what it does not know. */
-function jsonPart(this: Record<string, unknown>, key: string, value: unknown): unknown {
-  const given = isOption(this[key]) ? this[key].toNullable() : this[key];
-  if (types.isDate(given)) return isoOf(given);
-  if (types.isSet(value)) return [...value];
-  if (types.isMap(value)) return objectOf(value);
-  if (hasJsonForm(value)) return value;
-  const remedy = ArrayBuffer.isView(value)
-    ? 'pass an array of its numbers, or its bytes as a Uint8Array of their own'
-    : 'convert it to a string or a plain object';
-  throw new TypeError(`${describeValue(value)} has no exact form as JSON; ${remedy}`);
-}
-
-function objectOf(map: ReadonlyMap<unknown, unknown>): object {
-  const keys = [...map.keys()];
-  const hasPlainKeys = keys.every((key) => ['string', 'number', 'bigint'].includes(typeof key));
-  if (hasPlainKeys && new Set(keys.map(String)).size === map.size)
-    return Object.fromEntries(map as ReadonlyMap<string, unknown>);
-  throw new TypeError("a Map's keys must be strings or numbers that differ as text");
-}
-
-function hasJsonForm(value: unknown): boolean {
-  if (typeof value === 'number') return Number.isFinite(value);
-  if (typeof value !== 'object') return ['string', 'boolean', 'undefined'].includes(typeof value);
-  if (value === null || Array.isArray(value)) return true;
-  if (ArrayBuffer.isView(value) || types.isNativeError(value)) return false;
-  // An instance without properties, such as a RegExp or a Promise, keeps its state in internal slots.
-  const prototype = Object.getPrototypeOf(value) as object | null;
-  return Object.keys(value).length > 0 || !prototype || !Object.getPrototypeOf(prototype);
 }

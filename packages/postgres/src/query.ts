@@ -1,15 +1,8 @@
 import { coreOf, type Encoder, type EncoderCore } from '#encoder';
 import { UnknownOutcome } from '#errors';
-import { decodeRows } from '#sql';
+import { decodeRows, type QueryOptions } from '#sql';
 import { describeFields, type PgColumn } from './catalog.js';
-import {
-  connectionOf,
-  isDefiniteFailure,
-  isPool,
-  clientFailure,
-  run,
-  sqlStateOf,
-} from './connection.js';
+import { clientFailure, isDefiniteFailure, lease, run, sqlStateOf } from './connection.js';
 import { isOneSession, runOwn, withConnection, type PgClient, type Result } from './connection.js';
 import { fetchText } from './cursor.js';
 import { parametersOf, plainValue, valuesFor, type QueryParameter } from './query-parameters.js';
@@ -17,11 +10,6 @@ import { SHOW_SETTINGS, isExact, withExactText } from './settings.js';
 import { inTransaction } from './transaction.js';
 import { withLock } from './connection-lock.js';
 import { PG_TYPES } from './types.js';
-
-export interface QueryOptions {
-  /** The values of `$1`, `$2` and so on. */
-  readonly params?: readonly unknown[] | undefined;
-}
 
 const TRANSACTION_CONTROL =
   /^(?:\s|--.*\n|\/\*(?:[^*]|\*(?!\/))*\*\/)*(abort|begin|commit|end|release|rollback|savepoint|start|(?:prepare|set)\s+transaction)\b/i;
@@ -132,12 +120,12 @@ async function* fetchAll<T>(
 ): AsyncIterable<T[]> {
   const core = coreOf(encoder);
   const parameters = await pending;
-  const { client, release } = await connectionOf(given);
+  const { connection: client, isShared, release } = await lease(given);
   let failure: unknown;
   try {
     let columns: PgColumn[] | undefined;
     let firstRow = 0;
-    for await (const result of fetchText(client, sql, parameters, !isPool(given))) {
+    for await (const result of fetchText(client, sql, parameters, isShared)) {
       columns ??= await withLock(client, () => describeFields(client, result.fields));
       const values = decodeRows(PG_TYPES, columns, result.rows, core, firstRow);
       firstRow += values.length;

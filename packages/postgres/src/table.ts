@@ -1,6 +1,6 @@
 import { SchemaError, describeValue } from '#errors';
 import { holdsJson, isAtomTarget, type AtomicType, type StructTarget, type Target } from '#schema';
-import type { TableName } from '#sql';
+import { nameParts, type TableName } from '#sql';
 
 /** Postgres cuts a longer name short, and says so only in a notice. */
 const MOST_NAME_BYTES = 63;
@@ -21,10 +21,7 @@ export function quoteIdentifier(name: string): string {
 }
 
 export function quoteTable(table: TableName): string {
-  const parts: unknown = table;
-  if (!Array.isArray(parts)) return quoteIdentifier(table as string);
-  if (parts.length === 2) return (parts as string[]).map(quoteIdentifier).join('.');
-  throw new TypeError(`expected a name or [schema, table], got ${describeValue(table)}`);
+  return nameParts(table).map(quoteIdentifier).join('.');
 }
 
 const COLUMN_TYPES: Readonly<Record<Exclude<AtomicType['kind'], 'decimal'>, string>> = {

@@ -1,5 +1,5 @@
 import { UnknownOutcome } from '#errors';
-import { uniqueName } from '#sql';
+import { committing, uniqueName, type TransactionOptions } from '#sql';
 import {
   driverOf,
   isDefiniteFailure,
@@ -15,11 +15,7 @@ const FAILED_TRANSACTION = '25P02';
 
 const USE_A_POOL = 'Use a Pool, which gives each call a connection of its own.';
 
-interface Options {
-  /** The call that it is for, as errors name it. */
-  readonly what?: string;
-  /** The user's code will run while it is open, and can reach the connection. */
-  readonly isShared?: boolean;
+interface Options extends TransactionOptions {
   /** A statement to run first, in the same round trip. */
   readonly first?: string;
   /** An error of the server's leaves the caller's own transaction failed, as it does through pg. */
@@ -114,7 +110,6 @@ export class Transaction {
     return false;
   }
 
-  /** Throws unless a statement would still be a part of it. */
   async checkOpen(): Promise<void> {
     if (await this.isOpen()) return;
     const cause = new Error('a COMMIT was sent on this connection before its end');
@@ -218,15 +213,10 @@ export function warnOfLoss(error: unknown): void {
   process.emitWarning((error as Error).message, { type: 'RowsmithWarning', code: 'rolled_back' });
 }
 
-export async function inTransaction<R>(
+export function inTransaction<R>(
   client: PgClient,
   task: (transaction: Transaction) => Promise<R>,
   options?: Options,
 ): Promise<R> {
-  const transaction = await Transaction.begin(client, options);
-  return transaction.orRollback(async () => {
-    const result = await task(transaction);
-    await transaction.commit();
-    return result;
-  });
+  return committing(Transaction.begin(client, options), task);
 }

@@ -1173,6 +1173,11 @@ export declare type Relation_DataSource = Message<"rowsmith.connect.Relation.Dat
    * @generated from field: repeated string paths = 4;
    */
   paths: string[];
+
+  /**
+   * @generated from field: repeated string predicates = 5;
+   */
+  predicates: string[];
 };
 
 /**

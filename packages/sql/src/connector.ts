@@ -1,13 +1,14 @@
 import type { Column, EncoderCore, RowValue, Shape } from '#encoder';
 import type { Builder } from '#formats';
 import type { DataType, StructType, Target } from '#schema';
+import type { UpsertPlan } from './load/keys.js';
 import type { ExternalTable, IfExists, TableName } from './table.js';
 
 /**
- * All that an engine knows of a kind of database. `Type` is its description of a column's type, which
- * is plain data, since it is sent to Spark's executors. Values travel as the server's text.
+ * All that an engine knows of a kind of database that it reads. `Type` is its description of a column's
+ * type, which is plain data, since it is sent to Spark's executors. Values travel as the server's text.
  */
-export interface SqlConnector<Type = unknown> {
+export interface SqlSource<Type = unknown> {
   /** As errors spell it. */
   readonly name: string;
   /** Of its URLs, the usual one first. */
@@ -16,16 +17,28 @@ export interface SqlConnector<Type = unknown> {
   quoteTable(table: TableName): string;
   /** Nothing, unless the server would keep every row that Spark's rules keep. */
   predicate(predicate: Predicate<Type>): SqlText | undefined;
-  readonly types: TypeMapping<Type>;
+  readonly types: TypeReader<Type>;
   /** From this process. */
-  readonly driver: DriverAccess<Type>;
+  readonly driver?: DriverAccess<Type>;
   /** From Spark, since this process may have no route to the server. */
+  readonly jdbc: JdbcReader<Type>;
+}
+
+/** A kind of database that both engines read and write. */
+export interface SqlConnector<Type = unknown> extends SqlSource<Type> {
+  readonly types: TypeMapping<Type>;
+  readonly driver: DriverAccess<Type>;
   readonly jdbc: JdbcAccess<Type>;
 }
 
 export interface SqlColumn<Type = unknown> {
   readonly name: string;
   readonly type: Type;
+}
+
+export interface TableColumn<Type = unknown> extends SqlColumn<Type> {
+  /** It gets a value if an insert leaves it out. */
+  readonly hasDefault: boolean;
 }
 
 export type TextRows = readonly (readonly (string | null)[])[];
@@ -49,15 +62,19 @@ export type Operand<Type = unknown> = { readonly type: DataType } & (
   | { readonly kind: 'list'; readonly items: readonly unknown[] }
 );
 
-/** Between the server's text and columns. A value that would not be exact is a `Fault`. */
-export interface TypeMapping<Type = unknown> {
+/** From the server's text to columns. A value that would not be exact is a `Fault`. */
+export interface TypeReader<Type = unknown> {
   /** `wanted` settles only what the server's type leaves open. */
   decoder(type: Type, wanted?: Target): ColumnDecoder;
+  /** How to read a column that has no encoder: as which type, and with what added to its shape. */
+  untyped(type: Type): { readonly type: Type; readonly mark: (shape: Shape) => Shape };
+}
+
+/** And back. */
+export interface TypeMapping<Type = unknown> extends TypeReader<Type> {
   encoder(source: Target, column: Column, type: Type): (slot: number) => string | null;
   /** Why `source` cannot be stored in such a column, if it cannot. */
   mismatch(source: Target, type: Type): string | undefined;
-  /** How to read a column that has no encoder: as which type, and with what added to its shape. */
-  untyped(type: Type): { readonly type: Type; readonly mark: (shape: Shape) => Shape };
 }
 
 export interface ColumnDecoder {
@@ -67,9 +84,12 @@ export interface ColumnDecoder {
 }
 
 export interface TableWrite {
-  readonly table: ExternalTable;
+  readonly table: ExternalTable<SqlConnector>;
   readonly core: EncoderCore<unknown>;
   readonly ifExists: IfExists;
+  readonly upsert: UpsertPlan | undefined;
+  /** The positions of the fields whose null stands for absence, and so for the column's default. */
+  readonly optional: readonly number[];
   readonly signal: AbortSignal;
 }
 
@@ -82,33 +102,52 @@ export interface DriverAccess<Type = unknown> {
   write(write: TableWrite, values: AsyncIterable<unknown>): Promise<void>;
 }
 
-export interface JdbcAccess<Type = unknown> {
-  /** The options of Spark's JDBC source, and the texts among them that no error may show. */
-  connection(url: string): { options: Record<string, string>; secrets: string[] };
+type JdbcOptions = Readonly<Record<string, string>>;
+
+export interface JdbcReader<Type = unknown> {
+  /** The options of Spark's JDBC source. */
+  connection(url: string): JdbcOptions;
   /** A text as SQL, since Spark's JDBC queries take no parameters. */
   literal(text: string): string;
   /** SQL that gives a column as the server's text. Spark's own conversions would round. */
-  asText(column: string): string;
+  asText(column: string, type: Type): string;
   describe(session: JdbcSession, table: ExternalTable): Promise<SqlColumn<Type>[]>;
-  /** As the driver's `write`, with rows that `load` adds to a staging table. */
-  write(session: JdbcSession, write: TableWrite, load: StagedLoad<Type>): Promise<void>;
+  /** For a server whose dialect only Spark knows. Column names, `asText` and filters are then Spark's SQL. */
+  readonly bySpark?: {
+    /** A column's name as the server most likely wants it. */
+    quoteName(name: string): string;
+    /** A second spelling of a table's name, if it can safely go without quotes. */
+    unquoted(table: TableName): string | undefined;
+    options(columns: readonly SqlColumn<Type>[]): JdbcOptions;
+  };
 }
 
-/** What Spark can do on a database. */
-export interface JdbcSession {
-  /** The columns of a query, as Spark's JDBC source types them. */
-  schemaOf(query: string): Promise<StructType>;
-  /** For a small result of text columns. */
-  rows(query: string): Promise<TextRows>;
-  /** Sends statements together, on one connection. */
+export interface JdbcAccess<Type = unknown> extends JdbcReader<Type> {
+  /** As the driver's `write`, with rows that `load` adds to a staging table. */
+  write(session: SqlSession, write: TableWrite, load: StagedLoad<Type>): Promise<void>;
+}
+
+/** Each call has a connection of its own. */
+export interface SqlSession {
+  /** For a small result of texts and integers. */
+  rows(statement: string): Promise<TextRows>;
+  /** Sends statements together. */
   execute(statements: readonly string[], signal?: AbortSignal): Promise<void>;
 }
 
-export interface StagedLoad<Type = unknown> {
-  /** A staging table's column for each field. It also has `task`, a number, and `attempt`, a text. */
-  readonly columns: readonly string[];
-  /** The positions of the fields whose null stands for absence, and so for the column's default. */
-  readonly optional: readonly number[];
-  /** Tasks commit one by one. One that is run again adds its rows again, as another attempt. */
-  into(table: string, types: readonly Type[]): Promise<void>;
+/** What Spark can do on a database. */
+export interface JdbcSession extends SqlSession {
+  rows(statement: string, options?: JdbcOptions): Promise<TextRows>;
+  /** The columns of a query, as Spark's JDBC source types them. */
+  schemaOf(query: string): Promise<StructType>;
 }
+
+/** What Spark keeps of a driver's description, in the metadata of such a column. */
+export interface JdbcMetadata {
+  readonly jdbcClientType?: string;
+  readonly isSigned?: boolean;
+  readonly scale?: number;
+}
+
+/** Adds a write's rows to a staging table, as the texts that columns of these types take. */
+export type StagedLoad<Type = unknown> = (table: string, types: readonly Type[]) => Promise<void>;

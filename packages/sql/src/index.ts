@@ -1,11 +1,24 @@
-export { absenceOf } from './absent.js';
-export type { ColumnDecoder, DriverAccess, JdbcAccess, JdbcSession, Operand } from './connector.js';
-export type { Predicate, SqlColumn, SqlConnector, SqlText, StagedLoad } from './connector.js';
-export type { TableWrite, TextRows, TypeMapping } from './connector.js';
-export { bindResult, decodeRows } from './decode.js';
-export { bindTable, encodeRows } from './encode.js';
-export { distinctRuns, primaryKeyOf, upsertPlanOf } from './keys.js';
-export type { CreateTableOptions, UpsertOptions, UpsertPlan } from './keys.js';
+export { clientFailure, committing, withLease } from './client.js';
+export type {
+  Connections,
+  Lease,
+  QueryOptions,
+  Transaction,
+  TransactionOptions,
+} from './client.js';
+export { ConnectionLock } from './connection-lock.js';
+export type * from './connector.js';
+export { checkKeys, noUniqueIndex, primaryKeyOf, upsertPlanOf } from './load/keys.js';
+export type { CreateTableOptions, UpsertOptions, UpsertPlan } from './load/keys.js';
+export { checkNotStreaming, load } from './load/load.js';
+export * from './load/rows.js';
 export { joinSql, widensExactly } from './pushdown.js';
-export { IF_EXISTS, externalTable, noTable, tableExists, uniqueName } from './table.js';
-export type { ExternalTable, IfExists, TableName, TableOptions } from './table.js';
+export * from './staging.js';
+export * from './table.js';
+export { isJdbcUrl, secretsOf, splitUrl } from './url.js';
+export { bindResult, decodeRows } from './values/decode.js';
+export * from './values/decoders.js';
+export { bindTable, encodeRows } from './values/encode.js';
+export { documentWriter, respellNumbers } from './values/json-text.js';
+export * from './values/parameters.js';
+export * from './values/rounding.js';

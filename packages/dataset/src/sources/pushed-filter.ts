@@ -1,12 +1,12 @@
 import { joinSql, widensExactly } from '#sql';
-import type { Operand, Predicate, SqlColumn, SqlConnector, SqlText } from '#sql';
+import type { Operand, Predicate, SqlColumn, SqlSource, SqlText } from '#sql';
 import type { Node } from '../plan/node.js';
 
 const PREDICATES = ['=', '<>', '<', '<=', '>', '>=', 'in', 'inList', 'isNull'] as const;
 
 /** A condition in the database's SQL, if it has the same meaning there. */
 export function pushedFilter(
-  connector: SqlConnector,
+  connector: SqlSource,
   columns: readonly (SqlColumn | undefined)[],
   filter: Node,
 ): SqlText | undefined {

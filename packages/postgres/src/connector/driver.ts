@@ -3,13 +3,21 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Client } from 'pg';
 import { encoderOf } from '#encoder';
 import { UnknownOutcome, loadOptional, runInScope } from '#errors';
-import { tableExists, type DriverAccess, type TableWrite } from '#sql';
-import { describeFields, hasTable, type PgType } from '../catalog.js';
-import { queryError, run } from '../connection.js';
+import {
+  stageValues,
+  tableExists,
+  type DriverAccess,
+  type SqlSession,
+  type TableWrite,
+} from '#sql';
+import { columnsOfTable, describeFields, hasTable, type PgType } from '../catalog.js';
+import { queryError, run, runOwn } from '../connection.js';
 import { fetchText } from '../cursor.js';
-import { insert } from '../load/insert.js';
+import { insert, inserter } from '../load/insert.js';
 import { createTableSql } from '../table.js';
 import { inTransaction } from '../transaction.js';
+import { PG_TYPES } from '../types.js';
+import { writeStaged } from './staged-write.js';
 
 export const PG_DRIVER: DriverAccess<PgType> = {
   describe: ({ url, from }) =>
@@ -21,7 +29,7 @@ export const PG_DRIVER: DriverAccess<PgType> = {
     streamWithClient(url, signal, async function* (client) {
       for await (const { rows } of fetchText(client, sql, params)) yield rows;
     }),
-  write,
+  write: (job, values) => (job.upsert ? upsert : write)(job, values),
 };
 
 const [CONNECT_MILLIS, POLL_MILLIS] = [10_000, 50];
@@ -74,6 +82,27 @@ function withClient<T>(
   task: (client: Client) => Promise<T>,
 ): Promise<T> {
   return runInScope((use) => streamWithClient(url, signal, use), task);
+}
+
+/** Only in a table can the server say whether two of the rows have one key. */
+function upsert(job: TableWrite, values: AsyncIterable<unknown>): Promise<void> {
+  const {
+    table: { url },
+    core,
+    signal,
+  } = job;
+  const session: SqlSession = {
+    rows: (sql) => withClient(url, undefined, async (client) => (await run(client, sql)).rows),
+    execute: (statements, stop) =>
+      withClient(url, stop, async (client) => void (await runOwn(client, statements.join(';')))),
+  };
+  return writeStaged(session, job, (table, types) =>
+    withClient(url, signal, async (connection) => {
+      const columns = (await columnsOfTable(connection, table)).slice(0, types.length);
+      const sender = inserter({ database: 'Postgres', connection, table, core, columns });
+      await stageValues(PG_TYPES, types, values, core, sender);
+    }),
+  );
 }
 
 /** In one transaction, so that all of it happens or none. */

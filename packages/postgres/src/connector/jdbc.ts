@@ -1,11 +1,11 @@
 // Datasets on Postgres from Spark. JDBC carries only the server's text, which `PG_TYPES` reads and
 // writes on the executors.
 import type { StructField } from '#schema';
-import { noTable, type ExternalTable, type JdbcAccess, type JdbcSession } from '#sql';
+import { noTable, splitUrl, type ExternalTable, type JdbcAccess, type JdbcSession } from '#sql';
 import { columnsOfTable, describeFields, hasTable } from '../catalog.js';
 import type { PgColumn, PgType } from '../catalog.js';
 import { quoteIdentifier } from '../table.js';
-import { JdbcClient, textLiteral } from './jdbc-client.js';
+import { SessionClient, textLiteral } from './session-client.js';
 import { writeStaged } from './staged-write.js';
 
 export const PG_JDBC: JdbcAccess<PgType> = {
@@ -17,33 +17,21 @@ export const PG_JDBC: JdbcAccess<PgType> = {
   write: writeStaged,
 };
 
-function connection(url: string): ReturnType<JdbcAccess['connection']> {
-  const { host, pathname, username, password, searchParams } = new URL(url);
-  const taken = (name: string, fallback: string): string => {
-    const value = searchParams.get(name) ?? decodeURIComponent(fallback);
-    searchParams.delete(name);
-    return value;
-  };
-  const login = { user: taken('user', username), password: taken('password', password) };
+function connection(url: string): Record<string, string> {
   // Without it, the driver would say that each value is a varchar.
-  searchParams.set('stringtype', 'unspecified');
-  const options = {
-    ...Object.fromEntries(Object.entries(login).filter(([, value]) => value !== '')),
-    url: `jdbc:postgresql://${host}${pathname || '/'}?${searchParams.toString()}`,
-    driver: 'org.postgresql.Driver',
-  };
-  return { options, secrets: [login.password, searchParams.get('sslpassword') ?? ''] };
+  const { login, address } = splitUrl(url, { stringtype: 'unspecified' });
+  return { ...login, url: `jdbc:postgresql://${address}`, driver: 'org.postgresql.Driver' };
 }
 
 async function describe(session: JdbcSession, { name, from }: ExternalTable): Promise<PgColumn[]> {
-  const client = new JdbcClient(session);
+  const client = new SessionClient(session);
   if (name !== undefined) {
     if (await hasTable(client, from)) return columnsOfTable(client, from);
     throw noTable(from);
   }
   const { fields } = await session.schemaOf(`SELECT * FROM ${from}`);
   const oids = fields.map(({ name }, at) => `pg_typeof(q.${quoteIdentifier(name)})::oid AS c${at}`);
-  const [row] = await client.textRows(
+  const [row] = await client.rows(
     `SELECT ${oids.join(', ')} FROM (SELECT) AS one LEFT JOIN (SELECT * FROM ${from} LIMIT 0) AS q ON true`,
   );
   const described = fields.map((field, at) => ({

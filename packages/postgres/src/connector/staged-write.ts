@@ -1,19 +1,21 @@
 import { UnknownOutcome } from '#errors';
-import { bindTable, tableExists, uniqueName } from '#sql';
-import type { JdbcSession, StagedLoad, TableName, TableWrite } from '#sql';
-import { columnsOfTable, hasTable } from '../catalog.js';
-import type { PgType, TableColumn } from '../catalog.js';
+import { ATTEMPT_COLUMNS, beside, bindTable, checkStagedKeys, stagedColumn } from '#sql';
+import { stagedRows, tableExists, transfersOf, uniqueName } from '#sql';
+import type { SqlSession, StagedLoad, TableWrite, Transfer } from '#sql';
+import { columnsOfTable, hasTable, type PgType } from '../catalog.js';
 import { createTableSql, quoteIdentifier, quoteTable } from '../table.js';
 import { PG_TYPES } from '../types.js';
-import { JdbcClient } from './jdbc-client.js';
+import { SessionClient } from './session-client.js';
 
-/** Spark fills a staging table, and one transaction moves all of its rows. */
+/** The rows go into a staging table, and one transaction moves them all. */
 export async function writeStaged(
-  session: JdbcSession,
-  { table: { from, name = '' }, core, ifExists, signal }: TableWrite,
+  session: SqlSession,
+  write: TableWrite,
   load: StagedLoad<PgType>,
 ): Promise<void> {
-  const client = new JdbcClient(session);
+  const { core, ifExists, upsert, signal } = write;
+  const { from, name = '' } = write.table;
+  const client = new SessionClient(session);
   const exists = await hasTable(client, from);
   if (exists && ifExists === 'error') throw tableExists(from);
   const appended =
@@ -21,31 +23,48 @@ export async function writeStaged(
       ? bindTable(PG_TYPES, from, await columnsOfTable(client, from), core)
       : undefined;
 
-  const { columns } = load;
   const [stagingName, fencedName] = [uniqueName(), uniqueName()];
-  const beside = (own: string): TableName => (typeof name === 'string' ? own : [name[0], own]);
-  const [staging, fenced] = [stagingName, fencedName].map((own) => quoteTable(beside(own)));
-  const aliases = appended?.map((one, at) => `${quoteIdentifier(one.name)} AS ${columns[at]}`);
-  const fields = core.target.fields.map((field, at) => ({ ...field, names: [columns[at]] }));
+  const [staging, fenced] = [stagingName, fencedName].map((own) => quoteTable(beside(name, own)));
+  const { fields } = core.target;
+  const names = fields.map((field, at) => quoteIdentifier(appended?.[at].name ?? field.names[0]));
+  const whole: Transfer = { given: [...fields.keys()], rows: stagedRows(staging) };
+  const insertSql = ({ given, rows }: Transfer): string => {
+    const list = given.length > 0 ? `(${given.map((at) => names[at]).join()})` : '';
+    const sql = `INSERT INTO ${from} ${list} SELECT ${given.map(stagedColumn).join()} FROM ${rows}`;
+    if (!upsert) return sql;
+    const taken = upsert.updated.filter((at) => given.includes(at));
+    const assignments = taken.map((at) => `${names[at]} = excluded.${names[at]}`);
+    const action = taken.length > 0 ? `UPDATE SET ${assignments.join()}` : 'NOTHING';
+    return `${sql} ON CONFLICT (${upsert.keys.map((at) => names[at]).join()}) DO ${action}`;
+  };
   try {
+    const aliases = names.map((one, at) => `${one} AS ${stagedColumn(at)}`);
+    const renamed = fields.map((field, at) => ({ ...field, names: [stagedColumn(at)] }));
     const preparation = [
       `DROP TABLE IF EXISTS ${staging}`,
-      aliases
-        ? `CREATE TABLE ${staging} AS SELECT ${aliases.join(', ')} FROM ${from} WITH NO DATA`
-        : createTableSql(beside(stagingName), { ...core.target, fields }),
-      `ALTER TABLE ${staging} ADD attempt text, ADD task int`,
+      appended
+        ? `CREATE TABLE ${staging} AS SELECT ${aliases.join()} FROM ${from} WITH NO DATA`
+        : createTableSql(beside(name, stagingName), { ...core.target, fields: renamed }),
+      `ALTER TABLE ${staging} ${ATTEMPT_COLUMNS.map((column) => `ADD ${column}`).join()}`,
+      // It fails now, and not after the load, if the keys have no unique index.
+      ...(appended && upsert ? [`EXPLAIN ${insertSql({ ...whole, given: [] })}`] : []),
     ];
     await session.execute(preparation, signal);
-    const stored = appended ?? (await columnsOfTable(client, staging)).slice(0, columns.length);
-    const types = stored.map(({ type }) => type);
-    await load.into(staging, types);
+    const stored = appended ?? (await columnsOfTable(client, staging)).slice(0, fields.length);
+    await load(
+      staging,
+      stored.map(({ type }) => type),
+    );
     signal.throwIfAborted();
+    await checkStagedKeys(client, write, staging);
 
-    const creation = [...(exists ? [`DROP TABLE ${from}`] : []), createTableSql(name, core.target)];
-    const staged = `${staging} WHERE attempt IN (SELECT min(attempt) FROM ${staging} GROUP BY task)`;
     const statements = appended
-      ? await appendStatements(client, from, appended, load, staged)
-      : [...creation, `INSERT INTO ${from} SELECT ${columns.join(', ')} FROM ${staged}`];
+      ? (await transfersOf(client, write, staging, appended)).map(insertSql)
+      : [
+          ...(exists ? [`DROP TABLE ${from}`] : []),
+          createTableSql(name, core.target, upsert?.keys),
+          insertSql(whole),
+        ];
     await session
       .execute([...statements, `DROP TABLE ${staging}`])
       .catch(async (error: unknown) => {
@@ -63,27 +82,4 @@ export async function writeStaged(
     await session.execute([`DROP TABLE IF EXISTS ${staging}, ${fenced}`]).catch(() => undefined);
     throw error;
   }
-}
-
-/**
- * An absent field gets its column's default, as in `insert`. A SELECT cannot say DEFAULT, so rows
- * that lack the same fields have a statement that leaves those columns out.
- */
-async function appendStatements(
-  client: JdbcClient,
-  table: string,
-  targets: readonly TableColumn[],
-  { columns, optional }: StagedLoad,
-  staged: string,
-): Promise<string[]> {
-  const tested = optional.filter((at) => targets[at].hasDefault);
-  const pattern = `concat(${["''", ...tested.map((at) => `${columns[at]} IS NULL`)].join(', ')})`;
-  const patterns =
-    tested.length > 0 ? await client.textRows(`SELECT DISTINCT ${pattern} FROM ${staged}`) : [['']];
-  return patterns.map(([nulls]) => {
-    const kept = [...targets.keys()].filter((at) => nulls?.[tested.indexOf(at)] !== 't');
-    const names = kept.map((at) => quoteIdentifier(targets[at].name)).join(', ');
-    const rows = `SELECT ${kept.map((at) => columns[at]).join(', ')} FROM ${staged} AND ${pattern} = '${nulls ?? ''}'`;
-    return `INSERT INTO ${table}${names && ` (${names})`} ${rows}`;
-  });
 }

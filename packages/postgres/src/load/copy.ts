@@ -1,9 +1,9 @@
 import type { CopyStreamQuery } from 'pg-copy-streams';
-import type { TextRows } from '#sql';
+import { refusalAt, type TextRows } from '#sql';
 import { send } from '../connection-lock.js';
 import { queryError } from '../connection.js';
 import { quoteIdentifier } from '../table.js';
-import { refusalAt, serverErrorOf, type Destination } from './rows.js';
+import { serverErrorOf, type PgDestination } from './destination.js';
 
 const SPECIAL = /[\\\t\n\r]/;
 const ESCAPES: Readonly<Record<string, string>> = {
@@ -21,7 +21,11 @@ export class Copy {
   readonly #ended: Promise<void>;
   #hasFailed = false;
 
-  static async start(to: Destination, fields: readonly number[], firstRow: number): Promise<Copy> {
+  static async start(
+    to: PgDestination,
+    fields: readonly number[],
+    firstRow: number,
+  ): Promise<Copy> {
     const { default: streams } = await import('pg-copy-streams');
     const names = fields.map((at) => quoteIdentifier(to.columns[at].name));
     const stream = streams.from(`COPY ${to.table} (${names.join()}) FROM STDIN`);
@@ -29,7 +33,7 @@ export class Copy {
   }
 
   private constructor(
-    to: Destination,
+    to: PgDestination,
     fields: readonly number[],
     firstRow: number,
     stream: CopyStreamQuery,
@@ -43,7 +47,7 @@ export class Copy {
       });
     });
     this.#ended.catch(() => undefined);
-    send(to.client, stream);
+    send(to.connection, stream);
   }
 
   async write(rows: TextRows): Promise<void> {
@@ -77,7 +81,7 @@ function escaped(cell: string): string {
 }
 
 /** The context reads `COPY t, line 3, column id: "x"`, or the same in the server's language. */
-function located(to: Destination, cause: unknown, firstRow: number): Error {
+function located(to: PgDestination, cause: unknown, firstRow: number): Error {
   const error = queryError(cause);
   const { where = '', column } = serverErrorOf(error);
   const [, line = '', rest = ''] = /^COPY .*?, \p{L}+ (\d+)(?:, \p{L}+ (.*))?/mu.exec(where) ?? [];

@@ -1,10 +1,9 @@
 import type { Encoder, Uninferred } from '#encoder';
 import type { AnyIterable } from '#formats';
-import type { TableName } from '#sql';
+import { givenFields, load, type RowSender, type Rows, type TableName } from '#sql';
 import { takesCopy, type PgClient } from '../connection.js';
 import { Copy } from './copy.js';
-import { load } from './load.js';
-import { givenFields, type Destination, type RowSender, type Rows } from './rows.js';
+import { PG_CONNECTIONS, type PgDestination } from './destination.js';
 import { insertValues } from './values.js';
 
 /** Fewer do not repay the round trip that starts a COPY. */
@@ -20,10 +19,10 @@ export async function insert<T>(
   values: AnyIterable<Uninferred<T>>,
   encoder: Encoder<T>,
 ): Promise<void> {
-  await load(client, table, values, encoder, inserter);
+  await load(PG_CONNECTIONS, client, table, values, encoder, inserter);
 }
 
-function inserter(to: Destination): RowSender {
+export function inserter(to: PgDestination): RowSender {
   let copy: Copy | undefined;
   const flush = async (): Promise<void> => {
     const last = copy;
@@ -45,7 +44,7 @@ function inserter(to: Destination): RowSender {
 
 /** COPY gives a column its default in all rows or in none. */
 function isCopyable(
-  { client, columns }: Destination,
+  { connection, columns }: PgDestination,
   rows: Rows,
   fields: readonly number[],
 ): boolean {
@@ -54,6 +53,6 @@ function isCopyable(
     fields.length > 0 &&
     fields.every((at) => columns[at].copiesAsInserted) &&
     rows.defaults.every((row) => fields.every((at) => !row[at])) &&
-    takesCopy(client)
+    takesCopy(connection)
   );
 }

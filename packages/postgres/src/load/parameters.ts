@@ -1,15 +1,7 @@
 import { cellReader, collect, fault, withLayout, type Column } from '#encoder';
-import { isValid, jsonWriter, textReader } from '#formats';
-import {
-  INTEGER_DIGITS,
-  formatType,
-  holdsJson,
-  isAtomTarget,
-  isText,
-  typeOfTarget,
-  type AtomTarget,
-  type Target,
-} from '#schema';
+import { isValid, textReader } from '#formats';
+import { isAtomTarget, isText, type AtomTarget, type Target } from '#schema';
+import { atomMismatch, documentWriter } from '#sql';
 import type { PgType } from '../catalog.js';
 import { quoteItem, withSignedZeros } from '../literals.js';
 import { exactText } from './rounding.js';
@@ -24,25 +16,8 @@ export function mismatch(source: Target, column: PgType): string | undefined {
   if (column.kind === 'array' && source.kind === 'array') {
     return mismatch(source.element, source.element.kind === 'array' ? column : column.element);
   }
-  const name = formatType(typeOfTarget(source));
-  if (!isAtomTarget(source) || column.kind === 'array' || column.kind === 'unsupported') {
-    return `${name} cannot be stored in this column`;
-  }
-  if (
-    column.kind === 'atom' &&
-    !isText(column.type) &&
-    !isText(source) &&
-    familyOf(source) !== familyOf(column.type) &&
-    source.kind !== 'void'
-  ) {
-    return `${name} cannot be stored as ${formatType(column.type)}`;
-  }
-  return undefined;
-}
-
-function familyOf({ kind }: AtomTarget): string {
-  if (kind === 'date' || kind.startsWith('timestamp')) return 'time';
-  return kind in INTEGER_DIGITS || ['float', 'double', 'decimal'].includes(kind) ? 'number' : kind;
+  if (column.kind === 'numeric' && isAtomTarget(source)) return undefined;
+  return atomMismatch(source, column.kind === 'atom' ? column.type : undefined);
 }
 
 /** Writes each slot as a parameter for `type`. It throws a `Fault` where the server would round. */
@@ -54,10 +29,8 @@ export function parameterWriter(source: Target, column: Column, type: PgType): W
 function presentWriter(source: Target, column: Column, type: PgType): Writer {
   if (column.layout === 'null') return () => null;
   if (type.kind === 'json') {
-    if (isAtomTarget(source) && source.jsonType) return textReader(source, column);
-    const write = jsonWriter(source, column);
-    const isString = isAtomTarget(source) && isText(source) && !holdsJson(source);
-    const json = isString ? (slot: number) => withoutDocument(write(slot)) : write;
+    const json = documentWriter(source, column);
+    if (isAtomTarget(source) && source.jsonType) return json;
     return (slot) => withoutNul(withSignedZeros(json(slot)), /(?<!\\)(?:\\\\)*\\u0000/);
   }
   if (type.kind === 'array' && source.kind === 'array') {
@@ -87,18 +60,6 @@ function presentWriter(source: Target, column: Column, type: PgType): Writer {
   const checked = isText(atom) ? (slot: number) => withoutNul(text(slot), NUL) : text;
   const exact = exactText(atom, type);
   return exact ? (slot) => exact(checked(slot)) : checked;
-}
-
-/** Text that is a JSON object or array, as that of a `jsonb` column is, may be meant as one. */
-function withoutDocument(quoted: string): string {
-  if (!/^"(?:\s|\\[nrt])*[[{]/.test(quoted)) return quoted;
-  try {
-    JSON.parse(JSON.parse(quoted) as string);
-  } catch {
-    return quoted;
-  }
-  const remedy = 'parse it into a @json field, or tag the string @json to store it as a string';
-  throw fault('invalid_value', `the string holds JSON, which could be stored two ways; ${remedy}`);
 }
 
 function withoutNul(text: string, nul: RegExp): string {

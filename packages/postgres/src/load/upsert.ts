@@ -1,16 +1,10 @@
 import { coreOf, type Encoder, type Uninferred } from '#encoder';
 import type { AnyIterable } from '#formats';
-import {
-  distinctRuns,
-  upsertPlanOf,
-  type TableName,
-  type UpsertOptions,
-  type UpsertPlan,
-} from '#sql';
-import { clientFailure, runOwn, sqlStateOf, type PgClient } from '../connection.js';
+import { checkKeys, load, noUniqueIndex, sliceRows, splitRows, upsertPlanOf } from '#sql';
+import type { RowSender, Rows, TableName, UpsertOptions, UpsertPlan } from '#sql';
+import { runOwn, sqlStateOf, type PgClient } from '../connection.js';
 import { quoteIdentifier } from '../table.js';
-import { load } from './load.js';
-import { sliceRows, type Destination, type RowSender, type Rows } from './rows.js';
+import { PG_CONNECTIONS, type PgDestination } from './destination.js';
 import { insertValues, type Clause } from './values.js';
 
 const KEY_TWICE = '21000';
@@ -30,48 +24,56 @@ export async function upsert<T>(
   options: UpsertOptions<Uninferred<T>>,
 ): Promise<void> {
   const plan = upsertPlanOf(coreOf(encoder), options as UpsertOptions<T>);
-  await load(client, table, values, encoder, (to) => upserter(to, plan));
+  await load(PG_CONNECTIONS, client, table, values, encoder, (to) => upserter(to, plan));
 }
 
-function upserter(to: Destination, plan: UpsertPlan): RowSender {
+function upserter(to: PgDestination, plan: UpsertPlan): RowSender {
   const clause = conflictClause(to, plan);
   /** One statement may not update a row twice. Only the server knows that 1.0 is 1.00, or how it collates. */
   async function sendDistinct(rows: Rows): Promise<void> {
     const { length } = rows.cells;
     if (length === 1 || plan.updated.length === 0) return insertValues(to, rows, clause);
-    await runOwn(to.client, `SAVEPOINT ${SAVEPOINT}`);
+    await runOwn(to.connection, `SAVEPOINT ${SAVEPOINT}`);
     try {
       await insertValues(to, rows, clause);
-      await runOwn(to.client, `RELEASE ${SAVEPOINT}`);
+      await runOwn(to.connection, `RELEASE ${SAVEPOINT}`);
     } catch (error) {
       if (sqlStateOf(error) !== KEY_TWICE) throw error;
-      await runOwn(to.client, `ROLLBACK TO ${SAVEPOINT}; RELEASE ${SAVEPOINT}`);
+      await runOwn(to.connection, `ROLLBACK TO ${SAVEPOINT}; RELEASE ${SAVEPOINT}`);
       await sendDistinct(sliceRows(rows, 0, length >> 1));
       await sendDistinct(sliceRows(rows, length >> 1, length));
     }
   }
   return {
-    flush: () => Promise.resolve(),
     async send(rows) {
-      const ends = distinctRuns(rows.cells, plan.keys, to.core, rows.firstRow);
+      checkKeys(to, rows, plan.keys);
       try {
-        for (const [at, end] of ends.entries())
-          await sendDistinct(sliceRows(rows, at === 0 ? 0 : ends[at - 1], end));
+        for (const run of distinctRuns(rows, plan.keys)) await sendDistinct(run);
       } catch (error) {
         if (sqlStateOf(error) !== NO_UNIQUE_INDEX) throw error;
-        const names = plan.keys.map((key) => to.columns[key].name).join(', ');
-        throw clientFailure(
-          `${to.table} has no primary key or unique index on exactly ${names}`,
-          'Add one, as createTable does with primaryKey.',
-          (error as Error).cause,
-        );
+        throw noUniqueIndex(to, plan.keys, (error as Error).cause);
       }
     },
   };
 }
 
+/** Cuts the rows so that no run has a key twice. */
+function distinctRuns(rows: Rows, keys: readonly number[]): Rows[] {
+  const ends: number[] = [];
+  const seen = new Set<string>();
+  rows.cells.forEach((cells, at) => {
+    const key = keys.map((position) => cells[position]).join('\0');
+    if (seen.has(key)) {
+      ends.push(at);
+      seen.clear();
+    }
+    seen.add(key);
+  });
+  return splitRows(rows, [...ends, rows.cells.length]);
+}
+
 /** A field that is left to its default leaves an old row's value alone, since that may be an id or a time of creation. */
-function conflictClause({ columns }: Destination, { keys, updated }: UpsertPlan): Clause {
+function conflictClause({ columns }: PgDestination, { keys, updated }: UpsertPlan): Clause {
   const names = columns.map(({ name }) => quoteIdentifier(name));
   const keyOf = (row: readonly string[]): string => `(${keys.map((at) => row[at]).join()})`;
   return (terms) => {

@@ -1,15 +1,16 @@
 // Rows as the parameters of an INSERT.
 import type { QueryError } from '#errors';
+import { givenFields, refusalAt, rowWithNull, type Rows } from '#sql';
 import { run } from '../connection.js';
 import { quoteIdentifier } from '../table.js';
-import { givenFields, refusalAt, serverErrorOf, type Destination, type Rows } from './rows.js';
+import { serverErrorOf, type PgDestination } from './destination.js';
 
 const NOT_NULL_VIOLATION = '23502';
 
 /** What follows the values. `terms` has each row's SQL for each field: a parameter, or `DEFAULT`. */
 export type Clause = (terms: readonly (readonly string[])[]) => string;
 
-export async function insertValues(to: Destination, rows: Rows, clause?: Clause): Promise<void> {
+export async function insertValues(to: PgDestination, rows: Rows, clause?: Clause): Promise<void> {
   const parameters: (string | null)[] = [];
   const terms = rows.cells.map((cells, row) => {
     const defaults = rows.defaults.at(row);
@@ -23,7 +24,7 @@ export async function insertValues(to: Destination, rows: Rows, clause?: Clause)
       : `(${names.join()}) VALUES ${terms.map((row) => `(${given.map((at) => row[at]).join()})`).join()}`;
   try {
     await run(
-      to.client,
+      to.connection,
       `INSERT INTO ${to.table} AS stored ${source} ${clause?.(terms) ?? ''}`,
       parameters,
     );
@@ -35,9 +36,7 @@ export async function insertValues(to: Destination, rows: Rows, clause?: Clause)
     let field = terms.at(row)?.indexOf(parameter) ?? -1;
     if (row < 0 && code === NOT_NULL_VIOLATION) {
       field = to.columns.findIndex(({ name }) => name === column);
-      row = rows.cells.findIndex(
-        (cells, at) => cells[field] === null && terms[at][field] !== 'DEFAULT',
-      );
+      row = rowWithNull(rows, field);
     }
     throw row < 0 ? error : refusalAt(to, error as QueryError, rows.firstRow + row, field);
   }

@@ -22,6 +22,8 @@ export interface ReadTarget {
   readonly schema?: StructType | undefined;
   /** As the server sees them. */
   readonly paths?: readonly string[] | undefined;
+  /** For JDBC: a condition in the server's SQL for each partition. */
+  readonly predicates?: readonly string[] | undefined;
 }
 
 /** A query, which refers to each argument as `:name`. Other statements go in `sqlCommand`. */
@@ -42,8 +44,8 @@ function withCasts(text: string, args: Readonly<Record<string, Argument>>): stri
   });
 }
 
-export function readSource({ format, options, schema, paths }: ReadTarget): Relation {
-  const dataSource = { format, options, paths, schema: schema && formatSchema(schema, 'json') };
+export function readSource({ schema, ...rest }: ReadTarget): Relation {
+  const dataSource = { ...rest, schema: schema && formatSchema(schema, 'json') };
   return { read: { dataSource } };
 }
 

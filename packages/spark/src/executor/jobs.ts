@@ -1,12 +1,20 @@
 import { randomUUID } from 'node:crypto';
-import { CONNECTORS, columnName, coreOfType, decoded, fetchedBatches, runStep } from '#dataset';
+import {
+  CONNECTORS,
+  SQL_SOURCES,
+  columnName,
+  coreOfType,
+  decoded,
+  fetchedBatches,
+  runStep,
+} from '#dataset';
 import { structOf } from '#dataset';
 import type { RowType, Step } from '#dataset';
 import { rowEncoder, type Batch } from '#encoder';
 import { inferSchema, nullable, readParts, type Part, type ReadOptions } from '#files';
 import { encodeLists } from '#formats';
 import type { StructType } from '#schema';
-import { encodeRows, type TypeMapping } from '#sql';
+import { encodeRows, type SqlSource } from '#sql';
 import { cellTexts, type CsvCells } from './csv-cells.js';
 import { isVisible, partAt, cellRows } from './inputs.js';
 import { isStreaming, runStreaming, type StreamingJob } from './streaming.js';
@@ -66,13 +74,13 @@ export async function* runJob(
       return;
     }
     case 'fromDatabase':
-      yield* fetchedBatches(typesOf(job), job, cellRows<string | null>(batches));
+      yield* fetchedBatches(typesOf(SQL_SOURCES, job), job, cellRows<string | null>(batches));
       return;
     case 'toDatabase': {
       const core = coreOfType(job.input);
       const attempt = randomUUID();
       for await (const batch of encodeLists(decoded(batches, core), core)) {
-        for (const rows of encodeRows(typesOf(job), job.types, batch, core, 0))
+        for (const rows of encodeRows(typesOf(CONNECTORS, job), job.types, batch, core, 0))
           yield textBatch(
             job.types.length + 1,
             rows.map((row) => [...row, attempt]),
@@ -101,8 +109,11 @@ async function* partsIn(batches: AsyncIterable<Batch>, job: Files): AsyncGenerat
   }
 }
 
-function typesOf({ connector }: TextColumns): TypeMapping {
-  return CONNECTORS.filter(({ name }) => name === connector)[0].types;
+function typesOf<Source extends SqlSource>(
+  sources: readonly Source[],
+  { connector }: TextColumns,
+): Source['types'] {
+  return sources.filter(({ name }) => name === connector)[0].types;
 }
 
 function textBatch(width: number, rows: readonly (readonly (string | null)[])[]): Batch {

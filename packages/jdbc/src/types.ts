@@ -1,0 +1,72 @@
+import { formatType, isAtomTarget, holdsJson } from '#schema';
+import type { AtomicType, DataType, StructField, Target } from '#schema';
+import { TEXT, atomDecoder, isNumber, isTime, jsonDecoder, timeDecoder } from '#sql';
+import type { ColumnDecoder, JdbcMetadata, TypeReader } from '#sql';
+
+export interface JdbcType {
+  readonly type: AtomicType | (DataType & { kind: 'unsupported' });
+  /** Spark's own conversion could change a value, so the driver is asked for its text. */
+  readonly isFetchedAsText?: boolean;
+  /** It is a number whose digits no DECIMAL of Spark's is sure to hold. */
+  readonly isOpen?: boolean;
+}
+
+const MOST_DIGITS = 38;
+const MICROSECOND_DIGITS = 6;
+
+export function typeOfField({ type, metadata }: StructField): JdbcType {
+  const { jdbcClientType: name = '', scale = 0 } = metadata as JdbcMetadata;
+  const isFetchedAsText = true;
+  switch (type.kind) {
+    // Spark rounds a number without a precision, or with a wider one than its own.
+    case 'decimal':
+      return type.precision < MOST_DIGITS && type.scale === scale && !/float/i.test(name)
+        ? { type }
+        : { type: { kind: 'string' }, isFetchedAsText, isOpen: true };
+    // It takes JDBC's FLOAT, which is a double, for a float, and REAL for a double.
+    case 'float':
+    case 'double':
+      return {
+        type: { kind: /^(real|float4|binary_float)$/i.test(name) ? 'float' : 'double' },
+        isFetchedAsText,
+      };
+    // It cuts nanoseconds, and gives a time of day a date.
+    case 'timestamp':
+    case 'timestamp_ntz':
+      if (/^time(tz)?\b/i.test(name)) return { type: { kind: 'string' }, isFetchedAsText };
+      return { type, isFetchedAsText: type.kind === 'timestamp_ntz' || scale > MICROSECOND_DIGITS };
+    case 'char':
+    case 'varchar':
+      return { type: { kind: 'string' } };
+    case 'void':
+    case 'boolean':
+    case 'byte':
+    case 'short':
+    case 'integer':
+    case 'long':
+    case 'string':
+    case 'binary':
+    case 'date':
+      return { type };
+    case 'array':
+    case 'map':
+    case 'struct':
+    case 'unsupported':
+      return { type: { kind: 'unsupported', name: formatType(type) } };
+  }
+}
+
+function decoder({ type, isOpen }: JdbcType, wanted?: Target): ColumnDecoder {
+  if (type.kind === 'unsupported') return { ...atomDecoder(TEXT), type };
+  if (isOpen && wanted && isNumber(wanted)) return atomDecoder(wanted);
+  if (type.kind === 'binary') return atomDecoder(type, (hex) => Buffer.from(hex, 'hex'));
+  if (isTime(type)) return timeDecoder(type, wanted);
+  const isDocument =
+    wanted && type.kind === 'string' && (!isAtomTarget(wanted) || holdsJson(wanted));
+  return isDocument ? jsonDecoder(wanted) : atomDecoder(type);
+}
+
+export const JDBC_TYPES: TypeReader<JdbcType> = {
+  decoder,
+  untyped: (type) => ({ type, mark: (shape) => shape }),
+};

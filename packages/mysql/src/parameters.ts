@@ -1,0 +1,31 @@
+import { types } from 'node:util';
+import { bytesOf } from '#encoder';
+import { describeValue } from '#errors';
+import { isOption } from '#option';
+import { asJson, checkText, convertParameters, isoOf } from '#sql';
+import type { Parameter } from './connection.js';
+
+/** They share no memory with the caller's values. */
+export function parametersOf(params: readonly unknown[]): Parameter[] {
+  return convertParameters(params, String, parameterOf);
+}
+
+/** mysql2 would write a `Date` in the process's time zone, and a `Map` as `{}`. */
+function parameterOf(value: unknown): Parameter {
+  if (value === null || value === undefined) return null;
+  if (typeof value === 'string') return checkText(value);
+  if (typeof value === 'bigint') return String(value);
+  if (typeof value === 'boolean' || Number.isFinite(value)) return value as boolean | number;
+  if (isOption(value)) return parameterOf(value.toNullable());
+  if (types.isAnyArrayBuffer(value)) return parameterOf(new Uint8Array(value));
+  if (ArrayBuffer.isView(value)) return Buffer.from(bytesOf(value));
+  if (types.isDate(value)) {
+    if (/^\d/.test(isoOf(value))) return isoOf(value).replace('T', ' ').slice(0, -1);
+    throw new TypeError(`${isoOf(value)} is outside the years 1 to 9999`);
+  }
+  // In `id IN (?)`, the server would read a list's JSON as the number 0.
+  if (Array.isArray(value) || types.isSet(value))
+    throw new TypeError('MySQL has no lists; give each item a ?, or pass JSON.stringify(list)');
+  if (typeof value === 'number') throw new TypeError(`MySQL has no ${describeValue(value)}`);
+  return asJson(value).text;
+}
