@@ -22,8 +22,8 @@ const WRITES = {
   createTable: [({ createTable }, db) => createTable(db, 'u', A), 1],
   'a loop that inserts': [
     async ({ insert, queryBatches }, db) => {
-      for await (const batch of queryBatches(db, 'select 1 a union select 2', A))
-        await insert(db, 't', batch, A);
+      for await (const batch of queryBatches(db, 'select 1 a', A))
+        await insert(db, 't', [...batch, { a: 2 }], A);
     },
     2,
   ],

@@ -21,12 +21,21 @@ function fitsPostgres(cell, depth = 0) {
 const MYSQL_LIMITS =
   /outside the years 1 to 9999|is no number that|lose its sign|a JSON column would round/;
 
+/** A MySQL table has a column, no two that differ only in case, and 30 decimals. mysql2 refuses a name. */
+function fitsMysql({ shape }) {
+  const { fields } = createEncoder('T', shape).schema;
+  const names = new Set(fields.map(({ name }) => name.toLowerCase()));
+  const hasNames = names.size > 0 && names.size === fields.length && !names.has('__proto__');
+  return hasNames && !fields.some(({ type }) => type.scale > 30);
+}
+
 describe.each(DATABASES)('$name', (database) => {
   const { createTable, insert, query } = database.api;
   const isPostgres = database.name === 'Postgres';
   const { quoteName } = CONNECTORS.find(({ name }) => name === (isPostgres ? 'Postgres' : 'MySQL'));
 
-  test.each(randomTypes(120, SEED).map((type, at) => [at, type]))(
+  const types = randomTypes(120, SEED).filter((type) => isPostgres || fitsMysql(type));
+  test.each(types.map((type, at) => [at, type]))(
     'random type %i round-trips',
     async (_, { shape, values }) => {
       const { client, rows } = await connect(database);

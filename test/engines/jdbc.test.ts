@@ -47,8 +47,8 @@ const ROWS = [
 
 /** Spark runs `sessionInitStatement` before a query. */
 async function execute(url, properties, sessionInitStatement) {
-  const session = await SparkSession.connect(inject('sparkUrl'));
-  const options = { ...properties, url, sessionInitStatement, query: 'values 1' };
+  const session = await SparkSession.open(inject('sparkUrl'));
+  const options = { ...properties, url, sessionInitStatement, dbtable: '(values 1) v (n)' };
   await gather(session.run(readSource({ format: 'jdbc', options }))).finally(() => session.close());
 }
 
@@ -117,11 +117,11 @@ describe.each(SOURCES)('$name', ({ name, url, properties }) => {
 test('a number without a precision is not rounded', async () => {
   const { host, port, database, user, password } = POSTGRES.config;
   const digits = '0.1234567890123456789012345';
-  const options = { query: `select ${digits}::numeric as n`, properties: { user, password } };
+  const query = `select ${digits}::numeric as n`;
+  const options = { query, properties: { user, password } };
   const url = `jdbc:postgresql://${host}:${port}/${database}`;
-  await expectRows(await engine.db.read(url, rowEncoder('n DECIMAL(26,25)'), options), [
-    { n: digits },
-  ]);
+  const rows = await engine.db.read(url, rowEncoder('n DECIMAL(26,25)'), options);
+  await expectRows(rows, [{ n: digits }]);
 });
 
 test.each([
@@ -146,6 +146,11 @@ test('what cannot be done is refused with the remedy', async () => {
     [
       () => engine.db.read(url, { table: 't', properties: { pushdownPredicate: 'true' } }),
       'rowsmith sets',
+    ],
+    [
+      () =>
+        engine.db.read('jdbc:derby:memory:x', { table: 't', properties: { bootPassword: 'x' } }),
+      'in the URL',
     ],
     [() => engine.db.read(POSTGRES.url, { table: 't', properties: {} }), 'for a jdbc: URL'],
   ])

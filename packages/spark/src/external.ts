@@ -1,18 +1,12 @@
 import { TableScan, columnName, coreOfType } from '#dataset';
 import type { Fetch, Frame, RowType, TableReadOptions } from '#dataset';
-import type { StructType } from '#schema';
-import { secretsOf, stagedColumn } from '#sql';
-import type { ExternalTable, JdbcSession, SqlColumn, TableWrite, TextRows } from '#sql';
+import { stagedColumn } from '#sql';
+import type { ExternalTable, SqlColumn, TableWrite } from '#sql';
 import { typedRows, type Cluster } from './cluster.js';
-import { readSource, select, where, write, type Relation } from './connect/index.js';
+import { select, where, write, type Relation } from './connect/index.js';
 import { textSchema } from './executor/jobs.js';
+import { Jdbc } from './jdbc-session.js';
 import { partitionTests } from './partitions.js';
-
-type Options = Readonly<Record<string, string>>;
-
-/** Spark's own options that rowsmith sets, or whose effect it could not check. */
-const RESERVED =
-  /^(url|dbtable|query|prepareQuery|customSchema|preferTimestampNTZ|pushDown\w+|partitionColumn|(low|upp)erBound|numPartitions)$/i;
 
 export async function readExternal(
   cluster: Cluster,
@@ -125,57 +119,4 @@ export function writeExternal(
       );
     }),
   );
-}
-
-class Jdbc implements JdbcSession {
-  readonly options: Options;
-  readonly #cluster: Cluster;
-
-  constructor(cluster: Cluster, table: ExternalTable) {
-    const { connector, url, properties } = table;
-    const own = connector.jdbc.connection(url);
-    const isSet = (name: string): boolean =>
-      Object.keys(own).some(
-        (key) => key !== 'fetchsize' && key.toLowerCase() === name.toLowerCase(),
-      );
-    const reserved = Object.keys(properties).find((name) => RESERVED.test(name) || isSet(name));
-    if (reserved) throw new TypeError(`properties cannot have ${reserved}, which rowsmith sets`);
-    this.options = { fetchsize: '10000', ...own, ...properties };
-    for (const secret of secretsOf(url, this.options)) cluster.session.conceal(secret);
-    this.#cluster = cluster;
-  }
-
-  /** Spark adds no filters of its own, since the server would compare text by its collation. */
-  relation(query: string, more: Options = {}, predicates: readonly string[] = []): Relation {
-    const own = { dbtable: `(${query}) q`, pushDownPredicate: 'false' };
-    return readSource({
-      format: 'jdbc',
-      options: { ...this.options, ...own, ...more },
-      predicates,
-    });
-  }
-
-  schemaOf(query: string): Promise<StructType> {
-    return this.#cluster.session.schemaOf(this.relation(query));
-  }
-
-  /** Spark would wrap a SHOW in a SELECT of its own, which is made a comment. */
-  async rows(statement: string, more: Options = {}): Promise<TextRows> {
-    const relation = statement.startsWith('SHOW')
-      ? this.relation('', { prepareQuery: `${statement} -- ` })
-      : this.relation(statement, more);
-    const rows = await this.#cluster.rows<string | number | Uint8Array | null>(relation);
-    const textOf = (cell: (typeof rows)[0][0]): string | null =>
-      cell === null ? null : (typeof cell === 'object' ? Buffer.from(cell) : cell).toString();
-    return rows.map((row) => row.map(textOf));
-  }
-
-  /** Spark has no call for that, but runs `sessionInitStatement` before a query. */
-  async execute(statements: readonly string[], signal?: AbortSignal): Promise<void> {
-    const all = [this.options.sessionInitStatement, ...statements];
-    const sessionInitStatement = all.filter(Boolean).join(';\n');
-    // With a fetch size, Spark takes Postgres out of autocommit.
-    const options = { sessionInitStatement, fetchsize: '0' };
-    await this.#cluster.rows(this.relation('SELECT 1 AS one', options), signal);
-  }
 }

@@ -21,26 +21,24 @@ export const MYSQL_JDBC: JdbcAccess<MysqlType> = {
 };
 
 /** Each driver ignores what only the other knows. */
-const DRIVER_OPTIONS = {
+const PARAMETERS = {
+  // Spark knows MySQL's quotes only by the scheme `jdbc:mysql`, which MariaDB's driver takes only so.
+  permitMysqlScheme: 'true',
   characterEncoding: 'UTF-8',
-  // Without it, MySQL's driver holds the whole result in memory, whatever the fetch size.
+  // Without it, MySQL's driver holds a whole result in memory, whatever the fetch size.
   useCursorFetch: 'true',
   allowMultiQueries: 'true',
   rewriteBatchedStatements: 'true',
-  sessionInitStatement: `${setSql(FOR_LOADS)}, autocommit = 1`,
 };
 
-/** Spark knows MySQL's quotes only by the scheme `jdbc:mysql`, which MariaDB's driver takes only if it is told to. */
 function connection(given: string): Record<string, string> {
-  if (isJdbcUrl(given)) {
-    const url = given.replace(/^jdbc:\w+/i, 'jdbc:mysql');
-    return {
-      ...DRIVER_OPTIONS,
-      url: `${url}${url.includes('?') ? '&' : '?'}permitMysqlScheme=true`,
-    };
+  const sessionInitStatement = `${setSql(FOR_LOADS)}, autocommit = 1`;
+  if (!isJdbcUrl(given)) {
+    const { login, address } = splitUrl(given, PARAMETERS);
+    return { ...login, url: `jdbc:mysql://${address}`, sessionInitStatement };
   }
-  const { login, address } = splitUrl(given, { permitMysqlScheme: 'true' });
-  return { ...DRIVER_OPTIONS, ...login, url: `jdbc:mysql://${address}` };
+  const parameters = `${given.includes('?') ? '&' : '?'}${new URLSearchParams(PARAMETERS).toString()}`;
+  return { url: given.replace(/^jdbc:\w+/i, 'jdbc:mysql') + parameters, sessionInitStatement };
 }
 
 function asText(column: string, type: MysqlType): string {
