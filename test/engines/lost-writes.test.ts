@@ -8,7 +8,7 @@ import { QueryError } from 'rowsmith';
 import { connect } from 'rowsmith/dataset';
 import { readRows, writeRows } from 'rowsmith/files';
 import { FooEncoder } from '../../fixtures/models/shop.encoders.js';
-import { POSTGRES } from '../databases/support.js';
+import { MYSQLS, POSTGRES, connect as connectTo } from '../databases/support.js';
 import * as jobs from '../dataset/jobs.js';
 import { Site } from '../dataset/stream-support.js';
 import { MODULES, foos, opened } from '../dataset/support.js';
@@ -210,6 +210,32 @@ test.each([false, true])(
         expect(await place.stored(), `step ${step}`).toEqual(error ? [1] : [1, 2, 3]);
       }
     }
+  },
+);
+
+test.each([
+  ['append', 'DELETE FROM', [1, 2, 3]],
+  ['replace', 'RENAME TABLE', [2, 3]],
+])(
+  "a write to MySQL with %s knows its outcome if Spark's connection is cut at the commit",
+  async (ifExists, holding, after) => {
+    const [database] = MYSQLS;
+    const { rows: run, schema } = await connectTo(database);
+    const proxy = await startProxy(database.config.port);
+    onTestFinished(proxy.close);
+    const url = Object.assign(new URL(database.url), { port: proxy.port });
+    const rows = await newRows(direct.db);
+    await run(`create table t as select 1 as a, 'b' as b`);
+    for (const when of ['before', 'after']) {
+      proxy.breakAt(0, { when, holding, direction: 'toServer' });
+      const error = await rows
+        .write(url, { table: [schema, 't'], ifExists })
+        .catch((error) => error);
+      expect(String(error)).not.toContain('unknown');
+      const stored = (await run('select a from t order by a')).flat();
+      expect([proxy.hasStruck, stored]).toEqual([true, error ? [1] : after]);
+    }
+    expect(await run('show tables')).toEqual([['t']]);
   },
 );
 

@@ -1,8 +1,7 @@
 import { deepStrictEqual } from 'node:assert';
-import { randomUUID } from 'node:crypto';
 import { inspect } from 'node:util';
 import pg from 'pg';
-import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, inject, test } from 'vitest';
 import { createEncoder } from '#encoder';
 import { QueryError, SchemaError, ValueError, formatSchema, rowEncoder } from 'rowsmith';
 import { insert, query } from 'rowsmith/postgres';

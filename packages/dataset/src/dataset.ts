@@ -3,7 +3,7 @@ import { describeValue } from '#errors';
 import { checkWriteOptions, type WriteOptions } from '#files';
 import { Option } from '#option';
 import { checkOptions, type StructType } from '#schema';
-import { IF_EXISTS, externalTable, type IfExists, type TableOptions } from '#sql';
+import { IF_EXISTS, type IfExists } from '#sql';
 import { copyOptions } from './copy-options.js';
 import type { Aggregated, Joined, Key, Plain } from './dataset-types.js';
 import { SortOrder, expressionOf, termOfMember } from './expression/builder.js';

@@ -27,10 +27,10 @@ const LOGIN = /(?:\/\/[^/:@]*:|:\w+\/(?!\/))"?(.*?)"?@[^@]*$/;
 
 /** The texts that no error may show, given a database's URL and the options that Spark gets for it. */
 export function secretsOf(url: string, options: Readonly<Record<string, string>>): string[] {
-  const settings = Array.from(url.matchAll(SETTING), (match) => {
-    const [, name, braced, plain]: (string | undefined)[] = match;
-    return [name ?? '', braced ?? plain ?? ''];
-  });
+  const settings = Array.from(url.matchAll(SETTING), ([, name, braced, plain]) => [
+    name,
+    braced || plain || '',
+  ]);
   const written = [...settings, ...Object.entries(options)]
     .filter(([name]) => SECRET_NAME.test(name))
     .map(([, value]) => value)

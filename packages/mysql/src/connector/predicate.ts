@@ -6,6 +6,8 @@ import { quoteName } from '../table.js';
 /** A statement takes 65,535 parameters. */
 const LONGEST_LIST = 10_000;
 
+type Scalar = string | number | bigint | boolean;
+
 const ASCII = /^[ -~]*$/;
 
 /** How a column and a value are spelt, if the server would compare them as the engine does. */
@@ -104,6 +106,6 @@ function termsOf(operand: Operand<MysqlType>, comparison: Comparison): (SqlText 
   }
   const values = operand.kind === 'list' ? operand.items : [operand.value];
   return values.map((value) =>
-    typeof value === 'object' ? undefined : comparison.value(String(value)),
+    typeof value === 'object' ? undefined : comparison.value(String(value as Scalar)),
   );
 }

@@ -49,7 +49,7 @@ function presentWriter(source: Target, column: Column, type: MysqlType): (slot: 
   // The server reads a double first, and the shortest text of the largest float is more than that float.
   const isFloating = atom.kind === 'float' && (type.name === 'float' || type.name === 'double');
   if (!isFloating || type.scale !== undefined) return textReader(atom, column);
-  return (slot) => (Object.is(cells.read(slot), -0) ? '-0' : String(cells.read(slot) as number));
+  return (slot) => (Object.is(cells.read(slot), -0) ? '-0' : String(cells.read(slot)));
 }
 
 /**

@@ -94,7 +94,9 @@ function upsert(job: TableWrite, values: AsyncIterable<unknown>): Promise<void> 
   const session: SqlSession = {
     rows: (sql) => withClient(url, undefined, async (client) => (await run(client, sql)).rows),
     execute: (statements, stop) =>
-      withClient(url, stop, async (client) => void (await runOwn(client, statements.join(';')))),
+      withClient(url, stop, async (client) => {
+        await runOwn(client, statements.join(';'));
+      }),
   };
   return writeStaged(session, job, (table, types) =>
     withClient(url, signal, async (connection) => {
