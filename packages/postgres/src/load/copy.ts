@@ -1,5 +1,5 @@
 import type { CopyStreamQuery } from 'pg-copy-streams';
-import { refusalAt, type TextRows } from '#sql';
+import { isNumber, isTime, refusalAt, type TextRows } from '#sql';
 import { send } from '../connection-lock.js';
 import { queryError } from '../connection.js';
 import { quoteIdentifier } from '../table.js';
@@ -17,6 +17,7 @@ const ESCAPES: Readonly<Record<string, string>> = {
 export class Copy {
   readonly fields: readonly number[];
   rowCount = 0;
+  readonly #isPlain: readonly boolean[];
   readonly #stream: CopyStreamQuery;
   readonly #ended: Promise<void>;
   #hasFailed = false;
@@ -39,6 +40,8 @@ export class Copy {
     stream: CopyStreamQuery,
   ) {
     this.fields = fields;
+    const targets = fields.map((at) => to.core.target.fields[at].target);
+    this.#isPlain = targets.map((one) => one.kind === 'boolean' || isTime(one) || isNumber(one));
     this.#stream = stream;
     this.#ended = new Promise((resolve, reject) => {
       stream.on('finish', resolve).on('error', (cause) => {
@@ -54,7 +57,7 @@ export class Copy {
     // After an error the stream has no connection, and would throw from a callback.
     if (this.#hasFailed) return this.#ended;
     this.rowCount += rows.length;
-    const text = copyText(rows, this.fields);
+    const text = copyText(rows, this.fields, this.#isPlain);
     await Promise.race([new Promise((resolve) => this.#stream.write(text, resolve)), this.#ended]);
   }
 
@@ -64,16 +67,23 @@ export class Copy {
   }
 }
 
-function copyText(rows: TextRows, fields: readonly number[]): string {
-  let text = '';
-  for (const cells of rows) {
+/** `isPlain` says which fields cannot need an escape. */
+function copyText(rows: TextRows, fields: readonly number[], isPlain: readonly boolean[]): Buffer {
+  const lines = rows.map((cells) => {
+    let line = '';
     for (let at = 0; at < fields.length; at++) {
       const cell = cells[fields[at]];
-      text += cell === null ? '\\N' : SPECIAL.test(cell) ? escaped(cell) : cell;
-      text += at === fields.length - 1 ? '\n' : '\t';
+      line += cell === null ? '\\N' : isPlain[at] || !SPECIAL.test(cell) ? cell : escaped(cell);
+      line += at === fields.length - 1 ? '\n' : '\t';
     }
-  }
-  return text;
+    return line;
+  });
+  // Line by line, since one character past Latin-1 would make all of a joined text slow to encode.
+  const bytes = Buffer.allocUnsafe(3 * lines.reduce((sum, { length }) => sum + length, 0));
+  return bytes.subarray(
+    0,
+    lines.reduce((end, line) => end + bytes.write(line, end), 0),
+  );
 }
 
 function escaped(cell: string): string {

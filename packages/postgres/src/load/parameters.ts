@@ -6,7 +6,8 @@ import type { PgType } from '../catalog.js';
 import { quoteItem, withSignedZeros } from '../literals.js';
 import { exactText } from './rounding.js';
 
-const NUL = /\0/;
+/** In JSON, after an even number of backslashes. */
+const ESCAPED_NUL = /(?<!\\)(?:\\\\)*\\u0000/;
 
 type Writer = (slot: number) => string | null;
 
@@ -31,7 +32,10 @@ function presentWriter(source: Target, column: Column, type: PgType): Writer {
   if (type.kind === 'json') {
     const json = documentWriter(source, column);
     if (isAtomTarget(source) && source.jsonType) return json;
-    return (slot) => withoutNul(withSignedZeros(json(slot)), /(?<!\\)(?:\\\\)*\\u0000/);
+    return (slot) => {
+      const text = withSignedZeros(json(slot));
+      return ESCAPED_NUL.test(text) ? refuseNul() : text;
+    };
   }
   if (type.kind === 'array' && source.kind === 'array') {
     const { starts, ends, items } = withLayout(column, 'list');
@@ -57,13 +61,15 @@ function presentWriter(source: Target, column: Column, type: PgType): Writer {
     return (slot) => `\\x${Buffer.from(cells.read(slot) as Uint8Array | string).toString('hex')}`;
   }
   const text = textReader(atom, column);
-  const checked = isText(atom) ? (slot: number) => withoutNul(text(slot), NUL) : text;
+  const checked = isText(atom) ? (slot: number) => withoutNul(text(slot)) : text;
   const exact = exactText(atom, type);
   return exact ? (slot) => exact(checked(slot)) : checked;
 }
 
-function withoutNul(text: string, nul: RegExp): string {
-  if (nul.test(text))
-    throw fault('invalid_value', 'Postgres cannot hold the character U+0000 in text');
-  return text;
+function withoutNul(text: string): string {
+  return text.includes('\0') ? refuseNul() : text;
+}
+
+function refuseNul(): never {
+  throw fault('invalid_value', 'Postgres cannot hold the character U+0000 in text');
 }

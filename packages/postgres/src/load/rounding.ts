@@ -40,7 +40,7 @@ function timeCheck(source: AtomTarget, type: AtomTarget, digits: number): Check 
   }
   if (source.kind !== type.kind || digits < 6) return exact;
   // Only the years before 1 and after 9999 are spelled otherwise.
-  return (iso) => (iso[4] === '-' && iso >= '0001' ? iso : exact(iso));
+  return (iso) => (iso[4] === '-' && !iso.startsWith('0000') ? iso : exact(iso));
 }
 
 /** For the types that are read and written as strings. */
