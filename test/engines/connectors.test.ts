@@ -229,7 +229,7 @@ describe.each(DATABASES)('$name', (database) => {
       test("MySQL's own types are read exactly, from a table and from a query", async () => {
         const table =
           await created(`f float, u bigint unsigned, t timestamp(6) null, bits bit(9), flag boolean,
-          y year, span time(3), e enum('a', 'B'), wide decimal(65,30), doc json, latin text charset latin1`);
+          y year, span time(3), e enum('a', 'B'), wide decimal(65,30), doc json, latin char(9) charset latin1`);
         await run(`insert into ${table} values (16777216, ~0, from_unixtime(1.000001), 300, true, 2024,
           '-30:00:00.5', 'B', 0.5, '{"n": 9007199254740993}', 'é')`);
         const type =
@@ -258,6 +258,7 @@ describe.each(DATABASES)('$name', (database) => {
           read.where(({ latin }) => latin.eq('E')),
           [],
         );
+        expect(await read.where(({ y }) => y.gt(69)).count()).toBe(2);
       });
 
       test('keys that a collation finds equal are refused, and so is replacing a table that another needs', async () => {

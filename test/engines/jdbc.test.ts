@@ -137,6 +137,13 @@ test.each([
   expect(inspect(error, { depth: null })).not.toContain(PASSWORD);
 });
 
+test('a driver that is missing is called that', async () => {
+  for (const properties of [{}, { driver: 'org.example.Driver' }]) {
+    const reading = engine.db.read('jdbc:nothing:x', { table: 't', properties });
+    expect((await rejected(QueryError, reading)).message).toContain('--jars');
+  }
+});
+
 test('what cannot be done is refused with the remedy', async () => {
   const [{ url }] = SOURCES;
   const rows = await engine.db.from([], TYPE);

@@ -35,16 +35,17 @@ export function typeOfField({ type, metadata }: StructField): JdbcType {
     case 'timestamp_ntz':
       if (/^time(tz)?\b/i.test(name)) return { type: { kind: 'string' }, isFetchedAsText };
       return { type, isFetchedAsText: type.kind === 'timestamp_ntz' || scale > MICROSECOND_DIGITS };
+    // It pads a CHAR with spaces, also where the database does not.
     case 'char':
     case 'varchar':
-      return { type: { kind: 'string' } };
+    case 'string':
+      return { type: { kind: 'string' }, isFetchedAsText: /char/i.test(name) };
     case 'void':
     case 'boolean':
     case 'byte':
     case 'short':
     case 'integer':
     case 'long':
-    case 'string':
     case 'binary':
     case 'date':
       return { type };

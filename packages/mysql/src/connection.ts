@@ -52,7 +52,8 @@ export interface Status {
   readonly warningStatus: number;
 }
 
-export type Parameter = string | number | boolean | Buffer | null;
+/** An object is bytes, or one of mysql2's typed parameters. */
+export type Parameter = string | number | bigint | boolean | object | null;
 export type Cell = string | number | Buffer | null;
 
 const LOCK = new ConnectionLock(['query', 'execute'], (args, later, now) => {

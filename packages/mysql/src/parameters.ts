@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import { bytesOf } from '#encoder';
-import { describeValue } from '#errors';
+import { describeValue, loadOptional } from '#errors';
 import { isOption } from '#option';
 import { asJson, checkText, convertParameters, isoOf } from '#sql';
 import type { Parameter } from './connection.js';
@@ -10,12 +10,25 @@ export function parametersOf(params: readonly unknown[]): Parameter[] {
   return convertParameters(params, String, parameterOf);
 }
 
+/** mysql2 would send a `bigint` as text and a `number` as a double, and MariaDB would compute with doubles. */
+export async function withTypes(parameters: readonly Parameter[]): Promise<Parameter[]> {
+  if (!parameters.some((one) => typeof one === 'bigint')) return [...parameters];
+  const { TypedParameter } = (await loadOptional('mysql2', () => import('mysql2'))).default;
+  return parameters.map((one) => {
+    if (typeof one !== 'bigint') return one;
+    return one === BigInt.asIntN(64, one)
+      ? TypedParameter.BIGINT(one)
+      : TypedParameter.NEWDECIMAL(String(one));
+  });
+}
+
 /** mysql2 would write a `Date` in the process's time zone, and a `Map` as `{}`. */
 function parameterOf(value: unknown): Parameter {
   if (value === null || value === undefined) return null;
   if (typeof value === 'string') return checkText(value);
-  if (typeof value === 'bigint') return String(value);
-  if (typeof value === 'boolean' || Number.isFinite(value)) return value as boolean | number;
+  if (typeof value === 'bigint') return value;
+  if (Number.isSafeInteger(value) && !Object.is(value, -0)) return BigInt(value as number);
+  if (typeof value === 'boolean' || Number.isFinite(value)) return value;
   if (isOption(value)) return parameterOf(value.toNullable());
   if (types.isAnyArrayBuffer(value)) return parameterOf(new Uint8Array(value));
   if (ArrayBuffer.isView(value)) return Buffer.from(bytesOf(value));

@@ -13,7 +13,7 @@ import {
   withLock,
 } from './connection.js';
 import type { Answer, Cell, Field, MysqlClient, Parameter, Result } from './connection.js';
-import { parametersOf } from './parameters.js';
+import { parametersOf, withTypes } from './parameters.js';
 import { fetchText } from './result-stream.js';
 import { FOR_QUERIES, withSettings } from './settings.js';
 import { Transaction } from './transaction.js';
@@ -46,7 +46,7 @@ export async function query<T>(
   const [core, values, verb] = [coreOf(encoder), parametersOf(params), verbOf(sql)];
   return withLease(lease(client), (connection) => {
     if (!READS.test(verb)) checkNotStreaming(NAME, connection);
-    const run = (): Promise<Answer> => execute(connection, sql, values);
+    const run = async (): Promise<Answer> => execute(connection, sql, await withTypes(values));
     if (SESSION_CONTROL.test(verb)) {
       const send = values.length > 0 ? run : () => sendText(connection, sql);
       return withLock(connection, () => queryAlone(send(), core, verb));
@@ -114,7 +114,7 @@ async function* fetchAll<T>(
   pending: Promise<readonly Parameter[]>,
   encoder: Encoder<T>,
 ): AsyncIterable<T[]> {
-  const [core, values] = [coreOf(encoder), await pending];
+  const [core, values] = [coreOf(encoder), await withTypes(await pending)];
   if (!READS.test(verbOf(sql)))
     throw clientFailure(NAME, 'queryBatches takes only a SELECT', 'Run any other with query.');
   const { connection, isShared, release } = await lease(client);

@@ -17,6 +17,9 @@ export const FOR_QUERIES: Settings = {
   character_set_client: () => 'utf8mb4',
   character_set_results: () => 'utf8mb4',
   collation_connection: (name) => (name.startsWith('utf8mb4_') ? name : 'utf8mb4_unicode_ci'),
+  // Either would cut a result short.
+  sql_select_limit: () => '18446744073709551615',
+  group_concat_max_len: () => '1073741824',
   // The server hangs up on a reader that takes longer than this over a batch.
   net_write_timeout: () => '31536000',
 };
@@ -26,7 +29,6 @@ export const FOR_LOADS: Settings = {
   ...FOR_QUERIES,
   // Otherwise an id of 0 would be replaced, and a table might get an engine without transactions.
   sql_mode: () => `NO_AUTO_VALUE_ON_ZERO,${STRICT},NO_ENGINE_SUBSTITUTION`,
-  sql_select_limit: () => '18446744073709551615',
   // Notes tell of rounding, and only a message's text names its row.
   sql_notes: () => '1',
   lc_messages: () => 'en_US',

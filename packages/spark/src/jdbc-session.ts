@@ -1,3 +1,4 @@
+import { queryFailure } from '#errors';
 import type { StructType } from '#schema';
 import { secretsOf, type ExternalTable, type JdbcSession, type TextRows } from '#sql';
 import type { Cluster } from './cluster.js';
@@ -52,7 +53,7 @@ export class Jdbc implements JdbcSession {
   }
 
   schemaOf(query: string): Promise<StructType> {
-    return this.#cluster.session.schemaOf(this.relation(query));
+    return this.#cluster.session.schemaOf(this.relation(query)).catch(this.#explain);
   }
 
   /** Spark would wrap a SHOW in a SELECT of its own, which is made a comment. */
@@ -60,11 +61,28 @@ export class Jdbc implements JdbcSession {
     const relation = statement.startsWith('SHOW')
       ? this.relation('', { prepareQuery: `${statement} -- ` })
       : this.relation(statement, more);
-    const rows = await this.#cluster.rows<string | number | Uint8Array | null>(relation);
+    const rows = await this.#cluster
+      .rows<string | number | Uint8Array | null>(relation)
+      .catch(this.#explain);
     const textOf = (cell: (typeof rows)[0][0]): string | null =>
       cell === null ? null : (typeof cell === 'object' ? Buffer.from(cell) : cell).toString();
     return rows.map((row) => row.map(textOf));
   }
+
+  /** Of a class that it cannot load, Spark gives only the name. */
+  readonly #explain = (error: unknown): never => {
+    const lines = String(error)
+      .split('\n')
+      .map((line) => line.trim());
+    if (
+      !lines.includes(this.options.driver) &&
+      !lines.some((line) => line.includes('No suitable driver'))
+    )
+      throw error;
+    throw queryFailure('Spark cannot reach the database', 'it has no JDBC driver for this URL', {
+      remedies: ["Start the Spark server with the driver's jar in --jars and --driver-class-path."],
+    });
+  };
 
   /** Spark has no call for that, but runs `sessionInitStatement` before a query. */
   async execute(statements: readonly string[], signal?: AbortSignal): Promise<void> {

@@ -85,6 +85,8 @@ describe.each(MYSQLS)('$name', (database) => {
     ['bit(9)', 'INT', 300],
     ['bit(1)', 'BOOLEAN', true],
     ['tinyint(1)', 'INT', 2],
+    ['date', 'STRING', '2024-02-00'],
+    ['datetime', 'STRING', '0000-00-00 00:00:00'],
     ['year', 'INT', 0],
     ['year', 'INT', 2024],
     ['time(6)', 'STRING', '-838:59:58.000001'],
@@ -116,7 +118,6 @@ describe.each(MYSQLS)('$name', (database) => {
     ['double', 'DOUBLE', NaN, ValueError],
     ['int', 'STRING', 'x', ValueError],
     ['datetime', 'TIMESTAMP', '+010000-01-01T00:00:00Z', ValueError],
-    ['date', 'STRING', '0000-00-00', ValueError],
     ['timestamp null', 'TIMESTAMP', '1969-12-31T23:59:59Z', QueryError],
     ['timestamp not null default now()', 'TIMESTAMP', null, QueryError],
     ['text charset latin1', 'STRING', '😀', QueryError],
@@ -141,6 +142,17 @@ describe.each(MYSQLS)('$name', (database) => {
       { d: '2024-02-00', at: '0000-00-00 00:00:00' },
     ]);
     await rejected(SchemaError, query(client, 'select * from t', rowEncoder('u BOOLEAN')));
+  });
+
+  test('an integer parameter is exact in arithmetic, and no setting cuts a result', async () => {
+    const { client, rows } = await connect(database);
+    await rows('set sql_select_limit = 1, group_concat_max_len = 4');
+    const sql = `select 9007199254740993 + ? + ? as a, ? - 1 as b, group_concat('abcdef') as c
+      union all select 0, 0, '' limit ?`;
+    const type = rowEncoder('a DECIMAL(30,0), b DECIMAL(30,0), c STRING');
+    const [first] = await query(client, sql, type, { params: [2n, 2, 10n ** 25n, 1] });
+    expect(first).toEqual({ a: '9007199254740997', b: '9'.repeat(25), c: 'abcdef' });
+    expect(await query(client, 'select 1 union all select 2', NOTHING)).toHaveLength(2);
   });
 
   test("an expression's number is judged by its value", async () => {

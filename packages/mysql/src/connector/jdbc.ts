@@ -49,7 +49,8 @@ function asText(column: string, type: MysqlType): string {
     const hex = `HEX(CAST(${column} AS BINARY))`;
     return `IF(${column} IS NULL, NULL, COALESCE(${hex}, ${tooLong}))`;
   }
-  if (kind === 'string' && /char|text|json|document/.test(type.name)) return column;
+  // Spark would pad a CHAR with spaces.
+  if (/^(varchar|\w*text|json|document)$/.test(type.name)) return column;
   // One from a query may be a BIT.
   if (isBoolean(type)) return `CAST(${column} + 0 AS CHAR)`;
   // As text, a FLOAT has only six digits.

@@ -22,7 +22,12 @@ const inline = (pattern: RegExp, text: string, sql = text): SqlText | undefined 
 
 // A number goes into the SQL, since beside a string both would become doubles.
 const EXACT_NUMBER: Comparison = {
-  column: (type, name) => when(isIntegral(type) || type.name === 'decimal', name),
+  // Beside a YEAR, 69 would mean 2069.
+  column: (type, name) =>
+    when(
+      isIntegral(type) || type.name === 'decimal',
+      type.name === 'year' ? `(${name} + 0)` : name,
+    ),
   value: (text) => inline(/^-?\d+(\.\d+)?$/, text),
 };
 

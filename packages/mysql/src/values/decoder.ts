@@ -7,7 +7,7 @@ import type { ColumnDecoder } from '#sql';
 import { atomOf, isBoolean, isFreeText, isIntegral, type MysqlType } from '../column-type.js';
 
 /** Outside strict mode a server takes `0000-00-00`, and `2024-02-00`. */
-const ZERO_DATE = /^\d{4}-(00|\d\d-00)/;
+export const ZERO_DATE = /^\d{4}-(00|\d\d-00)/;
 
 /** MariaDB's JSON is a LONGTEXT, so any text column holds what only JSON can. */
 export function holdsDocument(type: MysqlType, field: Target | undefined): boolean {
@@ -37,7 +37,10 @@ function numberDecoder(type: MysqlType, wanted: Target | undefined): ColumnDecod
     return atomDecoder({ kind: 'boolean' }, (text) => {
       const value = Number(digitsOf(text));
       if (value === 0 || value === 1) return value === 1;
-      throw fault('invalid_value', `${value} is no boolean; declare the field Int`);
+      throw fault(
+        'invalid_value',
+        `${value} is no boolean; read it with a type in which it is an Int`,
+      );
     });
   }
   const atom = atomOf(type);

@@ -6,6 +6,7 @@ import { isText, type AtomTarget, type AtomicType } from '#schema';
 import { exactTime, fractionCheck, isNumber, isTime, lengthCheck } from '#sql';
 import { numberCheck, scaleCheck, type Check } from '#sql';
 import { atomOf, type MysqlType } from '../column-type.js';
+import { ZERO_DATE } from './decoder.js';
 
 /** Nothing, if the column keeps every value. */
 export function exactText(source: AtomTarget, type: MysqlType): Check | undefined {
@@ -63,6 +64,8 @@ function yearCheck(text: string): string {
 function timeCheck(source: AtomTarget, type: AtomicType, digits: number): Check {
   const spelling = isText(source) ? new Spelling(type, new Locale()) : undefined;
   return (text) => {
+    // As it was read. The server refuses one that is malformed, and notes any rounding.
+    if (spelling && ZERO_DATE.test(text)) return text;
     const isDate = type.kind === 'date';
     const [day, time] = exactTime(spelling?.time(text) ?? text, isDate, digits);
     // The server's year 0 has no leap day, and is not ISO 8601's.
