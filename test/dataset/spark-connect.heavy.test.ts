@@ -100,7 +100,9 @@ describe('URLs', () => {
     ['sc://me:$@host', 'not of the form'],
     ['sc://host:65536/;token=$', 'the port must be'],
     ['sc://host/;use_ssl=true;Token=$', 'parameter 2 has an unknown name (did you mean token?)'],
-    ['sc://host/;$==', 'parameter 1 has an unknown name'],
+    ['sc://host/;$==', 'parameter 1 is sent as gRPC metadata'],
+    ['sc://host/;a b=$', 'parameter 1 has a name that gRPC metadata cannot have'],
+    ['sc://host/;token=$;authorization=$', 'give only one'],
     ['sc://host/;use_ssl=$', 'use_ssl must be true or false'],
     ['sc://host/;token=', 'token must be'],
     ['sc://host/;token=$%0A', 'token must be'],
@@ -117,6 +119,15 @@ describe('URLs', () => {
 });
 
 describe('opening', () => {
+  test("a URL's other parameters are sent as metadata", async () => {
+    const seen = [];
+    const mock = await mockServer({
+      Config: (call) => (seen.push(call.metadata.getMap()), sends({})(call)),
+    });
+    await open(`${mock.url}/;X-Databricks-Cluster-Id=0123-a%3Bb`);
+    expect(seen[0]).toMatchObject({ 'x-databricks-cluster-id': '0123-a;b' });
+  });
+
   test('an absent server is named', async () => {
     const address = `127.0.0.1:${await freePort()}`;
     const error = await rejected(QueryError, open(`sc://${address}/;token=${TOKEN}`));

@@ -158,7 +158,7 @@ describe('results', () => {
   });
 
   test('a batch larger than a message is put together again', async () => {
-    const session = await open({}, '/;grpc_max_message_size=2000000');
+    const session = await open({}, '/;grpc_max_message_size=100000');
     const [{ text }] = await rowsOf(session, sql("SELECT repeat('abc', 3000000) AS text"));
     expect(text === 'abc'.repeat(3_000_000)).toBe(true);
   });

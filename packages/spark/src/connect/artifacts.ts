@@ -2,13 +2,12 @@ import { crc32 } from 'node:zlib';
 import type { Channel } from './channel.js';
 import { SparkError } from './errors.js';
 
-const CHUNK_BYTES = 2 ** 20;
-
 /** Stores bytes in the session. The folder that `path` starts with says what they are for. */
 export async function addArtifact(channel: Channel, path: string, data: Uint8Array): Promise<void> {
-  const count = Math.max(1, Math.ceil(data.length / CHUNK_BYTES));
+  const { chunkBytes } = channel;
+  const count = Math.max(1, Math.ceil(data.length / chunkBytes));
   const [first, ...rest] = Array.from({ length: count }, (_, index) => {
-    const part = data.subarray(index * CHUNK_BYTES, (index + 1) * CHUNK_BYTES);
+    const part = data.subarray(index * chunkBytes, (index + 1) * chunkBytes);
     return { chunk: { data: part, crc: BigInt(crc32(part)) } };
   });
   const begin = { name: path, size: BigInt(data.length), chunkCount: BigInt(count), ...first };

@@ -15,6 +15,12 @@ const [RECONNECT_MS, RETRY_MS] = [5000, 100];
 /** A call that loses this many connections in a row, and gets nothing from any, is given up. */
 export const MOST_LOSSES = 5;
 
+/** Any value of the metadata may be a key. To hide a shorter one, such as 1, would garble errors. */
+const SHORTEST_SECRET = 8;
+
+/** Spark makes no smaller chunks. gRPC reads 16 messages ahead, so larger ones would cost a slow reader memory. */
+const [LEAST_CHUNK_BYTES, MOST_CHUNK_BYTES] = [2 ** 10, 2 ** 20];
+
 const PING = [{ operation: { get: {} } }];
 
 /** Messages are encoded before a call starts, so that a bad value is no failure of the call. */
@@ -62,6 +68,8 @@ export class Channel {
       clientType: endpoint.userAgent,
     };
     this.addSecret(endpoint.token() ?? '');
+    for (const [, value] of endpoint.metadata())
+      if (value.length >= SHORTEST_SECRET) this.addSecret(value);
     this.#client = this.#newClient();
   }
 
@@ -72,6 +80,12 @@ export class Channel {
   expectServerSession(serverSessionId: string | undefined): void {
     this.#sender = { ...this.#sender, serverSessionId };
     this.#isReachable = true;
+  }
+
+  /** How many bytes of data one message is to carry. */
+  get chunkBytes(): number {
+    const room = this.#endpoint.maxMessageSize >> 1;
+    return Math.max(LEAST_CHUNK_BYTES, Math.min(MOST_CHUNK_BYTES, room));
   }
 
   addSecret(secret: string): void {
@@ -240,6 +254,8 @@ export class Channel {
     const metadata = new this.#grpc.Metadata();
     const token = this.#endpoint.token();
     if (token !== undefined) metadata.set('authorization', `Bearer ${token}`);
+    for (const [name, value] of this.#endpoint.metadata())
+      metadata.add(name, name.endsWith('-bin') ? Buffer.from(value) : value);
     return metadata;
   }
 

@@ -10,12 +10,6 @@ import { MOST_LOSSES, type Channel } from './channel.js';
 import { ServerLost, SparkError, hasErrorClass } from './errors.js';
 import type { PlanMessage } from './messages.js';
 
-/** gRPC reads 16 messages ahead, so their size bounds the memory that a slow reader needs. */
-const CHUNK_BYTES = 2n ** 20n;
-const OPTIONS = [
-  { reattach: { enabled: true } },
-  { chunking: { enabled: true, chunkSize: CHUNK_BYTES } },
-];
 const INTERRUPT_BY_OPERATION_ID = 3;
 
 /** How long an interrupt waits for a sign of the query's first job. */
@@ -126,12 +120,16 @@ async function* responses(
   plan: PlanMessage,
   signal: AbortSignal,
 ): AsyncGenerator<Response, void> {
+  const options = [
+    { reattach: { enabled: true } },
+    { chunking: { enabled: true, chunkSize: BigInt(channel.chunkBytes) } },
+  ];
   let lastResponseId: string | undefined;
   for (let [isSent, losses] = [false, 0]; ;) {
     const [startedAt, startedAfter] = [performance.now(), lastResponseId];
     const stream = isSent
       ? channel.stream('reattachExecute', [{ operationId, lastResponseId }], { signal })
-      : channel.stream('executePlan', [{ operationId, plan, options: OPTIONS }], { signal });
+      : channel.stream('executePlan', [{ operationId, plan, options }], { signal });
     isSent = true;
     try {
       for await (const response of stream) {

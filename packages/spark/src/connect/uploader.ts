@@ -5,9 +5,6 @@ import type { Channel } from './channel.js';
 import { SparkError } from './errors.js';
 import type { Relation } from './messages.js';
 
-/** Data of up to this size travels inside each plan that uses it. */
-const INLINE_BYTES = 2 ** 20;
-
 const CONTINUATION = -1;
 const DICTIONARY_BATCH = 2;
 
@@ -31,7 +28,8 @@ export class Uploader {
         const message = 'Spark would read a dictionary-encoded column as its indexes';
         throw new SparkError('the upload to Spark failed', message);
       }
-      if (!inline && dataHashes.length === 0 && stream.length <= INLINE_BYTES) {
+      // Data that fits one message travels inside each plan that uses it.
+      if (!inline && dataHashes.length === 0 && stream.length <= this.#channel.chunkBytes) {
         inline = Uint8Array.from(stream);
         continue;
       }

@@ -25,6 +25,8 @@ const PARAMETERS = {
 
 type Name = keyof typeof PARAMETERS;
 
+type Header = readonly [name: string, value: string];
+
 export interface Endpoint {
   /** `host:port`. */
   readonly address: string;
@@ -32,6 +34,8 @@ export interface Endpoint {
   readonly useSsl: boolean;
   /** A function, so that printing an endpoint does not show it. */
   readonly token: () => string | undefined;
+  /** The parameters that mean nothing here, which each call sends as gRPC metadata. */
+  readonly metadata: () => readonly Header[];
   readonly userId: string | undefined;
   readonly userAgent: string;
   readonly sessionId: string | undefined;
@@ -50,19 +54,22 @@ export function parseUrl(url: string): Endpoint {
   const port = Number(portText ?? DEFAULT_PORT);
   if (port < 1 || port > 65535) throw invalid('the port must be from 1 to 65535');
 
-  const values = readParameters(parameters);
+  const { values, headers } = readParameters(parameters);
   const flag = (name: Name, otherwise: boolean): boolean =>
     values.has(name) ? values.get(name)?.toLowerCase() === 'true' : otherwise;
   const isLoopback = LOOPBACK.test(host);
   const useSsl = flag('use_ssl', values.has('token'));
   if (values.has('token') && !useSsl && !isLoopback)
     throw invalid('use_ssl=false would send the token to another machine as plain text');
+  if (values.has('token') && headers.some(([name]) => name === 'authorization'))
+    throw invalid('token is sent as authorization, so give only one of them');
 
   return {
     address: `${host}:${port}`,
     isLoopback,
     useSsl,
     token: () => values.get('token'),
+    metadata: () => headers,
     userId: values.get('user_id'),
     userAgent: values.get('user_agent') ?? 'rowsmith',
     sessionId: values.get('session_id'),
@@ -75,11 +82,15 @@ export function parseUrl(url: string): Endpoint {
   };
 }
 
-function readParameters(text: string): Map<Name, string> {
+function readParameters(text: string): { values: Map<Name, string>; headers: Header[] } {
   const values = new Map<Name, string>();
+  const headers: Header[] = [];
   for (const [index, parameter] of text.split(';').filter(Boolean).entries()) {
     const [name, ...rest] = parameter.split('=');
-    if (!isName(name)) throw unknownParameter(index + 1, name);
+    if (!isName(name)) {
+      headers.push(headerOf(`parameter ${index + 1}`, name, rest));
+      continue;
+    }
     if (values.has(name)) throw invalid(`${name} is given twice`);
     const value = unescaped(name, rest.join('='));
     const rule = PARAMETERS[name];
@@ -87,14 +98,14 @@ function readParameters(text: string): Map<Name, string> {
       throw invalid(`${name} must be ${rule.expected}`);
     values.set(name, value);
   }
-  return values;
+  return { values, headers };
 }
 
 function isName(name: string): name is Name {
   return Object.hasOwn(PARAMETERS, name);
 }
 
-function unescaped(name: Name, value: string): string {
+function unescaped(name: string, value: string): string {
   try {
     return decodeURIComponent(value);
   } catch {
@@ -102,13 +113,20 @@ function unescaped(name: Name, value: string): string {
   }
 }
 
-function unknownParameter(position: number, name: string): SparkError {
-  const names = Object.keys(PARAMETERS);
-  const hint = didYouMean(name, names);
-  const remedy = `The parameters are ${names.join(', ')}.`;
-  return invalid(`parameter ${position} has an unknown name${hint}`, [remedy]);
+/** `rest` is what lies between the signs = after the name. `label` stands for the name in an error. */
+function headerOf(label: string, name: string, rest: readonly string[]): Header {
+  const key = name.toLowerCase();
+  // A slip in one of these two would leave the connection, and a token, in plain text.
+  const hint = didYouMean(name, isName(key) ? [key] : ['token', 'use_ssl']);
+  if (hint) throw invalid(`${label} has an unknown name${hint}`);
+  if (!/^(?!grpc-)[\w.-]+$/.test(key))
+    throw invalid(`${label} has a name that gRPC metadata cannot have`);
+  const value = unescaped(label, rest.join('='));
+  if (!/^(?!=)[ -~]+$/.test(value))
+    throw invalid(`${label} is sent as gRPC metadata, and must be name=value, in ASCII`);
+  return [key, value];
 }
 
-function invalid(message: string, remedies: readonly string[] = []): SparkError {
-  return new SparkError('the Spark Connect URL is not valid', message, { remedies });
+function invalid(message: string): SparkError {
+  return new SparkError('the Spark Connect URL is not valid', message);
 }
