@@ -58,3 +58,12 @@ export function waitAtThree(foo) {
 
 const reused = {};
 export const inOneObject = (row) => Object.assign(reused, row);
+
+export const addArgs = (foo, { by }) => ({ ...foo, a: foo.a + by });
+export const addUp = (total, row, factor) => ({ ...total, a: total.a + factor * row.a });
+export const keyAndFirst = (key, [{ a }]) => ({ a, b: key.join() });
+
+export async function logAll(foos, { log }) {
+  await Promise.resolve();
+  appendFileSync(log, foos.map(({ a }) => `${a}\n`).join(''));
+}

@@ -84,3 +84,5 @@ export const joinTexts = (key, events) => ({
   a: events.length,
   b: events.map(({ a }) => a).join(),
 });
+
+export const scaled = (b, [{ a }], _state, factor) => ({ a: a * factor, b });

@@ -1,7 +1,7 @@
 import { deepStrictEqual } from 'node:assert';
 import { inspect } from 'node:util';
 import { afterAll, beforeAll } from 'vitest';
-import { none, some } from 'rowsmith';
+import { none, rowEncoder, some } from 'rowsmith';
 import { connect } from 'rowsmith/dataset';
 
 export const MODULES = ['jobs.ts', 'stream-jobs.ts'].map((name) => new URL(name, import.meta.url));
@@ -15,6 +15,12 @@ export function opened(target) {
   afterAll(() => engine.db?.close());
   return engine;
 }
+
+/** Gives the function that makes a Dataset of a schema and rows of cells. */
+export const tableOn =
+  (engine) =>
+  (ddl, ...rows) =>
+    engine.db.from(rows.map(rowEncoder(ddl).fromRow), rowEncoder(ddl));
 
 const textOf = (value) =>
   inspect(value, { depth: null, maxArrayLength: null, maxStringLength: null });

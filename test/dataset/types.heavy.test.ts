@@ -2,8 +2,8 @@ import { expect, test } from 'vitest';
 import { COMPILERS, Project, STRICTEST, tsconfig } from '../support/project.js';
 
 const SOURCE = `
-import type { Decimal, Int, Option } from 'rowsmith';
-import { connect, count, type Dataset, type GroupState, type Stream } from 'rowsmith/dataset';
+import type { Decimal, Int, IsoDate, Option } from 'rowsmith';
+import { connect, count, lit, rank, when, type Columns, type Dataset, type Expr, type GroupState, type Stream } from 'rowsmith/dataset';
 import type { Foo as Bean } from '../../fixtures/models/classes.js';
 import type { Sale } from '../../fixtures/models/sales.js';
 import type { Shape } from '../../fixtures/models/unions.js';
@@ -43,6 +43,38 @@ rows<Int>()(numbers.where((n) => n.value.gt(1)));
 sales.groupByKey('country').mapGroups((b, all) => ({ a: all.length, b }), foo);
 shapes.where((row) => row.shape.isNull());
 (await (await connect()).read('x.csv')).where((row) => row['a']!.gt(1).and(row['b']!.isNull())).as(foo);
+
+declare const posts: Dataset<{ day: IsoDate; title: string; tags: string[]; size: { length: Int; year: string } }>;
+rows<{ a: Int; b: IsoDate; c: string | null; d: Int; e: string; f: string[]; g: number; h: string | null }>()(
+  posts.select((p) => ({
+    a: p.title.trim().length(), b: p.day.truncate('month').addDays(p.size.length), c: p.tags.at(0), d: p.size.length,
+    e: p.size.year, f: p.title.split(','), g: rank().over({ orderBy: [p.day.desc()] }), h: p.title.lag().over({ orderBy: [p.day] }),
+  })),
+);
+rows<{ a: Decimal<number, number>; b: string | null; c: Decimal<12, 1>; d: boolean; e: Date; f: number }>()(
+  sales.select((s) => ({
+    a: when(s.isGift, 0).otherwise(lit(1).sub(s.price)), b: when(s.isGift, 'x').when(s.qty.gt(1), s.country),
+    c: s.price.round(1).toDecimal(12, 1), d: s.price.lt(24).and(s.saleId.eq(5)), e: s.soldAt.truncate('hour'), f: s.qty.sum().over(),
+  })),
+);
+rows<{ qty: Int | null; n: number; notes: string[] }>()(
+  sales.groupBy().agg((s) => ({ qty: s.qty.sum().where(s.isGift).toInt(), n: count().where(s.isGift), notes: s.note.collectList() })),
+);
+rows<{ tag: string }>()(posts.select('tags').explode('tags').rename({ tags: 'tag' }).distinctBy('tag'));
+rows<{ saleId: bigint; shelf: Option<string> }>()(sales.select('saleId').join(stock.drop('note'), { on: { saleId: 'qty' } }));
+rows<{ title: string; qty: Int | null }>()(
+  posts.select('title').join(stock.select('qty'), { on: (p, s) => p.title.length().lt(s.qty), type: 'left' }),
+);
+sales.groupByKey('country', 'qty').mapGroups(([b, a], _all, { by }) => ({ a: a + by, b }), foo, { args: { by: 1 } });
+
+// A plain Expr has any level, and a date or a decimal passes for a string.
+const half = (x: Expr<number>): Expr<number> => x.div(2);
+const isSet = (x: Expr<string>) => x.ne('');
+const known = <K extends 'qty' | 'price'>(on: K[]): Dataset<{ qty: Int }> => sales.join(sales, { on, type: 'leftSemi' });
+const total = (s: Columns<Sale>): Expr<number> => [s.qty.sum(), s.qty.max()].map(half).reduce((a, b) => a.add(b));
+sales.where((s) => isSet(s.country).and(half(s.qty).gt(1))).groupBy().agg((s) => ({ n: total(s) }));
+posts.where((p) => isSet(p.day));
+known(['qty']);
 
 declare const orders: Stream<Sale>;
 declare const sale: Encoder<Sale>;
@@ -86,7 +118,7 @@ ${[
   'sales.where((s) => s.qty.eq(s.country))',
   "sales.where((s) => s.country.eq('xx'))",
   "sales.where((s) => s.soldAt.gt('2024'))",
-  'sales.where((s) => s.saleId.eq(1))',
+  "sales.where((s) => s.saleId.eq('1'))",
   'sales.where((s) => s.weight.eq(null))',
   'sales.where((s) => s.buyer.name.isNull())',
   'sales.where((s) => s.qty)',
@@ -96,6 +128,16 @@ ${[
   "sales.select('qyt')",
   "sales.orderBy('qyt')",
   "sales.join(stock, { on: ['price'] })",
+  'sales.select((s) => ({ v: s.price.lower() }))',
+  'sales.select((s) => ({ v: s.country.year() }))',
+  'sales.select((s) => ({ v: s.qty.over() }))',
+  'sales.select(() => ({ v: rank() }))',
+  'sales.select((s) => ({ v: when(s.isGift, 1).otherwise(s.country) }))',
+  "posts.select((p) => ({ v: p.day.truncate('hour') }))",
+  "posts.explode('title')",
+  "posts.rename({ titel: 'name' })",
+  'orders.select((s) => ({ v: s.qty.sum().over() }))',
+  'sales.filter((s, least: number) => s.qty > least, { args: "1" })',
   'sales.union(stock)',
   'sales.map((s) => ({ a: s.qty }), foo)',
   'beans.where((bean) => bean.a.gt(1))',
@@ -110,4 +152,23 @@ test.each(COMPILERS)('%s knows the rows of each result, and refuses each misuse'
   const options = { ...STRICTEST, rootDir: '../..', types: ['node'], skipLibCheck: true };
   const project = new Project({ 'main.ts': SOURCE, 'tsconfig.json': tsconfig(options) });
   expect(project.compile(compiler)).toBe('');
+});
+
+test('a misuse is explained in its error', () => {
+  const reasons = {
+    "sales.groupBy('country').agg((s) => ({ v: s.qty.add(1) }))":
+      'a field must be inside an aggregate',
+    'sales.select((s) => ({ v: s.qty.sum() }))': 'an aggregate belongs in groupBy().agg()',
+    'sales.where((s) => s.qty.gt(s.qty.avg()))': 'an aggregate belongs in groupBy().agg()',
+    "sales.join(stock, { on: ['qty', 'price'] })": 'the right side has no field price',
+    "sales.join(stock, { on: 'shelf' })": 'the left side has no field shelf',
+    "sales.join(stock, { on: { qty: 'note' } })":
+      'qty on the left is a number, and note on the right is text',
+  };
+  const source = SOURCE.slice(0, SOURCE.indexOf('rows<{')) + Object.keys(reasons).join(';\n');
+  const options = { rootDir: '../..', types: ['node'], skipLibCheck: true };
+  const output = new Project({ 'main.ts': source, 'tsconfig.json': tsconfig(options) }).compile();
+  expect(output.match(/^main.*(\n +The last overload.*\n.*)?/gm)).toEqual(
+    Object.values(reasons).map((reason) => expect.stringContaining(reason)),
+  );
 });

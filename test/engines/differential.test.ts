@@ -2,7 +2,7 @@ import { beforeAll, expect, inject, test } from 'vitest';
 import { QueryError, ValueError } from 'rowsmith';
 import { opened, sorted } from '../dataset/support.js';
 import { SEED } from '../support/seed.js';
-import { ENCODER, Planner } from './random-plans.js';
+import { ENCODER, Planner, WIDE_ENCODER } from './random-plans.js';
 
 const PLANS = Number(process.env.PLANS ?? 100);
 const engines = [opened(), opened(inject('sparkUrl'))];
@@ -42,3 +42,20 @@ test.each(Array.from({ length: PLANS }, (_, at) => SEED + at + 1))(
 test('most plans gave rows to compare', () => {
   expect(compared).toBeGreaterThan(0.7 * PLANS);
 });
+
+test.each(Array.from({ length: Math.ceil(PLANS / 16) }, (_, at) => SEED + at + 1))(
+  'the engines agree on every function, as plan %i calls it',
+  async (seed) => {
+    const rows = new Planner(seed).wideRows(120);
+    const [duckdb, spark] = await Promise.all(
+      engines.map(async ({ db }) =>
+        new Planner(seed)
+          .calls(await db.from(rows, WIDE_ENCODER))
+          .orderBy('id')
+          .collect(),
+      ),
+    );
+    expect(duckdb).not.toEqual([]);
+    expect(duckdb).toStrictEqual(spark);
+  },
+);

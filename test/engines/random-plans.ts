@@ -1,5 +1,6 @@
-import { rowEncoder } from 'rowsmith';
+import { formatSchema, rowEncoder } from 'rowsmith';
 import { count } from 'rowsmith/dataset';
+import { callsOf } from './random-calls.js';
 
 const CELLS = {
   INT: [0, 1, -1, 7, 46_340, -40_000],
@@ -7,7 +8,7 @@ const CELLS = {
   BIGINT: [0n, 1n, -1n, 7n, 2n ** 31n, -(2n ** 53n) - 1n],
   DOUBLE: [0, -0, 1, -2.5, 0.125, NaN, Infinity, -Infinity],
   FLOAT: [0, -0, 0.5, 3, NaN],
-  'DECIMAL(10,2)': ['0.00', '0.01', '-0.05', '1.00', '2.50', '99999999.99'],
+  'DECIMAL(10,2)': ['0.00', '0.01', '-0.05', '1.00', '2.50', '-2.50', '99999999.99'],
   'DECIMAL(4,4)': ['0.0000', '0.3333', '-0.9999'],
   STRING: [
     '',
@@ -21,11 +22,14 @@ const CELLS = {
     "'\\",
     '${x}',
     'a\0',
+    '😀a😀',
+    '50%_\\',
+    '\u00a0ß. ΟΣ\t',
     'longer than twelve bytes',
   ],
   BOOLEAN: [true, false],
   BINARY: [Uint8Array.of(), Uint8Array.of(0), Uint8Array.of(127), Uint8Array.of(128, 1)],
-  DATE: ['0001-01-01', '1582-10-10', '1969-12-31', '2024-02-29', '+010000-01-01'],
+  DATE: ['0001-01-01', '1582-10-10', '1969-12-31', '2023-01-31', '2024-02-29', '+010000-01-01'],
   TIMESTAMP: [
     '1582-10-10T00:00:00.000001Z',
     '1969-12-31T23:59:59.999999Z',
@@ -40,6 +44,25 @@ export const ENCODER = rowEncoder(
     .map((type, at) => `f${at} ${type}`)
     .join(),
 );
+
+/** The rows that functions are called on have these columns too. */
+const ARRAYS = [null, [], [null], ['a', null, '%'], ['😀', '']];
+export const WIDE_ENCODER = rowEncoder(
+  `${formatSchema(ENCODER.schema, 'ddl')}, list ARRAY<STRING>, id INT`,
+);
+
+/** The columns of each kind that a function may ask for. */
+const KINDS = {
+  text: ['f7'],
+  small: ['f1'],
+  exact: ['f0', 'f1', 'f5', 'f6'],
+  number: ['f0', 'f1', 'f2', 'f3', 'f4', 'f5', 'f6'],
+  moment: ['f10', 'f11'],
+  time: ['f11'],
+  key: ['f1', 'f3', 'f6', 'f7', 'f8', 'f10'],
+  array: ['list'],
+  id: ['id'],
+};
 
 /** Makes its choices by a seed, so that it builds the same plan on each engine. */
 export class Planner {
@@ -60,6 +83,30 @@ export class Planner {
   rows(length) {
     const row = () => Object.values(CELLS).map((cells) => this.#pick([...cells, null]));
     return Array.from({ length }, () => ENCODER.fromRow(row()));
+  }
+
+  wideRows(length) {
+    return this.rows(length).map((row, id) => ({ ...row, list: this.#pick(ARRAYS), id }));
+  }
+
+  /** A column for each function, over some of the wide rows. */
+  calls(source) {
+    const pick = (choices) => this.#pick(choices);
+    const reshape = pick([
+      (rows) => rows,
+      (rows) => rows.distinctBy([pick(KINDS.key), 'f1'], (row) => row.f7.desc(), 'id'),
+      (rows) => {
+        const items = rows.select('id', 'list').explode('list').rename({ id: 'ref', list: 'item' });
+        return rows.join(items, {
+          on: (l, r) => l.f7.contains(r.item).and(l.id.lt(r.ref)),
+          type: 'leftAnti',
+        });
+      },
+    ]);
+    return reshape(source).select((row) => {
+      const calls = Object.entries(callsOf((kind) => row[pick(KINDS[kind])], pick));
+      return { id: row.id, ...Object.fromEntries(calls.map(([name, call]) => [name, call()])) };
+    });
   }
 
   /** The result is in order, if it says so. */
@@ -173,6 +220,9 @@ export class Planner {
       undefined,
       ...(adds ? ['sum', 'avg', 'sum', 'avg'] : []),
     ]);
-    return op === undefined ? count() : row[name][op]();
+    const result = op === undefined ? count() : row[name][op]();
+    return this.#pick([true, false, false])
+      ? result.where(this.#condition(row, fields, 2))
+      : result;
   }
 }

@@ -5,53 +5,56 @@ import { Option } from '#option';
 import { checkOptions, type StructType } from '#schema';
 import { IF_EXISTS, type IfExists } from '#sql';
 import { copyOptions } from './copy-options.js';
-import type { Aggregated, Joined, Key, Plain } from './dataset-types.js';
-import { SortOrder, expressionOf, termOfMember } from './expression/builder.js';
-import { conditionFrom, orderFrom, orderOf, selectionFrom } from './expression/callback.js';
-import { countOf } from './expression/operators.js';
+import type { Aggregated, ArrayKey, Exploded, GroupKey, Key, Plain } from './dataset-types.js';
+import type { Renamed, Renames } from './dataset-types.js';
+import { selectionFrom } from './expression/callback.js';
+import { count } from './expression/exported.js';
 import type * as Typed from './expression/types.js';
-import {
-  frameOf,
-  memberNamed,
-  membersOf,
-  readableType,
-  without,
-  type Frame,
-} from './frame/frame.js';
+import { boundOrAdvised } from './frame/bind.js';
+import { exploded, renamed, without } from './frame/fields.js';
+import { frameOf, memberNamed, membersOf, readableType, typeOfMembers } from './frame/frame.js';
+import type { Frame } from './frame/frame.js';
 import { aggregate, distinct } from './frame/group.js';
 import { join, type JoinType } from './frame/join.js';
-import { groupStep, rowStep, type StepFrame } from './frame/steps.js';
+import { firstOfEach, rowsWhere, sorted } from './frame/rows.js';
+import { groupSteps, rowSteps, type StepFrame } from './frame/steps.js';
 import { unionOf } from './frame/union.js';
+import type { CheckedOn, Joined, JoinOn, JoinTest } from './join-types.js';
 import { locationOf } from './location.js';
-import { conform } from './plan/conform.js';
 import { limit, over, type Plan } from './plan/plan.js';
 import { coreOfType, rowTypeOf } from './row-type.js';
 import type { ActionOptions, Session } from './session.js';
 import { formatTable } from './show.js';
 import { connectorOf } from './sources/connectors.js';
 import { tableWrite, type TableWriteOptions } from './sources/table-write.js';
+import type { StepOptions } from './steps/args.js';
 import { decoded } from './steps/rows.js';
 import { saveTable, type TableName } from './tables.js';
 
 export type SinkOptions<T = unknown> = WriteOptions & TableWriteOptions<T> & ActionOptions;
 
-type SortKey = Typed.Expression<unknown> | Typed.Sorting;
+/** A field's name, or a function of the row. */
+type Ordering<T> = Key<T> | ((row: Typed.Columns<T>) => Typed.SortKey | readonly Typed.SortKey[]);
 
 export interface Grouped<T, By extends Key<T>> {
   /** One row a group: its keys, and then the aggregates that `results` names. */
-  agg<Results extends Readonly<Record<string, Typed.Expression<unknown>>>>(
+  agg<Results extends Typed.Aggregation>(
     results: (row: Typed.Columns<T>) => Results,
   ): Dataset<Aggregated<T, By, Results>>;
 }
 
 export interface KeyedDataset<K, T> {
   /** Calls `transform` once a key, with all of its rows, in no particular order. */
-  mapGroups<U>(transform: (key: K, values: T[]) => Uninferred<U>, encoder: Encoder<U>): Dataset<U>;
-}
-
-/** The number of rows in a group. */
-export function count(): Typed.Count {
-  return expressionOf(countOf('count'), () => undefined) as Typed.Count;
+  mapGroups<U, Args = undefined>(
+    transform: (key: K, values: T[], args: Args) => Uninferred<U>,
+    encoder: Encoder<U>,
+    options?: StepOptions<Args>,
+  ): Dataset<U>;
+  /** One row a key. `combine` is given its rows two at a time, in no particular order. */
+  reduceGroups<Args = undefined>(
+    combine: (a: T, b: T, args: Args) => T,
+    options?: StepOptions<Args>,
+  ): Dataset<T>;
 }
 
 /** The frame of a Dataset that is to be combined with those of `session`. */
@@ -84,7 +87,7 @@ export class Dataset<T> implements AsyncIterable<T> {
   /** Binds the columns to a type by name, or throws a `SchemaError` with every mismatch. */
   as<U>(encoder: Encoder<U>): Dataset<U> {
     const type = rowTypeOf(encoder);
-    return this.#next({ plan: conform(this.#frame.plan, type), type });
+    return this.#next({ plan: boundOrAdvised(this.#frame, type), type });
   }
 
   select<const K extends Key<T>>(...keys: K[]): Dataset<Plain<Pick<Typed.Fields<T>, K>>>;
@@ -105,14 +108,19 @@ export class Dataset<T> implements AsyncIterable<T> {
     return this.#next(without(this.#frame, keys));
   }
 
+  /** `{ old: 'new' }`. Each field keeps its place. */
+  rename<const Names extends Renames<T, Names>>(names: Names): Dataset<Renamed<T, Names>> {
+    return this.#next(renamed(this.#frame, names));
+  }
+
+  /** A row for each item of an array, with the item in its place. A null or an empty one gives none. */
+  explode<const K extends ArrayKey<T>>(key: K): Dataset<Exploded<T, K>> {
+    return this.#next(exploded(this.#frame, key));
+  }
+
   /** Keeps the rows for which the condition is true, and neither false nor null. */
   where(condition: Typed.ConditionOf<T>): Dataset<T> {
-    const { plan } = this.#frame;
-    return this.#with({
-      ...over(plan),
-      op: 'filter',
-      condition: conditionFrom(this.#frame, condition),
-    });
+    return this.#with(rowsWhere(this.#frame, condition));
   }
 
   groupBy<const By extends Key<T> = never>(...keys: By[]): Grouped<T, By> {
@@ -121,17 +129,23 @@ export class Dataset<T> implements AsyncIterable<T> {
   }
 
   /**
-   * Joins on equal keys, which come first and once. `suffix` renames each other field of the right
-   * side whose name the left has too. `strict` refuses a side without columns.
+   * `on` is names that both sides have, or left names to right ones; such keys come first and once.
+   * Or it is a condition on both rows. `suffix` renames each other field of the right side whose name
+   * the left has too. `strict` refuses a side without columns.
    */
   join<
     U,
-    const On extends Key<T> & Key<U> = never,
+    const On extends JoinOn<T, U> = never,
     const Type extends JoinType = 'inner',
     const Suffix extends string = '',
   >(
     right: Dataset<U>,
-    options: { on?: On | readonly On[]; type?: Type; suffix?: Suffix; strict?: boolean },
+    options: {
+      on?: CheckedOn<T, U, On> | JoinTest<T, U>;
+      type?: Type;
+      suffix?: Suffix;
+      strict?: boolean;
+    },
   ): Dataset<Joined<T, U, On, Type, Suffix>> {
     return this.#next(join(this.#frame, frameIn(this.#session, right), { ...options }));
   }
@@ -145,18 +159,14 @@ export class Dataset<T> implements AsyncIterable<T> {
     return this.#with(distinct(this.#frame));
   }
 
+  /** One row for each value of the keys: the first in the given order, or else any. */
+  distinctBy(keys: Key<T> | readonly Key<T>[], ...order: Ordering<T>[]): Dataset<T> {
+    return this.#with(firstOfEach(this.#frame, keys, order));
+  }
+
   /** A name sorts upwards, with nulls first. */
-  orderBy(
-    ...keys: (Key<T> | ((row: Typed.Columns<T>) => SortKey | readonly SortKey[]))[]
-  ): Dataset<T> {
-    const frame = this.#frame;
-    const order = keys.flatMap((key) =>
-      typeof key === 'function'
-        ? orderFrom(frame, key)
-        : orderOf(new SortOrder(termOfMember(memberNamed(membersOf(frame), key)), false)),
-    );
-    if (order.length === 0) throw new TypeError('orderBy needs something to sort by');
-    return this.#with({ ...over(frame.plan), op: 'sort', order });
+  orderBy(...keys: Ordering<T>[]): Dataset<T> {
+    return this.#with(sorted(this.#frame, keys));
   }
 
   limit(count: number): Dataset<T> {
@@ -173,30 +183,64 @@ export class Dataset<T> implements AsyncIterable<T> {
     return this.#with({ ...over(this.#frame.plan), op: 'cache' });
   }
 
-  map<U>(transform: (value: T) => Uninferred<U>, encoder: Encoder<U>): Dataset<U> {
-    return this.#step(rowStep(this.#frame, 'map', transform, rowTypeOf(encoder)));
+  map<U, Args = undefined>(
+    transform: (value: T, args: Args) => Uninferred<U>,
+    encoder: Encoder<U>,
+    options?: StepOptions<Args>,
+  ): Dataset<U> {
+    return this.#step(rowSteps(this.#frame)('map', transform, rowTypeOf(encoder), options));
   }
 
-  flatMap<U>(transform: (value: T) => Iterable<Uninferred<U>>, encoder: Encoder<U>): Dataset<U> {
-    return this.#step(rowStep(this.#frame, 'flatMap', transform, rowTypeOf(encoder)));
+  flatMap<U, Args = undefined>(
+    transform: (value: T, args: Args) => Iterable<Uninferred<U>>,
+    encoder: Encoder<U>,
+    options?: StepOptions<Args>,
+  ): Dataset<U> {
+    return this.#step(rowSteps(this.#frame)('flatMap', transform, rowTypeOf(encoder), options));
   }
 
   /** `where`, in JavaScript. */
-  filter(keep: (value: T) => boolean): Dataset<T> {
-    return this.#step(rowStep(this.#frame, 'filter', keep, this.#frame.type));
+  filter<Args = undefined>(
+    keep: (value: T, args: Args) => boolean,
+    options?: StepOptions<Args>,
+  ): Dataset<T> {
+    return this.#step(rowSteps(this.#frame)('filter', keep, this.#frame.type, options));
   }
 
   /** `transform` is given some thousand rows at a time, and may be async. */
-  mapBatches<U>(
-    transform: (values: T[]) => Iterable<Uninferred<U>> | Promise<Iterable<Uninferred<U>>>,
+  mapBatches<U, Args = undefined>(
+    transform: (
+      values: T[],
+      args: Args,
+    ) => Iterable<Uninferred<U>> | Promise<Iterable<Uninferred<U>>>,
     encoder: Encoder<U>,
+    options?: StepOptions<Args>,
   ): Dataset<U> {
-    return this.#step(rowStep(this.#frame, 'mapBatches', transform, rowTypeOf(encoder)));
+    return this.#step(rowSteps(this.#frame)('mapBatches', transform, rowTypeOf(encoder), options));
   }
 
-  groupByKey<K extends Key<T>>(key: K): KeyedDataset<Typed.Fields<T>[K], T> {
-    const stepOf = groupStep(this.#frame, key);
-    return { mapGroups: (transform, encoder) => this.#step(stepOf(transform, rowTypeOf(encoder))) };
+  /** With several names, a key is a tuple. */
+  groupByKey<K extends Key<T>, const More extends readonly Key<T>[] = []>(
+    key: K,
+    ...more: More
+  ): KeyedDataset<GroupKey<T, K, More>, T>;
+  groupByKey(...keys: string[]): KeyedDataset<never, T> {
+    const stepOf = groupSteps(this.#frame, keys);
+    return {
+      mapGroups: (transform, encoder, options) =>
+        this.#step(stepOf('mapGroups', transform, rowTypeOf(encoder), options)),
+      reduceGroups: (combine, options) =>
+        this.#step(stepOf('reduceGroups', combine, this.#frame.type, options)),
+    };
+  }
+
+  /** Calls `use` where the rows are, with some thousand at a time, and awaits it. */
+  async forEachBatch<Args = undefined>(
+    use: (values: T[], args: Args) => unknown,
+    { signal, ...options }: StepOptions<Args> & ActionOptions = {},
+  ): Promise<void> {
+    const nothing = rowSteps(this.#frame)('forEachBatch', use, typeOfMembers([]), options);
+    await this.#step(nothing).collect({ signal });
   }
 
   async collect(options?: ActionOptions): Promise<T[]> {
@@ -261,6 +305,15 @@ export class Dataset<T> implements AsyncIterable<T> {
     readableType(this.#frame);
     await this.#session.write(signal, (engine, stop) =>
       saveTable(engine, this.#frame.plan, name, options.ifExists ?? 'error', stop),
+    );
+  }
+
+  /** Names these rows for `db.sql` and `db.table`, until the connection closes or the name is reused. */
+  async createView(name: string, options: ActionOptions = {}): Promise<void> {
+    checkOptions(options, { signal: 'object' });
+    const { views } = this.#session;
+    await this.#session.perform(options.signal, (_, stop) =>
+      views.create(name, this.#frame.plan, stop),
     );
   }
 

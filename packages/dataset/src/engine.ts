@@ -13,12 +13,12 @@ import type { Step } from './steps/step.js';
 export interface Engine {
   readonly dialect: Dialect;
 
-  /** With a type, the plan has its schema. */
+  /** The frame has the given type, or else the one that was inferred. */
   readFiles(
     paths: readonly string[],
     type: RowType | undefined,
     options: ReadOptions,
-  ): Promise<Plan>;
+  ): Promise<Frame>;
   readExternal(
     table: ExternalTable,
     type: RowType | undefined,
@@ -39,6 +39,9 @@ export interface Engine {
   writeExternal(frame: Frame, write: TableWrite): Promise<void>;
   /** To append, the plan has the table's columns. */
   writeTable(plan: Plan, table: string, ifExists: IfExists, signal: AbortSignal): Promise<void>;
+  /** Makes or replaces a temporary view. All that JavaScript gives the plan is in its caches. */
+  createView(plan: Plan, name: string, signal: AbortSignal): Promise<void>;
+  dropView(name: string): Promise<void>;
 
   close(): Promise<void>;
 }

@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { QueryError, UnknownOutcome } from '#errors';
 import type { Engine } from './engine.js';
+import { Views } from './views.js';
 
 export interface ActionOptions {
   /** Cancels the query. The action then throws the signal's reason. */
@@ -9,6 +10,7 @@ export interface ActionOptions {
 
 /** An engine, for as long as it is open. */
 export class Session<E extends Engine = Engine> {
+  readonly views: Views;
   readonly #engine: E;
   readonly #running = new Set<AbortController>();
   readonly #jobs = new Set<() => Promise<unknown>>();
@@ -16,6 +18,7 @@ export class Session<E extends Engine = Engine> {
 
   constructor(engine: E) {
     this.#engine = engine;
+    this.views = new Views(engine);
   }
 
   get engine(): E {

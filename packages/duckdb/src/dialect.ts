@@ -1,7 +1,7 @@
-import { decimal, itemName, type Dialect, type Node } from '#dataset';
+import { itemName, type Dialect, type Node } from '#dataset';
 import { SchemaError, describeValue, oneIssue } from '#errors';
 import { formatType, isAtomic, isText } from '#schema';
-import type { AtomicType, DataType, DecimalType, StructType } from '#schema';
+import type { AtomicType, DataType, StructType } from '#schema';
 
 const TYPE_NAMES: Readonly<Record<Exclude<AtomicType['kind'], 'decimal'>, string>> = {
   void: '"NULL"',
@@ -58,48 +58,15 @@ function cast(sql: string, type: DataType): string {
   return `CAST(${sql} AS ${typeName(type)})`;
 }
 
-/** DuckDB would keep to 18 digits where both operands do. */
-function wide(sql: string, type: DataType): string {
-  return cast(sql, decimal(38, (type as DecimalType).scale));
-}
-
-/** DuckDB divides decimals as doubles, so this divides their digits, and rounds half up as Spark does. */
-function quotient(
-  a: string,
-  b: string,
-  scaleOfA: number,
-  scaleOfB: number,
-  type: DecimalType,
-): string {
-  const digits = (sql: string, zeros: number): string =>
-    `CAST(replace(CAST(${sql} AS VARCHAR), '.', '') || '${'0'.repeat(Math.max(zeros, 0))}' AS HUGEINT)`;
-  const shift = type.scale - scaleOfA + scaleOfB;
-  const pair = `[struct_pack(n := ${digits(a, shift)}, d := ${digits(b, -shift)})]`;
-  const rest = 'abs(q.n % q.d)';
-  const carry = `CASE WHEN ${rest} >= abs(q.d) - ${rest} THEN sign(q.n) * sign(q.d) ELSE 0 END`;
-  const unscaled = `list_transform(${pair}, lambda q: q.n // q.d + ${carry})[1]`;
-  const unit = cast(`'1e-${type.scale}'`, decimal(38, type.scale));
-  return cast(`${cast(unscaled, decimal(38, 0))} * ${unit}`, type);
-}
-
-function decimalExpression(
-  { op, args: nodes }: Node,
-  [a, b]: readonly string[],
-  type: DecimalType,
-): string | undefined {
-  const scales = nodes.map((node) => (node.type as DecimalType).scale);
-  if (op === '/') return quotient(a, b, scales[0], scales[1], type);
-  if (op === 'avg') return quotient(`sum(${a})`, `count(${a})`, scales[0], 0, type);
-  if (op !== '+' && op !== '-' && op !== '*') return undefined;
-  return cast(`${wide(a, nodes[0].type)} ${op} ${wide(b, nodes[1].type)}`, type);
-}
-
 function expression(node: Node, args: readonly string[]): string | undefined {
   const { type } = node;
   // eslint-disable-next-line @typescript-eslint/switch-exhaustiveness-check -- a dialect spells only its differences
   switch (node.op) {
     case 'fail':
       return cast(`error(${args[0]})`, type);
+    case 'pinned':
+      // DuckDB moves no condition that can fail.
+      return args[0];
     case 'array':
       return cast(`[${args.join(', ')}]`, type);
     case 'list':
@@ -120,16 +87,20 @@ function expression(node: Node, args: readonly string[]): string | undefined {
       return isRounded ? cast(`CAST(${args[0]} AS VARCHAR)`, type) : undefined;
     }
     default:
-      return type.kind === 'decimal' ? decimalExpression(node, args, type) : undefined;
+      return undefined;
   }
 }
 
 export const DUCKDB: Dialect = {
+  name: 'duckdb',
   quote,
   typeName,
   // Text is bound as it is, and COPY takes no cast for its path.
   parameter: (position, type) => (isText(type) ? `$${position}` : cast(`$${position}`, type)),
   expression,
+  bind: (values, body) =>
+    `list_transform([struct_pack(${values.map((sql, at) => `v${at} := ${sql}`).join(', ')})], lambda bound: ${body})[1]`,
+  explode: 'unnest',
   bytesText: (bytes) => bytes.toString('hex').replace(/../g, '\\x$&'),
   semiPrefix: '',
   clusterClause: 'ORDER BY',

@@ -11,6 +11,7 @@ import { PlanRunner } from './runner.js';
 import { runStream } from './stream/job.js';
 import { hasTable, writeTable } from './tables.js';
 import { planText } from './text.js';
+import { TemporaryViews } from './views.js';
 
 export async function openDuckDb(
   file: string,
@@ -18,6 +19,7 @@ export async function openDuckDb(
 ): Promise<StreamEngine> {
   const client = await DuckClient.open(file, config);
   const runner = new PlanRunner(client);
+  const views = new TemporaryViews(client, runner);
   return {
     dialect: DUCKDB,
     // Inference and each action read the files again, and a warning is given once.
@@ -35,6 +37,8 @@ export async function openDuckDb(
       writeBatches(inStore(path), runner.values(frame, signal), coreOfType(frame.type), options),
     writeExternal: (...args) => writeExternal(runner, ...args),
     writeTable: (...args) => writeTable(client, runner, ...args),
+    createView: (...args) => views.create(...args),
+    dropView: (name) => views.drop(name),
     streamPath: (path) => resolve(local(path)),
     checkSource: (source) => source.check(),
     runStream: (pipeline, signal) => runStream(runner, pipeline, signal),

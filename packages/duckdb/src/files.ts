@@ -11,7 +11,8 @@ import {
 import { withPlainParquet } from '#dataset';
 import type { Frame, ParquetPart, Plan, RowType } from '#dataset';
 import { checkParts, inOrder, inferSchema, nullable, partsAt, readColumns } from '#files';
-import { parseFileName, type ReadOptions, type StoredPart } from '#files';
+import { checkFirstRecords, formatOfFile, withFirstRecords } from '#files';
+import type { ReadOptions, StoredPart } from '#files';
 import { fieldsOfColumns, type DataType } from '#schema';
 import { locate } from '#store';
 import type { PlanRunner } from './runner.js';
@@ -25,7 +26,7 @@ export async function readFiles(
   paths: readonly string[],
   given: RowType | undefined,
   options: ReadOptions,
-): Promise<Plan> {
+): Promise<Frame> {
   const parts = (await inOrder(paths, (path) => partsAt(path, options))).flat();
   async function bind(type: RowType | undefined): Promise<Frame> {
     const parquet = await parquetParts(parts, type, options);
@@ -36,13 +37,11 @@ export async function readFiles(
     const own = type ?? inferredType(await inferSchema(parts, options, nullable));
     const core = coreOfType(own);
     await checkParts(parts, core, options);
+    if (given) await checkFirstRecords(withFirstRecords(parts, options), core, options);
     // Where DuckDB would read only some columns of a local file, so does this.
     const isColumnar =
       canUseEngineReader(own, options) &&
-      parts.every(
-        (part) =>
-          isRemote(part) && (options.format ?? parseFileName(part.file).format?.name) === 'parquet',
-      );
+      parts.every((part) => isRemote(part) && formatOfFile(part.file, options)?.name === 'parquet');
     const plan = runner.addSource(core.schema, {
       read: ({ columns }) =>
         isColumnar

@@ -68,12 +68,13 @@ export class PlanRunner {
     given: Plan,
     signal: AbortSignal,
     use: (writer: SqlWriter, plan: Plan) => Promise<T>,
+    dialect = DUCKDB,
   ): Promise<T> {
     const { plan, caches } = await prepared(given, signal);
     const tables = new Map<Plan, string>();
     try {
       await this.#fill(tables, plan, { pushdowns: pushdownsOf(plan), signal });
-      return await use(new SqlWriter(DUCKDB, tables), plan);
+      return await use(new SqlWriter(dialect, tables), plan);
     } finally {
       await this.#drop(tables);
       await this.#materialized.free(caches);
@@ -192,7 +193,8 @@ export class PlanRunner {
 /** Where the rows come from, if that is JavaScript and nothing on the way needs them all at once. */
 function streamedInputOf(plan: Plan): Plan | undefined {
   if (plan.op === 'source' || plan.op === 'step') return plan;
-  if (plan.op === 'project' || plan.op === 'filter') return streamedInputOf(plan.inputs[0]);
+  if (plan.op === 'project' || plan.op === 'filter' || plan.op === 'explode')
+    return streamedInputOf(plan.inputs[0]);
   const passesOn = plan.op === 'limit' || plan.op === 'union';
   return passesOn && plan.inputs.some(streamedInputOf) ? plan : undefined;
 }

@@ -38,7 +38,8 @@ export async function planText(
     return checkedText(
       text,
       schema,
-      async (now, stop) => (await describe(client, now, stop)) ?? schema,
+      async (now, stop) =>
+        (await bind(client, now, stop)) ?? (await describe(client, now, stop)) ?? schema,
     );
   }
   const result = await runCommand(client, runner, untyped, signal);
@@ -52,16 +53,40 @@ function withEmptyTables(text: Text, write: (writer: SqlWriter) => string): Stat
   return writer.finish(write(writer));
 }
 
+/** A quicker `describe`, for each action. Nothing, if the types may depend on parameters. */
+async function bind(
+  client: DuckClient,
+  text: Text,
+  signal: AbortSignal,
+): Promise<StructType | undefined> {
+  const { sql, parameters } = probeOf(text);
+  if (parameters.length > 0) return undefined;
+  return client.with(signal, async (lease) => {
+    const statement = await lease.call(() => lease.connection.prepare(sql));
+    const fields = Array.from(
+      { length: statement.columnCount },
+      (_, at) =>
+        [
+          statement.columnName(at),
+          dataTypeOfDuck(client.driver, statement.columnType(at)),
+        ] as const,
+    );
+    statement.destroySync();
+    return structOf(fields);
+  });
+}
+
+function probeOf(text: Text): Statement {
+  return withEmptyTables(text, (writer) => `SELECT * FROM (${writer.textQuery(text)}) LIMIT 0`);
+}
+
 /** Nothing, if it is no query. */
 async function describe(
   client: DuckClient,
   text: Text,
   signal: AbortSignal,
 ): Promise<StructType | undefined> {
-  const probe = withEmptyTables(
-    text,
-    (writer) => `SELECT * FROM (${writer.textQuery(text)}) LIMIT 0`,
-  );
+  const probe = probeOf(text);
   const types = await client.with(signal, async (lease) => {
     const parsing = lease.call(() => lease.connection.extractStatements(probe.sql));
     return (await parsing.then(Boolean, () => false)) && (await lease.open(probe)).columnTypes();

@@ -3,7 +3,7 @@ export {
   isTypedArrayName,
   type TypedArrayName,
 } from './adapted/typed-arrays.js';
-export type { Decimal } from './brands.js';
+export type { Decimal, Int, IsoDate } from './brands.js';
 export { breakingChanges } from './breaking/breaking-changes.js';
 export type { BreakingChange } from './breaking/findings.js';
 export { columnsOf, createBatch, type Batch } from './columns/batch.js';

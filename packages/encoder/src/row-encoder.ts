@@ -1,5 +1,6 @@
 import { ANY_ITEM, ANY_KEY, SchemaError, type Issue, type Path } from '#errors';
 import {
+  HAS_NO_VALUES,
   HOLDS_JSON,
   IN_SOME_PARTS,
   formatType,
@@ -46,7 +47,8 @@ export function cellEncoder(schema: StructType): Encoder<Record<string, unknown>
     if (shape.kind !== 'struct' || type.kind !== 'struct') return shape;
     const fields = shape.fields.map((field, at) => {
       const { type: inner, metadata } = type.fields[at];
-      const marked = metadata[HOLDS_JSON] ? ANY_JSON : withMarks(field.shape, inner);
+      const own = metadata[HAS_NO_VALUES] ? NO_VALUES : withMarks(field.shape, inner);
+      const marked = metadata[HOLDS_JSON] ? ANY_JSON : own;
       return {
         ...field,
         shape: marked,
@@ -57,6 +59,12 @@ export function cellEncoder(schema: StructType): Encoder<Record<string, unknown>
   };
   return createEncoder('the schema', withMarks(coreOf(rowEncoder(schema)).shape, schema));
 }
+
+const NO_VALUES: Shape = {
+  kind: 'nullable',
+  empty: 'null',
+  of: { kind: 'string', hasNoValues: true },
+};
 
 const ANY_JSON: Shape = {
   kind: 'nullable',

@@ -22,6 +22,8 @@ export type Shape =
 export type LeafShape =
   /** `jsonType` marks a string as the text of a database's column of that type. */
   | { readonly kind: SimpleLeafKind; readonly jsonType?: 'json' | 'jsonb' }
+  /** A column in which inference found no value, so that a Dataset takes it for any type. */
+  | { readonly kind: 'string'; readonly jsonType?: never; readonly hasNoValues: true }
   | { readonly kind: 'decimal'; readonly precision: number; readonly scale: number }
   | OneOfShape
   | TemplateShape

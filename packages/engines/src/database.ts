@@ -53,10 +53,10 @@ export class Database {
       throw new TypeError('a list holds only files; read each table, and take their union');
     if (!connector) {
       checkReadOptions(options);
-      const plan = await session.perform(undefined, (engine) =>
+      const files = await session.perform(undefined, (engine) =>
         engine.readFiles(locations, type, options),
       );
-      return this.#dataset(plan, type);
+      return new Dataset(session, type ? files : untypedFrame(files.plan, files.type));
     }
     checkOptions(options, {
       table: 'any',
@@ -111,8 +111,9 @@ export class Database {
   table<T>(name: TableName, encoder: Encoder<T>): Promise<Dataset<T>>;
   table(name: TableName): Promise<Dataset<Untyped>>;
   async table<T>(name: TableName, encoder?: Encoder<T>): Promise<Dataset<T>> {
-    const plan = await this.#session.perform(undefined, (engine, signal) =>
-      readTable(engine, name, signal),
+    const plan = await this.#session.perform(
+      undefined,
+      async (engine, signal) => this.#session.views.planOf(name) ?? readTable(engine, name, signal),
     );
     const table = this.#dataset<T>(plan);
     return encoder ? table.as(encoder) : table;
@@ -131,7 +132,7 @@ export class Database {
       value instanceof Dataset ? frameIn(session, value).plan : undefined,
     );
     return this.#dataset(
-      await session.perform(undefined, (engine, signal) => engine.sql(text, signal)),
+      await session.perform(undefined, (_, signal) => session.views.sql(text, signal)),
     );
   };
 

@@ -1,6 +1,6 @@
-export { count } from '#dataset';
+export { count, denseRank, lit, rank, rowNumber, when } from '#dataset';
 export type { ActionOptions, Columns, Dataset, Expr, Grouped, JoinType } from '#dataset';
-export type { KeyedDataset, SinkOptions, TableName } from '#dataset';
+export type { KeyedDataset, SinkOptions, StepOptions, TableName } from '#dataset';
 export type { ConsoleSinkOptions, GroupState, KeyedStream, StateOptions, Stream } from '#stream';
 export type { StreamJob, StreamProgress, StreamSinkOptions, StreamSourceOptions } from '#stream';
 export { connect, type ConnectOptions } from './connect.js';

@@ -1,4 +1,4 @@
-import { FORMATS, type Format } from '#formats';
+import { formatNamed, FORMATS, type Format } from '#formats';
 
 /** How the name starts by which a stream marks its output folder. */
 export const STREAM_MARK = '_rowsmith';
@@ -31,4 +31,12 @@ export function isHidden(name: string): boolean {
 /** Whether a relative path, or a glob, leads through a hidden name. */
 export function hasHiddenName(path: string): boolean {
   return path.split('/').some((name) => name !== '.' && isHidden(name));
+}
+
+/** As far as the options and the name tell, without a look at the file. */
+export function formatOfFile(
+  file: string,
+  { format }: { readonly format?: Format['name'] | undefined },
+): Format | undefined {
+  return format ? formatNamed(format) : parseFileName(file).format;
 }

@@ -1,6 +1,12 @@
 import { ANY_ITEM, ANY_KEY, SchemaError, type Path } from '#errors';
 import { formatType } from './format-ddl.js';
-import { IN_SOME_PARTS, isAtomic, type DataType, type StructField } from './types.js';
+import {
+  HAS_NO_VALUES,
+  IN_SOME_PARTS,
+  isAtomic,
+  type DataType,
+  type StructField,
+} from './types.js';
 import { canUpCast } from './upcast.js';
 
 /** The fields that can read each of several parts: all that any has, in the wider of their types. */
@@ -17,7 +23,9 @@ export function mergeFields(
         const other = byName.get(field.name);
         if (!other) return partial(field);
         const type = mergeTypes(field.type, other.type, [...path, field.name]);
-        return { ...field, type, nullable: field.nullable || other.nullable };
+        const metadata = { ...field.metadata };
+        if (!other.metadata[HAS_NO_VALUES]) Reflect.deleteProperty(metadata, HAS_NO_VALUES);
+        return { ...field, type, nullable: field.nullable || other.nullable, metadata };
       });
       return [...shared, ...fields.filter(({ name }) => !known.has(name)).map(partial)];
     },

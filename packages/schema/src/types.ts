@@ -79,6 +79,8 @@ export interface UnsupportedType {
 export const HOLDS_JSON = 'rowsmith.json';
 /** A column that some parts of a folder lack. */
 export const IN_SOME_PARTS = 'rowsmith.partial';
+/** A STRING only for want of any value to tell its type by. */
+export const HAS_NO_VALUES = 'rowsmith.empty';
 
 /** How many arrays, maps and structs may enclose a value, not counting the row itself. */
 export const MAX_DEPTH = 100;

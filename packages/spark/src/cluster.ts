@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { MaterializedTables, SqlWriter, failureIn, physicalRows, physicalSchema } from '#dataset';
 import { plansToMaterialize, prepared, pushdownOf, pushdownsOf, sourcePlan } from '#dataset';
-import { tablePlan, withSchema } from '#dataset';
+import { hasEqualKeys, tablePlan, withSchema } from '#dataset';
 import type { Plan, Pushdown, Statement } from '#dataset';
 import type { Batch } from '#encoder';
 import { streamedBatches, writeIpc } from '#formats';
@@ -252,11 +252,11 @@ export class Cluster {
 
 /**
  * Whether Spark may compute a plan's inputs more than once. It samples them for a sort, unless only
- * the first rows are wanted, and reads them for each partition of a cross join. SQL may do either.
+ * the first rows are wanted, and reads them for each partition of a join without keys. SQL may do either.
  */
 function rereads(plan: Plan, parent: Plan | undefined): boolean {
   if (plan.op === 'sort') return parent?.op !== 'limit';
-  return plan.op === 'text' || (plan.op === 'join' && plan.kind === 'cross');
+  return plan.op === 'text' || (plan.op === 'join' && !hasEqualKeys(plan));
 }
 
 /** The error of rowsmith's own that is behind one of Spark's, if there is one. */

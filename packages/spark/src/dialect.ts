@@ -15,6 +15,9 @@ function expression(node: Node, args: readonly string[]): string | undefined {
   switch (node.op) {
     case 'fail':
       return cast(`raise_error(${args[0]})`);
+    case 'pinned':
+      // Spark moves any condition that it takes to be deterministic, even below a join or a filter.
+      return `CASE WHEN spark_partition_id() >= 0 THEN ${args[0]} END`;
     case 'array':
       return cast(`array(${args.join(', ')})`);
     case 'list': {
@@ -38,10 +41,14 @@ function expression(node: Node, args: readonly string[]): string | undefined {
 }
 
 export const SPARK: Dialect = {
+  name: 'spark',
   quote,
   typeName,
   parameter: (position) => `:p${position}`,
   expression,
+  bind: (values, body) =>
+    `transform(array(struct(${values.map((sql, at) => `${sql} AS v${at}`).join(', ')})), bound -> ${body})[0]`,
+  explode: 'explode',
   bytesText: (bytes) => bytes.toString('base64'),
   semiPrefix: 'LEFT ',
   clusterClause: 'CLUSTER BY',

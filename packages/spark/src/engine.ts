@@ -1,7 +1,8 @@
 import type { StreamEngine } from '#stream';
 import { importModule, modulePath } from './bundle.js';
 import { Cluster, relationOf } from './cluster.js';
-import { SparkSession, hasErrorClass, sql, type SessionOptions } from './connect/index.js';
+import { SparkSession, createTempView, dropTempView, hasErrorClass, sql } from './connect/index.js';
+import type { SessionOptions } from './connect/index.js';
 import { SPARK } from './dialect.js';
 import { JobSerializer } from './executor/serialize.js';
 import { readExternal, writeExternal } from './external.js';
@@ -39,6 +40,11 @@ export async function openSpark(
       writeFiles(cluster, frame, clusterPath(path), options, signal),
     writeExternal: (...args) => writeExternal(cluster, ...args),
     writeTable: (...args) => writeTable(cluster, ...args),
+    createView: (plan, name, signal) =>
+      cluster.withWriter(plan, signal, (writer, own) =>
+        session.command(createTempView(name, relationOf(writer.finish(writer.named(own)))), signal),
+      ),
+    dropView: (name) => session.command(dropTempView(name)),
     streamPath: (path) => clusterPath(path).replace(/(?<=[^/:])\/+$/, ''),
     checkSource: (source) => sparkSource(cluster, source).check(),
     runStream: (pipeline, signal) => runStream(cluster, pipeline, signal),

@@ -1,18 +1,18 @@
 import { coreOfType, emptyQuery, inferredType, bindFiles, structOf } from '#dataset';
 import { canUseEngineReader, groupedBy, tablePlan, typeOfParts } from '#dataset';
-import type { Frame, Plan, RowType } from '#dataset';
+import type { Frame, RowType } from '#dataset';
 import { SchemaError, type Warning } from '#errors';
+import { checkFirstRecords, checkParts, formatOfFile, inOrder, missingPath } from '#files';
 import {
-  checkParts,
-  inOrder,
   parseFileName,
   valueOptionsOf,
   warnerOf,
+  withFirstRecords,
   type ReadOptions,
 } from '#files';
-import { concatBytes, formatNamed, type Format } from '#formats';
+import { concatBytes } from '#formats';
 import type { StructType } from '#schema';
-import { ancestorOf } from '#store';
+import { ancestorOf, hasPattern } from '#store';
 import type { Cluster } from './cluster.js';
 import { first, inOnePartition, select, type Relation } from './connect/index.js';
 import { SPARK } from './dialect.js';
@@ -25,6 +25,7 @@ import {
   isOneFile,
   linesOf,
   listFiles,
+  unlessMissing,
   versionOf,
 } from './listing.js';
 import type { FilePart } from './listing.js';
@@ -36,6 +37,7 @@ import { checkStoreOptions, unsupported } from './unsupported.js';
 type Options = ReadOptions & { readonly isQuiet?: boolean };
 
 const HEAD_LINES = 1000;
+const HEAD_LINE_BYTES = 2 ** 16;
 const CONTENTS = structOf([
   ['path', { kind: 'string' }],
   ['content', { kind: 'binary' }],
@@ -50,20 +52,20 @@ export async function readFiles(
   paths: readonly string[],
   given: RowType | undefined,
   options: Options,
-): Promise<Plan> {
+): Promise<Frame> {
   checkOnSpark(options);
   const parts = (await inOrder(paths, (path) => partsAt(cluster, path))).flat();
   const twice = groupedBy(parts, ({ file }) => file).find(({ length }) => length > 1);
   if (twice)
     throw unsupported(`a list that has ${twice[0].file} twice`, 'it would read it once; use union');
   const isParquet = (part: FilePart): boolean =>
-    formatOf(part, options)?.name === 'parquet' && !parseFileName(part.file).isGzip;
+    formatOfFile(part.file, options)?.name === 'parquet' && !parseFileName(part.file).isGzip;
   if (
     !parts.every(isParquet) ||
     !canUseEngineReader(given, options) ||
     options.timeZone !== undefined
   )
-    return (await readInNode(cluster, parts, given, options)).plan;
+    return readInNode(cluster, parts, given, options);
 
   async function bind(type: RowType | undefined): Promise<Frame> {
     const parquet = await parquetParts(cluster, parts, type, options);
@@ -75,7 +77,8 @@ export async function readFiles(
 }
 
 async function partsAt(cluster: Cluster, path: string): Promise<readonly FilePart[]> {
-  const listing = await listFiles(cluster, path);
+  const listing = await unlessMissing(listFiles(cluster, path));
+  if (!listing) throw missingPath(path, hasPattern(path));
   const { parts, depth } = listing;
   if (!isOneFile(listing)) await checkOutsideTables(cluster, ancestorOf(path, depth), parts);
   return parts;
@@ -104,10 +107,6 @@ export function checkOnSpark(options: ReadOptions): void {
   );
 }
 
-function formatOf({ file }: FilePart, { format }: ReadOptions): Format | undefined {
-  return format ? formatNamed(format) : parseFileName(file).format;
-}
-
 function contentsOf(parts: readonly FilePart[]): Relation {
   return select(binaryFiles(exactPaths(parts)), ['path', 'content']);
 }
@@ -116,7 +115,7 @@ async function readInNode(
   cluster: Cluster,
   parts: readonly FilePart[],
   given: RowType | undefined,
-  options: ReadOptions,
+  options: Options,
 ): Promise<Frame> {
   const type =
     given ?? inferredType(parts.length === 0 ? structOf([]) : await infer(cluster, parts, options));
@@ -125,6 +124,7 @@ async function readInNode(
   if (parts.length === 0)
     return { type, plan: tablePlan(`(${emptyQuery(SPARK, schema)})`, schema) };
   if (given) await checkTexts(cluster, parts, given, options);
+  if (given && !options.isQuiet) await checkRecords(cluster, parts, given, options);
   const job = { kind: 'read', output: type, ...filesOf(parts, options) } as const;
   const rows = (): Promise<Relation> => cluster.pipe(contentsOf(parts), CONTENTS, job, schema);
   return { type, plan: cluster.addSource(schema, rows) };
@@ -142,7 +142,9 @@ async function checkTexts(
 ): Promise<void> {
   const core = coreOfType(type);
   const warn = warnerOf(options);
-  const headed = parts.filter((part) => formatOf(part, options)?.options.includes('header'));
+  const headed = parts.filter((part) =>
+    formatOfFile(part.file, options)?.options.includes('header'),
+  );
   await forEachWrite(headed, async (part) => {
     const count = HEAD_LINES + (options.skipLines ?? 0);
     const lines = await linesOf(cluster, part, (all) => first(all, Math.min(count, 2 ** 31 - 1)));
@@ -155,10 +157,28 @@ async function checkTexts(
       (await warningsIn(head, core, options)).forEach(warn);
   });
 
-  const texts = parts.filter((part) => formatOf(part, options)?.infer !== 'declared');
+  const texts = parts.filter((part) => formatOfFile(part.file, options)?.infer !== 'declared');
   if (!options.onWarning || texts.length === 0) return;
   const job = { kind: 'warnings', output: type, ...filesOf(parts, options) } as const;
   (await answersOf<Warning>(cluster, contentsOf(texts), job)).forEach(warn);
+}
+
+/** Tries the head of each JSON file here. It may be cut within a record, so an executor has the last word. */
+async function checkRecords(
+  cluster: Cluster,
+  parts: readonly FilePart[],
+  type: RowType,
+  options: ReadOptions,
+): Promise<void> {
+  await forEachWrite(withFirstRecords(parts, options), async (part) => {
+    const cut = [`substring(CAST(value AS BINARY), 1, ${HEAD_LINE_BYTES}) AS value`];
+    const lines = await linesOf(cluster, part, (all) => select(first(all, HEAD_LINES), cut));
+    const head = { ...part, content: concatBytes(lines) };
+    await checkFirstRecords([head], coreOfType(type), options).catch(() => {
+      const job = { kind: 'firstRecords', output: type, ...filesOf([part], options) } as const;
+      return answersOf(cluster, contentsOf([part]), job);
+    });
+  });
 }
 
 /** One task reads every file, since a value in one can settle the type of a column in another. */

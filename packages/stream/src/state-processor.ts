@@ -1,5 +1,5 @@
-import { coreOfType, encoderOfType, iterable, refusePromise, userError } from '#dataset';
-import type { RowType, UserFunction } from '#dataset';
+import { coreOfType, encoderOfType, frozen, iterable, refusePromise, userError } from '#dataset';
+import type { ExtraArgs, RowType, UserFunction } from '#dataset';
 import { coreOf, type EncoderCore } from '#encoder';
 import { RowsmithError, ValueError } from '#errors';
 import { CallState, type Clock, type Timeout } from './group-state.js';
@@ -17,6 +17,7 @@ export interface StateStep {
   readonly state: RowType;
   readonly output: RowType;
   readonly timeout: Timeout;
+  readonly extraArgs: ExtraArgs;
   /** The column of the events' times, and the milliseconds that the watermark stays behind them. */
   readonly watermark: { readonly at: number; readonly delay: number } | undefined;
 }
@@ -44,7 +45,7 @@ export class StateProcessor {
   constructor(step: StateStep, versions: readonly Version[]) {
     const keys = encoderOfType(step.key);
     const [{ type }] = coreOf(keys).schema.fields;
-    this.#step = step;
+    this.#step = { ...step, extraArgs: frozen(step.extraArgs) };
     this.#version = versions.length - 1;
     this.#readKey = (text) => Object.values(keys.fromRow([keyCell(text, type)]) as object)[0];
     this.#readState = stateReader(step.state, versions);
@@ -86,9 +87,9 @@ export class StateProcessor {
   }
 
   #results(key: string, args: readonly unknown[]): unknown[] {
-    const { kind, run } = this.#step;
+    const { kind, run, extraArgs } = this.#step;
     try {
-      const result = refusePromise((run as (...args: unknown[]) => unknown)(...args));
+      const result = refusePromise((run as (...args: unknown[]) => unknown)(...args, ...extraArgs));
       return kind === 'mapGroupsWithState' ? [result] : [...iterable(result)];
     } catch (thrown) {
       throw userError(this.#step, thrown, key);

@@ -1,12 +1,12 @@
 import { checkFunction, keyMember, memberNamed, membersOf, queryMismatch } from '#dataset';
-import { readableType, rowTypeOf, typeOfMembers } from '#dataset';
-import type { Frame } from '#dataset';
+import { extraArgsOf, readableType, rowTypeOf, typeOfMembers } from '#dataset';
+import type { Frame, StepOptions } from '#dataset';
 import { isNullable, type Encoder } from '#encoder';
 import { checkOptions, formatType } from '#schema';
 import { TIMEOUTS, type Timeout } from './group-state.js';
 import type { StateStep } from './state-processor.js';
 
-export interface StateOptions<S, U> {
+export interface StateOptions<S, U, Args = unknown> extends StepOptions<Args> {
   readonly state: Encoder<S>;
   readonly output: Encoder<U>;
   /** `'eventTime'` needs `withWatermark`. By default, keys never time out. */
@@ -49,7 +49,7 @@ export function stateStep<S, U>(
 ): StateStep {
   checkFunction(run);
   const given = { ...options };
-  checkOptions(given, { state: 'any', output: 'any', timeout: TIMEOUTS });
+  checkOptions(given, { state: 'any', output: 'any', timeout: TIMEOUTS, args: 'any' });
   const { state, output, timeout = 'none' } = given;
   if (!('state' in given && 'output' in given)) {
     throw new TypeError(`${kind} needs two encoders, as { state, output }`);
@@ -72,6 +72,7 @@ export function stateStep<S, U>(
     state: rowTypeOf(state),
     output: rowTypeOf(output),
     timeout,
+    extraArgs: extraArgsOf({ args: given.args }),
     watermark: watermark && { at: timeColumn(events, watermark.field), delay: watermark.delay },
   };
 }

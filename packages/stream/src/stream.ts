@@ -1,6 +1,14 @@
-import { Dataset, copyOptions, frameIn, keyMember, readableType, sourcePlan } from '#dataset';
+import {
+  Dataset,
+  copyOptions,
+  frameIn,
+  keyMember,
+  plansWhere,
+  readableType,
+  sourcePlan,
+} from '#dataset';
 import type { Columns, ConditionOf, Fields, Frame, Key, Plain, Selection, Session } from '#dataset';
-import type { UserFunction, Values } from '#dataset';
+import type { StepOptions, UserFunction, Values } from '#dataset';
 import { schemaOf, type Encoder, type Uninferred } from '#encoder';
 import type { StructType } from '#schema';
 import { millisOf, type Duration } from './duration.js';
@@ -25,14 +33,19 @@ type TimeKey<T> = {
 
 export interface KeyedStream<K, T> {
   /** Calls `track` for each key that has new events or has timed out. Each call gives one row. */
-  mapGroupsWithState<S, U>(
-    track: (key: K, events: T[], state: GroupState<Uninferred<S>>) => Uninferred<U>,
-    options: StateOptions<S, U>,
+  mapGroupsWithState<S, U, Args = undefined>(
+    track: (key: K, events: T[], state: GroupState<Uninferred<S>>, args: Args) => Uninferred<U>,
+    options: StateOptions<S, U, Args>,
   ): Stream<U, 'results'>;
   /** The same, where a call gives any number of rows: an array, an `Option` or a generator. */
-  flatMapGroupsWithState<S, U>(
-    track: (key: K, events: T[], state: GroupState<Uninferred<S>>) => Iterable<Uninferred<U>>,
-    options: StateOptions<S, U>,
+  flatMapGroupsWithState<S, U, Args = undefined>(
+    track: (
+      key: K,
+      events: T[],
+      state: GroupState<Uninferred<S>>,
+      args: Args,
+    ) => Iterable<Uninferred<U>>,
+    options: StateOptions<S, U, Args>,
   ): Stream<U, 'results'>;
 }
 
@@ -65,7 +78,7 @@ export class Stream<T, At extends Stage = 'events'> {
   }
 
   select<const K extends Key<T>>(...keys: K[]): Stream<Plain<Pick<Fields<T>, K>>, At>;
-  select<S extends Selection>(pick: (row: Columns<T>) => S): Stream<Plain<Values<S>>, At>;
+  select<S extends Selection<'row'>>(pick: (row: Columns<T>) => S): Stream<Plain<Values<S>>, At>;
   select(...keys: unknown[]): unknown {
     return this.#next(this.#rows.select(...(keys as Key<T>[])));
   }
@@ -74,28 +87,43 @@ export class Stream<T, At extends Stage = 'events'> {
     return this.#next(this.#rows.drop(...keys));
   }
 
-  where(condition: ConditionOf<T>): Stream<T, At> {
+  where(condition: ConditionOf<T, 'row'>): Stream<T, At> {
     return this.#next(this.#rows.where(condition));
   }
 
-  map<U>(transform: (value: T) => Uninferred<U>, encoder: Encoder<U>): Stream<U, At> {
-    return this.#next(this.#rows.map(transform, encoder));
+  map<U, Args = undefined>(
+    transform: (value: T, args: Args) => Uninferred<U>,
+    encoder: Encoder<U>,
+    options?: StepOptions<Args>,
+  ): Stream<U, At> {
+    return this.#next(this.#rows.map(transform, encoder, options));
   }
 
-  flatMap<U>(transform: (value: T) => Iterable<Uninferred<U>>, encoder: Encoder<U>): Stream<U, At> {
-    return this.#next(this.#rows.flatMap(transform, encoder));
+  flatMap<U, Args = undefined>(
+    transform: (value: T, args: Args) => Iterable<Uninferred<U>>,
+    encoder: Encoder<U>,
+    options?: StepOptions<Args>,
+  ): Stream<U, At> {
+    return this.#next(this.#rows.flatMap(transform, encoder, options));
   }
 
-  filter(keep: (value: T) => boolean): Stream<T, At> {
-    return this.#next(this.#rows.filter(keep));
+  filter<Args = undefined>(
+    keep: (value: T, args: Args) => boolean,
+    options?: StepOptions<Args>,
+  ): Stream<T, At> {
+    return this.#next(this.#rows.filter(keep, options));
   }
 
   /** `transform` is given some thousand rows at a time, and may be async. */
-  mapBatches<U>(
-    transform: (values: T[]) => Iterable<Uninferred<U>> | Promise<Iterable<Uninferred<U>>>,
+  mapBatches<U, Args = undefined>(
+    transform: (
+      values: T[],
+      args: Args,
+    ) => Iterable<Uninferred<U>> | Promise<Iterable<Uninferred<U>>>,
     encoder: Encoder<U>,
+    options?: StepOptions<Args>,
   ): Stream<U, At> {
-    return this.#next(this.#rows.mapBatches(transform, encoder));
+    return this.#next(this.#rows.mapBatches(transform, encoder, options));
   }
 
   /** Keeps a watermark `delay` behind the latest `field` of the events that reach the stateful step. */
@@ -147,6 +175,9 @@ export class Stream<T, At extends Stage = 'events'> {
   }
 
   #next<U>(rows: Dataset<U>): Stream<U, At> {
+    const { plan } = frameIn(this.#session, rows);
+    if (plansWhere(plan, ({ op }) => op === 'window').length > 0)
+      throw new TypeError('a stream has no end, and so no windows; keep state with groupByKey');
     return new Stream(this.#session, this.#upstream, rows);
   }
 }

@@ -1,3 +1,4 @@
+import { describeExpressions } from './expressions.js';
 import { describeFiles } from './files.js';
 import { describeFunctions } from './functions.js';
 import { describeIntegrity } from './integrity.js';
@@ -6,12 +7,15 @@ import { describeLists } from './lists.js';
 import { describeOperators } from './operators.js';
 import { describeReading } from './reading.js';
 import { describeRefined } from './refined.js';
+import { describeReshaping } from './reshaping.js';
 import { describeTyping } from './typing.js';
 
 /** What holds on both engines. */
 export function describeDataset(engine) {
   describeTyping(engine);
   describeOperators(engine);
+  describeExpressions(engine);
+  describeReshaping(engine);
   describeLists(engine);
   describeFunctions(engine);
   describeRefined(engine);

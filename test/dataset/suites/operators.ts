@@ -1,29 +1,20 @@
 import { readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
-import {
-  QueryError,
-  SchemaError,
-  ValueError,
-  formatSchema,
-  none,
-  rowEncoder,
-  some,
-} from 'rowsmith';
+import { QueryError, SchemaError, ValueError, formatSchema, none, some } from 'rowsmith';
 import { count } from 'rowsmith/dataset';
 import { PairEncoder } from '../../../fixtures/models/kinds.encoders.js';
 import { SaleEncoder } from '../../../fixtures/models/sales.encoders.js';
 import { FooEncoder } from '../../../fixtures/models/shop.encoders.js';
 import { rejected, summary, thrown } from '../../support/errors.js';
 import { folderWith } from '../../support/files.js';
-import { SALES, expectRows, foos } from '../support.js';
+import { SALES, expectRows, foos, tableOn } from '../support.js';
 
 export function describeOperators(engine) {
   let sales;
   beforeAll(async () => {
     sales = await engine.db.from(SALES, SaleEncoder);
   });
-  const table = (ddl, ...rows) =>
-    engine.db.from(rows.map(rowEncoder(ddl).fromRow), rowEncoder(ddl));
+  const table = tableOn(engine);
 
   describe('expressions', () => {
     test.each([

@@ -9,6 +9,7 @@ import { FooEncoder } from '../../../fixtures/models/shop.encoders.js';
 import { rejected } from '../../support/errors.js';
 import { rowGroupsIn } from '../../support/files.js';
 import { SmallFooEncoder, addOne, isEven, twice } from '../jobs.js';
+import { addArgs } from '../jobs.js';
 import * as jobs from '../stream-jobs.js';
 import { FOO_TO_FOO, Site, jsonLines, reached, streamsOn } from '../stream-support.js';
 import { MODULES, expectRows, foos, sorted } from '../support.js';
@@ -20,6 +21,17 @@ export function describeStreams(engine) {
   const sums = (site, run = jobs.sum, options) => tracking(site, run, {}, options);
 
   describe('streams', () => {
+    test('args reach a map and a stateful function', async () => {
+      const site = new Site();
+      site.add([{ a: 1, b: 'x' }]);
+      const stream = (await read(site))
+        .map(addArgs, FooEncoder, { args: { by: 10 } })
+        .groupByKey('b')
+        .mapGroupsWithState(jobs.scaled, { state: FooEncoder, output: FooEncoder, args: 2 });
+      await site.run(stream);
+      expect(await site.rows()).toEqual([{ a: 22, b: 'x' }]);
+    });
+
     test('the example gathers sessions across a restart', async () => {
       const site = new Site();
       const event = (id, data, isLast = false) => ({ id, data, isLast });

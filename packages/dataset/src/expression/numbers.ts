@@ -1,7 +1,9 @@
 // Spark's rules for the types of numeric results, in its ANSI mode.
 import { INTEGER_DIGITS, MAX_PRECISION, isInteger, wholeDigits } from '#schema';
 import type { DataType, DecimalType } from '#schema';
-import { DOUBLE, isFloating, type Arithmetic } from '../plan/node.js';
+import { DOUBLE, isFloating } from '../plan/node.js';
+
+export type Arithmetic = '+' | '-' | '*' | '/' | '%';
 
 /** A result of too many digits gives up those after the point, down to this many. */
 const LEAST_SCALE = 6;
@@ -39,6 +41,7 @@ export function decimalResult(op: Arithmetic, a: DecimalType, b: DecimalType): D
 
 function exactDigits(op: Arithmetic, a: DecimalType, b: DecimalType): [number, number] {
   if (op === '*') return [wholeDigits(a) + wholeDigits(b) + 1, a.scale + b.scale];
+  if (op === '%') return [Math.min(wholeDigits(a), wholeDigits(b)), Math.max(a.scale, b.scale)];
   if (op === '/')
     return [wholeDigits(a) + b.scale, Math.max(LEAST_SCALE, a.scale + b.precision + 1)];
   return [Math.max(wholeDigits(a), wholeDigits(b)) + 1, Math.max(a.scale, b.scale)];

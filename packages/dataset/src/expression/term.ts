@@ -11,9 +11,36 @@ export interface Term {
   readonly path: readonly string[];
 }
 
+/** A value of JavaScript, whose type in a query depends on what is beside it. */
+export interface Plain {
+  readonly value: unknown;
+}
+
+export type Operand = Term | Plain;
+
+export const NULL: Term = {
+  node: literal({ kind: 'void' }, null),
+  shape: { kind: 'nullable', of: { kind: 'never' }, empty: 'null' },
+  path: [],
+};
+
+export function isPlain(operand: Operand): operand is Plain {
+  return 'value' in operand;
+}
+
+/** With nothing beside it, a plain value has the type that suits it best. */
+export function termOfOperand(operand: Operand, path: readonly string[] = []): Term {
+  return isPlain(operand) ? literalTerm(operand.value, shapeOfValue(operand.value), path) : operand;
+}
+
 /** The shape of the values that are not null. */
 export function nonNullShape(shape: Shape): Shape {
   return shape.kind === 'nullable' || shape.kind === 'option' ? shape.of : shape;
+}
+
+/** Whether it is that of a column in which inference found no value. */
+export function hasNoValues(shape: Shape): boolean {
+  return 'hasNoValues' in nonNullShape(shape);
 }
 
 /** `shape`, with other values where it is not null. */
@@ -31,7 +58,12 @@ export function orNull(shape: Shape): Shape {
 /** A result that is null when one of its operands is. */
 export function derived(node: Node, shape: Shape, operands: readonly Term[]): Term {
   const mayBeNull = operands.some((operand) => isNullable(operand.shape));
-  return { node, shape: mayBeNull ? orNull(shape) : shape, path: operands[0].path };
+  return { node, shape: mayBeNull ? orNull(shape) : shape, path: pathOf(operands) };
+}
+
+/** What an error calls a result: its first operand that has a name. */
+export function pathOf(operands: readonly Term[]): readonly string[] {
+  return operands.find(({ path }) => path.length > 0)?.path ?? [];
 }
 
 /** A value that does not fit `shape` is a `ValueError`. */

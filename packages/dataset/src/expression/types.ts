@@ -1,20 +1,37 @@
-// What the compiler knows of expressions. `builder.ts` is what runs.
+// What the compiler knows of expressions. Each file of `functions/` declares its own methods. They take
+// their receiver as `this: S`, since generic interfaces of them would cost the compiler seconds to compare.
 import type { Decimal } from '#encoder';
 import type { Option } from '#option';
+import type { Aggregates, Extremes, Sums } from '../functions/aggregates.js';
+import type { Calculations } from '../functions/arithmetic.js';
+import type { ArrayFunctions } from '../functions/arrays.js';
+import type { ExactCasts, NumberCasts } from '../functions/casts.js';
+import type { Choices } from '../functions/choice.js';
+import type { Comparisons, Logic, NullTests } from '../functions/conditions.js';
+import type { DateCast, DateFunctions, TimeFunctions } from '../functions/dates.js';
+import type { TextFunctions } from '../functions/text.js';
+import type { WindowFunctions } from '../functions/windows.js';
 
 /** The values of `V` that are not null, absent or `none`. */
-type Present<V> = V extends Option<infer Held> ? NonNullable<Held> : NonNullable<V>;
+export type Present<V> = V extends Option<infer Held> ? NonNullable<Held> : NonNullable<V>;
 
 /** `null` if `V` can be empty, and otherwise nothing. */
-type NullOf<V> = V extends null | undefined | Option<unknown> ? null : never;
+export type NullOf<V> = V extends null | undefined | Option<unknown> ? null : never;
 
 /** What an outer join makes of a field. */
 export type OrNull<V> = [V] extends [Option<unknown>] ? V : V | null;
 
-type IsDecimal<V> = V extends string ? ('~rowsmith.decimal' extends keyof V ? true : false) : false;
+/** Whether it is the one of rowsmith's string types that has this mark. Any string is assignable to each. */
+export type Is<V, Mark extends string> = V extends string
+  ? `~rowsmith.${Mark}` extends keyof V
+    ? true
+    : false
+  : false;
+
+export type IsDecimal<V> = Is<V, 'decimal'>;
 
 /** A type without its literal members, which a computed value need not keep to. */
-type Widened<V> = V extends string
+export type Widened<V> = V extends string
   ? Widest<V, string>
   : V extends number
     ? Widest<V, number>
@@ -27,113 +44,153 @@ type Widened<V> = V extends string
 /** `Int` and its like stay, since they take any value of their base. */
 type Widest<V, Base> = Base extends V ? V : Base;
 
-/** Any expression whose value is a `V`. */
-export interface Expression<out V> {
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- it must go to and from every level
+type AnyLevel = any;
+
+/**
+ * Any expression whose value is a `V`. Its level is the union of what it reads outside any aggregate
+ * or window: `'row'`, `'aggregate'` and `'window'`. That of a constant is `never`.
+ */
+export interface Expression<out V, out L = AnyLevel> {
   /** Exists in the type only. */
-  readonly '~rowsmith.value': { readonly of: V };
+  readonly '~rowsmith.value': { readonly of: V; readonly level: L };
+}
+
+/** No value has this type. In a union, it puts the reason into the compiler's error. */
+export interface Needs<out Reason> {
+  readonly '~rowsmith.needs': Reason;
 }
 
 export type ValueOf<E> = E extends Expression<infer V> ? V : Widened<E>;
 
-type ExpressionOf<V> = Expression<V | null | undefined | Option<V>>;
+/** The values of an operand that are not null. */
+export type Of<E> = Present<ValueOf<E>>;
 
-/** A count is a number even where there are no rows. */
-export type Count = Expr<number> & { readonly '~rowsmith.count': true };
+export type LevelOf<E> = E extends Expression<unknown> ? E['~rowsmith.value']['level'] : never;
 
-export interface Sorting {
-  readonly isDescending: boolean;
+/** What a function gives that is null if one of its operands is. */
+export type Gives<R, Operands> = Expr<R | NullOf<ValueOf<Operands>>, LevelOf<Operands>>;
+
+export type ExpressionOf<V, L = AnyLevel> = Expression<V | null | undefined | Option<V>, L>;
+
+/** An aggregate that has a value even where there are no rows. */
+export type Total<V> = NeverNull & Expr<V, 'aggregate'>;
+
+export interface NeverNull {
+  /** Exists in the type only. */
+  readonly '~rowsmith.total': true;
+  /** This aggregate, of only the rows for which `test` is true. */
+  where<S>(this: S, test: Test<'row' | 'window'>): S;
 }
 
-type Condition<V, Other> = Expr<boolean | NullOf<V | ValueOf<Other>>>;
+export type Count = Total<number>;
 
-type Numbers = number | bigint;
+export interface Sorting<out L = AnyLevel> {
+  readonly isDescending: boolean;
+  /** Exists in the type only. */
+  readonly '~rowsmith.level'?: { readonly level: L };
+}
+
+export type SortKey =
+  | Expression<unknown, 'row' | 'window'>
+  | Sorting<'row' | 'window'>
+  | Needs<'to sort by an aggregate, name it in agg() first'>;
+
+export type Numbers = number | bigint;
+
+export type AnyDecimal = Decimal<number, number>;
 
 /** Any string passes for a `Decimal`, so numbers are known by a mark of their own. */
 interface NumericExpression extends Expression<unknown> {
   readonly '~rowsmith.numeric': true;
 }
 
-/** An expression that can be compared with a `P`. */
-type ComparableWith<P> = true extends IsDecimal<P> | (P extends Numbers ? true : false)
-  ? NumericExpression
-  : ExpressionOf<Widened<P>> & { readonly '~rowsmith.numeric'?: never };
-
-type Operand<P> = P | ComparableWith<P>;
-
-interface Anything {
-  isNull(): Expr<boolean>;
-  isNotNull(): Expr<boolean>;
-  /** How many values are not null. */
-  count(): Count;
+/** The same for dates and times. */
+interface TimeExpression extends Expression<unknown> {
+  readonly '~rowsmith.time': true;
 }
 
-interface Comparable<V, P = Present<V>> extends Anything {
-  eq<O extends Operand<P>>(other: O): Condition<V, O>;
-  ne<O extends Operand<P>>(other: O): Condition<V, O>;
-  lt<O extends Operand<Widened<P>>>(other: O): Condition<V, O>;
-  lte<O extends Operand<Widened<P>>>(other: O): Condition<V, O>;
-  gt<O extends Operand<Widened<P>>>(other: O): Condition<V, O>;
-  gte<O extends Operand<Widened<P>>>(other: O): Condition<V, O>;
-  isIn(values: readonly P[] | ReadonlySet<P>): Condition<V, never>;
-  /** This value, or `other` where it is null. */
-  coalesce<O extends Widened<P> | ExpressionOf<Widened<P>>>(
-    other: O,
-  ): Expr<Widened<P> | NullOf<ValueOf<O>>>;
-  min(): Expr<P | NullOf<V>>;
-  max(): Expr<P | NullOf<V>>;
-  countDistinct(): Count;
-  /** Nulls come first. */
-  asc(): Sorting;
-  /** Nulls come last. */
-  desc(): Sorting;
+/** A column of a source without an encoder, which is checked only when the query is built. */
+interface UntypedExpression<L = AnyLevel> extends Expression<unknown, L> {
+  readonly '~rowsmith.untyped': true;
 }
 
-interface Logical<V> extends Comparable<V> {
-  and<O extends boolean | ExpressionOf<boolean>>(other: O): Condition<V, O>;
-  or<O extends boolean | ExpressionOf<boolean>>(other: O): Condition<V, O>;
-  not(): Condition<V, never>;
-}
+/** The plain values that can stand beside a `P`. */
+export type PlainFor<P> =
+  P | (IsDecimal<P> extends true ? Numbers : P extends bigint ? number : never);
 
-type AnyDecimal = Decimal<number, number>;
+/** What can be compared with a `P`. */
+export type OperandFor<P> =
+  | PlainFor<P>
+  | (true extends IsDecimal<P> | (P extends Numbers ? true : false)
+      ? NumericExpression
+      : ExpressionOf<Widened<P>> & { readonly '~rowsmith.numeric'?: never });
 
-type Factor<P> =
-  | (IsDecimal<P> extends true ? string | Numbers : P extends bigint ? bigint : number)
-  | NumericExpression;
+export type Factor<P> = PlainFor<P extends number ? number : Widened<P>> | NumericExpression;
+
+export type Test<L = AnyLevel> = ExpressionOf<boolean, L> | UntypedExpression<L>;
+
+export type TextOperand =
+  | string
+  | (ExpressionOf<string> & { readonly [Mark in '~rowsmith.numeric' | '~rowsmith.time']?: never });
+
+export type WholeOperand = number | ExpressionOf<Numbers>;
+
+export type TimeOperand = Date | TimeExpression;
 
 /** A decimal with anything is a decimal, and otherwise a bigint with anything is `Whole`. */
-type Result<V, Other, Whole = bigint> = Expr<
-  | (true extends IsDecimal<Present<V>> | IsDecimal<Present<ValueOf<Other>>>
-      ? AnyDecimal
-      : bigint extends Widened<Present<V | ValueOf<Other>>>
-        ? Whole
-        : number)
-  | NullOf<V | ValueOf<Other>>
->;
+export type Computed<A, B = A, Whole = bigint> = true extends IsDecimal<A> | IsDecimal<B>
+  ? AnyDecimal
+  : bigint extends Widened<A | B>
+    ? Whole
+    : number;
 
-interface Numeric<V, P = Present<V>> extends Comparable<V> {
-  /** Exists in the type only. */
-  readonly '~rowsmith.numeric': true;
-  add<O extends Factor<P>>(other: O): Result<V, O>;
-  sub<O extends Factor<P>>(other: O): Result<V, O>;
-  mul<O extends Factor<P>>(other: O): Result<V, O>;
-  /** Integers are divided as doubles. A divisor of zero is a `QueryError`. */
-  div<O extends Factor<P> | number>(other: O): Result<V, O, number>;
-  /** The nearest double. */
-  toNumber(): Expr<number | NullOf<V>>;
-  sum(): Result<V, V>;
-  avg(): Result<V, V, number>;
+interface Anything extends NullTests, Aggregates, WindowFunctions {}
+
+interface Comparable extends Anything, Comparisons, Choices, Extremes {
+  /** Nulls come first. */
+  asc<L>(this: Expression<unknown, L>): Sorting<L>;
+  /** Nulls come last. */
+  desc<L>(this: Expression<unknown, L>): Sorting<L>;
 }
 
-type Unknown = Record<
-  Exclude<
-    keyof Numeric<never> | keyof Logical<never>,
-    'asc' | 'desc' | keyof Anything | `~${string}`
-  >,
-  (other?: unknown) => Expr<unknown>
-> &
-  Pick<Comparable<never>, 'asc' | 'desc' | keyof Anything>;
+interface Logical extends Comparable, Logic {}
 
-type Leaf = string | Numbers | boolean | Date | Uint8Array;
+interface Numeric extends Comparable, Calculations, NumberCasts, Sums {
+  /** Exists in the type only. */
+  readonly '~rowsmith.numeric': true;
+}
+
+interface Text extends Comparable, TextFunctions, ExactCasts, DateCast {}
+
+interface Day extends Comparable, DateFunctions {
+  /** Exists in the type only. */
+  readonly '~rowsmith.time': true;
+}
+
+interface Time extends Day, TimeFunctions {}
+
+interface List extends Anything, ArrayFunctions {}
+
+/** A date or a decimal has none of the methods of text, but passes where an `Expr<string>` is wanted. */
+type NoText<Own> = Readonly<Record<Exclude<keyof Text, keyof Own>, never>>;
+
+interface DecimalString extends Numeric, NoText<Numeric> {}
+interface DayString extends Day, NoText<Day> {}
+interface TimeString extends Time, NoText<Time> {}
+
+/** The methods whose types do not depend on their receiver's. */
+type General = 'isNull' | 'isNotNull' | 'count' | 'collectList' | 'lag' | 'lead' | 'asc' | 'desc';
+
+type Particular = Exclude<keyof (Numeric & Logical & Text & Time & List), General | `~${string}`>;
+
+interface Untyped
+  extends Pick<Comparable, General>, Record<Particular, (...operands: unknown[]) => Expr<unknown>> {
+  /** Exists in the type only. */
+  readonly '~rowsmith.untyped': true;
+}
+
+export type Leaf = string | Numbers | boolean | Date | Uint8Array;
 
 type IsUnion<V, All = V> = V extends unknown ? ([All] extends [V] ? false : true) : never;
 
@@ -152,34 +209,66 @@ type IsOpaque<V> =
         ? false
         : true;
 
-type Nested<V, Row = Fields<Present<V>>> = Omit<Anything, keyof Row> & {
-  readonly [K in keyof Row]-?: Expr<[NullOf<V>] extends [never] ? Row[K] : OrNull<Row[K]>>;
+/** A field hides a method of the same name. */
+type Nested<V, L, Row = Fields<Present<V>>> = Omit<Anything, keyof Row> & {
+  readonly [K in keyof Row]-?: Expr<[NullOf<V>] extends [never] ? Row[K] : OrNull<Row[K]>, L>;
 };
 
-type Methods<V, P = Present<V>> = unknown extends V
-  ? Unknown
-  : [P] extends [boolean]
-    ? Logical<V>
-    : [P] extends [Numbers]
-      ? Numeric<V>
-      : [P] extends [Leaf]
-        ? IsDecimal<P> extends true
-          ? Numeric<V>
-          : Comparable<V>
-        : [P] extends [Tuple]
-          ? Nested<V>
-          : string extends keyof P
-            ? Anything
-            : IsOpaque<P> extends true
-              ? Anything
-              : Nested<V>;
+type LeafMethods<P> = [P] extends [boolean]
+  ? Logical
+  : [P] extends [Numbers]
+    ? Numeric
+    : [P] extends [Date]
+      ? Time
+      : [P] extends [string]
+        ? StringMethods<P>
+        : Comparable;
+
+type StringMethods<P> =
+  IsDecimal<P> extends true
+    ? DecimalString
+    : Is<P, 'isoDate'> extends true
+      ? DayString
+      : true extends Is<P, 'isoInstant' | 'isoDateTime'>
+        ? TimeString
+        : Text;
+
+/** The methods of a `P`, or nothing if it has fields. */
+type Methods<P> = [P] extends [Leaf]
+  ? LeafMethods<P>
+  : [ItemOf<P>] extends [never]
+    ? [P] extends [Tuple]
+      ? undefined
+      : string extends keyof P
+        ? Anything
+        : IsOpaque<P> extends true
+          ? Anything
+          : undefined
+    : List;
+
+type Members<V, L, Own = Methods<Present<V>>> = unknown extends V
+  ? Untyped
+  : Own extends undefined
+    ? Nested<V, L>
+    : Own;
 
 /** A column, or something computed from columns, whose value is a `V`. */
-export type Expr<V> = Expression<V> & Methods<V>;
+export type Expr<V, L = AnyLevel> = Expression<V, L> & Members<V, L>;
 
 type Tuple = readonly [unknown, ...unknown[]];
 
 type Collection = readonly unknown[] | ReadonlySet<unknown> | ReadonlyMap<unknown, unknown>;
+
+/** The items of what is stored as an array. A tuple is stored as a struct. */
+export type ItemOf<P> = P extends readonly (infer Item)[]
+  ? number extends P['length']
+    ? Item
+    : never
+  : P extends ReadonlySet<infer Item>
+    ? P extends ReadonlyMap<unknown, unknown>
+      ? never
+      : Item
+    : never;
 
 /** The fields of a row of type `T`. A type that is no struct has one, `value`. */
 export type Fields<T> = [T] extends [Tuple]
@@ -190,10 +279,27 @@ export type Fields<T> = [T] extends [Tuple]
 
 /** What a callback is given: an expression for each field. */
 export type Columns<T, Row = Fields<T>> =
-  IsOpaque<Row> extends true ? unknown : { readonly [K in keyof Row & string]: Expr<Row[K]> };
+  IsOpaque<Row> extends true
+    ? unknown
+    : { readonly [K in keyof Row & string]: Expr<Row[K], 'row'> };
 
-export type Selection = Readonly<Record<string, Expression<unknown> | Leaf>>;
+type NoAggregate = 'an aggregate belongs in groupBy().agg(), or needs .over()';
+
+/** `L` is what it may read. A stream has no windows. */
+export type Selection<L = 'row' | 'window'> = Readonly<
+  Record<string, Expression<unknown, L> | Leaf | Needs<NoAggregate>>
+>;
+
+export type Aggregation = Readonly<
+  Record<
+    string,
+    | Expression<unknown, 'aggregate'>
+    | Needs<'a field must be inside an aggregate, such as max(), or in groupBy()'>
+  >
+>;
 
 export type Values<S> = { -readonly [K in keyof S]: ValueOf<S[K]> };
 
-export type ConditionOf<T> = (row: Columns<T>) => ExpressionOf<boolean> | Expr<unknown>;
+export type ConditionOf<T, L = 'row' | 'window'> = (
+  row: Columns<T>,
+) => Test<L> | Needs<NoAggregate>;

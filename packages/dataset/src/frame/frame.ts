@@ -1,8 +1,10 @@
-import { isNullable, looseShapeOf, rowShapeOf, storedShape, strictShapeOf } from '#encoder';
+import { isNullable, looseShapeOf, rowShapeOf, strictShapeOf } from '#encoder';
 import type { Field, Shape, StructShape } from '#encoder';
 import { SchemaError, describeValue, type IssueCode, type Path } from '#errors';
-import { didYouMean, type StructField, type StructType } from '#schema';
-import { columnNodes, fieldOf, type Node } from '../plan/node.js';
+import { didYouMean, formatType, type StructField, type StructType } from '#schema';
+import { hasNoValues, nonNullShape, orNull, type Term } from '../expression/term.js';
+import { withWindows } from '../plan/hoist.js';
+import { columnNodes, containsType, fieldOf, type Node } from '../plan/node.js';
 import { project, type Plan } from '../plan/plan.js';
 import { fieldsOf, type RowType } from '../row-type.js';
 
@@ -19,9 +21,19 @@ export interface Member extends Field {
 
 const DERIVED = 'the row';
 
-/** Its rows are those of `rowEncoder`. It may have columns that cannot be read, until it is. */
-export function untypedFrame(plan: Plan): Frame {
-  return { plan, type: { name: DERIVED, shape: looseShapeOf(plan.schema) } };
+/**
+ * Its rows are those of `rowEncoder`. It may have columns that cannot be read, until it is. Of the
+ * `inferred` type, it keeps only which columns had no values.
+ */
+export function untypedFrame(plan: Plan, inferred?: RowType): Frame {
+  const shape = looseShapeOf(plan.schema) as StructShape;
+  const marked = inferred ? fieldsOf(inferred.shape) : [];
+  const fields = shape.fields.map((field, at) =>
+    at < marked.length && hasNoValues(marked[at].shape)
+      ? { ...field, shape: marked[at].shape }
+      : field,
+  );
+  return { plan, type: { name: DERIVED, shape: { ...shape, fields } } };
 }
 
 /** The frame's type, for rows that are about to leave the engine. */
@@ -43,23 +55,18 @@ export function memberNamed(members: readonly Member[], key: unknown, path: Path
   return checkSeparable(findMember(members, key, path));
 }
 
-/** The frame without some fields. Its constants, which have no column, stay. */
-export function without(frame: Frame, keys: readonly unknown[]): Frame {
-  const members = membersOf(frame);
-  const { constants } = storedShape(frame.type.shape) as Partial<StructShape>;
-  const dropped = keys.flatMap((key) =>
-    constants?.has(key as string) ? [] : findMember(members, key),
-  );
-  const { plan, type } = frameOf(
-    frame.plan,
-    members.filter((member) => !dropped.includes(member)),
-  );
-  const kept = new Map([...(constants ?? [])].filter(([key]) => !keys.includes(key)));
-  const shape = { ...type.shape, ...(kept.size > 0 && { constants: kept }) };
-  return { plan, type: { ...type, shape } };
+export function termOfMember({ key, node, shape, optional }: Member, parent?: Term): Term {
+  const own = optional ? orUndefined(shape) : shape;
+  const mayBeNull = parent !== undefined && isNullable(parent.shape);
+  return { node, shape: mayBeNull ? orNull(own) : own, path: [...(parent?.path ?? []), key] };
 }
 
-function findMember(members: readonly Member[], key: unknown, path: Path = []): Member {
+function orUndefined(shape: Shape): Shape {
+  const takesNull = shape.kind === 'nullable' && shape.empty !== 'undefined';
+  return { kind: 'nullable', of: nonNullShape(shape), empty: takesNull ? 'either' : 'undefined' };
+}
+
+export function findMember(members: readonly Member[], key: unknown, path: Path = []): Member {
   if (typeof key !== 'string' && typeof key !== 'number') {
     throw new TypeError(`expected the name of a field, got ${describeValue(key)}`);
   }
@@ -79,6 +86,16 @@ function checkSeparable(member: Member): Member {
   const message =
     "the variants of its union read this column as different types; use map, or read the source without the union's encoder";
   throw queryMismatch('type_mismatch', [member.key], message);
+}
+
+/** For a key that rows are grouped by. The engines do not agree on when two maps are equal. */
+export function checkKey(node: Node, path: Path): Node {
+  if (!containsType(node.type, ({ kind }) => kind === 'map')) return node;
+  throw queryMismatch(
+    'type_mismatch',
+    path,
+    `rows cannot be grouped by a ${formatType(node.type)}`,
+  );
 }
 
 export function queryMismatch(code: IssueCode, path: Path, message: string): SchemaError {
@@ -115,6 +132,7 @@ export function typeOfMembers(members: readonly Member[]): RowType {
 }
 
 export function frameOf(input: Plan, members: readonly Member[]): Frame {
-  const nodes = members.map(({ node }) => node);
-  return { type: typeOfMembers(members), plan: project(input, nodes, schemaOfMembers(members)) };
+  const roots = members.map(({ node }) => node);
+  const { plan, nodes } = withWindows(input, roots);
+  return { type: typeOfMembers(members), plan: project(plan, nodes, schemaOfMembers(members)) };
 }

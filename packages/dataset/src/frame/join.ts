@@ -1,19 +1,12 @@
-import { isNullable, type Shape } from '#encoder';
 import { SchemaError, checkChoice, type Issue } from '#errors';
-import { checkOptions, isAtomic } from '#schema';
-import { termOfMember } from '../expression/builder.js';
-import { commonType, sharedShape } from '../expression/operators.js';
-import { orNull, nonNullShape } from '../expression/term.js';
-import { BOOLEAN, call, cast, condition, isSameType, literal, type Node } from '../plan/node.js';
+import { checkOptions } from '#schema';
+import { conditionFrom, rowOf } from '../expression/callback.js';
+import { orNull } from '../expression/term.js';
+import { joinable } from '../plan/filter.js';
+import { BOOLEAN, columnsIn, condition, literal, type Node } from '../plan/node.js';
 import type { JoinKind, Plan } from '../plan/plan.js';
-import {
-  frameOf,
-  memberNamed,
-  membersOf,
-  queryMismatch,
-  type Frame,
-  type Member,
-} from './frame.js';
+import { frameOf, membersOf, type Frame, type Member } from './frame.js';
+import { equality, keyPairs, merged, namePairs, type KeyPair } from './join-keys.js';
 
 const JOIN_TYPES = [
   'inner',
@@ -29,43 +22,38 @@ const JOIN_TYPES = [
 export type JoinType = (typeof JOIN_TYPES)[number];
 
 export interface JoinOptions {
-  readonly on?: string | readonly string[] | undefined;
+  readonly on?: unknown;
   readonly type?: JoinType | undefined;
   readonly suffix?: string | undefined;
   readonly strict?: boolean | undefined;
 }
 
-type KeyPair = readonly [left: Member, right: Member];
-
 export function join(left: Frame, right: Frame, options: JoinOptions): Frame {
-  const on = [options.on ?? []].flat();
-  checkOptions(
-    { ...options, on },
-    { on: 'array', type: JOIN_TYPES, suffix: 'string', strict: 'boolean' },
-  );
+  checkOptions(options, { on: 'any', type: JOIN_TYPES, suffix: 'string', strict: 'boolean' });
+  const { on, suffix, strict = false } = options;
   const type = checkChoice('type', options.type, JOIN_TYPES);
-  if ((type === 'cross') !== (on.length === 0)) {
+  const isTest = typeof on === 'function';
+  const names = isTest ? [] : namePairs(on);
+  if ((type === 'cross') === (isTest || names.length > 0)) {
     throw new TypeError(
       type === 'cross' ? 'a cross join has no keys' : "a join needs keys in `on`, or type: 'cross'",
     );
   }
-  if (type === 'rightAnti') return join(right, left, { ...options, type: 'leftAnti' });
 
-  const sides = [membersOf(left), membersOf(right, left.plan.schema.fields.length)];
-  const pairs = keyPairs(sides, [...new Set(on)], options.strict ?? false);
-  const kind: JoinKind = type === 'leftSemi' ? 'semi' : type === 'leftAnti' ? 'anti' : type;
-  const keepsLeft = kind === 'semi' || kind === 'anti';
-  const fields = [left, ...(keepsLeft ? [] : [right])].flatMap(({ plan }) => plan.schema.fields);
-  const plan: Plan = {
-    op: 'join',
-    kind,
-    // Without keys, as beside a side that has no columns, nothing matches.
-    condition:
-      pairs.length > 0 ? condition('and', ...pairs.map(equality)) : literal(BOOLEAN, false),
-    schema: { kind: 'struct', fields },
-    inputs: [left.plan, right.plan],
-  };
-  if (keepsLeft) return { plan, type: left.type };
+  // A right anti join is a left one, with the right side's columns first.
+  const isSwapped = type === 'rightAnti';
+  const frames = isSwapped ? [right, left] : [left, right];
+  const width = frames[0].plan.schema.fields.length;
+  const [leftAt, rightAt] = isSwapped ? [width, 0] : [0, width];
+  const sides = [membersOf(left, leftAt), membersOf(right, rightAt)];
+  const pairs = keyPairs(sides, names, strict);
+  const test =
+    isTest && sides.every((members) => members.length > 0)
+      ? conditionFrom([rowOf(left, leftAt), rowOf(right, rightAt)], on)
+      : matching(pairs);
+  const kind = type === 'leftSemi' ? 'semi' : type === 'leftAnti' || isSwapped ? 'anti' : type;
+  const plan = joinPlan(kind, frames[0].plan, frames[1].plan, test);
+  if (kind === 'semi' || kind === 'anti') return { plan, type: frames[0].type };
 
   const [leftRest, rightRest] = sides.map((members, side) => {
     const isOuter = kind === 'full' || kind === (side === 0 ? 'right' : 'left');
@@ -73,46 +61,38 @@ export function join(left: Frame, right: Frame, options: JoinOptions): Frame {
       .filter((member) => !pairs.some((pair) => pair[side] === member))
       .map((member) => (isOuter ? { ...member, shape: orNull(member.shape) } : member));
   });
-  const keys = pairs.map((pair) =>
-    kind === 'full' ? merged(pair) : pair[kind === 'right' ? 1 : 0],
-  );
-  const taken = [...keys, ...leftRest];
-  return frameOf(plan, [...taken, ...renamed(rightRest, taken, options.suffix)]);
+  const taken = [...pairs.map((pair) => keyOf(pair, kind)), ...leftRest];
+  return frameOf(plan, [...taken, ...renamed(rightRest, taken, suffix)]);
 }
 
-function keyPairs(sides: readonly Member[][], on: readonly string[], isStrict: boolean): KeyPair[] {
-  const found = sides
-    .filter((members) => isStrict || members.length > 0)
-    .map((members) => on.map((key) => memberNamed(members, key)));
-  if (sides.every((members) => members.length > 0))
-    return on.map((_, at) => [found[0][at], found[1][at]]);
-  if (!isStrict) return [];
-  throw queryMismatch('missing_column', [], 'a side of the join has no columns');
+/** Without keys, as beside a side that has no columns, nothing matches. */
+function matching(pairs: readonly KeyPair[]): Node {
+  return pairs.length > 0 ? condition('and', ...pairs.map(equality)) : literal(BOOLEAN, false);
 }
 
-/** Keys of one stored type are compared as they are, even a codec's. */
-function keyNodes(pair: KeyPair): Node[] {
-  const [{ node: a }, { node: b }] = pair;
-  if (isAtomic(a.type) && isSameType(a.type, b.type)) return [a, b];
-  const type = commonType(pair.map((member) => termOfMember(member)));
-  return [cast(a, type), cast(b, type)];
+function joinPlan(kind: JoinKind, left: Plan, right: Plan, test: Node): Plan {
+  const keepsLeft = kind === 'semi' || kind === 'anti';
+  const fields = [...left.schema.fields, ...(keepsLeft ? [] : right.schema.fields)];
+  const columns = columnsIn(test);
+  const width = left.schema.fields.length;
+  const inputs = [
+    joinable(left, columns),
+    joinable(
+      right,
+      columns.map((at) => at - width),
+    ),
+  ];
+  return { op: 'join', kind, condition: test, schema: { kind: 'struct', fields }, inputs };
 }
 
-function equality(pair: KeyPair): Node {
-  return condition('=', ...keyNodes(pair));
-}
-
-/** The key of a full join, which comes from whichever side has the row. */
-function merged(pair: KeyPair): Member {
-  const nodes = keyNodes(pair);
-  const node = call('coalesce', nodes[0].type, ...nodes);
-  const [a, b] = pair.map((member) => termOfMember(member));
-  if (a.shape === b.shape) return { ...pair[0], node };
-  const isAlike = nonNullShape(a.shape) === nonNullShape(b.shape);
-  const shared = isAlike ? nonNullShape(a.shape) : sharedShape(a, b, node.type);
-  const shape: Shape = a.shape.kind === 'option' ? { ...a.shape, of: shared } : shared;
-  const mayBeNull = isNullable(a.shape) || isNullable(b.shape);
-  return { ...pair[0], node, shape: mayBeNull ? orNull(shape) : shape };
+/** A key comes once, and has the left side's name. */
+function keyOf(pair: KeyPair, kind: JoinKind): Member {
+  const [left, right] = pair;
+  if (kind === 'full') return merged(pair);
+  if (kind !== 'right') return left;
+  return left.key === right.key
+    ? right
+    : { ...right, key: left.key, column: left.column ?? left.key };
 }
 
 function renamed(members: readonly Member[], taken: readonly Member[], suffix = ''): Member[] {

@@ -3,6 +3,7 @@ import { describeValue } from '#errors';
 import { formatType, isAtomic } from '#schema';
 import type { Plan, PlanOf } from '../plan/plan.js';
 import type { RowType } from '../row-type.js';
+import { extraArgsOf, type StepOptions } from '../steps/args.js';
 import type { UserFunction, UserStep } from '../steps/step.js';
 import {
   memberNamed,
@@ -29,30 +30,31 @@ export function keyMember(frame: Frame, name: string): Member {
   throw queryMismatch('type_mismatch', [name], `a key is one plain value, not ${formatType(type)}`);
 }
 
-function stepFrame(input: Plan, step: UserStep): StepFrame {
-  const { run, output } = step;
-  checkFunction(run);
-  return {
-    type: output,
-    plan: { op: 'step', step, schema: schemaOf(output.shape), inputs: [input] },
-  };
-}
-
-export function rowStep(
-  frame: Frame,
+/** Makes a step of a function, the type of its results, and the user's options. */
+export type StepMaker = (
   kind: UserStep['kind'],
   run: UserFunction,
   output: RowType,
-): StepFrame {
-  return stepFrame(frame.plan, { kind, run, input: readableType(frame), output });
+  options: StepOptions<unknown> | undefined,
+) => StepFrame;
+
+function stepMaker(rows: Plan, input: RowType, key?: RowType): StepMaker {
+  return (kind, run, output, options) => {
+    checkFunction(run);
+    const step = { kind, run, input, key, output, extraArgs: extraArgsOf(options) };
+    return {
+      type: output,
+      plan: { op: 'step', step, schema: schemaOf(output.shape), inputs: [rows] },
+    };
+  };
 }
 
-export function groupStep(
-  frame: Frame,
-  name: string,
-): (run: UserFunction, output: RowType) => StepFrame {
-  const member = keyMember(frame, name);
-  const [input, key] = [readableType(frame), typeOfMembers([member])];
-  const runs = clustered(frame, member);
-  return (run, output) => stepFrame(runs, { kind: 'mapGroups', run, input, key, output });
+export function rowSteps(frame: Frame): StepMaker {
+  return stepMaker(frame.plan, readableType(frame));
+}
+
+export function groupSteps(frame: Frame, names: readonly string[]): StepMaker {
+  if (names.length === 0) throw new TypeError('groupByKey needs the name of a field');
+  const members = names.map((name) => keyMember(frame, name));
+  return stepMaker(clustered(frame, members), readableType(frame), typeOfMembers(members));
 }

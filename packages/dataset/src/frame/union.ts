@@ -1,23 +1,31 @@
-import { termOfMember } from '../expression/builder.js';
 import { isNumeric } from '../expression/numbers.js';
-import { commonType, isOpaque, sharedShape } from '../expression/operators.js';
+import { commonType, isOpaque, isUntyped, sharedShape, typedAs } from '../expression/operands.js';
 import { withNonNullShape } from '../expression/term.js';
-import { conform } from '../plan/conform.js';
 import { cast, isSameType } from '../plan/node.js';
 import { union } from '../plan/plan.js';
-import { frameOf, membersOf, readableType, type Frame, type Member } from './frame.js';
+import { bound } from './bind.js';
+import {
+  frameOf,
+  membersOf,
+  readableType,
+  termOfMember,
+  type Frame,
+  type Member,
+} from './frame.js';
 
 export function unionOf(first: Frame, second: Frame): Frame {
   const left = withRoomFor(first, membersOf(second));
   const type = readableType(left);
-  return { type, plan: union([left.plan, conform(second.plan, type, 'error')]) };
+  return { type, plan: union([left.plan, bound(second, type, 'error')]) };
 }
 
-/** As in Spark, a column of numbers takes the wider of the two sides' types. */
+/** As in Spark, a column of numbers takes the wider of the two sides' types. One with no values takes the other's. */
 function withRoomFor(frame: Frame, others: readonly Member[]): Frame {
   const members = membersOf(frame);
   const widened = members.map((member) => {
     const other = others.find(({ key }) => key === member.key);
+    if (other && isUntyped(member) && !isUntyped(other))
+      return { ...member, ...typedAs(termOfMember(member), termOfMember(other).shape) };
     if (
       !other ||
       ![member, other].every(({ node, shape }) => isNumeric(node.type) && !isOpaque(shape))
@@ -29,7 +37,7 @@ function withRoomFor(frame: Frame, others: readonly Member[]): Frame {
     return {
       ...member,
       node: cast(member.node, type),
-      shape: withNonNullShape(member.shape, sharedShape(a, b, type)),
+      shape: withNonNullShape(member.shape, sharedShape([a, b])),
     };
   });
   const isChanged = widened.some((member, at) => member !== members[at]);

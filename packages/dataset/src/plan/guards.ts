@@ -1,8 +1,9 @@
 import { ANY_ITEM, ValueError, type Issue, type Path } from '#errors';
 import type { DataType } from '#schema';
 import { any, entriesOf, itemOf } from './containers.js';
+import { filtered } from './filter.js';
 import { BOOLEAN, columnNodes, condition, fail, fieldOf, literal, type Node } from './node.js';
-import { over, type Plan } from './plan.js';
+import type { Plan } from './plan.js';
 
 /** A problem, and the condition under which a row has it. */
 export type Guard = readonly [when: Node, issue: Issue];
@@ -33,7 +34,7 @@ export function withGuards(plan: Plan, more: readonly Guard[] = []): Plan {
     .concat(more);
   if (guards.length === 0) return plan;
   const args = [...guards.flatMap(([when, issue]) => [when, fail(BOOLEAN, issue)]), TRUE];
-  return { ...over(plan), op: 'filter', condition: { op: 'if', type: BOOLEAN, args } };
+  return filtered(plan, { op: 'if', type: BOOLEAN, args });
 }
 
 const TRUE = literal(BOOLEAN, true);

@@ -1,10 +1,20 @@
 import type { RowValue } from '#encoder';
-import type { Issue } from '#errors';
+import type { Issue, Path } from '#errors';
 import { formatType, isAtomic, nullableField, type DataType, type StructType } from '#schema';
+import type { Definition } from '../functions/entry.js';
 
 /** An expression, with every cast spelled out, so that no engine is left to choose a type. */
 export type Node = { readonly type: DataType; readonly args: readonly Node[] } & (
   | { readonly op: Operator }
+  /** Of a function. With a window, the last of `args` are the keys of that. */
+  | {
+      readonly op: 'call';
+      readonly definition: Definition;
+      readonly path: Path;
+      readonly window?: Window;
+    }
+  /** An operand that a function writes into its SQL, and so has checked. */
+  | { readonly op: 'setting'; readonly value: string | number }
   | { readonly op: 'column'; readonly index: number }
   /** Its type is atomic, unless it is null. */
   | { readonly op: 'literal'; readonly cell: RowValue }
@@ -20,15 +30,15 @@ export type Node = { readonly type: DataType; readonly args: readonly Node[] } &
 );
 
 export type Comparison = '=' | '<>' | '<' | '<=' | '>' | '>=';
-export type Arithmetic = '+' | '-' | '*' | '/';
-export type Aggregate = (typeof AGGREGATES)[number];
 
-const AGGREGATES = ['count', 'countDistinct', 'sum', 'avg', 'min', 'max'] as const;
+/** How many keys partition the rows, and the direction of each key that orders them. */
+export interface Window {
+  readonly partitionCount: number;
+  readonly isDescending: readonly boolean[];
+}
 
 export type Operator =
   | Comparison
-  | Arithmetic
-  | Aggregate
   | 'and'
   | 'or'
   | 'not'
@@ -37,6 +47,10 @@ export type Operator =
   | 'inList'
   | 'isNull'
   | 'coalesce'
+  /** Its operand, but 0 for -0. */
+  | 'key'
+  /** A filter's condition, which the engine must not test sooner than the plan says. */
+  | 'pinned'
   | 'if'
   | 'cast'
   | 'tryCast'
@@ -46,6 +60,7 @@ export type Operator =
   | 'fromEntries';
 
 export const BOOLEAN: DataType = { kind: 'boolean' };
+export const INT: DataType = { kind: 'integer' };
 export const LONG: DataType = { kind: 'long' };
 export const DOUBLE: DataType = { kind: 'double' };
 
@@ -80,15 +95,24 @@ export function fail(type: DataType, issue: Issue): Node {
 
 /** -0 and 0 are one key, and Spark shows it as 0. */
 export function asKey(node: Node): Node {
-  return isFloating(node.type) ? call('+', node.type, node, literal(node.type, 0)) : node;
+  return isFloating(node.type) ? call('key', node.type, node) : node;
 }
 
 export function isFloating({ kind }: DataType): boolean {
   return kind === 'float' || kind === 'double';
 }
 
-export function isAggregate({ op }: Node): boolean {
-  return AGGREGATES.some((name) => name === op);
+export function isAggregate(node: Node): boolean {
+  return node.op === 'call' && node.definition.reads === 'group' && !node.window;
+}
+
+export function isWindow(node: Node): boolean {
+  return node.op === 'call' && node.window !== undefined;
+}
+
+/** Whether it is a rank or the like, which means nothing until it is given a window. */
+export function lacksWindow(node: Node): boolean {
+  return node.op === 'call' && node.definition.reads === 'window' && !node.window;
 }
 
 /** A node and all that lie below it. */
@@ -102,9 +126,19 @@ export function columnsIn(node: Node): number[] {
   return [...nodesIn(node)].flatMap((one) => (one.op === 'column' ? [one.index] : []));
 }
 
-export function withColumns(node: Node, columnAt: (index: number) => Node): Node {
-  if (node.op === 'column') return columnAt(node.index);
-  return { ...node, args: node.args.map((arg) => withColumns(arg, columnAt)) };
+export function withColumns(root: Node, columnAt: (index: number) => Node): Node {
+  return replaced(root, (node) => (node.op === 'column' ? columnAt(node.index) : undefined));
+}
+
+/** `root`, with each outermost node replaced for which `replace` gives another. */
+export function replaced(root: Node, replace: (node: Node) => Node | undefined): Node {
+  const done = new Map<Node, Node>();
+  function visit(node: Node): Node {
+    const result = done.get(node) ?? replace(node) ?? { ...node, args: node.args.map(visit) };
+    done.set(node, result);
+    return result;
+  }
+  return visit(root);
 }
 
 /** A type as the engines hold it: anything may be null, and text has no length. */

@@ -1,6 +1,6 @@
 import type { StructType } from '#schema';
 import type { Step } from '../steps/step.js';
-import type { Node } from './node.js';
+import { chainOf, columnsIn, type Node } from './node.js';
 
 /** What to compute. Columns go by position: names matter only where rows come in and go out. */
 export type Plan = {
@@ -18,12 +18,16 @@ export type Plan = {
   | { readonly op: 'filter'; readonly condition: Node }
   /** Gives the keys, and then the results. */
   | { readonly op: 'aggregate'; readonly keys: readonly Node[]; readonly results: readonly Node[] }
+  /** Gives the input's columns, and then these calls, each over its window. */
+  | { readonly op: 'window'; readonly calls: readonly Node[] }
+  /** Gives a row for each item of the array in this column, with the item in its place. */
+  | { readonly op: 'explode'; readonly column: number }
   /** The condition sees the left columns and then the right. So does the result, unless semi or anti. */
   | { readonly op: 'join'; readonly kind: JoinKind; readonly condition: Node }
   | { readonly op: 'union' }
   | { readonly op: 'sort'; readonly order: readonly Order[] }
-  /** Puts the rows that share a key next to each other. */
-  | { readonly op: 'cluster'; readonly key: Node }
+  /** Puts the rows that share their keys next to each other. */
+  | { readonly op: 'cluster'; readonly keys: readonly Node[] }
   | { readonly op: 'limit'; readonly count: number }
   | { readonly op: 'cache' }
   | { readonly op: 'step'; readonly step: Step }
@@ -84,6 +88,15 @@ export function union(inputs: readonly Plan[]): Plan {
   if (inputs.length === 1) return inputs[0];
   const flat = inputs.flatMap((input) => (input.op === 'union' ? input.inputs : [input]));
   return { op: 'union', schema: inputs[0].schema, inputs: flat };
+}
+
+/** Whether a join matches rows by the equality of something on the left with something on the right. */
+export function hasEqualKeys({ condition, inputs: [left] }: PlanOf<'join'>): boolean {
+  const sidesOf = (node: Node): string =>
+    [...new Set(columnsIn(node).map((at) => at < left.schema.fields.length))].join();
+  return chainOf('and', condition).some(
+    ({ op, args }) => op === '=' && args.map(sidesOf).sort().join(' ') === 'false true',
+  );
 }
 
 /** The outermost plans within `root`, itself included, that pass `test`. */

@@ -30,6 +30,11 @@ export function pushdownsOf(root: Plan): Map<Plan, Pushdown> {
   return pushdowns;
 }
 
+/** The columns of each input that these of a plan's own depend on. */
+export function inputColumns(plan: Plan, columns: number[]): number[][] {
+  return passDown(plan, columns, []).map(([needed]) => [...new Set(needed)]);
+}
+
 type Need = [columns: number[], filters: readonly Node[]];
 
 function passDown(plan: Plan, columns: number[], filters: readonly Node[]): Need[] {
@@ -51,6 +56,14 @@ function passDown(plan: Plan, columns: number[], filters: readonly Node[]): Need
       return [[columns, []]];
     case 'aggregate':
       return [[[...plan.keys, ...plan.results].flatMap(columnsIn), []]];
+    case 'window': {
+      const own = columns.filter((at) => at < plan.inputs[0].schema.fields.length);
+      return [[[...own, ...plan.calls.flatMap(columnsIn)], []]];
+    }
+    case 'explode': {
+      const others = filters.filter((filter) => !columnsIn(filter).includes(plan.column));
+      return [[[...columns, plan.column], others]];
+    }
     case 'union':
       return plan.inputs.map(() => [columns, filters]);
     case 'join':
@@ -76,7 +89,7 @@ function passDown(plan: Plan, columns: number[], filters: readonly Node[]): Need
   }
 }
 
-function allColumns({ schema }: Plan): number[] {
+export function allColumns({ schema }: Plan): number[] {
   return [...schema.fields.keys()];
 }
 

@@ -30,11 +30,11 @@ export async function bindFiles(
   versionNow: () => Promise<string | undefined>,
   bind: (type: RowType | undefined) => Promise<{ plan: Plan; type: RowType }>,
   given: RowType | undefined,
-): Promise<Plan> {
+): Promise<{ plan: Plan; type: RowType }> {
   const first = await versionNow();
   const { plan, type } = await bind(given);
   // rowsmith's own readers bind each file as they read it.
-  if (plan.op === 'source') return plan;
+  if (plan.op === 'source') return { plan, type };
   let last: { version: string | undefined; plan: Plan } = { version: first, plan };
   async function refresh(): Promise<Plan> {
     const version = await versionNow();
@@ -42,7 +42,7 @@ export async function bindFiles(
       last = { version, plan: (await bind(type)).plan };
     return last.plan;
   }
-  return { ...over(plan), op: 'project', nodes: columnNodes(plan.schema), refresh };
+  return { type, plan: { ...over(plan), op: 'project', nodes: columnNodes(plan.schema), refresh } };
 }
 
 /** A query that is refused once `describe` gives other types for its columns. */

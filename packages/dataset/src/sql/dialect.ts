@@ -3,12 +3,18 @@ import type { Node } from '../plan/node.js';
 
 /** Where the engines' SQL differs. */
 export interface Dialect {
+  /** Which of a function's spellings it takes. */
+  readonly name: 'duckdb' | 'spark';
   quote(name: string): string;
   typeName(type: DataType): string;
   /** `position` counts from 1. */
   parameter(position: number, type: DataType): string;
   /** The SQL of a node that this engine has its own for, given that of its arguments. */
   expression(node: Node, args: readonly string[]): string | undefined;
+  /** Computes `values` once for `body`, which sees them as `bound.v0`, `bound.v1` and so on. */
+  bind(values: readonly string[], body: string): string;
+  /** The function that makes a row of each item of an array. */
+  readonly explode: string;
   /** Bytes, as an item of the JSON text that stands for a `list`. */
   bytesText(bytes: Buffer): string;
   /** What goes before SEMI JOIN and ANTI JOIN. */

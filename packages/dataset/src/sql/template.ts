@@ -1,9 +1,8 @@
-import { dataTypeOf } from '#encoder';
 import { isOption } from '#option';
-import { commonType } from '../expression/operators.js';
-import { literalTerm, shapeOfValue, type Term } from '../expression/term.js';
+import { commonType } from '../expression/operands.js';
+import { NULL, termOfOperand, type Term } from '../expression/term.js';
 import { arrayOf } from '../plan/list.js';
-import { literal, type Node } from '../plan/node.js';
+import type { Node } from '../plan/node.js';
 import type { Plan, Text } from '../plan/plan.js';
 import type { Dialect } from './dialect.js';
 
@@ -46,18 +45,15 @@ function nodeOf(given: unknown): Node {
   const value = isOption(given) ? given.toNullable() : given;
   if (!Array.isArray(value)) return termOf(value).node;
   const items = value.map(termOf);
-  const elementType = items.length > 0 ? commonType(items) : VOID;
+  const elementType = items.length > 0 ? commonType(items) : NULL.node.type;
   return arrayOf(
     elementType,
     items.map(({ node }) => node),
   );
 }
 
-const VOID = dataTypeOf({ kind: 'never' });
-
 function termOf(value: unknown): Term {
-  if (value === null) return { node: literal(VOID, null), shape: { kind: 'never' }, path: [] };
-  return literalTerm(value, shapeOfValue(value));
+  return value === null ? NULL : termOfOperand({ value });
 }
 
 /** The first word of a statement, in lower case. */

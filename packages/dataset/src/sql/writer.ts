@@ -1,8 +1,10 @@
 import { isText, type StructType } from '#schema';
 import { issueText } from '../plan/guards.js';
-import { chainOf, isKnown, literal, nodesIn, type Node } from '../plan/node.js';
+import { chainOf, columnNodes, isKnown, literal, nodesIn, type Node } from '../plan/node.js';
 import { columnName, hasPlainNames, physicalSchema } from '../plan/physical.js';
 import { plansToMaterialize, isPlan, type Plan, type PlanOf, type Text } from '../plan/plan.js';
+import { allColumns, inputColumns } from '../plan/pushdown.js';
+import { callSql, sortKey } from './call.js';
 import { itemName, type Dialect } from './dialect.js';
 
 export type Parameter = Extract<Node, { op: 'literal' }>;
@@ -31,17 +33,22 @@ export class SqlWriter {
     return { sql, parameters: this.#parameters };
   }
 
-  /** A SELECT with the plan's physical schema. */
-  query(plan: Plan): string {
+  /**
+   * A SELECT with the plan's physical schema. If only some columns are `needed`, it may lack the others
+   * or have more: an engine would drop them too, but takes longer to bind them than to run a small query.
+   */
+  query(plan: Plan, needed = allColumns(plan)): string {
     const table = plan.op === 'table' ? plan.name : this.#tables.get(plan);
     if (table !== undefined) return `SELECT * FROM ${table}`;
-    const from = (): string => `FROM (${this.query(plan.inputs[0])}) AS t`;
+    const input = (at = 0): string => this.query(plan.inputs[at], inputColumns(plan, needed)[at]);
+    const from = (): string => `FROM (${input()}) AS t`;
     const sql = (node: Node): string => this.expression(node);
     switch (plan.op) {
       case 'text':
-        return this.#imported(plan);
+        return this.#imported(plan, needed);
       case 'project':
-        return `${select(plan.nodes.map(sql))} ${from()}`;
+        if (changesNothing(plan, needed)) return input();
+        return `${selectSome(needed, (at) => sql(plan.nodes[at]))} ${from()}`;
       case 'filter':
         return `SELECT * ${from()} WHERE ${sql(plan.condition)}`;
       case 'aggregate': {
@@ -49,14 +56,23 @@ export class SqlWriter {
         const list = select([...keys, ...plan.results.map(sql)], 'count(*) >= 0');
         return `${list} ${from()}${keys.length > 0 ? ` GROUP BY ${keys.join(', ')}` : ''}`;
       }
+      case 'window': {
+        const nodes = [...columnNodes(plan.inputs[0].schema), ...plan.calls];
+        return `${selectSome(needed, (at) => sql(nodes[at]))} ${from()}`;
+      }
+      case 'explode': {
+        const columns = columnNodes(plan.schema).map(sql);
+        columns[plan.column] = `${this.#dialect.explode}(${columns[plan.column]})`;
+        return `${selectSome([...needed, plan.column], (at) => columns[at])} ${from()}`;
+      }
       case 'join':
-        return this.#join(plan);
+        return this.#join(plan, needed, input(0), input(1));
       case 'union':
-        return inPairs(plan.inputs.map((input) => this.query(input)));
+        return inPairs(plan.inputs.map((one) => this.query(one)));
       case 'sort':
-        return this.#sort(plan);
+        return this.#sort(plan, needed, from());
       case 'cluster':
-        return `SELECT * ${from()} ${this.#dialect.clusterClause} ${sql(plan.key)}`;
+        return `SELECT * ${from()} ${this.#dialect.clusterClause} ${plan.keys.map(sql).join(', ')}`;
       case 'limit':
         return `SELECT * ${from()} LIMIT ${plan.count}`;
       case 'source':
@@ -109,6 +125,9 @@ export class SqlWriter {
     const dialect = this.#dialect;
     if (node.op === 'column') return columnAt(node.index);
     if (node.op === 'item') return itemName(node.depth);
+    if (node.op === 'setting') return String(node.value);
+    if (node.op === 'call')
+      return callSql(node, dialect, (part) => this.expression(part, columnAt));
     if (node.op === 'literal') {
       if (node.cell === null) return `CAST(NULL AS ${dialect.typeName(node.type)})`;
       return dialect.parameter(this.#parameters.push(node), node.type);
@@ -140,26 +159,14 @@ export class SqlWriter {
         );
         return `CASE ${words.join(' ')} END`;
       }
-      case 'count':
-        return `count(${args.join() || '*'})`;
-      case 'countDistinct':
-        return `count(DISTINCT ${first})`;
-      case 'sum':
-      case 'avg':
-        return cast(`${node.op}(${first})`);
-      case 'min':
-      case 'max':
       case 'coalesce':
         return `${node.op}(${args.join(', ')})`;
       case 'entries':
         return `map_entries(${first})`;
       case 'fromEntries':
         return `map_from_entries(${first})`;
-      case '+':
-      case '-':
-      case '*':
-      case '/':
-        return cast(args.join(` ${node.op} `));
+      case 'key':
+        return cast(`${first} + 0.0e0`);
       case '=':
       case '<>':
       case '<':
@@ -169,6 +176,9 @@ export class SqlWriter {
       case 'and':
       case 'or':
         return `(${args.join(` ${node.op.toUpperCase()} `)})`;
+      case 'call':
+      case 'setting':
+      case 'pinned':
       case 'column':
       case 'item':
       case 'literal':
@@ -184,7 +194,7 @@ export class SqlWriter {
   }
 
   /** By name where names tell the columns apart, so that a table may gain columns later. */
-  #imported({ text, schema }: PlanOf<'text'>): string {
+  #imported({ text, schema }: PlanOf<'text'>, needed: readonly number[]): string {
     const isByName = hasPlainNames(schema);
     const columns = schema.fields.map(({ name, type }, at) => {
       const column = `t.${isByName ? this.#dialect.quote(name) : columnName(at)}`;
@@ -193,34 +203,38 @@ export class SqlWriter {
       return `CAST(${column} AS ${this.#dialect.typeName(type)})${collation}`;
     });
     const aliases = isByName ? '' : `(${columns.map((_, at) => columnName(at)).join(', ')})`;
-    return `${select(columns)} FROM (${this.textQuery(text)}) AS t${aliases}`;
+    return `${selectSome(needed, (at) => columns[at])} FROM (${this.textQuery(text)}) AS t${aliases}`;
   }
 
-  #sort({ order, schema, inputs: [input] }: PlanOf<'sort'>): string {
+  #sort({ order, schema }: PlanOf<'sort'>, needed: readonly number[], from: string): string {
     const keys = order.map(({ node }) => this.expression(node));
     const clause = (sqls: readonly string[]): string =>
-      sqls
-        .map(
-          (sql, at) => `${sql} ${order[at].isDescending ? 'DESC NULLS LAST' : 'ASC NULLS FIRST'}`,
-        )
-        .join(', ');
-    const from = `FROM (${this.query(input)}) AS t`;
+      sqls.map((sql, at) => sortKey(sql, order[at].isDescending)).join(', ');
     if (!order.some(({ node }) => [...nodesIn(node)].some(({ op }) => op === 'inList')))
       return `SELECT * ${from} ORDER BY ${clause(keys)}`;
     // Spark takes no subquery in ORDER BY.
     const columns = schema.fields.map((_, at) => `t.${columnName(at)}`);
     const added = keys.map((_, at) => `t.${columnName(columns.length + at)}`);
-    return `${select(columns)} FROM (${select([...columns, ...keys])} ${from}) AS t ORDER BY ${clause(added)}`;
+    const all = [...columns, ...keys];
+    const inner = selectSome(
+      [...needed, ...keys.map((_, at) => columns.length + at)],
+      (at) => all[at],
+    );
+    return `${selectSome(needed, (at) => columns[at])} FROM (${inner} ${from}) AS t ORDER BY ${clause(added)}`;
   }
 
-  #join({ kind, condition, schema, inputs }: PlanOf<'join'>): string {
+  #join(
+    { kind, condition, inputs }: PlanOf<'join'>,
+    needed: readonly number[],
+    left: string,
+    right: string,
+  ): string {
     const { length } = inputs[0].schema.fields;
     const columnAt = (at: number): string =>
       at < length ? `l.${columnName(at)}` : `r.${columnName(at - length)}`;
-    const [left, right] = inputs.map((input) => this.query(input));
     const prefix = kind === 'semi' || kind === 'anti' ? this.#dialect.semiPrefix : '';
     const on = kind === 'cross' ? '' : ` ON ${this.expression(condition, columnAt)}`;
-    const list = select(schema.fields.map((_, at) => columnAt(at)));
+    const list = selectSome(needed, columnAt);
     return `${list} FROM (${left}) AS l ${prefix}${kind.toUpperCase()} JOIN (${right}) AS r${on}`;
   }
 }
@@ -240,6 +254,21 @@ function operandsOf(node: Node, dialect: Dialect): readonly Node[] {
 function select(columns: readonly string[], placeholder = 'true'): string {
   const list = columns.length > 0 ? columns : [placeholder];
   return `SELECT ${list.map((sql, at) => `${sql} AS ${columnName(at)}`).join(', ')}`;
+}
+
+/** The columns at these positions, in their order. */
+function selectSome(positions: readonly number[], sqlAt: (at: number) => string): string {
+  const list = [...new Set(positions)]
+    .sort((a, b) => a - b)
+    .map((at) => `${sqlAt(at)} AS ${columnName(at)}`);
+  return list.length > 0 ? `SELECT ${list.join(', ')}` : select([]);
+}
+
+/** Whether the input can stand for a projection. If that is needed whole, it must have no more columns. */
+function changesNothing({ nodes, inputs }: PlanOf<'project'>, needed: readonly number[]): boolean {
+  const isInPlace = (at: number): boolean => nodes[at].op === 'column' && nodes[at].index === at;
+  const mayDiffer = needed.length < nodes.length;
+  return needed.every(isInPlace) && (mayDiffer || nodes.length === inputs[0].schema.fields.length);
 }
 
 /** A balanced tree, since parsers limit their depth and a folder can have thousands of partitions. */

@@ -3,7 +3,8 @@ import { describeValue } from '#errors';
 import { encodeLists } from '#formats';
 import { untilAborted } from '../abort.js';
 import { coreOfType, type RowType } from '../row-type.js';
-import { groupsOf } from './groups.js';
+import { frozen, type ExtraArgs } from './args.js';
+import { gathering, reducing, runsOf } from './groups.js';
 import { decoded } from './rows.js';
 import { userError } from './user-error.js';
 
@@ -13,11 +14,13 @@ export type UserFunction = (...args: never[]) => unknown;
 export type Step = UserStep | { readonly kind: 'bind'; readonly output: RowType };
 
 export interface UserStep {
-  readonly kind: 'map' | 'flatMap' | 'filter' | 'mapBatches' | 'mapGroups';
+  readonly kind:
+    'map' | 'flatMap' | 'filter' | 'mapBatches' | 'forEachBatch' | 'mapGroups' | 'reduceGroups';
   readonly run: UserFunction;
   readonly input: RowType;
   readonly output: RowType;
-  /** For `mapGroups`: a struct of one field, which reads the last column. */
+  readonly extraArgs: ExtraArgs;
+  /** For a step over groups: a struct that reads the last columns. */
   readonly key?: RowType | undefined;
 }
 
@@ -33,16 +36,17 @@ export function runStep(
   );
 }
 
+type Call = (...args: unknown[]) => unknown;
+
+/** Each list is lazy, so that a result is encoded before the function can change it again. */
 async function* resultsOf(
   step: UserStep,
   batches: AsyncIterable<Batch>,
   signal: AbortSignal | undefined,
 ): AsyncGenerator<Iterable<unknown>> {
-  const run = step.run as (...args: unknown[]) => unknown;
+  const { kind, key } = step;
+  const [run, extra] = [step.run as Call, frozen(step.extraArgs)];
   const input = coreOfType(step.input);
-  const inputs = step.key
-    ? groupsOf(batches, input, coreOfType(step.key))
-    : decoded(batches, input);
   function* withUserErrors(results: Iterable<unknown>): Generator {
     try {
       yield* results;
@@ -50,25 +54,30 @@ async function* resultsOf(
       throw userError(step, thrown);
     }
   }
-  for await (const values of inputs) {
+
+  if (key) {
+    const call: Call = (a, b) => refusePromise(run(a, b, ...extra));
+    const groups = kind === 'mapGroups' ? gathering(call) : reducing(call);
+    for await (const runs of runsOf(batches, input, coreOfType(key)))
+      yield withUserErrors(groups.add(runs));
+    yield withUserErrors(groups.end());
+    return;
+  }
+  const call = extra.length > 0 ? (value: unknown) => run(value, extra[0]) : run;
+  for await (const values of decoded(batches, input)) {
     try {
-      const isWhole = step.kind === 'mapBatches';
-      yield withUserErrors(
-        isWhole ? iterable(await untilAborted(run(values), signal)) : eachResult(step, values),
-      );
+      if (kind === 'forEachBatch') await untilAborted(call(values), signal);
+      else if (kind !== 'mapBatches') yield withUserErrors(eachResult(kind, call, values));
+      else yield withUserErrors(iterable(await untilAborted(call(values), signal)));
     } catch (thrown) {
       throw userError(step, thrown);
     }
   }
 }
 
-/** One by one, so that a result is encoded before the function can change it again. */
-function* eachResult({ kind, run }: UserStep, values: readonly unknown[]): Generator {
-  const call = run as (...args: unknown[]) => unknown;
+function* eachResult(kind: UserStep['kind'], call: Call, values: readonly unknown[]): Generator {
   for (const value of values) {
-    const result = refusePromise(
-      kind === 'mapGroups' ? call(...(value as unknown[])) : call(value),
-    );
+    const result = refusePromise(call(value));
     if (kind === 'flatMap') yield* iterable(result);
     else if (kind !== 'filter') yield result;
     else if (result) yield value;
@@ -79,7 +88,9 @@ export function refusePromise(result: unknown): unknown {
   if (!(result instanceof Promise)) return result;
   // It is not awaited, and must not end the process besides.
   result.catch(() => undefined);
-  throw new TypeError('it returned a promise, which only the function of mapBatches may');
+  throw new TypeError(
+    'it returned a promise, which only the function of mapBatches or forEachBatch may',
+  );
 }
 
 export function iterable(result: unknown): Iterable<unknown> {

@@ -22,8 +22,7 @@ export async function snapshotAt(
   const [root, pattern] = await resolveGlob(store, path);
   // Twice, since a folder that is being replaced can be missed.
   const info = (await store.stat(root)) ?? (await store.stat(root));
-  if (!info)
-    throw pattern === undefined ? notFound(path) : nothingToRead(`no file matches ${path}`);
+  if (!info) throw missingPath(path, pattern !== undefined);
   if (pattern === undefined && info.kind !== 'folder') return [namedPart(store, info)];
 
   const listing = await settledListing(store, info, root, pattern).catch((error: unknown) => {
@@ -31,7 +30,7 @@ export async function snapshotAt(
   });
   if (!listing) return undefined;
   const { parts, matches, isHiding } = listing;
-  if (matches?.length === 0) throw nothingToRead(`no file matches ${path}`);
+  if (matches?.length === 0) throw missingPath(path, true);
   if (parts.length === 0 && pattern !== undefined && hasHiddenName(pattern)) {
     throw nothingToRead(
       `${path} matches only names that start with _ or a dot, which a glob leaves out; name the file itself`,
@@ -45,6 +44,10 @@ export async function snapshotAt(
   }
   await checkOutsideTables(store, matches ? new Set(matches.map(dirname)) : [info.path]);
   return withOuter(store, root, parts);
+}
+
+export function missingPath(path: string, isGlob: boolean): Error {
+  return isGlob ? nothingToRead(`no file matches ${path}`) : notFound(path);
 }
 
 export function namedPart(store: Store, info: FileInfo): StoredPart {

@@ -1,5 +1,5 @@
 import type { Warn } from '#errors';
-import { HOLDS_JSON, MAX_DEPTH, type DataType, type StructField } from '#schema';
+import { HAS_NO_VALUES, HOLDS_JSON, MAX_DEPTH, type DataType, type StructField } from '#schema';
 import type { FormatInput, Inference } from '../format.js';
 import type { FormatReadOptions } from '../options.js';
 import { cellKeysOf, cleanerOf, inferredText, type Cleaner } from '../text/cleaning.js';
@@ -99,7 +99,10 @@ export class JsonStats {
         name,
         type: type ?? { kind: 'string' },
         nullable,
-        metadata: type ? {} : { [HOLDS_JSON]: true },
+        metadata: {
+          ...(!type && { [HOLDS_JSON]: true }),
+          ...(place.#valueCount === 0 && { [HAS_NO_VALUES]: true }),
+        },
       };
     });
   }

@@ -1,5 +1,6 @@
 import { describeValue, type Warn, type WarningCode } from '#errors';
-import { groupBy, partial, quoteName, type AtomicType, type StructField } from '#schema';
+import { HAS_NO_VALUES, groupBy, partial, quoteName } from '#schema';
+import type { AtomicType, StructField } from '#schema';
 import type { Budget, Cell } from './distinct.js';
 import { Booleans, Numbers, Times, type Kind } from './kinds.js';
 import { NULL_WORD, type Convention, type Locale } from './spelling.js';
@@ -95,10 +96,11 @@ export class TextTable {
 
     const verdicts = columns.map((column) => column.verdict(context));
     this.#warn(columns, verdicts);
-    return columns.map(({ name, hasNull, hasNullWord, files }, at) => {
+    return columns.map(({ name, hasNull, hasNullWord, isEmpty, files }, at) => {
       const { type } = verdicts[at];
       const nullable = hasNull || (type !== undefined && hasNullWord);
-      const field: StructField = { name, type: type ?? { kind: 'string' }, nullable, metadata: {} };
+      const metadata = isEmpty ? { [HAS_NO_VALUES]: true } : {};
+      const field: StructField = { name, type: type ?? { kind: 'string' }, nullable, metadata };
       return files.length < this.#files.length ? partial(field) : field;
     });
   }
@@ -186,6 +188,10 @@ export class TextColumn {
     if (number !== undefined && (hasSemicolons || number.includes(',')))
       this.#strays.delete(this.#numbers);
     if (this.#times.inFile.end() !== undefined) this.#strays.delete(this.#times);
+  }
+
+  get isEmpty(): boolean {
+    return this.#valueCount === 0 && !this.hasNullWord;
   }
 
   verdict(context: Context): Verdict {

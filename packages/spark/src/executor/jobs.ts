@@ -11,7 +11,8 @@ import {
 import { structOf } from '#dataset';
 import type { RowType, Step } from '#dataset';
 import { rowEncoder, type Batch } from '#encoder';
-import { inferSchema, nullable, readParts, type Part, type ReadOptions } from '#files';
+import { checkFirstRecords, inferSchema, nullable, readParts } from '#files';
+import type { Part, ReadOptions } from '#files';
 import { encodeLists } from '#formats';
 import type { StructType } from '#schema';
 import { encodeRows, type SqlSource } from '#sql';
@@ -38,7 +39,7 @@ interface TextColumns {
 export type ExecutorJob =
   | Step
   | StreamingJob
-  | (Files & { readonly kind: 'read' | 'warnings'; readonly output: RowType })
+  | (Files & { readonly kind: 'read' | 'warnings' | 'firstRecords'; readonly output: RowType })
   | (Files & { readonly kind: 'infer' })
   | (TextColumns & { readonly kind: 'fromDatabase'; readonly output: RowType })
   /** It adds a column that tells this run of the task from any other. */
@@ -66,6 +67,10 @@ export async function* runJob(
         const warnings = await warningsIn(part, coreOfType(job.output), job.options);
         for (const warning of warnings) yield textBatch(1, [[JSON.stringify(warning)]]);
       }
+      return;
+    case 'firstRecords':
+      for await (const part of partsIn(batches, job))
+        await checkFirstRecords([part], coreOfType(job.output), job.options);
       return;
     case 'infer': {
       const [options, warnings] = collecting(job.options);

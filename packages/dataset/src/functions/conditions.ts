@@ -1,0 +1,90 @@
+// These are the plan's own operators, which a source may take as a filter.
+import { operandOf } from '../expression/handles.js';
+import { anchorOf, beside, commonType, unified } from '../expression/operands.js';
+import { derived, termOfOperand, type Operand, type Term } from '../expression/term.js';
+import type { Expr, Expression, Gives, Of, OperandFor, PlainFor } from '../expression/types.js';
+import type { Test, Widened } from '../expression/types.js';
+import { isAmong } from '../plan/list.js';
+import { BOOLEAN, cast, condition, literal, type Comparison, type Node } from '../plan/node.js';
+import type { Composition, Entries } from './entry.js';
+import { CONDITION } from './parameters.js';
+
+export interface NullTests {
+  isNull<L>(this: Expression<unknown, L>): Expr<boolean, L>;
+  isNotNull<L>(this: Expression<unknown, L>): Expr<boolean, L>;
+}
+
+export interface Comparisons {
+  eq<S, O extends OperandFor<Of<S>>>(this: S, other: O): Gives<boolean, S | O>;
+  ne<S, O extends OperandFor<Of<S>>>(this: S, other: O): Gives<boolean, S | O>;
+  lt<S, O extends OperandFor<Widened<Of<S>>>>(this: S, other: O): Gives<boolean, S | O>;
+  lte<S, O extends OperandFor<Widened<Of<S>>>>(this: S, other: O): Gives<boolean, S | O>;
+  gt<S, O extends OperandFor<Widened<Of<S>>>>(this: S, other: O): Gives<boolean, S | O>;
+  gte<S, O extends OperandFor<Widened<Of<S>>>>(this: S, other: O): Gives<boolean, S | O>;
+  /** Both ends are included. */
+  between<S, A extends OperandFor<Widened<Of<S>>>, B extends OperandFor<Widened<Of<S>>>>(
+    this: S,
+    least: A,
+    most: B,
+  ): Gives<boolean, S | A | B>;
+  isIn<S>(
+    this: S,
+    values: readonly PlainFor<Of<S>>[] | ReadonlySet<PlainFor<Of<S>>>,
+  ): Gives<boolean, S>;
+}
+
+export interface Logic {
+  and<S, O extends boolean | Test>(this: S, other: O): Gives<boolean, S | O>;
+  or<S, O extends boolean | Test>(this: S, other: O): Gives<boolean, S | O>;
+  not<S>(this: S): Gives<boolean, S>;
+}
+
+export const CONDITIONS = {
+  isNull,
+  isNotNull: (x) => logic('not', [isNull(x)]),
+  eq: comparison('='),
+  ne: comparison('<>'),
+  lt: comparison('<'),
+  lte: comparison('<='),
+  gt: comparison('>'),
+  gte: comparison('>='),
+  between: (x, least, most) =>
+    logic('and', [comparison('>=')(x, least), comparison('<=')(x, most)]),
+  isIn(x, values) {
+    if (typeof values === 'string') throw new TypeError('isIn takes a list, not a string');
+    const operands = [x, ...Array.from(values as Iterable<unknown>, (value) => operandOf(value))];
+    // As in Spark, not even a null is in an empty list.
+    if (operands.length === 1) return logic('and', [isNull(x), truth(literal(BOOLEAN, false))]);
+    const anchor = anchorOf(operands);
+    const terms = operands.map((operand) => beside(operand, anchor));
+    const [node, ...members] = terms.map((term) => term.node);
+    return derived(isAmong(cast(node, commonType(terms)), members), { kind: 'boolean' }, terms);
+  },
+  and: (x, other) => logic('and', [x, operandOf(other)]),
+  or: (x, other) => logic('or', [x, operandOf(other)]),
+  not: (x) => logic('not', [x]),
+} satisfies Entries<NullTests & Comparisons & Logic>;
+
+function isNull(operand: Operand): Term {
+  const { node, path } = termOfOperand(operand);
+  return { ...truth(condition('isNull', node)), path };
+}
+
+function truth(node: Node): Term {
+  return { node, shape: { kind: 'boolean' }, path: [] };
+}
+
+function comparison(op: Comparison): Composition {
+  return (x, other) => tested(op, unified([x, operandOf(other)]));
+}
+
+function logic(op: 'and' | 'or' | 'not', operands: readonly Operand[]): Term {
+  return tested(
+    op,
+    operands.map((operand) => CONDITION(operand)),
+  );
+}
+
+function tested(op: Comparison | 'and' | 'or' | 'not', terms: readonly Term[]): Term {
+  return derived(condition(op, ...terms.map(({ node }) => node)), { kind: 'boolean' }, terms);
+}
