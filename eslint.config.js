@@ -146,6 +146,11 @@ export default defineConfig(
     rules: { '@typescript-eslint/no-unsafe-enum-assignment': 'off' },
   },
   {
+    // The types of these queries' rows are what the example shows the compiler working out.
+    files: ['examples/tpch/queries.ts'],
+    rules: { '@typescript-eslint/explicit-function-return-type': 'off' },
+  },
+  {
     // What a release generated is never edited.
     files: ['fixtures/releases/**/*.encoders.ts'],
     rules: { '@typescript-eslint/no-unnecessary-type-assertion': 'off' },

@@ -8,6 +8,7 @@ import { describeOperators } from './operators.js';
 import { describeReading } from './reading.js';
 import { describeRefined } from './refined.js';
 import { describeReshaping } from './reshaping.js';
+import { describeTpch } from './tpch.js';
 import { describeTyping } from './typing.js';
 
 /** What holds on both engines. */
@@ -16,6 +17,7 @@ export function describeDataset(engine) {
   describeOperators(engine);
   describeExpressions(engine);
   describeReshaping(engine);
+  describeTpch(engine);
   describeLists(engine);
   describeFunctions(engine);
   describeRefined(engine);
