@@ -1,5 +1,8 @@
 // Breaks the connection at each step of an embedded Dataset's write.
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { connectorOf } from '#dataset';
+import { coreOf } from '#encoder';
+import { externalTable } from '#sql';
 import { FooEncoder } from '../../fixtures/models/shop.encoders.js';
 import { foos, opened } from '../dataset/support.js';
 import { startProxy } from '../support/proxy.js';
@@ -26,6 +29,38 @@ describe.each(DATABASES)('$name', (database) => {
     database.name === 'Postgres' && !options.upsert
       ? ['before', 'after'].map((when) => ({ how: 'stall', when }))
       : [];
+
+  test.each(['append', 'replace'])(
+    'a task or a command that Spark runs twice counts once, with %s',
+    async (ifExists) => {
+      const { rows, schema } = await connect(database);
+      await rows('create table t (a int, b text)');
+      const execute = async (statements) => {
+        const run = async () => {
+          for (const sql of database.name === 'Postgres' ? [statements.join(';')] : statements)
+            await rows(sql);
+        };
+        await run().then(run);
+      };
+      const show = (sql, { prepareQuery = sql } = {}) => rows(prepareQuery);
+      const texts = async (...args) =>
+        (await show(...args)).map((row) => row.map((cell) => cell?.toString() ?? null));
+      const connector = connectorOf(database.url);
+      const table = externalTable(connector, database.url, { table: [schema, 't'] });
+      const write = {
+        table,
+        core: coreOf(FooEncoder),
+        ifExists,
+        optional: [],
+        signal: new AbortController().signal,
+      };
+      const attempts = "('1', 'b', 'x', 0), ('1', 'b', 'y', 0), ('2', 'b', 'z', 1)";
+      await connector.jdbc.write({ rows: texts, execute }, write, (staging) =>
+        rows(`insert into ${staging} values ${attempts}`),
+      );
+      expect((await rows('select a from t order by a')).join()).toBe('1,2');
+    },
+  );
 
   describe.each(WRITES)('%j', (options, after) => {
     test.each([...FAULTS, ...stalls(options)])(

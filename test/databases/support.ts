@@ -28,9 +28,9 @@ export const POSTGRES = {
   },
   pool: (config) => new pg.Pool({ ...config, max: 1 }).on('error', () => undefined),
   rows: async (client, text) => (await client.query({ text, rowMode: 'array' })).rows,
-  /** Counts the other sessions that could still commit. */
-  busy: `select count(*) from pg_stat_activity
-    where application_name = current_schema() and pid <> pg_backend_pid()`,
+  /** Whether another session on the schema could still commit. */
+  isBusy: async (rows, schema) =>
+    (await rows(`select from pg_stat_activity where application_name = '${schema}'`)).length > 0,
 };
 
 const mysqlLike = (name, config) => ({
@@ -47,8 +47,8 @@ const mysqlLike = (name, config) => ({
     const [rows, fields] = await client.query({ sql, rowsAsArray: true });
     return fields ? rows : [];
   },
-  busy: `select count(*) from information_schema.processlist
-    where db = database() and id <> connection_id()`,
+  isBusy: async (rows, schema) =>
+    (await rows('show processlist')).filter((row) => row[3] === schema).length > 1,
 });
 
 export const MYSQLS = [

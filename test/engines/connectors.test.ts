@@ -261,6 +261,24 @@ describe.each(DATABASES)('$name', (database) => {
         expect(await read.where(({ y }) => y.gt(69)).count()).toBe(2);
       });
 
+      if (database.name === 'MariaDB')
+        test("an empty string stays one whatever the server's mode, and a uuid is one key in any case", async () => {
+          const table = await created('id int, name uuid primary key, n int, note text');
+          const type = rowEncoder('name STRING, note STRING');
+          const name = 'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11';
+          const upsert = async (...names) =>
+            (
+              await engine.db.from(
+                names.map((one) => ({ name: one, note: '' })),
+                type,
+              )
+            ).write(url, { table, upsert: { keys: ['name'] } });
+          await run("set global sql_mode = 'EMPTY_STRING_IS_NULL'");
+          await upsert(name).finally(() => run("set global sql_mode = ''"));
+          await rejected(ValueError, upsert(name, name.toUpperCase()));
+          expect(await run(`select note from ${table}`)).toEqual([['']]);
+        });
+
       test('keys that a collation finds equal are refused, and so is replacing a table that another needs', async () => {
         const table = await created('id int, name varchar(9) primary key, n int');
         const rows = await engine.db.from(keyed([1, 'a', 1], [1, 'A', 2]), KEYED);

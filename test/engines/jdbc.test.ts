@@ -137,6 +137,26 @@ test.each([
   expect(inspect(error, { depth: null })).not.toContain(PASSWORD);
 });
 
+test('old days stay where they are, and no name is taken for a keyword or for another table', async () => {
+  const { host, port, database, user, password } = POSTGRES.config;
+  const read = (options) =>
+    engine.db.read(`jdbc:postgresql://${host}:${port}/${database}`, {
+      properties: { user, password },
+      ...options,
+    });
+  const days = await read({
+    query: "select date '1582-10-10' as d, timestamptz '1000-01-01 00:00Z' as t",
+  });
+  await expectRows(days, [{ d: '1582-10-10', t: '1000-01-01T00:00:00.000000Z' }]);
+  await rejected(
+    ValueError,
+    (await read({ query: "select timestamptz 'infinity' as t" })).collect(),
+  );
+  expect((await rejected(QueryError, read({ table: 'user' }))).message).toContain(
+    '"user" does not exist',
+  );
+});
+
 test('a driver that is missing is called that', async () => {
   for (const properties of [{}, { driver: 'org.example.Driver' }]) {
     const reading = engine.db.read('jdbc:nothing:x', { table: 't', properties });

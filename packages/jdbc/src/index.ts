@@ -25,11 +25,11 @@ export const JDBC: SqlSource<JdbcType> = {
     describe,
     bySpark: {
       quoteName: quoteStandard,
-      // A database folds the case of a name that is not quoted, as it did when the table was made.
-      unquoted(table) {
-        const parts = nameParts(table);
-        return parts.every((part) => /^[a-z]\w*$/i.test(part)) ? parts.join('.') : undefined;
-      },
+      // A database folds the case of a name that was not quoted when the table was made.
+      otherSpellings: (table) =>
+        [(part: string) => part.toUpperCase(), (part: string) => part.toLowerCase()].map((fold) =>
+          nameParts(table).map(fold).map(quoteStandard).join('.'),
+        ),
       options(columns) {
         const texts = columns.filter(({ type }) => type.isFetchedAsText);
         return { customSchema: texts.map(({ name }) => `${quoteName(name)} STRING`).join() };

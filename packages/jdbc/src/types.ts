@@ -1,3 +1,4 @@
+import { fault } from '#encoder';
 import { formatType, isAtomTarget, holdsJson } from '#schema';
 import type { AtomicType, DataType, StructField, Target } from '#schema';
 import { TEXT, atomDecoder, isNumber, isTime, jsonDecoder, timeDecoder } from '#sql';
@@ -12,7 +13,7 @@ export interface JdbcType {
 }
 
 const MOST_DIGITS = 38;
-const MICROSECOND_DIGITS = 6;
+const INFINITY = /^-?infinity$/;
 
 export function typeOfField({ type, metadata }: StructField): JdbcType {
   const { jdbcClientType: name = '', scale = 0 } = metadata as JdbcMetadata;
@@ -30,11 +31,11 @@ export function typeOfField({ type, metadata }: StructField): JdbcType {
         type: { kind: /^(real|float4|binary_float)$/i.test(name) ? 'float' : 'double' },
         isFetchedAsText,
       };
-    // It cuts nanoseconds, and gives a time of day a date.
+    // It cuts nanoseconds, moves days before 1583, and gives a time of day a date.
+    case 'date':
     case 'timestamp':
     case 'timestamp_ntz':
-      if (/^time(tz)?\b/i.test(name)) return { type: { kind: 'string' }, isFetchedAsText };
-      return { type, isFetchedAsText: type.kind === 'timestamp_ntz' || scale > MICROSECOND_DIGITS };
+      return { type: /^time(tz)?\b/i.test(name) ? { kind: 'string' } : type, isFetchedAsText };
     // It pads a CHAR with spaces, also where the database does not.
     case 'char':
     case 'varchar':
@@ -47,7 +48,6 @@ export function typeOfField({ type, metadata }: StructField): JdbcType {
     case 'integer':
     case 'long':
     case 'binary':
-    case 'date':
       return { type };
     case 'array':
     case 'map':
@@ -61,10 +61,22 @@ function decoder({ type, isOpen }: JdbcType, wanted?: Target): ColumnDecoder {
   if (type.kind === 'unsupported') return { ...atomDecoder(TEXT), type };
   if (isOpen && wanted && isNumber(wanted)) return atomDecoder(wanted);
   if (type.kind === 'binary') return atomDecoder(type, (hex) => Buffer.from(hex, 'hex'));
-  if (isTime(type)) return timeDecoder(type, wanted);
+  if (isTime(type))
+    return timeDecoder(type, wanted, {
+      noTime: INFINITY,
+      toIso: type.kind === 'timestamp' ? withOffset : String,
+    });
   const isDocument =
     wanted && type.kind === 'string' && (!isAtomTarget(wanted) || holdsJson(wanted));
   return isDocument ? jsonDecoder(wanted) : atomDecoder(type);
+}
+
+function withOffset(text: string): string {
+  if (/:.*(Z|[+-][\d:]+)$/.test(text)) return text;
+  throw fault(
+    'invalid_value',
+    `the driver gives the instant ${text} without its offset; cast it in a query`,
+  );
 }
 
 export const JDBC_TYPES: TypeReader<JdbcType> = {

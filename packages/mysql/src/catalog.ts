@@ -15,7 +15,7 @@ export interface MysqlColumn extends TableColumn<MysqlType> {
   /** The server would store the next number or the time in place of a null. */
   readonly replacesNull: boolean;
   /** DEFAULT may give it 0, where leaving it out gives the next number. */
-  readonly mayCount: boolean;
+  readonly mayAutoIncrement: boolean;
 }
 
 export interface TableFacts {
@@ -24,7 +24,7 @@ export interface TableFacts {
   readonly exists: boolean;
   readonly isView: boolean;
   /** The engine, if it is one that cannot roll back. */
-  readonly lastingEngine: string | undefined;
+  readonly nonTransactionalEngine: string | undefined;
 }
 
 /** SQL that finds a table in `information_schema`, by the columns with its schema and its name. */
@@ -35,16 +35,16 @@ function isNamed(table: TableName, schemaColumn: string, nameColumn: string): st
 
 export async function factsOf(catalog: Catalog, table: TableName): Promise<TableFacts> {
   const found = `FROM information_schema.tables WHERE ${isNamed(table, 'table_schema', 'table_name')}`;
-  const [[version, kind, lastingEngine]] = await catalog.rows(
+  const [[version, kind, nonTransactionalEngine]] = await catalog.rows(
     `SELECT VERSION() AS version, (SELECT table_type ${found}) AS kind,
       (SELECT engine FROM information_schema.engines
-        WHERE transactions = 'NO' AND engine = (SELECT engine ${found})) AS lasting`,
+        WHERE transactions = 'NO' AND engine = (SELECT engine ${found})) AS other_engine`,
   );
   return {
     isMariaDb: String(version).includes('MariaDB'),
     exists: kind !== null,
     isView: kind === 'VIEW',
-    lastingEngine: lastingEngine ?? undefined,
+    nonTransactionalEngine: nonTransactionalEngine ?? undefined,
   };
 }
 
@@ -64,7 +64,7 @@ export async function columnsOfTable(
       // A view's column may have its table's default.
       hasDefault: byDefault !== null || isCounter || /generated/i.test(String(extra)) || isView,
       replacesNull: takesNull === 'NO' && (isCounter || isView || type.name === 'timestamp'),
-      mayCount: isCounter || isView,
+      mayAutoIncrement: isCounter || isView,
     };
   });
 }
@@ -72,11 +72,11 @@ export async function columnsOfTable(
 /** The columns of a table that can take all of a write or none. */
 export async function columnsToWrite(catalog: Catalog, table: TableName): Promise<MysqlColumn[]> {
   const facts = await factsOf(catalog, table);
-  if (facts.lastingEngine === undefined) return columnsOfTable(catalog, table, facts);
+  if (facts.nonTransactionalEngine === undefined) return columnsOfTable(catalog, table, facts);
   const quoted = quoteTable(table);
   throw clientFailure(
     NAME,
-    `${quoted} uses ${facts.lastingEngine}, which could not undo a write that fails`,
+    `${quoted} uses ${facts.nonTransactionalEngine}, which could not undo a write that fails`,
     `Give it transactions: ALTER TABLE ${quoted} ENGINE = InnoDB.`,
   );
 }

@@ -14,6 +14,8 @@ export interface Connection {
   /** Of column names and messages. It does not follow the session's. */
   clientEncoding: string;
   readonly stream: { destroy(): void };
+  query(options: object, callback: unknown): unknown;
+  execute(options: object, ...callback: unknown[]): unknown;
   unprepare(options: object): unknown;
   pause(): void;
   resume(): void;
@@ -56,12 +58,15 @@ export interface Status {
 export type Parameter = string | number | bigint | boolean | object | null;
 export type Cell = string | number | Buffer | null;
 
-const LOCK = new ConnectionLock(['query', 'execute'], (args, later, now) => {
+// Every command goes through `addCommand`. But `query` escapes its values by the session's mode at once,
+// and `end` closes the connection at once, so those wait as a whole.
+const LOCK = new ConnectionLock(['addCommand', 'query', 'end'], ({ name, args, later, now }) => {
   const callback = args.at(-1);
-  // Without one, the caller needs the driver's command at once, to listen to it.
-  if (typeof callback !== 'function') return now();
-  later().catch(callback as (error: unknown) => void);
-  return undefined;
+  const hasCallback = typeof callback === 'function';
+  // Such a caller needs the driver's command at once, to listen to it.
+  if (name === 'query' && !hasCallback) return now();
+  later().catch(hasCallback ? (callback as (error: unknown) => void) : () => undefined);
+  return name === 'addCommand' ? args[0] : undefined;
 });
 
 export function withLock<R>(
@@ -123,12 +128,12 @@ export function prepare(
 ): { execute: (...callback: unknown[]) => unknown; close: () => void } {
   const options = { ...AS_STORED, sql, values };
   return {
-    execute: (...callback) => LOCK.send(connection, 'execute', options, ...callback),
+    execute: (...callback) => LOCK.send(() => connection.execute(options, ...callback)),
     close() {
       // On a closed connection the driver reports this as an event.
       const ignore = (): void => undefined;
       connection.on('error', ignore);
-      connection.unprepare(options);
+      LOCK.send(() => connection.unprepare(options));
       connection.off('error', ignore);
     },
   };
@@ -157,7 +162,7 @@ export function execute(
 
 /** For the statements that cannot be prepared, such as those of transactions. */
 export function sendText(connection: Connection, sql: string): Promise<Answer> {
-  return answerOf((callback) => LOCK.send(connection, 'query', { ...AS_STORED, sql }, callback));
+  return answerOf((callback) => LOCK.send(() => connection.query({ ...AS_STORED, sql }, callback)));
 }
 
 export async function command(connection: Connection, sql: string): Promise<Status> {

@@ -23,11 +23,13 @@ export async function createTable<T>(
   await withLease(lease(client), (connection) => {
     checkNotStreaming(NAME, connection);
     return withSettings(connection, FOR_LOADS, async () => {
+      // With autocommit off, a look at the catalog opens one.
+      const isInTransaction = await hasTransaction(connection);
       const catalog = catalogOf(connection);
       const { exists, isMariaDb } = await factsOf(catalog, table);
       const sql = createTableSql(table, core.target, primaryKey, isMariaDb);
       if (!(exists && ifNotExists)) {
-        if (await hasTransaction(connection)) {
+        if (isInTransaction) {
           const message = 'CREATE TABLE would commit the transaction that is open';
           throw clientFailure(NAME, message, 'Create the table before the transaction begins.');
         }

@@ -14,7 +14,7 @@ import {
 } from './connection.js';
 import type { Answer, Cell, Field, MysqlClient, Parameter, Result } from './connection.js';
 import { parametersOf, withTypes } from './parameters.js';
-import { fetchText } from './result-stream.js';
+import { fetchText, notARead } from './result-stream.js';
 import { FOR_QUERIES, withSettings } from './settings.js';
 import { Transaction } from './transaction.js';
 import { MYSQL_TYPES } from './values/types.js';
@@ -27,10 +27,16 @@ const ROW_WRITES = /^(insert|replace|update|delete)$/;
 /** These are about the session, so its settings must not be put back after them. */
 const SESSION_CONTROL = /^(set|use|begin|start|commit|rollback|savepoint|release|lock|unlock|xa)$/;
 
-/** The first word, after any comments and parentheses. */
+const NO_WORDS = /^(?:[\s(]|(?:--|#).*\n|\/\*(?:[^*]|\*(?!\/))*\*\/)*/;
+
+/** The first word. MariaDB has a prefix that sets variables for one statement, and blocks that are procedures. */
 function verbOf(sql: string): string {
-  const [, verb = ''] = /^(?:[\s(]|(?:--|#).*\n|\/\*(?:[^*]|\*(?!\/))*\*\/)*(\w*)/.exec(sql) ?? [];
-  return verb.toLowerCase();
+  const text = sql.replace(NO_WORDS, '').toLowerCase();
+  const [prefix] = /^set\s+statement\s.*?\sfor\b/s.exec(text) ?? [];
+  if (prefix) return verbOf(text.slice(prefix.length));
+  return /^(begin\s+not\s+atomic|if|case|loop|repeat|while|for)\b/.test(text)
+    ? 'call'
+    : text.replace(/\W.*/s, '');
 }
 
 /**
@@ -44,7 +50,7 @@ export async function query<T>(
   { params = [] }: QueryOptions = {},
 ): Promise<T[]> {
   const [core, values, verb] = [coreOf(encoder), parametersOf(params), verbOf(sql)];
-  return withLease(lease(client), (connection) => {
+  return withLease(lease(client), (connection, isShared) => {
     if (!READS.test(verb)) checkNotStreaming(NAME, connection);
     const run = async (): Promise<Answer> => execute(connection, sql, await withTypes(values));
     if (SESSION_CONTROL.test(verb)) {
@@ -53,7 +59,11 @@ export async function query<T>(
     }
     return withSettings(connection, FOR_QUERIES, () => {
       if (!READS.test(verb) && !ROW_WRITES.test(verb)) return queryAlone(run(), core, verb);
-      const beginning = Transaction.begin(connection, { what: STATEMENT });
+      const beginning = Transaction.begin(
+        connection,
+        { what: STATEMENT, isPooled: !isShared },
+        READS.test(verb),
+      );
       return committing(beginning, async () => rowsOf(resultOf(await run()), core, 0));
     });
   });
@@ -115,12 +125,11 @@ async function* fetchAll<T>(
   encoder: Encoder<T>,
 ): AsyncIterable<T[]> {
   const [core, values] = [coreOf(encoder), await withTypes(await pending)];
-  if (!READS.test(verbOf(sql)))
-    throw clientFailure(NAME, 'queryBatches takes only a SELECT', 'Run any other with query.');
+  if (!READS.test(verbOf(sql))) throw notARead();
   const { connection, isShared, release } = await lease(client);
   try {
     let firstRow = 0;
-    for await (const result of fetchText(connection, sql, values, { isShared })) {
+    for await (const result of fetchText(connection, sql, values, isShared)) {
       const rows = rowsOf(result, core, firstRow);
       firstRow += rows.length;
       if (rows.length > 0) yield rows;

@@ -1,9 +1,11 @@
 // A result, as it arrives. mysql2 has no cursors, so the connection is busy until the last row.
 import type { EventEmitter } from 'node:events';
 import { Readable } from 'node:stream';
-import { prepare, queryError, textOf } from './connection.js';
+import { clientFailure, committing } from '#sql';
+import { NAME, prepare, queryError, textOf } from './connection.js';
 import type { Cell, Connection, Field, Parameter, Result } from './connection.js';
 import { FOR_QUERIES, withSettings } from './settings.js';
+import { Transaction } from './transaction.js';
 
 /** A batch ends at whichever of these comes first. */
 const BATCH_ROWS = 5000;
@@ -18,7 +20,7 @@ export async function* fetchText(
   connection: Connection,
   sql: string,
   values: readonly Parameter[],
-  { isShared = false, settings = FOR_QUERIES } = {},
+  isShared = false,
 ): AsyncIterable<Result> {
   let mayPause = true;
   const batches = new Readable({ objectMode: true, highWaterMark: 1, read: resume });
@@ -39,11 +41,20 @@ export async function* fetchText(
   };
 
   let isReading = true as boolean;
-  const reading = withSettings(connection, settings, async (wanted) => {
+  const reading = withSettings(connection, FOR_QUERIES, async (wanted) => {
     void wanted.then(readToEnd);
-    const last = await readBatches(connection, sql, values, onBatch).finally(readToEnd);
-    isReading = false;
-    return last;
+    const beginning = Transaction.begin(
+      connection,
+      { what: 'the statement', isPooled: !isShared },
+      true,
+    );
+    return committing(beginning, async () => {
+      const last = await readBatches(connection, sql, values, onBatch).finally(readToEnd);
+      isReading = false;
+      // A WITH may lead to a DELETE.
+      if (last.fields.length === 0) throw notARead();
+      return last;
+    });
   }).then(
     (last) => void (batches.push(last), batches.push(null)),
     (error: unknown) => void ((isReading = false), batches.destroy(error as Error)),
@@ -55,6 +66,10 @@ export async function* fetchText(
     readToEnd();
     await reading;
   }
+}
+
+export function notARead(): Error {
+  return clientFailure(NAME, 'queryBatches takes only a SELECT', 'Run any other with query.');
 }
 
 /** Gives what is left after the last full batch. */

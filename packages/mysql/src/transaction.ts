@@ -1,11 +1,19 @@
 import { UnknownOutcome } from '#errors';
 import { clientFailure, uniqueName } from '#sql';
-import type { Transaction as SqlTransaction, TransactionOptions } from '#sql';
-import { NAME, command, isDefiniteFailure, serverErrorOf, warningsOf } from './connection.js';
+import type { TextRows, Transaction as SqlTransaction, TransactionOptions } from '#sql';
+import {
+  NAME,
+  command,
+  isDefiniteFailure,
+  ownRows,
+  sendText,
+  serverErrorOf,
+  warningsOf,
+} from './connection.js';
 import type { Connection, Status } from './connection.js';
 
-// The bits of a status.
-const [IN_TRANSACTION, AUTOCOMMIT] = [1, 2];
+/** A bit of a status. That for autocommit can be wrong in a new session. */
+const IN_TRANSACTION = 1;
 
 const NOT_ROLLED_BACK = 1196;
 const NO_SAVEPOINT = 1305;
@@ -27,6 +35,7 @@ export class Transaction implements SqlTransaction {
   /** For a shared one: a savepoint, which is gone if the user has ended the transaction. */
   readonly #marker: string | undefined;
   #isNested = false;
+  #hasSetAutocommit = false;
   #isOpen = true;
 
   private constructor(
@@ -38,18 +47,36 @@ export class Transaction implements SqlTransaction {
     this.#marker = isShared ? uniqueName() : undefined;
   }
 
-  static async begin(connection: Connection, options: TransactionOptions): Promise<Transaction> {
+  /** `isRead` lets it join a transaction that someone has left open on a pool's connection. */
+  static async begin(
+    connection: Connection,
+    options: TransactionOptions,
+    isRead = false,
+  ): Promise<Transaction> {
     const transaction = new Transaction(connection, options);
-    await transaction.#begin();
+    await transaction.#begin(options, isRead);
     return transaction;
   }
 
-  async #begin(): Promise<void> {
-    // Outside a transaction this does nothing but give the status.
-    const { serverStatus } = await this.#run(`SAVEPOINT ${this.#name}`);
-    this.#isNested = (serverStatus & (IN_TRANSACTION | AUTOCOMMIT)) !== AUTOCOMMIT;
-    // START TRANSACTION would release the caller's table locks.
-    if (!this.#isNested) await this.#run('SET autocommit = 0');
+  async #begin({ isPooled = false }: TransactionOptions, isRead: boolean): Promise<void> {
+    const isOpen = await hasTransaction(this.#connection);
+    if (isOpen && isPooled && !isRead) {
+      const message = "the pool's connection has a transaction open, which nobody would commit";
+      throw clientFailure(
+        NAME,
+        message,
+        'Turn autocommit on, or pass a connection from getConnection.',
+      );
+    }
+    const show = (): Promise<TextRows> =>
+      ownRows(sendText(this.#connection, 'SELECT @@autocommit LIMIT 1'));
+    const autocommits = !isOpen && Number((await show())[0][0]) === 1;
+    this.#isNested = isOpen || (!autocommits && !isPooled);
+    if (this.#isNested) await this.#run(`SAVEPOINT ${this.#name}`);
+    // START TRANSACTION would release the caller's table locks. But the user's code must find autocommit as it was.
+    this.#hasSetAutocommit = autocommits && !this.#marker;
+    if (autocommits)
+      await this.#run(this.#hasSetAutocommit ? 'SET autocommit = 0' : 'START TRANSACTION');
     if (this.#marker) await this.#run(`SAVEPOINT ${this.#marker}`);
   }
 
@@ -58,6 +85,8 @@ export class Transaction implements SqlTransaction {
     if (!this.#marker) return;
     await this.#run(`RELEASE SAVEPOINT ${this.#marker}`).catch((error: unknown) => {
       if (serverErrorOf(error).errno !== NO_SAVEPOINT) throw error;
+      // Whatever is open now is someone else's.
+      this.#isOpen = false;
       const cause = new Error('another statement on this connection ended its transaction');
       const remedy = 'Use a Pool, which gives each call a connection of its own.';
       throw new UnknownOutcome(this.#what, cause, `A part of it may be stored. ${remedy}`);
@@ -103,7 +132,7 @@ export class Transaction implements SqlTransaction {
 
   async #end(): Promise<void> {
     this.#isOpen = false;
-    if (this.#isNested) return;
+    if (!this.#hasSetAutocommit) return;
     await this.#run('SET autocommit = 1').catch(() => this.#connection.stream.destroy());
   }
 

@@ -1,7 +1,7 @@
 import { ConnectionLock } from '#sql';
 import type { PgClient } from './connection.js';
 
-const LOCK = new ConnectionLock(['query'], ([first], later) => {
+const LOCK = new ConnectionLock(['query'], ({ args: [first], later }) => {
   const answer = later().then(([sent]) => sent);
   // pg gives a cursor or a stream back as it is.
   return 'submit' in Object(first) ? first : answer;
@@ -12,5 +12,5 @@ export function withLock<R>(client: PgClient, task: () => Promise<R>): Promise<R
 }
 
 export function send(client: PgClient, config: object): unknown {
-  return LOCK.send(client, 'query', config);
+  return LOCK.send(() => client.query(config as never));
 }

@@ -1,7 +1,7 @@
 import { TableScan, columnName, coreOfType } from '#dataset';
 import type { Fetch, Frame, RowType, TableReadOptions } from '#dataset';
 import { stagedColumn } from '#sql';
-import type { ExternalTable, SqlColumn, TableWrite } from '#sql';
+import type { ExternalTable, SqlColumn, TableWrite, TextRows } from '#sql';
 import { typedRows, type Cluster } from './cluster.js';
 import { select, where, write, type Relation } from './connect/index.js';
 import { textSchema } from './executor/jobs.js';
@@ -32,65 +32,63 @@ export async function readExternal(
   return { plan, type: scan.type };
 }
 
+/** Spark passes on no SQL state. */
+const NO_SUCH_TABLE = /not exist|not found|no such|invalid object name|undefined name/i;
+
 /** Also gives the table by the spelling that the database knows. */
 async function describe(
   session: Jdbc,
-  table: ExternalTable,
+  given: ExternalTable,
 ): Promise<[ExternalTable, SqlColumn[]]> {
-  const { jdbc } = table.connector;
-  try {
-    return [table, await jdbc.describe(session, table)];
-  } catch (error) {
-    const from = table.name === undefined ? undefined : jdbc.bySpark?.unquoted(table.name);
-    if (from === undefined) throw error;
-    const unquoted = { ...table, from };
-    return [unquoted, await jdbc.describe(session, unquoted)];
+  const { jdbc } = given.connector;
+  const others = given.name === undefined ? [] : (jdbc.bySpark?.otherSpellings(given.name) ?? []);
+  let first: unknown;
+  for (const from of new Set([given.from, ...others])) {
+    try {
+      return [{ ...given, from }, await jdbc.describe(session, { ...given, from })];
+    } catch (error) {
+      if (!NO_SUCH_TABLE.test(String(error))) throw error;
+      first ??= error;
+    }
   }
+  throw first;
 }
 
 /** The fetched columns as the server's text, in as many partitions as the scan asks for. */
 async function textRelation(
   session: Jdbc,
-  table: ExternalTable,
+  { connector, from }: ExternalTable,
   { partitioning }: TableScan,
   { columns, condition }: Fetch,
 ): Promise<Relation> {
-  const { connector, from } = table;
-  const { bySpark } = connector.jdbc;
-  const names = columns.length > 0 ? columns.map((_, at) => columnName(at)) : [columnName(0)];
-  const texts = names.map((alias, at) => {
-    const column = columns.at(at);
-    const text = column
-      ? connector.jdbc.asText(connector.quoteName(column.name), column.type)
-      : '1';
-    return `${text} AS ${alias}`;
-  });
-  const clauses = `FROM ${from}${condition && !bySpark ? ` WHERE ${condition}` : ''}`;
+  const { jdbc } = connector;
+  const own = columns.map(({ name, type }) => jdbc.asText(connector.quoteName(name), type));
+  const texts = (own.length > 0 ? own : ['1']).map((text, at) => `${text} AS ${columnName(at)}`);
+  if (jdbc.bySpark) {
+    const key = partitioning && jdbc.bySpark.quoteName(partitioning.column);
+    const predicates = key
+      ? partitionTests(key, partitioning, await boundsOf(session, key, from))
+      : [];
+    // The step that follows keeps any other filter from reaching the source.
+    const options = { ...jdbc.bySpark.options(columns), pushDownPredicate: 'true' };
+    const source = session.relation(`SELECT * FROM ${from}`, options, predicates);
+    return select(condition ? where(source, condition) : source, texts);
+  }
+  const rows = `${from}${condition && ` WHERE ${condition}`}`;
+  const key = partitioning && connector.quoteName(partitioning.column);
+  const predicates = key
+    ? partitionTests('part', partitioning, await boundsOf(session, key, rows))
+    : [];
+  const query = `SELECT ${[...texts, ...(key ? [`${key} AS part`] : [])].join(', ')} FROM ${rows}`;
+  return select(
+    session.relation(query, {}, predicates),
+    texts.map((_, at) => columnName(at)),
+  );
+}
 
-  const key = partitioning && (bySpark ?? connector).quoteName(partitioning.column);
-  let predicates: string[] = [];
-  if (partitioning && key) {
-    const [bounds] = await session.rows(
-      `SELECT MIN(${key}) AS low, MAX(${key}) AS high ${clauses}`,
-      {
-        customSchema: 'low STRING, high STRING',
-      },
-    );
-    predicates = partitionTests(
-      bySpark ? key : 'part',
-      partitioning.type,
-      bounds,
-      partitioning.parts,
-    );
-  }
-  if (!bySpark) {
-    const query = `SELECT ${[...texts, ...(key ? [`${key} AS part`] : [])].join(', ')} ${clauses}`;
-    return select(session.relation(query, {}, predicates), names);
-  }
-  // The step that follows keeps any other filter from reaching the source.
-  const own = { ...bySpark.options(columns), pushDownPredicate: 'true' };
-  const source = session.relation(`SELECT * ${clauses}`, own, predicates);
-  return select(condition ? where(source, condition) : source, texts);
+async function boundsOf(session: Jdbc, key: string, rows: string): Promise<TextRows[number]> {
+  const query = `SELECT MIN(${key}) AS low, MAX(${key}) AS high FROM ${rows}`;
+  return (await session.rows(query, { customSchema: 'low STRING, high STRING' }))[0];
 }
 
 export function writeExternal(

@@ -8,7 +8,7 @@ type Options = Readonly<Record<string, string>>;
 
 /** Spark's own options that rowsmith sets, or whose effect it could not check. */
 const RESERVED =
-  /^(url|dbtable|query|prepareQuery|customSchema|preferTimestampNTZ|pushDown\w+|partitionColumn|(low|upp)erBound|numPartitions)$/i;
+  /^(url|dbtable|query|prepareQuery|customSchema|preferTimestampNTZ|pushDown\w+|partitionColumn|(low|upp)erBound|numPartitions|isolationLevel)$/i;
 
 /** Spark Connect puts the name of each option in lower case, and most drivers then ignore it. */
 const TAKEN_IN_ANY_CASE = /^(fetchSize|queryTimeout|sessionInitStatement|connectionProvider)$/;
@@ -56,11 +56,8 @@ export class Jdbc implements JdbcSession {
     return this.#cluster.session.schemaOf(this.relation(query)).catch(this.#explain);
   }
 
-  /** Spark would wrap a SHOW in a SELECT of its own, which is made a comment. */
-  async rows(statement: string, more: Options = {}): Promise<TextRows> {
-    const relation = statement.startsWith('SHOW')
-      ? this.relation('', { prepareQuery: `${statement} -- ` })
-      : this.relation(statement, more);
+  async rows(query: string, more: Options = {}): Promise<TextRows> {
+    const relation = this.relation(query, more);
     const rows = await this.#cluster
       .rows<string | number | Uint8Array | null>(relation)
       .catch(this.#explain);

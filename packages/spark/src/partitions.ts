@@ -5,9 +5,8 @@ import { isTime } from '#sql';
 /** `bounds` are the server's texts of the column's least and greatest values. */
 export function partitionTests(
   column: string,
-  type: DataType,
+  { type, parts }: { readonly type: DataType; readonly parts: number },
   bounds: readonly (string | null)[],
-  parts: number,
 ): string[] {
   const [low, high] = bounds.map((text) =>
     isTime(type) ? millisOf(text) : parseFloat(text ?? ''),

@@ -31,6 +31,8 @@ export interface TransactionOptions {
   readonly what?: string;
   /** The user's code will run while it is open, and can reach the connection. */
   readonly isShared?: boolean;
+  /** The connection goes back to a pool, so nobody could commit what the call leaves open. */
+  readonly isPooled?: boolean;
 }
 
 export interface Connections<

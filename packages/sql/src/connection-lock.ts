@@ -3,50 +3,56 @@ type Method = (...args: unknown[]) => unknown;
 /** `wanted` resolves once something waits for the connection. */
 type Task<R> = (wanted: Promise<void>) => R | Promise<R>;
 
-/**
- * Stands in for a call that has to wait. `later` queues it, and gives what the driver then returns, in
- * an array, which keeps a promise from being awaited.
- */
-type Deferral = (args: unknown[], later: () => Promise<[unknown]>, now: () => unknown) => unknown;
+/** A call that is made while a task has the connection. */
+interface HeldCall {
+  readonly name: string;
+  readonly args: unknown[];
+  /** Queues it. What the driver then returns is in an array, which keeps a promise from being awaited. */
+  readonly later: () => Promise<[unknown]>;
+  readonly now: () => unknown;
+}
+
+/** Gives what the caller gets in the meantime. */
+type Deferral = (call: HeldCall) => unknown;
 
 /** The tasks that wait for a connection, in the order of their calls. It exists while any do. */
-interface Queue {
-  readonly realMethods: Readonly<Record<string, Method>>;
-  readonly enqueue: <R>(task: Task<R>) => Promise<R>;
-}
+type Queue = <R>(task: Task<R>) => Promise<R>;
 
 /**
  * A connection has one transaction at a time, so anyone else's statement in the middle of a task would
  * be rolled back with the task's, or would end its transaction. Drivers have no lock, so the methods
  * that send a statement are shadowed while this one is in use, and the caller's own statements join it.
  */
-export class ConnectionLock<Name extends string> {
+export class ConnectionLock {
   readonly #queues = new WeakMap<object, Queue>();
-  readonly #methods: readonly Name[];
+  readonly #methods: readonly string[];
   readonly #defer: Deferral;
+  #isSending = false;
 
-  constructor(methods: readonly Name[], defer: Deferral) {
+  constructor(methods: readonly string[], defer: Deferral) {
     this.#methods = methods;
     this.#defer = defer;
   }
 
   /** Gives a task the connection to itself. Once that is `wanted`, it must not wait for the user's code. */
   run<R>(connection: object, task: Task<R>): Promise<R> {
-    return (this.#queues.get(connection) ?? this.#open(connection)).enqueue(task);
+    return (this.#queues.get(connection) ?? this.#open(connection))(task);
   }
 
-  /** Sends one of rowsmith's own statements, which the lock does not hold back. */
-  send(connection: object, name: Name, ...args: unknown[]): unknown {
-    const methods = this.#queues.get(connection)?.realMethods ?? connection;
-    return (methods as Record<Name, Method>)[name].apply(connection, args);
+  /** Runs a call of the driver's that the lock must not hold back: one of rowsmith's own, or one whose turn it is. */
+  send<R>(call: () => R): R {
+    const wasSending = this.#isSending;
+    this.#isSending = true;
+    try {
+      return call();
+    } finally {
+      this.#isSending = wasSending;
+    }
   }
 
   #open(connection: object): Queue {
-    const methods = this.#methods.map((name) => ({
-      name,
-      real: (connection as Record<Name, Method>)[name],
-      own: Object.getOwnPropertyDescriptor(connection, name),
-    }));
+    const methods = connection as Record<string, Method>;
+    const restorers: (() => void)[] = [];
     let last: Promise<unknown> = Promise.resolve();
     let tellLast = (): void => undefined;
     let length = 0;
@@ -54,12 +60,9 @@ export class ConnectionLock<Name extends string> {
     const leave = (): void => {
       if (--length > 0) return;
       this.#queues.delete(connection);
-      for (const { name, own } of methods) {
-        if (own) Reflect.defineProperty(connection, name, own);
-        else Reflect.deleteProperty(connection, name);
-      }
+      for (const restore of restorers) restore();
     };
-    const enqueue: Queue['enqueue'] = (task) => {
+    const enqueue: Queue = (task) => {
       length++;
       tellLast();
       const wanted = new Promise<void>((resolve) => (tellLast = resolve));
@@ -67,12 +70,14 @@ export class ConnectionLock<Name extends string> {
       last = result.catch(() => undefined);
       return result;
     };
-    for (const { name, real } of methods) {
+    for (const name of this.#methods) {
+      const [real, own] = [methods[name], Object.getOwnPropertyDescriptor(connection, name)];
       const shadow: Method = (...args) => {
-        const now = (): unknown => real.apply(connection, args);
+        if (length === 0 || this.#isSending) return real.apply(connection, args);
         // It holds the lock only until it is in the driver's queue.
-        const later = (): Promise<[unknown]> => enqueue(() => [now()]);
-        return length === 0 ? now() : this.#defer(args, later, now);
+        const later = (): Promise<[unknown]> =>
+          enqueue(() => [this.send(() => methods[name](...args))]);
+        return this.#defer({ name, args, later, now: () => real.apply(connection, args) });
       };
       // A frozen wrapper goes without.
       Reflect.defineProperty(connection, name, {
@@ -80,10 +85,14 @@ export class ConnectionLock<Name extends string> {
         configurable: true,
         writable: true,
       });
+      restorers.push(() => {
+        // A driver may put another in its place when it closes.
+        if (methods[name] !== shadow) return;
+        if (own) Reflect.defineProperty(connection, name, own);
+        else Reflect.deleteProperty(connection, name);
+      });
     }
-    const realMethods = Object.fromEntries(methods.map(({ name, real }) => [name, real]));
-    const queue = { realMethods, enqueue };
-    this.#queues.set(connection, queue);
-    return queue;
+    this.#queues.set(connection, enqueue);
+    return enqueue;
   }
 }

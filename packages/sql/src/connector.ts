@@ -116,15 +116,15 @@ export interface JdbcReader<Type = unknown> {
   readonly bySpark?: {
     /** A column's name as the server most likely wants it. */
     quoteName(name: string): string;
-    /** A second spelling of a table's name, if it can safely go without quotes. */
-    unquoted(table: TableName): string | undefined;
+    /** To try if no table has exactly this name. They are quoted. */
+    otherSpellings(table: TableName): string[];
     options(columns: readonly SqlColumn<Type>[]): JdbcOptions;
   };
 }
 
 export interface JdbcAccess<Type = unknown> extends JdbcReader<Type> {
   /** As the driver's `write`, with rows that `load` adds to a staging table. */
-  write(session: SqlSession, write: TableWrite, load: StagedLoad<Type>): Promise<void>;
+  write(session: JdbcSession, write: TableWrite, load: StagedLoad<Type>): Promise<void>;
 }
 
 /** Each call has a connection of its own. */

@@ -37,15 +37,15 @@ export async function stageValues<Type>(
   sender: RowSender,
 ): Promise<void> {
   let firstRow = 0;
-  try {
-    for await (const batch of encodeValues(values, core)) {
+  for await (const batch of encodeValues(values, core)) {
+    try {
       for (const cells of encodeRows(mapping, types, batch, core, firstRow)) {
         await sender.send({ cells, defaults: [], firstRow });
         firstRow += cells.length;
       }
+    } finally {
+      await sender.flush?.();
     }
-  } finally {
-    await sender.flush?.();
   }
 }
 

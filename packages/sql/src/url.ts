@@ -20,17 +20,17 @@ export function splitUrl(
 
 const SECRET_NAME = /pass|pwd|secret|token|credential|key$/i;
 
-/** `name=value` after any driver's separator. A value in braces may hold a separator. */
-const SETTING = /[?&;:,(]\s*([\w.-]+)\s*=(?:\{((?:[^}]|\}\})*)\}|([^&;]*))/g;
+/** `name=value` after any driver's separator. The value is only looked at, since it may run into the next. */
+const SETTING = /[?&;:,(/]\s*([\w.-]+)\s*=(?=\{((?:[^}]|\}\})*)\}|([^&;]*))/g;
 /** `//user:password@host`, and Oracle's `:user/password@host`. */
 const LOGIN = /(?:\/\/[^/:@]*:|:\w+\/(?!\/))"?(.*?)"?@[^@]*$/;
 
 /** The texts that no error may show, given a database's URL and the options that Spark gets for it. */
 export function secretsOf(url: string, options: Readonly<Record<string, string>>): string[] {
-  const settings = Array.from(url.matchAll(SETTING), ([, name, braced, plain]) => [
-    name,
-    braced || plain || '',
-  ]);
+  const settings = Array.from(url.matchAll(SETTING), ([, name, braced, plain]) => {
+    const value = braced || plain || '';
+    return [value, value.replace(/[,)].*/s, '')].map((text) => [name, text]);
+  }).flat();
   const written = [...settings, ...Object.entries(options)]
     .filter(([name]) => SECRET_NAME.test(name))
     .map(([, value]) => value)

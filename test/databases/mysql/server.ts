@@ -50,9 +50,11 @@ export async function startMysql(name) {
   const { initialize, serve } = SERVERS[name]();
   const folder = mkdtempSync(join(tmpdir(), 'rowsmith-mysql-'));
   const remove = () => rmSync(folder, { recursive: true, force: true });
+  // A server that starts deletes the temporary tables that it finds, so each has its own folder for them.
+  const folders = [`--datadir=${folder}/data`, `--tmpdir=${folder}`];
   const command = ([program, ...args]) => [
     program,
-    ['--no-defaults', `--user=${userInfo().username}`, `--datadir=${folder}/data`, ...args],
+    ['--no-defaults', `--user=${userInfo().username}`, ...folders, ...args],
   ];
   try {
     await promisify(execFile)(...command(initialize));

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import mysql from 'mysql2';
 import { QueryError, SchemaError, ValueError, rowEncoder } from 'rowsmith';
@@ -122,7 +123,7 @@ describe.each(MYSQLS)('$name', (database) => {
     ['timestamp not null default now()', 'TIMESTAMP', null, QueryError],
     ['text charset latin1', 'STRING', '😀', QueryError],
     ['tinytext', 'STRING', 'a'.repeat(256), QueryError],
-    ['tinytext', 'STRING', `a${' '.repeat(300)}`, QueryError],
+    ['tinytext', 'STRING', `a${' '.repeat(300)}`, ValueError],
     ['int unsigned', 'INT', -1, QueryError],
     ...(isMariaDb ? [['double', 'DOUBLE', -0, ValueError]] : []),
   ])('a %s is not given a %s that it would change (%#)', async (column, type, a, errorType) => {
@@ -203,6 +204,74 @@ describe.each(MYSQLS)('$name', (database) => {
     );
     await rows('rollback');
     expect(await count()).toBe(0);
+  });
+
+  test('with autocommit off, a pool commits each call, or refuses it', async () => {
+    const { client, pool, rows, count } = await connect(database);
+    const A = rowEncoder('a INT');
+    await pool.query('set autocommit = 0');
+    await createTable(pool, 't', A);
+    await insert(pool, 't', [{ a: 1 }], A);
+    await gather(queryBatches(pool, 'select * from t', A));
+    await query(pool, 'insert into t values (2)', NOTHING);
+    expect([await count(), await database.rows(pool, 'select @@autocommit')]).toEqual([2, [[0]]]);
+    await pool.query('insert into t values (3)');
+    expect((await rejected(QueryError, insert(pool, 't', [], A))).message).toContain(
+      'nobody would commit',
+    );
+    await pool.query('rollback');
+    await rows('set autocommit = 0');
+    await createTable(client, 'u', A);
+  });
+
+  test("a load that has lost its transaction leaves the caller's alone", async () => {
+    const { client, rows, count } = await connect(database);
+    await rows('create table t (a int)');
+    async function* source() {
+      yield { a: 1 };
+      await client.beginTransaction();
+      await rows('insert into t values (2)');
+    }
+    await rejected(QueryError, insert(client, 't', source(), rowEncoder('a INT')));
+    await rows('insert into t values (3)');
+    expect(await count()).toBe(2);
+    await client.rollback();
+    expect(await count()).toBe(0);
+  });
+
+  test('any command of the driver waits its turn, and frees a connection that a loop holds', async () => {
+    const { client, rows, count } = await connect(database);
+    const A = rowEncoder('a INT');
+    await rows('create table t (a int primary key)');
+    const many = Array.from({ length: 30_000 }, (_, a) => ({ a }));
+    const failing = rejected(QueryError, insert(client, 't', [...many, { a: 1 }], A));
+    await new Promise((resolve) => setTimeout(resolve, 20));
+    await once(client.connection.query('insert into t values (-1)'), 'end');
+    await failing;
+    expect(await count()).toBe(1);
+    await insert(client, 't', many, A);
+    const statement = await client.prepare('select 1');
+    for (const command of [() => client.ping(), () => statement.execute([])])
+      for await (const batch of queryBatches(client, 'select a from t', A)) await command(batch);
+  });
+
+  test('a write is not passed off as a read, nor a read as a setting', async () => {
+    const { client, rows, count } = await connect(database);
+    await rows('create table t (a int primary key, f float)');
+    await rows('insert into t values (1, 16777216)');
+    if (!isMariaDb) {
+      await rejected(
+        QueryError,
+        gather(queryBatches(client, 'with x as (select 1) delete from t', NOTHING)),
+      );
+      return expect(await count()).toBe(1);
+    }
+    const limited = 'set statement max_statement_time = 9 for select f from t';
+    expect(await query(client, limited, rowEncoder('f FLOAT'))).toEqual([{ f: 16777216 }]);
+    const block = 'begin not atomic insert into t values (2, 0); insert into t values (1, 0); end';
+    expect((await rejected(QueryError, query(client, block, NOTHING))).issues[0].code).toBe(
+      'unknown_outcome',
+    );
   });
 
   test('query runs what no transaction can hold, and a SET lasts', async () => {

@@ -202,3 +202,14 @@ test.each(['hex', 'escape'])(
     expect(await query(client, sql, type)).toStrictEqual([{ r }]);
   },
 );
+
+test("a slow source's time does not count against statement_timeout", async () => {
+  const { pool, cell } = await connect('-c statement_timeout=2000');
+  await pool.query('create table t (a int)');
+  async function* source() {
+    for (let a = 0; a < 9000; a++) yield { a };
+    await new Promise((resolve) => setTimeout(resolve, 2500));
+  }
+  await insert(pool, 't', source(), rowEncoder('a INT'));
+  expect(await cell('select count(*)::int from t')).toBe(9000);
+});

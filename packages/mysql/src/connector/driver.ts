@@ -90,7 +90,7 @@ async function write(job: TableWrite, values: AsyncIterable<unknown>): Promise<v
     type: parseType('longtext'),
     hasDefault: false,
     replacesNull: false,
-    mayCount: false,
+    mayAutoIncrement: false,
   };
   const load: StagedLoad<MysqlType> = (staging, types) =>
     withClient(url, signal, ({ connection }) => {

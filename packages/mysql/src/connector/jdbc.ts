@@ -1,7 +1,14 @@
 // Datasets on MySQL from Spark, through MySQL's driver or MariaDB's. JDBC carries only the server's
 // text, which `MYSQL_TYPES` reads and writes on the executors.
 import type { StructField } from '#schema';
-import { isJdbcUrl, splitUrl, type JdbcAccess, type JdbcMetadata } from '#sql';
+import {
+  isJdbcUrl,
+  splitUrl,
+  type JdbcAccess,
+  type JdbcMetadata,
+  type JdbcSession,
+  type SqlSession,
+} from '#sql';
 import { columnsOfTable } from '../catalog.js';
 import { atomOf, isBoolean, isIntegral, parseType, type MysqlType } from '../column-type.js';
 import { FOR_LOADS, setSql } from '../settings.js';
@@ -13,11 +20,11 @@ export const MYSQL_JDBC: JdbcAccess<MysqlType> = {
   literal: textLiteral,
   asText,
   async describe(session, { name, from }) {
-    if (name !== undefined) return columnsOfTable(session, name);
+    if (name !== undefined) return columnsOfTable(withShow(session), name);
     const { fields } = await session.schemaOf(`SELECT * FROM ${from}`);
     return fields.map((field) => ({ name: field.name, type: typeOfJdbc(field) }));
   },
-  write: writeStaged,
+  write: (session, ...rest) => writeStaged(withShow(session), ...rest),
 };
 
 /** Each driver ignores what only the other knows. */
@@ -32,13 +39,27 @@ const PARAMETERS = {
 };
 
 function connection(given: string): Record<string, string> {
-  const sessionInitStatement = `${setSql(FOR_LOADS)}, autocommit = 1`;
-  if (!isJdbcUrl(given)) {
-    const { login, address } = splitUrl(given, PARAMETERS);
-    return { ...login, url: `jdbc:mysql://${address}`, sessionInitStatement };
-  }
-  const parameters = `${given.includes('?') ? '&' : '?'}${new URLSearchParams(PARAMETERS).toString()}`;
-  return { url: given.replace(/^jdbc:\w+/i, 'jdbc:mysql') + parameters, sessionInitStatement };
+  const { login, address } = isJdbcUrl(given)
+    ? { login: {}, address: given.replace(/^jdbc:\w+:/i, '') }
+    : splitUrl(given, {});
+  // Spark's writer runs no `sessionInitStatement`, and in one mode an empty string is a null.
+  const [, variables = ''] = /[?&]sessionVariables=([^&]+)/.exec(address) ?? [];
+  const own = Object.entries({
+    ...PARAMETERS,
+    sessionVariables: `${variables}${variables && ','}sql_mode=STRICT_ALL_TABLES`,
+  });
+  const parameters = own.map(([name, value]) => `${name}=${value}`).join('&');
+  const url = `jdbc:mysql:${isJdbcUrl(given) ? '' : '//'}${address}${address.includes('?') ? '&' : '?'}${parameters}`;
+  return { ...login, url, sessionInitStatement: `${setSql(FOR_LOADS)}, autocommit = 1` };
+}
+
+/** Spark would wrap a SHOW in a SELECT of its own, which is made a comment. */
+function withShow(session: JdbcSession): SqlSession {
+  return {
+    rows: (sql) =>
+      sql.startsWith('SHOW') ? session.rows('', { prepareQuery: `${sql} -- ` }) : session.rows(sql),
+    execute: (statements, signal) => session.execute(statements, signal),
+  };
 }
 
 function asText(column: string, type: MysqlType): string {

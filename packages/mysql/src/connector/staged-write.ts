@@ -4,7 +4,7 @@ import { stagedColumn, stagedRows, tableExists, transfersOf, uniqueName } from '
 import type { SqlSession, StagedLoad, TableName, TableWrite } from '#sql';
 import { checkUniqueIndex, columnsToWrite, factsOf, referrerOf } from '../catalog.js';
 import type { MysqlColumn } from '../catalog.js';
-import { isFreeText, type MysqlType } from '../column-type.js';
+import { isFreeText, isIntegral, type MysqlType } from '../column-type.js';
 import { NAME } from '../connection.js';
 import { explainClash, onDuplicateKey } from '../load/upsert.js';
 import { nullReplaced } from '../load/values.js';
@@ -26,90 +26,112 @@ export async function writeStaged(
   load: StagedLoad<MysqlType>,
 ): Promise<void> {
   const { core, ifExists, upsert, signal } = write;
-  const { from, name = '' } = write.table;
+  const { from: table, name = '' } = write.table;
   const { exists, isView, isMariaDb } = await factsOf(session, name);
-  if (exists && ifExists === 'error') throw tableExists(from);
+  if (exists && ifExists === 'error') throw tableExists(table);
   if (exists && ifExists === 'replace') await checkReplaceable(session, name, isView);
-  const isNew = !exists || ifExists === 'replace';
 
-  const own = [0, 1, 2, 3].map(() => beside(name, uniqueName()));
-  const [stagingName, draftName, , fencedName] = own;
-  const [staging, draft, old, fenced] = own.map(quoteTable);
-  const has = async (table: TableName): Promise<boolean> => (await factsOf(session, table)).exists;
-
-  /** Statements that fail may have committed, or be about to. Once a table that they need has another name, they never will. */
-  async function commit(
-    statements: string[],
-    needed: TableName,
-    isDone: () => Promise<boolean>,
-  ): Promise<void> {
-    await session.execute(statements).catch(async (error: unknown) => {
-      const fence = [LIMIT_WAITING, `RENAME TABLE ${quoteTable(needed)} TO ${fenced}`];
-      const isStored = await session
-        .execute(fence)
-        .catch(() => undefined)
-        .then(async () => ((await has(needed)) ? undefined : isDone()))
-        .catch(() => undefined);
-      if (isStored === undefined) throw new UnknownOutcome(`the write to ${from}`, error);
-      if (!isStored) throw error;
-    });
-  }
-
+  const scratch = (): TableName => beside(name, uniqueName());
+  const [staging, draft, old, fenced] = [scratch(), scratch(), scratch(), scratch()];
+  const commit = { session, what: `the write to ${table}`, fenced };
   try {
-    const texts = core.target.fields.map((_, at) => `${stagedColumn(at)} longtext`);
-    const definitions = [...texts, ...ATTEMPT_COLUMNS].join(', ');
-    const preparation = [
-      `DROP TABLE IF EXISTS ${staging}, ${draft}`,
-      `CREATE TABLE ${staging} (${definitions}) ENGINE = InnoDB COLLATE = utf8mb4_bin`,
-      ...(isNew ? [createTableSql(draftName, core.target, upsert?.keys ?? [], isMariaDb)] : []),
-    ];
-    await session.execute(preparation, signal);
-    const columns = bindTable(
-      MYSQL_TYPES,
-      from,
-      await columnsToWrite(session, isNew ? draftName : name),
-      core,
-    );
-    const to = { database: NAME, table: isNew ? draft : from, columns };
-    if (upsert && !isNew) await checkUniqueIndex(session, to, upsert.keys);
-    await load(
-      staging,
-      columns.map(({ type }) => type),
-    );
-    signal.throwIfAborted();
-
-    await checkStagedKeys(session, write, staging, (at) =>
-      keySql(columns[at].type, stagedColumn(at)),
-    );
-    await checkNulls(session, write, staging, columns);
-    const inserts = (await transfersOf(session, write, staging, columns)).map(({ given, rows }) => {
-      const names = given.map((at) => quoteName(columns[at].name));
-      const terms = given.map((at) => valueSql(columns[at].type, stagedColumn(at)));
-      const clause = upsert && !isNew ? onDuplicateKey(to, upsert).sql(given) : '';
-      return `INSERT INTO ${to.table} (${names.join()}) SELECT ${terms.join()} FROM ${rows} ${clause}`;
-    });
-    // If Spark runs this again, it waits for the first run, and then finds no rows.
-    const lock = `UPDATE ${staging} SET task = task`;
-    const move = ['START TRANSACTION', lock, ...inserts, `DELETE FROM ${staging}`, COMMIT];
-    if (isNew) {
-      await session.execute(move, signal);
-      const renames = [...(exists ? [`${from} TO ${old}`] : []), `${draft} TO ${from}`];
-      await commit(
-        [`RENAME TABLE ${renames.join()}`],
-        draftName,
-        async () => !(await has(fencedName)),
+    if (exists && ifExists === 'append') {
+      const move = await stage(session, write, load, quoteTable(staging), name);
+      const isEmpty = async (): Promise<boolean> =>
+        (await session.rows(`SELECT task FROM ${quoteTable(fenced)} LIMIT 1`)).length === 0;
+      // The table behind a view may have no transactions.
+      await commitOnce(
+        commit,
+        move,
+        staging,
+        async () => (await isEmpty()) || (isView ? undefined : false),
       );
     } else {
-      const isEmpty = async (): Promise<boolean> =>
-        (await session.rows(`SELECT task FROM ${fenced} LIMIT 1`)).length === 0;
-      await commit(move, stagingName, isEmpty);
+      const creation = createTableSql(draft, core.target, upsert?.keys ?? [], isMariaDb);
+      await session.execute([`DROP TABLE IF EXISTS ${quoteTable(draft)}`, creation], signal);
+      await session.execute(await stage(session, write, load, quoteTable(staging), draft), signal);
+      const renames = [
+        ...(exists ? [`${table} TO ${quoteTable(old)}`] : []),
+        `${quoteTable(draft)} TO ${table}`,
+      ];
+      await commitOnce(
+        commit,
+        [`RENAME TABLE ${renames.join()}`],
+        draft,
+        async () => !(await factsOf(session, fenced)).exists,
+      );
     }
   } catch (error) {
-    throw explainClash(error, from);
+    throw explainClash(error, table);
   } finally {
-    const drop = `DROP TABLE IF EXISTS ${[staging, draft, old, fenced].join()}`;
+    const drop = `DROP TABLE IF EXISTS ${[staging, draft, old, fenced].map(quoteTable).join()}`;
     await session.execute([LIMIT_WAITING, drop]).catch(() => undefined);
   }
+}
+
+/** Fills and checks the staging table, and gives the statements that move its rows to `target`. */
+async function stage(
+  session: SqlSession,
+  write: TableWrite,
+  load: StagedLoad<MysqlType>,
+  staging: string,
+  target: TableName,
+): Promise<string[]> {
+  const { core, upsert, signal } = write;
+  const columns = bindTable(
+    MYSQL_TYPES,
+    write.table.from,
+    await columnsToWrite(session, target),
+    core,
+  );
+  const to = { database: NAME, table: quoteTable(target), columns };
+  if (upsert) await checkUniqueIndex(session, to, upsert.keys);
+  const definitions = [
+    ...columns.map((_, at) => `${stagedColumn(at)} longtext`),
+    ...ATTEMPT_COLUMNS,
+  ];
+  const creation = `CREATE TABLE ${staging} (${definitions.join()}) ENGINE = InnoDB COLLATE = utf8mb4_bin`;
+  await session.execute([`DROP TABLE IF EXISTS ${staging}`, creation], signal);
+  await load(
+    staging,
+    columns.map(({ type }) => type),
+  );
+  signal.throwIfAborted();
+
+  await checkStagedKeys(session, write, staging, (at) =>
+    keySql(columns[at].type, stagedColumn(at)),
+  );
+  await checkNulls(session, write, staging, columns);
+  const inserts = (await transfersOf(session, write, staging, columns)).map(({ given, rows }) => {
+    const names = given.map((at) => quoteName(columns[at].name));
+    const terms = given.map((at) => valueSql(columns[at].type, stagedColumn(at)));
+    const clause = upsert ? onDuplicateKey(to, upsert).sql(given) : '';
+    return `INSERT INTO ${to.table} (${names.join()}) SELECT ${terms.join()} FROM ${rows} ${clause}`;
+  });
+  // If Spark runs this again, it waits for the first run, and then finds no rows.
+  const lock = `UPDATE ${staging} SET task = task`;
+  return ['START TRANSACTION', lock, ...inserts, `DELETE FROM ${staging}`, COMMIT];
+}
+
+/**
+ * Statements that fail may have committed, or be about to. Once the table that they need is renamed to
+ * `fenced`, they never will, and `isDone` can tell whether they have.
+ */
+async function commitOnce(
+  { session, what, fenced }: { session: SqlSession; what: string; fenced: TableName },
+  statements: readonly string[],
+  needed: TableName,
+  isDone: () => Promise<boolean | undefined>,
+): Promise<void> {
+  await session.execute(statements).catch(async (error: unknown) => {
+    const isStored = await session
+      .execute([LIMIT_WAITING, `RENAME TABLE ${quoteTable(needed)} TO ${quoteTable(fenced)}`])
+      .catch(() => undefined)
+      .then(async () => ((await factsOf(session, needed)).exists ? undefined : isDone()))
+      .catch(() => undefined);
+    if (isStored === undefined) throw new UnknownOutcome(what, error);
+    if (!isStored) throw error;
+  });
 }
 
 /** A renamed table takes along the foreign keys that point to it. */
@@ -127,7 +149,10 @@ async function checkReplaceable(
 
 /** A staged key, so that it compares as its column will. */
 function keySql(type: MysqlType, text: string): string {
-  const { collation } = type;
+  const { name, collation } = type;
+  if (isIntegral(type)) return `CAST(${text} AS DECIMAL(20))`;
+  if (/^(uuid|inet[46]|time)$/.test(name))
+    return `CAST(CAST(${text} AS ${name === 'time' ? 'TIME(6)' : name}) AS CHAR)`;
   if (!collation || !isFreeText(type)) return text;
   return `CONVERT(${text} USING ${collation.split('_')[0]}) COLLATE ${collation}`;
 }

@@ -45,7 +45,9 @@ export async function insertValues(
     const row = rowWithNull(rows, field);
     if (row >= 0) throw refusalAt(to, nullReplaced(to.columns[field]), rows.firstRow + row, field);
   }
-  const uniform = fields.filter((at) => to.columns[at].mayCount || clause?.dependsOn.includes(at));
+  const uniform = fields.filter(
+    (at) => to.columns[at].mayAutoIncrement || clause?.dependsOn.includes(at),
+  );
   const { defaults, cells } = rows;
   const starts = [...defaults.keys()].filter(
     (row) => row > 0 && uniform.some((at) => defaults[row][at] !== defaults[row - 1][at]),

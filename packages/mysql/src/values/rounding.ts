@@ -84,6 +84,16 @@ function textChecks({ name, size = 0, members = [] }: MysqlType): Checks {
       ];
     case 'varchar':
       return [lengthCheck(size, 'characters')];
+    // The server refuses any other excess.
+    case 'tinytext':
+    case 'text':
+    case 'mediumtext': {
+      const fits = lengthCheck(
+        { tinytext: 2 ** 8, text: 2 ** 16, mediumtext: 2 ** 24 }[name] - 1,
+        'bytes',
+      );
+      return [(text) => (text.endsWith(' ') ? fits(text) : text)];
+    }
     case 'binary':
       return [
         refusing((hex) => hex.length !== 2 * size, `in hex is not the column's ${size} bytes`),

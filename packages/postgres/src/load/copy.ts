@@ -93,9 +93,10 @@ function escaped(cell: string): string {
 /** The context reads `COPY t, line 3, column id: "x"`, or the same in the server's language. */
 function located(to: PgDestination, cause: unknown, firstRow: number): Error {
   const error = queryError(cause);
-  const { where = '', column } = serverErrorOf(error);
+  const { where = '', column, code = '' } = serverErrorOf(error);
   const [, line = '', rest = ''] = /^COPY .*?, \p{L}+ (\d+)(?:, \p{L}+ (.*))?/mu.exec(where) ?? [];
-  if (line === '') return error;
+  // A timeout or a shutdown is no row's fault.
+  if (line === '' || code.startsWith('57')) return error;
   const field = to.columns.findIndex(({ name }) => name === column || rest.startsWith(`${name}:`));
   return refusalAt(to, error, firstRow + Number(line) - 1, field);
 }

@@ -65,8 +65,12 @@ export async function load<T, Client, Connection extends object, Column extends 
     const flushed = (sending: Promise<void>): Promise<void> =>
       sending.finally(() => sender.flush?.());
     const sendAll = async (): Promise<void> => {
-      for await (const batch of batches)
-        await (step ? step(() => flushed(sendBatch(batch))) : sendBatch(batch));
+      for await (const batch of batches) {
+        // A statement that stayed open would count the source's own time against the server's timeout.
+        const send = (): Promise<void> =>
+          Array.isArray(values) ? sendBatch(batch) : flushed(sendBatch(batch));
+        await (step ? step(send) : send());
+      }
     };
     await flushed(sendAll());
   }
@@ -76,7 +80,9 @@ export async function load<T, Client, Connection extends object, Column extends 
     checkNotStreaming(database.name, connection);
     if (Symbol.iterator in values || !isShared)
       return locked(() =>
-        committing(database.begin(connection, { what }), () => sendRows(connection)),
+        committing(database.begin(connection, { what, isPooled: !isShared }), () =>
+          sendRows(connection),
+        ),
       );
 
     // The source may query this connection, so the lock is released while it runs.
