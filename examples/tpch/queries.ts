@@ -197,17 +197,18 @@ const shippingModes = ({ lines, orders }: Tables) =>
     .orderBy('shipMode');
 
 /** 13. How many customers have placed each number of orders. */
-const customerDistribution = ({ customers, orders }: Tables) =>
-  customers
-    .join(
-      orders.where((o) => o.orderComment.like('%special%requests%').not()),
-      { on: 'customerKey', type: 'left' },
-    )
+const customerDistribution = ({ customers, orders }: Tables) => {
+  const counts = orders
+    .where((o) => o.orderComment.like('%special%requests%').not())
     .groupBy('customerKey')
-    .agg((c) => ({ orders: c.orderKey.count() }))
+    .agg(() => ({ orders: count() }));
+  return customers
+    .join(counts, { on: 'customerKey', type: 'left' })
+    .select((c) => ({ orders: c.orders.coalesce(0) }))
     .groupBy('orders')
     .agg(() => ({ customers: count() }))
     .orderBy((row) => [row.customers.desc(), row.orders.desc()]);
+};
 
 /** 14. The percentage of a month's revenue that came from promotions. */
 const promotionEffect = ({ lines, parts }: Tables) =>

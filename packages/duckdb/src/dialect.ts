@@ -1,4 +1,4 @@
-import { itemName, type Dialect, type Node } from '#dataset';
+import { itemName, type Dialect, type Node, type Parameter } from '#dataset';
 import { SchemaError, describeValue, oneIssue } from '#errors';
 import { formatType, isAtomic, isText } from '#schema';
 import type { AtomicType, DataType, StructType } from '#schema';
@@ -58,6 +58,21 @@ function cast(sql: string, type: DataType): string {
   return `CAST(${sql} AS ${typeName(type)})`;
 }
 
+/** The values whose text needs no escape, and is read as that very value. */
+const PLAIN: Partial<Record<DataType['kind'], RegExp>> = {
+  integer: /^-?\d+$/,
+  long: /^-?\d+$/,
+  decimal: /^-?\d+(\.\d+)?$/,
+  date: /^(?!0000)\d{4}-\d\d-\d\d$/,
+  string: /^[\w #%.-]*$/,
+};
+
+/** DuckDB plans a statement twice if it has parameters. */
+function inline({ type, cell }: Parameter): string | undefined {
+  const text = typeof cell === 'object' ? undefined : String(cell);
+  return text !== undefined && PLAIN[type.kind]?.test(text) ? cast(`'${text}'`, type) : undefined;
+}
+
 function expression(node: Node, args: readonly string[]): string | undefined {
   const { type } = node;
   // eslint-disable-next-line @typescript-eslint/switch-exhaustiveness-check -- a dialect spells only its differences
@@ -97,6 +112,7 @@ export const DUCKDB: Dialect = {
   typeName,
   // Text is bound as it is, and COPY takes no cast for its path.
   parameter: (position, type) => (isText(type) ? `$${position}` : cast(`$${position}`, type)),
+  inline,
   expression,
   bind: (values, body) =>
     `list_transform([struct_pack(${values.map((sql, at) => `v${at} := ${sql}`).join(', ')})], lambda bound: ${body})[1]`,

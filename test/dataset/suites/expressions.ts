@@ -66,7 +66,7 @@ export function describeExpressions(engine) {
           [(r) => r.t.daysUntil(new Date(0)), 1],
           [(r) => r.d.daysUntil('2023-12-31'), -31],
           [(r) => r.t.toDate(), '1969-12-31'],
-          [() => lit('2024-02-29').toDate().year(), 2024],
+          [() => lit('2024-02').concat('-29').toDate().year(), 2024],
         ],
       ));
 

@@ -2,10 +2,10 @@
 import type { Int, IsoDate } from '#encoder';
 import { isText, type DataType } from '#schema';
 import { anchorOf, beside, widenedShapeOf } from '../expression/operands.js';
-import { isPlain } from '../expression/term.js';
+import { isPlain, literalTerm } from '../expression/term.js';
 import type { Gives, Of, TimeOperand, WholeOperand, Widened } from '../expression/types.js';
-import { INT } from '../plan/node.js';
-import { always, type Call, type Definition, type Entries } from './entry.js';
+import { INT, columnsIn } from '../plan/node.js';
+import { called, type Call, type Definition, type Entries } from './entry.js';
 import { INTEGER, oneOfKind, settingOf, wordSetting, wrongKind } from './parameters.js';
 import type { Parameter } from './parameters.js';
 
@@ -58,6 +58,15 @@ const OTHER_MOMENT: Parameter = (operand, all = [operand]) => {
   return MOMENT(isString ? beside(operand, anchorOf(all)) : operand);
 };
 
+const TO_DATE: Definition = {
+  takes: [MOMENT_OR_TEXT],
+  gives: { kind: 'isoDate' },
+  mayFail: ({ args }) => isText(args[0].type),
+  spark: ([x], call) => (isText(call.operands[0].type) ? parsed(x, call) : call.cast(x)),
+  duckdb: ([x], call) =>
+    isText(call.operands[0].type) ? parsed(x, call) : call.cast(local(x, call)),
+};
+
 export const DATES = {
   year: part(MOMENT, 'year'),
   month: part(MOMENT, 'month'),
@@ -107,14 +116,11 @@ export const DATES = {
       return call.cast(`${later} - ${x}`);
     },
   },
-  toDate: {
-    takes: [MOMENT_OR_TEXT],
-    gives: { kind: 'isoDate' },
-    mayFail: ({ args }) => isText(args[0].type),
-    spark: ([x], call) => (isText(call.operands[0].type) ? parsed(x, call) : call.cast(x)),
-    duckdb: ([x], call) =>
-      isText(call.operands[0].type) ? parsed(x, call) : call.cast(local(x, call)),
-  },
+  // A constant stays one, so that a filter on it reaches a source.
+  toDate: (x) =>
+    isPlain(x) && typeof x.value === 'string'
+      ? literalTerm(x.value, { kind: 'isoDate' })
+      : called(TO_DATE, [x]),
 } satisfies Entries<DateFunctions & TimeFunctions>;
 
 function isTime({ kind }: DataType): boolean {
@@ -140,7 +146,7 @@ function shift(): Pick<Definition, 'takes' | 'gives' | 'casts' | 'mayFail'> {
     takes: [MOMENT, INTEGER],
     gives: widenedShapeOf,
     casts: (_, result) => [result, INT],
-    mayFail: always,
+    mayFail: (call) => columnsIn(call).length > 0,
   };
 }
 

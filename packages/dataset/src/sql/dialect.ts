@@ -9,6 +9,8 @@ export interface Dialect {
   typeName(type: DataType): string;
   /** `position` counts from 1. */
   parameter(position: number, type: DataType): string;
+  /** A value that is so plain that it can be written out. The engine plans faster without parameters. */
+  inline?(value: Extract<Node, { op: 'literal' }>): string | undefined;
   /** The SQL of a node that this engine has its own for, given that of its arguments. */
   expression(node: Node, args: readonly string[]): string | undefined;
   /** Computes `values` once for `body`, which sees them as `bound.v0`, `bound.v1` and so on. */

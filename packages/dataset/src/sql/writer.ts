@@ -17,7 +17,10 @@ export interface Statement {
 /** The tables that hold the results of the plans which SQL cannot express. */
 export type Tables = ReadonlyMap<Plan, string>;
 
-/** Writes one statement. Nothing that a user wrote gets into it but as a parameter or a quoted name. */
+/**
+ * Writes one statement. Nothing that a user wrote gets into it but as a parameter, a quoted name, or a
+ * value that the dialect finds plain.
+ */
 export class SqlWriter {
   readonly #dialect: Dialect;
   readonly #tables: Tables;
@@ -116,7 +119,8 @@ export class SqlWriter {
   statement(text: Text, table = (plan: Plan) => `(${this.named(plan)})`): string {
     const pieces = text.map((part) => {
       if (typeof part === 'string') return part;
-      return isPlan(part) ? table(part) : this.expression(part);
+      if (isPlan(part)) return table(part);
+      return part.op === 'literal' ? this.#parameter(part) : this.expression(part);
     });
     return pieces.join('');
   }
@@ -128,12 +132,14 @@ export class SqlWriter {
     if (node.op === 'setting') return String(node.value);
     if (node.op === 'call')
       return callSql(node, dialect, (part) => this.expression(part, columnAt));
-    if (node.op === 'literal') {
-      if (node.cell === null) return `CAST(NULL AS ${dialect.typeName(node.type)})`;
-      return dialect.parameter(this.#parameters.push(node), node.type);
-    }
+    if (node.op === 'literal') return dialect.inline?.(node) ?? this.#parameter(node);
     const args = operandsOf(node, dialect).map((part) => this.expression(part, columnAt));
     return dialect.expression(node, args) ?? this.#standard(node, args);
+  }
+
+  #parameter(node: Parameter): string {
+    if (node.cell === null) return `CAST(NULL AS ${this.#dialect.typeName(node.type)})`;
+    return this.#dialect.parameter(this.#parameters.push(node), node.type);
   }
 
   #standard(node: Node, args: readonly string[]): string {
