@@ -159,7 +159,7 @@ export class Dataset<T> implements AsyncIterable<T> {
     return this.#with(distinct(this.#frame));
   }
 
-  /** One row for each value of the keys: the first in the given order, or else any. */
+  /** One row for each value of the keys: the first in the given order, and then in that of `orderBy`. */
   distinctBy(keys: Key<T> | readonly Key<T>[], ...order: Ordering<T>[]): Dataset<T> {
     return this.#with(firstOfEach(this.#frame, keys, order));
   }

@@ -82,6 +82,8 @@ function expression(node: Node, args: readonly string[]): string | undefined {
     case 'pinned':
       // DuckDB moves no condition that can fail.
       return args[0];
+    case 'position':
+      return 'row_number() OVER ()';
     case 'array':
       return cast(`[${args.join(', ')}]`, type);
     case 'list':

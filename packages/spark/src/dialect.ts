@@ -18,6 +18,8 @@ function expression(node: Node, args: readonly string[]): string | undefined {
     case 'pinned':
       // Spark moves any condition that it takes to be deterministic, even below a join or a filter.
       return `CASE WHEN spark_partition_id() >= 0 THEN ${args[0]} END`;
+    case 'position':
+      return 'monotonically_increasing_id()';
     case 'array':
       return cast(`array(${args.join(', ')})`);
     case 'list': {

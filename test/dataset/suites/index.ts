@@ -7,6 +7,7 @@ import { describeLists } from './lists.js';
 import { describeOperators } from './operators.js';
 import { describeReading } from './reading.js';
 import { describeRefined } from './refined.js';
+import { describeOrder } from './order.js';
 import { describeReshaping } from './reshaping.js';
 import { describeTpch } from './tpch.js';
 import { describeTyping } from './typing.js';
@@ -16,6 +17,7 @@ export function describeDataset(engine) {
   describeTyping(engine);
   describeOperators(engine);
   describeExpressions(engine);
+  describeOrder(engine);
   describeReshaping(engine);
   describeTpch(engine);
   describeLists(engine);

@@ -4,7 +4,8 @@ import { SchemaError, describeValue, type IssueCode, type Path } from '#errors';
 import { didYouMean, formatType, type StructField, type StructType } from '#schema';
 import { hasNoValues, nonNullShape, orNull, type Term } from '../expression/term.js';
 import { withWindows } from '../plan/hoist.js';
-import { columnNodes, containsType, fieldOf, type Node } from '../plan/node.js';
+import { columnNodes, containsType, fieldOf, widened, type Node } from '../plan/node.js';
+import { keepingOrder } from '../plan/ordered.js';
 import { project, type Plan } from '../plan/plan.js';
 import { fieldsOf, type RowType } from '../row-type.js';
 
@@ -133,6 +134,10 @@ export function typeOfMembers(members: readonly Member[]): RowType {
 
 export function frameOf(input: Plan, members: readonly Member[]): Frame {
   const roots = members.map(({ node }) => node);
-  const { plan, nodes } = withWindows(input, roots);
-  return { type: typeOfMembers(members), plan: project(plan, nodes, schemaOfMembers(members)) };
+  const type = typeOfMembers(members);
+  const plan = keepingOrder(input, roots, (rows, carried) => {
+    const { plan, nodes } = withWindows(rows, [...roots, ...carried]);
+    return project(plan, nodes, widened(schemaOfMembers(members), carried));
+  });
+  return { type, plan };
 }

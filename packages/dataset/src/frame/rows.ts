@@ -6,11 +6,13 @@ import { RANKS, inWindow } from '../functions/windows.js';
 import { filtered } from '../plan/filter.js';
 import { overWindows } from '../plan/hoist.js';
 import { INT, condition, literal, type Node } from '../plan/node.js';
+import { keepingOrder } from '../plan/ordered.js';
 import { over, type Order, type Plan } from '../plan/plan.js';
 import { checkKey, memberNamed, membersOf, termOfMember, type Frame } from './frame.js';
 
 export function rowsWhere(frame: Frame, callback: unknown): Plan {
-  return kept(frame.plan, conditionFrom([rowOf(frame)], callback));
+  const test = conditionFrom([rowOf(frame)], callback);
+  return keepingOrder(frame.plan, [test], (input) => kept(input, test));
 }
 
 export function sorted(frame: Frame, keys: readonly unknown[]): Plan {
@@ -24,16 +26,20 @@ export function sorted(frame: Frame, keys: readonly unknown[]): Plan {
   }));
 }
 
-/** Of the rows that share their keys, the first in an order. */
+/** Of the rows that share their keys, the first in an order, and then in the order that they have. */
 export function firstOfEach(frame: Frame, names: unknown, sortKeys: readonly unknown[]): Plan {
   const members = [names].flat().map((name) => memberNamed(membersOf(frame), name));
   if (members.length === 0) throw new TypeError('distinctBy needs the name of a field');
   const keys = members.map(({ key, node }) => checkKey(node, [key]));
   const given = orderOf(frame, sortKeys);
-  // Spark numbers rows only in some order.
-  const order = given.length > 0 ? given : [{ node: keys[0], isDescending: false }];
-  const place = inWindow(called(RANKS.rowNumber, []).node, keys, order);
-  return kept(frame.plan, condition('=', place, literal(INT, 1)));
+  const isFirst = (more: readonly Node[]): Node => {
+    const order = [...given, ...more.map((node) => ({ node, isDescending: false }))];
+    // Spark numbers rows only in some order.
+    if (order.length === 0) order.push({ node: keys[0], isDescending: false });
+    const place = inWindow(called(RANKS.rowNumber, []).node, keys, order);
+    return condition('=', place, literal(INT, 1));
+  };
+  return keepingOrder(frame.plan, [isFirst([])], (input, carried) => kept(input, isFirst(carried)));
 }
 
 function kept(input: Plan, test: Node): Plan {

@@ -1,5 +1,5 @@
 // An aggregate or a window is computed by a plan of its own, and the expression around it afterwards.
-import { columnNodes, isWindow, nodesIn, replaced, structOf, type Node } from './node.js';
+import { columnNodes, isWindow, nodesIn, replaced, widened, type Node } from './node.js';
 import { project, type Plan } from './plan.js';
 
 /** The nodes that pass `test`, and `roots` with a column for each of them, counted from `first`. */
@@ -26,12 +26,13 @@ export function withWindows(
 ): { plan: Plan; nodes: readonly Node[] } {
   const hasWindow = (node: Node): boolean => [...nodesIn(node)].some(isWindow);
   if (!roots.some(hasWindow)) return { plan: input, nodes: roots };
-  const { fields } = input.schema;
   const isInnermost = (node: Node): boolean => isWindow(node) && !node.args.some(hasWindow);
-  const { calls, nodes } = hoisted(roots, isInnermost, fields.length);
-  const added = structOf(calls.map(({ type }) => ['window', type]));
-  const schema = { ...added, fields: [...fields, ...added.fields] };
-  return withWindows({ op: 'window', schema, calls, inputs: [input] }, nodes);
+  const { calls, nodes } = hoisted(roots, isInnermost, input.schema.fields.length);
+  return withWindows(windowPlan(input, calls), nodes);
+}
+
+export function windowPlan(input: Plan, calls: readonly Node[]): Plan {
+  return { op: 'window', schema: widened(input.schema, calls), calls, inputs: [input] };
 }
 
 /** What `build` makes of `input` and `roots`, which may have windows. It keeps the input's columns. */

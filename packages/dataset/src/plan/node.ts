@@ -51,6 +51,8 @@ export type Operator =
   | 'key'
   /** A filter's condition, which the engine must not test sooner than the plan says. */
   | 'pinned'
+  /** A number that grows from each row to the next. Only a `window` plan computes it. */
+  | 'position'
   | 'if'
   | 'cast'
   | 'tryCast'
@@ -161,6 +163,12 @@ export function physicalType(type: DataType): DataType {
 
 export function structOf(fields: readonly (readonly [string, DataType])[]): StructType {
   return { kind: 'struct', fields: fields.map(([name, type]) => nullableField(name, type)) };
+}
+
+/** `schema`, and then a column for each of `nodes`. */
+export function widened(schema: StructType, nodes: readonly Node[]): StructType {
+  const added = nodes.map(({ type }) => nullableField('added', type));
+  return { ...schema, fields: [...schema.fields, ...added] };
 }
 
 export function isSameType(a: DataType, b: DataType): boolean {

@@ -185,6 +185,7 @@ export class SqlWriter {
       case 'call':
       case 'setting':
       case 'pinned':
+      case 'position':
       case 'column':
       case 'item':
       case 'literal':
