@@ -303,6 +303,7 @@ export class Dataset<T> implements AsyncIterable<T> {
   ): Promise<void> {
     checkOptions(options, { ifExists: IF_EXISTS });
     readableType(this.#frame);
+    this.#session.views.checkNotHidden(name);
     await this.#session.write(signal, (engine, stop) =>
       saveTable(engine, this.#frame.plan, name, options.ifExists ?? 'error', stop),
     );

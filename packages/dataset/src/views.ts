@@ -13,6 +13,10 @@ const DEFINITION =
 const CHANGE =
   /^\s*(drop|alter|create\s+or\s+replace\s+temp(?:orary)?)\s+view\s+(?:if\s+exists\s+)?(?:temp\.(?:main\.)?)?["`]?(\w+)(?![\w.])/i;
 
+/** Statements that make a table. The group is its name, if that is not qualified. */
+const NEW_TABLE =
+  /^\s*create\s+(?:(?:or|replace|temp|temporary|external)\s+)*table\s+(?:if\s+not\s+exists\s+)?["`]?(\w+)(?!["`]?[\w.])/i;
+
 interface View {
   readonly name: string;
   readonly plan: Plan;
@@ -48,7 +52,16 @@ export class Views {
   }
 
   planOf(name: TableName): Plan | undefined {
-    return typeof name === 'string' ? this.#views.get(name.toLowerCase())?.plan : undefined;
+    const [first, ...rest] = [name].flat();
+    const isPlain = typeof first === 'string' && rest.length === 0;
+    return isPlain ? this.#views.get(first.toLowerCase())?.plan : undefined;
+  }
+
+  /** For a table that is about to be written. Queries would go on reading a view of its name. */
+  checkNotHidden(name: TableName): void {
+    if (!this.planOf(name)) return;
+    const message = `the view ${String(name)} would hide the table; drop the view, or use another name`;
+    throw new QueryError(message, []);
   }
 
   /** `Engine.sql`, with the views that the text may name bound to their sources as those are now. */
@@ -56,6 +69,7 @@ export class Views {
     const head = (text[0] as string).replace(this.#engine.dialect.inertText, (inert) =>
       /^[-/]/.test(inert) ? ' ' : inert,
     );
+    this.checkNotHidden(NEW_TABLE.exec(head)?.[1] ?? []);
     const kept = DEFINITION.test(head) ? text.filter(isPlan).map(checkLasting) : [];
     const [, verb = '', name = ''] = CHANGE.exec(head) ?? [];
     const changed = this.#views.get(name.toLowerCase());

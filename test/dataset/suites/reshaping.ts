@@ -98,6 +98,18 @@ export function describeReshaping(engine) {
       await Promise.all([1, 2, 3].map(() => rejected(QueryError, db.sql`select a from kept`)));
     });
 
+    test('hide no table that is made later', async () => {
+      const { db } = engine;
+      const rows = await db.from(foos(1), FooEncoder);
+      await rows.createView('taken');
+      for (const write of [
+        () => rows.saveAsTable('Taken', { ifExists: 'replace' }),
+        () => rows.saveAsTable(['taken'], { ifExists: 'append' }),
+        () => db.sql`create table if not exists taken as select 1 as a`,
+      ])
+        expect((await rejected(QueryError, write())).message).toContain('would hide the table');
+    });
+
     test('do not round the values of a file that was replaced', async () => {
       const path = folderWith()('a.parquet');
       await writeRows(path, [{ a: 1 }], rowEncoder('a INT'));
@@ -105,6 +117,7 @@ export function describeReshaping(engine) {
       const query = await engine.db.sql`select a from replaced`;
       await expectRows(query, [{ a: 1 }]);
       await writeRows(path, [{ a: 1.5 }], rowEncoder('a DOUBLE'), { ifExists: 'replace' });
+      await rejected(SchemaError, (await engine.db.table(['replaced'])).collect());
       await rejected(SchemaError, query.collect());
     });
   });
