@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { COMPILERS, Project, STRICTEST, tsconfig } from '../support/project.js';
 
 const SOURCE = `
-import type { Decimal, Int, IsoDate, Option } from 'rowsmith';
+import type { Decimal, Int, IsoDate, IsoDateTime, IsoInstant, Option } from 'rowsmith';
 import { connect, count, lit, rank, when, type Columns, type Dataset, type Expr, type GroupState, type Stream } from 'rowsmith/dataset';
 import type { Foo as Bean } from '../../fixtures/models/classes.js';
 import type { Sale } from '../../fixtures/models/sales.js';
@@ -76,6 +76,26 @@ sales.where((s) => isSet(s.country).and(half(s.qty).gt(1))).groupBy().agg((s) =>
 posts.where((p) => isSet(p.day));
 known(['qty']);
 
+// Each kind of string column passes for the others.
+declare const times: Dataset<{ s: string; d: IsoDate; l: IsoDateTime; i: IsoInstant; m: Decimal<4, 2>; t: Date }>;
+const isLate = (x: Expr<IsoDate>) => x.eq(x.max());
+const isLater = (a: Expr<IsoInstant>, b: Expr<IsoDateTime>) => a.isNull().or(b.isNull());
+times.select((r) => ({ a: isLate(r.s), b: isLate(r.i), c: isLate(r.l), d: isLate(r.m), e: isLater(r.s, r.d), f: isLater(r.l, r.i), g: isSet(r.i), h: isSet(r.m) }));
+times.where((r) => r.d.eq(r.s).and(r.s.lt(r.i)).and(r.i.gt(r.i)));
+// Type arguments that are written out, and a join in a generic function.
+rows<{ a: boolean; b: number | null; c: string; d: boolean }>()(
+  sales.select((s) => ({ a: s.qty.eq<number>(1), b: s.weight.add<Expr<number>>(s.qty), c: s.note.coalesce<string>(''), d: s.isGift.and<boolean>(true) })),
+);
+rows<{ qty: Int; isGift: boolean }>()(sales.select('qty', 'isGift').join<{ qty: Int }, 'qty'>(stock.select('qty'), { on: ['qty'] }));
+rows<{ qty: Int }>()(sales.select('qty').join(stock.select('qty'), { on: Math.random() ? 'qty' : ['qty'] }));
+type KeyOf<T> = Parameters<Dataset<T>['drop']>[number];
+export const semi = <T>(a: Dataset<T>, on: KeyOf<T>): Dataset<T> => a.join(a, { on, type: 'leftSemi' });
+export const anti = <T>(a: Dataset<T>, on: KeyOf<T>[]): Dataset<T> => a.join(a, { on, type: 'leftAnti' });
+
+rows<{ a: Int; b: IsoDateTime; c: IsoInstant; d: Int; e: Int }>()(
+  times.select((r) => ({ a: r.i.year(), b: r.l.addDays(1), c: r.i.truncate('hour'), d: r.d.daysUntil(r.t), e: lit('2024-01-01').toDate().daysUntil(r.l) })),
+);
+
 declare const orders: Stream<Sale>;
 declare const sale: Encoder<Sale>;
 declare function track(key: string, events: Sale[], state: GroupState<Sale>): Option<{ a: Int; b: string }>;
@@ -134,6 +154,14 @@ ${[
   'sales.select(() => ({ v: rank() }))',
   'sales.select((s) => ({ v: when(s.isGift, 1).otherwise(s.country) }))',
   "posts.select((p) => ({ v: p.day.truncate('hour') }))",
+  'times.select((r) => ({ v: r.i.lower() }))',
+  'times.select((r) => ({ v: r.d.hour() }))',
+  'times.select((r) => ({ v: r.s.concat(r.l) }))',
+  'times.select((r) => ({ v: r.d.daysUntil(r.s) }))',
+  'times.where((r) => r.d.lt(r.i))',
+  'times.where((r) => r.l.eq(r.d))',
+  "times.join(times, { on: { d: 'i' } })",
+  "times.join(times.select((r) => ({ s: r.t })), { on: ['s'] })",
   "posts.explode('title')",
   "posts.rename({ titel: 'name' })",
   'orders.select((s) => ({ v: s.qty.sum().over() }))',

@@ -13,13 +13,13 @@ export type JoinOn<L, R> =
   Name<L> | readonly Name<L>[] | { readonly [left: string]: Name<R> } | JoinTest<L, R>;
 
 /** The keys, as an object from left names to right ones. */
-type Pairs<On> = [On] extends [string]
-  ? { [K in On & string]: K }
-  : [On] extends [readonly string[]]
-    ? { [K in (On & readonly string[])[number]]: K }
-    : [On] extends [(...rows: never) => unknown]
-      ? object
-      : On;
+type Pairs<On> = [On] extends [string | readonly string[]]
+  ? { [K in NamesIn<On>]: K }
+  : [On] extends [(...rows: never) => unknown]
+    ? object
+    : On;
+
+type NamesIn<On> = (On extends readonly unknown[] ? On[number] : On) & string;
 
 /** What a key can be compared with. Whatever the types cannot tell is `unknown`. */
 type Kind<P> = [P] extends [Numbers]
@@ -70,19 +70,20 @@ type Problems<L, R, Keys> = {
   [K in keyof Keys]: Problem<L, R, K & string, Keys[K] & string>;
 }[keyof Keys];
 
-/** The names that both sides have, with like types. */
-type Shared<L, R, K = keyof L & keyof R> = K extends string
-  ? [Problem<L, R, K, K>] extends [never]
-    ? K
-    : never
-  : never;
-
-/** `On`, or else what is wrong with it. The last member lets a type parameter of the caller's pass. */
+/** `On`, or else what is wrong with it. In written type arguments, `On` may be an array's items. */
 export type CheckedOn<L, R, On, Wrong = Problems<Fields<L>, Fields<R>, Pairs<On>>> = [
   Wrong,
 ] extends [never]
-  ? On
-  : Needs<Wrong> | (On & (Shared<Fields<L>, Fields<R>> | Iterable<Shared<Fields<L>, Fields<R>>>));
+  ? On | readonly (On & string)[]
+  : Needs<Wrong> | UnlessWrong<Wrong, Names<Key<L> & Key<R>>>;
+
+type Names<Shared> = Shared | readonly Shared[];
+
+/**
+ * `Then`, also where a type parameter of the caller's leaves `Wrong` open. A value must fit both
+ * branches of an open conditional type, but only one of them when it is indexed.
+ */
+type UnlessWrong<Wrong, Then> = ([Wrong] extends [never] ? { is: Then } : { is: never })['is'];
 
 type Outer<Row> = { [K in keyof Row]: OrNull<Row[K]> };
 

@@ -170,6 +170,29 @@ export function describeExpressions(engine) {
       ]);
     });
 
+    test('an average of bigints is of their exact sum', async () => {
+      const pairs = [
+        [2n ** 53n + 1n, -(2n ** 53n)],
+        [2n ** 63n - 1n, 2n ** 63n - 1n],
+        [null, null],
+      ];
+      const rows = await table(
+        'k INT, b BIGINT',
+        ...pairs.flatMap((bs, k) => bs.map((b) => [k, b])),
+      );
+      const means = [0.5, 2 ** 63, null].map((mean, k) => ({ k, mean }));
+      const groups = rows.groupBy('k').agg(({ b }) => ({ mean: b.avg() }));
+      const windows = rows.select(({ k, b }) => ({ k, mean: b.avg().over({ partitionBy: [k] }) }));
+      await expectRows(groups.union(windows), [...means, ...means, ...means]);
+    });
+
+    test('where() guards the operand of a window', async () => {
+      const rows = (await scores()).select(({ n }) => ({
+        v: lit(10).div(n).sum().where(n.ne(0)).over(),
+      }));
+      await expectRows(rows, Array(6).fill({ v: 22 }));
+    });
+
     test('a sum is narrowed to fit a type', async () => {
       const total = (await scores()).groupBy().agg(({ n }) => ({ n: n.sum() }));
       const narrow = rowEncoder('n INT');

@@ -1,5 +1,6 @@
 // What the compiler knows of expressions. Each file of `functions/` declares its own methods. They take
 // their receiver as `this: S`, since generic interfaces of them would cost the compiler seconds to compare.
+// Where a caller may write the operand's type, as in `eq<number>(1)`, that must be the one type argument needed.
 import type { Decimal } from '#encoder';
 import type { Option } from '#option';
 import type { Aggregates, Extremes, Sums } from '../functions/aggregates.js';
@@ -21,11 +22,11 @@ export type NullOf<V> = V extends null | undefined | Option<unknown> ? null : ne
 /** What an outer join makes of a field. */
 export type OrNull<V> = [V] extends [Option<unknown>] ? V : V | null;
 
-/** Whether it is the one of rowsmith's string types that has this mark. Any string is assignable to each. */
+/** Whether it is a string type of rowsmith's with one of these marks. Any string is assignable to each. */
 export type Is<V, Mark extends string> = V extends string
-  ? `~rowsmith.${Mark}` extends keyof V
-    ? true
-    : false
+  ? [`~rowsmith.${Mark}` & keyof V] extends [never]
+    ? false
+    : true
   : false;
 
 export type IsDecimal<V> = Is<V, 'decimal'>;
@@ -69,7 +70,10 @@ export type Of<E> = Present<ValueOf<E>>;
 export type LevelOf<E> = E extends Expression<unknown> ? E['~rowsmith.value']['level'] : never;
 
 /** What a function gives that is null if one of its operands is. */
-export type Gives<R, Operands> = Expr<R | NullOf<ValueOf<Operands>>, LevelOf<Operands>>;
+export type Gives<R, Operands> = Expr<R | NullAmong<Operands>, LevelOf<Operands>>;
+
+/** The brackets keep open operands in one piece. Apart, three are too complex for TypeScript 5. */
+type NullAmong<Operands> = [Operands] extends [infer E] ? NullOf<ValueOf<E>> : never;
 
 export type ExpressionOf<V, L = AnyLevel> = Expression<V | null | undefined | Option<V>, L>;
 
@@ -105,10 +109,8 @@ interface NumericExpression extends Expression<unknown> {
   readonly '~rowsmith.numeric': true;
 }
 
-/** The same for dates and times. */
-interface TimeExpression extends Expression<unknown> {
-  readonly '~rowsmith.time': true;
-}
+/** Refuses the expressions that have one of these marks. */
+type Without<Mark extends string> = Readonly<Partial<Record<`~rowsmith.${Mark}`, never>>>;
 
 /** A column of a source without an encoder, which is checked only when the query is built. */
 interface UntypedExpression<L = AnyLevel> extends Expression<unknown, L> {
@@ -119,24 +121,31 @@ interface UntypedExpression<L = AnyLevel> extends Expression<unknown, L> {
 export type PlainFor<P> =
   P | (IsDecimal<P> extends true ? Numbers : P extends bigint ? number : never);
 
+type TimeMark = 'isoDate' | 'isoDateTime' | 'isoInstant';
+
+/** The other kinds of time, if `P` is one. Text goes with each, since `@as` may store it as any. */
+type UnlikeTimes<P, Mark extends string = TimeMark> = Mark extends unknown
+  ? [Is<P, TimeMark>, Is<P, Mark>] extends [true, false]
+    ? Mark
+    : never
+  : never;
+
 /** What can be compared with a `P`. */
 export type OperandFor<P> =
   | PlainFor<P>
   | (true extends IsDecimal<P> | (P extends Numbers ? true : false)
       ? NumericExpression
-      : ExpressionOf<Widened<P>> & { readonly '~rowsmith.numeric'?: never });
+      : ExpressionOf<Widened<P>> & Without<'numeric' | UnlikeTimes<P>>);
 
 export type Factor<P> = PlainFor<P extends number ? number : Widened<P>> | NumericExpression;
 
 export type Test<L = AnyLevel> = ExpressionOf<boolean, L> | UntypedExpression<L>;
 
-export type TextOperand =
-  | string
-  | (ExpressionOf<string> & { readonly [Mark in '~rowsmith.numeric' | '~rowsmith.time']?: never });
+export type TextOperand = string | (ExpressionOf<string> & Without<'numeric' | TimeMark>);
 
 export type WholeOperand = number | ExpressionOf<Numbers>;
 
-export type TimeOperand = Date | TimeExpression;
+export type TimeOperand = Date | (ExpressionOf<Date | string> & Without<'numeric' | 'text'>);
 
 /** A decimal with anything is a decimal, and otherwise a bigint with anything is `Whole`. */
 export type Computed<A, B = A, Whole = bigint> = true extends IsDecimal<A> | IsDecimal<B>
@@ -154,35 +163,44 @@ interface Comparable extends Anything, Comparisons, Choices, Extremes {
   desc<L>(this: Expression<unknown, L>): Sorting<L>;
 }
 
-interface Logical extends Comparable, Logic {}
-
-interface Numeric extends Comparable, Calculations, NumberCasts, Sums {
+interface Numeric extends Calculations, NumberCasts, Sums {
   /** Exists in the type only. */
   readonly '~rowsmith.numeric': true;
 }
 
-interface Text extends Comparable, TextFunctions, ExactCasts, DateCast {}
+interface Text extends TextFunctions, ExactCasts, DateCast {}
 
-interface Day extends Comparable, DateFunctions {
-  /** Exists in the type only. */
-  readonly '~rowsmith.time': true;
-}
-
-interface Time extends Day, TimeFunctions {}
+interface Time extends DateFunctions, TimeFunctions {}
 
 interface List extends Anything, ArrayFunctions {}
 
-/** A date or a decimal has none of the methods of text, but passes where an `Expr<string>` is wanted. */
-type NoText<Own> = Readonly<Record<Exclude<keyof Text, keyof Own>, never>>;
+interface Uncallable {
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- it must go to and from every method
+  method(this: never, ...operands: any): any;
+}
 
-interface DecimalString extends Numeric, NoText<Numeric> {}
-interface DayString extends Day, NoText<Day> {}
-interface TimeString extends Time, NoText<Time> {}
+/**
+ * One string type passes for another, and so must its expression: `Expr<string>` for `Expr<IsoDate>`,
+ * and back. So each has the methods of the others, in a form that no call fits, and an optional mark.
+ */
+type StringOf<Own, Mark extends string> = Readonly<
+  Record<Exclude<keyof (Text & Time), keyof Own>, Uncallable['method']> &
+    Partial<Record<`~rowsmith.${Mark}`, true>>
+>;
+
+interface PlainString extends Text, StringOf<Text, 'text'> {}
+interface DecimalString extends Numeric, StringOf<Numeric, 'decimal'> {}
+interface DayString extends DateFunctions, StringOf<DateFunctions, 'isoDate'> {}
+interface LocalTimeString extends Time, StringOf<Time, 'isoDateTime'> {}
+interface InstantString extends Time, StringOf<Time, 'isoInstant'> {}
 
 /** The methods whose types do not depend on their receiver's. */
 type General = 'isNull' | 'isNotNull' | 'count' | 'collectList' | 'lag' | 'lead' | 'asc' | 'desc';
 
-type Particular = Exclude<keyof (Numeric & Logical & Text & Time & List), General | `~${string}`>;
+type Particular = Exclude<
+  keyof (Comparable & Numeric & Logic & Text & Time & List),
+  General | `~${string}`
+>;
 
 interface Untyped
   extends Pick<Comparable, General>, Record<Particular, (...operands: unknown[]) => Expr<unknown>> {
@@ -214,28 +232,31 @@ type Nested<V, L, Row = Fields<Present<V>>> = Omit<Anything, keyof Row> & {
   readonly [K in keyof Row]-?: Expr<[NullOf<V>] extends [never] ? Row[K] : OrNull<Row[K]>, L>;
 };
 
+/** All but `Comparable`, which is kept apart so that the compiler never compares it by its members. */
 type LeafMethods<P> = [P] extends [boolean]
-  ? Logical
+  ? Logic
   : [P] extends [Numbers]
     ? Numeric
     : [P] extends [Date]
       ? Time
       : [P] extends [string]
         ? StringMethods<P>
-        : Comparable;
+        : unknown;
 
 type StringMethods<P> =
   IsDecimal<P> extends true
     ? DecimalString
     : Is<P, 'isoDate'> extends true
       ? DayString
-      : true extends Is<P, 'isoInstant' | 'isoDateTime'>
-        ? TimeString
-        : Text;
+      : Is<P, 'isoDateTime'> extends true
+        ? LocalTimeString
+        : Is<P, 'isoInstant'> extends true
+          ? InstantString
+          : PlainString;
 
 /** The methods of a `P`, or nothing if it has fields. */
 type Methods<P> = [P] extends [Leaf]
-  ? LeafMethods<P>
+  ? Comparable & LeafMethods<P>
   : [ItemOf<P>] extends [never]
     ? [P] extends [Tuple]
       ? undefined

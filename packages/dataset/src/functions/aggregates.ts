@@ -2,7 +2,7 @@
 import type { Shape } from '#encoder';
 import { isAtomic, isInteger, type ArrayType } from '#schema';
 import { operandOf } from '../expression/handles.js';
-import { decimal } from '../expression/numbers.js';
+import { asDecimal, decimal } from '../expression/numbers.js';
 import { comparableShapeOf, numberShape } from '../expression/operands.js';
 import { nonNullShape, orNull, termOfOperand, type Term } from '../expression/term.js';
 import type { Computed, Count, Expr, Expression, Needs, NullOf } from '../expression/types.js';
@@ -84,12 +84,21 @@ export const AGGREGATES = {
       if (type.kind !== 'decimal') return { kind: 'double' };
       return decimal(type.precision + 4, Math.min(type.scale + 4, 38));
     },
-    casts: (_, result) => (result.kind === 'decimal' ? [] : [result]),
-    spark: ([x], { over, cast }) => cast(`avg(${x})${over}`),
-    duckdb: ([x], call) =>
-      call.type.kind === 'decimal'
-        ? quotient([`sum(${x})${call.over}`, `count(${x})${call.over}`], call)
-        : `avg(${x})${call.over}`,
+    casts: ([{ node }], result) =>
+      result.kind === 'decimal' || node.type.kind === 'long' ? [] : [result],
+    spark([x], call) {
+      const { over, cast, operands } = call;
+      if (operands[0].type.kind !== 'long') return cast(`avg(${x})${over}`);
+      return mean(`sum(${cast(x, asDecimal(LONG))})${over}`, x, call);
+    },
+    duckdb([x], call) {
+      const { type, over, operands } = call;
+      const sum = `sum(${x})${over}`;
+      if (type.kind === 'decimal') return quotient([sum, `count(${x})${over}`], call);
+      if (operands[0].type.kind !== 'long') return `avg(${x})${over}`;
+      // A HUGEINT that is cast straight to a double is rounded twice.
+      return mean(`CAST(${sum} AS VARCHAR)`, x, call);
+    },
   },
   min: extreme('min'),
   max: extreme('max'),
@@ -125,6 +134,11 @@ export const AGGREGATES = {
     return { ...term, node, shape: shapeOfNoRows(term) };
   },
 } satisfies Entries<Aggregates & Extremes & Sums>;
+
+/** The average of BIGINTs, from their exact sum. As doubles, they would be rounded before they cancel. */
+function mean(sum: string, x: string, { over, cast }: Call): string {
+  return `(${cast(sum)} / nullif(count(${x})${over}, 0))`;
+}
 
 function extreme(name: 'min' | 'max'): Definition {
   return {

@@ -13,11 +13,11 @@ import { FACTOR, NUMBER, optional, settingOf, wholeSetting } from './parameters.
 type Result<S, O, Whole = bigint> = Gives<Computed<Of<S>, Of<O>, Whole>, S | O>;
 
 export interface Calculations {
-  add<S, O extends Factor<Of<S>>>(this: S, other: O): Result<S, O>;
-  sub<S, O extends Factor<Of<S>>>(this: S, other: O): Result<S, O>;
-  mul<S, O extends Factor<Of<S>>>(this: S, other: O): Result<S, O>;
+  add<O extends Factor<Of<this>>>(other: O): Result<this, O>;
+  sub<O extends Factor<Of<this>>>(other: O): Result<this, O>;
+  mul<O extends Factor<Of<this>>>(other: O): Result<this, O>;
   /** Integers are divided as doubles. A divisor of zero is a `QueryError`. */
-  div<S, O extends Factor<Of<S>>>(this: S, other: O): Result<S, O, number>;
+  div<O extends Factor<Of<this>>>(other: O): Result<this, O, number>;
   /** The remainder, which has this value's sign, as with `%`. */
   mod<S, O extends Factor<Of<S>>>(this: S, other: O): Result<S, O>;
   abs<S>(this: S): Gives<Computed<Of<S>>, S>;

@@ -20,7 +20,7 @@ export interface ExactCasts {
 }
 
 export interface NumberCasts extends ExactCasts {
-  /** The nearest double. */
+  /** The nearest double. This is the one cast that rounds. */
   toNumber<S>(this: S): Gives<number, S>;
   /** As Spark prints it: a decimal with all of its scale, and a double as `1.0` or `1.0E7`. */
   toText<S>(this: S): Gives<string, S>;

@@ -47,7 +47,7 @@ export type When<P, N, L> = Branches<P, N, L> & Expr<P | null, L>;
 
 export interface Choices {
   /** This value, or `other` where it is null. */
-  coalesce<S, O extends PlainFor<Widened<Of<S>>> | ExpressionOf<Widened<Of<S>>>>(
+  coalesce<O extends PlainFor<Widened<Of<S>>> | ExpressionOf<Widened<Of<S>>>, S = this>(
     this: S,
     other: O,
   ): Expr<Widened<Of<S>> | NullOf<ValueOf<O>>, LevelOf<S | O>>;

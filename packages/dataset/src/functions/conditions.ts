@@ -15,12 +15,12 @@ export interface NullTests {
 }
 
 export interface Comparisons {
-  eq<S, O extends OperandFor<Of<S>>>(this: S, other: O): Gives<boolean, S | O>;
-  ne<S, O extends OperandFor<Of<S>>>(this: S, other: O): Gives<boolean, S | O>;
-  lt<S, O extends OperandFor<Widened<Of<S>>>>(this: S, other: O): Gives<boolean, S | O>;
-  lte<S, O extends OperandFor<Widened<Of<S>>>>(this: S, other: O): Gives<boolean, S | O>;
-  gt<S, O extends OperandFor<Widened<Of<S>>>>(this: S, other: O): Gives<boolean, S | O>;
-  gte<S, O extends OperandFor<Widened<Of<S>>>>(this: S, other: O): Gives<boolean, S | O>;
+  eq<O extends OperandFor<Of<S>>, S = this>(this: S, other: O): Gives<boolean, S | O>;
+  ne<O extends OperandFor<Of<S>>, S = this>(this: S, other: O): Gives<boolean, S | O>;
+  lt<O extends OperandFor<Widened<Of<S>>>, S = this>(this: S, other: O): Gives<boolean, S | O>;
+  lte<O extends OperandFor<Widened<Of<S>>>, S = this>(this: S, other: O): Gives<boolean, S | O>;
+  gt<O extends OperandFor<Widened<Of<S>>>, S = this>(this: S, other: O): Gives<boolean, S | O>;
+  gte<O extends OperandFor<Widened<Of<S>>>, S = this>(this: S, other: O): Gives<boolean, S | O>;
   /** Both ends are included. */
   between<S, A extends OperandFor<Widened<Of<S>>>, B extends OperandFor<Widened<Of<S>>>>(
     this: S,
@@ -34,8 +34,8 @@ export interface Comparisons {
 }
 
 export interface Logic {
-  and<S, O extends boolean | Test>(this: S, other: O): Gives<boolean, S | O>;
-  or<S, O extends boolean | Test>(this: S, other: O): Gives<boolean, S | O>;
+  and<O extends boolean | Test, S = this>(this: S, other: O): Gives<boolean, S | O>;
+  or<O extends boolean | Test, S = this>(this: S, other: O): Gives<boolean, S | O>;
   not<S>(this: S): Gives<boolean, S>;
 }
 

@@ -3,7 +3,7 @@ import type { Int, IsoDate } from '#encoder';
 import { isText, type DataType } from '#schema';
 import { anchorOf, beside, widenedShapeOf } from '../expression/operands.js';
 import { isPlain, literalTerm } from '../expression/term.js';
-import type { Gives, Of, TimeOperand, WholeOperand, Widened } from '../expression/types.js';
+import type { Gives, Is, Of, TimeOperand, WholeOperand, Widened } from '../expression/types.js';
 import { INT, columnsIn } from '../plan/node.js';
 import { called, type Call, type Definition, type Entries } from './entry.js';
 import { INTEGER, oneOfKind, settingOf, wordSetting, wrongKind } from './parameters.js';
@@ -14,7 +14,7 @@ const TIME_UNITS = ['hour', 'minute', 'second'] as const;
 
 type UnitOf<S> =
   | (typeof DATE_UNITS)[number]
-  | (S extends Pick<TimeFunctions, 'hour'> ? (typeof TIME_UNITS)[number] : never);
+  | (Is<Of<S>, 'isoDate'> extends true ? never : (typeof TIME_UNITS)[number]);
 
 export interface DateCast {
   /** The day of a time, in UTC; or of text, which must be such as `2024-02-29`. */
