@@ -88,6 +88,10 @@ rows<{ a: boolean; b: number | null; c: string; d: boolean }>()(
 );
 rows<{ qty: Int; isGift: boolean }>()(sales.select('qty', 'isGift').join<{ qty: Int }, 'qty'>(stock.select('qty'), { on: ['qty'] }));
 rows<{ qty: Int }>()(sales.select('qty').join(stock.select('qty'), { on: Math.random() ? 'qty' : ['qty'] }));
+export const scaled = <E extends Expr<number>>(e: E): Expr<number> => e.sum().div(e.max()).add(e.add(1).avg()).coalesce(e.toNumber().min());
+export const isOther = <E extends Expr<string>>(e: E): Expr<boolean> => e.eq('a').not().and(e.isIn(['a']));
+export const totals = (k: 'qty' | 'saleId', j: 'qty' | 'weight') =>
+  sales.where((s) => s[j].gt(1).and(s[j].add(1).lt(s[k].toNumber()))).groupBy().agg((s) => ({ sum: s[k].sum(), top: s[k].max() })).orderBy('sum');
 type KeyOf<T> = Parameters<Dataset<T>['drop']>[number];
 export const semi = <T>(a: Dataset<T>, on: KeyOf<T>): Dataset<T> => a.join(a, { on, type: 'leftSemi' });
 export const anti = <T>(a: Dataset<T>, on: KeyOf<T>[]): Dataset<T> => a.join(a, { on, type: 'leftAnti' });

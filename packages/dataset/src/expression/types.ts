@@ -1,6 +1,7 @@
 // What the compiler knows of expressions. Each file of `functions/` declares its own methods. They take
 // their receiver as `this: S`, since generic interfaces of them would cost the compiler seconds to compare.
-// Where a caller may write the operand's type, as in `eq<number>(1)`, that must be the one type argument needed.
+// `this: Expression<V, L>` also sees through a caller's `E extends Expr<number>`. Its defaults let a
+// caller write the operand's type alone, as in `eq<number>(1)`.
 import type { Decimal } from '#encoder';
 import type { Option } from '#option';
 import type { Aggregates, Extremes, Sums } from '../functions/aggregates.js';

@@ -6,7 +6,7 @@ import { asDecimal, decimal } from '../expression/numbers.js';
 import { comparableShapeOf, numberShape } from '../expression/operands.js';
 import { nonNullShape, orNull, termOfOperand, type Term } from '../expression/term.js';
 import type { Computed, Count, Expr, Expression, Needs, NullOf } from '../expression/types.js';
-import type { Of, Test, Total, ValueOf } from '../expression/types.js';
+import type { Of, Present, Test, Total, ValueOf } from '../expression/types.js';
 import { queryMismatch } from '../frame/frame.js';
 import { DOUBLE, LONG, asKey, call, isAggregate, isFloating, literal } from '../plan/node.js';
 import { nodesIn, replaced, type Node } from '../plan/node.js';
@@ -29,14 +29,19 @@ export interface Aggregates {
   ): Expr<V | null, 'aggregate'>;
 }
 
+// Of two forms, the second is for a receiver that is a union, such as `row[key]`.
 export interface Extremes {
+  min<V>(this: Expression<V>): Aggregate<Present<V>, Expression<V>>;
   min<S>(this: S): Aggregate<Of<S>, S>;
+  max<V>(this: Expression<V>): Aggregate<Present<V>, Expression<V>>;
   max<S>(this: S): Aggregate<Of<S>, S>;
   countDistinct(): Count;
 }
 
 export interface Sums {
+  sum<V>(this: Expression<V>): Aggregate<Computed<Present<V>>, Expression<V>>;
   sum<S>(this: S): Aggregate<Computed<Of<S>>, S>;
+  avg<V>(this: Expression<V>): Aggregate<Computed<Present<V>, Present<V>, number>, Expression<V>>;
   avg<S>(this: S): Aggregate<Computed<Of<S>, Of<S>, number>, S>;
 }
 

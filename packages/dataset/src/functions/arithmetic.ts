@@ -4,7 +4,8 @@ import { asDecimal, decimal, decimalResult, widerType } from '../expression/numb
 import type { Arithmetic } from '../expression/numbers.js';
 import { mismatch, numberShape, widenedShapeOf } from '../expression/operands.js';
 import type { Term } from '../expression/term.js';
-import type { Computed, Factor, Gives, Of } from '../expression/types.js';
+import type { Computed, Expression, Factor, Gives, LevelOf } from '../expression/types.js';
+import type { Of, Present, ValueOf } from '../expression/types.js';
 import { DOUBLE, isFloating, type Node } from '../plan/node.js';
 import { quotient, withRoom } from './duckdb-decimals.js';
 import type { Definition, Entries, Spelling } from './entry.js';
@@ -12,12 +13,25 @@ import { FACTOR, NUMBER, optional, settingOf, wholeSetting } from './parameters.
 
 type Result<S, O, Whole = bigint> = Gives<Computed<Of<S>, Of<O>, Whole>, S | O>;
 
+// Without a union in a signature, here `number |`, the compiler leaves `this` in its defaults unresolved.
 export interface Calculations {
-  add<O extends Factor<Of<this>>>(other: O): Result<this, O>;
-  sub<O extends Factor<Of<this>>>(other: O): Result<this, O>;
-  mul<O extends Factor<Of<this>>>(other: O): Result<this, O>;
+  add<O extends number | Factor<Present<V>>, V = ValueOf<this>, L = LevelOf<this>>(
+    this: Expression<V, L>,
+    other: O,
+  ): Result<Expression<V, L>, O>;
+  sub<O extends number | Factor<Present<V>>, V = ValueOf<this>, L = LevelOf<this>>(
+    this: Expression<V, L>,
+    other: O,
+  ): Result<Expression<V, L>, O>;
+  mul<O extends number | Factor<Present<V>>, V = ValueOf<this>, L = LevelOf<this>>(
+    this: Expression<V, L>,
+    other: O,
+  ): Result<Expression<V, L>, O>;
   /** Integers are divided as doubles. A divisor of zero is a `QueryError`. */
-  div<O extends Factor<Of<this>>>(other: O): Result<this, O, number>;
+  div<O extends number | Factor<Present<V>>, V = ValueOf<this>, L = LevelOf<this>>(
+    this: Expression<V, L>,
+    other: O,
+  ): Result<Expression<V, L>, O, number>;
   /** The remainder, which has this value's sign, as with `%`. */
   mod<S, O extends Factor<Of<S>>>(this: S, other: O): Result<S, O>;
   abs<S>(this: S): Gives<Computed<Of<S>>, S>;

@@ -2,7 +2,7 @@ import type { Decimal, Int, Shape } from '#encoder';
 import { MAX_PRECISION, decimalProblem, formatType, isInteger, isText } from '#schema';
 import { asDecimal, decimal, isNumeric } from '../expression/numbers.js';
 import { derived, type Term } from '../expression/term.js';
-import type { Gives } from '../expression/types.js';
+import type { Expression, Gives } from '../expression/types.js';
 import { DOUBLE, cast, isFloating, isSameType } from '../plan/node.js';
 import { always, type Call, type Definition, type Entries } from './entry.js';
 import { duckdbFloatText, sparkFloatText } from './float-text.js';
@@ -21,6 +21,7 @@ export interface ExactCasts {
 
 export interface NumberCasts extends ExactCasts {
   /** The nearest double. This is the one cast that rounds. */
+  toNumber<V, L>(this: Expression<V, L>): Gives<number, Expression<V, L>>;
   toNumber<S>(this: S): Gives<number, S>;
   /** As Spark prints it: a decimal with all of its scale, and a double as `1.0` or `1.0E7`. */
   toText<S>(this: S): Gives<string, S>;

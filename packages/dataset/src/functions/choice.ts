@@ -6,7 +6,7 @@ import { sharedShape } from '../expression/operands.js';
 import { orNull, pathOf, type Operand, type Term } from '../expression/term.js';
 import type { AnyDecimal, Expr, IsDecimal, LevelOf, NullOf, Numbers } from '../expression/types.js';
 import type { Of, OperandFor, Test, ValueOf, Widened } from '../expression/types.js';
-import type { Expression, ExpressionOf, Leaf, PlainFor } from '../expression/types.js';
+import type { Expression, ExpressionOf, Leaf, PlainFor, Present } from '../expression/types.js';
 import { call, cast, type Node } from '../plan/node.js';
 import type { Entries } from './entry.js';
 import { CONDITION, type Parameter } from './parameters.js';
@@ -47,10 +47,14 @@ export type When<P, N, L> = Branches<P, N, L> & Expr<P | null, L>;
 
 export interface Choices {
   /** This value, or `other` where it is null. */
-  coalesce<O extends PlainFor<Widened<Of<S>>> | ExpressionOf<Widened<Of<S>>>, S = this>(
-    this: S,
+  coalesce<
+    O extends PlainFor<Widened<Present<V>>> | ExpressionOf<Widened<Present<V>>>,
+    V = ValueOf<this>,
+    L = LevelOf<this>,
+  >(
+    this: Expression<V, L>,
     other: O,
-  ): Expr<Widened<Of<S>> | NullOf<ValueOf<O>>, LevelOf<S | O>>;
+  ): Expr<Widened<Present<V>> | NullOf<ValueOf<O>>, L | LevelOf<O>>;
   /** This value, or null where it equals `other`. */
   nullIf<S, O extends OperandFor<Of<S>>>(this: S, other: O): Expr<Of<S> | null, LevelOf<S | O>>;
 }

@@ -3,7 +3,7 @@ import { operandOf } from '../expression/handles.js';
 import { anchorOf, beside, commonType, unified } from '../expression/operands.js';
 import { derived, termOfOperand, type Operand, type Term } from '../expression/term.js';
 import type { Expr, Expression, Gives, Of, OperandFor, PlainFor } from '../expression/types.js';
-import type { Test, Widened } from '../expression/types.js';
+import type { LevelOf, Present, Test, ValueOf, Widened } from '../expression/types.js';
 import { isAmong } from '../plan/list.js';
 import { BOOLEAN, cast, condition, literal, type Comparison, type Node } from '../plan/node.js';
 import type { Composition, Entries } from './entry.js';
@@ -15,28 +15,52 @@ export interface NullTests {
 }
 
 export interface Comparisons {
-  eq<O extends OperandFor<Of<S>>, S = this>(this: S, other: O): Gives<boolean, S | O>;
-  ne<O extends OperandFor<Of<S>>, S = this>(this: S, other: O): Gives<boolean, S | O>;
-  lt<O extends OperandFor<Widened<Of<S>>>, S = this>(this: S, other: O): Gives<boolean, S | O>;
-  lte<O extends OperandFor<Widened<Of<S>>>, S = this>(this: S, other: O): Gives<boolean, S | O>;
-  gt<O extends OperandFor<Widened<Of<S>>>, S = this>(this: S, other: O): Gives<boolean, S | O>;
-  gte<O extends OperandFor<Widened<Of<S>>>, S = this>(this: S, other: O): Gives<boolean, S | O>;
+  eq<O extends OperandFor<Present<V>>, V = ValueOf<this>, L = LevelOf<this>>(
+    this: Expression<V, L>,
+    other: O,
+  ): Gives<boolean, Expression<V, L> | O>;
+  ne<O extends OperandFor<Present<V>>, V = ValueOf<this>, L = LevelOf<this>>(
+    this: Expression<V, L>,
+    other: O,
+  ): Gives<boolean, Expression<V, L> | O>;
+  lt<O extends OperandFor<Widened<Present<V>>>, V = ValueOf<this>, L = LevelOf<this>>(
+    this: Expression<V, L>,
+    other: O,
+  ): Gives<boolean, Expression<V, L> | O>;
+  lte<O extends OperandFor<Widened<Present<V>>>, V = ValueOf<this>, L = LevelOf<this>>(
+    this: Expression<V, L>,
+    other: O,
+  ): Gives<boolean, Expression<V, L> | O>;
+  gt<O extends OperandFor<Widened<Present<V>>>, V = ValueOf<this>, L = LevelOf<this>>(
+    this: Expression<V, L>,
+    other: O,
+  ): Gives<boolean, Expression<V, L> | O>;
+  gte<O extends OperandFor<Widened<Present<V>>>, V = ValueOf<this>, L = LevelOf<this>>(
+    this: Expression<V, L>,
+    other: O,
+  ): Gives<boolean, Expression<V, L> | O>;
   /** Both ends are included. */
   between<S, A extends OperandFor<Widened<Of<S>>>, B extends OperandFor<Widened<Of<S>>>>(
     this: S,
     least: A,
     most: B,
   ): Gives<boolean, S | A | B>;
-  isIn<S>(
-    this: S,
-    values: readonly PlainFor<Of<S>>[] | ReadonlySet<PlainFor<Of<S>>>,
-  ): Gives<boolean, S>;
+  isIn<V, L>(
+    this: Expression<V, L>,
+    values: readonly PlainFor<Present<V>>[] | ReadonlySet<PlainFor<Present<V>>>,
+  ): Gives<boolean, Expression<V, L>>;
 }
 
 export interface Logic {
-  and<O extends boolean | Test, S = this>(this: S, other: O): Gives<boolean, S | O>;
-  or<O extends boolean | Test, S = this>(this: S, other: O): Gives<boolean, S | O>;
-  not<S>(this: S): Gives<boolean, S>;
+  and<O extends boolean | Test, V = ValueOf<this>, L = LevelOf<this>>(
+    this: Expression<V, L>,
+    other: O,
+  ): Gives<boolean, Expression<V, L> | O>;
+  or<O extends boolean | Test, V = ValueOf<this>, L = LevelOf<this>>(
+    this: Expression<V, L>,
+    other: O,
+  ): Gives<boolean, Expression<V, L> | O>;
+  not<V, L>(this: Expression<V, L>): Gives<boolean, Expression<V, L>>;
 }
 
 export const CONDITIONS = {
