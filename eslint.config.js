@@ -39,6 +39,7 @@ const OWNERS = {
   '@aws-sdk/client-s3': 'store',
   pg: 'postgres',
   mysql2: 'mysql',
+  '@platformatic/kafka': 'stream',
   '@duckdb/node-api': 'duckdb',
   '@grpc/grpc-js': 'spark',
   '@bufbuild/protobuf': 'spark',

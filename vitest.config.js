@@ -1,13 +1,14 @@
 import { defaultExclude, defineConfig } from 'vitest/config';
 
 /** `npm test` needs only Node. Each of these folders has a mode and a script of its own. */
-const SUITES = ['adopting', 'java', 'databases', 's3', 'browser', 'registry', 'engines'];
+const SUITES = ['adopting', 'java', 'databases', 's3', 'browser', 'registry', 'engines', 'streams'];
 
 const SERVERS = {
   databases: 'test/databases/setup.ts',
   s3: 'test/s3/server.ts',
   registry: 'test/registry/server.ts',
   engines: 'test/engines/setup.ts',
+  streams: 'test/streams/setup.ts',
 };
 
 /** The files of `npm test` that a suite runs again, with its servers. */
@@ -85,8 +86,8 @@ export default defineConfig(({ mode }) => {
       ...SETTINGS,
       include: [`test/${mode}/**/*.test.ts`, ...(SHARED[mode] ?? [])],
       globalSetup: SERVERS[mode] ?? [],
-      // The engines' tests share one small Spark.
-      maxWorkers: mode === 'engines' ? 1 : '100%',
+      // These tests share one small Spark.
+      maxWorkers: ['engines', 'streams'].includes(mode) ? 1 : '100%',
     },
   };
 });

@@ -1,4 +1,4 @@
-import { appendFileSync, rmSync, symlinkSync, utimesSync } from 'node:fs';
+import { appendFileSync, existsSync, rmSync, symlinkSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { QueryError } from 'rowsmith';
@@ -116,7 +116,7 @@ test('forgets the files that are gone once there are many, and only those', asyn
   let stored = [kept, gone];
   const offsets = new FileOffsets(stored);
   const known = async (least) => {
-    const update = offsets.advance([], least);
+    const update = offsets.advance([], existsSync, least);
     stored = [...(update.replacesAll ? [] : stored), ...update.offsets];
     return [kept, gone].filter(
       ({ file }) => new FileOffsets(stored).get(file) ?? offsets.get(file),

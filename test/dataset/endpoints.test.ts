@@ -1,113 +1,18 @@
-// Each source and sink against its interface, with a crash at each point that the interface allows.
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { Dataset, Session, coreOfType, decoded, rowTypeOf, sourcePlan } from '#dataset';
+import { Dataset, Session, sourcePlan } from '#dataset';
 import { openDuckDb } from '#duckdb';
 import { Stream, sourceFor } from '#stream';
 import { SchemaError } from 'rowsmith';
 import { FooEncoder } from '../../fixtures/models/shop.encoders.js';
-import { destinationFor } from '../../packages/stream/src/endpoints/index.js';
 import { rejected } from '../support/errors.js';
+import { describeSinks, describeSources, engine, type } from './endpoint-contracts.js';
 import { SINKS, SOURCES } from './endpoints.js';
 import { copyKeptCheckpoint } from './kept-checkpoint.js';
 import { Site } from './stream-support.js';
-import { foos, sorted } from './support.js';
+import { foos } from './support.js';
 
-const type = rowTypeOf(FooEncoder);
-const engine = { streamPath: (path) => path };
-
-describe.each(Object.keys(SOURCES))('the source %s', (kind) => {
-  async function setUp() {
-    const { target, options, send } = SOURCES[kind](new Site());
-    const source = await sourceFor({ engine, type, target, options });
-    await source.check();
-    let stored = [];
-    const commit = async ({ offsets, replacesAll }) => {
-      stored = structuredClone([...(replacesAll ? [] : stored), ...offsets]);
-    };
-    const open = () => source.open({ read: async () => stored, commit });
-    return { source, send, open, commit };
-  }
-
-  async function rowsOf(batches) {
-    const rows = [];
-    for (const round of batches.flatMap(({ rounds }) => rounds))
-      for await (const values of decoded(round, coreOfType(type))) rows.push(...values);
-    return rows;
-  }
-
-  test('has no batch until rows come, and then gives them once, in order', async () => {
-    const { source, send, open } = await setUp();
-    const reader = await open();
-    expect([source.kind, await reader.poll('next')]).toStrictEqual([kind, []]);
-    await send(foos(1, 2));
-    await send(foos(3));
-    const batches = await reader.poll('all');
-    expect(await rowsOf(batches)).toStrictEqual(foos(1, 2, 3));
-    for (const { offsets } of batches.map((batch) => batch.advance()))
-      expect(Object.keys(offsets[0]).sort()).toEqual(Object.keys(source.offsetColumns).sort());
-    expect(await reader.poll('all')).toStrictEqual([]);
-  });
-
-  test('goes on from the last commit, and replays a later batch if it guarantees that', async () => {
-    const { source, send, open, commit } = await setUp();
-    const reader = await open();
-    await send(foos(1));
-    const [committed] = await reader.poll('next');
-    await rowsOf([committed]);
-    await commit(committed.advance());
-    await send(foos(2));
-    const [lost] = await reader.poll('next');
-    await rowsOf([lost]);
-    lost.advance();
-
-    const replayed = await rowsOf(await (await open()).poll('all'));
-    expect(replayed).toStrictEqual(source.guarantee === 'atMostOnce' ? [] : foos(2));
-  });
-});
-
-describe.each(Object.keys(SINKS))('the sink %s', (kind) => {
-  async function setUp() {
-    const site = new Site();
-    const { args, shown } = SINKS[kind](site);
-    const [target, options = {}] = args({ checkpoint: site.checkpoint });
-    const { sink } = destinationFor({ engine, type, target, options });
-    let writer;
-    onTestFinished(() => writer.close?.());
-    const restart = async (batch, staged) => {
-      writer?.close?.();
-      writer = await sink.open({ checkpoint: site.checkpoint, id: 'job', batch, staged });
-      return sorted(await shown());
-    };
-    await restart(-1, null);
-    const lists = async function* (fails) {
-      yield* [foos(1), [], foos(2)];
-      if (fails) throw new Error('the step failed');
-    };
-    return { sink, shown, restart, stage: (fails) => writer.stage(0, lists(fails)) };
-  }
-
-  test('shows a batch when it is published, and not again after a restart', async () => {
-    const { sink, shown, restart, stage } = await setUp();
-    const staged = await stage();
-    expect([sink.kind, staged.rowsOut, await shown()]).toStrictEqual([kind, 2, []]);
-    await staged.publish({ batch: 0, rowsOut: 2 });
-    expect(sorted(await shown())).toStrictEqual(foos(1, 2));
-    expect(await restart(0, staged.name)).toStrictEqual(foos(1, 2));
-  });
-
-  test('shows nothing of a batch that failed, or that was not committed', async () => {
-    const { restart, stage } = await setUp();
-    await expect(stage(true)).rejects.toThrow('the step failed');
-    await stage();
-    expect(await restart(-1, null)).toStrictEqual([]);
-  });
-
-  test('publishes after a crash what was committed, if it guarantees that', async () => {
-    const { sink, restart, stage } = await setUp();
-    const { name } = await stage();
-    expect(await restart(0, name)).toStrictEqual(sink.guarantee === 'atMostOnce' ? [] : foos(1, 2));
-  });
-});
+describeSources(SOURCES);
+describeSinks(SINKS);
 
 describe('a source of another kind', () => {
   /** Its one offset is the number of rows that have been read. */

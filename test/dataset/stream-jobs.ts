@@ -86,3 +86,6 @@ export const joinTexts = (key, events) => ({
 });
 
 export const scaled = (b, [{ a }], _state, factor) => ({ a: a * factor, b });
+
+/** Never the same twice. */
+export const stamp = ({ a }) => ({ a, b: String(Math.random()) });

@@ -11,7 +11,15 @@ const docs = readdirSync('docs').filter((name) => name.endsWith('.md'));
 const pages = ['README.md', 'CONTRIBUTING.md', ...docs.map((name) => `docs/${name}`)];
 
 /** These need a server or other packages, so the suites that have those follow them. */
-const ELSEWHERE = ['adopting', 'databases', 'mysql', 'postgres', 's3', 'schema-registry'];
+const ELSEWHERE = [
+  'adopting',
+  'databases',
+  'endpoints',
+  'mysql',
+  'postgres',
+  's3',
+  'schema-registry',
+];
 
 describe.each(pages)('%s', (page) => {
   const markdown = readFileSync(page, 'utf8');

@@ -1,6 +1,6 @@
 // Finds Spark, Java and the JDBC drivers, and installs those that are missing.
 import { existsSync } from 'node:fs';
-import { delimiter, join, resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { CACHE, aptInstall, condaInstall, mavenInstall, runs } from '../support/install.js';
 
 const PYTHON = '3.12';
@@ -19,6 +19,6 @@ export function installSpark() {
   const home = join(prefix, 'lib', `python${PYTHON}`, 'site-packages', 'pyspark');
   if (!existsSync(join(home, 'bin', 'spark-submit')))
     condaInstall(prefix, `python=${PYTHON}`, `pyspark=${PYSPARK}`);
-  const classPath = [jdbcDriver, ...MAVEN_DRIVERS.map(mavenInstall)].join(delimiter);
-  return { home, python: join(prefix, 'bin', 'python'), classPath };
+  const drivers = [jdbcDriver, ...mavenInstall(MAVEN_DRIVERS)];
+  return { home, python: join(prefix, 'bin', 'python'), drivers };
 }

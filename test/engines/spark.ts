@@ -2,7 +2,7 @@
 import { spawn } from 'node:child_process';
 import { appendFileSync, mkdirSync, mkdtempSync, readdirSync, rmSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { freePort } from '../support/ports.js';
 import { installSpark } from './install.js';
 
@@ -50,8 +50,10 @@ export async function startSpark({
   conf = {},
   env = {},
   jvm = QUICK_JVM,
+  jars = [],
 } = {}) {
-  const { home: installed, python, classPath } = installSpark();
+  const { home: installed, python, drivers } = installSpark();
+  const classPath = [...drivers, ...jars].join(delimiter);
   const folder = mkdtempSync(join(tmpdir(), 'rowsmith-spark-'));
   const home = linkHome(installed, folder);
   const port = await freePort();

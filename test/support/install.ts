@@ -1,6 +1,7 @@
 // Installs the programs that a suite needs, where they are missing.
 import { execFileSync, spawnSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, readdirSync, renameSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -39,13 +40,30 @@ export function condaInstall(prefix, ...packages) {
   install('micromamba', [action, '-y', '-q', '-p', prefix, ...from, ...packages]);
 }
 
-/** `coordinates` are `group:artifact:version`. Gives the path of the jar. */
-export function mavenInstall(coordinates) {
-  const folder = join(CACHE, 'jars');
-  const jar = join(folder, `${coordinates.split(':').slice(1).join('-')}.jar`);
-  if (existsSync(jar)) return jar;
-  if (!runs('mvn', '--version')) aptInstall('maven');
-  const options = [`-Dartifact=${coordinates}`, `-DoutputDirectory=${folder}`];
-  install('mvn', ['-q', '-B', 'dependency:copy', ...options]);
-  return jar;
+/** The jars of these `group:artifact:version`, and unless they are `alone`, of all that they need. */
+export function mavenInstall(coordinates, { alone = true } = {}) {
+  const folder = join(CACHE, 'jars', createHash('sha1').update(coordinates.join()).digest('hex'));
+  const jars = join(folder, 'jars');
+  if (!existsSync(jars)) {
+    if (!runs('mvn', '--version')) aptInstall('maven');
+    const names = (text) =>
+      text.replace(
+        /(.*):(.*):(.*)/,
+        '<groupId>$1</groupId><artifactId>$2</artifactId><version>$3</version>',
+      );
+    const none =
+      '<exclusions><exclusion><groupId>*</groupId><artifactId>*</artifactId></exclusion></exclusions>';
+    const list = coordinates.map(
+      (one) => `<dependency>${names(one)}${alone ? none : ''}</dependency>`,
+    );
+    const project = `<modelVersion>4.0.0</modelVersion>${names('rowsmith:tests:1')}`;
+    mkdirSync(folder, { recursive: true });
+    writeFileSync(
+      join(folder, 'pom.xml'),
+      `<project>${project}<dependencies>${list.join('')}</dependencies></project>`,
+    );
+    install('mvn', ['-q', '-B', '-f', folder, 'dependency:copy-dependencies']);
+    renameSync(join(folder, 'target', 'dependency'), jars);
+  }
+  return readdirSync(jars).map((name) => join(jars, name));
 }

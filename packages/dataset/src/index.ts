@@ -1,5 +1,6 @@
+export { untilAborted } from './abort.js';
 export { copyOptions } from './copy-options.js';
-export type { Key, Plain } from './dataset-types.js';
+export type { GroupKey, Key, Plain } from './dataset-types.js';
 export { Dataset, frameIn } from './dataset.js';
 export type { Grouped, KeyedDataset, SinkOptions } from './dataset.js';
 export type { Engine } from './engine.js';

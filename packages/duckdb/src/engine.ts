@@ -2,13 +2,14 @@ import { resolve } from 'node:path';
 import { DATABASE_SCHEMES, coreOfType } from '#dataset';
 import { warnerOf, writeBatches } from '#files';
 import { STORES, locate, parseLocation } from '#store';
-import type { StreamEngine } from '#stream';
+import type { PathRole, StreamEngine } from '#stream';
 import { DuckClient } from './client.js';
 import { DUCKDB } from './dialect.js';
 import { readExternal, writeExternal } from './external.js';
 import { readFiles } from './files.js';
 import { PlanRunner } from './runner.js';
 import { runStream } from './stream/job.js';
+import { readState } from './stream/read-state.js';
 import { hasTable, writeTable } from './tables.js';
 import { planText } from './text.js';
 import { TemporaryViews } from './views.js';
@@ -39,7 +40,8 @@ export async function openDuckDb(
     writeTable: (...args) => writeTable(client, runner, ...args),
     createView: (...args) => views.create(...args),
     dropView: (name) => views.drop(name),
-    streamPath: (path) => resolve(local(path)),
+    streamPath,
+    readState: (checkpoint, state) => readState(runner, checkpoint, state),
     checkSource: (source) => source.check(),
     runStream: (pipeline, signal) => runStream(runner, pipeline, signal),
     close: () => client.close(),
@@ -53,8 +55,18 @@ function inStore(path: string): string {
   throw new TypeError(`on DuckDB, a source is ${kinds}, not ${prefix}`);
 }
 
-function local(path: string): string {
+function streamPath(path: string, role: PathRole): string {
   const { scheme = 'file', prefix } = parseLocation(path);
-  if (scheme === 'file') return locate(path).path;
-  throw new TypeError(`on DuckDB, a stream's folder is a local path, not ${prefix}`);
+  if (scheme === 'file') return resolve(locate(path).path);
+  const isS3 = /^s3a?$/.test(scheme);
+  if (isS3 && role === 'source') return path;
+  const kinds =
+    role === 'source' ? 'a local path or an s3://, kafka:// or socket:// URL' : 'a local path';
+  const reason =
+    role === 'checkpoint'
+      ? 'it is a database file, which needs locks and writes in place'
+      : 'its files are committed by renaming them';
+  throw new TypeError(
+    `on DuckDB, a stream's ${role} is ${kinds}, not ${prefix}${isS3 ? `: ${reason}, and S3 has none of that` : ''}`,
+  );
 }

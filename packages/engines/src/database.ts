@@ -14,7 +14,8 @@ import { checkReadOptions, type ReadOptions } from '#files';
 import { checkOptions } from '#schema';
 import { encodeValues, type AnyIterable } from '#formats';
 import { externalTable, type TableOptions } from '#sql';
-import { Stream, sourceFor, type StreamEngine, type StreamSourceOptions } from '#stream';
+import { Stream, pathOf, sourceFor, type StateRow, type StreamEngine } from '#stream';
+import type { KafkaSourceOptions, SocketSourceOptions, StreamSourceOptions } from '#stream';
 
 export type SourceOptions = ReadOptions & TableOptions & TableReadOptions;
 
@@ -76,11 +77,11 @@ export class Database {
       : new Dataset(session, frame);
   }
 
-  /** The files of a folder or a glob: those that are there, and those that will arrive. */
+  /** What is there and what will arrive: the files of a folder or a glob, a `kafka://` topic, or the lines from a `socket://`. */
   async readStream<T>(
     source: string | URL,
     encoder: Encoder<T>,
-    options: StreamSourceOptions = {},
+    options: StreamSourceOptions | KafkaSourceOptions | SocketSourceOptions = {},
   ): Promise<Stream<T>> {
     const type = rowTypeOf(encoder);
     const checked = await this.#session.perform(undefined, async (engine) => {
@@ -95,6 +96,17 @@ export class Database {
     });
     const rows = this.#dataset<T>(sourcePlan(encoder.schema), type);
     return new Stream(this.#session, { source: checked }, rows);
+  }
+
+  /** The states in a checkpoint, as of its last batch. They bind to the type as in an upgrade, and nothing changes. */
+  async readState<S, K = unknown>(
+    checkpoint: string | URL,
+    encoder: Encoder<S>,
+  ): Promise<Dataset<StateRow<K, S>>> {
+    const frame = await this.#session.perform(undefined, (engine) =>
+      engine.readState(pathOf(engine, checkpoint, 'checkpoint'), rowTypeOf(encoder)),
+    );
+    return new Dataset(this.#session, frame);
   }
 
   /** Local values. They are checked and copied now. */

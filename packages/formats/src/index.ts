@@ -13,6 +13,7 @@ export { csvText, isFreeText } from './csv/write.js';
 export type * from './format.js';
 export { FORMATS, FORMAT_NAMES, formatNamed, type Format, type FormatName } from './formats.js';
 export { JsonStats } from './json/infer.js';
+export { readJsonMessages } from './json/messages.js';
 export { cellParser } from './json/values.js';
 export { jsonWriter } from './json/write.js';
 export type * from './options.js';

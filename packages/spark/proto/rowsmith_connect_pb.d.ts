@@ -1094,6 +1094,11 @@ export declare type Relation = Message<"rowsmith.connect.Relation"> & {
   sql?: Relation_Sql | undefined;
 
   /**
+   * @generated from field: rowsmith.connect.Relation.SetOperation set_operation = 6;
+   */
+  setOperation?: Relation_SetOperation | undefined;
+
+  /**
    * @generated from field: rowsmith.connect.Relation.Local local = 11;
    */
   local?: Relation_Local | undefined;
@@ -1313,6 +1318,37 @@ export declare type Relation_Local = Message<"rowsmith.connect.Relation.Local"> 
 export declare const Relation_LocalSchema: GenMessage<Relation_Local>;
 
 /**
+ * @generated from message rowsmith.connect.Relation.SetOperation
+ */
+export declare type Relation_SetOperation = Message<"rowsmith.connect.Relation.SetOperation"> & {
+  /**
+   * @generated from field: rowsmith.connect.Relation left = 1;
+   */
+  left?: Relation | undefined;
+
+  /**
+   * @generated from field: rowsmith.connect.Relation right = 2;
+   */
+  right?: Relation | undefined;
+
+  /**
+   * @generated from field: int32 kind = 3;
+   */
+  kind: number;
+
+  /**
+   * @generated from field: optional bool is_all = 4;
+   */
+  isAll?: boolean | undefined;
+};
+
+/**
+ * Describes the message rowsmith.connect.Relation.SetOperation.
+ * Use `create(Relation_SetOperationSchema)` to create a new message.
+ */
+export declare const Relation_SetOperationSchema: GenMessage<Relation_SetOperation>;
+
+/**
  * @generated from message rowsmith.connect.Relation.Coalesce
  */
 export declare type Relation_Coalesce = Message<"rowsmith.connect.Relation.Coalesce"> & {
@@ -1325,6 +1361,11 @@ export declare type Relation_Coalesce = Message<"rowsmith.connect.Relation.Coale
    * @generated from field: int32 partitions = 2;
    */
   partitions: number;
+
+  /**
+   * @generated from field: optional bool shuffle = 3;
+   */
+  shuffle?: boolean | undefined;
 };
 
 /**

@@ -16,7 +16,7 @@ import tempfile
 import threading
 
 import pyarrow as pa
-from pyspark import SparkFiles
+from pyspark import SparkFiles, TaskContext
 from pyspark.sql.pandas.types import from_arrow_schema
 from pyspark.sql.types import StructType
 
@@ -44,10 +44,12 @@ def start_node(script, descriptors):
     node = os.environ.get("ROWSMITH_NODE") or "node"
     # Spark may kill this worker outright, and Linux can then kill the child for it.
     prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
+    batch = TaskContext.get().getLocalProperty("streaming.sql.batchId") or ""
     try:
         return subprocess.Popen(
             [node, path_of(script), *map(str, descriptors)],
             stdin=subprocess.DEVNULL, stdout=2, stderr=subprocess.PIPE, pass_fds=descriptors,
+            env={**os.environ, "ROWSMITH_BATCH": batch},
             preexec_fn=prctl and (lambda: prctl(PR_SET_PDEATHSIG, signal.SIGKILL)),
         )
     except OSError as error:

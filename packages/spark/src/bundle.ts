@@ -5,7 +5,14 @@ import type { SparkSession } from './connect/index.js';
 import type { Module } from './executor/serialize.js';
 
 /** A module may import `rowsmith/dataset`, which names these. No executor loads them. */
-const DRIVERS = ['@duckdb/node-api', '@grpc/grpc-js', '@bufbuild/protobuf', 'esbuild', 'pg-native'];
+const DRIVERS = [
+  '@platformatic/kafka',
+  '@duckdb/node-api',
+  '@grpc/grpc-js',
+  '@bufbuild/protobuf',
+  'esbuild',
+  'pg-native',
+];
 
 /** Inside the bundle, its import of the protobuf runtime would no longer wait until it is used. */
 const MESSAGES = '*/rowsmith_connect_pb.js';

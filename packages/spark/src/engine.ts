@@ -8,6 +8,7 @@ import { JobSerializer } from './executor/serialize.js';
 import { readExternal, writeExternal } from './external.js';
 import { clusterPath } from './listing.js';
 import { readFiles } from './read-files.js';
+import { readState } from './stream/checkpoint.js';
 import { sparkSource } from './stream/endpoints/index.js';
 import { runStream } from './stream/job.js';
 import { planText } from './text.js';
@@ -46,6 +47,7 @@ export async function openSpark(
       ),
     dropView: (name) => session.command(dropTempView(name)),
     streamPath: (path) => clusterPath(path).replace(/(?<=[^/:])\/+$/, ''),
+    readState: (checkpoint, state) => readState(cluster, checkpoint, state),
     checkSource: (source) => sparkSource(cluster, source).check(),
     runStream: (pipeline, signal) => runStream(cluster, pipeline, signal),
     close: () => session.close(),

@@ -109,7 +109,7 @@ class Stage {
   /** False, if it failed only because its folder was deleted. */
   async fill({ cells, target }: FolderWrite, signal: AbortSignal): Promise<boolean> {
     signal.throwIfAborted();
-    await this.#emptyJob(`${this.#folder}/witness`, { [SKIPS_CLEANUP]: 'false' });
+    await emptyJob(this.#cluster, `${this.#folder}/witness`, { [SKIPS_CLEANUP]: 'false' });
     try {
       await this.#cluster.session.command(write(cells, { ...target, path: this.rows }), signal);
       return true;
@@ -137,9 +137,14 @@ class Stage {
   }
 
   async publish(replaced: 'all' | readonly string[]): Promise<void> {
-    await inOrder(replaced === 'all' ? [this.#path] : replaced, (folder) => this.#delete(folder));
+    await inOrder(replaced === 'all' ? [this.#path] : replaced, (folder) =>
+      deletePath(this.#cluster, folder),
+    );
     // Its cleanup would delete all of `_temporary`, where others may be staging.
-    await this.#emptyJob(`${this.#base}/`, { [ATTEMPT]: this.#attempt, [SKIPS_CLEANUP]: 'true' });
+    await emptyJob(this.#cluster, `${this.#base}/`, {
+      [ATTEMPT]: this.#attempt,
+      [SKIPS_CLEANUP]: 'true',
+    });
     if (!(await this.isIntact())) throw new Error('another writer has deleted _temporary');
     if ((await listExactly(this.#cluster, this.rows))?.fileCount)
       throw new Error("the server's spark.sql.sources.commitProtocolClass has not moved the files");
@@ -149,34 +154,36 @@ class Stage {
   async discard(): Promise<void> {
     const temporary = `${this.#base}/_temporary`;
     try {
-      await this.#delete(this.#folder);
-      if (!(await hasEntry(this.#cluster, temporary, '*'))) await this.#delete(temporary);
+      await deletePath(this.#cluster, this.#folder);
+      if (!(await hasEntry(this.#cluster, temporary, '*')))
+        await deletePath(this.#cluster, temporary);
     } catch {
       // The outcome of the write stands.
     }
   }
+}
 
-  /** An overwrite deletes its path before it looks up its codec, and makes it again only after that. */
-  async #delete(path: string): Promise<void> {
-    let cause: unknown;
-    await this.#emptyJob(path, { compression: 'rowsmith-deletes-this-path' }, 'overwrite').catch(
-      (error: unknown) => {
-        if (!hasFailed(error)) throw error;
-        cause = error;
-      },
-    );
-    if (await exists(this.#cluster, exactPaths([{ file: path }])[0]))
-      throw new Error(`Spark has not deleted ${path}`, { cause });
-  }
+/** An overwrite deletes its path before it looks up its codec, and makes it again only after that. */
+export async function deletePath(cluster: Cluster, path: string): Promise<void> {
+  let cause: unknown;
+  await emptyJob(cluster, path, { compression: 'rowsmith-deletes-this-path' }, 'overwrite').catch(
+    (error: unknown) => {
+      if (!hasFailed(error)) throw error;
+      cause = error;
+    },
+  );
+  if (await exists(cluster, exactPaths([{ file: path }])[0]))
+    throw new Error(`Spark has not deleted ${path}`, { cause });
+}
 
-  #emptyJob(
-    path: string,
-    options: Record<string, string>,
-    mode: WriteTarget['mode'] = 'append',
-  ): Promise<void> {
-    const all = { ...PLAIN_COMMITTER, partitionOverwriteMode: 'static', ...options };
-    return this.#cluster.session.command(
-      write(NO_ROWS, { format: 'text', options: all, partitionBy: ['key'], path, mode }),
-    );
-  }
+function emptyJob(
+  cluster: Cluster,
+  path: string,
+  options: Record<string, string>,
+  mode: WriteTarget['mode'] = 'append',
+): Promise<void> {
+  const all = { ...PLAIN_COMMITTER, partitionOverwriteMode: 'static', ...options };
+  return cluster.session.command(
+    write(NO_ROWS, { format: 'text', options: all, partitionBy: ['key'], path, mode }),
+  );
 }

@@ -1,7 +1,7 @@
-import type { Column, EncoderCore, RowValue, Shape } from '#encoder';
+import type { Column, Encoder, EncoderCore, RowValue, Shape } from '#encoder';
 import type { Builder } from '#formats';
 import type { DataType, StructType, Target } from '#schema';
-import type { UpsertPlan } from './load/keys.js';
+import type { CreateTableOptions, UpsertOptions, UpsertPlan } from './load/keys.js';
 import type { ExternalTable, IfExists, TableName } from './table.js';
 
 /**
@@ -100,6 +100,33 @@ export interface DriverAccess<Type = unknown> {
   fetch(url: string, sql: string, params: string[], signal: AbortSignal): AsyncIterable<TextRows>;
   /** All of the values or none, or else it throws an `UnknownOutcome`. */
   write(write: TableWrite, values: AsyncIterable<unknown>): Promise<void>;
+  /** Gives a task a connection of its own. The signal cuts it. */
+  withClient(
+    url: string,
+    signal: AbortSignal,
+    task: (client: DriverClient) => Promise<void>,
+  ): Promise<void>;
+}
+
+type Values<T> = AsyncIterable<T> | Iterable<T>;
+
+/** The functions of a database's entry point, on one connection. */
+export interface DriverClient {
+  rows(query: string): Promise<TextRows>;
+  execute(statement: string): Promise<unknown>;
+  hasTable(table: TableName): Promise<boolean>;
+  createTable(
+    table: TableName,
+    encoder: Encoder<unknown>,
+    options: CreateTableOptions<unknown>,
+  ): Promise<void>;
+  insert(table: TableName, values: Values<unknown>, encoder: Encoder<unknown>): Promise<void>;
+  upsert(
+    table: TableName,
+    values: Values<unknown>,
+    encoder: Encoder<unknown>,
+    options: UpsertOptions<unknown>,
+  ): Promise<void>;
 }
 
 type JdbcOptions = Readonly<Record<string, string>>;

@@ -1,5 +1,6 @@
 // Why a job may not start or go on, in the same words on both engines.
-import { FormatError, QueryError, SchemaError, oneIssue, queryConflict, type Issue } from '#errors';
+import { FormatError, QueryError, RowsmithError, SchemaError, oneIssue } from '#errors';
+import { queryConflict, type Issue } from '#errors';
 
 const START_ANEW = 'To start again with no state, use a new checkpoint and a new output folder.';
 
@@ -66,6 +67,19 @@ export function incompatibleState(summary: string, issues: readonly Issue[]): Sc
     START_ANEW,
   ];
   return new SchemaError(summary, issues, { remedies });
+}
+
+/** Reads what a checkpoint holds for a key, which an upgrade may have left unreadable. */
+export function checkingState<T>(key: string, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof RowsmithError)) throw error;
+    throw incompatibleState(
+      `what the checkpoint holds for the key ${key} does not fit`,
+      error.issues,
+    );
+  }
 }
 
 export function unreadable(

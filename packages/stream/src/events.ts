@@ -15,10 +15,10 @@ export interface KeyedEvents {
 /** On Spark the times pass through pandas, which has none after April 2262. */
 const LATEST_TIME = Date.UTC(2262, 0);
 
-export type KeySpec = Pick<StateStep, 'input' | 'keyAt' | 'watermark'>;
+export type KeySpec = Pick<StateStep, 'input' | 'keysAt' | 'watermark'>;
 
 /** A batch may have more columns after the events' own. */
-export function eventReader({ input, keyAt, watermark }: KeySpec): (batch: Batch) => KeyedEvents {
+export function eventReader({ input, keysAt, watermark }: KeySpec): (batch: Batch) => KeyedEvents {
   const core = coreOfType(input);
   const bound = core.bind(core.schema);
   const instants = createEncoder<Date>('an event time', { kind: 'date' });
@@ -32,8 +32,8 @@ export function eventReader({ input, keyAt, watermark }: KeySpec): (batch: Batch
     const columns = withLayout(columnsOf(batch), 'struct');
     const events: unknown[] = [];
     bound.readInto(events, createBatch(core.schema, columns));
-    const cellAt = cellsOf(batch, keyAt);
-    const keys = events.map((_, at) => keyText(cellAt(at)));
+    const readers = keysAt.map((at) => cellsOf(batch, at));
+    const keys = events.map((_, row) => keyText(readers.map((read) => read(row))));
     return { events, keys, times: watermark && timesIn(columns.child(watermark.at), batch.length) };
   };
 }

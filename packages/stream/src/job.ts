@@ -4,7 +4,7 @@ import type { Pipeline, StreamProgress } from './pipeline.js';
 
 /** A stream that is running. Only rowsmith implements this, and it may gain members. */
 export interface StreamJob {
-  /** Resolves when the job has stopped or run out of files, and rejects if it fails. */
+  /** Resolves when the job has stopped or run out of input, and rejects if it fails. */
   readonly finished: Promise<void>;
   readonly progress: StreamProgress;
   /** Gives up the batch that is under way, and resolves once the checkpoint is free. */

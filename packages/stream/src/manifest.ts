@@ -1,13 +1,13 @@
 // What a checkpoint says of the job that it belongs to. It is the same JSON on both engines.
 import { createHash, randomUUID } from 'node:crypto';
-import { resolved, schemaOf, type Shape } from '#encoder';
+import type { RowType } from '#dataset';
+import { resolved, type Shape } from '#encoder';
 import { SchemaError } from '#errors';
-import { formatType, parseSchema } from '#schema';
+import { parseSchema } from '#schema';
 import type { Timeout } from './group-state.js';
-import { hasSameKeyText } from './keys.js';
+import { hasSameKeyText, keyTypeOf } from './keys.js';
 import type { Pipeline } from './pipeline.js';
 import { incompatibleJob, incompatibleState, unreadable } from './errors.js';
-import type { StateStep } from './state-processor.js';
 import { versionsUpTo, type Version } from './versions.js';
 
 /** It covers all that a checkpoint holds. A release that raises it must migrate the earlier ones. */
@@ -66,9 +66,9 @@ export function manifestFor(pipeline: Pipeline, stored?: StoredManifest): Manife
   const changes = binding ? forbiddenChanges(binding.manifest, pipeline) : [];
   if (changes.length > 0) throw incompatibleJob(changes);
   const state = step && {
-    key: keyTypeOf(step),
+    key: keyTypeOf(step.key),
     timeout: step.timeout,
-    versions: upgradedVersions(step, binding),
+    versions: upgradedVersions(step.state, binding),
     fingerprint: fingerprintOf([step.key.shape, step.state.shape]),
   };
   const before = stored?.manifest;
@@ -89,15 +89,15 @@ function forbiddenChanges({ source, sink, state }: Manifest, pipeline: Pipeline)
   ];
   if (!state || !step) return changes;
 
-  const key = keyTypeOf(step);
+  const key = keyTypeOf(step.key);
   const [before, now] = parseSchema(`before ${state.key}, now ${key}`).fields;
   if (!hasSameKeyText(before.type, now.type))
     changes.push(...change('the key was', state.key, key));
   return [...changes, ...change('the timeout was', state.timeout, step.timeout)];
 }
 
-function upgradedVersions(
-  { state }: StateStep,
+export function upgradedVersions(
+  state: RowType,
   stored: StoredManifest | undefined,
 ): readonly Version[] {
   try {
@@ -106,10 +106,6 @@ function upgradedVersions(
     if (!(error instanceof SchemaError)) throw error;
     throw incompatibleState(`the checkpoint's state does not fit ${state.name}`, error.issues);
   }
-}
-
-function keyTypeOf({ key }: StateStep): string {
-  return formatType(schemaOf(key.shape).fields[0].type);
 }
 
 /** One that changes for no reason costs only a check of the states. */

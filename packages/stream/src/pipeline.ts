@@ -8,12 +8,19 @@ import type { StateStep } from './state-processor.js';
  */
 export interface Pipeline {
   readonly source: AnySource;
-  readonly stateful?: { readonly events: Plan; readonly step: StateStep } | undefined;
+  readonly stateful?: Stateful | undefined;
   readonly output: Frame;
   readonly sink: AnySink;
   readonly checkpoint: string | undefined;
   /** An interval is in milliseconds. */
   readonly trigger: 'availableNow' | number;
+}
+
+interface Stateful {
+  readonly events: Plan;
+  readonly step: StateStep;
+  /** The keys and states that a new checkpoint starts with. */
+  readonly initial: Plan | undefined;
 }
 
 /** How often a row is delivered, across crashes. A job has the weaker of its source's and its sink's. */

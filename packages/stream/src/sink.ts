@@ -3,7 +3,8 @@ import type { Guarantee, StreamProgress } from './pipeline.js';
 /**
  * Where a stream's results go. The methods write them from this process, for an embedded job, in
  * two phases: a batch is staged, the checkpoint commits it, and then it is published. A committed
- * batch is never run again, so a sink that may lose no row must keep what it stages on disk.
+ * batch is never run again, so a sink that may lose no row must keep what it stages on disk, as
+ * `spool.ts` does.
  */
 export interface StreamSink {
   /** The manifest records it. */
@@ -14,7 +15,7 @@ export interface StreamSink {
   /** Throws unless a new checkpoint could write to it. */
   checkUnused?(): Promise<unknown>;
   /** Publishes what the last commit left staged, and discards all else that was staged. */
-  open(last: LastCommit): Promise<SinkWriter>;
+  open(last: LastCommit, signal: AbortSignal): Promise<SinkWriter>;
 }
 
 export interface LastCommit {
@@ -27,8 +28,10 @@ export interface LastCommit {
 }
 
 export interface SinkWriter {
+  /** The part of `open` that runs the user's code or takes long, and so waits until the job has started. */
+  resume?(): Promise<void>;
   stage(batch: number, lists: AsyncIterable<readonly unknown[]>): Promise<StagedBatch>;
-  close?(): void;
+  close?(): Promise<void> | void;
 }
 
 export interface StagedBatch {

@@ -14,13 +14,16 @@ export interface StreamSource<Offset = unknown> {
   readonly kind: string;
   readonly guarantee: Guarantee;
   readonly type: RowType;
+  /** It has no end to read up to, so `'availableNow'` has no meaning. */
+  readonly isEndless?: boolean;
   /** Its folder or glob, if it reads files. */
   readonly path?: string;
   /** How an offset is stored. It is a part of the checkpoint's format. */
   readonly offsetColumns: Readonly<Record<keyof Offset, Shape>>;
   /** Throws if there is nothing of the kind to read. */
   check(): Promise<void>;
-  open(log: OffsetLog<Offset>): Promise<SourceReader<Offset>>;
+  /** The signal ends the job. */
+  open(log: OffsetLog<Offset>, signal: AbortSignal): Promise<SourceReader<Offset>>;
 }
 
 export interface OffsetLog<Offset> {
@@ -37,9 +40,12 @@ export interface OffsetUpdate<Offset> {
 }
 
 export interface SourceReader<Offset = unknown> {
-  /** The input that has arrived: the next batch of it, or all of its batches. It waits for none. */
-  poll(amount: 'next' | 'all'): Promise<SourceBatch<Offset>[]>;
-  close?(): Promise<void>;
+  /**
+   * The input that has arrived: the next batch of it, or all of its batches. It waits for none. Each
+   * batch is read before the next is asked for.
+   */
+  poll(amount: 'next' | 'all'): Promise<Iterable<SourceBatch<Offset>>>;
+  close?(): Promise<void> | void;
 }
 
 export interface SourceBatch<Offset = unknown> {

@@ -1,19 +1,19 @@
-import { coreOfType, encoderOfType, frozen, iterable, refusePromise, userError } from '#dataset';
+import { coreOfType, frozen, iterable, refusePromise, userError } from '#dataset';
 import type { ExtraArgs, RowType, UserFunction } from '#dataset';
-import { coreOf, type EncoderCore } from '#encoder';
-import { RowsmithError, ValueError } from '#errors';
+import type { EncoderCore } from '#encoder';
+import { ValueError } from '#errors';
 import { CallState, type Clock, type Timeout } from './group-state.js';
-import { keyCell } from './keys.js';
-import { incompatibleState } from './errors.js';
+import { keyCodec } from './keys.js';
+import { checkingState } from './errors.js';
 import { stateReader, type StoredState, type Version } from './versions.js';
 
 export interface StateStep {
   readonly kind: 'mapGroupsWithState' | 'flatMapGroupsWithState';
   readonly run: UserFunction;
   readonly input: RowType;
-  /** A struct of one field, which reads the column at `keyAt`. */
+  /** A struct of the key's fields, which read the columns at `keysAt`. */
   readonly key: RowType;
-  readonly keyAt: number;
+  readonly keysAt: readonly number[];
   readonly state: RowType;
   readonly output: RowType;
   readonly timeout: Timeout;
@@ -43,11 +43,9 @@ export class StateProcessor {
   readonly #outputs: EncoderCore<unknown>;
 
   constructor(step: StateStep, versions: readonly Version[]) {
-    const keys = encoderOfType(step.key);
-    const [{ type }] = coreOf(keys).schema.fields;
     this.#step = { ...step, extraArgs: frozen(step.extraArgs) };
     this.#version = versions.length - 1;
-    this.#readKey = (text) => Object.values(keys.fromRow([keyCell(text, type)]) as object)[0];
+    this.#readKey = keyCodec(step.key).read;
     this.#readState = stateReader(step.state, versions);
     this.#states = coreOfType(step.state);
     this.#outputs = coreOfType(step.output);
@@ -74,16 +72,7 @@ export class StateProcessor {
 
   /** Throws a `SchemaError` if an upgrade has left the key or its state unreadable. */
   check(key: string, stored: StoredState | undefined): void {
-    try {
-      this.#readKey(key);
-      if (stored) this.#readState(stored);
-    } catch (error) {
-      if (!(error instanceof RowsmithError)) throw error;
-      throw incompatibleState(
-        `what the checkpoint holds for the key ${key} does not fit`,
-        error.issues,
-      );
-    }
+    checkingState(key, () => [this.#readKey(key), stored && this.#readState(stored)]);
   }
 
   #results(key: string, args: readonly unknown[]): unknown[] {

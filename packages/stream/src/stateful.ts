@@ -1,9 +1,10 @@
 import { checkFunction, keyMember, memberNamed, membersOf, queryMismatch } from '#dataset';
 import { extraArgsOf, readableType, rowTypeOf, typeOfMembers } from '#dataset';
 import type { Frame, StepOptions } from '#dataset';
-import { isNullable, type Encoder } from '#encoder';
+import { isNullable, type Encoder, type Uninferred } from '#encoder';
 import { checkOptions, formatType } from '#schema';
 import { TIMEOUTS, type Timeout } from './group-state.js';
+import type { StateRow } from './state-rows.js';
 import type { StateStep } from './state-processor.js';
 
 export interface StateOptions<S, U, Args = unknown> extends StepOptions<Args> {
@@ -11,6 +12,8 @@ export interface StateOptions<S, U, Args = unknown> extends StepOptions<Args> {
   readonly output: Encoder<U>;
   /** `'eventTime'` needs `withWatermark`. By default, keys never time out. */
   readonly timeout?: Timeout | undefined;
+  /** A Dataset of `{ key, state }` for a checkpoint that has no batch yet. Any other ignores it. */
+  readonly initialState?: { collect(): Promise<StateRow<unknown, Uninferred<S>>[]> } | undefined;
 }
 
 export interface Watermark {
@@ -42,14 +45,20 @@ export function timeColumn(frame: Frame, field: string): number {
 
 export function stateStep<S, U>(
   events: Frame,
-  keyName: string,
+  keyNames: readonly string[],
   watermark: Watermark | undefined,
   { kind, run }: Pick<StateStep, 'kind' | 'run'>,
   options: StateOptions<S, U>,
 ): StateStep {
   checkFunction(run);
   const given = { ...options };
-  checkOptions(given, { state: 'any', output: 'any', timeout: TIMEOUTS, args: 'any' });
+  checkOptions(given, {
+    state: 'any',
+    output: 'any',
+    timeout: TIMEOUTS,
+    args: 'any',
+    initialState: 'object',
+  });
   const { state, output, timeout = 'none' } = given;
   if (!('state' in given && 'output' in given)) {
     throw new TypeError(`${kind} needs two encoders, as { state, output }`);
@@ -62,13 +71,13 @@ export function stateStep<S, U>(
     const message = 'the watermark follows this field, and a later step has dropped it';
     throw queryMismatch('missing_column', [watermark.field], message);
   }
-  const key = keyMember(events, keyName);
+  const keys = keyNames.map((name) => keyMember(events, name));
   return {
     kind,
     run,
     input: readableType(events),
-    key: typeOfMembers([key]),
-    keyAt: names.indexOf(key.key),
+    key: typeOfMembers(keys),
+    keysAt: keys.map(({ key }) => names.indexOf(key)),
     state: rowTypeOf(state),
     output: rowTypeOf(output),
     timeout,

@@ -8,19 +8,23 @@ import {
   sourcePlan,
 } from '#dataset';
 import type { Columns, ConditionOf, Fields, Frame, Key, Plain, Selection, Session } from '#dataset';
-import type { StepOptions, UserFunction, Values } from '#dataset';
+import type { GroupKey, StepOptions, UserFunction, Values } from '#dataset';
 import { schemaOf, type Encoder, type Uninferred } from '#encoder';
 import type { StructType } from '#schema';
 import { millisOf, type Duration } from './duration.js';
 import type { ConsoleSinkOptions } from './endpoints/console/sink.js';
+import type { DatabaseSinkOptions } from './endpoints/database/sink.js';
 import type { StreamSinkOptions } from './endpoints/files/sink.js';
+import type { FunctionSinkOptions } from './endpoints/function/sink.js';
 import { destinationFor } from './endpoints/index.js';
+import type { KafkaSinkOptions } from './endpoints/kafka/sink.js';
 import type { StreamEngine } from './engine.js';
 import type { GroupState } from './group-state.js';
 import { startJob, type StreamJob } from './job.js';
 import { checkNoOverlap } from './path-overlap.js';
 import type { Pipeline } from './pipeline.js';
 import { stateStep, timeColumn, type StateOptions, type Watermark } from './stateful.js';
+import { initialPlan } from './state-rows.js';
 import type { StateStep } from './state-processor.js';
 
 /** A stream has one stateful step at most, and its type says whether that has been taken. */
@@ -133,17 +137,26 @@ export class Stream<T, At extends Stage = 'events'> {
     return new Stream(this.#session, { ...this.#upstream, watermark }, this.#rows);
   }
 
-  groupByKey<K extends Key<T>>(this: Stream<T>, key: K): KeyedStream<Fields<T>[K], T> {
+  /** With several names, the key is a tuple. */
+  groupByKey<K extends Key<T>, const More extends readonly Key<T>[] = []>(
+    this: Stream<T>,
+    key: K,
+    ...more: More
+  ): KeyedStream<GroupKey<T, K, More>, T>;
+  groupByKey(this: Stream<T>, ...keys: string[]): KeyedStream<never, T> {
     const events = this.#events('groupByKey');
-    keyMember(events, key);
+    if (keys.length === 0) throw new TypeError('groupByKey needs the name of a field');
+    for (const key of keys) keyMember(events, key);
     const { source, watermark } = this.#upstream;
     const tracked =
       (kind: StateStep['kind']) =>
       <S, U>(run: UserFunction, options: StateOptions<S, U>): Stream<U, 'results'> => {
-        const step = stateStep(events, key, watermark, { kind, run }, options);
+        const step = stateStep(events, keys, watermark, { kind, run }, options);
         this.#session.engine.checkStep(step);
         const results = { plan: sourcePlan(schemaOf(step.output.shape)), type: step.output };
-        const upstream = { source, stateful: { events: events.plan, step } };
+        const given = options.initialState as Dataset<unknown> | undefined;
+        const initial = given && initialPlan(frameIn(this.#session, given).plan, step);
+        const upstream = { source, stateful: { events: events.plan, step, initial } };
         return new Stream(this.#session, upstream, new Dataset(this.#session, results));
       };
     return {
@@ -153,18 +166,20 @@ export class Stream<T, At extends Stage = 'events'> {
   }
 
   /** Starts a job, which goes on from its checkpoint. One that does not fit that is refused here. */
-  writeStream(folder: string | URL, options: StreamSinkOptions): Promise<StreamJob>;
-  writeStream(options: ConsoleSinkOptions): Promise<StreamJob>;
-  async writeStream(
-    target: string | URL | ConsoleSinkOptions,
-    options?: StreamSinkOptions,
-  ): Promise<StreamJob> {
+  writeStream(
+    target: string | URL,
+    options: StreamSinkOptions | KafkaSinkOptions<T> | DatabaseSinkOptions<T>,
+  ): Promise<StreamJob>;
+  writeStream(options: ConsoleSinkOptions | FunctionSinkOptions<T>): Promise<StreamJob>;
+  async writeStream(target: unknown, options?: object): Promise<StreamJob> {
     const { engine } = this.#session;
     const { source, stateful } = this.#upstream;
     const frame = frameIn(this.#session, this.#rows);
     const output = { ...frame, type: readableType(frame) };
     const request = { engine, type: output.type, target, options: copyOptions(options ?? {}) };
     const pipeline = { source, stateful, output, ...destinationFor(request) };
+    if (source.isEndless && pipeline.trigger === 'availableNow')
+      throw new TypeError(`${source.kind} has no end, so its trigger cannot be 'availableNow'`);
     checkNoOverlap(pipeline);
     return startJob(this.#session, pipeline);
   }

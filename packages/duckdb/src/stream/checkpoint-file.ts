@@ -39,12 +39,7 @@ export async function openCheckpointFile(
   if (!unlock) throw checkpointInUse(folder);
   try {
     if (!existsSync(file)) await create(folder, file, setUp);
-    const client = await DuckClient.open(file, {}).catch((error: unknown) => {
-      if (!(error instanceof QueryError)) throw error;
-      const [{ message }] = error.issues;
-      const isLocked = /set lock on file|used by another process/.test(message);
-      throw isLocked ? checkpointInUse(folder) : unreadable(folder, message);
-    });
+    const client = await open(folder, file, {});
     await removeHalfMade(folder);
     return {
       client,
@@ -55,6 +50,32 @@ export async function openCheckpointFile(
     unlock();
     throw error;
   }
+}
+
+/** Nothing, if there is no such file. A job that is running may be writing it, so that is refused. */
+export async function withCheckpointFile<T>(
+  folder: string,
+  use: (client: DuckClient) => Promise<T>,
+): Promise<T | undefined> {
+  const file = join(folder, NAME);
+  if (!existsSync(file)) return undefined;
+  const unlock = await lockFolder(folder);
+  if (!unlock) throw checkpointInUse(folder);
+  try {
+    const client = await open(folder, file, { access_mode: 'READ_ONLY' });
+    return await use(client).finally(() => client.close());
+  } finally {
+    unlock();
+  }
+}
+
+function open(folder: string, file: string, config: Record<string, string>): Promise<DuckClient> {
+  return DuckClient.open(file, config).catch((error: unknown) => {
+    if (!(error instanceof QueryError)) throw error;
+    const [{ message }] = error.issues;
+    const isLocked = /set lock on file|used by another process/.test(message);
+    throw isLocked ? checkpointInUse(folder) : unreadable(folder, message);
+  });
 }
 
 function placeCheck(folder: string, file: string): () => void {

@@ -36,7 +36,7 @@ export interface Checkpoint {
   readonly position: Position;
   upgrade(manifest: Manifest): Promise<void>;
   /** Call it after any `upgrade`. */
-  openSource(): Promise<SourceReader>;
+  openSource(signal: AbortSignal): Promise<SourceReader>;
   /** Commits the keys that have changed, too. */
   commit(position: Position, read: OffsetUpdate<unknown> | undefined): Promise<void>;
   close(): Promise<void>;
@@ -60,16 +60,31 @@ export async function openCheckpoint(pipeline: Pipeline): Promise<Checkpoint> {
   });
 }
 
+export async function contentsOf(
+  client: DuckClient,
+  folder: string,
+): Promise<Pick<Checkpoint, 'stored' | 'states' | 'position'>> {
+  // The format comes first, since it says what the other tables are.
+  const manifest = parseManifest((await allOf(client, MANIFEST)).at(0)?.json ?? '', folder);
+  const [position] = await allOf(client, POSITION);
+  const states = await States.load(client);
+  const stored = {
+    manifest,
+    hasBatches: position.batch >= 0,
+    newestVersion: states.newestVersion(),
+  };
+  return { stored, states, position };
+}
+
 async function load(
   file: CheckpointFile,
   folder: string,
   source: StreamSource,
 ): Promise<Checkpoint> {
   const { client } = file;
-  // The format comes first, since it says what the other tables are.
-  const manifest = parseManifest((await allOf(client, MANIFEST)).at(0)?.json ?? '', folder);
-  let [position] = await allOf(client, POSITION);
-  const states = await States.load(client);
+  const { stored, states, position: first } = await contentsOf(client, folder);
+  const { manifest } = stored;
+  let position = first;
   const offsets = offsetsOf(source);
   async function writeOffsets(lease: Lease, update: OffsetUpdate<unknown>): Promise<void> {
     if (update.replacesAll) await lease.call(() => lease.connection.run('DELETE FROM offsets'));
@@ -77,7 +92,7 @@ async function load(
   }
 
   return {
-    stored: { manifest, hasBatches: position.batch >= 0, newestVersion: states.newestVersion() },
+    stored,
     states,
     get position() {
       return position;
@@ -88,14 +103,17 @@ async function load(
         if (next.source !== manifest.source) await offsets.create(lease);
         await lease.connection.run('UPDATE manifest SET json = $1', [JSON.stringify(next)]);
       }),
-    openSource: () =>
-      source.open({
-        read: () =>
-          allOf(client, offsets).catch((error: unknown) =>
-            Promise.reject(asUnreadable(folder, error)),
-          ),
-        commit: (update) => inTransaction(client, (lease) => writeOffsets(lease, update)),
-      }),
+    openSource: (signal) =>
+      source.open(
+        {
+          read: () =>
+            allOf(client, offsets).catch((error: unknown) =>
+              Promise.reject(asUnreadable(folder, error)),
+            ),
+          commit: (update) => inTransaction(client, (lease) => writeOffsets(lease, update)),
+        },
+        signal,
+      ),
     async commit(next, read) {
       const { batch, watermark, nextWatermark, staged } = next;
       file.checkInPlace();

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { addProgress, initialProgress, manifestFor } from '#stream';
+import { addProgress, initialProgress, initialStates, manifestFor } from '#stream';
 import type { Pipeline, SinkWriter, SourceBatch, SourceReader, StreamProgress } from '#stream';
 import type { PlanRunner } from '../runner.js';
 import { openCheckpoint } from './checkpoint.js';
@@ -27,18 +27,28 @@ export async function* runStream(
     const keyed = stateful && new KeyedStep(stateful.step, manifest.state?.versions ?? [], states);
     const isUpgrade = manifest !== stored.manifest;
     if (isUpgrade) keyed?.checkStates();
-    writer = await sink.open({ ...position, checkpoint: folder, id: manifest.id });
+    if (stateful?.initial && position.batch < 0) {
+      // They commit with the first batch.
+      for await (const entries of initialStates(runner, stateful.initial, stateful.step, signal))
+        for (const { key, bytes } of entries)
+          states.set(key, { state: { version: 0, bytes }, timeout: undefined });
+    }
+    writer = await sink.open({ ...position, checkpoint: folder, id: manifest.id }, signal);
     // The manifest is changed last, once the states and the output are known to fit.
     if (isUpgrade) await checkpoint.upgrade(manifest);
-    reader = await checkpoint.openSource();
+    reader = await checkpoint.openSource(signal);
 
     let progress = initialProgress(position.batch, states.size);
     yield progress;
+    await writer.resume?.();
     const job = { pipeline, runner, checkpoint, keyed, writer, signal };
     for await (const batch of committedBatches(job, reader))
       yield (progress = addProgress(progress, batch));
+  } catch (error) {
+    // What a stop has cut short is still to be done, by the next job.
+    if (!signal.aborted) throw error;
   } finally {
-    writer?.close?.();
+    await writer?.close?.();
     await checkpoint.close().finally(() => reader?.close?.());
   }
 }
@@ -60,13 +70,14 @@ async function* committedBatches(
   }
 
   if (trigger === 'availableNow') {
+    for (const input of await reader.poll('all')) yield* run(input);
     // The last batch has no input, and fires the timeouts that are due by then.
-    for (const input of [...(await reader.poll('all')), undefined]) yield* run(input);
+    yield* run(undefined);
     return;
   }
   while (!signal.aborted) {
     const startedAt = performance.now();
-    const input = (await reader.poll('next')).at(0);
+    const input = [...(await reader.poll('next'))].at(0);
     yield* run(input);
     const wait = Math.max(startedAt + trigger - performance.now(), input ? 0 : LEAST_WAIT_MS);
     await sleep(Math.min(wait, LONGEST_WAIT_MS), undefined, { signal }).catch(() => undefined);

@@ -21,15 +21,13 @@ interface Uncommitted extends Pick<StreamProgress, 'rowsIn' | 'rowsLate'> {
   readonly staged: StagedBatch;
 }
 
-/** Runs and commits one batch, unless it has nothing to do or the job is stopped before the commit. */
+/** Runs and commits one batch, unless it has nothing to do. */
 export async function runBatch(
   job: RunningJob,
   input: SourceBatch | undefined,
   now: number,
 ): Promise<StreamProgress | undefined> {
-  const prepared = await prepare(job, input, now).catch((error: unknown) => {
-    if (!job.signal.aborted) throw error;
-  });
+  const prepared = await prepare(job, input, now);
   if (!prepared) return undefined;
 
   const { checkpoint } = job;

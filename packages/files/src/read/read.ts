@@ -142,7 +142,7 @@ export async function checkParts<T>(
 
 export async function* valuesOf<T>(
   { batch, faults, locate }: ReadBatch,
-  { bound }: BoundPart<T>,
+  { bound }: Pick<BoundPart<T>, 'bound'>,
   core: EncoderCore<T>,
   { mode = 'failfast', onMalformed }: ReadOptions,
   { file, firstRow }: Place,

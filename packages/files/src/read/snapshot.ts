@@ -63,8 +63,7 @@ export function namedPart(store: Store, info: FileInfo): StoredPart {
 }
 
 /** What a folder or a glob holds just now, while others may be deleting its files. */
-export async function currentParts(source: string): Promise<StoredPart[]> {
-  const { store, path } = locate(source);
+export async function currentParts(store: Store, path: string): Promise<StoredPart[]> {
   const [root, pattern] = await resolveGlob(store, path);
   const info = await store.stat(root);
   // Under the path that a replacement has given them, old files would pass for new ones.

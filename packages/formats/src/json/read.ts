@@ -92,7 +92,7 @@ function suggestRecords(path: string, fault: RowFault | undefined, warn: Warn | 
   fault.issues[0] = { ...first, message: `${first.message}; ${remedy}` };
 }
 
-function recordReader(
+export function recordReader(
   target: StructTarget,
   context: ReadContext,
   options: FormatReadOptions,

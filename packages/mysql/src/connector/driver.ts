@@ -7,7 +7,9 @@ import { catalogOf, columnsOfTable, factsOf } from '../catalog.js';
 import { parseType, type MysqlType } from '../column-type.js';
 import { NAME, command, execute, queryError } from '../connection.js';
 import type { Connection, Field, MysqlClient } from '../connection.js';
+import { createTable } from '../create-table.js';
 import { insert } from '../load/insert.js';
+import { upsert } from '../load/upsert.js';
 import { insertValues } from '../load/values.js';
 import { columnsOf } from '../query.js';
 import { fetchText } from '../result-stream.js';
@@ -27,6 +29,18 @@ export const MYSQL_DRIVER: DriverAccess<MysqlType> = {
       for await (const { rows } of fetchText(connection, sql, params)) yield rows;
     }),
   write,
+  withClient: (url, signal, task) =>
+    withClient(url, signal, (client) => {
+      const catalog = catalogOf(client.connection);
+      return task({
+        ...catalog,
+        execute: (statement) => command(client.connection, statement),
+        hasTable: async (table) => (await factsOf(catalog, table)).exists,
+        createTable: (...args) => createTable(client, ...args),
+        insert: (...args) => insert(client, ...args),
+        upsert: (...args) => upsert(client, ...args),
+      });
+    }),
 };
 
 type Client = MysqlClient & { readonly connection: Connection };
@@ -74,7 +88,7 @@ function withClient<T>(
 
 /** A plain append is one transaction. No transaction can hold the creation of a table. */
 async function write(job: TableWrite, values: AsyncIterable<unknown>): Promise<void> {
-  const { table, core, ifExists, upsert, signal } = job;
+  const { table, core, ifExists, signal } = job;
   const { url, name = '' } = table;
   const session: SqlSession = {
     rows: (sql) => withClient(url, undefined, (one) => catalogOf(one.connection).rows(sql)),
@@ -83,7 +97,7 @@ async function write(job: TableWrite, values: AsyncIterable<unknown>): Promise<v
         for (const statement of statements) await command(connection, statement);
       }),
   };
-  if (ifExists === 'append' && !upsert && (await factsOf(session, name)).exists)
+  if (ifExists === 'append' && !job.upsert && (await factsOf(session, name)).exists)
     return withClient(url, signal, (client) => insert(client, name, values, encoderOf(core)));
 
   const text = {

@@ -12,9 +12,11 @@ import {
 } from '#sql';
 import { columnsOfTable, describeFields, hasTable, type PgType } from '../catalog.js';
 import { queryError, run, runOwn } from '../connection.js';
+import { createTable } from '../create-table.js';
 import { fetchText } from '../cursor.js';
 import { insert, inserter } from '../load/insert.js';
-import { createTableSql } from '../table.js';
+import { upsert } from '../load/upsert.js';
+import { createTableSql, quoteTable } from '../table.js';
 import { inTransaction } from '../transaction.js';
 import { PG_TYPES } from '../types.js';
 import { writeStaged } from './staged-write.js';
@@ -29,7 +31,18 @@ export const PG_DRIVER: DriverAccess<PgType> = {
     streamWithClient(url, signal, async function* (client) {
       for await (const { rows } of fetchText(client, sql, params)) yield rows;
     }),
-  write: (job, values) => (job.upsert ? upsert : write)(job, values),
+  write: (job, values) => (job.upsert ? writeUpsert : write)(job, values),
+  withClient: (url, signal, task) =>
+    withClient(url, signal, (client) =>
+      task({
+        rows: async (query) => (await run(client, query)).rows,
+        execute: (statement) => run(client, statement),
+        hasTable: (table) => hasTable(client, quoteTable(table)),
+        createTable: (...args) => createTable(client, ...args),
+        insert: (...args) => insert(client, ...args),
+        upsert: (...args) => upsert(client, ...args),
+      }),
+    ),
 };
 
 const [CONNECT_MILLIS, POLL_MILLIS] = [10_000, 50];
@@ -85,7 +98,7 @@ function withClient<T>(
 }
 
 /** Only in a table can the server say whether two of the rows have one key. */
-function upsert(job: TableWrite, values: AsyncIterable<unknown>): Promise<void> {
+function writeUpsert(job: TableWrite, values: AsyncIterable<unknown>): Promise<void> {
   const {
     table: { url },
     core,

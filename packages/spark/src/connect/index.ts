@@ -15,6 +15,6 @@ export {
   sql,
   type ReadTarget,
 } from './relations.js';
-export { observed, readStream } from './relations.js';
+export { observed, readStream, shuffledIntoOne, unionAll } from './relations.js';
 export { StreamingQuery, type QueryProgress, type StreamWriter } from './streaming.js';
 export { SparkSession, type SessionOptions } from './session.js';

@@ -80,3 +80,15 @@ export function last(input: Relation, count: number): Relation {
 export function inOnePartition(input: Relation): Relation {
   return { coalesce: { input, partitions: 1 } };
 }
+
+/** Unlike `inOnePartition`, it leaves the steps before it their own tasks. */
+export function shuffledIntoOne(input: Relation): Relation {
+  return { coalesce: { input, partitions: 1, shuffle: true } };
+}
+
+const UNION = 2;
+
+/** By position. */
+export function unionAll(left: Relation, right: Relation): Relation {
+  return { setOperation: { left, right, kind: UNION, isAll: true } };
+}

@@ -1,5 +1,5 @@
-// A shuffle loses the order of a key's events. So until then each row has one more column, its file's
-// rank, and from there each event starts with bytes that sort it back into place.
+// A shuffle loses the order of a key's events. So until then each row has one more column, the rank of
+// its file or its run of messages, and from there each event starts with bytes that sort it back into place.
 import { cellsOf } from '#dataset';
 import { columnsOf, createBatch, rowEncoder, withLayout, type Batch } from '#encoder';
 import { structColumn, takeSlots } from '#formats';
@@ -56,4 +56,15 @@ export function sortable(rank: string, serial: number, event: Uint8Array): Uint8
 
 export function eventIn(bytes: Uint8Array): Uint8Array {
   return bytes.subarray(bytes.indexOf(0) + 1 + SERIAL_BYTES);
+}
+
+/** It sorts before any source's rank. */
+const INITIAL = '\x01';
+
+export function asInitialState(state: Uint8Array): Uint8Array {
+  return sortable(INITIAL, 0, state);
+}
+
+export function isInitialState(bytes: Uint8Array): boolean {
+  return bytes[0] === INITIAL.charCodeAt(0);
 }

@@ -1,7 +1,7 @@
 // Node's end of `python/state.py`, which gives the messages.
 import { encoderOfType } from '#dataset';
 import { StateProcessor, type Clock, type StateStep, type Version } from '#stream';
-import { eventIn } from './order.js';
+import { eventIn, isInitialState } from './order.js';
 
 export interface StateJob extends StateStep {
   readonly versions: readonly Version[];
@@ -23,9 +23,15 @@ export async function* serveStateCalls(
   for await (const message of messagesIn(input)) {
     const [head, bytes, ...rest] = partsOf(message);
     const { key, version, ...clock } = JSON.parse(head.toString()) as StateRequest;
+    const initial = rest.length > 0 && isInitialState(rest[0]) ? rest.shift() : undefined;
     const events = rest.map((part) => fromBytes(eventIn(part)));
-    const stored = version === null ? undefined : { version, bytes };
-    const { state, timeout, outputs } = processor.call(key, events, stored, clock);
+    const known = version === null ? undefined : { version, bytes };
+    const stored = initial ? { version: 0, bytes: eventIn(initial) } : known;
+    // A call without events would be one for a timeout.
+    const { state, timeout, outputs } =
+      initial && events.length === 0
+        ? { state: stored, timeout: undefined, outputs: [] }
+        : processor.call(key, events, stored, clock);
     const answer = Buffer.from(JSON.stringify({ version: state?.version, timeout }));
     yield sized(Buffer.concat([answer, state?.bytes ?? Buffer.alloc(0), ...outputs].map(sized)));
   }

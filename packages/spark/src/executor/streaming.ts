@@ -5,9 +5,12 @@ import type { RowType, Step } from '#dataset';
 import { rowEncoder, type Batch } from '#encoder';
 import { readParts, type ReadOptions } from '#files';
 import { encodeLists } from '#formats';
-import { StateProcessor, eventReader, type KeySpec } from '#stream';
+import { StateProcessor, eventReader, stateRowReader, type KeySpec } from '#stream';
+import type { LineReading, MessageReading, MessageWriting, StateReading } from '#stream';
 import { isVisible, partAt, cellRows } from './inputs.js';
+import { lineRows, topicMessages, topicRows } from './messages.js';
 import { byRank, rankOf, ranked, sortable } from './order.js';
+import { spooledRows, type Spooling } from './spool.js';
 import type { StateJob } from './state-calls.js';
 import { collecting } from './warnings.js';
 
@@ -16,15 +19,26 @@ export const KEYED_EVENTS = rowEncoder('key STRING, event BINARY, time BIGINT');
 export const STORED_STATES = rowEncoder('key STRING, version INT, bytes BINARY');
 export const BYTE_ROWS = rowEncoder('bytes BINARY');
 
+type StateCells = [key: string, version: number | null, bytes: Uint8Array];
+
 interface Reading {
   readonly output: RowType;
   readonly options: ReadOptions;
   readonly depth: number;
 }
 
+/** These give rows with ranks. */
+export type SourceJob =
+  | (Reading & { kind: 'readArrivals' })
+  | (MessageReading & { kind: 'readMessages'; topic: string })
+  | (LineReading & { kind: 'readLines' });
+
 /** What a Dataset's jobs do not cover. Here a step passes on the rank, its rows' last column. */
 export type StreamingJob = { readonly streaming: true } & (
-  | (Reading & { kind: 'readArrivals' })
+  | SourceJob
+  | (MessageWriting & { kind: 'writeMessages' })
+  | (Spooling & { kind: 'toSpool' })
+  | (StateReading & { kind: 'readStates' })
   | (KeySpec & { kind: 'keyEvents' })
   | { kind: 'fromBytes'; output: RowType }
   /** After `count` rows it gives nulls. */
@@ -46,6 +60,28 @@ export async function* runStreaming(
     case 'readArrivals':
       yield* arrivals(job, batches);
       return;
+    case 'readMessages':
+      yield* topicRows(job, batches);
+      return;
+    case 'readLines':
+      yield* lineRows(job, batches);
+      return;
+    case 'writeMessages':
+      yield* topicMessages(job, batches);
+      return;
+    case 'toSpool':
+      yield* spooledRows(job, batches);
+      return;
+    case 'readStates': {
+      const [read, core] = [stateRowReader(job), coreOfType(job.output)];
+      for await (const rows of cellRows(batches)) {
+        const stored = (rows as StateCells[]).flatMap(([key, version, bytes]) =>
+          version === null ? [] : read(key, { version, bytes }),
+        );
+        yield core.toColumns(stored);
+      }
+      return;
+    }
     case 'keyEvents':
       yield* keyedEvents(job, batches);
       return;
@@ -67,7 +103,7 @@ export async function* runStreaming(
     case 'checkStates': {
       const processor = new StateProcessor({ ...job, kind: 'mapGroupsWithState' }, job.versions);
       for await (const rows of cellRows(batches)) {
-        for (const [key, version, bytes] of rows as [string, number | null, Uint8Array][])
+        for (const [key, version, bytes] of rows as StateCells[])
           processor.check(key, version === null ? undefined : { version, bytes });
       }
       return;

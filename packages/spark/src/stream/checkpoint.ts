@@ -1,13 +1,15 @@
 // The checkpoint is Spark's own, with one more folder for the manifest. Only Spark can reach it.
 import { basename } from 'node:path';
-import { initialProgress, manifestFor, notACheckpoint, parseManifest } from '#stream';
+import { Readable } from 'node:stream';
+import { coreOfType, type Frame, type RowType } from '#dataset';
+import { initialProgress, manifestFor, notACheckpoint, parseManifest, stateReading } from '#stream';
 import type { Manifest, Pipeline, StreamProgress } from '#stream';
 import type { Cluster } from '../cluster.js';
 import { listStreams, readSource, select, type Relation } from '../connect/index.js';
 import { STORED_STATES } from '../executor/streaming.js';
 import type { StateJob } from '../executor/state-calls.js';
 import { listExactly } from '../listing.js';
-import type { SparkSink } from './endpoint.js';
+import type { Endpoints } from './endpoint.js';
 import { addLine, linesIn } from './line-files.js';
 
 const MANIFESTS = 'rowsmith';
@@ -15,18 +17,20 @@ const MANIFESTS = 'rowsmith';
 export interface Opened {
   readonly manifest: Manifest;
   readonly progress: StreamProgress;
+  /** No batch has begun. */
+  readonly isNew: boolean;
 }
 
 /** Writes nothing unless the job fits. `mayBeRunning` says that an earlier query could still commit. */
 export async function openCheckpoint(
   cluster: Cluster,
   pipeline: Pipeline,
-  sink: SparkSink,
+  { source, sink }: Endpoints,
   mayBeRunning: boolean,
 ): Promise<Opened> {
   const { checkpoint, stateful } = pipeline;
   if (checkpoint === undefined)
-    return { manifest: manifestFor(pipeline), progress: initialProgress(-1, 0) };
+    return { manifest: manifestFor(pipeline), progress: initialProgress(-1, 0), isNew: true };
 
   const { last, count } = await readManifests(cluster, checkpoint);
   const lastIn = async (log: string): Promise<number> =>
@@ -47,6 +51,7 @@ export async function openCheckpoint(
     newestVersion: hasUnseenStates ? Infinity : version,
   };
   const manifest = manifestFor(pipeline, stored);
+  if (stored?.hasBatches) source.checkResumable?.();
   if (stateful && manifest.state && manifest !== last && hasStates) {
     await checkStates(cluster, states, { ...stateful.step, versions: manifest.state.versions });
   }
@@ -57,7 +62,40 @@ export async function openCheckpoint(
     await addLine(cluster, `${checkpoint}/${MANIFESTS}`, `${count} ${JSON.stringify(manifest)}`);
   }
   await markOutput?.();
-  return { manifest, progress: initialProgress(batch, keys) };
+  return { manifest, progress: initialProgress(batch, keys), isNew: !stored?.hasBatches };
+}
+
+/** The states of the last batch that is committed now, whatever a running job goes on to do. */
+export async function readState(
+  cluster: Cluster,
+  checkpoint: string,
+  state: RowType,
+): Promise<Frame> {
+  const { last } = await readManifests(cluster, checkpoint);
+  const batch = await lastBatchIn(cluster, `${checkpoint}/commits`);
+  const states = readSource({
+    format: 'statestore',
+    options: { path: checkpoint, batchId: String(batch) },
+  });
+  const hasStates = last?.state !== undefined && batch >= 0;
+  const { version } = hasStates ? await countStates(cluster, states) : { version: -1 };
+  const reading = stateReading(
+    checkpoint,
+    last && { manifest: last, hasBatches: hasStates, newestVersion: version },
+    state,
+  );
+  const { schema } = coreOfType(reading.output);
+  const job = { ...reading, kind: 'readStates', streaming: true } as const;
+  const plan = hasStates
+    ? cluster.addSource(schema, () =>
+        cluster.pipe(storedStates(states), STORED_STATES.schema, job, schema),
+      )
+    : await cluster.storeOnUse(Readable.from([]), schema);
+  return { plan, type: reading.output };
+}
+
+function storedStates(states: Relation): Relation {
+  return select(states, ['key.key', 'value.groupState.version', 'value.groupState.bytes']);
 }
 
 /** Each is a line in a file of its own, after its serial number. */
@@ -93,7 +131,8 @@ async function countStates(
 }
 
 async function checkStates(cluster: Cluster, states: Relation, step: StateJob): Promise<void> {
-  const rows = select(states, ['key.key', 'value.groupState.version', 'value.groupState.bytes']);
   const job = { ...step, kind: 'checkStates', streaming: true } as const;
-  await cluster.rows(await cluster.pipe(rows, STORED_STATES.schema, job, STORED_STATES.schema));
+  await cluster.rows(
+    await cluster.pipe(storedStates(states), STORED_STATES.schema, job, STORED_STATES.schema),
+  );
 }

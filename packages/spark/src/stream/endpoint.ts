@@ -14,6 +14,12 @@ export interface Endpoints {
 export interface SparkSource {
   /** Throws if Spark could not read a stream from there. */
   check(): Promise<void>;
+  /** Throws if it cannot go on from an earlier job's offsets. */
+  checkResumable?(): void;
+  /** Whether a query that has failed so has only to be started again. */
+  isPassing?(error: unknown): boolean;
+  /** A failure of the query in rowsmith's words, if it is the source's. */
+  explain?(error: unknown): unknown;
   /** With `isRanked`, a last column keeps the order of the events. */
   rows(isRanked: boolean): Promise<Plan>;
   /** Gives the warnings of a batch that is committed, and says how many rows it read. */
@@ -21,12 +27,17 @@ export interface SparkSource {
 }
 
 export interface SparkSink {
+  /** It wants the source's rows in their order, and so with their ranks. */
+  readonly isOrdered?: boolean;
   /** Whether the output has this batch, which the checkpoint may not have recorded yet. */
   hasCommitted?(batch: number): Promise<boolean>;
   /** Throws unless the checkpoint may write here. Gives the step that marks the output as its own. */
   check?(checkpoint: CheckpointLog): Promise<(() => Promise<void>) | undefined>;
   write(plan: Plan, start: StartQuery): Promise<StreamingQuery>;
   onCommit?(batch: StreamProgress, report: QueryProgress): void;
+  /** For a sink that this process feeds: hands on what has been committed, up to this batch. */
+  publish?(batch: number): Promise<void>;
+  close?(): Promise<void>;
 }
 
 /** It adds the checkpoint and the trigger. */

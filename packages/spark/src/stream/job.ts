@@ -7,6 +7,7 @@ import { ServerLock } from '../lock.js';
 import { openCheckpoint } from './checkpoint.js';
 import { ROWS_OUT, type Endpoints } from './endpoint.js';
 import { sparkSink, sparkSource } from './endpoints/index.js';
+import { initialEvents } from './initial-state.js';
 import { MAY_BE_RUNNING, startQuery } from './query.js';
 
 const POLL_MS = 200;
@@ -18,7 +19,7 @@ export async function* runStream(
 ): AsyncGenerator<StreamProgress, void> {
   const { checkpoint, trigger } = pipeline;
   const source = sparkSource(cluster, pipeline.source);
-  const sink = sparkSink(cluster, pipeline.sink, pipeline.output);
+  const sink = sparkSink(cluster, pipeline, signal);
   // When a job takes over from one that was killed, Spark stops the earlier query.
   const lock =
     checkpoint === undefined
@@ -26,24 +27,57 @@ export async function* runStream(
       : await ServerLock.take(cluster, checkpoint, signal, () => {
           throw checkpointInUse(checkpoint);
         });
+  const endpoints = { source, sink };
+  const mustStop = (): boolean => signal.aborted || lock?.isLost === true;
+  // What a stop cuts short stays in the spool, for the next job.
+  const publish = async (batch: number): Promise<void> =>
+    sink.publish?.(batch).catch((error: unknown) => {
+      if (!signal.aborted) throw error;
+    });
   let query: StreamingQuery | undefined;
+  let total: StreamProgress | undefined;
+
+  async function* run(mayBeRunning: boolean): AsyncGenerator<StreamProgress> {
+    const { manifest, progress, isNew } = await openCheckpoint(
+      cluster,
+      pipeline,
+      endpoints,
+      mayBeRunning,
+    );
+    const initial = await initialEvents(cluster, pipeline, isNew, signal);
+    query = await startQuery(cluster, pipeline, endpoints, {
+      versions: manifest.state?.versions ?? [],
+      initial,
+    });
+    yield (total = addProgress(total ?? progress, progress));
+    await publish(progress.batch);
+    let next: number | undefined;
+    for await (const report of reportsOf(query, pipeline, mustStop)) {
+      const batch = onCommit(report, endpoints);
+      // The rows of a batch that is run again after a crash, or whose report was missed, are not counted.
+      if (batch.rowsOut > 0 || batch.batch !== next) await publish(batch.batch);
+      next = batch.batch + 1;
+      yield (total = addProgress(total, batch));
+    }
+  }
+
   try {
-    const opened = await openCheckpoint(cluster, pipeline, sink, lock?.wasAbandoned === true);
-    const versions = opened.manifest.state?.versions ?? [];
-    query = await startQuery(cluster, pipeline, { source, sink }, versions);
-    let { progress } = opened;
-    yield progress;
-    const mustStop = (): boolean => signal.aborted || lock?.isLost === true;
-    for await (const report of reportsOf(query, pipeline, mustStop))
-      yield (progress = addProgress(progress, onCommit(report, { source, sink })));
+    try {
+      yield* run(lock?.wasAbandoned === true);
+    } catch (error) {
+      if (!source.isPassing?.(error)) throw error;
+      if (!mustStop()) yield* run(false);
+    }
     const isDone = trigger === 'availableNow' && (await lock?.isHeld()) !== false;
     if (!signal.aborted && !isDone) throw stoppedByAnother();
   } catch (error) {
     await query?.stop().catch(() => {
       if (!hasFailed(error)) throw new UnknownOutcome('the stream', error, MAY_BE_RUNNING);
     });
-    throw unwrapError(error);
+    const own = unwrapError(error);
+    throw own === error && source.explain ? source.explain(error) : own;
   } finally {
+    await sink.close?.();
     await lock?.release();
   }
 }

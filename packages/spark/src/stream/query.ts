@@ -4,7 +4,7 @@ import { columnNodes, coreOfType, type Plan } from '#dataset';
 import { withInput, type Pipeline, type StateStep, type Version } from '#stream';
 import { typedRows, type Cluster } from '../cluster.js';
 import { committing } from '../commit.js';
-import { StreamingQuery, select, trackInNode, type Relation } from '../connect/index.js';
+import { StreamingQuery, select, trackInNode, unionAll, type Relation } from '../connect/index.js';
 import { rankedSchema } from '../executor/order.js';
 import { BYTE_ROWS, KEYED_EVENTS } from '../executor/streaming.js';
 import type { Endpoints, StartQuery } from './endpoint.js';
@@ -18,11 +18,17 @@ const TIMEOUTS = {
   eventTime: 'EventTimeTimeout',
 } as const;
 
+interface StateInput {
+  readonly versions: readonly Version[];
+  /** A stream of keyed events that hold the initial states. */
+  readonly initial: Relation | undefined;
+}
+
 export async function startQuery(
   cluster: Cluster,
   pipeline: Pipeline,
   { source, sink }: Endpoints,
-  versions: readonly Version[],
+  state: StateInput,
 ): Promise<StreamingQuery> {
   const { stateful, output, checkpoint, trigger } = pipeline;
   const location = checkpoint === undefined ? {} : { checkpointLocation: checkpoint };
@@ -37,13 +43,14 @@ export async function startQuery(
       withInput(output.plan, () => input),
       start,
     );
-  const rows = await source.rows(stateful !== undefined);
-  if (!stateful) return write(rows);
+  const rows = await source.rows(stateful !== undefined || sink.isOrdered === true);
+  if (!stateful)
+    return sink.isOrdered ? sink.write(withRanks(output.plan, rows), start) : write(rows);
 
   const { step } = stateful;
   const events = withRanks(stateful.events, rows);
   return cluster.withWriter(events, undefined, async (writer) => {
-    const bytes = await tracked(cluster, typedRows(writer, events), events, step, versions);
+    const bytes = await tracked(cluster, typedRows(writer, events), events, step, state);
     const { schema } = coreOfType(step.output);
     const job = { kind: 'fromBytes', output: step.output, streaming: true } as const;
     const results = cluster.addSource(schema, () =>
@@ -68,15 +75,18 @@ async function tracked(
   rows: Relation,
   { schema }: Plan,
   step: StateStep,
-  versions: readonly Version[],
+  { versions, initial }: StateInput,
 ): Promise<Relation> {
-  const { input, keyAt, watermark } = step;
-  const keying = { kind: 'keyEvents', input, keyAt, watermark, streaming: true } as const;
+  const { input, keysAt, watermark } = step;
+  const keying = { kind: 'keyEvents', input, keysAt, watermark, streaming: true } as const;
   const keyed = await cluster.pipe(rows, schema, keying, KEYED_EVENTS.schema);
   const time = watermark ? ['timestamp_millis(c2) AS time'] : [];
-  return trackInNode(select(keyed, ['c0 AS key', 'c1 AS event', ...time]), {
-    ...(await cluster.programFor({ ...step, versions })),
-    timeout: TIMEOUTS[step.timeout],
-    delay: watermark?.delay,
-  });
+  return trackInNode(
+    select(initial ? unionAll(keyed, initial) : keyed, ['c0 AS key', 'c1 AS event', ...time]),
+    {
+      ...(await cluster.programFor({ ...step, versions })),
+      timeout: TIMEOUTS[step.timeout],
+      delay: watermark?.delay,
+    },
+  );
 }

@@ -1,18 +1,17 @@
-import { columnName, coreOfType, physicalSchema, type Plan } from '#dataset';
-import type { Warning } from '#errors';
+import type { Plan } from '#dataset';
 import { warnerOf } from '#files';
 import { parseSchema } from '#schema';
 import { ancestorOf, segmentsOf } from '#store';
 import { notAFolder, type FileSource } from '#stream';
 import type { Cluster } from '../../cluster.js';
-import { observed, readStream, select, where } from '../../connect/index.js';
-import { rankedSchema } from '../../executor/order.js';
+import { readStream, select } from '../../connect/index.js';
 import { FILES } from '../../executor/streaming.js';
 import { shippable } from '../../executor/warnings.js';
 import { depthOf, exactPaths, exists, isOneFile, listExactly } from '../../listing.js';
 import { checkOnSpark } from '../../read-files.js';
 import { checkOutsideTables } from '../../table-formats.js';
 import type { SparkSource } from '../endpoint.js';
+import { countedRows, rowsIn, warningsIn } from './source-rows.js';
 
 /** A stream must be given its schema, even that of `binaryFile`, which is fixed. */
 const BINARY_FILE = parseSchema(
@@ -22,9 +21,6 @@ const BINARY_FILE = parseSchema(
 /** By default Spark skips, without a word, a file that is a week older than the newest. */
 const ANY_AGE = '365000d';
 
-/** A batch's metrics: how many rows were read, and the JSON of its warnings, with commas between. */
-const ROWS_IN = 'rowsmith_in';
-
 export function fileSource(cluster: Cluster, source: FileSource): SparkSource {
   return {
     async check() {
@@ -32,11 +28,9 @@ export function fileSource(cluster: Cluster, source: FileSource): SparkSource {
       await checkFolder(cluster, source.path);
     },
     rows: (isRanked) => sourceRows(cluster, source, isRanked),
-    onCommit({ observedMetrics }) {
-      const [count, warnings] = observedMetrics?.[ROWS_IN]?.values ?? [];
-      const list = JSON.parse(`[${(warnings as string | undefined) ?? ''}]`) as Warning[];
-      list.forEach(warnerOf(source.options));
-      return Number(count ?? 0);
+    onCommit(report) {
+      warningsIn(report).forEach(warnerOf(source.options));
+      return rowsIn(report);
     },
   };
 }
@@ -67,22 +61,8 @@ async function sourceRows(
     }),
     ['path', 'content', 'unix_millis(modificationTime) AS modified'],
   );
-  const reading = { output, options: shippable(options), depth };
-  const job = { ...reading, kind: 'readArrivals', streaming: true } as const;
-  const { schema: own } = coreOfType(output);
-  const rows = await cluster.pipe(files, FILES.schema, job, rankedSchema(own));
-
-  const rank = columnName(own.fields.length);
-  const isWarning = `startswith(${rank}, '{')`;
-  const counted = observed(rows, ROWS_IN, [
-    `count_if(NOT ${isWarning}) AS count`,
-    `array_join(collect_list(if(${isWarning}, ${rank}, NULL)), ',') AS warnings`,
-  ]);
-  const schema = isRanked ? rankedSchema(own) : own;
-  const columns = physicalSchema(schema).fields.map(({ name }) => name);
-  return cluster.addSource(schema, () =>
-    Promise.resolve(select(where(counted, `NOT ${isWarning}`), columns)),
-  );
+  const job = { kind: 'readArrivals', output, options: shippable(options), depth } as const;
+  return countedRows(cluster, files, FILES.schema, job, output, isRanked);
 }
 
 /** A path is a glob only if nothing has that name. */

@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import type { OffsetUpdate } from '../../source.js';
 
 /** A file that has been read. */
@@ -19,6 +18,9 @@ export const OFFSET_COLUMNS = {
   modified: { kind: 'safeInt' },
   digest: { kind: 'string' },
 } as const;
+
+/** False only of a file that is known to be gone. */
+export type Exists = (file: string) => boolean;
 
 const LEAST_TO_PRUNE = 100_000;
 
@@ -50,9 +52,13 @@ export class FileOffsets {
   }
 
   /** `add`, which first forgets the files that are gone, once there are many. */
-  advance(read: readonly FileOffset[], least = LEAST_TO_PRUNE): OffsetUpdate<FileOffset> {
+  advance(
+    read: readonly FileOffset[],
+    exists: Exists,
+    least = LEAST_TO_PRUNE,
+  ): OffsetUpdate<FileOffset> {
     if (this.#byFile.size < Math.max(least, 2 * this.#sizeWhenPruned)) return this.add(read);
-    const kept = [...this.#byFile.values()].filter(({ file }) => existsSync(file));
+    const kept = [...this.#byFile.values()].filter(({ file }) => exists(file));
     this.#byFile.clear();
     this.#contents.clear();
     this.#sizeWhenPruned = kept.length;

@@ -36,7 +36,7 @@ export async function mark(folder: string, now: Owner, earlier: Owner | undefine
 
 /** The visible files. Whoever reads them may be deleting them too. */
 export async function filesIn(folder: string): Promise<string[]> {
-  return (await currentParts(folder)).map(({ file }) => file);
+  return (await currentParts(LOCAL, folder)).map(({ file }) => file);
 }
 
 function ownerIn(name: string): Owner {

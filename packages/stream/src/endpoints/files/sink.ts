@@ -1,15 +1,12 @@
 import { coreOfType, type RowType } from '#dataset';
 import { checkWriteOptions, outputOf, partitionKeys, type WriteOptions } from '#files';
-import { JOB_RULES, jobSettings, pathOf } from '../../options.js';
-import type { Destination, EndpointRequest, JobOptions } from '../../options.js';
+import { JOB_RULES, checkpointedJob, pathOf } from '../../options.js';
+import type { CheckpointedJobOptions, Destination, EndpointRequest } from '../../options.js';
 import type { StreamSink } from '../../sink.js';
 import { checkOutput } from './output-folder.js';
 import { openWriter } from './writer.js';
 
-export interface StreamSinkOptions extends Omit<WriteOptions, 'ifExists'>, JobOptions {
-  /** A folder for the job's offsets and state. */
-  readonly checkpoint: string | URL;
-}
+export interface StreamSinkOptions extends Omit<WriteOptions, 'ifExists'>, CheckpointedJobOptions {}
 
 export interface FileSink extends StreamSink {
   readonly kind: 'files';
@@ -31,10 +28,8 @@ export function toFiles({
   const { checkpoint, trigger, ifExists, ...options } = given;
   if (ifExists) throw new TypeError('a stream takes no ifExists: it always adds to its folder');
   checkWriteOptions(given, { ...JOB_RULES, ifExists: undefined });
-  if (checkpoint === undefined) {
-    throw new TypeError('a stream to files needs a checkpoint: a folder for its offsets and state');
-  }
-  const path = pathOf(engine, target);
+  const job = checkpointedJob(engine, 'files', { checkpoint, trigger });
+  const path = pathOf(engine, target, 'output');
   outputOf(path, options);
   partitionKeys(coreOfType(type), options.partitionBy ?? []);
   const sink: FileSink = {
@@ -46,5 +41,5 @@ export function toFiles({
     checkUnused: () => checkOutput(path),
     open: (last) => openWriter(sink, last),
   };
-  return { sink, ...jobSettings(engine, { checkpoint, trigger }) };
+  return { sink, ...job };
 }

@@ -1,0 +1,90 @@
+// The conformance suites, on the endpoints that need a server.
+import { cpSync } from 'node:fs';
+import { describe, expect, inject, test } from 'vitest';
+import { QueryError, SchemaError, rowEncoder } from 'rowsmith';
+import { FooEncoder } from '../../fixtures/models/shop.encoders.js';
+import { DATABASES, POSTGRES, connect } from '../databases/support.js';
+import { describeSinks, describeSources } from '../dataset/endpoint-contracts.js';
+import { SOURCES } from '../dataset/endpoints.js';
+import { Site } from '../dataset/stream-support.js';
+import { expectResumes } from '../dataset/suites/endpoints.js';
+import { foos, opened } from '../dataset/support.js';
+import { rejected } from '../support/errors.js';
+import { newTopic } from './support.js';
+
+async function fromKafka() {
+  const { url, send } = await newTopic();
+  return { target: url, options: {}, send };
+}
+
+async function toKafka() {
+  const { url, messages } = await newTopic(2);
+  return {
+    args: (job) => [url, job],
+    shown: async () => (await messages()).map(({ value }) => JSON.parse(value)),
+  };
+}
+
+const toDatabase = (database, options) => async () => {
+  const { schema, rows } = await connect(database);
+  return {
+    args: (job) => [database.url, { table: [schema, 't'], ...options, ...job }],
+    shown: async () => (await rows('select a, b from t')).map(([a, b]) => ({ a, b })),
+    rows,
+  };
+};
+
+describeSources({ Kafka: fromKafka });
+describeSinks({ Kafka: toKafka });
+describe.each(DATABASES)('$name', (database) =>
+  describeSinks({ 'a database': toDatabase(database) }),
+);
+
+describe.each([
+  ['duckdb', undefined],
+  ['spark', inject('sparkUrl')],
+])('on %s', (_, target) => {
+  const engine = opened(target);
+  const run = async (site, sink, checkpoint = site.checkpoint, encoder = FooEncoder) => {
+    const stream = await engine.db.readStream(site.events, encoder);
+    await (
+      await stream.writeStream(...sink.args({ checkpoint, trigger: 'availableNow' }))
+    ).finished;
+  };
+
+  test('a job from Kafka to Kafka resumes', () =>
+    expectResumes(engine, fromKafka, toKafka, 'Kafka'));
+
+  test.each(target ? [POSTGRES] : DATABASES)('a job from files to $name resumes', (database) =>
+    expectResumes(engine, SOURCES.files, toDatabase(database), 'a database'),
+  );
+
+  test('in an upsert the later row wins, and a batch that the table refuses waits until it fits', async () => {
+    const [site, sink] = [new Site(), await toDatabase(POSTGRES, { upsert: { keys: ['b'] } })()];
+    await sink.rows('create table t (a int constraint small check (a < 9), b text primary key)');
+    for (const a of [1, 2, 9, 3]) site.add([{ a, b: a === 9 ? 'large' : 'key' }]);
+    await rejected(QueryError, run(site, sink));
+    expect(await sink.shown()).toEqual([]);
+    await sink.rows('alter table t drop constraint small');
+    await run(site, sink);
+    expect(await sink.rows('select a from t order by b')).toEqual([[3], [9]]);
+  });
+
+  if (target) return;
+  test.each(DATABASES)(
+    '$name refuses an older copy of the checkpoint, and a type that does not fit',
+    async (database) => {
+      const [site, sink] = [new Site(), await toDatabase(database)()];
+      for (const a of [1, 2]) {
+        if (a === 2) cpSync(site.checkpoint, site.path('copy'), { recursive: true });
+        site.add(foos(a));
+        await run(site, sink);
+      }
+      expect((await rejected(QueryError, run(site, sink, site.path('copy')))).message).toContain(
+        'newest copy',
+      );
+      await rejected(SchemaError, run(site, sink, site.checkpoint, rowEncoder('a INT, c INT')));
+      expect(await sink.shown()).toEqual(foos(1, 2));
+    },
+  );
+});
