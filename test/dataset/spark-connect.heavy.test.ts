@@ -10,7 +10,7 @@ import { inspect, promisify } from 'node:util';
 import { Server, ServerCredentials, status } from '@grpc/grpc-js';
 import { QueryError, RowsmithError, ValueError, parseSchema } from 'rowsmith';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { loadOptional } from '../../packages/errors/src/optional.js';
+import { missingPeer } from '../../packages/errors/src/optional.js';
 import { SparkSession, readSource, sql } from '../../packages/spark/src/connect/index.js';
 import { loadMessages } from '../../packages/spark/src/connect/messages.js';
 import { toWireType } from '../../packages/spark/src/connect/types.js';
@@ -167,9 +167,12 @@ describe('opening', () => {
         '-e',
         `import('${name}').catch(({ code, message }) => console.log(JSON.stringify({ code, message })))`,
       ]).then(({ stdout }) => Promise.reject(Object.assign(new Error(), JSON.parse(stdout))));
-    const error = await rejected(RowsmithError, loadOptional('@no/peer', load('@no/peer/wire')));
+    const error = await rejected(
+      RowsmithError,
+      load('@no/peer/wire')().catch(missingPeer('@no/peer')),
+    );
     expect(error.message).toContain('npm install @no/peer');
-    await expect(loadOptional('zod', load('@no/peer'))).rejects.not.toThrow('npm install');
+    await expect(load('@no/peer')().catch(missingPeer('zod'))).rejects.not.toThrow('npm install');
   });
 });
 

@@ -2,6 +2,7 @@ import { cpSync, existsSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { buildSync } from 'esbuild';
 import { beforeAll, expect, test } from 'vitest';
 import { Project, ROOT, run, tsconfig } from '../support/project.js';
 import { sparkFile } from '../support/spark.js';
@@ -79,4 +80,17 @@ test.each([
   expect(succeed(process.execPath, [NO_EVAL, 'main.js'], user.folder)).toBe(
     `[{"p9":"-9999999.99"},{"p9":null}]\n[ 'b' ]\n`,
   );
+
+  // Spark's executors get such a bundle, whichever optional peers are installed.
+  const entries = ['dataset', 'files', 'postgres', 'mysql'];
+  const contents = entries.map((name) => `export * as ${name} from 'rowsmith/${name}';`).join('');
+  const { errors } = buildSync({
+    stdin: { contents, resolveDir: user.folder },
+    bundle: true,
+    platform: 'node',
+    format: 'esm',
+    external: ['*/rowsmith_connect_pb.js'],
+    write: false,
+  });
+  expect(errors).toEqual([]);
 });

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import type * as Api from '@duckdb/node-api';
 import type * as Bindings from '@duckdb/node-bindings';
-import { RowsmithError, loadOptional } from '#errors';
+import { RowsmithError, missingPeer } from '#errors';
 
 export interface Driver {
   readonly api: typeof Api;
@@ -10,7 +10,7 @@ export interface Driver {
 }
 
 export async function loadDriver(): Promise<Driver> {
-  const api = await loadOptional('@duckdb/node-api', () => import('@duckdb/node-api'));
+  const api = await import('@duckdb/node-api').catch(missingPeer('@duckdb/node-api'));
   // Earlier versions can cut a result short without an error, and a later one may lay out its
   // vectors, which are read as raw memory, in another way.
   if (!/^v?2\./.test(api.version())) {

@@ -13,7 +13,7 @@ export {
 export { ANY_ITEM, ANY_KEY, formatIssue, formatPath, oneIssue } from './issue.js';
 export type { Issue, IssueCode, Path, PathSegment } from './issue.js';
 export type { Warn, Warning, WarningCode } from './warning.js';
-export { loadOptional, missingPeer } from './optional.js';
+export { missingPeer } from './optional.js';
 export { UnknownOutcome } from './outcome.js';
 export { QueryError, queryConflict, queryFailure } from './query-error.js';
 export { runInScope } from './scope.js';

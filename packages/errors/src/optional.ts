@@ -2,12 +2,10 @@ import { RowsmithError } from './errors.js';
 
 const FOR_SPARK = ['@grpc/grpc-js', '@bufbuild/protobuf', 'esbuild'];
 
-/** Loads an optional peer. `load` spells out the `import()`, which gives the module its type. */
-export function loadOptional<Module>(name: string, load: () => Promise<Module>): Promise<Module> {
-  return load().catch(missingPeer(name));
-}
-
-/** For the `catch` of an `import()`. */
+/**
+ * For the `catch` of an optional peer's `import()`. A bundler passes over a package that is not
+ * installed only if the `catch` is written at the import.
+ */
 export function missingPeer(name: string): (cause: unknown) => never {
   return (cause) => {
     // A package that is there but broken has an error of its own to show.

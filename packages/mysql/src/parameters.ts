@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import { bytesOf } from '#encoder';
-import { describeValue, loadOptional } from '#errors';
+import { describeValue, missingPeer } from '#errors';
 import { isOption } from '#option';
 import { asJson, checkText, convertParameters, isoOf } from '#sql';
 import type { Parameter } from './connection.js';
@@ -13,7 +13,7 @@ export function parametersOf(params: readonly unknown[]): Parameter[] {
 /** mysql2 would send a `bigint` as text and a `number` as a double, and MariaDB would compute with doubles. */
 export async function withTypes(parameters: readonly Parameter[]): Promise<Parameter[]> {
   if (!parameters.some((one) => typeof one === 'bigint')) return [...parameters];
-  const { TypedParameter } = (await loadOptional('mysql2', () => import('mysql2'))).default;
+  const { TypedParameter } = (await import('mysql2').catch(missingPeer('mysql2'))).default;
   return parameters.map((one) => {
     if (typeof one !== 'bigint') return one;
     return one === BigInt.asIntN(64, one)

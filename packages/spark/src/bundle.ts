@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { loadOptional, queryFailure } from '#errors';
+import { missingPeer, queryFailure } from '#errors';
 import type { SparkSession } from './connect/index.js';
 import type { Module } from './executor/serialize.js';
 
@@ -37,7 +37,7 @@ export async function shipProgram(
   name: string,
   paths: readonly string[],
 ): Promise<string> {
-  const { build } = await loadOptional('esbuild', () => import('esbuild'));
+  const { build } = await import('esbuild').catch(missingPeer('esbuild'));
   const main = fileURLToPath(new URL('executor/main.js', import.meta.url));
   const contents = [
     `import { serve } from ${JSON.stringify(main)};`,

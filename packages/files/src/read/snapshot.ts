@@ -1,7 +1,7 @@
 // A listing takes many steps, and others write meanwhile. `#store`'s marks say which files count.
 import { formatError } from '#errors';
 import { platform } from '#platform';
-import { isNotFound, isReplaced, locate, marksIn, notFound, resolveGlob } from '#store';
+import { isNotFound, isReplaced, marksIn, notFound, resolveGlob } from '#store';
 import { segmentsOf, tablesAbove, unlessDenied } from '#store';
 import type { FileInfo, OldPart, Store } from '#store';
 import { hasHiddenName } from '../names.js';

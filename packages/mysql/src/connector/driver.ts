@@ -1,6 +1,6 @@
 // Datasets on MySQL from this process, with a connection of `mysql2` for each task.
 import { encoderOf } from '#encoder';
-import { loadOptional, runInScope } from '#errors';
+import { missingPeer, runInScope } from '#errors';
 import { stageValues, stagedColumn } from '#sql';
 import type { DriverAccess, SqlSession, StagedLoad, TableWrite } from '#sql';
 import { catalogOf, columnsOfTable, factsOf } from '../catalog.js';
@@ -51,7 +51,7 @@ async function* streamWithClient<T>(
   signal: AbortSignal | undefined,
   use: (client: Client) => AsyncIterable<T>,
 ): AsyncGenerator<T> {
-  const { default: mysql } = await loadOptional('mysql2', () => import('mysql2/promise'));
+  const { default: mysql } = await import('mysql2/promise').catch(missingPeer('mysql2'));
   signal?.throwIfAborted();
   const opened = await mysql.createConnection(url).catch((cause: unknown) => {
     throw queryError(cause);

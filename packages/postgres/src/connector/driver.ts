@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Client } from 'pg';
 import { encoderOf } from '#encoder';
-import { UnknownOutcome, loadOptional, runInScope } from '#errors';
+import { UnknownOutcome, missingPeer, runInScope } from '#errors';
 import {
   stageValues,
   tableExists,
@@ -56,7 +56,7 @@ async function* streamWithClient<T>(
   signal: AbortSignal | undefined,
   use: (client: Client) => AsyncIterable<T>,
 ): AsyncGenerator<T> {
-  const { default: pg } = await loadOptional('pg', () => import('pg'));
+  const { default: pg } = await import('pg').catch(missingPeer('pg'));
   const client = new pg.Client({
     connectionString: url,
     connectionTimeoutMillis: CONNECT_MILLIS,

@@ -1,7 +1,7 @@
 import type * as Grpc from '@grpc/grpc-js';
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { loadOptional } from '#errors';
+import { missingPeer } from '#errors';
 import { ServerLost, SparkError, errorFromServer, type ServerException } from './errors.js';
 import { loadMessages, type Messages } from './messages.js';
 import type { Method, RequestOf, ResponseOf } from './messages.js';
@@ -54,7 +54,7 @@ export class Channel {
   #isClosed = false;
 
   static async create(endpoint: Endpoint): Promise<Channel> {
-    const grpc = await loadOptional('@grpc/grpc-js', () => import('@grpc/grpc-js'));
+    const grpc = await import('@grpc/grpc-js').catch(missingPeer('@grpc/grpc-js'));
     return new Channel(grpc, await loadMessages(), endpoint);
   }
 

@@ -1,7 +1,7 @@
 // Encodes the messages of proto/rowsmith_connect.proto. Only types are imported here, since the
 // generated file needs @bufbuild/protobuf, an optional peer.
 import type { DescMessage, MessageInitShape, MessageShape } from '@bufbuild/protobuf';
-import { ValueError, describeValue, loadOptional } from '#errors';
+import { ValueError, describeValue, missingPeer } from '#errors';
 import type * as Proto from '../../proto/rowsmith_connect_pb.js';
 
 /** A message to be sent, as a plain object in which any field may be absent. */
@@ -32,9 +32,8 @@ export interface Messages {
 const READING = { readUnknownFields: false, recursionLimit: 1024 };
 
 export async function loadMessages(): Promise<Messages> {
-  const { create, fromBinary, toBinary } = await loadOptional(
-    '@bufbuild/protobuf',
-    () => import('@bufbuild/protobuf'),
+  const { create, fromBinary, toBinary } = await import('@bufbuild/protobuf').catch(
+    missingPeer('@bufbuild/protobuf'),
   );
   return {
     schemas: await import('../../proto/rowsmith_connect_pb.js'),

@@ -93,7 +93,6 @@ export class Bucket {
 let loaded: Promise<typeof Sdk> | undefined;
 
 function loadSdk(): Promise<typeof Sdk> {
-  // A bundler passes over a missing package only if the `catch` is at the import.
   return (loaded ??= import('@aws-sdk/client-s3').catch(missingPeer('@aws-sdk/client-s3')));
 }
 

@@ -1,7 +1,7 @@
 // `@platformatic/kafka`, which only an embedded job loads.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type * as Kafka from '@platformatic/kafka';
-import { RowsmithError, loadOptional } from '#errors';
+import { RowsmithError, missingPeer } from '#errors';
 import { noSuchTopic, topicFailure } from './errors.js';
 import type { Topic } from './topic.js';
 
@@ -20,8 +20,8 @@ export async function loadKafka(): Promise<typeof Kafka> {
       remedies: [`Install Node 22.22 or later, and then: npm install ${PACKAGE}@^2.15`],
     });
   if (isBefore(process.versions.node, '22.22')) throw tooOld(`Node ${process.versions.node}`);
-  const kafka = await loadOptional(PACKAGE, () => import('@platformatic/kafka'));
-  const { clientSoftwareVersion: version = '1' } = kafka as Partial<typeof Kafka>;
+  const kafka = await import('@platformatic/kafka').catch(missingPeer(PACKAGE));
+  const { clientSoftwareVersion: version = '1' } = kafka as { clientSoftwareVersion?: string };
   if (!isBefore(version, '2.15')) return kafka;
   throw tooOld(`${PACKAGE} ${version}, which hands over aborted messages`);
 }
@@ -33,7 +33,7 @@ export function clientOptions({ brokers, tls, sasl }: Topic): Kafka.BaseOptions 
     autocreateTopics: false,
     retries: 2,
     retryDelay: 100,
-    ...(tls && { tls: { ...tls } as Kafka.BaseOptions['tls'] & object, tlsServerName: true }),
+    ...(tls && { tls: { ...tls }, tlsServerName: true }),
     ...(sasl && { sasl }),
   };
 }
