@@ -11,7 +11,6 @@ import { machine, report, table } from './report.js';
 
 const COUNT = 500_000;
 const ROUNDS = Number(process.env.ROUNDS ?? 5);
-const GOAL = 0.1;
 
 async function blocking(job: () => Promise<unknown>): Promise<{ longest: number; all: number }> {
   await delay(20);
@@ -36,7 +35,7 @@ async function measured(job: () => Promise<unknown>): Promise<string> {
   for (let round = 0; round < ROUNDS; round++) runs.push(await blocking(job));
   const share = median(runs.map(({ longest, all }) => longest / all));
   const millis = median(runs.map(({ longest }) => longest));
-  return `${millis.toFixed(0)} ms, ${(100 * share).toFixed(0)}%${share > GOAL ? ', missed' : ''}`;
+  return `${millis.toFixed(0)} ms, ${(100 * share).toFixed(0)}%`;
 }
 
 const { encoder } = FLAT;

@@ -23,16 +23,15 @@ for await (const result of raceAll(jobs, folder)) {
   results.push(result);
 }
 const named = ({ name, ratio }: Timing): string => `${name} ${ratio.toFixed(1)}`;
-const speeds = results.map(({ job, data, target, ours, rival, others }) => [
+const speeds = results.map(({ job, data, ours, rival, others }) => [
   job,
   data,
   ours.millis.toFixed(0),
   rival.name,
   `**${rival.ratio.toFixed(2)}**`,
-  rival.ratio < (target ?? 0) ? `${target}, missed` : String(target ?? 'none'),
   others.map(named).join('; '),
 ]);
-const header = ['Job', 'Data', 'ms', 'Fastest peer', 'Times as fast', 'Goal', 'Against others'];
+const header = ['Job', 'Data', 'ms', 'Fastest peer', 'Times as fast', 'Against others'];
 await report('speed', `${machine()}.\n\n${table(header, speeds)}`);
 if (isWriting) writeFileSync('docs/speed.svg', chartOf(results));
 

@@ -5,7 +5,7 @@ export interface Contender {
   readonly run: () => unknown;
   /** Turns what `run` gave into plain objects, to prove it right. It is not timed. */
   readonly readBack?: (result: never) => unknown;
-  /** Shown, but the target is not set against it. */
+  /** Shown, but never taken as the fastest peer. */
   readonly isAside?: boolean;
 }
 

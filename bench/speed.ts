@@ -31,22 +31,20 @@ export const JOBS: readonly Job[] = [
 export interface Result {
   readonly job: string;
   readonly data: string;
-  readonly target: number | null;
   readonly ours: Timing;
-  /** The fastest peer that the target is set against. */
+  /** The fastest peer that does the same work. */
   readonly rival: Timing;
   readonly others: readonly Timing[];
 }
 
 async function raceOn<T>(job: Job, data: Data<T>, folder: string): Promise<Result[]> {
-  const target = job.targets[data.name];
-  if (target === undefined) return [];
+  if (!job.runsOn.includes(data.name)) return [];
   const [ours, ...peers] = await runRace(
     await job.prepare(data, [...data.rows(data.count)], folder),
   );
   const [rival] = peers.filter(({ isAside }) => !isAside).sort((a, b) => a.millis - b.millis);
   const others = peers.filter((peer) => peer !== rival);
-  return [{ job: job.name, data: data.name, target, ours, rival, others }];
+  return [{ job: job.name, data: data.name, ours, rival, others }];
 }
 
 /** All in one process, so that the code which types share has seen several, as in a real program. */

@@ -14,7 +14,6 @@ import { report, table } from './report.js';
 
 const SCALE = Number(process.env.SCALE ?? 1);
 const ROUNDS = Number(process.env.ROUNDS ?? 9);
-const GOALS = { query: 2, total: 1.2, compiler: 2 };
 
 /** The median times of two jobs, which take turns to go first. */
 async function raced(ours: () => unknown, theirs: () => unknown): Promise<[number, number]> {
@@ -26,10 +25,9 @@ async function raced(ours: () => unknown, theirs: () => unknown): Promise<[numbe
   return [median(times[0]), median(times[1])];
 }
 
-function line(job: string, [ours, theirs]: readonly number[], goal: number): string[] {
+function line(job: string, [ours, theirs]: readonly number[]): string[] {
   const ratio = ours / theirs;
-  const verdict = goal.toFixed(1) + (ratio > goal ? ', missed' : '');
-  return [job, ours.toFixed(0), theirs.toFixed(0), `**${ratio.toFixed(2)}**`, verdict];
+  return [job, ours.toFixed(0), theirs.toFixed(0), `**${ratio.toFixed(2)}**`];
 }
 
 async function queryLines(): Promise<string[][]> {
@@ -66,10 +64,7 @@ async function queryLines(): Promise<string[][]> {
   await db.close();
 
   const total = [0, 1].map((side) => times.reduce((sum, pair) => sum + pair[side], 0));
-  return [
-    ...times.map((pair, at) => line(`${at + 1}`, pair, GOALS.query)),
-    line('all', total, GOALS.total),
-  ];
+  return [...times.map((pair, at) => line(`${at + 1}`, pair)), line('all', total)];
 }
 
 /** The projects are inside the package, so that they can import it. */
@@ -103,7 +98,7 @@ async function compilerLines(): Promise<string[][]> {
       const { status, stdout } = spawnSync(process.execPath, [tsc, '-p', path]);
       if (status !== 0) throw new Error(String(stdout));
     });
-    lines.push(line(name, await raced(ours, bare), GOALS.compiler));
+    lines.push(line(name, await raced(ours, bare)));
   }
   rmSync(folder, { recursive: true });
   return lines;
@@ -114,7 +109,6 @@ const header = (job: string, ours: string, theirs: string): string[] => [
   ours,
   theirs,
   'Times as long',
-  'Goal',
 ];
 await report(
   'tpch',

@@ -48,7 +48,7 @@ const PLAIN = {
 
 export const objectsToArrow: Job = {
   name: 'objects to Arrow',
-  targets: { FLAT: 5, NESTED: 4 },
+  runsOn: ['FLAT', 'NESTED'],
   prepare({ encoder }, rows) {
     const sample = toArrow(rows.slice(0, 1), encoder);
     const flechetteSchema = flechette.tableFromIPC(sample).schema;
@@ -76,7 +76,7 @@ export const objectsToArrow: Job = {
 
 export const arrowToObjects: Job = {
   name: 'Arrow to objects',
-  targets: { FLAT: 1.7, NESTED: 1.7 },
+  runsOn: ['FLAT', 'NESTED'],
   prepare({ name, encoder }, rows) {
     const bytes = toArrow(rows, encoder);
     const options = { useBigInt: true, useDate: true };

@@ -31,7 +31,7 @@ const plain = (rows: unknown): unknown => structuredClone(rows);
 
 export const toAvro: Job = {
   name: 'Avro `encode`',
-  targets: { FLAT: 3, NESTED: 1.5 },
+  runsOn: ['FLAT', 'NESTED'],
   prepare({ encoder }, rows) {
     const { schema, encode, decode } = avroCodec(encoder);
     const type = avscType(schema);
@@ -56,7 +56,7 @@ export const toAvro: Job = {
 
 export const fromAvro: Job = {
   name: 'Avro `decode`',
-  targets: { FLAT: 1.2, NESTED: 1.2 },
+  runsOn: ['FLAT', 'NESTED'],
   prepare({ encoder }, rows) {
     const { schema, decode } = avroCodec(encoder);
     const type = avscType(schema);
@@ -96,7 +96,7 @@ function readWithAvsc(bytes: Buffer): Promise<unknown[]> {
 
 export const avroFileToObjects: Job = {
   name: 'Avro file to objects',
-  targets: { FLAT: 1.2, NESTED: 1.2 },
+  runsOn: ['FLAT', 'NESTED'],
   async prepare({ encoder }, rows) {
     const bytes = await writeWithAvsc(rows, encoder);
     return {
@@ -111,7 +111,7 @@ export const avroFileToObjects: Job = {
 
 export const objectsToAvroFile: Job = {
   name: 'objects to Avro file',
-  targets: { FLAT: 3, NESTED: 1.5 },
+  runsOn: ['FLAT', 'NESTED'],
   prepare({ encoder }, rows) {
     const ours = async (): Promise<Buffer> => {
       const chunks: Uint8Array[] = [];

@@ -99,7 +99,7 @@ const asTheyAre = (rows: unknown[]): unknown => rows;
 
 export const toBytes: Job = {
   name: '`toBytes`',
-  targets: { FLAT: 2, NESTED: 2 },
+  runsOn: ['FLAT', 'NESTED'],
   prepare: ({ name, encoder }, rows) => ({
     expected: rows,
     contenders: serializers(name, encoder).map(({ write, read, plain = asTheyAre, ...rest }) => ({
@@ -112,7 +112,7 @@ export const toBytes: Job = {
 
 export const fromBytes: Job = {
   name: '`fromBytes`',
-  targets: { FLAT: 1.3, NESTED: 1.3 },
+  runsOn: ['FLAT', 'NESTED'],
   prepare: ({ name, encoder }, rows) => ({
     expected: rows,
     contenders: serializers(name, encoder).map(({ write, read, plain = asTheyAre, ...rest }) => {

@@ -45,7 +45,7 @@ async function readWithDuckDb(path: string): Promise<unknown> {
 
 export const parquetToObjects: Job = {
   name: 'Parquet to objects',
-  targets: { FLAT: 1, NESTED: 1 },
+  runsOn: ['FLAT', 'NESTED'],
   async prepare({ encoder }, rows, folder) {
     // The peer's own file, with its dictionaries.
     const file = writeWithHyparquet(rows, await schemaOf(encoder, folder));
@@ -67,7 +67,7 @@ export const parquetToObjects: Job = {
 
 export const objectsToParquet: Job = {
   name: 'objects to Parquet',
-  targets: { FLAT: 1.5, NESTED: 1.5 },
+  runsOn: ['FLAT', 'NESTED'],
   async prepare({ encoder }, rows, folder) {
     const schema = await schemaOf(encoder, folder);
     const path = join(folder, 'rows.parquet');

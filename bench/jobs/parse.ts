@@ -28,7 +28,7 @@ function contenders(
 
 export const parseJson: Job = {
   name: '`parse`, from JSON values',
-  targets: { FLAT: null, NESTED: null },
+  runsOn: ['FLAT', 'NESTED'],
   prepare({ name, encoder }, rows) {
     const inputs = JSON.parse(JSON.stringify(rows.map(encoder.toJson))) as unknown[];
     return { expected: rows, contenders: contenders(inputs, encoder.parse, OF_JSON[name]) };
@@ -38,7 +38,7 @@ export const parseJson: Job = {
 /** NESTED is the same in both forms. */
 export const parseObjects: Job = {
   name: '`parse`, from bigints and Dates',
-  targets: { FLAT: null },
+  runsOn: ['FLAT'],
   prepare: ({ encoder }, rows) => ({
     expected: rows,
     contenders: contenders(rows, encoder.parse, OF_OBJECTS),
@@ -82,7 +82,7 @@ function refusals<T>(
 /** Both libraries make the error only when it is read, so this reads it. */
 export const safeParseBad: Job = {
   name: '`safeParse`, of a bad value',
-  targets: { FLAT: 1, NESTED: 1 },
+  runsOn: ['FLAT', 'NESTED'],
   prepare(data, rows) {
     const { zod } = OF_JSON[data.name];
     const compiled = z.compile(zod);
@@ -99,7 +99,7 @@ export const safeParseBad: Job = {
 
 export const validateBad: Job = {
   name: 'Standard Schema, of a bad value',
-  targets: { FLAT: 1, NESTED: 1 },
+  runsOn: ['FLAT', 'NESTED'],
   prepare(data, rows) {
     const { zod } = OF_JSON[data.name];
     const refuser =

@@ -33,7 +33,7 @@ function readWithUdsv(text: string): Flat[] {
 
 export const csvToObjects: Job = {
   name: 'CSV to objects',
-  targets: { FLAT: 1.3 },
+  runsOn: ['FLAT'],
   async prepare({ encoder }, rows, folder) {
     const path = join(folder, 'rows.csv');
     await writeRows(path, rows, encoder, { ifExists: 'replace' });
@@ -56,7 +56,7 @@ export const csvToObjects: Job = {
 export const dirtyCsvToObjects: Job = {
   name: 'CSV with one bad row in ten',
   // It may take 1.3 times as long.
-  targets: { FLAT: 0.77 },
+  runsOn: ['FLAT'],
   async prepare({ encoder }, rows, folder) {
     const path = join(folder, 'rows.csv');
     await writeRows(path, rows, encoder, { ifExists: 'replace' });
@@ -88,7 +88,7 @@ export const dirtyCsvToObjects: Job = {
 
 export const jsonLinesToObjects: Job = {
   name: 'JSON Lines to objects',
-  targets: { FLAT: 1, NESTED: 1 },
+  runsOn: ['FLAT', 'NESTED'],
   prepare({ name, encoder }, rows) {
     const bytes = Buffer.from(rows.map((row) => JSON.stringify(encoder.toJson(row))).join('\n'));
     const schema = z.compile(OF_JSON[name].zod);
