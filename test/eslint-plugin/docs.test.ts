@@ -7,7 +7,11 @@ import { CASES, ROOT, Sources, expectedLines, reportedLines } from './lint.js';
 
 /** A page's TypeScript blocks, each with the settings of the last JSON block before it. */
 function examplesOf(rule) {
-  const page = readFileSync(join(ROOT, 'docs/rules', `${rule}.md`), 'utf8');
+  const read = (path) => readFileSync(join(ROOT, path), 'utf8');
+  const teasers = ['README.md', 'docs/lint.md'].map(
+    (path) => /```ts\n[^`]*\/\/ reported\n[^`]*```/.exec(read(path))[0],
+  );
+  const page = (rule === 'no-some-null' ? teasers.join('') : '') + read(`docs/rules/${rule}.md`);
   let rules = {};
   return [...page.matchAll(/```(ts|json)\n(.*?)```/gs)].flatMap(([, language, code], index) => {
     if (language === 'json') rules = JSON.parse(code);
