@@ -1,8 +1,8 @@
-import { describe, expect, test } from 'vitest';
-import { count, rank } from 'rowsmith/dataset';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { connect, count, rank } from 'rowsmith/dataset';
 import { FooEncoder } from '../../../fixtures/models/shop.encoders.js';
 import * as jobs from '../jobs.js';
-import { tableOn } from '../support.js';
+import { foos, tableOn } from '../support.js';
 
 const SIZE = 5000;
 const DOWN = Array.from({ length: SIZE }, (_, at) => SIZE - 1 - at);
@@ -38,12 +38,15 @@ export function describeOrder(engine) {
       expect(await column(rows.distinctBy('b', 'a').limit(3))).toEqual([12, 11, 10]);
     });
 
-    test('outlasts a long isIn', async () => {
-      const even = Array.from({ length: 20_000 }, (_, at) => 2 * at);
-      const rows = (await descending()).limit(100);
-      expect(await column(rows.where((r) => r.a.isIn(even)))).toEqual(
-        DOWN.slice(0, 100).filter((a) => a % 2 === 0),
-      );
+    test('outlasts a long isIn, also where Spark broadcasts nothing', async () => {
+      const config = engine.isSpark ? { 'spark.sql.autoBroadcastJoinThreshold': -1 } : {};
+      const db = await connect(engine.target, { config });
+      onTestFinished(() => db.close());
+      const rows = (await db.from(foos(2, 4, 1, 6), FooEncoder)).orderBy((r) => r.a.desc());
+      const even = Array.from({ length: 2000 }, (_, at) => 2 * at);
+      expect(await column(rows.limit(3).where((r) => r.a.isIn(even)))).toEqual([6, 4, 2]);
+      const marked = rows.select((r) => ({ a: r.a, isEven: r.a.isIn(even) }));
+      expect(await column(marked)).toEqual([6, 4, 2, 1]);
     });
 
     test('reaches a window through JavaScript, a cache and SQL', async () => {
