@@ -1,6 +1,6 @@
 // The conformance suites, on the endpoints that need a server.
 import { cpSync } from 'node:fs';
-import { describe, expect, inject, test } from 'vitest';
+import { describe, expect, inject, onTestFinished, test, vi } from 'vitest';
 import { QueryError, SchemaError, rowEncoder } from 'rowsmith';
 import { FooEncoder } from '../../fixtures/models/shop.encoders.js';
 import { DATABASES, POSTGRES, connect } from '../databases/support.js';
@@ -71,6 +71,22 @@ describe.each([
   });
 
   if (target) return;
+  test.each(DATABASES)('$name stops a job whose ledger changes while it runs', async (database) => {
+    // As a copy of the checkpoint would, a restored backup, and a clean-up.
+    for (const change of ['update % set batch = 1', 'update % set batch = -1', 'delete from %']) {
+      const [site, sink] = [new Site(), await toDatabase(database)()];
+      site.add(foos(1));
+      const stream = await engine.db.readStream(site.events, FooEncoder);
+      const job = await stream.writeStream(...sink.args({ checkpoint: site.checkpoint }));
+      onTestFinished(() => job.stop().catch(() => undefined));
+      await vi.waitUntil(async () => (await sink.shown()).length > 0, { timeout: 30_000 });
+      await sink.rows(change.replace('%', 'rowsmith_batches'));
+      site.add(foos(2));
+      expect((await rejected(QueryError, job.finished)).message).toContain('has changed');
+      expect(await sink.shown()).toEqual(foos(1));
+    }
+  });
+
   test.each(DATABASES)(
     '$name refuses an older copy of the checkpoint, and a type that does not fit',
     async (database) => {

@@ -192,14 +192,21 @@ describe.each([
     expect(message).toContain('the job read from files, and that cannot change to Kafka');
   });
 
+  test('another topic is refused, and the checkpoint still serves its own', async () => {
+    const [site, own, other] = [new Site(), await newTopic(), await newTopic()];
+    await own.send(foos(1));
+    await other.send(foos(7, 8));
+    await rowsOf(site, own.url);
+    expect((await rejected(SchemaError, rowsOf(site, other.url))).message).toContain(own.topic);
+    await own.send(foos(2));
+    expect(await rowsOf(site, own.url)).toEqual(foos(2));
+  });
+
   if (target) return;
-  test('another topic is refused, also under the same name', async () => {
+  test('a topic that was made again is refused', async () => {
     const [site, { url, topic, admin, create, send }] = [new Site(), await newTopic()];
     await send(foos(1));
     await rowsOf(site, url);
-    expect((await rejected(QueryError, rowsOf(site, (await newTopic()).url))).message).toContain(
-      topic,
-    );
     await admin.deleteTopics({ topics: [topic] });
     await create();
     expect((await rejected(QueryError, rowsOf(site, url))).message).toContain('another topic');

@@ -20,6 +20,7 @@ export interface Manifest {
   readonly sink: string;
   readonly state?: StateManifest | undefined;
   readonly source: string;
+  readonly sourceName?: string | undefined;
 }
 
 interface StateManifest {
@@ -74,16 +75,29 @@ export function manifestFor(pipeline: Pipeline, stored?: StoredManifest): Manife
   const before = stored?.manifest;
   const id = before?.id ?? randomUUID();
   const { source, sink } = pipeline;
-  const manifest: Manifest = { format: FORMAT, id, sink: sink.kind, state, source: source.kind };
+  const manifest: Manifest = {
+    format: FORMAT,
+    id,
+    sink: sink.kind,
+    state,
+    source: source.kind,
+    sourceName: source.name,
+  };
   return before && JSON.stringify(before) === JSON.stringify(manifest) ? before : manifest;
 }
 
-function forbiddenChanges({ source, sink, state }: Manifest, pipeline: Pipeline): string[] {
+function forbiddenChanges(
+  { source, sourceName, sink, state }: Manifest,
+  pipeline: Pipeline,
+): string[] {
   const step = pipeline.stateful?.step;
   const change = (what: string, before: string, now: string): string[] =>
     before === now ? [] : [`${what} ${before}, and that cannot change to ${now}`];
+  const { kind, name = kind } = pipeline.source;
   const changes = [
-    ...change('the job read from', source, pipeline.source.kind),
+    ...(source === kind
+      ? change('the job read', sourceName ?? name, name)
+      : change('the job read from', source, kind)),
     ...change('the job wrote to', sink, pipeline.sink.kind),
     ...change('the job had', state ? 'state' : 'no state', step ? 'state' : 'no state'),
   ];

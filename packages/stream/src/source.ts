@@ -16,6 +16,8 @@ export interface StreamSource<Offset = unknown> {
   readonly type: RowType;
   /** It has no end to read up to, so `'availableNow'` has no meaning. */
   readonly isEndless?: boolean;
+  /** What its offsets are of, if the engine cannot go on in another. The manifest records it. */
+  readonly name?: string;
   /** Its folder or glob, if it reads files. */
   readonly path?: string;
   /** How an offset is stored. It is a part of the checkpoint's format. */

@@ -1,6 +1,7 @@
 // Exactly once: each batch's number commits with its rows, in a table beside theirs.
 import { CONNECTORS, connectorOf, coreOfType, encoderOfType, rowTypeOf } from '#dataset';
 import { rowEncoder } from '#encoder';
+import { queryConflict } from '#errors';
 import { checkOptions } from '#schema';
 import { beside, externalTable, isJdbcUrl, upsertPlanOf } from '#sql';
 import type { DriverClient, TableName, UpsertOptions } from '#sql';
@@ -57,10 +58,11 @@ export function toDatabase({
       const entry = `${connector.quoteTable(ledger)} WHERE job = ${connector.jdbc.literal(job)}`;
       // The lock waits for the transaction of a job that was killed, which may yet commit.
       const stored = async (client: DriverClient): Promise<number> =>
-        Number((await client.rows(`SELECT batch FROM ${entry} FOR UPDATE`))[0][0]);
+        Number((await client.rows(`SELECT batch FROM ${entry} FOR UPDATE`)).at(0)?.[0]);
       const record = (client: DriverClient, batch: number, update?: []): Promise<void> =>
         client.upsert(ledger, [{ job, batch: BigInt(batch) }], ENTRY, { keys: ['job'], update });
 
+      let expected = -1;
       await withClient(async (client) => {
         // An account that may not create a table can use those that are there.
         if (!(await client.hasTable(table)))
@@ -69,22 +71,35 @@ export function toDatabase({
         if (!(await client.hasTable(ledger)))
           await client.createTable(ledger, ENTRY, { primaryKey: ['job'], ifNotExists: true });
         await record(client, -1, []);
-        if ((await stored(client)) > last) throw olderCheckpoint(from);
+        expected = await stored(client);
+        if (expected > last) throw olderCheckpoint(from);
       });
       return {
         // After a failure, closing the connection rolls back.
         receive: (batch, lists) =>
           withClient(async (client) => {
             await client.execute('BEGIN');
-            if ((await stored(client)) >= batch) return;
+            const found = await stored(client);
+            // Only a batch from before this job began can have been written already.
+            if (batch <= found && found <= last) return void (expected = found);
+            if (found !== expected) throw ledgerChanged(from);
             await write(client, flat(lists));
             await record(client, batch);
             await client.execute('COMMIT');
+            expected = batch;
           }),
       };
     },
   } as const);
   return { sink, ...checkpointedJob(engine, 'a database', options) };
+}
+
+function ledgerChanged(table: string): Error {
+  return queryConflict(
+    `cannot go on writing to ${table}`,
+    `its row in ${LEDGER} has changed: a copy of the checkpoint is in use, or the database has lost commits`,
+    'Run one copy of a checkpoint only, and check which rows the table has.',
+  );
 }
 
 async function* flat(lists: AsyncIterable<readonly unknown[]>): AsyncGenerator {

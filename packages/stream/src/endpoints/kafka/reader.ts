@@ -1,7 +1,6 @@
 // Reads partitions from the checkpoint's offsets. It joins no group, and commits nothing to Kafka.
 import type { Consumer } from '@platformatic/kafka';
 import { coreOfType } from '#dataset';
-import { queryConflict } from '#errors';
 import { encodeLists } from '#formats';
 import { messageReader, type MessageReader } from '../../messages/read.js';
 import { ROUND_BYTES, type OffsetLog, type SourceBatch, type SourceReader } from '../../source.js';
@@ -13,7 +12,6 @@ import { messageName } from './topic.js';
 
 /** The next message to read in a partition. */
 export interface KafkaOffset {
-  readonly topic: string;
   /** A topic that is deleted and made again has another. */
   readonly topicId: string;
   readonly partition: number;
@@ -89,19 +87,14 @@ export class TopicReader implements SourceReader<KafkaOffset> {
   }
 
   async #start(stored: readonly KafkaOffset[], log: OffsetLog<KafkaOffset>): Promise<void> {
-    const { topic, startingOffsets } = this.#source;
+    const { startingOffsets } = this.#source;
     if (stored.length === 0) {
       this.#positions = this.#partitions.map(({ first, end }) =>
         startingOffsets === 'latest' ? end : first,
       );
       return log.commit(this.#update());
     }
-    const [{ topic: name, topicId }] = stored;
-    if (name !== topic.name) {
-      const remedy = 'Name that topic, or a new checkpoint.';
-      throw queryConflict(`cannot read ${topic.name}`, `the checkpoint has read ${name}`, remedy);
-    }
-    if (topicId !== this.#topicId) throw this.#madeAgain();
+    if (stored[0].topicId !== this.#topicId) throw this.#madeAgain();
     for (const { partition, offset } of stored) this.#positions[partition] = offset;
   }
 
@@ -250,15 +243,15 @@ export class TopicReader implements SourceReader<KafkaOffset> {
   }
 
   #update(): OffsetUpdate<KafkaOffset> {
-    const place = { topic: this.#source.topic.name, topicId: this.#topicId };
-    const offsets = this.#positions.map((offset, partition) => ({ ...place, partition, offset }));
+    const topicId = this.#topicId;
+    const offsets = this.#positions.map((offset, partition) => ({ topicId, partition, offset }));
     return { offsets, replacesAll: true };
   }
 
   #madeAgain(): Error {
     return lostMessages(
       this.#source.topic,
-      'it is another topic than the one of that name that was read',
+      'it is another topic than the one that the checkpoint began with',
     );
   }
 }

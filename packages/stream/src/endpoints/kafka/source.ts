@@ -43,6 +43,7 @@ export function fromKafka({
   messageReader(reading);
   const source: KafkaSource = {
     kind: 'Kafka',
+    name: `the topic ${topic.name}`,
     guarantee: 'exactlyOnce',
     type,
     topic,
@@ -51,7 +52,6 @@ export function fromKafka({
     maxOffsets,
     skipsTombstones: given.tombstones === 'skip',
     offsetColumns: {
-      topic: { kind: 'string' },
       topicId: { kind: 'string' },
       partition: { kind: 'int' },
       offset: { kind: 'bigint' },
