@@ -70,6 +70,20 @@ describe.each([
     expect(await sink.rows('select a from t order by b')).toEqual([[3], [9]]);
   });
 
+  test('a database that has lost batches between runs is refused, until its ledger row is deleted', async () => {
+    const [site, sink] = [new Site(), await toDatabase(POSTGRES)()];
+    for (const a of [1, 2]) {
+      site.add(foos(a));
+      await run(site, sink);
+    }
+    await sink.rows('update rowsmith_batches set batch = 0');
+    site.add(foos(3));
+    expect((await rejected(QueryError, run(site, sink))).message).toContain('batches 1 to 1');
+    await sink.rows('delete from rowsmith_batches');
+    await run(site, sink);
+    expect(await sink.shown()).toEqual(foos(1, 2, 3));
+  });
+
   if (target) return;
   test.each(DATABASES)('$name stops a job whose ledger changes while it runs', async (database) => {
     // As a copy of the checkpoint would, a restored backup, and a clean-up.

@@ -212,6 +212,11 @@ export declare type AnalyzeRequest = Message<"rowsmith.connect.AnalyzeRequest"> 
   explain?: AnalyzeRequest_Explain | undefined;
 
   /**
+   * @generated from field: rowsmith.connect.AnalyzeRequest.InputFiles input_files = 9;
+   */
+  inputFiles?: AnalyzeRequest_InputFiles | undefined;
+
+  /**
    * @generated from field: optional string server_session_id = 17;
    */
   serverSessionId?: string | undefined;
@@ -261,6 +266,22 @@ export declare type AnalyzeRequest_Explain = Message<"rowsmith.connect.AnalyzeRe
 export declare const AnalyzeRequest_ExplainSchema: GenMessage<AnalyzeRequest_Explain>;
 
 /**
+ * @generated from message rowsmith.connect.AnalyzeRequest.InputFiles
+ */
+export declare type AnalyzeRequest_InputFiles = Message<"rowsmith.connect.AnalyzeRequest.InputFiles"> & {
+  /**
+   * @generated from field: rowsmith.connect.Plan plan = 1;
+   */
+  plan?: Plan | undefined;
+};
+
+/**
+ * Describes the message rowsmith.connect.AnalyzeRequest.InputFiles.
+ * Use `create(AnalyzeRequest_InputFilesSchema)` to create a new message.
+ */
+export declare const AnalyzeRequest_InputFilesSchema: GenMessage<AnalyzeRequest_InputFiles>;
+
+/**
  * @generated from message rowsmith.connect.AnalyzeResponse
  */
 export declare type AnalyzeResponse = Message<"rowsmith.connect.AnalyzeResponse"> & {
@@ -273,6 +294,11 @@ export declare type AnalyzeResponse = Message<"rowsmith.connect.AnalyzeResponse"
    * @generated from field: rowsmith.connect.AnalyzeResponse.Explain explain = 3;
    */
   explain?: AnalyzeResponse_Explain | undefined;
+
+  /**
+   * @generated from field: rowsmith.connect.AnalyzeResponse.InputFiles input_files = 7;
+   */
+  inputFiles?: AnalyzeResponse_InputFiles | undefined;
 };
 
 /**
@@ -312,6 +338,22 @@ export declare type AnalyzeResponse_Explain = Message<"rowsmith.connect.AnalyzeR
  * Use `create(AnalyzeResponse_ExplainSchema)` to create a new message.
  */
 export declare const AnalyzeResponse_ExplainSchema: GenMessage<AnalyzeResponse_Explain>;
+
+/**
+ * @generated from message rowsmith.connect.AnalyzeResponse.InputFiles
+ */
+export declare type AnalyzeResponse_InputFiles = Message<"rowsmith.connect.AnalyzeResponse.InputFiles"> & {
+  /**
+   * @generated from field: repeated string files = 1;
+   */
+  files: string[];
+};
+
+/**
+ * Describes the message rowsmith.connect.AnalyzeResponse.InputFiles.
+ * Use `create(AnalyzeResponse_InputFilesSchema)` to create a new message.
+ */
+export declare const AnalyzeResponse_InputFilesSchema: GenMessage<AnalyzeResponse_InputFiles>;
 
 /**
  * @generated from message rowsmith.connect.ExecuteRequest

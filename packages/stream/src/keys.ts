@@ -55,6 +55,11 @@ export function keyTypeOf({ shape }: RowType): string {
   return `STRUCT<${types.map((type, at) => `_${at + 1}: ${type}`).join(', ')}>`;
 }
 
+export function keyNamesOf({ shape }: RowType): string[] | undefined {
+  const names = fieldsOf(shape).map(({ key }) => key);
+  return names.length > 1 ? names : undefined;
+}
+
 export function hasSameKeyText(a: DataType, b: DataType): boolean {
   if (a.kind === 'decimal' && b.kind === 'decimal') return a.scale === b.scale;
   if (a.kind === 'struct' && b.kind === 'struct') {

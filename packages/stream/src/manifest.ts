@@ -5,7 +5,7 @@ import { resolved, type Shape } from '#encoder';
 import { SchemaError } from '#errors';
 import { parseSchema } from '#schema';
 import type { Timeout } from './group-state.js';
-import { hasSameKeyText, keyTypeOf } from './keys.js';
+import { hasSameKeyText, keyNamesOf, keyTypeOf } from './keys.js';
 import type { Pipeline } from './pipeline.js';
 import { incompatibleJob, incompatibleState, unreadable } from './errors.js';
 import { versionsUpTo, type Version } from './versions.js';
@@ -26,6 +26,8 @@ export interface Manifest {
 interface StateManifest {
   /** The key's type, as DDL. */
   readonly key: string;
+  /** Only of a key of several fields. */
+  readonly keyNames?: readonly string[] | undefined;
   readonly timeout: Timeout;
   readonly versions: readonly Version[];
   /** Of the key's and the state's types, since a narrower type can have the same schema. */
@@ -68,6 +70,7 @@ export function manifestFor(pipeline: Pipeline, stored?: StoredManifest): Manife
   if (changes.length > 0) throw incompatibleJob(changes);
   const state = step && {
     key: keyTypeOf(step.key),
+    keyNames: keyNamesOf(step.key),
     timeout: step.timeout,
     versions: upgradedVersions(step.state, binding),
     fingerprint: fingerprintOf([step.key.shape, step.state.shape]),
@@ -107,6 +110,12 @@ function forbiddenChanges(
   const [before, now] = parseSchema(`before ${state.key}, now ${key}`).fields;
   if (!hasSameKeyText(before.type, now.type))
     changes.push(...change('the key was', state.key, key));
+  // A field may be renamed, but one that has moved would get the states of another's values.
+  const [old, names] = [state.keyNames ?? [], keyNamesOf(step.key) ?? []];
+  if (names.some((name, at) => old.includes(name) && old[at] !== name))
+    changes.push(
+      ...change("the key's fields were", `(${old.join(', ')})`, `(${names.join(', ')})`),
+    );
   return [...changes, ...change('the timeout was', state.timeout, step.timeout)];
 }
 

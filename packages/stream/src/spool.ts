@@ -1,6 +1,6 @@
 // A sink that cannot stage rows itself gets each batch from a spool, which is a part of the checkpoint.
 // So after a crash it gets the same number again with the same rows, whatever the user's functions do.
-import { readdir, rm } from 'node:fs/promises';
+import { readdir, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { coreOfType, type RowType } from '#dataset';
 import { readParts, partsAt, writeBatches } from '#files';
@@ -14,13 +14,21 @@ export interface Receiver {
   close?(): Promise<void>;
 }
 
+/** The checkpoint's id, and its last batch. */
+interface SpoolPosition extends Pick<LastCommit, 'id' | 'batch'> {
+  /** The last batch that a receiver is known to have taken, or -1. */
+  readonly delivered: number;
+}
+
 export interface SpooledSink extends StreamSink {
   readonly type: RowType;
-  /** `last` has the checkpoint's id, and its last batch. The signal ends the job. */
-  connect(last: Pick<LastCommit, 'id' | 'batch'>, signal: AbortSignal): Promise<Receiver>;
+  /** The signal ends the job. */
+  connect(position: SpoolPosition, signal: AbortSignal): Promise<Receiver>;
 }
 
 const SPOOL = '.rowsmith-batch-';
+/** An empty file. Its name holds the number, since a rename cannot be torn. */
+const DELIVERED = '.rowsmith-delivered-';
 
 export function spooled<Sink extends Omit<SpooledSink, 'open'>>(sink: Sink): Sink & SpooledSink {
   return { ...sink, open: (last, signal) => openSpool(sink, last, signal) };
@@ -33,13 +41,19 @@ async function openSpool(
 ): Promise<SinkWriter> {
   const { checkpoint } = last;
   const core = coreOfType(sink.type);
-  const left = (await readdir(checkpoint)).filter((name) => name.startsWith(SPOOL));
-  const receiver = await sink.connect(last, signal);
+  const names = await readdir(checkpoint);
+  const left = names.filter((name) => name.startsWith(SPOOL));
+  const found = names.find((name) => name.startsWith(DELIVERED));
+  let delivered = found === undefined ? -1 : Number(found.slice(DELIVERED.length));
+  const mark = (batch: number): string => join(checkpoint, `${DELIVERED}${batch}`);
+  const receiver = await sink.connect({ ...last, delivered }, signal);
 
   // The file has its schema, so rows that an earlier version of the program left bind to today's type.
   async function deliver(batch: number, name: string): Promise<void> {
     const file = join(checkpoint, name);
     await receiver.receive(batch, readParts(await partsAt(file, {}), core, {}));
+    await (delivered < 0 ? writeFile(mark(batch), '') : rename(mark(delivered), mark(batch)));
+    delivered = batch;
     await rm(file);
   }
   return {

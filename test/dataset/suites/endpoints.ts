@@ -124,6 +124,14 @@ export function describeEndpoints(engine) {
         /the line .*x.* from 127.0.0.1:\d+[^]*a: /,
       );
     });
+
+    test('a line from a socket that is not UTF-8 is refused', async () => {
+      const server = await lineServer();
+      const stream = await engine.db.readStream(server.url, FooEncoder);
+      const job = await stream.writeStream({ format: 'console', trigger: 10 });
+      await server.send(Buffer.from('{"a":1,"b":"Zo\u00eb"}\n', 'latin1'));
+      await expect(job.finished).rejects.toThrow('UTF-8');
+    });
   });
 
   describe('state', () => {
@@ -165,6 +173,24 @@ export function describeEndpoints(engine) {
         site.start(await tracking(site, jobs.sum, { initialState: twice })),
       );
       await rejected(SchemaError, tracking(site, jobs.sum, { initialState: twice.drop('state') }));
+    });
+
+    test('initialState is stored even if no event comes', async () => {
+      const site = new Site();
+      const initialState = await engine.db.from([state('idle', 7)], STATES);
+      await site.run(await tracking(site, jobs.sum, { initialState }));
+      await expectRows(await engine.db.readState(site.checkpoint, FooEncoder), [state('idle', 7)]);
+    });
+
+    test('key fields of one type cannot change places', async () => {
+      const site = new Site();
+      site.add(foos(1));
+      const events = (await read(site)).select((row) => ({ ...row, c: row.b.upper() }));
+      const by = (...names) => events.groupByKey(...names).mapGroupsWithState(jobs.sum, FOO_TO_FOO);
+      await site.run(by('b', 'c'));
+      expect((await rejected(SchemaError, site.start(by('c', 'b')))).message).toContain(
+        'were (b, c), and that cannot change to (c, b)',
+      );
     });
 
     test('a key of several fields is a tuple, also in initialState and readState', async () => {

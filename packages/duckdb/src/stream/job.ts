@@ -28,7 +28,7 @@ export async function* runStream(
     const isUpgrade = manifest !== stored.manifest;
     if (isUpgrade) keyed?.checkStates();
     if (stateful?.initial && position.batch < 0) {
-      // They commit with the first batch.
+      // They commit with the first batch, which runs even without input.
       for await (const entries of initialStates(runner, stateful.initial, stateful.step, signal))
         for (const { key, bytes } of entries)
           states.set(key, { state: { version: 0, bytes }, timeout: undefined });

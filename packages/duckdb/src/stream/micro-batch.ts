@@ -49,7 +49,8 @@ async function prepare(
   const { stateful, output } = job.pipeline;
   const before = job.checkpoint.position;
   const calls = await job.keyed?.begin(before, now);
-  if (!input && !calls?.isDue) return undefined;
+  const isSeeding = stateful?.initial !== undefined && before.batch < 0;
+  if (!input && !calls?.isDue && !isSeeding) return undefined;
 
   let rowsIn = 0;
   async function* counted(round: AsyncIterable<Batch> | undefined): AsyncGenerator<Batch> {

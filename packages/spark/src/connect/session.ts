@@ -58,6 +58,12 @@ export class SparkSession {
     return fromWireType(schema?.type) as StructType;
   }
 
+  async inputFiles(relation: Relation): Promise<readonly string[]> {
+    const request = { inputFiles: { plan: { root: relation } } };
+    const { inputFiles } = await this.#channel.call('analyzePlan', [request]);
+    return inputFiles?.files ?? [];
+  }
+
   async explain(relation: Relation): Promise<string> {
     const request = { explain: { plan: { root: relation }, mode: EXPLAIN_FORMATTED } };
     const { explain } = await this.#channel.call('analyzePlan', [request]);

@@ -25,7 +25,9 @@ export function socketSource(
     rows(isRanked) {
       // Spark deals the lines out among the partitions, which would lose their order.
       const options = { host, port: String(port), numPartitions: '1' };
-      const lines = select(readStream({ format: 'socket', options }), ['CAST(value AS BINARY)']);
+      // Spark has put U+FFFD for bytes that are not UTF-8. With such a byte back, the line is refused.
+      const bytes = `CAST(replace(value, CAST(X'EFBFBD' AS STRING), CAST(X'FF' AS STRING)) AS BINARY)`;
+      const lines = select(readStream({ format: 'socket', options }), [bytes]);
       return countedRows(
         cluster,
         lines,

@@ -16,6 +16,11 @@ const STORED = parseSchema(
   'rank STRING, task INT, serial INT, count INT, bytes BINARY, batch BIGINT',
 );
 
+function batchesOf(files: readonly string[]): number[] {
+  const batches = new Set(files.map((file) => Number(/batch=(\d+)\/[^/]*$/.exec(file)?.[1])));
+  return [...batches].sort((a, b) => a - b);
+}
+
 export function spooledSink(
   cluster: Cluster,
   sink: SpooledSink,
@@ -25,13 +30,13 @@ export function spooledSink(
   const spool = `${checkpoint}/spool`;
   const paths = exactPaths([{ file: spool }]);
   const core = coreOfType(sink.type);
+  // Through the sink's log, which leaves out the files of failed tasks. A missing file has been delivered.
+  const options = { ignoreMissingFiles: 'true' };
+  const logged = readSource({ format: 'parquet', paths, schema: STORED, options });
   let receiver: Receiver | undefined;
 
   async function deliver(batch: number): Promise<void> {
-    // Through the sink's log, which leaves out the files of failed tasks. A missing file has been delivered.
-    const options = { ignoreMissingFiles: 'true' };
-    const all = readSource({ format: 'parquet', paths, schema: STORED, options });
-    await cluster.withSnapshot(where(all, `batch = ${batch}`), signal, async (view) => {
+    await cluster.withSnapshot(where(logged, `batch = ${batch}`), signal, async (view) => {
       const ordered = sql(`SELECT bytes FROM ${view} ORDER BY rank, task, serial`);
       async function* lists(): AsyncGenerator<unknown[]> {
         for await (const rows of cellRows<Uint8Array>(
@@ -49,11 +54,25 @@ export function spooledSink(
     await deletePath(cluster, `${spool}/batch=${batch}`);
   }
 
+  async function waiting(): Promise<number[]> {
+    const files = select(binaryFiles([`${paths[0]}/batch=*`]), ['path']);
+    const found = (await unlessMissing(cluster.rows<string>(files, signal))) ?? [];
+    return batchesOf(found.map(([file]) => file));
+  }
+
+  /** The log still names the files that were delivered and deleted. */
+  async function lastDelivered(): Promise<number> {
+    if (!(await hasLogged(cluster, spool))) return -1;
+    const [first = Infinity] = await waiting();
+    const batches = batchesOf(await cluster.session.inputFiles(logged));
+    return batches.filter((batch) => batch < first).at(-1) ?? -1;
+  }
+
   return {
     isOrdered: true,
     hasCommitted: (batch) => hasLogged(cluster, spool, `${batch}`),
     async check({ id, batch }) {
-      receiver = await sink.connect({ id, batch }, signal);
+      receiver = await sink.connect({ id, batch, delivered: await lastDelivered() }, signal);
       return undefined;
     },
     write: (plan, start) =>
@@ -79,11 +98,7 @@ export function spooledSink(
         });
       }),
     async publish(upTo) {
-      const files = select(binaryFiles([`${paths[0]}/batch=*`]), ['path']);
-      const found = (await unlessMissing(cluster.rows<string>(files, signal))) ?? [];
-      const waiting = new Set(found.map(([file]) => Number(/batch=(\d+)\/[^/]*$/.exec(file)?.[1])));
-      for (const batch of [...waiting].sort((a, b) => a - b))
-        if (batch <= upTo) await deliver(batch);
+      for (const batch of await waiting()) if (batch <= upTo) await deliver(batch);
     },
     close: async () => receiver?.close?.(),
   };

@@ -52,7 +52,7 @@ export function toDatabase({
     kind: 'a database',
     guarantee: 'exactlyOnce',
     type,
-    async connect({ id: job, batch: last }, signal) {
+    async connect({ id: job, batch: last, delivered }, signal) {
       const withClient = (task: (client: DriverClient) => Promise<void>): Promise<void> =>
         connector.driver.withClient(url, signal, task);
       const entry = `${connector.quoteTable(ledger)} WHERE job = ${connector.jdbc.literal(job)}`;
@@ -70,9 +70,11 @@ export function toDatabase({
         await write(client, []);
         if (!(await client.hasTable(ledger)))
           await client.createTable(ledger, ENTRY, { primaryKey: ['job'], ifNotExists: true });
-        await record(client, -1, []);
+        // Another database gets the batches from here on.
+        await record(client, delivered, []);
         expected = await stored(client);
         if (expected > last) throw olderCheckpoint(from);
+        if (expected < delivered) throw lostBatches(from, expected + 1, delivered);
       });
       return {
         // After a failure, closing the connection rolls back.
@@ -92,6 +94,14 @@ export function toDatabase({
     },
   } as const);
   return { sink, ...checkpointedJob(engine, 'a database', options) };
+}
+
+function lostBatches(table: string, first: number, last: number): Error {
+  return queryConflict(
+    `cannot go on writing to ${table}`,
+    `the database lacks rows that it was given in batches ${first} to ${last}, as after a restore`,
+    `Restore the checkpoint from the same backup. To go on without those rows, delete its row in ${LEDGER}.`,
+  );
 }
 
 function ledgerChanged(table: string): Error {
