@@ -55,7 +55,7 @@ test.each([
   ['boolean', true, 'true'],
   ['binary', Uint8Array.of(0, 255), '"AP8="'],
 ])('the %s key %o is stored as %s', (kind, cell, text) => {
-  expect([keyText(cell), keyCell(text, { kind })]).toStrictEqual([text, cell]);
+  expect([keyText([cell]), keyCell(text, { kind })]).toStrictEqual([text, cell]);
 });
 
 test('a state of any type passes through two upgrades as it would through bind', () => {

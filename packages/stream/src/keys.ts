@@ -16,7 +16,7 @@ function cellText(cell: RowValue): string {
 
 const PART = /"(?:[^"\\]|\\.)*"|[^[,\]]+/g;
 
-function cellOf(text: string, { kind }: DataType): RowValue {
+export function keyCell(text: string, { kind }: DataType): RowValue {
   if (text === 'null') return null;
   if (kind === 'boolean') return text === 'true';
   if (kind === 'long') return BigInt(text);
@@ -37,7 +37,7 @@ export function keyCodec(type: RowType): {
   return {
     read(text) {
       const texts = isTuple ? (text.match(PART) ?? []) : [text];
-      const record = encoder.fromRow(texts.map((one, at) => cellOf(one, types[at])));
+      const record = encoder.fromRow(texts.map((one, at) => keyCell(one, types[at])));
       const parts = names.map((name) => (record as Record<string, unknown>)[name]);
       return isTuple ? parts : parts[0];
     },
