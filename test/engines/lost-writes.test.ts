@@ -62,6 +62,8 @@ const postgres = (ifExists) => async () => {
   await client.query('create schema if not exists faults').catch(() => undefined);
   await client.query(`create table faults.${name} as select 1 as a, 'b' as b`);
   return {
+    // Uploads the executors' program, which cannot finish on a connection that is cut this often.
+    prepare: (rows) => rows.write(POSTGRES.url, { table: ['faults', newName()] }),
     write: (rows, _, url = POSTGRES.url) => rows.write(url, { table: ['faults', name], ifExists }),
     stored: async () => numbersOf((await client.query(`table faults.${name}`)).rows),
   };
@@ -118,6 +120,7 @@ describe.each(WRITES)('%s', (_, makePlace, before, after) => {
     const place = await makePlace();
     await throughProxy(async (db, proxy) => {
       const rows = await newRows(db);
+      await place.prepare?.(rows);
       const write = async () => {
         // The fault lets one command through for each that it stops, starting with this.
         await rows.count();
