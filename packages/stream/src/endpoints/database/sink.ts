@@ -31,8 +31,9 @@ export function toDatabase({
   options: given,
 }: EndpointRequest): Destination | undefined {
   const url = urlOf(target);
-  if (!connectorOf(url)) return undefined;
-  const connector = CONNECTORS.find((one) => one === connectorOf(url));
+  const source = connectorOf(url);
+  if (!source) return undefined;
+  const connector = CONNECTORS.find((one) => one === source);
   if (!connector || isJdbcUrl(url))
     throw new TypeError(
       'a stream writes to a database from this process, which has no jdbc: driver',

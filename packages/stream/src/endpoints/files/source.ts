@@ -6,6 +6,7 @@ import { locate } from '#store';
 import { checkCount, pathOf, type EndpointRequest } from '../../options.js';
 import { ROUND_BYTES } from '../../source.js';
 import type { OffsetLog, SourceBatch, SourceReader, StreamSource } from '../../source.js';
+import { split } from '../../split.js';
 import { findNewFiles, rootOf, type NewFile } from './new-files.js';
 import { FileOffsets, OFFSET_COLUMNS, type Exists, type FileOffset } from './offsets.js';
 
@@ -71,23 +72,4 @@ async function openReader(
       return split(files, maxFiles, () => 1).map((batch) => batchOf(batch, exists));
     },
   };
-}
-
-/** Splits the files, in order, wherever the next would take their total weight past `most`. */
-function split(
-  files: readonly NewFile[],
-  most: number,
-  weightOf: (file: NewFile) => number,
-): NewFile[][] {
-  const groups: NewFile[][] = [];
-  let total = 0;
-  for (const file of files) {
-    total += weightOf(file);
-    if (groups.length === 0 || total > most) {
-      groups.push([]);
-      total = weightOf(file);
-    }
-    groups[groups.length - 1].push(file);
-  }
-  return groups;
 }

@@ -5,6 +5,7 @@ import { topicFormat } from '../../messages/options.js';
 import { messageWriter, type Message, type MessageWriting } from '../../messages/write.js';
 import { JOB_RULES, checkpointedJob } from '../../options.js';
 import type { CheckpointedJobOptions, Destination, EndpointRequest } from '../../options.js';
+import { split } from '../../split.js';
 import { spooled, type Receiver, type SpooledSink } from '../../spool.js';
 import { clientOptions, kafkaFailure, loadKafka, patiently } from './client.js';
 import { TOPIC_RULES, isKafka, topicOf, type Topic, type TopicOptions } from './topic.js';
@@ -84,22 +85,12 @@ async function openProducer(
   return {
     async receive(_, lists) {
       for await (const rows of lists)
-        for (const part of requestsOf(await write(rows))) await send(part);
+        for (const part of split(await write(rows), REQUEST_BYTES, sizeOf)) await send(part);
     },
     close,
   };
 }
 
-function* requestsOf(messages: readonly Message[]): Generator<Message[]> {
-  let [part, bytes] = [[] as Message[], 0];
-  for (const message of messages) {
-    const size = MESSAGE_OVERHEAD + message.value.length + (message.key?.length ?? 0);
-    if (part.length > 0 && bytes + size > REQUEST_BYTES) {
-      yield part;
-      [part, bytes] = [[], 0];
-    }
-    part.push(message);
-    bytes += size;
-  }
-  if (part.length > 0) yield part;
+function sizeOf({ key, value }: Message): number {
+  return MESSAGE_OVERHEAD + value.length + (key?.length ?? 0);
 }
