@@ -1,5 +1,5 @@
 import { fault } from '#encoder';
-import { formatType, isAtomTarget, holdsJson } from '#schema';
+import { MAX_PRECISION, formatType, isAtomTarget, holdsJson } from '#schema';
 import type { AtomicType, DataType, StructField, Target } from '#schema';
 import { TEXT, atomDecoder, isNumber, isTime, jsonDecoder, timeDecoder } from '#sql';
 import type { ColumnDecoder, JdbcMetadata, TypeReader } from '#sql';
@@ -12,7 +12,6 @@ export interface JdbcType {
   readonly isOpen?: boolean;
 }
 
-const MOST_DIGITS = 38;
 const INFINITY = /^-?infinity$/;
 
 export function typeOfField({ type, metadata }: StructField): JdbcType {
@@ -21,7 +20,7 @@ export function typeOfField({ type, metadata }: StructField): JdbcType {
   switch (type.kind) {
     // Spark rounds a number without a precision, or with a wider one than its own.
     case 'decimal':
-      return type.precision < MOST_DIGITS && type.scale === scale && !/float/i.test(name)
+      return type.precision < MAX_PRECISION && type.scale === scale && !/float/i.test(name)
         ? { type }
         : { type: { kind: 'string' }, isFetchedAsText, isOpen: true };
     // It takes JDBC's FLOAT, which is a double, for a float, and REAL for a double.

@@ -1,4 +1,4 @@
-import type { AtomicType } from '#schema';
+import { MAX_PRECISION, type AtomicType } from '#schema';
 import type { Field } from './connection.js';
 
 /** A MySQL type, as far as it matters here. */
@@ -71,7 +71,6 @@ export function typeOfField(field: Field): MysqlType {
   };
 }
 
-const MOST_DIGITS = 38;
 const UNSIGNED_LONG: AtomicType = { kind: 'decimal', precision: 20, scale: 0 };
 
 /** Each integer's type if it is signed, and if it is not. */
@@ -107,7 +106,8 @@ export function isBoolean({ name, size, isComputed }: MysqlType): boolean {
 
 /** The type that holds all of its values. Times of day, enums, JSON and the rest have only their text. */
 export function atomOf({ name, size = 10, scale = 0, isUnsigned }: MysqlType): AtomicType {
-  if (name === 'decimal' && size <= MOST_DIGITS) return { kind: 'decimal', precision: size, scale };
+  if (name === 'decimal' && size <= MAX_PRECISION)
+    return { kind: 'decimal', precision: size, scale };
   const known = INTEGERS[name]?.[Number(isUnsigned)] ?? OTHERS[name];
   return known ?? { kind: BYTES.test(name) ? 'binary' : 'string' };
 }
