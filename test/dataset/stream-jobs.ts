@@ -1,4 +1,6 @@
 // The stateful functions of the tests. They are among the modules that go to `connect`.
+import { existsSync, writeFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { inspect } from 'node:util';
 import { none, some } from 'rowsmith';
 
@@ -89,3 +91,11 @@ export const scaled = (b, [{ a }], _state, factor) => ({ a: a * factor, b });
 
 /** Never the same twice. */
 export const stamp = ({ a }) => ({ a, b: String(Math.random()) });
+
+/** At a zero it makes the file, and waits until that is gone. */
+export async function holdAtZero(rows, file) {
+  if (!rows.some(({ a }) => a === 0)) return rows;
+  writeFileSync(file, '');
+  while (existsSync(file)) await sleep(50);
+  return rows;
+}

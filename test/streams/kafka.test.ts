@@ -10,7 +10,7 @@ import { FOO_TO_FOO, Site } from '../dataset/stream-support.js';
 import { foos, opened } from '../dataset/support.js';
 import { rejected } from '../support/errors.js';
 import { startRegistry } from '../support/registry.js';
-import { LOGIN } from './kafka.js';
+import { LOGIN, SCRAM_LOGIN } from './kafka.js';
 import { BROKER, newTopic } from './support.js';
 
 const range = (start, end) => Array.from({ length: end - start }, (_, at) => start + at);
@@ -53,6 +53,16 @@ describe.each([
     return batches;
   }
   const rowsOf = async (...args) => (await batchesOf(...args)).flat();
+
+  async function sendRows(url, rows, options, encoder = FooEncoder) {
+    const site = new Site();
+    site.add(rows);
+    const stream = await engine.db.readStream(site.events, encoder);
+    const settings = { ...options, checkpoint: site.checkpoint, trigger: 'availableNow' };
+    await (
+      await stream.writeStream(url, settings)
+    ).finished;
+  }
 
   test('only committed messages are read, and none past an open transaction', async () => {
     const [site, { url, transactions, send }] = [new Site(), await newTopic()];
@@ -165,26 +175,47 @@ describe.each([
     expect(inspect(failure, { depth: null })).toMatch(/^(?![^]*hunter2)[^]*cannot be reached/);
   });
 
-  test('TLS and SASL work, and a wrong password is called that and not shown', async () => {
-    const { topic, send } = await newTopic();
-    await send(foos(1));
-    const url = `kafka://${BROKER.secure}/${topic}`;
-    const withPassword = (password) => ({
-      kafka: { tls: { ca: BROKER.ca }, sasl: { ...LOGIN, password } },
-    });
-    expect(await rowsOf(new Site(), url, withPassword(LOGIN.password))).toEqual(foos(1));
-    const error = await rejected(
-      QueryError,
-      engine.db.readStream(url, FooEncoder, withPassword('hunter2')),
-    );
-    expect(inspect(error, { depth: null })).toMatch(/^(?![^]*hunter2)[^]*password/);
-    const inUrl = engine.db.readStream(url.replace('//', '//me:hunter2@'), FooEncoder);
-    expect((await rejected(TypeError, inUrl)).message).not.toContain('hunter2');
+  test.each([LOGIN, SCRAM_LOGIN])(
+    'TLS and $mechanism work, and a wrong password is called that and not shown',
+    async (login) => {
+      const { topic, send } = await newTopic();
+      await send(foos(1));
+      const url = `kafka://${BROKER.secure}/${topic}`;
+      const withPassword = (password) => ({
+        kafka: { tls: { ca: BROKER.ca }, sasl: { ...login, password } },
+      });
+      expect(await rowsOf(new Site(), url, withPassword(login.password))).toEqual(foos(1));
+      const wrong = withPassword('hunter2');
+      for (const attempt of [
+        () => engine.db.readStream(url, FooEncoder, wrong),
+        () => sendRows(url, [], wrong),
+      ]) {
+        const error = await rejected(QueryError, attempt());
+        expect(inspect(error, { depth: null })).toMatch(
+          /^(?![^]*hunter2)[^]*the password is wrong/,
+        );
+      }
+      const inUrl = engine.db.readStream(url.replace('//', '//me:hunter2@'), FooEncoder);
+      expect((await rejected(TypeError, inUrl)).message).not.toContain('hunter2');
+    },
+  );
+
+  test('rows with a null key are not all sent to one partition', async () => {
+    const { url, messages } = await newTopic(3);
+    const rows = range(0, 60).map((a) => ({ a, b: null, c: 'x'.repeat(20_000) }));
+    await sendRows(url, rows, { key: 'b' }, rowEncoder('a INT, b STRING, c STRING'));
+    const sent = await messages();
+    expect(sent.map(({ key }) => key)).toEqual(rows.map(() => null));
+    expect(new Set(sent.map(({ partition }) => partition)).size).toBeGreaterThan(1);
   });
 
   test('a topic that is missing, or a checkpoint of files, is refused at the start', async () => {
-    const missing = engine.db.readStream(`kafka://${BROKER.plain}/missing`, FooEncoder);
-    expect((await rejected(QueryError, missing)).message).toContain('no such topic');
+    const missing = `kafka://${BROKER.plain}/missing`;
+    for (const attempt of [
+      () => engine.db.readStream(missing, FooEncoder),
+      () => sendRows(missing, []),
+    ])
+      expect((await rejected(QueryError, attempt())).message).toContain('no such topic');
     const site = new Site();
     copyKeptCheckpoint(target ? 'spark' : 'duckdb', 1, site.path());
     const stream = await engine.db.readStream((await newTopic()).url, FooEncoder);
@@ -202,16 +233,35 @@ describe.each([
     expect(await rowsOf(site, own.url)).toEqual(foos(2));
   });
 
-  if (target) return;
-  test('a topic that was made again is refused', async () => {
-    const [site, { url, topic, admin, create, send }] = [new Site(), await newTopic()];
+  test.each([
+    ['more messages', 1, {}],
+    ['fewer partitions', 2, {}],
+    ['no message read yet', 1, { startingOffsets: 'latest' }],
+  ])('a topic that was made again is refused: %s', async (_, partitions, options) => {
+    const [site, { url, send, sendAnew, makeAgain }] = [new Site(), await newTopic(partitions)];
     await send(foos(1));
-    await rowsOf(site, url);
-    await admin.deleteTopics({ topics: [topic] });
-    await create();
-    expect((await rejected(QueryError, rowsOf(site, url))).message).toContain('another topic');
+    await rowsOf(site, url, options);
+    await makeAgain();
+    await sendAnew(foos(1, 2, 3));
+    const { message } = await rejected(QueryError, rowsOf(site, url, options));
+    expect(message).toMatch(/another topic|made again/);
   });
 
+  test('a job goes on when retention has taken only what it has read', async () => {
+    const [site, { url, send, deleteBefore }] = [new Site(), await newTopic()];
+    await send(foos(1, 2, 3));
+    await rowsOf(site, url);
+    for (const [first, a] of [
+      [2n, 4],
+      [4n, 5],
+    ]) {
+      await deleteBefore(first);
+      await send(foos(a));
+      expect(await rowsOf(site, url)).toEqual(foos(a));
+    }
+  });
+
+  if (target) return;
   test('large messages end a batch early, and none is lost', async () => {
     const { url, send } = await newTopic();
     for (const a of range(0, 90)) await send([{ a, b: 'x'.repeat(900_000) }]);

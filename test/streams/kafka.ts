@@ -14,8 +14,13 @@ const ARTIFACTS = ['org.apache.kafka:kafka_2.13:4.4.0', 'org.slf4j:slf4j-simple:
 const JVM = ['-Xmx512m', '-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC'];
 
 export const LOGIN = { mechanism: 'PLAIN', username: 'test', password: 'test"secret' };
+export const SCRAM_LOGIN = {
+  mechanism: 'SCRAM-SHA-512',
+  username: 'other',
+  password: 'testsecret',
+};
 
-/** `plain` and `secure` are its addresses. The second wants TLS, under `ca`, and `LOGIN`. */
+/** `plain` and `secure` are its addresses. The second wants TLS, under `ca`, and one of those logins. */
 export async function startKafka() {
   const java = [...JVM, '-cp', mavenInstall(ARTIFACTS, { alone: false }).join(delimiter)];
   const folder = mkdtempSync(join(tmpdir(), 'rowsmith-kafka-'));
@@ -43,7 +48,9 @@ export async function startKafka() {
     'group.initial.rebalance.delay.ms': 0,
     'ssl.keystore.type': 'PEM',
     'ssl.keystore.location': 'broker.pem',
-    'sasl.enabled.mechanisms': 'PLAIN',
+    'sasl.enabled.mechanisms': 'PLAIN,SCRAM-SHA-512',
+    'listener.name.sasl_ssl.scram-sha-512.sasl.jaas.config':
+      'org.apache.kafka.common.security.scram.ScramLoginModule required;',
     'listener.name.sasl_ssl.plain.sasl.jaas.config': `org.apache.kafka.common.security.plain.PlainLoginModule required user_test='${LOGIN.password}';`,
   };
   writeFileSync(
@@ -57,6 +64,8 @@ export async function startKafka() {
     'format',
     '-t',
     'AAAAAAAAAAAAAAAAAAAAAg',
+    '--add-scram',
+    `SCRAM-SHA-512=[name=${SCRAM_LOGIN.username},password=${SCRAM_LOGIN.password}]`,
     '-c',
     'settings',
   ];
@@ -80,7 +89,9 @@ export async function startKafka() {
     plain,
     secure,
     ca: String(cert),
-    restart: (whileDown) => end('SIGTERM').then(whileDown).then(start),
+    restart: (whileDown, signal = 'SIGTERM') => end(signal).then(whileDown).then(start),
+    /** The file of a partition's first messages. */
+    segmentOf: (topic) => join(folder, 'data', `${topic}-0`, `${'0'.repeat(20)}.log`),
     stop: () => end('SIGKILL').then(() => rmSync(folder, { recursive: true, force: true })),
   };
 }

@@ -10,7 +10,7 @@ const textOf = (value) =>
   typeof value === 'string' || value instanceof Uint8Array ? value : JSON.stringify(value);
 
 /** A new topic. A value that is not text or bytes is sent as JSON. */
-export async function newTopic(numPartitions = 1, broker = BROKER.plain) {
+export async function newTopic(partitions = 1, broker = BROKER.plain) {
   const client = new kafkajs.Kafka({
     brokers: [broker],
     logLevel: kafkajs.logLevel.NOTHING,
@@ -30,9 +30,9 @@ export async function newTopic(numPartitions = 1, broker = BROKER.plain) {
     await producerWith(),
     randomUUID(),
   ];
-  const create = () =>
+  const create = (numPartitions) =>
     admin.createTopics({ topics: [{ topic, numPartitions }] }).catch(() => undefined);
-  await create();
+  await create(partitions);
   const record = (values, partition = 0) => ({
     topic,
     messages: values.map((one) => ({
@@ -43,7 +43,7 @@ export async function newTopic(numPartitions = 1, broker = BROKER.plain) {
   return {
     topic,
     admin,
-    create,
+    makeAgain: () => admin.deleteTopics({ topics: [topic] }).then(() => create(1)),
     url: `kafka://${broker}/${topic}`,
     send: (values, partition) => producer.send(record(values, partition)),
     /** kafkajs's default partitioner is Java's. */

@@ -1,9 +1,10 @@
 export { printBatch, type ConsoleSink, type ConsoleSinkOptions } from './endpoints/console/sink.js';
 export type { DatabaseSinkOptions } from './endpoints/database/sink.js';
 export type { FunctionSinkOptions } from './endpoints/function/sink.js';
-export { lostMessages, noSuchTopic } from './endpoints/kafka/errors.js';
+export { lostMessages, noSuchTopic, rewritten, wrongLogin } from './endpoints/kafka/errors.js';
 export type { KafkaSink, KafkaSinkOptions } from './endpoints/kafka/sink.js';
 export type { KafkaSource, KafkaSourceOptions } from './endpoints/kafka/source.js';
+export { TAIL_LENGTH, isRewritten, type Tail } from './endpoints/kafka/tail.js';
 export { messageName, type Topic } from './endpoints/kafka/topic.js';
 export type { SocketSource, SocketSourceOptions } from './endpoints/socket/source.js';
 export type { FileSink, StreamSinkOptions } from './endpoints/files/sink.js';

@@ -8,7 +8,9 @@ export function userError(
   key?: string,
 ): QueryError {
   const forKey = key === undefined ? '' : ` for the key ${key}`;
-  const summary = `the function ${run.name && `${run.name} `}of ${kind} threw${forKey}`;
+  // A function that is written in an options object has the option's name.
+  const name = run.name === '' || run.name === kind ? '' : `${run.name} `;
+  const summary = `the function ${name}of ${kind} threw${forKey}`;
   return queryFailure(summary, textOf(cause), { cause });
 }
 

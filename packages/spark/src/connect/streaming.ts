@@ -16,7 +16,8 @@ export interface StreamWriter {
 export interface QueryProgress {
   readonly batchId: number;
   readonly durationMs: { readonly addBatch?: number };
-  readonly sources: readonly { readonly startOffset: unknown; readonly endOffset: unknown }[];
+  /** Each offset is JSON. */
+  readonly sources: readonly { readonly startOffset: string | null; readonly endOffset: string }[];
   readonly stateOperators: readonly {
     readonly numRowsTotal: number;
     readonly numRowsDroppedByWatermark: number;

@@ -10,7 +10,7 @@ import { STORED_STATES } from '../executor/streaming.js';
 import type { StateJob } from '../executor/state-calls.js';
 import { listExactly } from '../listing.js';
 import type { Endpoints } from './endpoint.js';
-import { addLine, linesIn } from './line-files.js';
+import { writeLine, linesIn } from './line-files.js';
 
 const MANIFESTS = 'rowsmith';
 
@@ -51,7 +51,7 @@ export async function openCheckpoint(
     newestVersion: hasUnseenStates ? Infinity : version,
   };
   const manifest = manifestFor(pipeline, stored);
-  if (stored?.hasBatches) source.checkResumable?.();
+  if (stored?.hasBatches) await source.resume?.(checkpoint);
   if (stateful && manifest.state && manifest !== last && hasStates) {
     await checkStates(cluster, states, { ...stateful.step, versions: manifest.state.versions });
   }
@@ -59,7 +59,7 @@ export async function openCheckpoint(
   const owner = { id: manifest.id, batch, begun, begunByNow: () => lastIn('offsets') };
   const markOutput = await sink.check?.(owner);
   if (manifest !== last) {
-    await addLine(cluster, `${checkpoint}/${MANIFESTS}`, `${count} ${JSON.stringify(manifest)}`);
+    await writeLine(cluster, `${checkpoint}/${MANIFESTS}`, `${count} ${JSON.stringify(manifest)}`);
   }
   await markOutput?.();
   return { manifest, progress: initialProgress(batch, keys), isNew: !stored?.hasBatches };

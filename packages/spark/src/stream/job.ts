@@ -1,11 +1,10 @@
-import { isDeepStrictEqual } from 'node:util';
 import { UnknownOutcome, queryConflict } from '#errors';
 import { addProgress, checkpointInUse, type Pipeline, type StreamProgress } from '#stream';
 import { unwrapError, type Cluster } from '../cluster.js';
 import { hasFailed, type QueryProgress, type StreamingQuery } from '../connect/index.js';
 import { ServerLock } from '../lock.js';
 import { openCheckpoint } from './checkpoint.js';
-import { ROWS_OUT, type Endpoints } from './endpoint.js';
+import { ROWS_OUT, type Endpoints, type SparkSource } from './endpoint.js';
 import { sparkSink, sparkSource } from './endpoints/index.js';
 import { initialEvents } from './initial-state.js';
 import { MAY_BE_RUNNING, startQuery } from './query.js';
@@ -52,7 +51,7 @@ export async function* runStream(
     yield (total = addProgress(total ?? progress, progress));
     await publish(progress.batch);
     let next: number | undefined;
-    for await (const report of reportsOf(query, pipeline, mustStop)) {
+    for await (const report of reportsOf(query, pipeline, source, mustStop)) {
       const batch = onCommit(report, endpoints);
       // The rows of a batch that is run again after a crash, or whose report was missed, are not counted.
       if (batch.rowsOut > 0 || batch.batch !== next) await publish(batch.batch);
@@ -85,25 +84,32 @@ export async function* runStream(
 /** Reports each batch that is committed, until the query has ended. */
 async function* reportsOf(
   query: StreamingQuery,
-  { trigger, stateful }: Pipeline,
+  { checkpoint, trigger, stateful }: Pipeline,
+  source: SparkSource,
   mustStop: () => boolean,
 ): AsyncGenerator<QueryProgress> {
   // With these timeouts Spark runs empty batches for ever, whatever its trigger. One is enough, but
   // not the first, which may be one that an earlier run had begun before the new files came.
   const endsAtEmptyBatch =
     trigger === 'availableNow' && stateful?.step.timeout === 'processingTime';
+  async function newBatches(): Promise<QueryProgress[]> {
+    const reports = await query.newBatches();
+    const last = reports.at(-1);
+    if (last) await source.advance?.(checkpoint, last.sources[0].endOffset);
+    return reports;
+  }
   let [count, hasRunDry] = [0, false];
   for (let hasEnded = false; !hasEnded;) {
     if (mustStop() || hasRunDry) await query.stop();
     try {
       hasEnded = await query.hasEnded(POLL_MS);
     } catch (error) {
-      yield* await query.newBatches().catch(() => []);
+      yield* await newBatches().catch(() => []);
       throw error;
     }
-    for (const report of await query.newBatches()) {
+    for (const report of await newBatches()) {
       const [{ startOffset, endOffset }] = report.sources;
-      hasRunDry ||= endsAtEmptyBatch && count++ > 0 && isDeepStrictEqual(startOffset, endOffset);
+      hasRunDry ||= endsAtEmptyBatch && count++ > 0 && startOffset === endOffset;
       yield report;
     }
   }

@@ -4,9 +4,14 @@ import type { Cluster } from '../cluster.js';
 import { select, sql, write } from '../connect/index.js';
 import { binaryFiles, exactPaths, unlessMissing } from '../listing.js';
 
-export function addLine(cluster: Cluster, path: string, value: string): Promise<void> {
+export function writeLine(
+  cluster: Cluster,
+  path: string,
+  value: string,
+  mode: 'append' | 'overwrite' = 'append',
+): Promise<void> {
   const line = sql('SELECT :line AS value', { line: { type: { kind: 'string' }, value } });
-  return cluster.session.command(write(line, { format: 'text', path, mode: 'append' }));
+  return cluster.session.command(write(line, { format: 'text', path, mode }));
 }
 
 /** In no order. `below` is a glob of the folders to look in. */

@@ -12,7 +12,7 @@ import { checkOutsideTables } from '../../table-formats.js';
 import { unsupported } from '../../unsupported.js';
 import { fileWriter } from '../../write-files.js';
 import { ROWS_OUT, type CheckpointLog, type SparkSink } from '../endpoint.js';
-import { addLine, linesIn } from '../line-files.js';
+import { writeLine, linesIn } from '../line-files.js';
 
 export function fileSink(cluster: Cluster, { path, options }: FileSink, output: Frame): SparkSink {
   // What Spark's writers cannot do is refused before there is a checkpoint.
@@ -63,7 +63,7 @@ async function checkOutput(cluster: Cluster, path: string, owner: CheckpointLog)
 
 /** Of two jobs that do this at once, at least one sees the other's mark. */
 async function markOutput(cluster: Cluster, path: string, id: string): Promise<void> {
-  await addLine(cluster, `${path}/${STREAM_MARK}/${id}`, id);
+  await writeLine(cluster, `${path}/${STREAM_MARK}/${id}`, id);
   if ((await ownersOf(cluster, path)).some((other) => other !== id)) throw outputOfOtherJob(path);
 }
 

@@ -1,7 +1,7 @@
 // Spark's own connector moves the bytes, and rowsmith reads and writes them on the executors.
 import { queryFailure } from '#errors';
 import { secretsOf } from '#sql';
-import { lostMessages, noSuchTopic } from '#stream';
+import { lostMessages, noSuchTopic, wrongLogin } from '#stream';
 import type { KafkaSink, KafkaSource, MessageFormat, Topic } from '#stream';
 import { typedRows, type Cluster } from '../../cluster.js';
 import {
@@ -16,6 +16,7 @@ import {
 import { KAFKA_INPUT, KAFKA_OUTPUT } from '../../executor/messages.js';
 import { checkOnSpark } from '../../read-files.js';
 import { ROWS_OUT, type SparkSink, type SparkSource } from '../endpoint.js';
+import { KafkaTails } from './kafka-tails.js';
 import { countedRows, rowsIn } from './source-rows.js';
 
 type Options = Record<string, string>;
@@ -27,39 +28,33 @@ const IMPATIENT = {
   'fetchOffset.numRetries': '1',
 };
 
+/** An account that may only write can still ask for these. */
+const NO_MESSAGES = {
+  startingTimestamp: String(Number.MAX_SAFE_INTEGER),
+  startingOffsetsByTimestampStrategy: 'latest',
+};
+
 export function kafkaSource(cluster: Cluster, source: KafkaSource): SparkSource {
   const { topic, reading, type } = source;
+  const connection = connectionOptions(cluster, topic, reading);
+  const tails = new KafkaTails(cluster, topic, connection);
   const options = {
-    ...connectionOptions(cluster, topic, reading),
+    ...connection,
     subscribe: topic.name,
     // Without it, Spark reads aborted messages.
     'kafka.isolation.level': 'read_committed',
     failOnDataLoss: 'true',
   };
-  const explain = (error: unknown): unknown => {
-    const text = String(error);
-    if (text.includes('UnknownTopicOrPartition')) return noSuchTopic(topic);
-    // Spark's own advice is an option that would skip them.
-    return /data may have been lost|KAFKA_DATA_LOSS/.test(text)
-      ? lostMessages(
-          topic,
-          'retention has deleted offsets before they were read, or the topic was made again',
-          error,
-        )
-      : error;
-  };
   return {
-    explain,
+    explain: (error) => explain(topic, error),
     // Spark 4.1 fails in its metrics once it has committed a batch that an earlier run had begun.
     isPassing: (error) => String(error).includes('"scala.Option.get()" is null'),
     async check() {
       checkOnSpark(reading.options);
-      await checkConnector(cluster);
-      const messages = readSource({ format: 'kafka', options: { ...options, ...IMPATIENT } });
-      await cluster.rows(select(first(messages, 1), ['partition'])).catch((error: unknown) => {
-        throw explain(error);
-      });
+      await checkTopic(cluster, topic, options);
     },
+    resume: (checkpoint) => tails.resume(checkpoint),
+    advance: (checkpoint, endOffset) => tails.advance(checkpoint, endOffset),
     async rows(isRanked) {
       const { startingOffsets, maxOffsets, skipsTombstones } = source;
       const own = { startingOffsets, maxOffsetsPerTrigger: String(maxOffsets) };
@@ -74,14 +69,13 @@ export function kafkaSource(cluster: Cluster, source: KafkaSource): SparkSource 
 }
 
 export function kafkaSink(cluster: Cluster, { topic, writing }: KafkaSink): SparkSink {
-  const options = {
-    ...connectionOptions(cluster, topic, writing),
-    topic: topic.name,
-    'kafka.acks': 'all',
-  };
+  const connection = connectionOptions(cluster, topic, writing);
+  const options = { ...connection, topic: topic.name, 'kafka.acks': 'all' };
   const job = { ...writing, kind: 'writeMessages', streaming: true } as const;
   return {
-    check: () => checkConnector(cluster).then(() => undefined),
+    // Otherwise the job would wait for a topic that is missing, or have the broker create it.
+    check: () =>
+      checkTopic(cluster, topic, { ...connection, ...NO_MESSAGES }).then(() => undefined),
     write: (plan, start) =>
       cluster.withWriter(plan, undefined, async (writer) => {
         const pairs = await cluster.pipe(
@@ -97,6 +91,29 @@ export function kafkaSink(cluster: Cluster, { topic, writing }: KafkaSink): Spar
         });
       }),
   };
+}
+
+function explain(topic: Topic, error: unknown): unknown {
+  const text = String(error);
+  if (text.includes('UnknownTopicOrPartition')) return noSuchTopic(topic);
+  const [, refusal] = /SaslAuthenticationException: (.*)/.exec(text) ?? [];
+  if (refusal) return wrongLogin(topic, refusal);
+  // Spark's own advice is an option that would skip them.
+  if (!/data may have been lost|KAFKA_DATA_LOSS|don't match what are assigned/.test(text))
+    return error;
+  const cause = 'retention has deleted offsets before they were read, or the topic was made again';
+  return lostMessages(topic, cause, error);
+}
+
+async function checkTopic(cluster: Cluster, topic: Topic, options: Options): Promise<void> {
+  await checkConnector(cluster);
+  const messages = readSource({
+    format: 'kafka',
+    options: { ...options, ...IMPATIENT, subscribe: topic.name },
+  });
+  await cluster.rows(select(first(messages, 1), ['partition'])).catch((error: unknown) => {
+    throw explain(topic, error);
+  });
 }
 
 async function checkConnector(cluster: Cluster): Promise<void> {

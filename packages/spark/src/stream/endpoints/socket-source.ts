@@ -15,7 +15,7 @@ export function socketSource(
   return {
     check: () => Promise.resolve(checkOnSpark(reading.options)),
     // Spark would count the new connection's lines from the old one's offset, and skip that many.
-    checkResumable() {
+    resume() {
       throw queryConflict(
         `cannot go on reading ${reading.address}`,
         'a socket cannot replay, and on Spark its checkpoint serves one run',

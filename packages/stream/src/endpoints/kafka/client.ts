@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type * as Kafka from '@platformatic/kafka';
 import { RowsmithError, missingPeer } from '#errors';
-import { noSuchTopic, topicFailure } from './errors.js';
+import { noSuchTopic, topicFailure, wrongLogin } from './errors.js';
 import type { Topic } from './topic.js';
 
 const PACKAGE = '@platformatic/kafka';
@@ -52,7 +52,7 @@ function chainOf(error: unknown): ClientError[] {
   return [error, ...[...errors, cause].flatMap(chainOf)];
 }
 
-export function hasCode(error: unknown, apiId: string): boolean {
+function hasCode(error: unknown, apiId: string): boolean {
   return chainOf(error).some((one) => one.apiId === apiId);
 }
 
@@ -64,8 +64,7 @@ export function kafkaFailure(topic: Topic, error: unknown): Error {
   if (error instanceof RowsmithError) return error;
   const chain = chainOf(error);
   const last = chain.at(-1)?.message ?? String(error);
-  if (chain.some(isLoginRefused))
-    return topicFailure(topic, `the user or the password is wrong: ${last}`, 'Check kafka.sasl.');
+  if (chain.some(isLoginRefused)) return wrongLogin(topic, last);
   if (hasCode(error, 'UNKNOWN_TOPIC_OR_PARTITION') || last.startsWith('Unknown topic'))
     return noSuchTopic(topic);
   return topicFailure(topic, [...new Set(chain.map(({ message }) => message))].join(' ') || last);
@@ -78,9 +77,10 @@ export async function patiently<T>(request: () => Promise<T>, signal: AbortSigna
       return await request();
     } catch (error) {
       const chain = chainOf(error);
-      const mayPass = chain.some(
-        ({ canRetry, code }) => canRetry || /NETWORK|TIMEOUT/.test(code ?? ''),
-      );
+      // The broker does not say on which side an offset is out of range. A second look does.
+      const mayPass =
+        hasCode(error, 'OFFSET_OUT_OF_RANGE') ||
+        chain.some(({ canRetry, code }) => canRetry || /NETWORK|TIMEOUT/.test(code ?? ''));
       if (!mayPass || chain.some(isLoginRefused) || performance.now() > deadline) throw error;
       await sleep(PAUSE_MS, undefined, { signal });
     }

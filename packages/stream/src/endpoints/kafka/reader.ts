@@ -1,66 +1,61 @@
-// Reads partitions from the checkpoint's offsets. It joins no group, and commits nothing to Kafka.
-import type { Consumer } from '@platformatic/kafka';
+// Reads a topic's partitions from the checkpoint's offsets, and stops where that would skip messages.
 import { coreOfType } from '#dataset';
 import { encodeLists } from '#formats';
 import { messageReader, type MessageReader } from '../../messages/read.js';
 import { ROUND_BYTES, type OffsetLog, type SourceBatch, type SourceReader } from '../../source.js';
 import type { OffsetUpdate } from '../../source.js';
-import { clientOptions, hasCode, kafkaFailure, loadKafka, patiently } from './client.js';
-import { lostMessages, noSuchTopic } from './errors.js';
+import { kafkaFailure, patiently } from './client.js';
+import { lostMessages, rewritten } from './errors.js';
+import { TopicLog, type Fetched } from './log.js';
 import type { KafkaSource } from './source.js';
+import { TAIL_LENGTH, isRewritten, tailAfter, type Tail } from './tail.js';
 import { messageName } from './topic.js';
 
-/** The next message to read in a partition. */
 export interface KafkaOffset {
-  /** A topic that is deleted and made again has another. */
   readonly topicId: string;
   readonly partition: number;
+  /** Of the next message to read. */
   readonly offset: bigint;
+  /** Its digests, with spaces between. */
+  readonly tail: string;
 }
 
-interface Partition {
-  readonly leader: number;
-  readonly first: bigint;
-  /** The start of the oldest open transaction, or else the end. */
-  readonly end: bigint;
+interface Position {
+  readonly offset: bigint;
+  readonly tail: Tail;
+  /** Of the leader that wrote the last batch fetched. Only a new leader can rewrite the tail. */
+  readonly epoch?: number;
 }
-
-interface Fetched {
-  readonly partition: number;
-  readonly values: (Buffer | null)[];
-  readonly offsets: bigint[];
-}
-
-// The protocol's numbers.
-const READ_COMMITTED = 1;
-const [LATEST, EARLIEST] = [-1n, -2n];
-const IS_CONTROL = 0x20;
-
-const [PARTITION_BYTES, FETCH_BYTES] = [2 ** 20, 2 ** 23];
 
 export class TopicReader implements SourceReader<KafkaOffset> {
   readonly #source: KafkaSource;
-  readonly #consumer: Consumer;
+  readonly #log: TopicLog;
   readonly #signal: AbortSignal;
   readonly #read: MessageReader;
   #topicId = '';
-  #partitions: readonly Partition[] = [];
   /** By partition. They move as messages are read, which is safe since a batch that fails ends its job. */
-  #positions: bigint[] = [];
+  #positions: Position[] = [];
 
-  static async check(source: KafkaSource): Promise<void> {
-    await (await TopicReader.#connect(source, new AbortController().signal)).close();
+  static async check({ topic }: KafkaSource): Promise<void> {
+    const log = await TopicLog.of(topic);
+    try {
+      await log.refresh();
+    } catch (error) {
+      throw kafkaFailure(topic, error);
+    } finally {
+      await log.close();
+    }
   }
 
   static async open(
     source: KafkaSource,
-    log: OffsetLog<KafkaOffset>,
+    offsets: OffsetLog<KafkaOffset>,
     signal: AbortSignal,
   ): Promise<TopicReader> {
-    const stored = await log.read();
-    const reader = await TopicReader.#connect(source, signal);
+    const stored = await offsets.read();
+    const reader = new TopicReader(source, await TopicLog.of(source.topic), signal);
     try {
-      await reader.#start(stored, log);
+      await (stored.length > 0 ? reader.#resume(stored) : reader.#start(offsets));
       return reader;
     } catch (error) {
       await reader.close();
@@ -68,54 +63,53 @@ export class TopicReader implements SourceReader<KafkaOffset> {
     }
   }
 
-  static async #connect(source: KafkaSource, signal: AbortSignal): Promise<TopicReader> {
-    const { Consumer } = await loadKafka();
-    const options = { ...clientOptions(source.topic), groupId: 'rowsmith' };
-    const reader = new TopicReader(source, new Consumer(options), signal);
-    await reader.#refresh().catch(async (error: unknown) => {
-      await reader.close();
-      throw kafkaFailure(source.topic, error);
-    });
-    return reader;
-  }
-
-  private constructor(source: KafkaSource, consumer: Consumer, signal: AbortSignal) {
+  private constructor(source: KafkaSource, log: TopicLog, signal: AbortSignal) {
     this.#source = source;
-    this.#consumer = consumer;
+    this.#log = log;
     this.#signal = signal;
     this.#read = messageReader(source.reading);
   }
 
-  async #start(stored: readonly KafkaOffset[], log: OffsetLog<KafkaOffset>): Promise<void> {
-    const { startingOffsets } = this.#source;
-    if (stored.length === 0) {
-      this.#positions = this.#partitions.map(({ first, end }) =>
-        startingOffsets === 'latest' ? end : first,
-      );
-      return log.commit(this.#update());
-    }
-    if (stored[0].topicId !== this.#topicId) throw this.#madeAgain();
-    for (const { partition, offset } of stored) this.#positions[partition] = offset;
+  async #start(offsets: OffsetLog<KafkaOffset>): Promise<void> {
+    await this.#request(async () => {
+      await this.#log.refresh();
+      const positions: Position[] = [];
+      for (const [partition, { first, end }] of this.#log.partitions.entries()) {
+        const offset = this.#source.startingOffsets === 'latest' ? end : first;
+        positions.push({ offset, tail: await this.#tailAt(partition, offset) });
+      }
+      [this.#topicId, this.#positions] = [this.#log.id, positions];
+    });
+    await offsets.commit(this.#update());
+  }
+
+  #resume(stored: readonly KafkaOffset[]): Promise<void> {
+    this.#topicId = stored[0].topicId;
+    for (const { partition, offset, tail } of stored)
+      this.#positions[partition] = { offset, tail: tail.split(' ').filter(Boolean) };
+    return this.#request(async () => {
+      await this.#refresh();
+      for (const partition of this.#positions.keys()) await this.#checkTail(partition);
+    });
   }
 
   async poll(amount: 'next' | 'all'): Promise<Iterable<SourceBatch<KafkaOffset>>> {
     await this.#request(() => this.#refresh());
-    this.#checkPositions();
     return this.#batches(
-      this.#partitions.map(({ end }) => end),
+      this.#log.partitions.map(({ end }) => end),
       amount === 'all' ? Infinity : 1,
     );
   }
 
   close(): Promise<void> {
-    return this.#consumer.close(true).catch(() => undefined);
+    return this.#log.close();
   }
 
   /** Each starts where the reading of the one before has ended. */
   *#batches(ends: readonly bigint[], most: number): Generator<SourceBatch<KafkaOffset>> {
     const core = coreOfType(this.#source.type);
     for (let count = 0; count < most && !this.#signal.aborted; count++) {
-      const lags = ends.map((end, at) => end - this.#positions[at]);
+      const lags = ends.map((end, at) => end - this.#positions[at].offset);
       const total = lags.reduce((sum, lag) => sum + lag, 0n);
       if (total === 0n) return;
       // Each partition gets its share, so that none falls behind the watermark.
@@ -123,135 +117,113 @@ export class TopicReader implements SourceReader<KafkaOffset> {
       const shares = lags.map((lag) =>
         total <= limit ? lag : (lag * limit) / total || BigInt(lag > 0n),
       );
-      const stops = shares.map((share, at) => this.#positions[at] + share);
+      const stops = shares.map((share, at) => this.#positions[at].offset + share);
       yield { rounds: [encodeLists(this.#rows(stops), core)], advance: () => this.#update() };
     }
   }
 
   /** Large messages end a batch before its offsets do. */
   async *#rows(stops: readonly bigint[]): AsyncGenerator<unknown[]> {
-    const { name } = this.#source.topic;
-    for (
-      let bytes = 0;
-      bytes < ROUND_BYTES && stops.some((stop, at) => this.#positions[at] < stop);
-    ) {
-      this.#signal.throwIfAborted();
-      const fetched: Fetched[] = [];
-      await this.#request(async (isRetry) => {
-        if (isRetry) await this.#refresh().then(() => this.#checkPositions());
-        for (const leader of new Set(this.#partitions.map((one) => one.leader)))
-          fetched.push(...(await this.#fetch(leader, stops)));
-      });
-      for (const { partition, values, offsets } of fetched) {
-        for (const value of values) bytes += value?.length ?? 0;
-        yield* this.#read(values, (at) => messageName(name, partition, offsets[at]));
+    const { topic, skipsTombstones } = this.#source;
+    for (let bytes = 0; bytes < ROUND_BYTES;) {
+      const fetched = await this.#next(stops);
+      if (!fetched) return;
+      for (const { partition, batches } of fetched) {
+        const values: (Buffer | null)[] = [];
+        const offsets: bigint[] = [];
+        for (const { firstOffset, records } of batches) {
+          for (const { offsetDelta, value } of records) {
+            if (value === null && skipsTombstones) continue;
+            values.push(value);
+            offsets.push(firstOffset + BigInt(offsetDelta));
+            bytes += value?.length ?? 0;
+          }
+        }
+        yield* this.#read(values, (at) => messageName(topic.name, partition, offsets[at]));
       }
     }
   }
 
-  /** One request, for the leader's partitions that are short of their stops. It moves their positions. */
-  async #fetch(node: number, stops: readonly bigint[]): Promise<Fetched[]> {
-    const wanted = [...stops.keys()].filter(
-      (at) => this.#partitions[at].leader === node && this.#positions[at] < stops[at],
-    );
-    if (wanted.length === 0) return [];
-    const partitions = wanted.map((partition) => ({
-      partition,
-      fetchOffset: this.#positions[partition],
-      partitionMaxBytes: PARTITION_BYTES,
-      currentLeaderEpoch: -1,
-      lastFetchedEpoch: -1,
-    }));
-    const { responses } = await this.#consumer.fetch({
-      node,
-      topics: [{ topicId: this.#topicId, partitions }],
-      isolationLevel: READ_COMMITTED,
-      maxBytes: FETCH_BYTES,
-      maxWaitTime: 100,
+  /** Moves the positions towards their stops, unless all are there. */
+  async #next(stops: readonly bigint[]): Promise<Fetched[] | undefined> {
+    const ranges = stops
+      .map((until, partition) => ({ partition, from: this.#positions[partition].offset, until }))
+      .filter(({ from, until }) => from < until);
+    if (ranges.length === 0) return undefined;
+    const epochOf = ({ batches }: Fetched): number =>
+      batches[batches.length - 1].partitionLeaderEpoch;
+    const fetched = await this.#request(async (isRetry) => {
+      if (isRetry) await this.#refresh();
+      const all = await this.#log.fetch(ranges);
+      for (const one of all)
+        if (epochOf(one) !== this.#positions[one.partition].epoch)
+          await this.#checkTail(one.partition);
+      return all;
     });
-    return responses
-      .flatMap((topic) => topic.partitions)
-      .map(({ partitionIndex: partition, records }) => {
-        const [from, stop] = [this.#positions[partition], stops[partition]];
-        const fetched: Fetched = { partition, values: [], offsets: [] };
-        // A fetch gives whole batches. One that was aborted or compacted has fewer records than offsets.
-        for (const { firstOffset, lastOffsetDelta, attributes, records: messages } of records ??
-          []) {
-          for (const { offsetDelta, value } of attributes & IS_CONTROL ? [] : messages) {
-            const offset = firstOffset + BigInt(offsetDelta);
-            if (offset < from || offset >= stop || (value === null && this.#source.skipsTombstones))
-              continue;
-            fetched.values.push(value);
-            fetched.offsets.push(offset);
-          }
-          const next = firstOffset + BigInt(lastOffsetDelta + 1);
-          if (next > this.#positions[partition])
-            this.#positions[partition] = next < stop ? next : stop;
-        }
-        return fetched;
-      });
+    for (const one of fetched) {
+      const tail = tailAfter(this.#positions[one.partition].tail, one);
+      this.#positions[one.partition] = { offset: one.until, tail, epoch: epochOf(one) };
+    }
+    return fetched;
   }
 
   async #refresh(): Promise<void> {
-    const { name } = this.#source.topic;
-    const topics = [name];
-    // Only so do new partitions show.
-    const found = (await this.#consumer.metadata({ topics, forceUpdate: true })).topics.get(name);
-    if (!found) throw noSuchTopic(this.#source.topic);
-    if (found.id !== (this.#topicId ||= found.id)) throw this.#madeAgain();
-    const offsetsAt = async (timestamp: bigint): Promise<bigint[]> =>
-      (await this.#consumer.listOffsets({ topics, timestamp, isolationLevel: READ_COMMITTED })).get(
-        name,
-      ) ?? [];
-    const [firsts, ends] = [await offsetsAt(EARLIEST), await offsetsAt(LATEST)];
-    this.#partitions = found.partitions.map(({ leader }, at) => ({
-      leader,
-      first: firsts[at],
-      end: ends[at],
-    }));
-  }
-
-  #checkPositions(): void {
+    await this.#log.refresh();
     const { topic } = this.#source;
-    this.#partitions.forEach(({ first, end }, at) => {
+    if (this.#log.id !== this.#topicId)
+      throw lostMessages(topic, 'it is another topic than the one that the checkpoint began with');
+    this.#log.partitions.forEach(({ first, end }, at) => {
       // A partition that is new is read from its very start.
-      const position = (this.#positions[at] ??= 0n);
-      if (position < first) {
-        const lost = `the offsets ${position} to ${first - 1n} of partition ${at}`;
+      const { offset } = (this.#positions[at] ??= { offset: 0n, tail: [] });
+      if (offset < first) {
+        const lost = `the offsets ${offset} to ${first - 1n} of partition ${at}`;
         throw lostMessages(topic, `retention has deleted ${lost} before they were read`);
       }
-      if (position > end)
-        throw lostMessages(
-          topic,
-          `the broker has lost the offsets from ${end} of partition ${at}, which were read`,
-        );
+      if (offset > end) {
+        const lost = `the offsets from ${end} of partition ${at}`;
+        throw lostMessages(topic, `the broker has lost ${lost}, which were read`);
+      }
     });
   }
 
-  async #request(send: (isRetry: boolean) => Promise<void>): Promise<void> {
+  async #checkTail(partition: number): Promise<void> {
+    const { offset, tail } = this.#positions[partition];
+    if (isRewritten(tail, await this.#tailAt(partition, offset)))
+      throw rewritten(this.#source.topic, partition, offset);
+  }
+
+  async #tailAt(partition: number, until: bigint): Promise<Tail> {
+    const { first } = this.#log.partitions[partition];
+    let tail: Tail = [];
+    for (let from = until - first > TAIL_LENGTH ? until - TAIL_LENGTH : first; from < until;) {
+      this.#signal.throwIfAborted();
+      for (const fetched of await this.#log.fetch([{ partition, from, until }]))
+        [tail, from] = [tailAfter(tail, fetched), fetched.until];
+    }
+    return tail;
+  }
+
+  async #request<T>(send: (isRetry: boolean) => Promise<T>): Promise<T> {
+    this.#signal.throwIfAborted();
     let tries = 0;
-    const request = (): Promise<void> =>
-      send(tries++ > 0).catch(async (error: unknown) => {
-        // The broker does not say on which side.
-        if (hasCode(error, 'OFFSET_OUT_OF_RANGE'))
-          await this.#refresh().then(() => this.#checkPositions());
-        throw error;
-      });
-    await patiently(request, this.#signal).catch((error: unknown) => {
+    const request = (): Promise<T> => {
+      // A broker that was restored from a backup uses its epochs a second time.
+      if (tries > 0)
+        this.#positions = this.#positions.map(({ offset, tail }) => ({ offset, tail }));
+      return send(tries++ > 0);
+    };
+    return patiently(request, this.#signal).catch((error: unknown) => {
       throw kafkaFailure(this.#source.topic, error);
     });
   }
 
   #update(): OffsetUpdate<KafkaOffset> {
-    const topicId = this.#topicId;
-    const offsets = this.#positions.map((offset, partition) => ({ topicId, partition, offset }));
+    const offsets = this.#positions.map(({ offset, tail }, partition) => ({
+      topicId: this.#topicId,
+      partition,
+      offset,
+      tail: tail.join(' '),
+    }));
     return { offsets, replacesAll: true };
-  }
-
-  #madeAgain(): Error {
-    return lostMessages(
-      this.#source.topic,
-      'it is another topic than the one that the checkpoint began with',
-    );
   }
 }

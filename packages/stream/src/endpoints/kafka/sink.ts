@@ -59,11 +59,12 @@ async function openProducer(
   signal: AbortSignal,
 ): Promise<Receiver> {
   const { Producer, compatibilityPartitioner } = await loadKafka();
+  let turn = 0;
   const producer = new Producer({
     ...clientOptions(topic),
     acks: ALL_REPLICAS,
     // The client's default sends half of the keys elsewhere than Java's, and so Spark's, does.
-    ...(writing.keyAt !== undefined && { partitioner: compatibilityPartitioner }),
+    partitioner: (message, key) => (key ? compatibilityPartitioner(message, key) : turn++),
   });
   const close = (): Promise<void> => producer.close(true).catch(() => undefined);
   await producer.metadata({ topics: [topic.name] }).catch(async (error: unknown) => {

@@ -55,6 +55,7 @@ export function fromKafka({
       topicId: { kind: 'string' },
       partition: { kind: 'int' },
       offset: { kind: 'bigint' },
+      tail: { kind: 'string' },
     },
     check: () => TopicReader.check(source),
     open: (log, signal) => TopicReader.open(source, log, signal),

@@ -1,0 +1,115 @@
+// A topic's partitions, as the brokers have them now. It joins no group, and commits nothing to Kafka.
+import type { Consumer, KafkaRecord, RecordsBatch } from '@platformatic/kafka';
+import { clientOptions, loadKafka } from './client.js';
+import { noSuchTopic } from './errors.js';
+import type { Topic } from './topic.js';
+
+export interface Partition {
+  readonly leader: number;
+  readonly first: bigint;
+  /** The start of the oldest open transaction, or else the end. */
+  readonly end: bigint;
+}
+
+export interface OffsetRange {
+  readonly partition: number;
+  readonly from: bigint;
+  readonly until: bigint;
+}
+
+/** The committed messages of a range. Each batch has only those of its records. */
+export interface Fetched extends OffsetRange {
+  readonly batches: readonly RecordsBatch[];
+}
+
+// The protocol's numbers.
+const READ_COMMITTED = 1;
+const [LATEST, EARLIEST] = [-1n, -2n];
+const IS_CONTROL = 0x20;
+
+const [PARTITION_BYTES, FETCH_BYTES] = [2 ** 20, 2 ** 23];
+
+export class TopicLog {
+  /** Both are as of the last `refresh`. A topic that is deleted and made again has another id. */
+  id = '';
+  partitions: readonly Partition[] = [];
+  readonly #topic: Topic;
+  readonly #consumer: Consumer;
+
+  static async of(topic: Topic): Promise<TopicLog> {
+    const { Consumer } = await loadKafka();
+    return new TopicLog(topic, new Consumer({ ...clientOptions(topic), groupId: 'rowsmith' }));
+  }
+
+  private constructor(topic: Topic, consumer: Consumer) {
+    this.#topic = topic;
+    this.#consumer = consumer;
+  }
+
+  async refresh(): Promise<void> {
+    const { name } = this.#topic;
+    const topics = [name];
+    // Only so do new partitions show.
+    const found = (await this.#consumer.metadata({ topics, forceUpdate: true })).topics.get(name);
+    if (!found) throw noSuchTopic(this.#topic);
+    const offsetsAt = async (timestamp: bigint): Promise<bigint[]> => {
+      const request = { topics, timestamp, isolationLevel: READ_COMMITTED };
+      return (await this.#consumer.listOffsets(request)).get(name) ?? [];
+    };
+    const [firsts, ends] = [await offsetsAt(EARLIEST), await offsetsAt(LATEST)];
+    this.id = found.id;
+    this.partitions = found.partitions.map(({ leader }, at) => ({
+      leader,
+      first: firsts[at],
+      end: ends[at],
+    }));
+  }
+
+  /** The start of each range, with one request to each leader. A range may get nothing this time. */
+  async fetch(ranges: readonly OffsetRange[]): Promise<Fetched[]> {
+    const leaderOf = ({ partition }: OffsetRange): number => this.partitions[partition].leader;
+    const fetched: Fetched[] = [];
+    for (const node of new Set(ranges.map(leaderOf))) {
+      const own = ranges.filter((range) => leaderOf(range) === node);
+      const partitions = own.map(({ partition, from }) => ({
+        partition,
+        fetchOffset: from,
+        partitionMaxBytes: PARTITION_BYTES,
+        currentLeaderEpoch: -1,
+        lastFetchedEpoch: -1,
+      }));
+      const { responses } = await this.#consumer.fetch({
+        node,
+        topics: [{ topicId: this.id, partitions }],
+        isolationLevel: READ_COMMITTED,
+        maxBytes: FETCH_BYTES,
+        maxWaitTime: 100,
+      });
+      for (const { partitionIndex, records } of responses.flatMap((topic) => topic.partitions)) {
+        const range = own.find(({ partition }) => partition === partitionIndex);
+        if (range && records?.length) fetched.push(within(range, records));
+      }
+    }
+    return fetched;
+  }
+
+  close(): Promise<void> {
+    return this.#consumer.close(true).catch(() => undefined);
+  }
+}
+
+/** A fetch gives whole batches. One that was aborted or compacted has fewer records than offsets. */
+function within(range: OffsetRange, whole: readonly RecordsBatch[]): Fetched {
+  const last = whole[whole.length - 1];
+  const next = last.firstOffset + BigInt(last.lastOffsetDelta + 1);
+  const batches = whole.map((batch) => {
+    const [from, until] = [range.from, range.until].map((at) => Number(at - batch.firstOffset));
+    const isWanted = ({ offsetDelta }: KafkaRecord): boolean =>
+      offsetDelta >= from && offsetDelta < until;
+    return {
+      ...batch,
+      records: batch.attributes & IS_CONTROL ? [] : batch.records.filter(isWanted),
+    };
+  });
+  return { ...range, until: next < range.until ? next : range.until, batches };
+}
