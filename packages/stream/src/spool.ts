@@ -16,8 +16,8 @@ export interface Receiver {
 
 /** The checkpoint's id, and its last batch. */
 interface SpoolPosition extends Pick<LastCommit, 'id' | 'batch'> {
-  /** The last batch that a receiver is known to have taken, or -1. */
-  readonly delivered: number;
+  /** The last batch that a receiver is known to have taken, or -1. On Spark it lists a long log. */
+  readonly lastDelivered: () => Promise<number>;
 }
 
 export interface SpooledSink extends StreamSink {
@@ -46,7 +46,10 @@ async function openSpool(
   const found = names.find((name) => name.startsWith(DELIVERED));
   let delivered = found === undefined ? -1 : Number(found.slice(DELIVERED.length));
   const mark = (batch: number): string => join(checkpoint, `${DELIVERED}${batch}`);
-  const receiver = await sink.connect({ ...last, delivered }, signal);
+  const receiver = await sink.connect(
+    { ...last, lastDelivered: () => Promise.resolve(delivered) },
+    signal,
+  );
 
   // The file has its schema, so rows that an earlier version of the program left bind to today's type.
   async function deliver(batch: number, name: string): Promise<void> {

@@ -83,10 +83,15 @@ function fitted(value: unknown, shape: Shape): Term | undefined {
   }
 }
 
+/** Each plain value among them takes the type of the expression that it stands beside. */
+export function sideBySide(operands: readonly Operand[]): Term[] {
+  const anchor = anchorOf(operands);
+  return operands.map((operand) => beside(operand, anchor));
+}
+
 /** Operands that are to be compared, or of which one is to be chosen, each cast to their one type. */
 export function unified(operands: readonly Operand[]): Term[] {
-  const anchor = anchorOf(operands);
-  const terms = operands.map((operand) => beside(operand, anchor));
+  const terms = sideBySide(operands);
   const type = commonType(terms);
   return terms.map((term) => ({ ...term, node: cast(term.node, type) }));
 }

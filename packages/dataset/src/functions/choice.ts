@@ -2,7 +2,7 @@
 import { isNullable, type Shape } from '#encoder';
 import { operandOf } from '../expression/handles.js';
 import { anchorOf, beside, commonType, comparableShapeOf } from '../expression/operands.js';
-import { sharedShape } from '../expression/operands.js';
+import { sharedShape, sideBySide } from '../expression/operands.js';
 import { orNull, pathOf, type Operand, type Term } from '../expression/term.js';
 import type { AnyDecimal, Expr, IsDecimal, LevelOf, NullOf, Numbers } from '../expression/types.js';
 import type { Of, OperandFor, Test, ValueOf, Widened } from '../expression/types.js';
@@ -96,8 +96,7 @@ export function outcomes(operands: readonly Operand[]): {
   nodes: Node[];
   shape: Shape;
 } {
-  const anchor = anchorOf(operands);
-  const terms = operands.map((operand) => beside(operand, anchor));
+  const terms = sideBySide(operands);
   const type = commonType(terms);
   return { terms, nodes: terms.map(({ node }) => cast(node, type)), shape: sharedShape(terms) };
 }

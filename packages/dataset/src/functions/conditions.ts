@@ -1,6 +1,6 @@
 // These are the plan's own operators, which a source may take as a filter.
 import { operandOf } from '../expression/handles.js';
-import { anchorOf, beside, commonType, unified } from '../expression/operands.js';
+import { commonType, sideBySide, unified } from '../expression/operands.js';
 import { derived, termOfOperand, type Operand, type Term } from '../expression/term.js';
 import type { Expr, Expression, Gives, Of, OperandFor, PlainFor } from '../expression/types.js';
 import type { LevelOf, Present, Test, ValueOf, Widened } from '../expression/types.js';
@@ -79,8 +79,7 @@ export const CONDITIONS = {
     const operands = [x, ...Array.from(values as Iterable<unknown>, (value) => operandOf(value))];
     // As in Spark, not even a null is in an empty list.
     if (operands.length === 1) return logic('and', [isNull(x), truth(literal(BOOLEAN, false))]);
-    const anchor = anchorOf(operands);
-    const terms = operands.map((operand) => beside(operand, anchor));
+    const terms = sideBySide(operands);
     const [node, ...members] = terms.map((term) => term.node);
     return derived(isAmong(cast(node, commonType(terms)), members), { kind: 'boolean' }, terms);
   },

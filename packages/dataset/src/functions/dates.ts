@@ -1,6 +1,7 @@
 // An instant is taken in UTC, and every date in the proleptic Gregorian calendar.
 import type { Int, IsoDate } from '#encoder';
 import { isText, type DataType } from '#schema';
+import { isTime } from '#sql';
 import { anchorOf, beside, widenedShapeOf } from '../expression/operands.js';
 import { isPlain, literalTerm } from '../expression/term.js';
 import type { Gives, Is, Of, TimeOperand, WholeOperand, Widened } from '../expression/types.js';
@@ -44,11 +45,11 @@ export interface TimeFunctions {
 
 const DATE: DataType = { kind: 'date' };
 
-const TIME = oneOfKind('a time', isTime, 'isoInstant');
-const MOMENT = oneOfKind('a date or a time', isMoment, 'isoInstant');
+const TIME = oneOfKind('a time', isTimestamp, 'isoInstant');
+const MOMENT = oneOfKind('a date or a time', isTime, 'isoInstant');
 const MOMENT_OR_TEXT = oneOfKind(
   'a time or text',
-  (type) => isMoment(type) || isText(type),
+  (type) => isTime(type) || isText(type),
   'string',
 );
 
@@ -83,7 +84,7 @@ export const DATES = {
     takes: [MOMENT, wordSetting('unit', [...DATE_UNITS, ...TIME_UNITS])],
     gives(x, unit) {
       const isOfDate = DATE_UNITS.some((name) => name === settingOf(unit));
-      if (isOfDate || isTime(x.node.type)) return widenedShapeOf(x);
+      if (isOfDate || isTimestamp(x.node.type)) return widenedShapeOf(x);
       throw wrongKind('a time', x);
     },
     spark: ([x, unit], { cast }) => cast(`date_trunc('${unit}', ${x})`),
@@ -93,18 +94,18 @@ export const DATES = {
     ...shift(),
     // Its date_add() wraps around.
     spark: ([x, days], { type }) =>
-      isTime(type)
+      isTimestamp(type)
         ? `timestampadd(DAY, ${days}, ${x})`
         : `date_from_unix_date(unix_date(${x}) + ${days})`,
     duckdb: ([x, days], call) =>
-      isTime(call.type)
+      isTimestamp(call.type)
         ? restored(`${local(x, call)} + to_days(${days})`, call)
         : `(${x} + ${days})`,
   },
   addMonths: {
     ...shift(),
     spark: ([x, months], { type }) =>
-      isTime(type) ? `timestampadd(MONTH, ${months}, ${x})` : `add_months(${x}, ${months})`,
+      isTimestamp(type) ? `timestampadd(MONTH, ${months}, ${x})` : `add_months(${x}, ${months})`,
     duckdb: ([x, months], call) => restored(`${local(x, call)} + to_months(${months})`, call),
   },
   daysUntil: {
@@ -123,12 +124,8 @@ export const DATES = {
       : called(TO_DATE, [x]),
 } satisfies Entries<DateFunctions & TimeFunctions>;
 
-function isTime({ kind }: DataType): boolean {
+function isTimestamp({ kind }: DataType): boolean {
   return kind === 'timestamp' || kind === 'timestamp_ntz';
-}
-
-function isMoment(type: DataType): boolean {
-  return type.kind === 'date' || isTime(type);
 }
 
 function part(receiver: Parameter, name: string): Definition {

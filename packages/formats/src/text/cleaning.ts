@@ -62,7 +62,7 @@ export function doubtOfMark(
   const change = `cells makes ${describeValue(text)} of ${describeValue(original)}`;
   return fault(
     'invalid_value',
-    `${change}, and the file has a decimal comma; keep the comma, or set decimalSeparator`,
+    `${change}, and the file has a decimal comma; keep the comma, or set decimalSeparator: '.'`,
   );
 }
 

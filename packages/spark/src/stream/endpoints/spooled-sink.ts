@@ -72,7 +72,7 @@ export function spooledSink(
     isOrdered: true,
     hasCommitted: (batch) => hasLogged(cluster, spool, `${batch}`),
     async check({ id, batch }) {
-      receiver = await sink.connect({ id, batch, delivered: await lastDelivered() }, signal);
+      receiver = await sink.connect({ id, batch, lastDelivered }, signal);
       return undefined;
     },
     write: (plan, start) =>

@@ -53,7 +53,8 @@ export function toDatabase({
     kind: 'a database',
     guarantee: 'exactlyOnce',
     type,
-    async connect({ id: job, batch: last, delivered }, signal) {
+    async connect({ id: job, batch: last, lastDelivered }, signal) {
+      const delivered = await lastDelivered();
       const withClient = (task: (client: DriverClient) => Promise<void>): Promise<void> =>
         connector.driver.withClient(url, signal, task);
       const entry = `${connector.quoteTable(ledger)} WHERE job = ${connector.jdbc.literal(job)}`;
@@ -74,7 +75,7 @@ export function toDatabase({
         // Another database gets the batches from here on.
         await record(client, delivered, []);
         expected = await stored(client);
-        if (expected > last) throw olderCheckpoint(from);
+        if (expected > last) throw olderCheckpoint(`the database of ${from}`);
         if (expected < delivered) throw lostBatches(from, expected + 1, delivered);
       });
       return {
