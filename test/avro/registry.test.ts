@@ -71,6 +71,13 @@ describe('without register', () => {
     expect(Buffer.from(await encode(ORDER)).readInt32BE(1)).toBe(id);
   });
 
+  test('not one that is wider than the type, and the error speaks of writing', async () => {
+    const { subject, encode } = setUp({}, rowEncoder('x INT NOT NULL'));
+    await post(url, subject, record('Theirs', { x: 'long' }));
+    const { message } = await rejected(SchemaError, encode({ x: 1 }));
+    expect(message).toMatch(/can write only[^]*BIGINT[^]*mirror the schema/);
+  });
+
   test("else the subject's latest, once that can hold the type", async () => {
     const { subject, encode, decode } = setUp();
     const theirs = record('Theirs', { ID: 'long' });

@@ -179,6 +179,9 @@ export class DuckClient {
 
 function rethrow(cause: unknown): never {
   // What follows is an excerpt of SQL that the user may never have seen.
-  const message = (cause as Error).message.replace(/\s*\n\nLINE \d+: .*/s, '');
+  const message = (cause as Error).message
+    .replace(/\s*\n\nLINE \d+: .*/s, '')
+    // So is this, and it advises a setting that is fixed.
+    .replace(/(?<=^Invalid Input Error: Division by zero) in expression .*/s, '');
   throw failureIn(message) ?? queryFailure('the DuckDB query failed', message, { cause });
 }

@@ -1,9 +1,18 @@
 import { uniqueName } from '#sql';
-import { run, runOwn, type PgClient, type Result } from './connection.js';
+import {
+  clientFailure,
+  run,
+  runOwn,
+  sqlStateOf,
+  type PgClient,
+  type Result,
+} from './connection.js';
 import { valuesFor, type QueryParameter } from './query-parameters.js';
 import { SHOW_SETTINGS, withExactText } from './settings.js';
-import { Transaction, warnOfLoss } from './transaction.js';
+import { Transaction, USE_A_POOL, warnOfLoss } from './transaction.js';
 import { withLock } from './connection-lock.js';
+
+const NO_SUCH_CURSOR = '34000';
 
 /** A batch ends at whichever of these comes first. */
 const BATCH_ROWS = 5000;
@@ -41,9 +50,13 @@ export async function* fetchText(
     await step(() => cursor.declare(sql, params));
     while (!cursor.isDone) {
       const batch = await step(async () => {
-        // After a COMMIT the cursor may still be there, and otherwise the fetch says that it is not.
-        await transaction.isOpen();
-        return cursor.nextBatch();
+        const isOpen = await transaction.isOpen();
+        // After a COMMIT the cursor may still be there.
+        return cursor.nextBatch().catch((error: unknown) => {
+          if (isOpen || sqlStateOf(error) !== NO_SUCH_CURSOR) throw error;
+          const message = `a COMMIT was sent on this connection, which ended ${what} before its last row`;
+          throw clientFailure(message, USE_A_POOL, error);
+        });
       });
       isLeftEarly = true;
       yield batch;

@@ -13,7 +13,7 @@ import { runEventually, type PgClient, type Result } from './connection.js';
 const NO_TRANSACTION = '25P01';
 const FAILED_TRANSACTION = '25P02';
 
-const USE_A_POOL = 'Use a Pool, which gives each call a connection of its own.';
+export const USE_A_POOL = 'Use a Pool, which gives each call a connection of its own.';
 
 interface Options extends TransactionOptions {
   /** A statement to run first, in the same round trip. */

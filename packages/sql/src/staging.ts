@@ -74,7 +74,7 @@ export async function checkStagedKeys(
   const message = `several rows have the key ${key.map((one) => describeValue(one)).join(', ')}`;
   const issues = oneIssue('invalid_value', message, [core.target.fields[keys[0]].label]);
   const remedies = ['A Dataset has no order, so say which row to keep, with distinctBy.'];
-  throw new ValueError(`${core.name} cannot be upserted`, issues, { remedies });
+  throw new ValueError(`these rows of ${core.name} cannot be upserted`, issues, { remedies });
 }
 
 /** Staged rows that give the same fields. */

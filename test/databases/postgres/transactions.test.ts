@@ -100,6 +100,15 @@ test('a loop whose body throws keeps its rows, or warns that they are lost', asy
   expect([await stored(), warnings().length]).toStrictEqual([[1], 1]);
 });
 
+test('a COMMIT in a loop that has more to fetch is named as the cause', async () => {
+  const { client } = await open();
+  async function commitEach() {
+    for await (const _ of queryBatches(client, 'select generate_series(1, 9000) a', A))
+      await client.query('commit');
+  }
+  expect((await rejection(QueryError, commitEach())).message).toContain('a COMMIT was sent');
+});
+
 test('a cursor that is never finished warns when the client ends', async () => {
   const { client, warnings } = await open();
   await queryBatches(client, 'select 1 a', A).next();

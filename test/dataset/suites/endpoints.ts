@@ -178,7 +178,9 @@ export function describeEndpoints(engine) {
     test('initialState is stored even if no event comes', async () => {
       const site = new Site();
       const initialState = await engine.db.from([state('idle', 7)], STATES);
-      await site.run(await tracking(site, jobs.sum, { initialState }));
+      const job = await site.start(await tracking(site, jobs.sum, { initialState }));
+      expect(job.progress.keys).toBe(1);
+      await job.finished;
       await expectRows(await engine.db.readState(site.checkpoint, FooEncoder), [state('idle', 7)]);
     });
 

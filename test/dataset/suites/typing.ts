@@ -210,7 +210,9 @@ export function describeTyping(engine) {
 
     test('an error after many rows is not taken for the end', async () => {
       const late = await engine.db.sql`select 1 / (id - 300000) as x from range(400000) t(id)`;
-      expect((await rejected(QueryError, late.collect())).message).toMatch(/by.zero/i);
+      expect((await rejected(QueryError, late.collect())).message).toMatch(
+        /^(?![^]*SET )[^]*by.zero/i,
+      );
     });
 
     test('a query may run inside the loop over another', async () => {

@@ -48,10 +48,20 @@ export function registryCodec<T>(
       return bindAvro(encoder, avroTypeOf(resolved));
     } catch (error) {
       if (!(error instanceof SchemaError)) throw error;
-      const refuse = (): never => {
-        throw error;
+      return {
+        encode() {
+          throw new SchemaError(
+            'a type can write only a schema that it can also read',
+            error.issues,
+            {
+              remedies: ['Make the type mirror the schema, or set register: true.'],
+            },
+          );
+        },
+        decode() {
+          throw error;
+        },
       };
-      return { encode: refuse, decode: refuse };
     }
   }
 

@@ -13,9 +13,13 @@ export const WRITERS: Pick<RowFormat, 'structPacker' | 'arrayPacker' | 'mapPacke
     const { typeName, issues } = place.binding;
     const pack = (place.layout.kind === 'union' ? unionPacker : recordPacker)(this, type, walk);
     if (!place.isRoot || issues.length === 0) return pack;
-    throw new SchemaError(`${typeName} can read this schema, but not write it`, issues.splice(0), {
-      remedies: ['Make the type mirror the schema, or write with a schema of its own.'],
-    });
+    throw new SchemaError(
+      `these messages can be read as ${typeName}, but not written`,
+      issues.splice(0),
+      {
+        remedies: ['Make the type mirror the schema, or write with a schema of its own.'],
+      },
+    );
   },
 
   arrayPacker(type, item) {

@@ -299,7 +299,13 @@ export class Channel {
     if (isReset || [codes.UNAVAILABLE, codes.DEADLINE_EXCEEDED, codes.CANCELLED].includes(code))
       return this.#lost(message, generation);
     const summary = `the call to Spark at ${this.#endpoint.address} failed`;
-    return new SparkError(summary, this.conceal(message));
+    if (details) return new SparkError(summary, this.conceal(message));
+    // A Java error has no message, and Spark passes on no more than that.
+    return new SparkError(summary, `the server gave no reason (${codes[code]})`, {
+      remedies: [
+        "See the server's log. If a deep plan has overflowed its stack, cache() a part of it.",
+      ],
+    });
   }
 
   #errorInfo({ metadata }: Grpc.StatusObject): Partial<Record<string, string>> | undefined {

@@ -14,13 +14,19 @@ import { unsupported } from '../unsupported.js';
 
 const FOLDER = 'initial';
 
+interface InitialEvents {
+  readonly events: Relation;
+  /** How many this job has stored. */
+  readonly count: number;
+}
+
 /** The stream of initial states, if the checkpoint has any. A query keeps the sources that it began with. */
 export async function initialEvents(
   cluster: Cluster,
   { stateful, checkpoint }: Pipeline,
   isNew: boolean,
   signal: AbortSignal,
-): Promise<Relation | undefined> {
+): Promise<InitialEvents | undefined> {
   if (stateful?.initial && checkpoint === undefined)
     throw unsupported('initialState without a checkpoint', 'give the job one');
   if (!stateful || checkpoint === undefined) return undefined;
@@ -30,12 +36,15 @@ export async function initialEvents(
   if (isNew && isStored) await deletePath(cluster, path);
   if (isNew ? !initial : !isStored) return undefined;
 
+  let count = 0;
   if (isNew && initial) {
     async function* events(
       rows: NonNullable<typeof initial>,
     ): AsyncGenerator<Record<string, unknown>[]> {
-      for await (const states of initialStates(cluster, rows, step, signal))
+      for await (const states of initialStates(cluster, rows, step, signal)) {
+        count += states.length;
         yield states.map(({ key, bytes }) => ({ key, event: asInitialState(bytes), time: null }));
+      }
     }
     const stored = await cluster.store(
       encodeLists(events(initial), coreOf(KEYED_EVENTS)),
@@ -46,5 +55,6 @@ export async function initialEvents(
     );
   }
   const schema = physicalSchema(KEYED_EVENTS.schema);
-  return readStream({ format: 'parquet', schema, paths: exactPaths([{ file: path }]) });
+  const paths = exactPaths([{ file: path }]);
+  return { events: readStream({ format: 'parquet', schema, paths }), count };
 }

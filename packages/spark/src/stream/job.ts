@@ -46,9 +46,10 @@ export async function* runStream(
     const initial = await initialEvents(cluster, pipeline, isNew, signal);
     query = await startQuery(cluster, pipeline, endpoints, {
       versions: manifest.state?.versions ?? [],
-      initial,
+      initial: initial?.events,
     });
-    yield (total = addProgress(total ?? progress, progress));
+    const keys = progress.keys + (initial?.count ?? 0);
+    yield (total = addProgress(total ?? progress, { ...progress, keys }));
     await publish(progress.batch);
     let next: number | undefined;
     for await (const report of reportsOf(query, pipeline, source, mustStop)) {
