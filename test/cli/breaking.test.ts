@@ -51,6 +51,14 @@ test('a moved and widened type breaks only --forward', () => {
   expect(JSON.parse(project.cli('breaking', '--forward', '--json').stdout).changes).toMatchObject([
     { file: 'moved.ts', type: 'Order', direction: 'forward', code: 'not_a_member' },
   ]);
+  expect(project.cli('breaking', '--forward').stdout).toContain('was "S", is now "L" | "S": ');
+});
+
+test('the summary counts the types that broke', () => {
+  const other = order('size: string');
+  const project = committed({ 'model.ts': order('size: string'), 'other.ts': other });
+  project.write({ 'model.ts': order('size: boolean') });
+  expect(project.cli('breaking').stdout).toContain('1 breaking change in 1 type,');
 });
 
 test("the old types have the old config, and a workspace's old sources", () => {

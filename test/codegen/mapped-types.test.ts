@@ -65,6 +65,16 @@ test.each(['Simplify<Renamed<Columns>>', 'Filtered<Columns>'])(
   },
 );
 
+test.each([
+  ['{ [K in Exclude<keyof Columns, 0>]: Columns[K] }', 'name'],
+  ['{ [K in keyof Columns as `x${K}`]: Columns[K] | null }', 'xname'],
+  ['Prefixed<Columns>; type Prefixed<T> = { [K in keyof T & string as `x${K}`]: T[K] }', 'xname'],
+  ['{ [K in keyof Columns as `has${K}`]: boolean }', undefined],
+])('%s warns of a dropped tag on %s', (type, key) => {
+  const { status, stderr } = projectOf(`type User = ${type};`).cli('generate');
+  expect([status, /"User\.(\w+)": "@column full_name"/.exec(stderr)?.[1]]).toEqual([0, key]);
+});
+
 test("the warning's remedy works", async () => {
   const project = projectOf('type User = Simplify<Renamed<Columns>>;');
   const warnings = [];

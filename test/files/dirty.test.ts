@@ -343,6 +343,27 @@ describe('an option that the format cannot heed', () => {
   });
 });
 
+test.each(['parquet', 'avro', 'arrows'])(
+  'timeZone is not passed over in silence for %s',
+  async (extension) => {
+    const path = folderWith({})(`a.${extension}`);
+    const stored = rowEncoder('t ARRAY<TIMESTAMP_NTZ>, d DATE');
+    await writeRows(path, [{ t: ['2024-01-01T10:00'], d: '2024-01-01' }], stored);
+    async function warningsOf(schema, timeZone) {
+      const found = [];
+      const onWarning = ({ code, message }) => found.push(`${code}: ${message.split(',')[0]}`);
+      await readRows(path, rowEncoder(schema), { timeZone, onWarning });
+      return found;
+    }
+    expect(await warningsOf('t ARRAY<TIMESTAMP>', 'Asia/Tokyo')).toEqual([
+      'ignored_option: t is cast in UTC',
+    ]);
+    expect(await warningsOf('d TIMESTAMP', '+01:00')).toEqual(['ignored_option: d is cast in UTC']);
+    expect(await warningsOf('t ARRAY<TIMESTAMP>', 'UTC')).toEqual([]);
+    expect(await warningsOf('t ARRAY<TIMESTAMP_NTZ>, d DATE', 'Asia/Tokyo')).toEqual([]);
+  },
+);
+
 test("a point that a function puts in is not taken for the file's thousands", async () => {
   const read = (cell, p, format = 'csv') =>
     readText(

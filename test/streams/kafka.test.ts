@@ -3,6 +3,7 @@ import { inspect } from 'node:util';
 import { describe, expect, inject, onTestFinished, test } from 'vitest';
 import { QueryError, SchemaError, ValueError, rowEncoder } from 'rowsmith';
 import { registryCodec } from 'rowsmith/avro';
+import { connect } from 'rowsmith/dataset';
 import { FooEncoder } from '../../fixtures/models/shop.encoders.js';
 import { copyKeptCheckpoint } from '../dataset/kept-checkpoint.js';
 import * as jobs from '../dataset/stream-jobs.js';
@@ -268,6 +269,14 @@ describe.each([
     const batches = await batchesOf(new Site(), url, {}, { step: (stream) => stream.select('a') });
     expect([batches.length, batches.flat().map(({ a }) => a)]).toEqual([2, range(0, 90)]);
   });
+});
+
+test('an option that Avro messages would ignore is refused', async () => {
+  const db = await connect();
+  onTestFinished(() => db.close());
+  const options = { format: 'avro', timeZone: 'Asia/Tokyo' };
+  const reading = db.readStream(`kafka://${BROKER.plain}/a`, FooEncoder, options);
+  expect((await rejected(TypeError, reading)).message).toContain('timeZone is an option for');
 });
 
 test('on an earlier Node, the error says what to install', () => {

@@ -61,7 +61,7 @@ export function mayReturnNothing(analysis: Analysis, code: Implementation): bool
 class BackwardWalk {
   readonly assigned = new Set<ts.Expression>();
   readonly #analysis: Analysis;
-  readonly #guard: Guard;
+  #guard: Guard;
   /** The reference whose assignments are collected, if any. */
   readonly #spelling: string | undefined;
   readonly #declaration: ts.Declaration | undefined;
@@ -176,6 +176,8 @@ class BackwardWalk {
       this.assigned.add(node.right);
       return isDefaulting(node) && !this.#guard.acceptsDefault;
     }
+    // A test of `row[key]` says nothing once `row` or `key` is another.
+    if (isAssignment(node) && this.#readsThrough(node.left)) this.#guard = UNGUARDED;
     this.#mayHaveRun(node);
     const neverReturns =
       ts.isCallExpression(node) &&
@@ -188,6 +190,11 @@ class BackwardWalk {
     if (this.#spelling === undefined || ts.isIdentifier(bare(target)) !== this.#isVariable)
       return false;
     return spell(this.#analysis, target) === this.#spelling;
+  }
+
+  #readsThrough(target: ts.Expression): boolean {
+    const variable = ts.isIdentifier(target) ? spell(this.#analysis, target) : undefined;
+    return !!variable && !!this.#spelling?.split(/[.(),]/).includes(variable);
   }
 
   #mayHaveRun(region: ts.Node, except?: ts.Node): void {

@@ -20,6 +20,9 @@ export const SUBJECT = '$';
 /** Helpers may call each other in a circle. */
 export const MOST_CALLS = 3;
 
+/** Each call of these gives another value. Other calls are taken to give the same, as getters do. */
+const CONSUMES = /^(next|pop|read|shift|splice)$/;
+
 /** How the parameters and loop variables in scope are spelled, where that is known. */
 type Bindings = ReadonlyMap<ts.Node, string>;
 
@@ -118,6 +121,8 @@ export function spell(
   const head = spell(analysis, node.expression, bindings);
   if (head === undefined) return undefined;
   if (ts.isPropertyAccessExpression(node)) return `${head}.${node.name.text}`;
+  if (ts.isCallExpression(node) && CONSUMES.test(nameOf(node.expression) ?? ''))
+    return `${head}(${node.end})`;
   const operands = ts.isCallExpression(node) ? node.arguments : [node.argumentExpression];
   const spellings = operands.map((operand) => spell(analysis, operand, bindings));
   if (spellings.includes(undefined)) return undefined;

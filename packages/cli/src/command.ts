@@ -58,7 +58,7 @@ export function oneOf(words: readonly string[]): string {
 }
 
 const OPTION_NAMES =
-  /\b(dateFormat|timestampFormat|decimalSeparator|timeZone|ifExists|skipLines|rowGroupSize|(quote|header): false|(?<=set )nullValue|header(?= to all|: \[names])|(?<=set )(escape|encoding|comment|sep|records)|(?<=leave out )records|(trim|nullValue|records)(?= is an option))\b/g;
+  /\b(dateFormat|timestampFormat|decimalSeparator|timeZone|ifExists|skipLines|rowGroupSize|unused(?=: 'ignore')|(quote|header): false|(?<=set )nullValue|header(?= to all|: \[names])|(?<=set )(escape|encoding|comment|sep|records)|(?<=leave out )records|(trim|nullValue|records)(?= is an option))\b/g;
 
 function flagOf(option: string): string {
   if (option.endsWith(': false')) return `--no-${option.replace(': false', '')}`;

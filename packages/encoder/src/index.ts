@@ -5,6 +5,7 @@ export {
 } from './adapted/typed-arrays.js';
 export type { Decimal, Int, IsoDate } from './brands.js';
 export { breakingChanges } from './breaking/breaking-changes.js';
+export { changeText } from './breaking/findings.js';
 export type { BreakingChange } from './breaking/findings.js';
 export { columnsOf, createBatch, type Batch } from './columns/batch.js';
 export { bitAt, bitmapSize, bytesOf, countZeros, grown, halvesOf } from './columns/buffers.js';

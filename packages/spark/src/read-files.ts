@@ -60,11 +60,7 @@ export async function readFiles(
     throw unsupported(`a list that has ${twice[0].file} twice`, 'it would read it once; use union');
   const isParquet = (part: FilePart): boolean =>
     formatOfFile(part.file, options)?.name === 'parquet' && !parseFileName(part.file).isGzip;
-  if (
-    !parts.every(isParquet) ||
-    !canUseEngineReader(given, options) ||
-    options.timeZone !== undefined
-  )
+  if (!parts.every(isParquet) || !canUseEngineReader(given, options))
     return readInNode(cluster, parts, given, options);
 
   async function bind(type: RowType | undefined): Promise<Frame> {

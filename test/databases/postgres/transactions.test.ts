@@ -103,8 +103,8 @@ test('a loop whose body throws keeps its rows, or warns that they are lost', asy
 test('a COMMIT in a loop that has more to fetch is named as the cause', async () => {
   const { client } = await open();
   async function commitEach() {
-    for await (const _ of queryBatches(client, 'select generate_series(1, 9000) a', A))
-      await client.query('commit');
+    for await (const batch of queryBatches(client, 'select generate_series(1, 9000) a', A))
+      if (batch.length > 0) await client.query('commit');
   }
   expect((await rejection(QueryError, commitEach())).message).toContain('a COMMIT was sent');
 });

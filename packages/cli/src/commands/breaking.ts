@@ -1,7 +1,13 @@
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { BuildError, deriveProject, displayPath, type DerivedProject } from '#codegen';
-import { breakingChanges, createEncoder, type BreakingChange, type Encoder } from '#encoder';
+import {
+  breakingChanges,
+  changeText,
+  createEncoder,
+  type BreakingChange,
+  type Encoder,
+} from '#encoder';
 import { formatIssue } from '#errors';
 import { EXIT, UsageError, plural, parseOptions, print, printError } from '../command.js';
 import type { Subcommand } from '../command.js';
@@ -56,7 +62,8 @@ Options:
         print(`${change.file}#${change.type}${direction}: ${formatIssue(change)}`);
       }
       const found = plural(changes.length, 'breaking change');
-      print(`${found} in ${plural(older.length, 'type')}, against ${against}.`);
+      const broken = new Set(changes.map(({ file, type }) => `${file}#${type}`)).size;
+      print(`${found} in ${plural(broken || older.length, 'type')}, against ${against}.`);
     }
     return Promise.resolve(changes.length > 0 ? EXIT.faulty : EXIT.fine);
   },
@@ -136,16 +143,18 @@ function changesOf(old: Version, now: Version | undefined, isForward: boolean): 
     const lost = { path: [], message, older: type, newer: undefined, tag: '@encoder' };
     return label('backward', [{ code: 'unsupported_type', ...lost }]);
   }
-  // A tag cannot be added to a type that is already deployed.
-  const untagged = (change: BreakingChange): BreakingChange => ({
-    ...change,
-    tag: undefined,
-    message: change.tag
-      ? change.message.slice(0, change.message.lastIndexOf('; '))
-      : change.message,
-  });
   return [
     ...label('backward', breakingChanges(old.encoder, now.encoder)),
-    ...label('forward', isForward ? breakingChanges(now.encoder, old.encoder).map(untagged) : []),
+    ...label('forward', isForward ? breakingChanges(now.encoder, old.encoder).map(asForward) : []),
   ];
+}
+
+/** It was found with the types swapped, and a tag cannot be added to a type that is already deployed. */
+function asForward(change: BreakingChange): BreakingChange {
+  const { older, newer, tag, message } = change;
+  const problem = message.slice(
+    changeText(older, newer).length,
+    tag ? message.lastIndexOf('; ') : undefined,
+  );
+  return { ...change, tag: undefined, message: changeText(newer, older) + problem };
 }

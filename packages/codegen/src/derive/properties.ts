@@ -86,6 +86,34 @@ export function originsOf(checker: ts.TypeChecker, type: ts.Type, key: string): 
   return [...ancestry, ...sources.flatMap((source) => [...ancestryOf(checker, source)])];
 }
 
+/** The declarations that such a property was mapped from, also under another key. */
+export function unlinkedDeclarations(
+  checker: ts.TypeChecker,
+  type: ts.Type,
+  key: string,
+): ts.Declaration[] {
+  const indexed = [...ancestryOf(checker, type)].flatMap((one) => {
+    // The `K` that a mapped property was made for. The checker has no public way to it.
+    const { keyType } =
+      (one.getProperty(key) as { links?: { keyType?: ts.Type } } | undefined)?.links ?? {};
+    const node = one.getSymbol()?.declarations?.find(ts.isMappedTypeNode)?.type;
+    if (!node || !keyType?.isStringLiteral()) return [];
+    const holders = indexedIn(node).map((holder) => checker.getTypeFromTypeNode(holder));
+    const given = holders.some((holder) => holder.isTypeParameter())
+      ? argumentsOf((one as { mapper?: TypeMapper }).mapper)
+      : [];
+    return [...holders, ...given].map((holder) => holder.getProperty(keyType.value));
+  });
+  const named = originsOf(checker, type, key).map((origin) => origin.getProperty(key));
+  return [...new Set([...named, ...indexed].flatMap((property) => property?.declarations ?? []))];
+}
+
+/** The `T` of each `T[K]` in a type. */
+function indexedIn(node: ts.Node): ts.TypeNode[] {
+  const own = ts.isIndexedAccessTypeNode(node) ? [node.objectType] : [];
+  return [...own, ...node.getChildren().flatMap(indexedIn)];
+}
+
 /** A type, and all that it takes its properties from. */
 export function ancestryOf(checker: ts.TypeChecker, type: ts.Type): Set<ts.Type> {
   const types = new Set([type]);

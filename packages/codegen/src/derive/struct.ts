@@ -11,7 +11,7 @@ import { checkDeclarations, deriveFields, type FieldSource } from './fields.js';
 import { leaveOut, retype } from './fixes/fields.js';
 import { formatEntry } from './json/entries.js';
 import type { DerivedStruct, VariantTag } from './model.js';
-import { lacksOrder, orderedProperties, originsOf } from './properties.js';
+import { lacksOrder, orderedProperties, unlinkedDeclarations } from './properties.js';
 import { isTaggable, itemSite, type Site } from './site.js';
 import { hasFlags, intersectionMembers, isBrandKey, isCallable, isOptional } from './type-facts.js';
 import { isPublic, isSymbolKeyed, textOf } from './type-facts.js';
@@ -75,9 +75,7 @@ export function deriveObjectType(
   }
 
   for (const { name: key } of named.filter(({ declarations = [] }) => declarations.length === 0)) {
-    const origins = originsOf(checker, type, key).flatMap(
-      (origin) => origin.getProperty(key)?.declarations ?? [],
-    );
+    const origins = unlinkedDeclarations(checker, type, key);
     const field = { owner: type, key, declarations: [] };
     deriver.context.tags.warnOfUnread(field, origins, formatEntry([...inside.entry, key]));
   }

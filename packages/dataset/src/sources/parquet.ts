@@ -18,7 +18,9 @@ export interface ParquetPart extends Omit<Part, 'content'> {
 export function canUseEngineReader(type: RowType | undefined, options: ReadOptions): boolean {
   const takesCorrupt = type !== undefined && corruptFieldOf(coreOfType(type).target) !== undefined;
   const isPlain =
-    (options.mode ?? 'failfast') === 'failfast' && valueOptionsOf(options).length === 0;
+    (options.mode ?? 'failfast') === 'failfast' &&
+    valueOptionsOf(options).length === 0 &&
+    options.timeZone === undefined;
   return isPlain && !takesCorrupt && !type?.refinement;
 }
 

@@ -30,9 +30,12 @@ export function finding(
   mend?: Mend,
 ): BreakingChange {
   const [older, newer] = [place.older, place.newer].map((shape) => shape && typeText(shape));
-  const change = `was ${older ?? 'not there'}, is now ${newer ?? 'gone'}`;
-  const message = `${change}: ${problem}${mend ? `; ${mend.advice}` : ''}`;
+  const message = `${changeText(older, newer)}: ${problem}${mend ? `; ${mend.advice}` : ''}`;
   return { code, path: place.path, message, older, newer, tag: mend?.tag };
+}
+
+export function changeText(older = 'not there', newer = 'gone'): string {
+  return `was ${older}, is now ${newer}`;
 }
 
 /** A field's shape, with its `?` as part of it. */

@@ -4,7 +4,7 @@ import { Locale, cleanerOf, structColumn, takeSlots } from '#formats';
 import type { FormatReader, ReadBatch } from '#formats';
 import { fieldsOfColumns, nullableField } from '#schema';
 import type { AtomicType, StructTarget, StructType } from '#schema';
-import { checkHeeded } from './heeded-options.js';
+import { checkHeeded, checkZoneHeeded } from './heeded-options.js';
 import type { PartInput } from './input.js';
 import { CORRUPT_RECORD, corruptFieldOf } from './modes.js';
 import type { ReadOptions } from '../options.js';
@@ -85,6 +85,7 @@ export async function bindPart<T>(
     ],
   };
   const bound = core.bind(schema, { unused: options.unused });
+  checkZoneHeeded(input, options, bound.match.root, target);
   const isText = input.format?.infer !== 'declared';
   return { bound, isText, batches: widened(reader, bound, schema, kept, supplied) };
 }

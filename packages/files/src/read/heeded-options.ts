@@ -1,7 +1,8 @@
 // An option that would change values is never passed over in silence.
 import { FormatError, type Issue } from '#errors';
 import { FORMATS, cellKeysOf, type ValueOption } from '#formats';
-import { didYouMean, type StructField, type StructTarget } from '#schema';
+import { didYouMean, partsOf } from '#schema';
+import type { Match, StructField, StructTarget, Target } from '#schema';
 import type { ReadOptions } from '../options.js';
 import type { PartInput } from './input.js';
 
@@ -46,7 +47,32 @@ export function checkHeeded(
     warn('ignored_option', `the data is ${format.title}, and ${message}`);
     return [];
   });
-  if (issues.length > 0) throw new FormatError(`${format.title} cannot be read so`, issues, {});
+  if (issues.length > 0)
+    throw new FormatError(`these options do not apply to ${format.title}`, issues, {});
+}
+
+/** Text is parsed in `timeZone`, but a cast between a stored time and an instant is always in UTC. */
+export function checkZoneHeeded(
+  { format, warn }: PartInput,
+  { timeZone = 'UTC' }: ReadOptions,
+  match: Match,
+  target: StructTarget,
+): void {
+  if (format?.infer !== 'declared' || timeZone === 'UTC') return;
+  const fields = target.fields.filter((field, at) => castsInUtc(match.parts[at], field.target));
+  if (fields.length === 0) return;
+  const names = fields.map(({ label }) => label).join(', ');
+  warn(
+    'ignored_option',
+    `${names} is cast in UTC, not in timeZone, since ${format.title} has types of its own; give the field its column's type, and convert it yourself`,
+  );
+}
+
+function castsInUtc(match: Match | undefined, target: Target): boolean {
+  if (!match) return false;
+  const kinds = [match.source.kind, target.kind];
+  if (kinds.includes('timestamp')) return kinds.includes('timestamp_ntz') || kinds.includes('date');
+  return partsOf(target).some((part, at) => castsInUtc(match.parts[at], part));
 }
 
 export function checkCellKeys(options: ReadOptions, name: string, target: StructTarget): void {

@@ -152,7 +152,7 @@ class Planner {
     // A time of day is a bare count, so only its width tells the unit: wider fields hold microseconds.
     const isMillis = type.kind === 'integer' && avro.attributes.logicalType === 'time-millis';
     if (isMillis && target && target.kind !== 'integer')
-      return unsupported(avro, 'time-millis as any type but int');
+      return unsupported(avro, `time-millis as ${target.kind}`);
     return type.kind === 'unsupported'
       ? unsupported(avro, type.name)
       : { kind: 'atom', avro, type };

@@ -23,6 +23,8 @@ export interface KafkaSource extends StreamSource<KafkaOffset> {
   readonly skipsTombstones: boolean;
 }
 
+const JSON_OPTIONS = ['unused', 'dateFormat', 'timestampFormat', 'timeZone'] as const;
+
 export function fromKafka({
   type,
   target,
@@ -38,6 +40,9 @@ export function fromKafka({
   const given: KafkaSourceOptions = unchecked;
   const { startingOffsets = 'earliest', maxOffsetsPerTrigger: maxOffsets = 100_000 } = given;
   checkCount('maxOffsetsPerTrigger', maxOffsets);
+  const forJson = JSON_OPTIONS.find((name) => options[name] !== undefined);
+  if (forJson && given.format === 'avro')
+    throw new TypeError(`${forJson} is an option for format: 'json'; leave it out`);
   const topic = topicOf(target, given);
   const reading = { ...topicFormat(type, topic.name, given), output: type, options };
   messageReader(reading);
