@@ -12,13 +12,14 @@ import { newTopic } from './support.js';
 const ENGINES = [opened(), opened(inject('sparkUrl'))];
 
 /** A job on each engine. */
-function jobsOn({ url }, trigger) {
+function jobsOn({ url }, trigger, isHeld = true) {
   return ENGINES.map(({ db }) => {
     const [site, read] = [new Site(), []];
     const hold = site.path('hold');
     async function start() {
       const stream = await db.readStream(url, FooEncoder);
-      const job = await stream.mapBatches(jobs.holdAtZero, FooEncoder, { args: hold }).writeStream({
+      const held = isHeld ? stream.mapBatches(jobs.holdAtZero, FooEncoder, { args: hold }) : stream;
+      const job = await held.writeStream({
         forEachBatch: (rows) => read.push(...rows.map(({ a }) => a)),
         checkpoint: site.checkpoint,
         trigger,
@@ -30,39 +31,61 @@ function jobsOn({ url }, trigger) {
   });
 }
 
+const expectRefused = async (finished) =>
+  expect((await rejected(QueryError, finished)).message).toContain(
+    'partition 0 has other messages before the offset 4',
+  );
+
 // One crash serves every case, since a broker takes seconds to start.
 test('a log that loses its end in a crash and grows again stops the jobs that had read that end', async () => {
   const broker = await startKafka();
   onTestFinished(broker.stop);
   const [cut, whole] = [await newTopic(1, broker.plain), await newTopic(1, broker.plain)];
-  await cut.send(foos(1));
+  for (const { send } of [cut, whole]) await send(foos(1, 2, 3));
   const { size } = statSync(broker.segmentOf(cut.topic));
-  await cut.send(foos(2, 3));
-  await whole.send(foos(1, 2, 3));
 
-  const [stopped, running] = [jobsOn(cut, 'availableNow'), jobsOn(cut, 100)];
-  const unharmed = jobsOn(whole, 500);
-  for (const { run } of stopped) await run();
+  const [running, unharmed] = [jobsOn(cut, 100), jobsOn(whole, 500)];
   const started = await Promise.all([...running, ...unharmed].map(({ start }) => start()));
   await Promise.all(started.map((job) => reached(job, ({ rowsIn }) => rowsIn === 3)));
-  // While they are held, they do not see that the log is shorter.
+  // They are held in the batch that has read the message to be lost, and so never see a shorter log.
   await cut.send(foos(0));
+  const stopped = jobsOn(cut, 'availableNow', false);
+  for (const { run } of stopped) await run();
   await vi.waitUntil(() => running.every(({ hold }) => existsSync(hold)), { timeout: 60_000 });
 
   await broker.restart(() => truncateSync(broker.segmentOf(cut.topic), size), 'SIGKILL');
-  await cut.sendAnew(foos(12, 13, 14, 15));
+  await cut.sendAnew(foos(14, 15));
   await whole.sendAnew(foos(4));
-  const failures = started.slice(0, 2).map(({ finished }) => rejected(QueryError, finished));
+  const failures = started.slice(0, 2).map(({ finished }) => expectRefused(finished));
   for (const { hold } of running) rmSync(hold);
-
-  const expectRefused = async (failure) =>
-    expect((await failure).message).toContain('partition 0 has other messages before the offset');
-  for (const failure of failures) await expectRefused(failure);
-  for (const { run } of stopped) await expectRefused(rejected(QueryError, run()));
-  // Starting again does not get a job past the gap.
-  for (const { run } of running) await expectRefused(rejected(QueryError, run()));
-  expect([...stopped, ...running].flatMap(({ read }) => read)).not.toContain(15);
+  await Promise.all(failures);
+  // Starting again does not get a job past the gap either.
+  for (const { run } of [...stopped, ...running]) await expectRefused(run());
+  // On Spark, the held batch may still be in the spool.
+  for (const { read } of [...stopped, ...running]) expect(read.join()).toMatch(/^1,2,3(,0)?$/);
 
   await Promise.all(started.slice(2).map((job) => reached(job, ({ rowsIn }) => rowsIn === 4)));
   expect(unharmed.map(({ read }) => read.join())).toEqual(['1,2,3,4', '1,2,3,4']);
+});
+
+test('embedded, a job ends where the log now does, if that has lost only what was not yet read', async () => {
+  const broker = await startKafka();
+  onTestFinished(broker.stop);
+  const { url, topic, send } = await newTopic(1, broker.plain);
+  await send(foos(1, 2, 3));
+  const { size } = statSync(broker.segmentOf(topic));
+  await send(foos(4, 5));
+  const read = [];
+  const stream = await ENGINES[0].db.readStream(url, FooEncoder, { maxOffsetsPerTrigger: 2 });
+  const job = await stream.writeStream({
+    async forEachBatch(rows, batch) {
+      read.push(...rows);
+      if (batch === 0)
+        await broker.restart(() => truncateSync(broker.segmentOf(topic), size), 'SIGKILL');
+    },
+    checkpoint: new Site().checkpoint,
+    trigger: 'availableNow',
+  });
+  await job.finished;
+  expect(read).toEqual(foos(1, 2, 3));
 });

@@ -1,7 +1,7 @@
 export { printBatch, type ConsoleSink, type ConsoleSinkOptions } from './endpoints/console/sink.js';
 export type { DatabaseSinkOptions } from './endpoints/database/sink.js';
 export type { FunctionSinkOptions } from './endpoints/function/sink.js';
-export { lostMessages, noSuchTopic, rewritten, wrongLogin } from './endpoints/kafka/errors.js';
+export { lostMessages, logRewritten, noSuchTopic, wrongLogin } from './endpoints/kafka/errors.js';
 export type { KafkaSink, KafkaSinkOptions } from './endpoints/kafka/sink.js';
 export type { KafkaSource, KafkaSourceOptions } from './endpoints/kafka/source.js';
 export { TAIL_LENGTH, isRewritten, type Tail } from './endpoints/kafka/tail.js';

@@ -2,24 +2,47 @@
 import { coreOfType, decoded, groupedBy } from '#dataset';
 import { rowEncoder, type Batch } from '#encoder';
 import { encodeLists } from '#formats';
-import { lineReader, messageName, messageReader, messageWriter } from '#stream';
-import type { LineReading, MessageReading, MessageWriting } from '#stream';
+import { TAIL_LENGTH, lineReader, messageName, messageReader, messageWriter } from '#stream';
+import type { LineReading, MessageReading, MessageWriting, Tail } from '#stream';
 import { cellRows } from './inputs.js';
-import { ranked } from './order.js';
+import { noteRow, ranked } from './order.js';
 
-export const KAFKA_INPUT = rowEncoder('partition INT, offset BIGINT, value BINARY');
+export const KAFKA_INPUT = rowEncoder('partition INT, offset BIGINT, value BINARY, hash BIGINT');
 export const KAFKA_OUTPUT = rowEncoder('key BINARY, value BINARY');
 
-type KafkaRow = [partition: number, offset: bigint, value: Uint8Array | null];
+/** In SQL. It and `digestOf` are a part of the checkpoint's format. */
+export const MESSAGE_HASH = 'xxhash64(timestamp, key, value)';
+
+export interface TopicReading extends MessageReading {
+  readonly topic: string;
+  readonly skipsTombstones: boolean;
+}
+
+/** A batch's note of the last messages that it read in a partition. */
+export interface ReadTail {
+  readonly partition: number;
+  /** The offset of the first of them. */
+  readonly from: number;
+  readonly tail: Tail;
+}
+
+type KafkaRow = [partition: number, offset: bigint, value: Uint8Array | null, hash: bigint];
+
+export function digestOf(offset: bigint, hash: bigint): string {
+  return `${offset}:${hash}`;
+}
 
 export async function* topicRows(
-  job: MessageReading & { readonly topic: string },
+  job: TopicReading,
   batches: AsyncIterable<Batch>,
 ): AsyncGenerator<Batch> {
   const [core, read] = [coreOfType(job.output), messageReader(job)];
-  for await (const all of cellRows(batches)) {
-    for (const rows of groupedBy(all as KafkaRow[], ([partition]) => String(partition))) {
-      const [[partition, first]] = rows;
+  const lastRows = new Map<number, KafkaRow[]>();
+  for await (const cells of cellRows(batches)) {
+    for (const all of groupedBy(cells as KafkaRow[], ([partition]) => String(partition))) {
+      const [[partition, first]] = all;
+      lastRows.set(partition, all.slice(-TAIL_LENGTH));
+      const rows = job.skipsTombstones ? all.filter(([, , value]) => value !== null) : all;
       const rank = String(partition).padStart(10, '0') + String(first).padStart(19, '0');
       const values = read(
         rows.map(([, , value]) => value),
@@ -27,6 +50,10 @@ export async function* topicRows(
       );
       for await (const batch of encodeLists(values, core)) yield ranked(batch, rank);
     }
+  }
+  for (const [partition, rows] of lastRows) {
+    const tail = rows.map(([, offset, , hash]) => digestOf(offset, hash));
+    yield noteRow(core.schema, { partition, from: Number(rows[0][1]), tail } satisfies ReadTail);
   }
 }
 

@@ -1,6 +1,6 @@
 // A shuffle loses the order of a key's events. So until then each row has one more column, the rank of
 // its file or its run of messages, and from there each event starts with bytes that sort it back into place.
-import { cellsOf } from '#dataset';
+import { cellsOf, physicalSchema, withSchema } from '#dataset';
 import { columnsOf, createBatch, rowEncoder, withLayout, type Batch } from '#encoder';
 import { structColumn, takeSlots } from '#formats';
 import { nullableField, type StructType } from '#schema';
@@ -27,6 +27,13 @@ export function ranked(batch: Batch, rank: string): Batch {
   const ranks = withLayout(added, 'struct').child(0);
   const columns = structColumn(length, (at) => (at < schema.fields.length ? own.child(at) : ranks));
   return createBatch(rankedSchema(schema), columns);
+}
+
+/** What a source tells the calling process goes as a row of nulls, with its JSON for a rank. */
+export function noteRow(schema: StructType, note: object): Batch {
+  const loose = rowEncoder(physicalSchema(schema));
+  const nulls = loose.toColumns([loose.fromRow(schema.fields.map(() => null))]);
+  return ranked(withSchema(nulls, schema), JSON.stringify(note));
 }
 
 /** Cuts a ranked batch into the rows of each file, without that column. */

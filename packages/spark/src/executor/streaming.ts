@@ -1,15 +1,15 @@
 // The jobs around a stream's stateful step, which `state-calls.ts` serves.
 import { Readable } from 'node:stream';
-import { coreOfType, decoded, encoderOfType, physicalSchema, runStep, withSchema } from '#dataset';
+import { coreOfType, decoded, encoderOfType, runStep } from '#dataset';
 import type { RowType, Step } from '#dataset';
 import { rowEncoder, type Batch } from '#encoder';
 import { readParts, type ReadOptions } from '#files';
 import { encodeLists } from '#formats';
 import { StateProcessor, eventReader, stateRowReader, type KeySpec } from '#stream';
-import type { LineReading, MessageReading, MessageWriting, StateReading } from '#stream';
+import type { LineReading, MessageWriting, StateReading } from '#stream';
 import { isVisible, partAt, cellRows } from './inputs.js';
-import { lineRows, topicMessages, topicRows } from './messages.js';
-import { byRank, rankOf, ranked, sortable } from './order.js';
+import { lineRows, topicMessages, topicRows, type TopicReading } from './messages.js';
+import { byRank, noteRow, rankOf, ranked, sortable } from './order.js';
 import { spooledRows, type Spooling } from './spool.js';
 import type { StateJob } from './state-calls.js';
 import { collecting } from './warnings.js';
@@ -30,7 +30,7 @@ interface Reading {
 /** These give rows with ranks. */
 export type SourceJob =
   | (Reading & { kind: 'readArrivals' })
-  | (MessageReading & { kind: 'readMessages'; topic: string })
+  | (TopicReading & { kind: 'readMessages' })
   | (LineReading & { kind: 'readLines' });
 
 /** What a Dataset's jobs do not cover. Here a step passes on the rank, its rows' last column. */
@@ -117,11 +117,9 @@ export async function* runStreaming(
   }
 }
 
-/** Each row has its file's rank. A warning is a row of nulls, with its JSON for a rank. */
+/** Each row has its file's rank, and each warning is a note. */
 async function* arrivals(job: Reading, batches: AsyncIterable<Batch>): AsyncGenerator<Batch> {
   const core = coreOfType(job.output);
-  const loose = rowEncoder(physicalSchema(core.schema));
-  const nulls = loose.toColumns([loose.fromRow(loose.schema.fields.map(() => null))]);
   for await (const rows of cellRows(batches)) {
     for (const [path, content, modified] of rows as [string, Uint8Array, bigint][]) {
       if (!isVisible(path, job.depth)) continue;
@@ -129,8 +127,7 @@ async function* arrivals(job: Reading, batches: AsyncIterable<Batch>): AsyncGene
       const values = readParts([partAt(path, job.depth, content)], core, options);
       const rank = rankOf(path, job.depth, modified);
       for await (const batch of encodeLists(values, core)) yield ranked(batch, rank);
-      for (const warning of warnings)
-        yield ranked(withSchema(nulls, core.schema), JSON.stringify(warning));
+      for (const warning of warnings) yield noteRow(core.schema, warning);
     }
   }
 }

@@ -14,10 +14,10 @@ export interface Endpoints {
 export interface SparkSource {
   /** Throws if Spark could not read a stream from there. */
   check(): Promise<void>;
-  /** Throws if it cannot go on from an earlier job's offsets. */
+  /** Loads what `advance` has saved. Throws if it cannot go on from an earlier job's offsets. */
   resume?(checkpoint: string): Promise<void>;
-  /** Throws if the batches up to this committed one may have skipped input. */
-  advance?(checkpoint: string | undefined, endOffset: string): Promise<void>;
+  /** Saves what Spark does not of some committed batches. Throws if they may have skipped input. */
+  advance?(checkpoint: string | undefined, reports: readonly QueryProgress[]): Promise<void>;
   /** Whether a query that has failed so has only to be started again. */
   isPassing?(error: unknown): boolean;
   /** A failure of the query in rowsmith's words, if it is the source's. */

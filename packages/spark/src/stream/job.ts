@@ -4,7 +4,7 @@ import { unwrapError, type Cluster } from '../cluster.js';
 import { hasFailed, type QueryProgress, type StreamingQuery } from '../connect/index.js';
 import { ServerLock } from '../lock.js';
 import { openCheckpoint } from './checkpoint.js';
-import { ROWS_OUT, type Endpoints, type SparkSource } from './endpoint.js';
+import { ROWS_OUT, type Endpoints } from './endpoint.js';
 import { sparkSink, sparkSource } from './endpoints/index.js';
 import { initialEvents } from './initial-state.js';
 import { MAY_BE_RUNNING, startQuery } from './query.js';
@@ -17,7 +17,7 @@ export async function* runStream(
   signal: AbortSignal,
 ): AsyncGenerator<StreamProgress, void> {
   const { checkpoint, trigger } = pipeline;
-  const source = sparkSource(cluster, pipeline.source);
+  const source = sparkSource(cluster, pipeline.source, signal);
   const sink = sparkSink(cluster, pipeline, signal);
   // When a job takes over from one that was killed, Spark stops the earlier query.
   const lock =
@@ -28,11 +28,14 @@ export async function* runStream(
         });
   const endpoints = { source, sink };
   const mustStop = (): boolean => signal.aborted || lock?.isLost === true;
-  // What a stop cuts short stays in the spool, for the next job.
+  // What a stop cuts short stays in the checkpoint, for the next job.
+  const unlessStopped = (error: unknown): void => {
+    if (!signal.aborted) throw error;
+  };
   const publish = async (batch: number): Promise<void> =>
-    sink.publish?.(batch).catch((error: unknown) => {
-      if (!signal.aborted) throw error;
-    });
+    sink.publish?.(batch).catch(unlessStopped);
+  const advance = async (reports: readonly QueryProgress[]): Promise<void> =>
+    source.advance?.(checkpoint, reports).catch(unlessStopped);
   let query: StreamingQuery | undefined;
   let total: StreamProgress | undefined;
 
@@ -52,7 +55,7 @@ export async function* runStream(
     yield (total = addProgress(total ?? progress, { ...progress, keys }));
     await publish(progress.batch);
     let next: number | undefined;
-    for await (const report of reportsOf(query, pipeline, source, mustStop)) {
+    for await (const report of reportsOf(query, pipeline, advance, mustStop)) {
       const batch = onCommit(report, endpoints);
       // The rows of a batch that is run again after a crash, or whose report was missed, are not counted.
       if (batch.rowsOut > 0 || batch.batch !== next) await publish(batch.batch);
@@ -85,8 +88,8 @@ export async function* runStream(
 /** Reports each batch that is committed, until the query has ended. */
 async function* reportsOf(
   query: StreamingQuery,
-  { checkpoint, trigger, stateful }: Pipeline,
-  source: SparkSource,
+  { trigger, stateful }: Pipeline,
+  advance: (reports: readonly QueryProgress[]) => Promise<void>,
   mustStop: () => boolean,
 ): AsyncGenerator<QueryProgress> {
   // With these timeouts Spark runs empty batches for ever, whatever its trigger. One is enough, but
@@ -95,8 +98,7 @@ async function* reportsOf(
     trigger === 'availableNow' && stateful?.step.timeout === 'processingTime';
   async function newBatches(): Promise<QueryProgress[]> {
     const reports = await query.newBatches();
-    const last = reports.at(-1);
-    if (last) await source.advance?.(checkpoint, last.sources[0].endOffset);
+    if (reports.length > 0) await advance(reports);
     return reports;
   }
   let [count, hasRunDry] = [0, false];

@@ -1,5 +1,5 @@
 // Lines of text in a folder that only Spark can reach. Each is a file of its own, since adding one
-// is atomic and replacing one is not.
+// is atomic. To overwrite the folder is not.
 import type { Cluster } from '../cluster.js';
 import { select, sql, write } from '../connect/index.js';
 import { binaryFiles, exactPaths, unlessMissing } from '../listing.js';

@@ -1,4 +1,5 @@
 import type { Plan } from '#dataset';
+import type { Warning } from '#errors';
 import { warnerOf } from '#files';
 import { parseSchema } from '#schema';
 import { ancestorOf, segmentsOf } from '#store';
@@ -11,7 +12,7 @@ import { depthOf, exactPaths, exists, isOneFile, listExactly } from '../../listi
 import { checkOnSpark } from '../../read-files.js';
 import { checkOutsideTables } from '../../table-formats.js';
 import type { SparkSource } from '../endpoint.js';
-import { countedRows, rowsIn, warningsIn } from './source-rows.js';
+import { countedRows, notesIn, rowsIn } from './source-rows.js';
 
 /** A stream must be given its schema, even that of `binaryFile`, which is fixed. */
 const BINARY_FILE = parseSchema(
@@ -29,7 +30,7 @@ export function fileSource(cluster: Cluster, source: FileSource): SparkSource {
     },
     rows: (isRanked) => sourceRows(cluster, source, isRanked),
     onCommit(report) {
-      warningsIn(report).forEach(warnerOf(source.options));
+      notesIn<Warning>(report).forEach(warnerOf(source.options));
       return rowsIn(report);
     },
   };

@@ -8,12 +8,16 @@ import { kafkaSink, kafkaSource } from './kafka.js';
 import { socketSource } from './socket-source.js';
 import { spooledSink } from './spooled-sink.js';
 
-export function sparkSource(cluster: Cluster, source: AnySource): SparkSource {
+export function sparkSource(
+  cluster: Cluster,
+  source: AnySource,
+  signal = new AbortController().signal,
+): SparkSource {
   switch (source.kind) {
     case 'files':
       return fileSource(cluster, source);
     case 'Kafka':
-      return kafkaSource(cluster, source);
+      return kafkaSource(cluster, source, signal);
     case 'a socket':
       return socketSource(cluster, source);
   }

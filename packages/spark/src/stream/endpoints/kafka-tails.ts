@@ -1,114 +1,143 @@
 // Spark trusts an offset to name the same message for ever, and keeps no topic id or leader epoch.
-// So this process reads each partition's tail after a batch, keeps it in the checkpoint, and compares.
+// So this process keeps the tails that the executors report, and compares each once more has been read.
 import { randomUUID } from 'node:crypto';
-import { TAIL_LENGTH, isRewritten, rewritten, type Tail, type Topic } from '#stream';
+import { TAIL_LENGTH, isRewritten, logRewritten, type Tail, type Topic } from '#stream';
 import type { Cluster } from '../../cluster.js';
-import { readSource, select, unionAll, type Relation } from '../../connect/index.js';
+import { readSource, select, type QueryProgress } from '../../connect/index.js';
+import { MESSAGE_HASH, digestOf, type ReadTail } from '../../executor/messages.js';
 import { linesIn, writeLine } from '../line-files.js';
+import { notesIn } from './source-rows.js';
 
 type Options = Readonly<Record<string, string>>;
 
-interface Position {
+interface OffsetRange {
   readonly partition: number;
-  /** Of the next message to read. */
-  readonly offset: number;
+  readonly from: number;
+  readonly until: number;
 }
 
-/** It is a part of the checkpoint's format. */
-interface StoredTails {
-  readonly serial: number;
-  readonly tails: readonly (Position & { readonly tail: Tail })[];
+/** The committed messages of a range. As JSON, it is a part of the checkpoint's format. */
+interface KeptTail extends OffsetRange {
+  readonly tail: Tail;
 }
 
 const FOLDER = 'tails';
-const DIGEST = "concat_ws(':', offset, unix_millis(timestamp), xxhash64(key, value))";
 
 export class KafkaTails {
   readonly #cluster: Cluster;
   readonly #topic: Topic;
   readonly #options: Options;
-  readonly #id = randomUUID();
-  #stored: StoredTails = { serial: 0, tails: [] };
+  /** Oldest first. A partition has several until the earlier ones have been compared. */
+  #tails: readonly KeptTail[] = [];
+  #saves = 0;
 
-  constructor(cluster: Cluster, topic: Topic, connection: Options) {
+  constructor(cluster: Cluster, topic: Topic, options: Options) {
     this.#cluster = cluster;
     this.#topic = topic;
     this.#options = {
-      ...connection,
+      ...options,
       // Retention may have taken a tail, which does no harm.
       failOnDataLoss: 'false',
+      // Executors keep a consumer for each group, which would be a new one for each read.
+      'kafka.group.id': `rowsmith-${randomUUID()}`,
       // A consumer reads ahead, and its next read would wait for that.
       'kafka.max.poll.records': String(TAIL_LENGTH),
       'kafka.fetch.max.wait.ms': '20',
+      // Unlike the stream, such a read gives a broker that is down no second try.
+      'kafka.default.api.timeout.ms': '120000',
     };
   }
 
-  async resume(checkpoint: string): Promise<void> {
+  /** Loads the checkpoint's tails, and throws if one has changed. */
+  async resume(checkpoint: string, signal: AbortSignal): Promise<void> {
     for (const line of await linesIn(this.#cluster, `${checkpoint}/${FOLDER}`)) {
-      const stored = JSON.parse(line) as StoredTails;
-      if (stored.serial > this.#stored.serial) this.#stored = stored;
+      const { saves, tails } = JSON.parse(line) as { saves: number; tails: KeptTail[] };
+      if (saves > this.#saves) [this.#saves, this.#tails] = [saves, tails];
     }
     // Spark waits this long for the offsets that a shorter log no longer has.
-    await this.#check(this.#stored.tails, [], { 'kafkaConsumer.pollTimeoutMs': '10000' });
+    await this.#compare(this.#tails, signal, { 'kafkaConsumer.pollTimeoutMs': '10000' });
   }
 
-  /** `ends` is Spark's offset after a batch: by topic, and then by partition. */
-  async advance(checkpoint: string | undefined, ends: string): Promise<void> {
-    const { serial, tails } = this.#stored;
-    const offsets = (JSON.parse(ends) as Record<string, Record<number, number>>)[this.#topic.name];
-    const kept = tails.filter(({ partition, offset }) => offsets[partition] === offset);
-    const moved = Object.entries(offsets)
-      .map(([partition, offset]) => ({ partition: Number(partition), offset }))
-      .filter(({ partition }) => !kept.some((one) => one.partition === partition));
-    if (moved.length === 0) return;
-    const left = tails.filter((one) => !kept.includes(one));
-    this.#stored = { serial: serial + 1, tails: [...kept, ...(await this.#check(left, moved))] };
-    if (checkpoint === undefined) return;
-    // Replacing is not atomic, so two take turns.
-    const path = `${checkpoint}/${FOLDER}/${serial % 2}`;
-    await writeLine(this.#cluster, path, JSON.stringify(this.#stored), 'overwrite');
-  }
-
-  /** Throws if a known tail has changed. With the same query, it reads the wanted ones. */
-  async #check(
-    known: StoredTails['tails'],
-    wanted: readonly Position[],
-    options?: Options,
-  ): Promise<StoredTails['tails']> {
-    // Executors keep a consumer for each group and partition. Without a group, each read would open
-    // new ones; and two reads in one group can get hold of the same, once retention has taken a tail.
-    const reads = [known, wanted].flatMap((some, at) => {
-      const group = { 'kafka.group.id': `rowsmith-${this.#id}-${at}` };
-      return some.length > 0 ? [this.#messagesBefore(some, { ...options, ...group })] : [];
+  /** Saves the tails of these batches, and throws if one that they follow has changed. */
+  async advance(
+    checkpoint: string | undefined,
+    reports: readonly QueryProgress[],
+    signal: AbortSignal,
+  ): Promise<void> {
+    const added = reports.flatMap((report) => {
+      const ends = this.#endsOf(report);
+      return notesIn<ReadTail>(report).map((one) => ({ ...one, until: ends[one.partition] }));
     });
-    if (reads.length === 0) return [];
-    const rows = await this.#cluster.rows(
-      select(reads.reduce(unionAll), ['partition', 'offset', DIGEST]),
-    );
-    const tailAt = ({ partition, offset: until }: Position): Tail =>
-      (rows as [number, bigint, string][])
-        .filter(
-          ([at, offset]) => at === partition && offset < until && offset + TAIL_LENGTH >= until,
-        )
-        .map(([, , digest]) => digest);
-    const changed = known.find((one) => isRewritten(one.tail, tailAt(one)));
-    if (changed) throw rewritten(this.#topic, changed.partition, BigInt(changed.offset));
-    return wanted.map((one) => ({ ...one, tail: [...new Set(tailAt(one))] }));
+    // With 'latest', a partition has a position before any message is read.
+    const known = new Set([...this.#tails, ...added].map(({ partition }) => partition));
+    const unread = Object.entries(this.#endsOf(reports[reports.length - 1]))
+      .filter(([partition, until]) => until > 0 && !known.has(Number(partition)))
+      .map(([partition, until]) => {
+        return { partition: Number(partition), from: Math.max(until - TAIL_LENGTH, 0), until };
+      });
+    added.push(...(await this.#read(unread)));
+    if (added.length === 0) return;
+
+    const all = (this.#tails = [...this.#tails, ...added]);
+    if (checkpoint !== undefined) await this.#save(checkpoint);
+    const newest = lastOfEach(all);
+    const followed = all.filter((one) => !newest.includes(one));
+    await this.#compare(followed, signal);
+    this.#tails = newest;
   }
 
-  #messagesBefore(positions: readonly Position[], options: Options): Relation {
-    const { name } = this.#topic;
-    const offsets = (back: number): string =>
-      JSON.stringify({
-        [name]: Object.fromEntries(
-          positions.map(({ partition, offset }) => [partition, Math.max(offset - back, 0)]),
-        ),
-      });
-    const range = {
-      assign: JSON.stringify({ [name]: positions.map(({ partition }) => partition) }),
-      startingOffsets: offsets(Number(TAIL_LENGTH)),
-      endingOffsets: offsets(0),
-    };
-    return readSource({ format: 'kafka', options: { ...this.#options, ...range, ...options } });
+  /** Replacing a folder is not atomic, so two folders take turns. */
+  #save(checkpoint: string): Promise<void> {
+    const line = JSON.stringify({ saves: ++this.#saves, tails: this.#tails });
+    const path = `${checkpoint}/${FOLDER}/${this.#saves % 2}`;
+    return writeLine(this.#cluster, path, line, 'overwrite');
   }
+
+  #endsOf({ sources: [{ endOffset }] }: QueryProgress): Record<number, number> {
+    return (JSON.parse(endOffset) as Record<string, Record<number, number>>)[this.#topic.name];
+  }
+
+  async #compare(tails: readonly KeptTail[], signal: AbortSignal, more?: Options): Promise<void> {
+    if (tails.length === 0) return;
+    // One read takes one range of each partition.
+    const some = lastOfEach(tails);
+    const now = await this.#read(some, signal, more);
+    const changed = some.find(({ tail }, at) => isRewritten(tail, now[at].tail));
+    if (changed) throw logRewritten(this.#topic, changed.partition, BigInt(changed.until));
+    const rest = tails.filter((one) => !some.includes(one));
+    await this.#compare(rest, signal, more);
+  }
+
+  async #read(
+    ranges: readonly OffsetRange[],
+    signal?: AbortSignal,
+    more?: Options,
+  ): Promise<KeptTail[]> {
+    if (ranges.length === 0) return [];
+    const { name } = this.#topic;
+    const offsets = (end: 'from' | 'until'): string =>
+      JSON.stringify({
+        [name]: Object.fromEntries(ranges.map((one) => [one.partition, one[end]])),
+      });
+    const options = {
+      ...this.#options,
+      ...more,
+      assign: JSON.stringify({ [name]: ranges.map(({ partition }) => partition) }),
+      startingOffsets: offsets('from'),
+      endingOffsets: offsets('until'),
+    };
+    const messages = readSource({ format: 'kafka', options });
+    const columns = ['partition', 'offset', MESSAGE_HASH];
+    const rows = await this.#cluster.rows(select(messages, columns), signal);
+    return ranges.map((range) => ({
+      ...range,
+      tail: (rows as [number, bigint, bigint][])
+        .filter(([partition]) => partition === range.partition)
+        .map(([, offset, hash]) => digestOf(offset, hash)),
+    }));
+  }
+}
+
+function lastOfEach(tails: readonly KeptTail[]): KeptTail[] {
+  return [...new Map(tails.map((one) => [one.partition, one])).values()];
 }

@@ -4,16 +4,8 @@ import { secretsOf } from '#sql';
 import { lostMessages, noSuchTopic, wrongLogin } from '#stream';
 import type { KafkaSink, KafkaSource, MessageFormat, Topic } from '#stream';
 import { typedRows, type Cluster } from '../../cluster.js';
-import {
-  first,
-  observed,
-  readSource,
-  readStream,
-  select,
-  sql,
-  where,
-} from '../../connect/index.js';
-import { KAFKA_INPUT, KAFKA_OUTPUT } from '../../executor/messages.js';
+import { first, observed, readSource, readStream, select, sql } from '../../connect/index.js';
+import { KAFKA_INPUT, KAFKA_OUTPUT, MESSAGE_HASH } from '../../executor/messages.js';
 import { checkOnSpark } from '../../read-files.js';
 import { ROWS_OUT, type SparkSink, type SparkSource } from '../endpoint.js';
 import { KafkaTails } from './kafka-tails.js';
@@ -28,23 +20,19 @@ const IMPATIENT = {
   'fetchOffset.numRetries': '1',
 };
 
-/** An account that may only write can still ask for these. */
-const NO_MESSAGES = {
-  startingTimestamp: String(Number.MAX_SAFE_INTEGER),
-  startingOffsetsByTimestampStrategy: 'latest',
-};
-
-export function kafkaSource(cluster: Cluster, source: KafkaSource): SparkSource {
+export function kafkaSource(
+  cluster: Cluster,
+  source: KafkaSource,
+  signal: AbortSignal,
+): SparkSource {
   const { topic, reading, type } = source;
-  const connection = connectionOptions(cluster, topic, reading);
-  const tails = new KafkaTails(cluster, topic, connection);
-  const options = {
-    ...connection,
-    subscribe: topic.name,
+  const common = {
+    ...connectionOptions(cluster, topic, reading),
     // Without it, Spark reads aborted messages.
     'kafka.isolation.level': 'read_committed',
-    failOnDataLoss: 'true',
   };
+  const tails = new KafkaTails(cluster, topic, common);
+  const options = { ...common, subscribe: topic.name, failOnDataLoss: 'true' };
   return {
     explain: (error) => explain(topic, error),
     // Spark 4.1 fails in its metrics once it has committed a batch that an earlier run had begun.
@@ -53,15 +41,14 @@ export function kafkaSource(cluster: Cluster, source: KafkaSource): SparkSource 
       checkOnSpark(reading.options);
       await checkTopic(cluster, topic, options);
     },
-    resume: (checkpoint) => tails.resume(checkpoint),
-    advance: (checkpoint, endOffset) => tails.advance(checkpoint, endOffset),
+    resume: (checkpoint) => tails.resume(checkpoint, signal),
+    advance: (checkpoint, reports) => tails.advance(checkpoint, reports, signal),
     async rows(isRanked) {
       const { startingOffsets, maxOffsets, skipsTombstones } = source;
       const own = { startingOffsets, maxOffsetsPerTrigger: String(maxOffsets) };
       const all = readStream({ format: 'kafka', options: { ...options, ...own } });
-      const kept = skipsTombstones ? where(all, 'value IS NOT NULL') : all;
-      const job = { ...reading, kind: 'readMessages', topic: topic.name } as const;
-      const messages = select(kept, ['partition', 'offset', 'value']);
+      const job = { ...reading, kind: 'readMessages', topic: topic.name, skipsTombstones } as const;
+      const messages = select(all, ['partition', 'offset', 'value', `${MESSAGE_HASH} AS hash`]);
       return countedRows(cluster, messages, KAFKA_INPUT.schema, job, type, isRanked);
     },
     onCommit: rowsIn,
@@ -74,8 +61,13 @@ export function kafkaSink(cluster: Cluster, { topic, writing }: KafkaSink): Spar
   const job = { ...writing, kind: 'writeMessages', streaming: true } as const;
   return {
     // Otherwise the job would wait for a topic that is missing, or have the broker create it.
-    check: () =>
-      checkTopic(cluster, topic, { ...connection, ...NO_MESSAGES }).then(() => undefined),
+    async check() {
+      await checkTopic(cluster, topic, connection).catch((error: unknown) => {
+        // The check reads, and the account may be one that can only write.
+        if (!String(error).includes('AuthorizationException')) throw error;
+      });
+      return undefined;
+    },
     write: (plan, start) =>
       cluster.withWriter(plan, undefined, async (writer) => {
         const pairs = await cluster.pipe(

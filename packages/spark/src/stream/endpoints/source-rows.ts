@@ -1,12 +1,11 @@
 import { columnName, coreOfType, physicalSchema, type Plan, type RowType } from '#dataset';
-import type { Warning } from '#errors';
 import type { StructType } from '#schema';
 import type { Cluster } from '../../cluster.js';
 import { observed, select, where, type QueryProgress, type Relation } from '../../connect/index.js';
 import { rankedSchema } from '../../executor/order.js';
 import type { SourceJob } from '../../executor/streaming.js';
 
-/** A batch's metrics: how many rows were read, and the JSON of its warnings, with commas between. */
+/** A batch's metrics: how many rows were read, and the JSON of its notes, with commas between. */
 const ROWS_IN = 'rowsmith_in';
 
 /** The rows that a job reads from its input on the executors. They may keep their ranks. */
@@ -26,15 +25,15 @@ export async function countedRows(
     rankedSchema(own),
   );
   const rank = columnName(own.fields.length);
-  const isWarning = `startswith(${rank}, '{')`;
+  const isNote = `startswith(${rank}, '{')`;
   const counted = observed(rows, ROWS_IN, [
-    `count_if(NOT ${isWarning}) AS count`,
-    `array_join(collect_list(if(${isWarning}, ${rank}, NULL)), ',') AS warnings`,
+    `count_if(NOT ${isNote}) AS count`,
+    `array_join(collect_list(if(${isNote}, ${rank}, NULL)), ',') AS notes`,
   ]);
   const schema = isRanked ? rankedSchema(own) : own;
   const columns = physicalSchema(schema).fields.map(({ name }) => name);
   return cluster.addSource(schema, () =>
-    Promise.resolve(select(where(counted, `NOT ${isWarning}`), columns)),
+    Promise.resolve(select(where(counted, `NOT ${isNote}`), columns)),
   );
 }
 
@@ -42,8 +41,8 @@ export function rowsIn({ observedMetrics }: QueryProgress): number {
   return Number(observedMetrics?.[ROWS_IN]?.values[0] ?? 0);
 }
 
-export function warningsIn({ observedMetrics }: QueryProgress): Warning[] {
+export function notesIn<Note>({ observedMetrics }: QueryProgress): Note[] {
   return JSON.parse(
     `[${(observedMetrics?.[ROWS_IN]?.values[1] as string | undefined) ?? ''}]`,
-  ) as Warning[];
+  ) as Note[];
 }

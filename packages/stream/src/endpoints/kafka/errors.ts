@@ -27,7 +27,7 @@ export function lostMessages({ name }: Topic, message: string, cause?: unknown):
   });
 }
 
-export function rewritten(topic: Topic, partition: number, offset: bigint): QueryError {
+export function logRewritten(topic: Topic, partition: number, offset: bigint): QueryError {
   return lostMessages(
     topic,
     `partition ${partition} has other messages before the offset ${offset} than it had: its log was cut back and written again, or the topic was made again`,

@@ -5,8 +5,8 @@ import { messageReader, type MessageReader } from '../../messages/read.js';
 import { ROUND_BYTES, type OffsetLog, type SourceBatch, type SourceReader } from '../../source.js';
 import type { OffsetUpdate } from '../../source.js';
 import { kafkaFailure, patiently } from './client.js';
-import { lostMessages, rewritten } from './errors.js';
-import { TopicLog, type Fetched } from './log.js';
+import { lostMessages, logRewritten } from './errors.js';
+import { TopicPartitions, lesser, type Fetched } from './partitions.js';
 import type { KafkaSource } from './source.js';
 import { TAIL_LENGTH, isRewritten, tailAfter, type Tail } from './tail.js';
 import { messageName } from './topic.js';
@@ -23,13 +23,16 @@ export interface KafkaOffset {
 interface Position {
   readonly offset: bigint;
   readonly tail: Tail;
-  /** Of the leader that wrote the last batch fetched. Only a new leader can rewrite the tail. */
-  readonly epoch?: number;
+  /** That of the fetch that gave the tail. */
+  readonly era?: string;
 }
+
+/** A fetch gives a larger batch all the same, for its first partition. */
+const TAIL_BYTES = 2 ** 16;
 
 export class TopicReader implements SourceReader<KafkaOffset> {
   readonly #source: KafkaSource;
-  readonly #log: TopicLog;
+  readonly #partitions: TopicPartitions;
   readonly #signal: AbortSignal;
   readonly #read: MessageReader;
   #topicId = '';
@@ -37,13 +40,13 @@ export class TopicReader implements SourceReader<KafkaOffset> {
   #positions: Position[] = [];
 
   static async check({ topic }: KafkaSource): Promise<void> {
-    const log = await TopicLog.of(topic);
+    const partitions = await TopicPartitions.of(topic);
     try {
-      await log.refresh();
+      await partitions.refresh();
     } catch (error) {
       throw kafkaFailure(topic, error);
     } finally {
-      await log.close();
+      await partitions.close();
     }
   }
 
@@ -53,7 +56,7 @@ export class TopicReader implements SourceReader<KafkaOffset> {
     signal: AbortSignal,
   ): Promise<TopicReader> {
     const stored = await offsets.read();
-    const reader = new TopicReader(source, await TopicLog.of(source.topic), signal);
+    const reader = new TopicReader(source, await TopicPartitions.of(source.topic), signal);
     try {
       await (stored.length > 0 ? reader.#resume(stored) : reader.#start(offsets));
       return reader;
@@ -63,22 +66,22 @@ export class TopicReader implements SourceReader<KafkaOffset> {
     }
   }
 
-  private constructor(source: KafkaSource, log: TopicLog, signal: AbortSignal) {
+  private constructor(source: KafkaSource, partitions: TopicPartitions, signal: AbortSignal) {
     this.#source = source;
-    this.#log = log;
+    this.#partitions = partitions;
     this.#signal = signal;
     this.#read = messageReader(source.reading);
   }
 
   async #start(offsets: OffsetLog<KafkaOffset>): Promise<void> {
     await this.#request(async () => {
-      await this.#log.refresh();
-      const positions: Position[] = [];
-      for (const [partition, { first, end }] of this.#log.partitions.entries()) {
-        const offset = this.#source.startingOffsets === 'latest' ? end : first;
-        positions.push({ offset, tail: await this.#tailAt(partition, offset) });
-      }
-      [this.#topicId, this.#positions] = [this.#log.id, positions];
+      await this.#partitions.refresh();
+      const { id, all } = this.#partitions;
+      const isLatest = this.#source.startingOffsets === 'latest';
+      this.#topicId = id;
+      this.#positions = all.map(({ first, end }) => ({ offset: isLatest ? end : first, tail: [] }));
+      for (const [partition, tail] of await this.#currentTails([...all.keys()]))
+        this.#positions[partition] = { ...this.#positions[partition], tail };
     });
     await offsets.commit(this.#update());
   }
@@ -89,27 +92,27 @@ export class TopicReader implements SourceReader<KafkaOffset> {
       this.#positions[partition] = { offset, tail: tail.split(' ').filter(Boolean) };
     return this.#request(async () => {
       await this.#refresh();
-      for (const partition of this.#positions.keys()) await this.#checkTail(partition);
+      await this.#checkTails([...this.#positions.keys()]);
     });
   }
 
   async poll(amount: 'next' | 'all'): Promise<Iterable<SourceBatch<KafkaOffset>>> {
     await this.#request(() => this.#refresh());
     return this.#batches(
-      this.#log.partitions.map(({ end }) => end),
+      this.#partitions.all.map(({ end }) => end),
       amount === 'all' ? Infinity : 1,
     );
   }
 
   close(): Promise<void> {
-    return this.#log.close();
+    return this.#partitions.close();
   }
 
   /** Each starts where the reading of the one before has ended. */
   *#batches(ends: readonly bigint[], most: number): Generator<SourceBatch<KafkaOffset>> {
     const core = coreOfType(this.#source.type);
     for (let count = 0; count < most && !this.#signal.aborted; count++) {
-      const lags = ends.map((end, at) => end - this.#positions[at].offset);
+      const lags = ends.map((end, at) => this.#atMostEnd(at, end) - this.#positions[at].offset);
       const total = lags.reduce((sum, lag) => sum + lag, 0n);
       if (total === 0n) return;
       // Each partition gets its share, so that none falls behind the watermark.
@@ -147,32 +150,42 @@ export class TopicReader implements SourceReader<KafkaOffset> {
   /** Moves the positions towards their stops, unless all are there. */
   async #next(stops: readonly bigint[]): Promise<Fetched[] | undefined> {
     const ranges = stops
-      .map((until, partition) => ({ partition, from: this.#positions[partition].offset, until }))
+      .map((stop, partition) => ({
+        partition,
+        from: this.#positions[partition].offset,
+        until: this.#atMostEnd(partition, stop),
+      }))
       .filter(({ from, until }) => from < until);
     if (ranges.length === 0) return undefined;
-    const epochOf = ({ batches }: Fetched): number =>
-      batches[batches.length - 1].partitionLeaderEpoch;
     const fetched = await this.#request(async (isRetry) => {
       if (isRetry) await this.#refresh();
-      const all = await this.#log.fetch(ranges);
-      for (const one of all)
-        if (epochOf(one) !== this.#positions[one.partition].epoch)
-          await this.#checkTail(one.partition);
+      const all = await this.#partitions.fetch(ranges);
+      if (all.length === 0) await this.#refresh();
+      const doubtful = all.filter(({ partition, era }) => era !== this.#positions[partition].era);
+      await this.#checkTails(doubtful.map(({ partition }) => partition));
       return all;
     });
     for (const one of fetched) {
       const tail = tailAfter(this.#positions[one.partition].tail, one);
-      this.#positions[one.partition] = { offset: one.until, tail, epoch: epochOf(one) };
+      this.#positions[one.partition] = { offset: one.until, tail, era: one.era };
     }
     return fetched;
   }
 
+  /** A log may have lost messages that were not yet read, and a wait for those would not end. */
+  #atMostEnd(partition: number, offset: bigint): bigint {
+    return lesser(offset, this.#partitions.all[partition].end);
+  }
+
   async #refresh(): Promise<void> {
-    await this.#log.refresh();
+    await this.#partitions.refresh();
     const { topic } = this.#source;
-    if (this.#log.id !== this.#topicId)
+    if (this.#partitions.id !== this.#topicId)
       throw lostMessages(topic, 'it is another topic than the one that the checkpoint began with');
-    this.#log.partitions.forEach(({ first, end }, at) => {
+    const { length } = this.#partitions.all;
+    if (length < this.#positions.length)
+      throw lostMessages(topic, `the broker has lost partition ${length}`);
+    this.#partitions.all.forEach(({ first, end }, at) => {
       // A partition that is new is read from its very start.
       const { offset } = (this.#positions[at] ??= { offset: 0n, tail: [] });
       if (offset < first) {
@@ -186,33 +199,39 @@ export class TopicReader implements SourceReader<KafkaOffset> {
     });
   }
 
-  async #checkTail(partition: number): Promise<void> {
-    const { offset, tail } = this.#positions[partition];
-    if (isRewritten(tail, await this.#tailAt(partition, offset)))
-      throw rewritten(this.#source.topic, partition, offset);
+  async #checkTails(partitions: readonly number[]): Promise<void> {
+    for (const [partition, now] of await this.#currentTails(partitions)) {
+      const { offset, tail } = this.#positions[partition];
+      if (isRewritten(tail, now)) throw logRewritten(this.#source.topic, partition, offset);
+    }
   }
 
-  async #tailAt(partition: number, until: bigint): Promise<Tail> {
-    const { first } = this.#log.partitions[partition];
-    let tail: Tail = [];
-    for (let from = until - first > TAIL_LENGTH ? until - TAIL_LENGTH : first; from < until;) {
+  /** What the brokers now have before the positions of these partitions. */
+  async #currentTails(partitions: readonly number[]): Promise<Map<number, Tail>> {
+    const tails = new Map<number, Tail>();
+    const ranges = new Map(
+      partitions.map((partition) => {
+        const until = this.#positions[partition].offset;
+        const length = lesser(until - this.#partitions.all[partition].first, BigInt(TAIL_LENGTH));
+        return [partition, { partition, from: until - length, until }];
+      }),
+    );
+    for (;;) {
+      const left = [...ranges.values()].filter(({ from, until }) => from < until);
+      if (left.length === 0) return tails;
       this.#signal.throwIfAborted();
-      for (const fetched of await this.#log.fetch([{ partition, from, until }]))
-        [tail, from] = [tailAfter(tail, fetched), fetched.until];
+      for (const fetched of await this.#partitions.fetch(left, TAIL_BYTES)) {
+        const { partition, until: from } = fetched;
+        tails.set(partition, tailAfter(tails.get(partition) ?? [], fetched));
+        ranges.set(partition, { partition, from, until: this.#positions[partition].offset });
+      }
     }
-    return tail;
   }
 
   async #request<T>(send: (isRetry: boolean) => Promise<T>): Promise<T> {
     this.#signal.throwIfAborted();
     let tries = 0;
-    const request = (): Promise<T> => {
-      // A broker that was restored from a backup uses its epochs a second time.
-      if (tries > 0)
-        this.#positions = this.#positions.map(({ offset, tail }) => ({ offset, tail }));
-      return send(tries++ > 0);
-    };
-    return patiently(request, this.#signal).catch((error: unknown) => {
+    return patiently(() => send(tries++ > 0), this.#signal).catch((error: unknown) => {
       throw kafkaFailure(this.#source.topic, error);
     });
   }

@@ -3,10 +3,10 @@
 // So a job keeps each partition's tail, a digest of each message just before its position, and compares.
 import { crc32 } from 'node:zlib';
 import type { KafkaRecord, RecordsBatch } from '@platformatic/kafka';
-import type { Fetched } from './log.js';
+import type { Fetched } from './partitions.js';
 
 /** In offsets. One would not do, since the last is often a transaction's marker. */
-export const TAIL_LENGTH = 8n;
+export const TAIL_LENGTH = 8;
 
 const HAS_APPEND_TIME = 0x08;
 
@@ -20,11 +20,11 @@ export function isRewritten(before: Tail, now: Tail): boolean {
 
 /** The tail that ends with what was fetched. `before` ends where that starts. */
 export function tailAfter(before: Tail, { until, batches }: Fetched): Tail {
-  const from = until - TAIL_LENGTH;
+  const from = until - BigInt(TAIL_LENGTH);
   const kept = before.filter((digest) => BigInt(digest.split(':')[0]) >= from);
   const added = batches.flatMap((batch) =>
     batch.records
-      .slice(-Number(TAIL_LENGTH))
+      .slice(-TAIL_LENGTH)
       .filter(({ offsetDelta }) => batch.firstOffset + BigInt(offsetDelta) >= from)
       .map((record) => digestOf(batch, record)),
   );
@@ -35,5 +35,5 @@ function digestOf(batch: RecordsBatch, record: KafkaRecord): string {
   const { offsetDelta, timestampDelta, key, value } = record;
   const time =
     batch.attributes & HAS_APPEND_TIME ? batch.maxTimestamp : batch.firstTimestamp + timestampDelta;
-  return `${batch.firstOffset + BigInt(offsetDelta)}:${time}:${crc32(value ?? '', crc32(key ?? ''))}`;
+  return `${batch.firstOffset + BigInt(offsetDelta)}:${time}:${crc32(key ?? '')}:${crc32(value ?? '')}`;
 }

@@ -20,6 +20,11 @@ export interface OffsetRange {
 /** The committed messages of a range. Each batch has only those of its records. */
 export interface Fetched extends OffsetRange {
   readonly batches: readonly RecordsBatch[];
+  /**
+   * While it stays the same, the log has only grown. It changes with the epoch of the leader that wrote
+   * the batches, and with each new connection, since a restored broker uses its epochs a second time.
+   */
+  readonly era: string;
 }
 
 // The protocol's numbers.
@@ -29,21 +34,25 @@ const IS_CONTROL = 0x20;
 
 const [PARTITION_BYTES, FETCH_BYTES] = [2 ** 20, 2 ** 23];
 
-export class TopicLog {
+export class TopicPartitions {
   /** Both are as of the last `refresh`. A topic that is deleted and made again has another id. */
   id = '';
-  partitions: readonly Partition[] = [];
+  all: readonly Partition[] = [];
   readonly #topic: Topic;
   readonly #consumer: Consumer;
+  #connections = 0;
 
-  static async of(topic: Topic): Promise<TopicLog> {
+  static async of(topic: Topic): Promise<TopicPartitions> {
     const { Consumer } = await loadKafka();
-    return new TopicLog(topic, new Consumer({ ...clientOptions(topic), groupId: 'rowsmith' }));
+    return new TopicPartitions(
+      topic,
+      new Consumer({ ...clientOptions(topic), groupId: 'rowsmith' }),
+    );
   }
 
   private constructor(topic: Topic, consumer: Consumer) {
     this.#topic = topic;
-    this.#consumer = consumer;
+    this.#consumer = consumer.on('client:broker:connect', () => this.#connections++);
   }
 
   async refresh(): Promise<void> {
@@ -58,7 +67,7 @@ export class TopicLog {
     };
     const [firsts, ends] = [await offsetsAt(EARLIEST), await offsetsAt(LATEST)];
     this.id = found.id;
-    this.partitions = found.partitions.map(({ leader }, at) => ({
+    this.all = found.partitions.map(({ leader }, at) => ({
       leader,
       first: firsts[at],
       end: ends[at],
@@ -66,15 +75,18 @@ export class TopicLog {
   }
 
   /** The start of each range, with one request to each leader. A range may get nothing this time. */
-  async fetch(ranges: readonly OffsetRange[]): Promise<Fetched[]> {
-    const leaderOf = ({ partition }: OffsetRange): number => this.partitions[partition].leader;
+  async fetch(
+    ranges: readonly OffsetRange[],
+    partitionMaxBytes = PARTITION_BYTES,
+  ): Promise<Fetched[]> {
+    const leaderOf = ({ partition }: OffsetRange): number => this.all[partition].leader;
     const fetched: Fetched[] = [];
     for (const node of new Set(ranges.map(leaderOf))) {
       const own = ranges.filter((range) => leaderOf(range) === node);
       const partitions = own.map(({ partition, from }) => ({
         partition,
         fetchOffset: from,
-        partitionMaxBytes: PARTITION_BYTES,
+        partitionMaxBytes,
         currentLeaderEpoch: -1,
         lastFetchedEpoch: -1,
       }));
@@ -87,7 +99,7 @@ export class TopicLog {
       });
       for (const { partitionIndex, records } of responses.flatMap((topic) => topic.partitions)) {
         const range = own.find(({ partition }) => partition === partitionIndex);
-        if (range && records?.length) fetched.push(within(range, records));
+        if (range && records?.length) fetched.push(within(range, records, this.#connections));
       }
     }
     return fetched;
@@ -99,7 +111,7 @@ export class TopicLog {
 }
 
 /** A fetch gives whole batches. One that was aborted or compacted has fewer records than offsets. */
-function within(range: OffsetRange, whole: readonly RecordsBatch[]): Fetched {
+function within(range: OffsetRange, whole: readonly RecordsBatch[], connections: number): Fetched {
   const last = whole[whole.length - 1];
   const next = last.firstOffset + BigInt(last.lastOffsetDelta + 1);
   const batches = whole.map((batch) => {
@@ -111,5 +123,10 @@ function within(range: OffsetRange, whole: readonly RecordsBatch[]): Fetched {
       records: batch.attributes & IS_CONTROL ? [] : batch.records.filter(isWanted),
     };
   });
-  return { ...range, until: next < range.until ? next : range.until, batches };
+  const era = `${connections} ${last.partitionLeaderEpoch}`;
+  return { ...range, until: lesser(next, range.until), batches, era };
+}
+
+export function lesser(a: bigint, b: bigint): bigint {
+  return a < b ? a : b;
 }
