@@ -263,6 +263,21 @@ describe.each([
   });
 
   if (target) return;
+  test('no job is refused for a tail of aborted messages, or for times in the future', async () => {
+    const { url, send, transactions } = await newTopic();
+    const begin = await transactions();
+    await send(foos(1), 0, String(Date.now() + 600_000));
+    for (const count of [10, 10]) await (await begin(foos(...range(0, count)))).abort();
+    for (const [startingOffsets, first] of [
+      ['earliest', foos(1)],
+      ['latest', []],
+    ]) {
+      const site = new Site();
+      expect(await rowsOf(site, url, { startingOffsets })).toEqual(first);
+      expect(await rowsOf(site, url, { startingOffsets })).toEqual([]);
+    }
+  });
+
   test('large messages end a batch early, and none is lost', async () => {
     const { url, send } = await newTopic();
     for (const a of range(0, 90)) await send([{ a, b: 'x'.repeat(900_000) }]);

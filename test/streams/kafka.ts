@@ -71,11 +71,11 @@ export async function startKafka() {
   ];
   await promisify(execFile)('java', [...java, ...format], { cwd: folder });
 
-  let end;
+  let end, server;
   async function start() {
     const log = join(folder, 'log');
     const stdio = ['ignore', 'ignore', openSync(log, 'w')];
-    const server = spawn('java', [...java, 'kafka.Kafka', 'settings'], { cwd: folder, stdio });
+    server = spawn('java', [...java, 'kafka.Kafka', 'settings'], { cwd: folder, stdio });
     const closed = once(server, 'close');
     end = (signal) => (server.kill(signal), closed);
     while (!readFileSync(log, 'utf8').includes('Kafka Server started')) {
@@ -90,6 +90,7 @@ export async function startKafka() {
     secure,
     ca: String(cert),
     restart: (whileDown, signal = 'SIGTERM') => end(signal).then(whileDown).then(start),
+    signal: (name) => server.kill(name),
     /** The file of a partition's first messages. */
     segmentOf: (topic) => join(folder, 'data', `${topic}-0`, `${'0'.repeat(20)}.log`),
     stop: () => end('SIGKILL').then(() => rmSync(folder, { recursive: true, force: true })),

@@ -33,11 +33,12 @@ export async function newTopic(partitions = 1, broker = BROKER.plain) {
   const create = (numPartitions) =>
     admin.createTopics({ topics: [{ topic, numPartitions }] }).catch(() => undefined);
   await create(partitions);
-  const record = (values, partition = 0) => ({
+  const record = (values, partition = 0, timestamp = undefined) => ({
     topic,
     messages: values.map((one) => ({
       value: one === null ? null : Buffer.from(textOf(one)),
       partition,
+      timestamp,
     })),
   });
   return {
@@ -45,7 +46,7 @@ export async function newTopic(partitions = 1, broker = BROKER.plain) {
     admin,
     makeAgain: () => admin.deleteTopics({ topics: [topic] }).then(() => create(1)),
     url: `kafka://${broker}/${topic}`,
-    send: (values, partition) => producer.send(record(values, partition)),
+    send: (...args) => producer.send(record(...args)),
     /** kafkajs's default partitioner is Java's. */
     sendKeys: (keys) =>
       producer.send({ topic, messages: keys.map((key) => ({ key, value: key })) }),

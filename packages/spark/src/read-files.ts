@@ -14,7 +14,7 @@ import { concatBytes } from '#formats';
 import type { StructType } from '#schema';
 import { ancestorOf, hasPattern } from '#store';
 import type { Cluster } from './cluster.js';
-import { first, inOnePartition, select, type Relation } from './connect/index.js';
+import { first, inPartitions, select, type Relation } from './connect/index.js';
 import { SPARK } from './dialect.js';
 import { textSchema, type ExecutorJob, type Files } from './executor/jobs.js';
 import { shippable, warningsIn } from './executor/warnings.js';
@@ -186,7 +186,7 @@ async function infer(
   const job = { kind: 'infer', ...filesOf(parts, options) } as const;
   const [{ schema, warnings }] = await answersOf<{ schema: StructType; warnings: Warning[] }>(
     cluster,
-    inOnePartition(contentsOf(parts)),
+    inPartitions(contentsOf(parts), 1),
     job,
   );
   warnings.forEach(warnerOf(options));

@@ -7,7 +7,7 @@ export { pipeThroughNode, trackInNode, type PipeOptions } from './node-pipe.js';
 export type { CommandMessage, Relation } from './messages.js';
 export {
   first,
-  inOnePartition,
+  inPartitions,
   last,
   readSource,
   select,

@@ -77,11 +77,12 @@ export function last(input: Relation, count: number): Relation {
   return { tail: { input, count } };
 }
 
-export function inOnePartition(input: Relation): Relation {
-  return { coalesce: { input, partitions: 1 } };
+/** In at most so many. */
+export function inPartitions(input: Relation, partitions: number): Relation {
+  return { coalesce: { input, partitions } };
 }
 
-/** Unlike `inOnePartition`, it leaves the steps before it their own tasks. */
+/** Unlike `inPartitions`, it leaves the steps before it their own tasks. */
 export function shuffledIntoOne(input: Relation): Relation {
   return { coalesce: { input, partitions: 1, shuffle: true } };
 }

@@ -40,9 +40,8 @@ export class KafkaTails {
       failOnDataLoss: 'false',
       // Executors keep a consumer for each group, which would be a new one for each read.
       'kafka.group.id': `rowsmith-${randomUUID()}`,
-      // A consumer reads ahead, and its next read would wait for that.
+      // Or the executors would keep what they have read ahead.
       'kafka.max.poll.records': String(TAIL_LENGTH),
-      'kafka.fetch.max.wait.ms': '20',
       // Unlike the stream, such a read gives a broker that is down no second try.
       'kafka.default.api.timeout.ms': '120000',
     };

@@ -4,7 +4,15 @@ import { secretsOf } from '#sql';
 import { lostMessages, noSuchTopic, wrongLogin } from '#stream';
 import type { KafkaSink, KafkaSource, MessageFormat, Topic } from '#stream';
 import { typedRows, type Cluster } from '../../cluster.js';
-import { first, observed, readSource, readStream, select, sql } from '../../connect/index.js';
+import {
+  first,
+  inPartitions,
+  observed,
+  readSource,
+  readStream,
+  select,
+  sql,
+} from '../../connect/index.js';
 import { KAFKA_INPUT, KAFKA_OUTPUT, MESSAGE_HASH } from '../../executor/messages.js';
 import { checkOnSpark } from '../../read-files.js';
 import { ROWS_OUT, type SparkSink, type SparkSource } from '../endpoint.js';
@@ -30,6 +38,8 @@ export function kafkaSource(
     ...connectionOptions(cluster, topic, reading),
     // Without it, Spark reads aborted messages.
     'kafka.isolation.level': 'read_committed',
+    // A consumer reads ahead, and at the end of a log its task would wait half a second for that.
+    'kafka.fetch.max.wait.ms': '20',
   };
   const tails = new KafkaTails(cluster, topic, common);
   const options = { ...common, subscribe: topic.name, failOnDataLoss: 'true' };
@@ -48,7 +58,14 @@ export function kafkaSource(
       const own = { startingOffsets, maxOffsetsPerTrigger: String(maxOffsets) };
       const all = readStream({ format: 'kafka', options: { ...options, ...own } });
       const job = { ...reading, kind: 'readMessages', topic: topic.name, skipsTombstones } as const;
-      const messages = select(all, ['partition', 'offset', 'value', `${MESSAGE_HASH} AS hash`]);
+      // Each task starts a Node process, and a topic may have many more partitions than there are cores.
+      const [[, tasks]] = await cluster.rows<string>(sql('SET spark.sql.shuffle.partitions'));
+      const messages = select(inPartitions(all, Number(tasks)), [
+        'partition',
+        'offset',
+        'value',
+        `${MESSAGE_HASH} AS hash`,
+      ]);
       return countedRows(cluster, messages, KAFKA_INPUT.schema, job, type, isRanked);
     },
     onCommit: rowsIn,
@@ -93,7 +110,8 @@ function explain(topic: Topic, error: unknown): unknown {
   // Spark's own advice is an option that would skip them.
   if (!/data may have been lost|KAFKA_DATA_LOSS|don't match what are assigned/.test(text))
     return error;
-  const cause = 'retention has deleted offsets before they were read, or the topic was made again';
+  const cause =
+    'retention has deleted offsets before they were read, or the log is shorter than it was: it was cut back, or the topic was made again';
   return lostMessages(topic, cause, error);
 }
 
@@ -133,6 +151,8 @@ function connectionOptions(
   const module = sasl?.mechanism === 'PLAIN' ? 'plain.PlainLoginModule' : 'scram.ScramLoginModule';
   const settings: Partial<Options> = {
     'bootstrap.servers': brokers.join(),
+    // Without it, a client before Kafka 4 tries only the brokers that were up when it last looked.
+    'metadata.recovery.strategy': 'rebootstrap',
     'security.protocol': `${sasl ? 'SASL_' : ''}${tls ? 'SSL' : 'PLAINTEXT'}`,
     ...(sasl && {
       'sasl.mechanism': sasl.mechanism,

@@ -1,6 +1,7 @@
 // `@platformatic/kafka`, which only an embedded job loads.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type * as Kafka from '@platformatic/kafka';
+import { untilAborted } from '#dataset';
 import { RowsmithError, missingPeer } from '#errors';
 import { noSuchTopic, topicFailure, wrongLogin } from './errors.js';
 import type { Topic } from './topic.js';
@@ -74,7 +75,8 @@ export function kafkaFailure(topic: Topic, error: unknown): Error {
 export async function patiently<T>(request: () => Promise<T>, signal: AbortSignal): Promise<T> {
   for (const deadline = performance.now() + PATIENCE_MS; ;) {
     try {
-      return await request();
+      signal.throwIfAborted();
+      return await untilAborted(request(), signal);
     } catch (error) {
       const chain = chainOf(error);
       // The broker does not say on which side an offset is out of range. A second look does.

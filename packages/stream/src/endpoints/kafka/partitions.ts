@@ -32,7 +32,8 @@ const READ_COMMITTED = 1;
 const [LATEST, EARLIEST] = [-1n, -2n];
 const IS_CONTROL = 0x20;
 
-const [PARTITION_BYTES, FETCH_BYTES] = [2 ** 20, 2 ** 23];
+/** A fetch gives a larger batch all the same, for its first partition. */
+const [SHORT_BYTES, PARTITION_BYTES, FETCH_BYTES] = [2 ** 16, 2 ** 20, 2 ** 23];
 
 export class TopicPartitions {
   /** Both are as of the last `refresh`. A topic that is deleted and made again has another id. */
@@ -61,11 +62,7 @@ export class TopicPartitions {
     // Only so do new partitions show.
     const found = (await this.#consumer.metadata({ topics, forceUpdate: true })).topics.get(name);
     if (!found) throw noSuchTopic(this.#topic);
-    const offsetsAt = async (timestamp: bigint): Promise<bigint[]> => {
-      const request = { topics, timestamp, isolationLevel: READ_COMMITTED };
-      return (await this.#consumer.listOffsets(request)).get(name) ?? [];
-    };
-    const [firsts, ends] = [await offsetsAt(EARLIEST), await offsetsAt(LATEST)];
+    const [firsts, ends] = [await this.#offsetsAt(EARLIEST), await this.#offsetsAt(LATEST)];
     this.id = found.id;
     this.all = found.partitions.map(({ leader }, at) => ({
       leader,
@@ -103,6 +100,30 @@ export class TopicPartitions {
       }
     }
     return fetched;
+  }
+
+  /** All of some ranges of a few offsets each. */
+  async fetchShort(ranges: readonly OffsetRange[]): Promise<Fetched[]> {
+    const left = ranges.filter(({ from, until }) => from < until);
+    if (left.length === 0) return [];
+    const fetched = await this.fetch(left, SHORT_BYTES);
+    const rest = left.map((range) => ({
+      ...range,
+      from: fetched.find(({ partition }) => partition === range.partition)?.until ?? range.from,
+    }));
+    return [...fetched, ...(await this.fetchShort(rest))];
+  }
+
+  /** The offset of the first message with a later timestamp, or -1. */
+  async firstAfter(partition: number, time: bigint): Promise<bigint> {
+    const partitions = { [this.#topic.name]: [partition] };
+    return (await this.#offsetsAt(time + 1n, { partitions }))[partition];
+  }
+
+  async #offsetsAt(timestamp: bigint, filter?: object): Promise<bigint[]> {
+    const { name } = this.#topic;
+    const request = { topics: [name], timestamp, isolationLevel: READ_COMMITTED, ...filter };
+    return (await this.#consumer.listOffsets(request)).get(name) ?? [];
   }
 
   close(): Promise<void> {

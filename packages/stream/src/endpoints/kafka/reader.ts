@@ -7,28 +7,15 @@ import type { OffsetUpdate } from '../../source.js';
 import { kafkaFailure, patiently } from './client.js';
 import { lostMessages, logRewritten } from './errors.js';
 import { TopicPartitions, lesser, type Fetched } from './partitions.js';
+import { atEnds, atFirst, findRewritten, movedPast, type Position } from './position.js';
 import type { KafkaSource } from './source.js';
-import { TAIL_LENGTH, isRewritten, tailAfter, type Tail } from './tail.js';
 import { messageName } from './topic.js';
 
-export interface KafkaOffset {
+export interface KafkaOffset extends Omit<Position, 'tail' | 'era'> {
   readonly topicId: string;
-  readonly partition: number;
-  /** Of the next message to read. */
-  readonly offset: bigint;
   /** Its digests, with spaces between. */
   readonly tail: string;
 }
-
-interface Position {
-  readonly offset: bigint;
-  readonly tail: Tail;
-  /** That of the fetch that gave the tail. */
-  readonly era?: string;
-}
-
-/** A fetch gives a larger batch all the same, for its first partition. */
-const TAIL_BYTES = 2 ** 16;
 
 export class TopicReader implements SourceReader<KafkaOffset> {
   readonly #source: KafkaSource;
@@ -74,25 +61,23 @@ export class TopicReader implements SourceReader<KafkaOffset> {
   }
 
   async #start(offsets: OffsetLog<KafkaOffset>): Promise<void> {
-    await this.#request(async () => {
-      await this.#partitions.refresh();
-      const { id, all } = this.#partitions;
-      const isLatest = this.#source.startingOffsets === 'latest';
-      this.#topicId = id;
-      this.#positions = all.map(({ first, end }) => ({ offset: isLatest ? end : first, tail: [] }));
-      for (const [partition, tail] of await this.#currentTails([...all.keys()]))
-        this.#positions[partition] = { ...this.#positions[partition], tail };
+    const partitions = this.#partitions;
+    this.#positions = await this.#request(async () => {
+      await partitions.refresh();
+      if (this.#source.startingOffsets === 'latest') return atEnds(partitions);
+      return partitions.all.map(({ first }, at) => atFirst(at, first));
     });
+    this.#topicId = partitions.id;
     await offsets.commit(this.#update());
   }
 
   #resume(stored: readonly KafkaOffset[]): Promise<void> {
     this.#topicId = stored[0].topicId;
-    for (const { partition, offset, tail } of stored)
-      this.#positions[partition] = { offset, tail: tail.split(' ').filter(Boolean) };
+    for (const one of stored)
+      this.#positions[one.partition] = { ...one, tail: one.tail.split(' ').filter(Boolean) };
     return this.#request(async () => {
       await this.#refresh();
-      await this.#checkTails([...this.#positions.keys()]);
+      await this.#checkLog(this.#positions);
     });
   }
 
@@ -162,13 +147,11 @@ export class TopicReader implements SourceReader<KafkaOffset> {
       const all = await this.#partitions.fetch(ranges);
       if (all.length === 0) await this.#refresh();
       const doubtful = all.filter(({ partition, era }) => era !== this.#positions[partition].era);
-      await this.#checkTails(doubtful.map(({ partition }) => partition));
+      await this.#checkLog(doubtful.map(({ partition }) => this.#positions[partition]));
       return all;
     });
-    for (const one of fetched) {
-      const tail = tailAfter(this.#positions[one.partition].tail, one);
-      this.#positions[one.partition] = { offset: one.until, tail, era: one.era };
-    }
+    for (const one of fetched)
+      this.#positions[one.partition] = movedPast(this.#positions[one.partition], one);
     return fetched;
   }
 
@@ -187,9 +170,9 @@ export class TopicReader implements SourceReader<KafkaOffset> {
       throw lostMessages(topic, `the broker has lost partition ${length}`);
     this.#partitions.all.forEach(({ first, end }, at) => {
       // A partition that is new is read from its very start.
-      const { offset } = (this.#positions[at] ??= { offset: 0n, tail: [] });
+      const { offset } = (this.#positions[at] ??= atFirst(at, 0n));
       if (offset < first) {
-        const lost = `the offsets ${offset} to ${first - 1n} of partition ${at}`;
+        const lost = `the offsets from ${offset} until ${first} of partition ${at}`;
         throw lostMessages(topic, `retention has deleted ${lost} before they were read`);
       }
       if (offset > end) {
@@ -199,37 +182,12 @@ export class TopicReader implements SourceReader<KafkaOffset> {
     });
   }
 
-  async #checkTails(partitions: readonly number[]): Promise<void> {
-    for (const [partition, now] of await this.#currentTails(partitions)) {
-      const { offset, tail } = this.#positions[partition];
-      if (isRewritten(tail, now)) throw logRewritten(this.#source.topic, partition, offset);
-    }
-  }
-
-  /** What the brokers now have before the positions of these partitions. */
-  async #currentTails(partitions: readonly number[]): Promise<Map<number, Tail>> {
-    const tails = new Map<number, Tail>();
-    const ranges = new Map(
-      partitions.map((partition) => {
-        const until = this.#positions[partition].offset;
-        const length = lesser(until - this.#partitions.all[partition].first, BigInt(TAIL_LENGTH));
-        return [partition, { partition, from: until - length, until }];
-      }),
-    );
-    for (;;) {
-      const left = [...ranges.values()].filter(({ from, until }) => from < until);
-      if (left.length === 0) return tails;
-      this.#signal.throwIfAborted();
-      for (const fetched of await this.#partitions.fetch(left, TAIL_BYTES)) {
-        const { partition, until: from } = fetched;
-        tails.set(partition, tailAfter(tails.get(partition) ?? [], fetched));
-        ranges.set(partition, { partition, from, until: this.#positions[partition].offset });
-      }
-    }
+  async #checkLog(positions: readonly Position[]): Promise<void> {
+    const found = await findRewritten(this.#partitions, positions);
+    if (found) throw logRewritten(this.#source.topic, found.partition, found.offset);
   }
 
   async #request<T>(send: (isRetry: boolean) => Promise<T>): Promise<T> {
-    this.#signal.throwIfAborted();
     let tries = 0;
     return patiently(() => send(tries++ > 0), this.#signal).catch((error: unknown) => {
       throw kafkaFailure(this.#source.topic, error);
@@ -237,12 +195,8 @@ export class TopicReader implements SourceReader<KafkaOffset> {
   }
 
   #update(): OffsetUpdate<KafkaOffset> {
-    const offsets = this.#positions.map(({ offset, tail }, partition) => ({
-      topicId: this.#topicId,
-      partition,
-      offset,
-      tail: tail.join(' '),
-    }));
+    const topicId = this.#topicId;
+    const offsets = this.#positions.map((one) => ({ ...one, topicId, tail: one.tail.join(' ') }));
     return { offsets, replacesAll: true };
   }
 }

@@ -61,6 +61,7 @@ export function fromKafka({
       partition: { kind: 'int' },
       offset: { kind: 'bigint' },
       tail: { kind: 'string' },
+      latestTime: { kind: 'bigint' },
     },
     check: () => TopicReader.check(source),
     open: (log, signal) => TopicReader.open(source, log, signal),
