@@ -46,7 +46,7 @@ function* oneByOne(): Generator<(typeof rows)[number]> {
 
 const folder = temporaryFolder();
 const lines: string[][] = [];
-for (const format of ['csv', 'jsonl', 'json', 'parquet', 'arrow'] as const) {
+for (const format of ['csv', 'jsonl', 'json', 'parquet', 'avro', 'arrow'] as const) {
   const path = join(folder, `rows.${format}`);
   const options = { ifExists: 'replace' } as const;
   const fromArray = await measured(() => writeRows(path, rows, encoder, options));

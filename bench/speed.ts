@@ -42,7 +42,7 @@ async function raceOn<T>(job: Job, data: Data<T>, folder: string): Promise<Resul
   const [ours, ...peers] = await runRace(
     await job.prepare(data, [...data.rows(data.count)], folder),
   );
-  const [rival] = peers.filter(({ isAside }) => !isAside).sort((a, b) => a.millis - b.millis);
+  const [rival] = peers.filter(({ isAside }) => !isAside).sort((a, b) => a.ratio - b.ratio);
   const others = peers.filter((peer) => peer !== rival);
   return [{ job: job.name, data: data.name, ours, rival, others }];
 }
