@@ -1,6 +1,8 @@
 import { spawnSync } from 'node:child_process';
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { inspect } from 'node:util';
-import { describe, expect, inject, onTestFinished, test } from 'vitest';
+import { describe, expect, inject, onTestFinished, test, vi } from 'vitest';
 import { QueryError, SchemaError, ValueError, rowEncoder } from 'rowsmith';
 import { registryCodec } from 'rowsmith/avro';
 import { connect } from 'rowsmith/dataset';
@@ -262,7 +264,25 @@ describe.each([
     }
   });
 
-  if (target) return;
+  if (target) {
+    test('without tails, as after a kill, a topic that was made again gives a warning', async () => {
+      const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => undefined);
+      onTestFinished(() => warn.mockRestore());
+      const [site, { url, send, sendAnew, makeAgain }] = [new Site(), await newTopic()];
+      async function warningsOfRun() {
+        rmSync(join(site.checkpoint, 'tails'), { recursive: true, force: true });
+        await rowsOf(site, url);
+        return warn.mock.calls.map(([message]) => message).filter((one) => /made again/.test(one));
+      }
+      await send(foos(1));
+      await rowsOf(site, url);
+      expect(await warningsOfRun()).toEqual([]);
+      await makeAgain();
+      await sendAnew(foos(2, 3));
+      expect(await warningsOfRun()).toEqual([expect.stringContaining('offset 1 of partition 0')]);
+    });
+    return;
+  }
   test('no job is refused for a tail of aborted messages, or for times in the future', async () => {
     const { url, send, transactions } = await newTopic();
     const begin = await transactions();

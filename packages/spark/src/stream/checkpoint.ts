@@ -51,7 +51,7 @@ export async function openCheckpoint(
     newestVersion: hasUnseenStates ? Infinity : version,
   };
   const manifest = manifestFor(pipeline, stored);
-  if (stored?.hasBatches) await source.resume?.(checkpoint);
+  if (stored?.hasBatches) await source.resume?.(checkpoint, begun);
   if (stateful && manifest.state && manifest !== last && hasStates) {
     await checkStates(cluster, states, { ...stateful.step, versions: manifest.state.versions });
   }

@@ -14,8 +14,8 @@ export interface Endpoints {
 export interface SparkSource {
   /** Throws if Spark could not read a stream from there. */
   check(): Promise<void>;
-  /** Loads what `advance` has saved. Throws if it cannot go on from an earlier job's offsets. */
-  resume?(checkpoint: string): Promise<void>;
+  /** Loads what `advance` has saved. Throws if it cannot go on from this batch, the last begun. */
+  resume?(checkpoint: string, batch: number): Promise<void>;
   /** Saves what Spark does not of some committed batches. Throws if they may have skipped input. */
   advance?(checkpoint: string | undefined, reports: readonly QueryProgress[]): Promise<void>;
   /** Whether a query that has failed so has only to be started again. */

@@ -47,14 +47,14 @@ export class KafkaTails {
     };
   }
 
-  /** Loads the checkpoint's tails, and throws if one has changed. */
-  async resume(checkpoint: string, signal: AbortSignal): Promise<void> {
+  /** Loads the checkpoint's tails, and throws if one has changed. Says whether any message was compared. */
+  async resume(checkpoint: string, signal: AbortSignal): Promise<boolean> {
     for (const line of await linesIn(this.#cluster, `${checkpoint}/${FOLDER}`)) {
       const { saves, tails } = JSON.parse(line) as { saves: number; tails: KeptTail[] };
       if (saves > this.#saves) [this.#saves, this.#tails] = [saves, tails];
     }
     // Spark waits this long for the offsets that a shorter log no longer has.
-    await this.#compare(this.#tails, signal, { 'kafkaConsumer.pollTimeoutMs': '10000' });
+    return this.#compare(this.#tails, signal, { 'kafkaConsumer.pollTimeoutMs': '10000' });
   }
 
   /** Saves the tails of these batches, and throws if one that they follow has changed. */
@@ -96,15 +96,19 @@ export class KafkaTails {
     return (JSON.parse(endOffset) as Record<string, Record<number, number>>)[this.#topic.name];
   }
 
-  async #compare(tails: readonly KeptTail[], signal: AbortSignal, more?: Options): Promise<void> {
-    if (tails.length === 0) return;
+  async #compare(
+    tails: readonly KeptTail[],
+    signal: AbortSignal,
+    more?: Options,
+  ): Promise<boolean> {
+    if (tails.length === 0) return false;
     // One read takes one range of each partition.
     const some = lastOfEach(tails);
     const now = await this.#read(some, signal, more);
     const changed = some.find(({ tail }, at) => isRewritten(tail, now[at].tail));
     if (changed) throw logRewritten(this.#topic, changed.partition, BigInt(changed.until));
     const rest = tails.filter((one) => !some.includes(one));
-    await this.#compare(rest, signal, more);
+    return (await this.#compare(rest, signal, more)) || now.some(({ tail }) => tail.length > 0);
   }
 
   async #read(

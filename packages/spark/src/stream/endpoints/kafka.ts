@@ -16,6 +16,7 @@ import {
 import { KAFKA_INPUT, KAFKA_OUTPUT, MESSAGE_HASH } from '../../executor/messages.js';
 import { checkOnSpark } from '../../read-files.js';
 import { ROWS_OUT, type SparkSink, type SparkSource } from '../endpoint.js';
+import { warnIfTooNew } from './kafka-age.js';
 import { KafkaTails } from './kafka-tails.js';
 import { countedRows, rowsIn } from './source-rows.js';
 
@@ -51,7 +52,11 @@ export function kafkaSource(
       checkOnSpark(reading.options);
       await checkTopic(cluster, topic, options);
     },
-    resume: (checkpoint) => tails.resume(checkpoint, signal),
+    async resume(checkpoint, batch) {
+      if (await tails.resume(checkpoint, signal)) return;
+      const messages = readSource({ format: 'kafka', options });
+      await warnIfTooNew(cluster, topic, messages, `${checkpoint}/offsets/${batch}`);
+    },
     advance: (checkpoint, reports) => tails.advance(checkpoint, reports, signal),
     async rows(isRanked) {
       const { startingOffsets, maxOffsets, skipsTombstones } = source;

@@ -195,8 +195,13 @@ export class TopicReader implements SourceReader<KafkaOffset> {
   }
 
   #update(): OffsetUpdate<KafkaOffset> {
-    const topicId = this.#topicId;
-    const offsets = this.#positions.map((one) => ({ ...one, topicId, tail: one.tail.join(' ') }));
+    const offsets = this.#positions.map(({ partition, offset, tail, latestTime }) => ({
+      topicId: this.#topicId,
+      partition,
+      offset,
+      tail: tail.join(' '),
+      latestTime,
+    }));
     return { offsets, replacesAll: true };
   }
 }
