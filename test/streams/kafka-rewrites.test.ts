@@ -111,8 +111,6 @@ test('embedded, a job ends where the log now does, if that has lost only what wa
   await reached(idle, ({ rowsIn }) => rowsIn === 3);
   broker.signal('SIGSTOP');
   await sleep(200);
-
   await idle.stop();
-
   broker.signal('SIGCONT');
 });

@@ -144,22 +144,10 @@ describe.each([
     const registry = await startRegistry({ login: 'me:hunter2' });
     onTestFinished(registry.close);
     const settings = { url: registry.url.replace('//', '//me:hunter2@') };
-    const [site, output, expected] = [new Site(), await newTopic(7), await newTopic(7)];
+    const [output, expected] = [await newTopic(7), await newTopic(7)];
     const rows = foos(...range(0, 40));
-    site.add(rows);
-    const options = {
-      format: 'avro',
-      key: 'b',
-      checkpoint: site.checkpoint,
-      trigger: 'availableNow',
-    };
-    const stream = await engine.db.readStream(site.events, FooEncoder);
-    await (
-      await stream.writeStream(output.url, {
-        ...options,
-        registry: { ...settings, register: true },
-      })
-    ).finished;
+    const writing = { format: 'avro', key: 'b', registry: { ...settings, register: true } };
+    await sendRows(output.url, rows, writing);
 
     const messages = await output.messages();
     const { decode } = registryCodec(FooEncoder, settings);

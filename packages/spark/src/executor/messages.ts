@@ -5,7 +5,7 @@ import { encodeLists } from '#formats';
 import { TAIL_LENGTH, lineReader, messageName, messageReader, messageWriter } from '#stream';
 import type { LineReading, MessageReading, MessageWriting, Tail } from '#stream';
 import { cellRows } from './inputs.js';
-import { noteRow, ranked } from './order.js';
+import { noteWriter, ranked } from './order.js';
 
 export const KAFKA_INPUT = rowEncoder('partition INT, offset BIGINT, value BINARY, hash BIGINT');
 export const KAFKA_OUTPUT = rowEncoder('key BINARY, value BINARY');
@@ -51,9 +51,10 @@ export async function* topicRows(
       for await (const batch of encodeLists(values, core)) yield ranked(batch, rank);
     }
   }
+  const noteRow = noteWriter(core.schema);
   for (const [partition, rows] of lastRows) {
     const tail = rows.map(([, offset, , hash]) => digestOf(offset, hash));
-    yield noteRow(core.schema, { partition, from: Number(rows[0][1]), tail } satisfies ReadTail);
+    yield noteRow({ partition, from: Number(rows[0][1]), tail } satisfies ReadTail);
   }
 }
 

@@ -30,10 +30,10 @@ export function ranked(batch: Batch, rank: string): Batch {
 }
 
 /** What a source tells the calling process goes as a row of nulls, with its JSON for a rank. */
-export function noteRow(schema: StructType, note: object): Batch {
+export function noteWriter(schema: StructType): (note: object) => Batch {
   const loose = rowEncoder(physicalSchema(schema));
   const nulls = loose.toColumns([loose.fromRow(schema.fields.map(() => null))]);
-  return ranked(withSchema(nulls, schema), JSON.stringify(note));
+  return (note) => ranked(withSchema(nulls, schema), JSON.stringify(note));
 }
 
 /** Cuts a ranked batch into the rows of each file, without that column. */

@@ -9,7 +9,7 @@ import { StateProcessor, eventReader, stateRowReader, type KeySpec } from '#stre
 import type { LineReading, MessageWriting, StateReading } from '#stream';
 import { isVisible, partAt, cellRows } from './inputs.js';
 import { lineRows, topicMessages, topicRows, type TopicReading } from './messages.js';
-import { byRank, noteRow, rankOf, ranked, sortable } from './order.js';
+import { byRank, noteWriter, rankOf, ranked, sortable } from './order.js';
 import { spooledRows, type Spooling } from './spool.js';
 import type { StateJob } from './state-calls.js';
 import { collecting } from './warnings.js';
@@ -120,6 +120,7 @@ export async function* runStreaming(
 /** Each row has its file's rank, and each warning is a note. */
 async function* arrivals(job: Reading, batches: AsyncIterable<Batch>): AsyncGenerator<Batch> {
   const core = coreOfType(job.output);
+  const noteRow = noteWriter(core.schema);
   for await (const rows of cellRows(batches)) {
     for (const [path, content, modified] of rows as [string, Uint8Array, bigint][]) {
       if (!isVisible(path, job.depth)) continue;
@@ -127,7 +128,7 @@ async function* arrivals(job: Reading, batches: AsyncIterable<Batch>): AsyncGene
       const values = readParts([partAt(path, job.depth, content)], core, options);
       const rank = rankOf(path, job.depth, modified);
       for await (const batch of encodeLists(values, core)) yield ranked(batch, rank);
-      for (const warning of warnings) yield noteRow(core.schema, warning);
+      for (const warning of warnings) yield noteRow(warning);
     }
   }
 }

@@ -3,6 +3,7 @@ import type { Topic } from '#stream';
 import type { Cluster } from '../../cluster.js';
 import { first, select, type Relation } from '../../connect/index.js';
 import { linesIn } from '../line-files.js';
+import { offsetsIn } from './kafka-tails.js';
 
 /**
  * Warns if a message that Spark counts as read is newer than its last batch. That is no error, since a
@@ -18,7 +19,7 @@ export async function warnIfTooNew(
   const planned = /"batchTimestampMs":(\d+)/.exec(text)?.[1];
   const line = text.split('\n').find((one) => one.startsWith(`{"${name}":`));
   if (planned === undefined || line === undefined) return;
-  const ends = (JSON.parse(line) as Record<string, Partial<Record<number, number>>>)[name];
+  const ends: Partial<Record<number, number>> = offsetsIn(line, name);
 
   const oldest = select(first(messages, 1), ['partition', 'offset', 'unix_millis(timestamp)']);
   for (const row of await cluster.rows<number | bigint>(oldest)) {

@@ -93,7 +93,7 @@ export class KafkaTails {
   }
 
   #endsOf({ sources: [{ endOffset }] }: QueryProgress): Record<number, number> {
-    return (JSON.parse(endOffset) as Record<string, Record<number, number>>)[this.#topic.name];
+    return offsetsIn(endOffset, this.#topic.name);
   }
 
   async #compare(
@@ -139,6 +139,11 @@ export class KafkaTails {
         .map(([, offset, hash]) => digestOf(offset, hash)),
     }));
   }
+}
+
+/** By partition. Spark writes a Kafka source's offsets as JSON, by topic and then by partition. */
+export function offsetsIn(json: string, topic: string): Record<number, number> {
+  return (JSON.parse(json) as Record<string, Record<number, number>>)[topic];
 }
 
 function lastOfEach(tails: readonly KeptTail[]): KeptTail[] {
